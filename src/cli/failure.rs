@@ -1,0 +1,54 @@
+//! The ways a command ends other than in success, and their exit statuses.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use crate::error::Error;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The game or play is at fault, and the output has already said how.
+    Reported,
+    /// The game or play is at fault.
+    Fault(String),
+    /// A wrong call, or a file that cannot be read or written.
+    Usage(String),
+    /// A stated limit was reached; the message names it and its flag.
+    Limit(String),
+    /// Whoever read the output has gone, which is not an error.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        let (status, message) = match self {
+            Failure::ClosedPipe => return ExitCode::SUCCESS,
+            Failure::Reported => return ExitCode::from(1),
+            Failure::Fault(message) => (1, message),
+            Failure::Usage(message) => (2, message),
+            Failure::Limit(message) => (3, message),
+        };
+        // With standard error gone too, the status is all that can be said.
+        let _ = writeln!(anstream::stderr(), "error: {message}");
+        ExitCode::from(status)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Failure {
+        match error {
+            Error::Limit { .. } => Failure::Limit(error.to_string()),
+            Error::Cancelled | Error::Invalid(_) => Failure::Fault(error.to_string()),
+        }
+    }
+}
+
+/// For errors in writing the output; errors about a file name the file instead.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::Usage(format!("cannot write the output: {error}")),
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The command line: one file per command.
+
+mod check;
+mod del;
+mod diff;
+mod enrich;
+mod failure;
+mod fmt;
+mod graph;
+mod ide;
+mod load;
+mod query;
+mod simulate;
+mod solve;
+mod step;
+mod test;
+mod verify;
+mod why;
+
+use std::io::{BufWriter, Write};
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::Failure;
+
+/// Standard output. It drops colour codes unless it is a terminal and `NO_COLOR` is unset.
+type Output = BufWriter<anstream::AutoStream<std::io::Stdout>>;
+
+#[derive(Debug, Parser)]
+#[command(name = "gdlide", version, about, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    ide: ide::Args,
+    /// Evaluate on at most N threads [default: one per core]
+    #[arg(long, value_name = "N", global = true)]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Report errors and likely slips
+    Check(check::Args),
+    /// Print the initial position and the one after each step of a play
+    Step(step::Args),
+    /// Answer a formula at the last position of a play
+    Query(query::Args),
+    /// Explain why a formula holds at the last position of a play, or why not
+    Why(why::Args),
+    /// Write the worlds at the last position of a play as Graphviz DOT
+    Graph(graph::Args),
+    /// Replay plays and check their `expect` lines
+    Test(test::Args),
+    /// List every legal play that reaches a terminal position
+    Solve(solve::Args),
+    /// Look for dead ends, bad goals and endless play
+    Verify(verify::Args),
+    /// Tell whether two descriptions are the same game
+    Diff(diff::Args),
+    /// Play at random: scores, lengths and states per second
+    Simulate(simulate::Args),
+    /// Print a game narrowed by an epistemic strategy, as GDL-III
+    Enrich(enrich::Args),
+    /// Format games in place, or convert between the notations
+    Fmt(fmt::Args),
+    /// Translate to and from dynamic epistemic logic
+    Del(del::Args),
+}
+
+pub fn main() -> ExitCode {
+    let mut out = BufWriter::new(anstream::stdout());
+    let outcome = run(Cli::parse(), &mut out);
+    let flushed = out.flush().map_err(Failure::from);
+    outcome.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.get())
+            .build_global()
+            .map_err(|error| Failure::Usage(format!("cannot start {threads} threads: {error}")))?;
+    }
+    match cli.command {
+        None => ide::run(cli.ide, out),
+        Some(Command::Check(args)) => check::run(args, out),
+        Some(Command::Step(args)) => step::run(args, out),
+        Some(Command::Query(args)) => query::run(args, out),
+        Some(Command::Why(args)) => why::run(args, out),
+        Some(Command::Graph(args)) => graph::run(args, out),
+        Some(Command::Test(args)) => test::run(args, out),
+        Some(Command::Solve(args)) => solve::run(args, out),
+        Some(Command::Verify(args)) => verify::run(args, out),
+        Some(Command::Diff(args)) => diff::run(args, out),
+        Some(Command::Simulate(args)) => simulate::run(args, out),
+        Some(Command::Enrich(args)) => enrich::run(args, out),
+        Some(Command::Fmt(args)) => fmt::run(args, out),
+        Some(Command::Del(args)) => del::run(args, out),
+    }
+}

@@ -1,0 +1,47 @@
+//! Lets one thread watch and cancel a computation that runs on another.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use parking_lot::Mutex;
+
+use crate::error::{Error, Result};
+
+/// How far a computation has come.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Progress {
+    /// What is being counted, such as "worlds".
+    pub unit: &'static str,
+    pub done: u64,
+    pub total: Option<u64>,
+}
+
+/// A shared handle on one computation. Clones refer to the same one.
+#[derive(Debug, Clone, Default)]
+pub struct Control(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    progress: Mutex<Progress>,
+}
+
+impl Control {
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Fails once the computation is cancelled; cheap enough for inner loops.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.0.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub fn report(&self, unit: &'static str, done: u64, total: Option<u64>) {
+        *self.0.progress.lock() = Progress { unit, done, total };
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.0.progress.lock().clone()
+    }
+}

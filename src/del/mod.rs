@@ -1,0 +1,1 @@
+//! Dynamic epistemic logic, and translations to and from it.

@@ -1,0 +1,1 @@
+//! Text, selections, edits and undo. It knows nothing of the terminal.

@@ -1,0 +1,1 @@
+//! Datalog over sets of worlds. It knows nothing of turns or roles.

@@ -1,0 +1,1 @@
+//! Why a formula holds and why not, as data.

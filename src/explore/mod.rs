@@ -1,0 +1,1 @@
+//! Answers about all plays of a game.

@@ -1,0 +1,1 @@
+//! Epistemic strategies: narrowing a game's moves by what its roles know.

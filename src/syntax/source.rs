@@ -1,0 +1,68 @@
+//! Source texts and places in them.
+
+use std::ops::Range;
+
+/// Which of a description's files a place is in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(pub u8);
+
+impl FileId {
+    pub const GAME: FileId = FileId(0);
+    pub const STRATEGY: FileId = FileId(1);
+}
+
+/// A range of bytes. Generated text has the empty default span.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(file: FileId, range: Range<usize>) -> Span {
+        Span { file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn is_generated(self) -> bool {
+        self.end == 0
+    }
+}
+
+/// A decoded text with `\n` line ends, and the name to show for it.
+#[derive(Debug, Clone)]
+pub struct Source {
+    pub name: String,
+    text: String,
+    line_starts: Vec<u32>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
+        let text = text.into();
+        let after_breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(after_breaks).collect();
+        Source { name: name.into(), text, line_starts }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The line of a byte offset, counted from 1.
+    pub fn line(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// The line and the column in characters, both counted from 1.
+    pub fn line_column(&self, offset: u32) -> (usize, usize) {
+        let line = self.line(offset);
+        let start = self.line_starts[line - 1] as usize;
+        let end = self.text.floor_char_boundary(offset as usize);
+        (line, self.text[start..end].chars().count() + 1)
+    }
+}

@@ -1,0 +1,1 @@
+//! The tree of plays, play files, and replay after a reload.

@@ -1,0 +1,1 @@
+//! The IDE: events, actions, panes, the worker thread and the file watcher.

@@ -1,1 +1,11 @@
-//! The IDE: events, actions, panes, the worker thread and the file watcher.
+//! The IDE: events, actions and panes.
+
+mod input;
+mod keys;
+mod pane;
+mod theme;
+
+pub use input::{Input, Typed};
+pub use keys::{Entry, Hint, Key, Scope};
+pub use pane::Pane;
+pub use theme::{Depth, Theme};

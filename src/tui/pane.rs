@@ -1,0 +1,68 @@
+//! The panes that can have the focus.
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Pane {
+    Editor,
+    Moves,
+    State,
+    Knowledge,
+    Histories,
+    Why,
+    Worlds,
+    Board,
+    Query,
+    Timeline,
+    Plays,
+    Explore,
+    Problems,
+}
+
+impl Pane {
+    /// In the order in which Tab visits them.
+    pub const ALL: [Pane; 13] = [
+        Pane::Editor,
+        Pane::Moves,
+        Pane::State,
+        Pane::Knowledge,
+        Pane::Histories,
+        Pane::Why,
+        Pane::Worlds,
+        Pane::Board,
+        Pane::Query,
+        Pane::Timeline,
+        Pane::Plays,
+        Pane::Explore,
+        Pane::Problems,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Pane::Editor => "Editor",
+            Pane::Moves => "Moves",
+            Pane::State => "State",
+            Pane::Knowledge => "Knowledge",
+            Pane::Histories => "Histories",
+            Pane::Why => "Why",
+            Pane::Worlds => "Worlds",
+            Pane::Board => "Board",
+            Pane::Query => "Query",
+            Pane::Plays => "Plays",
+            Pane::Timeline => "Timeline",
+            Pane::Explore => "Explore",
+            Pane::Problems => "Problems",
+        }
+    }
+
+    /// Whether it is one of the tabs that share the panel at the bottom.
+    pub fn is_detail(self) -> bool {
+        !matches!(
+            self,
+            Pane::Editor | Pane::Moves | Pane::State | Pane::Knowledge | Pane::Histories
+        )
+    }
+
+    /// Whether it shows the running game rather than the text.
+    pub fn is_evaluation(self) -> bool {
+        !matches!(self, Pane::Editor | Pane::Problems)
+    }
+}

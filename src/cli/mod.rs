@@ -1,6 +1,7 @@
 //! The command line: one file per command.
 
 mod check;
+mod completions;
 mod del;
 mod diff;
 mod enrich;
@@ -9,6 +10,7 @@ mod fmt;
 mod graph;
 mod ide;
 mod load;
+mod man;
 mod query;
 mod simulate;
 mod solve;
@@ -68,6 +70,10 @@ enum Command {
     Fmt(fmt::Args),
     /// Translate to and from dynamic epistemic logic
     Del(del::Args),
+    /// Print a completion script for a shell
+    Completions(completions::Args),
+    /// Print the manual page, in roff
+    Man,
 }
 
 pub fn main() -> ExitCode {
@@ -99,5 +105,7 @@ fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
         Some(Command::Enrich(args)) => enrich::run(args, out),
         Some(Command::Fmt(args)) => fmt::run(args, out),
         Some(Command::Del(args)) => del::run(args, out),
+        Some(Command::Completions(args)) => completions::run(args, out),
+        Some(Command::Man) => man::run(out),
     }
 }

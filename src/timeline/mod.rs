@@ -1,1 +1,13 @@
-//! The tree of plays, play files, and replay after a reload.
+//! Play files, the tree of plays, and replaying both on a game.
+
+mod play;
+mod replay;
+mod step;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub use play::{Entry, Play, is_play_of};
+pub use replay::{Report, follow};
+pub use step::{Fault, Step, legal_atom};
+pub use tree::{NodeId, Timeline};

@@ -1,0 +1,53 @@
+//! Reads a command's play file, replays it, and reports what is wrong with it.
+
+use std::io::Write;
+
+use super::{Failure, load};
+use crate::control::Control;
+use crate::game::{Game, Position};
+use crate::syntax::{self, Source};
+use crate::timeline::{self, Fault, Play};
+
+/// The position at the end of a play, or the initial one. `expect` lines are not checked.
+pub fn position(game: &Game, play: Option<&str>) -> Result<Position, Failure> {
+    walk(game, play, |_| Ok(()))
+}
+
+/// Hands over the initial position and the one after each step, and returns the last.
+pub fn walk(
+    game: &Game,
+    play: Option<&str>,
+    mut reached: impl FnMut(&Position) -> Result<(), Failure>,
+) -> Result<Position, Failure> {
+    let play = play.map(|argument| parse(&load::source(argument)?)).transpose()?;
+    let control = Control::default();
+    let start = game.start(&control)?;
+    reached(&start)?;
+    let Some(play) = play else { return Ok(start) };
+    match timeline::follow(&start, play.steps(), &control, reached)? {
+        (end, None) => Ok(end),
+        (end, Some(fault)) => Err(complain(&describe(&play, &end, &fault))),
+    }
+}
+
+fn parse(source: &Source) -> Result<Play, Failure> {
+    Play::parse(source)
+        .map_err(|errors| complain(&syntax::render(&errors, std::slice::from_ref(source), true)))
+}
+
+fn complain(text: &str) -> Failure {
+    // With standard error gone, the status is all that can be said.
+    let _ = writeln!(anstream::stderr(), "{}", text.trim_end());
+    Failure::Reported
+}
+
+/// A fault with its line of the play and its why-not.
+pub fn describe(play: &Play, at: &Position, fault: &Fault) -> String {
+    let (diagnostic, source) = (&fault.diagnostic, &play.source);
+    let place = syntax::render(std::slice::from_ref(diagnostic), std::slice::from_ref(source), true);
+    format!("{}\n{}", place.trim_end(), cause(at, fault).unwrap_or_default())
+}
+
+pub fn cause(at: &Position, fault: &Fault) -> Option<String> {
+    None
+}

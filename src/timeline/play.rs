@@ -1,0 +1,112 @@
+//! Reads and writes play files.
+
+use super::Step;
+use crate::syntax::{self, Diagnostic, Expr, FileId, Rule, Source, Span};
+
+/// The lines of a play file. Its spans are places in its own source.
+#[derive(Debug, Clone)]
+pub struct Play {
+    pub source: Source,
+    pub entries: Vec<Entry>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Entry {
+    Step(Step),
+    /// A formula about the position reached so far.
+    Expect(Expr),
+}
+
+impl Play {
+    /// Fails with every error in the text, in order of place.
+    pub fn parse(source: &Source) -> Result<Play, Vec<Diagnostic>> {
+        let parsed = syntax::parse(source.text(), FileId::GAME);
+        let mut errors = parsed.diagnostics;
+        errors.retain(Diagnostic::is_error);
+        let mut entries = Vec::new();
+        for rule in parsed.rules.iter().filter(|rule| !rule.broken) {
+            match entry(rule) {
+                Ok(entry) => entries.push(entry),
+                Err(error) => {
+                    let is_game = !rule.body.is_empty() || rule.head.is("role", 1);
+                    if is_game {
+                        let message = "this is part of a game, not of a play: \
+                                       a play holds only (step ...) and (expect ...)";
+                        return Err(vec![bad_play(rule.head.span, message)]);
+                    }
+                    errors.push(error);
+                }
+            }
+        }
+        errors.sort_by_key(|error| error.span);
+        if errors.is_empty() { Ok(Play { source: source.clone(), entries }) } else { Err(errors) }
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.entries.iter().filter_map(|entry| match entry {
+            Entry::Step(step) => Some(step),
+            Entry::Expect(_) => None,
+        })
+    }
+
+    /// The text of a play file, one entry a line.
+    pub fn text(entries: &[Entry]) -> String {
+        let line = |entry: &Entry| match entry {
+            Entry::Step(step) => format!("{step}\n"),
+            Entry::Expect(formula) => format!("(expect {formula})\n"),
+        };
+        entries.iter().map(line).collect()
+    }
+}
+
+/// Whether `file` is one of the plays of the game file beside it: `GAME.play` or `GAME.*.play`.
+pub fn is_play_of(game_file: &str, file: &str) -> bool {
+    let stem = game_file.rsplit_once('.').map_or(game_file, |(stem, _)| stem);
+    file.strip_prefix(stem).is_some_and(|rest| rest.starts_with('.') && rest.ends_with(".play"))
+}
+
+fn bad_play(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error("bad-play", span, message)
+}
+
+fn entry(rule: &Rule) -> Result<Entry, Diagnostic> {
+    let head = &rule.head;
+    let is_fact = rule.body.is_empty() && !head.is_variable;
+    match (head.name.key(), head.args.as_slice()) {
+        ("step", choices) if is_fact => step(choices, head.span).map(Entry::Step),
+        ("expect", [formula]) if is_fact => Ok(Entry::Expect(formula.clone())),
+        ("expect", _) => {
+            Err(bad_play(head.span, "`expect` takes one formula; join several with `and`"))
+        }
+        _ => Err(bad_play(
+            head.span,
+            format!("expected (step (ROLE MOVE) ...) or (expect FORMULA), found `{}`", head.name),
+        )),
+    }
+}
+
+fn step(written: &[Expr], span: Span) -> Result<Step, Diagnostic> {
+    let mut choices: Vec<(Expr, Expr)> = Vec::new();
+    for choice in written {
+        if let Some(variable) = choice.variables().first() {
+            return Err(bad_play(variable.span, "a step names its moves in full: no variables"));
+        }
+        let (role, chosen) = match choice.args.as_slice() {
+            [chosen] => {
+                (Expr { name: choice.name, span: choice.name_span, ..Expr::default() }, chosen)
+            }
+            [role, chosen] if choice.name.is("does") => (role.clone(), chosen),
+            _ => {
+                let message = "write a role and its move as (ROLE MOVE), such as (ann (say No))";
+                return Err(bad_play(choice.span, message));
+            }
+        };
+        if let Some((first, _)) = choices.iter().find(|(other, _)| *other == role) {
+            let mut error = bad_play(role.span, format!("{role} has two moves in this step"));
+            error.related.push((first.span, "the first".into()));
+            return Err(error);
+        }
+        choices.push((role, chosen.clone()));
+    }
+    Ok(Step { choices, span })
+}

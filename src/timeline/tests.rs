@@ -1,0 +1,1 @@
+//! Play files and the tree of plays.

@@ -11,6 +11,7 @@ mod graph;
 mod ide;
 mod load;
 mod man;
+mod play;
 mod query;
 mod simulate;
 mod solve;

@@ -1,6 +1,7 @@
 //! Reads and writes play files.
 
 use super::Step;
+use crate::game::{Game, JointMove};
 use crate::syntax::{self, Diagnostic, Expr, FileId, Rule, Source, Span};
 
 /// The lines of a play file. Its spans are places in its own source.
@@ -40,6 +41,12 @@ impl Play {
         }
         errors.sort_by_key(|error| error.span);
         if errors.is_empty() { Ok(Play { source: source.clone(), entries }) } else { Err(errors) }
+    }
+
+    /// The play of these joint moves, with every role's move named.
+    pub fn of(game: &Game, moves: &[JointMove]) -> Play {
+        let entries: Vec<_> = moves.iter().map(|joint| Entry::Step(Step::of(game, joint))).collect();
+        Play { source: Source::new("play", Play::text(&entries)), entries }
     }
 
     pub fn steps(&self) -> impl Iterator<Item = &Step> {

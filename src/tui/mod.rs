@@ -3,6 +3,7 @@
 mod input;
 mod keys;
 mod pane;
+mod stepper;
 mod theme;
 
 pub use input::{Input, Typed};

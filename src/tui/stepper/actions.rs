@@ -34,7 +34,7 @@ const JUMPING: Scope = Scope::In(&[Pane::Histories, Pane::Why, Pane::Worlds, Pan
 const ENTER: Key = Key::plain(KeyCode::Enter);
 const BACKSPACE: Key = Key::plain(KeyCode::Backspace);
 
-pub const ENTRIES: &[Entry<Action>] = &[
+pub const ACTIONS: &[Entry<Action>] = &[
     Entry::new(Action::Play, PLAYING, &[ENTER], "Play the chosen moves"),
     Entry::new(Action::PlayRandom, Scope::Panes, &[Key::char('r')], "Play a random joint move"),
     Entry::new(Action::Back, Scope::Panes, &[BACKSPACE, Key::char('[')], "Step back"),
@@ -58,10 +58,10 @@ pub const ENTRIES: &[Entry<Action>] = &[
         "Show the state as a board or as a list",
     ),
     Entry::new(Action::Enter, JUMPING, &[ENTER], "Go to the selected history, world or step"),
-    Entry::new(Action::Ask, Scope::Panes, &[Key::char('?')], "Ask a query"),
+    Entry::new(Action::Ask, Scope::Panes, &[Key::char(':')], "Ask a query"),
     Entry::new(Action::Watch, Scope::Panes, &[Key::char('+')], "Watch a formula, or stop watching"),
     Entry::new(Action::Expect, Scope::Panes, &[Key::char('!')], "Expect a formula at this step"),
     Entry::new(Action::RunUntil, Scope::Panes, &[Key::char('*')], "Run until a formula holds"),
-    Entry::new(Action::SavePlay, Scope::Panes, &[Key::alt('s')], "Save the play"),
+    Entry::new(Action::SavePlay, Scope::Panes, &[Key::char('S')], "Save the play"),
     Entry::new(Action::Retry, Scope::Panes, &[], "Evaluate again what was cancelled"),
 ];

@@ -8,9 +8,8 @@ use std::sync::Arc;
 use crossterm::event::MouseEvent;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position as Cell, Rect};
-use ratatui::text::Line;
 
-pub use actions::{Action, ENTRIES};
+pub use actions::{Action, ACTIONS};
 pub use job::{Job, Wake};
 
 use super::{Hint, Key, Pane, Theme};
@@ -23,6 +22,8 @@ use crate::syntax::{Source, Span};
 pub enum Request {
     /// Scroll the editor to a place in the loaded rules and mark it, or remove the mark.
     Highlight(Option<Span>),
+    /// Focus the editor with the cursor at a place in the loaded rules.
+    Edit(Span),
     Focus(Pane),
     /// Bring a tab to the front without moving the focus.
     Reveal(Pane),
@@ -56,20 +57,19 @@ impl Stepper {
         Vec::new()
     }
 
-    /// What is being evaluated and how far it has come. While there is any, redraw now and then.
-    pub fn progress(&self) -> Option<String> {
-        None
-    }
-
-    /// Offers a key before the table of commands does: true if a prompt or a cancel took it.
-    pub fn capture(&mut self, pane: Pane, key: Key) -> bool {
+    /// While it is, the strip shows progress and should be redrawn now and then.
+    pub fn busy(&self) -> bool {
         false
     }
 
-    /// A key that no command has.
-    pub fn key(&mut self, pane: Pane, key: Key) {}
+    pub fn cancel(&mut self) {}
 
-    pub fn run(&mut self, pane: Pane, action: Action) {}
+    /// Offers a key before the table of commands does: true if the pane took it.
+    pub fn key(&mut self, pane: Pane, key: Key) -> bool {
+        false
+    }
+
+    pub fn run(&mut self, action: Action, pane: Pane) {}
 
     pub fn paste(&mut self, pane: Pane, text: &str) {}
 
@@ -85,12 +85,12 @@ impl Stepper {
     }
 
     /// What follows the pane's name in its border, such as "step 2".
-    pub fn subtitle(&self, pane: Pane) -> String {
+    pub fn title(&self, pane: Pane) -> String {
         String::new()
     }
 
     /// How many rows the pane would fill, without its border.
-    pub fn height(&self, pane: Pane, width: u16) -> u16 {
+    pub fn wanted_height(&self, pane: Pane, width: u16) -> u16 {
         0
     }
 
@@ -98,10 +98,16 @@ impl Stepper {
         Vec::new()
     }
 
-    /// The play on one line, for the status bar.
-    pub fn trail(&self, width: u16, theme: &Theme) -> Line<'static> {
-        Line::default()
+    pub fn has_content(&self, pane: Pane) -> bool {
+        true
     }
+
+    pub fn strip_height(&self) -> u16 {
+        1
+    }
+
+    /// The play on one line, with progress and the watches.
+    pub fn draw_strip(&mut self, area: Rect, buffer: &mut Buffer, theme: &Theme) {}
 
     /// Draws the inside of a pane. Returns where the cursor goes if a prompt is open.
     pub fn draw(

@@ -44,7 +44,8 @@ fn complain(text: &str) -> Failure {
 /// A fault with its line of the play and its why-not.
 pub fn describe(play: &Play, at: &Position, fault: &Fault) -> String {
     let (diagnostic, source) = (&fault.diagnostic, &play.source);
-    let place = syntax::render(std::slice::from_ref(diagnostic), std::slice::from_ref(source), true);
+    let place =
+        syntax::render(std::slice::from_ref(diagnostic), std::slice::from_ref(source), true);
     format!("{}\n{}", place.trim_end(), cause(at, fault).unwrap_or_default())
 }
 

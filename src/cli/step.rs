@@ -57,7 +57,10 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     Ok(())
 }
 
-fn count_histories(at: &Position, control: &Control) -> Result<Option<Vec<(Role, BigUint)>>, Error> {
+fn count_histories(
+    at: &Position,
+    control: &Control,
+) -> Result<Option<Vec<(Role, BigUint)>>, Error> {
     let count = |&role: &Role| Ok((role, at.histories(role, control)?.count().clone()));
     match at.game().knowers().iter().map(count).collect() {
         Err(limit @ Error::Limit { .. }) if !at.game().uses_knowledge() => {
@@ -110,7 +113,7 @@ impl Frame<'_> {
                 let who = if who.is_empty() { String::new() } else { format!("{who:width$}  ") };
                 let mut lead = format!("  {heading:9}  {who}");
                 for line in wrap(items, LINE_WIDTH.saturating_sub(lead.chars().count())) {
-                    writeln!(out, "{}", syntax::printable(&format!("{lead}{line}")))?;
+                    writeln!(out, "{lead}{line}")?;
                     lead = " ".repeat(lead.chars().count());
                 }
             }
@@ -123,7 +126,8 @@ impl Frame<'_> {
         let (at, game) = (self.at, self.at.game());
         let name = |role: Role| game.show(game.roles()[role]);
         let terms = |terms: &[Term]| terms.iter().map(|&term| game.show(term)).collect::<Vec<_>>();
-        let or_none = |items: Vec<String>| if items.is_empty() { vec!["none".into()] } else { items };
+        let or_none =
+            |items: Vec<String>| if items.is_empty() { vec!["none".into()] } else { items };
         let by_role = |applies: bool, items: &dyn Fn(Role) -> Vec<String>| {
             let roles = (0..game.roles().len()).filter(|_| applies);
             let rows = roles.map(|role| (name(role), items(role)));

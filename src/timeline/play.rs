@@ -45,7 +45,8 @@ impl Play {
 
     /// The play of these joint moves, with every role's move named.
     pub fn of(game: &Game, moves: &[JointMove]) -> Play {
-        let entries: Vec<_> = moves.iter().map(|joint| Entry::Step(Step::of(game, joint))).collect();
+        let entries: Vec<_> =
+            moves.iter().map(|joint| Entry::Step(Step::of(game, joint))).collect();
         Play { source: Source::new("play", Play::text(&entries)), entries }
     }
 

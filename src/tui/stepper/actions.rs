@@ -28,7 +28,6 @@ pub enum Action {
 }
 
 const MOVES: Scope = Scope::In(&[Pane::Moves]);
-const QUERIES: Scope = Scope::In(&[Pane::Queries]);
 const PLAYING: Scope = Scope::In(&[Pane::Moves, Pane::State, Pane::Knowledge]);
 const JUMPING: Scope = Scope::In(&[Pane::Histories, Pane::Why, Pane::Worlds, Pane::Timeline]);
 const ENTER: Key = Key::plain(KeyCode::Enter);
@@ -42,7 +41,12 @@ pub const ACTIONS: &[Entry<Action>] = &[
     Entry::new(Action::ToStart, Scope::Panes, &[Key::char('<')], "Go to the start of the play"),
     Entry::new(Action::ToEnd, Scope::Panes, &[Key::char('>')], "Go to the end of the play"),
     Entry::new(Action::NextBranch, Scope::Panes, &[Key::char('}')], "Go to the next branch"),
-    Entry::new(Action::PreviousBranch, Scope::Panes, &[Key::char('{')], "Go to the previous branch"),
+    Entry::new(
+        Action::PreviousBranch,
+        Scope::Panes,
+        &[Key::char('{')],
+        "Go to the previous branch",
+    ),
     Entry::new(Action::Why, Scope::Panes, &[Key::char('w')], "Explain why, or why not"),
     Entry::new(Action::Filter, MOVES, &[Key::char('/')], "Filter the moves, or type any move"),
     Entry::new(

@@ -9,7 +9,7 @@ use crossterm::event::MouseEvent;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position as Cell, Rect};
 
-pub use actions::{Action, ACTIONS};
+pub use actions::{ACTIONS, Action};
 pub use job::{Job, Wake};
 
 use super::{Hint, Key, Pane, Theme};

@@ -1,5 +1,8 @@
 //! Positions, joint moves, worlds, indistinguishability and knowledge.
 
+#[cfg(test)]
+pub mod tests;
+
 use std::cmp::Ordering;
 use std::sync::Arc;
 

@@ -1,0 +1,346 @@
+//! Small valid games, and formulas about them, made from a seed.
+//!
+//! All share one vocabulary: players `a`, `b` and perhaps `c`, things `x`, `y` and `z`, and the
+//! fluents `(on THING)`, `(has ROLE THING)`, `flag` and a clock `(t N)`.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+
+/// What a game may contain.
+#[derive(Debug, Clone, Copy)]
+pub struct Shape {
+    pub knows: bool,
+    pub sees: bool,
+    pub random: bool,
+    /// Positions in which a role has no legal move.
+    pub dead_ends: bool,
+    /// Unbound variables of the two customary kinds.
+    pub loose: bool,
+    /// No play is longer.
+    pub steps: usize,
+}
+
+impl Shape {
+    pub const GDL_III: Shape =
+        Shape { knows: true, sees: true, random: true, dead_ends: true, loose: true, steps: 3 };
+    pub const GDL_II: Shape = Shape { knows: false, ..Shape::GDL_III };
+    pub const GDL: Shape = Shape { sees: false, random: false, ..Shape::GDL_II };
+
+    /// Mostly all of GDL-III, now and then a part of it.
+    pub fn varied(seed: u64) -> Shape {
+        match seed % 12 {
+            3 => Shape::GDL_II,
+            5 => Shape { random: false, ..Shape::GDL_III },
+            7 => Shape::GDL,
+            9 => Shape { sees: false, ..Shape::GDL_III },
+            11 => Shape { steps: 4, ..Shape::GDL_III },
+            _ => Shape::GDL_III,
+        }
+    }
+}
+
+/// A game in prefix notation, one rule a line, in no particular order.
+pub fn game(seed: u64, shape: Shape) -> String {
+    let mut writer = Writer::new(seed, shape);
+    writer.facts();
+    writer.helpers();
+    writer.moves();
+    writer.ending();
+    writer.effects();
+    if shape.sees {
+        writer.percepts();
+    }
+    writer.rng.shuffle(&mut writer.lines);
+    writer.lines.join("\n") + "\n"
+}
+
+/// Ground formulas without `does` that can be asked of any generated game.
+pub fn formulas(seed: u64, count: usize) -> Vec<String> {
+    let mut writer = Writer::new(seed, Shape::GDL_III);
+    let place = Place { relations: ALL, ground: true, ..Place::default() };
+    (0..count).map(|at| writer.formula(1 + at % 3, place).text).collect()
+}
+
+/// A rule uses only the relations before its own, so every game is stratified.
+/// In these patterns `T` stands for a thing and `R` for a role.
+const RELATIONS: [&str; 12] = [
+    "(true (on T))",
+    "(true (has R T))",
+    "(true flag)",
+    "(link T T)",
+    "(d0 T)",
+    "(reach T T)",
+    "d1",
+    "(odd T)",
+    "(d2 R T)",
+    "(d3 T)",
+    "(legal R (flip T))",
+    "terminal",
+];
+const ALL: usize = RELATIONS.len();
+const ACTIONS: [&str; 4] = ["(does R (flip T))", "(does R (tell T))", "(does R idle)", "(moved T)"];
+const THINGS: [&str; 3] = ["x", "y", "z"];
+
+/// What may stand at one place in a rule.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    /// How many of [`RELATIONS`] and of [`ACTIONS`].
+    relations: usize,
+    actions: usize,
+    negations: usize,
+    ground: bool,
+}
+
+#[derive(Default)]
+struct Literal {
+    text: String,
+    binds: BTreeSet<&'static str>,
+}
+
+struct Writer {
+    rng: Rng,
+    shape: Shape,
+    players: Vec<&'static str>,
+    lines: Vec<String>,
+    wildcards: usize,
+}
+
+impl Writer {
+    fn new(seed: u64, shape: Shape) -> Writer {
+        let rng = Rng::with_seed(seed);
+        Writer { rng, shape, players: vec!["a", "b"], lines: Vec::new(), wildcards: 0 }
+    }
+
+    fn one_in(&mut self, n: usize) -> bool {
+        self.rng.usize(..n) == 0
+    }
+
+    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
+        choices[self.rng.usize(..choices.len())]
+    }
+
+    fn fill(&mut self, pattern: &str, place: Place) -> Literal {
+        let mut literal = Literal::default();
+        for letter in pattern.chars() {
+            let variable = !place.ground && self.rng.bool();
+            let word = match letter {
+                'T' if variable && self.shape.loose && place.negations == 1 && self.one_in(3) => {
+                    self.wildcards += 1;
+                    literal.text += &format!("?any{}", self.wildcards);
+                    continue;
+                }
+                'T' if variable => self.pick(&["?u", "?v", "?v"]),
+                'T' => self.pick(&THINGS),
+                'R' if variable => "?r",
+                'R' => self.pick(&self.players.clone()),
+                _ => {
+                    literal.text.push(letter);
+                    continue;
+                }
+            };
+            literal.text += word;
+            literal.binds.extend(variable.then_some(word));
+        }
+        literal
+    }
+
+    fn formula(&mut self, depth: usize, place: Place) -> Literal {
+        let kinds = if self.shape.knows { 12 } else { 7 };
+        match if depth == 0 { 0 } else { self.rng.usize(..kinds) } {
+            0 | 1 => {
+                let pattern = match self.rng.usize(..3) {
+                    0 if place.actions > 0 => self.pick(&ACTIONS[..place.actions]),
+                    1 => RELATIONS[0],
+                    _ => self.pick(&RELATIONS[..place.relations]),
+                };
+                self.fill(pattern, place)
+            }
+            2 if self.one_in(2) => {
+                let pattern = self.pick(&["(distinct T T)", "(distinct R R)"]);
+                let text = self.fill(pattern, Place { negations: 0, ..place }).text;
+                Literal { text, ..Literal::default() }
+            }
+            2..=4 => {
+                let negations = place.negations + 1;
+                let inner = self.formula(depth - 1, Place { negations, ..place });
+                Literal { text: format!("(not {})", inner.text), ..Literal::default() }
+            }
+            5 | 6 => {
+                let (left, right) =
+                    (self.formula(depth - 1, place), self.formula(depth - 1, place));
+                let (word, binds) = match self.one_in(3) {
+                    true => ("and", &left.binds | &right.binds),
+                    false => ("or", &left.binds & &right.binds),
+                };
+                Literal { text: format!("({word} {} {})", left.text, right.text), binds }
+            }
+            kind => {
+                let knower = self.fill(if kind == 7 { "" } else { "R " }, place);
+                let inner = self.formula(depth - 1, Place { actions: 0, ..place });
+                let text = format!("(knows {}{})", knower.text, inner.text);
+                Literal { text, binds: &knower.binds | &inner.binds }
+            }
+        }
+    }
+
+    /// A rule with the `given` literals, `extra` random ones, and what it takes to be safe.
+    fn rule(&mut self, head: &str, given: &[&str], extra: usize, place: Place) {
+        let head = self.fill(head, Place::default()).text;
+        let mut body: Vec<String> = Vec::new();
+        let mut bound = BTreeSet::new();
+        for pattern in given {
+            let text = self.fill(pattern, Place::default()).text;
+            if !text.starts_with("(not") && !text.starts_with("(distinct") {
+                bound.extend(["?u", "?v", "?w", "?r"].into_iter().filter(|v| text.contains(v)));
+            }
+            body.push(text);
+        }
+        for _ in 0..extra {
+            let depth = self.rng.usize(..4);
+            let literal = self.formula(depth, place);
+            bound.extend(literal.binds);
+            body.push(literal.text);
+        }
+        let text = format!("{head} {}", body.join(" "));
+        let role_may_be_loose =
+            self.shape.loose && head.starts_with("(sees ?r") && text.matches("?r").count() == 1;
+        for variable in ["?u", "?v", "?w", "?r"] {
+            if text.contains(variable) && !bound.contains(variable) {
+                match variable {
+                    "?r" if role_may_be_loose => {}
+                    "?r" => body.push(self.pick(&["(role ?r)", "(player ?r)"]).to_owned()),
+                    _ => body.push(format!("(thing {variable})")),
+                }
+            }
+        }
+        self.rng.shuffle(&mut body);
+        self.lines.push(if body.is_empty() {
+            head
+        } else {
+            format!("(<= {head} {})", body.join(" "))
+        });
+    }
+
+    fn some_rules(&mut self, head: &str, place: Place) {
+        for _ in 0..self.rng.usize(1..3) {
+            let extra = self.rng.usize(1..3);
+            self.rule(head, &[], extra, place);
+        }
+    }
+
+    fn facts(&mut self) {
+        if self.one_in(5) {
+            self.players.push("c");
+        }
+        let mut facts = vec!["(init (t 0))".to_owned()];
+        for player in &self.players {
+            facts.extend([format!("(role {player})"), format!("(player {player})")]);
+        }
+        facts.extend(self.shape.random.then(|| "(role random)".to_owned()));
+        facts.extend(THINGS.map(|thing| format!("(thing {thing})")));
+        facts.extend((0..self.shape.steps).map(|n| format!("(succ {n} {})", n + 1)));
+        for pattern in ["(link T T)", "(link T T)", "(link x y)", "(link y z)", "(init (has R T))"]
+        {
+            facts.push(self.fill(pattern, Place { ground: true, ..Place::default() }).text);
+        }
+        self.lines = facts;
+        if self.one_in(3) {
+            self.rule("(init (on ?v))", &["(link ?v z)"], 0, Place::default());
+        }
+    }
+
+    fn helpers(&mut self) {
+        let before = |relations| Place { relations, ..Place::default() };
+        self.some_rules("(d0 ?v)", before(4));
+        self.rule("(reach ?u ?v)", &["(link ?u ?v)"], 1, before(5));
+        let step: &[&str] = match self.rng.usize(..4) {
+            0 => &["(reach ?u ?w)", "(link ?w ?v)"],
+            1 => &["(link ?u ?w)", "(reach ?w ?v)"],
+            2 => &["(reach ?u ?w)", "(reach ?w ?v)"],
+            _ => &["(or (reach ?v ?u) (reach ?u ?v) (and (true (on ?u)) (d0 ?v)))"],
+        };
+        let extra = self.rng.usize(..2);
+        self.rule("(reach ?u ?v)", step, extra, before(5));
+        self.some_rules("d1", before(6));
+        self.rule("(odd ?v)", &["(even ?u)", "(link ?u ?v)"], 0, before(7));
+        self.rule("(even ?v)", &["(odd ?u)", "(link ?u ?v)"], extra, before(7));
+        self.rule("(even T)", &[], 1, before(7));
+        self.some_rules("(d2 ?r T)", before(8));
+        self.some_rules("(d3 T)", before(9));
+    }
+
+    fn moves(&mut self) {
+        let place = Place { relations: 10, ..Place::default() };
+        if self.shape.random {
+            let deal = self.pick(&["(set ?u ?v)", "(set ?v ?v)", "(set x ?v)"]);
+            let given: &[&str] = if deal.contains("?u") { &["(link ?u ?v)"] } else { &[] };
+            self.rule(
+                &format!("(legal random {deal})"),
+                &[given, &["(true (t 0))"]].concat(),
+                0,
+                place,
+            );
+            self.rule("(legal random idle)", &["(not (true (t 0)))"], 0, place);
+            self.rule("(legal random (flip z))", &["(true (t 1))"], 1, place);
+        }
+        for player in self.players.clone() {
+            for action in ["(flip T)", "(tell T)"] {
+                let first = usize::from(self.shape.random);
+                let turn = format!("(true (t {}))", self.rng.usize(first..self.shape.steps.max(2)));
+                self.rule(&format!("(legal {player} {action})"), &[&turn], 1, place);
+            }
+            let idle = format!("(legal {player} idle)");
+            if self.shape.dead_ends && self.one_in(3) {
+                self.rule(&idle, &["(true (t 0))"], 0, place);
+                self.some_rules(&idle, place);
+                self.rule(&idle, &["(not (true (on T)))"], 0, place);
+            } else {
+                self.lines.push(idle);
+            }
+        }
+    }
+
+    fn ending(&mut self) {
+        self.lines.push(format!("(<= terminal (true (t {})))", self.shape.steps));
+        let early = ["(not (true (t 0)))", "(true (on z))"];
+        self.rule("terminal", &early, 2, Place { relations: ALL - 1, ..Place::default() });
+        self.some_rules("(goal ?r 100)", Place { relations: ALL, ..Place::default() });
+        self.lines.push("(<= (goal ?r 0) (role ?r) (not (goal ?r 100)))".to_owned());
+    }
+
+    fn effects(&mut self) {
+        let place = Place { relations: ALL, actions: ACTIONS.len(), ..Place::default() };
+        self.lines.push("(<= (next (t ?n)) (true (t ?m)) (succ ?m ?n))".to_owned());
+        let extra = usize::from(self.one_in(3));
+        self.rule("(moved ?v)", &["(does ?r (flip ?v))"], extra, Place { actions: 3, ..place });
+        if self.shape.random {
+            let dealt = "(or (does random (set ?v ?u)) (does random (set ?u ?v)))";
+            self.rule("(next (on ?v))", &[dealt], 0, place);
+        }
+        self.rule("(next (on ?v))", &["(moved ?v)", "(not (true (on ?v)))"], extra, place);
+        self.rule("(next (on ?v))", &["(true (on ?v))", "(not (moved ?v))"], 0, place);
+        self.rule("(next (has ?r T))", &[], 2, place);
+        self.some_rules("(next flag)", place);
+        if self.one_in(2) {
+            self.rule("(next (has ?r ?v))", &["(true (has ?r ?v))"], extra, place);
+        }
+    }
+
+    fn percepts(&mut self) {
+        let place = Place { relations: ALL, actions: ACTIONS.len(), ..Place::default() };
+        let mut percepts: Vec<(&str, &[&str], usize)> = vec![
+            ("(sees a glimpse)", &["(next (on x))"], 0),
+            ("(sees b glimpse)", &["(next (on z))"], 0),
+            ("(sees R (heard T))", &["(does R (tell T))"], 0),
+            ("(sees ?r (does b ?m))", &["(does b ?m)"], 0),
+            ("(sees R (shown ?v))", &["(true (on ?v))", "(true (t 1))"], 1),
+            ("(sees R hint)", &[], 1),
+            ("(sees R (hint T))", &[], 2),
+        ];
+        self.rng.shuffle(&mut percepts);
+        for (head, given, extra) in percepts.into_iter().take(self.rng.usize(2..6)) {
+            self.rule(head, given, extra, place);
+        }
+    }
+}

@@ -1,44 +1,42 @@
 //! From bytes to rules with source spans, and back to text.
 
 mod ast;
+mod characters;
 mod diagnostic;
+mod encoding;
+mod foreign;
+mod format;
+mod formula;
+mod highlight;
+mod infix;
+mod keywords;
 mod name;
+mod notation;
+mod parse;
+mod prefix;
+mod print;
+mod render;
 mod source;
+mod statement;
+mod tree;
 
 pub use ast::{Expr, Formula, Notation, Rule, Signature};
+pub use characters::printable;
 pub use diagnostic::{Diagnostic, Fix, Severity};
+pub use encoding::{Encoding, decode, encode};
+pub use format::{format, show_rule};
+pub use formula::parse_formula;
+pub use highlight::highlight;
+pub use keywords::{Keyword, keyword};
 pub use name::Name;
+pub use notation::notation;
+pub use parse::{Parsed, Reader, parse};
+pub use print::show;
+pub use render::render;
 pub use source::{FileId, Source, Span};
 
-/// The rules of one file, with its syntax errors.
-#[derive(Debug, Clone, Default)]
-pub struct Parsed {
-    pub notation: Notation,
-    pub rules: Vec<Rule>,
-    pub diagnostics: Vec<Diagnostic>,
-}
+/// The size of the largest file that is read.
+pub const MAX_FILE_BYTES: usize = 32 << 20;
 
-/// Reads a game, strategy or play file in whichever notation it uses.
-pub fn parse(text: &str, file: FileId) -> Parsed {
-    unimplemented!()
-}
-
-/// Reads one typed formula or term, in either notation; `hint` settles what could be both.
-pub fn parse_formula(text: &str, hint: Notation) -> Result<Expr, Diagnostic> {
-    unimplemented!()
-}
-
-/// One term or formula on one line.
-pub fn show(expr: &Expr, notation: Notation) -> String {
-    expr.to_string()
-}
-
-/// One rule, laid out as the formatter would.
-pub fn show_rule(rule: &Rule, notation: Notation) -> String {
-    unimplemented!()
-}
-
-/// Diagnostics with file, line, column and excerpt; `sources` is indexed by [`FileId`].
-pub fn render(diagnostics: &[Diagnostic], sources: &[Source], colour: bool) -> String {
-    unimplemented!()
-}
+/// How deep terms and formulas may nest in a file.
+pub const MAX_NESTING: usize = 256;

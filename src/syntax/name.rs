@@ -27,6 +27,11 @@ impl Name {
         Name { spelling, key: spelling }
     }
 
+    /// The `number`th `_` of an infix rule, which differs from every other variable there.
+    pub fn anonymous(number: usize) -> Name {
+        Name { spelling: Ustr::from("_"), key: Ustr::from(&format!("_ {number}")) }
+    }
+
     pub fn as_str(self) -> &'static str {
         self.spelling.as_str()
     }

@@ -28,6 +28,15 @@ impl Span {
         self.start as usize..self.end as usize
     }
 
+    /// The empty span at the end of this one.
+    pub fn after(self) -> Span {
+        Span { start: self.end, ..self }
+    }
+
+    pub fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+
     pub fn is_generated(self) -> bool {
         self.end == 0
     }

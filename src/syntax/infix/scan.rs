@@ -1,0 +1,116 @@
+//! Finds the rules of an infix text, with or without periods, and the faults in their parentheses.
+
+use super::tokens::{Token, tokens};
+use crate::syntax::statement::{Damage, Scan, unclosed, unmatched};
+use crate::syntax::{Diagnostic, FileId, MAX_NESTING};
+
+pub fn scan(text: &str, file: FileId) -> Scan {
+    let mut scan = Scan::default();
+    let mut tokens = tokens(text).peekable();
+    let mut indent = 0;
+    while let Some(first) = tokens.next() {
+        indent = first.indent.unwrap_or(indent);
+        let mut rule = Pending::new(first, indent);
+        while let Some(token) = tokens.next_if(|token| !rule.ends_before(token)) {
+            rule.add(token);
+        }
+        if let Some(next) = tokens.peek() {
+            scan.diagnostics.extend(rule.missing_separator(next, file));
+        }
+        rule.finish(&mut scan, file);
+    }
+    scan
+}
+
+/// A rule whose end has not been reached.
+struct Pending<'a> {
+    first: Token<'a>,
+    indent: usize,
+    last: Token<'a>,
+    has_body: bool,
+    open: Vec<Token<'a>>,
+    deepest: usize,
+    surplus: Vec<Token<'a>>,
+    /// How many `)` are missing, the innermost `(` and the token that they should follow.
+    unclosed: Option<(usize, Token<'a>, Token<'a>)>,
+}
+
+impl<'a> Pending<'a> {
+    fn new(first: Token<'a>, indent: usize) -> Pending<'a> {
+        let mut rule = Pending {
+            first,
+            indent,
+            last: first,
+            has_body: false,
+            open: Vec::new(),
+            deepest: 0,
+            surplus: Vec::new(),
+            unclosed: None,
+        };
+        rule.add(first);
+        rule
+    }
+
+    /// Without a period, a rule ends where a term follows a term.
+    fn ends_before(&self, token: &Token) -> bool {
+        let is_outdented = token.indent.is_some_and(|indent| indent <= self.indent);
+        let is_next_term = self.last.ends_term() && token.is_word();
+        (self.last.text == "." && token.text != ")")
+            || (is_next_term && (self.open.is_empty() || is_outdented))
+    }
+
+    fn add(&mut self, token: Token<'a>) {
+        match token.text {
+            "(" => self.open.push(token),
+            ")" if self.open.pop().is_none() => self.surplus.push(token),
+            "." => self.close_all(),
+            _ if token.is_arrow() => {
+                self.has_body = true;
+                self.close_all();
+            }
+            _ => {}
+        }
+        self.deepest = self.deepest.max(self.open.len());
+        self.last = token;
+    }
+
+    fn close_all(&mut self) {
+        if let Some(&innermost) = self.open.last() {
+            self.unclosed.get_or_insert((self.open.len(), innermost, self.last));
+            self.open.clear();
+        }
+    }
+
+    /// A forgotten comma would otherwise turn the rest of a body into a fact, unnoticed.
+    fn missing_separator(&self, next: &Token, file: FileId) -> Option<Diagnostic> {
+        let looks_like_body = next.indent.is_none_or(|indent| indent > self.indent);
+        (self.has_body && self.last.text != "." && self.open.is_empty() && looks_like_body).then(|| {
+            let message = "this starts a new rule, but is laid out as part of the one before; \
+                put `,` or `.` between them";
+            Diagnostic::warning("missing-separator", next.span(file), message)
+                .replace("Add `,`", self.last.span(file).after(), ",")
+        })
+    }
+
+    fn finish(mut self, scan: &mut Scan, file: FileId) {
+        let range = self.first.start..self.last.end();
+        let missing = self.open.len();
+        self.close_all();
+        let surplus = self.surplus.iter().map(|paren| paren.start).collect();
+        let damage = Damage { surplus, missing, is_hopeless: false };
+        if self.last.text.starts_with("/*") {
+            let span = Token { text: "/*", ..self.last }.span(file);
+            let error = Diagnostic::error("syntax", span, "this comment never ends; add `*/`");
+            scan.push_damaged(range, Damage { is_hopeless: true, ..damage }, error);
+        } else if self.deepest > MAX_NESTING {
+            scan.push_too_deep(range, file);
+        } else if let Some((count, open, last)) = self.unclosed {
+            let (rule, close) = (self.first.span(file), last.span(file).after());
+            scan.push_damaged(range, damage, unclosed(count, rule, open.span(file), close));
+        } else if let Some(paren) = self.surplus.first() {
+            scan.push_damaged(range, damage, unmatched(paren.span(file)));
+        } else {
+            scan.push_sound(range);
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Reads prefix (KIF) notation.
+
+mod lower;
+mod scan;
+mod tokens;
+
+pub use lower::lower;
+pub use scan::scan;

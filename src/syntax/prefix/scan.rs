@@ -1,0 +1,186 @@
+//! Finds the rules of a prefix text by their parentheses, and the rule at fault when those do not match.
+
+use super::tokens::{Token, Tokens};
+use crate::syntax::statement::{Damage, Scan, unclosed, unmatched};
+use crate::syntax::{Diagnostic, FileId, MAX_NESTING, Span};
+
+/// Each unclosed rule may cost a pass over the rest of the text, so their number is bounded.
+const MAX_ERRORS: usize = 100;
+
+pub fn scan(text: &str, file: FileId) -> Scan {
+    let mut scanner = Scanner { file, tokens: Tokens::new(text), scan: Scan::default(), run: None };
+    while let Some(first) = scanner.tokens.next() {
+        if scanner.scan.diagnostics.len() == MAX_ERRORS {
+            let span = scanner.span(first);
+            let error = Diagnostic::error("syntax", span, "too many errors; the rest is not read");
+            let damage = Damage { is_hopeless: true, ..Damage::default() };
+            scanner.scan.push_damaged(first.start..text.len(), damage, error);
+            break;
+        }
+        match first.text {
+            "(" => scanner.list(first),
+            ")" => scanner.surplus(first),
+            _ => {
+                scanner.note(first, first.text == "<=", true);
+                scanner.scan.push_sound(first.start..first.end());
+            }
+        }
+    }
+    scanner.scan
+}
+
+struct Scanner<'a> {
+    file: FileId,
+    tokens: Tokens<'a>,
+    scan: Scan,
+    /// The last rule, while all that followed it could be the rest of its body: its index among
+    /// the statements and its first token.
+    run: Option<(usize, Token<'a>)>,
+}
+
+impl<'a> Scanner<'a> {
+    fn span(&self, token: Token) -> Span {
+        Span::new(self.file, token.start..token.end())
+    }
+
+    /// Keeps `run` up to date for a statement that is about to be pushed.
+    fn note(&mut self, first: Token<'a>, is_rule: bool, is_fragment: bool) {
+        if is_rule {
+            self.run = Some((self.scan.statements.len(), first));
+        } else if self.run.is_some_and(|(_, rule)| !is_fragment && starts_rule(first, rule)) {
+            self.run = None;
+        }
+    }
+
+    fn list(&mut self, open: Token<'a>) {
+        let name = self.tokens.peek();
+        let is_rule = name == "<=";
+        let (mut depth, mut deepest, mut has_variable) = (1, 1, false);
+        // Where the next statement starts, should this one turn out to be unclosed.
+        let mut cut = None;
+        let mut previous = open;
+        while let Some(token) = self.tokens.next() {
+            match token.text.as_bytes()[0] {
+                b'(' => {
+                    depth += 1;
+                    deepest = deepest.max(depth);
+                    if starts_rule(token, open) {
+                        cut = cut.or(Some(token));
+                        let has_argument = previous.text != name;
+                        if has_argument && is_setup(name) && is_setup(self.tokens.peek()) {
+                            break;
+                        }
+                    }
+                }
+                b')' => depth -= 1,
+                b'?' => {
+                    has_variable = true;
+                    cut = cut.filter(|_| !is_rule);
+                }
+                b'<' if token.text == "<=" && previous.text == "(" && depth > 1 => {
+                    cut = cut.or(Some(previous));
+                    break;
+                }
+                _ => {}
+            }
+            if depth == 0 {
+                let range = open.start..token.end();
+                if deepest > MAX_NESTING {
+                    self.run = None;
+                    return self.scan.push_too_deep(range, self.file);
+                }
+                self.note(open, is_rule, has_variable);
+                return self.scan.push_sound(range);
+            }
+            previous = token;
+        }
+        if let Some(cut) = cut {
+            self.tokens = self.tokens.from(cut);
+        }
+        self.unclosed(open, cut.map_or(usize::MAX, |cut| cut.start));
+    }
+
+    /// Reports the statement from `open` to `end`, guessing from its layout where the `)` belongs.
+    fn unclosed(&mut self, open: Token<'a>, end: usize) {
+        let mut tokens = self.tokens.from(open);
+        let mut stack: Vec<(Token, &str)> = Vec::new();
+        let (mut guess, mut previous, mut deepest) = (None, open, 0);
+        while let Some(token) = tokens.next().filter(|token| token.start < end) {
+            let name = if token.text == "(" { tokens.peek() } else { "" };
+            if let [_, .., (inner, inner_name)] = stack[..]
+                && token.text != ")"
+            {
+                let is_outdented = token.starts_line() && token.column <= inner.indent;
+                let is_misplaced = is_literal(name) && !holds_literals(inner_name);
+                if is_outdented || is_misplaced {
+                    guess = guess.or(Some((inner, previous)));
+                }
+            }
+            match token.text {
+                "(" => stack.push((token, name)),
+                ")" => drop(stack.pop()),
+                _ => {}
+            }
+            deepest = deepest.max(stack.len());
+            previous = token;
+        }
+        let range = open.start..previous.end();
+        self.run = None;
+        if deepest > MAX_NESTING {
+            return self.scan.push_too_deep(range, self.file);
+        }
+        let missing = stack.len();
+        let (inner, last) = guess.filter(|_| missing == 1).unwrap_or((open, previous));
+        let error = unclosed(missing, self.span(open), self.span(inner), self.span(last).after());
+        self.scan.push_damaged(range, Damage { missing, ..Damage::default() }, error);
+    }
+
+    /// Joins a `)` that closes nothing to the statement it belongs to.
+    fn surplus(&mut self, paren: Token<'a>) {
+        let mut error = unmatched(self.span(paren));
+        let Some(last) = self.scan.statements.len().checked_sub(1) else {
+            let damage = Damage { surplus: vec![paren.start], ..Damage::default() };
+            return self.scan.push_damaged(paren.start..paren.end(), damage, error);
+        };
+        let first = self.run.map_or(last, |(index, _)| index);
+        self.scan.statements.truncate(first + 1);
+        let statement = &mut self.scan.statements[first];
+        let is_reported = statement.damage.is_some();
+        let damage = statement.damage.get_or_insert_default();
+        if first < last && self.run.is_some_and(|(_, rule)| rule.text == "(") && !is_reported {
+            let early = Span::new(self.file, statement.range.end - 1..statement.range.end);
+            error = Diagnostic::error(error.code, early, "this `)` ends the rule too early")
+                .see(error.span, "so this one closes nothing")
+                .replace("Remove the `)`", early, "");
+            damage.surplus.push(early.range().start);
+        } else {
+            damage.surplus.push(paren.start);
+        }
+        statement.range.end = paren.end();
+        if !is_reported {
+            self.scan.diagnostics.push(error);
+        }
+    }
+}
+
+/// Whether `token` is laid out as the start of a statement after the one that starts at `open`.
+fn starts_rule(token: Token, open: Token) -> bool {
+    token.starts_line() && token.column <= open.indent
+}
+
+fn is_one_of(name: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(name))
+}
+
+/// These take one argument, so a second one that starts a line is the next fact.
+fn is_setup(name: &str) -> bool {
+    is_one_of(name, &["role", "init"])
+}
+
+fn is_literal(name: &str) -> bool {
+    is_one_of(name, &["true", "does", "not", "or", "distinct", "knows", "role"])
+}
+
+fn holds_literals(name: &str) -> bool {
+    is_one_of(name, &["not", "or", "and", "knows"])
+}

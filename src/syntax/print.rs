@@ -1,0 +1,231 @@
+//! Writes terms and formulas on one line, in either notation.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::infix::Style;
+use super::{Expr, Formula, Name, Notation, Rule, keyword};
+
+/// One term or formula on one line.
+pub fn show(expr: &Expr, notation: Notation) -> String {
+    match notation {
+        Notation::Prefix => expr.to_string(),
+        Notation::Infix => Printer::new(notation).formula(expr, Place::Alone),
+    }
+}
+
+/// What a formula stands in, which decides whether infix needs parentheses around it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Alone,
+    Branch,
+    Operand,
+}
+
+pub struct Printer<'a> {
+    pub notation: Notation,
+    pub style: Style,
+    /// The text that is being formatted, if its own choice of operators is to be kept.
+    pub source: Option<&'a str>,
+    /// The current rule's variables that need another name in this notation.
+    renamed: FxHashMap<Name, String>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(notation: Notation) -> Printer<'a> {
+        Printer { notation, style: Style::default(), source: None, renamed: FxHashMap::default() }
+    }
+
+    /// A printer that keeps the variant of the notation that `source` uses.
+    pub fn like(source: &'a str, notation: Notation) -> Printer<'a> {
+        let style = if notation == Notation::Infix { Style::of(source) } else { Style::default() };
+        Printer { style, source: Some(source), ..Printer::new(notation) }
+    }
+
+    /// Gives a rule's variables names that are valid in this notation and stay distinct there.
+    pub fn name_variables(&mut self, rule: &Rule) {
+        self.renamed.clear();
+        if self.source.is_some() {
+            return;
+        }
+        let mut taken = FxHashSet::default();
+        for variable in std::iter::once(&rule.head).chain(&rule.body).flat_map(Expr::variables) {
+            self.renamed.entry(variable.name).or_insert_with(|| {
+                let stem = match self.notation {
+                    Notation::Prefix => prefix_variable(variable.name),
+                    Notation::Infix => infix_variable(variable.name),
+                };
+                let mut name = stem.clone();
+                for number in 2.. {
+                    if name == "_" || taken.insert(name.to_lowercase()) {
+                        break;
+                    }
+                    name = format!("{stem}{number}");
+                }
+                name
+            });
+        }
+    }
+
+    pub fn formula(&self, expr: &Expr, place: Place) -> String {
+        let mut out = String::new();
+        match self.notation {
+            Notation::Prefix => self.prefix(expr, &mut out),
+            Notation::Infix => self.infix_formula(expr, place, &mut out),
+        }
+        out
+    }
+
+    /// A rule's head, which is never written with operators.
+    pub fn head(&self, expr: &Expr) -> String {
+        let mut out = String::new();
+        match self.notation {
+            Notation::Prefix => self.prefix(expr, &mut out),
+            Notation::Infix => self.infix_term(expr, true, &mut out),
+        }
+        out
+    }
+
+    /// How the source spells this expression's name or operator.
+    pub fn written(&self, expr: &Expr) -> Option<&'a str> {
+        self.source.map(|text| &text[expr.name_span.range()])
+    }
+
+    /// What goes before a negated infix formula.
+    pub fn negation(&self, expr: &Expr) -> &'static str {
+        match self.written(expr) {
+            Some("~") => "~",
+            Some("\\+") => "\\+ ",
+            _ => "not ",
+        }
+    }
+
+    fn variable(&self, expr: &Expr, out: &mut String) {
+        if let Some(name) = self.written(expr).or(self.renamed.get(&expr.name).map(String::as_str)) {
+            return out.push_str(name);
+        }
+        let is_bare = expr.name.key().starts_with(|c: char| c.is_uppercase() || c == '_');
+        if self.notation == Notation::Prefix || !is_bare {
+            out.push('?');
+        }
+        out.push_str(expr.name.as_str());
+    }
+
+    fn prefix(&self, expr: &Expr, out: &mut String) {
+        if expr.is_variable {
+            return self.variable(expr, out);
+        }
+        if expr.args.is_empty() && !(expr.parenthesised && self.source.is_some()) {
+            return out.push_str(expr.name.as_str());
+        }
+        out.push('(');
+        out.push_str(expr.name.as_str());
+        for arg in &expr.args {
+            out.push(' ');
+            self.prefix(arg, out);
+        }
+        out.push(')');
+    }
+
+    fn infix_formula(&self, expr: &Expr, place: Place, out: &mut String) {
+        let operator = self.written(expr).filter(|written| written.ends_with('='));
+        match (expr.formula(), operator) {
+            (Formula::Not(inner), Some(_)) => self.infix_formula(inner, place, out),
+            (Formula::Not(inner), None) => {
+                out.push_str(self.negation(expr));
+                self.infix_formula(inner, Place::Operand, out);
+            }
+            (Formula::Distinct(left, right), Some(operator)) => {
+                self.infix_term(left, false, out);
+                out.extend([" ", operator, " "]);
+                self.infix_term(right, false, out);
+            }
+            (Formula::Or(branches @ [_, _, ..]), _) => {
+                let separator = format!(" {} ", self.style.or);
+                self.series(branches, &separator, Place::Branch, place != Place::Alone, out);
+            }
+            (Formula::And(parts @ [_, _, ..]), _) => {
+                let separator = format!("{} ", self.style.and);
+                self.series(parts, &separator, Place::Operand, place == Place::Operand, out);
+            }
+            (Formula::Knows(role, inner), _) => {
+                out.push_str("knows(");
+                if let Some(role) = role {
+                    self.infix_term(role, false, out);
+                    out.push_str(", ");
+                }
+                self.infix_formula(inner, Place::Operand, out);
+                out.push(')');
+            }
+            _ => self.infix_term(expr, true, out),
+        }
+    }
+
+    fn series(&self, items: &[Expr], separator: &str, place: Place, group: bool, out: &mut String) {
+        out.extend(group.then_some('('));
+        for (index, item) in items.iter().enumerate() {
+            out.extend((index > 0).then_some(separator));
+            self.infix_formula(item, place, out);
+        }
+        out.extend(group.then_some(')'));
+    }
+
+    fn infix_term(&self, expr: &Expr, is_relation: bool, out: &mut String) {
+        if expr.is_variable {
+            return self.variable(expr, out);
+        }
+        let is_keyword = is_relation && keyword(expr.name).is_some();
+        let name = if is_keyword { expr.name.key() } else { expr.name.as_str() };
+        if is_plain(name) {
+            out.push_str(name);
+        } else {
+            out.extend(["'", &name.replace('\\', "\\\\").replace('\'', "\\'"), "'"]);
+        }
+        for (index, arg) in expr.args.iter().enumerate() {
+            out.push_str(if index == 0 { "(" } else { ", " });
+            self.infix_term(arg, false, out);
+        }
+        out.extend((!expr.args.is_empty()).then_some(')'));
+    }
+}
+
+/// Whether infix notation reads this as a symbol without quotes.
+fn is_plain(name: &str) -> bool {
+    let unsigned = name.strip_prefix('-').unwrap_or(name);
+    let starts_well = name.starts_with(|c: char| is_letter(c) && c.is_lowercase())
+        || unsigned.starts_with(|c: char| c.is_ascii_digit());
+    starts_well && unsigned.chars().all(is_word_char) && name != "not"
+}
+
+/// The Latin, Greek and Cyrillic letters, on whose case all Unicode versions agree.
+fn is_letter(c: char) -> bool {
+    c.is_alphabetic()
+        && matches!(c, 'A'..='z' | '\u{c0}'..='\u{17f}' | '\u{391}'..='\u{3c9}' | '\u{400}'..='\u{45f}')
+}
+
+fn is_word_char(c: char) -> bool {
+    is_letter(c) || c.is_ascii_digit() || c == '_'
+}
+
+/// `Door` becomes `?door`; a name that was already a prefix variable's stays.
+fn prefix_variable(name: Name) -> String {
+    let mut chars = name.as_str().chars();
+    match chars.next() {
+        Some(first) if name.key() == name.as_str() => {
+            format!("?{}{}", first.to_lowercase(), chars.as_str())
+        }
+        _ => format!("?{name}"),
+    }
+}
+
+/// `?door` becomes `Door`, and `?x++` becomes `X__`.
+fn infix_variable(name: Name) -> String {
+    let is_anonymous = name.as_str() == "_" && name.key() != "_";
+    let word: String = name.as_str().chars().map(|c| if is_word_char(c) { c } else { '_' }).collect();
+    match word.chars().next() {
+        Some(first) if first.is_ascii_alphabetic() => {
+            format!("{}{}", first.to_ascii_uppercase(), &word[1..])
+        }
+        Some(first) if first.is_uppercase() || (first == '_' && (is_anonymous || word != "_")) => word,
+        _ => format!("V{word}"),
+    }
+}

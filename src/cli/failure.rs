@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use crate::error::Error;
+use crate::syntax::printable;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -29,7 +30,7 @@ impl Failure {
             Failure::Limit(message) => (3, message),
         };
         // With standard error gone too, the status is all that can be said.
-        let _ = writeln!(anstream::stderr(), "error: {message}");
+        let _ = writeln!(anstream::stderr(), "error: {}", printable(&message));
         ExitCode::from(status)
     }
 }

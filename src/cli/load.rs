@@ -1,8 +1,19 @@
 //! Turns a command's arguments into a running game.
 
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+
 use super::Failure;
+use crate::check::Analysis;
+use crate::control::Control;
 use crate::game::{Game, Options};
-use crate::syntax::Source;
+use crate::syntax::{self, Diagnostic, Encoding, MAX_FILE_BYTES, Source};
+use crate::{bundled, strategy};
+
+/// More would bury a command's result.
+const WARNINGS_SHOWN: usize = 3;
 
 /// The flags of every command that evaluates a game.
 #[derive(Debug, Clone, clap::Args)]
@@ -30,10 +41,82 @@ impl EvalArgs {
 
 /// Reads and decodes a path, `-` or the name of a bundled file.
 pub fn source(argument: &str) -> Result<Source, Failure> {
-    unimplemented!()
+    read(argument).map(|(source, _)| source)
+}
+
+/// The same, with the way the file was saved.
+pub fn read(argument: &str) -> Result<(Source, Encoding), Failure> {
+    if !Path::new(argument).is_file()
+        && let Some(file) = bundled::file(argument)
+    {
+        return Ok((Source::new(file.name, file.text), Encoding::default()));
+    }
+    let (name, bytes) = match argument {
+        "-" => ("<stdin>", read_bounded(io::stdin())),
+        path => (path, File::open(path).and_then(read_bounded)),
+    };
+    let bytes = bytes.map_err(|error| unreadable(name, &error))?;
+    if bytes.len() > MAX_FILE_BYTES {
+        let limit = MAX_FILE_BYTES >> 20;
+        return Err(Failure::Limit(format!("{name} is over the size limit of {limit} MiB")));
+    }
+    let (text, encoding) =
+        syntax::decode(&bytes).map_err(|error| Failure::Fault(format!("{name}: {error}")))?;
+    Ok((Source::new(name, text), encoding))
+}
+
+fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Failure {
+    let similar = || {
+        let names = bundled::games().iter().map(|game| game.name);
+        names.filter(|game| game.contains(name) || strsim::levenshtein(game, name) <= 2).min()
+    };
+    let cause = match error.kind() {
+        io::ErrorKind::NotFound => match similar().filter(|_| name.len() > 2) {
+            Some(game) => format!("no such file; did you mean the bundled game `{game}`?"),
+            None => "no such file".to_owned(),
+        },
+        io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        _ => error.to_string(),
+    };
+    Failure::Usage(format!("cannot read {name}: {cause}"))
 }
 
 /// Reads and checks a game, narrowed by a strategy if one is named, and reports to standard error.
 pub fn game(game: &str, strategy: Option<&str>, eval: &EvalArgs) -> Result<Game, Failure> {
-    unimplemented!()
+    let analysis = analysis(game, strategy)?;
+    Ok(Game::new(Arc::new(analysis), eval.options(), &Control::default())?)
+}
+
+/// A description without errors. Its errors, or a line for each of its first few warnings, go to
+/// standard error.
+pub fn analysis(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure> {
+    let analysis = match strategy {
+        Some(strategy) => strategy::enrich(source(game)?, source(strategy)?),
+        None => Analysis::of(source(game)?),
+    };
+    let (errors, warnings): (Vec<_>, Vec<_>) =
+        analysis.diagnostics.iter().cloned().partition(Diagnostic::is_error);
+    if !errors.is_empty() {
+        report(&syntax::render(&errors, &analysis.sources, true));
+        return Err(Failure::Reported);
+    }
+    let (shown, others) = warnings.split_at(warnings.len().min(WARNINGS_SHOWN));
+    for warning in shown {
+        report(&syntax::render_line(warning, &analysis.sources));
+    }
+    if !others.is_empty() {
+        report(&format!("and {} more, which `gdlide check` shows\n", others.len()));
+    }
+    Ok(analysis)
+}
+
+/// Writes to standard error. That nobody reads it is no reason to stop.
+pub fn report(text: &str) {
+    let _ = anstream::stderr().write_all(text.as_bytes());
 }

@@ -57,7 +57,15 @@ struct Layout<'a> {
 impl<'a> Layout<'a> {
     fn new(printer: Printer<'a>, text: &'a str, comments: &'a [Span]) -> Layout<'a> {
         let out = String::new();
-        Layout { printer, text, comments, out, written: 0, is_line_open: false, line_has_comment: false }
+        Layout {
+            printer,
+            text,
+            comments,
+            out,
+            written: 0,
+            is_line_open: false,
+            line_has_comment: false,
+        }
     }
 
     fn is_prefix(&self) -> bool {
@@ -184,7 +192,11 @@ impl<'a> Layout<'a> {
             Formula::Not(_) => (self.printer.negation(expr).to_owned(), String::new(), ""),
             Formula::Or(_) => ("(".to_owned(), format!(" {}", style.or), ")"),
             Formula::And(_) => ("(".to_owned(), style.and.to_owned(), ")"),
-            _ => (format!("knows({}", role.map_or(String::new(), |role| role + ", ")), String::new(), ")"),
+            _ => (
+                format!("knows({}", role.map_or(String::new(), |role| role + ", ")),
+                String::new(),
+                ")",
+            ),
         };
         self.out.push_str(&start);
         self.items(inner, &separator);

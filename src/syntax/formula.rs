@@ -55,7 +55,9 @@ fn infix(text: &str) -> Result<Expr, Diagnostic> {
     let rules = without_errors(parsed.shifted(-(INFIX_HEAD.len() as i32)))?.rules;
     match <[_; 1]>::try_from(rules) {
         Ok([rule]) => conjunction(rule.body, text),
-        Err(_) => Err(error(text, "write arguments as `name(one, other)`, and `,` between literals")),
+        Err(_) => {
+            Err(error(text, "write arguments as `name(one, other)`, and `,` between literals"))
+        }
     }
 }
 

@@ -32,7 +32,7 @@ pub use name::Name;
 pub use notation::notation;
 pub use parse::{Parsed, Reader, parse};
 pub use print::show;
-pub use render::render;
+pub use render::{render, render_line};
 pub use source::{FileId, Source, Span};
 
 /// The size of the largest file that is read.

@@ -108,7 +108,11 @@ fn assemble(
     parsed
 }
 
-fn map(text: &str, chunks: &[Chunk], parse: impl Fn(&Chunk) -> Parsed + Send + Sync) -> Vec<Parsed> {
+fn map(
+    text: &str,
+    chunks: &[Chunk],
+    parse: impl Fn(&Chunk) -> Parsed + Send + Sync,
+) -> Vec<Parsed> {
     if text.len() < PARALLEL_BYTES {
         chunks.iter().map(parse).collect()
     } else {
@@ -168,7 +172,8 @@ impl Chunk<'_> {
             parsed.diagnostics.clear();
             let mut rules = std::mem::take(&mut parsed.rules).into_iter();
             parsed.rules.extend(rules.next().map(|mut rule| {
-                rule.body.extend(rules.flat_map(|rule| std::iter::once(rule.head).chain(rule.body)));
+                rule.body
+                    .extend(rules.flat_map(|rule| std::iter::once(rule.head).chain(rule.body)));
                 Rule { span: lowering.place, broken: true, ..rule }
             }));
         }

@@ -100,7 +100,8 @@ impl<'a> Printer<'a> {
     }
 
     fn variable(&self, expr: &Expr, out: &mut String) {
-        if let Some(name) = self.written(expr).or(self.renamed.get(&expr.name).map(String::as_str)) {
+        if let Some(name) = self.written(expr).or(self.renamed.get(&expr.name).map(String::as_str))
+        {
             return out.push_str(name);
         }
         let is_bare = expr.name.key().starts_with(|c: char| c.is_uppercase() || c == '_');
@@ -220,12 +221,15 @@ fn prefix_variable(name: Name) -> String {
 /// `?door` becomes `Door`, and `?x++` becomes `X__`.
 fn infix_variable(name: Name) -> String {
     let is_anonymous = name.as_str() == "_" && name.key() != "_";
-    let word: String = name.as_str().chars().map(|c| if is_word_char(c) { c } else { '_' }).collect();
+    let word: String =
+        name.as_str().chars().map(|c| if is_word_char(c) { c } else { '_' }).collect();
     match word.chars().next() {
         Some(first) if first.is_ascii_alphabetic() => {
             format!("{}{}", first.to_ascii_uppercase(), &word[1..])
         }
-        Some(first) if first.is_uppercase() || (first == '_' && (is_anonymous || word != "_")) => word,
+        Some(first) if first.is_uppercase() || (first == '_' && (is_anonymous || word != "_")) => {
+            word
+        }
         _ => format!("V{word}"),
     }
 }

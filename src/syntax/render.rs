@@ -15,6 +15,16 @@ pub fn render(diagnostics: &[Diagnostic], sources: &[Source], colour: bool) -> S
     diagnostics.iter().map(|one| renderer.render(&[group(one, sources)]) + "\n\n").collect()
 }
 
+/// A diagnostic on one line, as compilers print it.
+pub fn render_line(diagnostic: &Diagnostic, sources: &[Source]) -> String {
+    let Diagnostic { severity, code, message, span, .. } = diagnostic;
+    let place = sources.get(usize::from(span.file.0)).map_or(String::new(), |source| {
+        let (line, column) = source.line_column(span.start);
+        format!("{}:{line}:{column}: ", source.name)
+    });
+    printable(&format!("{place}{}[{code}]: {message}\n", severity.as_str())).into_owned()
+}
+
 fn group<'a>(diagnostic: &'a Diagnostic, sources: &'a [Source]) -> Group<'a> {
     let level = match diagnostic.severity {
         Severity::Error => Level::ERROR,

@@ -47,7 +47,12 @@ pub struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     pub fn new(text: &'a str, file: FileId, range: Range<usize>) -> Lowering<'a> {
-        Lowering { text, place: Span::new(file, range), parsed: Parsed::default(), is_broken: false }
+        Lowering {
+            text,
+            place: Span::new(file, range),
+            parsed: Parsed::default(),
+            is_broken: false,
+        }
     }
 
     pub fn span(&self, node: Node) -> Span {

@@ -73,7 +73,8 @@ impl RuleReader<'_, '_> {
             _ => {}
         }
         // A group adds no level to the expression, and the scan has bounded the groups.
-        let (mut args, mark) = self.operands(cursor, depth - usize::from(kind == "group" && depth > 0));
+        let (mut args, mark) =
+            self.operands(cursor, depth - usize::from(kind == "group" && depth > 0));
         let apply = |word, args| Expr { span, name_span: mark, ..Expr::apply(word, args) };
         Some(match kind {
             "negation" => apply("not", args),
@@ -180,7 +181,9 @@ impl RuleReader<'_, '_> {
             {
                 format!("a literal must follow `{word}`")
             }
-            ":-" | "<=" => format!("`{word}` must follow one head; does the rule before lack its `.`?"),
+            ":-" | "<=" => {
+                format!("`{word}` must follow one head; does the rule before lack its `.`?")
+            }
             "'" | "\"" => "this quote is never closed".to_owned(),
             _ => format!(
                 "`{}` is out of place; a rule reads `head(X) :- one(X), not other(X).`",

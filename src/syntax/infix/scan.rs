@@ -84,12 +84,17 @@ impl<'a> Pending<'a> {
     /// A forgotten comma would otherwise turn the rest of a body into a fact, unnoticed.
     fn missing_separator(&self, next: &Token, file: FileId) -> Option<Diagnostic> {
         let looks_like_body = next.indent.is_none_or(|indent| indent > self.indent);
-        (self.has_body && self.last.text != "." && self.open.is_empty() && looks_like_body).then(|| {
-            let message = "this starts a new rule, but is laid out as part of the one before; \
+        (self.has_body && self.last.text != "." && self.open.is_empty() && looks_like_body).then(
+            || {
+                let message = "this starts a new rule, but is laid out as part of the one before; \
                 put `,` or `.` between them";
-            Diagnostic::warning("missing-separator", next.span(file), message)
-                .replace("Add `,`", self.last.span(file).after(), ",")
-        })
+                Diagnostic::warning("missing-separator", next.span(file), message).replace(
+                    "Add `,`",
+                    self.last.span(file).after(),
+                    ",",
+                )
+            },
+        )
     }
 
     fn finish(mut self, scan: &mut Scan, file: FileId) {

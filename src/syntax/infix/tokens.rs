@@ -30,7 +30,8 @@ impl Token<'_> {
     pub fn is_word(&self) -> bool {
         let is_long = self.text.len() > 1;
         let starts_word = |c| is_word_char(c) || (is_long && matches!(c, '?' | '\'' | '"'));
-        self.text != "not" && self.text.strip_prefix('-').unwrap_or(self.text).starts_with(starts_word)
+        self.text != "not"
+            && self.text.strip_prefix('-').unwrap_or(self.text).starts_with(starts_word)
     }
 
     pub fn ends_term(&self) -> bool {
@@ -85,12 +86,16 @@ fn length(text: &str) -> Option<usize> {
         '\'' | '"' => quoted_length(text, first).unwrap_or(1),
         '/' if text.starts_with("/*") => text.len(),
         _ if is_digit_at(0) || (first == '-' && is_digit_at(1)) => {
-            let whole = text.len() - text[1..].trim_start_matches(|c: char| c.is_ascii_digit()).len();
+            let whole =
+                text.len() - text[1..].trim_start_matches(|c: char| c.is_ascii_digit()).len();
             let has_fraction = text[whole..].starts_with('.') && is_digit_at(whole + 1);
             word_end(whole + usize::from(has_fraction))
         }
         _ if first == '?' || is_word_char(first) => word_end(first.len_utf8()),
-        _ => OPERATORS.iter().find(|op| text.starts_with(**op)).map_or(first.len_utf8(), |op| op.len()),
+        _ => OPERATORS
+            .iter()
+            .find(|op| text.starts_with(**op))
+            .map_or(first.len_utf8(), |op| op.len()),
     })
 }
 

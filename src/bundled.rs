@@ -1,5 +1,7 @@
 //! The games, plays and strategies that are embedded in the binary.
 
+use std::sync::LazyLock;
+
 /// A file from `games/`.
 #[derive(Debug, Clone, Copy)]
 pub struct File {
@@ -36,12 +38,75 @@ macro_rules! game {
     };
 }
 
+const HANABI: BundledGame =
+    game!("hanabi", "kif", [], "Cards held facing away; made for --strategy hanabi-information");
+
 const GAMES: &[BundledGame] = &[
     game!("muddy-children", "kif", ["all-muddy"], "Three children learn from each other's No"),
+    game!("muddy-children-2", "kif", [], "Two children: few enough histories to follow them all"),
+    game!("muddy-children-8", "kif", [], "Eight children and 255 ways to be muddy"),
     game!("cheryls-birthday", "kif", ["wrong-date"], "Three lines of dialogue give away a date"),
+    game!("sum-and-product", "kif", [], "Ignorance singles out one of 2,352 pairs of numbers"),
+    game!("russian-cards", "kif", ["leak"], "Share a secret aloud while a third player listens"),
+    game!("announcement-game", "kif", ["both-speak"], "Find out more than you give away"),
+    game!("coordinated-attack", "kif", [], "No number of letters makes common knowledge"),
+    game!("dining-cryptographers", "kif", [], "Learn that one of you paid, but not who"),
+    game!("busy-beaver", "kif", [], "A Turing machine whose tape is the players' knowledge"),
+    game!("sensing", "gdl", [], "Seeing nothing is telling too (infix)"),
+    HANABI,
+    game!("monty-hall", "kif", [], "Two doors are left, and they are not equally likely"),
+    game!("submarine-hunt", "kif", [], "A blind chase on a 3 by 3 board"),
+    game!("guards", "gdl", ["caught"], "Two guards, one fugitive and three exits (infix)"),
+    game!("tic-tac-toe", "kif", [], "Plain GDL, with nothing hidden"),
 ];
 
-const STRATEGIES: &[File] = &[];
+const STRATEGIES: &[File] = &[
+    embed!("hanabi-information.strategy"),
+    embed!("hanabi-implicit.strategy"),
+    embed!("hanabi-open-hands.strategy"),
+];
+
+/// Table 1 of "Encoding Epistemic Strategies for General Game Playing": a file name, the numbers of
+/// players and colours, the copies of each rank, and the size of a hand.
+const HANABI_SETUPS: [(&str, usize, usize, &[usize], usize); 6] = [
+    ("hanabi-1.kif", 2, 2, &[1, 1], 1),
+    ("hanabi-2.kif", 2, 2, &[1, 1, 1], 2),
+    ("hanabi-3.kif", 2, 2, &[2, 1, 1], 2),
+    ("hanabi-4.kif", 3, 3, &[1, 1], 1),
+    ("hanabi-5.kif", 3, 3, &[1, 1, 1], 2),
+    ("hanabi-6.kif", 4, 4, &[1, 1], 1),
+];
+
+/// `hanabi-1` to `hanabi-6`, which the picker leaves out.
+static HANABI_CONFIGURATIONS: LazyLock<[BundledGame; 6]> = LazyLock::new(|| {
+    HANABI_SETUPS.map(|(name, players, colours, copies, hand)| BundledGame {
+        name: name.trim_end_matches(".kif"),
+        file: File { name, text: hanabi(players, colours, copies, hand).leak() },
+        plays: &[],
+        ..HANABI
+    })
+});
+
+/// The rules of Hanabi with other facts in the paragraph that sets the game up.
+fn hanabi(players: usize, colours: usize, copies: &[usize], hand: usize) -> String {
+    fn line(facts: impl Iterator<Item = String>) -> String {
+        facts.collect::<Vec<_>>().join(" ")
+    }
+    let players = &["ann", "bob", "cat", "dan"][..players];
+    let colours = &["red", "green", "blue", "yellow"][..colours];
+    let seating = players.iter().zip(players.iter().cycle().skip(1));
+    let setup = [
+        line(players.iter().map(|player| format!("(role {player})"))),
+        line(seating.map(|(player, next)| format!("(follows {player} {next})"))),
+        line(colours.iter().map(|colour| format!("(colour {colour})"))),
+        line(copies.iter().zip(1..).map(|(count, rank)| format!("(copies {rank} {count})"))),
+        line((1..=hand).map(|slot| format!("(slot {slot})"))),
+    ]
+    .join("\n");
+    let paragraphs = HANABI.file.text.split("\n\n");
+    let set_up = paragraphs.map(|text| if text.starts_with("(role ann)") { &setup } else { text });
+    set_up.collect::<Vec<_>>().join("\n\n")
+}
 
 /// In the picker's order.
 pub fn games() -> &'static [BundledGame] {
@@ -49,7 +114,7 @@ pub fn games() -> &'static [BundledGame] {
 }
 
 pub fn game(name: &str) -> Option<&'static BundledGame> {
-    games().iter().find(|game| game.name == name)
+    games().iter().chain(&*HANABI_CONFIGURATIONS).find(|game| game.name == name)
 }
 
 /// A game or strategy by its name without extension, or a play by its file name.

@@ -1,0 +1,114 @@
+//! Joins a game and a strategy: as rules that keep their places in both files, or as one text.
+
+use super::conditions;
+use super::transform::{self, Renaming};
+use crate::check::Analysis;
+use crate::syntax::{self, Diagnostic, FileId, Notation, Parsed, Severity, Source};
+
+/// The game narrowed by the strategy, with the diagnostics of both files.
+pub fn enrich(game: Source, strategy: Source) -> Analysis {
+    let alone = Analysis::of(game);
+    let Parsed { rules: mut added, notation, mut diagnostics, .. } =
+        syntax::parse(strategy.text(), FileId::STRATEGY);
+    diagnostics.extend(conditions::remove_bad_heads(&alone.rules, &mut added));
+    diagnostics.extend(conditions::reads_of_legal(&added));
+    for literal in added.iter_mut().flat_map(|rule| &mut rule.body) {
+        // Read as it was meant, so that the one error has no followers.
+        transform::rename(literal, &transform::source_name);
+    }
+    diagnostics.extend(conditions::unguarded(&added, strategy.text(), notation));
+    diagnostics.extend(conditions::game_with_knowledge(&alone.rules));
+
+    let Analysis { mut sources, notation, mut rules, diagnostics: of_game, .. } = alone;
+    let renaming = Renaming::new(&rules, &added);
+    let percepts = transform::perfect_information(&rules, &added);
+    for rule in &mut rules {
+        for part in std::iter::once(&mut rule.head).chain(&mut rule.body) {
+            transform::rename(part, &|atom| renaming.of(atom));
+        }
+    }
+    rules.extend(added.into_iter().chain(transform::bridge()).chain(percepts));
+    sources.push(strategy);
+    let mut analysis = Analysis::of_rules(sources, notation, rules, diagnostics);
+    analysis.diagnostics = merge(of_game, std::mem::take(&mut analysis.diagnostics));
+    analysis
+}
+
+/// Whether the analysis comes from [`enrich`].
+pub fn is_enriched(analysis: &Analysis) -> bool {
+    analysis.sources.len() > 1
+}
+
+/// The game's findings in its own words, and those that the strategy adds.
+fn merge(mut of_game: Vec<Diagnostic>, of_both: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let still_found =
+        |old: &Diagnostic| of_both.iter().any(|new| (new.code, new.span) == (old.code, old.span));
+    // What only the strategy reads is in use.
+    of_game.retain(|old| old.code != "unused" || still_found(old));
+    let game_is_sound = !of_game.iter().any(Diagnostic::is_error);
+    let is_new = |found: &Diagnostic| {
+        found.span.file == FileId::STRATEGY
+            || found.code.starts_with("strategy-")
+            || (found.is_error() && game_is_sound)
+    };
+    of_game.extend(of_both.into_iter().map(blame_strategy).filter(is_new));
+    of_game.sort_by_key(|found| found.span);
+    of_game
+}
+
+/// Moves an error that passes through the strategy there, and holds the strategy to safety.
+fn blame_strategy(mut found: Diagnostic) -> Diagnostic {
+    found.related.retain(|(span, _)| !span.is_generated());
+    if found.is_error()
+        && found.span.file != FileId::STRATEGY
+        && let Some(at) = found.related.iter().position(|(span, _)| span.file == FileId::STRATEGY)
+    {
+        found.span = found.related.remove(at).0;
+    }
+    if found.span.file == FileId::STRATEGY && matches!(found.code, "implicit-role" | "implicit-any")
+    {
+        found.severity = Severity::Error;
+    }
+    found
+}
+
+/// The game that [`enrich`] gives, as one file in the game's notation with the comments of both.
+pub fn enriched_text(game: &Source, strategy: &Source) -> Result<String, Vec<Diagnostic>> {
+    // Going by way of prefix notation also reconciles two dialects of infix.
+    let notation = syntax::notation(game.text());
+    let mut text = in_prefix(game, FileId::GAME)?;
+    let strategy = in_prefix(strategy, FileId::STRATEGY)?;
+    let rules = syntax::parse(&text, FileId::GAME).rules;
+    let added = syntax::parse(&strategy, FileId::STRATEGY).rules;
+
+    let renaming = Renaming::new(&rules, &added);
+    let atoms: Vec<_> = rules.iter().flat_map(transform::atoms).collect();
+    for atom in atoms.into_iter().rev() {
+        if let Some(name) = renaming.of(atom) {
+            text.replace_range(atom.name_span.range(), name.as_str());
+        }
+    }
+    text += BRIDGE_COMMENT;
+    for rule in transform::bridge() {
+        text += &format!("{}\n", syntax::show_rule(&rule, Notation::Prefix));
+    }
+    if let Some(rule) = transform::perfect_information(&rules, &added) {
+        text += "\n; The game has perfect information. Beside `knows`, that takes a rule.\n";
+        text += &format!("{}\n", syntax::show_rule(&rule, Notation::Prefix));
+    }
+    text += &format!("\n;; The strategy\n\n{strategy}");
+    syntax::format(&text, Some(notation))
+}
+
+fn in_prefix(source: &Source, file: FileId) -> Result<String, Vec<Diagnostic>> {
+    let text = source.text();
+    syntax::format(text, Some(Notation::Prefix)).map_err(|_| syntax::parse(text, file).diagnostics)
+}
+
+const BRIDGE_COMMENT: &str = "
+;; Between the game and the strategy
+; Above, `src_legal` is what the game allows. Below,
+; `ep_legal` is what the strategy plays. Where it is
+; silent, a role has all of the game's moves.
+
+";

@@ -1,1 +1,22 @@
-//! Answers about all plays of a game.
+//! Answers about all plays of a game: solve, verify, diff and simulate.
+
+mod cycles;
+mod diff;
+mod monitor;
+mod report;
+mod sample;
+mod scoped;
+mod score;
+mod search;
+mod simulate;
+mod solve;
+mod verify;
+
+pub use diff::{Comparison, diff};
+pub use monitor::Monitor;
+pub use report::{Row, Tone, counted, grouped};
+pub use sample::Trial;
+pub use search::{Limits, MAX_STEPS};
+pub use simulate::{Estimate, Simulation, comparison, simulate};
+pub use solve::{MAX_PLAYS, Solution, solve};
+pub use verify::{Finding, verify};

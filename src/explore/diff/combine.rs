@@ -1,0 +1,79 @@
+//! Builds one game that plays two descriptions side by side and ends as soon as they differ.
+//!
+//! Both share the roles and the moves made, and each keeps its own relations and fluents. Legal
+//! moves and percepts are those of the first. That is also right for the second's `knows`, since
+//! both tell the same histories apart up to the first step at which they differ.
+
+use crate::check::Analysis;
+use crate::explore::scoped::explicit_body;
+use crate::game::Game;
+use crate::syntax::{self, Expr, FileId, Formula, Name, Notation, Rule, Source};
+
+const SIDES: [&str; 2] = ["first", "second"];
+
+/// Joins the sides. A relation of a side is its own name after the side's and a colon, which no
+/// other name here has. The roles get a goal exactly where the sides differ.
+const GLUE: &str = "
+(<= (init (first ?f)) (first:init ?f))
+(<= (init (second ?f)) (second:init ?f))
+(<= (next (first ?f)) (first:next ?f))
+(<= (next (second ?f)) (second:next ?f))
+(<= (legal ?r ?m) (first:legal ?r ?m))
+(<= (sees ?r ?p) (first:sees ?r ?p))
+(<= (next seen-differently) (role ?r) (first:sees ?r ?p) (not (second:sees ?r ?p)))
+(<= (next seen-differently) (role ?r) (second:sees ?r ?p) (not (first:sees ?r ?p)))
+(<= differ (true seen-differently))
+(<= differ first:terminal (not second:terminal))
+(<= differ second:terminal (not first:terminal))
+(<= differ (not first:terminal) (role ?r) (first:legal ?r ?m) (not (second:legal ?r ?m)))
+(<= differ (not first:terminal) (role ?r) (second:legal ?r ?m) (not (first:legal ?r ?m)))
+(<= differ first:terminal (role ?r) (first:goal ?r ?v) (not (second:goal ?r ?v)))
+(<= differ first:terminal (role ?r) (second:goal ?r ?v) (not (first:goal ?r ?v)))
+(<= terminal (or first:terminal differ))
+(<= (goal ?r 100) (role ?r) differ)
+";
+
+/// The games must have the same roles; the result has them in the first one's order.
+pub fn combine(games: [&Game; 2]) -> Analysis {
+    let roles = games[0].roles().iter().map(|&role| Expr::apply("role", vec![games[0].expr(role)]));
+    let mut rules: Vec<Rule> = roles.map(|head| rule(head, Vec::new())).collect();
+    for (side, game) in SIDES.into_iter().zip(games) {
+        let analysis = game.analysis();
+        for (index, original) in analysis.rules.iter().enumerate() {
+            let body = explicit_body(analysis, index);
+            let body = body.iter().map(|literal| on_side(side, literal)).collect();
+            rules.push(rule(on_side(side, &original.head), body));
+        }
+    }
+    rules.extend(syntax::parse(GLUE, FileId::GAME).rules);
+    Analysis::of_rules(vec![Source::new("both games", GLUE)], Notation::Prefix, rules, Vec::new())
+}
+
+fn rule(head: Expr, body: Vec<Expr>) -> Rule {
+    Rule { head, body, span: Default::default(), broken: false }
+}
+
+fn on_side(side: &str, literal: &Expr) -> Expr {
+    let terms = || literal.args.iter().map(unplaced).collect();
+    let (name, args) = match literal.formula() {
+        Formula::Atom(_) if literal.is("true", 1) => {
+            (literal.name, vec![Expr::apply(side, terms())])
+        }
+        Formula::Atom(_) if literal.is("does", 2) => (literal.name, terms()),
+        Formula::Atom(_) => (Name::new(&format!("{side}:{}", literal.name)), terms()),
+        Formula::Distinct(..) => (literal.name, terms()),
+        Formula::Knows(Some(role), known) => {
+            (literal.name, vec![unplaced(role), on_side(side, known)])
+        }
+        Formula::Knows(None, _) | Formula::Not(_) | Formula::Or(_) | Formula::And(_) => {
+            (literal.name, literal.args.iter().map(|inner| on_side(side, inner)).collect())
+        }
+    };
+    Expr { name, args, ..Expr::default() }
+}
+
+/// A copy without places, which would point into another text.
+fn unplaced(term: &Expr) -> Expr {
+    let args = term.args.iter().map(unplaced).collect();
+    Expr { name: term.name, is_variable: term.is_variable, args, ..Expr::default() }
+}

@@ -1,0 +1,46 @@
+//! Seeded random plays, in batches that keep the evaluator busy and memory bounded.
+
+use super::{Monitor, counted, grouped};
+use crate::error::Result;
+use crate::game::{Game, Playout};
+
+const BATCH: u64 = 1 << 14;
+
+/// Which random plays to make.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Trial {
+    pub games: u64,
+    pub seed: u64,
+    pub max_steps: usize,
+}
+
+impl Default for Trial {
+    fn default() -> Trial {
+        Trial { games: 1000, seed: 0, max_steps: 10_000 }
+    }
+}
+
+impl Trial {
+    /// One seed per game. More games only add to the list, and other trial seeds share none.
+    pub fn seeds(&self) -> impl Iterator<Item = u64> + use<> {
+        let mut generator = fastrand::Rng::with_seed(self.seed);
+        (0..self.games).map(move |_| generator.u64(..))
+    }
+
+    /// Each batch's plays with their seeds. `record` keeps the moves.
+    pub fn batches<'a>(
+        self,
+        game: &'a Game,
+        record: bool,
+        monitor: &'a Monitor,
+    ) -> impl Iterator<Item = Result<Vec<(u64, Playout)>>> + 'a {
+        let mut seeds = self.seeds();
+        (0..self.games).step_by(BATCH as usize).map(move |done| {
+            let all = counted(self.games, "random play");
+            monitor.enter(if done == 0 { all } else { format!("{} of {all}", grouped(done)) });
+            let batch: Vec<u64> = seeds.by_ref().take(BATCH as usize).collect();
+            let plays = game.playouts(&batch, self.max_steps, record, &monitor.control)?;
+            Ok(batch.into_iter().zip(plays).collect())
+        })
+    }
+}

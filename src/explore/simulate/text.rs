@@ -1,0 +1,102 @@
+//! A simulation in words and histograms.
+
+use std::collections::BTreeMap;
+
+use super::{Simulation, Tally};
+use crate::explore::{Row, Tone, counted, grouped};
+use crate::game::Role;
+
+const BAR_WIDTH: u64 = 30;
+const MOST_BARS: usize = 26;
+
+impl Simulation {
+    pub fn rows(&self, seconds: f64) -> Vec<Row> {
+        let (fewest, mean, most) = self.steps();
+        let plays = counted(self.trial.games, "play");
+        let lengths = if fewest == most {
+            format!("{plays} of {}", counted(most, "step"))
+        } else {
+            format!("{plays} of {fewest} to {most} steps, {mean:.1} on average")
+        };
+        let speed = format!(
+            "{} in {seconds:.2} s, {} a second",
+            counted(self.states(), "state"),
+            grouped((self.states() as f64 / seconds) as u64)
+        );
+        let mut rows = vec![Row::new(Tone::Plain, lengths), Row::new(Tone::Faint, speed)];
+        let [_, dead_ends, unfinished] = self.endings();
+        for (plays, fate) in [(dead_ends, "reached a dead end"), (unfinished, "did not end")] {
+            if plays > 0 {
+                rows.push(Row::new(Tone::Caution, format!("{} {fate}", counted(plays, "play"))));
+            }
+        }
+        rows.extend((0..self.scores.len()).flat_map(|role| self.score_rows(role)));
+        rows
+    }
+
+    fn score_rows(&self, role: Role) -> Vec<Row> {
+        let name = self.game.show(self.game.roles()[role]);
+        let scored: u64 = self.scores[role].values().map(|tally| tally.plays).sum();
+        let mut rows = Vec::new();
+        if let Some(mean) = self.mean(role) {
+            let confidence = if mean.margin.is_some() { " (95% confidence)" } else { "" };
+            rows.push(Row::new(Tone::Heading, format!("{name}: mean {mean}{confidence}")));
+            let is_repeat = |other: &Role| self.scores[*other] == self.scores[role];
+            if (0..role).find(is_repeat).is_none() {
+                rows.extend(histogram(&self.scores[role]));
+            }
+        }
+        let unscored = self.endings()[0] - scored;
+        if unscored > 0 && self.game.random() != Some(role) {
+            let plays = counted(unscored, "finished play");
+            let text = format!("{name} has no single whole number as goal in {plays}");
+            rows.push(Row::new(Tone::Caution, text));
+        }
+        rows
+    }
+}
+
+/// Each role's mean under each label, and its gain over the first label on the same seeds.
+pub fn comparison(simulations: &[(String, Simulation)]) -> Vec<Row> {
+    let Some((baseline, first)) = simulations.first() else { return Vec::new() };
+    let heading =
+        format!("Mean goals, and gains over {baseline} on the same seeds (95% confidence)");
+    let mut rows = vec![Row::new(Tone::Heading, heading)];
+    let width = simulations.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    for role in (0..first.scores.len()).filter(|&role| first.mean(role).is_some()) {
+        rows.push(Row::new(Tone::Plain, first.game.show(first.game.roles()[role])));
+        for (index, (label, simulation)) in simulations.iter().enumerate() {
+            let mean = simulation.mean(role).map_or("no goal".to_owned(), |mean| mean.to_string());
+            let gain = simulation.gain_over(first, role).filter(|_| index > 0);
+            let gain = gain.map(|gain| format!("{gain:+}")).unwrap_or_default();
+            let line = format!("  {label:width$}  {mean:>14}  {gain:>15}");
+            rows.push(Row::new(Tone::Plain, line.trim_end()));
+        }
+    }
+    rows
+}
+
+fn histogram(tallies: &BTreeMap<i32, Tally>) -> Vec<Row> {
+    let binned = |width: i64| {
+        let mut bins: BTreeMap<i64, u64> = BTreeMap::new();
+        for (&score, tally) in tallies {
+            *bins.entry(i64::from(score).div_euclid(width) * width).or_default() += tally.plays;
+        }
+        (bins.len() <= MOST_BARS).then_some((width, bins))
+    };
+    let mut widths = (0..10).flat_map(|power| [1, 5].map(|step| step * 10_i64.pow(power)));
+    let (width, bins) = widths.find_map(binned).expect("the widest bins hold any score");
+    let label = |low: i64| match width {
+        1 => low.to_string(),
+        _ => format!("{low}–{}", low + width - 1),
+    };
+    let indent = bins.keys().map(|&low| label(low).chars().count()).max().unwrap_or(0) + 2;
+    let (total, tallest) = (bins.values().sum::<u64>(), bins.values().copied().max().unwrap_or(1));
+    let row = |(&low, &plays): (&i64, &u64)| {
+        let bar = "█".repeat((plays * BAR_WIDTH).div_ceil(tallest) as usize);
+        let share = 100.0 * plays as f64 / total as f64;
+        let text = format!("{:>indent$} {bar} {} ({share:.1}%)", label(low), grouped(plays));
+        Row::new(Tone::Plain, text)
+    };
+    bins.iter().map(row).collect()
+}

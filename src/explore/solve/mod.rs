@@ -1,0 +1,156 @@
+//! Every legal play that reaches a terminal position.
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use super::search::{first_history, joint_moves};
+use super::{Monitor, Row, Tone, counted, grouped};
+use crate::error::{Error, Result};
+use crate::explain::brief;
+use crate::game::{Game, JointMove, Outlook, Term, World, Worlds};
+
+pub const MAX_PLAYS: u64 = 1_000_000;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Solution {
+    pub moves: Vec<JointMove>,
+    /// By role.
+    pub goals: Vec<Vec<Term>>,
+}
+
+/// The solutions, held as worlds and spelt out only on demand.
+pub struct Solutions {
+    game: Game,
+    layers: Vec<(Worlds, Arc<Outlook>)>,
+    max_plays: Option<u64>,
+    /// How many plays end within the steps searched.
+    pub count: BigUint,
+    /// Whether every history was followed to its end, which makes `count` the total.
+    pub is_complete: bool,
+    /// Why there may be solutions that [`Solutions::plays`] does not give.
+    pub limit: Option<Error>,
+}
+
+/// Searches until no history is left or more than `max_plays` have ended.
+pub fn solve(
+    game: &Game,
+    max_plays: Option<u64>,
+    max_steps: usize,
+    monitor: &Monitor,
+) -> Result<Solutions> {
+    let mut solutions = Solutions {
+        game: game.clone(),
+        layers: Vec::new(),
+        max_plays,
+        count: BigUint::ZERO,
+        is_complete: false,
+        limit: None,
+    };
+    match solutions.search(max_steps, monitor) {
+        Err(error @ Error::Limit { .. }) if !solutions.layers.is_empty() => {
+            solutions.limit = Some(error);
+        }
+        outcome => outcome?,
+    }
+    Ok(solutions)
+}
+
+impl Solutions {
+    fn search(&mut self, max_steps: usize, monitor: &Monitor) -> Result<()> {
+        let mut worlds = self.game.all_worlds(false)?;
+        loop {
+            let step = worlds.step();
+            monitor.enter(format!("step {step}, {} so far", counted(&self.count, "play")));
+            let outlook = worlds.outlook(&monitor.control)?;
+            self.count += ends(&worlds, &outlook).map(|end| worlds.count(end)).sum::<BigUint>();
+            self.is_complete = (0..worlds.len()).all(|w| joint_moves(&self.game, &outlook, w) == 0);
+            self.layers.push((worlds.clone(), outlook));
+            if let Some(most) = self.max_plays.filter(|&most| self.count > most.into()) {
+                let what = format!("the game has more than {}", counted(most, "play"));
+                return Err(Error::Limit { what, flag: "--max-plays" });
+            }
+            if self.is_complete {
+                return Ok(());
+            }
+            if step == max_steps {
+                let what = format!("some plays have not ended after {}", counted(step, "step"));
+                return Err(Error::Limit { what, flag: "--max-steps" });
+            }
+            worlds = worlds.successors(None, &monitor.control)?;
+        }
+    }
+
+    /// Shortest first.
+    pub fn plays(&self) -> impl Iterator<Item = Solution> {
+        let roles = 0..self.game.roles().len();
+        let all = self.layers.iter().flat_map(move |(worlds, outlook)| {
+            let roles = roles.clone();
+            ends(worlds, outlook).flat_map(move |end| {
+                let goals: Vec<_> = roles.clone().map(|r| outlook.goals(end, r).to_vec()).collect();
+                let count = u64::try_from(worlds.count(end)).unwrap_or(u64::MAX);
+                (0..count).map(move |index| Solution {
+                    moves: worlds.history(end, &index.into()),
+                    goals: goals.clone(),
+                })
+            })
+        });
+        all.take(self.max_plays.and_then(|most| most.try_into().ok()).unwrap_or(usize::MAX))
+    }
+
+    /// How many plays there are or, with none, where the last histories died.
+    pub fn summary(&self) -> Vec<Row> {
+        let plays = counted(&self.count, "play");
+        if !self.is_complete {
+            let steps = counted(self.layers.len() - 1, "step");
+            vec![Row::new(Tone::Caution, format!("{plays} of at most {steps}; others go on."))]
+        } else if self.count == BigUint::ZERO {
+            self.obituary()
+        } else {
+            vec![Row::new(Tone::Good, format!("{plays} in all."))]
+        }
+    }
+
+    fn obituary(&self) -> Vec<Row> {
+        let histories =
+            |worlds: &Worlds| (0..worlds.len()).map(|w| worlds.count(w)).sum::<BigUint>();
+        let (last, outlook) = self.layers.last().expect("the initial layer is there");
+        let stuck = self.game.roles().iter().enumerate().filter(|&(role, _)| {
+            (0..last.len()).any(|world| outlook.legal(world, role).is_empty())
+        });
+        let verdict = format!(
+            "No play reaches a terminal position: the last {} died at step {}, with no legal move for {}.",
+            counted(histories(last), "history"),
+            last.step(),
+            brief::terms(&self.game, &stuck.map(|(_, &name)| name).collect::<Vec<_>>()),
+        );
+        let counts: Vec<_> = self.layers.iter().map(|layer| grouped(histories(&layer.0))).collect();
+        vec![
+            Row::new(Tone::Caution, verdict),
+            Row::new(Tone::Plain, format!("  histories by step: {}", counts.join(" › "))),
+            Row::of_play(&self.game, "one of the last", &first_history(last, 0)),
+        ]
+    }
+}
+
+impl Solution {
+    /// The moves, and then each role's goal.
+    pub fn row(self, game: &Game) -> Row {
+        let scored = game.roles().iter().zip(&self.goals).filter(|(_, goals)| !goals.is_empty());
+        let scores: Vec<String> = scored
+            .map(|(&role, goals)| format!("{} {}", game.show(role), brief::terms(game, goals)))
+            .collect();
+        let mut text = brief::history(game, &self.moves);
+        if !scores.is_empty() {
+            text += &format!("  ⇒ {}", scores.join(", "));
+        }
+        Row { play: Some(self.moves), ..Row::new(Tone::Plain, text) }
+    }
+}
+
+fn ends(worlds: &Worlds, outlook: &Outlook) -> impl Iterator<Item = World> {
+    (0..worlds.len()).filter(|&world| outlook.is_terminal(world))
+}

@@ -1,0 +1,77 @@
+//! What `verify` can find.
+
+use crate::explore::{Row, Tone};
+use crate::game::{Game, JointMove, Role};
+use crate::syntax::Span;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    NoLegalMove,
+    NoGoal,
+    SeveralGoals,
+    GoalOutOfRange,
+    Endless,
+    UncertainMoves,
+    UncertainEnd,
+    NeverWins,
+    NeverFires,
+    /// Not a fault but an open question: a play outlasted the limit on steps.
+    StepLimit,
+}
+
+impl Kind {
+    /// Stable: scripts and silencing comments name it.
+    pub fn code(self) -> &'static str {
+        match self {
+            Kind::NoLegalMove => "no-legal-move",
+            Kind::NoGoal => "no-goal",
+            Kind::SeveralGoals => "several-goals",
+            Kind::GoalOutOfRange => "goal-out-of-range",
+            Kind::Endless => "endless",
+            Kind::UncertainMoves => "uncertain-moves",
+            Kind::UncertainEnd => "uncertain-end",
+            Kind::NeverWins => "never-wins",
+            Kind::NeverFires => "never-fires",
+            Kind::StepLimit => "step-limit",
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Finding {
+    pub kind: Kind,
+    pub role: Option<Role>,
+    pub message: String,
+    /// The play that shows it.
+    pub moves: Option<Vec<JointMove>>,
+    /// Whether no shorter play shows it.
+    pub is_shortest: bool,
+    /// A play that the role cannot tell from `moves`.
+    pub other_moves: Option<Vec<JointMove>>,
+    /// The rule at fault.
+    pub span: Option<Span>,
+}
+
+impl Finding {
+    pub fn new(kind: Kind, role: Option<Role>, message: String) -> Finding {
+        let (moves, other_moves, span) = (None, None, None);
+        Finding { kind, role, message, moves, is_shortest: false, other_moves, span }
+    }
+
+    pub fn shown_by(self, moves: Vec<JointMove>, is_shortest: bool) -> Finding {
+        Finding { moves: Some(moves), is_shortest, ..self }
+    }
+
+    pub fn is_fault(&self) -> bool {
+        self.kind != Kind::StepLimit
+    }
+
+    pub fn rows(&self, game: &Game) -> Vec<Row> {
+        let tone = if self.is_fault() { Tone::Bad } else { Tone::Caution };
+        let text = format!("{}: {}", self.kind.code(), self.message);
+        let mut rows = vec![Row { tone, text, play: self.moves.clone(), span: self.span }];
+        rows.extend(self.moves.iter().map(|moves| Row::of_evidence(game, moves, self.is_shortest)));
+        rows.extend(self.other_moves.iter().map(|moves| Row::of_play(game, "looks like", moves)));
+        rows
+    }
+}

@@ -1,0 +1,56 @@
+//! Finds rules whose body holds at no reachable position.
+
+use super::finding::{Finding, Kind};
+use crate::check::Analysis;
+use crate::check::scope::Reading;
+use crate::error::Result;
+use crate::explore::scoped::explicit_body;
+use crate::explore::search::Search;
+use crate::explore::{Monitor, counted};
+use crate::game::Game;
+use crate::syntax::{self, Expr, Rule};
+
+/// Play does not depend on these.
+const DECLARATIONS: [&str; 4] = ["base", "input", "percept", "sees_xml"];
+
+/// The search must have been exhaustive.
+pub fn never_firing(game: &Game, search: &Search, monitor: &Monitor) -> Result<Vec<Finding>> {
+    let analysis = game.analysis();
+    let mut idle: Vec<(&Rule, Expr)> = (analysis.rules.iter().enumerate())
+        .filter(|(_, rule)| is_judged(analysis, rule))
+        .filter_map(|(index, rule)| Some((rule, condition(analysis, index)?)))
+        .collect();
+    for layer in &search.layers {
+        if idle.is_empty() {
+            break;
+        }
+        let step = layer.worlds.step();
+        monitor.enter(format!("step {step}, {} yet to fire", counted(idle.len(), "rule")));
+        let conditions: Vec<Expr> = idle.iter().map(|(_, condition)| condition.clone()).collect();
+        let fired = layer.worlds.ever_holds(&conditions, Some(&layer.fresh), &monitor.control)?;
+        let mut fired = fired.into_iter();
+        idle.retain(|_| fired.next() == Some(false));
+    }
+    Ok(idle.into_iter().map(|(rule, _)| finding(analysis, rule)).collect())
+}
+
+fn is_judged(analysis: &Analysis, rule: &Rule) -> bool {
+    !(rule.body.is_empty()
+        || rule.span.is_generated()
+        || DECLARATIONS.contains(&rule.head.name.key())
+        || analysis.silences(Kind::NeverFires.code()))
+}
+
+/// The body as one formula; nothing for a rule without a meaning, which play cannot be using.
+fn condition(analysis: &Analysis, rule: usize) -> Option<Expr> {
+    let mut loose = analysis.scoping.loose.iter().filter(|loose| loose.rule == rule);
+    let has_meaning = loose.all(|loose| matches!(loose.reading, Reading::Role | Reading::Any));
+    has_meaning.then(|| Expr::apply("and", explicit_body(analysis, rule)))
+}
+
+fn finding(analysis: &Analysis, rule: &Rule) -> Finding {
+    let line = analysis.sources[usize::from(rule.span.file.0)].line(rule.span.start);
+    let head = syntax::show(&rule.head, analysis.notation);
+    let message = format!("the rule for {head} on line {line} fires in no play");
+    Finding { span: Some(rule.span), ..Finding::new(Kind::NeverFires, None, message) }
+}

@@ -1,0 +1,140 @@
+//! Finds positions that look alike to a role although its moves, or the game's being over, differ.
+
+use rustc_hash::FxHashMap;
+
+use super::finding::{Finding, Kind};
+use super::inspector::Inspector;
+use crate::explain::brief;
+use crate::explore::search::first_history;
+use crate::game::{Game, JointMove, Outlook, Position, Role, Term, World, Worlds};
+
+/// Whether the game can hide anything that `verify` is to report.
+pub fn apply_to(game: &Game) -> bool {
+    let silenced = |kind: Kind| game.analysis().silences(kind.code());
+    !(game.has_perfect_information()
+        || silenced(Kind::UncertainMoves) && silenced(Kind::UncertainEnd))
+}
+
+/// A position as far as one role should be able to tell.
+trait Prospect: Clone {
+    const IS_SHORTEST: bool;
+    fn step(&self) -> usize;
+    /// Nothing when the game is over.
+    fn legal(&self, role: Role) -> Option<&[Term]>;
+    fn play(&self) -> Vec<JointMove>;
+}
+
+#[derive(Clone, Copy)]
+struct InLayer<'a>(&'a Worlds, &'a Outlook, World);
+
+impl Prospect for InLayer<'_> {
+    const IS_SHORTEST: bool = true;
+
+    fn step(&self) -> usize {
+        self.0.step()
+    }
+
+    fn legal(&self, role: Role) -> Option<&[Term]> {
+        (!self.1.is_terminal(self.2)).then(|| self.1.legal(self.2, role))
+    }
+
+    fn play(&self) -> Vec<JointMove> {
+        first_history(self.0, self.2)
+    }
+}
+
+impl Prospect for Position {
+    const IS_SHORTEST: bool = false;
+
+    fn step(&self) -> usize {
+        Position::step(self)
+    }
+
+    fn legal(&self, role: Role) -> Option<&[Term]> {
+        (!self.is_terminal()).then(|| Position::legal(self, role))
+    }
+
+    fn play(&self) -> Vec<JointMove> {
+        self.history()
+    }
+}
+
+/// The first position of a class at which the game is over, and the first at which it is not.
+struct Class<P> {
+    over: Option<P>,
+    open: Option<P>,
+}
+
+impl<P> Default for Class<P> {
+    fn default() -> Class<P> {
+        Class { over: None, open: None }
+    }
+}
+
+impl<P: Prospect> Class<P> {
+    fn add(&mut self, role: Role, here: &P, inspector: &mut Inspector) {
+        let legal = here.legal(role);
+        let first = if legal.is_some() { &mut self.open } else { &mut self.over };
+        let first = first.get_or_insert_with(|| here.clone());
+        if let (Some(mine), Some(theirs)) = (legal, first.legal(role))
+            && mine != theirs
+            && inspector.wants(Kind::UncertainMoves, Some(role), here.step())
+        {
+            let (moves, pair) = match brief::only_in(mine, theirs) {
+                none if none.is_empty() => (brief::only_in(theirs, mine), [&*first, here]),
+                moves => (moves, [here, &*first]),
+            };
+            let moves = brief::terms(inspector.game, &moves);
+            let doubt = format!("which moves are legal: only the first play allows {moves}");
+            report(Kind::UncertainMoves, role, &doubt, pair, inspector);
+        }
+        if let (Some(over), Some(open)) = (&self.over, &self.open)
+            && inspector.wants(Kind::UncertainEnd, Some(role), here.step())
+        {
+            let doubt = "whether the game is over: only the first play ends it";
+            report(Kind::UncertainEnd, role, doubt, [over, open], inspector);
+        }
+    }
+}
+
+fn report<P: Prospect>(kind: Kind, role: Role, doubt: &str, pair: [&P; 2], to: &mut Inspector) {
+    let finding = Finding::new(kind, Some(role), format!("{} cannot tell {doubt}", to.name(role)));
+    let finding = finding.shown_by(pair[0].play(), P::IS_SHORTEST);
+    to.keep(Finding { other_moves: Some(pair[1].play()), ..finding });
+}
+
+/// Compares all worlds of one step, which must have classes.
+pub fn inspect_layer(worlds: &Worlds, outlook: &Outlook, inspector: &mut Inspector) {
+    for &role in inspector.game.knowers() {
+        let mut classes: FxHashMap<usize, Class<InLayer>> = FxHashMap::default();
+        for world in 0..worlds.len() {
+            let class = classes.entry(worlds.class(role, world)).or_default();
+            class.add(role, &InLayer(worlds, outlook, world), inspector);
+        }
+    }
+}
+
+/// A role's class before a step, and its move and percepts in that step.
+type Observation = (Role, usize, Term, Vec<Term>);
+
+/// Compares the positions of sampled plays with one another.
+#[derive(Default)]
+pub struct Sampled {
+    classes: FxHashMap<Observation, (usize, Class<Position>)>,
+}
+
+impl Sampled {
+    /// `positions` are those of one play, from the initial one on.
+    pub fn inspect(&mut self, positions: &[Position], inspector: &mut Inspector) {
+        for &role in inspector.game.knowers() {
+            let mut before = 0;
+            for position in &positions[1..] {
+                let seen = (role, before, position.moves()[role], position.sees(role).to_vec());
+                let unused = self.classes.len() + 1;
+                let (id, class) = self.classes.entry(seen).or_insert((unused, Class::default()));
+                class.add(role, position, inspector);
+                before = *id;
+            }
+        }
+    }
+}

@@ -1,10 +1,67 @@
-//! `gdlide diff`.
+//! `gdlide diff`: whether two descriptions are the same game.
 
-use super::{Failure, Output};
+use std::io::Write;
+
+use serde_json::{Value, json};
+
+use super::load::{self, EvalArgs};
+use super::verify::SearchArgs;
+use super::{Failure, Output, progress, report};
+use crate::explore::{self, Comparison, Monitor, Row, Tone};
+use crate::game::Game;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A path, `-` for standard input, or the name of a bundled game
+    first: String,
+    /// The game to compare it with, given likewise
+    second: String,
+    #[command(flatten)]
+    search: SearchArgs,
+    /// Print the verdict as one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    if args.first == "-" && args.second == "-" {
+        return Err(Failure::Usage("only one game can come from standard input".to_owned()));
+    }
+    let first = load::game(&args.first, None, &args.eval)?;
+    let second = load::game(&args.second, None, &args.eval)?;
+    let (limits, monitor) = (args.search.limits(), Monitor::default());
+    let result = progress::watch(&monitor, || explore::diff(&first, &second, &limits, &monitor))?;
+    if args.json {
+        writeln!(out, "{}", to_json(&first, &result))?;
+    } else {
+        report::write_rows(out, result.rows(&first))?;
+    }
+    out.flush()?;
+    match (&result, result.limit()) {
+        (Comparison::Different { .. }, _) => Err(Failure::Reported),
+        (_, Some(limit)) if args.search.exhaustive => Err(limit.into()),
+        (_, limit) => {
+            report::remark(limit.map(|limit| Row::new(Tone::Faint, format!("note: {limit}"))));
+            Ok(())
+        }
+    }
+}
+
+fn to_json(first: &Game, result: &Comparison) -> Value {
+    let message = result.message();
+    match result {
+        Comparison::SameRules | Comparison::Same { .. } => {
+            json!({"same": true, "message": message})
+        }
+        Comparison::Undecided { .. } => json!({"same": null, "message": message}),
+        Comparison::Different { difference, is_shortest } => json!({
+            "same": false,
+            "message": message,
+            "kind": difference.kind,
+            "moves": report::play_json(first, &difference.moves),
+            "shortest": is_shortest,
+        }),
+    }
 }

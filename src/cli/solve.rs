@@ -1,10 +1,67 @@
-//! `gdlide solve`.
+//! `gdlide solve`: every legal play that reaches a terminal position.
 
-use super::{Failure, Output};
+use std::io::Write;
+
+use serde_json::{Number, Value, json};
+
+use super::load::{self, EvalArgs};
+use super::{Failure, Output, progress, report};
+use crate::explore::{self, MAX_PLAYS, MAX_STEPS, Monitor, Solution, Trial};
+use crate::game::{Game, Term};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A path, `-` for standard input, or the name of a bundled game
+    game: String,
+    /// Narrow the game by an epistemic strategy
+    #[arg(long, value_name = "FILE")]
+    strategy: Option<String>,
+    /// Print only how many plays there are, however many
+    #[arg(long, conflicts_with = "max_plays")]
+    count: bool,
+    /// List at most N plays, shortest first
+    #[arg(long, value_name = "N", default_value_t = MAX_PLAYS)]
+    max_plays: u64,
+    /// Follow plays for at most N steps
+    #[arg(long, value_name = "N", default_value_t = MAX_STEPS)]
+    max_steps: usize,
+    /// Print one JSON object per play
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
+    report::warn_of_cheating(&game, Trial::default())?;
+    let monitor = Monitor::default();
+    let max_plays = (!args.count).then_some(args.max_plays);
+    let solutions =
+        progress::watch(&monitor, || explore::solve(&game, max_plays, args.max_steps, &monitor))?;
+    match (args.count, args.json) {
+        (true, true) => {
+            let plays: Number = solutions.count.to_string().parse().expect("digits are a number");
+            writeln!(out, "{}", json!({"plays": plays, "complete": solutions.is_complete}))?;
+        }
+        (true, false) => writeln!(out, "{}", solutions.count)?,
+        (false, true) => {
+            solutions.plays().try_for_each(|play| writeln!(out, "{}", to_json(&game, &play)))?;
+        }
+        (false, false) => report::write_rows(out, solutions.plays().map(|play| play.row(&game)))?,
+    }
+    out.flush()?;
+    report::remark(solutions.summary());
+    let outcome = solutions.limit.clone().map_or(Ok(()), |limit| Err(limit.into()));
+    // The process is about to end, which frees millions of worlds sooner than dropping them.
+    std::mem::forget(solutions);
+    outcome
+}
+
+fn to_json(game: &Game, solution: &Solution) -> Value {
+    let values = |goals: &Vec<Term>| Some(goals.iter().map(|&goal| game.prefix(goal)).collect());
+    json!({
+        "moves": report::play_json(game, &solution.moves),
+        "goals": report::by_role(game, solution.goals.iter().map(values)),
+    })
 }

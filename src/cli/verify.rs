@@ -1,10 +1,99 @@
-//! `gdlide verify`.
+//! `gdlide verify`: the faults of a game that only playing it can show.
 
-use super::{Failure, Output};
+use std::io::Write;
+
+use serde_json::{Value, json};
+
+use super::load::{self, EvalArgs};
+use super::{Failure, Output, progress, report};
+use crate::explore::{self, Finding, Limits, Monitor, Row, Tone};
+use crate::game::Game;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A path, `-` for standard input, or the name of a bundled game
+    game: String,
+    #[command(flatten)]
+    search: SearchArgs,
+    /// Print one JSON object per finding
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
+
+/// The flags of the commands that search where that fits, and sample otherwise.
+#[derive(Debug, clap::Args)]
+pub struct SearchArgs {
+    /// Try at most N joint moves in an exhaustive search
+    #[arg(long, value_name = "N", default_value_t = Limits::default().budget)]
+    budget: u64,
+    /// Play N random games if the search does not finish
+    #[arg(long, value_name = "N", default_value_t = Limits::default().games)]
+    games: u64,
+    /// Make the random choices from this seed
+    #[arg(long, value_name = "S", default_value_t = Limits::default().seed)]
+    seed: u64,
+    /// Follow plays for at most N steps
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_steps)]
+    max_steps: usize,
+    /// Stop with status 3 rather than sample if the search does not finish
+    #[arg(long, conflicts_with_all = ["games", "seed"])]
+    pub exhaustive: bool,
+}
+
+impl SearchArgs {
+    pub fn limits(&self) -> Limits {
+        let SearchArgs { budget, games, seed, max_steps, exhaustive } = *self;
+        Limits { budget, max_steps, games: if exhaustive { 0 } else { games }, seed }
+    }
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    let game = load::game(&args.game, None, &args.eval)?;
+    let (limits, monitor) = (args.search.limits(), Monitor::default());
+    let result = progress::watch(&monitor, || explore::verify(&game, &limits, &monitor))?;
+    if args.json {
+        for finding in &result.findings {
+            writeln!(out, "{}", to_json(&game, finding))?;
+        }
+        out.flush()?;
+        report::remark(result.summary());
+    } else {
+        report::write_rows(out, result.findings.iter().flat_map(|finding| finding.rows(&game)))?;
+        report::write_rows(out, result.summary())?;
+        out.flush()?;
+    }
+    if result.faults() > 0 {
+        return Err(Failure::Reported);
+    }
+    match (result.limit.clone(), result.search_limit()) {
+        (Some(limit), _) => Err(limit.into()),
+        (None, Some(limit)) if args.search.exhaustive => Err(limit.into()),
+        (None, limit) => {
+            report::remark(limit.map(|limit| Row::new(Tone::Faint, format!("note: {limit}"))));
+            Ok(())
+        }
+    }
+}
+
+fn to_json(game: &Game, finding: &Finding) -> Value {
+    let mut line = json!({
+        "kind": finding.kind.code(),
+        "message": finding.message,
+        "moves": report::play_json(game, finding.moves.as_deref().unwrap_or_default()),
+    });
+    if finding.moves.is_some() {
+        line["shortest"] = finding.is_shortest.into();
+    }
+    if let Some(role) = finding.role {
+        line["role"] = game.prefix(game.roles()[role]).into();
+    }
+    if let Some(moves) = &finding.other_moves {
+        line["other_moves"] = report::play_json(game, moves);
+    }
+    if let Some(span) = finding.span {
+        line["line"] = game.analysis().sources[usize::from(span.file.0)].line(span.start).into();
+    }
+    line
 }

@@ -1,0 +1,68 @@
+//! Writes the results of solve, verify, diff and simulate, in words or as JSON.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+use serde_json::Value;
+
+use super::progress;
+use crate::error::{Error, Result};
+use crate::explore::{Monitor, Row, Tone, Trial};
+use crate::game::{Game, JointMove};
+use crate::strategy;
+
+/// How many random plays are searched for a strategy that cheats.
+const PLAYS_SEARCHED_FOR_CHEATS: usize = 4;
+
+pub fn write_rows(out: &mut impl Write, rows: impl IntoIterator<Item = Row>) -> io::Result<()> {
+    for Row { tone, text, .. } in rows {
+        let style = match tone {
+            Tone::Plain => Style::new(),
+            Tone::Heading => Style::new().bold(),
+            Tone::Good => AnsiColor::Green.on_default(),
+            Tone::Bad => AnsiColor::Red.on_default().bold(),
+            Tone::Caution => AnsiColor::Yellow.on_default(),
+            Tone::Faint => Style::new().dimmed(),
+        };
+        writeln!(out, "{style}{text}{style:#}")?;
+    }
+    Ok(())
+}
+
+/// For words that go with a result but are not part of it.
+pub fn remark(rows: impl IntoIterator<Item = Row>) {
+    // A result is good without its remarks.
+    let _ = write_rows(&mut anstream::stderr(), rows);
+}
+
+/// An object with a field for each role that has a value.
+pub fn by_role(game: &Game, values: impl IntoIterator<Item = Option<Value>>) -> Value {
+    let fields = game.roles().iter().zip(values);
+    fields.filter_map(|(&role, value)| Some((game.prefix(role), value?))).collect()
+}
+
+pub fn play_json(game: &Game, moves: &[JointMove]) -> Value {
+    let joint_move = |joint: &JointMove| {
+        by_role(game, joint.iter().map(|&choice| Some(game.prefix(choice).into())))
+    };
+    moves.iter().map(joint_move).collect()
+}
+
+/// Warns if the game has a strategy that cheats along the first plays of a trial.
+pub fn warn_of_cheating(game: &Game, trial: Trial) -> Result<()> {
+    if !strategy::is_enriched(game.analysis()) {
+        return Ok(());
+    }
+    let seeds: Vec<u64> = trial.seeds().take(PLAYS_SEARCHED_FOR_CHEATS).collect();
+    let monitor = Monitor::default();
+    monitor.enter("checking whether the strategy cheats".to_owned());
+    let found = progress::watch(&monitor, || strategy::find_cheat(game, &seeds, &monitor.control));
+    let warning = match found {
+        Err(limit @ Error::Limit { .. }) => {
+            Some(format!("not checked whether the strategy cheats: {limit}"))
+        }
+        found => found?.map(|cheat| cheat.describe(game)),
+    };
+    remark(warning.map(|text| Row::new(Tone::Caution, format!("warning: {}", text.trim_end()))));
+    Ok(())
+}

@@ -1,5 +1,6 @@
 //! The IDE: events, actions and panes.
 
+mod explorers;
 mod input;
 mod keys;
 mod pane;

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::{Failure, load};
 use crate::control::Control;
+use crate::explain;
 use crate::game::{Game, Position};
 use crate::syntax::{self, Source};
 use crate::timeline::{self, Fault, Play};
@@ -26,7 +27,7 @@ pub fn walk(
     let Some(play) = play else { return Ok(start) };
     match timeline::follow(&start, play.steps(), &control, reached)? {
         (end, None) => Ok(end),
-        (end, Some(fault)) => Err(complain(&describe(&play, &end, &fault))),
+        (end, Some(fault)) => Err(complain(&describe(&play.source, &end, &fault))),
     }
 }
 
@@ -42,13 +43,16 @@ fn complain(text: &str) -> Failure {
 }
 
 /// A fault with its line of the play and its why-not.
-pub fn describe(play: &Play, at: &Position, fault: &Fault) -> String {
-    let (diagnostic, source) = (&fault.diagnostic, &play.source);
+pub fn describe(source: &Source, at: &Position, fault: &Fault) -> String {
     let place =
-        syntax::render(std::slice::from_ref(diagnostic), std::slice::from_ref(source), true);
-    format!("{}\n{}", place.trim_end(), cause(at, fault).unwrap_or_default())
+        syntax::render(std::slice::from_ref(&fault.diagnostic), std::slice::from_ref(source), true);
+    format!("{}\n{}", place.trim_end(), cause(at, fault, true).unwrap_or_default())
 }
 
-pub fn cause(at: &Position, fault: &Fault) -> Option<String> {
-    None
+/// The why-not of a fault that has one.
+pub fn cause(at: &Position, fault: &Fault, colour: bool) -> Option<String> {
+    Some(match explain::why(at, &[], fault.question.as_ref()?, &Control::default()) {
+        Ok(tree) => tree.text(colour),
+        Err(error) => format!("no explanation: {error}\n"),
+    })
 }

@@ -1,10 +1,130 @@
-//! `gdlide test`.
+//! `gdlide test`: replays plays and checks their `expect` lines.
 
-use super::{Failure, Output};
+use std::io::Write;
+use std::path::Path;
+
+use anstyle::{AnsiColor, Style};
+use serde_json::{Value, json};
+
+use super::load::{self, EvalArgs};
+use super::{Failure, Output, play};
+use crate::bundled;
+use crate::control::Control;
+use crate::game::Game;
+use crate::syntax::{self, Source};
+use crate::timeline::{self, Outcome};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A path, `-` for standard input, or the name of a bundled game
+    game: String,
+    /// The plays to check [default: GAME.play and GAME.*.play beside the game]
+    #[arg(value_name = "PLAY")]
+    plays: Vec<String>,
+    /// Narrow the game by an epistemic strategy
+    #[arg(long, value_name = "FILE")]
+    strategy: Option<String>,
+    /// Print one JSON object per play
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
+    let plays = if args.plays.is_empty() { own_plays(&args.game)? } else { read(&args.plays)? };
+    let mut failed = 0;
+    for source in &plays {
+        let outcome = check(&game, source)?;
+        failed += usize::from(!outcome.passed());
+        if args.json {
+            writeln!(out, "{}", json(source, &outcome))?;
+        } else {
+            write(source, &outcome, out)?;
+        }
+        out.flush()?;
+    }
+    if !args.json {
+        writeln!(out, "{} passed, {failed} failed", plays.len() - failed)?;
+    }
+    if failed == 0 { Ok(()) } else { Err(Failure::Reported) }
+}
+
+fn check(game: &Game, source: &Source) -> Result<Outcome, Failure> {
+    Outcome::of(source, game, &Control::default()).map_err(|error| match Failure::from(error) {
+        Failure::Limit(message) => Failure::Limit(format!("{}: {message}", source.name)),
+        other => other,
+    })
+}
+
+fn read(arguments: &[String]) -> Result<Vec<Source>, Failure> {
+    arguments.iter().map(|argument| load::source(argument)).collect()
+}
+
+fn own_plays(game: &str) -> Result<Vec<Source>, Failure> {
+    let path = Path::new(game);
+    if let Some(bundled) = bundled::game(game).filter(|_| !path.is_file()) {
+        return Ok(bundled.plays.iter().map(|file| Source::new(file.name, file.text)).collect());
+    }
+    if game == "-" {
+        return Err(Failure::Usage("name the plays: standard input has none beside it".into()));
+    }
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let folder = path.with_file_name(".");
+    let listing = folder
+        .read_dir()
+        .map_err(|error| Failure::Usage(format!("cannot list {}: {error}", folder.display())))?;
+    let mut found: Vec<String> = listing
+        .flatten()
+        .filter(|entry| timeline::is_play_of(&name, &entry.file_name().to_string_lossy()))
+        .map(|entry| path.with_file_name(entry.file_name()).to_string_lossy().into_owned())
+        .collect();
+    found.sort_by(|a, b| a.trim_end_matches(".play").cmp(b.trim_end_matches(".play")));
+    if found.is_empty() {
+        let wanted = path.with_extension("play");
+        let message = format!("{game} has no plays: write {}, or name one", wanted.display());
+        return Err(Failure::Usage(message));
+    }
+    read(&found)
+}
+
+fn write(source: &Source, outcome: &Outcome, out: &mut Output) -> std::io::Result<()> {
+    let (word, colour) =
+        if outcome.passed() { ("ok", AnsiColor::Green) } else { ("FAIL", AnsiColor::Red) };
+    let style = Style::new().bold().fg_color(Some(colour.into()));
+    let name = source.name.replace(char::is_control, "�");
+    writeln!(out, "{style}{word:4}{style:#} {name}: {}", outcome.summary())?;
+    for (at, fault) in &outcome.faults {
+        let text = match at {
+            Some(at) => play::describe(source, at, fault),
+            None => syntax::render(
+                std::slice::from_ref(&fault.diagnostic),
+                std::slice::from_ref(source),
+                true,
+            ),
+        };
+        writeln!(out, "{}\n", text.trim_end())?;
+    }
+    Ok(())
+}
+
+fn json(source: &Source, outcome: &Outcome) -> Value {
+    let failures = outcome.faults.iter().map(|(at, fault)| {
+        let (line, column) = source.line_column(fault.diagnostic.span.start);
+        json!({
+            "line": line,
+            "column": column,
+            "code": fault.diagnostic.code,
+            "message": fault.diagnostic.message,
+            "why": at.as_ref().and_then(|at| play::cause(at, fault, false)),
+        })
+    });
+    json!({
+        "play": source.name,
+        "passed": outcome.passed(),
+        "steps": outcome.steps,
+        "held": outcome.held,
+        "failures": failures.collect::<Value>(),
+    })
 }

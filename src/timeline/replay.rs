@@ -4,16 +4,18 @@ use super::{Entry, Fault, Play, Step};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, Position};
-use crate::syntax::{self, Expr};
+use crate::syntax::{self, Expr, Source};
 
-/// What came of replaying a play.
-pub struct Report {
-    /// The last position reached.
-    pub end: Position,
+/// What came of checking a play file.
+#[derive(Default)]
+pub struct Outcome {
+    /// How many steps were played.
+    pub steps: usize,
     /// How many `expect` lines held.
-    pub met: usize,
-    /// Each with the position it speaks of. A step that cannot be played is the last.
-    pub faults: Vec<(Position, Fault)>,
+    pub held: usize,
+    /// Each with the position it speaks of, which an error in the text lacks.
+    /// A step that cannot be played is the last.
+    pub faults: Vec<(Option<Position>, Fault)>,
 }
 
 /// Plays steps one after another and hands over each new position.
@@ -35,26 +37,56 @@ pub fn follow<'a, E: From<Error>>(
     Ok((at, None))
 }
 
-impl Play {
-    /// Replays the whole play and checks its `expect` lines; one that fails does not stop it.
-    pub fn check(&self, game: &Game, control: &Control) -> Result<Report> {
-        let mut report = Report { end: game.start(control)?, met: 0, faults: Vec::new() };
-        for entry in &self.entries {
+impl Outcome {
+    /// Replays a whole play and checks its `expect` lines; one that fails does not stop it.
+    pub fn of(source: &Source, game: &Game, control: &Control) -> Result<Outcome> {
+        let mut outcome = Outcome::default();
+        let play = match Play::parse(source) {
+            Ok(play) => play,
+            Err(errors) => {
+                let fault = |diagnostic| (None, Fault { diagnostic, question: None });
+                return Ok(Outcome { faults: errors.into_iter().map(fault).collect(), ..outcome });
+            }
+        };
+        let mut at = game.start(control)?;
+        for entry in &play.entries {
             match entry {
-                Entry::Step(step) => match step.resolve(&report.end) {
-                    Ok(moves) => report.end = report.end.play(&moves, control)?,
+                Entry::Step(step) => match step.resolve(&at) {
+                    Ok(moves) => at = at.play(&moves, control)?,
                     Err(fault) => {
-                        report.faults.push((report.end.clone(), *fault));
+                        outcome.faults.push((Some(at.clone()), *fault));
                         break;
                     }
                 },
-                Entry::Expect(formula) => match unmet(&report.end, formula, control)? {
-                    Some(fault) => report.faults.push((report.end.clone(), fault)),
-                    None => report.met += 1,
+                Entry::Expect(formula) => match unmet(&at, formula, control)? {
+                    Some(fault) => outcome.faults.push((Some(at.clone()), fault)),
+                    None => outcome.held += 1,
                 },
             }
         }
-        Ok(report)
+        Ok(Outcome { steps: at.step(), ..outcome })
+    }
+
+    pub fn passed(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// Such as `4 steps, 8 expectations held`.
+    pub fn summary(&self) -> String {
+        let counted = |count: usize, noun: &str| {
+            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+        };
+        if self.faults.iter().any(|(at, _)| at.is_none()) {
+            return format!("{} in the text", counted(self.faults.len(), "error"));
+        }
+        let mut parts = vec![counted(self.steps, "step")];
+        if self.held > 0 {
+            parts.push(format!("{} held", counted(self.held, "expectation")));
+        }
+        if !self.passed() {
+            parts.push(counted(self.faults.len(), "failure"));
+        }
+        parts.join(", ")
     }
 }
 

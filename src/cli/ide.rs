@@ -1,10 +1,78 @@
 //! `gdlide [GAME]`.
 
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use super::load::{self, EvalArgs};
 use super::{Failure, Output};
+use crate::tui::{self, Depth, Document, Folders, NEW_STRATEGY, Start, Themes, disk};
+use crate::{bundled, del};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// Open the IDE on a path, `-` for standard input, the name of a bundled game, or a DEL task
+    game: Option<String>,
+    /// Start at the end of this play
+    #[arg(long, value_name = "PLAY", requires = "game")]
+    play: Option<String>,
+    /// Narrow the game by this epistemic strategy, and edit both
+    #[arg(long, value_name = "FILE", requires = "game")]
+    strategy: Option<String>,
+    /// Use this theme: `dark`, `light` or a .tmTheme file
+    #[arg(long, value_name = "THEME")]
+    theme: Option<String>,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
 
-pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
+    let working = std::env::current_dir().unwrap_or_default();
+    let named = [(&args.game, bundled::template()), (&args.strategy, NEW_STRATEGY)];
+    let open =
+        |(name, template): (&Option<String>, _)| Some(open(&working, name.as_ref()?, template));
+    let documents = named.into_iter().filter_map(open).collect::<Result<_, _>>()?;
+    let play = args.play.as_deref().map(load::source).transpose()?;
+    let themes = Themes {
+        settings: dirs::config_dir().map(|folder| folder.join("gdlide")),
+        depth: Depth::detect(|name| std::env::var(name).ok()),
+    };
+    let theme =
+        args.theme.as_ref().map_or_else(|| Ok(themes.remembered()), |name| themes.load(name));
+    let theme = theme.map_err(Failure::Usage)?;
+
+    // With a file on standard input, keys come from the controlling terminal.
+    let is_piped =
+        [&args.game, &args.strategy, &args.play].iter().any(|name| name.as_deref() == Some("-"));
+    let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+    if is_dumb || !io::stdout().is_terminal() || !(is_piped || io::stdin().is_terminal()) {
+        return Err(Failure::Usage(
+            "the IDE needs a terminal; without one, use `gdlide check`, `gdlide step` or another \
+             command from `gdlide --help`"
+                .into(),
+        ));
+    }
+    let state = dirs::state_dir().or_else(dirs::data_local_dir);
+    let folders = Folders { working, drafts: state.map(|folder| folder.join("gdlide/drafts")) };
+    match tui::run(Start { documents, play, options: args.eval.options(), folders, themes, theme })
+    {
+        Ok(None) => Ok(()),
+        Ok(Some(signal)) => std::process::exit(128 + signal),
+        Err(error) => {
+            Err(Failure::Usage(format!("cannot use the terminal: {}", disk::cause(&error))))
+        }
+    }
+}
+
+fn open(folder: &Path, name: &str, template: &str) -> Result<Document, Failure> {
+    let is_pipe = Path::new(name).metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
+    if name == "-" || is_pipe {
+        let source = load::source(name)?;
+        let compiled = del::looks_like_task(source.text()).then(|| del::import(source.text()));
+        return Ok(Document::unnamed(compiled.transpose()?.as_deref().unwrap_or(source.text())));
+    }
+    Document::open(folder, name, template).map_err(|error| {
+        let message = format!("cannot open {name}: {}", disk::cause(&error));
+        let is_at_fault = error.kind() == io::ErrorKind::InvalidData;
+        if is_at_fault { Failure::Fault(message) } else { Failure::Usage(message) }
+    })
 }

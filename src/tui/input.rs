@@ -67,6 +67,11 @@ impl Input {
         (self.vocabulary, self.whole_line) = (vocabulary, true);
     }
 
+    /// Whether another Tab would show another candidate.
+    pub fn is_cycling(&self) -> bool {
+        self.cycling.is_some()
+    }
+
     pub fn paste(&mut self, text: &str) {
         if std::mem::take(&mut self.proposed) {
             self.delete(0..self.text.len());

@@ -54,7 +54,14 @@ impl From<KeyEvent> for Key {
         if matches!(event.code, KeyCode::Char(_) | KeyCode::BackTab) {
             modifiers.remove(KeyModifiers::SHIFT);
         }
-        Key { code: event.code, modifiers }
+        match (event.code, modifiers) {
+            // The bytes that terminals send for Ctrl-/ and, some of them, for Backspace.
+            (KeyCode::Char('7' | '_'), KeyModifiers::CONTROL) => Key::ctrl('/'),
+            (KeyCode::Char('h'), KeyModifiers::CONTROL) => Key::plain(KeyCode::Backspace),
+            // A line feed, from a paste that is not bracketed.
+            (KeyCode::Char('j'), KeyModifiers::CONTROL) => Key::plain(KeyCode::Enter),
+            (code, _) => Key { code, modifiers },
+        }
     }
 }
 

@@ -1,13 +1,26 @@
 //! The IDE: events, actions and panes.
 
+mod app;
+mod commands;
+mod dialog;
+mod editor_pane;
 mod explorers;
 mod input;
 mod keys;
+mod layout;
+mod manual;
 mod pane;
+mod problems;
+mod project;
 mod stepper;
+mod terminal;
+mod text;
 mod theme;
 
+pub use app::{Folders, Start};
 pub use input::{Input, Typed};
 pub use keys::{Entry, Hint, Key, Scope};
 pub use pane::Pane;
-pub use theme::{Depth, Theme};
+pub use project::{Document, NEW_STRATEGY, disk};
+pub use terminal::run;
+pub use theme::{Depth, Theme, Themes};

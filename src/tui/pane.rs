@@ -9,7 +9,6 @@ pub enum Pane {
     Histories,
     Why,
     Worlds,
-    Board,
     Query,
     Timeline,
     Plays,
@@ -19,7 +18,7 @@ pub enum Pane {
 
 impl Pane {
     /// In the order in which Tab visits them.
-    pub const ALL: [Pane; 13] = [
+    pub const ALL: [Pane; 12] = [
         Pane::Editor,
         Pane::Moves,
         Pane::State,
@@ -27,7 +26,6 @@ impl Pane {
         Pane::Histories,
         Pane::Why,
         Pane::Worlds,
-        Pane::Board,
         Pane::Query,
         Pane::Timeline,
         Pane::Plays,
@@ -44,7 +42,6 @@ impl Pane {
             Pane::Histories => "Histories",
             Pane::Why => "Why",
             Pane::Worlds => "Worlds",
-            Pane::Board => "Board",
             Pane::Query => "Query",
             Pane::Plays => "Plays",
             Pane::Timeline => "Timeline",

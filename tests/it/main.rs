@@ -1,4 +1,8 @@
 //! Tests that run the real binary. They form one program, so it is linked once.
 
+#[cfg(unix)]
+mod ide;
 mod manual;
 mod support;
+#[cfg(unix)]
+mod terminal;

@@ -1,5 +1,6 @@
 //! The named styles that every pane draws with, derived from a `.tmTheme` file.
 
+mod choice;
 mod colour;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ use ratatui::style::{Modifier, Style};
 use syntect::highlighting::{self, FontStyle, Highlighter, ThemeSet};
 use syntect::parsing::Scope;
 
+pub use choice::Themes;
 pub use colour::Depth;
 use colour::{Rgb, blend, is_dark};
 

@@ -1,0 +1,167 @@
+//! Borders, titles and tabs.
+
+use ratatui::buffer::Buffer as Cells;
+use ratatui::layout::{Margin, Rect};
+use ratatui::style::Style;
+use ratatui::symbols::merge::MergeStrategy;
+use ratatui::text::Line;
+use ratatui::widgets::{Block, Widget};
+use unicode_width::UnicodeWidthStr;
+
+use super::App;
+use crate::syntax::{Encoding, printable};
+use crate::tui::commands::{Command, File, Window};
+use crate::tui::text::clip;
+use crate::tui::{Pane, problems};
+
+/// A title, or a tab, with the command that a click on it runs.
+struct Label {
+    text: String,
+    style: Style,
+    command: Command,
+    is_front: bool,
+}
+
+impl App {
+    pub(super) fn draw_borders(&mut self, cells: &mut Cells) {
+        let mut panes = self.layout.panes.clone();
+        panes.retain(|(_, area)| area.width > 1 && area.height > 1);
+        panes.sort_by_key(|(pane, _)| *pane == self.focus);
+        for &(pane, area) in &panes {
+            let style = if pane == self.focus { self.theme.accent } else { self.theme.border };
+            let block =
+                Block::bordered().border_style(Style::reset().patch(self.theme.base).patch(style));
+            block.merge_borders(MergeStrategy::Exact).render(area, cells);
+        }
+        if let Some(row) = self.layout.tabs.filter(|row| !row.is_empty()) {
+            let offered = Pane::ALL.into_iter().filter(|&pane| self.is_offered(pane));
+            let tabs = offered.map(|pane| self.tab(pane, pane == self.focus, false)).collect();
+            self.draw_labels(tabs, row, 0, cells);
+        }
+        for (pane, area) in panes {
+            let row = Rect { height: 1, ..area.inner(Margin::new(1, 0)) };
+            let labels = match pane {
+                Pane::Editor => self.file_tabs(),
+                _ if pane.is_detail() && self.layout.tabs.is_none() => {
+                    let offered = Pane::ALL
+                        .into_iter()
+                        .filter(|&tab| tab.is_detail() && self.is_offered(tab));
+                    offered.map(|tab| self.tab(tab, tab == pane, tab == pane)).collect()
+                }
+                _ => vec![self.tab(pane, true, true)],
+            };
+            let rest = self.draw_labels(labels, row, 1, cells);
+            if pane == Pane::Editor {
+                self.draw_cursor_place(rest, cells);
+            }
+        }
+    }
+
+    fn label_style(&self, is_focused: bool, is_front: bool) -> Style {
+        match (is_focused, is_front) {
+            (true, true) => self.theme.key.reversed(),
+            (_, true) => self.theme.heading,
+            _ => self.theme.dimmed,
+        }
+    }
+
+    fn tab(&self, pane: Pane, is_front: bool, in_full: bool) -> Label {
+        let diagnostics = self.desk.project.diagnostics();
+        let more = match pane {
+            Pane::Problems if in_full => problems::summary(diagnostics),
+            Pane::Explore if in_full => self.desk.explorers.title(),
+            _ if in_full => self.desk.stepper.title(pane),
+            _ => String::new(),
+        };
+        let mut text = pane.name().to_owned();
+        let mut style = self.label_style(pane == self.focus, is_front);
+        let gravest = diagnostics.iter().min_by_key(|problem| problem.severity);
+        if !more.is_empty() {
+            text = format!("{text} · {more}");
+        } else if let Some(gravest) = gravest.filter(|_| pane == Pane::Problems && !is_front) {
+            let sign;
+            (sign, style) = problems::sign(gravest, &self.theme);
+            text = format!("{text} {sign}{}", diagnostics.len());
+        } else if pane == Pane::Editor && self.desk.project.documents.iter().any(|d| d.is_unsaved())
+        {
+            text.push('*');
+        }
+        Label { text, style, command: Command::Window(Window::Focus(pane)), is_front }
+    }
+
+    fn file_tabs(&self) -> Vec<Label> {
+        let documents = self.desk.project.documents.iter().enumerate();
+        let tabs = documents.map(|(file, document)| {
+            let is_front = file == self.desk.active;
+            let focus = Command::Window(Window::Focus(Pane::Editor));
+            Label {
+                text: format!("{}{}", document.name, if document.is_unsaved() { "*" } else { "" }),
+                style: self.label_style(self.focus == Pane::Editor, is_front),
+                command: if is_front { focus } else { Command::File(File::Other) },
+                is_front,
+            }
+        });
+        tabs.collect()
+    }
+
+    /// As many as fit, the front one among them. Returns what is left of the row.
+    fn draw_labels(
+        &mut self,
+        labels: Vec<Label>,
+        mut row: Rect,
+        gap: u16,
+        cells: &mut Cells,
+    ) -> Rect {
+        let width = |labels: &[Label]| {
+            labels.iter().map(|l| l.text.width() + 2 + usize::from(gap)).sum::<usize>()
+        };
+        let front = labels.iter().position(|label| label.is_front).unwrap_or(0);
+        let end = labels.len().min(front + 2);
+        let fits = |&first: &usize| {
+            width(&labels[first..end]) + 2 * usize::from(first > 0) <= row.width.into()
+        };
+        let first = (0..front).find(fits).unwrap_or(front);
+        let mut put = |text: &str, style: Style, row: &mut Rect| {
+            let style = Style::reset().patch(self.theme.base).patch(style);
+            let end = cells.set_stringn(row.x, row.y, text, row.width.into(), style).0;
+            let used = Rect { width: end - row.x, ..*row };
+            let skipped = (used.width + gap).min(row.width);
+            *row = Rect { x: row.x + skipped, width: row.width - skipped, ..*row };
+            used
+        };
+        if first > 0 {
+            self.buttons.push((put("‹", self.theme.key, &mut row), labels[first - 1].command));
+        }
+        for (index, label) in labels.iter().enumerate().skip(first) {
+            let room =
+                usize::from(row.width).saturating_sub(2 + usize::from(index + 1 < labels.len()));
+            if index > front && label.text.width() > room {
+                self.buttons.push((put("›", self.theme.key, &mut row), label.command));
+                break;
+            }
+            let text = format!(" {} ", clip(&printable(&label.text), room));
+            self.buttons.push((put(&text, label.style, &mut row), label.command));
+        }
+        row
+    }
+
+    fn draw_cursor_place(&self, row: Rect, cells: &mut Cells) {
+        let (document, buffer) = (self.document(), self.buffer());
+        let mut text = String::from(" ");
+        if self.desk.project.is_loading() {
+            text += "loading… ";
+        }
+        if document.encoding != Encoding::default() {
+            text += &format!("{} ", document.encoding);
+        }
+        if self.focus == Pane::Editor {
+            let cursor = buffer.cursor();
+            text += &format!("{}:{} ", buffer.line_of(cursor) + 1, buffer.column_of(cursor) + 1);
+        }
+        if text.len() > 1 && text.width() <= row.width.into() {
+            let area =
+                Rect { x: row.right() - text.width() as u16, width: text.width() as u16, ..row };
+            Line::styled(text, self.theme.dimmed).render(area, cells);
+        }
+    }
+}

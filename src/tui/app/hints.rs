@@ -1,0 +1,175 @@
+//! The bottom lines: what to press next, messages, and help on what is at the cursor.
+
+use ratatui::buffer::Buffer as Cells;
+use ratatui::layout::{Position, Rect};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Clear, Widget};
+use unicode_width::UnicodeWidthStr;
+
+use super::draw::take_bottom;
+use super::prompt::Kind;
+use super::{App, Dialog};
+use crate::editor::{Keyword, nesting};
+use crate::tui::commands::{self, Code, Command, Edit, File, Window};
+use crate::tui::text::{clip, wrap};
+use crate::tui::{Hint, Pane};
+
+const MOST_MESSAGE_ROWS: u16 = 6;
+
+impl App {
+    fn hint(&self, command: Command, label: &'static str) -> Hint {
+        Hint::new(
+            commands::key_of(command, self.focus).map_or(String::new(), |key| key.to_string()),
+            label,
+        )
+    }
+
+    /// The pane's own, most useful first, and those that always show.
+    fn hints(&self) -> (Vec<Hint>, Vec<Hint>) {
+        let plain = |hints: &[(&str, &'static str)]| {
+            hints.iter().map(|&(key, label)| Hint::new(key, label)).collect()
+        };
+        if let Some(dialog) = &self.dialog {
+            let own: &[_] = match dialog {
+                Dialog::Picker(_) => &[("↑↓", "choose"), ("Enter", "accept")],
+                Dialog::Question(_) => &[("←→", "choose"), ("Enter", "accept")],
+                Dialog::Help(_) => &[("↑↓ PageDown", "scroll")],
+                Dialog::Prompt(prompt) if matches!(prompt.kind, Kind::Search(_)) => {
+                    &[("↑↓", "matches")]
+                }
+                Dialog::Prompt(_) => &[],
+            };
+            return (plain(own), plain(&[("Esc", "close")]));
+        }
+        let window = |command, label| self.hint(Command::Window(command), label);
+        let mut own = match self.focus {
+            Pane::Editor if self.completion.is_open() => {
+                return (
+                    plain(&[("Tab", "complete"), ("↑↓", "choose")]),
+                    plain(&[("Esc", "close")]),
+                );
+            }
+            Pane::Editor => self.editor_hints(),
+            Pane::Problems => {
+                vec![Hint::new("Enter", "go there"), self.hint(Command::Code(Code::Fix), "fix")]
+            }
+            Pane::Explore => self.desk.explorers.hints(),
+            pane => self.desk.stepper.hints(pane),
+        };
+        let mut always = vec![window(Window::Help, "help")];
+        if self.focus != Pane::Editor {
+            always.insert(0, window(Window::Focus(Pane::Editor), "edit"));
+            let is_escape_taken = own.iter().any(|hint| hint.key == "Esc");
+            if self.focus != Pane::Moves && !is_escape_taken {
+                own.push(window(Window::Leave, "moves"));
+            }
+            own.push(window(Window::NextPane, "next pane"));
+        }
+        if self.zoomed {
+            own.insert(0, window(Window::Zoom, "unzoom"));
+        }
+        own.extend([
+            window(Window::Palette, "commands"),
+            self.hint(Command::File(File::Quit), "quit"),
+        ]);
+        (own, always)
+    }
+
+    fn editor_hints(&self) -> Vec<Hint> {
+        let project = &self.desk.project;
+        let can_fix = self.problem_at_cursor().is_some_and(|problem| problem.fix.is_some());
+        let hints = [
+            (self.completion.has_stops(), Command::Edit(Edit::Indent), "next argument"),
+            (true, Command::File(File::Save), "save and run"),
+            (true, Command::Window(Window::Leave), "play"),
+            (can_fix, Command::Code(Code::Fix), "fix"),
+            (!project.diagnostics().is_empty(), Command::Code(Code::Problem(true)), "next problem"),
+            (project.documents.len() > 1, Command::File(File::Other), "other file"),
+            (project.running.is_some(), Command::Code(Code::Explain), "why"),
+        ];
+        hints
+            .into_iter()
+            .filter(|hint| hint.0)
+            .map(|(_, command, label)| self.hint(command, label))
+            .collect()
+    }
+
+    /// Returns where the cursor goes if a prompt is open.
+    pub(super) fn draw_last_line(&self, mut row: Rect, cells: &mut Cells) -> Option<Position> {
+        if row.is_empty() {
+            return None;
+        }
+        cells.set_style(row, self.theme.bar);
+        let prompt = match &self.dialog {
+            Some(Dialog::Prompt(prompt)) => Some(prompt),
+            _ => None,
+        };
+        let mut above = Rect { y: cells.area.y, height: row.y - cells.area.y, ..row };
+        let mut line = Line::default();
+        if let Some(message) = &self.message {
+            let style = if message.is_error { self.theme.error } else { self.theme.accent };
+            let width = usize::from(row.width).saturating_sub(2);
+            let lines = wrap(&message.text, width);
+            let room = if prompt.is_some() { 16 } else { width.saturating_sub(18) };
+            match &lines[..] {
+                [only] if only.width() <= room => {
+                    line.push_span(Span::styled(format!(" {only} "), style))
+                }
+                _ => {
+                    let area =
+                        take_bottom(&mut above, MOST_MESSAGE_ROWS.min(lines.len().min(99) as u16));
+                    Clear.render(area, cells);
+                    for (row, text) in area.rows().zip(lines) {
+                        Line::styled(format!(" {text}"), self.theme.bar.patch(style))
+                            .render(row, cells);
+                    }
+                }
+            }
+        }
+        let room = usize::from(if prompt.is_some() { row.width / 2 } else { row.width });
+        let hints = self.fit_hints(room.saturating_sub(line.width()));
+        if prompt.is_some() {
+            line.extend(hints);
+            row.width = row.width.saturating_sub(line.width() as u16);
+            line.render(Rect { x: row.right(), width: above.width - row.width, ..row }, cells);
+        } else {
+            line.extend(hints);
+            line.render(row, cells);
+        }
+        prompt
+            .map(|prompt| prompt.input.draw(&format!(" {}", prompt.label), row, cells, &self.theme))
+    }
+
+    fn fit_hints(&self, mut room: usize) -> Vec<Span<'static>> {
+        let (mut own, mut always) = self.hints();
+        let mut fits = |hint: &Hint| {
+            let left = room.checked_sub(hint.key.width() + hint.label.width() + 3);
+            room = left.unwrap_or(room);
+            left.is_some()
+        };
+        always.retain(&mut fits);
+        own.retain(fits);
+        let spans = |hint: Hint| {
+            let label = Span::styled(format!(" {} ", hint.label), self.theme.dimmed);
+            [Span::styled(format!(" {}", hint.key), self.theme.key), label]
+        };
+        own.into_iter().chain(always).flat_map(spans).collect()
+    }
+
+    /// In the editor, explains the keyword at the cursor. Returns whether there is one.
+    pub(super) fn draw_note(&self, area: Rect, cells: &mut Cells) -> bool {
+        let (buffer, notation) = (self.buffer(), self.document().notation());
+        if self.focus != Pane::Editor || self.message.is_some() || self.is_busy() {
+            return false;
+        }
+        let word = &buffer.text()[buffer.word_at(buffer.cursor())];
+        let helps: Vec<_> = Keyword::named(word).map(|keyword| keyword.help(notation)).collect();
+        if helps.is_empty() || nesting::context(buffer.text(), buffer.cursor(), notation).in_comment
+        {
+            return false;
+        }
+        let text = clip(&format!(" {}", helps.join(";  ")), area.width.into());
+        Line::styled(text, self.theme.dimmed).render(area, cells);
+        true
+    }
+}

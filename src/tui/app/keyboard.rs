@@ -1,0 +1,115 @@
+//! Routes keys and pasted text: to a dialog, the focused pane, or the table of commands.
+
+use std::time::Instant;
+
+use crossterm::event::{KeyCode, KeyModifiers};
+
+use super::{App, Dialog, Then};
+use crate::tui::commands::{self, Command, Edit, File};
+use crate::tui::dialog::Outcome;
+use crate::tui::{Key, Pane, Scope, problems};
+
+impl App {
+    pub(super) fn key(&mut self, key: Key) {
+        (self.message, self.last_key) = (None, Instant::now());
+        let command = commands::bound(key, self.focus);
+        if command == Some(Command::File(File::Quit)) {
+            self.dialog = None;
+        } else if self.dialog.is_some() {
+            return self.dialog_key(key);
+        }
+        self.desk.is_fresh = false;
+        if self.pane_key(key) {
+            return;
+        }
+        let unshifted = Key { modifiers: key.modifiers - KeyModifiers::SHIFT, ..key };
+        match (command, commands::bound(unshifted, self.focus)) {
+            (Some(command), _) => self.run(command),
+            (None, Some(Command::Edit(edit @ (Edit::Go(_) | Edit::Page(_))))) => {
+                self.edit(edit, true)
+            }
+            (None, Some(command @ Command::Edit(_))) => self.run(command),
+            _ => {}
+        }
+    }
+
+    fn dialog_key(&mut self, key: Key) {
+        let key = if key == Key::ctrl('c') { Key::plain(KeyCode::Esc) } else { key };
+        let outcome = match &mut self.dialog {
+            Some(Dialog::Picker(picker)) => picker.key(key),
+            Some(Dialog::Question(question)) => question.key(key),
+            Some(Dialog::Help(help)) => help.key(key),
+            Some(Dialog::Prompt(_)) | None => return self.prompt_key(key),
+        };
+        self.conclude(outcome);
+    }
+
+    pub(super) fn conclude(&mut self, outcome: Outcome<Then>) {
+        if !matches!(outcome, Outcome::Open) {
+            self.dialog = None;
+        }
+        if let Outcome::Chosen(then) = outcome {
+            then(self);
+        }
+    }
+
+    /// Returns whether the focused pane took the key.
+    fn pane_key(&mut self, key: Key) -> bool {
+        match self.focus {
+            Pane::Editor => {
+                self.completion_key(key) || key.typed().map(|c| self.type_letter(c)).is_some()
+            }
+            Pane::Explore => self.desk.explorers.key(key),
+            Pane::Problems if key == Key::plain(KeyCode::Enter) => {
+                self.edit_chosen_problem();
+                true
+            }
+            Pane::Problems => {
+                let has_moved =
+                    self.desk.problems.key(key, problems::listed(&self.desk.project).len());
+                if has_moved {
+                    self.show_chosen_problem();
+                }
+                has_moved
+            }
+            pane => self.desk.stepper.key(pane, key),
+        }
+    }
+
+    pub(super) fn paste(&mut self, text: &str) {
+        self.last_key = Instant::now();
+        match &mut self.dialog {
+            Some(Dialog::Picker(picker)) => picker.paste(text),
+            Some(Dialog::Prompt(_)) => self.prompt_paste(text),
+            Some(_) => {}
+            None => match self.focus {
+                Pane::Editor => self.insert(text),
+                Pane::Explore | Pane::Problems => {}
+                pane => self.desk.stepper.paste(pane, text),
+            },
+        }
+    }
+
+    /// From the palette, a command may first need the focus in a pane where it works.
+    pub(super) fn run(&mut self, command: Command) {
+        let entries = || commands::entries().filter(|entry| entry.action == command);
+        if !entries().any(|entry| entry.scope.covers(self.focus)) {
+            match entries().next().map(|entry| entry.scope) {
+                Some(Scope::In(panes)) => self.set_focus(panes[0]),
+                _ if matches!(command, Command::Step(_)) => self.set_focus(Pane::Moves),
+                _ => {}
+            }
+        }
+        match command {
+            Command::File(command) => self.file_command(command),
+            Command::Window(command) => self.window_command(command),
+            Command::Edit(command) => self.edit(command, false),
+            Command::Code(command) => self.code_command(command),
+            Command::Step(action) => {
+                let is_own = !matches!(self.focus, Pane::Explore | Pane::Problems);
+                self.desk.stepper.run(action, if is_own { self.focus } else { Pane::Moves });
+            }
+            Command::Explore(action) => self.desk.explorers.run(action),
+        }
+    }
+}

@@ -1,0 +1,330 @@
+//! The state of the IDE, and what happens to it between inputs.
+
+mod chrome;
+mod completing;
+mod draw;
+mod editing;
+mod finding;
+mod hints;
+mod keyboard;
+mod mouse;
+mod navigating;
+mod opening;
+mod outside;
+mod prompt;
+mod saving;
+mod window;
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use crossterm::event::{Event, KeyEventKind};
+use ratatui::layout::Rect;
+
+use super::commands::Command;
+use super::dialog::{Help, Item, Picker, Question};
+use super::editor_pane::View;
+use super::explorers::{self, Explorers};
+use super::layout::Layout;
+use super::problems::{self, Problems};
+use super::project::{Document, Project, disk};
+use super::stepper::{Request, Stepper, Wake};
+use super::{Pane, Theme, Themes};
+use crate::bundled;
+use crate::editor::{Buffer, Revision};
+use crate::game::Options;
+use crate::syntax::{Source, Span};
+
+/// How often progress is redrawn.
+const TICK: Duration = Duration::from_millis(100);
+
+pub struct Start {
+    /// The game and its strategy. With neither, the picker opens.
+    pub documents: Vec<Document>,
+    pub play: Option<Source>,
+    pub options: Options,
+    pub folders: Folders,
+    pub themes: Themes,
+    pub theme: Theme,
+}
+
+pub struct Folders {
+    /// Typed paths start from here.
+    pub working: PathBuf,
+    pub drafts: Option<PathBuf>,
+}
+
+/// What to do once the user has chosen or agreed.
+type Then = Rc<dyn Fn(&mut App)>;
+
+fn then(action: impl Fn(&mut App) + 'static) -> Then {
+    Rc::new(action)
+}
+
+enum Dialog {
+    Picker(Picker<Then>),
+    Question(Question<Then>),
+    Prompt(prompt::Prompt),
+    Help(Help),
+}
+
+/// It stays until the next key.
+struct Message {
+    text: String,
+    is_error: bool,
+}
+
+/// All that belongs to one game, and starts anew with another.
+struct Desk {
+    project: Project,
+    /// The document in the editor.
+    active: usize,
+    views: [View; 2],
+    stepper: Stepper,
+    explorers: Explorers,
+    problems: Problems,
+    /// The literal being explained, in the running rules.
+    highlight: Option<Span>,
+    /// Where the cursor was before each jump.
+    jumps: Vec<(usize, usize, Revision)>,
+    /// Until the first load or key, which decide the focus.
+    is_fresh: bool,
+    /// When a file was first seen missing or empty, which may be the middle of a save.
+    doubted: Option<Instant>,
+    /// The plays last given to the stepper.
+    plays: Vec<Source>,
+}
+
+impl Desk {
+    fn new(documents: Vec<Document>, options: &Options, folders: &Folders, wake: &Wake) -> Desk {
+        Desk {
+            project: Project::new(documents, folders.drafts.clone(), wake.clone()),
+            active: 0,
+            views: Default::default(),
+            stepper: Stepper::new(options.clone(), wake.clone()),
+            explorers: Explorers::new(options.clone(), wake.clone()),
+            problems: Problems::default(),
+            highlight: None,
+            jumps: Vec::new(),
+            is_fresh: true,
+            doubted: None,
+            plays: Vec::new(),
+        }
+    }
+}
+
+pub struct App {
+    desk: Desk,
+    focus: Pane,
+    /// The tab in front at the bottom.
+    detail: Pane,
+    zoomed: bool,
+    dialog: Option<Dialog>,
+    message: Option<Message>,
+    completion: completing::Completion,
+    /// What was last searched for.
+    needle: String,
+    clipboard: editing::Clipboard,
+    pointer: mouse::Pointer,
+    last_key: Instant,
+    /// As last drawn, with the labels that run a command when clicked.
+    layout: Layout,
+    buttons: Vec<(Rect, Command)>,
+    theme: Theme,
+    themes: Themes,
+    options: Options,
+    folders: Folders,
+    wake: Wake,
+    has_quit: bool,
+}
+
+impl App {
+    pub fn new(start: Start, wake: Wake) -> App {
+        let Start { mut documents, play, options, folders, themes, theme } = start;
+        let is_empty = documents.is_empty();
+        documents.extend(is_empty.then(|| Document::unnamed(bundled::template())));
+        let mut app = App {
+            desk: Desk::new(documents, &options, &folders, &wake),
+            focus: Pane::Editor,
+            detail: Pane::Why,
+            zoomed: false,
+            dialog: None,
+            message: None,
+            completion: Default::default(),
+            needle: String::new(),
+            clipboard: Default::default(),
+            pointer: Default::default(),
+            last_key: Instant::now(),
+            layout: Layout::default(),
+            buttons: Vec::new(),
+            theme,
+            themes,
+            options,
+            folders,
+            wake,
+            has_quit: false,
+        };
+        if is_empty {
+            app.pick_game();
+        } else {
+            app.greet();
+        }
+        play.into_iter().for_each(|play| app.desk.stepper.open_play(play));
+        app
+    }
+
+    pub fn handle(&mut self, event: Event) {
+        match event {
+            Event::Key(key) if key.kind != KeyEventKind::Release => self.key(key.into()),
+            Event::Paste(text) => self.paste(&text),
+            Event::Mouse(event) => self.mouse(event),
+            // Network file systems send no events.
+            Event::FocusGained => self.desk.project.watcher.look_in(Duration::ZERO),
+            _ => {}
+        }
+        // The next key may come before the next frame, and must find the focus where this put it.
+        self.serve_panes();
+    }
+
+    /// Takes in finished work and does what is due. Call it before each frame.
+    pub fn poll(&mut self) {
+        if self.dialog.is_none() && self.desk.project.watcher.take_due() {
+            self.look_at_files();
+        }
+        self.take_load(Duration::from_millis(8));
+        if let Err(error) = self.desk.project.poll() {
+            self.fail(format!("Cannot keep a copy of the unsaved edits: {}.", disk::cause(&error)));
+        }
+        self.serve_panes();
+    }
+
+    /// When to poll and draw again even if nothing happens.
+    pub fn deadline(&self) -> Option<Instant> {
+        let files = self.desk.project.watcher.due().filter(|_| self.dialog.is_none());
+        let progress = self.is_busy().then(|| Instant::now() + TICK);
+        [files, progress, self.desk.project.deadline()].into_iter().flatten().min()
+    }
+
+    pub fn has_quit(&self) -> bool {
+        self.has_quit
+    }
+
+    fn is_busy(&self) -> bool {
+        self.desk.stepper.busy() || self.desk.explorers.busy()
+    }
+
+    fn take_load(&mut self, patience: Duration) {
+        let Some(result) = self.desk.project.loaded(patience) else { return };
+        let analysis = match result {
+            Ok(checked) => checked.analysis,
+            Err(error) => return self.fail(error.to_string()),
+        };
+        let is_fresh = std::mem::take(&mut self.desk.is_fresh);
+        if !analysis.has_errors() {
+            self.desk.highlight = None;
+            self.desk.stepper.load(analysis.clone());
+            self.desk.explorers.load(analysis);
+            if is_fresh && !self.document().is_new() {
+                self.focus = Pane::Moves;
+            }
+            return;
+        }
+        self.desk.stepper.mark_stale();
+        if !self.focus.is_detail() {
+            self.detail = Pane::Problems;
+        }
+        let errors: Vec<_> =
+            analysis.diagnostics.iter().filter(|d| d.is_error()).cloned().collect();
+        let outcome = match self.desk.project.running {
+            Some(_) => "the last good rules keep running",
+            None => "the game cannot run yet",
+        };
+        self.fail(format!("{}: {outcome}. F8 goes there.", problems::summary(&errors)));
+    }
+
+    fn serve_panes(&mut self) {
+        for request in self.desk.stepper.poll() {
+            match request {
+                Request::Highlight(span) => self.highlight(span),
+                Request::Edit(span) => self.edit_running(span),
+                Request::Focus(pane) => self.set_focus(pane),
+                Request::Reveal(pane) if pane.is_detail() && !self.focus.is_detail() => {
+                    self.detail = pane
+                }
+                Request::Reveal(_) => {}
+                Request::SavePlay(text) => self.save_play(text),
+                Request::Message(text) => self.say(text),
+                Request::Error(text) => self.fail(text),
+            }
+        }
+        for request in self.desk.explorers.poll() {
+            match request {
+                explorers::Request::Focus => self.set_focus(Pane::Explore),
+                explorers::Request::OpenPlay(play) => self.show_play(play),
+                explorers::Request::Edit(span) => self.edit_running(span),
+                explorers::Request::AskGame => self.ask_other_game(),
+                explorers::Request::Error(text) => self.fail(text),
+            }
+        }
+    }
+
+    fn locate_running(&self, span: Span) -> Option<(usize, Range<usize>)> {
+        let project = &self.desk.project;
+        project.running.as_ref().filter(|_| !span.is_generated())?.locate(span, &project.documents)
+    }
+
+    fn highlight(&mut self, span: Option<Span>) {
+        self.desk.highlight = span;
+        let located = span.and_then(|span| self.locate_running(span));
+        // While the user edits, the text must stay where it is.
+        if let Some((file, range)) = located.filter(|_| self.focus != Pane::Editor) {
+            self.desk.active = file;
+            self.view().reveal(range.start);
+        }
+    }
+
+    fn edit_running(&mut self, span: Span) {
+        if let Some((file, range)) = self.locate_running(span) {
+            self.jump(file, range.start);
+        }
+    }
+
+    fn document(&self) -> &Document {
+        &self.desk.project.documents[self.desk.active]
+    }
+
+    fn buffer(&self) -> &Buffer {
+        &self.document().buffer
+    }
+
+    fn buffer_mut(&mut self) -> &mut Buffer {
+        &mut self.desk.project.documents[self.desk.active].buffer
+    }
+
+    fn view(&mut self) -> &mut View {
+        &mut self.desk.views[self.desk.active]
+    }
+
+    fn show_cursor(&mut self) {
+        let cursor = self.buffer().cursor();
+        self.view().reveal(cursor);
+    }
+
+    fn say(&mut self, text: impl Into<String>) {
+        self.message = Some(Message { text: text.into(), is_error: false });
+    }
+
+    fn fail(&mut self, text: impl Into<String>) {
+        self.message = Some(Message { text: text.into(), is_error: true });
+    }
+
+    fn ask(&mut self, title: &'static str, text: String, answers: Vec<(&'static str, Then)>) {
+        self.dialog = Some(Dialog::Question(Question::new(title, text, answers)));
+    }
+
+    fn pick(&mut self, title: &str, items: Vec<Item<Then>>, chosen: usize) {
+        self.dialog = Some(Dialog::Picker(Picker::new(title, items, chosen)));
+    }
+}

@@ -1,0 +1,102 @@
+//! The focus, the palette, the help and the theme.
+
+use super::{App, Dialog, then};
+use crate::tui::commands::{self, Command, Window};
+use crate::tui::dialog::{Help, Item};
+use crate::tui::project::disk;
+use crate::tui::{Pane, manual};
+
+impl App {
+    pub(super) fn window_command(&mut self, command: Window) {
+        match command {
+            Window::Help => self.dialog = Some(Dialog::Help(Help::default())),
+            Window::Palette => self.pick_command(),
+            Window::Leave if self.focus != Pane::Editor && self.is_busy() => self.cancel(),
+            Window::Leave if self.focus == Pane::Moves => self.zoomed = false,
+            Window::Leave => {
+                self.zoomed = false;
+                self.set_focus(Pane::Moves);
+            }
+            Window::Cancel if self.is_busy() => self.cancel(),
+            Window::Cancel => self.say("Nothing is running. Ctrl-Q quits."),
+            Window::Focus(pane) => self.set_focus(pane),
+            Window::NextPane => self.cycle_focus(Pane::ALL.into_iter()),
+            Window::PreviousPane => self.cycle_focus(Pane::ALL.into_iter().rev()),
+            Window::Zoom => self.zoomed = !self.zoomed,
+            Window::Theme => self.pick_theme(),
+        }
+    }
+
+    /// A search goes on while the user steps, so the one in view is cancelled first.
+    fn cancel(&mut self) {
+        let desk = &mut self.desk;
+        if desk.explorers.busy() && (self.focus == Pane::Explore || !desk.stepper.busy()) {
+            desk.explorers.cancel();
+        } else {
+            desk.stepper.cancel();
+        }
+    }
+
+    pub(super) fn set_focus(&mut self, pane: Pane) {
+        self.focus = pane;
+        self.completion = Default::default();
+        match pane {
+            Pane::Editor => self.show_cursor(),
+            Pane::Problems => self.show_chosen_problem(),
+            _ => {}
+        }
+        if pane.is_detail() {
+            self.detail = pane;
+        }
+    }
+
+    /// Whether the pane has a tab.
+    pub(super) fn is_offered(&self, pane: Pane) -> bool {
+        let is_for_knowledge = matches!(pane, Pane::Knowledge | Pane::Histories | Pane::Worlds);
+        pane == self.focus
+            || pane == self.detail
+            || !is_for_knowledge
+            || self.desk.stepper.has_content(pane)
+    }
+
+    /// It passes over the editor, where the next Tab would change the text.
+    fn cycle_focus(&mut self, order: impl Iterator<Item = Pane> + Clone) {
+        let mut after = order.cycle().skip_while(|&pane| pane != self.focus).skip(1);
+        let next = after.find(|&pane| pane != Pane::Editor && self.is_offered(pane));
+        self.set_focus(next.unwrap_or(Pane::Moves));
+    }
+
+    fn pick_command(&mut self) {
+        let entries = commands::entries().filter(|e| e.action != Command::Window(Window::Palette));
+        let items = entries.map(|entry| {
+            Item::new(
+                entry.title,
+                &manual::keys(entry).join("  "),
+                then(|app| app.run(entry.action)),
+            )
+        });
+        self.pick("Commands", items.collect(), 0);
+    }
+
+    fn pick_theme(&mut self) {
+        let named = self.themes.names().into_iter().map(|name| {
+            let chosen = name.clone();
+            let set =
+                move |app: &mut App| app.set_theme(&chosen).unwrap_or_else(|error| app.fail(error));
+            Item::new(&name, "", then(set))
+        });
+        let from_file = |app: &mut App| {
+            app.prompt_path("Theme: ", "", |app, path| app.set_theme(&path.to_string_lossy()));
+        };
+        let items = named.chain([Item::new("From a .tmTheme file…", "", then(from_file))]);
+        self.pick("Themes", items.collect(), 0);
+    }
+
+    fn set_theme(&mut self, name: &str) -> Result<(), String> {
+        self.theme = self.themes.load(name)?;
+        if let Err(error) = self.themes.remember(name) {
+            self.fail(format!("Cannot remember the theme: {}.", disk::cause(&error)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,239 @@
+//! The table of commands, from which bindings, palette, help and manual all come.
+
+use std::sync::LazyLock;
+
+use crossterm::event::{KeyCode, KeyModifiers};
+
+use super::{Entry, Key, Pane, Scope, explorers, stepper};
+use crate::editor::Motion;
+use crate::syntax::Notation;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Command {
+    File(File),
+    Window(Window),
+    Edit(Edit),
+    Code(Code),
+    Step(stepper::Action),
+    Explore(explorers::Action),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum File {
+    Save,
+    SaveAs,
+    Run,
+    Open,
+    New,
+    OpenPlay,
+    OpenStrategy,
+    Other,
+    Quit,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Window {
+    Help,
+    Palette,
+    Leave,
+    Cancel,
+    Focus(Pane),
+    NextPane,
+    PreviousPane,
+    Zoom,
+    Theme,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Edit {
+    Undo,
+    Redo,
+    Copy,
+    Cut,
+    Paste,
+    SelectAll,
+    BreakLine,
+    Indent,
+    Outdent,
+    Comment,
+    Duplicate,
+    Erase(Motion),
+    Go(Motion),
+    Page(isize),
+    Find,
+    FindNext(bool),
+    Replace,
+    GoToLine,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Code {
+    Explain,
+    Complete,
+    Fix,
+    Problem(bool),
+    Definition,
+    Back,
+    References,
+    Rename,
+    Outline,
+    Partner,
+    Keywords,
+    Format(Option<Notation>),
+}
+
+const ANY: Scope = Scope::Everywhere;
+const PANES: Scope = Scope::Panes;
+const EDITOR: Scope = Scope::In(&[Pane::Editor]);
+const TEXT: Scope = Scope::In(&[Pane::Editor, Pane::Problems]);
+
+const fn key(code: KeyCode) -> Key {
+    Key::plain(code)
+}
+
+const fn ctrl(code: KeyCode) -> Key {
+    Key::plain(code).with(KeyModifiers::CONTROL)
+}
+
+const fn alt(code: KeyCode) -> Key {
+    Key::plain(code).with(KeyModifiers::ALT)
+}
+
+const fn shift_f(number: u8) -> Key {
+    Key::f(number).with(KeyModifiers::SHIFT)
+}
+
+macro_rules! table {
+    ($($action:expr, $scope:expr, $keys:expr, $title:literal;)*) => {
+        &[$(Entry::new($action, $scope, &$keys, $title)),*]
+    };
+}
+
+const FILES: &[Entry<File>] = table! {
+    File::Save, ANY, [Key::ctrl('s')], "Save, and replay the moves on the new rules";
+    File::SaveAs, ANY, [Key::alt('s')], "Save as";
+    File::Run, ANY, [Key::f(5)], "Run the edited rules without saving";
+    File::Open, ANY, [Key::ctrl('o')], "Open a game";
+    File::New, ANY, [Key::ctrl('n')], "Start a new game from the template";
+    File::OpenPlay, ANY, [], "Open a play";
+    File::OpenStrategy, ANY, [], "Open a strategy for this game";
+    File::Other, ANY, [Key::ctrl('t')], "Switch between game and strategy";
+    File::Quit, ANY, [Key::ctrl('q')], "Quit";
+};
+
+const WINDOW: &[Entry<Window>] = table! {
+    Window::Help, ANY, [Key::f(1), Key::char('?')], "Show the help";
+    Window::Palette, ANY, [Key::ctrl('p')], "Search all commands";
+    Window::Leave, ANY, [key(KeyCode::Esc)], "Go to Moves, or cancel what is running";
+    Window::Cancel, PANES, [Key::ctrl('c')], "Cancel what is running";
+    Window::NextPane, ANY, [key(KeyCode::Tab), Key::f(6)], "Go to the next pane";
+    Window::PreviousPane, ANY, [key(KeyCode::BackTab), shift_f(6)], "Go to the previous pane";
+    Window::Focus(Pane::Editor), PANES, [Key::char('e'), Key::char('1')], "Go to the editor";
+    Window::Focus(Pane::Moves), PANES, [Key::char('2')], "Go to Moves";
+    Window::Focus(Pane::State), PANES, [Key::char('3')], "Go to State";
+    Window::Focus(Pane::Knowledge), PANES, [Key::char('4')], "Go to Knowledge";
+    Window::Focus(Pane::Histories), PANES, [Key::char('5')], "Go to Histories";
+    Window::Focus(Pane::Why), PANES, [Key::char('6')], "Go to Why";
+    Window::Focus(Pane::Worlds), PANES, [Key::char('7')], "Go to Worlds, the graph";
+    Window::Focus(Pane::Timeline), PANES, [Key::char('8')], "Go to Timeline";
+    Window::Focus(Pane::Plays), PANES, [Key::char('9')], "Go to Plays, the game's tests";
+    Window::Focus(Pane::Problems), PANES, [Key::char('0')], "Go to Problems";
+    Window::Zoom, ANY, [Key::char('z'), Key::alt('z')], "Zoom the pane in or out";
+    Window::Theme, ANY, [Key::alt('t')], "Choose a theme";
+};
+
+const EDITING: &[Entry<Edit>] = table! {
+    Edit::Undo, ANY, [Key::ctrl('z')], "Undo";
+    Edit::Redo, ANY, [Key::ctrl('y')], "Redo";
+    Edit::Copy, EDITOR, [Key::ctrl('c')], "Copy the selection or the line";
+    Edit::Cut, EDITOR, [Key::ctrl('x')], "Cut the selection or the line";
+    Edit::Paste, EDITOR, [Key::ctrl('v')], "Paste what was copied here";
+    Edit::SelectAll, EDITOR, [Key::ctrl('a')], "Select all";
+    Edit::Find, ANY, [Key::ctrl('f')], "Find";
+    Edit::FindNext(true), ANY, [Key::f(3)], "Find the next";
+    Edit::FindNext(false), ANY, [shift_f(3)], "Find the previous";
+    Edit::Replace, ANY, [Key::ctrl('r')], "Find and replace";
+    Edit::GoToLine, ANY, [Key::ctrl('g')], "Go to a line";
+    Edit::Comment, EDITOR, [Key::ctrl('/'), Key::alt(';')], "Comment lines out or in";
+    Edit::Duplicate, EDITOR, [Key::ctrl('d')], "Duplicate lines";
+    Edit::BreakLine, EDITOR, [key(KeyCode::Enter)], "Start an indented line";
+    Edit::Indent, EDITOR, [key(KeyCode::Tab)], "Indent, or go to the next argument";
+    Edit::Outdent, EDITOR, [key(KeyCode::BackTab)], "Outdent";
+    Edit::Erase(Motion::Left), EDITOR, [key(KeyCode::Backspace)], "Erase to the left";
+    Edit::Erase(Motion::Right), EDITOR, [key(KeyCode::Delete)], "Erase to the right";
+    Edit::Erase(Motion::WordLeft), EDITOR, [Key::ctrl('w'), alt(KeyCode::Backspace)],
+        "Erase a word to the left";
+    Edit::Erase(Motion::WordRight), EDITOR, [ctrl(KeyCode::Delete), Key::alt('d')],
+        "Erase a word to the right";
+};
+
+const CURSOR: &[Entry<Edit>] = table! {
+    Edit::Go(Motion::Left), EDITOR, [key(KeyCode::Left)], "Move left";
+    Edit::Go(Motion::Right), EDITOR, [key(KeyCode::Right)], "Move right";
+    Edit::Go(Motion::Lines(-1)), EDITOR, [key(KeyCode::Up)], "Move up";
+    Edit::Go(Motion::Lines(1)), EDITOR, [key(KeyCode::Down)], "Move down";
+    Edit::Go(Motion::WordLeft), EDITOR, [ctrl(KeyCode::Left), Key::alt('b')], "Move a word left";
+    Edit::Go(Motion::WordRight), EDITOR, [ctrl(KeyCode::Right), Key::alt('f')], "Move a word right";
+    Edit::Go(Motion::LineStart), EDITOR, [key(KeyCode::Home)], "Move to the start of the line";
+    Edit::Go(Motion::LineEnd), EDITOR, [key(KeyCode::End)], "Move to the end of the line";
+    Edit::Page(-1), EDITOR, [key(KeyCode::PageUp)], "Move a page up";
+    Edit::Page(1), EDITOR, [key(KeyCode::PageDown)], "Move a page down";
+    Edit::Go(Motion::Start), EDITOR, [ctrl(KeyCode::Home)], "Move to the start of the file";
+    Edit::Go(Motion::End), EDITOR, [ctrl(KeyCode::End)], "Move to the end of the file";
+};
+
+const RULES: &[Entry<Code>] = table! {
+    Code::Explain, EDITOR, [Key::ctrl('e'), Key::alt('w')], "Explain the literal under the cursor";
+    Code::Complete, EDITOR, [Key::ctrl(' ')], "Complete the name";
+    Code::Fix, TEXT, [Key::ctrl('k'), alt(KeyCode::Enter)], "Apply the problem's quick fix";
+    Code::Problem(true), ANY, [Key::f(8)], "Go to the next problem";
+    Code::Problem(false), ANY, [shift_f(8)], "Go to the previous problem";
+    Code::Definition, EDITOR, [Key::f(12), Key::ctrl('b')], "Go to the definition";
+    Code::Back, EDITOR, [alt(KeyCode::Left)], "Go back to before the jump";
+    Code::References, EDITOR, [shift_f(12), Key::ctrl('u')], "List the references";
+    Code::Rename, EDITOR, [Key::f(2)], "Rename";
+    Code::Outline, ANY, [Key::ctrl('l')], "List the rules in an outline";
+    Code::Partner, EDITOR, [Key::alt('m')], "Go to the matching parenthesis";
+    Code::Keywords, ANY, [Key::alt('k')], "Look up a keyword";
+    Code::Format(None), ANY, [Key::alt('l')], "Format the file";
+    Code::Format(Some(Notation::Prefix)), ANY, [], "Convert to prefix notation";
+    Code::Format(Some(Notation::Infix)), ANY, [], "Convert to infix notation";
+};
+
+/// A heading with its commands.
+pub type Section = (&'static str, Vec<Entry<Command>>);
+
+fn section<A: Copy>(title: &'static str, table: &[Entry<A>], wrap: fn(A) -> Command) -> Section {
+    (title, table.iter().map(|e| Entry::new(wrap(e.action), e.scope, e.keys, e.title)).collect())
+}
+
+pub static SECTIONS: LazyLock<Vec<Section>> = LazyLock::new(|| {
+    vec![
+        section("Playing and explaining", stepper::ACTIONS, Command::Step),
+        section("Asking about all plays", explorers::ACTIONS, Command::Explore),
+        section("Files", FILES, Command::File),
+        section("Panes", WINDOW, Command::Window),
+        section("Rules", RULES, Command::Code),
+        section("Editing", EDITING, Command::Edit),
+        section("The cursor (with Shift, these select)", CURSOR, Command::Edit),
+    ]
+});
+
+pub fn entries() -> impl Iterator<Item = &'static Entry<Command>> {
+    SECTIONS.iter().flat_map(|(_, entries)| entries)
+}
+
+/// What a key does in a pane. In the editor, a letter is typed instead.
+pub fn bound(key: Key, pane: Pane) -> Option<Command> {
+    if pane == Pane::Editor && key.typed().is_some() {
+        return None;
+    }
+    let fitting = entries().filter(|entry| entry.scope.covers(pane) && entry.keys.contains(&key));
+    fitting.min_by_key(|entry| !matches!(entry.scope, Scope::In(_))).map(|entry| entry.action)
+}
+
+/// The key to show for a command: the first that runs it in this pane, else its first.
+pub fn key_of(command: Command, pane: Pane) -> Option<Key> {
+    let keys = entries().find(|entry| entry.action == command)?.keys;
+    keys.iter().find(|&&key| bound(key, pane) == Some(command)).or(keys.first()).copied()
+}

@@ -1,0 +1,44 @@
+//! What opens over the panes: lists to pick from, questions and the help.
+
+mod help;
+mod picker;
+mod question;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::Span;
+use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
+
+pub use help::Help;
+pub use picker::{Item, Picker};
+pub use question::Question;
+
+use super::Theme;
+
+/// What a key or a click did to a dialog.
+pub enum Outcome<T> {
+    Open,
+    Cancelled,
+    Chosen(T),
+}
+
+/// Clears `area`, draws a border around it and returns the inside.
+fn frame(title: &str, area: Rect, buffer: &mut Buffer, theme: &Theme) -> Rect {
+    let block = Block::bordered()
+        .border_type(BorderType::Rounded)
+        .border_style(theme.accent)
+        .padding(Padding::horizontal(1))
+        .title(Span::styled(format!(" {title} "), theme.key))
+        .style(theme.bar);
+    let inside = block.inner(area);
+    Clear.render(area, buffer);
+    block.render(area, buffer);
+    inside.intersection(area)
+}
+
+/// A box of at most this size, centred from side to side and near the top.
+fn centred(screen: Rect, width: u16, height: u16) -> Rect {
+    let (width, height) = (width.min(screen.width), height.min(screen.height));
+    let top = ((screen.height - height) / 2).min(screen.height / 8);
+    Rect::new(screen.x + (screen.width - width) / 2, screen.y + top, width, height)
+}

@@ -1,0 +1,155 @@
+//! A list that narrows as the user types.
+
+use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
+use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
+use nucleo_matcher::{Matcher, Utf32Str};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::Widget;
+use unicode_width::UnicodeWidthStr;
+
+use super::{Outcome, centred, frame};
+use crate::syntax::printable;
+use crate::tui::text::{clip, scroll_to};
+use crate::tui::{Input, Key, Theme, Typed};
+
+const MOST_ROWS: usize = 24;
+const WIDEST: usize = 110;
+
+pub struct Item<T> {
+    label: String,
+    note: String,
+    value: T,
+}
+
+impl<T> Item<T> {
+    pub fn new(label: &str, note: &str, value: T) -> Item<T> {
+        let clean = |text| printable(text).replace(['\n', '\t'], " ");
+        Item { label: clean(label), note: clean(note), value }
+    }
+}
+
+pub struct Picker<T> {
+    title: String,
+    items: Vec<Item<T>>,
+    /// Of the widest label and the widest note.
+    widths: (usize, usize),
+    input: Input,
+    /// The items that match, best first.
+    shown: Vec<usize>,
+    chosen: usize,
+    top: usize,
+    list: Rect,
+}
+
+impl<T: Clone> Picker<T> {
+    pub fn new(title: &str, items: Vec<Item<T>>, chosen: usize) -> Picker<T> {
+        let widest = |text: fn(&Item<T>) -> &str| items.iter().map(|i| text(i).width()).max();
+        let widths = (widest(|i| &i.label).unwrap_or(0), widest(|i| &i.note).unwrap_or(0));
+        let (title, shown) = (printable(title).into_owned(), (0..items.len()).collect());
+        let (input, list) = Default::default();
+        Picker { title, items, widths, input, shown, chosen, top: 0, list }
+    }
+
+    pub fn key(&mut self, key: Key) -> Outcome<T> {
+        let page = self.list.height as isize;
+        match key.code {
+            KeyCode::Up | KeyCode::BackTab => self.step(-1),
+            KeyCode::Down | KeyCode::Tab => self.step(1),
+            KeyCode::PageUp => self.step(-page),
+            KeyCode::PageDown => self.step(page),
+            KeyCode::Enter => return self.choose(self.chosen),
+            _ => match self.input.key(key) {
+                Typed::Cancelled => return Outcome::Cancelled,
+                Typed::Edited => self.narrow(),
+                Typed::Ignored | Typed::Submitted(_) => {}
+            },
+        }
+        Outcome::Open
+    }
+
+    pub fn paste(&mut self, text: &str) {
+        self.input.paste(text);
+        self.narrow();
+    }
+
+    pub fn mouse(&mut self, event: MouseEvent) -> Outcome<T> {
+        match event.kind {
+            MouseEventKind::ScrollUp => self.step(-3),
+            MouseEventKind::ScrollDown => self.step(3),
+            MouseEventKind::Down(_) if self.list.contains((event.column, event.row).into()) => {
+                return self.choose(self.top + usize::from(event.row - self.list.y));
+            }
+            MouseEventKind::Down(_) => return Outcome::Cancelled,
+            _ => {}
+        }
+        Outcome::Open
+    }
+
+    fn step(&mut self, by: isize) {
+        self.chosen = self.chosen.saturating_add_signed(by).min(self.shown.len().saturating_sub(1));
+    }
+
+    fn choose(&self, row: usize) -> Outcome<T> {
+        self.shown
+            .get(row)
+            .map_or(Outcome::Open, |&at| Outcome::Chosen(self.items[at].value.clone()))
+    }
+
+    /// A match in the label ranks above one that needs the note, and a short label above a long.
+    fn narrow(&mut self) {
+        let typed = self.input.text();
+        let pattern = |kind| Pattern::new(typed, CaseMatching::Ignore, Normalization::Smart, kind);
+        let (fuzzy, exact) = (pattern(AtomKind::Fuzzy), pattern(AtomKind::Substring));
+        let (mut matcher, mut scratch) = (Matcher::default(), Vec::new());
+        let mut score = |pattern: &Pattern, text: &str| {
+            pattern.score(Utf32Str::new(text, &mut scratch), &mut matcher)
+        };
+        let mut ranked = Vec::new();
+        for (at, item) in self.items.iter().enumerate() {
+            let rank = (score(&fuzzy, &item.label), score(&exact, &item.note));
+            if rank != (None, None) {
+                let length = if typed.is_empty() { 0 } else { item.label.len() };
+                ranked.push((std::cmp::Reverse(rank.0), length, at));
+            }
+        }
+        ranked.sort_unstable();
+        self.shown = ranked.into_iter().map(|(.., at)| at).collect();
+        self.chosen = 0;
+    }
+
+    pub fn draw(&mut self, screen: Rect, buffer: &mut Buffer, theme: &Theme) -> Position {
+        let width = (self.widths.0 + self.widths.1 + 8).clamp(50, WIDEST);
+        let area = centred(screen, width as u16, self.items.len().clamp(1, MOST_ROWS) as u16 + 3);
+        let inside = frame(&self.title, area, buffer, theme);
+        let line = Rect { height: inside.height.min(1), ..inside };
+        self.list = Rect { y: line.bottom(), height: inside.height - line.height, ..inside };
+        let cursor = self.input.draw("› ", line, buffer, theme);
+        let count = match self.input.text() {
+            "" => format!("type to search {}", self.items.len()),
+            _ => format!("{} of {}", self.shown.len(), self.items.len()),
+        };
+        Line::styled(count, theme.dimmed).right_aligned().render(line, buffer);
+
+        let room = usize::from(inside.width).saturating_sub(4);
+        let column = self.widths.0.min(room - self.widths.1.min(room / 2));
+        self.top = scroll_to(self.top, self.chosen, self.list.height.into(), 0);
+        for (row, (at, &item)) in self.list.rows().zip(self.shown.iter().enumerate().skip(self.top))
+        {
+            let (item, is_chosen) = (&self.items[item], at == self.chosen);
+            let label = clip(&item.label, column);
+            let gap = " ".repeat(column.saturating_sub(label.width()) + 2);
+            let line = Line::from(vec![
+                Span::styled(if is_chosen { "▸ " } else { "  " }, theme.accent),
+                Span::raw(label + &gap),
+                Span::styled(clip(&item.note, room - column), theme.dimmed),
+            ]);
+            line.render(row, buffer);
+            if is_chosen {
+                buffer.set_style(row, theme.selection);
+            }
+        }
+        cursor
+    }
+}

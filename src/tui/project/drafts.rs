@@ -1,0 +1,88 @@
+//! Copies of unsaved text, which outlive a crash. A draft is a JSON file, and its lock file is
+//! held for as long as the program that writes it runs.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+const VERSION: u32 = 1;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Contents<'a> {
+    version: u32,
+    /// The document's address.
+    pub file: Cow<'a, str>,
+    pub text: Cow<'a, str>,
+}
+
+/// Dropping a draft leaves it on disk.
+#[derive(Debug)]
+pub struct Draft {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Draft {
+    pub fn create(folder: &Path) -> io::Result<Draft> {
+        fs::create_dir_all(folder)?;
+        Draft::claim(folder.join(format!("{:016x}.json", fastrand::u64(..))))
+    }
+
+    fn claim(path: PathBuf) -> io::Result<Draft> {
+        let lock = File::create(path.with_extension("lock"))?;
+        match lock.try_lock() {
+            Err(fs::TryLockError::WouldBlock) => Err(io::ErrorKind::WouldBlock.into()),
+            // Where there are no locks, a draft is still better than none.
+            _ => Ok(Draft { path, _lock: lock }),
+        }
+    }
+
+    /// The drafts that no running program holds, newest first.
+    pub fn abandoned(folder: &Path) -> Vec<(Draft, Contents<'static>)> {
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+        let mut paths: Vec<_> = entries.map(|entry| entry.path()).collect();
+        paths.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
+        paths.sort_by_cached_key(|path| fs::metadata(path).and_then(|file| file.modified()).ok());
+        let read = |path| {
+            let draft = Draft::claim(path).ok()?;
+            let contents: Contents = serde_json::from_slice(&fs::read(&draft.path).ok()?).ok()?;
+            (contents.version == VERSION).then_some((draft, contents))
+        };
+        paths.into_iter().rev().filter_map(read).collect()
+    }
+
+    pub fn write(&self, file: &str, text: &str) -> io::Result<()> {
+        let contents = Contents { version: VERSION, file: file.into(), text: text.into() };
+        let mut new = tempfile::NamedTempFile::new_in(super::disk::folder_of(&self.path))?;
+        new.write_all(&serde_json::to_vec(&contents)?)?;
+        new.persist(&self.path)?;
+        Ok(())
+    }
+
+    pub fn remove(&self) {
+        // A draft that stays is offered once too often, which loses nothing.
+        let _ = fs::remove_file(&self.path);
+        let _ = fs::remove_file(self.path.with_extension("lock"));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_draft_is_offered_only_once_its_writer_is_gone() {
+        let folder = tempfile::tempdir().unwrap();
+        let draft = Draft::create(folder.path()).unwrap();
+        draft.write("game.kif", "(role a)").unwrap();
+        assert!(Draft::abandoned(folder.path()).is_empty());
+        drop(draft);
+        let (draft, contents) = Draft::abandoned(folder.path()).remove(0);
+        assert_eq!((&*contents.file, &*contents.text), ("game.kif", "(role a)"));
+        draft.remove();
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    }
+}

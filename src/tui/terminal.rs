@@ -1,0 +1,153 @@
+//! Takes over the terminal, runs the event loop, and gives the terminal back on every way out.
+
+use std::io::{self, BufWriter};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::time::{Duration, Instant};
+
+use crossterm::clipboard::CopyToClipboard;
+use crossterm::event::{self, Event};
+use crossterm::terminal::{self, BeginSynchronizedUpdate, EndSynchronizedUpdate};
+use crossterm::{cursor, execute, queue};
+use ratatui::Terminal;
+use ratatui::backend::CrosstermBackend;
+
+use super::app::{App, Start};
+
+/// Events that come faster than frames are handled together, but for no longer than this.
+const LONGEST_BATCH: Duration = Duration::from_millis(30);
+
+enum Message {
+    Input(Event),
+    Wake,
+    /// A signal with this number asks the program to end.
+    Signal(i32),
+    Lost(io::Error),
+}
+
+/// Runs the IDE until the user quits. Gives the number of the signal that ended it, if one did.
+pub fn run(start: Start) -> io::Result<Option<i32>> {
+    let (sender, messages) = channel();
+    #[cfg(unix)]
+    forward_signals(sender.clone())?;
+    let _screen = Screen::enter()?;
+    forward_input(sender.clone());
+    let mut app = App::new(start, Arc::new(move || drop(sender.send(Message::Wake))));
+    event_loop(&mut app, &messages)
+}
+
+fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<i32>> {
+    let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
+    // Its destructor prints to standard error, which panics once the terminal is closed.
+    let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(backend)?);
+    loop {
+        app.poll();
+        if let Some(text) = app.take_copied() {
+            queue!(terminal.backend_mut(), CopyToClipboard::to_clipboard_from(text))?;
+        }
+        queue!(terminal.backend_mut(), BeginSynchronizedUpdate)?;
+        terminal.draw(|frame| {
+            if let Some(cursor) = app.draw(frame.buffer_mut()) {
+                frame.set_cursor_position(cursor);
+            }
+        })?;
+        execute!(terminal.backend_mut(), EndSynchronizedUpdate)?;
+
+        let first = match app.deadline() {
+            Some(due) => messages.recv_timeout(due.saturating_duration_since(Instant::now())).ok(),
+            None => messages.recv().ok(),
+        };
+        let started = Instant::now();
+        for message in first.into_iter().chain(messages.try_iter()) {
+            match message {
+                Message::Input(event) => app.handle(event),
+                Message::Wake => {}
+                Message::Signal(number) => return Ok(Some(number)),
+                Message::Lost(error) => return Err(error),
+            }
+            if app.has_quit() {
+                return Ok(None);
+            }
+            if started.elapsed() > LONGEST_BATCH {
+                break;
+            }
+        }
+    }
+}
+
+fn forward_input(sender: Sender<Message>) {
+    std::thread::spawn(move || {
+        let error = loop {
+            match event::read() {
+                Ok(Event::Mouse(mouse)) if mouse.kind == event::MouseEventKind::Moved => {}
+                Ok(event) => drop(sender.send(Message::Input(event))),
+                Err(error) => break error,
+            }
+        };
+        let _ = sender.send(Message::Lost(error));
+    });
+}
+
+#[cfg(unix)]
+fn forward_signals(sender: Sender<Message>) -> io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+    // With SIGXFSZ caught, a file size limit fails the save instead of ending the program.
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ])?;
+    std::thread::spawn(move || {
+        for number in signals.forever().filter(|&number| number != SIGXFSZ) {
+            let _ = sender.send(Message::Signal(number));
+        }
+    });
+    Ok(())
+}
+
+/// The terminal in the IDE's modes, for as long as this lives.
+struct Screen;
+
+/// What other threads said as they panicked, to be printed once the screen is back.
+static PANICS: parking_lot::Mutex<Vec<String>> = parking_lot::Mutex::new(Vec::new());
+
+impl Screen {
+    fn enter() -> io::Result<Screen> {
+        terminal::enable_raw_mode()?;
+        let screen = Screen;
+        let (report, drawing) = (std::panic::take_hook(), std::thread::current().id());
+        std::panic::set_hook(Box::new(move |panic| {
+            if std::thread::current().id() == drawing {
+                restore();
+                report(panic);
+            } else {
+                PANICS.lock().push(panic.to_string());
+            }
+        }));
+        execute!(io::stdout(), terminal::EnterAlternateScreen, event::EnableMouseCapture)?;
+        // Old Windows consoles have neither, and the IDE works without.
+        let _ = execute!(io::stdout(), event::EnableBracketedPaste, event::EnableFocusChange);
+        Ok(screen)
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        restore();
+        for panic in PANICS.lock().drain(..) {
+            let _ = io::Write::write_all(&mut io::stderr(), format!("{panic}\n").as_bytes());
+        }
+    }
+}
+
+/// Errors are ignored: the terminal may be gone.
+fn restore() {
+    if terminal::is_raw_mode_enabled().unwrap_or(true) {
+        let _ = execute!(io::stdout(), event::DisableBracketedPaste, event::DisableFocusChange);
+        let _ = execute!(
+            io::stdout(),
+            EndSynchronizedUpdate,
+            event::DisableMouseCapture,
+            terminal::LeaveAlternateScreen,
+            cursor::Show
+        );
+        let _ = terminal::disable_raw_mode();
+    }
+}

@@ -1,0 +1,189 @@
+//! Saving, reloading, and never losing work.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
+
+use super::{COUNTER, Folder};
+use crate::terminal::{Terminal, command};
+
+fn signal(ide: &Terminal, name: &str) {
+    let kill = format!("kill -{name} {}", ide.process_id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+fn has_draft(folder: &Folder, text: &str) -> bool {
+    let drafts = [".home/.local/state/gdlide/drafts", ".home/Library/Application Support/gdlide/drafts"];
+    let files = drafts.iter().flat_map(|drafts| fs::read_dir(folder.path(drafts))).flatten().flatten();
+    let drafts = files.map(|file| file.path()).filter(|path| path.extension() == Some("json".as_ref()));
+    drafts.flat_map(fs::read_to_string).any(|draft| draft.contains(text))
+}
+
+#[test]
+fn saving_replays_the_moves_on_the_new_rules() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.play();
+    ide.press("Enter").wait_for("step 1");
+    ide.press("e").paste("(<= (next (was ?n)) (true (count ?n)))\r").wait_for("game.kif*");
+    ide.press("Ctrl-S").wait_for("(was 0)").wait_for("step 1").wait_for_no("game.kif*");
+    assert_eq!(folder.read("game.kif"), format!("(<= (next (was ?n)) (true (count ?n)))\n{COUNTER}"));
+}
+
+#[test]
+fn outside_saves_reload_in_place_and_by_rename() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.play();
+    folder.write("game.kif", format!("{COUNTER}(<= (legal ann (jump ?n)) (true (count ?n)))"));
+    ide.wait_for("(jump 0)");
+    for verb in ["hop", "skip"] {
+        folder.write("new", format!("{COUNTER}(<= (legal ann ({verb} ?n)) (true (count ?n)))"));
+        fs::rename(folder.path("new"), folder.path("game.kif")).unwrap();
+        ide.wait_for(&format!("({verb} 0)"));
+    }
+}
+
+#[test]
+fn the_target_of_a_link_is_watched() {
+    let folder = Folder::with(COUNTER);
+    fs::create_dir(folder.path("links")).unwrap();
+    std::os::unix::fs::symlink("../game.kif", folder.path("links/link.kif")).unwrap();
+    let mut ide = folder.start(&["links/link.kif"]);
+    folder.write("game.kif", format!("; theirs\n{COUNTER}"));
+    ide.wait_for("; theirs");
+}
+
+#[test]
+fn with_errors_the_last_good_game_stays_playable() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.play();
+    folder.write("game.kif", format!("{COUNTER}(<= (broken"));
+    ide.wait_for("stale").wait_for("✗ line 9").press("Enter").wait_for("step 1");
+    folder.write("game.kif", COUNTER);
+    ide.wait_for_no("stale").wait_for("step 1");
+}
+
+#[test]
+fn an_outside_change_never_overwrites_unsaved_edits() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.edit();
+    ide.paste("; mine\n").wait_for("; mine");
+    folder.write("game.kif", format!("; theirs\n{COUNTER}"));
+    ide.wait_for("was changed on disk").wait_for("; mine");
+    ide.press("Esc Ctrl-S").wait_for("Overwrite that?").press("Enter").wait_for_no("Overwrite");
+    assert!(folder.read("game.kif").starts_with("; theirs"));
+
+    folder.write("game.kif", format!("; again\n{COUNTER}"));
+    ide.wait_for("was changed on disk").press("r").wait_for("; again");
+    ide.press("Ctrl-Z").wait_for("; mine").press("Ctrl-S").wait_for("Saved");
+    assert!(folder.read("game.kif").starts_with("; mine"));
+}
+
+#[test]
+fn a_file_that_disappears_can_be_written_again() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.edit();
+    ide.paste("; mine\n").wait_for("; mine");
+    fs::remove_file(folder.path("game.kif")).unwrap();
+    ide.wait_for("gone from the disk").press("s").wait_for("Saved");
+    assert_eq!(folder.read("game.kif"), format!("; mine\n{COUNTER}"));
+}
+
+#[test]
+fn a_failed_save_leaves_the_file_whole_and_the_edits_open() {
+    let folder = Folder::with(COUNTER);
+    let limited = ["-c", "ulimit -f 2 && exec \"$0\" game.kif", env!("CARGO_BIN_EXE_gdlide")];
+    let mut ide = Terminal::spawn(command("sh", folder.0.path(), &limited), (120, 36));
+    ide.wait_for("Enter play").press("e").paste(&"; far too long\n".repeat(500));
+    ide.wait_for("Cannot keep a copy").press("Ctrl-S").wait_for("Cannot save game.kif");
+    ide.press("Ctrl-Q").wait_for("unsaved changes").press("s").wait_for("Cannot save game.kif");
+    assert_eq!(folder.read("game.kif"), COUNTER);
+
+    fs::set_permissions(folder.path("game.kif"), fs::Permissions::from_mode(0o444)).unwrap();
+    ide.press("Ctrl-S").wait_for("it is read-only").wait_for("; far too long");
+}
+
+#[test]
+fn saving_keeps_the_encoding_and_asks_before_changing_it() {
+    let original = [b"; caf\xe9\r\n", COUNTER.replace('\n', "\r\n").as_bytes()].concat();
+    let folder = Folder::with(&original);
+    let mut ide = folder.edit();
+    ide.wait_for("; café").paste("; é\n").press("Ctrl-S").wait_for("Saved");
+    assert_eq!(fs::read(folder.path("game.kif")).unwrap(), [b"; \xe9\r\n", &original[..]].concat());
+    ide.paste("; 世\n").press("Ctrl-S").wait_for("as UTF-8?").press("y").wait_for("Saved");
+    assert!(folder.read("game.kif").starts_with("; é\r\n; 世\r\n; café\r\n"));
+}
+
+#[test]
+fn saving_a_bundled_game_asks_for_a_name() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.start(&["muddy-children"]);
+    ide.wait_for("Enter play").press("e").paste("; mine\n").press("Ctrl-S");
+    ide.wait_for("Save as: muddy-children.kif").type_text("game.kif\r").wait_for("Replace it?");
+    ide.press("Enter Ctrl-S Enter").wait_for("Saved muddy-children.kif");
+    assert!(folder.read("muddy-children.kif").starts_with("; mine\n"));
+    assert_eq!(folder.read("game.kif"), COUNTER);
+}
+
+#[test]
+fn quitting_asks_and_discarding_leaves_no_draft() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.edit();
+    ide.paste("; mine\n").wait_until("a draft", |_| has_draft(&folder, "; mine"));
+    ide.press("Ctrl-Q").wait_for("unsaved changes").press("Esc").wait_for_no("unsaved changes");
+    assert_eq!(ide.press("Ctrl-Q d").finish(), 0);
+    assert!(!has_draft(&folder, "; mine"));
+    assert_eq!(folder.read("game.kif"), COUNTER);
+}
+
+#[test]
+fn unsaved_edits_survive_a_kill_and_a_hang_up() {
+    for name in ["KILL", "HUP"] {
+        let folder = Folder::with(COUNTER);
+        let mut ide = folder.edit();
+        ide.paste("; mine\n").wait_for("; mine");
+        if name == "KILL" {
+            ide.wait_until("a draft", |_| has_draft(&folder, "; mine"));
+        }
+        signal(&ide, name);
+        ide.finish();
+
+        let mut ide = folder.start(&[]);
+        ide.wait_for("has unsaved edits").press("Enter").wait_for("Recover them?");
+        ide.press("Enter").wait_for("; mine").press("Ctrl-S").wait_for("Saved");
+        assert_eq!(ide.press("Ctrl-Q").finish(), 0);
+        assert_eq!(folder.read("game.kif"), format!("; mine\n{COUNTER}"));
+        assert!(!has_draft(&folder, "; mine"));
+    }
+}
+
+#[test]
+fn the_terminal_is_restored_after_quitting_and_after_a_signal() {
+    let folder = Folder::with(COUNTER);
+    for status in [0, 128 + 15] {
+        let mut ide = folder.play();
+        assert!(ide.screen().alternate_screen() && ide.screen().bracketed_paste());
+        if status == 0 {
+            ide.press("Ctrl-Q");
+        } else {
+            signal(&ide, "TERM");
+        }
+        assert_eq!(ide.finish(), status);
+        let screen = ide.screen();
+        assert!(!screen.alternate_screen() && !screen.bracketed_paste() && !screen.hide_cursor());
+        assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
+    }
+}
+
+#[test]
+fn game_and_strategy_are_both_edited_and_both_reload() {
+    let folder = Folder::with(format!("{COUNTER}(legal ann (wait 1))\n"));
+    folder.write("plan", "(ep_legal ann tick)\n");
+    let mut ide = folder.start(&["game.kif", "--strategy", "plan"]);
+    ide.wait_for("Enter play").press("Ctrl-T").wait_for("(ep_legal ann tick)");
+    ide.press("Ctrl-A").paste("(ep_legal ann (wait 1))\n").press("Ctrl-S").wait_for("▸ (wait 1)");
+    assert_eq!(folder.read("plan"), "(ep_legal ann (wait 1))\n");
+    folder.write("plan", "(ep_legal ann tick)\n(<= (next x) (true x))\n");
+    ide.wait_for("✗ plan:2");
+    folder.write("game.kif", format!("; theirs\n{COUNTER}"));
+    ide.press("Ctrl-T").wait_for("; theirs");
+}

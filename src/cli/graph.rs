@@ -1,10 +1,95 @@
-//! `gdlide graph`.
+//! `gdlide graph`: writes the worlds at the last position of a play as Graphviz DOT.
 
-use super::{Failure, Output};
+use std::io::Write;
+use std::num::NonZeroUsize;
+
+use super::load::{self, EvalArgs};
+use super::{Failure, Output, play};
+use crate::control::Control;
+use crate::explain::brief;
+use crate::explain::graph::{Graph, Vertex};
+use crate::game::Game;
+
+/// One per role, from the palette of Okabe and Ito, which colour-blind readers can tell apart.
+const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const DIMMED: &str = "style=dashed, color=gray60, fontcolor=gray60";
+/// How many facts a world shows.
+const FACTS: usize = 8;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A path, `-` for standard input, or the name of a bundled game
+    game: String,
+    /// The steps to play first
+    #[arg(long)]
+    play: Option<String>,
+    /// Narrow the game by an epistemic strategy
+    #[arg(long, value_name = "FILE")]
+    strategy: Option<String>,
+    /// Draw at most N worlds, the nearest to the actual one
+    #[arg(long, value_name = "N", default_value = "64")]
+    limit: NonZeroUsize,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
+    let position = play::position(&game, args.play.as_deref())?;
+    let graph = Graph::of(&position, args.limit.get(), &Control::default())?;
+    let mut title =
+        format!("step {}: {}", position.step(), brief::count(graph.worlds, "world", "worlds"));
+    if graph.dropped > 0 {
+        title += &format!(", {} dropped out", graph.dropped);
+    }
+    let (drawn, all) = (graph.vertices.len(), graph.worlds + graph.dropped);
+    if drawn < all {
+        title += &format!("; the nearest {drawn} are drawn");
+        let _ = writeln!(
+            anstream::stderr(),
+            "warning: {drawn} of {all} worlds are drawn; raise --limit for more"
+        );
+    }
+    writeln!(out, "graph worlds {{")?;
+    writeln!(out, "  graph [label={}, overlap=false];", quoted(&[title]))?;
+    writeln!(out, "  node [shape=box, style=rounded];")?;
+    for (index, vertex) in graph.vertices.iter().enumerate() {
+        let style = match index {
+            0 => ", peripheries=2".to_owned(),
+            _ if vertex.dropped => format!(", {DIMMED}"),
+            _ => String::new(),
+        };
+        writeln!(out, "  w{index} [label={}{style}];", quoted(&caption(&game, vertex)))?;
+    }
+    for link in graph.links() {
+        let names: Vec<_> =
+            link.roles.iter().map(|&it| brief::term(&game, game.roles()[it])).collect();
+        let colours: Vec<_> = link.roles.iter().map(|role| COLOURS[role % COLOURS.len()]).collect();
+        let style = match colours.as_slice() {
+            _ if link.dropped => DIMMED.to_owned(),
+            [only] => format!("color=\"{only}\", fontcolor=\"{only}\""),
+            _ => format!("color=\"{}\"", colours.join(":")),
+        };
+        let label = quoted(&[names.join(", ")]);
+        writeln!(out, "  w{} -- w{} [label={label}, {style}];", link.from, link.to)?;
+    }
+    Ok(writeln!(out, "}}")?)
+}
+
+fn caption(game: &Game, vertex: &Vertex) -> Vec<String> {
+    let mut lines = vec![vertex.label.clone()];
+    lines.extend(vertex.facts.iter().take(FACTS).map(|&fact| brief::term(game, fact)));
+    if vertex.facts.len() > FACTS {
+        lines.push(format!("and {} more", vertex.facts.len() - FACTS));
+    }
+    if vertex.histories > 1u8.into() {
+        lines.push(format!("{} histories", vertex.histories));
+    }
+    lines
+}
+
+/// A DOT string. Graphviz reads backslash escapes and HTML entities in labels.
+fn quoted(lines: &[String]) -> String {
+    let escape = |it: &String| it.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
 }

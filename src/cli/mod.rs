@@ -14,6 +14,7 @@ mod man;
 mod play;
 mod progress;
 mod query;
+mod question;
 mod report;
 mod simulate;
 mod solve;

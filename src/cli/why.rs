@@ -1,10 +1,70 @@
-//! `gdlide why`.
+//! `gdlide why`: explains why a formula holds at the last position of a play, or why not.
 
+use std::io::Write;
+
+use serde_json::{Value, json};
+
+use super::question::{Question, QuestionArgs};
 use super::{Failure, Output};
+use crate::control::Control;
+use crate::explain::{self, Tree};
+use crate::game::{Game, JointMove, Term};
+use crate::syntax::Span;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    question: QuestionArgs,
+    /// Unfold every line to N levels, not just those that lead to the cause
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=50))]
+    depth: Option<u8>,
+    /// Print the explanation as one JSON object
+    #[arg(long)]
+    json: bool,
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    let Question { position, does, formula } = args.question.load()?;
+    let control = Control::default();
+    let mut tree = explain::why(&position, &does, &formula, &control)?;
+    if let Some(depth) = args.depth {
+        tree = tree.node.to_depth(depth.into(), &control)?;
+    }
+    if args.json {
+        let line = json!({ "holds": tree.node.holds, "tree": to_json(position.game(), &tree) });
+        writeln!(out, "{line}")?;
+    } else {
+        write!(out, "{}", tree.text(true))?;
+    }
+    Ok(())
+}
+
+fn to_json(game: &Game, tree: &Tree) -> Value {
+    let node = &tree.node;
+    let place = |span: Span| {
+        let source = &game.analysis().sources[usize::from(span.file.0)];
+        let (line, column) = source.line_column(span.start);
+        json!({ "file": source.name, "line": line, "column": column })
+    };
+    let joint = |moves: &JointMove| {
+        let entry = |(&role, &made): (&Term, &Term)| (game.prefix(role), game.prefix(made));
+        game.roles().iter().zip(moves).map(entry).collect::<Value>()
+    };
+    let optional = [
+        ("formula", node.formula.as_ref().map(|formula| formula.to_string().into())),
+        ("place", node.span.map(place)),
+        ("rule", node.rule.map(place)),
+        ("history", node.history.as_ref().map(|history| history.iter().map(joint).collect())),
+        ("does", (!node.does.is_empty()).then(|| joint(&node.does))),
+        ("role", node.doubter.map(|role| game.prefix(game.roles()[role]).into())),
+    ];
+    let mut object = json!({ "text": node.text, "holds": node.holds });
+    for (field, value) in optional {
+        if let Some(value) = value {
+            object[field] = value;
+        }
+    }
+    object["folded"] = tree.is_folded().into();
+    object["children"] = tree.children.iter().map(|child| to_json(game, child)).collect();
+    object
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::game::{Game, JointMove, Term};
+use crate::game::{Game, JointMove, Position, Term};
 use crate::syntax::{self, Expr};
 
 /// What stands between the steps of a history.
@@ -91,4 +91,14 @@ pub fn list(items: impl ExactSizeIterator<Item = String>) -> String {
 
 pub fn terms(game: &Game, terms: &[Term]) -> String {
     list(terms.iter().map(|&it| term(game, it)))
+}
+
+/// The step that led to a position: `step 3 [No No No]`.
+pub fn step(position: &Position) -> String {
+    format!("step {} [{}]", position.step(), joint_move(position.game(), position.moves()))
+}
+
+/// `1 world` or `7 worlds`.
+pub fn count(number: usize, one: &str, several: &str) -> String {
+    format!("{number} {}", if number == 1 { one } else { several })
 }

@@ -1,10 +1,29 @@
 //! Why and why not, queries and the graph of worlds, as data.
+//!
+//! Explanations interpret the author's rules and only ask the evaluator what holds,
+//! so nothing of how it rewrites them can show.
 
+mod attempt;
 pub mod brief;
+mod cursor;
 mod firing;
 pub mod graph;
+mod history;
+mod known;
+mod label;
+mod literal;
+mod miss;
+mod nearest;
+mod proof;
 mod query;
+mod rulebook;
+mod ruled_out;
+mod scene;
+mod time;
 mod tree;
+mod unify;
+mod unknown;
+mod walk;
 
 pub use firing::{Firing, firing};
 pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances};
@@ -12,12 +31,17 @@ pub use tree::{Node, Tree};
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{JointMove, Position, Role, Term};
+use crate::game::{Game, JointMove, Position, Role, Term};
 use crate::syntax::{Expr, Span};
+use rulebook::Rulebook;
+use scene::{Scene, Session};
 
-/// Why a formula holds here, or why not. `does` is the joint move about to be played, or empty.
+/// Why a formula holds here, or why not. `does` is the joint move about to be played;
+/// if it is empty, the only legal one stands in.
 pub fn why(position: &Position, does: &[Term], formula: &Expr, control: &Control) -> Result<Tree> {
-    unimplemented!()
+    let (scene, mut session) = (Scene::new(position, does), Session::new(control));
+    let formula = placeless(&position.game().respell(formula));
+    literal::question(&mut session, &scene, &formula)?.grow(&mut session, None)
 }
 
 /// Explains the literal or rule at the start of `place`; `None` if there is none.
@@ -27,7 +51,8 @@ pub fn why_at(
     place: Span,
     control: &Control,
 ) -> Result<Option<Tree>> {
-    unimplemented!()
+    let (scene, mut session) = (Scene::new(position, does), Session::new(control));
+    cursor::line(&mut session, &scene, place)?.map(|it| it.grow(&mut session, None)).transpose()
 }
 
 /// Why a role can, or cannot, tell another history of the same length from this one.
@@ -37,5 +62,26 @@ pub fn why_history(
     other: &[JointMove],
     control: &Control,
 ) -> Result<Tree> {
-    unimplemented!()
+    let (scene, mut session) = (Scene::new(position, &[]), Session::new(control));
+    history::line(&mut session, &scene, role, other)?.grow(&mut session, None)
+}
+
+/// Whether a formula may depend on the joint move.
+pub fn needs_move(game: &Game, formula: &Expr) -> bool {
+    Rulebook::new(game.analysis().clone()).needs_move(formula)
+}
+
+/// The chosen joint move, or else the only legal one, or else none.
+fn joint_move(position: &Position, chosen: &[Term]) -> JointMove {
+    if !chosen.is_empty() {
+        return chosen.to_vec();
+    }
+    let forced = |role| if let [only] = position.legal(role) { Some(*only) } else { None };
+    (0..position.game().roles().len()).map(forced).collect::<Option<_>>().unwrap_or_default()
+}
+
+/// A typed formula's places are not in the game's text.
+fn placeless(expr: &Expr) -> Expr {
+    let args = expr.args.iter().map(placeless).collect();
+    Expr { name: expr.name, is_variable: expr.is_variable, args, ..Expr::default() }
 }

@@ -2,6 +2,7 @@
 
 use num_rational::BigRational;
 
+use super::{joint_move, needs_move};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Position, Role, Term};
@@ -37,13 +38,13 @@ pub fn answer(
 ) -> Result<Answer> {
     let game = position.game();
     let formula = game.respell(formula);
-    let answers = position.probe(does, control).ask(&formula)?;
+    let answers = position.probe(&joint_move(position, does), control).ask(&formula)?;
     Ok(Answer { instances: answers.instances(&formula, game) })
 }
 
-/// One per knower; none for a formula that has variables.
+/// One per knower; none for a formula that has variables or depends on `does`.
 pub fn chances(position: &Position, formula: &Expr, control: &Control) -> Result<Vec<Chance>> {
-    if !formula.is_ground() {
+    if !formula.is_ground() || needs_move(position.game(), formula) {
         return Ok(Vec::new());
     }
     let chance =

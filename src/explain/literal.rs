@@ -1,0 +1,171 @@
+//! The line for one formula, whatever its connective, and what it unfolds into.
+
+use std::sync::Arc;
+
+use super::attempt::Attempt;
+use super::rulebook::written;
+use super::scene::{Scene, Session};
+use super::unify;
+use super::{Node, brief, known, miss, proof, time, unknown};
+use crate::error::Result;
+use crate::syntax::{Expr, Formula};
+
+/// The failed recursive goals that are being explained further up in the same scene.
+pub type Trail = Vec<Expr>;
+
+/// A line that is yet to be worded.
+pub struct Account {
+    pub node: Node,
+    /// What there is to say beyond whether it holds, such as `is a fact`.
+    pub says: Option<String>,
+}
+
+impl Account {
+    /// A line with nothing below it. Its text is the formula alone.
+    pub fn new(scene: &Scene, formula: &Expr, holds: bool) -> Account {
+        let node = Node {
+            holds: Some(holds),
+            formula: Some(formula.clone()),
+            span: written(formula.span),
+            leads_on: true,
+            ..scene.remark(scene.show(formula))
+        };
+        Account { node, says: None }
+    }
+
+    pub fn saying(self, says: impl Into<String>) -> Account {
+        Account { says: Some(says.into()), ..self }
+    }
+
+    pub fn above(
+        self,
+        below: impl Fn(&mut Session) -> Result<Vec<Node>> + Send + Sync + 'static,
+    ) -> Account {
+        Account { node: self.node.above(below), ..self }
+    }
+
+    pub fn open(self, leads_on: bool) -> Account {
+        Account { node: self.node.open(leads_on), ..self }
+    }
+
+    /// `F holds`, or `F is a fact`.
+    pub fn sentence(self) -> Node {
+        let verdict = if self.node.holds == Some(true) { "holds" } else { "does not hold" };
+        let text = format!("{} {}", self.node.text, self.says.as_deref().unwrap_or(verdict));
+        Node { text, ..self.node }
+    }
+
+    /// The sentence after some opening words.
+    pub fn sentence_after(self, opening: &str) -> Node {
+        let node = self.sentence();
+        Node { text: format!("{opening} {}", node.text), ..node }
+    }
+
+    /// One of a rule's conditions, whose mark is enough to say whether it holds.
+    pub fn condition(self) -> Node {
+        if self.says.is_some() { self.sentence() } else { self.node }
+    }
+
+    /// `F`, or `F, which is a fact`, after some opening words.
+    pub fn object_of(self, opening: &str) -> Node {
+        let which = self.says.map(|says| format!(", which {says}")).unwrap_or_default();
+        Node { text: format!("{opening} {}{which}", self.node.text), ..self.node }
+    }
+}
+
+/// Finds out whether a formula holds, and accounts for its first instance or for its failure.
+pub fn judge(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Account> {
+    match session.answers(scene, formula)?.next() {
+        Some(values) => holding(session, scene, &values.fill(formula)),
+        None => failing(session, scene, formula, &Trail::new()),
+    }
+}
+
+/// A formula that holds, and whose variables, if any are left, are its own.
+pub fn holding(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Account> {
+    let account = Account::new(scene, formula, true);
+    let (here, formula_here) = (scene.clone(), formula.clone());
+    Ok(match formula.formula() {
+        Formula::Atom(atom) if atom.is("true", 1) => time::present(scene, account, &atom.args[0]),
+        Formula::Atom(atom) if atom.is("does", 2) => account.saying("is the move made"),
+        Formula::Atom(_) | Formula::Or(_) | Formula::And(_) => {
+            proof::account(session, scene, account, formula)?
+        }
+        Formula::Distinct(..) => account,
+        Formula::Not(inner) => {
+            let says = (!inner.is_ground()).then(|| "holds: there is no such value".to_owned());
+            let is_doubt = matches!(inner.formula(), Formula::Knows(..));
+            Account { says, ..account }.open(is_doubt).above(move |session| {
+                Ok(vec![failing(session, &here, &formula_here.args[0], &Trail::new())?.sentence()])
+            })
+        }
+        Formula::Knows(..) => {
+            account.above(move |session| known::lines(session, &here, &formula_here))
+        }
+    })
+}
+
+/// A formula of which no instance holds.
+pub fn failing(
+    session: &mut Session,
+    scene: &Arc<Scene>,
+    formula: &Expr,
+    trail: &Trail,
+) -> Result<Account> {
+    session.control.check()?;
+    let account = Account::new(scene, formula, false);
+    let (here, formula_here, trail_here) = (scene.clone(), formula.clone(), trail.clone());
+    Ok(match formula.formula() {
+        Formula::Atom(atom) if atom.is("true", 1) => time::absent(scene, account, &atom.args[0]),
+        Formula::Atom(atom) if atom.is("does", 2) => account.saying(not_played(scene, atom)),
+        Formula::Atom(atom) => miss::account(scene, account, atom, trail),
+        Formula::Distinct(..) => account.saying("fails: the two are the same"),
+        Formula::Not(_) => account.above(move |session| {
+            Ok(vec![judge(session, &here, &formula_here.args[0])?.sentence()])
+        }),
+        Formula::Or([]) => account.saying("has no branch"),
+        Formula::Or(_) => account.saying("fails in every branch").above(move |session| {
+            let branch = |it| Ok(failing(session, &here, it, &trail_here)?.condition());
+            formula_here.args.iter().map(branch).collect()
+        }),
+        Formula::And(_) => account.above(move |session| {
+            let attempt = Attempt::of(session, &here, &formula_here.args)?;
+            attempt.lines(session, &here, 0, &trail_here)
+        }),
+        Formula::Knows(..) => {
+            account.above(move |session| unknown::lines(session, &here, &formula_here))
+        }
+    })
+}
+
+fn not_played(scene: &Scene, atom: &Expr) -> String {
+    if scene.does.is_empty() {
+        return "fails: no move has been chosen".to_owned();
+    }
+    let roles = 0..scene.does.len();
+    let meant = roles.filter(|&role| unify::fit(&atom.args[0], &scene.role(role), &[]).is_some());
+    let plays = |role| {
+        format!("{} plays {}", scene.name(role), brief::term(scene.game(), scene.does[role]))
+    };
+    match meant.map(plays).collect::<Vec<_>>() {
+        moves if moves.is_empty() => format!("fails: {} is not a role", scene.show(&atom.args[0])),
+        moves => format!("fails: {}", brief::list(moves.into_iter())),
+    }
+}
+
+/// The top line for a typed formula: one instance, or all that hold, or its failure.
+pub fn question(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Node> {
+    let instances = session.instances(scene, formula)?;
+    if instances.len() < 2 {
+        return Ok(judge(session, scene, formula)?.sentence());
+    }
+    let account = Account::new(scene, formula, true);
+    let (scene, says) = (scene.clone(), format!("has {} instances that hold", instances.len()));
+    let below = move |session: &mut Session| {
+        let here = scene.clone();
+        scene.list(session, instances.clone(), 10, move |session, instance, index| {
+            Ok(holding(session, &here, instance)?.open(index == 0).sentence())
+        })
+    };
+    Ok(account.saying(says).above(below).sentence())
+}

@@ -1,0 +1,151 @@
+//! The author's rules, indexed for explaining.
+
+use std::sync::Arc;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use petgraph::visit::{Dfs, Reversed, Walker};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::unify::{self, any_atom};
+use crate::check::Analysis;
+use crate::check::scope::Reading;
+use crate::syntax::{self, Expr, Name, Rule, Signature, Span};
+
+pub struct Rulebook {
+    analysis: Arc<Analysis>,
+    by_head: FxHashMap<Signature, Vec<usize>>,
+    /// The conditions of the rules for which they are not just the body.
+    restated: FxHashMap<usize, Vec<Expr>>,
+    recursive: FxHashSet<Signature>,
+    after_move: FxHashSet<Signature>,
+}
+
+/// A rule with the values that a goal gives it.
+#[derive(Clone)]
+pub struct Fitted {
+    pub rule: usize,
+    pub head: Expr,
+    pub conditions: Vec<Expr>,
+}
+
+impl Rulebook {
+    pub fn new(analysis: Arc<Analysis>) -> Rulebook {
+        let mut by_head: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut uses = DiGraph::<Signature, ()>::new();
+        let does = uses.add_node((Name::new("does"), 2));
+        let mut nodes = FxHashMap::from_iter([(uses[does], does)]);
+        for (index, rule) in analysis.rules.iter().enumerate() {
+            by_head.entry(rule.head.signature()).or_default().push(index);
+            for literal in &rule.body {
+                any_atom(literal, true, &mut |atom| {
+                    let [from, to] = [rule.head.signature(), atom.signature()]
+                        .map(|it| *nodes.entry(it).or_insert_with(|| uses.add_node(it)));
+                    uses.add_edge(from, to, ());
+                    false
+                });
+            }
+        }
+        let cycles = kosaraju_scc(&uses).into_iter();
+        let cycles =
+            cycles.filter(|group| group.len() > 1 || uses.contains_edge(group[0], group[0]));
+        let recursive = cycles.flatten().map(|node| uses[node]).collect();
+        let after_move = Dfs::new(Reversed(&uses), does).iter(Reversed(&uses));
+        let after_move = after_move.map(|node| uses[node]).collect();
+        let mut restated = FxHashMap::default();
+        for (index, rule) in analysis.rules.iter().enumerate() {
+            if rule.span.is_generated() {
+                restated.insert(index, rule.body.iter().map(in_strategy_terms).collect());
+            }
+        }
+        for loose in analysis.scoping.loose.iter().filter(|it| it.reading == Reading::Role) {
+            let body = || analysis.rules[loose.rule].body.clone();
+            let role = Expr::apply("role", vec![loose.variable.clone()]);
+            restated.entry(loose.rule).or_insert_with(body).insert(0, role);
+        }
+        Rulebook { analysis, by_head, restated, recursive, after_move }
+    }
+
+    pub fn all(&self) -> &[Rule] {
+        &self.analysis.rules
+    }
+
+    pub fn relations(&self) -> impl Iterator<Item = Signature> {
+        self.by_head.keys().copied()
+    }
+
+    pub fn defining(&self, relation: Signature) -> impl Iterator<Item = &Rule> {
+        self.by_head.get(&relation).into_iter().flatten().map(|&rule| &self.all()[rule])
+    }
+
+    /// The body, after `(role ?v)` for each variable that implicitly ranges over the roles.
+    pub fn conditions(&self, rule: usize) -> &[Expr] {
+        self.restated.get(&rule).unwrap_or(&self.all()[rule].body)
+    }
+
+    /// How many of a rule's conditions are implicit.
+    pub fn implicit(&self, rule: usize) -> usize {
+        self.conditions(rule).len() - self.all()[rule].body.len()
+    }
+
+    /// The rules and facts whose head fits, in the file's order.
+    pub fn fitting(&self, goal: &Expr) -> impl Iterator<Item = Fitted> {
+        self.by_head.get(&goal.signature()).into_iter().flatten().filter_map(|&rule| {
+            let (head, body) = (&self.all()[rule].head, self.conditions(rule));
+            let values = unify::fit(goal, head, body)?;
+            let conditions = values.fill_all(body);
+            Some(Fitted { rule, head: values.fill(head), conditions })
+        })
+    }
+
+    /// Whether a proof of the formula might come back to it.
+    pub fn may_recur(&self, formula: &Expr) -> bool {
+        any_atom(formula, false, &mut |atom| self.recursive.contains(&atom.signature()))
+    }
+
+    /// Whether the formula may depend on `does`.
+    pub fn needs_move(&self, formula: &Expr) -> bool {
+        any_atom(formula, true, &mut |atom| self.after_move.contains(&atom.signature()))
+    }
+
+    /// Where a rule stands, unless it was generated.
+    pub fn span(&self, rule: usize) -> Option<Span> {
+        written(self.all()[rule].span)
+    }
+
+    /// `line 14`, with the file's name if there are two files.
+    pub fn place(&self, span: Span) -> String {
+        let source = &self.analysis.sources[usize::from(span.file.0)];
+        let line = source.line(span.start);
+        if self.analysis.sources.len() == 1 {
+            return format!("line {line}");
+        }
+        let file = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+        let file = syntax::printable(file);
+        format!("line {line} of {file}")
+    }
+
+    /// How a sentence refers to a rule. The only generated ones are those that join a strategy.
+    pub fn title(&self, rule: usize) -> String {
+        let Rule { head, body, .. } = &self.all()[rule];
+        match self.span(rule) {
+            Some(span) => self.place(span),
+            None if head.is("sees", 2) => "perfect information".to_owned(),
+            None if body.len() == 1 => "the strategy".to_owned(),
+            None => "the fallback for a silent strategy".to_owned(),
+        }
+    }
+}
+
+/// The generated `(not (ep_legal ?r))` in the words of the strategy file: it plays no move.
+fn in_strategy_terms(literal: &Expr) -> Expr {
+    let mut literal = literal.clone();
+    if literal.is("not", 1) && literal.args[0].is("ep_legal", 1) {
+        literal.args[0].args.push(Expr::variable("any"));
+    }
+    literal
+}
+
+pub fn written(span: Span) -> Option<Span> {
+    (!span.is_generated()).then_some(span)
+}

@@ -1,0 +1,183 @@
+//! The place that a line of an explanation speaks of, and the questions put to the evaluator there.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::proof::Way;
+use super::rulebook::Rulebook;
+use super::unify::Values;
+use super::{Node, brief};
+use crate::control::Control;
+use crate::error::Result;
+use crate::game::{Game, JointMove, Position, Probe, Role, Term};
+use crate::syntax::Expr;
+
+/// How many lines of a long list show before a line that unfolds into the next ones.
+const PAGE: usize = 20;
+
+/// A position and the joint move made from it.
+pub struct Scene {
+    pub rules: Arc<Rulebook>,
+    pub position: Position,
+    pub does: JointMove,
+    pub history: Vec<JointMove>,
+    /// The history that the whole explanation is about.
+    asked: Arc<[JointMove]>,
+    /// Each way rests only on ways that were entered before it, so proofs never go in circles.
+    pub proved: Mutex<FxHashMap<Expr, Way>>,
+}
+
+impl Scene {
+    pub fn new(position: &Position, does: &[Term]) -> Arc<Scene> {
+        let history = position.history();
+        Arc::new(Scene {
+            rules: Arc::new(Rulebook::new(position.game().analysis().clone())),
+            position: position.clone(),
+            does: super::joint_move(position, does),
+            asked: history.as_slice().into(),
+            history,
+            proved: Mutex::default(),
+        })
+    }
+
+    /// Another scene of the same explanation.
+    pub fn at(&self, position: &Position, does: &[Term]) -> Arc<Scene> {
+        Arc::new(Scene {
+            rules: self.rules.clone(),
+            position: position.clone(),
+            does: does.to_vec(),
+            history: position.history(),
+            asked: self.asked.clone(),
+            proved: Mutex::default(),
+        })
+    }
+
+    /// The scene of the step that led to `position`, which is not the initial one.
+    pub fn leading_to(&self, position: &Position) -> Arc<Scene> {
+        self.at(position.parent().expect("a step led here"), position.moves())
+    }
+
+    /// The scene at the end of another history, which is no longer than this one.
+    pub fn after(&self, history: &[JointMove], control: &Control) -> Result<Arc<Scene>> {
+        let level = self.past().find(|it| it.step() <= history.len()).unwrap_or(&self.position);
+        Ok(self.at(&level.switch_to(history, control)?, &[]))
+    }
+
+    /// This position and those before it, the latest first.
+    pub fn past(&self) -> impl Iterator<Item = &Position> {
+        std::iter::successors(Some(&self.position), |position| position.parent())
+    }
+
+    pub fn game(&self) -> &Game {
+        self.position.game()
+    }
+
+    pub fn show(&self, expr: &Expr) -> String {
+        brief::expr(self.game(), expr)
+    }
+
+    pub fn role(&self, role: Role) -> Expr {
+        self.game().expr(self.game().roles()[role])
+    }
+
+    pub fn name(&self, role: Role) -> String {
+        self.show(&self.role(role))
+    }
+
+    /// A history in few words, beside this one.
+    pub fn brief(&self, history: &[JointMove]) -> String {
+        brief::history_beside(self.game(), history, &self.history)
+    }
+
+    pub fn remark(&self, text: String) -> Node {
+        Node { does: self.does.clone(), ..self.remark_on(&self.history, text) }
+    }
+
+    pub fn remark_on(&self, history: &[JointMove], text: String) -> Node {
+        let history = (*history != *self.asked).then(|| history.to_vec());
+        Node { text, history, ..Node::default() }
+    }
+
+    /// The lines for the first items, and one that unfolds into those for the rest.
+    pub fn list<T: Send + Sync + 'static>(
+        self: &Arc<Scene>,
+        session: &mut Session,
+        items: Vec<T>,
+        shown: usize,
+        line: impl Fn(&mut Session, &T, usize) -> Result<Node> + Send + Sync + 'static,
+    ) -> Result<Vec<Node>> {
+        page(self, session, Arc::new((items, line)), 0..shown)
+    }
+}
+
+fn page<T, F>(
+    scene: &Arc<Scene>,
+    session: &mut Session,
+    list: Arc<(Vec<T>, F)>,
+    range: std::ops::Range<usize>,
+) -> Result<Vec<Node>>
+where
+    T: Send + Sync + 'static,
+    F: Fn(&mut Session, &T, usize) -> Result<Node> + Send + Sync + 'static,
+{
+    let (items, line) = &*list;
+    // A line that says "1 more" might as well be that one.
+    let end = if items.len() <= range.end + 1 { items.len() } else { range.end };
+    let lines = (range.start..end).map(|index| line(session, &items[index], index));
+    let mut lines = lines.collect::<Result<Vec<_>>>()?;
+    if end < items.len() {
+        let (more, scene) = (scene.remark(format!("{} more", items.len() - end)), scene.clone());
+        lines.push(more.above(move |session| page(&scene, session, list.clone(), end..end + PAGE)));
+    }
+    Ok(lines)
+}
+
+/// One unfolding. It keeps the evaluator's tables for each scene that it visits.
+pub struct Session {
+    pub control: Control,
+    probes: Vec<(Arc<Scene>, Probe)>,
+}
+
+impl Session {
+    pub fn new(control: &Control) -> Session {
+        Session { control: control.clone(), probes: Vec::new() }
+    }
+
+    fn probe(&mut self, scene: &Arc<Scene>) -> &mut Probe {
+        let found = self.probes.iter().rposition(|(known, _)| Arc::ptr_eq(known, scene));
+        let index = found.unwrap_or_else(|| {
+            self.probes.push((scene.clone(), scene.position.probe(&scene.does, &self.control)));
+            self.probes.len() - 1
+        });
+        &mut self.probes[index].1
+    }
+
+    pub fn holds(&mut self, scene: &Arc<Scene>, formula: &Expr) -> Result<bool> {
+        Ok(formula.is("and", 0) || self.probe(scene).holds(formula)?)
+    }
+
+    /// The values for which a formula holds, in order.
+    pub fn answers(
+        &mut self,
+        scene: &Arc<Scene>,
+        formula: &Expr,
+    ) -> Result<impl ExactSizeIterator<Item = Values> + use<>> {
+        let (variables, rows) = if formula.is("and", 0) {
+            (Vec::new(), vec![Vec::new()])
+        } else {
+            let answers = self.probe(scene).ask(formula)?;
+            (answers.variables, answers.rows)
+        };
+        let game = scene.game().clone();
+        Ok(rows.into_iter().map(move |row| {
+            variables.iter().zip(row).map(|(&name, term)| (name, game.expr(term))).collect()
+        }))
+    }
+
+    /// The instances of a formula that hold, in order.
+    pub fn instances(&mut self, scene: &Arc<Scene>, formula: &Expr) -> Result<Vec<Expr>> {
+        Ok(self.answers(scene, formula)?.map(|values| values.fill(formula)).collect())
+    }
+}

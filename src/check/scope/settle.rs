@@ -1,0 +1,113 @@
+//! Gives each variable to the outermost conjunction that binds it.
+
+use rustc_hash::FxHashSet;
+
+use super::goal::{Goal, bound_by};
+use crate::syntax::{Expr, Name};
+
+/// How many copies of a body may be made to take its `or`s apart.
+const MAX_COPIES: usize = 4096;
+
+type Names = FxHashSet<Name>;
+
+#[derive(Default)]
+pub struct Settled {
+    pub alternatives: Vec<Vec<Goal>>,
+    /// Variables that need a value and get none.
+    pub missing: Vec<Expr>,
+    /// Variables that are bound only under `not`.
+    pub negated: Vec<Expr>,
+    /// The variable at which taking `or`s apart was given up.
+    pub tangled: Option<Expr>,
+    copies: usize,
+}
+
+impl Settled {
+    pub fn of(head: Option<&Expr>, goals: &[Goal]) -> Settled {
+        let mut settled = Settled::default();
+        let wanted = head.map(Expr::variables).unwrap_or_default();
+        settled.alternatives = settled.conjunction(goals, &Names::default(), &wanted);
+        settled
+    }
+
+    fn conjunction(&mut self, goals: &[Goal], outer: &Names, wanted: &[&Expr]) -> Vec<Vec<Goal>> {
+        let mut alternatives = Vec::new();
+        let mut pending = vec![goals.to_vec()];
+        while let Some(goals) = pending.pop() {
+            let mut bound = outer.clone();
+            bound.extend(bound_by(&goals));
+            if let Some((place, branches, variable)) = leaking_or(&goals, &bound, wanted) {
+                self.copies += branches.len();
+                if self.copies > MAX_COPIES {
+                    self.tangled.get_or_insert_with(|| variable.clone());
+                    break;
+                }
+                let with =
+                    |branch: &Vec<Goal>| [&goals[..place], branch, &goals[place + 1..]].concat();
+                pending.extend(branches.iter().rev().map(with));
+                continue;
+            }
+            note(&mut self.missing, wanted.iter().copied(), &bound);
+            alternatives.push(goals.iter().flat_map(|goal| self.goal(goal, &bound)).collect());
+        }
+        alternatives
+    }
+
+    fn goal(&mut self, goal: &Goal, bound: &Names) -> Vec<Goal> {
+        let mut outer = Vec::new();
+        for variable in goal.variables(false) {
+            if bound.contains(&variable.name) && !outer.contains(&variable.name) {
+                outer.push(variable.name);
+            }
+        }
+        match goal {
+            Goal::Atom(_) => vec![goal.clone()],
+            Goal::Compare { .. } => {
+                note(&mut self.missing, goal.variables(false), bound);
+                vec![goal.clone()]
+            }
+            Goal::Not { goals, .. } => {
+                note(&mut self.negated, goals.iter().flat_map(|goal| goal.variables(true)), bound);
+                let denied = self.conjunction(goals, bound, &[]).into_iter();
+                denied.map(|goals| Goal::Not { goals, outer: outer.clone() }).collect()
+            }
+            Goal::Or { branches, .. } => {
+                let branches = branches.iter().flat_map(|b| self.conjunction(b, bound, &[]));
+                vec![Goal::Or { branches: branches.collect(), outer }]
+            }
+            Goal::Knows { role, goals, .. } => {
+                // What is known is one instance, the same in every world, so no branch has its own.
+                note(&mut self.missing, goal.variables(true), bound);
+                let goals = goals.iter().flat_map(|goal| self.goal(goal, bound)).collect();
+                vec![Goal::Knows { role: role.clone(), goals, outer }]
+            }
+        }
+    }
+}
+
+/// An `or` with a variable that only some branches bind and that is used outside it.
+fn leaking_or<'a>(
+    goals: &'a [Goal],
+    bound: &Names,
+    wanted: &[&Expr],
+) -> Option<(usize, &'a [Vec<Goal>], &'a Expr)> {
+    goals.iter().enumerate().find_map(|(place, goal)| {
+        let Goal::Or { branches, .. } = goal else { return None };
+        let is_used_outside = |name: Name| {
+            let others = goals[..place].iter().chain(&goals[place + 1..]);
+            let used = others.flat_map(|other| other.variables(false));
+            wanted.iter().copied().chain(used).any(|variable| variable.name == name)
+        };
+        let leaks =
+            |variable: &&Expr| !bound.contains(&variable.name) && is_used_outside(variable.name);
+        Some((place, branches.as_slice(), goal.variables(true).into_iter().find(leaks)?))
+    })
+}
+
+fn note<'a>(list: &mut Vec<Expr>, variables: impl IntoIterator<Item = &'a Expr>, bound: &Names) {
+    for variable in variables {
+        if !bound.contains(&variable.name) && !list.contains(variable) {
+            list.push(variable.clone());
+        }
+    }
+}

@@ -1,0 +1,46 @@
+use super::{Reading, Scoping};
+use crate::syntax::{self, FileId};
+
+#[track_caller]
+fn check(text: &str, expected: &[(&str, Reading)]) {
+    let scoping = Scoping::of(&syntax::parse(text, FileId::GAME).rules);
+    let found: Vec<_> =
+        scoping.loose.iter().map(|l| (l.variable.name.as_str(), l.reading)).collect();
+    assert_eq!(found, expected, "{text}");
+}
+
+#[test]
+fn positive_literals_bind() {
+    check("(<= (p ?x ?r) (not (q ?x)) (knows ?r (s ?x)))", &[]);
+    check("(<= (p ?x) (or (q ?x ?y) (s ?z ?x)))", &[]);
+    check("(<= (p ?x) (not (not (q ?x))))", &[]);
+    check("(<= (p ?x ?y) (or (and (q ?x) (s ?y)) (t ?x ?y)))", &[]);
+}
+
+#[test]
+fn a_variable_in_a_role_s_place_ranges_over_the_roles() {
+    check("(legal ?r wait)", &[("r", Reading::Role)]);
+    check("(<= (idle ?r) (not (busy ?r))) (<= (legal ?p nap) (idle ?p))", &[("r", Reading::Role)]);
+    check("(<= (idle ?r) (not (busy ?r)))", &[("r", Reading::Unbound)]);
+}
+
+#[test]
+fn a_variable_only_under_not_reads_for_no_value() {
+    check("(<= p (not (does ?r go)))", &[("r", Reading::Any)]);
+    check("(<= p (knows ann (not (q ?x))))", &[("x", Reading::Any)]);
+    check("(<= p (or (q ?x) s) (not (t ?x)))", &[("x", Reading::Any)]);
+}
+
+#[test]
+fn other_variables_have_no_meaning() {
+    check("(<= (p ?x) (or (q ?x) s))", &[("x", Reading::Unbound)]);
+    check("(<= p (not (distinct ?x a)))", &[("x", Reading::Unbound)]);
+    check("(<= p (knows ann (or (q ?x) s)))", &[("x", Reading::Unbound)]);
+}
+
+#[test]
+fn taking_ors_apart_has_a_limit() {
+    let body: String = (0..20).map(|n| format!("(or (q ?x{n}) (s ?x{}))", n + 1)).collect();
+    let scoping = Scoping::of(&syntax::parse(&format!("(<= p {body})"), FileId::GAME).rules);
+    assert!(scoping.loose.iter().any(|loose| loose.reading == Reading::TooManyBranches));
+}

@@ -1,10 +1,164 @@
-//! `gdlide del`.
+//! `gdlide del`: to and from dynamic epistemic logic.
 
-use super::{Failure, Output};
+use std::io::Write;
+
+use super::load::{self, EvalArgs};
+use super::{Failure, Output, progress};
+use crate::control::Control;
+use crate::del::{self, Limits, Task};
+use crate::error::Error;
+use crate::game::Options;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Command {
+    /// Print a game as a DEL domain: its event model, initial model and action libraries
+    Export(ExportArgs),
+    /// Print a DEL task as a GDL-III game
+    Import(TaskArgs),
+    /// Apply actions to a DEL task by product update, and print the state they lead to
+    Update(UpdateArgs),
+}
+
+#[derive(Debug, clap::Args)]
+struct ExportArgs {
+    /// A path, `-` for standard input, or the name of a bundled game
+    game: String,
+    /// Narrow the game by an epistemic strategy
+    #[arg(long, value_name = "FILE")]
+    strategy: Option<String>,
+    #[command(flatten)]
+    form: FormArgs,
+    /// Make at most N events
+    #[arg(long, value_name = "N", default_value_t = Limits::default().events)]
+    max_events: usize,
+    /// Make at most N ground terms and operands of formulas
+    #[arg(long, value_name = "N", default_value_t = Limits::default().size)]
+    max_size: usize,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
+
+#[derive(Debug, clap::Args)]
+struct TaskArgs {
+    /// A task in gdlide's JSON form or in ground EPDDL, or `-` for standard input
+    file: String,
+    /// Make at most N events of one event model or action
+    #[arg(long, value_name = "N", default_value_t = Limits::default().events)]
+    max_events: usize,
+}
+
+#[derive(Debug, clap::Args)]
+struct UpdateArgs {
+    #[command(flatten)]
+    task: TaskArgs,
+    /// The names of the actions, in order
+    actions: Vec<String>,
+    #[command(flatten)]
+    form: FormArgs,
+    /// Keep at most N worlds
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_worlds)]
+    max_worlds: usize,
+}
+
+#[derive(Debug, clap::Args)]
+struct FormArgs {
+    /// Print the whole task in this form
+    #[arg(long, value_name = "FORM")]
+    to: Option<Form>,
+    /// Print the JSON form on one line
+    #[arg(long, conflicts_with = "to")]
+    json: bool,
+    /// Compile edge conditions and observations away, into more events
+    #[arg(long)]
+    plain: bool,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Form {
+    /// gdlide's JSON form, which `del import` reads
+    Json,
+    /// The notation of logic, for people
+    Text,
+    /// The event models, for Graphviz
+    Dot,
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    let text = match args.command {
+        Command::Export(args) => export(&args)?,
+        Command::Import(args) => args.with_task(del::compile)?,
+        Command::Update(args) => update(&args)?,
+    };
+    Ok(out.write_all(text.as_bytes())?)
+}
+
+fn export(args: &ExportArgs) -> Result<String, Failure> {
+    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
+    let (limits, control) =
+        (Limits { events: args.max_events, size: args.max_size }, Control::default());
+    let task = progress::watch(&control, || del::export(&game, limits, &control))?;
+    Ok(args.form.show(task, limits, |task| del::json(task, false))?)
+}
+
+fn update(args: &UpdateArgs) -> Result<String, Failure> {
+    args.task.with_task(|mut task, limits| {
+        for (at, action) in args.actions.iter().enumerate() {
+            let updated = task.update(action, args.max_worlds);
+            updated.map_err(|error| within(&format!("action {}", at + 1), error))?;
+        }
+        args.form.show(task, limits, del::state_text)
+    })
+}
+
+fn within(place: &str, error: Error) -> Error {
+    match error {
+        Error::Invalid(message) => Error::Invalid(format!("{place}: {message}")),
+        Error::Limit { what, flag } => Error::Limit { what: format!("{place}: {what}"), flag },
+        Error::Cancelled => error,
+    }
+}
+
+impl TaskArgs {
+    fn with_task(
+        &self,
+        work: impl FnOnce(Task, Limits) -> Result<String, Error>,
+    ) -> Result<String, Failure> {
+        let source = load::source(&self.file)?;
+        if !del::looks_like_task(source.text()) {
+            return Err(Failure::Fault(format!(
+                "{} is not a DEL task, which is a JSON object; `gdlide del export` makes one of a \
+                 game, and plank's `export` of EPDDL source",
+                source.name
+            )));
+        }
+        let limits = Limits { events: self.max_events, ..Limits::default() };
+        let outcome = del::read(source.text(), limits).and_then(|task| work(task, limits));
+        Ok(outcome.map_err(|error| within(&source.name, error))?)
+    }
+}
+
+impl FormArgs {
+    fn show(
+        &self,
+        mut task: Task,
+        limits: Limits,
+        usual: fn(&Task) -> String,
+    ) -> Result<String, Error> {
+        if self.plain {
+            task.make_plain(limits)?;
+        }
+        Ok(match self.to {
+            None if self.json => del::json(&task, true),
+            None => usual(&task),
+            Some(Form::Json) => del::json(&task, false),
+            Some(Form::Text) => del::text(&task),
+            Some(Form::Dot) => del::dot(&task),
+        })
+    }
 }

@@ -1,4 +1,28 @@
 //! Dynamic epistemic logic, and the translations between it and GDL-III.
+//!
+//! After Engesser, Mattmüller, Nebel and Thielscher, "Game Description Language and Dynamic
+//! Epistemic Logic Compared". No evaluation code is shared with `eval` or `game`, so that each
+//! side checks the other.
+
+mod decide;
+mod export;
+mod formula;
+mod import;
+mod model;
+mod plain;
+mod read;
+mod relation;
+mod sharing;
+mod task;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use export::export;
+pub use import::compile;
+pub use read::read;
+pub use task::{Limits, Task};
+pub use write::{dot, json, state_text, text};
 
 use crate::error::Result;
 
@@ -9,5 +33,11 @@ pub fn looks_like_task(text: &str) -> bool {
 
 /// Compiles a DEL task, in gdlide's JSON form or ground EPDDL, to the text of a GDL-III game.
 pub fn import(text: &str) -> Result<String> {
-    unimplemented!()
+    let limits = Limits::default();
+    compile(read(text, limits)?, limits)
+}
+
+/// Runs one level of a recursion whose depth the input decides.
+fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
 }

@@ -1,0 +1,235 @@
+//! Grounds a game: every atom that might ever hold, with the formula that defines it.
+//!
+//! A fluent might hold if some rule might make it, whatever else holds then. Relations that do not
+//! depend on play are computed outright and leave no trace in the formulas.
+
+use std::collections::BTreeMap;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Walker};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::facts::{Facts, Id, Terms};
+use super::join::{Exhausted, Join};
+use crate::check::Analysis;
+use crate::check::scope::Goal;
+use crate::control::Control;
+use crate::del::formula::{Formula, Formulas};
+use crate::del::task::Limits;
+use crate::error::{Error, Result};
+use crate::game::Game;
+use crate::syntax::{Expr, Name, Rule, Signature};
+
+/// Steps of joining allowed per unit of size: a join may try much and keep little.
+pub const STEPS_PER_SIZE: usize = 10;
+
+const PLAYED: [(&str, usize); 5] =
+    [("init", 1), ("legal", 2), ("next", 1), ("sees", 2), ("terminal", 0)];
+/// Where the fluents and the moves come from.
+const SOURCES: [(&str, &str, usize); 3] =
+    [("true", "init", 1), ("true", "next", 1), ("does", "legal", 2)];
+
+/// The ways in which an atom can be derived.
+pub struct Definition {
+    pub bodies: Vec<Formula>,
+    /// The first rule that derives it.
+    pub rule: usize,
+}
+
+pub struct Ground<'a> {
+    pub game: &'a Game,
+    pub limits: Limits,
+    pub control: &'a Control,
+    pub terms: Terms,
+    pub formulas: Formulas,
+    pub definitions: BTreeMap<Id, Definition>,
+    facts: Facts,
+    certain: FxHashSet<Signature>,
+    knowers: Vec<Id>,
+    steps_left: usize,
+}
+
+/// A rule in the form that settles what its variables range over.
+struct Scoped<'r> {
+    index: usize,
+    head: &'r Expr,
+    alternatives: &'r [Vec<Goal>],
+    /// The atoms in its body, and whether each stands under `not` or `knows`.
+    reads: Vec<(&'r Expr, bool)>,
+}
+
+fn atoms<'r>(goals: &'r [Goal], is_guarded: bool, found: &mut Vec<(&'r Expr, bool)>) {
+    for goal in goals {
+        match goal {
+            Goal::Atom(atom) => found.push((atom, is_guarded)),
+            Goal::Not { goals, .. } | Goal::Knows { goals, .. } => atoms(goals, true, found),
+            Goal::Or { branches, .. } => {
+                branches.iter().for_each(|it| atoms(it, is_guarded, found))
+            }
+            Goal::Compare { .. } => {}
+        }
+    }
+}
+
+fn scoped(analysis: &Analysis) -> Vec<Scoped<'_>> {
+    static FACT: [Vec<Goal>; 1] = [Vec::new()];
+    let bodies: FxHashMap<_, _> = analysis.scoping.bodies.iter().map(|it| (it.0, &it.1)).collect();
+    let rules = analysis.rules.iter().enumerate().map(|(index, rule)| {
+        let alternatives = bodies.get(&index).map_or(&FACT[..], |body| &body.alternatives);
+        let mut reads = Vec::new();
+        alternatives.iter().for_each(|goals| atoms(goals, false, &mut reads));
+        Scoped { index, head: &rule.head, alternatives, reads }
+    });
+    rules.collect()
+}
+
+/// The relations that play depends on, in mutually recursive groups, each after those it reads.
+fn strata(rules: &[Scoped]) -> Vec<Vec<Signature>> {
+    let top = (Name::default(), 0);
+    let mut edges: Vec<_> = PLAYED.map(|(name, arity)| (top, (Name::new(name), arity))).into();
+    edges.extend(
+        SOURCES.map(|(to, from, arity)| ((Name::new(to), arity), (Name::new(from), arity))),
+    );
+    for rule in rules {
+        edges.extend(rule.reads.iter().map(|(atom, _)| (rule.head.signature(), atom.signature())));
+    }
+    let mut graph = DiGraph::<Signature, ()>::new();
+    let mut nodes = FxHashMap::default();
+    for edge in edges {
+        let [from, to] =
+            [edge.0, edge.1].map(|it| *nodes.entry(it).or_insert_with(|| graph.add_node(it)));
+        graph.add_edge(from, to, ());
+    }
+    let needed: FxHashSet<NodeIndex> = Dfs::new(&graph, nodes[&top]).iter(&graph).collect();
+    let groups = kosaraju_scc(&graph).into_iter().filter(|group| needed.contains(&group[0]));
+    groups.map(|group| group.into_iter().map(|node| graph[node]).collect()).collect()
+}
+
+impl<'a> Ground<'a> {
+    pub fn of(game: &'a Game, limits: Limits, control: &'a Control) -> Result<Ground<'a>> {
+        let mut ground = Ground {
+            game,
+            limits,
+            control,
+            terms: Terms::default(),
+            formulas: Formulas::default(),
+            definitions: BTreeMap::new(),
+            facts: Facts::default(),
+            certain: FxHashSet::default(),
+            knowers: Vec::new(),
+            steps_left: limits.size.saturating_mul(STEPS_PER_SIZE),
+        };
+        let knower =
+            |&role: &usize| ground.terms.build(&game.expr(game.roles()[role]), &Vec::new());
+        ground.knowers = game.knowers().iter().filter_map(knower).collect();
+
+        let rules = scoped(game.analysis());
+        let mut by_head: FxHashMap<Signature, Vec<&Scoped>> = FxHashMap::default();
+        for rule in &rules {
+            by_head.entry(rule.head.signature()).or_default().push(rule);
+        }
+        for group in strata(&rules) {
+            let mut own: Vec<_> =
+                group.iter().filter_map(|it| by_head.remove(it)).flatten().collect();
+            own.sort_by_key(|rule| rule.index);
+            ground.saturate(&group, &own)?;
+        }
+        Ok(ground)
+    }
+
+    fn saturate(&mut self, group: &[Signature], rules: &[&Scoped]) -> Result<()> {
+        let is_settled = |&(atom, is_guarded): &(&Expr, bool)| {
+            let relation = atom.signature();
+            self.certain.contains(&relation) || (!is_guarded && group.contains(&relation))
+        };
+        let is_given = |it: &Signature| SOURCES.iter().any(|to| it.0.is(to.0) && it.1 == to.2);
+        if !group.iter().any(is_given) && rules.iter().all(|it| it.reads.iter().all(is_settled)) {
+            self.certain.extend(group);
+        }
+
+        // Each rule's instances, and how many facts it could read when they were found.
+        let mut latest = vec![(None, Vec::new()); rules.len()];
+        let mut has_run = true;
+        while std::mem::take(&mut has_run) {
+            for (rule, (read, instances)) in rules.iter().zip(&mut latest) {
+                // A counter runs to its end before the rules that read it are tried again.
+                while read.replace(self.readable(rule)) != *read {
+                    *instances = self.run(rule)?;
+                    has_run = true;
+                }
+            }
+        }
+        for (rule, (_, instances)) in rules.iter().zip(latest) {
+            for (head, body) in instances {
+                let fresh = Definition { bodies: Vec::new(), rule: rule.index };
+                self.definitions.entry(head).or_insert(fresh).bodies.push(body);
+            }
+        }
+        Ok(())
+    }
+
+    fn readable(&self, rule: &Scoped) -> usize {
+        let count = |atom| self.facts.candidates(&self.terms, atom, &Vec::new()).len();
+        rule.reads.iter().map(|(atom, _)| count(atom)).sum()
+    }
+
+    /// Applies a rule once.
+    fn run(&mut self, rule: &Scoped) -> Result<Vec<(Id, Formula)>> {
+        self.control.check()?;
+        self.control.report("ground terms", self.terms.count() as u64, None);
+        let mut join = Join {
+            facts: &self.facts,
+            certain: &self.certain,
+            knowers: &self.knowers,
+            terms: &mut self.terms,
+            formulas: &mut self.formulas,
+            steps_left: &mut self.steps_left,
+            room: self.limits.size,
+            bindings: Vec::new(),
+        };
+        let mut instances = Vec::new();
+        let mut found = |join: &mut Join, body| {
+            instances.extend(join.terms.build(rule.head, &join.bindings).map(|head| (head, body)));
+        };
+        let outcome = rule.alternatives.iter().try_for_each(|it| join.instances(it, &mut found));
+        let cause = || format!("grounding {}", describe(self.game, rule.index));
+        if let Err(Exhausted) = outcome {
+            self.limits.check_size(usize::MAX, cause)?;
+        }
+        for &(head, _) in &instances {
+            self.limits.check_size(self.terms[head].length, cause)?;
+            let deepest = self.game.options().max_term_depth;
+            if self.terms[head].depth > deepest {
+                let what = format!("{} builds terms nested more than {deepest} deep", cause());
+                return Err(Error::Limit { what, flag: "--max-term-depth" });
+            }
+            self.facts.insert(&self.terms, head);
+            let (name, arity) = self.terms[head].signature();
+            if let Some(source) = SOURCES.iter().find(|it| name.is(it.1) && arity == it.2) {
+                let given = self.terms.apply(Name::new(source.0), self.terms[head].args.clone());
+                self.facts.insert(&self.terms, given);
+            }
+        }
+        Ok(instances)
+    }
+
+    /// The possible atoms of a keyword.
+    pub fn atoms_of(&self, keyword: &str, arity: usize) -> Vec<Id> {
+        let is_wanted = |atom: &Id| self.terms[*atom].signature() == (Name::new(keyword), arity);
+        self.definitions.keys().copied().filter(is_wanted).collect()
+    }
+}
+
+/// A rule, by its head and its place.
+pub fn describe(game: &Game, rule: usize) -> String {
+    let analysis = game.analysis();
+    let Rule { head, span, .. } = &analysis.rules[rule];
+    let head = crate::syntax::show(head, analysis.notation);
+    match analysis.sources.get(usize::from(span.file.0)).filter(|_| !span.is_generated()) {
+        Some(source) => {
+            format!("the rule for {head} at {}:{}", source.name, source.line(span.start))
+        }
+        None => format!("the rule for {head}"),
+    }
+}

@@ -1,0 +1,159 @@
+//! Unrolls a ground game's definitions into formulas over its fluents and moves alone.
+
+use std::collections::BTreeMap;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use rustc_hash::FxHashMap;
+
+use super::facts::Id;
+use super::ground::{Ground, describe};
+use super::join::{as_atom, as_id};
+use crate::del::formula::{Atom, FALSE, Formula, Formulas, Memo, Node};
+use crate::error::Result;
+use crate::game::Term;
+use crate::syntax::Name;
+
+/// A propositional game. Its fluents are the atoms from 0 on; only `next` and `sees` mention moves.
+pub struct Rules {
+    pub formulas: Formulas,
+    pub labels: Memo<String>,
+    pub fluents: Vec<Fluent>,
+    pub roles: Vec<Role>,
+    pub terminal: Formula,
+}
+
+pub struct Fluent {
+    pub name: String,
+    pub is_initial: bool,
+    pub next: Formula,
+}
+
+pub struct Role {
+    pub name: String,
+    pub moves: Vec<Move>,
+    pub percepts: Vec<(String, Formula)>,
+}
+
+pub struct Move {
+    pub name: String,
+    pub legal: Formula,
+    /// Stands for `does` in the formulas.
+    pub atom: Atom,
+}
+
+impl Ground<'_> {
+    pub fn unroll(mut self) -> Result<Rules> {
+        let mut fluents = self.atoms_of("init", 1);
+        fluents.extend(self.atoms_of("next", 1));
+        let fluents = self.sorted(fluents.iter().map(|&atom| self.terms[atom].args[0]))?;
+        let mut values = FxHashMap::default();
+        for (atom, (fluent, _)) in fluents.iter().enumerate() {
+            values.insert(self.keyword("true", &[*fluent]), self.formulas.atom(atom));
+        }
+        let mut memo = Memo::default();
+        for group in self.groups() {
+            self.unroll_group(&group, &mut values, &mut memo)?;
+        }
+
+        let value = |atom: Id| values.get(&atom).copied().unwrap_or(FALSE);
+        let fluents = fluents.into_iter().map(|(fluent, name)| Fluent {
+            name,
+            is_initial: value(self.keyword("init", &[fluent])) != FALSE,
+            next: value(self.keyword("next", &[fluent])),
+        });
+        let fluents = fluents.collect();
+        let roles = self.game.roles().iter().map(|&role| self.role(role, &value));
+        let roles = roles.collect::<Result<_>>()?;
+        let terminal = value(self.keyword("terminal", &[]));
+
+        let mut labels = Memo::default();
+        for &atom in self.definitions.keys() {
+            if self.formulas[value(atom)].parts().len() > 0 {
+                let name = || self.game.respell(&self.terms.expr(atom)).to_string();
+                labels.entry(value(atom)).or_insert_with(name);
+            }
+        }
+        Ok(Rules { formulas: self.formulas, labels, fluents, roles, terminal })
+    }
+
+    fn keyword(&mut self, word: &str, args: &[Id]) -> Id {
+        self.terms.apply(Name::new(word), args.to_vec())
+    }
+
+    /// In the game's order and spelling, without repeats.
+    fn sorted(&self, ids: impl Iterator<Item = Id>) -> Result<Vec<(Id, String)>> {
+        let term = |id| Ok((id, self.game.term(&self.terms.expr(id))?));
+        let mut terms: Vec<(Id, Term)> = ids.map(term).collect::<Result<_>>()?;
+        terms.sort_by(|left, right| self.game.compare(left.1, right.1));
+        terms.dedup();
+        Ok(terms.into_iter().map(|(id, term)| (id, self.game.prefix(term))).collect())
+    }
+
+    fn role(&mut self, role: Term, value: &impl Fn(Id) -> Formula) -> Result<Role> {
+        let id = self.terms.build(&self.game.expr(role), &Vec::new()).expect("a role is ground");
+        let own = |keyword| {
+            let args = self.atoms_of(keyword, 2).into_iter().map(|atom| &self.terms[atom].args);
+            self.sorted(args.filter(|args| args[0] == id).map(|args| args[1]))
+        };
+        let (moves, percepts) = (own("legal")?, own("sees")?);
+        let moves = moves.into_iter().map(|(term, name)| Move {
+            name,
+            legal: value(self.keyword("legal", &[id, term])),
+            atom: as_atom(self.keyword("does", &[id, term])),
+        });
+        let moves = moves.collect();
+        let percept = |(term, name)| (name, value(self.keyword("sees", &[id, term])));
+        let percepts = percepts.into_iter().map(percept).collect();
+        Ok(Role { name: self.game.prefix(role), moves, percepts })
+    }
+
+    /// The defined atoms in mutually recursive groups, each after those it reads.
+    fn groups(&self) -> Vec<Vec<Id>> {
+        let mut graph = DiGraph::<Id, ()>::new();
+        let nodes: BTreeMap<_, _> =
+            self.definitions.keys().map(|&it| (it, graph.add_node(it))).collect();
+        for (atom, definition) in &self.definitions {
+            let read = definition.bodies.iter().flat_map(|&body| self.formulas.atoms_in(body));
+            for &to in read.filter_map(|read| nodes.get(&as_id(read)?)) {
+                graph.add_edge(nodes[atom], to, ());
+            }
+        }
+        let groups = kosaraju_scc(&graph).into_iter();
+        groups.map(|group| group.into_iter().map(|node| graph[node]).collect()).collect()
+    }
+
+    /// Recursion is positive, so each round adds an atom in every world or has reached the least
+    /// fixed point there: as many rounds as atoms are enough.
+    fn unroll_group(
+        &mut self,
+        group: &[Id],
+        values: &mut FxHashMap<Id, Formula>,
+        lasting: &mut Memo<Formula>,
+    ) -> Result<()> {
+        self.control.check()?;
+        let bodies =
+            group.iter().map(|atom| self.formulas.or(self.definitions[atom].bodies.clone()));
+        let bodies: Vec<Formula> = bodies.collect();
+        let is_recursive =
+            group.len() > 1 || self.formulas.atoms_in(bodies[0]).contains(&as_atom(group[0]));
+        values.extend(group.iter().map(|&atom| (atom, FALSE)));
+        for _ in group {
+            let memo = if is_recursive { &mut Memo::default() } else { &mut *lasting };
+            let replace = |_, node: &Node| match node {
+                Node::Atom(atom) => values.get(&as_id(*atom)?).copied(),
+                _ => None,
+            };
+            let round = bodies.iter().map(|&body| self.formulas.rewrite(body, memo, &replace));
+            let round: Vec<(Id, Formula)> = group.iter().copied().zip(round).collect();
+            self.limits.check_size(self.formulas.size(), || {
+                format!("unrolling {}", describe(self.game, self.definitions[&group[0]].rule))
+            })?;
+            if round.iter().all(|(atom, value)| values[atom] == *value) {
+                break;
+            }
+            values.extend(round);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,166 @@
+//! Writes the commented game for a task that has been admitted: its worlds, events and goal.
+
+use std::collections::BTreeSet;
+
+use super::admit::classes;
+use super::bodies::{Bodies, When};
+use super::names::{Names, symbol};
+use super::play::Shape;
+use crate::del::formula::{FALSE, TRUE};
+use crate::del::relation::Relation;
+use crate::del::task::{Action, Owner, Task};
+
+struct Writer<'a> {
+    task: &'a Task,
+    names: &'a Names,
+    bodies: Bodies<'a>,
+    shape: Shape<'a>,
+    /// The atoms that the game can make true.
+    atoms: BTreeSet<usize>,
+    text: String,
+}
+
+pub fn write(task: &Task, planner_is_unsure: bool) -> String {
+    let names = &Names::of(task);
+    let actions = task.actions.iter().zip(&names.actions).filter(|(it, _)| task.may_apply(it));
+    let actions: Vec<(&Action, &String)> = actions.collect();
+    let goal = task.goal.filter(|&goal| goal != FALSE);
+    let shape = Shape {
+        agents: &names.agents,
+        choosers: actions.iter().map(|(action, _)| role(names, action.owner)).collect(),
+        has_planner: task.has_planner(),
+        planner_is_unsure,
+        has_goal: goal.is_some(),
+        has_conditions: actions.iter().any(|(action, _)| action.condition != TRUE),
+        ..Shape::default()
+    };
+    let (bodies, atoms, text) = (Bodies::new(task, names), BTreeSet::new(), String::new());
+    let mut writer = Writer { task, names, bodies, shape, atoms, text };
+
+    writer.initial_model();
+    let mut by_model = actions;
+    by_model.sort_by_key(|(action, _)| action.model);
+    for actions in by_model.chunk_by(|left, right| left.0.model == right.0.model) {
+        writer.event_model(actions);
+    }
+    let Writer { mut bodies, mut shape, atoms, mut text, .. } = writer;
+    if let Some(goal) = goal {
+        text += &format!("\n;; The goal\n\n{}", bodies.rules("achieved", &[], goal, When::AtOnce));
+    }
+    let (definitions, notes) = bodies.finish(&shape.at_rest());
+    if !definitions.is_empty() {
+        text += &format!("\n;; Formulas too long to repeat\n\n{definitions}");
+    }
+    shape.has_atoms = !atoms.is_empty();
+    let atoms: String = atoms.iter().map(|&it| format!("(atom {})\n", names.atoms[it])).collect();
+    let atoms = if shape.has_atoms { format!("\n{atoms}") } else { atoms };
+    shape.heading() + &atoms + &text + &shape.rules(&notes)
+}
+
+fn role(names: &Names, owner: Owner) -> &str {
+    match owner {
+        Owner::Agent(agent) => &names.agents[agent],
+        Owner::Random => "random",
+        Owner::Planner => "planner",
+    }
+}
+
+impl Writer<'_> {
+    fn initial_model(&mut self) {
+        let (model, names) = (&self.task.initial, self.names);
+        self.text += "
+;; The initial model
+; `label` gives the atoms of a world. `looksLike` gives,
+; for an agent and a world or event, the first one that
+; the agent cannot tell from it.
+";
+        for (at, world) in model.worlds.iter().enumerate() {
+            let name = &names.worlds[at];
+            let is_designated = model.designated.binary_search(&at).is_ok();
+            self.shape.has_other_worlds |= !is_designated;
+            self.shape.has_labels |= !world.atoms.is_empty();
+            self.text +=
+                &format!("\n({} {name})\n", if is_designated { "world" } else { "otherWorld" });
+            self.atoms.extend(&world.atoms);
+            for &atom in &world.atoms {
+                self.text += &format!("(label {name} {})\n", names.atoms[atom]);
+            }
+            for (agent, relation) in names.agents.iter().zip(&model.relations) {
+                let first = &names.worlds[relation.class(at)];
+                self.text += &format!("(looksLike {agent} {name} {first})\n");
+            }
+        }
+    }
+
+    /// `actions` are those that share one event model.
+    fn event_model(&mut self, actions: &[(&Action, &String)]) {
+        let (task, names, index) = (self.task, self.names, actions[0].0.model);
+        let (model, terms) = (&task.event_models[index], &names.events[index]);
+        self.text += &match actions {
+            [(_, only)] => format!("\n;; The action {only}\n"),
+            _ => format!("\n;; The event model {}\n", symbol(&model.name)),
+        };
+        let used: BTreeSet<usize> = actions.iter().flat_map(|it| self.action(it.0, it.1)).collect();
+
+        // The planner makes its move in every world and all see it, so nobody learns from it.
+        let when = if task.has_planner() { When::AtOnce } else { When::Later };
+        for at in used {
+            let (event, name) = (&model.events[at], &terms[at]);
+            let happens = [format!("(happens {name})")];
+            self.text += "\n";
+            self.text += &self.bodies.rules(&format!("(pre {name})"), &[], event.pre, when);
+            for (&atom, &value) in &event.effects {
+                self.atoms.insert(atom);
+                self.shape.has_effects = true;
+                let atom = &names.atoms[atom];
+                self.text += &format!("(sets {name} {atom})\n");
+                self.text += &self.bodies.rules(&format!("(next {atom})"), &happens, value, when);
+            }
+            for (agent, relation) in names.agents.iter().zip(&model.relations) {
+                let first = &terms[classes(relation).class(at)];
+                self.text += &format!("(looksLike {agent} {name} {first})\n");
+                let Relation::Classes { observations, .. } = relation else { continue };
+                for (token, &condition) in &observations[at] {
+                    let head = format!("(sees {agent} (token {}))", names.tokens[token]);
+                    self.text += &self.bodies.rules(&head, &happens, condition, when);
+                }
+            }
+        }
+    }
+
+    /// Returns the events that can follow the action.
+    fn action(&mut self, action: &Action, name: &str) -> Vec<usize> {
+        self.text += &format!("\n(owns {} {name})\n", role(self.names, action.owner));
+        let outcomes = self.task.outcomes(action);
+        for at in &outcomes {
+            let is_designated = action.designated.binary_search(at).is_ok();
+            let relation = if is_designated { "designates" } else { "otherEvent" };
+            self.shape.has_other_events |= !is_designated;
+            self.text += &format!("({relation} {name} {})\n", self.names.events[action.model][*at]);
+        }
+        if self.shape.has_conditions {
+            let head = format!("(condition {name})");
+            self.text += &self.bodies.rules(&head, &[], action.condition, When::AtOnce);
+        }
+        outcomes
+    }
+}
+
+impl Task {
+    pub(super) fn may_apply(&self, action: &Action) -> bool {
+        let events = &self.event_models[action.model].events;
+        action.condition != FALSE && action.designated.iter().any(|&at| events[at].pre != FALSE)
+    }
+
+    /// The events that `random` might pick after an action. An agent's action leaves the others to
+    /// the actions that designate them.
+    pub(super) fn outcomes(&self, action: &Action) -> Vec<usize> {
+        let events = &self.event_models[action.model].events;
+        let mut outcomes = match action.owner {
+            Owner::Planner => (0..events.len()).collect(),
+            _ => action.designated.clone(),
+        };
+        outcomes.retain(|&at| events[at].pre != FALSE);
+        outcomes
+    }
+}

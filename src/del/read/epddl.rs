@@ -1,0 +1,234 @@
+//! Reads ground EPDDL, the JSON that the plank toolkit exports.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::cursor::{Cursor, Names, unknown};
+use crate::del::formula::{Agent, FALSE, Formula, Formulas, Memo, TRUE};
+use crate::del::model::{Model, World};
+use crate::del::relation::{Partition, Relation};
+use crate::del::task::{Action, Event, EventModel, Limits, Owner, Task, belief};
+use crate::error::Result;
+
+const CONNECTIVES: [&str; 4] = ["not", "and", "or", "imply"];
+const MODALITIES: [&str; 6] = ["box", "diamond", "Kw.box", "Kw.diamond", "C.box", "C.diamond"];
+
+struct Reader<'a> {
+    agents: Names<'a>,
+    atoms: Names<'a>,
+    formulas: Formulas,
+    event_models: Vec<EventModel>,
+    actions: Vec<Action>,
+    limits: Limits,
+}
+
+/// One way for the agents so far to observe an action.
+#[derive(Clone)]
+struct Variant {
+    condition: Formula,
+    /// The type of each agent that has a choice of them, after a space.
+    types: String,
+    relations: Vec<Relation>,
+}
+
+pub fn read(root: &Cursor, limits: Limits) -> Result<Task> {
+    root.only(&["planning-task-info", "language", "facts", "initial-state", "actions", "goal"])?;
+    let language = root.field("language")?;
+    let mut reader = Reader {
+        agents: Names::listed("agent", &language.field("agents")?)?,
+        atoms: Names::listed("atom", &language.field("atoms")?)?,
+        formulas: Formulas::default(),
+        event_models: Vec::new(),
+        actions: Vec::new(),
+        limits,
+    };
+    let facts = root.optional("facts")?.map(|facts| reader.atoms.set(&facts)).transpose()?;
+    let initial = reader.initial(&root.field("initial-state")?, &facts.unwrap_or_default())?;
+    for (name, action) in root.field("actions")?.entries()? {
+        reader.action(name, &action)?;
+    }
+    Ok(Task {
+        goal: root.optional("goal")?.map(|goal| reader.wrapped(&goal)).transpose()?,
+        agents: reader.agents.owned(),
+        atoms: reader.atoms.owned(),
+        formulas: reader.formulas,
+        labels: Memo::default(),
+        initial,
+        event_models: reader.event_models,
+        actions: reader.actions,
+    })
+}
+
+fn partition(relation: &Cursor, names: &Names, whose: &str) -> Result<Partition> {
+    let mut related = vec![BTreeSet::new(); names.all().len()];
+    for (item, others) in names.entries(relation)? {
+        related[item] = names.set(&others)?;
+    }
+    let name = |item: usize| names.all()[item].to_owned();
+    Partition::of_relation(&related).map_err(|flaw| relation.error(belief(whose, flaw, name)))
+}
+
+impl Reader<'_> {
+    fn wrapped(&mut self, place: &Cursor) -> Result<Formula> {
+        self.formula(&place.field("formula")?)
+    }
+
+    fn formula(&mut self, place: &Cursor) -> Result<Formula> {
+        match place.value.as_str() {
+            Some("true") => return Ok(TRUE),
+            Some("false") => return Ok(FALSE),
+            Some(_) => return Ok(self.formulas.atom(self.atoms.one(place)?)),
+            None if !place.value.is_object() => return Err(place.expected("a formula")),
+            None => {}
+        }
+        if place.optional("modality-name")?.is_some() {
+            return self.modal(place);
+        }
+        let connective = place.field("connective")?.text()?;
+        if !CONNECTIVES.contains(&connective) {
+            return Err(place.error(unknown("connective", connective, CONNECTIVES.into_iter())));
+        }
+        if connective == "not" {
+            let inner = self.wrapped(place)?;
+            return Ok(self.formulas.not(inner));
+        }
+        let list = place.field("formulas")?;
+        let parts: Vec<_> =
+            list.items()?.iter().map(|it| self.formula(it)).collect::<Result<_>>()?;
+        match (connective, &parts[..]) {
+            ("and", _) => Ok(self.formulas.and(parts)),
+            ("or", _) => Ok(self.formulas.or(parts)),
+            (_, &[premise, conclusion]) => Ok(self.formulas.implies(premise, conclusion)),
+            _ => Err(list.expected("two formulas")),
+        }
+    }
+
+    fn modal(&mut self, place: &Cursor) -> Result<Formula> {
+        let name = place.field("modality-name")?.text()?;
+        if !MODALITIES.contains(&name) {
+            return Err(place.error(unknown("modality", name, MODALITIES.into_iter())));
+        }
+        let group = self.agents.set(&place.field("modality-index")?)?;
+        if group.is_empty() {
+            return Err(place.error("the modality names no agent"));
+        }
+        let inner = self.wrapped(place)?;
+        let formulas = &mut self.formulas;
+        let denial = formulas.not(inner);
+        let (kind, is_box) = match name.strip_suffix("box") {
+            Some(kind) => (kind, true),
+            None => (name.trim_end_matches("diamond"), false),
+        };
+        let operand = if is_box { inner } else { denial };
+        // What one agent commonly knows is what it knows.
+        let boxes: Vec<Formula> = if kind == "C." && group.len() > 1 {
+            if group.len() < self.agents.all().len() {
+                let names: Vec<&str> = group.iter().map(|&at| self.agents.all()[at]).collect();
+                return Err(place.error(format!(
+                    "common knowledge of the subgroup {{{}}} has no counterpart in GDL-III, where \
+                     it is always among all agents",
+                    names.join(", ")
+                )));
+            }
+            vec![formulas.common(operand)]
+        } else {
+            let knows = |&agent: &Agent| {
+                if kind != "Kw." {
+                    return formulas.knows(agent, operand);
+                }
+                let either = [formulas.knows(agent, inner), formulas.knows(agent, denial)];
+                formulas.or(either)
+            };
+            group.iter().map(knows).collect()
+        };
+        let signed = |it| if is_box { it } else { formulas.not(it) };
+        let parts: Vec<Formula> = boxes.into_iter().map(signed).collect();
+        Ok(formulas.and(parts))
+    }
+
+    fn initial(&self, state: &Cursor, facts: &BTreeSet<usize>) -> Result<Model> {
+        let listed = state.field("worlds")?;
+        let names = Names::listed("world", &listed)?.nonempty(&listed)?;
+        let mut worlds = Vec::new();
+        for (name, label) in names.owned().into_iter().zip(names.each(&state.field("labels")?)?) {
+            worlds.push(World { name, atoms: &self.atoms.set(&label)? | facts });
+        }
+        let relations = self.agents.each(&state.field("relations")?)?;
+        let relation = |(it, agent)| partition(it, &names, &format!("`{agent}`"));
+        let relations =
+            relations.iter().zip(self.agents.all()).map(relation).collect::<Result<_>>()?;
+        Ok(Model { worlds, relations, designated: names.designated(&state.field("designated")?)? })
+    }
+
+    fn events(&mut self, action: &Cursor, names: &Names) -> Result<Vec<Event>> {
+        let mut events = Vec::new();
+        for (name, pre) in
+            names.owned().into_iter().zip(names.each(&action.field("preconditions")?)?)
+        {
+            events.push(Event { name, pre: self.wrapped(&pre)?, effects: BTreeMap::new() });
+        }
+        let effects = names.entries(&action.field("effects")?)?;
+        for (event, effects) in effects.iter().filter(|(_, effects)| !effects.value.is_null()) {
+            for (atom, value) in self.atoms.entries(effects)? {
+                events[*event].effects.insert(atom, self.wrapped(&value)?);
+            }
+        }
+        Ok(events)
+    }
+
+    /// An agent's type is picked by the state as a whole, not world by world. So there is one
+    /// plain action for each choice of types, under the condition that picks them.
+    fn action(&mut self, name: &str, action: &Cursor) -> Result<()> {
+        let names = Names::listed("event", &action.field("events")?)?;
+        let events = self.events(action, &names)?;
+        let designated = names.designated(&action.field("designated")?)?;
+        let relations = action.field("relations")?;
+        let types = Names::keys("observer type", &relations)?;
+
+        let mut variants =
+            vec![Variant { condition: TRUE, types: String::new(), relations: vec![] }];
+        let observers = self.agents.each(&action.field("observability-conditions")?)?;
+        for (agent, observer) in observers.iter().enumerate() {
+            let mut choices = Vec::new();
+            for (kind, condition) in types.entries(observer)? {
+                let (kind, condition) = (types.all()[kind], self.wrapped(&condition)?);
+                if condition != FALSE {
+                    let whose = format!("`{}`", self.agents.all()[agent]);
+                    choices.push((
+                        kind,
+                        condition,
+                        partition(&relations.field(kind)?, &names, &whose)?,
+                    ));
+                }
+            }
+            if choices.is_empty() {
+                return Err(observer.error("no observer type can apply to this agent"));
+            }
+            for variant in std::mem::take(&mut variants) {
+                for (kind, condition, classes) in &choices {
+                    let mut variant = variant.clone();
+                    variant.condition = self.formulas.and([variant.condition, *condition]);
+                    variant.relations.push(Relation::plain(classes.clone()));
+                    if choices.len() > 1 {
+                        variant.types += &format!(" {kind}");
+                    }
+                    variants.extend(self.formulas.may_hold(variant.condition).then_some(variant));
+                }
+                let cause =
+                    || format!("action `{name}`, taken once per choice of observer types, has");
+                self.limits.check_events(variants.len() * events.len(), cause)?;
+            }
+        }
+
+        for Variant { condition, types, relations } in variants {
+            let name = if types.is_empty() { name.to_owned() } else { format!("({name}{types})") };
+            let (model, designated) = (self.event_models.len(), designated.clone());
+            self.event_models.push(EventModel {
+                name: name.clone(),
+                events: events.clone(),
+                relations,
+            });
+            self.actions.push(Action { name, owner: Owner::Planner, model, designated, condition });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,29 @@
+//! Reads tasks, in gdlide's JSON form and in ground EPDDL.
+
+mod cursor;
+mod epddl;
+mod native;
+
+pub use cursor::unknown;
+pub use native::{VERSION, VERSION_FIELD};
+
+use super::task::{Limits, Task};
+use crate::error::{Error, Result};
+use cursor::Cursor;
+
+/// Reads either form; the fields tell which it is.
+pub fn read(text: &str, limits: Limits) -> Result<Task> {
+    let value = cursor::parse(text.trim_start_matches('\u{feff}'))?;
+    let root = Cursor::root(&value);
+    let has = |field| value.get(field).is_some();
+    if has(VERSION_FIELD) {
+        native::read(&root)
+    } else if has("language") || has("initial-state") || has("planning-task-info") {
+        epddl::read(&root, limits)
+    } else {
+        Err(Error::Invalid(format!(
+            "this JSON is not a DEL task: gdlide's form has the field \"{VERSION_FIELD}\": \
+             {VERSION}, and ground EPDDL has \"language\" and \"initial-state\""
+        )))
+    }
+}

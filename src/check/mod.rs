@@ -1,8 +1,27 @@
 //! Decides whether rules have a meaning, and finds likely slips.
+//!
+//! [`Analysis::of`] runs the checks that every command needs, in linear time on tables of facts.
+//! [`Analysis::review`] adds the warnings that only an author wants to wait for.
 
+mod codes;
+mod dependencies;
+mod heads;
+mod kinds;
 pub mod scope;
+mod silence;
+mod similar;
+mod subject;
+#[cfg(test)]
+mod tests;
+mod unify;
+mod values;
 
-use crate::syntax::{self, Diagnostic, FileId, Notation, Rule, Source};
+use std::sync::OnceLock;
+
+use crate::syntax::{self, Diagnostic, Expr, FileId, Name, Notation, Parsed, Rule, Source, Span};
+use silence::Silences;
+use subject::Subject;
+use values::{Place, Values};
 
 /// A description with everything known about it before it runs.
 #[derive(Debug)]
@@ -12,14 +31,22 @@ pub struct Analysis {
     pub notation: Notation,
     pub rules: Vec<Rule>,
     pub scoping: scope::Scoping,
-    /// In order of place, silenced ones left out.
+    /// All errors, and the warnings that explain surprising play. In order of place, silenced
+    /// ones left out.
     pub diagnostics: Vec<Diagnostic>,
+    silences: Silences,
+    values: OnceLock<Values>,
 }
 
 impl Analysis {
     /// Parses and checks one file.
     pub fn of(source: Source) -> Analysis {
         let parsed = syntax::parse(source.text(), FileId::GAME);
+        Analysis::of_parsed(source, parsed)
+    }
+
+    /// Checks one file that has been parsed.
+    pub fn of_parsed(source: Source, parsed: Parsed) -> Analysis {
         Analysis::of_rules(vec![source], parsed.notation, parsed.rules, parsed.diagnostics)
     }
 
@@ -28,18 +55,68 @@ impl Analysis {
         sources: Vec<Source>,
         notation: Notation,
         rules: Vec<Rule>,
-        diagnostics: Vec<Diagnostic>,
+        mut diagnostics: Vec<Diagnostic>,
     ) -> Analysis {
         let scoping = scope::Scoping::of(&rules);
-        Analysis { sources, notation, rules, scoping, diagnostics }
+        let silences = Silences::of(&sources, &rules);
+        let subject = Subject::new(&sources, notation, &rules, &scoping);
+        kinds::essential(&subject, &mut diagnostics);
+        settle(&mut diagnostics, &silences);
+        let values = OnceLock::new();
+        Analysis { sources, notation, rules, scoping, diagnostics, silences, values }
     }
 
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    /// [`Analysis::diagnostics`] together with every further warning.
+    pub fn review(&self) -> Vec<Diagnostic> {
+        let subject = Subject::new(&self.sources, self.notation, &self.rules, &self.scoping);
+        let mut further = self.silences.faults.clone();
+        kinds::further(&subject, self.values(), &mut further);
+        // One slip gets one diagnostic: that of the first check to find it.
+        let mut starts: rustc_hash::FxHashSet<_> = self.diagnostics.iter().map(place).collect();
+        further.retain(|found| !found.span.is_generated() && starts.insert(place(found)));
+        further.extend(self.diagnostics.iter().cloned());
+        settle(&mut further, &self.silences);
+        further
+    }
+
+    /// What can stand in one argument of a relation or function, counted from 0, in order of
+    /// name. A function has blanks as arguments.
+    pub fn values_at(&self, name: Name, arity: usize, argument: usize) -> Vec<Expr> {
+        let signature = (name, arity);
+        let places = [Place::relation(signature, argument), Place::function(signature, argument)];
+        let mut found: Vec<_> = places.iter().flat_map(|&place| self.values().at(place)).collect();
+        found.sort_unstable();
+        found.dedup();
+        let blanks = |arity| vec![Expr::variable("_"); arity];
+        let term = |(name, arity)| Expr { name, args: blanks(arity), ..Expr::default() };
+        found.into_iter().map(term).collect()
+    }
+
     /// Whether a comment silences `code` for the whole game file.
     pub fn silences(&self, code: &str) -> bool {
-        false
+        self.silences.cover_file(code, FileId::GAME)
     }
+
+    /// Whether a comment silences `code` for the rule at `span`, or for its file.
+    pub fn silences_at(&self, code: &str, span: Span) -> bool {
+        self.silences.cover(code, span)
+    }
+
+    fn values(&self) -> &Values {
+        self.values.get_or_init(|| Values::of(&self.rules, &self.scoping))
+    }
+}
+
+/// What is missing has no place of its own, so those findings never stand for each other.
+fn place(found: &Diagnostic) -> (Span, Option<&'static str>) {
+    (found.span, Some(found.code).filter(|code| code.starts_with("missing-")))
+}
+
+fn settle(diagnostics: &mut Vec<Diagnostic>, silences: &Silences) {
+    diagnostics.retain(|found| found.is_error() || !silences.cover(found.code, found.span));
+    diagnostics.sort_by_key(|found| (found.span.file, found.span.start, found.severity));
 }

@@ -1,10 +1,102 @@
-//! `gdlide check`.
+//! `gdlide check`: every diagnostic of some games.
 
-use super::{Failure, Output};
+use std::io::Write;
+
+use serde_json::json;
+
+use super::{Failure, Output, load};
+use crate::check::Analysis;
+use crate::explore::counted;
+use crate::strategy;
+use crate::syntax::{self, Diagnostic, FileId, Source};
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A path, `-` for standard input, or the name of a bundled game
+    #[arg(value_name = "GAME", required = true)]
+    games: Vec<String>,
+    /// Fail on warnings too
+    #[arg(long)]
+    strict: bool,
+    /// Check this epistemic strategy together with each game
+    #[arg(long, value_name = "FILE")]
+    strategy: Option<String>,
+    /// Print one JSON object per diagnostic
+    #[arg(long)]
+    json: bool,
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    let strategy = args.strategy.as_deref().map(load::source).transpose()?;
+    let (mut errors, mut warnings, mut checked) = (0, 0, 0);
+    let mut failures = Vec::new();
+    for game in &args.games {
+        let (diagnostics, sources) = match load::decoded(game) {
+            Ok(Ok((source, _))) => review(source, strategy.clone()),
+            Ok(Err(refusal)) => {
+                let error = Diagnostic::error("not-gdl", Default::default(), refusal.cause);
+                (vec![error], vec![Source::new(refusal.name, "")])
+            }
+            Err(failure) => {
+                failures.push(failure);
+                continue;
+            }
+        };
+        for found in &diagnostics {
+            if args.json {
+                writeln!(out, "{}", to_json(found, &sources))?;
+            } else {
+                write!(out, "{}", syntax::render(std::slice::from_ref(found), &sources, true))?;
+            }
+            *(if found.is_error() { &mut errors } else { &mut warnings }) += 1;
+        }
+        checked += 1;
+    }
+    if !args.json && checked > 0 {
+        let files =
+            if args.games.len() == 1 { args.games[0].clone() } else { counted(checked, "game") };
+        let found = match (errors, warnings) {
+            (0, 0) => "no errors or warnings".to_owned(),
+            _ => format!("{}, {}", counted(errors, "error"), counted(warnings, "warning")),
+        };
+        writeln!(out, "{}: {found}", syntax::printable(&files))?;
+    }
+    out.flush()?;
+    let has_failed = errors > 0 || (args.strict && warnings > 0);
+    failures.extend(has_failed.then_some(Failure::Reported));
+    Failure::gravest(failures)
+}
+
+fn review(game: Source, strategy: Option<Source>) -> (Vec<Diagnostic>, Vec<Source>) {
+    let alone = Analysis::of(game);
+    let mut of_game = alone.review();
+    let Some(strategy) = strategy else { return (of_game, alone.sources) };
+    // The game's own warnings are best told before the strategy renames its relations.
+    let both = strategy::enrich(alone.sources[0].clone(), strategy);
+    let mut of_both = both.review();
+    let is_among = |found: &Diagnostic, others: &[Diagnostic]| {
+        others.iter().any(|other| (other.code, other.span) == (found.code, found.span))
+    };
+    of_game.retain(|found| found.code != "unused-relation" || is_among(found, &of_both));
+    of_both
+        .retain(|found| found.span.file == FileId::STRATEGY || is_among(found, &both.diagnostics));
+    of_both.retain(|found| !is_among(found, &of_game));
+    of_game.extend(of_both);
+    (of_game, both.sources)
+}
+
+fn to_json(found: &Diagnostic, sources: &[Source]) -> serde_json::Value {
+    let source = &sources[usize::from(found.span.file.0)];
+    let (line, column) = source.line_column(found.span.start);
+    let (end_line, end_column) = source.line_column(found.span.end);
+    json!({
+        "file": source.name,
+        "line": line,
+        "column": column,
+        "end_line": end_line,
+        "end_column": end_column,
+        "severity": found.severity.as_str(),
+        "code": found.code,
+        "message": found.message,
+    })
 }

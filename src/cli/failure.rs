@@ -21,6 +21,21 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// For a command that went on after failures: reports all but the one that sets its status.
+    pub fn gravest(mut failures: Vec<Failure>) -> Result<(), Failure> {
+        failures.sort_by_key(|failure| match failure {
+            Failure::ClosedPipe => 0,
+            Failure::Reported | Failure::Fault(_) => 1,
+            Failure::Limit(_) => 2,
+            Failure::Usage(_) => 3,
+        });
+        let gravest = failures.pop();
+        for failure in failures {
+            failure.report();
+        }
+        gravest.map_or(Ok(()), Err)
+    }
+
     pub fn report(self) -> ExitCode {
         let (status, message) = match self {
             Failure::ClosedPipe => return ExitCode::SUCCESS,

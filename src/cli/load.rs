@@ -46,10 +46,21 @@ pub fn source(argument: &str) -> Result<Source, Failure> {
 
 /// The same, with the way the file was saved.
 pub fn read(argument: &str) -> Result<(Source, Encoding), Failure> {
+    decoded(argument)?.map_err(|NotText { name, cause }| Failure::Fault(format!("{name}: {cause}")))
+}
+
+/// A file that could be read, but holds no text.
+pub struct NotText {
+    pub name: String,
+    pub cause: String,
+}
+
+/// The same, telling a file that holds no text from one that cannot be read.
+pub fn decoded(argument: &str) -> Result<Result<(Source, Encoding), NotText>, Failure> {
     if !Path::new(argument).is_file()
         && let Some(file) = bundled::file(argument)
     {
-        return Ok((Source::new(file.name, file.text), Encoding::default()));
+        return Ok(Ok((Source::new(file.name, file.text), Encoding::default())));
     }
     let (name, bytes) = match argument {
         "-" => ("<stdin>", read_bounded(io::stdin())),
@@ -60,9 +71,10 @@ pub fn read(argument: &str) -> Result<(Source, Encoding), Failure> {
         let limit = MAX_FILE_BYTES >> 20;
         return Err(Failure::Limit(format!("{name} is over the size limit of {limit} MiB")));
     }
-    let (text, encoding) =
-        syntax::decode(&bytes).map_err(|error| Failure::Fault(format!("{name}: {error}")))?;
-    Ok((Source::new(name, text), encoding))
+    Ok(match syntax::decode(&bytes) {
+        Ok((text, encoding)) => Ok((Source::new(name, text), encoding)),
+        Err(error) => Err(NotText { name: name.to_owned(), cause: error.to_string() }),
+    })
 }
 
 fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
@@ -89,17 +101,28 @@ fn unreadable(name: &str, error: &io::Error) -> Failure {
 
 /// Reads and checks a game, narrowed by a strategy if one is named, and reports to standard error.
 pub fn game(game: &str, strategy: Option<&str>, eval: &EvalArgs) -> Result<Game, Failure> {
-    let analysis = analysis(game, strategy)?;
+    let mut analysis = analyse(game, strategy)?;
+    analysis.diagnostics.retain(|found| !(eval.random_knows && found.code == "random-knower"));
+    accept(&analysis)?;
     Ok(Game::new(Arc::new(analysis), eval.options(), &Control::default())?)
 }
 
-/// A description without errors. Its errors, or a line for each of its first few warnings, go to
-/// standard error.
+/// The same without running it: a description that has no errors.
 pub fn analysis(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure> {
-    let analysis = match strategy {
+    let analysis = analyse(game, strategy)?;
+    accept(&analysis)?;
+    Ok(analysis)
+}
+
+fn analyse(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure> {
+    Ok(match strategy {
         Some(strategy) => strategy::enrich(source(game)?, source(strategy)?),
         None => Analysis::of(source(game)?),
-    };
+    })
+}
+
+/// Reports the errors and fails or, if there are none, a line for each of the first few warnings.
+fn accept(analysis: &Analysis) -> Result<(), Failure> {
     let (errors, warnings): (Vec<_>, Vec<_>) =
         analysis.diagnostics.iter().cloned().partition(Diagnostic::is_error);
     if !errors.is_empty() {
@@ -113,7 +136,7 @@ pub fn analysis(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure>
     if !others.is_empty() {
         report(&format!("and {} more, which `gdlide check` shows\n", others.len()));
     }
-    Ok(analysis)
+    Ok(())
 }
 
 /// Writes to standard error. That nobody reads it is no reason to stop.

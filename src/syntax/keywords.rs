@@ -50,3 +50,7 @@ pub fn keyword(name: Name) -> Option<&'static Keyword> {
     let key = name.key();
     KEYWORDS.iter().find(|keyword| keyword.word == key)
 }
+
+pub fn keywords() -> &'static [Keyword] {
+    KEYWORDS
+}

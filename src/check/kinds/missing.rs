@@ -1,0 +1,77 @@
+//! `missing-role`, `missing-legal`, `missing-terminal`, `missing-goal`, and text that is no game.
+
+use rustc_hash::FxHashSet;
+
+use crate::check::subject::Subject;
+use crate::check::values::{Place, Values};
+use crate::syntax::{Diagnostic, Name, Rule, keyword};
+
+/// Prose reads as a heap of facts. A game has a keyword with arguments, or a sound rule.
+pub fn is_game(subject: &Subject) -> bool {
+    subject.definitions.keys().any(|&(name, arity)| arity > 0 && keyword(name).is_some())
+        || subject.sound_literals().any(|literal| !literal.atom.args.is_empty())
+}
+
+/// Leaves one error for a text that is no game.
+pub fn no_game(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let is_bare = |rule: &&Rule| rule.head.args.is_empty() && rule.body.is_empty();
+    let is_prose = subject.rules.iter().filter(is_bare).count() * 2 > subject.rules.len().max(3);
+    let role = subject.example("(role ann)");
+    let message = if is_play(subject) {
+        "this is a play, not a game; give it with `--play`".to_owned()
+    } else if is_prose {
+        format!("this text is not GDL; a game starts with its roles, such as {role}")
+    } else if found.iter().any(Diagnostic::is_error) {
+        return;
+    } else {
+        return self::role(subject, found);
+    };
+    *found = vec![Diagnostic::error("not-gdl", subject.start(), message)];
+}
+
+fn is_play(subject: &Subject) -> bool {
+    !subject.definitions.is_empty()
+        && subject.definitions.keys().all(|(name, _)| name.is("step") || name.is("expect"))
+}
+
+pub fn role(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    if !is_written(subject, "role") {
+        let example = subject.example("(role ann)");
+        let message = format!("the game has no role; name each player, as in {example}");
+        found.push(Diagnostic::error("missing-role", subject.start(), message));
+    }
+}
+
+pub fn keywords(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
+    let mut warn = |code, span, message| found.push(Diagnostic::warning(code, span, message));
+    if !is_written(subject, "terminal") {
+        let message = "the game never ends; add a rule for `terminal`";
+        warn("missing-terminal", subject.start(), message.to_owned());
+    }
+    for (word, code, lack, usage) in [
+        ("legal", "missing-legal", "a move", "(legal ?role ?move)"),
+        ("goal", "missing-goal", "a score", "(goal ?role 100)"),
+    ] {
+        if !is_written(subject, word) {
+            let usage = subject.example(usage);
+            warn(code, subject.start(), format!("no role has {lack}; add a rule for {usage}"));
+        }
+        let place = Place::relation((Name::new(word), 2), 0);
+        let mut seen = FxHashSet::default();
+        for fact in subject.rules_for("role", 1).iter().map(|&rule| &subject.rules[rule]) {
+            let role = &fact.head.args[0];
+            let is_exempt = role.is_variable || (word == "goal" && role.is("random", 0));
+            if !is_exempt && !fact.broken && values.excludes(place, role) && seen.insert(role) {
+                let role = subject.quote(role);
+                warn(code, fact.head.span, format!("no `{word}` rule gives {role} {lack}"));
+            }
+        }
+    }
+}
+
+/// A keyword with the wrong arguments, or in a broken rule, has its own error.
+fn is_written(subject: &Subject, word: &str) -> bool {
+    subject.definitions.keys().any(|(name, _)| name.is(word))
+        || (subject.literals.iter())
+            .any(|it| subject.rules[it.rule].broken && it.atom.name.is(word))
+}

@@ -1,0 +1,60 @@
+//! Fluents and relations whose every rule needs them to hold already.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::check::subject::Subject;
+use crate::check::values::Values;
+use crate::syntax::{Diagnostic, Expr, Rule, keyword};
+
+pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
+    if subject.rules.iter().any(|rule| rule.broken) {
+        return;
+    }
+    fluents(subject, values, found);
+    for (&(name, arity), rules) in &subject.definitions {
+        let needs_itself = |&rule: &usize| {
+            subject.rules[rule].body.iter().any(|literal| literal.signature() == (name, arity))
+        };
+        if keyword(name).is_none() && rules.iter().all(needs_itself) {
+            let message = format!(
+                "every rule for `{name}` needs `{name}`, so it never holds; add a base case"
+            );
+            let head = &subject.rules[rules[0]].head;
+            found.push(Diagnostic::warning("undefined-relation", head.span, message));
+        }
+    }
+}
+
+fn fluents(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
+    let mut only_kept: FxHashMap<_, &Expr> = FxHashMap::default();
+    let mut set = FxHashSet::default();
+    for &index in subject.rules_for("init", 1).iter().chain(subject.rules_for("next", 1)) {
+        let rule = &subject.rules[index];
+        let fluent = &rule.head.args[0];
+        if needs_fluent(rule, fluent) {
+            if !fluent.is_variable {
+                only_kept.entry(fluent.signature()).or_insert(fluent);
+            }
+        } else if !fluent.is_variable {
+            set.insert(fluent.signature());
+        } else {
+            let Some(all) = values.of_variable(rule, fluent.name) else { return };
+            set.extend(all);
+        }
+    }
+    for (_, fluent) in only_kept.into_iter().filter(|(signature, _)| !set.contains(signature)) {
+        let name = fluent.name;
+        let message = format!(
+            "`{name}` is never true: every `next` rule for it needs it to be true already; \
+            start it with `init`"
+        );
+        found.push(Diagnostic::warning("never-true", fluent.span, message));
+    }
+}
+
+fn needs_fluent(rule: &Rule, fluent: &Expr) -> bool {
+    let is_same = |other: &Expr| {
+        other.is_variable == fluent.is_variable && other.signature() == fluent.signature()
+    };
+    rule.body.iter().any(|literal| literal.is("true", 1) && is_same(&literal.args[0]))
+}

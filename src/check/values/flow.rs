@@ -1,0 +1,104 @@
+//! Lets symbols flow from heads through variables until no place gains any more.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Need, Place, Values, each_term};
+use crate::check::scope::{Reading, Scoping};
+use crate::syntax::{Name, Rule, Signature, keyword};
+
+/// Past this much work, places that variables fill count as open, which only loses warnings.
+const MAX_STEPS: usize = 5_000_000;
+/// The same for one rule, whose body is searched once for each variable in its head.
+const MAX_HEAD_VARIABLES: usize = 100;
+
+/// A variable in a head: whatever meets its need can stand at its place.
+struct Flow {
+    need: Need,
+    target: Place,
+}
+
+pub fn solve(rules: &[Rule], scoping: &Scoping) -> Values {
+    let mut values = Values::default();
+    let flows = read_heads(rules, scoping, &mut values);
+    let mut readers: FxHashMap<Place, Vec<(&Flow, bool)>> = FxHashMap::default();
+    for flow in &flows {
+        flow.need
+            .each_place(&mut |place, gives| readers.entry(place).or_default().push((flow, gives)));
+    }
+    let readers = |place| readers.get(&place).into_iter().flatten();
+
+    // Openness spreads first, because it decides which symbols pass.
+    let mut doubtful: Vec<_> = flows.iter().collect();
+    while let Some(flow) = doubtful.pop() {
+        if flow.need.admits(&values, None) && values.open.insert(flow.target) {
+            doubtful.extend(readers(flow.target).map(|&(flow, _)| flow));
+        }
+    }
+    let listed = |(&place, set): (&Place, &FxHashSet<Signature>)| -> Vec<_> {
+        set.iter().map(|&value| (place, value)).collect()
+    };
+    let mut fresh: Vec<_> = values.sets.iter().flat_map(listed).collect();
+    let mut steps = 0;
+    while let Some((place, value)) = fresh.pop() {
+        for (flow, _) in readers(place).filter(|(_, gives)| *gives) {
+            steps += 1;
+            if !values.sets.get(&flow.target).is_some_and(|set| set.contains(&value))
+                && flow.need.admits(&values, Some(value))
+            {
+                values.sets.entry(flow.target).or_default().insert(value);
+                fresh.push((flow.target, value));
+            }
+        }
+        if steps > MAX_STEPS {
+            values.open.extend(flows.iter().map(|flow| flow.target));
+            break;
+        }
+    }
+    values
+}
+
+/// Enters the symbols that heads spell out, and returns their variables.
+fn read_heads(rules: &[Rule], scoping: &Scoping, values: &mut Values) -> Vec<Flow> {
+    let roles = scoping.loose.iter().filter(|loose| loose.reading == Reading::Role);
+    let roles: FxHashSet<(usize, Name)> = roles.map(|it| (it.rule, it.variable.name)).collect();
+    let mut flows = Vec::new();
+    for (index, rule) in rules.iter().enumerate() {
+        // What is only declared must not pass for something that the game produces.
+        if keyword(rule.head.name).is_some_and(|word| word.is_declaration) {
+            continue;
+        }
+        if rule.broken {
+            open_all(rule, values);
+        }
+        let first = flows.len();
+        each_term(&rule.head, &mut |target, term| {
+            values.filled.insert(target);
+            if !term.is_variable {
+                values.sets.entry(target).or_default().insert(term.signature());
+            } else if flows.len() - first == MAX_HEAD_VARIABLES {
+                values.open.insert(target);
+            } else {
+                let need = match Need::of(&rule.body, term.name) {
+                    _ if roles.contains(&(index, term.name)) => Need::At(Place::roles()),
+                    need => need,
+                };
+                flows.push(Flow { need, target });
+            }
+            true
+        });
+    }
+    flows
+}
+
+/// Any part of a broken rule may have been meant as a head, with any number of arguments.
+fn open_all(rule: &Rule, values: &mut Values) {
+    for part in std::iter::once(&rule.head).chain(&rule.body) {
+        part.walk(&mut |expr| {
+            let arities = keyword(expr.name).map_or(&[][..], |word| word.arities);
+            for &arity in arities.iter().chain([&expr.args.len()]) {
+                let place = |argument| Place::relation((expr.name, arity), argument);
+                values.open.extend((0..arity).map(place));
+            }
+        });
+    }
+}

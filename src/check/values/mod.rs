@@ -1,0 +1,148 @@
+//! Which symbols can stand in each argument of a relation or function.
+//!
+//! The sets are upper bounds, so a symbol outside them is certainly impossible. A head's own
+//! symbols count even if its rule never fires, which keeps one slip from raising many warnings.
+
+mod flow;
+mod need;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::scope::Scoping;
+use crate::syntax::{Expr, Formula, Name, Rule, Signature};
+use need::Need;
+
+/// One argument. A function's arguments are the same places wherever it is used.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub owner: Signature,
+    pub is_relation: bool,
+    pub argument: usize,
+}
+
+impl Place {
+    /// `init`, `next` and `true` share their place, and so do `legal` and `does`.
+    pub fn relation((name, arity): Signature, argument: usize) -> Place {
+        let name = match (name.key(), arity) {
+            ("init" | "next", 1) => Name::new("true"),
+            ("does", 2) => Name::new("legal"),
+            _ => name,
+        };
+        Place { owner: (name, arity), is_relation: true, argument }
+    }
+
+    pub fn function(owner: Signature, argument: usize) -> Place {
+        Place { owner, is_relation: false, argument }
+    }
+
+    pub fn roles() -> Place {
+        Place::relation((Name::new("role"), 1), 0)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Values {
+    sets: FxHashMap<Place, FxHashSet<Signature>>,
+    /// Places of which nothing is known: anything may stand in them, and inside that.
+    open: FxHashSet<Place>,
+    /// The places that some head fills. The others are treated as open.
+    filled: FxHashSet<Place>,
+}
+
+impl Values {
+    pub fn of(rules: &[Rule], scoping: &Scoping) -> Values {
+        flow::solve(rules, scoping)
+    }
+
+    /// The symbols that are known to be able to stand at a place.
+    pub fn at(&self, place: Place) -> impl Iterator<Item = Signature> {
+        self.sets.get(&place).into_iter().flatten().copied()
+    }
+
+    fn is_open(&self, place: Place) -> bool {
+        self.open.contains(&place) || !self.filled.contains(&place)
+    }
+
+    /// The values of a place that is neither open nor empty because of some other slip.
+    fn closed(&self, place: Place) -> Option<&FxHashSet<Signature>> {
+        self.sets.get(&place).filter(|_| !self.is_open(place))
+    }
+
+    /// Whether the outermost symbol of `term` certainly cannot stand at `place`.
+    pub fn excludes(&self, place: Place, term: &Expr) -> bool {
+        !term.is_variable && self.closed(place).is_some_and(|set| !set.contains(&term.signature()))
+    }
+
+    pub fn are_disjoint(&self, one: Place, other: Place) -> bool {
+        self.closed(one).zip(self.closed(other)).is_some_and(|(one, other)| one.is_disjoint(other))
+    }
+
+    /// The first term in an atom that cannot stand where it does.
+    pub fn misfit<'a>(&self, atom: &'a Expr) -> Option<(Place, &'a Expr)> {
+        self.closed_terms(atom).into_iter().find(|&(place, term)| self.excludes(place, term))
+    }
+
+    /// The variables in an atom whose places have known values.
+    pub fn closed_variables<'a>(&self, atom: &'a Expr) -> Vec<(Place, &'a Expr)> {
+        let mut terms = self.closed_terms(atom);
+        terms.retain(|(_, term)| term.is_variable);
+        terms
+    }
+
+    fn closed_terms<'a>(&self, atom: &'a Expr) -> Vec<(Place, &'a Expr)> {
+        let mut terms = Vec::new();
+        each_term(atom, &mut |place, term| {
+            let is_closed = !self.is_open(place);
+            terms.extend(is_closed.then_some((place, term)));
+            is_closed
+        });
+        terms
+    }
+
+    /// Whether a literal that the rule needs asks for something impossible.
+    pub fn never_fires(&self, rule: &Rule) -> bool {
+        let is_atom = |literal: &&Expr| matches!(literal.formula(), Formula::Atom(_));
+        rule.body.iter().filter(is_atom).any(|atom| self.misfit(atom).is_some())
+    }
+
+    /// Whether a variable of a rule may have the outermost symbol of `term`.
+    pub fn can_be(&self, rule: &Rule, variable: Name, term: &Expr) -> bool {
+        Need::of(&rule.body, variable).admits(self, Some(term.signature()))
+    }
+
+    /// The symbols that a variable of a rule may have, unless that is anything.
+    pub fn of_variable(&self, rule: &Rule, variable: Name) -> Option<Vec<Signature>> {
+        let need = Need::of(&rule.body, variable);
+        if need.admits(self, None) {
+            return None;
+        }
+        let all: FxHashSet<_> =
+            need.places().into_iter().flat_map(|place| self.at(place)).collect();
+        Some(all.into_iter().filter(|&value| need.admits(self, Some(value))).collect())
+    }
+
+    /// Whether a rule whose head unifies with `atom` has values for the symbols in it.
+    pub fn can_derive(&self, rule: &Rule, atom: &Expr) -> bool {
+        fn fits(values: &Values, rule: &Rule, own: &Expr, asked: &Expr) -> bool {
+            if own.is_variable {
+                return asked.is_variable || values.can_be(rule, own.name, asked);
+            }
+            own.args.iter().zip(&asked.args).all(|(own, asked)| fits(values, rule, own, asked))
+        }
+        fits(self, rule, &rule.head, atom)
+    }
+}
+
+/// Visits the terms in an atom, outermost first, and those inside a term if `visit` says so.
+fn each_term<'a>(atom: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
+    fn descend<'a>(place: Place, term: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
+        if visit(place, term) {
+            for (index, arg) in term.args.iter().enumerate() {
+                descend(Place::function(term.signature(), index), arg, visit);
+            }
+        }
+    }
+    for (index, arg) in atom.args.iter().enumerate() {
+        descend(Place::relation(atom.signature(), index), arg, visit);
+    }
+}

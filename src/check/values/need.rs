@@ -1,0 +1,97 @@
+//! What a body demands of one variable, in terms of the places where it stands.
+
+use super::{Place, Values};
+use crate::syntax::{Expr, Formula, Name, Signature};
+
+#[derive(Debug, Clone)]
+pub enum Need {
+    /// The value is one of those at this place.
+    At(Place),
+    /// Nothing is known of this place, so nothing is known of the terms inside it.
+    Open(Place),
+    /// With no parts, any value will do.
+    All(Vec<Need>),
+    Any(Vec<Need>),
+}
+
+impl Need {
+    pub fn of(body: &[Expr], variable: Name) -> Need {
+        let mut needs = Vec::new();
+        body.iter().for_each(|literal| demand(literal, variable, &mut needs));
+        Need::All(needs)
+    }
+
+    /// Whether the variable may be `value`. `None` stands for a value that no place lists.
+    pub fn admits(&self, values: &Values, value: Option<Signature>) -> bool {
+        match self {
+            Need::At(place) => {
+                let is_listed =
+                    |value| values.sets.get(place).is_some_and(|it| it.contains(&value));
+                value.is_some_and(is_listed) || values.is_open(*place)
+            }
+            Need::Open(place) => values.is_open(*place),
+            Need::All(parts) => parts.iter().all(|part| part.admits(values, value)),
+            Need::Any(parts) => parts.iter().any(|part| part.admits(values, value)),
+        }
+    }
+
+    /// The places that its values come from.
+    pub fn places(&self) -> Vec<Place> {
+        let mut places = Vec::new();
+        self.each_place(&mut |place, gives| places.extend(gives.then_some(place)));
+        places
+    }
+
+    /// Visits each place it mentions, and says whether values come from there.
+    pub fn each_place(&self, visit: &mut impl FnMut(Place, bool)) {
+        match self {
+            Need::At(place) => visit(*place, true),
+            Need::Open(place) => visit(*place, false),
+            Need::All(parts) | Need::Any(parts) => {
+                parts.iter().for_each(|part| part.each_place(visit));
+            }
+        }
+    }
+}
+
+fn demand(literal: &Expr, variable: Name, needs: &mut Vec<Need>) {
+    match literal.formula() {
+        Formula::Atom(atom) => {
+            for (index, arg) in atom.args.iter().enumerate().filter(|(_, arg)| holds(arg, variable))
+            {
+                within(arg, &mut vec![Place::relation(atom.signature(), index)], variable, needs);
+            }
+        }
+        Formula::And(parts) => parts.iter().for_each(|part| demand(part, variable, needs)),
+        Formula::Or(branches) if holds(literal, variable) => {
+            let branches = branches.chunks(1).map(|branch| Need::of(branch, variable));
+            needs.push(Need::Any(branches.collect()));
+        }
+        Formula::Knows(role, inner) => {
+            role.into_iter()
+                .for_each(|role| within(role, &mut vec![Place::roles()], variable, needs));
+            demand(inner, variable, needs);
+        }
+        Formula::Or(_) | Formula::Not(_) | Formula::Distinct(..) => {}
+    }
+}
+
+fn holds(expr: &Expr, variable: Name) -> bool {
+    (expr.is_variable && expr.name == variable) || expr.args.iter().any(|arg| holds(arg, variable))
+}
+
+/// `path` has the places from the atom's argument down to `term`.
+fn within(term: &Expr, path: &mut Vec<Place>, variable: Name, needs: &mut Vec<Need>) {
+    if let [outer @ .., own] = &path[..]
+        && term.is_variable
+        && term.name == variable
+    {
+        let open = outer.iter().copied().map(Need::Open);
+        needs.push(Need::Any(std::iter::once(Need::At(*own)).chain(open).collect()));
+    }
+    for (index, arg) in term.args.iter().enumerate() {
+        path.push(Place::function(term.signature(), index));
+        within(arg, path, variable, needs);
+        path.pop();
+    }
+}

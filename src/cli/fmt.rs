@@ -1,10 +1,67 @@
-//! `gdlide fmt`.
+//! `gdlide fmt`: formats files in place, or converts them between the notations.
 
-use super::{Failure, Output};
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use super::{Failure, Output, load};
+use crate::syntax::{self, Notation};
+use crate::tui::disk;
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A path, or `-` or the name of a bundled game to write to standard output
+    #[arg(value_name = "GAME", required = true)]
+    games: Vec<String>,
+    /// Change nothing; name the files that are not formatted, and fail if there are any
+    #[arg(long, conflicts_with = "to")]
+    check: bool,
+    /// Write the game in this notation to standard output
+    #[arg(long, value_name = "NOTATION")]
+    to: Option<Target>,
+}
+
+#[derive(Debug, Clone, Copy, clap::ValueEnum)]
+enum Target {
+    Prefix,
+    Infix,
+}
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    unimplemented!()
+    let failures = args.games.iter().filter_map(|game| format(game, &args, out).err());
+    Failure::gravest(failures.collect())
+}
+
+fn format(game: &str, args: &Args, out: &mut Output) -> Result<(), Failure> {
+    let (source, encoding) = load::read(game)?;
+    let to = args.to.map(|to| match to {
+        Target::Prefix => Notation::Prefix,
+        Target::Infix => Notation::Infix,
+    });
+    let text = syntax::format(source.text(), to).map_err(|errors| {
+        load::report(&syntax::render(&errors, std::slice::from_ref(&source), true));
+        Failure::Fault(format!("{} is left as it is", source.name))
+    })?;
+    let is_changed = text != source.text();
+    if args.check && is_changed {
+        writeln!(out, "{} is not formatted", syntax::printable(&source.name))?;
+        return Err(Failure::Reported);
+    }
+    if !args.check && (to.is_some() || game == "-" || !Path::new(game).is_file()) {
+        return Ok(print(&text)?);
+    }
+    if is_changed {
+        let unwritten = |cause| Failure::Usage(format!("cannot write {game}: {cause}"));
+        let bytes =
+            syntax::encode(&text, &encoding).map_err(|error| unwritten(error.to_string()))?;
+        disk::write(Path::new(game), &bytes).map_err(|error| unwritten(disk::cause(&error)))?;
+    }
+    Ok(())
+}
+
+/// A pipe gets comments exactly as they are, which [`Output`] would strip of escape codes.
+fn print(text: &str) -> io::Result<()> {
+    let mut stdout = io::stdout().lock();
+    let text = if stdout.is_terminal() { syntax::printable(text) } else { text.into() };
+    stdout.write_all(text.as_bytes())?;
+    stdout.flush()
 }

@@ -10,6 +10,7 @@ use crate::check::Analysis;
 use crate::control::Control;
 use crate::game::{Game, Options};
 use crate::syntax::{self, Diagnostic, Encoding, MAX_FILE_BYTES, Source};
+use crate::tui::disk;
 use crate::{bundled, strategy};
 
 /// More would bury a command's result.
@@ -94,7 +95,7 @@ fn unreadable(name: &str, error: &io::Error) -> Failure {
             None => "no such file".to_owned(),
         },
         io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
-        _ => error.to_string(),
+        _ => disk::cause(error),
     };
     Failure::Usage(format!("cannot read {name}: {cause}"))
 }

@@ -7,7 +7,7 @@ use crate::check::heads::Heads;
 use crate::check::similar;
 use crate::check::subject::{Subject, each_formula};
 use crate::check::values::{Place, Values};
-use crate::syntax::{Diagnostic, Expr, Formula, Rule, Signature, keyword};
+use crate::syntax::{Diagnostic, Expr, Formula, Name, Rule, Signature, keyword};
 
 /// How many of the values that would fit a message lists.
 const MAX_LISTED: usize = 6;
@@ -28,7 +28,8 @@ pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
             found.push(misfit(subject, values, rule, atom, place, term));
         } else if atom.is("does", 2) && !subject.rules_for("legal", 2).is_empty() {
             let gives = |&rule: &usize| values.can_derive(&subject.rules[rule], atom);
-            let is_legal = || legal.matching(atom).iter().any(gives);
+            let asked = || Expr { name: Name::new("legal"), ..atom.clone() };
+            let is_legal = || legal.matching(&asked()).iter().any(gives);
             if !subject.rules.iter().any(|rule| rule.broken)
                 && !*has_giver.entry(atom).or_insert_with(is_legal)
             {

@@ -186,11 +186,12 @@ impl Formulas {
         }
     }
 
-    /// Shortens `p ∧ (p ∨ q)` to `p` and `p ∧ (¬p ∨ q)` to `p ∧ q`, and their duals.
+    /// Shortens `p ∧ (p ∨ q)` to `p`, `p ∧ ¬(p ∧ q)` to `p ∧ ¬q`, and the like.
     fn absorb(&mut self, is_and: bool, sorted: &[Formula]) -> Option<Vec<Formula>> {
         let mut shorter: Option<Vec<Formula>> = None;
         for (at, &part) in sorted.iter().enumerate() {
-            let Some(inner) = self.operands(!is_and, part) else { continue };
+            let (core, is_positive) = self.literal(part);
+            let (Node::And(inner) | Node::Or(inner)) = &self[core] else { continue };
             let settled = |&operand: &Formula| {
                 let (core, sign) = self.literal(operand);
                 let found = sorted.binary_search_by_key(&core, |&it| self.literal(it).0).ok()?;
@@ -198,7 +199,9 @@ impl Formulas {
             };
             if inner.iter().any(|operand| settled(operand).is_some()) {
                 let rest = inner.iter().map(|it| settled(it).unwrap_or(*it)).collect();
-                shorter.get_or_insert_with(|| sorted.to_vec())[at] = self.junction(!is_and, rest);
+                let rest = self.junction(matches!(self[core], Node::And(_)), rest);
+                let part = if is_positive { rest } else { self.not(rest) };
+                shorter.get_or_insert_with(|| sorted.to_vec())[at] = part;
             }
         }
         shorter

@@ -33,7 +33,12 @@ impl Task {
             for case in &found {
                 let name = if found.len() > 1 { fresh.next() } else { None };
                 let name = name.unwrap_or_else(|| event.name.clone());
-                events.push(Event { name, pre: case.pre, effects: event.effects.clone() });
+                let mut effects = event.effects.clone();
+                let mut assumption = self.formulas.assuming(case.pre);
+                for value in effects.values_mut() {
+                    *value = assumption.simplify(&mut self.formulas, *value);
+                }
+                events.push(Event { name, pre: case.pre, effects });
             }
             cases.extend(found);
         }

@@ -70,9 +70,9 @@ impl Writer<'_> {
         let (model, names) = (&self.task.initial, self.names);
         self.text += "
 ;; The initial model
-; `label` gives the atoms of a world. `looksLike` gives,
-; for an agent and a world or event, the first one that
-; the agent cannot tell from it.
+; `label` gives the atoms of a world. (looksLike R X Y)
+; says that agent R cannot tell the world or event X
+; from Y, the first of its class.
 ";
         for (at, world) in model.worlds.iter().enumerate() {
             let name = &names.worlds[at];
@@ -86,9 +86,15 @@ impl Writer<'_> {
                 self.text += &format!("(label {name} {})\n", names.atoms[atom]);
             }
             for (agent, relation) in names.agents.iter().zip(&model.relations) {
-                let first = &names.worlds[relation.class(at)];
-                self.text += &format!("(looksLike {agent} {name} {first})\n");
+                self.likeness(agent, name, &names.worlds[relation.class(at)]);
             }
+        }
+    }
+
+    fn likeness(&mut self, agent: &str, item: &str, first: &str) {
+        if item != first {
+            self.shape.has_likenesses = true;
+            self.text += &format!("(looksLike {agent} {item} {first})\n");
         }
     }
 
@@ -117,8 +123,7 @@ impl Writer<'_> {
                 self.text += &self.bodies.rules(&format!("(next {atom})"), &happens, value, when);
             }
             for (agent, relation) in names.agents.iter().zip(&model.relations) {
-                let first = &terms[classes(relation).class(at)];
-                self.text += &format!("(looksLike {agent} {name} {first})\n");
+                self.likeness(agent, name, &terms[classes(relation).class(at)]);
                 let Relation::Classes { observations, .. } = relation else { continue };
                 for (token, &condition) in &observations[at] {
                     let head = format!("(sees {agent} (token {}))", names.tokens[token]);

@@ -20,6 +20,7 @@ pub struct Shape<'a> {
     pub has_atoms: bool,
     pub has_labels: bool,
     pub has_effects: bool,
+    pub has_likenesses: bool,
     /// Worlds and events that are not designated.
     pub has_other_worlds: bool,
     pub has_other_events: bool,
@@ -106,7 +107,8 @@ impl Shape<'_> {
             only_if(self.has_planner && self.imagines(), "; gdlide: allow-file no-legal-move\n");
         let agents = self.agents.iter().map(String::as_str);
         let roles = agents.chain(self.has_planner.then_some("planner")).chain(["random"]);
-        roles.fold(text + "\n", |text, role| format!("{text}(role {role})\n"))
+        let text = roles.fold(text + "\n", |text, role| format!("{text}(role {role})\n"));
+        self.agents.iter().fold(text, |text, agent| format!("{text}(agent {agent})\n"))
     }
 
     /// `notes` are the rules that take note of knowledge, if any.
@@ -180,8 +182,13 @@ impl Shape<'_> {
 
     fn update(&self, page: &mut Page) {
         page.comment(&["; The product update"]);
-        if !self.agents.is_empty() {
+        if self.has_likenesses {
             page.rule("(sees ?r (like ?y))", &["(happens ?x)", "(looksLike ?r ?x ?y)"]);
+            page.rule("(confuses ?r ?x)", &["(looksLike ?r ?x ?y)"]);
+        }
+        if !self.agents.is_empty() {
+            let is_first = only_if(self.has_likenesses, "(not (confuses ?r ?x))");
+            page.rule("(sees ?r (like ?x))", &["(happens ?x)", "(agent ?r)", is_first]);
         }
         if self.has_labels {
             page.rule("(next ?p)", &["(happens ?w)", "(label ?w ?p)"]);

@@ -9,6 +9,8 @@ mod motion;
 pub mod nesting;
 pub mod search;
 pub mod symbols;
+#[cfg(test)]
+mod tests;
 mod typing;
 
 pub use buffer::{Buffer, Revision};

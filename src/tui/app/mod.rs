@@ -13,6 +13,8 @@ mod opening;
 mod outside;
 mod prompt;
 mod saving;
+#[cfg(test)]
+mod shake;
 mod window;
 
 use std::ops::Range;

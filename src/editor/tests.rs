@@ -74,8 +74,14 @@ fn renamed(marked: &str, new: &str) -> Result<String, String> {
 #[test]
 fn rename_tells_relations_terms_arities_and_rules_apart() {
     let text = "(‸p a) (p a b) (<= q (P ?x) (true (p ?x)) (knows r (p b)))";
-    assert_eq!(renamed(text, "s").unwrap(), "(s a) (p a b) (<= q (s ?x) (true (p ?x)) (knows r (s b)))");
-    assert_eq!(renamed("p(‸X) :- q(X).\nr(X) :- q(X).", "Y").unwrap(), "p(Y) :- q(Y).\nr(X) :- q(X).");
+    assert_eq!(
+        renamed(text, "s").unwrap(),
+        "(s a) (p a b) (<= q (s ?x) (true (p ?x)) (knows r (s b)))"
+    );
+    assert_eq!(
+        renamed("p(‸X) :- q(X).\nr(X) :- q(X).", "Y").unwrap(),
+        "p(Y) :- q(Y).\nr(X) :- q(X)."
+    );
     assert!(renamed("(‸p a) (q b)", "q").unwrap_err().contains("in use"));
     assert!(renamed("(‸p a)", "two words").unwrap_err().contains("not a symbol"));
 }
@@ -85,7 +91,12 @@ fn completions(marked: &str) -> Vec<completion::Candidate> {
     let rules = syntax::parse("(<= (linked ?from ?to) (true (at a b ab)))", FileId::GAME).rules;
     let buffer = buffer(marked);
     let values = |_, _| vec![Expr::symbol("a")];
-    completion::candidates(&buffer, syntax::notation(buffer.text()), &Vocabulary::of(&rules), &values)
+    completion::candidates(
+        &buffer,
+        syntax::notation(buffer.text()),
+        &Vocabulary::of(&rules),
+        &values,
+    )
 }
 
 #[test]
@@ -113,7 +124,9 @@ fn a_completion_brings_arguments_only_where_there_are_none() {
 
 fn perform(buffer: &mut Buffer, (kind, one, other, text): &(u8, usize, usize, String)) {
     let notation = [Notation::Prefix, Notation::Infix][one % 2];
-    let motion = [Motion::Left, Motion::Right, Motion::WordLeft, Motion::WordRight, Motion::Lines(1)][one % 5];
+    let motion =
+        [Motion::Left, Motion::Right, Motion::WordLeft, Motion::WordRight, Motion::Lines(1)]
+            [one % 5];
     match kind {
         0 => buffer.select(*one, *other),
         1 => buffer.go(motion, other % 2 == 0),

@@ -137,6 +137,7 @@ const WINDOW: &[Entry<Window>] = table! {
     Window::Focus(Pane::Worlds), PANES, [Key::char('7')], "Go to Worlds, the graph";
     Window::Focus(Pane::Timeline), PANES, [Key::char('8')], "Go to Timeline";
     Window::Focus(Pane::Plays), PANES, [Key::char('9')], "Go to Plays, the game's tests";
+    Window::Focus(Pane::Explore), PANES, [], "Go to Explore";
     Window::Focus(Pane::Problems), PANES, [Key::char('0')], "Go to Problems";
     Window::Zoom, ANY, [Key::char('z'), Key::alt('z')], "Zoom the pane in or out";
     Window::Theme, ANY, [Key::alt('t')], "Choose a theme";

@@ -87,7 +87,7 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
     let least = share(area.height, 18);
     let detail = wishes.height(wishes.detail, area.width, least, share(area.height, most));
     let (upper, detail) = stack(area, area.height - detail + 1);
-    let (editor, right) = beside(upper, share(area.width, 48).min(100));
+    let (editor, right) = beside(upper, (area.width / 2 + 1).min(100));
     let percent = if wishes.focus == Pane::Moves { 45 } else { 33 };
     let moves = wishes.height(Pane::Moves, right.width, 4, share(right.height, percent));
     let (moves, rest) = stack(right, moves);

@@ -134,6 +134,14 @@ impl Terminal {
         self
     }
 
+    /// Takes in what has been written so far.
+    #[allow(dead_code, reason = "the benchmark uses it")]
+    pub fn catch_up(&mut self) {
+        while let Ok(chunk) = self.chunks.try_recv() {
+            self.receive(&chunk);
+        }
+    }
+
     fn receive(&mut self, chunk: &[u8]) {
         self.emulator.process(chunk);
         self.output.extend(chunk);

@@ -48,16 +48,25 @@ impl Shaker {
             themes: Themes { settings: None, depth },
             theme: Theme::dark(depth),
         };
-        Shaker { app: App::new(start, Arc::new(|| {})), rng: Rng::with_seed(seed), size: (120, 36), game }
+        Shaker {
+            app: App::new(start, Arc::new(|| {})),
+            rng: Rng::with_seed(seed),
+            size: (120, 36),
+            game,
+        }
     }
 
     fn key(&mut self) -> Key {
         use KeyCode::*;
         let bound = commands::entries().filter(|entry| entry.action != Command::File(File::Quit));
         let mut bound: Vec<_> = bound.flat_map(|entry| entry.keys).copied().collect();
-        bound.extend([Esc, Enter, Enter, Enter, Tab, Up, Down, Down, Left, Right].map(Key::plain).repeat(5));
+        bound.extend(
+            [Esc, Enter, Enter, Enter, Tab, Up, Down, Down, Left, Right].map(Key::plain).repeat(5),
+        );
         match self.rng.u8(..10) {
-            0..3 => Key::char(self.rng.choice(Vec::from_iter("aeknorstwy()?;, 01é世".chars())).unwrap()),
+            0..3 => {
+                Key::char(self.rng.choice(Vec::from_iter("aeknorstwy()?;, 01é世".chars())).unwrap())
+            }
             3 => Key::plain([Up, Down, Left, End][self.rng.usize(..4)]).with(KeyModifiers::SHIFT),
             _ => self.rng.choice(bound).unwrap(),
         }
@@ -69,7 +78,18 @@ impl Shaker {
         match self.rng.u8(..100) {
             0..4 => Event::Paste(self.rng.choice(PASTES).unwrap().to_owned()),
             4..18 => Event::Mouse(MouseEvent {
-                kind: self.rng.choice([Down(left), Down(left), Drag(left), Up(left), ScrollUp, ScrollDown, ScrollRight]).unwrap(),
+                kind: self
+                    .rng
+                    .choice([
+                        Down(left),
+                        Down(left),
+                        Drag(left),
+                        Up(left),
+                        ScrollUp,
+                        ScrollDown,
+                        ScrollRight,
+                    ])
+                    .unwrap(),
                 column: self.rng.u16(..=self.size.0),
                 row: self.rng.u16(..=self.size.1),
                 modifiers: KeyModifiers::NONE,
@@ -77,7 +97,8 @@ impl Shaker {
             _ => {
                 let key = self.key();
                 // Files are written only inside the test's folder.
-                let is_path = matches!(&self.app.dialog, Some(Dialog::Prompt(p)) if p.kind == Kind::Path);
+                let is_path =
+                    matches!(&self.app.dialog, Some(Dialog::Prompt(p)) if p.kind == Kind::Path);
                 let key = if is_path && key == Key::char('/') { Key::char('x') } else { key };
                 Event::Key(KeyEvent::new(key.code, key.modifiers))
             }
@@ -87,7 +108,8 @@ impl Shaker {
     fn resize(&mut self) {
         let tiny = (self.rng.u16(1..6), self.rng.u16(1..6));
         let any = (self.rng.u16(1..140), self.rng.u16(1..45));
-        self.size = self.rng.choice([(1, 1), tiny, any, any, (80, 24), (100, 28), (120, 36)]).unwrap();
+        self.size =
+            self.rng.choice([(1, 1), tiny, any, any, (80, 24), (100, 28), (120, 36)]).unwrap();
     }
 
     /// Edited text stays as it is; other text follows the file.
@@ -95,7 +117,11 @@ impl Shaker {
         let document = &self.app.desk.project.documents[0];
         let Some(path) = document.path().filter(|_| self.app.dialog.is_none()) else { return };
         let cut = if self.rng.bool() { self.game.len() } else { self.rng.usize(..self.game.len()) };
-        let theirs = format!("{}{}", &self.game[..self.game.floor_char_boundary(cut)], "\n".repeat(self.rng.usize(1..99)));
+        let theirs = format!(
+            "{}{}",
+            &self.game[..self.game.floor_char_boundary(cut)],
+            "\n".repeat(self.rng.usize(1..99))
+        );
         let is_news = !matches!(&document.on_disk, crate::tui::project::OnDisk::Text(text) if **text == theirs);
         let is_kept = document.buffer.is_modified() || !is_news;
         let expected = if is_kept { document.buffer.text().to_string() } else { theirs.clone() };

@@ -14,7 +14,10 @@ fn a_typed_rule_is_indented_and_completed() {
     let mut ide = folder.edit();
     ide.wait_until("the check", |ide| !ide.text().contains("Checking"));
     ide.press("Ctrl-End").type_text("(<= (last ?n)\r(su").wait_for("▸ (succ ?n ?m)");
-    ide.type_text("\t?n 3)\r(tr").wait_for("▸ (true ?fact)").type_text("\t(co").wait_for("fits here");
+    ide.type_text("\t?n 3)\r(tr")
+        .wait_for("▸ (true ?fact)")
+        .type_text("\t(co")
+        .wait_for("fits here");
     ide.type_text("\t?n)))");
     let rule = "(<= (last ?n)\n    (succ ?n 3)\n    (true (count ?n)))";
     assert_eq!(saved(&folder, &mut ide), format!("{COUNTER}{rule}"));
@@ -46,7 +49,10 @@ fn find_and_replace_go_around_the_end() {
 fn a_mistake_shows_while_typing_and_has_a_quick_fix() {
     let folder = Folder::with(COUNTER);
     let mut ide = folder.edit();
-    ide.press("Ctrl-End").paste("(<= (legal ann wait) (smal 1))").wait_for("line 9").wait_for("Ctrl-K");
+    ide.press("Ctrl-End")
+        .paste("(<= (legal ann wait) (smal 1))")
+        .wait_for("line 9")
+        .wait_for("Ctrl-K");
     ide.press("Ctrl-Home F8 Ctrl-K").wait_for("No problems");
     assert_eq!(saved(&folder, &mut ide), format!("{COUNTER}(<= (legal ann wait) (small 1))"));
 }
@@ -79,7 +85,11 @@ fn wide_characters_and_tabs_keep_the_cursor_right() {
 fn the_palette_converts_the_notation_and_the_game_still_runs() {
     let folder = Folder::with(COUNTER);
     let mut ide = folder.play();
-    ide.press("Enter").wait_for("step 1").press("Ctrl-P").type_text("to infix\r").wait_for("role(ann)");
+    ide.press("Enter")
+        .wait_for("step 1")
+        .press("Ctrl-P")
+        .type_text("to infix\r")
+        .wait_for("role(ann)");
     ide.press("F5").wait_for("count(1)");
     assert_eq!(folder.read("game.kif"), COUNTER);
 }

@@ -13,9 +13,12 @@ fn signal(ide: &Terminal, name: &str) {
 }
 
 fn has_draft(folder: &Folder, text: &str) -> bool {
-    let drafts = [".home/.local/state/gdlide/drafts", ".home/Library/Application Support/gdlide/drafts"];
-    let files = drafts.iter().flat_map(|drafts| fs::read_dir(folder.path(drafts))).flatten().flatten();
-    let drafts = files.map(|file| file.path()).filter(|path| path.extension() == Some("json".as_ref()));
+    let drafts =
+        [".home/.local/state/gdlide/drafts", ".home/Library/Application Support/gdlide/drafts"];
+    let files =
+        drafts.iter().flat_map(|drafts| fs::read_dir(folder.path(drafts))).flatten().flatten();
+    let drafts =
+        files.map(|file| file.path()).filter(|path| path.extension() == Some("json".as_ref()));
     drafts.flat_map(fs::read_to_string).any(|draft| draft.contains(text))
 }
 
@@ -26,7 +29,10 @@ fn saving_replays_the_moves_on_the_new_rules() {
     ide.press("Enter").wait_for("step 1");
     ide.press("e").paste("(<= (next (was ?n)) (true (count ?n)))\r").wait_for("game.kif*");
     ide.press("Ctrl-S").wait_for("(was 0)").wait_for("step 1").wait_for_no("game.kif*");
-    assert_eq!(folder.read("game.kif"), format!("(<= (next (was ?n)) (true (count ?n)))\n{COUNTER}"));
+    assert_eq!(
+        folder.read("game.kif"),
+        format!("(<= (next (was ?n)) (true (count ?n)))\n{COUNTER}")
+    );
 }
 
 #[test]

@@ -18,7 +18,10 @@ fn without_a_terminal_the_message_says_so() {
 fn muddy_children_is_picked_and_stepped_to_its_end() {
     let folder = Folder::with(COUNTER);
     let mut ide = folder.start(&[]);
-    ide.wait_for("Open a game").wait_for("cheryls-birthday").press("Enter").wait_for("(muddy 1 1 1)");
+    ide.wait_for("Open a game")
+        .wait_for("cheryls-birthday")
+        .press("Enter")
+        .wait_for("(muddy 1 1 1)");
     for pane in ["muddy-children.kif", "Moves", "State", "Knowledge", "Histories"] {
         ide.wait_for(pane);
     }
@@ -43,7 +46,11 @@ fn a_file_with_errors_or_a_new_one_opens_in_the_editor() {
     let folder = Folder::with("(role ann\n");
     folder.start(&["game.kif"]).wait_for("✗ line 1").wait_for(" 1:1 ");
     let mut ide = folder.start(&["new.kif"]);
-    ide.wait_for("; A new game").press("Ctrl-S").wait_for("Saved new.kif").press("Esc").wait_for("Enter play");
+    ide.wait_for("; A new game")
+        .press("Ctrl-S")
+        .wait_for("Saved new.kif")
+        .press("Esc")
+        .wait_for("Enter play");
     assert_eq!(gdlide(&["check", "--strict", folder.path("new.kif").to_str().unwrap()]).status, 0);
 }
 
@@ -71,7 +78,9 @@ fn a_theme_is_chosen_at_run_time_and_remembered() {
     let expected = vt100::Color::Rgb(0xfe, 0xdc, 0xba);
     let mut ide = folder.play();
     ide.press("Alt-T").type_text("file\r").type_text("game.kif\r").wait_for("not a .tmTheme");
-    ide.press("Ctrl-U").type_text("ow\t\r").wait_until("the theme", |ide| background(ide) == expected);
+    ide.press("Ctrl-U")
+        .type_text("ow\t\r")
+        .wait_until("the theme", |ide| background(ide) == expected);
     assert_eq!(ide.press("Ctrl-Q").finish(), 0);
     assert_eq!(background(&folder.play()), expected);
     assert_ne!(background(&folder.start(&["game.kif", "--theme", "dark"])), expected);
@@ -84,7 +93,9 @@ fn without_colours_the_focus_and_the_selection_still_show() {
     plain.env("NO_COLOR", "1");
     let mut ide = Terminal::spawn(plain, (120, 36));
     ide.wait_for("Enter play").press("e Shift-End").wait_for(" 1:11 ");
-    for (text, is_marked) in [("game.kif", true), ("Moves", false), ("role ann", true), ("init", false)] {
+    for (text, is_marked) in
+        [("game.kif", true), ("Moves", false), ("role ann", true), ("init", false)]
+    {
         let (column, row) = ide.find(text);
         let cell = ide.screen().cell(row, column).unwrap();
         assert_eq!((cell.inverse(), cell.fgcolor()), (is_marked, vt100::Color::Default), "{text}");

@@ -1,0 +1,142 @@
+//! The measurements.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use crate::terminal::{Terminal, command};
+
+const TYPED: &str = "(<= (mark ?x ?y) (true (cell ?x ?y b)) (not (link17 ?x ?y)) (distinct ?x ?y))";
+/// A fast typist, who now and then pauses for long enough that a check starts.
+const BETWEEN_KEYS: Duration = Duration::from_millis(40);
+const PAUSE: Duration = Duration::from_millis(300);
+
+fn start(folder: &Path, args: &[&str]) -> Terminal {
+    let program = std::env::var("GDLIDE").unwrap_or(env!("CARGO_BIN_EXE_gdlide").into());
+    Terminal::spawn(command(&program, folder, args), (120, 36))
+}
+
+fn report(what: &str, mut times: Vec<Duration>) {
+    times.sort();
+    let at = |percent: usize| times[(times.len() - 1) * percent / 100].as_secs_f64() * 1000.0;
+    let (count, median, high, most) = (times.len(), at(50), at(95), at(100));
+    println!("{what:<52} {count:>5} {median:>8.1} {high:>8.1} {most:>8.1}");
+}
+
+/// A game that runs, padded with rules to a size. Solving it takes for ever.
+fn large_game(bytes: usize) -> String {
+    let mut game = String::from(
+        "(role a) (init (time 0))\n\
+         (<= (legal a (pick ?n)) (succ ?n ?m))\n\
+         (<= (next (time ?m)) (true (time ?n)) (succ ?n ?m))\n\
+         (<= (next (picked ?n ?p)) (true (time ?n)) (does a (pick ?p)))\n\
+         (<= (next (picked ?n ?p)) (true (picked ?n ?p)))\n\
+         (<= terminal (true (time 30)) (link0 0 0))\n\
+         (goal a 100)\n",
+    );
+    (0..30).for_each(|n| writeln!(game, "(succ {n} {})", n + 1).unwrap());
+    for n in 0.. {
+        if game.len() >= bytes {
+            break;
+        }
+        let body = "(succ ?x ?z)\n    (true (picked ?z ?y))\n    (distinct ?x ?y)";
+        writeln!(game, "; Link {n}\n(<= (link{n} ?x ?y)\n    {body})\n").unwrap();
+    }
+    game
+}
+
+fn typing(what: &str, bytes: usize, is_busy: bool) {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("game.kif"), large_game(bytes)).unwrap();
+    let mut ide = start(folder.path(), &["game.kif"]);
+    ide.wait_for("Enter play");
+    if is_busy {
+        ide.press("s").wait_for("Esc cancel");
+    }
+    ide.press("e Ctrl-G").type_text("2000\r").press("Enter ↑").wait_for(" 2000:1 ");
+    let mut times = Vec::new();
+    for (index, letter) in TYPED.repeat(3).chars().enumerate() {
+        std::thread::sleep(if index % 20 == 19 { PAUSE } else { BETWEEN_KEYS });
+        ide.catch_up();
+        let started = Instant::now();
+        ide.type_text(&letter.to_string()).wait_for(&format!(" 2000:{} ", index + 2));
+        times.push(started.elapsed());
+    }
+    if is_busy {
+        ide.press("Ctrl-P").type_text("Go to Explore\r").wait_for("Esc cancel");
+    }
+    report(what, times);
+}
+
+/// The added rule gives each state a new fact, which shows only once the play is replayed.
+fn saving() {
+    let games = Path::new(env!("CARGO_MANIFEST_DIR")).join("games");
+    let mut times = Vec::new();
+    for game in files(&games, "kif").iter().filter(|game| game.with_extension("play").exists()) {
+        let folder = tempfile::tempdir().unwrap();
+        fs::copy(game, folder.path().join("game.kif")).unwrap();
+        let play = game.with_extension("play");
+        let mut ide = start(folder.path(), &["game.kif", "--play", play.to_str().unwrap()]);
+        ide.wait_for("Moves · step").press("e").paste("(<= (next (aaa ?r)) (role ?r))\n");
+        std::thread::sleep(Duration::from_secs(1));
+        ide.catch_up();
+        let started = Instant::now();
+        ide.press("Ctrl-S")
+            .wait_until("the new fact", |ide| ide.text().matches("(aaa ").count() > 1);
+        times.push(started.elapsed());
+    }
+    report("save to replayed panes, bundled prefix games", times);
+}
+
+fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension() == Some(extension.as_ref())).collect()
+}
+
+fn opening(games: &Path) {
+    let folder = tempfile::tempdir().unwrap();
+    let time = |game: &PathBuf| {
+        let started = Instant::now();
+        start(folder.path(), &[game.to_str().unwrap()]).wait_for("Moves · step 0");
+        started.elapsed()
+    };
+    report("start to first position", files(games, "kif").iter().map(time).collect());
+}
+
+/// Linux only: elsewhere there is no such file to read.
+fn idling() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("game.kif"), large_game(100_000)).unwrap();
+    let mut ide = start(folder.path(), &["game.kif"]);
+    let tasks = format!("/proc/{}/task", ide.wait_for("Enter play").process_id());
+    let nanoseconds = || -> Option<u64> {
+        let run_time = |task: fs::DirEntry| {
+            fs::read_to_string(task.path().join("schedstat"))
+                .ok()?
+                .split(' ')
+                .next()?
+                .parse::<u64>()
+                .ok()
+        };
+        fs::read_dir(&tasks).ok()?.flatten().map(run_time).sum()
+    };
+    std::thread::sleep(Duration::from_secs(2));
+    let before = nanoseconds();
+    std::thread::sleep(Duration::from_secs(5));
+    if let Some((before, after)) = before.zip(nanoseconds()) {
+        println!("processor time in 5 idle seconds: {} µs", after.abs_diff(before) / 1000);
+    }
+}
+
+pub fn all() {
+    println!("{:<52} {:>5} {:>8} {:>8} {:>8}", "milliseconds", "runs", "median", "95%", "most");
+    typing("key to frame, 100 KB", 100_000, false);
+    typing("key to frame, 100 KB, while solve runs", 100_000, true);
+    typing("key to frame, 2 MB", 2_000_000, false);
+    saving();
+    for folder in std::env::args().skip(1).filter(|argument| !argument.starts_with('-')) {
+        opening(&fs::canonicalize(folder).unwrap());
+    }
+    idling();
+}

@@ -2,10 +2,11 @@
 
 use super::{GUESS, running};
 use crate::control::Control;
+use crate::error::Error;
 use crate::game::{Game, Position};
 use crate::strategy::{Origin, cheats, find_cheat, origins};
 use crate::syntax::Source;
-use crate::timeline::Play;
+use crate::timeline::{Play, follow};
 
 const HONEST: &str =
     "(<= (ep_legal ann (call ?s)) (src_legal ann (call ?s)) (knows ann (true (coin ?s))))";
@@ -16,9 +17,11 @@ const BLIND: &str = "(step (random (toss tails))) (step (ann noop))";
 #[track_caller]
 fn after(game: &Game, play: &str) -> Position {
     let play = Play::parse(&Source::new("play", play)).unwrap();
-    let report = play.check(game, &Control::default()).unwrap();
-    assert!(report.faults.is_empty());
-    report.end
+    let control = Control::default();
+    let start = game.start(&control).unwrap();
+    let (end, fault) = follow::<Error>(&start, play.steps(), &control, |_| Ok(())).unwrap();
+    assert!(fault.is_none());
+    end
 }
 
 #[test]

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::nesting::{self, Context};
 use super::symbols::visit_mentions;
-use super::{Buffer, KEYWORDS};
+use super::{Buffer, KEYWORDS, show_pattern};
 use crate::syntax::{self, Expr, Name, Notation, Rule, Signature};
 
 const MOST_CANDIDATES: usize = 200;
@@ -83,7 +83,7 @@ pub fn candidates(
         notation == Notation::Prefix && context.open.pop_if(|list| list.name.is_none()).is_some();
     let candidate = |expr: &Expr, note| Candidate {
         name: expr.name.to_string(),
-        text: syntax::show(expr, notation),
+        text: show_pattern(expr, notation),
         note,
     };
     let mut found = Vec::new();

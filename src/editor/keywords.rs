@@ -1,6 +1,6 @@
 //! What each keyword of the language means.
 
-use crate::syntax::{self, Expr, Notation};
+use crate::syntax::{self, Expr, Name, Notation};
 
 pub struct Keyword {
     pub name: &'static str,
@@ -50,6 +50,16 @@ pub const KEYWORDS: [Keyword; 18] = [
     head("percept", &["role", "percept"], "declares something that the role can perceive"),
 ];
 
+/// A name applied to variables, which infix notation writes with a capital.
+pub fn show_pattern(pattern: &Expr, notation: Notation) -> String {
+    let capitalised = |name: Name| {
+        let mut letters = name.as_str().chars();
+        let name: String = letters.next()?.to_uppercase().chain(letters).collect();
+        (notation == Notation::Infix).then(|| Expr::variable(&name))
+    };
+    syntax::show(&pattern.substitute(&capitalised), notation)
+}
+
 impl Keyword {
     pub fn named(word: &str) -> impl Iterator<Item = &'static Keyword> {
         KEYWORDS.iter().filter(move |keyword| keyword.name.eq_ignore_ascii_case(word))
@@ -61,6 +71,6 @@ impl Keyword {
     }
 
     pub fn help(&self, notation: Notation) -> String {
-        format!("{}: {}", syntax::show(&self.pattern(), notation), self.meaning)
+        format!("{}: {}", show_pattern(&self.pattern(), notation), self.meaning)
     }
 }

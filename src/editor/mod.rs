@@ -15,5 +15,5 @@ mod typing;
 
 pub use buffer::{Buffer, Revision};
 pub use edit::Edit;
-pub use keywords::{KEYWORDS, Keyword};
+pub use keywords::{KEYWORDS, Keyword, show_pattern};
 pub use motion::Motion;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::prompt::Kind;
 use super::{App, Then, then};
 use crate::editor::symbols::{self, Mention};
-use crate::editor::{Edit, KEYWORDS, Keyword, nesting};
+use crate::editor::{Edit, KEYWORDS, Keyword, nesting, show_pattern};
 use crate::explore::counted;
 use crate::syntax::{self, Diagnostic, FileId, Notation, Rule, Span};
 use crate::tui::commands::Code;
@@ -138,7 +138,7 @@ impl App {
         let notation = self.document().notation();
         let item = |keyword: &'static Keyword| {
             let tell = then(move |app| app.say(keyword.help(notation)));
-            Item::new(&syntax::show(&keyword.pattern(), notation), keyword.meaning, tell)
+            Item::new(&show_pattern(&keyword.pattern(), notation), keyword.meaning, tell)
         };
         self.pick("Keywords", KEYWORDS.iter().map(item).collect(), 0);
     }

@@ -164,7 +164,7 @@ fn shake(seed: u64) {
             }
         }
         if shaker.app.has_quit() {
-            return;
+            shaker = Shaker::new(shaker.rng.u32(..).into(), folder.path());
         }
         if shaker.rng.bool() {
             shaker.frame();

@@ -1,6 +1,7 @@
 //! Tests that run the real binary. They form one program, so it is linked once.
 
 #[cfg(unix)]
+mod del;
 mod ide;
 mod manual;
 mod support;

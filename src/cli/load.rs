@@ -18,6 +18,7 @@ const WARNINGS_SHOWN: usize = 3;
 
 /// The flags of every command that evaluates a game.
 #[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "Evaluation")]
 pub struct EvalArgs {
     /// Keep at most N worlds at one step
     #[arg(long, value_name = "N", default_value_t = Options::default().max_worlds)]

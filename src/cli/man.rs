@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::{Command, CommandFactory};
 use clap_mangen::Man;
 
-use super::{Cli, Failure, Output};
+use super::{Cli, Failure, Output, usage};
 
 const EXIT_STATUSES: &str = "\
 .SH \"EXIT STATUS\"
@@ -33,7 +33,9 @@ pub fn run(out: &mut Output) -> Result<(), Failure> {
     page.render_options_section(out)?;
     writeln!(out, ".SH COMMANDS")?;
     write_subcommands(&command, out)?;
-    Ok(out.write_all(EXIT_STATUSES.as_bytes())?)
+    out.write_all(EXIT_STATUSES.as_bytes())?;
+    let examples = usage::EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-");
+    Ok(writeln!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi")?)
 }
 
 fn write_subcommands(parent: &Command, out: &mut Output) -> io::Result<()> {
@@ -42,9 +44,13 @@ fn write_subcommands(parent: &Command, out: &mut Output) -> io::Result<()> {
             write_subcommands(command, out)?;
             continue;
         }
-        let page = Man::new(command.clone());
         let mut sections = Vec::new();
-        page.render_synopsis_section(&mut sections)?;
+        Man::new(command.clone()).render_synopsis_section(&mut sections)?;
+        // Flags that all commands share are described once, at the top.
+        let page = Man::new(command.clone().mut_args(|argument| {
+            let is_shared = argument.get_help_heading().is_some() || argument.get_id() == "help";
+            argument.hide(is_shared)
+        }));
         page.render_description_section(&mut sections)?;
         page.render_options_section(&mut sections)?;
         writeln!(out, ".SS \"{}\"", command.get_bin_name().unwrap_or(command.get_name()))?;

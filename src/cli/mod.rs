@@ -20,6 +20,7 @@ mod simulate;
 mod solve;
 mod step;
 mod test;
+mod usage;
 mod verify;
 mod why;
 
@@ -35,14 +36,15 @@ use failure::Failure;
 type Output = BufWriter<anstream::AutoStream<std::io::Stdout>>;
 
 #[derive(Debug, Parser)]
-#[command(name = "gdlide", version, about, args_conflicts_with_subcommands = true)]
+#[command(name = "gdlide", version, about, after_help = usage::EXAMPLES)]
+#[command(override_usage = "gdlide [OPTIONS] [GAME]\n       gdlide <COMMAND> ...", max_term_width = 100)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
     ide: ide::Args,
     /// Evaluate on at most N threads [default: one per core]
-    #[arg(long, value_name = "N", global = true)]
+    #[arg(long, value_name = "N", global = true, help_heading = "Evaluation")]
     threads: Option<NonZeroUsize>,
 }
 
@@ -82,7 +84,7 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let mut out = BufWriter::new(anstream::stdout());
-    let outcome = run(Cli::parse(), &mut out);
+    let outcome = run(usage::parse(), &mut out);
     let flushed = out.flush().map_err(Failure::from);
     outcome.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

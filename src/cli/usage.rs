@@ -1,0 +1,57 @@
+//! Reads the command line, and explains the slips that the IDE's optional GAME would hide.
+
+use std::path::Path;
+
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Command, CommandFactory, FromArgMatches};
+
+use super::Cli;
+use crate::bundled;
+
+pub const EXAMPLES: &str = "\
+Examples:
+  gdlide                          pick a bundled game and step through it
+  gdlide my-game.kif              edit and run a game, or start a new one
+  gdlide verify my-game.kif       look for faults in every play
+  gdlide solve cheryls-birthday   solve a puzzle";
+
+/// Ends the process on a wrong call, and after printing help or the version.
+pub fn parse() -> Cli {
+    let mut command = Cli::command();
+    let matches = command.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|error| {
+        match misspelt_command(&command).filter(|_| error.use_stderr()) {
+            Some(message) => command.error(ErrorKind::InvalidSubcommand, message).exit(),
+            None => error.exit(),
+        }
+    });
+    if let Some(message) = misplaced_argument(&command, &matches) {
+        command.error(ErrorKind::ArgumentConflict, message).exit();
+    }
+    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+}
+
+fn misspelt_command(command: &Command) -> Option<String> {
+    let word = std::env::args_os().nth(1)?.into_string().ok()?;
+    if word.starts_with('-') || Path::new(&word).exists() || bundled::file(&word).is_some() {
+        return None;
+    }
+    let names = command.get_subcommands().map(Command::get_name);
+    let (slips, name) = names.map(|name| (strsim::osa_distance(name, &word), name)).min()?;
+    (1..=2)
+        .contains(&slips)
+        .then(|| format!("there is no command `{word}`; did you mean `{name}`?"))
+}
+
+/// An argument of the IDE before a command, which would have no effect there.
+fn misplaced_argument(command: &Command, matches: &ArgMatches) -> Option<String> {
+    let name = matches.subcommand_name()?;
+    let is_given = |id: &str| {
+        matches.ids().any(|known| known == id)
+            && matches.value_source(id) == Some(ValueSource::CommandLine)
+    };
+    let mut arguments = command.get_arguments().filter(|argument| !argument.is_global_set());
+    let given = arguments.find(|argument| is_given(argument.get_id().as_str()))?;
+    let shown = given.get_long().map_or("the game".to_owned(), |long| format!("--{long}"));
+    Some(format!("the command comes first: put {shown} after `{name}`"))
+}

@@ -10,6 +10,8 @@ mod score;
 mod search;
 mod simulate;
 mod solve;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 pub use diff::{Comparison, diff};

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod del;
 mod ide;
+mod explore;
 mod manual;
 mod support;
 #[cfg(unix)]

@@ -1,1 +1,89 @@
+//! Rewrites that keep a game the same, and planted changes that do not.
 
+use super::*;
+use crate::explore::tests::{MAZE, spell};
+
+fn within(first: &str, second: &str, limits: Limits) -> (Game, Comparison) {
+    let [first, second] = [first, second].map(Game::from_text);
+    let result = diff(&first, &second, &limits, &Monitor::default()).unwrap();
+    (first, result)
+}
+
+/// The kind of difference and its play, which must be the same in both directions.
+fn separated(first: &str, second: &str) -> Option<String> {
+    let [forth, back] = [(first, second), (second, first)].map(|(first, second)| {
+        match within(first, second, Limits::default()) {
+            (game, Comparison::Different { difference, is_shortest: true }) => {
+                Some(format!("{}: {}", difference.kind, spell(&game, &difference.moves)))
+            }
+            (_, Comparison::Same { .. }) => None,
+            (_, other) => panic!("{other:?}"),
+        }
+    });
+    assert_eq!(forth, back);
+    forth
+}
+
+#[test]
+fn states_and_unreachable_rules_do_not_matter() {
+    assert_eq!(separated(MAZE, &MAZE.replace("(at ", "(step ").replace("astray", "lost")), None);
+    assert_eq!(separated(MAZE, &format!("{MAZE} (<= (legal p 2) (true (at 16)))")), None);
+    assert_eq!(separated(MAZE, &format!("{MAZE} (<= (goal p 7) (true (at 3)))")), None);
+}
+
+#[test]
+fn layout_and_the_names_of_variables_need_no_search() {
+    let other = MAZE.replace("?b", "?bit").replace('\n', " ; note\n").to_uppercase();
+    assert_eq!(within(MAZE, &other, Limits::default()).1, Comparison::SameRules);
+}
+
+#[test]
+fn changes_that_only_one_line_of_play_reaches() {
+    let ones = |count: usize| vec!["1"; count].join(" ");
+    let planted = |head: &str, step: usize| {
+        format!("{MAZE} (<= {head} (true (at {step})) (not (true astray)))")
+    };
+    assert_eq!(separated(MAZE, &planted("(legal p 2)", 15)), Some(format!("legal: {}", ones(15))));
+    assert_eq!(separated(MAZE, &planted("terminal", 14)), Some(format!("terminal: {}", ones(14))));
+    assert_eq!(separated(MAZE, &planted("(goal p 0)", 16)), Some(format!("goal: {}", ones(16))));
+    let percept = planted("(sees p hello) (does p 1)", 12);
+    assert_eq!(separated(MAZE, &percept), Some(format!("sees: {}", ones(13))));
+}
+
+#[test]
+fn roles_are_matched_by_name() {
+    let rest = "(legal a x) (legal b y) (<= (next over) (does a x)) (<= terminal (true over))";
+    let with = |roles: &str| format!("{roles} {rest} (goal a 100) (goal b 0)");
+    let ordered = with("(role a) (role b)");
+    assert_eq!(separated(&ordered, &with("(role b) (role a) (unused 1)")), None);
+    assert_eq!(separated(&ordered, &with("(role a) (role b) (role c)")).unwrap(), "roles: ");
+    let blind = with("(role a) (role b) (<= (sees a it) (true over))");
+    assert_eq!(separated(&ordered, &blind).unwrap(), "information: ");
+}
+
+#[test]
+fn knowledge_is_compared_by_what_it_allows() {
+    let with = |condition: &str| {
+        format!(
+            "(role p) (role q) (role random) (init start) (legal p wait) (legal q wait)
+             (<= (legal random ?s) (true start) (side ?s)) (side heads) (side tails)
+             (<= (legal random noop) (not (true start))) (<= (next ?s) (does random ?s))
+             (<= (sees p ?s) (does random ?s)) (<= terminal (true noop))
+             (<= (legal p call) {condition})"
+        )
+    };
+    let told = with("(knows p (true heads))");
+    assert_eq!(separated(&told, &with("(true heads)")), None);
+    let untold = with("(knows q (true heads))");
+    assert_eq!(separated(&told, &untold).unwrap(), "legal: wait,wait,heads");
+}
+
+#[test]
+fn past_its_budget_it_samples_and_says_so() {
+    let limits = Limits { budget: 2, games: 20, ..Limits::default() };
+    let (_, open) = within(MAZE, &MAZE.replace("astray", "lost"), limits);
+    assert!(open.message().starts_with("No difference found. Sampled") && open.limit().is_some());
+    let (_, found) = within(MAZE, &MAZE.replace("p 100", "p 99"), limits);
+    assert!(matches!(found, Comparison::Different { is_shortest: false, .. }));
+    assert!(found.message().contains("only the first has 100; only the second has 99"));
+}

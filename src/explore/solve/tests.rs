@@ -1,1 +1,66 @@
+//! Solving small games whose plays can be counted by hand.
 
+use super::*;
+use crate::explore::tests::{MAZE, spell};
+
+/// Stop now or go on, for ever.
+const LOOP: &str = "(role p) (legal p stop) (legal p go) (goal p 100)
+    (<= (next over) (does p stop)) (<= terminal (true over))";
+
+fn solved(text: &str, max_plays: Option<u64>, max_steps: usize) -> Solutions {
+    solve(&Game::from_text(text), max_plays, max_steps, &Monitor::default()).unwrap()
+}
+
+fn listed(solutions: &Solutions) -> Vec<String> {
+    solutions.plays().map(|play| spell(&solutions.game, &play.moves)).collect()
+}
+
+fn flag(solutions: &Solutions) -> Option<&'static str> {
+    let Error::Limit { flag, .. } = solutions.limit.clone()? else { return None };
+    Some(flag)
+}
+
+#[test]
+fn plays_are_counted_without_being_listed() {
+    let solutions = solved(MAZE, None, 16);
+    assert_eq!((solutions.count.to_string().as_str(), flag(&solutions)), ("65536", None));
+    assert_eq!(solutions.summary()[0].text, "65,536 plays in all.");
+}
+
+#[test]
+fn the_limit_on_steps_keeps_the_plays_found() {
+    let solutions = solved(LOOP, None, 3);
+    assert_eq!(listed(&solutions), ["stop", "go stop", "go go stop"]);
+    assert_eq!(flag(&solutions), Some("--max-steps"));
+    assert!(!solutions.is_complete);
+}
+
+#[test]
+fn the_limit_on_plays_counts_only_if_there_are_more() {
+    let solutions = solved(LOOP, Some(2), 100);
+    assert_eq!(listed(&solutions), ["stop", "go stop"]);
+    assert_eq!(flag(&solutions), Some("--max-plays"));
+    assert_eq!(flag(&solved(MAZE, Some(65_536), 100)), None);
+}
+
+#[test]
+fn a_game_that_is_over_at_once_has_the_empty_play() {
+    assert_eq!(listed(&solved("(role p) (legal p go) terminal (goal p 100)", None, 0)), [""]);
+}
+
+#[test]
+fn without_a_solution_it_says_where_the_last_histories_died() {
+    let text = MAZE.replace("(bit ?b))", "(bit ?b) (not (true (at 3))))");
+    let rows = solved(&text, None, 100).summary();
+    assert!(rows[0].text.contains("8 histories died at step 3, with no legal move for p"));
+    assert!(rows[1].text.ends_with("1 › 2 › 4 › 8"));
+    assert_eq!(rows[2].play.as_ref().unwrap().len(), 3);
+}
+
+#[test]
+fn it_can_be_cancelled() {
+    let monitor = Monitor::default();
+    monitor.control.cancel();
+    let outcome = solve(&Game::from_text(LOOP), None, usize::MAX, &monitor);
+    assert_eq!(outcome.err(), Some(Error::Cancelled));
+}

@@ -38,7 +38,7 @@ fn is_judged(analysis: &Analysis, rule: &Rule) -> bool {
     !(rule.body.is_empty()
         || rule.span.is_generated()
         || DECLARATIONS.contains(&rule.head.name.key())
-        || analysis.silences(Kind::NeverFires.code()))
+        || analysis.silences_at(Kind::NeverFires.code(), rule.span))
 }
 
 /// The body as one formula; nothing for a rule without a meaning, which play cannot be using.

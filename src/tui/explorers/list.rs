@@ -7,6 +7,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::explore::{Row, Tone};
 use crate::tui::Theme;
+use crate::tui::text::wrap;
 
 /// For the mark of the selected row.
 const MARGIN: u16 = 2;
@@ -121,17 +122,4 @@ fn shorten(text: &str, width: usize) -> String {
     let head = fitting(&mut text.chars(), width / 2);
     let tail = fitting(&mut text.chars().rev(), width - width / 2 - 1);
     head.into_iter().chain(['…']).chain(tail.into_iter().rev()).collect()
-}
-
-fn wrap(text: &str, width: usize) -> Vec<String> {
-    let mut lines = vec![String::new()];
-    for word in text.split_inclusive(' ') {
-        let line = lines.last_mut().expect("there is a first line");
-        if line.trim().is_empty() || line.width() + word.trim_end().width() <= width {
-            line.push_str(word);
-        } else {
-            lines.push(format!("  {word}"));
-        }
-    }
-    lines
 }

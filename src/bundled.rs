@@ -129,3 +129,30 @@ pub fn file(name: &str) -> Option<File> {
 pub fn template() -> &'static str {
     include_str!("../games/template.kif")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_file_in_the_folder_is_embedded() {
+        for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/games")).unwrap() {
+            let name = entry.unwrap().file_name().into_string().unwrap();
+            let (stem, extension) = name.rsplit_once('.').unwrap();
+            let found = file(if extension == "play" { &name } else { stem });
+            assert!(found.is_some_and(|it| it.name == name) || stem == "template", "{name}");
+        }
+    }
+
+    #[test]
+    fn every_play_expects_something() {
+        for play in games().iter().flat_map(|game| game.plays) {
+            assert!(play.text.contains("(expect "), "{}", play.name);
+        }
+    }
+
+    #[test]
+    fn hanabi_is_its_second_configuration() {
+        assert_eq!(file("hanabi-2").unwrap().text, HANABI.file.text);
+    }
+}

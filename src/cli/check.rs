@@ -8,7 +8,7 @@ use super::{Failure, Output, load};
 use crate::check::Analysis;
 use crate::explore::counted;
 use crate::strategy;
-use crate::syntax::{self, Diagnostic, FileId, Source};
+use crate::syntax::{self, Diagnostic, Source};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -68,21 +68,11 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 }
 
 fn review(game: Source, strategy: Option<Source>) -> (Vec<Diagnostic>, Vec<Source>) {
-    let alone = Analysis::of(game);
-    let mut of_game = alone.review();
-    let Some(strategy) = strategy else { return (of_game, alone.sources) };
-    // The game's own warnings are best told before the strategy renames its relations.
-    let both = strategy::enrich(alone.sources[0].clone(), strategy);
-    let mut of_both = both.review();
-    let is_among = |found: &Diagnostic, others: &[Diagnostic]| {
-        others.iter().any(|other| (other.code, other.span) == (found.code, found.span))
+    let analysis = match strategy {
+        Some(strategy) => strategy::enrich(game, strategy),
+        None => Analysis::of(game),
     };
-    of_game.retain(|found| found.code != "unused-relation" || is_among(found, &of_both));
-    of_both
-        .retain(|found| found.span.file == FileId::STRATEGY || is_among(found, &both.diagnostics));
-    of_both.retain(|found| !is_among(found, &of_game));
-    of_game.extend(of_both);
-    (of_game, both.sources)
+    (strategy::review(&analysis), analysis.sources)
 }
 
 fn to_json(found: &Diagnostic, sources: &[Source]) -> serde_json::Value {

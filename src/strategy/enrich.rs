@@ -1,9 +1,11 @@
 //! Joins a game and a strategy: as rules that keep their places in both files, or as one text.
 
+use rustc_hash::FxHashSet;
+
 use super::conditions;
 use super::transform::{self, Renaming};
 use crate::check::Analysis;
-use crate::syntax::{self, Diagnostic, FileId, Notation, Parsed, Severity, Source};
+use crate::syntax::{self, Diagnostic, FileId, Notation, Parsed, Severity, Source, Span};
 
 /// The game narrowed by the strategy, with the diagnostics of both files.
 pub fn enrich(game: Source, strategy: Source) -> Analysis {
@@ -39,12 +41,30 @@ pub fn is_enriched(analysis: &Analysis) -> bool {
     analysis.sources.len() > 1
 }
 
+/// Every diagnostic of a game, as [`Analysis::review`] gives them, and of its strategy if it has one.
+pub fn review(analysis: &Analysis) -> Vec<Diagnostic> {
+    let mut found = analysis.review();
+    if !is_enriched(analysis) {
+        return found;
+    }
+    let places = |list: &[Diagnostic]| -> FxHashSet<_> { list.iter().map(place).collect() };
+    let (in_both, essential) = (places(&found), places(&analysis.diagnostics));
+    found.retain(|it| it.span.file == FileId::STRATEGY || essential.contains(&place(it)));
+    // The game's own warnings are best told before its relations are renamed.
+    let mut of_game = Analysis::of(analysis.sources[0].clone()).review();
+    of_game.retain(|it| !essential.contains(&place(it)));
+    of_game.retain(|it| it.code != "unused-relation" || in_both.contains(&place(it)));
+    found.extend(of_game);
+    found.sort_by_key(|it| it.span);
+    found
+}
+
+fn place(found: &Diagnostic) -> (&'static str, Span) {
+    (found.code, found.span)
+}
+
 /// The game's findings in its own words, and those that the strategy adds.
 fn merge(mut of_game: Vec<Diagnostic>, of_both: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let still_found =
-        |old: &Diagnostic| of_both.iter().any(|new| (new.code, new.span) == (old.code, old.span));
-    // What only the strategy reads is in use.
-    of_game.retain(|old| old.code != "unused" || still_found(old));
     let game_is_sound = !of_game.iter().any(Diagnostic::is_error);
     let is_new = |found: &Diagnostic| {
         found.span.file == FileId::STRATEGY
@@ -53,6 +73,8 @@ fn merge(mut of_game: Vec<Diagnostic>, of_both: Vec<Diagnostic>) -> Vec<Diagnost
     };
     of_game.extend(of_both.into_iter().map(blame_strategy).filter(is_new));
     of_game.sort_by_key(|found| found.span);
+    // Both rules for `legal` lead to the same fault.
+    of_game.dedup_by_key(|found| place(found));
     of_game
 }
 
@@ -90,7 +112,9 @@ pub fn enriched_text(game: &Source, strategy: &Source) -> Result<String, Vec<Dia
     }
     text += BRIDGE_COMMENT;
     for rule in transform::bridge() {
-        text += &format!("{}\n", syntax::show_rule(&rule, Notation::Prefix));
+        // Definition 2 gives `ep_legal` two arities.
+        let shown = syntax::show_rule(&rule, Notation::Prefix);
+        text += &format!("{shown} ; gdlide: allow arity-mismatch\n");
     }
     if let Some(rule) = transform::perfect_information(&rules, &added) {
         text += "\n; The game has perfect information. Beside `knows`, that takes a rule.\n";

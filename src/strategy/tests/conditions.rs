@@ -1,6 +1,7 @@
 //! Each broken condition of Definition 3 is one error, at its line in the strategy.
 
 use super::{GUESS, enriched};
+use crate::strategy::review;
 use crate::syntax::FileId;
 
 #[track_caller]
@@ -20,7 +21,7 @@ fn check(strategy: &str, expected: &[(&str, usize)]) {
 #[test]
 fn an_empty_strategy_has_no_findings() {
     for strategy in ["", "; nothing yet\n", "% nothing yet\n"] {
-        assert_eq!(enriched(GUESS, strategy).diagnostics, []);
+        assert_eq!(review(&enriched(GUESS, strategy)), []);
     }
 }
 
@@ -112,7 +113,7 @@ fn a_strategy_must_be_stratified() {
 #[test]
 fn a_strategy_cannot_read_the_move_being_made() {
     let strategy = "\n(<= (ep_legal ann ?m) (src_legal ann ?m) (does random (toss heads)))";
-    check(strategy, &[("legal-needs-does", 2)]);
+    check(strategy, &[("depends-on-does", 2)]);
 }
 
 #[test]
@@ -127,4 +128,16 @@ fn a_game_that_reads_knowledge_gets_a_warning() {
     let analysis = enriched(&format!("{GUESS}(<= terminal (knows (true won)))"), "");
     let codes: Vec<_> = analysis.diagnostics.iter().map(|it| it.code).collect();
     assert_eq!(codes, ["strategy-changes-knowledge"]);
+}
+
+#[test]
+fn a_review_covers_both_files() {
+    let game = format!("{GUESS}(lucky heads) (spare tails)");
+    let strategy = "(<= (ep_legal ann (call ?s)) (src_legal ann (call ?s)) (lucky ?s)) (idle ann)";
+    let analysis = enriched(&game, strategy);
+    let words = review(&analysis).into_iter().map(|it| {
+        (it.code, &analysis.sources[usize::from(it.span.file.0)].text()[it.span.range()])
+    });
+    let unused = |word| ("unused-relation", word);
+    assert_eq!(words.collect::<Vec<_>>(), [unused("(spare tails)"), unused("(idle ann)")]);
 }

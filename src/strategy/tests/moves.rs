@@ -24,6 +24,10 @@ fn after(game: &Game, play: &str) -> Position {
     end
 }
 
+fn legal(position: &Position, role: usize) -> Vec<String> {
+    position.legal(role).iter().map(|&choice| position.game().prefix(choice)).collect()
+}
+
 #[test]
 fn moves_are_the_strategys_the_games_or_the_fallback() {
     let game = running(GUESS, HONEST);
@@ -70,11 +74,11 @@ fn knowledge_in_a_strategy_leaves_plain_gdl_its_perfect_information() {
         crate::bundled::game("tic-tac-toe").unwrap().file.text,
         "(<= (ep_legal o (mark 1 1)) (src_legal o (mark 1 1)) (knows o (true (cell 2 2 x))))",
     );
-    after(&game, "(step (x (mark 2 2))) (expect (not (legal o (mark 1 2))))");
+    assert_eq!(legal(&after(&game, "(step (x (mark 2 2)))"), 1), ["(mark 1 1)"]);
 }
 
 #[test]
 fn an_implicit_role_still_ranges_over_the_roles() {
     let game = running(&format!("{GUESS}(legal ?r rest)"), HONEST);
-    after(&game, "(expect (and (legal ann rest) (legal random rest)))");
+    assert_eq!(legal(&after(&game, ""), 0), ["noop", "rest"]);
 }

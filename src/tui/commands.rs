@@ -110,7 +110,7 @@ macro_rules! table {
 }
 
 const FILES: &[Entry<File>] = table! {
-    File::Save, ANY, [Key::ctrl('s')], "Save, and replay the moves on the new rules";
+    File::Save, ANY, [Key::ctrl('s')], "Save";
     File::SaveAs, ANY, [Key::alt('s')], "Save as";
     File::Run, ANY, [Key::f(5)], "Run the edited rules without saving";
     File::Open, ANY, [Key::ctrl('o')], "Open a game";

@@ -7,6 +7,7 @@ pub const INTRODUCTION: &[&str] = &[
     "Choose a move for each role in Moves and press Enter. State, Knowledge and Histories follow.",
     "Press w on any line to learn why it holds, or why not. Backspace steps back.",
     "Press e to edit the rules, Ctrl-S to replay the moves on them, and Esc to return to Moves.",
+    "Plain letters and signs are commands in every pane but the editor. Ctrl-P finds any command.",
     "In the gutter, ● marks a rule that fires here, ○ one that does not, ✗ an error, ! a warning.",
 ];
 

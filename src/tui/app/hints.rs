@@ -35,9 +35,9 @@ impl App {
                 Dialog::Question(_) => &[("←→", "choose"), ("Enter", "accept")],
                 Dialog::Help(_) => &[("↑↓ PageDown", "scroll")],
                 Dialog::Prompt(prompt) if matches!(prompt.kind, Kind::Search(_)) => {
-                    &[("↑↓", "matches")]
+                    &[("↑↓", "matches"), ("Enter", "accept")]
                 }
-                Dialog::Prompt(_) => &[],
+                Dialog::Prompt(_) => &[("Enter", "accept")],
             };
             return (plain(own), plain(&[("Esc", "close")]));
         }

@@ -8,7 +8,7 @@ use ratatui::widgets::Widget;
 
 use super::{Outcome, centred, frame};
 use crate::tui::text::{clip, wrap};
-use crate::tui::{Key, Theme, commands, manual};
+use crate::tui::{Key, Pane, Scope, Theme, commands, manual};
 
 #[derive(Default)]
 pub struct Help {
@@ -54,12 +54,23 @@ impl Help {
         for (title, entries) in commands::SECTIONS.iter() {
             lines.extend([Line::default(), Line::styled(*title, theme.heading)]);
             for entry in entries {
-                let keys = format!("  {:<22}", manual::keys(entry).join("  "));
+                let keys = if entry.keys.is_empty() {
+                    "in the palette".into()
+                } else {
+                    manual::keys(entry).join("  ")
+                };
+                let keys = format!("  {keys:<22}");
                 let room = width.saturating_sub(keys.chars().count() + entry.title.len() + 2);
+                let place = match entry.scope {
+                    Scope::In(panes) if panes != [Pane::Editor] => {
+                        format!("in {}", manual::place(entry))
+                    }
+                    _ => String::new(),
+                };
                 lines.push(Line::from(vec![
                     Span::styled(keys, theme.key),
                     Span::raw(entry.title),
-                    Span::styled(format!("  {}", clip(&manual::place(entry), room)), theme.dimmed),
+                    Span::styled(format!("  {}", clip(&place, room)), theme.dimmed),
                 ]));
             }
         }

@@ -38,7 +38,9 @@ fn frame(title: &str, area: Rect, buffer: &mut Buffer, theme: &Theme) -> Rect {
 
 /// A box of at most this size, centred from side to side and near the top.
 fn centred(screen: Rect, width: u16, height: u16) -> Rect {
-    let (width, height) = (width.min(screen.width), height.min(screen.height));
-    let top = ((screen.height - height) / 2).min(screen.height / 8);
+    // A sliver of the panes at its side would only distract.
+    let width = if width + 6 > screen.width { screen.width } else { width };
+    let top = screen.height.saturating_sub(22) / 5;
+    let height = height.min(screen.height - 2 * top);
     Rect::new(screen.x + (screen.width - width) / 2, screen.y + top, width, height)
 }

@@ -121,7 +121,7 @@ impl<T: Clone> Picker<T> {
 
     pub fn draw(&mut self, screen: Rect, buffer: &mut Buffer, theme: &Theme) -> Position {
         let width = (self.widths.0 + self.widths.1 + 8).clamp(50, WIDEST);
-        let area = centred(screen, width as u16, self.items.len().clamp(1, MOST_ROWS) as u16 + 3);
+        let area = centred(screen, width as u16, self.shown.len().clamp(1, MOST_ROWS) as u16 + 3);
         let inside = frame(&self.title, area, buffer, theme);
         let line = Rect { height: inside.height.min(1), ..inside };
         self.list = Rect { y: line.bottom(), height: inside.height - line.height, ..inside };

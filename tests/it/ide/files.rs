@@ -193,3 +193,17 @@ fn game_and_strategy_are_both_edited_and_both_reload() {
     folder.write("game.kif", format!("; theirs\n{COUNTER}"));
     ide.press("Ctrl-T").wait_for("; theirs");
 }
+
+#[test]
+fn a_task_opens_as_its_game_and_is_compiled_again_when_it_changes() {
+    let task = include_str!("../../../src/del/tests/envelope.json");
+    let folder = Folder::with(COUNTER);
+    folder.write("task.json", task);
+    let mut ide = folder.start(&["task.json"]);
+    ide.wait_for("task.json as GDL-III").wait_for("Enter play");
+    folder.write("task.json", "{");
+    ide.wait_for("Cannot reload").wait_for("stale");
+    folder.write("task.json", task.replace("Ada", "zelda"));
+    ide.wait_for("zelda").wait_for_no("stale").press("Ctrl-S Enter").wait_for("Saved task.kif");
+    assert!(folder.read("task.kif").contains("(role zelda)"));
+}

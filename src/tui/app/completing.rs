@@ -72,7 +72,8 @@ impl App {
 
     fn list_candidates(&mut self) {
         let Some(live) = &self.desk.project.live else { return };
-        let values = |(name, arity), argument| Vec::new();
+        let values =
+            |(name, arity), argument| live.checked.analysis.values_at(name, arity, argument);
         let notation = self.document().notation();
         self.completion.candidates =
             completion::candidates(self.buffer(), notation, &live.vocabulary, &values);

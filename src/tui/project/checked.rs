@@ -29,8 +29,7 @@ pub struct Reviewed {
 impl Reviewed {
     pub fn of(checked: Checked) -> Reviewed {
         let analysis = &checked.analysis;
-        let (diagnostics, vocabulary) =
-            (analysis.diagnostics.clone(), Vocabulary::of(&analysis.rules));
+        let (diagnostics, vocabulary) = (analysis.review(), Vocabulary::of(&analysis.rules));
         Reviewed { checked, diagnostics, vocabulary }
     }
 }
@@ -45,10 +44,16 @@ impl Snapshot {
 
     pub fn check(self, reader: &Mutex<Reader>) -> Checked {
         let source = |file: usize| Source::new(&self.0[file].0, &*self.0[file].1.0);
-        let analysis = match self.0.len() {
-            1 => Analysis::of(source(0)),
+        let analyse = || match self.0.len() {
+            1 => {
+                let parsed = reader.lock().parse(&self.0[0].1.0);
+                Analysis::of_parsed(source(0), parsed)
+            }
             _ => strategy::enrich(source(0), source(1)),
         };
+        // A long search fills the shared threads, and a save must not wait for it.
+        let own = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
+        let analysis = own.map_or_else(|_| analyse(), |threads| threads.install(analyse));
         let revisions = self.0.iter().map(|(_, (_, revision))| *revision).collect();
         Checked { analysis: Arc::new(analysis), revisions }
     }

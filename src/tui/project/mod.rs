@@ -124,7 +124,7 @@ impl Project {
     fn set_live(&mut self, reviewed: Reviewed) {
         // Freeing the rules of a large game takes longer than a frame.
         let old = self.live.replace(reviewed);
-        rayon::spawn(move || drop(old));
+        let _ = std::thread::Builder::new().spawn(move || drop(old));
     }
 
     pub fn is_checked(&self) -> bool {

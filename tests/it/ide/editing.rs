@@ -12,7 +12,7 @@ fn saved(folder: &Folder, ide: &mut Terminal) -> String {
 fn a_typed_rule_is_indented_and_completed() {
     let folder = Folder::with(COUNTER);
     let mut ide = folder.edit();
-    ide.wait_until("the check", |ide| !ide.text().contains("Checking"));
+    ide.press("F8").wait_for("No problems");
     ide.press("Ctrl-End").type_text("(<= (last ?n)\r(su").wait_for("▸ (succ ?n ?m)");
     ide.type_text("\t?n 3)\r(tr")
         .wait_for("▸ (true ?fact)")

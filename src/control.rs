@@ -18,7 +18,10 @@ pub struct Progress {
 
 /// A shared handle on one computation. Clones refer to the same one.
 #[derive(Debug, Clone, Default)]
-pub struct Control(Arc<Shared>);
+pub struct Control {
+    shared: Arc<Shared>,
+    is_quiet: bool,
+}
 
 #[derive(Debug, Default)]
 struct Shared {
@@ -28,20 +31,27 @@ struct Shared {
 
 impl Control {
     pub fn cancel(&self) {
-        self.0.cancelled.store(true, Ordering::Relaxed);
+        self.shared.cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Fails once the computation is cancelled; cheap enough for inner loops.
     #[inline]
     pub fn check(&self) -> Result<()> {
-        if self.0.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.shared.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub fn report(&self, unit: &'static str, done: u64, total: Option<u64>) {
-        *self.0.progress.lock() = Progress { unit, done, total };
+        if !self.is_quiet {
+            *self.shared.progress.lock() = Progress { unit, done, total };
+        }
+    }
+
+    /// A handle for a part of the computation whose progress would hide that of the whole.
+    pub fn quiet(&self) -> Control {
+        Control { shared: self.shared.clone(), is_quiet: true }
     }
 
     pub fn progress(&self) -> Progress {
-        self.0.progress.lock().clone()
+        self.shared.progress.lock().clone()
     }
 }

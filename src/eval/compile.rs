@@ -1,0 +1,298 @@
+//! Compiles the clauses of a relation into steps, for one shape of call.
+
+use super::clause::{Clause, Goal, Pattern, RelationId, Variable};
+use super::order::{Orderer, Turn};
+use super::plan::{Build, Call, Match, Plan, ProcedureId, Procedures, Rules, Shape, Step};
+use super::program::{Level, Program};
+use super::term::with_stack;
+use super::unify::Substitution;
+
+/// How many steps may run between two looks at the stack.
+const STEPS_PER_STACK_CHECK: usize = 32;
+
+pub fn compile(
+    program: &Program,
+    procedures: &mut Procedures,
+    orderer: &mut Orderer,
+    id: ProcedureId,
+    clauses: &[Clause],
+) -> Rules {
+    let (relation, shapes) = (procedures.all[id].relation, procedures.all[id].shapes.clone());
+    let mut plans = Vec::new();
+    let mut registers = 0;
+    for clause in clauses {
+        let mut substitution = Substitution::new(clause.variables);
+        let mut slots = Slots::default();
+        let mut fits = |(shape, arg)| {
+            let asked = slots.pattern(shape, &mut substitution);
+            substitution.unify(&asked, arg)
+        };
+        if !shapes.iter().zip(&clause.head).all(&mut fits) {
+            continue;
+        }
+        registers = registers.max(substitution.len());
+        let bound = vec![false; substitution.len()];
+        let component = program.traits(relation).component;
+        plans.push(
+            Compiler { program, procedures, orderer, substitution, bound, component }
+                .plan(clause, &slots),
+        );
+    }
+    Rules::new(plans, registers)
+}
+
+/// Variables that stand for a call's inputs and outputs.
+#[derive(Default)]
+struct Slots {
+    inputs: Vec<Pattern>,
+    outputs: Vec<Pattern>,
+}
+
+impl Slots {
+    fn pattern(&mut self, shape: &Shape, substitution: &mut Substitution) -> Pattern {
+        let list = match shape {
+            Shape::In => &mut self.inputs,
+            Shape::Out => &mut self.outputs,
+            Shape::Same(output) => return self.outputs[*output].clone(),
+            Shape::Any => return substitution.fresh(),
+            Shape::Apply(functor, args) => {
+                return Pattern::Apply(
+                    *functor,
+                    args.iter().map(|arg| self.pattern(arg, substitution)).collect(),
+                );
+            }
+        };
+        let variable = substitution.fresh();
+        list.push(variable.clone());
+        variable
+    }
+}
+
+/// The parts of one call, as its arguments are gone through.
+#[derive(Default)]
+struct Arguments {
+    inputs: Vec<Build>,
+    outputs: Vec<Pattern>,
+}
+
+struct Compiler<'a> {
+    program: &'a Program,
+    procedures: &'a mut Procedures,
+    orderer: &'a mut Orderer,
+    substitution: Substitution,
+    /// Which variables have a value in their register at this point.
+    bound: Vec<bool>,
+    component: Option<usize>,
+}
+
+impl Compiler<'_> {
+    fn plan(mut self, clause: &Clause, slots: &Slots) -> Plan {
+        let (inputs, outputs) = (self.resolved(&slots.inputs), self.resolved(&slots.outputs));
+        let inputs = inputs.iter().map(|input| self.matcher(input)).collect();
+        let steps = match &clause.fault {
+            Some(fault) => vec![Step::Fail(fault.clone())],
+            None => self.conjunction(&clause.body, Some(&outputs)),
+        };
+        Plan { inputs, steps }
+    }
+
+    fn resolved(&self, patterns: &[Pattern]) -> Vec<Pattern> {
+        patterns.iter().map(|pattern| self.substitution.resolve(pattern)).collect()
+    }
+
+    fn has_value(&self, resolved: &Pattern) -> bool {
+        resolved.all_variables(&|variable| self.bound[variable])
+    }
+
+    /// Visits the registers of the variables that a goal shares with the conjunction around it.
+    fn each_register(&self, goal: &Goal, visit: &mut impl FnMut(Variable)) {
+        goal.each_variable(&mut |variable| self.substitution.value(variable).each_variable(visit));
+    }
+
+    /// Steps that end by emitting the given tuple, or else just succeed. Binds nothing outside.
+    fn conjunction(&mut self, goals: &[Goal], emitted: Option<&[Pattern]>) -> Vec<Step> {
+        let before = self.bound.clone();
+        let has_value: Vec<_> =
+            (0..before.len()).map(|v| self.has_value(&self.substitution.value(v))).collect();
+        let turns = self.orderer.order(self.program, goals, &has_value);
+        let mut uses = vec![0; before.len()];
+        turns
+            .iter()
+            .for_each(|turn| self.each_register(turn.goal, &mut |register| uses[register] += 1));
+        emitted
+            .into_iter()
+            .flatten()
+            .for_each(|p| p.each_variable(&mut |register| uses[register] += 1));
+
+        let mut steps = Vec::new();
+        let mut settled_at = None;
+        for (number, turn) in turns.iter().enumerate() {
+            if emitted.is_some_and(|tuple| tuple.iter().all(|pattern| self.has_value(pattern))) {
+                settled_at.get_or_insert((number, steps.len()));
+            }
+            if number % STEPS_PER_STACK_CHECK == STEPS_PER_STACK_CHECK - 1 {
+                steps.push(Step::Deepen);
+            }
+            steps.push(with_stack(|| self.step(turn, &uses)));
+        }
+        // Once the tuple is settled, one proof of the rest per world is enough.
+        if let Some((number, place)) = settled_at
+            && steps[place..].iter().any(branches_out)
+        {
+            let rest = steps.split_off(place);
+            steps.push(self.filter(
+                vec![rest],
+                false,
+                turns[number..].iter().map(|turn| turn.goal),
+            ));
+        }
+        steps.extend(
+            emitted.map(|tuple| Step::Emit(tuple.iter().map(|p| self.builder(p)).collect())),
+        );
+        self.bound = before;
+        steps
+    }
+
+    /// `uses` counts each register's occurrences in the conjunction.
+    fn step(&mut self, turn: &Turn, uses: &[usize]) -> Step {
+        match turn.goal {
+            Goal::Atom { relation, args } => Step::Call(self.call(*relation, args, uses)),
+            Goal::Compare { left, right, equal } => {
+                let [left, right] =
+                    [left, right].map(|side| self.builder(&self.substitution.resolve(side)));
+                Step::Compare { left, right, equal: *equal }
+            }
+            Goal::Not { goals, .. } => {
+                let denied = self.conjunction(goals, None);
+                self.filter(vec![denied], true, goals)
+            }
+            Goal::Or { branches, binds, .. } => {
+                let mut outputs = Vec::new();
+                for &variable in binds {
+                    self.substitution.value(variable).each_variable(&mut |register| {
+                        let output = Pattern::Variable(register);
+                        if !self.bound[register] && uses[register] > 1 && !outputs.contains(&output)
+                        {
+                            outputs.push(output);
+                        }
+                    });
+                }
+                let emitted = Some(outputs.as_slice()).filter(|outputs| !outputs.is_empty());
+                let compiled =
+                    branches.iter().map(|branch| self.conjunction(branch, emitted)).collect();
+                if outputs.is_empty() {
+                    return self.filter(compiled, false, [turn.goal]);
+                }
+                Step::Collect {
+                    branches: compiled,
+                    outputs: outputs.iter().map(|o| self.matcher(o)).collect(),
+                }
+            }
+        }
+    }
+
+    fn filter<'g>(
+        &self,
+        branches: Vec<Vec<Step>>,
+        negated: bool,
+        goals: impl IntoIterator<Item = &'g Goal>,
+    ) -> Step {
+        let is_plain =
+            |step: &Step| matches!(step, Step::Call(_) | Step::Compare { .. } | Step::Check { .. });
+        if self.program.traits_of(goals).level == Level::Static
+            && branches.iter().flatten().all(is_plain)
+        {
+            Step::Check { branches, negated }
+        } else {
+            Step::Filter { branches, negated }
+        }
+    }
+
+    fn call(&mut self, relation: RelationId, args: &[Pattern], uses: &[usize]) -> Call {
+        let is_recursive = self.component.is_some()
+            && self.program.traits(relation).component == self.component
+            && !self.program.is_question(relation);
+        let mut parts = Arguments::default();
+        let shapes =
+            args.iter().map(|arg| self.shape(arg, false, is_recursive, uses, &mut parts)).collect();
+        Call {
+            procedure: self.procedures.id(self.program, relation, shapes),
+            inputs: parts.inputs,
+            outputs: parts.outputs.iter().map(|output| self.matcher(output)).collect(),
+        }
+    }
+
+    /// A recursive call passes on no value from inside a term, and no structure but the literal's
+    /// own, or `(<= (p ?x) (p (f ?x)))` would ask about ever larger terms. It is never more general
+    /// than the literal, so rules that cannot unify with that are never run.
+    fn shape(
+        &self,
+        arg: &Pattern,
+        is_nested: bool,
+        is_recursive: bool,
+        uses: &[usize],
+        parts: &mut Arguments,
+    ) -> Shape {
+        let value = match arg {
+            Pattern::Apply(functor, args) => {
+                let shapes =
+                    args.iter().map(|arg| self.shape(arg, true, is_recursive, uses, parts));
+                return Shape::Apply(*functor, shapes.collect());
+            }
+            _ => self.substitution.resolve(arg),
+        };
+        let may_grow = is_recursive && is_nested && !matches!(value, Pattern::Symbol(_));
+        match value {
+            _ if self.has_value(&value) && !may_grow => {
+                parts.inputs.push(self.builder(&value));
+                Shape::In
+            }
+            Pattern::Apply(..) if !is_recursive => self.shape(&value, true, false, uses, parts),
+            Pattern::Variable(register) if !self.bound[register] && uses[register] == 1 => {
+                Shape::Any
+            }
+            _ => match parts.outputs.iter().position(|output| *output == value) {
+                Some(output) => Shape::Same(output),
+                None => {
+                    parts.outputs.push(value);
+                    Shape::Out
+                }
+            },
+        }
+    }
+
+    fn builder(&self, resolved: &Pattern) -> Build {
+        match resolved {
+            Pattern::Symbol(symbol) => Build::Constant(*symbol),
+            Pattern::Variable(register) => Build::Register(*register),
+            Pattern::Apply(functor, args) => {
+                let build =
+                    Build::Apply(*functor, args.iter().map(|arg| self.builder(arg)).collect());
+                let is_ground = resolved.all_variables(&|_| false);
+                let constant =
+                    is_ground.then(|| build.value(&[], &self.program.terms).ok()).flatten();
+                constant.map_or(build, Build::Constant)
+            }
+        }
+    }
+
+    fn matcher(&mut self, resolved: &Pattern) -> Match {
+        match resolved {
+            Pattern::Symbol(symbol) => Match::Constant(*symbol),
+            Pattern::Variable(register) if self.bound[*register] => Match::Equal(*register),
+            Pattern::Variable(register) => {
+                self.bound[*register] = true;
+                Match::Bind(*register)
+            }
+            Pattern::Apply(functor, args) => {
+                Match::Apply(*functor, args.iter().map(|arg| self.matcher(arg)).collect())
+            }
+        }
+    }
+}
+
+/// Whether the steps after this one may run more than once.
+fn branches_out(step: &Step) -> bool {
+    matches!(step, Step::Collect { .. })
+        || matches!(step, Step::Call(call) if !call.outputs.is_empty())
+}

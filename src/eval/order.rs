@@ -1,0 +1,175 @@
+//! Chooses the order of a conjunction's goals from estimates of how many answers each gives.
+
+use rustc_hash::FxHashMap;
+
+use super::clause::{Goal, Pattern, RelationId, Variable};
+use super::program::{Definition, Level, Program};
+
+/// Authors tend to write a good order, so a later goal goes first only if it is this much better.
+const AUTHOR_BIAS: f64 = 3.0;
+/// Deeper than this, and past this many rules of a relation, estimates are guesses.
+const MAX_DEPTH: usize = 10;
+const SAMPLED_RULES: usize = 32;
+
+/// A goal's turn in a conjunction.
+pub struct Turn<'a> {
+    pub goal: &'a Goal,
+    /// An `or` that runs early, for its values, without the tests that cannot run yet.
+    /// It has another turn later.
+    pub is_partial: bool,
+    answers: f64,
+}
+
+#[derive(Default)]
+pub struct Orderer {
+    /// By relation and by which arguments have values.
+    estimates: FxHashMap<(RelationId, Vec<bool>), f64>,
+    depth: usize,
+}
+
+fn unbound(goal: &Goal, bound: &[bool]) -> Vec<Variable> {
+    let mut found = Vec::new();
+    goal.each_variable(&mut |variable| {
+        if !bound[variable] && !found.contains(&variable) {
+            found.push(variable);
+        }
+    });
+    found
+}
+
+/// Tests run cheapest first. Those that need other worlds wait until nothing else is left.
+fn test_rank(program: &Program, goal: &Goal) -> Option<u8> {
+    let mut rank = 0;
+    let mut uses_knowledge = false;
+    goal.each_relation(&mut |relation| {
+        let traits = program.traits(relation);
+        let is_derived = matches!(program.definition(relation), Definition::Rules(_));
+        uses_knowledge |= traits.uses_knowledge;
+        rank = rank.max(1 + u8::from(traits.level > Level::Static) + 2 * u8::from(is_derived));
+    });
+    (!uses_knowledge).then_some(rank)
+}
+
+impl Orderer {
+    /// Goals whose variables never get values are left out, which happens only in a partial `or`.
+    pub fn order<'a>(
+        &mut self,
+        program: &Program,
+        goals: &'a [Goal],
+        bound: &[bool],
+    ) -> Vec<Turn<'a>> {
+        let mut bound = bound.to_vec();
+        let mut pending: Vec<&Goal> = goals.iter().collect();
+        let mut turns = Vec::new();
+        let test = |goal| Turn { goal, is_partial: false, answers: 0.7 };
+        loop {
+            let is_ready = |goal: &Goal| unbound(goal, &bound).is_empty();
+            let ready =
+                pending.extract_if(.., |goal| is_ready(goal) && test_rank(program, goal).is_some());
+            let mut ready: Vec<_> = ready.collect();
+            ready.sort_by_cached_key(|goal| test_rank(program, goal));
+            turns.extend(ready.into_iter().map(test));
+            let Some((place, turn)) = self.generator(program, &pending, &bound) else {
+                turns.extend(pending.into_iter().filter(|goal| is_ready(goal)).map(test));
+                return turns;
+            };
+            match turn.goal {
+                Goal::Or { binds, .. } => binds.iter().for_each(|&variable| bound[variable] = true),
+                goal => goal.each_variable(&mut |variable| bound[variable] = true),
+            }
+            if !turn.is_partial {
+                pending.remove(place);
+            }
+            turns.push(turn);
+        }
+    }
+
+    /// The best goal that gives some variable a value.
+    fn generator<'a>(
+        &mut self,
+        program: &Program,
+        pending: &[&'a Goal],
+        bound: &[bool],
+    ) -> Option<(usize, Turn<'a>)> {
+        let mut best: Option<(usize, Turn)> = None;
+        for (place, &goal) in pending.iter().enumerate() {
+            let open = unbound(goal, bound);
+            let (answers, is_partial) = match goal {
+                Goal::Atom { relation, args }
+                    if !open.is_empty() && !program.is_question(*relation) =>
+                {
+                    (self.atom(program, *relation, args, bound, open.len()), false)
+                }
+                Goal::Or { branches, binds, .. } if open.iter().any(|v| binds.contains(v)) => {
+                    let answers =
+                        branches.iter().map(|branch| self.conjunction(program, branch, bound));
+                    (answers.sum(), open.iter().any(|variable| !binds.contains(variable)))
+                }
+                _ => continue,
+            };
+            let is_better = |(_, other): &(usize, Turn)| {
+                (is_partial, answers * AUTHOR_BIAS) < (other.is_partial, other.answers)
+            };
+            if best.as_ref().is_none_or(is_better) {
+                best = Some((place, Turn { goal, is_partial, answers }));
+            }
+        }
+        best
+    }
+
+    fn conjunction(&mut self, program: &Program, goals: &[Goal], bound: &[bool]) -> f64 {
+        self.order(program, goals, bound).iter().map(|turn| turn.answers).product()
+    }
+
+    fn atom(
+        &mut self,
+        program: &Program,
+        relation: RelationId,
+        args: &[Pattern],
+        bound: &[bool],
+        open: usize,
+    ) -> f64 {
+        let given: Vec<bool> = args.iter().map(|arg| arg.all_variables(&|v| bound[v])).collect();
+        let guess = 0.75 * 4f64.powi(open.min(16) as i32);
+        let clauses = match program.definition(relation) {
+            Definition::State | Definition::Knows(_) => return guess,
+            Definition::Moves => return 1.5,
+            Definition::Facts(facts) if facts.count == 0 => return 0.0,
+            Definition::Facts(facts) => {
+                let fixed = facts.variety().iter().zip(&given).filter(|(_, given)| **given);
+                return (facts.count as f64
+                    / fixed.map(|(&values, _)| values as f64).product::<f64>())
+                .max(1.0);
+            }
+            Definition::Rules(clauses) => clauses,
+        };
+        let key = (relation, given);
+        if let Some(&answers) = self.estimates.get(&key) {
+            return answers;
+        }
+        if self.depth >= MAX_DEPTH {
+            return guess;
+        }
+        // The guess stands in while a recursive relation is being estimated.
+        self.estimates.insert(key.clone(), guess);
+        self.depth += 1;
+        let sample = &clauses[..clauses.len().min(SAMPLED_RULES)];
+        let mut answers = 0.0;
+        for clause in sample {
+            let mut bound = vec![false; clause.variables];
+            let mut chance = 1.0;
+            for (arg, _) in clause.head.iter().zip(&key.1).filter(|(_, given)| **given) {
+                arg.each_variable(&mut |variable| bound[variable] = true);
+                if matches!(arg, Pattern::Symbol(_)) {
+                    chance *= 0.5;
+                }
+            }
+            answers += chance * self.conjunction(program, &clause.body, &bound);
+        }
+        self.depth -= 1;
+        let answers =
+            (answers * clauses.len() as f64 / sample.len().max(1) as f64).clamp(1.0, 1e15);
+        self.estimates.insert(key, answers);
+        answers
+    }
+}

@@ -1,0 +1,210 @@
+//! The compiled form of a relation, for one way of calling it.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::clause::RelationId;
+use super::program::{Level, Program};
+use super::{Term, Terms};
+use crate::error::Result;
+
+pub type ProcedureId = usize;
+pub type Values = SmallVec<[Term; 8]>;
+
+/// How an argument is passed. Structure is kept, so `(true (cell ?x ?y b))` builds no term.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Shape {
+    In,
+    Out,
+    /// Equal to the output of this number.
+    Same(usize),
+    /// Of no interest to the caller.
+    Any,
+    Apply(Term, Vec<Shape>),
+}
+
+/// A relation with the shapes of its arguments.
+pub struct Procedure {
+    pub relation: RelationId,
+    pub shapes: Vec<Shape>,
+    pub inputs: usize,
+    pub outputs: usize,
+    pub level: Level,
+    /// Compiled at the first call, for a relation with rules.
+    pub rules: Option<Arc<Rules>>,
+}
+
+#[derive(Default)]
+pub struct Procedures {
+    pub all: Vec<Procedure>,
+    ids: FxHashMap<(RelationId, Vec<Shape>), ProcedureId>,
+}
+
+/// The rules whose heads fit a procedure.
+#[derive(Default)]
+pub struct Rules {
+    pub plans: Vec<Plan>,
+    pub registers: usize,
+    /// The input that picks rules from `by_value`.
+    pub key: Option<usize>,
+    pub by_value: FxHashMap<Term, Vec<usize>>,
+    /// The rules to try whatever the inputs are.
+    pub general: Vec<usize>,
+}
+
+pub struct Plan {
+    pub inputs: Vec<Match>,
+    pub steps: Vec<Step>,
+}
+
+pub enum Step {
+    Call(Call),
+    Compare {
+        left: Build,
+        right: Build,
+        equal: bool,
+    },
+    /// Goes on in the worlds where some branch succeeds, or with `negated` where none does.
+    Filter {
+        branches: Vec<Vec<Step>>,
+        negated: bool,
+    },
+    /// A filter of static calls, comparisons and checks: the same in every world, so it needs no sets.
+    Check {
+        branches: Vec<Vec<Step>>,
+        negated: bool,
+    },
+    /// Goes on once for each distinct tuple that the branches emit.
+    Collect {
+        branches: Vec<Vec<Step>>,
+        outputs: Vec<Match>,
+    },
+    Emit(Vec<Build>),
+    /// Makes room on the stack, in a very long body.
+    Deepen,
+    Fail(String),
+}
+
+pub struct Call {
+    pub procedure: ProcedureId,
+    pub inputs: Vec<Build>,
+    pub outputs: Vec<Match>,
+}
+
+pub enum Build {
+    Constant(Term),
+    Register(usize),
+    Apply(Term, Vec<Build>),
+}
+
+pub enum Match {
+    Bind(usize),
+    Equal(usize),
+    Constant(Term),
+    Apply(Term, Vec<Match>),
+    Skip,
+}
+
+impl Shape {
+    pub fn count(shapes: &[Shape], kind: &Shape) -> usize {
+        let within = |shape: &Shape| match shape {
+            Shape::Apply(_, args) => Shape::count(args, kind),
+            leaf => usize::from(leaf == kind),
+        };
+        shapes.iter().map(within).sum()
+    }
+}
+
+impl Procedures {
+    pub fn id(
+        &mut self,
+        program: &Program,
+        relation: RelationId,
+        shapes: Vec<Shape>,
+    ) -> ProcedureId {
+        *self.ids.entry((relation, shapes)).or_insert_with_key(|(_, shapes)| {
+            self.all.push(Procedure {
+                relation,
+                shapes: shapes.clone(),
+                inputs: Shape::count(shapes, &Shape::In),
+                outputs: Shape::count(shapes, &Shape::Out),
+                level: program.traits(relation).level,
+                rules: None,
+            });
+            self.all.len() - 1
+        })
+    }
+}
+
+impl Rules {
+    /// Indexes the plans by the input that most of them fix.
+    pub fn new(plans: Vec<Plan>, registers: usize) -> Rules {
+        let constant = |plan: &Plan, input: usize| match plan.inputs[input] {
+            Match::Constant(term) => Some(term),
+            _ => None,
+        };
+        let variety = |&input: &usize| {
+            let values = plans.iter().filter_map(|plan| constant(plan, input));
+            values.collect::<rustc_hash::FxHashSet<_>>().len()
+        };
+        let inputs = plans.first().filter(|_| plans.len() > 8).map_or(0, |plan| plan.inputs.len());
+        let mut rules =
+            Rules { key: (0..inputs).max_by_key(variety), registers, ..Rules::default() };
+        for (number, plan) in plans.iter().enumerate() {
+            match rules.key.and_then(|input| constant(plan, input)) {
+                Some(value) => rules.by_value.entry(value).or_default().push(number),
+                None => rules.general.push(number),
+            }
+        }
+        Rules { plans, ..rules }
+    }
+}
+
+impl Build {
+    #[inline]
+    pub fn value(&self, registers: &[Term], terms: &Terms) -> Result<Term> {
+        match self {
+            Build::Constant(term) => Ok(*term),
+            Build::Register(register) => Ok(registers[*register]),
+            Build::Apply(functor, args) => Build::apply(*functor, args, registers, terms),
+        }
+    }
+
+    fn apply(functor: Term, args: &[Build], registers: &[Term], terms: &Terms) -> Result<Term> {
+        let mut values = Values::new();
+        for arg in args {
+            values.push(arg.value(registers, terms)?);
+        }
+        terms.apply(functor, &values)
+    }
+}
+
+impl Match {
+    /// Matches the values in turn, binding registers on the way.
+    #[inline]
+    pub fn all(matches: &[Match], values: &[Term], registers: &mut [Term], terms: &Terms) -> bool {
+        matches.iter().zip(values).all(|(step, &value)| match step {
+            Match::Bind(register) => {
+                registers[*register] = value;
+                true
+            }
+            Match::Equal(register) => registers[*register] == value,
+            Match::Constant(term) => *term == value,
+            Match::Apply(functor, inner) => Match::inside(*functor, inner, value, registers, terms),
+            Match::Skip => true,
+        })
+    }
+
+    fn inside(
+        functor: Term,
+        matches: &[Match],
+        value: Term,
+        registers: &mut [Term],
+        terms: &Terms,
+    ) -> bool {
+        let args = terms.args(value, functor, matches.len());
+        args.is_some_and(|args| Match::all(matches, args, registers, terms))
+    }
+}

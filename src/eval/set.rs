@@ -1,0 +1,116 @@
+//! The set of worlds in which a fact holds. Each world of a block has a lane.
+
+use std::ops::Range;
+
+pub trait WorldSet: Copy + Eq + Send + Sync + 'static {
+    const LANES: usize;
+    const EMPTY: Self;
+    const FULL: Self;
+
+    fn and(&self, other: &Self) -> Self;
+    fn without(&self, other: &Self) -> Self;
+    fn unite(&mut self, other: &Self);
+    fn is_empty(&self) -> bool;
+    fn covers(&self, other: &Self) -> bool;
+    fn has(&self, lane: usize) -> bool;
+    fn insert(&mut self, lane: usize);
+    fn insert_range(&mut self, lanes: Range<usize>);
+    fn len(&self) -> usize;
+    /// Visits the lanes in ascending order.
+    fn each(&self, visit: impl FnMut(usize));
+
+    /// The lanes `0..count`.
+    fn first(count: usize) -> Self {
+        let mut set = Self::EMPTY;
+        set.insert_range(0..count);
+        set
+    }
+}
+
+/// `64 * WORDS` lanes. The loops have no early exits, so that they compile to vector operations.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(align(16))]
+pub struct Bits<const WORDS: usize>([u64; WORDS]);
+
+impl<const WORDS: usize> WorldSet for Bits<WORDS> {
+    const LANES: usize = 64 * WORDS;
+    const EMPTY: Self = Bits([0; WORDS]);
+    const FULL: Self = Bits([u64::MAX; WORDS]);
+
+    #[inline]
+    fn and(&self, other: &Self) -> Self {
+        Bits(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
+    #[inline]
+    fn without(&self, other: &Self) -> Self {
+        Bits(std::array::from_fn(|word| self.0[word] & !other.0[word]))
+    }
+
+    #[inline]
+    fn unite(&mut self, other: &Self) {
+        for word in 0..WORDS {
+            self.0[word] |= other.0[word];
+        }
+    }
+
+    #[inline]
+    fn is_empty(&self) -> bool {
+        self.0.iter().fold(0, |any, word| any | word) == 0
+    }
+
+    #[inline]
+    fn covers(&self, other: &Self) -> bool {
+        other.without(self).is_empty()
+    }
+
+    #[inline]
+    fn has(&self, lane: usize) -> bool {
+        self.0[lane / 64] >> (lane % 64) & 1 == 1
+    }
+
+    #[inline]
+    fn insert(&mut self, lane: usize) {
+        self.0[lane / 64] |= 1 << (lane % 64);
+    }
+
+    #[inline]
+    fn insert_range(&mut self, Range { mut start, end }: Range<usize>) {
+        while start < end {
+            let count = (64 - start % 64).min(end - start);
+            self.0[start / 64] |= (u64::MAX >> (64 - count)) << (start % 64);
+            start += count;
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    #[inline]
+    fn each(&self, mut visit: impl FnMut(usize)) {
+        for (index, &word) in self.0.iter().enumerate() {
+            let mut rest = word;
+            while rest != 0 {
+                visit(index * 64 + rest.trailing_zeros() as usize);
+                rest &= rest - 1;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_holds_exactly_its_lanes() {
+        for range in [0..0, 0..64, 63..65, 5..192, 64..128, 191..192] {
+            let mut set = Bits::<3>::EMPTY;
+            set.insert_range(range.clone());
+            let mut lanes = Vec::new();
+            set.each(|lane| lanes.push(lane));
+            assert_eq!(lanes, range.collect::<Vec<_>>());
+        }
+    }
+}

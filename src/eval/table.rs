@@ -1,0 +1,183 @@
+//! The answers found so far: for each input, output tuples with the worlds in which they hold.
+
+use std::ops::Range;
+
+use super::plan::{Match, Procedure, Shape};
+use super::{Term, Terms, Tuples, WorldSet};
+
+/// Distinct tuples that are still being gathered.
+pub struct Rows<S> {
+    pub tuples: Tuples,
+    pub sets: Vec<S>,
+    pub changed: bool,
+}
+
+impl<S: WorldSet> Rows<S> {
+    pub fn new() -> Rows<S> {
+        Rows { tuples: Tuples::default(), sets: Vec::new(), changed: false }
+    }
+
+    pub fn reset(&mut self, width: usize) {
+        self.tuples.reset(width);
+        self.sets.clear();
+    }
+
+    /// Returns whether the tuple is new.
+    #[inline]
+    pub fn add(&mut self, tuple: &[Term], worlds: &S) -> bool {
+        let row = self.tuples.insert(tuple);
+        let Some(set) = self.sets.get_mut(row) else {
+            self.sets.push(*worlds);
+            self.changed = true;
+            return true;
+        };
+        self.changed = self.changed || !set.covers(worlds);
+        set.unite(worlds);
+        false
+    }
+}
+
+/// Where the answers for one input are.
+#[derive(Clone, Copy)]
+pub enum Entry {
+    Closed {
+        start: u32,
+        end: u32,
+    },
+    /// Still being evaluated, at this place in the machine's stack of open calls.
+    Open(u32),
+}
+
+/// The answers of one procedure.
+pub struct Table<S> {
+    pub inputs: Tuples,
+    pub entries: Vec<Entry>,
+    width: usize,
+    rows: usize,
+    terms: Vec<Term>,
+    /// Empty in a static table, whose rows hold everywhere.
+    sets: Vec<S>,
+    is_static: bool,
+    /// Every input that has answers is listed.
+    pub is_complete: bool,
+}
+
+impl<S: WorldSet> Table<S> {
+    pub fn new(procedure: &Procedure) -> Table<S> {
+        Table {
+            inputs: Tuples::new(procedure.inputs),
+            entries: Vec::new(),
+            width: procedure.outputs,
+            rows: 0,
+            terms: Vec::new(),
+            sets: Vec::new(),
+            is_static: procedure.level == super::program::Level::Static,
+            is_complete: false,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.inputs.reset(self.inputs.width());
+        self.entries.clear();
+        self.terms.clear();
+        self.sets.clear();
+        (self.rows, self.is_complete) = (0, false);
+    }
+
+    pub fn is_unused(&self) -> bool {
+        self.entries.is_empty() && !self.is_complete
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> (&[Term], Option<&S>) {
+        (&self.terms[row * self.width..][..self.width], self.sets.get(row))
+    }
+
+    pub fn close(&mut self, entry: usize, rows: &Rows<S>) {
+        let start = self.rows as u32;
+        self.rows += rows.sets.len();
+        self.terms.extend_from_slice(rows.tuples.flat());
+        if !self.is_static {
+            self.sets.extend_from_slice(&rows.sets);
+        }
+        self.entries[entry] = Entry::Closed { start, end: self.rows as u32 };
+    }
+
+    /// Indexes all the facts that fit the procedure's shapes, in one pass.
+    pub fn fill<'a>(
+        &mut self,
+        procedure: &Procedure,
+        facts: impl Iterator<Item = (&'a [Term], &'a S)>,
+        terms: &Terms,
+    ) {
+        let inputs = procedure.inputs;
+        let matches =
+            matchers(&procedure.shapes, &mut (0..inputs), &mut (inputs..usize::MAX), inputs);
+        // Written facts may repeat, and ignored arguments make others do so.
+        let may_repeat = self.is_static || Shape::count(&procedure.shapes, &Shape::Any) > 0;
+        let mut seen = Tuples::new(inputs + self.width);
+        let mut slots = vec![Term::default(); inputs + self.width];
+        let mut outputs = Vec::new();
+        let mut sources: Vec<(usize, &S)> = Vec::new();
+        let mut repeats = Vec::new();
+        let mut counts: Vec<u32> = Vec::new();
+        for (fact, worlds) in facts {
+            if !Match::all(&matches, fact, &mut slots, terms) {
+                continue;
+            }
+            let number = if may_repeat { seen.insert(&slots) } else { sources.len() };
+            if number < sources.len() {
+                repeats.push((number, worlds));
+                continue;
+            }
+            let entry = self.inputs.insert(&slots[..inputs]);
+            counts.resize(self.inputs.len(), 0);
+            counts[entry] += 1;
+            sources.push((entry, worlds));
+            outputs.extend_from_slice(&slots[inputs..]);
+        }
+
+        let mut next_rows = Vec::with_capacity(counts.len());
+        for count in counts {
+            next_rows.push(self.rows);
+            self.entries
+                .push(Entry::Closed { start: self.rows as u32, end: self.rows as u32 + count });
+            self.rows += count as usize;
+        }
+        let mut by_row = vec![0; self.rows];
+        let mut row_of = Vec::with_capacity(self.rows);
+        for (number, &(entry, _)) in sources.iter().enumerate() {
+            by_row[next_rows[entry]] = number;
+            row_of.push(next_rows[entry]);
+            next_rows[entry] += 1;
+        }
+        self.terms
+            .extend(by_row.iter().flat_map(|number| &outputs[number * self.width..][..self.width]));
+        if !self.is_static {
+            self.sets.extend(by_row.iter().map(|&number| *sources[number].1));
+            repeats
+                .into_iter()
+                .for_each(|(number, worlds)| self.sets[row_of[number]].unite(worlds));
+        }
+        self.is_complete = true;
+    }
+}
+
+/// Matchers that put a fact's inputs and outputs in the given slots.
+fn matchers(
+    shapes: &[Shape],
+    inputs: &mut Range<usize>,
+    outputs: &mut Range<usize>,
+    first_output: usize,
+) -> Vec<Match> {
+    let matcher = |shape: &Shape| match shape {
+        Shape::In => inputs.next().map_or(Match::Skip, Match::Bind),
+        Shape::Out => outputs.next().map_or(Match::Skip, Match::Bind),
+        Shape::Same(output) => Match::Equal(first_output + output),
+        Shape::Any => Match::Skip,
+        Shape::Apply(functor, args) => {
+            Match::Apply(*functor, matchers(args, inputs, outputs, first_output))
+        }
+    };
+    shapes.iter().map(matcher).collect()
+}

@@ -1,0 +1,181 @@
+//! Ground terms, each stored once, so that equal terms have equal numbers.
+
+use std::cmp::Ordering;
+
+use hashbrown::HashTable;
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::tuples;
+use crate::error::{Error, Result};
+use crate::syntax::{Expr, Name};
+
+/// A ground term of one game. Numbers differ between runs, so no output may be ordered by them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Term(u32);
+
+const COMPOUND: u32 = 1 << 31;
+const SHARDS: usize = 32;
+
+impl Term {
+    #[inline]
+    pub fn id(self) -> u32 {
+        self.0
+    }
+}
+
+struct Symbol {
+    name: Name,
+    number: Option<i64>,
+}
+
+struct Compound {
+    functor: Term,
+    depth: u32,
+    args: SmallVec<[Term; 4]>,
+}
+
+/// Keeps two threads' locks off one cache line.
+#[derive(Default)]
+#[repr(align(64))]
+struct Shard(Mutex<HashTable<(u32, Term)>>);
+
+/// The terms of one game. Any thread may add to it.
+pub struct Terms {
+    symbols: boxcar::Vec<Symbol>,
+    by_name: RwLock<FxHashMap<Name, Term>>,
+    compounds: boxcar::Vec<Compound>,
+    shards: [Shard; SHARDS],
+    max_depth: usize,
+}
+
+impl Terms {
+    pub fn new(max_depth: usize) -> Terms {
+        Terms {
+            symbols: boxcar::Vec::new(),
+            by_name: RwLock::default(),
+            compounds: boxcar::Vec::new(),
+            shards: Default::default(),
+            max_depth,
+        }
+    }
+
+    /// A symbol keeps the spelling with which it is first given.
+    pub fn symbol(&self, name: Name) -> Term {
+        *self.by_name.write().entry(name).or_insert_with(|| {
+            Term(self.symbols.push(Symbol { name, number: name.key().parse().ok() }) as u32)
+        })
+    }
+
+    /// The spelling under which a symbol was first given, if it was.
+    pub fn spelling(&self, name: Name) -> Name {
+        self.by_name.read().get(&name).map_or(name, |&symbol| self.name(symbol))
+    }
+
+    pub fn apply(&self, functor: Term, args: &[Term]) -> Result<Term> {
+        let spread = |short: u32| u64::from(short) << 32 | u64::from(short);
+        let hash = tuples::hash(u64::from(functor.0) << 20, args);
+        let short = hash as u32;
+        let mut shard = self.shards[(hash >> 40) as usize % SHARDS].0.lock();
+        let is_it = |&(other, term): &(u32, Term)| {
+            other == short
+                && self.args(term, functor, args.len()).is_some_and(|a| tuples::same(a, args))
+        };
+        if let Some(&(_, term)) = shard.find(spread(short), is_it) {
+            return Ok(term);
+        }
+        let depth = |&arg: &Term| self.compound(arg).map_or(0, |compound| compound.depth);
+        let depth = 1 + args.iter().map(depth).max().unwrap_or(0);
+        if depth as usize > self.max_depth {
+            let (name, max) = (self.name(functor), self.max_depth);
+            let what = format!("a term with `{name}` is nested more than {max} deep");
+            return Err(Error::Limit { what, flag: "--max-term-depth" });
+        }
+        let term = Term(
+            self.compounds.push(Compound { functor, depth, args: args.into() }) as u32 | COMPOUND,
+        );
+        shard.insert_unique(spread(short), (short, term), |&(short, _)| spread(short));
+        Ok(term)
+    }
+
+    #[inline]
+    fn compound(&self, term: Term) -> Option<&Compound> {
+        if term.0 & COMPOUND == 0 { None } else { self.compounds.get((term.0 ^ COMPOUND) as usize) }
+    }
+
+    /// The arguments, if the term applies this functor to this many.
+    #[inline]
+    pub fn args(&self, term: Term, functor: Term, arity: usize) -> Option<&[Term]> {
+        let (found, args) = self.parts(term);
+        (found == functor && args.len() == arity).then_some(args)
+    }
+
+    /// A symbol is its own functor, with no arguments.
+    #[inline]
+    pub fn parts(&self, term: Term) -> (Term, &[Term]) {
+        self.compound(term).map_or((term, &[]), |compound| (compound.functor, &compound.args))
+    }
+
+    fn name(&self, symbol: Term) -> Name {
+        self.symbols[symbol.0 as usize].name
+    }
+
+    pub fn of(&self, expr: &Expr) -> Result<Term> {
+        if expr.is_variable {
+            return Err(Error::Invalid(format!(
+                "the variable {expr} stands where a value is needed"
+            )));
+        }
+        let functor = self.symbol(expr.name);
+        if expr.args.is_empty() {
+            return Ok(functor);
+        }
+        let args: SmallVec<[Term; 8]> =
+            expr.args.iter().map(|arg| self.of(arg)).collect::<Result<_>>()?;
+        self.apply(functor, &args)
+    }
+
+    pub fn expr(&self, term: Term) -> Expr {
+        let (functor, args) = self.parts(term);
+        let args = with_stack(|| args.iter().map(|&arg| self.expr(arg)).collect());
+        Expr { name: self.name(functor), args, ..Expr::default() }
+    }
+
+    /// By name, with numbers first and by value, and then by arguments.
+    pub fn compare(&self, mut left: Term, mut right: Term) -> Ordering {
+        while left != right {
+            let ((a, left_args), (b, right_args)) = (self.parts(left), self.parts(right));
+            if a != b {
+                let key = |symbol: Term| {
+                    let Symbol { name, number } = self.symbols[symbol.0 as usize];
+                    (number.is_none(), number, name)
+                };
+                return key(a).cmp(&key(b));
+            }
+            match left_args.iter().zip(right_args).find(|(a, b)| a != b) {
+                Some((&a, &b)) => (left, right) = (a, b),
+                None => return left_args.len().cmp(&right_args.len()),
+            }
+        }
+        Ordering::Equal
+    }
+
+    /// Where a term stands in a sorted list.
+    pub fn position(&self, sorted: &[Term], term: Term) -> Option<usize> {
+        if sorted.len() <= 64 {
+            return sorted.iter().position(|&other| other == term);
+        }
+        sorted.binary_search_by(|&other| self.compare(other, term)).ok()
+    }
+
+    pub fn sort(&self, terms: &mut [Term]) {
+        terms.sort_unstable_by(|&left, &right| self.compare(left, right));
+    }
+}
+
+/// Runs a step of a recursion whose depth the input decides.
+#[inline]
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(512 << 10, 16 << 20, work)
+}

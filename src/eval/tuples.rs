@@ -1,0 +1,96 @@
+//! Numbers the distinct tuples of one width in the order they are met.
+
+use hashbrown::HashTable;
+
+use super::Term;
+
+/// Up to this many tuples, a scan beats hashing.
+const SCANNED: usize = 6;
+
+#[derive(Debug, Clone, Default)]
+pub struct Tuples {
+    width: usize,
+    len: usize,
+    terms: Vec<Term>,
+    index: HashTable<u32>,
+}
+
+#[inline]
+pub fn hash(seed: u64, terms: &[Term]) -> u64 {
+    let mix = |hash: u64, term: &Term| {
+        (hash + u64::from(term.id())).wrapping_mul(0xf135_7aea_2e62_a9c5) >> 1
+    };
+    let hash = terms.iter().fold(seed, mix);
+    (hash ^ hash >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(26)
+}
+
+/// Quicker than `==` on short slices, which calls into the C library.
+#[inline]
+pub fn same(left: &[Term], right: &[Term]) -> bool {
+    left.len() == right.len() && left.iter().zip(right).all(|(a, b)| a == b)
+}
+
+impl Tuples {
+    pub fn new(width: usize) -> Tuples {
+        Tuples { width, ..Tuples::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    #[inline]
+    pub fn get(&self, number: usize) -> &[Term] {
+        &self.terms[number * self.width..][..self.width]
+    }
+
+    /// All tuples, one after the other.
+    pub fn flat(&self) -> &[Term] {
+        &self.terms
+    }
+
+    #[inline]
+    pub fn find(&self, tuple: &[Term]) -> Option<usize> {
+        if self.len <= SCANNED {
+            return (0..self.len).find(|&number| same(self.get(number), tuple));
+        }
+        let found = self.index.find(hash(0, tuple), |&n| same(self.get(n as usize), tuple));
+        found.map(|&number| number as usize)
+    }
+
+    /// The tuple's number, which equals the former `len` if it is new.
+    #[inline]
+    pub fn insert(&mut self, tuple: &[Term]) -> usize {
+        self.find(tuple).unwrap_or_else(|| self.push(tuple))
+    }
+
+    /// Adds a tuple that is known to be new.
+    pub fn push(&mut self, tuple: &[Term]) -> usize {
+        self.terms.extend(tuple.iter().copied());
+        self.len += 1;
+        if self.len > SCANNED {
+            let Tuples { width, terms, index, .. } = self;
+            let hash_of = |&number: &u32| hash(0, &terms[number as usize * *width..][..*width]);
+            for number in index.len() as u32..self.len as u32 {
+                index.insert_unique(hash_of(&number), number, hash_of);
+            }
+        }
+        self.len - 1
+    }
+
+    /// Forgets the tuples but keeps the memory, unless wiping it would cost more than they did.
+    pub fn reset(&mut self, width: usize) {
+        if !self.index.is_empty() {
+            if self.index.capacity() > 256 * self.index.len() {
+                self.index = HashTable::new();
+            }
+            self.index.clear();
+        }
+        self.terms.clear();
+        (self.width, self.len) = (width, 0);
+    }
+}

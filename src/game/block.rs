@@ -1,0 +1,57 @@
+//! Blocks of worlds, and turning facts per world into worlds per fact and back.
+
+use std::hash::Hash;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::lists::Lists;
+use crate::eval::{Bits, Term, WorldSet};
+
+/// Wide enough to share each join among many worlds; narrow enough that a block has few distinct
+/// facts even when every world has its own.
+pub type Block = Bits<8>;
+pub const LANES: usize = Block::LANES;
+/// Below this, starting a thread costs more than it saves.
+pub const BLOCKS_PER_THREAD: usize = 2;
+
+/// The items that fall in one block when `total` are dealt out in order.
+pub fn span(block: usize, total: usize) -> Range<usize> {
+    block * LANES..total.min((block + 1) * LANES)
+}
+
+/// Gathers the lanes that each key is given, keeping keys in the order they are met.
+pub struct Gather<K> {
+    numbers: FxHashMap<K, usize>,
+    pub sets: Vec<(K, Block)>,
+}
+
+impl<K: Copy + Eq + Hash> Gather<K> {
+    pub fn new() -> Gather<K> {
+        Gather { numbers: FxHashMap::default(), sets: Vec::new() }
+    }
+
+    #[inline]
+    pub fn lanes(&mut self, key: K) -> &mut Block {
+        let number = *self.numbers.entry(key).or_insert_with(|| {
+            self.sets.push((key, Block::EMPTY));
+            self.sets.len() - 1
+        });
+        &mut self.sets[number].1
+    }
+}
+
+/// For each of the chosen lanes in ascending order, the terms that hold there, in the rows' order.
+pub fn by_lane<S: WorldSet>(rows: &[(Term, S)], chosen: &S) -> Lists<Term> {
+    let mut ranks = vec![0; S::LANES];
+    let mut count = 0;
+    chosen.each(|lane| {
+        ranks[lane] = count;
+        count += 1;
+    });
+    Lists::grouped(count, Term::default(), |sorter| {
+        for (term, lanes) in rows {
+            lanes.and(chosen).each(|lane| sorter.put(ranks[lane], *term));
+        }
+    })
+}

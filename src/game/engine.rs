@@ -1,0 +1,159 @@
+//! What stays the same through a game: its program, roles and initial state, and idle machines.
+
+use std::sync::Arc;
+
+use super::block::Block;
+use super::pool::{Lease, Pool};
+use super::{Options, Role};
+use crate::check::Analysis;
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::eval::{Machine, Program, Query, RelationId, Term, Terms, WorldSet};
+use crate::syntax::{Expr, Formula, Name, Signature};
+
+pub struct Engine {
+    pub analysis: Arc<Analysis>,
+    pub options: Options,
+    pub program: Arc<Program>,
+    pub keywords: Keywords,
+    pub roles: Vec<Term>,
+    pub knowers: Vec<Role>,
+    pub random: Option<Role>,
+    /// In the order of term numbers, as every stored state is.
+    pub initial_state: Vec<Term>,
+    /// The relations that K is made of, each with whether it stands under common knowledge.
+    pub watched: Vec<(Signature, bool)>,
+    pub uses_knowledge: bool,
+    pub has_perfect_information: bool,
+    machines: Arc<Pool<Block>>,
+}
+
+pub struct Keywords {
+    pub legal: RelationId,
+    pub next: RelationId,
+    pub sees: RelationId,
+    pub terminal: RelationId,
+    pub goal: RelationId,
+}
+
+impl Engine {
+    pub fn new(analysis: Arc<Analysis>, options: Options, control: &Control) -> Result<Engine> {
+        if let Some(error) = analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
+            return Err(Error::Invalid(format!("the game has errors: {}", error.message)));
+        }
+        let terms = Terms::new(options.max_term_depth);
+        let knower = knower_formula(&options);
+        let program =
+            Arc::new(Program::new(&analysis, &knower, terms, options.max_facts, control)?);
+        let relation = |word, arity| program.relation_of((Name::new(word), arity));
+        let machines = Arc::new(Pool::new(program.clone()));
+        let mut machine = machines.lease(control);
+        machine.load(Block::first(1), Vec::new(), None);
+        let mut values = |word| -> Result<Vec<Term>> {
+            Ok(machine
+                .values_of(relation(word, 1), &[])?
+                .into_iter()
+                .map(|(term, _)| term)
+                .collect())
+        };
+        let (mut roles, mut initial_state) = (values("role")?, values("init")?);
+        initial_state.sort_unstable_by_key(|fact| fact.id());
+        let named = analysis.rules.iter().filter(|rule| rule.head.is("role", 1));
+        let named: Vec<Term> =
+            named.filter_map(|rule| program.terms.of(&rule.head.args[0]).ok()).collect();
+        let place =
+            |role: &Term| named.iter().position(|named| named == role).unwrap_or(usize::MAX);
+        program.terms.sort(&mut roles);
+        roles.sort_by_cached_key(place);
+
+        let chance = program.terms.symbol(Name::new("random"));
+        let random = roles.iter().position(|&role| role == chance);
+        let (watched, uses_knowledge) = watched(&analysis);
+        let has_percepts = analysis.rules.iter().any(|rule| rule.head.is("sees", 2));
+        Ok(Engine {
+            keywords: Keywords {
+                legal: relation("legal", 2),
+                next: relation("next", 1),
+                sees: relation("sees", 2),
+                terminal: relation("terminal", 0),
+                goal: relation("goal", 2),
+            },
+            knowers: (0..roles.len())
+                .filter(|&role| options.random_knows || Some(role) != random)
+                .collect(),
+            has_perfect_information: !has_percepts && !uses_knowledge && random.is_none(),
+            analysis,
+            options,
+            program,
+            roles,
+            random,
+            initial_state,
+            watched,
+            uses_knowledge,
+            machines,
+        })
+    }
+
+    pub fn terms(&self) -> &Terms {
+        &self.program.terms
+    }
+
+    pub fn role_of(&self, name: Term) -> Option<Role> {
+        self.roles.iter().position(|&role| role == name)
+    }
+
+    pub fn query(&self, formula: &Expr) -> Result<Query> {
+        self.program.query(formula, &self.analysis.scoping)
+    }
+
+    pub fn machine(&self, control: &Control) -> Lease<Block> {
+        self.machines.lease(control)
+    }
+
+    /// A role's moves, percepts or goals, in the order in which they are shown.
+    pub fn sorted<S: WorldSet>(
+        &self,
+        machine: &mut Machine<S>,
+        relation: RelationId,
+        role: Role,
+    ) -> Result<Vec<(Term, S)>> {
+        let rows = machine.values_of(relation, &[self.roles[role]])?;
+        let mut order: Vec<usize> = (0..rows.len()).collect();
+        order.sort_unstable_by(|&a, &b| self.terms().compare(rows[a].0, rows[b].0));
+        Ok(order.into_iter().map(|row| rows[row]).collect())
+    }
+
+    pub fn too_many_worlds(&self, step: usize) -> Error {
+        let what = format!("step {step} has more than {} worlds", self.options.max_worlds);
+        Error::Limit { what, flag: "--max-worlds" }
+    }
+}
+
+fn knower_formula(options: &Options) -> Expr {
+    let role = Expr::apply("role", vec![Expr::variable("r")]);
+    let is_no_chance = Expr::apply("distinct", vec![Expr::variable("r"), Expr::symbol("random")]);
+    if options.random_knows { role } else { Expr::apply("and", vec![role, is_no_chance]) }
+}
+
+/// The relations that stand directly under `knows`, and whether any rule has a `knows` at all.
+fn watched(analysis: &Analysis) -> (Vec<(Signature, bool)>, bool) {
+    let mut watched = Vec::new();
+    let mut uses_knowledge = false;
+    let mut pending: Vec<&Expr> = analysis.rules.iter().flat_map(|rule| &rule.body).collect();
+    while let Some(literal) = pending.pop() {
+        match literal.formula() {
+            Formula::Atom(_) | Formula::Distinct(..) => {}
+            Formula::Not(_) | Formula::Or(_) | Formula::And(_) => pending.extend(&literal.args),
+            Formula::Knows(role, inner) => {
+                uses_knowledge = true;
+                pending.push(inner);
+                if matches!(inner.formula(), Formula::Atom(_)) {
+                    watched.push((inner.signature(), role.is_none()));
+                }
+            }
+        }
+    }
+    watched.sort();
+    watched.dedup();
+    (watched, uses_knowledge)
+}

@@ -1,0 +1,161 @@
+//! How each world descends from those of the step before. It outlives the model, which is far
+//! larger, and is all that listing and counting histories needs.
+
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+use num_integer::Integer;
+use rustc_hash::FxHashMap;
+
+use super::counts::Counts;
+use super::outlook::{Edge, Outlook};
+use super::{JointMove, World};
+use crate::control::Control;
+use crate::error::Result;
+
+pub struct Lineage {
+    /// The step before, and the moves it offered.
+    before: Option<(Arc<Lineage>, Arc<Outlook>)>,
+    links: Links,
+    /// Histories per world.
+    pub counts: Counts,
+}
+
+/// The edges into each world, gathered in ascending order of edges.
+#[derive(Default)]
+pub struct Links {
+    len: usize,
+    /// A world with its first edge. Until the next run, each world's is the same joint move from the
+    /// next parent, so a round of forced moves takes almost no memory.
+    runs: Vec<(u32, Edge)>,
+    /// Further edges, where histories merge.
+    merged: Vec<(u32, Edge)>,
+}
+
+impl Links {
+    pub fn add(&mut self, world: World, edge: Edge) {
+        if world < self.len {
+            return self.merged.push((world as u32, edge));
+        }
+        self.len += 1;
+        if self.runs.last().is_none_or(|&run| along(run, world) != edge) {
+            self.runs.push((world as u32, edge));
+        }
+    }
+
+    /// Every edge with the world it leads to.
+    fn all(&self) -> impl Iterator<Item = (World, Edge)> {
+        let ends = self.runs.iter().skip(1).map(|run| run.0 as usize).chain([self.len]);
+        let firsts = self.runs.iter().zip(ends);
+        let firsts = firsts.flat_map(|(&run, end)| {
+            (run.0 as usize..end).map(move |world| (world, along(run, world)))
+        });
+        firsts.chain(self.merged.iter().map(|&(world, edge)| (world as usize, edge)))
+    }
+}
+
+fn along((first, edge): (u32, Edge), world: World) -> Edge {
+    Edge { world: edge.world + (world as u32 - first), joint: edge.joint }
+}
+
+impl Lineage {
+    pub fn root() -> Lineage {
+        Lineage { before: None, links: Links::default(), counts: Counts::Ones }
+    }
+
+    pub fn new(before: Arc<Lineage>, outlook: Arc<Outlook>, mut links: Links) -> Lineage {
+        links.merged.sort_unstable();
+        let one = BigUint::from(1u8);
+        let counts = before.counts.advance(links.len, || {
+            links.all().map(|(world, edge)| (world, edge.world as usize, &one))
+        });
+        Lineage { before: Some((before, outlook)), links, counts }
+    }
+
+    /// The edges into a world, ascending.
+    fn edges(&self, world: World) -> impl Iterator<Item = Edge> {
+        let Links { runs, merged, .. } = &self.links;
+        let run = runs[..runs.partition_point(|run| run.0 as usize <= world)].last();
+        let further = merged[merged.partition_point(|link| (link.0 as usize) < world)..].iter();
+        let further = further.take_while(move |link| link.0 as usize == world).map(|link| link.1);
+        run.map(|&run| along(run, world)).into_iter().chain(further)
+    }
+
+    /// The world that an edge leads to, if it is in this model.
+    pub fn world_of(&self, edge: Edge) -> Option<World> {
+        let Links { runs, merged, len } = &self.links;
+        let (first, start) = *runs[..runs.partition_point(|run| run.1 <= edge)].last()?;
+        let world = (first + (edge.world - start.world)) as usize;
+        if world < *len && self.edges(world).next() == Some(edge) {
+            return Some(world);
+        }
+        merged.iter().find(|link| link.1 == edge).map(|link| link.0 as usize)
+    }
+
+    pub fn parents(&self, world: World) -> Vec<(World, JointMove)> {
+        let Some((_, outlook)) = &self.before else { return Vec::new() };
+        self.edges(world).map(|edge| (edge.world as usize, outlook.joint_move(edge))).collect()
+    }
+
+    /// How many of a world's histories come before those through one of its edges.
+    pub fn histories_before(&self, world: World, edge: Edge) -> BigUint {
+        let Some((before, _)) = &self.before else { return BigUint::ZERO };
+        let earlier = self.edges(world).take_while(|other| *other != edge);
+        before.counts.sum(&earlier.map(|other| other.world).collect::<Vec<_>>())
+    }
+
+    /// A world's history of this number, which is below the world's count.
+    pub fn history(&self, mut world: World, index: &BigUint) -> Vec<JointMove> {
+        let mut index = index.clone();
+        let mut moves = Vec::new();
+        let mut lineage = self;
+        while let Some((before, outlook)) = &lineage.before {
+            let holds_index = |edge: &Edge| {
+                let count = before.counts.get(edge.world as usize);
+                let is_inside = index < count;
+                if !is_inside {
+                    index -= count;
+                }
+                is_inside
+            };
+            let edge =
+                lineage.edges(world).find(holds_index).expect("the index is below the count");
+            moves.push(outlook.joint_move(edge));
+            (world, lineage) = (edge.world as usize, before);
+        }
+        moves.reverse();
+        moves
+    }
+
+    /// Numbers in proportion to the worlds' probabilities, if every role picks uniformly.
+    pub fn weights(&self, control: &Control) -> Result<Counts> {
+        let steps = std::iter::successors(Some(self), |step| {
+            step.before.as_ref().map(|(before, _)| &**before)
+        });
+        let mut weights = Counts::Ones;
+        for step in steps.collect::<Vec<_>>().into_iter().rev() {
+            control.check()?;
+            let Some((_, outlook)) = &step.before else { continue };
+            let sizes = outlook.joint_counts().filter(|&size| size > 0);
+            let mut shares: FxHashMap<u64, BigUint> =
+                sizes.map(|size| (size, size.into())).collect();
+            let whole = shares.values().fold(BigUint::from(1u8), |whole, size| whole.lcm(size));
+            shares.iter_mut().for_each(|(size, share)| *share = &whole / size);
+            let link = |(world, edge): (World, Edge)| {
+                (world, edge.world as usize, &shares[&outlook.joint_count(edge.world as usize)])
+            };
+            weights = weights.advance(step.links.len, || step.links.all().map(link));
+        }
+        Ok(weights)
+    }
+}
+
+/// Without recursion, since a play may be very long.
+impl Drop for Lineage {
+    fn drop(&mut self) {
+        let mut before = self.before.take();
+        while let Some(mut lineage) = before.and_then(|(lineage, _)| Arc::into_inner(lineage)) {
+            before = lineage.before.take();
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Random plays. Without `knows` they run side by side, one in each lane of a block.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use fastrand::Rng;
+use rustc_hash::FxHashMap;
+
+use super::block::{LANES, by_lane};
+use super::engine::Engine;
+use super::pool::Pool;
+use super::{Game, JointMove, Role, parallel};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::eval::{Bits, Machine, Term, WorldSet};
+
+/// Plays of one game share most of their facts, so wider blocks pay off here.
+type Wide = Bits<64>;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Playout {
+    pub steps: usize,
+    pub ending: Ending,
+    /// Per role, at a terminal position.
+    pub goals: Vec<Vec<Term>>,
+    pub moves: Vec<JointMove>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Terminal,
+    DeadEnd(Role),
+    StepLimit,
+}
+
+#[derive(Clone, Copy)]
+struct Brief {
+    max_steps: usize,
+    record: bool,
+}
+
+impl Game {
+    /// How many plays one thread runs at once. Fewer than this per thread take almost as long.
+    pub fn playouts_per_batch(&self) -> usize {
+        if self.uses_knowledge() { 1 } else { Wide::LANES }
+    }
+
+    /// One uniformly random play per seed, each the same whatever else is in the batch
+    /// and for any number of threads. `record` keeps the moves.
+    pub fn playouts(
+        &self,
+        seeds: &[u64],
+        max_steps: usize,
+        record: bool,
+        control: &Control,
+    ) -> Result<Vec<Playout>> {
+        let brief = Brief { max_steps, record };
+        let (quiet, done) = (control.quiet(), AtomicU64::new(0));
+        let wide = Arc::new(Pool::<Wide>::new(self.engine.program.clone()));
+        let narrow = |seeds: &[u64]| {
+            let run =
+                |seeds| side_by_side(&self.engine, &mut self.engine.machine(&quiet), seeds, brief);
+            Ok(seeds.chunks(LANES).map(run).collect::<Result<Vec<_>>>()?.concat())
+        };
+        let batches: Vec<_> = seeds.chunks(self.playouts_per_batch()).collect();
+        let plays = parallel::map(batches.len(), 1, |batch| {
+            let plays = match batches[batch] {
+                &[seed] if self.uses_knowledge() => vec![self.playout(seed, brief, &quiet)?],
+                seeds if seeds.len() <= LANES => narrow(seeds)?,
+                seeds => match side_by_side(&self.engine, &mut wide.lease(&quiet), seeds, brief) {
+                    Err(Error::Limit { .. }) => narrow(seeds)?,
+                    plays => plays?,
+                },
+            };
+            let count = plays.len() as u64;
+            control.report(
+                "games",
+                done.fetch_add(count, Ordering::Relaxed) + count,
+                Some(seeds.len() as u64),
+            );
+            Ok(plays)
+        })?;
+        Ok(plays.into_iter().flatten().collect())
+    }
+
+    fn playout(&self, seed: u64, brief: Brief, control: &Control) -> Result<Playout> {
+        let mut rng = Rng::with_seed(seed);
+        let mut position = self.start(control)?;
+        let roles = 0..self.roles().len();
+        let ending = loop {
+            if position.is_terminal() {
+                break Ending::Terminal;
+            }
+            if let Some(role) = roles.clone().find(|&role| position.legal(role).is_empty()) {
+                break Ending::DeadEnd(role);
+            }
+            if position.step() == brief.max_steps {
+                break Ending::StepLimit;
+            }
+            let pick = |role| {
+                position.legal(role)[draw(&mut rng, position.legal(role).len() as u32) as usize]
+            };
+            position = position.play(&roles.clone().map(pick).collect::<Vec<_>>(), control)?;
+        };
+        Ok(Playout {
+            steps: position.step(),
+            ending,
+            goals: roles.map(|role| position.goals(role).to_vec()).collect(),
+            moves: if brief.record { position.history() } else { Vec::new() },
+        })
+    }
+}
+
+#[inline]
+fn draw(rng: &mut Rng, choices: u32) -> u32 {
+    if choices == 1 { 0 } else { rng.u32(..choices) }
+}
+
+fn side_by_side<S: WorldSet>(
+    engine: &Engine,
+    machine: &mut Machine<S>,
+    seeds: &[u64],
+    brief: Brief,
+) -> Result<Vec<Playout>> {
+    let roles = 0..engine.roles.len();
+    let blank = Playout {
+        steps: 0,
+        ending: Ending::Terminal,
+        goals: vec![Vec::new(); roles.len()],
+        moves: Vec::new(),
+    };
+    let mut plays = vec![blank; seeds.len()];
+    let mut rngs: Vec<Rng> = seeds.iter().map(|&seed| Rng::with_seed(seed)).collect();
+    let mut live = S::first(seeds.len());
+    let mut state: Vec<_> = engine.initial_state.iter().map(|&fact| (fact, live)).collect();
+    // Goals can be costly, so the final states wait and are judged together.
+    let (mut ended, mut final_state) = (S::EMPTY, FxHashMap::<Term, S>::default());
+    for step in 0.. {
+        let mut finish = |live: &mut S, lanes: S, ending| {
+            lanes.each(|lane| (plays[lane].steps, plays[lane].ending) = (step, ending));
+            *live = live.without(&lanes);
+        };
+        machine.load(live, state, None);
+        let terminal = machine.holds(engine.keywords.terminal, 0)?;
+        if !terminal.is_empty() {
+            for (fact, lanes) in machine.state() {
+                final_state.entry(*fact).or_insert(S::EMPTY).unite(&lanes.and(&terminal));
+            }
+            ended.unite(&terminal);
+            finish(&mut live, terminal, Ending::Terminal);
+        }
+        let mut legal = Vec::new();
+        for role in roles.clone() {
+            legal.push(if live.is_empty() {
+                Vec::new()
+            } else {
+                engine.sorted(machine, engine.keywords.legal, role)?
+            });
+            let stuck = legal[role].iter().fold(live, |stuck, (_, lanes)| stuck.without(lanes));
+            finish(&mut live, stuck, Ending::DeadEnd(role));
+        }
+        if step == brief.max_steps || live.is_empty() {
+            let rest = live;
+            finish(&mut live, rest, Ending::StepLimit);
+            break;
+        }
+        let mut moves = Vec::new();
+        for (&role, legal) in engine.roles.iter().zip(legal) {
+            moves.extend(
+                choose(legal, &live, &mut rngs).map(|(chosen, lanes)| ([role, chosen], lanes)),
+            );
+        }
+        if brief.record {
+            live.each(|lane| plays[lane].moves.push(Vec::new()));
+            for ([_, chosen], lanes) in &moves {
+                lanes.each(|lane| plays[lane].moves[step].push(*chosen));
+            }
+        }
+        machine.load_moves(moves);
+        state = machine.values_of(engine.keywords.next, &[])?;
+        state.retain_mut(|(_, lanes)| {
+            *lanes = lanes.and(&live);
+            !lanes.is_empty()
+        });
+    }
+    if !ended.is_empty() {
+        machine.load(
+            ended,
+            final_state.into_iter().filter(|(_, lanes)| !lanes.is_empty()).collect(),
+            None,
+        );
+        for role in roles {
+            let goals = by_lane(&engine.sorted(machine, engine.keywords.goal, role)?, &ended);
+            let mut ranks = 0..;
+            ended.each(|lane| {
+                plays[lane].goals[role] = goals.get(ranks.next().unwrap_or(0)).to_vec()
+            });
+        }
+    }
+    Ok(plays)
+}
+
+/// Narrows each legal move to the lanes that pick it.
+fn choose<S: WorldSet>(
+    mut legal: Vec<(Term, S)>,
+    live: &S,
+    rngs: &mut [Rng],
+) -> impl Iterator<Item = (Term, S)> + use<S> {
+    legal.iter_mut().for_each(|(_, lanes)| *lanes = lanes.and(live));
+    if legal.len() > 1 {
+        let mut countdowns = vec![0u32; rngs.len()];
+        legal.iter().for_each(|(_, lanes)| lanes.each(|lane| countdowns[lane] += 1));
+        live.each(|lane| countdowns[lane] = draw(&mut rngs[lane], countdowns[lane]));
+        let mut undecided = *live;
+        for (_, lanes) in &mut legal {
+            let mut picked = S::EMPTY;
+            lanes.and(&undecided).each(|lane| match countdowns[lane] {
+                0 => picked.insert(lane),
+                _ => countdowns[lane] -= 1,
+            });
+            undecided = undecided.without(&picked);
+            *lanes = picked;
+        }
+    }
+    legal.into_iter().filter(|(_, lanes)| !lanes.is_empty())
+}

@@ -1,6 +1,6 @@
 //! The tree of everything played, which outlives reloads of the rules.
 
-use super::{Entry, Step};
+use super::{Entry, Play, Step};
 use crate::game::Position;
 use crate::syntax::Expr;
 
@@ -46,9 +46,13 @@ impl Timeline {
         self.nodes[node].ahead
     }
 
+    pub fn children(&self, node: NodeId) -> &[NodeId] {
+        &self.nodes[node].children
+    }
+
     /// The branches that leave this node's parent, itself included, oldest first.
     pub fn siblings(&self, node: NodeId) -> &[NodeId] {
-        self.parent(node).map_or(&[Timeline::START], |parent| &self.nodes[parent].children)
+        self.parent(node).map_or(&[Timeline::START], |parent| self.children(parent))
     }
 
     /// The step that leads to a node.
@@ -73,7 +77,35 @@ impl Timeline {
 
     /// The path to the current node, and on to where going forward would end.
     pub fn line(&self) -> Vec<NodeId> {
-        std::iter::successors(Some(Timeline::START), |&at| self.ahead(at)).collect()
+        self.onward(Timeline::START).collect()
+    }
+
+    /// Where going forward ends.
+    pub fn end(&self) -> NodeId {
+        self.onward(self.current).last().unwrap_or(self.current)
+    }
+
+    /// A node and those that going forward from it leads to.
+    pub fn onward(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&at| self.ahead(at))
+    }
+
+    /// The steps from a node to one of its descendants.
+    pub fn steps(&self, from: NodeId, to: NodeId) -> Vec<Step> {
+        let after = self.path(to).into_iter().skip_while(|&node| node != from).skip(1);
+        after.map(|node| self.step(node).clone()).collect()
+    }
+
+    /// The counterpart of the current node in the next or previous branch of the nearest fork
+    /// behind it, or else that branch's first step at the nearest fork ahead.
+    pub fn across(&self, forward: bool) -> Option<NodeId> {
+        let behind = self.path(self.current).into_iter().rev().enumerate();
+        let ahead = self.onward(self.current).map(|node| (0, node));
+        let (depth, fork) = behind.chain(ahead).find(|&(_, node)| self.siblings(node).len() > 1)?;
+        let branches = self.siblings(fork);
+        let index = branches.iter().position(|&branch| branch == fork)?;
+        let other = (index + if forward { 1 } else { branches.len() - 1 }) % branches.len();
+        self.onward(branches[other]).take(depth + 1).last()
     }
 
     /// Makes the line run through a node, without moving along it.
@@ -90,7 +122,7 @@ impl Timeline {
     }
 
     /// The child that a step leads to, which is new unless the same step was taken before.
-    pub fn branch(&mut self, from: NodeId, step: Step) -> NodeId {
+    fn branch(&mut self, from: NodeId, step: Step) -> NodeId {
         let children = &self.nodes[from].children;
         if let Some(&known) = children.iter().find(|&&child| self.nodes[child].step == step) {
             return known;
@@ -111,6 +143,22 @@ impl Timeline {
                 node = self.child_for(node, position);
             }
             self.nodes[node].position.get_or_insert_with(|| position.clone());
+        }
+        node
+    }
+
+    /// Adds a play that was replayed as far as a node: its expectations, and the steps that
+    /// could not be played. Returns its last node.
+    pub fn attach(&mut self, reached: NodeId, play: &Play) -> NodeId {
+        let mut played = self.path(reached).into_iter().skip(1);
+        let mut node = Timeline::START;
+        for entry in &play.entries {
+            match entry {
+                Entry::Step(step) => {
+                    node = played.next().unwrap_or_else(|| self.branch(node, step.clone()));
+                }
+                Entry::Expect(formula) => self.expect(node, formula.clone()),
+            }
         }
         node
     }
@@ -145,18 +193,15 @@ impl Timeline {
         }
     }
 
-    /// Whether it was new at that node.
-    pub fn expect(&mut self, node: NodeId, formula: Expr) -> bool {
-        let expects = &mut self.nodes[node].expects;
-        let is_new = !expects.contains(&formula);
-        if is_new {
-            expects.push(formula);
-        }
-        is_new
+    pub fn expect(&mut self, node: NodeId, formula: Expr) {
+        self.withdraw(node, &formula);
+        self.nodes[node].expects.push(formula);
     }
 
-    pub fn withdraw(&mut self, node: NodeId, formula: &Expr) {
-        self.nodes[node].expects.retain(|expected| expected != formula);
+    /// Whether it was expected at that node.
+    pub fn withdraw(&mut self, node: NodeId, formula: &Expr) -> bool {
+        let expects = &mut self.nodes[node].expects;
+        expects.iter().position(|it| it == formula).map(|index| expects.remove(index)).is_some()
     }
 
     /// The play from the start to a node, as a play file has it.

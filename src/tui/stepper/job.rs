@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use crate::control::{Control, Progress};
+use crate::control::Control;
 use crate::error::{Error, Result};
 
 /// Only the part of a stack that is used takes memory.
@@ -59,8 +59,8 @@ impl<T> Job<T> {
         self.started.elapsed()
     }
 
-    pub fn progress(&self) -> Progress {
-        self.control.progress()
+    pub fn control(&self) -> &Control {
+        &self.control
     }
 }
 

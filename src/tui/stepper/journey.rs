@@ -1,0 +1,65 @@
+//! The work of getting from one position to another.
+
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::game::{JointMove, Position};
+use crate::syntax::{self, Expr};
+use crate::timeline::{self, Step};
+
+/// How many steps "run until" plays before it gives up.
+pub const LONGEST_RUN: usize = 1000;
+
+/// Where a journey ended. What it reached before an error or a cancel is kept.
+pub struct Arrival {
+    pub end: Position,
+    pub error: Option<Error>,
+    /// For the status line.
+    pub remark: Option<String>,
+}
+
+impl Arrival {
+    pub fn at(end: Position) -> Arrival {
+        Arrival { end, error: None, remark: None }
+    }
+}
+
+/// Plays steps until one is not legal.
+pub fn follow(from: Position, steps: &[Step], control: &Control) -> Arrival {
+    let mut arrival = Arrival::at(from.clone());
+    let followed = timeline::follow(&from, steps, control, |reached| {
+        control.report("steps", (reached.step() - from.step()) as u64, Some(steps.len() as u64));
+        arrival.end = reached.clone();
+        control.check()
+    });
+    Arrival { error: followed.err(), ..arrival }
+}
+
+/// One legal move per role, unless the game is over or a role has none.
+pub fn random_moves(at: &Position, random: &mut fastrand::Rng) -> Option<JointMove> {
+    let roles = 0..at.game().roles().len();
+    let moves: Option<_> = roles.map(|role| random.choice(at.legal(role)).copied()).collect();
+    moves.filter(|_| !at.is_terminal())
+}
+
+/// Plays forced or random moves until a formula holds.
+pub fn run_until(from: Position, formula: &Expr, seed: u64, control: &Control) -> Arrival {
+    let shown = syntax::show(formula, from.game().analysis().notation);
+    let (mut at, mut random) = (from, fastrand::Rng::with_seed(seed));
+    let mut run = || -> Result<String> {
+        for played in 0.. {
+            control.check()?;
+            control.report("steps", played as u64, None);
+            if at.probe(&[], control).holds(formula)? {
+                return Ok(format!("{shown} holds at step {}", at.step()));
+            }
+            match random_moves(&at, &mut random) {
+                None => return Ok(format!("the play ended, and {shown} never held")),
+                Some(_) if played == LONGEST_RUN => break,
+                Some(moves) => at = at.play(&moves, control)?,
+            }
+        }
+        Ok(format!("{shown} did not hold within {LONGEST_RUN} steps"))
+    };
+    let outcome = run();
+    Arrival { end: at, remark: outcome.clone().ok(), error: outcome.err() }
+}

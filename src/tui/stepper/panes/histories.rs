@@ -1,0 +1,179 @@
+//! The Histories pane: for each role, the histories that it cannot tell from the actual one.
+
+use std::cell::Cell as Memo;
+
+use crossterm::event::MouseEvent;
+use num_bigint::BigUint;
+use ratatui::layout::Position as Cell;
+use ratatui::text::Line;
+use unicode_width::UnicodeWidthStr;
+
+use super::{Question, View};
+use crate::error::Result;
+use crate::explain::brief;
+use crate::explore::grouped;
+use crate::game::{self, History, Position, Role};
+use crate::tui::stepper::actions::{Action, hint};
+use crate::tui::stepper::draw::{Band, Canvas, Delta, Grid, clip, role_name, span};
+use crate::tui::stepper::session::{Change, Session};
+use crate::tui::stepper::task::Task;
+use crate::tui::{Hint, Key, Pane, Theme};
+
+/// More rows than anyone can scroll through, and still safe to add to.
+const MOST_ROWS: usize = usize::MAX / 4;
+/// More differences than fit on a row.
+const MOST_DIFFERENCES: usize = 40;
+
+type Class = (Role, game::Histories);
+
+#[derive(Default)]
+pub struct Histories {
+    classes: Task<Vec<Class>>,
+    grid: Grid,
+    /// Keeps the layout still while the next result is awaited.
+    height: Memo<usize>,
+}
+
+impl Histories {
+    fn classes(&self, session: &Session) -> Option<&Result<Vec<Class>>> {
+        session.demand(&self.classes, "counting histories", |at, control| {
+            let class = |&role: &Role| Ok((role, at.histories(role, control)?));
+            at.game().knowers().iter().map(class).collect()
+        })
+    }
+
+    fn lens(&self, session: &Session) -> Vec<usize> {
+        self.classes(session).into_iter().flatten().flatten().map(len).collect()
+    }
+
+    fn selected(&self) -> Option<(Role, History)> {
+        let class = self.classes.ready()?.get(self.grid.band)?;
+        (self.grid.index < len(class)).then(|| (class.0, history(&class.1, self.grid.index)))
+    }
+}
+
+fn len((_, class): &Class) -> usize {
+    usize::try_from(class.count()).map_or(MOST_ROWS, |count| count.min(MOST_ROWS))
+}
+
+/// The actual history comes first, however long the list is.
+fn history(class: &game::Histories, row: usize) -> History {
+    let Some(other) = row.checked_sub(1).map(BigUint::from) else {
+        return class.get(class.actual());
+    };
+    class.get(&if other < *class.actual() { other } else { other + 1u8 })
+}
+
+fn row(
+    at: &Position,
+    history: &History,
+    is_actual: bool,
+    width: usize,
+    theme: &Theme,
+) -> Line<'static> {
+    let game = at.game();
+    let moves = brief::history_beside(game, &history.moves, &at.history());
+    if is_actual {
+        return span(format!("● {moves}"), theme.accent).into();
+    }
+    let all = Delta::between(at.state(), &history.state);
+    let mut tail = Line::default();
+    for (delta, term) in all.iter().take_while(|it| it.0 != Delta::Kept).take(MOST_DIFFERENCES) {
+        tail.push_span(" ");
+        tail.extend(delta.mark(&brief::term(game, *term), theme));
+    }
+    if tail.spans.is_empty() {
+        tail.push_span(span(" same state", theme.dimmed));
+    }
+    let room = width.saturating_sub(tail.width() + 1).max(width / 2);
+    let mut line = clip(span(format!("  {moves}"), theme.text).into(), room);
+    line.push_span(" ");
+    line.extend(tail);
+    line
+}
+
+impl View for Histories {
+    fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
+        self.classes = Task::default();
+        self.grid.rewind();
+    }
+
+    fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
+        key.modifiers.is_empty() && self.grid.key(key.code, &self.lens(session))
+    }
+
+    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+        if self.grid.mouse(event, &self.lens(session)) == Some(true) {
+            self.enter(at, session);
+        }
+    }
+
+    fn enter(&mut self, _: &Position, session: &mut Session) {
+        match self.selected() {
+            Some(_) if self.grid.index == 0 => session.say("this is the actual history already"),
+            Some((_, history)) => session.visit(history.moves),
+            None => {}
+        }
+    }
+
+    fn question(&self, _: &Position, _: &Session) -> Option<Question> {
+        self.selected().map(|(role, history)| Question::History(role, history.moves))
+    }
+
+    fn title(&self, _: &Position, _: &Session) -> String {
+        "what each role cannot rule out".into()
+    }
+
+    fn height(&self, _: usize, _: &Position, session: &Session) -> usize {
+        match self.classes(session) {
+            Some(Ok(classes)) => self.height.set(classes.iter().map(|it| len(it).min(100)).sum()),
+            Some(Err(_)) => self.height.set(2),
+            None => {}
+        }
+        self.height.get()
+    }
+
+    fn hints(&self, _: &Position, session: &Session) -> Vec<Hint> {
+        let mut hints = vec![Hint::new("↑↓", "history"), Hint::new("←→", "role")];
+        hints.extend((self.grid.index > 0).then(|| hint(Action::Enter, "make it actual")));
+        hints.extend([hint(Action::Why, "why"), hint(Action::Show(Pane::Worlds), "graph")]);
+        hints.extend(
+            session.timeline.across(false).map(|_| hint(Action::PreviousBranch, "other branch")),
+        );
+        hints
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+        let (game, theme) = (at.game(), canvas.theme);
+        if game.has_perfect_information() {
+            let text = "Every role sees every move, so there is only the actual history.";
+            canvas.paragraph(text, theme.dimmed);
+            return None;
+        }
+        canvas.available(self.classes(session))?;
+        let classes = self.classes.ready()?;
+        let names: Vec<_> = classes.iter().map(|(role, _)| role_name(game, *role)).collect();
+        let counts: Vec<_> = classes.iter().map(|(_, class)| grouped(class.count())).collect();
+        let widest = |texts: &[String]| texts.iter().map(|text| text.width()).max().unwrap_or(0);
+        let (name_width, count_width) = (widest(&names), widest(&counts));
+        // A count is never cut short: one that is too long for the margin gets a line.
+        let fits = name_width + 1 + count_width <= canvas.width() / 3;
+        if let Some((name, count)) = names.iter().zip(&counts).nth(self.grid.band).filter(|_| !fits)
+        {
+            canvas.paragraph(&format!("{name}: {count}"), theme.heading);
+        }
+        let band = |((class, name), count): ((&Class, &String), &String)| {
+            let label = if fits {
+                format!("{name:name_width$} {count:>count_width$}")
+            } else {
+                name.clone()
+            };
+            Band { label, role: Some(class.0), len: len(class), item_width: usize::MAX, empty: "" }
+        };
+        let bands: Vec<_> = classes.iter().zip(&names).zip(&counts).map(band).collect();
+        self.grid.draw(canvas, &bands, |band, index, width| {
+            row(at, &history(&classes[band].1, index), index == 0, width, theme)
+        });
+        None
+    }
+}

@@ -1,0 +1,88 @@
+//! Narrows one role's moves to those that fit what is typed.
+
+use super::menu::Item;
+use crate::explain::brief;
+use crate::game::{Game, Role};
+use crate::syntax;
+use crate::tui::Input;
+use crate::tui::stepper::panes::vocabulary;
+
+pub struct Filter {
+    pub input: Input,
+    pub role: Role,
+    /// The pane keeps its height while the list shrinks.
+    pub rows: usize,
+    /// Each move with its words.
+    moves: Vec<(Item, String)>,
+}
+
+impl Filter {
+    pub fn new(game: &Game, role: Role, items: Vec<Item>, rows: usize) -> Filter {
+        let moves: Vec<_> =
+            items.into_iter().filter_map(|item| Some((item, game.expr(item.as_move()?)))).collect();
+        let heads = game.analysis().rules.iter().filter(|rule| rule.head.is("legal", 2));
+        let written = heads.map(|rule| &rule.head.args[1]);
+        let mut input = Input::default();
+        input.complete_words(vocabulary(moves.iter().map(|(_, expr)| expr).chain(written)));
+        let moves = moves.iter().map(|(item, expr)| (*item, words(&brief::expr(game, expr))));
+        Filter { input, role, rows, moves: moves.collect() }
+    }
+
+    /// The best first. A move that is typed in full is offered even if the role never has it.
+    pub fn matches(&self, game: &Game) -> Vec<Item> {
+        let text = self.input.text().trim();
+        let typed = words(text);
+        let ranked = self.moves.iter().filter_map(|(item, words)| {
+            Some((item.as_legal().is_none(), rank(&typed, words)?, *item))
+        });
+        let mut ranked: Vec<_> = ranked.collect();
+        ranked.sort_by_key(|&(is_illegal, rank, _)| (rank > 0, is_illegal, rank));
+        let mut items: Vec<Item> = ranked.into_iter().map(|(.., item)| item).collect();
+        if !typed.is_empty() && (items.is_empty() || text.ends_with(')')) {
+            let parse = |text: &str| syntax::parse_formula(text, game.analysis().notation).ok();
+            let written = parse(text).or_else(|| parse(&format!("({typed})")));
+            if let Some(term) = written.and_then(|expr| game.term(&expr).ok()) {
+                let known = self.moves.iter().find(|(item, _)| item.as_move() == Some(term));
+                items.retain(|item| item.as_move() != Some(term));
+                items.insert(0, known.map_or(Item::Illegal(term), |(item, _)| *item));
+            }
+        }
+        items
+    }
+}
+
+/// In lower case, with single spaces for all punctuation.
+fn words(text: &str) -> String {
+    let words = text.split(|letter: char| letter.is_whitespace() || "(),".contains(letter));
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// How well typed words fit a move's; 0 is best.
+fn rank(typed: &str, words: &str) -> Option<u8> {
+    let mut rest = words.split(' ');
+    if typed == words {
+        Some(0)
+    } else if !typed.split(' ').all(|part| rest.any(|word| word.starts_with(part))) {
+        words.replace(' ', "").contains(typed).then_some(4)
+    } else if words.strip_suffix(typed).is_some_and(|start| start.ends_with(' ')) {
+        Some(1)
+    } else {
+        Some(if words.contains(typed) { 2 } else { 3 })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranks_closer_fits_first() {
+        let fit = |typed, text| rank(&words(typed), &words(text));
+        assert_eq!(fit("MARK(1,2)", "(mark 1 2)"), Some(0));
+        assert_eq!(fit("1 2", "(mark 1 2)"), Some(1));
+        assert_eq!(fit("1 2", "(mark 1 23)"), Some(2));
+        assert_eq!(fit("m 2", "(mark 1 2)"), Some(3));
+        assert_eq!(fit("110", "(muddy 1 1 0)"), Some(4));
+        assert_eq!(fit("2 1", "(mark 1 2)"), None);
+    }
+}

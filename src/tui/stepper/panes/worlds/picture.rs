@@ -1,0 +1,139 @@
+//! Draws a graph of worlds: labels on a lattice of cells, with lines between them.
+
+use std::collections::BTreeMap;
+
+use ratatui::layout::Rect;
+use ratatui::text::Line;
+
+use super::layout::Point;
+use crate::explain::graph::{Link, Vertex};
+use crate::tui::stepper::draw::{Canvas, clip, span};
+
+const WIDEST_LABEL: usize = 18;
+/// The picture grows by no more than this, in columns and in rows, for each world there is.
+const ROOM_PER_WORLD: (usize, usize) = (6, 3);
+
+type Spot = (usize, usize);
+
+pub struct Picture<'a> {
+    pub vertices: &'a [Vertex],
+    pub points: &'a [Point],
+    pub links: &'a [Link],
+    /// A letter or a number per role.
+    pub initials: &'a [String],
+    pub selected: usize,
+}
+
+impl Picture<'_> {
+    /// Returns the cells of each world's label; none for one that found no room.
+    pub fn draw(&self, canvas: &mut Canvas) -> Vec<Rect> {
+        let theme = canvas.theme;
+        let label = |(index, vertex): (usize, &Vertex)| {
+            let (mark, style) = match vertex.dropped {
+                true => ("✗", theme.dimmed),
+                false if index == 0 => ("●", theme.key),
+                false => ("", theme.heading),
+            };
+            let text = clip(Line::from(format!("{mark}{}", vertex.label)), WIDEST_LABEL);
+            Line::from(span(format!(" {text} "), style))
+        };
+        let labels: Vec<Line> = self.vertices.iter().enumerate().map(label).collect();
+        let spots = self.spots(canvas, &labels);
+        let mut links: Vec<_> = self
+            .links
+            .iter()
+            .filter_map(|link| Some((link, spots[link.from]?, spots[link.to]?)))
+            .collect();
+        links.sort_by_key(|(link, ..)| !link.dropped);
+        let mut dots = BTreeMap::new();
+        for &(link, from, to) in &links {
+            draw_line(canvas, &mut dots, link, from, to);
+        }
+        for &(link, from, to) in links.iter().filter(|(link, ..)| !link.dropped) {
+            let initials =
+                link.roles.iter().map(|&role| span(&self.initials[role], theme.role(role).bold()));
+            let line: Line = initials.collect();
+            let x = (from.0 + to.0).div_ceil(2).saturating_sub(line.width() / 2);
+            canvas.put(x, (from.1 + to.1).div_ceil(2), line);
+        }
+        let draw_label = |(index, (label, spot)): (usize, (Line, Option<Spot>))| {
+            let Some((x, y)) = spot else { return Rect::ZERO };
+            let area = canvas.put(x.saturating_sub(label.width() / 2), y, label);
+            if index == self.selected {
+                canvas.select(area);
+            }
+            area
+        };
+        labels.into_iter().zip(spots).enumerate().map(draw_label).collect()
+    }
+
+    /// The centre of each label: the free cell nearest to its point.
+    fn spots(&self, canvas: &Canvas, labels: &[Line]) -> Vec<Option<Spot>> {
+        let widest = labels.iter().map(Line::width).max().unwrap_or(0);
+        let gaps = labels.len().saturating_sub(1);
+        let (width, height) =
+            (canvas.width().saturating_sub(widest), canvas.height().saturating_sub(1));
+        let size = (
+            width.min(gaps * (ROOM_PER_WORLD.0 + widest)),
+            height.min(gaps * ROOM_PER_WORLD.1 + 1),
+        );
+        let corner = (widest / 2 + (width - size.0) / 2, (height - size.1) / 2);
+        let mut taken: Vec<(Spot, usize)> = Vec::new();
+        let place = |(point, label): (&Point, &Line)| {
+            let along = |share: f64, size: usize| (share * size as f64).round() as usize;
+            let wanted = (corner.0 + along(point.0, size.0), corner.1 + along(point.1, size.1));
+            let is_free = |spot: &Spot| {
+                taken.iter().all(|(other, width)| {
+                    other.1 != spot.1 || other.0.abs_diff(spot.0) > (width + label.width()) / 2 + 2
+                })
+            };
+            let cells = (0..=height).flat_map(|y| (0..=width).map(move |x| (x + widest / 2, y)));
+            let away = |spot: &Spot| {
+                spot.0.abs_diff(wanted.0).pow(2) + (3 * spot.1.abs_diff(wanted.1)).pow(2)
+            };
+            let spot =
+                Some(wanted).filter(is_free).or_else(|| cells.filter(is_free).min_by_key(away))?;
+            taken.push((spot, label.width()));
+            Some(spot)
+        };
+        self.points.iter().zip(labels).map(place).collect()
+    }
+}
+
+/// Level and upright lines are box-drawing characters, and the others Braille dots.
+fn draw_line(
+    canvas: &mut Canvas,
+    dots: &mut BTreeMap<Spot, u32>,
+    link: &Link,
+    from: Spot,
+    to: Spot,
+) {
+    const BITS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
+    let style = match link.roles.as_slice() {
+        _ if link.dropped => canvas.theme.line_number,
+        [role] => canvas.theme.role(*role),
+        _ => canvas.theme.text,
+    };
+    let steps = (2 * from.0.abs_diff(to.0)).max(4 * from.1.abs_diff(to.1)).max(1);
+    let between = |from: usize, to: usize, step: usize| {
+        (from * (steps - step) + to * step + steps / 2) / steps
+    };
+    let is_straight = from.0 == to.0 || from.1 == to.1;
+    for step in (0..=steps).step_by(if link.dropped && !is_straight { 3 } else { 1 }) {
+        let x = between(2 * from.0 + 1, 2 * to.0 + 1, step);
+        let y = between(4 * from.1 + 2, 4 * to.1 + 2, step);
+        let cell = (x / 2, y / 4);
+        let sign = match (is_straight, from.1 == to.1, link.dropped) {
+            (true, true, false) => '─',
+            (true, true, true) => '┄',
+            (true, false, false) => '│',
+            (true, false, true) => '┆',
+            (false, ..) => {
+                let bits = dots.entry(cell).or_default();
+                *bits |= BITS[x % 2][y % 4];
+                char::from_u32(0x2800 + *bits).unwrap_or('·')
+            }
+        };
+        canvas.put(cell.0, cell.1, span(sign.to_string(), style).into());
+    }
+}

@@ -1,0 +1,110 @@
+//! Finds the facts that form a grid, such as `(cell ?x ?y ?v)`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::syntax::{Expr, Name, Signature};
+
+const SIDES: std::ops::RangeInclusive<usize> = 3..=40;
+/// Of so many squares, at least one must have been used.
+const SPARSEST: usize = 4;
+/// Larger states are no boards, and would take long to tell.
+pub const MOST_FACTS: usize = 5000;
+
+/// A number, or a letter, after a stem that may be empty: `3`, `c`, `row2`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Coordinate {
+    Number(&'static str, u32),
+    Letter(char),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Shape {
+    signature: Signature,
+    /// The argument that is the column. The next is the row.
+    first: usize,
+    pub columns: Vec<Name>,
+    /// From the top down, so that the first row is at the bottom, as in chess.
+    pub rows: Vec<Name>,
+    /// What has been seen on the squares.
+    pub pieces: BTreeSet<String>,
+}
+
+impl Shape {
+    /// The grid that covers the most squares.
+    pub fn find(facts: &[Expr]) -> Option<Shape> {
+        let mut families: BTreeMap<Signature, Vec<&Expr>> = BTreeMap::new();
+        for fact in facts.iter().filter(|fact| (2..=4).contains(&fact.args.len())) {
+            families.entry(fact.signature()).or_default().push(fact);
+        }
+        let candidates = families.iter().flat_map(|(&signature, facts)| {
+            (0..signature.1 - 1).filter_map(move |first| Shape::fit(signature, first, facts))
+        });
+        candidates.min_by_key(|(used, _)| std::cmp::Reverse(*used)).map(|(_, shape)| shape)
+    }
+
+    /// With the number of squares in use.
+    fn fit(signature: Signature, first: usize, facts: &[&Expr]) -> Option<(usize, Shape)> {
+        let axis = |index: usize| axis(facts.iter().map(|fact| &fact.args[index]));
+        let (columns, mut rows) = (axis(first)?, axis(first + 1)?);
+        rows.reverse();
+        let mut shape = Shape { signature, first, columns, rows, pieces: BTreeSet::new() };
+        let placed: Vec<_> = facts.iter().filter_map(|fact| shape.place(fact)).collect();
+        let used = placed.iter().map(|(square, _)| square).collect::<BTreeSet<_>>().len();
+        shape.pieces = placed.into_iter().map(|(_, piece)| piece).collect();
+        (used * SPARSEST >= shape.columns.len() * shape.rows.len() && used > 3)
+            .then_some((used, shape))
+    }
+
+    /// The column and row of a fact that belongs on the board, and what it puts there.
+    pub fn place(&self, fact: &Expr) -> Option<((usize, usize), String)> {
+        if fact.signature() != self.signature {
+            return None;
+        }
+        let find = |axis: &[Name], index: usize| {
+            let value = &fact.args[index];
+            axis.iter().position(|&name| name == value.name && value.args.is_empty())
+        };
+        let square = (find(&self.columns, self.first)?, find(&self.rows, self.first + 1)?);
+        let rest = fact.args[..self.first].iter().chain(&fact.args[self.first + 2..]);
+        Some((square, rest.map(Expr::to_string).collect::<Vec<_>>().join(" ")))
+    }
+
+    /// A fact that would stand on a square, with variables for what is there.
+    pub fn pattern(&self, (column, row): (usize, usize)) -> Expr {
+        let argument = |index: usize| match index.checked_sub(self.first) {
+            Some(0) => Expr::symbol(self.columns[column].as_str()),
+            Some(1) => Expr::symbol(self.rows[row].as_str()),
+            _ => Expr::variable(["a", "b", "what", "more"][index]),
+        };
+        Expr::apply(self.signature.0.as_str(), (0..self.signature.1).map(argument).collect())
+    }
+}
+
+/// The values in order, with the gaps between plain numbers filled.
+fn axis<'a>(values: impl Iterator<Item = &'a Expr>) -> Option<Vec<Name>> {
+    let mut axis = BTreeMap::new();
+    for value in values {
+        axis.insert(coordinate(value)?, value.name);
+    }
+    let ends = (*axis.first_key_value()?.0, *axis.last_key_value()?.0);
+    if let (Coordinate::Number("", low), Coordinate::Number("", high)) = ends {
+        if (high - low) as usize >= *SIDES.end() {
+            return None;
+        }
+        for number in low..high {
+            axis.entry(Coordinate::Number("", number)).or_insert(Name::new(&number.to_string()));
+        }
+    }
+    SIDES.contains(&axis.len()).then(|| axis.into_values().collect())
+}
+
+fn coordinate(value: &Expr) -> Option<Coordinate> {
+    let text = value.name.key();
+    let stem = text.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    match (text.as_bytes(), text[stem.len()..].parse()) {
+        _ if !value.args.is_empty() => None,
+        (_, Ok(number)) => Some(Coordinate::Number(stem, number)),
+        (&[letter], _) if letter.is_ascii_alphabetic() => Some(Coordinate::Letter(letter.into())),
+        _ => None,
+    }
+}

@@ -1,0 +1,1 @@
+//! The panes, driven by keys and read from a buffer.

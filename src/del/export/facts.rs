@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::del::deeper;
 use crate::syntax::{Expr, Name, Signature};
@@ -140,24 +140,36 @@ impl Terms {
 
 #[derive(Default)]
 pub struct Facts {
-    all: FxHashSet<Id>,
+    /// Each fact, and how many came before it.
+    all: FxHashMap<Id, usize>,
     by_key: FxHashMap<u64, Vec<Id>>,
 }
 
 impl Facts {
     pub fn contains(&self, atom: Id) -> bool {
-        self.all.contains(&atom)
+        self.all.contains_key(&atom)
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len()
     }
 
     pub fn insert(&mut self, terms: &Terms, atom: Id) {
-        if self.all.insert(atom) {
+        if !self.contains(atom) {
+            self.all.insert(atom, self.count());
             let mut keys = Vec::new();
             terms.keys(atom, 0, 0, &mut keys);
             keys.into_iter().for_each(|key| self.by_key.entry(key).or_default().push(atom));
         }
     }
 
-    /// Includes every match of the pattern, and grows whenever a new one is inserted.
+    /// The candidates that came after the first `count` facts.
+    pub fn since(&self, count: usize, terms: &Terms, pattern: &Expr) -> &[Id] {
+        let candidates = self.candidates(terms, pattern, &Vec::new());
+        &candidates[candidates.partition_point(|atom| self.all[atom] < count)..]
+    }
+
+    /// Includes every match of the pattern, oldest first.
     pub fn candidates(&self, terms: &Terms, pattern: &Expr, bindings: &Bindings) -> &[Id] {
         let mut keys = Vec::new();
         terms.pattern_keys(pattern, bindings, (0, 0), &mut keys);

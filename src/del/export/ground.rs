@@ -5,15 +5,11 @@
 
 use std::collections::BTreeMap;
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
-use petgraph::visit::{Dfs, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::{Facts, Id, Terms};
 use super::join::{Exhausted, Join};
-use crate::check::Analysis;
-use crate::check::scope::Goal;
+use super::strata::{SOURCES, Scoped, scoped, strata};
 use crate::control::Control;
 use crate::del::formula::{Formula, Formulas};
 use crate::del::task::Limits;
@@ -23,12 +19,6 @@ use crate::syntax::{Expr, Name, Rule, Signature};
 
 /// Steps of joining allowed per unit of size: a join may try much and keep little.
 pub const STEPS_PER_SIZE: usize = 10;
-
-const PLAYED: [(&str, usize); 5] =
-    [("init", 1), ("legal", 2), ("next", 1), ("sees", 2), ("terminal", 0)];
-/// Where the fluents and the moves come from.
-const SOURCES: [(&str, &str, usize); 3] =
-    [("true", "init", 1), ("true", "next", 1), ("does", "legal", 2)];
 
 /// The ways in which an atom can be derived.
 pub struct Definition {
@@ -48,62 +38,6 @@ pub struct Ground<'a> {
     certain: FxHashSet<Signature>,
     knowers: Vec<Id>,
     steps_left: usize,
-}
-
-/// A rule in the form that settles what its variables range over.
-struct Scoped<'r> {
-    index: usize,
-    head: &'r Expr,
-    alternatives: &'r [Vec<Goal>],
-    /// The atoms in its body, and whether each stands under `not` or `knows`.
-    reads: Vec<(&'r Expr, bool)>,
-}
-
-fn atoms<'r>(goals: &'r [Goal], is_guarded: bool, found: &mut Vec<(&'r Expr, bool)>) {
-    for goal in goals {
-        match goal {
-            Goal::Atom(atom) => found.push((atom, is_guarded)),
-            Goal::Not { goals, .. } | Goal::Knows { goals, .. } => atoms(goals, true, found),
-            Goal::Or { branches, .. } => {
-                branches.iter().for_each(|it| atoms(it, is_guarded, found))
-            }
-            Goal::Compare { .. } => {}
-        }
-    }
-}
-
-fn scoped(analysis: &Analysis) -> Vec<Scoped<'_>> {
-    static FACT: [Vec<Goal>; 1] = [Vec::new()];
-    let bodies: FxHashMap<_, _> = analysis.scoping.bodies.iter().map(|it| (it.0, &it.1)).collect();
-    let rules = analysis.rules.iter().enumerate().map(|(index, rule)| {
-        let alternatives = bodies.get(&index).map_or(&FACT[..], |body| &body.alternatives);
-        let mut reads = Vec::new();
-        alternatives.iter().for_each(|goals| atoms(goals, false, &mut reads));
-        Scoped { index, head: &rule.head, alternatives, reads }
-    });
-    rules.collect()
-}
-
-/// The relations that play depends on, in mutually recursive groups, each after those it reads.
-fn strata(rules: &[Scoped]) -> Vec<Vec<Signature>> {
-    let top = (Name::default(), 0);
-    let mut edges: Vec<_> = PLAYED.map(|(name, arity)| (top, (Name::new(name), arity))).into();
-    edges.extend(
-        SOURCES.map(|(to, from, arity)| ((Name::new(to), arity), (Name::new(from), arity))),
-    );
-    for rule in rules {
-        edges.extend(rule.reads.iter().map(|(atom, _)| (rule.head.signature(), atom.signature())));
-    }
-    let mut graph = DiGraph::<Signature, ()>::new();
-    let mut nodes = FxHashMap::default();
-    for edge in edges {
-        let [from, to] =
-            [edge.0, edge.1].map(|it| *nodes.entry(it).or_insert_with(|| graph.add_node(it)));
-        graph.add_edge(from, to, ());
-    }
-    let needed: FxHashSet<NodeIndex> = Dfs::new(&graph, nodes[&top]).iter(&graph).collect();
-    let groups = kosaraju_scc(&graph).into_iter().filter(|group| needed.contains(&group[0]));
-    groups.map(|group| group.into_iter().map(|node| graph[node]).collect()).collect()
 }
 
 impl<'a> Ground<'a> {
@@ -148,14 +82,23 @@ impl<'a> Ground<'a> {
             self.certain.extend(group);
         }
 
-        // Each rule's instances, and how many facts it could read when they were found.
+        // How many facts there were when each rule last ran, and its instances.
         let mut latest = vec![(None, Vec::new()); rules.len()];
         let mut has_run = true;
         while std::mem::take(&mut has_run) {
-            for (rule, (read, instances)) in rules.iter().zip(&mut latest) {
+            for (rule, (seen, instances)) in rules.iter().zip(&mut latest) {
                 // A counter runs to its end before the rules that read it are tried again.
-                while read.replace(self.readable(rule)) != *read {
-                    *instances = self.run(rule)?;
+                while seen
+                    .is_none_or(|count| self.has_news(count, rule.reads.iter().map(|it| it.0)))
+                {
+                    // News inside a `not`, `or` or `knows` changes the instances already found.
+                    let since = seen.replace(self.facts.count());
+                    let since =
+                        since.filter(|&count| !self.has_news(count, rule.nested.iter().copied()));
+                    if since.is_none() {
+                        instances.clear();
+                    }
+                    instances.extend(self.run(rule, since)?);
                     has_run = true;
                 }
             }
@@ -169,13 +112,12 @@ impl<'a> Ground<'a> {
         Ok(())
     }
 
-    fn readable(&self, rule: &Scoped) -> usize {
-        let count = |atom| self.facts.candidates(&self.terms, atom, &Vec::new()).len();
-        rule.reads.iter().map(|(atom, _)| count(atom)).sum()
+    fn has_news<'e>(&self, count: usize, mut atoms: impl Iterator<Item = &'e Expr>) -> bool {
+        atoms.any(|atom| !self.facts.since(count, &self.terms, atom).is_empty())
     }
 
-    /// Applies a rule once.
-    fn run(&mut self, rule: &Scoped) -> Result<Vec<(Id, Formula)>> {
+    /// Applies a rule once, to all facts or to those that are new since there were so many.
+    fn run(&mut self, rule: &Scoped, since: Option<usize>) -> Result<Vec<(Id, Formula)>> {
         self.control.check()?;
         self.control.report("ground terms", self.terms.count() as u64, None);
         let mut join = Join {
@@ -192,7 +134,10 @@ impl<'a> Ground<'a> {
         let mut found = |join: &mut Join, body| {
             instances.extend(join.terms.build(rule.head, &join.bindings).map(|head| (head, body)));
         };
-        let outcome = rule.alternatives.iter().try_for_each(|it| join.instances(it, &mut found));
+        let outcome = rule.alternatives.iter().try_for_each(|goals| match since {
+            Some(count) => join.instances_since(count, goals, &mut found),
+            None => join.instances(goals, &mut found),
+        });
         let cause = || format!("grounding {}", describe(self.game, rule.index));
         if let Err(Exhausted) = outcome {
             self.limits.check_size(usize::MAX, cause)?;

@@ -54,6 +54,25 @@ impl<'a> Join<'a> {
         self.solve(goals.iter().map(|goal| (goal, Purpose::Conjunct)).collect(), Vec::new(), found)
     }
 
+    /// The instances in which an atom of the conjunction itself is not among the first `count` facts.
+    pub fn instances_since(
+        &mut self,
+        count: usize,
+        goals: &[Goal],
+        found: Found<'_, 'a>,
+    ) -> Result<(), Exhausted> {
+        for goal in goals {
+            let Goal::Atom(pattern) = goal else { continue };
+            for &atom in self.facts.since(count, self.terms, pattern) {
+                if self.terms.matches(pattern, atom, &mut self.bindings) {
+                    self.instances(goals, found)?;
+                }
+                self.bindings.clear();
+            }
+        }
+        Ok(())
+    }
+
     /// The formula for "with some values of the variables that have none yet".
     fn some(&mut self, goals: &[Goal]) -> Result<Formula, Exhausted> {
         let mut cases = Vec::new();

@@ -4,6 +4,7 @@ mod facts;
 mod ground;
 mod join;
 mod phases;
+mod strata;
 mod unroll;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -27,6 +28,8 @@ struct Composer<'a> {
     rules: Rules,
     /// Per role, the move by which it does nothing.
     waits: Vec<Option<usize>>,
+    /// The role whose choice it is if all do nothing.
+    passer: Option<usize>,
     limits: Limits,
     steps: usize,
 }
@@ -38,7 +41,8 @@ pub fn export(game: &Game, limits: Limits, control: &Control) -> Result<Task> {
         let called = |word| role.moves.iter().position(|it| it.name.eq_ignore_ascii_case(word));
         called("wait").or_else(|| called("noop"))
     });
-    let mut composer = Composer { game, waits: waits.collect(), rules, limits, steps: 0 };
+    let mut composer =
+        Composer { game, waits: waits.collect(), passer: None, rules, limits, steps: 0 };
 
     let phases = phases::phases(&composer.rules);
     let mut joint_moves: BTreeMap<JointMove, Vec<&Phase>> = BTreeMap::new();
@@ -51,6 +55,10 @@ pub fn export(game: &Game, limits: Limits, control: &Control) -> Result<Task> {
         }
         limits.check_events(in_order.len(), || "the game's joint moves make".to_owned())?;
     }
+
+    let all_wait: Option<JointMove> = composer.waits.iter().copied().collect();
+    let phases_of_passing = all_wait.and_then(|joint| joint_moves.get(&joint));
+    composer.passer = phases_of_passing.and_then(|phases| phases::sole_chooser(phases));
 
     let mut events = Vec::new();
     let mut observations = vec![Vec::new(); game.knowers().len()];
@@ -65,9 +73,11 @@ pub fn export(game: &Game, limits: Limits, control: &Control) -> Result<Task> {
         observations.iter_mut().zip(seen).for_each(|(all, seen)| all.push(seen));
     }
     let relations = game.knowers().iter().zip(observations).map(|(&role, observations)| {
+        // A pass is never made at a step at which the role waits, so it is a class of its own.
+        let own_part = |joint: &JointMove| (joint[role], composer.movers(joint).contains(&role));
         let classes = match game.has_perfect_information() {
             true => Partition::by_key(&in_order),
-            false => Partition::by_key(in_order.iter().map(|joint| joint[role])),
+            false => Partition::by_key(in_order.iter().map(own_part)),
         };
         Relation::Classes { classes, observations }
     });
@@ -123,7 +133,9 @@ impl Composer<'_> {
 
     /// The roles that do not wait.
     fn movers(&self, joint: &JointMove) -> Vec<usize> {
-        (0..joint.len()).filter(|&role| self.waits[role] != Some(joint[role])).collect()
+        let movers = (0..joint.len()).filter(|&role| self.waits[role] != Some(joint[role]));
+        let movers: Vec<usize> = movers.collect();
+        if movers.is_empty() { self.passer.into_iter().collect() } else { movers }
     }
 
     /// A joint move's event, and what each knower sees of it. `facts` hold wherever it is legal.
@@ -161,9 +173,10 @@ impl Composer<'_> {
         let seen: Vec<Observations> = seen.collect();
 
         let written = effects.len() + seen.iter().map(Observations::len).sum::<usize>();
+        let visited: usize = memo.keys().map(|&it| formulas[it].parts().len() + 1).sum();
         let fluents = fluents.len();
-        let cause = || format!("writing each joint move's effects on {fluents} fluents");
-        self.spend(memo.len() / 4 + written * STEPS_PER_SIZE, cause)?;
+        let cause = || format!("writing the effects of each joint move on {fluents} fluents");
+        self.spend(visited / 4 + written * STEPS_PER_SIZE, cause)?;
         Ok((Event { name, pre, effects }, seen))
     }
 

@@ -28,6 +28,13 @@ pub fn weaken(facts: &mut Facts, other: &Facts) {
     }
 }
 
+/// The role that alone has a choice, if it is the same in all these phases.
+pub fn sole_chooser(phases: &[&Phase]) -> Option<usize> {
+    let chooser = phases.first()?.moves.iter().position(|moves| moves.len() > 1)?;
+    let fits = |(role, moves): (usize, &Vec<usize>)| (moves.len() > 1) == (role == chooser);
+    phases.iter().all(|phase| phase.moves.iter().enumerate().all(fits)).then_some(chooser)
+}
+
 pub fn phases(rules: &Rules) -> Vec<Phase> {
     let mut phases: Vec<Phase> = Vec::new();
     let mut seen = FxHashSet::default();

@@ -69,7 +69,7 @@ impl Ground<'_> {
 
         let mut labels = Memo::default();
         for &atom in self.definitions.keys() {
-            if self.formulas[value(atom)].parts().len() > 0 {
+            if !self.formulas[value(atom)].parts().is_empty() {
                 let name = || self.game.respell(&self.terms.expr(atom)).to_string();
                 labels.entry(value(atom)).or_insert_with(name);
             }

@@ -4,7 +4,7 @@ use super::{exported, read};
 use crate::bundled;
 use crate::control::Control;
 use crate::del::{Limits, dot, export, json, text};
-use crate::game::Game;
+use crate::game::{Game, Options};
 
 fn bundled(name: &str) -> Game {
     Game::from_text(bundled::game(name).unwrap().file.text)
@@ -19,6 +19,14 @@ fn a_game_of_turns_has_one_event_per_move() {
     let task = exported(&bundled("tic-tac-toe"));
     assert_eq!(task.event_models[0].events.len(), 18);
     assert!(task.actions.iter().all(|action| action.designated.len() == 1));
+}
+
+#[test]
+fn a_noop_that_is_chosen_is_its_roles_move() {
+    let task = exported(&bundled("sensing"));
+    let names: Vec<&str> = task.actions.iter().map(|action| &*action.name).collect();
+    assert_eq!(names, ["ag1:noop", "ag1:sense", "random"]);
+    crate::del::compile(task, Limits::default()).unwrap();
 }
 
 #[test]
@@ -68,9 +76,11 @@ fn definitions_that_double_at_each_level_stay_small() {
 fn refusals_name_the_rule_or_the_size() {
     let counter =
         Game::from_text("(role a) (legal a go) (init (n 0))\n(<= (next (n (s ?x))) (true (n ?x)))");
+    let options = Options { max_term_depth: 50, ..Options::default() };
+    let counter = Game::new(counter.analysis().clone(), options, &Control::default()).unwrap();
     let message = refusal(&counter, Limits::default());
     assert!(message.starts_with("grounding the rule for (next (n (s ?x))) at "), "{message}");
-    assert!(message.contains(":2 builds terms nested more than 1000 deep"), "{message}");
+    assert!(message.contains(":2 builds terms nested more than 50 deep"), "{message}");
 
     let muddy = bundled("muddy-children");
     let message = refusal(&muddy, Limits { size: 40, ..Limits::default() });

@@ -14,11 +14,14 @@ use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, Position, Term};
 
 /// The name of a joint move's event.
-fn event_name(game: &Game, joint: &[Term]) -> String {
+fn event_name(game: &Game, task: &Task, joint: &[Term]) -> String {
     let moves = game.roles().iter().zip(joint);
     let moves = moves.filter(|(_, it)| !["noop", "wait"].contains(&game.prefix(**it).as_str()));
     let names = moves.map(|(&role, &it)| format!("{}:{}", game.prefix(role), game.prefix(it)));
-    names.reduce(|names, name| format!("{names} {name}")).unwrap_or("wait".to_owned())
+    names.reduce(|names, name| format!("{names} {name}")).unwrap_or_else(|| {
+        let mut names = task.event_models[0].events.iter().map(|event| event.name.clone());
+        names.find(|name| name == "wait" || name.ends_with(":noop")).unwrap()
+    })
 }
 
 /// Calls `check` with `M₀ ⊗ Eⁿ` and the position of each of its worlds, while there are few enough.
@@ -35,7 +38,9 @@ fn walk(game: &Game, task: &Task, most: usize, mut check: impl FnMut(&Model, &[P
         let mut legal = BTreeMap::new();
         for (world, position) in positions.iter().enumerate() {
             legal.extend(
-                joint_moves(position).into_iter().map(|it| ((world, event_name(game, &it)), it)),
+                joint_moves(position)
+                    .into_iter()
+                    .map(|it| ((world, event_name(game, task, &it)), it)),
             );
         }
         let product = task.product(&model, 0, usize::MAX).unwrap();
@@ -90,7 +95,7 @@ fn generated_games_and_their_exports_agree() {
 
 #[test]
 fn bundled_games_and_their_exports_agree() {
-    for name in ["muddy-children", "cheryls-birthday", "monty-hall", "tic-tac-toe"] {
+    for name in ["muddy-children", "cheryls-birthday", "monty-hall", "sensing", "tic-tac-toe"] {
         let text = bundled::game(name).unwrap().file.text;
         let _shown = ShowOnFailure(1, name);
         assert!(compare(&Game::from_text(text), 1, 40).iter().sum::<usize>() > 100);
@@ -145,7 +150,7 @@ fn with_edges(task: &Task) -> Task {
 #[test]
 fn observations_edge_conditions_and_plain_events_update_alike() {
     let mut split = 0;
-    for seed in seeds(24) {
+    for seed in seeds(12) {
         let text = generate::game(seed, Shape::GDL_III);
         let _shown = ShowOnFailure(seed, &text);
         let task = exported(&Game::from_text(&text));

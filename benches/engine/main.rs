@@ -1,0 +1,141 @@
+//! Times whole `gdlide` processes against clingo and against other reasoners' published rates.
+//!
+//! `cargo bench --bench engine [-- FOLDER...]`. A game in a folder stands in for the generated one
+//! of the same name, and supplies the games that are simulated. `GDLIDE` names another binary.
+
+mod inputs;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+/// A command is repeated for this long, and at most this often; the median counts.
+const TIME_PER_COMMAND: Duration = Duration::from_secs(3);
+const MAX_RUNS: usize = 21;
+
+/// States per second of the ggp-base prover and of Sancho, on one thread of the reference machine.
+const PEERS: [(&str, f64, f64); 7] = [
+    ("ticTacToe", 4200.0, 920_000.0),
+    ("connectFour", 1450.0, 1_110_000.0),
+    ("breakthrough", 600.0, 800_000.0),
+    ("reversi", 18.0, 65_000.0),
+    ("checkers-v1", 178.0, 270_000.0),
+    ("speedChess-v1", 96.0, 127_000.0),
+    ("hex", 160.0, 35_000.0),
+];
+const SIMULATED_GAMES: &str = "8192";
+
+/// The median seconds of a command that succeeds, and its output.
+fn run(args: &[&str]) -> (f64, String) {
+    let program = std::env::var("GDLIDE").unwrap_or(env!("CARGO_BIN_EXE_gdlide").into());
+    let (began, mut times) = (Instant::now(), Vec::new());
+    loop {
+        let started = Instant::now();
+        let output = Command::new(&program).args(args).output().expect("gdlide starts");
+        times.push(started.elapsed().as_secs_f64());
+        assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
+        if times.len() == MAX_RUNS || began.elapsed() > TIME_PER_COMMAND {
+            times.sort_by(f64::total_cmp);
+            return (times[times.len() / 2], String::from_utf8_lossy(&output.stdout).into());
+        }
+    }
+}
+
+/// The seconds that clingo spends grounding; `None` if Python or clingo is missing.
+fn baseline(args: &[&str]) -> Option<f64> {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/engine/baseline.py");
+    let output = Command::new("python3").arg(script).args(args).output().ok()?;
+    String::from_utf8_lossy(&output.stdout).trim().parse().ok()
+}
+
+fn generate(folder: &Path) {
+    let write = |name: &str, text: &str| {
+        fs::write(folder.join(name), text).expect("the folder is writable")
+    };
+    write("cheryl-10000.kif", &inputs::cheryl(10_000));
+    write("cheryl-100000.kif", &inputs::cheryl(100_000));
+    write("sum-and-product.kif", &inputs::sum_and_product());
+    write("russian-cards.kif", include_str!("../../games/russian-cards.kif"));
+    write("russian-cards.play", include_str!("../../games/russian-cards.play"));
+    for children in [10, 16, 20] {
+        let (game, play) = inputs::muddy(children);
+        write(&format!("muddy-{children}.kif"), &game);
+        write(&format!("muddy-{children}.play"), &play);
+    }
+    write("hanabi-5.kif", &run(&["enrich", "hanabi-5", "hanabi-information"]).1);
+    write("hanabi-5.play", &inputs::hanabi_play());
+}
+
+fn find(folders: &[PathBuf], name: &str) -> Option<PathBuf> {
+    folders.iter().map(|folder| folder.join(format!("{name}.kif"))).find(|path| path.exists())
+}
+
+fn knowledge(folders: &[PathBuf]) {
+    println!("{:<28} {:>9} {:>9} {:>7}", "seconds", "gdlide", "clingo", "ratio");
+    for (command, name, is_compared) in [
+        ("solve", "cheryl-10000", true),
+        ("solve", "cheryl-100000", false),
+        ("solve", "sum-and-product", true),
+        ("step", "russian-cards", true),
+        ("test", "muddy-10", true),
+        ("test", "muddy-16", false),
+        ("test", "muddy-20", false),
+        ("test", "hanabi-5", false),
+    ] {
+        let path = find(folders, name).expect("every input is generated");
+        let play = path.with_extension("play");
+        let (game, play) = (&*path.to_string_lossy(), &*play.to_string_lossy());
+        let (ours, theirs): (&[&str], &[&str]) = match command {
+            "solve" => (&["solve", game], &["solve", game]),
+            "step" => (&["step", game, "--play", play], &["replay", game, play]),
+            _ => (&["test", game, play], &["replay", game, play]),
+        };
+        let seconds = run(ours).0;
+        let compared = match is_compared.then(|| baseline(theirs)) {
+            Some(Some(clingo)) => format!("{clingo:>9.2} {:>7.0}", clingo / seconds),
+            Some(None) => "  (pip install clingo)".into(),
+            None => String::new(),
+        };
+        println!("{:<28} {seconds:>9.3} {compared}", format!("{command} {name}"));
+    }
+}
+
+fn simulation(folders: &[PathBuf]) {
+    let mut ratios = Vec::new();
+    for (name, prover, sancho) in PEERS {
+        let Some(game) = find(folders, name) else { continue };
+        if ratios.is_empty() {
+            println!(
+                "\n{:<28} {:>9} {:>9} {:>9}",
+                "states a second, one thread", "gdlide", "× prover", "× Sancho"
+            );
+        }
+        let game = game.to_string_lossy();
+        let (seconds, output) =
+            run(&["simulate", &game, "--games", SIMULATED_GAMES, "--threads", "1", "--json"]);
+        let summary: serde_json::Value = serde_json::from_str(&output).expect("the output is JSON");
+        let rate = summary["states"].as_f64().expect("it counts states") / seconds;
+        println!("{name:<28} {rate:>9.0} {:>9.0} {:>9.2}", rate / prover, rate / sancho);
+        ratios.push([rate / prover, rate / sancho]);
+    }
+    if !ratios.is_empty() {
+        let mean = |peer: usize| {
+            ratios
+                .iter()
+                .map(|ratios| ratios[peer])
+                .product::<f64>()
+                .powf(1.0 / ratios.len() as f64)
+        };
+        println!("{:<38} {:>9.0} {:>9.2}", "geometric mean", mean(0), mean(1));
+    }
+}
+
+fn main() {
+    let generated = tempfile::tempdir().expect("there is a folder for temporary files");
+    generate(generated.path());
+    let given = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
+    let folders: Vec<_> = given.map(PathBuf::from).chain([generated.path().into()]).collect();
+    knowledge(&folders);
+    simulation(&folders);
+}

@@ -12,6 +12,7 @@ pub enum Error {
     Cancelled,
     /// A stated limit was reached.
     #[error("{what}; raise the limit with {flag}")]
+    #[non_exhaustive]
     Limit {
         /// What grew too large, with the limit's value.
         what: String,

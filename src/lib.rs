@@ -1,4 +1,25 @@
-//! Load, step through, query and explain GDL, GDL-II and GDL-III games.
+//! Load, step through, query and explain GDL, GDL-II and GDL-III games, with exact knowledge.
+//!
+//! ```
+//! let game = gdlide::Game::parse(
+//!     "(role ann) (role bob) (role random)
+//!      (legal random heads) (legal random tails) (legal ann wait) (legal bob wait)
+//!      (<= (next (coin ?side)) (does random ?side))
+//!      (<= (sees ann ?side) (does random ?side))
+//!      (<= terminal (true (coin ?side)))
+//!      (<= (goal ?r 100) (knows ?r (true (coin ?side))))",
+//! )?;
+//! let tossed = game.start()?.play(&[("random", "heads")])?;
+//!
+//! assert_eq!(tossed.state(), ["(coin heads)"]);
+//! assert_eq!(tossed.sees("ann")?, ["heads"]);
+//! assert_eq!(tossed.knowledge()?, ["(knows ann (true (coin heads)))"]);
+//! assert_eq!(tossed.goals("ann")?, ["100"]);
+//! assert_eq!(tossed.query("(and (role ?r) (not (goal ?r 100)))")?.len(), 2);
+//! assert!(tossed.why("(goal bob 100)")?.contains("tails"));
+//! # Ok::<(), gdlide::Error>(())
+//! ```
+#![warn(missing_docs)]
 #![allow(dead_code, unused_variables, unused_imports)]
 
 mod bundled;
@@ -12,12 +33,17 @@ mod eval;
 mod explain;
 mod explore;
 mod game;
+mod library;
 mod strategy;
 mod syntax;
 mod timeline;
 mod tui;
 
-/// Runs the `gdlide` command with the process's arguments.
+pub use error::Error;
+pub use library::{Game, Position};
+
+/// Runs the `gdlide` command with the process's arguments. Only the binary may rely on this.
+#[doc(hidden)]
 pub fn main() -> std::process::ExitCode {
     cli::main()
 }

@@ -37,7 +37,10 @@ type Output = BufWriter<anstream::AutoStream<std::io::Stdout>>;
 
 #[derive(Debug, Parser)]
 #[command(name = "gdlide", version, about, after_help = usage::EXAMPLES)]
-#[command(override_usage = "gdlide [OPTIONS] [GAME]\n       gdlide <COMMAND> ...", max_term_width = 100)]
+#[command(
+    override_usage = "gdlide [OPTIONS] [GAME]\n       gdlide <COMMAND> ...",
+    max_term_width = 100
+)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,

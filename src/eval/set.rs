@@ -32,6 +32,14 @@ pub trait WorldSet: Copy + Eq + Send + Sync + 'static {
 #[repr(align(16))]
 pub struct Bits<const WORDS: usize>([u64; WORDS]);
 
+impl<const WORDS: usize> Bits<WORDS> {
+    /// Lanes `64 * word` and up.
+    #[inline]
+    pub fn word(&self, word: usize) -> u64 {
+        self.0[word]
+    }
+}
+
 impl<const WORDS: usize> WorldSet for Bits<WORDS> {
     const LANES: usize = 64 * WORDS;
     const EMPTY: Self = Bits([0; WORDS]);

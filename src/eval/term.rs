@@ -17,6 +17,8 @@ pub struct Term(u32);
 
 const COMPOUND: u32 = 1 << 31;
 const SHARDS: usize = 32;
+/// The limit on depth also limits size, to this many symbols for each level allowed.
+const SYMBOLS_PER_LEVEL: usize = 100;
 
 impl Term {
     #[inline]
@@ -33,6 +35,8 @@ struct Symbol {
 struct Compound {
     functor: Term,
     depth: u32,
+    /// Symbols when written out, which sharing can make vastly more than it takes to store.
+    size: u32,
     args: SmallVec<[Term; 4]>,
 }
 
@@ -85,18 +89,27 @@ impl Terms {
         if let Some(&(_, term)) = shard.find(spread(short), is_it) {
             return Ok(term);
         }
-        let depth = |&arg: &Term| self.compound(arg).map_or(0, |compound| compound.depth);
-        let depth = 1 + args.iter().map(depth).max().unwrap_or(0);
-        if depth as usize > self.max_depth {
-            let (name, max) = (self.name(functor), self.max_depth);
-            let what = format!("a term with `{name}` is nested more than {max} deep");
-            return Err(Error::Limit { what, flag: "--max-term-depth" });
-        }
-        let term = Term(
-            self.compounds.push(Compound { functor, depth, args: args.into() }) as u32 | COMPOUND,
-        );
+        let term = Term(self.compounds.push(self.measured(functor, args)?) as u32 | COMPOUND);
         shard.insert_unique(spread(short), (short, term), |&(short, _)| spread(short));
         Ok(term)
+    }
+
+    fn measured(&self, functor: Term, args: &[Term]) -> Result<Compound> {
+        let (mut depth, mut size) = (1, 1u32);
+        for inner in args.iter().map(|&arg| self.compound(arg)) {
+            depth = depth.max(1 + inner.map_or(0, |inner| inner.depth));
+            size = size.saturating_add(inner.map_or(1, |inner| inner.size));
+        }
+        let max_size = self.max_depth.saturating_mul(SYMBOLS_PER_LEVEL);
+        let excess = if depth as usize > self.max_depth {
+            format!("is nested more than {} deep", self.max_depth)
+        } else if size as usize > max_size {
+            format!("has more than {max_size} symbols")
+        } else {
+            return Ok(Compound { functor, depth, size, args: args.into() });
+        };
+        let what = format!("a term with `{}` {excess}", self.name(functor));
+        Err(Error::Limit { what, flag: "--max-term-depth" })
     }
 
     #[inline]

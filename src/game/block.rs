@@ -1,9 +1,9 @@
 //! Blocks of worlds, and turning facts per world into worlds per fact and back.
 
-use std::hash::Hash;
+use std::hash::{BuildHasher, Hash};
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lists::Lists;
 use crate::eval::{Bits, Term, WorldSet};
@@ -23,21 +23,35 @@ pub fn span(block: usize, total: usize) -> Range<usize> {
 /// Gathers the lanes that each key is given, keeping keys in the order they are met.
 pub struct Gather<K> {
     numbers: FxHashMap<K, usize>,
+    /// A guess at each key's number, which for the few facts that most worlds share saves the lookup.
+    guesses: [u16; GUESSES],
     pub sets: Vec<(K, Block)>,
 }
 
+const GUESSES: usize = 1024;
+
 impl<K: Copy + Eq + Hash> Gather<K> {
     pub fn new() -> Gather<K> {
-        Gather { numbers: FxHashMap::default(), sets: Vec::new() }
+        Gather { numbers: FxHashMap::default(), guesses: [0; GUESSES], sets: Vec::new() }
     }
 
     #[inline]
     pub fn lanes(&mut self, key: K) -> &mut Block {
-        let number = *self.numbers.entry(key).or_insert_with(|| {
+        let slot = FxBuildHasher.hash_one(key) as usize % GUESSES;
+        let mut number = usize::from(self.guesses[slot]);
+        if self.sets.get(number).is_none_or(|(other, _)| *other != key) {
+            number = self.number(key);
+            self.guesses[slot] = number as u16;
+        }
+        &mut self.sets[number].1
+    }
+
+    #[inline(never)]
+    fn number(&mut self, key: K) -> usize {
+        *self.numbers.entry(key).or_insert_with(|| {
             self.sets.push((key, Block::EMPTY));
             self.sets.len() - 1
-        });
-        &mut self.sets[number].1
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::block::Block;
+use super::block::{Block, LANES};
 use super::outlook::Edge;
 use super::partition::Partition;
 use crate::eval::{Term, WorldSet};
@@ -39,7 +39,7 @@ impl Refiner<'_> {
             firsts: vec![(0, 0, Self::UNMET); old.sizes.len()],
             others: FxHashMap::default(),
             classes: Vec::with_capacity(edges),
-            sizes: Vec::new(),
+            sizes: Vec::with_capacity(old.sizes.len()),
         }
     }
 
@@ -75,16 +75,15 @@ impl Refiner<'_> {
             numbered.push((*self.numbers.entry(*observation).or_insert(fresh), lanes));
         }
         numbered.sort_unstable_by_key(|(number, _)| *number);
-        let is_shared = |&(number, lanes): &(u32, &Block)| number < 64 && lanes.len() == count;
-        let shared = numbered
-            .extract_if(.., |row| is_shared(row))
-            .fold(0, |bits, (number, _)| bits | 1 << number);
-        let mut signatures = vec![(shared, 0); count];
-        for (number, lanes) in numbered {
-            if number < 64 {
-                lanes.each(|lane| signatures[lane].0 |= 1 << number);
-                continue;
-            }
+        let (low, high) = numbered.split_at(numbered.partition_point(|(number, _)| *number < 64));
+        let mut signatures = Vec::with_capacity(LANES);
+        for word in 0..count.div_ceil(64) {
+            let mut square = [0; 64];
+            low.iter().for_each(|(number, lanes)| square[*number as usize] = lanes.word(word));
+            transpose(&mut square);
+            signatures.extend(square.map(|bits| (bits, 0)));
+        }
+        for &(number, lanes) in high {
             let mut last = None;
             lanes.each(|lane| {
                 let node = signatures[lane].1;
@@ -98,5 +97,41 @@ impl Refiner<'_> {
             });
         }
         signatures
+    }
+}
+
+/// Mirrors a square of bits in its diagonal, by swapping ever smaller off-diagonal squares.
+fn transpose(square: &mut [u64; 64]) {
+    #[inline(always)]
+    fn swap<const SIDE: usize>(square: &mut [u64; 64]) {
+        let mask = u64::MAX / ((1 << SIDE) + 1);
+        for rows in square.chunks_exact_mut(2 * SIDE) {
+            let (upper, lower) = rows.split_at_mut(SIDE);
+            for (upper, lower) in upper.iter_mut().zip(lower) {
+                let difference = (*upper >> SIDE ^ *lower) & mask;
+                *upper ^= difference << SIDE;
+                *lower ^= difference;
+            }
+        }
+    }
+    swap::<32>(square);
+    swap::<16>(square);
+    swap::<8>(square);
+    swap::<4>(square);
+    swap::<2>(square);
+    swap::<1>(square);
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn transposing_swaps_rows_and_columns() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let before: [u64; 64] = std::array::from_fn(|_| rng.u64(..));
+        let mut after = before;
+        super::transpose(&mut after);
+        for (row, column) in (0..64).flat_map(|row| (0..64).map(move |column| (row, column))) {
+            assert_eq!(after[row] >> column & 1, before[column] >> row & 1);
+        }
     }
 }

@@ -2,8 +2,8 @@
 
 #[cfg(unix)]
 mod del;
-mod ide;
 mod explore;
+mod ide;
 mod manual;
 mod support;
 #[cfg(unix)]

@@ -43,7 +43,7 @@ fn words(terms: Vec<Expr>) -> BTreeSet<String> {
 /// Nothing if there are too many histories.
 fn layers(naive: &Naive) -> Option<Vec<Layer>> {
     let mut layers = vec![naive.start()];
-    while !layers.last()?.histories.is_empty() {
+    while layers.last()?.histories.iter().any(|history| !naive.joint_moves(history).is_empty()) {
         layers.push(naive.after(layers.last()?, MOST_HISTORIES)?);
     }
     Some(layers)

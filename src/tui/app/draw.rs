@@ -79,7 +79,7 @@ impl App {
         let rows = |pane, width| match pane {
             Pane::Editor => u16::MAX,
             Pane::Problems => count.min(100) as u16 + 3,
-            Pane::Explore => 12,
+            Pane::Explore => desk.explorers.wanted_height(width),
             pane => desk.stepper.wanted_height(pane, width),
         };
         let wishes = Wishes {

@@ -67,6 +67,12 @@ impl List {
         }
     }
 
+    /// How many lines the first `rows` take.
+    pub fn height(&self, width: u16, rows: usize) -> u16 {
+        let lines = (0..rows.min(self.rows.len())).map(|row| self.lines(row, width).len());
+        lines.sum::<usize>().try_into().unwrap_or(u16::MAX)
+    }
+
     pub fn draw(&mut self, area: Rect, buffer: &mut Buffer, focused: bool, theme: &Theme) {
         self.scroll_to_selected(area);
         let lines = (self.top..self.rows.len())

@@ -25,6 +25,7 @@ use crate::game::{Game, Options};
 use crate::syntax::{Source, Span};
 use crate::timeline::Play;
 
+const MOST_ROWS: usize = 40;
 const MOST_REACH: u32 = 1_000_000;
 
 /// What the pane needs of the rest of the IDE.
@@ -221,6 +222,11 @@ impl Explorers {
         ];
         let further = further.map(|_| hint(Action::Further, "go further"));
         open.into_iter().chain(further).chain(questions).collect()
+    }
+
+    /// How many rows the pane would fill, without its border.
+    pub fn wanted_height(&self, width: u16) -> u16 {
+        self.list.height(width, MOST_ROWS).max(ACTIONS.len() as u16)
     }
 
     /// Draws the inside of the pane.

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::{Failure, load};
+use super::{Failure, load, report};
 use crate::control::Control;
 use crate::explain;
 use crate::game::{Game, Position};
@@ -22,6 +22,11 @@ pub fn walk(
 ) -> Result<Position, Failure> {
     let play = play.map(|argument| parse(&load::source(argument)?)).transpose()?;
     let control = Control::default();
+    let mut has_warned = false;
+    let mut reached = |position: &Position| {
+        has_warned = has_warned || report::warn_of_cheating_at(position, &control)?;
+        reached(position)
+    };
     let start = game.start(&control)?;
     reached(&start)?;
     let Some(play) = play else { return Ok(start) };

@@ -6,9 +6,10 @@ use anstyle::{AnsiColor, Style};
 use serde_json::Value;
 
 use super::progress;
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explore::{Monitor, Row, Tone, Trial};
-use crate::game::{Game, JointMove};
+use crate::game::{Game, JointMove, Position};
 use crate::strategy;
 
 /// How many random plays are searched for a strategy that cheats.
@@ -57,12 +58,22 @@ pub fn warn_of_cheating(game: &Game, trial: Trial) -> Result<()> {
     let monitor = Monitor::default();
     monitor.enter("checking whether the strategy cheats".to_owned());
     let found = progress::watch(&monitor, || strategy::find_cheat(game, &seeds, &monitor.control));
+    warn_of(game, found).map(drop)
+}
+
+/// Warns if the game has a strategy that cheats at this position, and says whether it warned.
+pub fn warn_of_cheating_at(position: &Position, control: &Control) -> Result<bool> {
+    let found = strategy::cheats(position, control).map(|cheats| cheats.into_iter().next());
+    warn_of(position.game(), found)
+}
+
+fn warn_of(game: &Game, found: Result<Option<strategy::Cheat>>) -> Result<bool> {
     let warning = match found {
         Err(limit @ Error::Limit { .. }) => {
             Some(format!("not checked whether the strategy cheats: {limit}"))
         }
         found => found?.map(|cheat| cheat.describe(game)),
     };
-    remark(warning.map(|text| Row::new(Tone::Caution, format!("warning: {}", text.trim_end()))));
-    Ok(())
+    remark(warning.iter().map(|text| Row::new(Tone::Caution, format!("warning: {text}"))));
+    Ok(warning.is_some())
 }

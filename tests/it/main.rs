@@ -2,9 +2,12 @@
 
 #[cfg(unix)]
 mod del;
+mod examples;
 mod explore;
+mod games;
 mod ide;
 mod manual;
+mod strategies;
 mod support;
 #[cfg(unix)]
 mod terminal;

@@ -123,6 +123,11 @@ impl Atlas {
         Ok(Place { rank: model.lineage.histories_before(world, edge) + &from.rank, model, world })
     }
 
+    #[cfg(test)]
+    pub fn forget(&self) {
+        self.recent.lock().clear();
+    }
+
     fn remember(&self, latest: Recent) {
         let mut recent = self.recent.lock();
         recent.push_front(latest);

@@ -2,8 +2,11 @@
 
 mod comparison;
 pub mod generate;
+mod limits;
 pub mod naive;
 mod paper;
+mod rules;
+mod scale;
 
 /// The seeds of a property test: `0..usual`, or the range `FROM..TO` in `GDLIDE_SEEDS`.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {

@@ -1,0 +1,75 @@
+//! Games that are too large or endless stop with the limit that they reach.
+
+use std::sync::Arc;
+
+use crate::check::Analysis;
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::game::{Game, Options, Position};
+use crate::syntax::Source;
+
+/// Plays everyone's first legal move for some steps.
+fn play(text: &str, options: Options, steps: usize) -> Result<Position> {
+    let control = Control::default();
+    let game = Game::new(Arc::new(Analysis::of(Source::new("game.kif", text))), options, &control)?;
+    (0..steps).try_fold(game.start(&control)?, |position, _| {
+        let moves: Vec<_> = (0..game.roles().len()).map(|role| position.legal(role)[0]).collect();
+        position.play(&moves, &control)
+    })
+}
+
+#[track_caller]
+fn assert_limit<T>(result: Result<T>, expected: &str) {
+    assert!(
+        matches!(result.as_ref().err(), Some(Error::Limit { flag, .. }) if *flag == expected),
+        "{:?}",
+        result.err()
+    );
+}
+
+const SECRET_BITS: &str = "(role a) (role random) (legal a wait) (legal random 0) (legal random 1)
+    (init (bits nil)) (<= (next (bits (bit ?b ?rest))) (does random ?b) (true (bits ?rest)))";
+
+#[test]
+fn past_max_worlds_play_goes_on_without_histories_unless_a_rule_uses_knows() {
+    let options = Options { max_worlds: 8, ..Options::default() };
+    let control = Control::default();
+    let position = play(SECRET_BITS, options.clone(), 5).unwrap();
+    assert_limit(position.histories(0, &control), "--max-worlds");
+    let earlier = position.parent().unwrap().parent().unwrap();
+    assert_eq!(earlier.histories(0, &control).unwrap().count(), &8u8.into());
+
+    let knowing =
+        format!("{SECRET_BITS} (<= (legal a tell) (knows a (true (bits ?all))) (true never))");
+    assert!(play(&knowing, options.clone(), 3).is_ok());
+    assert_limit(play(&knowing, options, 4), "--max-worlds");
+}
+
+#[test]
+fn endless_derivations_reach_a_limit() {
+    let game = |rules: &str| format!("(role a) (n z) {rules} (<= (legal a ?x) (n ?x))");
+    assert_limit(play(&game("(<= (n (s ?x)) (n ?x))"), Options::default(), 0), "--max-term-depth");
+    assert_limit(
+        play(&game("(<= (n (s ?x ?x)) (n ?x))"), Options::default(), 0),
+        "--max-term-depth",
+    );
+    let few_facts = Options { max_facts: 1000, ..Options::default() };
+    let digits =
+        "(d 0) (d 1) (d 2) (d 3) (d 4) (d 5) (<= (n (f ?a ?b ?c ?e)) (d ?a) (d ?b) (d ?c) (d ?e))";
+    assert_limit(play(&game(digits), few_facts, 0), "--max-facts");
+}
+
+#[test]
+fn a_cancelled_step_can_be_taken_again() {
+    let position = play(SECRET_BITS, Options::default(), 3).unwrap();
+    let cancelled = Control::default();
+    cancelled.cancel();
+    assert_eq!(position.histories(0, &cancelled).err(), Some(Error::Cancelled));
+    assert_eq!(position.histories(0, &Control::default()).unwrap().count(), &8u8.into());
+}
+
+#[test]
+fn a_long_play_is_dropped_without_recursion() {
+    let position = play("(role a) (legal a wait)", Options::default(), 30_000).unwrap();
+    assert_eq!(position.step(), 30_000);
+}

@@ -5,8 +5,8 @@ use std::io::Write;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
-use super::question::{Question, QuestionArgs};
-use super::{Failure, Output};
+use super::question::{Question, QuestionArgs, blame_formula};
+use super::{Failure, Output, progress};
 use crate::control::Control;
 use crate::error::Error;
 use crate::explain::{self, Chance, PROBABILITY_ASSUMES, brief};
@@ -23,7 +23,9 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let Question { position, does, formula } = args.question.load()?;
     let (game, control) = (position.game(), Control::default());
-    let answer = explain::answer(&position, &does, &formula, &control)?;
+    let answer =
+        progress::watch(&control, || explain::answer(&position, &does, &formula, &control))
+            .map_err(blame_formula)?;
     let chances = match explain::chances(&position, &formula, &control) {
         Err(limit @ Error::Limit { .. }) => {
             let _ =

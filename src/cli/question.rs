@@ -2,6 +2,7 @@
 
 use super::load::{self, EvalArgs};
 use super::{Failure, play};
+use crate::error::Error;
 use crate::explain;
 use crate::game::{Game, JointMove, Position};
 use crate::syntax::{self, Expr, Source};
@@ -60,6 +61,14 @@ impl QuestionArgs {
             Err(_) => Vec::new(),
         };
         Ok(Question { position, does, formula })
+    }
+}
+
+/// The game has run this far, so what has no meaning now is the formula.
+pub fn blame_formula(error: Error) -> Failure {
+    match error {
+        Error::Invalid(message) => Failure::Usage(message),
+        other => other.into(),
     }
 }
 

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::question::{Question, QuestionArgs};
-use super::{Failure, Output};
+use super::question::{Question, QuestionArgs, blame_formula};
+use super::{Failure, Output, progress};
 use crate::control::Control;
 use crate::explain::{self, Tree};
 use crate::game::{Game, JointMove, Term};
@@ -26,7 +26,8 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let Question { position, does, formula } = args.question.load()?;
     let control = Control::default();
-    let mut tree = explain::why(&position, &does, &formula, &control)?;
+    let mut tree = progress::watch(&control, || explain::why(&position, &does, &formula, &control))
+        .map_err(blame_formula)?;
     if let Some(depth) = args.depth {
         tree = tree.node.to_depth(depth.into(), &control)?;
     }

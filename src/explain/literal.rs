@@ -91,6 +91,9 @@ pub fn holding(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Res
         Formula::Atom(_) | Formula::Or(_) | Formula::And(_) => {
             proof::account(session, scene, account, formula)?
         }
+        Formula::Not(_) if formula.is_ground() && scene.rules.may_recur(formula) => {
+            proof::account(session, scene, account, formula)?
+        }
         Formula::Distinct(..) => account,
         Formula::Not(inner) => {
             let says = (!inner.is_ground()).then(|| "holds: there is no such value".to_owned());

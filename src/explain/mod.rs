@@ -19,6 +19,8 @@ mod query;
 mod rulebook;
 mod ruled_out;
 mod scene;
+#[cfg(test)]
+mod tests;
 mod time;
 mod tree;
 mod unify;

@@ -13,19 +13,21 @@ use super::unify::{Values, all_of};
 use crate::error::{Error, Result};
 use crate::syntax::{Expr, Formula};
 
-/// How an atom, an `or` or an `and` comes to hold.
+/// How an atom, an `or`, an `and` or a double negation comes to hold.
 #[derive(Clone)]
 pub enum Way {
     /// A rule's index and its conditions with their values.
     Rule(usize, Vec<Expr>),
     /// Some of the formula's own arguments, with values for the variables in them.
     Parts(std::ops::Range<usize>, Values),
+    /// What a negation comes to once it is moved inwards.
+    Inwards(Vec<Expr>),
 }
 
 impl Way {
     fn parts(&self, formula: &Expr) -> Vec<Expr> {
         match self {
-            Way::Rule(_, conditions) => conditions.clone(),
+            Way::Rule(_, conditions) | Way::Inwards(conditions) => conditions.clone(),
             Way::Parts(range, values) => values.fill_all(&formula.args[range.clone()]),
         }
     }
@@ -81,6 +83,25 @@ fn ways(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Vec
         Formula::Or(branches) => {
             for at in 0..branches.len() {
                 if offer(&branches[at..=at], &|values| Way::Parts(at..at + 1, values))? {
+                    break;
+                }
+            }
+        }
+        Formula::Not(inner) => {
+            let negated = |part: &Expr| match part.formula() {
+                Formula::Not(twice) => twice.clone(),
+                _ => Expr { span: part.span, ..Expr::apply("not", vec![part.clone()]) },
+            };
+            let alternatives: Vec<Vec<Expr>> = match inner.formula() {
+                Formula::Not(_) => vec![vec![negated(inner)]],
+                Formula::Or(branches) => vec![branches.iter().map(negated).collect()],
+                Formula::And(parts) if inner.is_ground() => {
+                    parts.iter().map(|part| vec![negated(part)]).collect()
+                }
+                _ => return Ok(vec![Way::Inwards(Vec::new())]),
+            };
+            for parts in alternatives {
+                if offer(&parts, &|values| Way::Inwards(values.fill_all(&parts)))? {
                     break;
                 }
             }

@@ -7,7 +7,7 @@ use petgraph::graph::DiGraph;
 use petgraph::visit::{Dfs, Reversed, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::unify::{self, any_atom};
+use super::unify::{self, any_atom, any_positive};
 use crate::check::Analysis;
 use crate::check::scope::Reading;
 use crate::syntax::{self, Expr, Name, Rule, Signature, Span};
@@ -38,7 +38,7 @@ impl Rulebook {
         for (index, rule) in analysis.rules.iter().enumerate() {
             by_head.entry(rule.head.signature()).or_default().push(index);
             for literal in &rule.body {
-                any_atom(literal, true, &mut |atom| {
+                any_atom(literal, &mut |atom| {
                     let [from, to] = [rule.head.signature(), atom.signature()]
                         .map(|it| *nodes.entry(it).or_insert_with(|| uses.add_node(it)));
                     uses.add_edge(from, to, ());
@@ -100,12 +100,12 @@ impl Rulebook {
 
     /// Whether a proof of the formula might come back to it.
     pub fn may_recur(&self, formula: &Expr) -> bool {
-        any_atom(formula, false, &mut |atom| self.recursive.contains(&atom.signature()))
+        any_positive(formula, &mut |atom| self.recursive.contains(&atom.signature()))
     }
 
     /// Whether the formula may depend on `does`.
     pub fn needs_move(&self, formula: &Expr) -> bool {
-        any_atom(formula, true, &mut |atom| self.after_move.contains(&atom.signature()))
+        any_atom(formula, &mut |atom| self.after_move.contains(&atom.signature()))
     }
 
     /// Where a rule stands, unless it was generated.

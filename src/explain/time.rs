@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::literal::{self, Account};
 use super::rulebook::{Fitted, Rulebook};
 use super::scene::{Scene, Session};
-use super::unify::{any_atom, fit};
+use super::unify::{any_positive, fit};
 use super::{Node, brief, nearest};
 use crate::error::Result;
 use crate::game::Position;
@@ -39,7 +39,7 @@ pub fn is_frame(rules: &Rulebook, fitted: &Fitted) -> bool {
                     && rules.fitting(atom).any(|it| reads(rules, &it.conditions, fact, depth - 1))
             }
         };
-        conditions.iter().any(|condition| any_atom(condition, false, &mut test))
+        conditions.iter().any(|condition| any_positive(condition, &mut test))
     }
     reads(rules, &fitted.conditions, &fitted.head.args[0], FRAME_DEPTH)
 }

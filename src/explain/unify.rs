@@ -92,20 +92,28 @@ pub fn canonical(expr: &Expr) -> Expr {
 
 /// The variables that have a value whenever the formula holds.
 pub fn binds(formula: &Expr) -> Vec<Name> {
-    match formula.formula() {
-        Formula::Atom(atom) => names(atom),
-        Formula::Not(_) | Formula::Distinct(..) => Vec::new(),
-        Formula::And(parts) => parts.iter().flat_map(binds).collect(),
-        Formula::Or(branches) => {
+    binds_when(formula, true)
+}
+
+fn binds_when(formula: &Expr, holds: bool) -> Vec<Name> {
+    let by = |part| binds_when(part, holds);
+    match (formula.formula(), holds) {
+        (Formula::Not(inner), _) => binds_when(inner, !holds),
+        (Formula::Atom(atom), true) => names(atom),
+        (Formula::And(parts), true) | (Formula::Or(parts), false) => {
+            parts.iter().flat_map(by).collect()
+        }
+        (Formula::Or(branches), true) => {
             let mut common = names(formula);
-            for bound in branches.iter().map(binds) {
+            for bound in branches.iter().map(by) {
                 common.retain(|name| bound.contains(name));
             }
             common
         }
-        Formula::Knows(role, inner) => {
-            role.into_iter().flat_map(names).chain(binds(inner)).collect()
+        (Formula::Knows(role, inner), true) => {
+            role.into_iter().flat_map(names).chain(by(inner)).collect()
         }
+        _ => Vec::new(),
     }
 }
 
@@ -117,17 +125,27 @@ pub fn all_of(parts: &[Expr]) -> Expr {
     }
 }
 
-/// Whether some atom of a formula passes a test. Unless `everywhere`, those under `not` and `knows`
-/// do not count.
-pub fn any_atom(formula: &Expr, everywhere: bool, test: &mut impl FnMut(&Expr) -> bool) -> bool {
+/// Whether some atom of a formula passes a test.
+pub fn any_atom(formula: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
     match formula.formula() {
         Formula::Atom(atom) => test(atom),
         Formula::Distinct(..) => false,
-        Formula::And(parts) | Formula::Or(parts) => {
-            parts.iter().any(|part| any_atom(part, everywhere, test))
-        }
-        Formula::Not(inner) | Formula::Knows(_, inner) => {
-            everywhere && any_atom(inner, everywhere, test)
+        Formula::And(parts) | Formula::Or(parts) => parts.iter().any(|part| any_atom(part, test)),
+        Formula::Not(inner) | Formula::Knows(_, inner) => any_atom(inner, test),
+    }
+}
+
+/// The same for the atoms that a proof can rest on: outside `knows`, under an even number of `not`.
+pub fn any_positive(formula: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
+    fn search(formula: &Expr, positive: bool, test: &mut impl FnMut(&Expr) -> bool) -> bool {
+        match formula.formula() {
+            Formula::Atom(atom) => positive && test(atom),
+            Formula::Distinct(..) | Formula::Knows(..) => false,
+            Formula::And(parts) | Formula::Or(parts) => {
+                parts.iter().any(|part| search(part, positive, test))
+            }
+            Formula::Not(inner) => search(inner, !positive, test),
         }
     }
+    search(formula, true, test)
 }

@@ -3,11 +3,13 @@
 #[cfg(unix)]
 mod del;
 mod examples;
+mod explain;
 mod explore;
 mod games;
 mod ide;
 mod manual;
 mod strategies;
+mod semantics;
 mod support;
 #[cfg(unix)]
 mod terminal;

@@ -4,7 +4,7 @@ mod comparison;
 pub mod generate;
 mod limits;
 pub mod naive;
-mod paper;
+pub mod paper;
 mod rules;
 mod scale;
 

@@ -1,0 +1,213 @@
+//! The commands `why`, `query` and `graph`.
+
+use insta::assert_snapshot;
+use serde_json::json;
+
+use crate::support::{Run, gdlide, gdlide_with_input};
+
+const MUDDY: &str = "(step (random (muddy 1 1 0)))";
+
+/// The key is taken, but no rule keeps it in the hand.
+const FORGETFUL: &str = "(role me)
+(init (at hall))
+(<= (legal me take) (true (at hall)))
+(<= (legal me walk) (true (at hall)))
+(<= (legal me unlock)
+    (true (at door))
+    (true (holding key)))
+(<= (next (holding key)) (does me take))
+(<= (next (at hall)) (does me take))
+(<= (next (at door)) (does me walk))
+(<= (next open) (does me unlock))
+(<= terminal (true open))
+(goal me 100)";
+
+/// Runs a command on a bundled game, after a play.
+fn after(play: &str, args: &[&str]) -> Run {
+    gdlide_with_input(&[args, &["--play", "-"]].concat(), play)
+}
+
+/// Runs a command on a game of the test's own, after a play.
+fn on_text(game: &str, play: &str, command: &str, args: &[&str]) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("game.kif");
+    std::fs::write(&path, game).unwrap();
+    after(play, &[&[command, path.to_str().unwrap()], args].concat())
+}
+
+#[track_caller]
+fn printed(run: Run) -> String {
+    assert_eq!(run.status, 0, "{}", run.stderr);
+    run.stdout
+}
+
+#[track_caller]
+fn why(game: &str, play: &str, formula: &str) -> String {
+    printed(after(play, &["why", game, formula]))
+}
+
+#[test]
+fn a_muddy_child_does_not_know_yet() {
+    let play = format!("{MUDDY} (step)");
+    assert_snapshot!(why("muddy-children", &play, "(legal ann (say Yes))"), @"");
+}
+
+#[test]
+fn a_muddy_child_knows_by_the_classic_argument() {
+    let play = format!("{MUDDY} (step) (step)");
+    assert_snapshot!(why("muddy-children", &play, "(legal ann (say Yes))"), @"");
+}
+
+#[test]
+fn cheryls_wrong_dates() {
+    let said = |date, lines, formula| {
+        let play = format!("(step (cheryl (choose {date}))) {}", "(step) ".repeat(lines));
+        why("cheryls-birthday", &play, formula)
+    };
+    assert_snapshot!(said("may 15", 0, "(legal albert (say neitherKnows))"), @"");
+    assert_snapshot!(said("jul 14", 1, "(legal bernard (say nowIKnow))"), @"");
+    assert_snapshot!(said("aug 17", 2, "(legal albert (say soDoI))"), @"");
+}
+
+#[test]
+fn the_attack_is_never_common_knowledge() {
+    let play = "(step (random order)) (step (random deliver)) (step (random deliver))";
+    assert_snapshot!(why("coordinated-attack", play, "(knows ordered)"), @"");
+    assert_snapshot!(why("coordinated-attack", play, "level3"), @"");
+}
+
+#[test]
+fn a_missing_frame_rule() {
+    let play = "(step (me take)) (step (me walk))";
+    assert_snapshot!(printed(on_text(FORGETFUL, play, "why", &["(legal me unlock)"])), @"");
+}
+
+#[test]
+fn a_frame_rule_that_fails() {
+    let game =
+        format!("{FORGETFUL}\n(<= (next (holding ?x)) (true (holding ?x)) (not (does me walk)))");
+    let why = |play| printed(on_text(&game, play, "why", &["(true (holding key))"]));
+    assert_snapshot!(why("(step (me take)) (step (me walk))"), @"");
+    assert_snapshot!(why("(step (me take)) (step (me take))"), @"");
+}
+
+#[test]
+fn slips_get_the_nearest_spellings_and_arities() {
+    let slips = [
+        "(legal ann (say Yse))",
+        "(isMudy ann)",
+        "(isMuddy ann 1)",
+        "(has ann mud)",
+        "(true (hass ann mud))",
+        "(knows random (bit 0))",
+    ];
+    assert_snapshot!(slips.map(|formula| why("muddy-children", MUDDY, formula)).concat(), @"");
+}
+
+#[test]
+fn recursion_ends_in_facts_or_in_a_circle() {
+    let game = "(role me) (legal me wait) (link a b) (link b a) (link b c)
+(<= (reach ?x ?z) (reach ?x ?y) (link ?y ?z))
+(<= (reach ?x ?y) (link ?x ?y))";
+    let why = |formula| printed(on_text(game, "", "why", &[formula]));
+    assert_snapshot!(why("(reach a c)") + &why("(reach c a)"), @"");
+}
+
+#[test]
+fn an_infix_game_is_explained_in_infix() {
+    let game = "role(me).\ninit(at(a)).\nroad(a,b).\nlegal(me,go(Y)) :- true(at(X)), road(X,Y), not true(shut(Y)).";
+    assert_snapshot!(printed(on_text(game, "", "why", &["legal(me,go(b))"])), @"");
+}
+
+#[test]
+fn a_strategys_lines_are_in_its_own_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("greedy.strategy");
+    let rules = "(<= (ep_legal me take) (src_legal me take) (not (true (holding key))))
+(<= (ep_legal me walk) (src_legal me walk) (true (holding key)))";
+    std::fs::write(&path, rules).unwrap();
+    let args = ["(legal me walk)", "--strategy", path.to_str().unwrap()];
+    assert_snapshot!(printed(on_text(FORGETFUL, "", "why", &args)), @"");
+}
+
+#[test]
+fn json_has_the_witness_and_the_places() {
+    let args = ["why", "muddy-children", "(knows ann (isMuddy ann))", "--json"];
+    let line = after(&format!("{MUDDY} (step)"), &args).json_lines().remove(0);
+    assert_eq!(line["holds"], false);
+    let witness = &line["tree"]["children"][0];
+    assert_eq!((&witness["role"], &witness["formula"]), (&json!("ann"), &json!("(isMuddy ann)")));
+    assert_eq!(witness["history"][0]["random"], "(muddy 0 1 0)");
+    let miss = &witness["children"][1];
+    assert_eq!(miss["place"]["line"], miss["rule"]["line"].as_u64().unwrap() + 1);
+    assert_eq!(miss["folded"], true);
+}
+
+#[test]
+fn depth_unfolds_every_line() {
+    let lines = |depth| {
+        printed(after(MUDDY, &["why", "muddy-children", "(isMuddy ann)", "--depth", depth]))
+    };
+    assert_eq!(lines("0").lines().count(), 1);
+    assert!(lines("3").contains("(does random (muddy 1 1 0))") && !lines("3").contains('▸'));
+}
+
+#[test]
+fn a_formula_about_the_coming_step_needs_its_moves() {
+    let ask = |more: &[&str]| on_text(FORGETFUL, "", "query", &[&["(next ?fact)"], more].concat());
+    let unchosen = ask(&[]);
+    assert_eq!(unchosen.status, 2);
+    assert!(unchosen.stderr.contains("--does ROLE MOVE"), "{}", unchosen.stderr);
+    assert_eq!(printed(ask(&["--does", "me", "walk"])), "yes\n  (next (at door))\n");
+    let illegal = ask(&["--does", "me", "unlock"]);
+    assert_eq!(illegal.status, 1);
+    assert!(illegal.stderr.contains("line 5 needs (true (at door))"), "{}", illegal.stderr);
+}
+
+#[test]
+fn a_formula_that_cannot_be_read_or_answered_is_a_wrong_call() {
+    for (formula, cause) in [("(knows ann", "formula"), ("(distinct ?x 1)", "?x")] {
+        for command in ["why", "query"] {
+            let run = gdlide(&[command, "muddy-children", formula]);
+            assert_eq!((run.status, run.stdout.as_str()), (2, ""), "{command} {formula}");
+            assert!(run.stderr.contains(cause), "{}", run.stderr);
+        }
+    }
+}
+
+#[test]
+fn a_query_lists_the_instances_that_hold() {
+    let args = ["query", "muddy-children", "(knows ANN (ismuddy ?c))", "--json"];
+    let lines = after(&format!("{MUDDY} (step)"), &args).json_lines();
+    assert_eq!(lines, [json!({"holds": true, "answers": ["(knows ann (isMuddy bob))"]})]);
+}
+
+#[test]
+fn switching_doors_wins_two_times_in_three() {
+    let play = "(step (random (hide 2)) (candidate (pick 1))) (step (random (open 3)))";
+    for (door, probability) in [(1, "1/3"), (2, "2/3"), (3, "0")] {
+        let formula = format!("(true (car {door}))");
+        let line = after(play, &["query", "monty-hall", &formula, "--json"]).json_lines().remove(0);
+        assert_eq!(line["probabilities"], json!({"candidate": probability}));
+    }
+    assert_snapshot!(printed(after(play, &["query", "monty-hall", "(true (car 2))"])), @"");
+    assert_snapshot!(why("monty-hall", play, "(knows candidate (not (true (car 3))))"), @"");
+}
+
+#[test]
+fn the_graph_escapes_its_symbols() {
+    let game = r#"(role a"b) (role random) (legal a"b noop) (legal random x\) (legal random &lt)
+(<= (next (got ?m)) (does random ?m))"#;
+    assert_snapshot!(printed(on_text(game, "(step (random &lt))", "graph", &[])), @"");
+}
+
+#[test]
+fn a_graph_that_is_cut_says_so() {
+    let run = after(MUDDY, &["graph", "muddy-children", "--limit", "3"]);
+    assert!(
+        run.stderr.contains("3 of 7 worlds") && run.stderr.contains("--limit"),
+        "{}",
+        run.stderr
+    );
+    assert!(run.stdout.contains("w2 [") && !run.stdout.contains("w3"), "{}", run.stdout);
+}

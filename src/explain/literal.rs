@@ -61,9 +61,13 @@ impl Account {
         Node { text: format!("{opening} {}", node.text), ..node }
     }
 
-    /// One of a rule's conditions, whose mark is enough to say whether it holds.
+    /// One of a rule's conditions, whose mark is enough to say that it holds.
     pub fn condition(self) -> Node {
-        if self.says.is_some() { self.sentence() } else { self.node }
+        match (&self.says, self.node.holds) {
+(None, Some(true)) => self.node,
+(None, _) => self.saying("fails").sentence(),
+_ => self.sentence(),
+}
     }
 
     /// `F`, or `F, which is a fact`, after some opening words.

@@ -5,6 +5,7 @@
 
 mod attempt;
 pub mod brief;
+mod consequence;
 mod cursor;
 mod firing;
 pub mod graph;

@@ -103,7 +103,9 @@ fn chain(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Ve
         let line = Node { doubter: Some(role), ..scene.remark_on(&history, text) };
         line.above(move |_| Ok(vec![difference.clone()]))
     };
-    Ok(links.iter().enumerate().map(line).collect())
+    let length = brief::count(links.len(), "link", "links");
+let heading = scene.remark(format!("a shortest chain of doubts that undoes it has {length}:"));
+Ok([heading].into_iter().chain(links.iter().enumerate().map(line)).collect())
 }
 
 /// The history of a world that has most moves in common with the scene's.

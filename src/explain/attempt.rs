@@ -1,6 +1,5 @@
 //! How far the conditions of a rule can be met.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::literal::{self, Trail};
@@ -73,12 +72,10 @@ impl Attempt {
         self.verdicts.iter().filter(|&&it| it == verdict).count()
     }
 
-    /// Less for a nearer miss.
-    pub fn distance(&self) -> impl Ord + use<> {
-        let [failed, held, untried] =
-            [Verdict::Failed, Verdict::Held, Verdict::Untried].map(|it| self.count(it));
-        (failed, Reverse(held), untried)
-    }
+pub fn failed(&self) -> impl Iterator<Item = Expr> {
+let indices = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Verdict::Failed);
+indices.map(|index| self.condition(index))
+}
 
     /// A condition with the values filled in.
     pub fn condition(&self, index: usize) -> Expr {

@@ -8,9 +8,9 @@ use crate::syntax::Expr;
 
 /// A role, and the step that it actually went through.
 pub struct Observer<'a> {
-pub scene: &'a Scene,
-pub after: &'a Position,
-pub role: Role,
+    pub scene: &'a Scene,
+    pub after: &'a Position,
+    pub role: Role,
 }
 
 /// What would have gone differently, and the formula that shows it there.
@@ -21,32 +21,36 @@ pub struct Consequence {
 }
 
 impl Consequence {
-pub fn line(self, there: &Scene, supposing: &str) -> Node {
-    let Consequence { text, evidence, does } = self;
-    let there = there.at(&there.position, &does);
-    let line = there.remark(format!("{supposing}, {text}"));
-    if evidence.is_empty() {
-        return line;
+    pub fn line(self, there: &Scene, supposing: &str) -> Node {
+        let Consequence { text, evidence, does } = self;
+        let there = there.at(&there.position, &does);
+        let line = there.remark(format!("{supposing}, {text}"));
+        if evidence.is_empty() {
+            return line;
+        }
+        // A percept speaks for itself, but a move that was not open calls for its reason.
+        let is_percept = !does.is_empty();
+        line.above(move |session| {
+            let line = |(index, formula)| {
+                let account = literal::judge(session, &there, formula)?;
+                Ok(account.open(index == 0 && !is_percept).sentence_after("there,"))
+            };
+            evidence.iter().enumerate().map(line).collect()
+        })
     }
-    // A percept speaks for itself, but a move that was not open calls for its reason.
-    let is_percept = !does.is_empty();
-    line.above(move |session| {
-        let line = |(index, formula)| {
-            let account = literal::judge(session, &there, formula)?;
-            Ok(account.open(index == 0 && !is_percept).sentence_after("there,"))
-        };
-        evidence.iter().enumerate().map(line).collect()
-    })
-}
-
 }
 
 impl Observer<'_> {
-/// How the role would have noticed another joint move.
-pub fn noticing(&self, session: &mut Session, there: &Scene, does: &[Term]) -> Result<Consequence> {
-let (extra, lacking) = self.percepts(session, there, does)?;
-Ok(self.perceived(&extra, &lacking, does.to_vec()))
-}
+    /// How the role would have noticed another joint move.
+    pub fn noticing(
+        &self,
+        session: &mut Session,
+        there: &Scene,
+        does: &[Term],
+    ) -> Result<Consequence> {
+        let (extra, lacking) = self.percepts(session, there, does)?;
+        Ok(self.perceived(&extra, &lacking, does.to_vec()))
+    }
 
     /// Why no joint move from a world looks to the role like the one that was made.
     pub fn consequence(&self, session: &mut Session, there: &Scene) -> Result<Consequence> {
@@ -129,5 +133,4 @@ Ok(self.perceived(&extra, &lacking, does.to_vec()))
         let evidence = extra.first().into_iter().chain(lacking.first()).map(sees).collect();
         Consequence { text, evidence, does }
     }
-
 }

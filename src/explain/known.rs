@@ -88,7 +88,7 @@ fn remaining(
     let count = histories.count();
     let text = match u8::try_from(count) {
         Ok(1) => format!("{shown} holds in this history, the only one left to {name}"),
-Ok(2) => format!("{shown} holds in both histories left to {name}"),
+        Ok(2) => format!("{shown} holds in both histories left to {name}"),
         _ => format!("{shown} holds in all {count} histories left to {name}"),
     };
     let line = Node { holds: Some(true), span: account.node.span, ..scene.remark(text) };

@@ -64,10 +64,10 @@ impl Account {
     /// One of a rule's conditions, whose mark is enough to say that it holds.
     pub fn condition(self) -> Node {
         match (&self.says, self.node.holds) {
-(None, Some(true)) => self.node,
-(None, _) => self.saying("fails").sentence(),
-_ => self.sentence(),
-}
+            (None, Some(true)) => self.node,
+            (None, _) => self.saying("fails").sentence(),
+            _ => self.sentence(),
+        }
     }
 
     /// `F`, or `F, which is a fact`, after some opening words.

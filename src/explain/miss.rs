@@ -1,9 +1,11 @@
 //! Why an atom fails: every rule whose head fits, the nearest miss first.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::attempt::{Attempt, Verdict};
 use super::literal::{self, Account, Trail};
+use super::remoteness::Gauge;
 use super::rulebook::{Fitted, written};
 use super::scene::{Scene, Session};
 use super::unify::canonical;
@@ -27,16 +29,7 @@ pub fn account(scene: &Arc<Scene>, account: Account, atom: &Expr, trail: &Trail)
         trail.push(goal);
     }
     account.above(move |session| {
-        let mut misses = Vec::new();
-        for fitted in scene.rules.fitting(&atom) {
-            let attempt = Attempt::of(session, &scene, &fitted.conditions)?;
-            misses.push((fitted, attempt));
-        }
-        // What was in the state and is not kept was lost by its frame rule, however far that missed.
-        let was_there = atom.is("next", 1) && time::is_in_state(&scene.position, &atom.args[0]);
-        misses.sort_by_cached_key(|(fitted, attempt)| {
-            (!(was_there && time::is_frame(&scene.rules, fitted)), attempt.distance())
-        });
+let misses = ranked(session, &scene, &atom)?;
         let (here, trail) = (scene.clone(), trail.clone());
         scene.list(session, misses, SHOWN, move |session, (fitted, attempt), index| {
             let line = line(session, &here, fitted, attempt, &trail)?;
@@ -44,6 +37,28 @@ pub fn account(scene: &Arc<Scene>, account: Account, atom: &Expr, trail: &Trail)
             Ok(line.open(leads_on))
         })
     })
+}
+
+fn ranked(session: &mut Session, scene: &Arc<Scene>, atom: &Expr) -> Result<Vec<(Fitted, Attempt)>> {
+    let mut misses = Vec::new();
+    for fitted in scene.rules.fitting(atom) {
+        let attempt = Attempt::of(session, scene, &fitted.conditions)?;
+        misses.push((fitted, attempt));
+    }
+    if misses.len() < 2 {
+        return Ok(misses);
+    }
+    // What was in the state and is not kept was lost by its frame rule, however far that missed.
+    let was_there = atom.is("next", 1) && time::is_in_state(&scene.position, &atom.args[0]);
+    let mut gauge = Gauge::new(session, scene, atom);
+    let mut ranked = Vec::new();
+    for (fitted, attempt) in misses {
+        let is_frame = was_there && time::is_frame(&scene.rules, &fitted);
+        let rank = (!is_frame, gauge.remoteness(&attempt)?, Reverse(attempt.count(Verdict::Held)));
+        ranked.push((rank, (fitted, attempt)));
+    }
+    ranked.sort_by_key(|it| it.0);
+    Ok(ranked.into_iter().map(|it| it.1).collect())
 }
 
 /// `line 17 needs …`, above the rule's conditions, or above the reasons if there is just one.

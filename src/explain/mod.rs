@@ -17,6 +17,7 @@ mod miss;
 mod nearest;
 mod proof;
 mod query;
+mod remoteness;
 mod rulebook;
 mod ruled_out;
 mod scene;

@@ -115,9 +115,11 @@ impl Sifting {
         })
     }
 
-fn observer(&self) -> Observer<'_> { Observer { scene: &self.scene, after: &self.after, role: self.role } }
+    fn observer(&self) -> Observer<'_> {
+        Observer { scene: &self.scene, after: &self.after, role: self.role }
+    }
 
-fn visit(&self, session: &mut Session, world: World) -> Result<Arc<Scene>> {
+    fn visit(&self, session: &mut Session, world: World) -> Result<Arc<Scene>> {
         let history = unknown::nearest_history(&self.scene, &self.worlds, world);
         self.scene.after(&history, &session.control)
     }
@@ -126,11 +128,14 @@ fn visit(&self, session: &mut Session, world: World) -> Result<Arc<Scene>> {
         let there = self.visit(session, world)?;
         let (scene, history) = (&self.scene, self.scene.brief(&there.history));
         let supposing = match &self.formula {
-Some((formula, holding)) if !holding[world] => {
-let (claim, value) = match formula.formula() { Formula::Not(inner) => (inner, true), _ => (formula, false) };
-let claim = if claim.is("true", 1) { &claim.args[0] } else { claim };
-format!("had {} been {value}, as after {history}", scene.show(claim))
-}
+            Some((formula, holding)) if !holding[world] => {
+                let (claim, value) = match formula.formula() {
+                    Formula::Not(inner) => (inner, true),
+                    _ => (formula, false),
+                };
+                let claim = if claim.is("true", 1) { &claim.args[0] } else { claim };
+                format!("had {} been {value}, as after {history}", scene.show(claim))
+            }
             _ => format!("after {history}"),
         };
         let consequence = self.observer().consequence(session, &there)?;
@@ -151,7 +156,7 @@ format!("had {} been {value}, as after {history}", scene.show(claim))
                 (false, true) => format!("had {played}"),
                 (false, false) => format!("had {played} after {}", scene.brief(&there.history)),
             };
-            
+
             Ok(sifting.observer().noticing(session, &there, moves)?.line(&there, &supposing))
         })
     }

@@ -153,19 +153,19 @@ fn never(scene: &Arc<Scene>, account: Account, pattern: &Expr) -> Account {
         let state: Vec<Expr> = facts(&scene.position).collect();
         let related = state.iter().filter(|it| nearest::is_slip(it.name, pattern.name));
         let near = nearest::nearest(&pattern, related);
-let mut past: Vec<Position> = scene.past().cloned().collect();
-// The step that set the most similar fact is the likeliest to have nearly set this one.
-if let Some(similar) = near.first() {
-    let lasted = past.iter().take_while(|position| is_in_state(position, similar)).count();
-    past[..lasted].rotate_right(1);
-}
-past.truncate(if can_be_set { usize::MAX } else { 1 });
+        let mut past: Vec<Position> = scene.past().cloned().collect();
+        // The step that set the most similar fact is the likeliest to have nearly set this one.
+        if let Some(similar) = near.first() {
+            let lasted = past.iter().take_while(|position| is_in_state(position, similar)).count();
+            past[..lasted].rotate_right(1);
+        }
+        past.truncate(if can_be_set { usize::MAX } else { 1 });
         let mut lines = Vec::new();
         if !near.is_empty() {
             let near = brief::list(near.into_iter().map(|fact| scene.show(fact)));
             lines.push(scene.remark(format!("nearest in the state: {near}")));
         }
-        
+
         lines.extend(origins(session, &scene, past, &pattern)?);
         Ok(lines)
     })

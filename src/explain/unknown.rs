@@ -104,8 +104,8 @@ fn chain(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Ve
         line.above(move |_| Ok(vec![difference.clone()]))
     };
     let length = brief::count(links.len(), "link", "links");
-let heading = scene.remark(format!("a shortest chain of doubts that undoes it has {length}:"));
-Ok([heading].into_iter().chain(links.iter().enumerate().map(line)).collect())
+    let heading = scene.remark(format!("a shortest chain of doubts that undoes it has {length}:"));
+    Ok([heading].into_iter().chain(links.iter().enumerate().map(line)).collect())
 }
 
 /// The history of a world that has most moves in common with the scene's.

@@ -114,6 +114,18 @@ fn recursion_ends_in_facts_or_in_a_circle() {
 }
 
 #[test]
+fn the_nearest_miss_is_judged_through_helper_rules() {
+let game = "(role me) (legal me wait) (init (wall 2)) (file 1 2) (diagonal 1 5)
+(<= (reaches ?x ?y) (slants ?x ?y))
+(<= (reaches ?x ?y) (slides ?x ?y))
+(<= (slants ?x ?y) (diagonal ?x ?y) (not (true (wall ?x))))
+(<= (slides ?x ?y) (file ?x ?y) (not (true (wall ?y))))";
+let text = printed(on_text(game, "", "why", &["(reaches 1 2)"]));
+assert_eq!(text.lines().nth(1), Some("  ✗ line 3 needs (slides 1 2)"), "{text}");
+assert!(text.contains("(true (wall 2)) has been in the state"), "{text}");
+}
+
+#[test]
 fn an_infix_game_is_explained_in_infix() {
     let game = "role(me).\ninit(at(a)).\nroad(a,b).\nlegal(me,go(Y)) :- true(at(X)), road(X,Y), not true(shut(Y)).";
     assert_snapshot!(printed(on_text(game, "", "why", &["legal(me,go(b))"])), @"");

@@ -224,7 +224,7 @@ fn somewhere(game: &Game, layers: &[Layer], rng: &mut fastrand::Rng) -> Position
 #[test]
 fn explanations_of_generated_games_are_sound_and_complete() {
     let mut tally = BTreeMap::new();
-    for seed in seeds(12) {
+    for seed in seeds(16) {
         let text = generate::game(seed, Shape::varied(seed));
         let _shown = ShowOnFailure(seed, &text);
         let (game, naive) = (Game::from_text(&text), Naive::new(&text, false));

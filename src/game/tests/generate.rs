@@ -90,6 +90,9 @@ struct Place {
     actions: usize,
     negations: usize,
     ground: bool,
+    under_knows: bool,
+    /// Under `knows`, a variable that only one branch of an `or` has would have no meaning.
+    no_wildcards: bool,
 }
 
 #[derive(Default)]
@@ -122,10 +125,11 @@ impl Writer {
 
     fn fill(&mut self, pattern: &str, place: Place) -> Literal {
         let mut literal = Literal::default();
+let may_be_wild = self.shape.loose && place.negations == 1 && !place.no_wildcards;
         for letter in pattern.chars() {
             let variable = !place.ground && self.rng.bool();
             let word = match letter {
-                'T' if variable && self.shape.loose && place.negations == 1 && self.one_in(3) => {
+                'T' if variable && may_be_wild && self.one_in(3) => {
                     self.wildcards += 1;
                     literal.text += &format!("?any{}", self.wildcards);
                     continue;
@@ -167,6 +171,7 @@ impl Writer {
                 Literal { text: format!("(not {})", inner.text), ..Literal::default() }
             }
             5 | 6 => {
+let place = Place { no_wildcards: place.under_knows, ..place };
                 let (left, right) =
                     (self.formula(depth - 1, place), self.formula(depth - 1, place));
                 let (word, binds) = match self.one_in(3) {
@@ -177,8 +182,8 @@ impl Writer {
             }
             kind => {
                 let knower = self.fill(if kind == 7 { "" } else { "R " }, place);
-                let inner = self.formula(depth - 1, Place { actions: 0, ..place });
-                let text = format!("(knows {}{})", knower.text, inner.text);
+                let inner = self.formula(depth - 1, Place { actions: 0, under_knows: true, ..place });
+ let text = format!("(knows {}{})", knower.text, inner.text);
                 Literal { text, binds: &knower.binds | &inner.binds }
             }
         }

@@ -273,17 +273,16 @@ impl Naive {
 
     /// Variables without a value occur only under `not`, which reads "for no value".
     fn test<'a>(&'a self, formula: &Expr, at: At<'a>, values: &Values<'a>) -> bool {
-        let throughout = |histories: &[usize], inner| {
+        let some_instance = |part| self.guess(part, at, values.clone()).iter().any(|it| self.test(part, at, it));
+let throughout = |histories: &[usize], inner| {
             histories.iter().all(|&other| self.test(inner, at.layer.at(other), values))
         };
         match formula.formula() {
             Formula::Atom(_) => !self.guess(formula, at, values.clone()).is_empty(),
             Formula::Distinct(left, right) => filled(left, values) != filled(right, values),
-            Formula::Not(inner) => {
-                !self.guess(inner, at, values.clone()).iter().any(|it| self.test(inner, at, it))
-            }
+            Formula::Not(inner) => !some_instance(inner),
             Formula::And(parts) => parts.iter().all(|it| self.test(it, at, values)),
-            Formula::Or(branches) => branches.iter().any(|it| self.test(it, at, values)),
+            Formula::Or(branches) => branches.iter().any(some_instance),
             Formula::Knows(None, inner) => throughout(&at.layer.linked[at.history], inner),
             Formula::Knows(Some(role), inner) => {
                 let role = filled(role, values);

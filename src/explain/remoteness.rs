@@ -1,0 +1,90 @@
+//! How far a failing rule is from holding, counted through the rules that it rests on.
+//!
+//! A queen's move that a pawn blocks is nearer than one that is not even on a diagonal,
+//! though at the top each rule lacks just one condition.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::attempt::Attempt;
+use super::scene::{Scene, Session};
+use super::unify::canonical;
+use crate::error::{Error, Result};
+use crate::syntax::{Expr, Formula};
+
+/// The cost of something that could be otherwise in another position, and of something that could not.
+const CONTINGENT: usize = 1;
+const IMPOSSIBLE: usize = 10;
+/// How many rules are tried, and how deep, for one rule that is being ranked.
+const EFFORT: usize = 60;
+const DEPTH: usize = 12;
+
+pub struct Gauge<'a> {
+    session: &'a mut Session,
+    scene: &'a Arc<Scene>,
+    costs: FxHashMap<Expr, usize>,
+    effort: usize,
+}
+
+impl<'a> Gauge<'a> {
+    pub fn new(session: &'a mut Session, scene: &'a Arc<Scene>, goal: &Expr) -> Gauge<'a> {
+        let costs = FxHashMap::from_iter([(canonical(goal), IMPOSSIBLE)]);
+        Gauge { session, scene, costs, effort: 0 }
+    }
+
+    pub fn remoteness(&mut self, attempt: &Attempt) -> Result<usize> {
+        self.effort = EFFORT;
+        // A rule whose own fixed conditions fail is about something else, such as another piece.
+        let fixed = attempt.failed().filter(|it| self.scene.rules.is_static(it)).count();
+        Ok(self.of_attempt(attempt, 0)? + fixed * IMPOSSIBLE)
+    }
+
+    fn of_attempt(&mut self, attempt: &Attempt, depth: usize) -> Result<usize> {
+        let is_hopeless = attempt.failed().any(|it| self.scene.rules.is_static(&it));
+        let depth = if is_hopeless { DEPTH } else { depth };
+        attempt.failed().map(|condition| self.of_formula(&condition, depth)).sum()
+    }
+
+    fn of_formula(&mut self, formula: &Expr, depth: usize) -> Result<usize> {
+        if self.scene.rules.is_static(formula) {
+            return Ok(IMPOSSIBLE);
+        }
+        match formula.formula() {
+            Formula::Or(branches) => {
+                let costs = branches.iter().map(|branch| self.of_formula(branch, depth));
+                Ok(costs.collect::<Result<Vec<_>>>()?.into_iter().min().unwrap_or(IMPOSSIBLE))
+            }
+            Formula::Atom(atom) if !atom.is("true", 1) && !atom.is("does", 2) => self.of_atom(atom, depth),
+            _ => Ok(CONTINGENT),
+        }
+    }
+
+    fn of_atom(&mut self, atom: &Expr, depth: usize) -> Result<usize> {
+        let key = canonical(atom);
+        if let Some(&cost) = self.costs.get(&key) {
+            return Ok(cost);
+        }
+        if depth >= DEPTH {
+            return Ok(CONTINGENT);
+        }
+        // Until it is known, so that a circle counts as impossible.
+        self.costs.insert(key.clone(), IMPOSSIBLE);
+        let (scene, mut least) = (self.scene, None);
+        for fitted in scene.rules.fitting(atom) {
+            if least == Some(CONTINGENT) || self.effort == 0 {
+                break;
+            }
+            self.effort -= 1;
+            let cost = match Attempt::of(self.session, scene, &fitted.conditions) {
+                Ok(attempt) => self.of_attempt(&attempt, depth + 1)?,
+                Err(Error::Invalid(_) | Error::Limit { .. }) => continue,
+                Err(error) => return Err(error),
+            };
+            least = Some(least.map_or(cost, |least: usize| least.min(cost)));
+        }
+        let cost = least.unwrap_or(IMPOSSIBLE);
+        self.costs.insert(key, cost);
+        Ok(cost)
+    }
+}

@@ -72,10 +72,10 @@ impl Attempt {
         self.verdicts.iter().filter(|&&it| it == verdict).count()
     }
 
-pub fn failed(&self) -> impl Iterator<Item = Expr> {
-let indices = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Verdict::Failed);
-indices.map(|index| self.condition(index))
-}
+    pub fn failed(&self) -> impl Iterator<Item = Expr> {
+        let indices = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Verdict::Failed);
+        indices.map(|index| self.condition(index))
+    }
 
     /// A condition with the values filled in.
     pub fn condition(&self, index: usize) -> Expr {

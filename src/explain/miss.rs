@@ -29,7 +29,7 @@ pub fn account(scene: &Arc<Scene>, account: Account, atom: &Expr, trail: &Trail)
         trail.push(goal);
     }
     account.above(move |session| {
-let misses = ranked(session, &scene, &atom)?;
+        let misses = ranked(session, &scene, &atom)?;
         let (here, trail) = (scene.clone(), trail.clone());
         scene.list(session, misses, SHOWN, move |session, (fitted, attempt), index| {
             let line = line(session, &here, fitted, attempt, &trail)?;
@@ -39,7 +39,11 @@ let misses = ranked(session, &scene, &atom)?;
     })
 }
 
-fn ranked(session: &mut Session, scene: &Arc<Scene>, atom: &Expr) -> Result<Vec<(Fitted, Attempt)>> {
+fn ranked(
+    session: &mut Session,
+    scene: &Arc<Scene>,
+    atom: &Expr,
+) -> Result<Vec<(Fitted, Attempt)>> {
     let mut misses = Vec::new();
     for fitted in scene.rules.fitting(atom) {
         let attempt = Attempt::of(session, scene, &fitted.conditions)?;

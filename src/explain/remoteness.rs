@@ -36,18 +36,25 @@ impl<'a> Gauge<'a> {
     pub fn remoteness(&mut self, attempt: &Attempt) -> Result<usize> {
         self.effort = EFFORT;
         // A rule whose own fixed conditions fail is about something else, such as another piece.
-        let fixed = attempt.failed().filter(|it| self.scene.rules.is_static(it)).count();
+        let fixed = attempt.failed().filter(|it| self.is_fixed(it)).count();
         Ok(self.of_attempt(attempt, 0)? + fixed * IMPOSSIBLE)
     }
 
-    fn of_attempt(&mut self, attempt: &Attempt, depth: usize) -> Result<usize> {
-        let is_hopeless = attempt.failed().any(|it| self.scene.rules.is_static(&it));
+    /// Whether a formula that fails here fails in every position.
+fn is_fixed(&self, formula: &Expr) -> bool {
+let rules = &self.scene.rules;
+let is_derived = rules.defining(formula.signature()).next().is_some();
+rules.is_static(formula) || (is_derived && rules.fitting(formula).next().is_none())
+}
+
+fn of_attempt(&mut self, attempt: &Attempt, depth: usize) -> Result<usize> {
+        let is_hopeless = attempt.failed().any(|it| self.is_fixed(&it));
         let depth = if is_hopeless { DEPTH } else { depth };
         attempt.failed().map(|condition| self.of_formula(&condition, depth)).sum()
     }
 
     fn of_formula(&mut self, formula: &Expr, depth: usize) -> Result<usize> {
-        if self.scene.rules.is_static(formula) {
+        if self.is_fixed(formula) {
             return Ok(IMPOSSIBLE);
         }
         match formula.formula() {
@@ -55,7 +62,9 @@ impl<'a> Gauge<'a> {
                 let costs = branches.iter().map(|branch| self.of_formula(branch, depth));
                 Ok(costs.collect::<Result<Vec<_>>>()?.into_iter().min().unwrap_or(IMPOSSIBLE))
             }
-            Formula::Atom(atom) if !atom.is("true", 1) && !atom.is("does", 2) => self.of_atom(atom, depth),
+            Formula::Atom(atom) if !atom.is("true", 1) && !atom.is("does", 2) => {
+                self.of_atom(atom, depth)
+            }
             _ => Ok(CONTINGENT),
         }
     }

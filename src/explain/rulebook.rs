@@ -19,7 +19,7 @@ pub struct Rulebook {
     restated: FxHashMap<usize, Vec<Expr>>,
     recursive: FxHashSet<Signature>,
     after_move: FxHashSet<Signature>,
- changing: FxHashSet<Signature>,
+    changing: FxHashSet<Signature>,
 }
 
 /// A rule with the values that a goal gives it.
@@ -34,8 +34,9 @@ impl Rulebook {
     pub fn new(analysis: Arc<Analysis>) -> Rulebook {
         let mut by_head: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let mut uses = DiGraph::<Signature, ()>::new();
-let [does, state] = [("does", 2), ("true", 1)].map(|(name, arity)| uses.add_node((Name::new(name), arity)));
-let mut nodes = FxHashMap::from_iter([does, state].map(|node| (uses[node], node)));
+        let [does, state] =
+            [("does", 2), ("true", 1)].map(|(name, arity)| uses.add_node((Name::new(name), arity)));
+        let mut nodes = FxHashMap::from_iter([does, state].map(|node| (uses[node], node)));
         for (index, rule) in analysis.rules.iter().enumerate() {
             by_head.entry(rule.head.signature()).or_default().push(index);
             for literal in &rule.body {
@@ -51,9 +52,9 @@ let mut nodes = FxHashMap::from_iter([does, state].map(|node| (uses[node], node)
         let cycles =
             cycles.filter(|group| group.len() > 1 || uses.contains_edge(group[0], group[0]));
         let recursive = cycles.flatten().map(|node| uses[node]).collect();
-let users = |node| Dfs::new(Reversed(&uses), node).iter(Reversed(&uses)).map(|it| uses[it]);
-let after_move = users(does).collect();
-let changing = users(does).chain(users(state)).collect();
+        let users = |node| Dfs::new(Reversed(&uses), node).iter(Reversed(&uses)).map(|it| uses[it]);
+        let after_move = users(does).collect();
+        let changing = users(does).chain(users(state)).collect();
         let mut restated = FxHashMap::default();
         for (index, rule) in analysis.rules.iter().enumerate() {
             if rule.span.is_generated() {
@@ -110,12 +111,12 @@ let changing = users(does).chain(users(state)).collect();
         any_atom(formula, &mut |atom| self.after_move.contains(&atom.signature()))
     }
 
-/// Whether the formula is the same in every position.
-pub fn is_static(&self, formula: &Expr) -> bool {
-!any_atom(formula, &mut |atom| self.changing.contains(&atom.signature()))
-}
+    /// Whether the formula is the same in every position.
+    pub fn is_static(&self, formula: &Expr) -> bool {
+        !any_atom(formula, &mut |atom| self.changing.contains(&atom.signature()))
+    }
 
-/// Where a rule stands, unless it was generated.
+    /// Where a rule stands, unless it was generated.
     pub fn span(&self, rule: usize) -> Option<Span> {
         written(self.all()[rule].span)
     }

@@ -49,13 +49,13 @@ fn why(game: &str, play: &str, formula: &str) -> String {
 #[test]
 fn a_muddy_child_does_not_know_yet() {
     let play = format!("{MUDDY} (step)");
-    assert_snapshot!(why("muddy-children", &play, "(legal ann (say Yes))"), @"");
+    assert_snapshot!(why("muddy-children", &play, "(legal ann (say Yes))"));
 }
 
 #[test]
 fn a_muddy_child_knows_by_the_classic_argument() {
     let play = format!("{MUDDY} (step) (step)");
-    assert_snapshot!(why("muddy-children", &play, "(legal ann (say Yes))"), @"");
+    assert_snapshot!(why("muddy-children", &play, "(legal ann (say Yes))"));
 }
 
 #[test]
@@ -64,22 +64,22 @@ fn cheryls_wrong_dates() {
         let play = format!("(step (cheryl (choose {date}))) {}", "(step) ".repeat(lines));
         why("cheryls-birthday", &play, formula)
     };
-    assert_snapshot!(said("may 15", 0, "(legal albert (say neitherKnows))"), @"");
-    assert_snapshot!(said("jul 14", 1, "(legal bernard (say nowIKnow))"), @"");
-    assert_snapshot!(said("aug 17", 2, "(legal albert (say soDoI))"), @"");
+    assert_snapshot!(said("may 15", 0, "(legal albert (say neitherKnows))"));
+    assert_snapshot!(said("jul 14", 1, "(legal bernard (say nowIKnow))"));
+    assert_snapshot!(said("aug 17", 2, "(legal albert (say soDoI))"));
 }
 
 #[test]
 fn the_attack_is_never_common_knowledge() {
     let play = "(step (random order)) (step (random deliver)) (step (random deliver))";
-    assert_snapshot!(why("coordinated-attack", play, "(knows ordered)"), @"");
-    assert_snapshot!(why("coordinated-attack", play, "level3"), @"");
+    assert_snapshot!(why("coordinated-attack", play, "(knows ordered)"));
+    assert_snapshot!(why("coordinated-attack", play, "level3"));
 }
 
 #[test]
 fn a_missing_frame_rule() {
     let play = "(step (me take)) (step (me walk))";
-    assert_snapshot!(printed(on_text(FORGETFUL, play, "why", &["(legal me unlock)"])), @"");
+    assert_snapshot!(printed(on_text(FORGETFUL, play, "why", &["(legal me unlock)"])));
 }
 
 #[test]
@@ -87,8 +87,8 @@ fn a_frame_rule_that_fails() {
     let game =
         format!("{FORGETFUL}\n(<= (next (holding ?x)) (true (holding ?x)) (not (does me walk)))");
     let why = |play| printed(on_text(&game, play, "why", &["(true (holding key))"]));
-    assert_snapshot!(why("(step (me take)) (step (me walk))"), @"");
-    assert_snapshot!(why("(step (me take)) (step (me take))"), @"");
+    assert_snapshot!(why("(step (me take)) (step (me walk))"));
+    assert_snapshot!(why("(step (me take)) (step (me take))"));
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn slips_get_the_nearest_spellings_and_arities() {
         "(true (hass ann mud))",
         "(knows random (bit 0))",
     ];
-    assert_snapshot!(slips.map(|formula| why("muddy-children", MUDDY, formula)).concat(), @"");
+    assert_snapshot!(slips.map(|formula| why("muddy-children", MUDDY, formula)).concat());
 }
 
 #[test]
@@ -110,25 +110,25 @@ fn recursion_ends_in_facts_or_in_a_circle() {
 (<= (reach ?x ?z) (reach ?x ?y) (link ?y ?z))
 (<= (reach ?x ?y) (link ?x ?y))";
     let why = |formula| printed(on_text(game, "", "why", &[formula]));
-    assert_snapshot!(why("(reach a c)") + &why("(reach c a)"), @"");
+    assert_snapshot!(why("(reach a c)") + &why("(reach c a)"));
 }
 
 #[test]
 fn the_nearest_miss_is_judged_through_helper_rules() {
-let game = "(role me) (legal me wait) (init (wall 2)) (file 1 2) (diagonal 1 5)
+    let game = "(role me) (legal me wait) (init (wall 2)) (file 1 2) (diagonal 1 5)
 (<= (reaches ?x ?y) (slants ?x ?y))
 (<= (reaches ?x ?y) (slides ?x ?y))
 (<= (slants ?x ?y) (diagonal ?x ?y) (not (true (wall ?x))))
 (<= (slides ?x ?y) (file ?x ?y) (not (true (wall ?y))))";
-let text = printed(on_text(game, "", "why", &["(reaches 1 2)"]));
-assert_eq!(text.lines().nth(1), Some("  ✗ line 3 needs (slides 1 2)"), "{text}");
-assert!(text.contains("(true (wall 2)) has been in the state"), "{text}");
+    let text = printed(on_text(game, "", "why", &["(reaches 1 2)"]));
+    assert_eq!(text.lines().nth(1), Some("  ✗ line 3 needs (slides 1 2)"), "{text}");
+    assert!(text.contains("(true (wall 2)) has been in the state"), "{text}");
 }
 
 #[test]
 fn an_infix_game_is_explained_in_infix() {
     let game = "role(me).\ninit(at(a)).\nroad(a,b).\nlegal(me,go(Y)) :- true(at(X)), road(X,Y), not true(shut(Y)).";
-    assert_snapshot!(printed(on_text(game, "", "why", &["legal(me,go(b))"])), @"");
+    assert_snapshot!(printed(on_text(game, "", "why", &["legal(me,go(b))"])));
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn a_strategys_lines_are_in_its_own_file() {
 (<= (ep_legal me walk) (src_legal me walk) (true (holding key)))";
     std::fs::write(&path, rules).unwrap();
     let args = ["(legal me walk)", "--strategy", path.to_str().unwrap()];
-    assert_snapshot!(printed(on_text(FORGETFUL, "", "why", &args)), @"");
+    assert_snapshot!(printed(on_text(FORGETFUL, "", "why", &args)));
 }
 
 #[test]
@@ -202,15 +202,15 @@ fn switching_doors_wins_two_times_in_three() {
         let line = after(play, &["query", "monty-hall", &formula, "--json"]).json_lines().remove(0);
         assert_eq!(line["probabilities"], json!({"candidate": probability}));
     }
-    assert_snapshot!(printed(after(play, &["query", "monty-hall", "(true (car 2))"])), @"");
-    assert_snapshot!(why("monty-hall", play, "(knows candidate (not (true (car 3))))"), @"");
+    assert_snapshot!(printed(after(play, &["query", "monty-hall", "(true (car 2))"])));
+    assert_snapshot!(why("monty-hall", play, "(knows candidate (not (true (car 3))))"));
 }
 
 #[test]
 fn the_graph_escapes_its_symbols() {
     let game = r#"(role a"b) (role random) (legal a"b noop) (legal random x\) (legal random &lt)
 (<= (next (got ?m)) (does random ?m))"#;
-    assert_snapshot!(printed(on_text(game, "(step (random &lt))", "graph", &[])), @"");
+    assert_snapshot!(printed(on_text(game, "(step (random &lt))", "graph", &[])));
 }
 
 #[test]

@@ -76,7 +76,7 @@ fn another_history_is_alike_or_was_ruled_out_by_a_percept() {
     let game = Game::from_text(&muddy_children(3));
     let (here, there) = (after_rounds(&game, "110", 1), after_rounds(&game, "010", 1).history());
     let text = |role| why_history(&here, role, &there, &Control::default()).unwrap().text(false);
-    insta::assert_snapshot!(text(0) + &text(1), @"");
+    insta::assert_snapshot!(text(0) + &text(1));
 }
 
 #[test]

@@ -125,7 +125,7 @@ impl Writer {
 
     fn fill(&mut self, pattern: &str, place: Place) -> Literal {
         let mut literal = Literal::default();
-let may_be_wild = self.shape.loose && place.negations == 1 && !place.no_wildcards;
+        let may_be_wild = self.shape.loose && place.negations == 1 && !place.no_wildcards;
         for letter in pattern.chars() {
             let variable = !place.ground && self.rng.bool();
             let word = match letter {
@@ -171,7 +171,7 @@ let may_be_wild = self.shape.loose && place.negations == 1 && !place.no_wildcard
                 Literal { text: format!("(not {})", inner.text), ..Literal::default() }
             }
             5 | 6 => {
-let place = Place { no_wildcards: place.under_knows, ..place };
+                let place = Place { no_wildcards: place.under_knows, ..place };
                 let (left, right) =
                     (self.formula(depth - 1, place), self.formula(depth - 1, place));
                 let (word, binds) = match self.one_in(3) {
@@ -182,8 +182,9 @@ let place = Place { no_wildcards: place.under_knows, ..place };
             }
             kind => {
                 let knower = self.fill(if kind == 7 { "" } else { "R " }, place);
-                let inner = self.formula(depth - 1, Place { actions: 0, under_knows: true, ..place });
- let text = format!("(knows {}{})", knower.text, inner.text);
+                let inner =
+                    self.formula(depth - 1, Place { actions: 0, under_knows: true, ..place });
+                let text = format!("(knows {}{})", knower.text, inner.text);
                 Literal { text, binds: &knower.binds | &inner.binds }
             }
         }

@@ -273,8 +273,9 @@ impl Naive {
 
     /// Variables without a value occur only under `not`, which reads "for no value".
     fn test<'a>(&'a self, formula: &Expr, at: At<'a>, values: &Values<'a>) -> bool {
-        let some_instance = |part| self.guess(part, at, values.clone()).iter().any(|it| self.test(part, at, it));
-let throughout = |histories: &[usize], inner| {
+        let some_instance =
+            |part| self.guess(part, at, values.clone()).iter().any(|it| self.test(part, at, it));
+        let throughout = |histories: &[usize], inner| {
             histories.iter().all(|&other| self.test(inner, at.layer.at(other), values))
         };
         match formula.formula() {

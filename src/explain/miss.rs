@@ -53,11 +53,11 @@ fn ranked(
         return Ok(misses);
     }
     if misses.iter().all(|(fitted, _)| scene.rules.span(fitted.rule).is_none()) {
-// Of the two rules that join a strategy, the fallback comes first only if the game forbids the move.
-misses.sort_by_key(|(fitted, attempt)| (attempt.culprit, Reverse(fitted.conditions.len())));
-return Ok(misses);
-}
-// What was in the state and is not kept was lost by its frame rule, however far that missed.
+        // Of the two rules that join a strategy, the fallback comes first only if the game forbids the move.
+        misses.sort_by_key(|(fitted, attempt)| (attempt.culprit, Reverse(fitted.conditions.len())));
+        return Ok(misses);
+    }
+    // What was in the state and is not kept was lost by its frame rule, however far that missed.
     let was_there = atom.is("next", 1) && time::is_in_state(&scene.position, &atom.args[0]);
     let mut gauge = Gauge::new(session, scene, atom);
     let mut ranked = Vec::new();

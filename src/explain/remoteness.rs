@@ -41,13 +41,13 @@ impl<'a> Gauge<'a> {
     }
 
     /// Whether a formula that fails here fails in every position.
-fn is_fixed(&self, formula: &Expr) -> bool {
-let rules = &self.scene.rules;
-let is_derived = rules.defining(formula.signature()).next().is_some();
-rules.is_static(formula) || (is_derived && rules.fitting(formula).next().is_none())
-}
+    fn is_fixed(&self, formula: &Expr) -> bool {
+        let rules = &self.scene.rules;
+        let is_derived = rules.defining(formula.signature()).next().is_some();
+        rules.is_static(formula) || (is_derived && rules.fitting(formula).next().is_none())
+    }
 
-fn of_attempt(&mut self, attempt: &Attempt, depth: usize) -> Result<usize> {
+    fn of_attempt(&mut self, attempt: &Attempt, depth: usize) -> Result<usize> {
         let is_hopeless = attempt.failed().any(|it| self.is_fixed(&it));
         let depth = if is_hopeless { DEPTH } else { depth };
         attempt.failed().map(|condition| self.of_formula(&condition, depth)).sum()

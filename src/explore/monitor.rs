@@ -4,29 +4,56 @@ use std::fmt;
 
 use parking_lot::Mutex;
 
-use super::grouped;
+use super::{counted, grouped};
 use crate::control::{Control, Progress};
 
 /// Adds the stage to a [`Control`], whose own count belongs to the evaluator.
 #[derive(Debug, Default)]
 pub struct Monitor {
     pub control: Control,
-    stage: Mutex<String>,
+    stage: Mutex<Stage>,
+}
+
+#[derive(Debug, Default)]
+enum Stage {
+    #[default]
+    Starting,
+    Named(String),
+    /// The evaluator counts the plays of one batch, which follow those of `earlier` batches.
+    Playing {
+        earlier: u64,
+        total: u64,
+    },
 }
 
 impl Monitor {
     pub fn enter(&self, stage: String) {
-        *self.stage.lock() = stage;
+        self.set(Stage::Named(stage));
+    }
+
+    pub fn enter_batch(&self, earlier: u64, total: u64) {
+        self.set(Stage::Playing { earlier, total });
+    }
+
+    fn set(&self, stage: Stage) {
         self.control.report("", 0, None);
+        *self.stage.lock() = stage;
     }
 }
 
 /// The stage, and the evaluator's count within it.
 impl fmt::Display for Monitor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts = [self.stage.lock().clone(), self.control.to_string()];
-        let parts: Vec<String> = parts.into_iter().filter(|part| !part.is_empty()).collect();
-        f.write_str(&parts.join(" · "))
+        let progress = self.control.progress();
+        match &*self.stage.lock() {
+            Stage::Starting => f.write_str("starting"),
+            Stage::Named(name) if progress.unit.is_empty() => f.write_str(name),
+            Stage::Named(name) => write!(f, "{name} · {}", self.control),
+            Stage::Playing { earlier, total } => {
+                let done = grouped(earlier + progress.done);
+                write!(f, "{done} of {}", counted(total, "random play"))
+            }
+        }
     }
 }
 

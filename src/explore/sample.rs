@@ -1,10 +1,12 @@
 //! Seeded random plays, in batches that keep the evaluator busy and memory bounded.
 
-use super::{Monitor, counted, grouped};
+use super::Monitor;
 use crate::error::Result;
 use crate::game::{Game, Playout};
 
-const BATCH: u64 = 1 << 14;
+/// Fixed, so that results do not depend on the number of threads.
+const BATCH: usize = 1 << 17;
+const RECORDED_BATCH: usize = 1 << 14;
 
 /// Which random plays to make.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,10 +37,10 @@ impl Trial {
         monitor: &'a Monitor,
     ) -> impl Iterator<Item = Result<Vec<(u64, Playout)>>> + 'a {
         let mut seeds = self.seeds();
-        (0..self.games).step_by(BATCH as usize).map(move |done| {
-            let all = counted(self.games, "random play");
-            monitor.enter(if done == 0 { all } else { format!("{} of {all}", grouped(done)) });
-            let batch: Vec<u64> = seeds.by_ref().take(BATCH as usize).collect();
+        let size = if record { RECORDED_BATCH } else { BATCH };
+        (0..self.games).step_by(size).map(move |done| {
+            monitor.enter_batch(done, self.games);
+            let batch: Vec<u64> = seeds.by_ref().take(size).collect();
             let plays = game.playouts(&batch, self.max_steps, record, &monitor.control)?;
             Ok(batch.into_iter().zip(plays).collect())
         })

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::game::{Game, Term};
+use crate::game::{Game, Role, Term};
 
 pub struct Scores<'a> {
     game: &'a Game,
@@ -18,4 +18,9 @@ impl<'a> Scores<'a> {
     pub fn of(&mut self, goal: Term) -> Option<i32> {
         *self.known.entry(goal).or_insert_with(|| self.game.prefix(goal).parse().ok())
     }
+}
+
+/// The roles whose goals matter: all but chance.
+pub fn players(game: &Game) -> impl Iterator<Item = Role> {
+    (0..game.roles().len()).filter(|&role| game.random() != Some(role))
 }

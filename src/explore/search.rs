@@ -78,9 +78,13 @@ impl Coverage {
         self.stop == Stop::Exhausted
     }
 
-    /// For a search that did not finish.
-    pub fn extent(&self) -> String {
-        format!("{} up to step {}", counted(self.positions, "position"), self.steps)
+    /// What was looked at, for a search that did not finish and the random plays after it.
+    pub fn extent(&self, sampled: u64) -> String {
+        let searched = format!("{} up to step {}", counted(self.positions, "position"), self.steps);
+        match sampled {
+            0 => format!("Not exhaustive: only the {searched}."),
+            _ => format!("Sampled: all {searched}, then {}.", counted(sampled, "random play")),
+        }
     }
 
     /// The limit that ended the search, if one did.

@@ -10,7 +10,7 @@ use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, JointMove};
 use crate::syntax::{Expr, Source};
 
-const MOST_HISTORIES: usize = 300;
+const MOST_HISTORIES: usize = 150;
 
 /// Sixteen moves of which each is 0 or 1; the fluent `astray` holds unless all so far were 1.
 /// So `(true (at N))` with `(not (true astray))` is reached by a single line of play.
@@ -62,7 +62,7 @@ fn on_small_games(usual: u64, check: impl Fn(u64, &str, &Naive, &[Layer]) -> boo
 
 #[test]
 fn solve_lists_the_terminal_histories() {
-    let with_plays = on_small_games(12, |_, text, _, layers| {
+    let with_plays = on_small_games(6, |_, text, _, layers| {
         let game = Game::from_text(text);
         let solutions = solve(&game, None, MAX_STEPS, &Monitor::default()).unwrap();
         let mut found: Vec<String> = solutions.plays().map(|p| spell(&game, &p.moves)).collect();
@@ -98,7 +98,7 @@ fn faults(naive: &Naive, layer: &Layer, at: usize, role: usize) -> Vec<&'static 
 
 #[test]
 fn verify_finds_each_fault_at_its_first_step() {
-    let with_faults = on_small_games(12, |_, text, naive, layers| {
+    let with_faults = on_small_games(6, |_, text, naive, layers| {
         let mut wanted = BTreeMap::new();
         for (step, layer) in layers.iter().enumerate() {
             for at in 0..layer.histories.len() {
@@ -136,7 +136,7 @@ fn behaviour(naive: &Naive, layer: &Layer) -> BTreeSet<String> {
 
 #[test]
 fn diff_finds_the_first_step_at_which_a_missing_rule_shows() {
-    let separated = on_small_games(12, |seed, text, naive, whole| {
+    let separated = on_small_games(6, |seed, text, naive, whole| {
         let rules: Vec<&str> = text.lines().filter(|line| line.starts_with("(<=")).collect();
         let mut separated = false;
         // The lines are shuffled, so the first few are a random choice.

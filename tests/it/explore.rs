@@ -84,7 +84,7 @@ fn results_are_the_same_for_any_number_of_threads() {
 fn strategies_narrow_solve_and_are_compared_by_simulate() {
     let folder = tempfile::tempdir().unwrap();
     let [stay, switch] = ["stay", "switch"].map(|choice| {
-        let rule = format!("(<= (ep_legal candidate {choice}) (true (phase decide)))");
+        let rule = format!("(<= (ep_legal ?r {choice}) (src_legal ?r {choice}))");
         file(&folder, &format!("{choice}.strategy"), &rule)
     });
     assert_eq!(gdlide(&["solve", "monty-hall", "--count", "--strategy", &stay]).stdout, "12\n");
@@ -103,8 +103,8 @@ fn strategies_narrow_solve_and_are_compared_by_simulate() {
 #[test]
 fn a_strategy_that_cheats_gets_a_warning() {
     let folder = tempfile::tempdir().unwrap();
-    let peek = "(<= (ep_legal candidate stay) (true (phase decide)) wins)
-                (<= (ep_legal candidate switch) (true (phase decide)) (not wins))";
+    let peek = "(<= (ep_legal ?r stay) (src_legal ?r stay) wins)
+                (<= (ep_legal ?r switch) (src_legal ?r switch) (not wins))";
     let run =
         gdlide(&["simulate", "monty-hall", "--strategy", &file(&folder, "peek.strategy", peek)]);
     assert!(run.stdout.contains("candidate: mean 100.00 ± 0.00"), "{}", run.stdout);

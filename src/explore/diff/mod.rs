@@ -127,11 +127,9 @@ impl Comparison {
                 0 => format!("Not the same game: {}.", difference.message),
                 step => format!("Not the same game: at step {step} {}.", difference.message),
             },
-            Comparison::Undecided { coverage, sampled } => format!(
-                "No difference found. Sampled: all {}, then {}.",
-                coverage.extent(),
-                counted(sampled, "random play")
-            ),
+            Comparison::Undecided { coverage, sampled } => {
+                format!("No difference found. {}", coverage.extent(*sampled))
+            }
         }
     }
 

@@ -105,13 +105,13 @@ impl Simulation {
     }
 
     pub fn mean(&self, role: Role) -> Option<Estimate> {
-        let tallies = self.scores[role].iter();
+        let tallies = self.scores.get(role)?.iter();
         Estimate::of(tallies.map(|(&score, tally)| (f64::from(score), tally.plays)))
     }
 
     /// The mean difference from the same trial under another strategy, play by play.
     pub fn gain_over(&self, other: &Simulation, role: Role) -> Option<Estimate> {
-        let pairs = self.each_score[role].iter().zip(other.each_score.get(role)?);
+        let pairs = self.each_score.get(role)?.iter().zip(other.each_score.get(role)?);
         Estimate::of(pairs.filter_map(|(&a, &b)| Some((f64::from(a?) - f64::from(b?), 1))))
     }
 
@@ -124,12 +124,12 @@ impl Simulation {
     /// Plays worth a look, made again from their seeds.
     pub fn examples(&self, monitor: &Monitor) -> Result<Vec<Row>> {
         let mut wanted: Vec<(String, Option<Tally>)> = Vec::new();
-        for (&role, tallies) in self.game.roles().iter().zip(&self.scores) {
-            let mut extremes = tallies.iter();
+        for (role, names) in text::teams(&self.game, |role| &self.scores[role]) {
+            let mut extremes = self.scores[role].iter();
             for (word, extreme) in [("best", extremes.next_back()), ("worst", extremes.next())] {
-                wanted.extend(extreme.map(|(score, &tally)| {
-                    (format!("{word} for {} ({score})", self.game.show(role)), Some(tally))
-                }));
+                let labelled =
+                    |(score, &tally)| (format!("{word} for {names} ({score})"), Some(tally));
+                wanted.extend(extreme.map(labelled));
             }
         }
         let mut lengths = self.lengths.values().copied();

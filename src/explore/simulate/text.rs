@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Simulation, Tally};
+use crate::explore::score::players;
 use crate::explore::{Row, Tone, counted, grouped};
-use crate::game::Role;
+use crate::game::{Game, Role};
 
 const BAR_WIDTH: u64 = 30;
 const MOST_BARS: usize = 26;
@@ -19,7 +20,7 @@ impl Simulation {
             format!("{plays} of {fewest} to {most} steps, {mean:.1} on average")
         };
         let speed = format!(
-            "{} in {seconds:.2} s, {} a second",
+            "{} in {seconds:.3} s, {} a second",
             counted(self.states(), "state"),
             grouped((self.states() as f64 / seconds) as u64)
         );
@@ -30,48 +31,61 @@ impl Simulation {
                 rows.push(Row::new(Tone::Caution, format!("{} {fate}", counted(plays, "play"))));
             }
         }
-        rows.extend((0..self.scores.len()).flat_map(|role| self.score_rows(role)));
+        let teams = teams(&self.game, |role| &self.scores[role]);
+        rows.extend(teams.into_iter().flat_map(|(role, names)| self.score_rows(role, &names)));
         rows
     }
 
-    fn score_rows(&self, role: Role) -> Vec<Row> {
-        let name = self.game.show(self.game.roles()[role]);
+    fn score_rows(&self, role: Role, names: &str) -> Vec<Row> {
         let scored: u64 = self.scores[role].values().map(|tally| tally.plays).sum();
         let mut rows = Vec::new();
         if let Some(mean) = self.mean(role) {
             let confidence = if mean.margin.is_some() { " (95% confidence)" } else { "" };
-            rows.push(Row::new(Tone::Heading, format!("{name}: mean {mean}{confidence}")));
-            let is_repeat = |other: &Role| self.scores[*other] == self.scores[role];
-            if (0..role).find(is_repeat).is_none() {
-                rows.extend(histogram(&self.scores[role]));
-            }
+            rows.push(Row::new(Tone::Heading, format!("{names}: mean {mean}{confidence}")));
+            rows.extend(histogram(&self.scores[role]));
         }
         let unscored = self.endings()[0] - scored;
-        if unscored > 0 && self.game.random() != Some(role) {
+        if unscored > 0 {
             let plays = counted(unscored, "finished play");
-            let text = format!("{name} has no single whole number as goal in {plays}");
+            let text = format!("{names}: no single whole number as goal in {plays}");
             rows.push(Row::new(Tone::Caution, text));
         }
         rows
     }
 }
 
-/// Each role's mean under each label, and its gain over the first label on the same seeds.
+/// Players that fare the same are shown once: the first of each such group, with all their names.
+pub fn teams<T: PartialEq>(game: &Game, fate: impl Fn(Role) -> T) -> Vec<(Role, String)> {
+    let mut teams: Vec<(Role, String)> = Vec::new();
+    for role in players(game) {
+        let name = game.show(game.roles()[role]);
+        match teams.iter_mut().find(|(first, _)| fate(*first) == fate(role)) {
+            Some((_, names)) => *names += &format!(", {name}"),
+            None => teams.push((role, name)),
+        }
+    }
+    teams
+}
+
+/// Each player's mean under each label, and its gain over the first label on the same seeds.
 pub fn comparison(simulations: &[(String, Simulation)]) -> Vec<Row> {
     let Some((baseline, first)) = simulations.first() else { return Vec::new() };
     let heading =
         format!("Mean goals, and gains over {baseline} on the same seeds (95% confidence)");
     let mut rows = vec![Row::new(Tone::Heading, heading)];
     let width = simulations.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
-    for role in (0..first.scores.len()).filter(|&role| first.mean(role).is_some()) {
-        rows.push(Row::new(Tone::Plain, first.game.show(first.game.roles()[role])));
-        for (index, (label, simulation)) in simulations.iter().enumerate() {
+    let lines = |role: Role| -> Vec<Row> {
+        let line = |(index, (label, simulation)): (usize, &(String, Simulation))| {
             let mean = simulation.mean(role).map_or("no goal".to_owned(), |mean| mean.to_string());
             let gain = simulation.gain_over(first, role).filter(|_| index > 0);
             let gain = gain.map(|gain| format!("{gain:+}")).unwrap_or_default();
-            let line = format!("  {label:width$}  {mean:>14}  {gain:>15}");
-            rows.push(Row::new(Tone::Plain, line.trim_end()));
-        }
+            Row::new(Tone::Plain, format!("  {label:width$}  {mean:>14}  {gain:>15}").trim_end())
+        };
+        simulations.iter().enumerate().map(line).collect()
+    };
+    for (role, names) in teams(&first.game, lines) {
+        rows.push(Row::new(Tone::Plain, names));
+        rows.extend(lines(role));
     }
     rows
 }

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
+use super::score::players;
 use super::search::{first_history, joint_moves};
 use super::{Monitor, Row, Tone, counted, grouped};
 use crate::error::{Error, Result};
 use crate::explain::brief;
-use crate::game::{Game, JointMove, Outlook, Term, World, Worlds};
+use crate::game::{Game, JointMove, Outlook, Role, Term, World, Worlds};
 
 pub const MAX_PLAYS: u64 = 1_000_000;
 
@@ -106,7 +107,10 @@ impl Solutions {
         let plays = counted(&self.count, "play");
         if !self.is_complete {
             let steps = counted(self.layers.len() - 1, "step");
-            vec![Row::new(Tone::Caution, format!("{plays} of at most {steps}; others go on."))]
+            vec![Row::new(
+                Tone::Caution,
+                format!("{plays} of up to {steps}; longer ones were not followed."),
+            )]
         } else if self.count == BigUint::ZERO {
             self.obituary()
         } else {
@@ -137,12 +141,13 @@ impl Solutions {
 }
 
 impl Solution {
-    /// The moves, and then each role's goal.
+    /// The moves, and then each player's goal.
     pub fn row(self, game: &Game) -> Row {
-        let scored = game.roles().iter().zip(&self.goals).filter(|(_, goals)| !goals.is_empty());
-        let scores: Vec<String> = scored
-            .map(|(&role, goals)| format!("{} {}", game.show(role), brief::terms(game, goals)))
-            .collect();
+        let score = |role: Role| {
+            format!("{} {}", game.show(game.roles()[role]), brief::terms(game, &self.goals[role]))
+        };
+        let scored = players(game).filter(|&role| !self.goals[role].is_empty());
+        let scores: Vec<String> = scored.map(score).collect();
         let mut text = brief::history(game, &self.moves);
         if !scores.is_empty() {
             text += &format!("  ⇒ {}", scores.join(", "));

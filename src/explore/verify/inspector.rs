@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::finding::{Finding, Kind};
 use crate::explain::brief;
-use crate::explore::score::Scores;
+use crate::explore::score::{Scores, players};
 use crate::game::{Game, JointMove, Role, Term};
 
 const WIN: i32 = 100;
@@ -98,7 +98,7 @@ impl<'a> Inspector<'a> {
 
     /// Only for when every position has been inspected.
     pub fn judge_winners(&mut self) {
-        for role in (0..self.best.len()).filter(|&role| self.game.random() != Some(role)) {
+        for role in players(self.game) {
             let name = self.name(role);
             let finding = |reason: &str| {
                 Finding::new(Kind::NeverWins, Some(role), format!("{name} can never win: {reason}"))

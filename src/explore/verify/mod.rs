@@ -158,11 +158,10 @@ impl Verification {
             0 => (Tone::Caution, "No faults found".to_owned()),
             faults => (Tone::Heading, counted(faults, "fault")),
         };
-        let sampled = counted(self.sampled, "random play");
         if !self.coverage.is_exhaustive() {
-            let extent = self.coverage.extent();
+            let extent = self.coverage.extent(self.sampled);
             let mut rows = vec![
-                Row::new(tone, format!("{verdict}. Sampled: all {extent}, then {sampled}.")),
+                Row::new(tone, format!("{verdict}. {extent}")),
                 Row::new(Tone::Faint, "Not judged: roles that never win, rules that never fire."),
             ];
             rows.extend(self.views_row());
@@ -180,7 +179,8 @@ impl Verification {
 
     fn views_row(&self) -> Option<Row> {
         let steps = self.views.as_ref().filter(|views| !views.is_exhaustive())?.steps;
-        let text = format!("What roles can tell was checked up to step {steps}, then sampled.");
+        let beyond = if self.sampled > 0 { ", then sampled" } else { " only" };
+        let text = format!("What roles can tell was checked up to step {steps}{beyond}.");
         Some(Row::new(Tone::Caution, text))
     }
 }

@@ -57,13 +57,13 @@ impl List {
         row.is_some_and(|row| std::mem::replace(&mut self.selected, row) == row)
     }
 
-    /// A play takes one line, since loading it shows the rest; other rows wrap.
+    /// A play takes one line, or a few if it is selected: loading it shows the rest.
     fn lines(&self, index: usize, width: u16) -> Vec<String> {
         let (row, width) = (&self.rows[index], usize::from(width.saturating_sub(MARGIN)).max(1));
-        if row.tone == Tone::Plain && row.play.is_some() {
-            vec![shorten(&row.text, width)]
-        } else {
-            wrap(&row.text, width)
+        match (row.tone, &row.play) {
+            (Tone::Plain, Some(_)) if index != self.selected => vec![shorten(&row.text, width)],
+            (Tone::Plain, Some(_)) => wrap(&shorten(&row.text, 3 * width), width),
+            _ => wrap(&row.text, width),
         }
     }
 

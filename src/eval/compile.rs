@@ -209,12 +209,16 @@ impl Compiler<'_> {
     }
 
     fn call(&mut self, relation: RelationId, args: &[Pattern], uses: &[usize]) -> Call {
-        let is_recursive = self.component.is_some()
-            && self.program.traits(relation).component == self.component
-            && !self.program.is_question(relation);
+        let is_recursive =
+            self.component.is_some() && self.program.traits(relation).component == self.component;
         let mut parts = Arguments::default();
-        let shapes =
-            args.iter().map(|arg| self.shape(arg, false, is_recursive, uses, &mut parts)).collect();
+        let shapes = if self.program.is_question(relation) {
+            // The oracle takes whole terms.
+            parts.inputs = self.resolved(args).iter().map(|arg| self.builder(arg)).collect();
+            vec![Shape::In; args.len()]
+        } else {
+            args.iter().map(|arg| self.shape(arg, false, is_recursive, uses, &mut parts)).collect()
+        };
         Call {
             procedure: self.procedures.id(self.program, relation, shapes),
             inputs: parts.inputs,

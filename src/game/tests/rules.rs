@@ -59,6 +59,12 @@ fn a_head_may_repeat_a_variable_or_meet_structure() {
 }
 
 #[test]
+fn a_knower_may_be_a_compound_term() {
+    let rules = "(role (seat 1)) (init (at (f 2)))";
+    check(rules, "(knows (seat ?n) (true (at ?x)))", &["(knows (seat 1) (true (at (f 2))))"]);
+}
+
+#[test]
 fn repeated_facts_give_one_answer_and_numbers_sort_by_value() {
     check("(n 10) (n 9) (N b) (n 9) (n -1)", "(n ?x)", &["(n -1)", "(n 9)", "(n 10)", "(n b)"]);
 }

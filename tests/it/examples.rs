@@ -9,6 +9,11 @@ use std::path::Path;
 use std::process::Command;
 
 #[test]
+fn the_readme_works_as_written() {
+    follow("README.md");
+}
+
+#[test]
 fn the_tutorial_works_as_written() {
     follow("docs/tutorial.md");
 }

@@ -37,6 +37,19 @@ fn unbound(goal: &Goal, bound: &[bool]) -> Vec<Variable> {
     found
 }
 
+/// The answers of a goal about which only its number of open variables is known.
+fn guess(open: usize) -> f64 {
+    0.75 * 4f64.powi(open.min(16) as i32)
+}
+
+fn uses_rules(program: &Program, goal: &Goal) -> bool {
+    let mut found = false;
+    goal.each_relation(&mut |called| {
+        found |= matches!(program.definition(called), Definition::Rules(_))
+    });
+    found
+}
+
 /// Tests run cheapest first. Those that need other worlds wait until nothing else is left.
 fn test_rank(program: &Program, goal: &Goal) -> Option<u8> {
     let mut rank = 0;
@@ -91,7 +104,8 @@ impl Orderer {
         pending: &[&'a Goal],
         bound: &[bool],
     ) -> Option<(usize, Turn<'a>)> {
-        let mut best: Option<(usize, Turn)> = None;
+        let mut best = None;
+        let mut to_beat = (true, f64::MAX);
         for (place, &goal) in pending.iter().enumerate() {
             let open = unbound(goal, bound);
             let (answers, is_partial) = match goal {
@@ -107,11 +121,12 @@ impl Orderer {
                 }
                 _ => continue,
             };
-            let is_better = |(_, other): &(usize, Turn)| {
-                (is_partial, answers * AUTHOR_BIAS) < (other.is_partial, other.answers)
-            };
-            if best.as_ref().is_none_or(is_better) {
+            if best.is_none() || (is_partial, answers * AUTHOR_BIAS) < to_beat {
                 best = Some((place, Turn { goal, is_partial, answers }));
+                // Estimates for rules compound their errors. Acting on one that is too high means
+                // trying every value and testing it, so such a goal keeps its place more easily.
+                let doubt = if uses_rules(program, goal) { guess(open.len()) } else { f64::MAX };
+                to_beat = (is_partial, answers.min(doubt));
             }
         }
         best
@@ -130,7 +145,7 @@ impl Orderer {
         open: usize,
     ) -> f64 {
         let given: Vec<bool> = args.iter().map(|arg| arg.all_variables(&|v| bound[v])).collect();
-        let guess = 0.75 * 4f64.powi(open.min(16) as i32);
+        let guess = guess(open);
         let clauses = match program.definition(relation) {
             Definition::State | Definition::Knows(_) => return guess,
             Definition::Moves => return 1.5,

@@ -14,7 +14,9 @@ fn layers() -> Vec<String> {
 fn files(path: &Path) -> Vec<PathBuf> {
     match fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| files(&entry.unwrap().path())).collect(),
-        Err(_) => vec![path.with_extension("rs")].into_iter().filter(|file| file.exists()).collect(),
+        Err(_) => {
+            vec![path.with_extension("rs")].into_iter().filter(|file| file.exists()).collect()
+        }
     }
 }
 
@@ -29,10 +31,13 @@ fn no_layer_imports_from_a_later_one() {
             for path in text.split("crate::").skip(1) {
                 let is_word = |letter: char| letter.is_alphanumeric() || letter == '_';
                 let named: Vec<_> = match path.strip_prefix('{') {
-                    Some(group) => group.split('}').next().unwrap().split(',').map(str::trim).collect(),
+                    Some(group) => {
+                        group.split('}').next().unwrap().split(',').map(str::trim).collect()
+                    }
                     None => path.split(|letter| !is_word(letter)).take(1).collect(),
                 };
-                let later = layers[place + 1..].iter().find(|later| named.contains(&later.as_str()));
+                let later =
+                    layers[place + 1..].iter().find(|later| named.contains(&later.as_str()));
                 assert_eq!(later, None, "{}", file.display());
             }
         }

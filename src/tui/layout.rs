@@ -87,7 +87,7 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
     let least = share(area.height, 18);
     let detail = wishes.height(wishes.detail, area.width, least, share(area.height, most));
     let (upper, detail) = stack(area, area.height - detail + 1);
-    let (editor, right) = beside(upper, (area.width / 2 + 1).min(100));
+    let (editor, right) = beside(upper, (area.width / 2 + 2).min(90));
     let percent = if wishes.focus == Pane::Moves { 45 } else { 33 };
     let moves = wishes.height(Pane::Moves, right.width, 4, share(right.height, percent));
     let (moves, rest) = stack(right, moves);
@@ -99,18 +99,19 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
             (wishes.detail, detail),
         ];
     }
-    let half = right.width / 2;
+    let half = right.width / 2 + 1;
     let wanted = |pane, width| wishes.height(pane, width, 4, rest.height);
-    let facts = wanted(Pane::State, half).max(wanted(Pane::Knowledge, half));
+    let facts = wanted(Pane::State, half).max(wanted(Pane::Knowledge, right.width + 1 - half));
     let histories = wanted(Pane::Histories, right.width);
     let fair = match wishes.focus {
         Pane::State | Pane::Knowledge => share(rest.height, 68),
         Pane::Histories => share(rest.height, 36),
         _ => share(rest.height, 55),
     };
-    // Whichever needs less than its share leaves the rest to the other.
-    let (facts, histories) = stack(rest, facts.min(fair.max(rest.height + 1 - histories)).max(3));
-    let (state, knowledge) = beside(facts, share(facts.width, 45));
+    // The border stays put from step to step, unless one side needs room that the other can spare.
+    let spared = rest.height + 1 - histories;
+    let (facts, histories) = stack(rest, fair.clamp(facts.min(spared), facts.max(spared)).max(3));
+    let (state, knowledge) = beside(facts, half);
     vec![
         (Pane::Editor, editor),
         (Pane::Moves, moves),
@@ -135,7 +136,7 @@ fn small(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
             if !wishes.has_knowledge {
                 return vec![(Pane::Moves, moves), (Pane::State, facts)];
             }
-            let (state, knowledge) = beside(facts, share(area.width, 45));
+            let (state, knowledge) = beside(facts, area.width / 2 + 1);
             vec![(Pane::Moves, moves), (Pane::State, state), (Pane::Knowledge, knowledge)]
         }
         Pane::Why | Pane::Problems => pair(Pane::Editor, wishes.focus, share(area.height, 36)),

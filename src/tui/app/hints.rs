@@ -56,11 +56,14 @@ impl App {
             Pane::Explore => self.desk.explorers.hints(),
             pane => self.desk.stepper.hints(pane),
         };
-        let mut always = vec![window(Window::Help, "help")];
+        let mut always =
+            vec![window(Window::Help, "help"), self.hint(Command::File(File::Quit), "quit")];
         if self.focus != Pane::Editor {
-            always.insert(0, window(Window::Focus(Pane::Editor), "edit"));
-            let is_escape_taken = own.iter().any(|hint| hint.key == "Esc");
-            if self.focus != Pane::Moves && !is_escape_taken {
+            let is_free = |key| own.iter().all(|hint| hint.key != key);
+            if is_free("e") {
+                always.insert(0, window(Window::Focus(Pane::Editor), "edit"));
+            }
+            if self.focus != Pane::Moves && is_free("Esc") {
                 own.push(window(Window::Leave, "moves"));
             }
             own.push(window(Window::NextPane, "next pane"));
@@ -68,10 +71,7 @@ impl App {
         if self.zoomed {
             own.insert(0, window(Window::Zoom, "unzoom"));
         }
-        own.extend([
-            window(Window::Palette, "commands"),
-            self.hint(Command::File(File::Quit), "quit"),
-        ]);
+        own.push(window(Window::Palette, "commands"));
         (own, always)
     }
 

@@ -29,7 +29,8 @@ pub struct Reviewed {
 impl Reviewed {
     pub fn of(checked: Checked) -> Reviewed {
         let analysis = &checked.analysis;
-        let (diagnostics, vocabulary) = (analysis.review(), Vocabulary::of(&analysis.rules));
+        let (diagnostics, vocabulary) =
+            (strategy::review(analysis), Vocabulary::of(&analysis.rules));
         Reviewed { checked, diagnostics, vocabulary }
     }
 }

@@ -183,13 +183,14 @@ fn the_terminal_is_restored_after_quitting_and_after_a_signal() {
 #[test]
 fn game_and_strategy_are_both_edited_and_both_reload() {
     let folder = Folder::with(format!("{COUNTER}(legal ann (wait 1))\n"));
-    folder.write("plan", "(ep_legal ann tick)\n");
+    let plan = |choice| format!("(<= (ep_legal ann {choice})\n    (src_legal ann {choice}))\n");
+    folder.write("plan", plan("tick"));
     let mut ide = folder.start(&["game.kif", "--strategy", "plan"]);
     ide.wait_for("Enter play").press("Ctrl-T").wait_for("(ep_legal ann tick)");
-    ide.press("Ctrl-A").paste("(ep_legal ann (wait 1))\n").press("Ctrl-S").wait_for("▸ (wait 1)");
-    assert_eq!(folder.read("plan"), "(ep_legal ann (wait 1))\n");
-    folder.write("plan", "(ep_legal ann tick)\n(<= (next x) (true x))\n");
-    ide.wait_for("✗ plan:2");
+    ide.press("Ctrl-A").paste(&plan("(wait 1)")).press("Ctrl-S").wait_for("★ (wait 1)");
+    assert_eq!(folder.read("plan"), plan("(wait 1)"));
+    folder.write("plan", plan("tick") + "(<= (next x) (true x))\n");
+    ide.wait_for("✗ plan:3");
     folder.write("game.kif", format!("; theirs\n{COUNTER}"));
     ide.press("Ctrl-T").wait_for("; theirs");
 }

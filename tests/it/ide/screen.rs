@@ -26,8 +26,9 @@ fn muddy_children_is_picked_and_stepped_to_its_end() {
         ide.wait_for(pane);
     }
     ide.press("/").type_text("1 1 0\r").wait_for("step 1");
-    ide.press("Enter").wait_for("step 2").wait_for("▸ (say Yes)");
-    ide.press("Enter").wait_for("step 3");
+    ide.press("Enter").wait_for("step 2").wait_for("✗ (say Yes)").wait_for("(muddy 0 1 0) › No");
+    ide.press("Enter").wait_for("step 3").wait_for("▸ (say Yes)").wait_for("+(isMuddy ann)");
+    ide.press("Enter").wait_for("step 4 · terminal").wait_for("goal 100");
 }
 
 #[test]
@@ -59,7 +60,7 @@ fn the_gutter_follows_the_play_and_the_cursor_can_ask_why() {
     let folder = Folder::with(COUNTER);
     folder.write("end.play", "(step) (step) (step)");
     let mut ide = folder.start(&["game.kif", "--play", "end.play"]);
-    ide.wait_for("7 ● (<= terminal").press("Backspace").wait_for("7 ○ (<= terminal");
+    ide.wait_for("7● (<= terminal").press("Backspace").wait_for("7○ (<= terminal");
     ide.press("Ctrl-G").type_text("7:16\r").press("Ctrl-E").wait_for("Why not");
     let (column, row) = ide.find("terminal (true (count 3))");
     ide.wait_until("the literal's mark", |ide| {

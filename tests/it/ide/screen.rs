@@ -34,12 +34,19 @@ fn muddy_children_is_picked_and_stepped_to_its_end() {
 #[test]
 fn a_small_screen_has_tabs() {
     let folder = Folder::with(COUNTER);
-    let mut ide = folder.play();
-    ide.wait_for("(role ann)").resize(80, 24).wait_for_no("(role ann)").wait_for("Enter play");
+    let small = command(env!("CARGO_BIN_EXE_gdlide"), folder.0.path(), &["game.kif"]);
+    let mut ide = Terminal::spawn(small, (80, 24));
+    assert!(!ide.wait_for("Enter play").text().contains("(role ann)"));
     let tab = ide.find("Editor");
     ide.mouse(0, tab).wait_for("(role ann)").press("F1").wait_for("Playing and explaining");
-    ide.press("End").wait_for("Move to the end of the file").press("Esc");
-    ide.resize(120, 36).wait_for("Moves ·").press("Alt-Z").wait_for_no("Moves ·");
+    ide.press("End").wait_for("Move to the end of the file").press("Esc").wait_for("(role ann)");
+    ide.resize(120, 36).wait_for("Moves ·");
+}
+
+#[test]
+fn a_pane_zooms() {
+    let folder = Folder::with(COUNTER);
+    folder.play().press("z").wait_for_no("(role ann)").press("Esc").wait_for("(role ann)");
 }
 
 #[test]
@@ -61,7 +68,10 @@ fn the_gutter_follows_the_play_and_the_cursor_can_ask_why() {
     folder.write("end.play", "(step) (step) (step)");
     let mut ide = folder.start(&["game.kif", "--play", "end.play"]);
     ide.wait_for("7● (<= terminal").press("Backspace").wait_for("7○ (<= terminal");
-    ide.press("Ctrl-G").type_text("7:16\r").press("Ctrl-E").wait_for("Why not");
+    ide.press("Ctrl-G")
+        .type_text("7:16\r")
+        .press("Ctrl-E")
+        .wait_for("(succ 1 3) is not among the facts");
     let (column, row) = ide.find("terminal (true (count 3))");
     ide.wait_until("the literal's mark", |ide| {
         let background = |column| ide.screen().cell(row, column).unwrap().bgcolor();

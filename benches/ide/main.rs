@@ -2,7 +2,6 @@
 //! its effect. `cargo bench --bench ide [-- FOLDER]`; with a folder, it also times the first
 //! position of each `.kif` game in it. `GDLIDE` names another binary to measure.
 
-#[cfg(unix)]
 #[allow(dead_code)]
 #[path = "../../tests/it/terminal.rs"]
 mod terminal;

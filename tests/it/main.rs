@@ -1,6 +1,5 @@
 //! Tests that run the real binary. They form one program, so it is linked once.
 
-#[cfg(unix)]
 mod del;
 mod examples;
 mod explain;
@@ -12,5 +11,4 @@ mod manual;
 mod strategies;
 mod semantics;
 mod support;
-#[cfg(unix)]
 mod terminal;

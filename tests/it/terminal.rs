@@ -1,4 +1,5 @@
 //! Drives the real binary in a pseudo-terminal. Tests wait for text, never for a fixed time.
+#![cfg(unix)]
 
 use std::io::{Read, Write};
 use std::num::NonZeroU16;

@@ -66,7 +66,7 @@ impl App {
     fn arrange(&mut self, area: Rect) {
         let desk = &self.desk;
         let count = desk.project.diagnostics().len();
-        // While editing, new problems come to the front; when they are gone, the tab makes way.
+        // While editing, problems come to the front, unless an explanation is being followed.
         if self.focus == Pane::Editor && count > 0 && desk.highlight.is_none() {
             self.detail = Pane::Problems;
         }
@@ -124,9 +124,12 @@ impl App {
         let Some(running) = &desk.project.running else { return };
         let Some(within) = running.place(desk.active, shown, documents) else { return };
         for &(span, fires) in desk.stepper.fired().iter().filter(|(span, _)| touch(within, *span)) {
-            if let Some((file, range)) =
-                running.locate(span, documents).filter(|(_, range)| !range.is_empty())
-            {
+            // Nothing is known about a rule that has been edited since.
+            let is_as_judged = |(file, range): &(usize, Range<usize>)| {
+                running.analysis.sources[*file].text().get(span.range())
+                    == documents[*file].buffer.text().get(range.clone())
+            };
+            if let Some((file, range)) = running.locate(span, documents).filter(is_as_judged) {
                 let (sign, style) =
                     if fires { ("●", theme.added) } else { ("○", theme.line_number) };
                 marks.rules.push((documents[file].buffer.line_of(range.start), sign, style));

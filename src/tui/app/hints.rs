@@ -86,6 +86,7 @@ impl App {
             (!project.diagnostics().is_empty(), Command::Code(Code::Problem(true)), "next problem"),
             (project.documents.len() > 1, Command::File(File::Other), "other file"),
             (project.running.is_some(), Command::Code(Code::Explain), "why"),
+            (!self.zoomed && self.layout.tabs.is_none(), Command::Window(Window::Zoom), "zoom"),
         ];
         hints
             .into_iter()

@@ -1,4 +1,5 @@
 //! The IDE as a user meets it, through a pseudo-terminal.
+#![cfg(unix)]
 
 mod editing;
 mod files;

@@ -77,6 +77,7 @@ fn the_gutter_follows_the_play_and_the_cursor_can_ask_why() {
         let background = |column| ide.screen().cell(row, column).unwrap().bgcolor();
         background(column + 10) != background(column)
     });
+    ide.press("Ctrl-G").type_text("7:5\rx").wait_for("7  (<= xterminal").wait_for("6● (<= (next");
 }
 
 #[test]

@@ -83,6 +83,18 @@ fn the_busy_beaver_halts_after_six_instructions_with_four_marks() {
 }
 
 #[test]
+fn the_graph_shows_the_tape_grow() {
+    let play = fs::read_to_string(format!("{FOLDER}/busy-beaver.play")).unwrap();
+    let steps: Vec<&str> = play.lines().filter(|line| line.starts_with("(step")).collect();
+    let cells = (0..=steps.len()).map(|played| {
+        let play = steps[..played].concat();
+        let graph = gdlide_with_input(&["graph", "busy-beaver", "--play", "-"], &play).stdout;
+        graph.matches(" -- ").count() + 1
+    });
+    assert_eq!(cells.collect::<Vec<_>>(), [1, 2, 2, 3, 4, 4, 4]);
+}
+
+#[test]
 fn a_looping_machine_does_not_halt_within_the_bound() {
     let beaver = fs::read_to_string(format!("{FOLDER}/busy-beaver.kif")).unwrap();
     let runs_right = beaver.replace("b blank marked left a", "b blank marked right a");

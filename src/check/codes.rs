@@ -17,6 +17,7 @@ pub const WARNINGS: &[&str] = &[
     "missing-legal",
     "missing-separator",
     "missing-terminal",
+    "misspelt-symbol",
     "misspelt-variable",
     "needless-parens",
     "never-legal",

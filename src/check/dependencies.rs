@@ -12,6 +12,9 @@ use super::heads::Heads;
 use super::subject::{Literal, Subject};
 use crate::syntax::{Expr, Name, Rule, keyword};
 
+/// The most pairs of a literal and a head that unify, equal literals counting once.
+pub const MAX_DEPENDENCIES: usize = 5_000_000;
+
 /// A graph that alternates between rules and calls. Equal atoms share one call, which keeps it
 /// linear where many rules read a relation that has many rules. Ground facts are left out.
 pub struct Dependencies<'s, 'a> {
@@ -30,7 +33,8 @@ pub struct Dependencies<'s, 'a> {
 pub struct Routes(FxHashMap<NodeIndex, (Option<NodeIndex>, Option<usize>)>);
 
 impl<'s, 'a> Dependencies<'s, 'a> {
-    pub fn of(subject: &'s Subject<'a>) -> Self {
+    /// `None` if there are more than [`MAX_DEPENDENCIES`].
+    pub fn of(subject: &'s Subject<'a>) -> Option<Self> {
         let rules = subject.rules;
         let is_node = |rule: &Rule| !(rule.broken || rule.body.is_empty() && rule.head.is_ground());
         let chosen: Vec<_> = (0..rules.len()).filter(|&rule| is_node(&rules[rule])).collect();
@@ -54,12 +58,15 @@ impl<'s, 'a> Dependencies<'s, 'a> {
                 graph.add_edge(from, call, Some(index));
                 call
             }));
+            if graph.edge_count() > MAX_DEPENDENCIES + subject.literals.len() {
+                return None;
+            }
         }
         let mut components = vec![0; graph.node_count()];
         for (number, nodes) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
             nodes.into_iter().for_each(|node| components[node.index()] = number);
         }
-        Dependencies { subject, heads, graph, rule_nodes, calls, components }
+        Some(Dependencies { subject, heads, graph, rule_nodes, calls, components })
     }
 
     /// If the literal leads back to its own rule, a number that it shares with that whole tangle.

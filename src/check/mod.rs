@@ -18,10 +18,15 @@ mod values;
 
 use std::sync::OnceLock;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::syntax::{self, Diagnostic, Expr, FileId, Name, Notation, Parsed, Rule, Source, Span};
 use silence::Silences;
 use subject::Subject;
 use values::{Place, Values};
+
+/// Only a generator repeats a mistake more often, and listing all would stall a terminal.
+const MAX_PER_CODE: usize = 500;
 
 /// A description with everything known about it before it runs.
 #[derive(Debug)]
@@ -76,7 +81,7 @@ impl Analysis {
         let mut further = self.silences.faults.clone();
         kinds::further(&subject, self.values(), &mut further);
         // One slip gets one diagnostic: that of the first check to find it.
-        let mut starts: rustc_hash::FxHashSet<_> = self.diagnostics.iter().map(place).collect();
+        let mut starts: FxHashSet<_> = self.diagnostics.iter().map(place).collect();
         further.retain(|found| !found.span.is_generated() && starts.insert(place(found)));
         further.extend(self.diagnostics.iter().cloned());
         settle(&mut further, &self.silences);
@@ -119,4 +124,13 @@ fn place(found: &Diagnostic) -> (Span, Option<&'static str>) {
 fn settle(diagnostics: &mut Vec<Diagnostic>, silences: &Silences) {
     diagnostics.retain(|found| found.is_error() || !silences.cover(found.code, found.span));
     diagnostics.sort_by_key(|found| (found.span.file, found.span.start, found.severity));
+    let mut counts: FxHashMap<_, usize> = FxHashMap::default();
+    diagnostics.retain_mut(|found| {
+        let count = counts.entry((found.code, found.is_error())).or_default();
+        *count += 1;
+        if *count == MAX_PER_CODE {
+            found.message += " (no more of this kind are listed)";
+        }
+        *count <= MAX_PER_CODE
+    });
 }

@@ -39,3 +39,13 @@ pub fn suggest(mut found: Diagnostic, span: Span, meant: Option<String>) -> Diag
     found.message += &format!("; did you mean `{meant}`?");
     found.replace(format!("Write `{meant}`"), span, meant)
 }
+
+/// Whether one slip apart, other than by another first or last letter, as in a series.
+pub fn differ_inside(one: &str, other: &str) -> bool {
+    let is_series = one.chars().next() != other.chars().next()
+        || (one.len() == other.len() && one.chars().rev().skip(1).eq(other.chars().rev().skip(1)));
+    !is_series
+        && one.len().abs_diff(other.len()) <= 2
+        && one.len() < 40
+        && strsim::osa_distance(one, other) == 1
+}

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::Scoping;
 use super::similar;
@@ -25,6 +25,8 @@ pub struct Subject<'a> {
     pub definitions: FxHashMap<Signature, Vec<usize>>,
     /// In order of place, those of broken rules included.
     pub literals: Vec<Literal<'a>>,
+    /// Some rule could not be read, so nothing can be said to be missing.
+    pub has_broken_rule: bool,
     suggestions: Cell<usize>,
 }
 
@@ -56,8 +58,17 @@ impl<'a> Subject<'a> {
                 collect(Literal { rule, atom, not: None, knows: None }, &mut literals);
             }
         }
-        let suggestions = Cell::new(0);
-        Subject { sources, notation, rules, scoping, definitions, literals, suggestions }
+        let (has_broken_rule, suggestions) = (rules.iter().any(|rule| rule.broken), Cell::new(0));
+        Subject {
+            sources,
+            notation,
+            rules,
+            scoping,
+            definitions,
+            literals,
+            has_broken_rule,
+            suggestions,
+        }
     }
 
     pub fn rules_for(&self, word: &str, arity: usize) -> &[usize] {
@@ -87,7 +98,9 @@ impl<'a> Subject<'a> {
         let mut terms = Vec::new();
         let mut add = |term: &'a Expr| term.walk(&mut |term| terms.push(term));
         for rule in self.sound_rules() {
-            rule.head.args.iter().for_each(&mut add);
+            if let Formula::Atom(head) = rule.head.formula() {
+                head.args.iter().for_each(&mut add);
+            }
             each_formula(&rule.body, &mut |expr| match expr.formula() {
                 Formula::Atom(_) | Formula::Distinct(..) => expr.args.iter().for_each(&mut add),
                 Formula::Knows(Some(role), _) => add(role),
@@ -95,6 +108,12 @@ impl<'a> Subject<'a> {
             });
         }
         terms
+    }
+
+    /// Where the percepts in heads are.
+    pub fn percepts(&self) -> FxHashSet<Span> {
+        let rules = self.rules_for("sees", 2).iter().chain(self.rules_for("percept", 2));
+        rules.map(|&rule| self.rules[rule].head.args[1].span).collect()
     }
 
     /// Where to report what the game as a whole lacks.
@@ -194,6 +213,15 @@ pub fn each_formula<'a>(body: &'a [Expr], visit: &mut impl FnMut(&'a Expr)) {
             Formula::Atom(_) | Formula::Distinct(..) => {}
         }
     }
+}
+
+/// The names in broken rules, which may have been meant anywhere and with any arguments.
+pub fn unsure_names(rules: &[Rule]) -> FxHashSet<Name> {
+    let mut names = FxHashSet::default();
+    for part in rules.iter().filter(|rule| rule.broken).flat_map(Rule::parts) {
+        part.walk(&mut |expr| names.extend((!expr.is_variable).then_some(expr.name)));
+    }
+    names
 }
 
 /// Such as "no arguments" or "1 argument".

@@ -29,10 +29,10 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let strategy = args.strategy.as_deref().map(load::source).transpose()?;
     let (mut errors, mut warnings, mut checked) = (0, 0, 0);
-    let mut failures = Vec::new();
+    let (mut failures, mut last_name) = (Vec::new(), String::new());
     for game in &args.games {
-        let (diagnostics, sources) = match load::decoded(game) {
-            Ok(Ok((source, _))) => review(source, strategy.clone()),
+        let (diagnostics, sources) = match load::rules(game) {
+            Ok(Ok(source)) => review(source, strategy.clone()),
             Ok(Err(refusal)) => {
                 let error = Diagnostic::error("not-gdl", Default::default(), refusal.cause);
                 (vec![error], vec![Source::new(refusal.name, "")])
@@ -51,10 +51,10 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             *(if found.is_error() { &mut errors } else { &mut warnings }) += 1;
         }
         checked += 1;
+        last_name.clone_from(&sources[0].name);
     }
     if !args.json && checked > 0 {
-        let files =
-            if args.games.len() == 1 { args.games[0].clone() } else { counted(checked, "game") };
+        let files = if checked == 1 { last_name } else { counted(checked, "game") };
         let found = match (errors, warnings) {
             (0, 0) => "no errors or warnings".to_owned(),
             _ => format!("{}, {}", counted(errors, "error"), counted(warnings, "warning")),

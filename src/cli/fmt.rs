@@ -7,6 +7,9 @@ use super::{Failure, Output, load};
 use crate::syntax::{self, Notation};
 use crate::tui::disk;
 
+/// Enough to say why a file is refused; `check` lists them all.
+const ERRORS_SHOWN: usize = 20;
+
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// A path, or `-` or the name of a bundled game to write to standard output
@@ -38,7 +41,8 @@ fn format(game: &str, args: &Args, out: &mut Output) -> Result<(), Failure> {
         Target::Infix => Notation::Infix,
     });
     let text = syntax::format(source.text(), to).map_err(|errors| {
-        load::report(&syntax::render(&errors, std::slice::from_ref(&source), true));
+        let shown = &errors[..errors.len().min(ERRORS_SHOWN)];
+        load::report(&syntax::render(shown, std::slice::from_ref(&source), true));
         Failure::Fault(format!("{} is left as it is", source.name))
     })?;
     let is_changed = text != source.text();

@@ -8,10 +8,11 @@ use std::sync::Arc;
 use super::Failure;
 use crate::check::Analysis;
 use crate::control::Control;
+use crate::error::Error;
 use crate::game::{Game, Options};
 use crate::syntax::{self, Diagnostic, Encoding, MAX_FILE_BYTES, Source};
 use crate::tui::disk;
-use crate::{bundled, strategy};
+use crate::{bundled, del, strategy};
 
 /// More would bury a command's result.
 const WARNINGS_SHOWN: usize = 3;
@@ -48,17 +49,37 @@ pub fn source(argument: &str) -> Result<Source, Failure> {
 
 /// The same, with the way the file was saved.
 pub fn read(argument: &str) -> Result<(Source, Encoding), Failure> {
-    decoded(argument)?.map_err(|NotText { name, cause }| Failure::Fault(format!("{name}: {cause}")))
+    Ok(decoded(argument)??)
 }
 
-/// A file that could be read, but holds no text.
-pub struct NotText {
+/// A file that could be read, but holds nothing to parse.
+pub struct Refusal {
     pub name: String,
     pub cause: String,
 }
 
-/// The same, telling a file that holds no text from one that cannot be read.
-pub fn decoded(argument: &str) -> Result<Result<(Source, Encoding), NotText>, Failure> {
+impl From<Refusal> for Failure {
+    fn from(Refusal { name, cause }: Refusal) -> Failure {
+        Failure::Fault(format!("{name}: {cause}"))
+    }
+}
+
+/// The rules of a game. A DEL task stands for the game that it compiles to.
+pub fn rules(argument: &str) -> Result<Result<Source, Refusal>, Failure> {
+    let source = match decoded(argument)? {
+        Ok((source, _)) if del::looks_like_task(source.text()) => source,
+        other => return Ok(other.map(|(source, _)| source)),
+    };
+    match del::import(source.text()) {
+        Ok(text) => Ok(Ok(Source::new(format!("{} (as GDL-III)", source.name), text))),
+        Err(error @ Error::Limit { .. }) => {
+            Err(Failure::Limit(format!("{}: {error}", source.name)))
+        }
+        Err(error) => Ok(Err(Refusal { name: source.name, cause: error.to_string() })),
+    }
+}
+
+fn decoded(argument: &str) -> Result<Result<(Source, Encoding), Refusal>, Failure> {
     if !Path::new(argument).is_file()
         && let Some(file) = bundled::file(argument)
     {
@@ -75,7 +96,7 @@ pub fn decoded(argument: &str) -> Result<Result<(Source, Encoding), NotText>, Fa
     }
     Ok(match syntax::decode(&bytes) {
         Ok((text, encoding)) => Ok((Source::new(name, text), encoding)),
-        Err(error) => Err(NotText { name: name.to_owned(), cause: error.to_string() }),
+        Err(error) => Err(Refusal { name: name.to_owned(), cause: error.to_string() }),
     })
 }
 
@@ -118,8 +139,8 @@ pub fn analysis(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure>
 
 fn analyse(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure> {
     Ok(match strategy {
-        Some(strategy) => strategy::enrich(source(game)?, source(strategy)?),
-        None => Analysis::of(source(game)?),
+        Some(strategy) => strategy::enrich(rules(game)??, source(strategy)?),
+        None => Analysis::of(rules(game)??),
     })
 }
 

@@ -35,6 +35,13 @@ pub struct Rule {
     pub broken: bool,
 }
 
+impl Rule {
+    /// The head, then the literals of the body.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        std::iter::once(&self.head).chain(&self.body)
+    }
+}
+
 /// A relation's or function's name with its number of arguments.
 pub type Signature = (Name, usize);
 

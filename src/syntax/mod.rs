@@ -18,6 +18,8 @@ mod print;
 mod render;
 mod source;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use ast::{Expr, Formula, Notation, Rule, Signature};

@@ -48,7 +48,7 @@ impl<'a> Printer<'a> {
             return;
         }
         let mut taken = FxHashSet::default();
-        for variable in std::iter::once(&rule.head).chain(&rule.body).flat_map(Expr::variables) {
+        for variable in rule.parts().flat_map(Expr::variables) {
             self.renamed.entry(variable.name).or_insert_with(|| {
                 let stem = match self.notation {
                     Notation::Prefix => prefix_variable(variable.name),

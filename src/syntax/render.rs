@@ -57,6 +57,9 @@ fn add_excerpt<'a>(
     places: &[(Span, Option<&'a str>)],
 ) -> Group<'a> {
     let text = source.text();
+    if text.is_empty() {
+        return group.element(Origin::path(printable(&source.name)));
+    }
     let ranges: Vec<_> = places.iter().map(|(span, _)| first_line(text, *span)).collect();
     let start = ranges.iter().map(|range| range.start).min().unwrap_or(0);
     let end = ranges.iter().map(|range| range.end).max().unwrap_or(0);

@@ -92,3 +92,10 @@ pub fn unmatched(paren: Span) -> Diagnostic {
     let message = "this `)` closes nothing; remove it, or add the `(` that is missing before it";
     Diagnostic::error("unmatched-paren", paren, message).replace("Remove the `)`", paren, "")
 }
+
+/// `paren` closes nothing because `name` lacks its `(`, which would replace `gap`.
+pub fn unopened(paren: Span, name: Span, gap: Span) -> Diagnostic {
+    Diagnostic::error("unmatched-paren", name, "this lacks its `(`")
+        .see(paren, "so this `)` closes nothing")
+        .replace("Add the `(`", gap, "(")
+}

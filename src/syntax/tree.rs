@@ -88,7 +88,16 @@ impl<'a> Lowering<'a> {
         Expr { name, is_variable: false, args, span, name_span: span, parenthesised: false }
     }
 
+    /// `<=` may be a constant, but in prefix notation it could not be told from a rule as a name.
+    pub fn refuse_arrow(&mut self, name: &Expr) {
+        if name.name.is("<=") && !name.is_variable {
+            let message = "`<=` only opens a rule; rules do not nest, and GDL compares numbers through facts such as `succ`";
+            self.fail(Diagnostic::error("syntax", name.name_span, message));
+        }
+    }
+
     pub fn push_rule(&mut self, head: Expr, body: Vec<Expr>, span: Span) {
+        std::iter::once(&head).chain(&body).for_each(|part| self.refuse_arrow(part));
         let broken = std::mem::take(&mut self.is_broken);
         self.parsed.rules.push(Rule { head, body, span, broken });
     }

@@ -1,5 +1,6 @@
 //! Tests that run the real binary. They form one program, so it is linked once.
 
+mod check;
 mod del;
 mod examples;
 mod explain;

@@ -1,5 +1,5 @@
 // GDL in prefix (KIF) notation. Keywords are ordinary symbols, since they also occur as function
-// names. `<=` opens a rule only at top level, so a missing parenthesis cannot swallow the next rule.
+// names. `<=` opens a rule only at top level; anywhere else it is an ordinary symbol.
 const SPACE = require("../space.js");
 
 module.exports = grammar({

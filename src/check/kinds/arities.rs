@@ -8,8 +8,10 @@ use crate::syntax::{Diagnostic, Expr, Name, keyword};
 pub fn check(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Vec<Diagnostic>) {
     let is_defined = |atom: &&Expr| subject.definitions.contains_key(&atom.signature());
     report(atoms.iter().copied().filter(is_defined), found);
-    // A constant may share its name with a function: `pass` and `(pass ?card)`.
-    report(terms.iter().copied().filter(|term| !term.args.is_empty()), found);
+    // A constant may share its name with a function, and a percept with the move it reports in part.
+    let percepts = subject.percepts();
+    let is_function = |term: &&Expr| !term.args.is_empty() && !percepts.contains(&term.span);
+    report(terms.iter().copied().filter(is_function), found);
 }
 
 /// Warns at the first use with each number other than the most common one.

@@ -11,7 +11,7 @@ use crate::syntax::{Diagnostic, Expr, Name, Rule};
 const MAX_INSTANCES: usize = 200;
 
 pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
-    if subject.rules.iter().any(|rule| rule.broken) {
+    if subject.has_broken_rule {
         return;
     }
     let kinds: [(_, _, _, &[_], _); 2] = [

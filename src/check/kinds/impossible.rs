@@ -5,16 +5,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::roles::role_in;
 use crate::check::heads::Heads;
 use crate::check::similar;
-use crate::check::subject::{Subject, each_formula};
+use crate::check::subject::{Subject, arguments, each_formula};
 use crate::check::values::{Place, Values};
 use crate::syntax::{Diagnostic, Expr, Formula, Name, Rule, Signature, keyword};
 
 /// How many of the values that would fit a message lists.
 const MAX_LISTED: usize = 6;
+/// How many comparisons of one rule are checked, since each searches the whole body.
+const MAX_COMPARISONS: usize = 200;
 
 pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
     let legal = Heads::new(subject.rules, subject.rules_for("legal", 2).iter().copied());
     let mut has_giver = FxHashMap::default();
+    let mut reported = FxHashSet::default();
     for literal in subject.sound_literals() {
         let (rule, atom) = (&subject.rules[literal.rule], literal.atom);
         // A relation that lacks a definition or a role has its own warning.
@@ -25,23 +28,26 @@ pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
             continue;
         }
         if let Some((place, term)) = values.misfit(atom) {
+            reported.insert(rule.span);
             found.push(misfit(subject, values, rule, atom, place, term));
         } else if atom.is("does", 2) && !subject.rules_for("legal", 2).is_empty() {
             let gives = |&rule: &usize| values.can_derive(&subject.rules[rule], atom);
             let asked = || Expr { name: Name::new("legal"), ..atom.clone() };
             let is_legal = || legal.matching(&asked()).iter().any(gives);
-            if !subject.rules.iter().any(|rule| rule.broken)
-                && !*has_giver.entry(atom).or_insert_with(is_legal)
-            {
+            if !subject.has_broken_rule && !*has_giver.entry(atom).or_insert_with(is_legal) {
+                reported.insert(rule.span);
                 let [role, choice] = [0, 1].map(|at| subject.quote(&atom.args[at]));
                 let message = format!("no `legal` rule gives {role} the move {choice}");
                 found.push(Diagnostic::warning("never-legal", atom.args[1].span, message));
             }
         }
     }
+    let produced = values.symbols();
     for rule in subject.sound_rules().filter(|rule| !rule.body.is_empty()) {
-        comparisons(subject, values, rule, found);
-        joins(subject, values, rule, found);
+        comparisons(subject, values, &produced, rule, found);
+        if !reported.contains(&rule.span) {
+            joins(subject, values, rule, found);
+        }
     }
 }
 
@@ -86,16 +92,14 @@ pub fn with_suggestion(
     if !subject.may_suggest() {
         return warning;
     }
-    let mut variables = std::iter::once(&rule.head).chain(&rule.body).flat_map(Expr::variables);
-    let is_namesake = |it: &&Expr| it.name.as_str().eq_ignore_ascii_case(term.name.as_str());
-    if let Some(variable) = variables.find(is_namesake).filter(|_| term.args.is_empty()) {
+    if let Some(variable) = namesake(rule, term) {
         return similar::suggest(warning, term.span, Some(subject.show(variable)));
     }
     let mut fitting: Vec<_> = fitting.collect();
     let alike = fitting.iter().filter(|(_, arity)| *arity == term.args.len());
     let meant = similar::closest(term.name.key(), alike.map(|&(name, _)| name), |it| it.key());
     if let Some((_, arity)) = fitting.iter().filter(|(name, _)| *name == term.name).min() {
-        let (here, there) = (term.args.len(), crate::check::subject::arguments(*arity));
+        let (here, there) = (term.args.len(), arguments(*arity));
         warning.code = "arity-mismatch";
         warning.message =
             format!("`{}` is given {there}, not {here}, so this never holds", term.name);
@@ -107,12 +111,33 @@ pub fn with_suggestion(
     subject.suggest(warning, term, meant.filter(|&name| name != term.name))
 }
 
-/// A variable that is compared with a constant it can never be.
-fn comparisons(subject: &Subject, values: &Values, rule: &Rule, found: &mut Vec<Diagnostic>) {
+/// The variable that a constant would be with a `?`, or with a capital.
+fn namesake<'a>(rule: &'a Rule, term: &Expr) -> Option<&'a Expr> {
+    let is_namesake = |it: &&Expr| it.name.as_str().eq_ignore_ascii_case(term.name.as_str());
+    rule.parts().flat_map(Expr::variables).find(is_namesake).filter(|_| term.args.is_empty())
+}
+
+/// A variable that is compared with a constant that it can never be. Authors often exclude a real
+/// value to be safe, so only a constant that no head has, or that a variable is named after, counts.
+fn comparisons(
+    subject: &Subject,
+    values: &Values,
+    produced: &FxHashSet<Signature>,
+    rule: &Rule,
+    found: &mut Vec<Diagnostic>,
+) {
+    let mut count = 0;
     each_formula(&rule.body, &mut |expr| {
         let Formula::Distinct(left, right) = expr.formula() else { return };
+        count += 1;
+        if count > MAX_COMPARISONS {
+            return;
+        }
         let (variable, term) = if left.is_variable { (left, right) } else { (right, left) };
         if !variable.is_variable || term.is_variable || values.can_be(rule, variable.name, term) {
+            return;
+        }
+        if produced.contains(&term.signature()) && namesake(rule, term).is_none() {
             return;
         }
         let all = values.of_variable(rule, variable.name).unwrap_or_default();

@@ -3,15 +3,14 @@
 use rustc_hash::FxHashSet;
 
 use crate::check::subject::{Subject, arguments};
-use crate::syntax::{Diagnostic, Expr, keyword};
+use crate::syntax::{Diagnostic, Expr, Fix, Notation, Span, keyword};
 
 pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     for (&(name, _), rules) in &subject.definitions {
         if keyword(name).is_some() {
-            let sound = rules.iter().map(|&rule| &subject.rules[rule]).filter(|rule| !rule.broken);
-            for rule in sound {
-                let misplaced = misplaced(subject, &rule.head, rule.body.is_empty());
-                found.extend(misplaced.or_else(|| arity(subject, &rule.head)));
+            for &index in rules.iter().filter(|&&index| !subject.rules[index].broken) {
+                let head = &subject.rules[index].head;
+                found.extend(misplaced(subject, index).or_else(|| arity(subject, head)));
             }
         }
     }
@@ -21,14 +20,21 @@ pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     }
 }
 
-fn misplaced(subject: &Subject, head: &Expr, is_fact: bool) -> Option<Diagnostic> {
+/// Whether a head has a diagnostic from here, which may be the cause of others in its rule.
+pub fn is_at_fault(subject: &Subject, index: usize) -> bool {
+    misplaced(subject, index).or_else(|| arity(subject, &subject.rules[index].head)).is_some()
+}
+
+fn misplaced(subject: &Subject, index: usize) -> Option<Diagnostic> {
+    let head = &subject.rules[index].head;
+    let is_fact = subject.rules[index].body.is_empty();
     let error = |advice: &str| {
         let message = format!("`{}` belongs in the body of a rule; {advice}", head.name.key());
         Diagnostic::error("keyword-misplaced", head.span, message)
     };
     let rename =
         |advice, word: &str| error(advice).replace(format!("Write `{word}`"), head.name_span, word);
-    Some(match head.name.key() {
+    let error = match head.name.key() {
         "true" if is_fact => rename("`init` says what holds at the start", "init"),
         "true" => rename("`next` says what holds after a move", "next"),
         "does" => rename("`legal` says what a role may do", "legal"),
@@ -37,7 +43,25 @@ fn misplaced(subject: &Subject, head: &Expr, is_fact: bool) -> Option<Diagnostic
         "and" => error("write one rule for each head"),
         "or" | "distinct" => error("it cannot be derived"),
         _ => return None,
-    })
+    };
+    Some(fallen_out(subject, index, &error).unwrap_or(error))
+}
+
+/// A better account of `error` for a fact that is laid out as part of the rule before it.
+pub fn fallen_out(subject: &Subject, index: usize, error: &Diagnostic) -> Option<Diagnostic> {
+    let (rule, fact) = (&subject.rules[index.checked_sub(1)?], &subject.rules[index]);
+    let (paren, end) =
+        (Span { start: rule.span.end.checked_sub(1)?, ..rule.span }, fact.span.after());
+    let gap = subject.text(Span { end: fact.span.start, ..rule.span.after() });
+    let is_indented = gap.matches('\n').count() == 1 && gap.ends_with([' ', '\t']);
+    let is_sibling = subject.notation == Notation::Prefix && fact.span == fact.head.span;
+    if !is_indented || !is_sibling || rule.broken || rule.span == rule.head.span {
+        return None;
+    }
+    let message = "this is outside the rule before it, whose `)` comes too early".to_owned();
+    let edits = vec![(paren, String::new()), (end, ")".to_owned())];
+    let fix = Some(Fix { title: "Move the `)`".into(), edits });
+    Some(Diagnostic { message, fix, ..error.clone() }.see(paren, "the rule ends here"))
 }
 
 fn arity(subject: &Subject, atom: &Expr) -> Option<Diagnostic> {
@@ -51,7 +75,10 @@ fn arity(subject: &Subject, atom: &Expr) -> Option<Diagnostic> {
         several => format!("{} or {}", several[0], arguments(several[1])),
     };
     let usage = subject.example(word.usage);
-    let message = format!("`{}` takes {expected}, not {count}: {usage}", word.word);
+    let message = match count {
+        0 => format!("`{}` needs parentheses and {expected}, as in {usage}", word.word),
+        _ => format!("`{}` takes {expected}, not {count}, as in {usage}", word.word),
+    };
     if word.is_declaration {
         return Some(Diagnostic::warning("keyword-arity", atom.span, message));
     }

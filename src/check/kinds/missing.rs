@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::check::subject::Subject;
+use crate::check::subject::{Subject, unsure_names};
 use crate::check::values::{Place, Values};
 use crate::syntax::{Diagnostic, Name, Rule, keyword};
 
@@ -14,8 +14,9 @@ pub fn is_game(subject: &Subject) -> bool {
 
 /// Leaves one error for a text that is no game.
 pub fn no_game(subject: &Subject, found: &mut Vec<Diagnostic>) {
-    let is_bare = |rule: &&Rule| rule.head.args.is_empty() && rule.body.is_empty();
-    let is_prose = subject.rules.iter().filter(is_bare).count() * 2 > subject.rules.len().max(3);
+    let (bare, others): (Vec<_>, Vec<_>) =
+        subject.rules.iter().flat_map(Rule::parts).partition(|part| part.args.is_empty());
+    let is_prose = bare.len() > others.len().max(2);
     let role = subject.example("(role ann)");
     let message = if is_play(subject) {
         "this is a play, not a game; give it with `--play`".to_owned()
@@ -72,6 +73,5 @@ pub fn keywords(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>)
 /// A keyword with the wrong arguments, or in a broken rule, has its own error.
 fn is_written(subject: &Subject, word: &str) -> bool {
     subject.definitions.keys().any(|(name, _)| name.is(word))
-        || (subject.literals.iter())
-            .any(|it| subject.rules[it.rule].broken && it.atom.name.is(word))
+        || unsure_names(subject.rules).contains(&Name::new(word))
 }

@@ -19,7 +19,7 @@ mod undefined;
 mod unfounded;
 mod unused;
 
-use super::dependencies::Dependencies;
+use super::dependencies::{Dependencies, MAX_DEPENDENCIES};
 use super::subject::Subject;
 use super::values::Values;
 use crate::syntax::Diagnostic;
@@ -29,7 +29,12 @@ pub fn essential(subject: &Subject, found: &mut Vec<Diagnostic>) {
     if !missing::is_game(subject) {
         return missing::no_game(subject, found);
     }
-    let dependencies = Dependencies::of(subject);
+    let Some(dependencies) = Dependencies::of(subject) else {
+        let message = format!(
+            "the rules are over the limit of {MAX_DEPENDENCIES} pairs of a literal and a head that unify"
+        );
+        return found.push(Diagnostic::error("too-large", subject.start(), message));
+    };
     missing::role(subject, found);
     keywords::check(subject, found);
     cycles::check(subject, &dependencies, found);
@@ -53,9 +58,9 @@ pub fn further(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) 
     arities::check(subject, &atoms, &terms, found);
     impossible::check(subject, values, found);
     unfounded::check(subject, values, found);
-    slips::check(subject, &terms, found);
+    slips::check(subject, values, &terms, found);
     unused::check(subject, found);
-    terms::relations(subject, &atoms, &terms, found);
+    terms::relations(subject, values, &atoms, &terms, found);
     spelling::check(subject, &atoms, &terms, found);
     declarations::check(subject, values, found);
     keywords::nonstandard(subject, found);

@@ -1,4 +1,4 @@
-//! `depends-on-does`, `init-depends-on-state` and `role-depends-on-state`: asking too early.
+//! `depends-on-does`, `init-depends-on-state` and roles that change: asking too early.
 
 use rustc_hash::FxHashSet;
 
@@ -38,7 +38,7 @@ pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Dia
                     .to_owned(),
             ),
             "role" => (
-                "role-depends-on-state",
+                "keyword-misplaced",
                 "the roles are fixed, so they cannot depend on a \
                 state, move or knowledge; list them in facts"
                     .to_owned(),

@@ -1,22 +1,60 @@
-//! `misspelt-variable` and `constant-for-variable`: a variable that occurs once, beside its twin.
+//! `misspelt-symbol`, `misspelt-variable` and `constant-for-variable`: a name that occurs just once.
 
 use rustc_hash::FxHashMap;
 
-use crate::check::similar;
+use crate::check::similar::{self, differ_inside};
 use crate::check::subject::Subject;
-use crate::syntax::{Diagnostic, Expr, Name};
+use crate::check::values::{Values, each_term};
+use crate::syntax::{Diagnostic, Expr, Name, Signature};
 
 /// Past this many in one rule, variables are generated and their names alike by design.
 const MAX_VARIABLES: usize = 50;
 
-pub fn check(subject: &Subject, terms: &[&Expr], found: &mut Vec<Diagnostic>) {
+pub fn check(subject: &Subject, values: &Values, terms: &[&Expr], found: &mut Vec<Diagnostic>) {
     let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
     for term in terms.iter().filter(|term| !term.is_variable) {
         *uses.entry(term.name).or_default() += 1;
     }
+    variables(subject, &uses, found);
+    symbols(subject, values, &uses, found);
+}
+
+/// A slip in a head is never impossible, since the head is what makes it possible.
+fn symbols(
+    subject: &Subject,
+    values: &Values,
+    uses: &FxHashMap<Name, usize>,
+    found: &mut Vec<Diagnostic>,
+) {
+    let count = |name| uses.get(&name).copied().unwrap_or_default();
+    let is_word = |name: Name| {
+        name.key().len() >= 4 && name.key().chars().all(|c| c.is_alphabetic() || c == '_')
+    };
+    for rule in subject.sound_rules().filter(|_| !subject.has_broken_rule) {
+        each_term(&rule.head, &mut |place, term| {
+            if !term.is_variable && is_word(term.name) && count(term.name) == 1 {
+                let is_like = |&(other, arity): &Signature| {
+                    let (one, two) = (term.name.key(), other.key());
+                    arity == term.args.len()
+                        && count(other) > 1
+                        && is_word(other)
+                        && differ_inside(one, two)
+                };
+                let alike = values.at(place).filter(is_like).map(|(name, _)| name);
+                if let Some(meant) = subject.closest(term.name, alike) {
+                    let message = format!("`{}` occurs only once", term.name);
+                    let warning = Diagnostic::warning("misspelt-symbol", term.name_span, message);
+                    found.push(subject.suggest(warning, term, Some(meant)));
+                }
+            }
+            true
+        });
+    }
+}
+
+fn variables(subject: &Subject, uses: &FxHashMap<Name, usize>, found: &mut Vec<Diagnostic>) {
     for rule in subject.sound_rules().filter(|rule| !rule.body.is_empty()) {
-        let parts = std::iter::once(&rule.head).chain(&rule.body);
-        let variables: Vec<_> = parts.flat_map(Expr::variables).collect();
+        let variables: Vec<_> = rule.parts().flat_map(Expr::variables).collect();
         if variables.len() > MAX_VARIABLES {
             continue;
         }

@@ -9,8 +9,7 @@ pub fn check(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Ve
     report(subject, atoms.iter().copied(), found);
     report(subject, terms.iter().copied().filter(|term| !term.is_variable), found);
     for rule in subject.sound_rules().filter(|rule| !rule.body.is_empty()) {
-        let parts = std::iter::once(&rule.head).chain(&rule.body);
-        report(subject, parts.flat_map(Expr::variables), found);
+        report(subject, rule.parts().flat_map(Expr::variables), found);
     }
 }
 

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::subject::Subject;
+use crate::check::values::Values;
 use crate::syntax::{Diagnostic, Expr, keyword};
 
 pub fn keywords(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Vec<Diagnostic>) {
@@ -41,20 +42,28 @@ fn is_of_state(expr: &Expr) -> bool {
 }
 
 /// Warns once for each defined relation that is also a function or a fluent.
-pub fn relations(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Vec<Diagnostic>) {
+pub fn relations(
+    subject: &Subject,
+    values: &Values,
+    atoms: &[&Expr],
+    terms: &[&Expr],
+    found: &mut Vec<Diagnostic>,
+) {
     let fluents = atoms.iter().filter(|atom| is_of_state(atom)).map(|atom| &atom.args[0]);
     let functions = terms.iter().copied().filter(|term| !term.args.is_empty());
     let mut first_uses = FxHashMap::default();
-    for term in fluents.chain(functions).filter(|term| !term.is_variable) {
+    // A percept is often named after the relation that it reports.
+    let percepts = subject.percepts();
+    let produced = values.symbols();
+    let is_plain = |term: &&Expr| {
+        !term.is_variable && !percepts.contains(&term.span) && produced.contains(&term.signature())
+    };
+    for term in fluents.chain(functions).filter(is_plain) {
         first_uses.entry(term.signature()).or_insert(term);
     }
-    // A percept is often named after the relation that it reports.
-    let percepts = atoms.iter().filter(|atom| atom.is("sees", 2) || atom.is("percept", 2));
-    let percepts: FxHashSet<_> = percepts.map(|atom| atom.args[1].span).collect();
     for (signature, term) in first_uses {
         if let Some(rules) = subject.definitions.get(&signature)
             && keyword(term.name).is_none()
-            && !percepts.contains(&term.span)
         {
             let message = format!(
                 "`{}` is both a relation and a function, and the two are unrelated; \

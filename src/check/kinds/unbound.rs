@@ -1,5 +1,8 @@
 //! `unbound-variable`, `implicit-role`, `implicit-any` and `too-many-branches`.
 
+use rustc_hash::FxHashSet;
+
+use super::keywords;
 use crate::check::dependencies::Dependencies;
 use crate::check::scope::{Loose, Reading};
 use crate::check::similar;
@@ -7,14 +10,22 @@ use crate::check::subject::{Subject, each_formula};
 use crate::syntax::{Diagnostic, Expr, Fix, Formula, Name, Notation, Rule, Severity, Span};
 use crate::syntax::{keyword, show_rule};
 
+/// Each report searches its rule.
+const MAX_PER_RULE: usize = 50;
+
 pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Diagnostic>) {
     let is_used = dependencies.used_in_play();
-    for Loose { rule: index, variable, reading } in &subject.scoping.loose {
+    let mut last_fact = None;
+    let by_rule = subject.scoping.loose.chunk_by(|one, other| one.rule == other.rule);
+    for Loose { rule: index, variable, reading } in by_rule.flat_map(worst) {
         let rule = &subject.rules[*index];
-        let is_literal = |it: &&Expr| it.span == variable.span && it.is_variable;
-        let mut atoms = vec![&rule.head];
-        each_formula(&rule.body, &mut |expr| atoms.push(expr));
-        if rule.broken || atoms.iter().any(is_literal) || is_misplaced(rule) {
+        let mut is_literal = rule.head == *variable;
+        each_formula(&rule.body, &mut |expr| is_literal |= expr == variable);
+        if rule.broken || is_literal || keywords::is_at_fault(subject, *index) {
+            continue;
+        }
+        let is_fact = rule.body.is_empty() && *reading == Reading::Unbound;
+        if is_fact && last_fact.replace(index) == Some(index) {
             continue;
         }
         let mut diagnostic = match reading {
@@ -22,6 +33,7 @@ pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Dia
             // In infix notation, `_` is how one says "no value".
             Reading::Any if is_blank(subject, variable) => continue,
             Reading::Any => implicit_any(subject, rule, variable),
+            Reading::Unbound if is_fact => in_fact(subject, *index, variable),
             Reading::Unbound => unbound(subject, rule, variable),
             Reading::TooManyBranches => {
                 let message = "the `or`s of this rule bind its variables in too many \
@@ -37,10 +49,12 @@ pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Dia
     }
 }
 
-/// A keyword with the wrong arguments has its own error, which may be the cause.
-fn is_misplaced(rule: &Rule) -> bool {
-    keyword(rule.head.name)
-        .is_some_and(|word| !word.is_declaration && !word.arities.contains(&rule.head.args.len()))
+/// One rule's variables or, if it has very many, the first of those that stop the game.
+fn worst(loose: &[Loose]) -> Vec<&Loose> {
+    let mut loose: Vec<_> = loose.iter().collect();
+    loose.sort_by_key(|it| matches!(it.reading, Reading::Role | Reading::Any));
+    loose.truncate(MAX_PER_RULE);
+    loose
 }
 
 fn is_blank(subject: &Subject, variable: &Expr) -> bool {
@@ -96,17 +110,11 @@ fn helper(subject: &Subject, rule: &Rule, variable: &Expr) -> Option<Fix> {
     let holder = rule.body.iter().find(|literal| literal.span.contains(variable.span))?;
     let Formula::Not(inner) = holder.formula() else { return None };
     let Formula::Atom(atom) = inner.formula() else { return None };
-    let is_any = |name: Name| {
-        let is_own = |it: &&Loose| std::ptr::eq(&subject.rules[it.rule], rule);
-        let mut own = subject.scoping.loose.iter().filter(is_own);
-        own.any(|it| it.reading == Reading::Any && it.variable.name == name)
-    };
-    let mut kept: Vec<Expr> = Vec::new();
-    for other in atom.variables() {
-        if !is_any(other.name) && !kept.contains(other) {
-            kept.push(other.clone());
-        }
-    }
+    let is_own =
+        |it: &&Loose| it.reading == Reading::Any && std::ptr::eq(&subject.rules[it.rule], rule);
+    let loose = subject.scoping.loose.iter().filter(is_own);
+    let mut seen: FxHashSet<_> = loose.map(|it| it.variable.name).collect();
+    let kept = atom.variables().into_iter().filter(|it| seen.insert(it.name)).cloned().collect();
     let about = atom.args.last().filter(|it| keyword(atom.name).is_some() && !it.is_variable);
     let stem = format!("some_{}", about.unwrap_or(atom).name);
     let is_free = |name: &String| {
@@ -128,14 +136,19 @@ fn helper(subject: &Subject, rule: &Rule, variable: &Expr) -> Option<Fix> {
     Some(Fix { title, edits: vec![(before, added), (inner.span, call)] })
 }
 
+fn in_fact(subject: &Subject, index: usize, variable: &Expr) -> Diagnostic {
+    let (rule, name) = (&subject.rules[index], subject.quote(variable));
+    let message = match subject.notation == Notation::Prefix && rule.span != rule.head.span {
+        true => format!("this rule has no body to bind {name}; does its head's `)` come too late?"),
+        false => format!("a fact cannot hold the variable {name}; write a constant, or a rule"),
+    };
+    let error = Diagnostic::error("unbound-variable", variable.span, message);
+    keywords::fallen_out(subject, index, &error).unwrap_or(error)
+}
+
 fn unbound(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
     let name = subject.quote(variable);
     let error = |message| Diagnostic::error("unbound-variable", variable.span, message);
-    if rule.body.is_empty() {
-        return error(format!(
-            "a fact cannot hold the variable {name}; write a constant, or a rule that binds it"
-        ));
-    }
     let mentions = |expr: &Expr| expr.variables().contains(&variable);
     let mut lacking = None;
     each_formula(&rule.body, &mut |expr| {

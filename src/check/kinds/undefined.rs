@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::subject::{Subject, arguments};
+use crate::check::subject::{Subject, arguments, unsure_names};
 use crate::syntax::{Diagnostic, Expr, Name, Signature, keyword, keywords};
 
 pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
@@ -16,9 +16,7 @@ pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     if undefined.is_empty() {
         return;
     }
-    // The head of a broken rule may have lost or gained arguments, or sit in another's body.
-    let broken = subject.rules.iter().filter(|rule| rule.broken);
-    let unsure: FxHashSet<_> = broken.map(|rule| rule.head.name).collect();
+    let unsure = unsure_names(subject.rules);
     undefined.retain(|atom| !unsure.contains(&atom.name));
 
     let mut first_heads: FxHashMap<Name, &Expr> = FxHashMap::default();

@@ -7,7 +7,7 @@ use crate::check::values::Values;
 use crate::syntax::{Diagnostic, Expr, Rule, keyword};
 
 pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
-    if subject.rules.iter().any(|rule| rule.broken) {
+    if subject.has_broken_rule {
         return;
     }
     fluents(subject, values, found);

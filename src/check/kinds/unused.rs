@@ -3,13 +3,14 @@
 use rustc_hash::FxHashSet;
 
 use super::undefined;
-use crate::check::subject::Subject;
+use crate::check::similar::differ_inside;
+use crate::check::subject::{Subject, unsure_names};
 use crate::syntax::{Diagnostic, Name, keyword, keywords};
 
 pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let (mut read, mut fluents) = (FxHashSet::default(), FxHashSet::default());
     // Names that a reader was probably meant to have; that slip has its own warning.
-    let mut excused = FxHashSet::default();
+    let mut excused = unsure_names(subject.rules);
     for literal in &subject.literals {
         let atom = literal.atom;
         if !subject.definitions.contains_key(&atom.signature()) && keyword(atom.name).is_none() {
@@ -19,19 +20,23 @@ pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
         }
         fluents.extend(atom.is("true", 1).then(|| atom.args[0].signature()));
     }
-    for rule in subject.rules.iter().filter(|rule| rule.broken) {
-        for part in std::iter::once(&rule.head).chain(&rule.body) {
-            part.walk(&mut |expr| excused.extend([expr.name]));
-        }
-    }
     for rule in subject.sound_rules().filter(|rule| !rule.head.is_variable) {
         let (head, (name, arity)) = (&rule.head, rule.head.signature());
-        if !read.insert((name, arity)) || excused.contains(&name) || keyword(name).is_some() {
+        if read.contains(&(name, arity)) || !excused.insert(name) || keyword(name).is_some() {
             continue;
         }
         let warning = |message| Diagnostic::warning("unused-relation", head.span, message);
         let words = keywords().iter().filter(|word| word.arities.contains(&arity));
-        let meant = subject.closest(name, words.map(|word| Name::new(word.word)));
+        let others = read.iter().filter(|other| other.1 == arity).map(|other| other.0);
+
+        // A slip is rarely repeated, unless the right word is not there at all.
+        let is_alone = subject.definitions[&(name, arity)].len() == 1;
+        let words = words.filter(|word| is_alone || subject.rules_for(word.word, arity).is_empty());
+        let words = words.filter(|word| !word.is_declaration).map(|word| Name::new(word.word));
+        let meant = subject.closest(
+            name,
+            words.chain(others.filter(|&other| is_alone && differ_inside(name.key(), other.key()))),
+        );
         found.push(if fluents.contains(&(name, arity)) {
             let word = if rule.body.is_empty() { "init" } else { "next" };
             let message = format!(

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Need, Place, Values, each_term};
 use crate::check::scope::{Reading, Scoping};
+use crate::check::subject::unsure_names;
 use crate::syntax::{Name, Rule, Signature, keyword};
 
 /// Past this much work, places that variables fill count as open, which only loses warnings.
@@ -18,7 +19,7 @@ struct Flow {
 }
 
 pub fn solve(rules: &[Rule], scoping: &Scoping) -> Values {
-    let mut values = Values::default();
+    let mut values = Values { unsure: unsure_names(rules), ..Values::default() };
     let flows = read_heads(rules, scoping, &mut values);
     let mut readers: FxHashMap<Place, Vec<(&Flow, bool)>> = FxHashMap::default();
     for flow in &flows {
@@ -42,9 +43,7 @@ pub fn solve(rules: &[Rule], scoping: &Scoping) -> Values {
     while let Some((place, value)) = fresh.pop() {
         for (flow, _) in readers(place).filter(|(_, gives)| *gives) {
             steps += 1;
-            if !values.sets.get(&flow.target).is_some_and(|set| set.contains(&value))
-                && flow.need.admits(&values, Some(value))
-            {
+            if !values.lists(flow.target, value) && flow.need.admits(&values, Some(value)) {
                 values.sets.entry(flow.target).or_default().insert(value);
                 fresh.push((flow.target, value));
             }
@@ -67,9 +66,6 @@ fn read_heads(rules: &[Rule], scoping: &Scoping, values: &mut Values) -> Vec<Flo
         if keyword(rule.head.name).is_some_and(|word| word.is_declaration) {
             continue;
         }
-        if rule.broken {
-            open_all(rule, values);
-        }
         let first = flows.len();
         each_term(&rule.head, &mut |target, term| {
             values.filled.insert(target);
@@ -88,17 +84,4 @@ fn read_heads(rules: &[Rule], scoping: &Scoping, values: &mut Values) -> Vec<Flo
         });
     }
     flows
-}
-
-/// Any part of a broken rule may have been meant as a head, with any number of arguments.
-fn open_all(rule: &Rule, values: &mut Values) {
-    for part in std::iter::once(&rule.head).chain(&rule.body) {
-        part.walk(&mut |expr| {
-            let arities = keyword(expr.name).map_or(&[][..], |word| word.arities);
-            for &arity in arities.iter().chain([&expr.args.len()]) {
-                let place = |argument| Place::relation((expr.name, arity), argument);
-                values.open.extend((0..arity).map(place));
-            }
-        });
-    }
 }

@@ -9,7 +9,7 @@ mod need;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::Scoping;
-use crate::syntax::{Expr, Formula, Name, Rule, Signature};
+use crate::syntax::{Expr, Formula, Name, Rule, Signature, keyword};
 use need::Need;
 
 /// One argument. A function's arguments are the same places wherever it is used.
@@ -47,6 +47,8 @@ pub struct Values {
     open: FxHashSet<Place>,
     /// The places that some head fills. The others are treated as open.
     filled: FxHashSet<Place>,
+    /// Names from broken rules, which are allowed everywhere.
+    unsure: FxHashSet<Name>,
 }
 
 impl Values {
@@ -59,8 +61,24 @@ impl Values {
         self.sets.get(&place).into_iter().flatten().copied()
     }
 
+    /// The symbols that can stand anywhere.
+    pub fn symbols(&self) -> FxHashSet<Signature> {
+        self.sets.values().flatten().copied().collect()
+    }
+
     fn is_open(&self, place: Place) -> bool {
-        self.open.contains(&place) || !self.filled.contains(&place)
+        let (name, _) = place.owner;
+        self.open.contains(&place)
+            || !self.filled.contains(&place)
+            || (self.unsure.contains(&name) && keyword(name).is_none())
+    }
+
+    fn lists(&self, place: Place, value: Signature) -> bool {
+        self.sets.get(&place).is_some_and(|set| set.contains(&value))
+    }
+
+    fn allows(&self, place: Place, value: Signature) -> bool {
+        self.lists(place, value) || self.unsure.contains(&value.0)
     }
 
     /// The values of a place that is neither open nor empty because of some other slip.
@@ -70,7 +88,7 @@ impl Values {
 
     /// Whether the outermost symbol of `term` certainly cannot stand at `place`.
     pub fn excludes(&self, place: Place, term: &Expr) -> bool {
-        !term.is_variable && self.closed(place).is_some_and(|set| !set.contains(&term.signature()))
+        !term.is_variable && self.closed(place).is_some() && !self.allows(place, term.signature())
     }
 
     pub fn are_disjoint(&self, one: Place, other: Place) -> bool {
@@ -134,7 +152,7 @@ impl Values {
 }
 
 /// Visits the terms in an atom, outermost first, and those inside a term if `visit` says so.
-fn each_term<'a>(atom: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
+pub fn each_term<'a>(atom: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
     fn descend<'a>(place: Place, term: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
         if visit(place, term) {
             for (index, arg) in term.args.iter().enumerate() {

@@ -25,9 +25,7 @@ impl Need {
     pub fn admits(&self, values: &Values, value: Option<Signature>) -> bool {
         match self {
             Need::At(place) => {
-                let is_listed =
-                    |value| values.sets.get(place).is_some_and(|it| it.contains(&value));
-                value.is_some_and(is_listed) || values.is_open(*place)
+                value.is_some_and(|value| values.allows(*place, value)) || values.is_open(*place)
             }
             Need::Open(place) => values.is_open(*place),
             Need::All(parts) => parts.iter().all(|part| part.admits(values, value)),

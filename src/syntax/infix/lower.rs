@@ -87,6 +87,7 @@ impl RuleReader<'_, '_> {
             "group" => Expr { span, ..args.pop()? },
             _ => {
                 let name = args.remove(0);
+                self.out.refuse_arrow(&name);
                 if name.is_variable {
                     self.variable_as_name(name.span);
                 }
@@ -129,8 +130,8 @@ impl RuleReader<'_, '_> {
         }
         // Plays and JSON are in prefix notation, so every symbol must be one there too.
         let has_separator = name.contains(|c| is_space(c) || matches!(c, '(' | ')' | ';'));
-        if has_separator || name.is_empty() || name.starts_with('?') || name == "<=" {
-            let message = "a symbol cannot be empty or `<=`, start with `?`, \
+        if has_separator || name.is_empty() || name.starts_with('?') {
+            let message = "a symbol cannot be empty, start with `?`, \
                 or hold white space, parentheses or `;`";
             self.out.fail(Diagnostic::error("syntax", span, message));
         }
@@ -184,7 +185,7 @@ impl RuleReader<'_, '_> {
             ":-" | "<=" => {
                 format!("`{word}` must follow one head; does the rule before lack its `.`?")
             }
-            "'" | "\"" => "this quote is never closed".to_owned(),
+
             _ => format!(
                 "`{}` is out of place; a rule reads `head(X) :- one(X), not other(X).`",
                 printable(&word)

@@ -1,8 +1,11 @@
 //! Finds the rules of an infix text, with or without periods, and the faults in their parentheses.
 
 use super::tokens::{Token, tokens};
-use crate::syntax::statement::{Damage, Scan, unclosed, unmatched};
-use crate::syntax::{Diagnostic, FileId, MAX_NESTING};
+use crate::syntax::statement::{Damage, Scan, unclosed, unmatched, unopened};
+use crate::syntax::{Diagnostic, FileId, MAX_NESTING, Span};
+
+/// How many tokens are searched for the `)` of a `(` that may be missing.
+const LOOKAHEAD: usize = 40;
 
 pub fn scan(text: &str, file: FileId) -> Scan {
     let mut scan = Scan::default();
@@ -11,7 +14,7 @@ pub fn scan(text: &str, file: FileId) -> Scan {
     while let Some(first) = tokens.next() {
         indent = first.indent.unwrap_or(indent);
         let mut rule = Pending::new(first, indent);
-        while let Some(token) = tokens.next_if(|token| !rule.ends_before(token)) {
+        while let Some(token) = tokens.next_if(|token| rule.takes(token, text)) {
             rule.add(token);
         }
         if let Some(next) = tokens.peek() {
@@ -22,6 +25,16 @@ pub fn scan(text: &str, file: FileId) -> Scan {
     scan
 }
 
+/// Whether the first line has a `)` that closes nothing.
+fn closes_too_many(text: &str) -> bool {
+    let mut depth = 0;
+    let line = tokens(text).take(LOOKAHEAD).skip(1).take_while(|token| token.indent.is_none());
+    line.take_while(|token| token.text != ".").any(|token| {
+        depth += i32::from(token.text == "(") - i32::from(token.text == ")");
+        depth < 0
+    })
+}
+
 /// A rule whose end has not been reached.
 struct Pending<'a> {
     first: Token<'a>,
@@ -30,7 +43,10 @@ struct Pending<'a> {
     has_body: bool,
     open: Vec<Token<'a>>,
     deepest: usize,
+    open_quote: Option<Token<'a>>,
     surplus: Vec<Token<'a>>,
+    /// Two words that seem to have lost the `(` between them.
+    bare: Option<(Token<'a>, Token<'a>)>,
     /// How many `)` are missing, the innermost `(` and the token that they should follow.
     unclosed: Option<(usize, Token<'a>, Token<'a>)>,
 }
@@ -45,10 +61,21 @@ impl<'a> Pending<'a> {
             open: Vec::new(),
             deepest: 0,
             surplus: Vec::new(),
+            bare: None,
+            open_quote: None,
             unclosed: None,
         };
         rule.add(first);
         rule
+    }
+
+    fn takes(&mut self, token: &Token<'a>, text: &str) -> bool {
+        let follows_word = self.last.is_word() && token.is_word() && token.indent.is_none();
+        if follows_word && (!self.open.is_empty() || closes_too_many(&text[token.start..])) {
+            self.bare.get_or_insert((self.last, *token));
+            return true;
+        }
+        !self.ends_before(token)
     }
 
     /// Without a period, a rule ends where a term follows a term.
@@ -64,6 +91,7 @@ impl<'a> Pending<'a> {
             "(" => self.open.push(token),
             ")" if self.open.pop().is_none() => self.surplus.push(token),
             "." => self.close_all(),
+            _ if token.is_open_quote() => self.open_quote = self.open_quote.or(Some(token)),
             _ if token.is_arrow() => {
                 self.has_body = true;
                 self.close_all();
@@ -109,11 +137,22 @@ impl<'a> Pending<'a> {
             scan.push_damaged(range, Damage { is_hopeless: true, ..damage }, error);
         } else if self.deepest > MAX_NESTING {
             scan.push_too_deep(range, file);
+        } else if let Some(quote) = self.open_quote {
+            let span = Span::new(file, quote.start..quote.start + 1);
+            scan.push_damaged(
+                range,
+                damage,
+                Diagnostic::error("syntax", span, "this quote is never closed"),
+            );
         } else if let Some((count, open, last)) = self.unclosed {
             let (rule, close) = (self.first.span(file), last.span(file).after());
             scan.push_damaged(range, damage, unclosed(count, rule, open.span(file), close));
         } else if let Some(paren) = self.surplus.first() {
-            scan.push_damaged(range, damage, unmatched(paren.span(file)));
+            let error = self.bare.map_or(unmatched(paren.span(file)), |(name, argument)| {
+                let gap = Span::new(file, name.end()..argument.start);
+                unopened(paren.span(file), name.span(file), gap)
+            });
+            scan.push_damaged(range, damage, error);
         } else {
             scan.push_sound(range);
         }

@@ -38,6 +38,12 @@ impl Token<'_> {
         self.text == ")" || self.is_word()
     }
 
+    /// Whether it is the rest of a line, from a quote that is never closed.
+    pub fn is_open_quote(&self) -> bool {
+        let quote = self.text.chars().next().filter(|c| matches!(c, '\'' | '"'));
+        quote.is_some_and(|quote| quoted_length(self.text, quote).is_none())
+    }
+
     pub fn is_arrow(&self) -> bool {
         matches!(self.text, ":-" | "<=")
     }
@@ -83,7 +89,7 @@ fn length(text: &str) -> Option<usize> {
     let is_digit_at = |at: usize| text.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
     Some(match first {
         '(' | ')' | ',' => 1,
-        '\'' | '"' => quoted_length(text, first).unwrap_or(1),
+        '\'' | '"' => quoted_length(text, first).or_else(|| text.find('\n')).unwrap_or(text.len()),
         '/' if text.starts_with("/*") => text.len(),
         _ if is_digit_at(0) || (first == '-' && is_digit_at(1)) => {
             let whole =

@@ -96,6 +96,7 @@ fn list(cursor: &mut TreeCursor, out: &mut Lowering) -> Expr {
     let (first, mut args) = items(cursor, out);
     let error = match &first {
         Some(name) if !name.is_variable && name.span == name.name_span => {
+            out.refuse_arrow(name);
             return Expr { parenthesised: args.is_empty(), args, span, ..*name };
         }
         Some(variable) if variable.is_variable => {

@@ -1,7 +1,7 @@
 //! Finds the rules of a prefix text by their parentheses, and the rule at fault when those do not match.
 
 use super::tokens::{Token, Tokens};
-use crate::syntax::statement::{Damage, Scan, unclosed, unmatched};
+use crate::syntax::statement::{Damage, Scan, unclosed, unmatched, unopened};
 use crate::syntax::{Diagnostic, FileId, MAX_NESTING, Span};
 
 /// Each unclosed rule may cost a pass over the rest of the text, so their number is bounded.
@@ -21,7 +21,7 @@ pub fn scan(text: &str, file: FileId) -> Scan {
             "(" => scanner.list(first),
             ")" => scanner.surplus(first),
             _ => {
-                scanner.note(first, first.text == "<=", true);
+                scanner.word(first);
                 scanner.scan.push_sound(first.start..first.end());
             }
         }
@@ -33,8 +33,8 @@ struct Scanner<'a> {
     file: FileId,
     tokens: Tokens<'a>,
     scan: Scan,
-    /// The last rule, while all that followed it could be the rest of its body: its index among
-    /// the statements and its first token.
+    /// The last rule or bare word, while all that followed could be the rest of it: its index
+    /// among the statements and its first token.
     run: Option<(usize, Token<'a>)>,
 }
 
@@ -43,12 +43,25 @@ impl<'a> Scanner<'a> {
         Span::new(self.file, token.start..token.end())
     }
 
-    /// Keeps `run` up to date for a statement that is about to be pushed.
+    /// Keeps `run` up to date for a list that is about to be pushed.
     fn note(&mut self, first: Token<'a>, is_rule: bool, is_fragment: bool) {
+        let ends = |(_, start): (usize, Token)| {
+            !is_fragment && start.text != "<=" && starts_rule(first, start)
+        };
         if is_rule {
             self.run = Some((self.scan.statements.len(), first));
-        } else if self.run.is_some_and(|(_, rule)| !is_fragment && starts_rule(first, rule)) {
+        } else if self.run.is_some_and(ends) {
             self.run = None;
+        }
+    }
+
+    /// The same for a bare word, which may be a name that has lost its `(`.
+    fn word(&mut self, word: Token<'a>) {
+        let next = self.tokens.clone().next();
+        let has_arguments = next.is_some_and(|next| !next.starts_line() && next.text != ")");
+        let is_apart = self.run.is_none_or(|(_, start)| starts_rule(word, start));
+        if word.text == "<=" || (has_arguments && is_apart) {
+            self.run = Some((self.scan.statements.len(), word));
         }
     }
 
@@ -64,7 +77,9 @@ impl<'a> Scanner<'a> {
                 b'(' => {
                     depth += 1;
                     deepest = deepest.max(depth);
-                    if starts_rule(token, open) {
+                    if is_rule && is_condition(self.tokens.peek()) {
+                        cut = None;
+                    } else if starts_rule(token, open) {
                         cut = cut.or(Some(token));
                         let has_argument = previous.text != name;
                         if has_argument && is_setup(name) && is_setup(self.tokens.peek()) {
@@ -77,7 +92,11 @@ impl<'a> Scanner<'a> {
                     has_variable = true;
                     cut = cut.filter(|_| !is_rule);
                 }
-                b'<' if token.text == "<=" && previous.text == "(" && depth > 1 => {
+                b'<' if token.text == "<="
+                    && previous.text == "("
+                    && depth > 1
+                    && !is_operand(self.tokens.peek()) =>
+                {
                     cut = cut.or(Some(previous));
                     break;
                 }
@@ -89,7 +108,7 @@ impl<'a> Scanner<'a> {
                     self.run = None;
                     return self.scan.push_too_deep(range, self.file);
                 }
-                self.note(open, is_rule, has_variable);
+                self.note(open, is_rule, has_variable || is_condition(name));
                 return self.scan.push_sound(range);
             }
             previous = token;
@@ -104,9 +123,10 @@ impl<'a> Scanner<'a> {
     fn unclosed(&mut self, open: Token<'a>, end: usize) {
         let mut tokens = self.tokens.from(open);
         let mut stack: Vec<(Token, &str)> = Vec::new();
-        let (mut guess, mut previous, mut deepest) = (None, open, 0);
+        let (mut guess, mut doubled, mut previous, mut deepest) = (None, None, open, 0);
         while let Some(token) = tokens.next().filter(|token| token.start < end) {
             let name = if token.text == "(" { tokens.peek() } else { "" };
+            doubled = doubled.or((name == "(").then_some(token));
             if let [_, .., (inner, inner_name)] = stack[..]
                 && token.text != ")"
             {
@@ -131,7 +151,14 @@ impl<'a> Scanner<'a> {
         }
         let missing = stack.len();
         let (inner, last) = guess.filter(|_| missing == 1).unwrap_or((open, previous));
-        let error = unclosed(missing, self.span(open), self.span(inner), self.span(last).after());
+        let error = match doubled.filter(|_| missing == 1).map(|paren| self.span(paren)) {
+            Some(paren) => {
+                Diagnostic::error("unclosed-paren", self.span(open), "this rule has a `(` too many")
+                    .see(paren, "no name follows this one")
+                    .replace("Remove the `(`", paren, "")
+            }
+            None => unclosed(missing, self.span(open), self.span(inner), self.span(last).after()),
+        };
         self.scan.push_damaged(range, Damage { missing, ..Damage::default() }, error);
     }
 
@@ -144,22 +171,37 @@ impl<'a> Scanner<'a> {
         };
         let first = self.run.map_or(last, |(index, _)| index);
         self.scan.statements.truncate(first + 1);
+        let is_reported = self.scan.statements[first].damage.is_some();
+        let start = self.run.map(|(_, start)| start).filter(|_| !is_reported);
+        let bare = start.and_then(|start| self.bare_name(start, paren)).map(|it| self.span(it));
         let statement = &mut self.scan.statements[first];
-        let is_reported = statement.damage.is_some();
-        let damage = statement.damage.get_or_insert_default();
-        if first < last && self.run.is_some_and(|(_, rule)| rule.text == "(") && !is_reported {
+        let mut ignored = paren.start;
+        if let Some(name) = bare {
+            error = unopened(error.span, name, Span { end: name.start, ..name });
+        } else if first < last && start.is_some() {
             let early = Span::new(self.file, statement.range.end - 1..statement.range.end);
             error = Diagnostic::error(error.code, early, "this `)` ends the rule too early")
                 .see(error.span, "so this one closes nothing")
                 .replace("Remove the `)`", early, "");
-            damage.surplus.push(early.range().start);
-        } else {
-            damage.surplus.push(paren.start);
+            ignored = early.range().start;
         }
+        statement.damage.get_or_insert_default().surplus.push(ignored);
         statement.range.end = paren.end();
         if !is_reported {
             self.scan.diagnostics.push(error);
         }
+    }
+
+    /// The first word from `start` to `end` that cannot stand without a `(` before it.
+    fn bare_name(&self, start: Token<'a>, end: Token) -> Option<Token<'a>> {
+        if start.text != "(" {
+            return Some(start);
+        }
+        let tokens = self.tokens.from(start).take_while(|token| token.start < end.start);
+        let needs_paren =
+            |name| is_literal(name) || is_one_of(name, &["next", "legal", "sees", "goal"]);
+        let mut pairs = tokens.clone().zip(tokens.skip(1));
+        pairs.find(|(before, word)| before.text != "(" && needs_paren(word.text)).map(|pair| pair.1)
     }
 }
 
@@ -178,9 +220,19 @@ fn is_setup(name: &str) -> bool {
 }
 
 fn is_literal(name: &str) -> bool {
-    is_one_of(name, &["true", "does", "not", "or", "distinct", "knows", "role"])
+    is_condition(name) || is_one_of(name, &["role"])
+}
+
+/// These never start a statement.
+fn is_condition(name: &str) -> bool {
+    is_one_of(name, &["true", "does", "not", "or", "distinct", "knows"])
 }
 
 fn holds_literals(name: &str) -> bool {
     is_one_of(name, &["not", "or", "and", "knows"])
+}
+
+/// No head starts so: after `(<=`, this is a comparison as other languages have it.
+fn is_operand(word: &str) -> bool {
+    word.starts_with('?') || word.parse::<i64>().is_ok()
 }

@@ -1,0 +1,50 @@
+//! The formatter's layout. That it keeps the meaning is fuzzed in `check::tests::fuzz`.
+
+use crate::syntax::{Notation, format};
+
+#[track_caller]
+fn check(text: &str, to: Option<Notation>, expected: &str) {
+    assert_eq!(format(text, to).unwrap(), expected);
+    assert_eq!(format(expected, None).unwrap(), expected);
+}
+
+#[test]
+fn paragraphs_and_comments_stay() {
+    check(
+        ";;; Roles  \n( role a )   (role b) ; two\n\n\n\n(<= (p ?x) ; head\n(q ?x)\n; why\n\
+        (or (r)\n(s ?x))\n)\n(<=  p  q)",
+        None,
+        ";;; Roles\n(role a) (role b)  ; two\n\n(<= (p ?x)  ; head\n    (q ?x)\n    ; why\n    \
+        (or (r)\n        (s ?x)))\n(<= p q)\n",
+    );
+}
+
+#[test]
+fn a_long_rule_gets_a_line_per_literal() {
+    let literal = format!("(q {})", "x".repeat(50));
+    check(
+        &format!("(<= p {literal} {literal})"),
+        None,
+        &format!("(<= p\n    {literal}\n    {literal})\n"),
+    );
+}
+
+#[test]
+fn an_infix_file_keeps_its_variant() {
+    check("p(X)<=q(X)&~r&(s|t)\nq(a)", None, "p(X) <= q(X) & ~r & (s | t)\nq(a)\n");
+    check("p(X):-q(X,_),\\+r,X\\=a.", None, "p(X) :- q(X, _), \\+ r, X \\= a.\n");
+}
+
+#[test]
+fn conversion_quotes_symbols_and_renames_variables() {
+    let infix = "%% Sums\n'++'(X, X_, X_2, 'Yes') :- 'd+1'(X, X_, X_2), not p('not').\n";
+    let prefix = ";; Sums\n(<= (++ ?x ?x+ ?x- Yes) (d+1 ?x ?x+ ?x-) (not (p not)))\n";
+    check(prefix, Some(Notation::Infix), infix);
+    check(infix, Some(Notation::Prefix), &prefix.replace("?x+", "?x_").replace("?x-", "?x_2"));
+    check("/* one\n   two */\np.", Some(Notation::Prefix), "; one\n; two\np\n");
+}
+
+#[test]
+fn a_syntax_error_stops_it() {
+    assert_eq!(format("(role a", None).unwrap_err()[0].code, "unclosed-paren");
+}

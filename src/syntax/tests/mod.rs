@@ -1,0 +1,5 @@
+//! Reading, highlighting, formatting and decoding.
+
+mod encoding;
+mod format;
+mod read;

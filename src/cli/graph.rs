@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::num::NonZeroUsize;
 
-use super::load::{self, EvalArgs};
-use super::{Failure, Output, play};
+use super::load::EvalArgs;
+use super::question::PlayArgs;
+use super::{Failure, Output};
 use crate::control::Control;
 use crate::explain::brief;
 use crate::explain::graph::{Graph, Vertex};
@@ -18,14 +19,8 @@ const FACTS: usize = 8;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// A path, `-` for standard input, or the name of a bundled game
-    game: String,
-    /// The steps to play first
-    #[arg(long)]
-    play: Option<String>,
-    /// Narrow the game by an epistemic strategy
-    #[arg(long, value_name = "FILE")]
-    strategy: Option<String>,
+    #[command(flatten)]
+    end: PlayArgs,
     /// Draw at most N worlds, the nearest to the actual one
     #[arg(long, value_name = "N", default_value = "64")]
     limit: NonZeroUsize,
@@ -34,8 +29,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
-    let position = play::position(&game, args.play.as_deref())?;
+    let position = args.end.position(&args.eval)?;
+    let game = position.game();
     let graph = Graph::of(&position, args.limit.get(), &Control::default())?;
     let mut title =
         format!("step {}: {}", position.step(), brief::count(graph.worlds, "world", "worlds"));
@@ -59,11 +54,11 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             _ if vertex.dropped => format!(", {DIMMED}"),
             _ => String::new(),
         };
-        writeln!(out, "  w{index} [label={}{style}];", quoted(&caption(&game, vertex)))?;
+        writeln!(out, "  w{index} [label={}{style}];", quoted(&caption(game, vertex)))?;
     }
     for link in graph.links() {
         let names: Vec<_> =
-            link.roles.iter().map(|&it| brief::term(&game, game.roles()[it])).collect();
+            link.roles.iter().map(|&it| brief::term(game, game.roles()[it])).collect();
         let colours: Vec<_> = link.roles.iter().map(|role| COLOURS[role % COLOURS.len()]).collect();
         let style = match colours.as_slice() {
             _ if link.dropped => DIMMED.to_owned(),

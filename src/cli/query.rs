@@ -10,14 +10,15 @@ use super::{Failure, Output, progress};
 use crate::control::Control;
 use crate::error::Error;
 use crate::explain::{self, Chance, PROBABILITY_ASSUMES, brief};
+use crate::syntax;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    #[command(flatten)]
-    question: QuestionArgs,
     /// Print the answer as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    question: QuestionArgs,
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
@@ -26,6 +27,14 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let answer =
         progress::watch(&control, || explain::answer(&position, &does, &formula, &control))
             .map_err(blame_formula)?;
+    for (name, arity) in explain::undefined(game, &formula) {
+        let arguments = brief::count(arity, "argument", "arguments");
+        let name = syntax::printable(name.as_str());
+        let _ = writeln!(
+            anstream::stderr(),
+            "warning: no rule or fact has `{name}` with {arguments}; `gdlide why` offers the nearest"
+        );
+    }
     let chances = match explain::chances(&position, &formula, &control) {
         Err(limit @ Error::Limit { .. }) => {
             let _ =

@@ -1,4 +1,4 @@
-//! The arguments that `query` and `why` share: a formula at the end of a play.
+//! The arguments that `query`, `why` and `graph` share: the end of a play, and a formula there.
 
 use super::load::{self, EvalArgs};
 use super::{Failure, play};
@@ -8,21 +8,35 @@ use crate::game::{Game, JointMove, Position};
 use crate::syntax::{self, Expr, Source};
 use crate::timeline::Step;
 
+/// The end of a play.
 #[derive(Debug, clap::Args)]
-pub struct QuestionArgs {
+pub struct PlayArgs {
     /// A path, `-` for standard input, or the name of a bundled game
     game: String,
-    /// In either notation, such as '(knows ann (isMuddy ?c))'
-    formula: String,
     /// The steps to play first
     #[arg(long)]
     play: Option<String>,
-    /// A role's move in the coming step, for `does`, `next` and `sees`; forced moves may be left out
-    #[arg(long, num_args = 2, value_names = ["ROLE", "MOVE"])]
-    does: Vec<String>,
     /// Narrow the game by an epistemic strategy
     #[arg(long, value_name = "FILE")]
     strategy: Option<String>,
+}
+
+impl PlayArgs {
+    pub fn position(&self, eval: &EvalArgs) -> Result<Position, Failure> {
+        let game = load::game(&self.game, self.strategy.as_deref(), eval)?;
+        play::position(&game, self.play.as_deref())
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub struct QuestionArgs {
+    #[command(flatten)]
+    end: PlayArgs,
+    /// In either notation, such as '(knows ann (isMuddy ?c))'
+    formula: String,
+    /// Give a role's move in the coming step, for `does`, `next` and `sees`
+    #[arg(long, num_args = 2, value_names = ["ROLE", "MOVE"])]
+    does: Vec<String>,
     #[command(flatten)]
     eval: EvalArgs,
 }
@@ -36,18 +50,22 @@ pub struct Question {
 
 impl QuestionArgs {
     pub fn load(&self) -> Result<Question, Failure> {
-        let game = load::game(&self.game, self.strategy.as_deref(), &self.eval)?;
-        let formula = parse(&game, "formula", &self.formula)?;
+        let position = self.end.position(&self.eval)?;
+        let game = position.game();
+        let formula = parse(game, "formula", &self.formula)?;
         let mut step = Step::default();
         for pair in self.does.chunks(2) {
-            step.choices.push((parse(&game, "role", &pair[0])?, parse(&game, "move", &pair[1])?));
+            let role = parse(game, "role", &pair[0])?;
+            if step.choices.iter().any(|choice| choice.0 == role) {
+                return Err(Failure::Usage(format!("--does gives {role} two moves")));
+            }
+            step.choices.push((role, parse(game, "move", &pair[1])?));
         }
-        let position = play::position(&game, self.play.as_deref())?;
         let is_given = !step.choices.is_empty();
         let does = match step.resolve(&position) {
             Ok(moves) => moves,
             Err(fault) if fault.diagnostic.code == "missing-move" => {
-                if is_given || explain::needs_move(&game, &formula) {
+                if is_given || explain::needs_move(game, &formula) {
                     let cause = fault.diagnostic.message;
                     return Err(Failure::Usage(format!("{cause}; choose with --does ROLE MOVE")));
                 }
@@ -74,7 +92,8 @@ pub fn blame_formula(error: Error) -> Failure {
 
 fn parse(game: &Game, what: &str, text: &str) -> Result<Expr, Failure> {
     syntax::parse_formula(text, game.analysis().notation).map_err(|error| {
-        let shown = syntax::render(&[error], &[Source::new(what, text)], false);
-        Failure::Usage(format!("the {what} cannot be read\n{}", shown.trim_end()))
+        let (_, column) = Source::new(what, text).line_column(error.span.start);
+        let cause = syntax::printable(&error.message);
+        Failure::Usage(format!("cannot read the {what} at column {column}: {cause}"))
     })
 }

@@ -13,14 +13,14 @@ use crate::syntax::Span;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    #[command(flatten)]
-    question: QuestionArgs,
     /// Unfold every line to N levels, not just those that lead to the cause
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(..=50))]
     depth: Option<u8>,
     /// Print the explanation as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    question: QuestionArgs,
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {

@@ -9,6 +9,10 @@ use crate::syntax::Expr;
 /// A label for each history. The first is that of `position`; the others may be a step shorter.
 pub fn labels(position: &Position, histories: Vec<&[JointMove]>) -> Vec<String> {
     let game = position.game();
+    if game.has_perfect_information() && position.step() > 0 {
+        let last = |history: &&[JointMove]| history.last().map(|it| brief::joint_move(game, it));
+        return histories.iter().map(last).map(Option::unwrap_or_default).collect();
+    }
     let mut words: Vec<Vec<String>> = vec![Vec::new(); histories.len()];
     let mut distinct = 1;
     for (step, role) in

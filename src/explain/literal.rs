@@ -164,7 +164,11 @@ fn not_played(scene: &Scene, atom: &Expr) -> String {
 pub fn question(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Node> {
     let instances = session.instances(scene, formula)?;
     if instances.len() < 2 {
-        return Ok(judge(session, scene, formula)?.sentence());
+        let mut line = judge(session, scene, formula)?.sentence();
+        if formula.is("legal", 2) && line.holds == Some(true) && scene.position.is_terminal() {
+            line.text += ", but the game is over";
+        }
+        return Ok(line);
     }
     let account = Account::new(scene, formula, true);
     let (scene, says) = (scene.clone(), format!("has {} instances that hold", instances.len()));

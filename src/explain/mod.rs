@@ -25,6 +25,7 @@ mod scene;
 mod tests;
 mod time;
 mod tree;
+mod typed;
 mod unify;
 mod unknown;
 mod walk;
@@ -32,19 +33,19 @@ mod walk;
 pub use firing::{Firing, firing};
 pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances};
 pub use tree::{Node, Tree};
+pub use typed::{needs_move, undefined};
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{Game, JointMove, Position, Role, Term};
+use crate::game::{JointMove, Position, Role, Term};
 use crate::syntax::{Expr, Span};
-use rulebook::Rulebook;
 use scene::{Scene, Session};
 
 /// Why a formula holds here, or why not. `does` is the joint move about to be played;
 /// if it is empty, the only legal one stands in.
 pub fn why(position: &Position, does: &[Term], formula: &Expr, control: &Control) -> Result<Tree> {
     let (scene, mut session) = (Scene::new(position, does), Session::new(control));
-    let formula = placeless(&position.game().respell(formula));
+    let formula = typed::typed(position.game(), formula)?;
     literal::question(&mut session, &scene, &formula)?.grow(&mut session, None)
 }
 
@@ -70,11 +71,6 @@ pub fn why_history(
     history::line(&mut session, &scene, role, other)?.grow(&mut session, None)
 }
 
-/// Whether a formula may depend on the joint move.
-pub fn needs_move(game: &Game, formula: &Expr) -> bool {
-    Rulebook::new(game.analysis().clone()).needs_move(formula)
-}
-
 /// The chosen joint move, or else the only legal one, or else none.
 fn joint_move(position: &Position, chosen: &[Term]) -> JointMove {
     if !chosen.is_empty() {
@@ -82,10 +78,4 @@ fn joint_move(position: &Position, chosen: &[Term]) -> JointMove {
     }
     let forced = |role| if let [only] = position.legal(role) { Some(*only) } else { None };
     (0..position.game().roles().len()).map(forced).collect::<Option<_>>().unwrap_or_default()
-}
-
-/// A typed formula's places are not in the game's text.
-fn placeless(expr: &Expr) -> Expr {
-    let args = expr.args.iter().map(placeless).collect();
-    Expr { name: expr.name, is_variable: expr.is_variable, args, ..Expr::default() }
 }

@@ -2,7 +2,8 @@
 
 use num_rational::BigRational;
 
-use super::{joint_move, needs_move};
+use super::joint_move;
+use super::typed::{needs_move, typed};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Position, Role, Term};
@@ -37,7 +38,7 @@ pub fn answer(
     control: &Control,
 ) -> Result<Answer> {
     let game = position.game();
-    let formula = game.respell(formula);
+    let formula = typed(game, formula)?;
     let answers = position.probe(&joint_move(position, does), control).ask(&formula)?;
     Ok(Answer { instances: answers.instances(&formula, game) })
 }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::unify::{self, any_atom, any_positive};
 use crate::check::Analysis;
 use crate::check::scope::Reading;
-use crate::syntax::{self, Expr, Name, Rule, Signature, Span};
+use crate::syntax::{Expr, FileId, Name, Rule, Signature, Span};
 
 pub struct Rulebook {
     analysis: Arc<Analysis>,
@@ -121,16 +121,15 @@ impl Rulebook {
         written(self.all()[rule].span)
     }
 
-    /// `line 14`, with the file's name if there are two files.
+    /// `line 14`, or `game line 14` beside a strategy.
     pub fn place(&self, span: Span) -> String {
         let source = &self.analysis.sources[usize::from(span.file.0)];
         let line = source.line(span.start);
-        if self.analysis.sources.len() == 1 {
-            return format!("line {line}");
+        match span.file {
+            _ if self.analysis.sources.len() == 1 => format!("line {line}"),
+            FileId::STRATEGY => format!("strategy line {line}"),
+            _ => format!("game line {line}"),
         }
-        let file = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
-        let file = syntax::printable(file);
-        format!("line {line} of {file}")
     }
 
     /// How a sentence refers to a rule. The only generated ones are those that join a strategy.

@@ -178,7 +178,12 @@ fn a_formula_about_the_coming_step_needs_its_moves() {
 
 #[test]
 fn a_formula_that_cannot_be_read_or_answered_is_a_wrong_call() {
-    for (formula, cause) in [("(knows ann", "formula"), ("(distinct ?x 1)", "?x")] {
+    for (formula, cause) in [
+        ("(knows ann", "formula"),
+        ("(distinct ?x 1)", "?x"),
+        ("?x", "variable"),
+        ("(not a b)", "one formula"),
+    ] {
         for command in ["why", "query"] {
             let run = gdlide(&[command, "muddy-children", formula]);
             assert_eq!((run.status, run.stdout.as_str()), (2, ""), "{command} {formula}");
@@ -192,6 +197,28 @@ fn a_query_lists_the_instances_that_hold() {
     let args = ["query", "muddy-children", "(knows ANN (ismuddy ?c))", "--json"];
     let lines = after(&format!("{MUDDY} (step)"), &args).json_lines();
     assert_eq!(lines, [json!({"holds": true, "answers": ["(knows ann (isMuddy bob))"]})]);
+}
+
+#[test]
+fn a_query_warns_of_a_relation_that_nothing_defines() {
+    let run = gdlide(&["query", "muddy-children", "(isMudy ?c)"]);
+    assert!(run.stderr.contains("`isMudy` with 1 argument"), "{}", run.stderr);
+    assert_eq!(printed(run), "no\n");
+}
+
+#[test]
+fn past_the_limit_on_worlds_probabilities_are_said_to_be_missing() {
+    let args = ["query", "monty-hall", "(true (car 2))", "--max-worlds", "2"];
+    let run = after("(step (random (hide 2)) (candidate (pick 1)))", &args);
+    assert!(run.stderr.contains("probabilities are not available"), "{}", run.stderr);
+    assert_eq!(printed(run), "yes\n");
+}
+
+#[test]
+fn a_proof_through_double_negation_does_not_rest_on_itself() {
+    let game = "(role me) (legal me wait) ground (<= p (not (not q))) (<= q (not (not p))) (<= q (or p ground))";
+    let text = printed(on_text(game, "", "why", &["p"]));
+    assert!(text.ends_with("ground is a fact at line 1\n") && !text.contains('▸'), "{text}");
 }
 
 #[test]

@@ -1,0 +1,53 @@
+//! What there is to settle about a typed formula before it is asked.
+
+use super::brief;
+use super::rulebook::Rulebook;
+use super::unify::any_atom;
+use crate::error::{Error, Result};
+use crate::game::Game;
+use crate::syntax::{Expr, Signature};
+
+/// The formula in the game's spelling and without its places, which are not in the game's text.
+pub fn typed(game: &Game, formula: &Expr) -> Result<Expr> {
+    let mut fault = None;
+    any_atom(formula, &mut |atom| {
+        let takes = match atom.name.key() {
+            _ if atom.is_variable => Some("is a variable, and cannot stand for a formula"),
+            "not" => Some("needs one formula after `not`"),
+            "knows" => Some("needs a role and a formula, or a formula alone"),
+            "distinct" => Some("needs two terms"),
+            "true" if atom.args.len() != 1 => Some("needs one fact"),
+            "does" if atom.args.len() != 2 => Some("needs a role and a move"),
+            _ => None,
+        };
+        fault = takes.map(|takes| format!("{} {takes}", brief::expr(game, atom)));
+        fault.is_some()
+    });
+    fault.map_or_else(|| Ok(placeless(&game.respell(formula))), |it| Err(Error::Invalid(it)))
+}
+
+fn placeless(expr: &Expr) -> Expr {
+    let args = expr.args.iter().map(placeless).collect();
+    Expr { name: expr.name, is_variable: expr.is_variable, args, ..Expr::default() }
+}
+
+/// Whether a formula may depend on the joint move.
+pub fn needs_move(game: &Game, formula: &Expr) -> bool {
+    Rulebook::new(game.analysis().clone()).needs_move(formula)
+}
+
+/// The relations of a formula that are in no head, and so are probably slips.
+pub fn undefined(game: &Game, formula: &Expr) -> Vec<Signature> {
+    let mut found = Vec::new();
+    any_atom(formula, &mut |atom| {
+        let relation = atom.signature();
+        let is_defined = atom.is("true", 1)
+            || atom.is("does", 2)
+            || game.analysis().rules.iter().any(|rule| rule.head.signature() == relation);
+        if !is_defined && !found.contains(&relation) {
+            found.push(relation);
+        }
+        false
+    });
+    found
+}

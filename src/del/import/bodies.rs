@@ -21,9 +21,11 @@ pub struct Bodies<'a> {
     names: &'a Names,
     shared: Definitions,
     epistemic: BTreeSet<Formula>,
-    /// The relations made for shared formulas, and the notes made for modal ones.
+    /// The relations made for parts of formulas, and the notes made for modal ones.
     helpers: BTreeMap<(Formula, When), String>,
     unwritten: Vec<(Formula, When)>,
+    /// The helper whose own rules are being written.
+    writing: Option<(Formula, When)>,
     space: Namespace,
 }
 
@@ -47,60 +49,68 @@ impl<'a> Bodies<'a> {
         }
         let shared = sharing::definitions(task, &roots);
         let (helpers, unwritten, space) = Default::default();
-        Bodies { task, names, shared, epistemic, helpers, unwritten, space }
+        Bodies { task, names, shared, epistemic, helpers, unwritten, writing: None, space }
     }
 
     /// Rules that derive `head` where `guards` and the formula hold.
     pub fn rules(&mut self, head: &str, guards: &[String], formula: Formula, when: When) -> String {
-        match self.is_helper(formula, when) {
-            true => rule(head, &[guards, &[self.literal(formula, when)]].concat()),
+        match self.has_name(formula, when) {
+            true => rule(head, &[guards, &[self.helper(formula, when)]].concat()),
             false => self.spelt_out(head, guards, formula, when),
         }
     }
 
     fn spelt_out(&mut self, head: &str, guards: &[String], formula: Formula, when: When) -> String {
-        let body = match &self.task.formulas[formula] {
+        let mut body = guards.to_vec();
+        match &self.task.formulas[formula] {
             Node::Constant(false) => return String::new(),
-            Node::Constant(true) => Vec::new(),
+            Node::Constant(true) => {}
             Node::Or(cases) => {
                 return cases.iter().map(|&case| self.rules(head, guards, case, when)).collect();
             }
-            Node::And(parts) => parts.iter().map(|&part| self.literal(part, when)).collect(),
-            _ => vec![self.unnamed(formula, when)],
-        };
-        rule(head, &[guards, &body].concat())
+            Node::And(parts) => {
+                parts.iter().for_each(|&it| self.conjunct(it, true, when, &mut body))
+            }
+            _ => self.conjunct(formula, true, when, &mut body),
+        }
+        rule(head, &body)
+    }
+
+    /// Adds the literals for "the formula has this value".
+    fn conjunct(&mut self, formula: Formula, value: bool, when: When, body: &mut Vec<String>) {
+        match (&self.task.formulas[formula], value) {
+            (Node::Not(inner), _) => self.conjunct(*inner, !value, when, body),
+            (Node::And(parts), true) | (Node::Or(parts), false)
+                if !self.has_name(formula, when) =>
+            {
+                parts.iter().for_each(|&part| self.conjunct(part, value, when, body));
+            }
+            (_, true) => body.push(self.literal(formula, when, false)),
+            (_, false) => body.push(format!("(not {})", self.literal(formula, when, false))),
+        }
     }
 
     fn is_note(&self, formula: Formula, when: When) -> bool {
         when == When::Later && self.task.formulas[formula].is_modal()
     }
 
-    fn is_helper(&self, formula: Formula, when: When) -> bool {
+    fn has_name(&self, formula: Formula, when: When) -> bool {
         self.is_note(formula, when) || self.shared.contains_key(&formula)
     }
 
-    /// The formula, which is not a constant, as one literal.
-    pub fn literal(&mut self, formula: Formula, when: When) -> String {
-        if !self.is_helper(formula, when) {
-            return self.unnamed(formula, when);
-        }
-        let when = if self.epistemic.contains(&formula) { when } else { When::AtOnce };
-        let is_note = self.is_note(formula, when);
-        let count = self.helpers.len();
-        let name = self.helpers.entry((formula, when)).or_insert_with(|| {
-            self.unwritten.push((formula, when));
-            self.space.term(&match is_note {
-                true => format!("k{}", count + 1),
-                false => format!("def_{}", symbol(&self.shared[&formula])),
-            })
-        });
-        if is_note { format!("(held {name})") } else { name.clone() }
-    }
-
-    fn unnamed(&mut self, formula: Formula, when: When) -> String {
-        let (task, names) = (self.task, self.names);
-        let node = &task.formulas[formula];
+    /// A formula that is not a constant. Standard GDL has `and`, and `or` under `not`, only
+    /// inside `knows`; elsewhere they get a helper.
+    fn literal(&mut self, formula: Formula, when: When, is_known: bool) -> String {
+        let (formulas, names) = (&self.task.formulas, self.names);
+        let node = &formulas[formula];
         let start = match node {
+            _ if self.has_name(formula, when) && self.writing != Some((formula, when)) => {
+                return self.helper(formula, when);
+            }
+            Node::And(_) if !is_known => return self.helper(formula, when),
+            Node::Not(inner) if !is_known && matches!(formulas[*inner], Node::Or(_)) => {
+                return format!("(not {})", self.helper(*inner, when));
+            }
             Node::Constant(_) => unreachable!("constants are simplified out of formulas"),
             Node::Atom(atom) => format!("true {}", names.atoms[*atom]),
             Node::Not(_) => "not".to_owned(),
@@ -109,15 +119,33 @@ impl<'a> Bodies<'a> {
             Node::Knows(agent, _) => format!("knows {}", names.agents[*agent]),
             Node::Common(_) => "knows".to_owned(),
         };
-        let parts = node.parts().iter().map(|&part| format!(" {}", self.literal(part, when)));
+        let is_known = is_known || node.is_modal();
+        let parts = node.parts().iter().map(|&it| format!(" {}", self.literal(it, when, is_known)));
         format!("({start}{})", parts.collect::<String>())
     }
 
-    /// The rules for the shared formulas used so far, and for the notes, taken where `ready` holds.
+    /// The atom that stands for a formula; `finish` writes its rules.
+    fn helper(&mut self, formula: Formula, when: When) -> String {
+        let when = if self.epistemic.contains(&formula) { when } else { When::AtOnce };
+        let is_note = self.is_note(formula, when);
+        let number = self.helpers.len() + 1;
+        let name = self.helpers.entry((formula, when)).or_insert_with(|| {
+            self.unwritten.push((formula, when));
+            self.space.term(&match self.shared.get(&formula) {
+                _ if is_note => format!("k{number}"),
+                Some(name) => format!("def_{}", symbol(name)),
+                None => format!("part{number}"),
+            })
+        });
+        if is_note { format!("(held {name})") } else { name.clone() }
+    }
+
+    /// The rules for the helpers used so far, and for the notes, taken where `ready` holds.
     pub fn finish(mut self, ready: &str) -> (String, String) {
         let (mut definitions, mut notes) = (BTreeMap::new(), BTreeMap::new());
         while let Some(key @ (formula, when)) = self.unwritten.pop() {
             let name = self.helpers[&key].clone();
+            self.writing = Some(key);
             if self.is_note(formula, when) {
                 let (head, guards) = (format!("(held {name})"), [ready.to_owned()]);
                 notes.insert((name.len(), name), self.rules(&head, &guards, formula, When::AtOnce));

@@ -49,7 +49,7 @@ pub fn write(task: &Task, planner_is_unsure: bool) -> String {
     }
     let (definitions, notes) = bodies.finish(&shape.at_rest());
     if !definitions.is_empty() {
-        text += &format!("\n;; Formulas too long to repeat\n\n{definitions}");
+        text += &format!("\n;; Parts of the formulas above\n\n{definitions}");
     }
     shape.has_atoms = !atoms.is_empty();
     let atoms: String = atoms.iter().map(|&it| format!("(atom {})\n", names.atoms[it])).collect();

@@ -15,6 +15,7 @@ use super::formula::{FALSE, Formula, Memo, Node};
 use super::relation::Relation;
 use super::task::{Limits, Task};
 use crate::error::Result;
+use crate::syntax;
 
 /// The text of the game that mirrors a task.
 pub fn compile(task: Task, limits: Limits) -> Result<String> {
@@ -26,7 +27,9 @@ pub fn compile(task: Task, limits: Limits) -> Result<String> {
     if !task.has_planner() {
         admit::check_libraries(&task)?;
     }
-    Ok(game::write(&task, is_unsure))
+    let text = game::write(&task, is_unsure);
+    // Formatting only breaks long lines here, so a text too large for it is as good.
+    Ok(syntax::format(&text, None).unwrap_or(text))
 }
 
 /// An equivalent task without edges, and without mention of atoms that nothing makes true.

@@ -105,6 +105,7 @@ impl Shape<'_> {
         );
         text +=
             only_if(self.has_planner && self.imagines(), "; gdlide: allow-file no-legal-move\n");
+        text += only_if(!self.has_goal, "; gdlide: allow-file missing-terminal missing-goal\n");
         let agents = self.agents.iter().map(String::as_str);
         let roles = agents.chain(self.has_planner.then_some("planner")).chain(["random"]);
         let text = roles.fold(text + "\n", |text, role| format!("{text}(role {role})\n"));

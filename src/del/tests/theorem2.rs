@@ -128,6 +128,7 @@ fn compare(text: &str, seed: u64) -> Option<usize> {
     let rules = import(text).ok()?;
     let _game = ShowOnFailure(seed, &rules);
     let start = Game::from_text(&rules).start(&Control::default()).unwrap();
+    assert_eq!(start.game().analysis().review(), []);
     // Common knowledge in the game includes a planner that is unsure.
     let mut comparison = Comparison::new(text, seed, !rules.contains("(knows planner"));
     let initial = comparison.task.initial.clone();

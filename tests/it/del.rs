@@ -38,9 +38,8 @@ fn imported_games_are_clean_and_formatted() {
 
 #[test]
 fn solve_finds_the_shortest_plan() {
-    let game = gdlide_with_input(&["del", "import", "-"], coin()).stdout;
     let plays =
-        gdlide_with_input(&["solve", "-", "--max-plays", "1", "--json"], &game).json_lines();
+        gdlide_with_input(&["solve", "-", "--max-plays", "1", "--json"], coin()).json_lines();
     let steps = plays[0]["moves"].as_array().unwrap().iter();
     let moves = steps.flat_map(|step| step.as_object().unwrap().values());
     let moves: Vec<&Value> = moves.filter(|made| *made != "noop").collect();

@@ -150,22 +150,3 @@ impl Writer<'_> {
         outcomes
     }
 }
-
-impl Task {
-    pub(super) fn may_apply(&self, action: &Action) -> bool {
-        let events = &self.event_models[action.model].events;
-        action.condition != FALSE && action.designated.iter().any(|&at| events[at].pre != FALSE)
-    }
-
-    /// The events that `random` might pick after an action. An agent's action leaves the others to
-    /// the actions that designate them.
-    pub(super) fn outcomes(&self, action: &Action) -> Vec<usize> {
-        let events = &self.event_models[action.model].events;
-        let mut outcomes = match action.owner {
-            Owner::Planner => (0..events.len()).collect(),
-            _ => action.designated.clone(),
-        };
-        outcomes.retain(|&at| events[at].pre != FALSE);
-        outcomes
-    }
-}

@@ -24,7 +24,7 @@ fn report(what: &str, mut times: Vec<Duration>) {
     println!("{what:<52} {count:>5} {median:>8.1} {high:>8.1} {most:>8.1}");
 }
 
-/// A game that runs, padded with rules to a size. Solving it takes for ever.
+/// A game that runs, padded with rules to a size. Solving it takes seconds.
 fn large_game(bytes: usize) -> String {
     let mut game = String::from(
         "(role a) (init (time 0))\n\
@@ -57,15 +57,18 @@ fn typing(what: &str, bytes: usize, is_busy: bool) {
     ide.press("e Ctrl-G").type_text("2000\r").press("Enter ↑").wait_for(" 2000:1 ");
     let mut times = Vec::new();
     for (index, letter) in TYPED.repeat(3).chars().enumerate() {
+        if is_busy && index % 10 == 0 {
+            // The search is still running, and starts again so that it never reaches its limit.
+            ide.press("Ctrl-P").type_text("Go to Explore\r").wait_for("Esc cancel");
+            ide.press("s e").wait_for("Ctrl-S save");
+        }
         std::thread::sleep(if index % 20 == 19 { PAUSE } else { BETWEEN_KEYS });
         ide.catch_up();
         let started = Instant::now();
         ide.type_text(&letter.to_string()).wait_for(&format!(" 2000:{} ", index + 2));
         times.push(started.elapsed());
     }
-    if is_busy {
-        ide.press("Ctrl-P").type_text("Go to Explore\r").wait_for("Esc cancel");
-    }
+
     report(what, times);
 }
 
@@ -78,12 +81,12 @@ fn saving() {
         fs::copy(game, folder.path().join("game.kif")).unwrap();
         let play = game.with_extension("play");
         let mut ide = start(folder.path(), &["game.kif", "--play", play.to_str().unwrap()]);
-        ide.wait_for("Moves · step").press("e").paste("(<= (next (aaa ?r)) (role ?r))\n");
+        ide.wait_for("Moves · step").press("e").paste("(next aaa)\n");
+        ide.press("Esc 3 z").wait_for_no("aaa");
         std::thread::sleep(Duration::from_secs(1));
         ide.catch_up();
         let started = Instant::now();
-        ide.press("Ctrl-S")
-            .wait_until("the new fact", |ide| ide.text().matches("(aaa ").count() > 1);
+        ide.press("Ctrl-S").wait_for("aaa");
         times.push(started.elapsed());
     }
     report("save to replayed panes, bundled prefix games", times);

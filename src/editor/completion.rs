@@ -9,7 +9,7 @@ use super::symbols::visit_mentions;
 use super::{Buffer, KEYWORDS, show_pattern};
 use crate::syntax::{self, Expr, Name, Notation, Rule, Signature};
 
-const MOST_CANDIDATES: usize = 200;
+const MOST_OF_A_KIND: usize = 200;
 
 /// The names of a description, each applied to telling variables.
 #[derive(Debug, Default)]
@@ -47,6 +47,12 @@ impl Vocabulary {
         }
         vocabulary
     }
+
+    fn arities(&self, name: Name) -> impl Iterator<Item = usize> {
+        let own = self.relations.iter().chain(&self.terms).filter(move |expr| expr.name == name);
+        let keywords = syntax::keyword(name).map_or(&[][..], |keyword| keyword.arities);
+        own.map(|expr| expr.args.len()).chain(keywords.iter().copied())
+    }
 }
 
 fn pattern(expr: &Expr) -> Expr {
@@ -81,45 +87,42 @@ pub fn candidates(
     let mut context = nesting::context(text, word.start, notation);
     let is_name =
         notation == Notation::Prefix && context.open.pop_if(|list| list.name.is_none()).is_some();
-    let candidate = |expr: &Expr, note| Candidate {
-        name: expr.name.to_string(),
-        text: show_pattern(expr, notation),
-        note,
+    let is_begun =
+        |name: &str| name.get(..typed.len()).is_some_and(|s| s.eq_ignore_ascii_case(typed));
+    let offer = |patterns: &mut dyn Iterator<Item = &Expr>, note| -> Vec<_> {
+        let begun = patterns.filter(|expr| is_begun(expr.name.as_str())).take(MOST_OF_A_KIND);
+        let candidate = |expr: &Expr| Candidate {
+            name: expr.name.to_string(),
+            text: show_pattern(expr, notation),
+            note,
+        };
+        begun.map(candidate).collect()
     };
     let mut found = Vec::new();
     match place(&context, notation) {
         Place::Literal { is_head } => {
-            let fits = KEYWORDS.iter().filter(|k| if is_head { k.in_head } else { k.in_body });
-            found.extend(fits.map(|keyword| candidate(&keyword.pattern(), keyword.meaning)));
-            found.extend(vocabulary.relations.iter().map(|expr| candidate(expr, "relation")));
+            for keyword in KEYWORDS.iter().filter(|k| if is_head { k.in_head } else { k.in_body }) {
+                found.extend(offer(&mut [keyword.pattern()].iter(), keyword.meaning));
+            }
+            found.extend(offer(&mut vocabulary.relations.iter(), "relation"));
         }
         Place::Term(name, argument) => {
-            let keywords = syntax::keyword(name).map_or(&[][..], |keyword| keyword.arities);
-            let own =
-                vocabulary.relations.iter().chain(&vocabulary.terms).filter(|e| e.name == name);
-            let arities = own.map(|expr| expr.args.len()).chain(keywords.iter().copied());
-            let fitting = arities
-                .filter(|&arity| argument < arity)
-                .flat_map(|arity| values((name, arity), argument));
+            let arities = vocabulary.arities(name).filter(|&arity| argument < arity);
+            let fitting = arities.flat_map(|arity| values((name, arity), argument));
             let fitting: FxHashSet<_> = fitting.map(|value| value.signature()).collect();
+            let fits = |term: &&Expr| fitting.contains(&term.signature());
             let terms = vocabulary.terms.iter().filter(|term| !is_name || !term.args.is_empty());
-            let (fits, others): (Vec<_>, Vec<_>) =
-                terms.partition(|term| fitting.contains(&term.signature()));
-            found.extend(fits.into_iter().map(|term| candidate(term, "fits here")));
+            found.extend(offer(&mut terms.clone().filter(fits), "fits here"));
             if !is_name {
-                found.extend(variables(&context, &text[word.clone()], notation));
+                let variables = variables(&context, &text[word.clone()], notation);
+                found.extend(variables.into_iter().filter(|variable| is_begun(&variable.name)));
             }
             if fitting.is_empty() || !typed.is_empty() {
-                found.extend(others.into_iter().map(|term| candidate(term, "used elsewhere")));
+                found.extend(offer(&mut terms.filter(|term| !fits(term)), "used elsewhere"));
             }
         }
     }
-    let starts_as_typed =
-        |name: &str| name.get(..typed.len()).is_some_and(|s| s.eq_ignore_ascii_case(typed));
-    found.retain(|candidate| {
-        starts_as_typed(&candidate.name) && candidate.text != text[word.clone()]
-    });
-    found.truncate(MOST_CANDIDATES);
+    found.retain(|candidate| candidate.text != text[word.clone()]);
     found
 }
 

@@ -55,7 +55,8 @@ pub fn show_pattern(pattern: &Expr, notation: Notation) -> String {
     let capitalised = |name: Name| {
         let mut letters = name.as_str().chars();
         let name: String = letters.next()?.to_uppercase().chain(letters).collect();
-        (notation == Notation::Infix).then(|| Expr::variable(&name))
+        let variable = Expr { name: Name::exact(&name), is_variable: true, ..Expr::default() };
+        (notation == Notation::Infix).then_some(variable)
     };
     syntax::show(&pattern.substitute(&capitalised), notation)
 }

@@ -13,7 +13,7 @@ use crate::editor::{Buffer, Revision};
 use crate::syntax::{self, Notation};
 
 /// Highlighting reads about this many bytes before and after what is shown.
-const CONTEXT: usize = 64 << 10;
+const CONTEXT: usize = 16 << 10;
 /// Visible parts of lines that are nearer than this are highlighted together.
 const GAP: usize = 4 << 10;
 

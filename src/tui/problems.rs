@@ -18,9 +18,9 @@ pub fn sign(diagnostic: &Diagnostic, theme: &Theme) -> (&'static str, Style) {
     if diagnostic.is_error() { ("✗", theme.error) } else { ("!", theme.warning) }
 }
 
-/// Such as "2 errors, 1 warning"; empty if there are none.
+/// Such as "2 errors, 1 warning"; empty if there are none. The errors must come first.
 pub fn summary(diagnostics: &[Diagnostic]) -> String {
-    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    let errors = diagnostics.partition_point(Diagnostic::is_error);
     let counts = [(errors, "error"), (diagnostics.len() - errors, "warning")];
     let words = |(count, word)| format!("{count} {word}{}", if count == 1 { "" } else { "s" });
     counts.into_iter().filter(|(count, _)| *count > 0).map(words).collect::<Vec<_>>().join(", ")
@@ -28,18 +28,11 @@ pub fn summary(diagnostics: &[Diagnostic]) -> String {
 
 #[derive(Debug, Default)]
 pub struct Problems {
-    /// An index into [`listed`].
+    /// An index into [`Project::diagnostics`].
     pub chosen: usize,
     top: usize,
     /// The problem on each row that was last drawn.
     rows: Vec<(u16, usize)>,
-}
-
-/// Errors first, since they keep the game from running.
-pub fn listed(project: &Project) -> Vec<&Diagnostic> {
-    let mut listed: Vec<_> = project.diagnostics().iter().collect();
-    listed.sort_by_key(|diagnostic| diagnostic.severity);
-    listed
 }
 
 impl Problems {
@@ -70,7 +63,7 @@ impl Problems {
         focused: bool,
         theme: &Theme,
     ) {
-        let listed = listed(project);
+        let listed = project.diagnostics();
         self.rows.clear();
         self.chosen = self.chosen.min(listed.len().saturating_sub(1));
         let Some(chosen) = listed.get(self.chosen) else {

@@ -9,7 +9,7 @@ mod games;
 mod ide;
 mod layers;
 mod manual;
-mod strategies;
 mod semantics;
+mod strategies;
 mod support;
 mod terminal;

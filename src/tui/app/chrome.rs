@@ -75,7 +75,7 @@ impl App {
         };
         let mut text = pane.name().to_owned();
         let mut style = self.label_style(pane == self.focus, is_front);
-        let gravest = diagnostics.iter().min_by_key(|problem| problem.severity);
+        let gravest = diagnostics.first();
         if !more.is_empty() {
             text = format!("{text} · {more}");
         } else if let Some(gravest) = gravest.filter(|_| pane == Pane::Problems && !is_front) {

@@ -71,8 +71,7 @@ impl App {
             self.detail = Pane::Problems;
         }
         if let Some(problem) = self.problem_at_cursor().filter(|_| self.focus == Pane::Editor) {
-            let listed = problems::listed(&desk.project);
-            let index = listed.iter().position(|other| std::ptr::eq(*other, problem));
+            let index = desk.project.diagnostics().element_offset(problem);
             self.desk.problems.chosen = index.unwrap_or(0);
         }
         let desk = &self.desk;

@@ -7,7 +7,7 @@ use crossterm::event::{KeyCode, KeyModifiers};
 use super::{App, Dialog, Then};
 use crate::tui::commands::{self, Command, Edit, File};
 use crate::tui::dialog::Outcome;
-use crate::tui::{Key, Pane, Scope, problems};
+use crate::tui::{Key, Pane, Scope};
 
 impl App {
     pub(super) fn key(&mut self, key: Key) {
@@ -65,8 +65,7 @@ impl App {
                 true
             }
             Pane::Problems => {
-                let has_moved =
-                    self.desk.problems.key(key, problems::listed(&self.desk.project).len());
+                let has_moved = self.desk.problems.key(key, self.desk.project.diagnostics().len());
                 if has_moved {
                     self.show_chosen_problem();
                 }

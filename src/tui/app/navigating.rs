@@ -8,10 +8,10 @@ use crate::editor::symbols::{self, Mention};
 use crate::editor::{Edit, KEYWORDS, Keyword, nesting, show_pattern};
 use crate::explore::counted;
 use crate::syntax::{self, Diagnostic, FileId, Notation, Rule, Span};
+use crate::tui::Pane;
 use crate::tui::commands::Code;
 use crate::tui::dialog::Item;
 use crate::tui::text::clip;
-use crate::tui::{Pane, problems};
 
 const NO_NAME: &str = "Put the cursor on a name first.";
 const STILL_CHECKING: &str = "The rules are still being checked.";
@@ -196,7 +196,7 @@ impl App {
     }
 
     fn chosen_problem(&self) -> Option<&Diagnostic> {
-        problems::listed(&self.desk.project).get(self.desk.problems.chosen).copied()
+        self.desk.project.diagnostics().get(self.desk.problems.chosen)
     }
 
     pub(super) fn locate_chosen_problem(&self) -> Option<(usize, Range<usize>)> {
@@ -219,7 +219,7 @@ impl App {
     /// While there are errors, it passes over warnings.
     fn go_to_problem(&mut self, forward: bool) -> Result<(), String> {
         self.desk.project.check_now().then_some(()).ok_or(STILL_CHECKING)?;
-        let listed = problems::listed(&self.desk.project);
+        let listed = self.desk.project.diagnostics();
         let gravest = listed.first().ok_or("No problems.")?.severity;
         let count = listed.partition_point(|problem| problem.severity == gravest);
         let here = (self.desk.active as u8, self.buffer().cursor() as u32);

@@ -22,6 +22,7 @@ pub struct Checked {
 #[derive(Debug)]
 pub struct Reviewed {
     pub checked: Checked,
+    /// Errors first, since they keep the game from running; then by place.
     pub diagnostics: Vec<Diagnostic>,
     pub vocabulary: Vocabulary,
 }
@@ -29,8 +30,9 @@ pub struct Reviewed {
 impl Reviewed {
     pub fn of(checked: Checked) -> Reviewed {
         let analysis = &checked.analysis;
-        let (diagnostics, vocabulary) =
-            (strategy::review(analysis), Vocabulary::of(&analysis.rules));
+        let mut diagnostics = strategy::review(analysis);
+        diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
+        let vocabulary = Vocabulary::of(&analysis.rules);
         Reviewed { checked, diagnostics, vocabulary }
     }
 }

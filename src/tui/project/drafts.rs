@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -26,7 +27,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn create(folder: &Path) -> io::Result<Draft> {
+    fn create(folder: &Path) -> io::Result<Draft> {
         fs::create_dir_all(folder)?;
         Draft::claim(folder.join(format!("{:016x}.json", fastrand::u64(..))))
     }
@@ -54,7 +55,7 @@ impl Draft {
         paths.into_iter().rev().filter_map(read).collect()
     }
 
-    pub fn write(&self, file: &str, text: &str) -> io::Result<()> {
+    fn write(&self, file: &str, text: &str) -> io::Result<()> {
         let contents = Contents { version: VERSION, file: file.into(), text: text.into() };
         let mut new = tempfile::NamedTempFile::new_in(super::disk::folder_of(&self.path))?;
         new.write_all(&serde_json::to_vec(&contents)?)?;
@@ -66,6 +67,41 @@ impl Draft {
         // A draft that stays is offered once too often, which loses nothing.
         let _ = fs::remove_file(&self.path);
         let _ = fs::remove_file(self.path.with_extension("lock"));
+    }
+}
+
+/// The drafts of one project's documents.
+#[derive(Debug)]
+pub struct Drafts {
+    folder: Option<PathBuf>,
+    own: [Option<Draft>; 2],
+}
+
+/// A document's address and text if it is unsaved.
+pub type Unsaved = Option<(String, Arc<str>)>;
+
+impl Drafts {
+    pub fn new(folder: Option<PathBuf>) -> Drafts {
+        Drafts { folder, own: [None, None] }
+    }
+
+    pub fn update(&mut self, documents: &[Unsaved]) -> io::Result<()> {
+        let Some(folder) = &self.folder else { return Ok(()) };
+        for (document, slot) in documents.iter().zip(&mut self.own) {
+            if let Some((address, text)) = document {
+                let draft = slot.take().map_or_else(|| Draft::create(folder), Ok)?;
+                slot.insert(draft).write(address, text)?;
+            } else if let Some(draft) = slot.take() {
+                draft.remove();
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes the drafts, and writes no more.
+    pub fn close(&mut self) {
+        self.folder = None;
+        self.own.iter_mut().filter_map(Option::take).for_each(|draft| draft.remove());
     }
 }
 

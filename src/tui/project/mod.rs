@@ -17,6 +17,7 @@ use parking_lot::Mutex;
 use checked::{Checked, Reviewed, Snapshot};
 pub use document::{Document, OnDisk, Origin, file_name};
 pub use drafts::{Contents, Draft};
+use drafts::{Drafts, Unsaved};
 use watcher::Watcher;
 
 use super::stepper::{Job, Wake};
@@ -48,8 +49,8 @@ pub struct Project {
     draft_due: Option<Instant>,
     /// Each document's revision, and whether it was unsaved, at the last poll.
     seen: Vec<(Revision, bool)>,
-    drafts: [Option<Draft>; 2],
-    drafts_folder: Option<PathBuf>,
+    drafts: Arc<Mutex<Drafts>>,
+    drafting: Option<Job<io::Result<()>>>,
     wake: Wake,
 }
 
@@ -66,8 +67,8 @@ impl Project {
             reader: Arc::default(),
             check_due: None,
             draft_due: None,
-            drafts: [None, None],
-            drafts_folder,
+            drafts: Arc::new(Mutex::new(Drafts::new(drafts_folder))),
+            drafting: None,
             wake,
         };
         project.reload();
@@ -177,34 +178,44 @@ impl Project {
         if is_due && !self.is_checked() {
             self.checking = Some(self.start_check());
         }
-        match self.draft_due.take_if(|due| *due <= now) {
-            Some(_) => self.write_drafts(),
-            None => Ok(()),
+        self.poll_drafts(now)
+    }
+
+    fn poll_drafts(&mut self, now: Instant) -> io::Result<()> {
+        let written = self.drafting.as_ref().and_then(Job::poll);
+        if written.is_some() {
+            self.drafting = None;
         }
+        if self.drafting.is_none() && self.draft_due.take_if(|due| *due <= now).is_some() {
+            let (drafts, unsaved) = (self.drafts.clone(), self.unsaved());
+            self.drafting = Some(Job::start(&self.wake, move |control| {
+                let mut drafts = drafts.lock();
+                control.check().map(|()| drafts.update(&unsaved))
+            }));
+        }
+        written.map_or(Ok(()), |written| written.map_err(io::Error::other)?)
     }
 
     /// When to poll again even if nothing happens.
     pub fn deadline(&self) -> Option<Instant> {
-        self.check_due.filter(|_| self.checking.is_none()).into_iter().chain(self.draft_due).min()
+        let check = self.check_due.filter(|_| self.checking.is_none());
+        check.into_iter().chain(self.draft_due.filter(|_| self.drafting.is_none())).min()
     }
 
+    fn unsaved(&self) -> Vec<Unsaved> {
+        let unsaved = |d: &Document| d.is_unsaved().then(|| (d.address(), d.buffer.text().clone()));
+        self.documents.iter().map(unsaved).collect()
+    }
+
+    /// Writes at once. A write that is still to come is cancelled, since its text is older.
     pub fn write_drafts(&mut self) -> io::Result<()> {
-        let Some(folder) = &self.drafts_folder else { return Ok(()) };
-        for (document, slot) in self.documents.iter().zip(&mut self.drafts) {
-            if document.is_unsaved() {
-                let draft = slot.take().map_or_else(|| Draft::create(folder), Ok)?;
-                slot.insert(draft).write(&document.address(), document.buffer.text())?;
-            } else if let Some(draft) = slot.take() {
-                draft.remove();
-            }
-        }
-        Ok(())
+        self.drafting = None;
+        self.drafts.lock().update(&self.unsaved())
     }
 
     /// For when the user has saved or given up all edits, and the project is about to go.
     pub fn close(&mut self) {
-        self.drafts_folder = None;
-        self.drafts.iter_mut().filter_map(Option::take).for_each(|draft| draft.remove());
+        self.drafts.lock().close();
     }
 
     pub fn diagnostics(&self) -> &[Diagnostic] {

@@ -12,12 +12,12 @@ mod navigating;
 mod opening;
 mod outside;
 mod prompt;
+mod running;
 mod saving;
 #[cfg(test)]
 mod shake;
 mod window;
 
-use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -28,11 +28,11 @@ use ratatui::layout::Rect;
 use super::commands::Command;
 use super::dialog::{Help, Item, Picker, Question};
 use super::editor_pane::View;
-use super::explorers::{self, Explorers};
+use super::explorers::Explorers;
 use super::layout::Layout;
-use super::problems::{self, Problems};
+use super::problems::Problems;
 use super::project::{Document, Project, disk};
-use super::stepper::{Request, Stepper, Wake};
+use super::stepper::{Stepper, Wake};
 use super::{Pane, Theme, Themes};
 use crate::bundled;
 use crate::editor::{Buffer, Revision};
@@ -93,8 +93,8 @@ struct Desk {
     jumps: Vec<(usize, usize, Revision)>,
     /// Until the first load or key, which decide the focus.
     is_fresh: bool,
-    /// When a file was first seen missing or empty, which may be the middle of a save.
-    doubted: Option<Instant>,
+    /// When each file was first seen missing or empty, which may be the middle of a save.
+    doubted: [Option<Instant>; 2],
     /// The plays last given to the stepper.
     plays: Vec<Source>,
 }
@@ -111,7 +111,7 @@ impl Desk {
             highlight: None,
             jumps: Vec::new(),
             is_fresh: true,
-            doubted: None,
+            doubted: [None; 2],
             plays: Vec::new(),
         }
     }
@@ -215,82 +215,6 @@ impl App {
 
     fn is_busy(&self) -> bool {
         self.desk.stepper.busy() || self.desk.explorers.busy()
-    }
-
-    fn take_load(&mut self, patience: Duration) {
-        let Some(result) = self.desk.project.loaded(patience) else { return };
-        let analysis = match result {
-            Ok(checked) => checked.analysis,
-            Err(error) => return self.fail(error.to_string()),
-        };
-        let is_fresh = std::mem::take(&mut self.desk.is_fresh);
-        if !analysis.has_errors() {
-            self.desk.highlight = None;
-            self.desk.stepper.load(analysis.clone());
-            self.desk.explorers.load(analysis);
-            if is_fresh && !self.document().is_new() {
-                self.focus = Pane::Moves;
-            }
-            return;
-        }
-        self.desk.stepper.mark_stale();
-        if !self.focus.is_detail() {
-            self.detail = Pane::Problems;
-        }
-        let errors: Vec<_> =
-            analysis.diagnostics.iter().filter(|d| d.is_error()).cloned().collect();
-        let outcome = match self.desk.project.running {
-            Some(_) => "the last good rules keep running",
-            None => "the game cannot run yet",
-        };
-        self.fail(format!("{}: {outcome}. F8 goes there.", problems::summary(&errors)));
-    }
-
-    fn serve_panes(&mut self) {
-        for request in self.desk.stepper.poll() {
-            match request {
-                Request::Highlight(span) => self.highlight(span),
-                Request::Edit(span) => self.edit_running(span),
-                Request::Focus(pane) => self.set_focus(pane),
-                Request::Reveal(pane) if pane.is_detail() && !self.focus.is_detail() => {
-                    self.detail = pane
-                }
-                Request::Reveal(_) => {}
-                Request::SavePlay(text) => self.save_play(text),
-                Request::Message(text) => self.say(text),
-                Request::Error(text) => self.fail(text),
-            }
-        }
-        for request in self.desk.explorers.poll() {
-            match request {
-                explorers::Request::Focus => self.set_focus(Pane::Explore),
-                explorers::Request::OpenPlay(play) => self.show_play(play),
-                explorers::Request::Edit(span) => self.edit_running(span),
-                explorers::Request::AskGame => self.ask_other_game(),
-                explorers::Request::Error(text) => self.fail(text),
-            }
-        }
-    }
-
-    fn locate_running(&self, span: Span) -> Option<(usize, Range<usize>)> {
-        let project = &self.desk.project;
-        project.running.as_ref().filter(|_| !span.is_generated())?.locate(span, &project.documents)
-    }
-
-    fn highlight(&mut self, span: Option<Span>) {
-        self.desk.highlight = span;
-        let located = span.and_then(|span| self.locate_running(span));
-        // While the user edits, the text must stay where it is.
-        if let Some((file, range)) = located.filter(|_| self.focus != Pane::Editor) {
-            self.desk.active = file;
-            self.view().reveal(range.start);
-        }
-    }
-
-    fn edit_running(&mut self, span: Span) {
-        if let Some((file, range)) = self.locate_running(span) {
-            self.jump(file, range.start);
-        }
     }
 
     fn document(&self) -> &Document {

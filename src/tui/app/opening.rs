@@ -91,11 +91,15 @@ impl App {
     /// What a game that has just been opened needs.
     pub(super) fn greet(&mut self) {
         self.refresh_plays();
-        if self.document().is_new() {
+        if self.is_on_template() {
             self.say("A new file. Ctrl-S saves it, and Esc plays it.");
         }
         self.take_load(FIRST_LOAD);
         self.offer_draft(0);
+    }
+
+    pub(super) fn is_on_template(&self) -> bool {
+        self.document().is_new() && **self.buffer().text() == *bundled::template()
     }
 
     fn abandoned_drafts(&self) -> Vec<(Draft, Contents<'static>)> {

@@ -12,11 +12,11 @@ use crate::tui::project::OnDisk;
 const DOUBT: Duration = Duration::from_millis(300);
 /// A question waits for this pause in typing, so that a letter meant for the text cannot answer it.
 const PAUSE: Duration = Duration::from_millis(700);
-/// How often to look for a missing file, whose folder may be gone together with the watch on it.
-const SEARCH: Duration = Duration::from_secs(1);
 
 impl App {
     pub(super) fn look_at_files(&mut self) {
+        // A link may lead elsewhere now, or the folder may be a new one.
+        self.desk.project.watch();
         for file in 0..self.desk.project.documents.len() {
             self.look_at(file);
         }
@@ -29,20 +29,19 @@ impl App {
         let (now, encoding) = document.look();
         if now == document.on_disk {
             document.encoding = encoding;
-            if document.is_orphaned {
-                project.watcher.look_in(SEARCH);
-            }
+            self.desk.doubted[file] = None;
             return;
         }
         let is_suspect = !matches!(&now, OnDisk::Text(text) if !text.is_empty());
-        if is_suspect && self.desk.doubted.get_or_insert_with(Instant::now).elapsed() < DOUBT {
+        if is_suspect && self.desk.doubted[file].get_or_insert_with(Instant::now).elapsed() < DOUBT
+        {
             return project.watcher.look_in(DOUBT / 3);
         }
         let is_edited = document.buffer.is_modified();
         if is_edited && (self.dialog.is_some() || self.last_key.elapsed() < PAUSE) {
             return project.watcher.look_in(PAUSE / 3);
         }
-        self.desk.doubted = None;
+        self.desk.doubted[file] = None;
         let name = document.name.clone();
         (document.on_disk, document.encoding) = (now.clone(), encoding);
         document.is_orphaned = now == OnDisk::Nothing;
@@ -68,9 +67,6 @@ impl App {
                 self.fail(format!("{name} is gone from the disk. Ctrl-S writes it again."))
             }
         }
-        // A link may lead elsewhere now, or the folder may be a new one.
-        self.desk.project.watch();
-        self.desk.project.watcher.look_in(DOUBT);
     }
 
     fn take_theirs(&mut self, file: usize, text: &str) {

@@ -11,7 +11,10 @@ impl App {
         match command {
             Window::Help => self.dialog = Some(Dialog::Help(Help::default())),
             Window::Palette => self.pick_command(),
-            Window::Leave if self.focus != Pane::Editor && self.is_busy() => self.cancel(),
+            Window::Leave if self.focus == Pane::Explore && self.is_busy() => self.cancel(),
+            Window::Leave if self.focus != Pane::Editor && self.desk.stepper.busy() => {
+                self.cancel()
+            }
             Window::Leave if self.focus == Pane::Moves => self.zoomed = false,
             Window::Leave => {
                 self.zoomed = false;

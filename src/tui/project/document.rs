@@ -110,6 +110,7 @@ impl Document {
         }
     }
 
+    /// Whether the text has never been in a file.
     pub fn is_new(&self) -> bool {
         !matches!(self.origin, Origin::Bundled(_))
             && self.on_disk == OnDisk::Nothing

@@ -49,6 +49,32 @@ fn outside_saves_reload_in_place_and_by_rename() {
 }
 
 #[test]
+fn a_folder_that_is_replaced_is_still_watched() {
+    let folder = Folder::with(COUNTER);
+    let create = |comment| {
+        fs::create_dir_all(folder.path("sub")).unwrap();
+        folder.write("sub/game.kif", format!("{comment}\n{COUNTER}"));
+    };
+    create("; first");
+    let mut ide = folder.start(&["sub/game.kif"]);
+    fs::remove_dir_all(folder.path("sub")).unwrap();
+    ide.wait_for("gone from the disk");
+    for comment in ["; second", "; third"] {
+        create(comment);
+        ide.wait_for(comment);
+    }
+}
+
+#[test]
+fn a_game_on_standard_input_takes_keys_from_the_terminal() {
+    let folder = Folder::with(COUNTER);
+    let piped = ["-c", "cat game.kif | \"$0\" -", env!("CARGO_BIN_EXE_gdlide")];
+    let mut ide = Terminal::spawn(command("sh", folder.0.path(), &piped), (120, 36));
+    ide.wait_for("Enter play").press("Enter").wait_for("step 1");
+    assert_eq!(ide.press("Ctrl-Q").finish(), 0);
+}
+
+#[test]
 fn the_target_of_a_link_is_watched() {
     let folder = Folder::with(COUNTER);
     fs::create_dir(folder.path("links")).unwrap();

@@ -80,10 +80,13 @@ impl Coverage {
 
     /// What was looked at, for a search that did not finish and the random plays after it.
     pub fn extent(&self, sampled: u64) -> String {
-        let searched = format!("{} up to step {}", counted(self.positions, "position"), self.steps);
+        let searched = match self.steps {
+            0 => "the initial position".to_owned(),
+            steps => format!("all {} up to step {steps}", counted(self.positions, "position")),
+        };
         match sampled {
-            0 => format!("Not exhaustive: only the {searched}."),
-            _ => format!("Sampled: all {searched}, then {}.", counted(sampled, "random play")),
+            0 => format!("Not exhaustive: {searched}, and no more."),
+            _ => format!("Sampled: {searched}, then {}.", counted(sampled, "random play")),
         }
     }
 

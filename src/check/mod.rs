@@ -124,6 +124,7 @@ fn place(found: &Diagnostic) -> (Span, Option<&'static str>) {
 fn settle(diagnostics: &mut Vec<Diagnostic>, silences: &Silences) {
     diagnostics.retain(|found| found.is_error() || !silences.cover(found.code, found.span));
     diagnostics.sort_by_key(|found| (found.span.file, found.span.start, found.severity));
+    diagnostics.dedup_by(|one, other| (one.span, &one.message) == (other.span, &other.message));
     let mut counts: FxHashMap<_, usize> = FxHashMap::default();
     diagnostics.retain_mut(|found| {
         let count = counts.entry((found.code, found.is_error())).or_default();

@@ -50,6 +50,11 @@ impl Scan {
 
     pub fn push_too_deep(&mut self, range: Range<usize>, file: FileId) {
         let error = too_deep(Span::new(file, range.start..range.start + 1));
+        self.push_unread(range, error);
+    }
+
+    /// Adds a stretch that is not worth parsing.
+    pub fn push_unread(&mut self, range: Range<usize>, error: Diagnostic) {
         self.push_damaged(range, Damage { is_hopeless: true, ..Damage::default() }, error);
     }
 }

@@ -2,15 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
+use super::misread;
 use crate::check::subject::{Subject, arguments};
-use crate::syntax::{Diagnostic, Expr, Fix, Notation, Span, keyword};
+use crate::syntax::{Diagnostic, Expr, keyword};
 
 pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     for (&(name, _), rules) in &subject.definitions {
         if keyword(name).is_some() {
             for &index in rules.iter().filter(|&&index| !subject.rules[index].broken) {
                 let head = &subject.rules[index].head;
-                found.extend(misplaced(subject, index).or_else(|| arity(subject, head)));
+                let fault = misplaced(subject, index).or_else(|| arity(subject, head));
+                found.extend(fault.map(|fault| misread::explain(subject, index, fault)));
             }
         }
     }
@@ -34,7 +36,7 @@ fn misplaced(subject: &Subject, index: usize) -> Option<Diagnostic> {
     };
     let rename =
         |advice, word: &str| error(advice).replace(format!("Write `{word}`"), head.name_span, word);
-    let error = match head.name.key() {
+    Some(match head.name.key() {
         "true" if is_fact => rename("`init` says what holds at the start", "init"),
         "true" => rename("`next` says what holds after a move", "next"),
         "does" => rename("`legal` says what a role may do", "legal"),
@@ -43,25 +45,7 @@ fn misplaced(subject: &Subject, index: usize) -> Option<Diagnostic> {
         "and" => error("write one rule for each head"),
         "or" | "distinct" => error("it cannot be derived"),
         _ => return None,
-    };
-    Some(fallen_out(subject, index, &error).unwrap_or(error))
-}
-
-/// A better account of `error` for a fact that is laid out as part of the rule before it.
-pub fn fallen_out(subject: &Subject, index: usize, error: &Diagnostic) -> Option<Diagnostic> {
-    let (rule, fact) = (&subject.rules[index.checked_sub(1)?], &subject.rules[index]);
-    let (paren, end) =
-        (Span { start: rule.span.end.checked_sub(1)?, ..rule.span }, fact.span.after());
-    let gap = subject.text(Span { end: fact.span.start, ..rule.span.after() });
-    let is_indented = gap.matches('\n').count() == 1 && gap.ends_with([' ', '\t']);
-    let is_sibling = subject.notation == Notation::Prefix && fact.span == fact.head.span;
-    if !is_indented || !is_sibling || rule.broken || rule.span == rule.head.span {
-        return None;
-    }
-    let message = "this is outside the rule before it, whose `)` comes too early".to_owned();
-    let edits = vec![(paren, String::new()), (end, ")".to_owned())];
-    let fix = Some(Fix { title: "Move the `)`".into(), edits });
-    Some(Diagnostic { message, fix, ..error.clone() }.see(paren, "the rule ends here"))
+    })
 }
 
 fn arity(subject: &Subject, atom: &Expr) -> Option<Diagnostic> {

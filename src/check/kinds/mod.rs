@@ -7,6 +7,7 @@ mod forms;
 mod goals;
 mod impossible;
 mod keywords;
+mod misread;
 mod missing;
 mod phases;
 mod recursion;
@@ -58,7 +59,7 @@ pub fn further(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) 
     arities::check(subject, &atoms, &terms, found);
     impossible::check(subject, values, found);
     unfounded::check(subject, values, found);
-    slips::check(subject, values, &terms, found);
+    slips::check(subject, values, &atoms, &terms, found);
     unused::check(subject, found);
     terms::relations(subject, values, &atoms, &terms, found);
     spelling::check(subject, &atoms, &terms, found);

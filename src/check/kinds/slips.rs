@@ -1,22 +1,48 @@
-//! `misspelt-symbol`, `misspelt-variable` and `constant-for-variable`: a name that occurs just once.
+//! `misspelt-symbol`, `misspelt-variable` and `constant-for-variable`: slips of the fingers.
 
 use rustc_hash::FxHashMap;
 
 use crate::check::similar::{self, differ_inside};
 use crate::check::subject::Subject;
 use crate::check::values::{Values, each_term};
-use crate::syntax::{Diagnostic, Expr, Name, Signature};
+use crate::syntax::{Diagnostic, Expr, Name, Notation, Signature};
 
 /// Past this many in one rule, variables are generated and their names alike by design.
 const MAX_VARIABLES: usize = 50;
 
-pub fn check(subject: &Subject, values: &Values, terms: &[&Expr], found: &mut Vec<Diagnostic>) {
+pub fn check(
+    subject: &Subject,
+    values: &Values,
+    atoms: &[&Expr],
+    terms: &[&Expr],
+    found: &mut Vec<Diagnostic>,
+) {
     let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
     for term in terms.iter().filter(|term| !term.is_variable) {
         *uses.entry(term.name).or_default() += 1;
     }
+    if subject.notation == Notation::Prefix {
+        found.extend(atoms.iter().chain(terms).filter_map(|expr| run_together(expr)));
+    }
     variables(subject, &uses, found);
     symbols(subject, values, &uses, found);
+}
+
+/// A symbol ends only at white space or a parenthesis, so `1,` and `cell?x` are symbols.
+fn run_together(expr: &Expr) -> Option<Diagnostic> {
+    let name = expr.name.as_str();
+    let is_word = |text: &str| !text.is_empty() && text.chars().all(char::is_alphanumeric);
+    let apart = match (name.strip_suffix(','), name.split_once('?')) {
+        (Some(word), _) if is_word(word) => word.to_owned(),
+        (_, Some((word, variable))) if is_word(word) && is_word(variable) => {
+            format!("{word} ?{variable}")
+        }
+        _ => return None,
+    };
+    let mark = if expr.is_variable { "?" } else { "" };
+    let message = format!("`{mark}{name}` is read as one name");
+    let warning = Diagnostic::warning("misspelt-symbol", expr.name_span, message);
+    Some(similar::suggest(warning, expr.name_span, Some(format!("{mark}{apart}"))))
 }
 
 /// A slip in a head is never impossible, since the head is what makes it possible.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::keywords;
+use super::{keywords, misread};
 use crate::check::dependencies::Dependencies;
 use crate::check::scope::{Loose, Reading};
 use crate::check::similar;
@@ -24,6 +24,10 @@ pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Dia
         if rule.broken || is_literal || keywords::is_at_fault(subject, *index) {
             continue;
         }
+        // A role that ranges over the roles would define itself.
+        let is_circular =
+            rule.head.is("role", 1) && !rule.head.is_ground() && *reading == Reading::Role;
+        let reading = if is_circular { &Reading::Unbound } else { reading };
         let is_fact = rule.body.is_empty() && *reading == Reading::Unbound;
         if is_fact && last_fact.replace(index) == Some(index) {
             continue;
@@ -127,7 +131,7 @@ fn helper(subject: &Subject, rule: &Rule, variable: &Expr) -> Option<Fix> {
     let call = subject.show(&head);
     let added = Rule { head, body: vec![atom.clone()], span: Span::default(), broken: false };
     // The new rule goes before this one, which leaves a comment at its end in place.
-    let before = Span { end: rule.span.start, ..rule.span };
+    let before = rule.span.before();
     let title = format!("Add the helper `{}`", added.head.name);
     let added = show_rule(&added, subject.notation) + "\n";
     let is_grouped =
@@ -143,7 +147,7 @@ fn in_fact(subject: &Subject, index: usize, variable: &Expr) -> Diagnostic {
         false => format!("a fact cannot hold the variable {name}; write a constant, or a rule"),
     };
     let error = Diagnostic::error("unbound-variable", variable.span, message);
-    keywords::fallen_out(subject, index, &error).unwrap_or(error)
+    misread::explain(subject, index, error)
 }
 
 fn unbound(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
@@ -173,7 +177,7 @@ fn unbound(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
         }
         None => error(format!(
             "nothing binds {name}; it must occur in a literal of the body \
-            that is not under `not` or `distinct`"
+            that is neither negated nor a comparison"
         )),
     }
 }

@@ -36,7 +36,9 @@ pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
                 format!("`{name}` is defined with {defined}, not {count}, so this never holds");
             Diagnostic::warning("arity-mismatch", atom.span, message)
                 .see(head.span, format!("defined with {defined}"))
-        } else {
+        } else if matches!(name.key(), "=" | "==" | "!=" | "<" | ">" | ">=" | "+" | "-" | "*") {
+    warning(format!("`{name}` is not built in, so this never holds; use `distinct`, or define it with facts"))
+} else {
             let message = format!("no rule or fact defines `{name}`, so this never holds");
             subject.suggest(warning(message), atom, meant(subject, atom))
         });

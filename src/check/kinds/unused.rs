@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::undefined;
+use super::{misread, undefined};
 use crate::check::similar::differ_inside;
 use crate::check::subject::{Subject, unsure_names};
 use crate::syntax::{Diagnostic, Name, keyword, keywords};
@@ -20,7 +20,8 @@ pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
         }
         fluents.extend(atom.is("true", 1).then(|| atom.args[0].signature()));
     }
-    for rule in subject.sound_rules().filter(|rule| !rule.head.is_variable) {
+    for (index, rule) in subject.rules.iter().enumerate().filter(|(_, rule)| !rule.head.is_variable)
+    {
         let (head, (name, arity)) = (&rule.head, rule.head.signature());
         if read.contains(&(name, arity)) || !excused.insert(name) || keyword(name).is_some() {
             continue;
@@ -46,7 +47,11 @@ pub fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
         } else if meant.is_some() {
             subject.suggest(warning(format!("no rule reads `{name}`")), head, meant)
         } else {
-            warning(format!("no rule reads `{name}`; use it or remove it"))
+            misread::explain(
+                subject,
+                index,
+                warning(format!("no rule reads `{name}`; use it or remove it")),
+            )
         });
     }
 }

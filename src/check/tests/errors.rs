@@ -1,6 +1,6 @@
 //! Games that have no meaning, and their neighbours that have one.
 
-use super::{check, check_fix, findings, related};
+use super::{CLEAN, check, check_fix, findings, related};
 
 #[test]
 fn keywords_have_their_places_and_arguments() {
@@ -36,6 +36,11 @@ fn syntax_errors_mark_their_cause() {
     check("terminal :- true(coin('heads)).", &["error syntax: '"]);
     check("terminal :- Shows(heads).", &["error syntax: Shows"]);
     check("terminal. /* the end", &["error syntax: /*"]);
+    check("(terminal <= (true over))", &["error keyword-arity: (terminal <= (true over))"]);
+    check("((next over) <= (true start))", &["error syntax: <="]);
+    let mixed = format!("{CLEAN}terminal :-\n  true(over),\n  side(heads).");
+    assert_eq!(findings(&mixed), ["error syntax: terminal"]);
+    check_fix("terminal.\n; it's the end", "error syntax: ;", "terminal.\n% ; it's the end");
     check("(init (coin <=))", &[]);
     check("init(coin('<=')).", &[]);
 }
@@ -96,6 +101,7 @@ fn nothing_depends_on_what_comes_later() {
 fn variables_must_be_bound_where_play_needs_them() {
     check("(<= (next (coin ?t)) (true start))", &["error unbound-variable: ?t"]);
     check("(<= terminal (side ?s) (distinct ?s ?t))", &["error unbound-variable: ?t"]);
+    check("(role ?r)", &["error unbound-variable: ?r"]);
     check("(init (pair ?x ?y))", &["error unbound-variable: ?x"]);
     let branch = "(<= (next (coin ?s)) (or (true (coin ?s)) (true start)))";
     assert_eq!(related(branch), ["(true start)"]);

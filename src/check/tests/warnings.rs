@@ -109,6 +109,32 @@ fn forgotten_marks_and_keywords_are_put_back() {
 }
 
 #[test]
+fn what_reads_as_a_fact_or_a_symbol_by_accident() {
+    check_fix("// the end", "unused-relation: // the end", "; // the end");
+    check_fix(
+        "(init over)\nwin or lose",
+        "error keyword-misplaced: win or lose",
+        "(init over)\n; win or lose",
+    );
+    check_fix(
+        "(=> (next over) (true start))",
+        "unused-relation: (=> (next over) (true start))",
+        "(<= (next over) (true start))",
+    );
+    check_fix(
+        "(<=terminal (true over))",
+        "unused-relation: (<=terminal (true over))",
+        "(<= terminal (true over))",
+    );
+    check_fix("(init (pair 1, 2))", "misspelt-symbol: 1,", "(init (pair 1 2))");
+    check_fix(
+        "(<= (next (pair 1?s)) (side ?s))",
+        "misspelt-symbol: 1?s",
+        "(<= (next (pair 1 ?s)) (side ?s))",
+    );
+}
+
+#[test]
 fn literals_that_never_hold() {
     check_body("(true (clock 3))", "never-true: (clock 3)", None);
     check_body("(does bob resign)", "never-legal: resign", None);

@@ -86,10 +86,11 @@ impl RuleReader<'_, '_> {
             "comparison" => apply("distinct", args),
             "group" => Expr { span, ..args.pop()? },
             _ => {
-                let name = args.remove(0);
+                let mut name = args.remove(0);
                 self.out.refuse_arrow(&name);
                 if name.is_variable {
                     self.variable_as_name(name.span);
+                    name.name = Name::new(name.name.as_str());
                 }
                 Expr { is_variable: false, parenthesised: args.is_empty(), args, span, ..name }
             }
@@ -186,6 +187,12 @@ impl RuleReader<'_, '_> {
                 format!("`{word}` must follow one head; does the rule before lack its `.`?")
             }
 
+            "-" | "+" | "*" | "/" => {
+                format!("a name that holds `{word}` needs quotes, as in `'a{word}b'`")
+            }
+            _ if word.starts_with(char::is_alphanumeric) => {
+                format!("a `,` is missing before `{}`", printable(&word))
+            }
             _ => format!(
                 "`{}` is out of place; a rule reads `head(X) :- one(X), not other(X).`",
                 printable(&word)

@@ -13,6 +13,17 @@ pub fn scan(text: &str, file: FileId) -> Scan {
     let mut indent = 0;
     while let Some(first) = tokens.next() {
         indent = first.indent.unwrap_or(indent);
+        if first.indent.is_some() && matches!(first.text, ";" | "#" | "/") {
+            let mut end = first.end();
+            while let Some(token) = tokens.next_if(|token| token.indent.is_none()) {
+                end = token.end();
+            }
+            let mark = first.span(file);
+            let error =
+                Diagnostic::error("syntax", mark, "in infix notation, a comment starts with `%`");
+            scan.push_unread(first.start..end, error.replace("Add `%`", mark.before(), "% "));
+            continue;
+        }
         let mut rule = Pending::new(first, indent);
         while let Some(token) = tokens.next_if(|token| rule.takes(token, text)) {
             rule.add(token);
@@ -134,7 +145,7 @@ impl<'a> Pending<'a> {
         if self.last.text.starts_with("/*") {
             let span = Token { text: "/*", ..self.last }.span(file);
             let error = Diagnostic::error("syntax", span, "this comment never ends; add `*/`");
-            scan.push_damaged(range, Damage { is_hopeless: true, ..damage }, error);
+            scan.push_unread(range, error);
         } else if self.deepest > MAX_NESTING {
             scan.push_too_deep(range, file);
         } else if let Some(quote) = self.open_quote {

@@ -7,6 +7,8 @@ use tree_sitter::{Tree, TreeCursor};
 use crate::syntax::tree::{Lowering, each_child, language};
 use crate::syntax::{Diagnostic, Expr, Notation, Span};
 
+const ARROW_FIRST: &str = "`<=` comes first in a rule's parentheses: `(<= head body…)`";
+
 /// Node kinds by number, since their names are slow to fetch for every node.
 struct Kinds {
     rule: u16,
@@ -108,6 +110,7 @@ fn list(cursor: &mut TreeCursor, out: &mut Lowering) -> Expr {
         Some(_) if args.is_empty() => {
             nameless(span, "these parentheses are doubled; remove one pair", span, true, out)
         }
+        Some(_) if args[0].is("<=", 0) => Diagnostic::error("syntax", args[0].span, ARROW_FIRST),
         Some(_) => {
             let message = "a name must follow `(`; to group literals, write `(and …)`";
             let after_paren = Span { end: span.start + 1, ..span }.after();
@@ -142,7 +145,7 @@ fn stray_word(fact: &Expr, out: &mut Lowering) {
     }
     let message = match fact.name.as_str() {
         "..." | "…" => "the listing leaves out facts here; write them in full",
-        "<=" => "`<=` comes first in a rule's parentheses: `(<= head body…)`",
+        "<=" => ARROW_FIRST,
         ":-" | "." | "," => "this is infix notation in a file that starts in prefix notation",
         _ => return,
     };

@@ -13,17 +13,16 @@ pub fn scan(text: &str, file: FileId) -> Scan {
         if scanner.scan.diagnostics.len() == MAX_ERRORS {
             let span = scanner.span(first);
             let error = Diagnostic::error("syntax", span, "too many errors; the rest is not read");
-            let damage = Damage { is_hopeless: true, ..Damage::default() };
-            scanner.scan.push_damaged(first.start..text.len(), damage, error);
+            scanner.scan.push_unread(first.start..text.len(), error);
             break;
         }
         match first.text {
             "(" => scanner.list(first),
             ")" => scanner.surplus(first),
-            _ => {
-                scanner.word(first);
-                scanner.scan.push_sound(first.start..first.end());
-            }
+            _ => match infix_length(text, first) {
+                Some(length) => scanner.infix(first, first.start + length),
+                None => scanner.word(first),
+            },
         }
     }
     scanner.scan
@@ -55,7 +54,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The same for a bare word, which may be a name that has lost its `(`.
+    /// A bare word is a fact, or a name that has lost its `(`.
     fn word(&mut self, word: Token<'a>) {
         let next = self.tokens.clone().next();
         let has_arguments = next.is_some_and(|next| !next.starts_line() && next.text != ")");
@@ -63,6 +62,16 @@ impl<'a> Scanner<'a> {
         if word.text == "<=" || (has_arguments && is_apart) {
             self.run = Some((self.scan.statements.len(), word));
         }
+        self.scan.push_sound(word.start..word.end());
+    }
+
+    fn infix(&mut self, first: Token<'a>, end: usize) {
+        let message = "this rule is in infix notation, but the file is in prefix notation; \
+            `gdlide fmt - --to prefix` converts it";
+        self.scan
+            .push_unread(first.start..end, Diagnostic::error("syntax", self.span(first), message));
+        self.tokens.skip_to(end);
+        self.run = None;
     }
 
     fn list(&mut self, open: Token<'a>) {
@@ -177,7 +186,7 @@ impl<'a> Scanner<'a> {
         let statement = &mut self.scan.statements[first];
         let mut ignored = paren.start;
         if let Some(name) = bare {
-            error = unopened(error.span, name, Span { end: name.start, ..name });
+            error = unopened(error.span, name, name.before());
         } else if first < last && start.is_some() {
             let early = Span::new(self.file, statement.range.end - 1..statement.range.end);
             error = Diagnostic::error(error.code, early, "this `)` ends the rule too early")
@@ -203,6 +212,25 @@ impl<'a> Scanner<'a> {
         let mut pairs = tokens.clone().zip(tokens.skip(1));
         pairs.find(|(before, word)| before.text != "(" && needs_paren(word.text)).map(|pair| pair.1)
     }
+}
+
+/// If an infix rule starts a line at `first`, its length.
+fn infix_length(text: &str, first: Token) -> Option<usize> {
+    let mut lines = first.starts_line().then(|| text[first.start..].split_inclusive('\n'))?;
+    let mut line = lines.next()?;
+    let code = line.split(';').next()?.trim_end();
+    if !(code.contains(":-") || code.ends_with(")."))
+        || !first.text.starts_with(char::is_alphabetic)
+    {
+        return None;
+    }
+    let mut length = line.len();
+    while line.trim_end().ends_with([',', '&', '-'])
+        && let Some(next) = lines.next()
+    {
+        (line, length) = (next, length + next.len());
+    }
+    Some(length - (line.len() - line.trim_end_matches('\n').len()))
 }
 
 /// Whether `token` is laid out as the start of a statement after the one that starts at `open`.

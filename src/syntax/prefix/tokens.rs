@@ -42,6 +42,11 @@ impl<'a> Tokens<'a> {
         Tokens { text: self.text, at: token.start, line_start, indent: Some(token.indent) }
     }
 
+    /// Goes on at `offset`, which is the end of a line.
+    pub fn skip_to(&mut self, offset: usize) {
+        self.at = offset;
+    }
+
     pub fn peek(&self) -> &'a str {
         self.clone().next().map_or("", |token| token.text)
     }

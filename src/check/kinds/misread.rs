@@ -1,0 +1,65 @@
+//! Prefix notation reads almost anything as a fact. This finds what such a fact was meant to be.
+
+use crate::check::subject::Subject;
+use crate::syntax::{Diagnostic, Fix, Notation, Rule, Span};
+
+/// No comment is longer, in bytes.
+const MAX_LINE: usize = 300;
+
+/// The finding about a rule, retold if that rule was not meant as a fact.
+pub fn explain(subject: &Subject, index: usize, found: Diagnostic) -> Diagnostic {
+    let fact = &subject.rules[index];
+    if subject.notation != Notation::Prefix
+        || fact.span != fact.head.span
+        || fact.span.is_generated()
+    {
+        return found;
+    }
+    let retold = |message: &str| Diagnostic { message: message.to_owned(), ..found.clone() };
+    let name = fact.head.name_span;
+    if let Some(line) = line_of_words(subject, fact) {
+        let message = "each of these words is read as a fact; a comment starts with `;`";
+        Diagnostic { span: line, ..retold(message) }.replace("Add `;`", line.before(), "; ")
+    } else if let Some(head) =
+        subject.text(name).strip_prefix("<=").filter(|rest| rest.starts_with(char::is_alphabetic))
+    {
+        retold("this is read as a fact; put a space after `<=`").replace(
+            "Add the space",
+            name,
+            format!("<= {head}"),
+        )
+    } else if matches!(subject.text(name), "=>" | "=<" | "<-" | ":-" | "⇐" | "←" | "≤") {
+        retold("this is read as a fact; a rule starts with `<=`").replace("Write `<=`", name, "<=")
+    } else if let Some(paren) = early_end(subject, index) {
+        let edits = vec![(paren, String::new()), (fact.span.after(), ")".to_owned())];
+        let fix = Some(Fix { title: "Move the `)`".into(), edits });
+        let found = retold("this is outside the rule before it, whose `)` comes too early");
+        Diagnostic { fix, ..found }.see(paren, "the rule ends here")
+    } else {
+        found
+    }
+}
+
+/// The fact's line, if that has several words and nothing else.
+fn line_of_words(subject: &Subject, fact: &Rule) -> Option<Span> {
+    let text = subject.sources.get(usize::from(fact.span.file.0))?.text();
+    let at = fact.span.range().start;
+    let (before, after) = (text.as_bytes()[..at].iter().rev(), text.as_bytes()[at..].iter());
+    let start = at - before.chain(b"\n").take(MAX_LINE).position(|&byte| byte == b'\n')?;
+    let end = at + after.chain(b"\n").take(MAX_LINE).position(|byte| b"\n;".contains(byte))?;
+    let line = &text[start..end];
+    let words = end - line.trim_start().len()..start + line.trim_end().len();
+    (!line.contains(['(', ')']) && line.split_whitespace().count() > 1)
+        .then(|| Span::new(fact.span.file, words))
+}
+
+/// The `)` of the rule before, if this fact is laid out as part of that rule.
+fn early_end(subject: &Subject, index: usize) -> Option<Span> {
+    let (rule, fact) = (&subject.rules[index.checked_sub(1)?], &subject.rules[index]);
+    let paren = Span { start: rule.span.end.checked_sub(1)?, ..rule.span };
+    let gap = subject.text(Span { end: fact.span.start, ..rule.span.after() });
+    let indent = |text: &str| text.bytes().rev().take_while(|byte| b" \t".contains(byte)).count();
+    let is_indented = gap.matches('\n').count() == 1
+        && indent(gap) > indent(subject.text(Span { start: 0, ..rule.span.before() }));
+    (is_indented && !rule.broken && rule.span != rule.head.span).then_some(paren)
+}

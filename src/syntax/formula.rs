@@ -1,4 +1,8 @@
 //! Reads one formula or term that a user typed.
+#![expect(
+    clippy::result_large_err,
+    reason = "one formula is read at a time, so size costs nothing"
+)]
 
 use super::characters::is_space;
 use super::parse::parse_as;

@@ -29,7 +29,7 @@ pub use encoding::{Encoding, decode, encode};
 pub use format::{format, show_rule};
 pub use formula::parse_formula;
 pub use highlight::highlight;
-pub use keywords::{Keyword, keyword, keywords};
+pub use keywords::{keyword, keywords};
 pub use name::Name;
 pub use notation::notation;
 pub use parse::{Parsed, Reader, parse};

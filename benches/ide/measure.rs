@@ -101,7 +101,8 @@ fn opening(games: &Path) {
     let folder = tempfile::tempdir().unwrap();
     let time = |game: &PathBuf| {
         let started = Instant::now();
-        start(folder.path(), &[game.to_str().unwrap()]).wait_for("Moves · step 0");
+        let mut ide = start(folder.path(), &[game.to_str().unwrap()]);
+        ide.wait_for("Moves · step 0");
         started.elapsed()
     };
     report("start to first position", files(games, "kif").iter().map(time).collect());

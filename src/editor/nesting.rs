@@ -115,7 +115,13 @@ pub fn context(text: &str, offset: usize, notation: Notation) -> Context<'_> {
     let starts_rule = |(kind, range): &(Kind, Range<usize>), previous: Kind| {
         let at_margin = range.start == 0 || text.as_bytes()[range.start - 1] == b'\n';
         match notation {
-            Notation::Prefix => at_margin && *kind == Kind::Open,
+            // Published games also put the literals of a rule at the margin.
+            Notation::Prefix => {
+                at_margin
+                    && *kind == Kind::Open
+                    && (text[range.end..].starts_with("<=")
+                        || text[..range.start].ends_with("\n\n"))
+            }
             Notation::Infix => at_margin && !matches!(previous, Kind::Neck | Kind::Separator),
         }
     };

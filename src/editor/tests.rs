@@ -106,6 +106,8 @@ fn completion_offers_what_fits_the_place() {
     assert_eq!(texts("(<= p (not (l‸"), ["(linked ?from ?to)"]);
     assert_eq!(texts("(<= (p ?x) (linked ‸ ?y))"), ["a", "?x", "?y"]);
     assert_eq!(texts("p(X) :- knows(X, li‸"), ["linked(From, To)"]);
+    assert_eq!(texts("(<= (p ?x)\n(linked ?‸"), ["?x"]);
+    assert_eq!(texts("(<= (p ?x)\n(<= (p ?y) (linked ?‸"), ["?y"]);
     assert!(texts("(p) ; l‸").is_empty());
 }
 

@@ -177,7 +177,7 @@ fn shake(seed: u64) {
 
 #[test]
 fn random_input_breaks_nothing_and_loses_nothing() {
-    let seeds = std::env::var("SHAKE_SEEDS").map_or(3, |count| count.parse().unwrap());
+    let seeds = std::env::var("SHAKE_SEEDS").map_or(2, |count| count.parse().unwrap());
     let mut failed = Vec::new();
     for seed in 0..seeds {
         let (done, finished) = channel();

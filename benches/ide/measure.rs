@@ -49,7 +49,7 @@ fn large_game(bytes: usize) -> String {
 fn typing(what: &str, bytes: usize, is_busy: bool) {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("game.kif"), large_game(bytes)).unwrap();
-    let mut ide = start(folder.path(), &["game.kif"]);
+    let mut ide = start(folder.path(), &["game.kif", "--max-worlds", "30000000"]);
     ide.wait_for("Enter play");
     if is_busy {
         ide.press("s").wait_for("Esc cancel");
@@ -58,7 +58,7 @@ fn typing(what: &str, bytes: usize, is_busy: bool) {
     let mut times = Vec::new();
     for (index, letter) in TYPED.repeat(3).chars().enumerate() {
         if is_busy && index % 10 == 0 {
-            // The search is still running, and starts again so that it never reaches its limit.
+            // The search is still running, and starts again so that it stays small.
             ide.press("Ctrl-P").type_text("Go to Explore\r").wait_for("Esc cancel");
             ide.press("s e").wait_for("Ctrl-S save");
         }

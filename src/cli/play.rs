@@ -1,7 +1,5 @@
 //! Reads a command's play file, replays it, and reports what is wrong with it.
 
-use std::io::Write;
-
 use super::{Failure, load, report};
 use crate::control::Control;
 use crate::explain;
@@ -42,8 +40,7 @@ fn parse(source: &Source) -> Result<Play, Failure> {
 }
 
 fn complain(text: &str) -> Failure {
-    // With standard error gone, the status is all that can be said.
-    let _ = writeln!(anstream::stderr(), "{}", text.trim_end());
+    load::report(text);
     Failure::Reported
 }
 

@@ -37,6 +37,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let mut failed = 0;
     for source in &plays {
         let outcome = check(&game, source)?;
+        if !outcome.warnings.is_empty() {
+            load::report(&syntax::render(&outcome.warnings, std::slice::from_ref(source), true));
+        }
         failed += usize::from(!outcome.passed());
         if args.json {
             writeln!(out, "{}", json(source, &outcome))?;
@@ -93,7 +96,7 @@ fn write(source: &Source, outcome: &Outcome, out: &mut Output) -> std::io::Resul
     let (word, colour) =
         if outcome.passed() { ("ok", AnsiColor::Green) } else { ("FAIL", AnsiColor::Red) };
     let style = Style::new().bold().fg_color(Some(colour.into()));
-    let name = source.name.replace(char::is_control, "�");
+    let name = syntax::printable(&source.name);
     writeln!(out, "{style}{word:4}{style:#} {name}: {}", outcome.summary())?;
     for (at, fault) in &outcome.faults {
         let text = match at {

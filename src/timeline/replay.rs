@@ -4,7 +4,7 @@ use super::{Entry, Fault, Play, Step};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, Position};
-use crate::syntax::{self, Expr, Source};
+use crate::syntax::{self, Diagnostic, Expr, Formula, Source};
 
 /// What came of checking a play file.
 #[derive(Default)]
@@ -16,6 +16,8 @@ pub struct Outcome {
     /// Each with the position it speaks of, which an error in the text lacks.
     /// A step that cannot be played is the last.
     pub faults: Vec<(Option<Position>, Fault)>,
+    /// About `expect` lines that held, but perhaps only through a slip.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// Plays steps one after another and hands over each new position.
@@ -60,7 +62,10 @@ impl Outcome {
                 },
                 Entry::Expect(formula) => match unmet(&at, formula, control)? {
                     Some(fault) => outcome.faults.push((Some(at.clone()), fault)),
-                    None => outcome.held += 1,
+                    None => {
+                        outcome.held += 1;
+                        outcome.warnings.extend(unknown_relation(game, formula));
+                    }
                 },
             }
         }
@@ -87,6 +92,25 @@ impl Outcome {
             parts.push(counted(self.faults.len(), "failure"));
         }
         parts.join(", ")
+    }
+}
+
+/// A relation that the rules never define is false, so its negation checks nothing.
+fn unknown_relation(game: &Game, formula: &Expr) -> Option<Diagnostic> {
+    match formula.formula() {
+        Formula::Not(inner) | Formula::Knows(_, inner) => unknown_relation(game, inner),
+        Formula::Or(parts) | Formula::And(parts) => {
+            parts.iter().find_map(|part| unknown_relation(game, part))
+        }
+        Formula::Distinct(..) => None,
+        Formula::Atom(atom) => {
+            let mut heads = game.analysis().rules.iter().map(|rule| rule.head.signature());
+            let is_known =
+                syntax::keyword(atom.name).is_some() || heads.any(|it| it == atom.signature());
+            let message =
+                || format!("no rule defines {}/{}, so it never holds", atom.name, atom.args.len());
+            (!is_known).then(|| Diagnostic::warning("undefined-relation", atom.span, message()))
+        }
     }
 }
 

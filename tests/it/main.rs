@@ -9,6 +9,7 @@ mod games;
 mod ide;
 mod layers;
 mod manual;
+mod plays;
 mod semantics;
 mod strategies;
 mod support;

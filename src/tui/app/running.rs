@@ -44,10 +44,6 @@ impl App {
                 Request::Highlight(span) => self.highlight(span),
                 Request::Edit(span) => self.edit_running(span),
                 Request::Focus(pane) => self.set_focus(pane),
-                Request::Reveal(pane) if pane.is_detail() && !self.focus.is_detail() => {
-                    self.detail = pane
-                }
-                Request::Reveal(_) => {}
                 Request::SavePlay(text) => self.save_play(text),
                 Request::Message(text) => self.say(text),
                 Request::Error(text) => self.fail(text),

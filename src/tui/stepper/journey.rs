@@ -60,6 +60,11 @@ pub fn run_until(from: Position, formula: &Expr, seed: u64, control: &Control) -
         }
         Ok(format!("{shown} did not hold within {LONGEST_RUN} steps"))
     };
-    let outcome = run();
-    Arrival { end: at, remark: outcome.clone().ok(), error: outcome.err() }
+    match run() {
+        Ok(remark) => Arrival { remark: Some(remark), ..Arrival::at(at) },
+        Err(Error::Cancelled) => {
+            Arrival { remark: Some(format!("stopped at step {}", at.step())), ..Arrival::at(at) }
+        }
+        Err(error) => Arrival { error: Some(error), ..Arrival::at(at) },
+    }
 }

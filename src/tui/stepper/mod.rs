@@ -18,6 +18,7 @@ mod watches;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crossterm::event::MouseEvent;
 use ratatui::buffer::Buffer;
@@ -30,6 +31,7 @@ use super::{Hint, Key, Pane, Theme};
 use crate::check::Analysis;
 use crate::explain;
 use crate::game::{JointMove, Options};
+use crate::strategy;
 use crate::syntax::{self, Source, Span};
 use crate::timeline::Play;
 use draw::Canvas;
@@ -46,7 +48,7 @@ pub enum Request {
     /// Focus the editor with the cursor at a place in the loaded rules.
     Edit(Span),
     Focus(Pane),
-    Reveal(Pane),
+
     /// Ask for a file name and write this text to it.
     SavePlay(String),
     Message(String),
@@ -115,7 +117,7 @@ impl Stepper {
 
     /// While it is, the strip shows progress and should be redrawn now and then.
     pub fn busy(&self) -> bool {
-        self.session.worker.oldest().is_some()
+        self.session.worker.latest(Duration::ZERO).is_some()
     }
 
     pub fn cancel(&mut self) {
@@ -183,6 +185,11 @@ impl Stepper {
         shown.map(|(view, at)| view.hints(at, &self.session)).unwrap_or_default()
     }
 
+    /// Whether letters go to a prompt in the pane rather than to commands.
+    pub fn is_typing(&self, pane: Pane) -> bool {
+        self.panes.get(pane).is_some_and(|view| view.is_typing())
+    }
+
     /// False for a pane that has nothing to say in this game.
     pub fn has_content(&self, pane: Pane) -> bool {
         let Some(game) = self.session.here().map(|at| at.game()) else { return true };
@@ -200,7 +207,14 @@ impl Stepper {
     /// The play on one line, with progress and the watches.
     pub fn draw_strip(&mut self, area: Rect, buffer: &mut Buffer, theme: &Theme) {
         let canvas = &mut Canvas { area, buffer, theme, focused: false };
-        strip::draw(canvas, &self.session, self.panes.plays.verdict(theme));
+        // A game's plays need not follow a strategy, so their failing under one is no alarm.
+        let is_narrowed =
+            self.session.here().is_some_and(|at| strategy::is_enriched(at.game().analysis()));
+        strip::draw(
+            canvas,
+            &self.session,
+            self.panes.plays.verdict(theme).filter(|_| !is_narrowed),
+        );
     }
 
     /// Draws the inside of a pane. Returns where the cursor goes if a prompt is open.

@@ -188,6 +188,13 @@ impl Session {
         }
     }
 
+    /// False unless every role has just one legal move.
+    pub fn play_forced(&mut self) -> bool {
+        let is_forced =
+            |at: &Position| (0..at.game().roles().len()).all(|role| at.legal(role).len() == 1);
+        self.here().is_some_and(is_forced) && self.play_at_random()
+    }
+
     /// False if there is no joint move.
     pub fn play_at_random(&mut self) -> bool {
         let at = self.here().cloned();
@@ -215,6 +222,7 @@ impl Session {
             let goal = self.journey.take().and_then(|journey| journey.goal);
             match result {
                 Ok(arrival) => self.arrive(arrival, goal),
+                Err(Error::Cancelled) if goal.is_none() => self.say("cancelled"),
                 Err(error) => (self.trouble, self.unreached) = (Some(error), goal),
             }
         }

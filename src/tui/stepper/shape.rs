@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::syntax::{Expr, Name, Signature};
+use crate::syntax::{Expr, Name, Rule, Signature};
 
 const SIDES: std::ops::RangeInclusive<usize> = 3..=40;
 /// Of so many squares, at least one must have been used.
@@ -20,10 +20,12 @@ enum Coordinate {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Shape {
     signature: Signature,
-    /// The argument that is the column. The next is the row.
+    /// The first of the two arguments that name a square.
     first: usize,
+    /// That is the row, as in a matrix, and not the column, as in chess.
+    is_matrix: bool,
     pub columns: Vec<Name>,
-    /// From the top down, so that the first row is at the bottom, as in chess.
+    /// From the top down. The first row is at the bottom, except in a matrix.
     pub rows: Vec<Name>,
     /// What has been seen on the squares.
     pub pieces: BTreeSet<String>,
@@ -31,23 +33,40 @@ pub struct Shape {
 
 impl Shape {
     /// The grid that covers the most squares.
-    pub fn find(facts: &[Expr]) -> Option<Shape> {
+    pub fn find(facts: &[Expr], rules: &[Rule]) -> Option<Shape> {
         let mut families: BTreeMap<Signature, Vec<&Expr>> = BTreeMap::new();
         for fact in facts.iter().filter(|fact| (2..=4).contains(&fact.args.len())) {
             families.entry(fact.signature()).or_default().push(fact);
         }
         let candidates = families.iter().flat_map(|(&signature, facts)| {
-            (0..signature.1 - 1).filter_map(move |first| Shape::fit(signature, first, facts))
+            (0..signature.1 - 1).filter_map(move |first| Shape::fit(signature, first, facts, rules))
         });
         candidates.min_by_key(|(used, _)| std::cmp::Reverse(*used)).map(|(_, shape)| shape)
     }
 
     /// With the number of squares in use.
-    fn fit(signature: Signature, first: usize, facts: &[&Expr]) -> Option<(usize, Shape)> {
+    fn fit(
+        signature: Signature,
+        first: usize,
+        facts: &[&Expr],
+        rules: &[Rule],
+    ) -> Option<(usize, Shape)> {
         let axis = |index: usize| axis(facts.iter().map(|fact| &fact.args[index]));
-        let (columns, mut rows) = (axis(first)?, axis(first + 1)?);
-        rows.reverse();
-        let mut shape = Shape { signature, first, columns, rows, pieces: BTreeSet::new() };
+        let (mut columns, mut rows) = (axis(first)?, axis(first + 1)?);
+        let mut is_matrix = false;
+        for rule in rules {
+            rule.head.walk(&mut |part| {
+                is_matrix |= part.signature() == signature
+                    && part.args[first].is_variable
+                    && part.args[first].name.is("row");
+            });
+        }
+        match is_matrix {
+            true => std::mem::swap(&mut columns, &mut rows),
+            false => rows.reverse(),
+        }
+        let mut shape =
+            Shape { signature, first, is_matrix, columns, rows, pieces: BTreeSet::new() };
         let placed: Vec<_> = facts.iter().filter_map(|fact| shape.place(fact)).collect();
         let used = placed.iter().map(|(square, _)| square).collect::<BTreeSet<_>>().len();
         shape.pieces = placed.into_iter().map(|(_, piece)| piece).collect();
@@ -64,16 +83,22 @@ impl Shape {
             let value = &fact.args[index];
             axis.iter().position(|&name| name == value.name && value.args.is_empty())
         };
-        let square = (find(&self.columns, self.first)?, find(&self.rows, self.first + 1)?);
+        let (column, row) = self.arguments();
+        let square = (find(&self.columns, column)?, find(&self.rows, row)?);
         let rest = fact.args[..self.first].iter().chain(&fact.args[self.first + 2..]);
         Some((square, rest.map(Expr::to_string).collect::<Vec<_>>().join(" ")))
     }
 
+    /// Which arguments are the column and the row.
+    fn arguments(&self) -> (usize, usize) {
+        (self.first + usize::from(self.is_matrix), self.first + usize::from(!self.is_matrix))
+    }
+
     /// A fact that would stand on a square, with variables for what is there.
     pub fn pattern(&self, (column, row): (usize, usize)) -> Expr {
-        let argument = |index: usize| match index.checked_sub(self.first) {
-            Some(0) => Expr::symbol(self.columns[column].as_str()),
-            Some(1) => Expr::symbol(self.rows[row].as_str()),
+        let argument = |index: usize| match self.arguments() {
+            (at, _) if at == index => Expr::symbol(self.columns[column].as_str()),
+            (_, at) if at == index => Expr::symbol(self.rows[row].as_str()),
             _ => Expr::variable(["a", "b", "what", "more"][index]),
         };
         Expr::apply(self.signature.0.as_str(), (0..self.signature.1).map(argument).collect())

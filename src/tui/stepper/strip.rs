@@ -26,7 +26,7 @@ pub fn height(session: &Session) -> u16 {
 /// `plays` tells whether the game's plays pass.
 pub fn draw(canvas: &mut Canvas, session: &Session, plays: Option<Span<'static>>) {
     let theme = canvas.theme;
-    let activity = session.worker.oldest().filter(|it| it.started.elapsed() >= NOTICEABLE);
+    let activity = session.worker.latest(NOTICEABLE);
     let is_stale = session.stale || !(session.is_up_to_date() || session.is_travelling());
     let status = match activity {
         Some(activity) => progress(&activity, theme),

@@ -19,7 +19,7 @@ const MOST_TERMS: usize = 5000;
 const TIME: Duration = Duration::from_secs(1);
 
 pub struct Survey {
-    /// Per role, in order.
+    /// Per role.
     pub moves: Vec<Vec<Term>>,
     pub shape: Option<Shape>,
 }
@@ -46,10 +46,15 @@ impl Survey {
         let sorted = |terms: FxHashSet<Term>| {
             let mut terms: Vec<Term> = terms.into_iter().collect();
             terms.sort_by(|&left, &right| game.compare(left, right));
+            // Bare symbols are mostly ways to do nothing, which few ask about.
+            terms.sort_by_cached_key(|&term| game.expr(term).args.is_empty());
             terms
         };
         let facts: Vec<_> = sorted(seen.facts).into_iter().map(|fact| game.expr(fact)).collect();
-        Survey { moves: seen.moves.into_iter().map(sorted).collect(), shape: Shape::find(&facts) }
+        Survey {
+            moves: seen.moves.into_iter().map(sorted).collect(),
+            shape: Shape::find(&facts, &game.analysis().rules),
+        }
     }
 }
 

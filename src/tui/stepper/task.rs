@@ -77,9 +77,10 @@ impl Worker {
         Some(result)
     }
 
-    /// What has been running for the longest.
-    pub fn oldest(&self) -> Option<Activity> {
-        self.activities.borrow().iter().find(|activity| activity.is_wanted()).cloned()
+    /// Of what has been running for at least `age`, that which started last.
+    pub fn latest(&self, age: Duration) -> Option<Activity> {
+        let is_running = |it: &&Activity| it.is_wanted() && it.started.elapsed() >= age;
+        self.activities.borrow().iter().rfind(is_running).cloned()
     }
 
     /// Each job then ends with `Error::Cancelled`, or with what it has so far.

@@ -53,8 +53,7 @@ impl Stepper {
     }
 
     fn will_be_typing(&self, pane: Pane) -> bool {
-        let now = self.panes.get(pane).is_some_and(|view| view.is_typing());
-        self.held.iter().fold(now, |typing, (pane, command)| match command {
+        self.held.iter().fold(self.is_typing(pane), |typing, (pane, command)| match command {
             Command::Key(key) if typing => key.code != KeyCode::Enter,
             Command::Key(key) => opens_prompt(*pane, *key),
             Command::Action(action) => is_prompt(*action),

@@ -4,6 +4,7 @@
 mod editing;
 mod files;
 mod screen;
+mod stepping;
 
 use std::fs;
 

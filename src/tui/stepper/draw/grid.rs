@@ -6,13 +6,12 @@ use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Canvas, clip, span};
+use super::{Canvas, clip, span, wrap};
 use crate::game::Role;
 
 /// Between items.
 const GAP: usize = 1;
-/// For the count of the items out of sight.
-const MARGIN: usize = 5;
+
 /// How many items decide the width of a band's columns.
 const MEASURED: usize = 200;
 
@@ -24,6 +23,8 @@ pub struct Band {
     pub item_width: usize,
     /// Stands in for the items if there are none.
     pub empty: &'static str,
+    /// Its share of the rows when they do not suffice.
+    pub weight: usize,
 }
 
 impl Band {
@@ -35,7 +36,19 @@ impl Band {
         width: impl Fn(usize) -> usize,
     ) -> Band {
         let sample = (0..len).step_by(len.div_ceil(MEASURED).max(1)).chain(len.checked_sub(1));
-        Band { label, role, len, item_width: sample.map(width).max().unwrap_or(1), empty: "" }
+        Band {
+            label,
+            role,
+            len,
+            item_width: sample.map(width).max().unwrap_or(1),
+            empty: "",
+            weight: 1,
+        }
+    }
+
+    /// Room for the count of the items out of sight.
+    fn margin(&self) -> usize {
+        if self.len < 1000 { hidden_count('↓', self.len).width() } else { 5 }
     }
 }
 
@@ -112,8 +125,8 @@ impl Grid {
         self.index = match code {
             KeyCode::Up if self.index >= columns => self.index - columns,
             KeyCode::Down if self.index / columns < last / columns => self.index + columns,
-            KeyCode::Left if columns > 1 && self.index > 0 => self.index - 1,
-            KeyCode::Right if columns > 1 && self.index < last => self.index + 1,
+            KeyCode::Left if self.index > 0 => self.index - 1,
+            KeyCode::Right if self.index < last => self.index + 1,
             KeyCode::Up | KeyCode::Down | KeyCode::Left | KeyCode::Right => {
                 self.change_band(matches!(code, KeyCode::Down | KeyCode::Right), lens);
                 return true;
@@ -153,7 +166,7 @@ impl Grid {
 
     /// How many rows would show everything.
     pub fn height(bands: &[Band], width: usize) -> usize {
-        extents(bands, width, 0).iter().fold(0, |sum, extent| sum.saturating_add(extent.rows))
+        extents(bands, width, false).iter().fold(0, |sum, extent| sum.saturating_add(extent.rows))
     }
 
     /// `item` gets a band, an index in it and the room that the item has.
@@ -167,17 +180,49 @@ impl Grid {
         self.anchor(self.band, self.index);
         self.drawn.clear();
         let (width, height) = (canvas.width(), canvas.height());
-        self.first_band = self.first_band.min(bands.len().saturating_sub(height)).min(self.band);
-        self.first_band = self.first_band.max((self.band + 1).saturating_sub(height));
-        let (whole, narrow) = (extents(bands, width, 0), extents(bands, width, MARGIN));
-        let shown = self.first_band.min(bands.len())..bands.len().min(self.first_band + height);
-        let heights =
-            share(whole[shown.clone()].iter().map(|extent| extent.rows).collect(), height);
-        for (number, rows) in shown.zip(heights) {
+        let (whole, narrow) = (extents(bands, width, false), extents(bands, width, true));
+        // If not every band can show anyway, the one with the cursor gets up to half the rows.
+        let rows = whole.get(self.band).map_or(1, |extent| extent.rows);
+        let count = if bands.len() > height { height - (rows - 1).min(height / 2) } else { height };
+        self.first_band = self.first_band.min(bands.len().saturating_sub(count)).min(self.band);
+        self.first_band = self.first_band.max((self.band + 1).saturating_sub(count));
+        let shown = self.first_band.min(bands.len())..bands.len().min(self.first_band + count);
+        let wishes = shown.clone().map(|number| (whole[number].rows, bands[number].weight));
+        let pane = canvas.area;
+        for (number, rows) in shown.clone().zip(share(&wishes.collect::<Vec<_>>(), height)) {
             let scrolls = whole[number].rows > rows;
             let extent = if scrolls { narrow[number] } else { whole[number] };
             let area = canvas.take_rows(rows);
             self.draw_band(&mut canvas.part(area), &bands[number], number, extent, &item);
+        }
+        let canvas = &mut canvas.part(pane);
+        for (has_more, y) in
+            [(shown.start > 0, 0), (shown.end < bands.len(), height.saturating_sub(1))]
+        {
+            if has_more {
+                canvas.put(width.saturating_sub(1), y, span("⋮", canvas.theme.accent).into());
+            }
+        }
+        self.spell_out(canvas, item);
+    }
+
+    /// Shows all of the selected item if it was cut short, at the end of the pane away from it.
+    fn spell_out(&self, canvas: &mut Canvas, item: impl Fn(usize, usize, usize) -> Line<'static>) {
+        let selected = self.drawn.iter().find(|hit| (hit.1, hit.2) == (self.band, self.index));
+        let Some(&(area, band, index)) = selected.filter(|_| canvas.focused) else { return };
+        let line = item(band, index, u16::MAX.into());
+        if area.is_empty() || line.width() <= usize::from(area.width) {
+            return;
+        }
+        let mut lines = wrap(line, canvas.width(), 2);
+        lines.truncate(canvas.height() / 3);
+        let below = canvas.height() - lines.len();
+        if usize::from(area.y - canvas.area.y) < below {
+            canvas.take_rows(below);
+        }
+        for line in lines {
+            canvas.put(0, 0, span(" ".repeat(canvas.width()), canvas.theme.bar).into());
+            canvas.line(line);
         }
     }
 
@@ -200,49 +245,48 @@ impl Grid {
         let top =
             view.top.min(rows.saturating_sub(height)).clamp((row + 1).saturating_sub(height), row);
         *view = View { top, columns, height, ..*view };
-        let right = canvas.width().saturating_sub(if rows > height { MARGIN } else { 0 });
-        let room = if columns == 1 { right.saturating_sub(left) } else { band.item_width };
         let shown = top * columns..band.len.min((top + height) * columns);
-        for index in shown.clone() {
-            let (x, y) = (left + index % columns * (room + GAP), index / columns - top);
+        let counts = [(shown.start, 0, '↑'), (band.len - shown.end, height - 1, '↓')];
+        let counts = counts.into_iter().filter(|&(hidden, ..)| hidden > 0);
+        let margin = band.margin();
+        for index in shown {
+            let y = index / columns - top;
+            let taken = left + if counts.clone().any(|count| count.1 == y) { margin } else { 0 };
+            let room =
+                if columns == 1 { canvas.width().saturating_sub(taken) } else { band.item_width };
+            let x = left + index % columns * (room + GAP);
             let area = canvas.put(x, y, clip(item(number, index, room), room));
             if (number, index) == (self.band, self.index) {
                 canvas.select(area);
             }
             self.drawn.push((area, number, index));
         }
-        for (hidden, y, sign) in [(shown.start, 0, '↑'), (band.len - shown.end, height - 1, '↓')]
-        {
-            if hidden > 0 {
-                canvas.put(
-                    right,
-                    y,
-                    span(format!("{:>MARGIN$}", hidden_count(sign, hidden)), dimmed).into(),
-                );
-            }
+        for (hidden, y, sign) in counts {
+            let count = span(format!("{:>margin$}", hidden_count(sign, hidden)), dimmed);
+            canvas.put(canvas.width().saturating_sub(margin), y, count.into());
         }
     }
 }
 
-fn extents(bands: &[Band], width: usize, margin: usize) -> Vec<Extent> {
+fn extents(bands: &[Band], width: usize, scrolls: bool) -> Vec<Extent> {
     let labels = bands.iter().map(|band| band.label.width()).max().unwrap_or(0).min(width / 3);
     let extent = |band: &Band| {
         let left = if band.label.width() == 0 { 0 } else { labels + GAP };
-        let room = (width + GAP).saturating_sub(left + margin);
+        let room = (width + GAP).saturating_sub(left + if scrolls { band.margin() } else { 0 });
         let columns = (room / band.item_width.saturating_add(GAP)).max(1);
         Extent { left, columns, rows: band.len.div_ceil(columns).max(1) }
     };
     bands.iter().map(extent).collect()
 }
 
-/// Deals out rows one at a time to those who still want some.
-fn share(wanted: Vec<usize>, mut rows: usize) -> Vec<usize> {
-    let mut given = vec![0; wanted.len()];
-    while rows > 0 && given != wanted {
-        for (given, &wanted) in given.iter_mut().zip(&wanted) {
-            if *given < wanted && rows > 0 {
-                (*given, rows) = (*given + 1, rows - 1);
-            }
+/// Gives each a row, and deals out the others by weight to those who still want some.
+fn share(wishes: &[(usize, usize)], rows: usize) -> Vec<usize> {
+    let mut given = vec![1; wishes.len()];
+    for _ in wishes.len()..rows {
+        let wanting = (0..wishes.len()).filter(|&band| given[band] < wishes[band].0);
+        match wanting.min_by_key(|&band| 60 * given[band] / wishes[band].1) {
+            Some(band) => given[band] += 1,
+            None => break,
         }
     }
     given

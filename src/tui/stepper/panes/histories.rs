@@ -2,7 +2,7 @@
 
 use std::cell::Cell as Memo;
 
-use crossterm::event::MouseEvent;
+use crossterm::event::{KeyCode, MouseEvent};
 use num_bigint::BigUint;
 use ratatui::layout::Position as Cell;
 use ratatui::text::Line;
@@ -12,7 +12,7 @@ use super::{Question, View};
 use crate::error::Result;
 use crate::explain::brief;
 use crate::explore::grouped;
-use crate::game::{self, History, Position, Role};
+use crate::game::{self, History, JointMove, Position, Role};
 use crate::tui::stepper::actions::{Action, hint};
 use crate::tui::stepper::draw::{Band, Canvas, Delta, Grid, clip, role_name, span};
 use crate::tui::stepper::session::{Change, Session};
@@ -23,6 +23,9 @@ use crate::tui::{Hint, Key, Pane, Theme};
 const MOST_ROWS: usize = usize::MAX / 4;
 /// More differences than fit on a row.
 const MOST_DIFFERENCES: usize = 40;
+
+/// A longer history is shortened even where there is room for it.
+const LONGEST_IN_FULL: usize = 56;
 
 type Class = (Role, game::Histories);
 
@@ -72,24 +75,40 @@ fn row(
     theme: &Theme,
 ) -> Line<'static> {
     let game = at.game();
-    let moves = brief::history_beside(game, &history.moves, &at.history());
-    if is_actual {
-        return span(format!("● {moves}"), theme.accent).into();
-    }
-    let all = Delta::between(at.state(), &history.state);
     let mut tail = Line::default();
+    let all = Delta::between(at.state(), &history.state);
     for (delta, term) in all.iter().take_while(|it| it.0 != Delta::Kept).take(MOST_DIFFERENCES) {
         tail.push_span(" ");
         tail.extend(delta.mark(&brief::term(game, *term), theme));
     }
-    if tail.spans.is_empty() {
+    if tail.spans.is_empty() && !is_actual {
         tail.push_span(span(" same state", theme.dimmed));
     }
-    let room = width.saturating_sub(tail.width() + 1).max(width / 2);
+    let room = width.saturating_sub(tail.width() + usize::from(!is_actual)).max(width / 2);
+    let moves = describe(at, &history.moves, room.saturating_sub(2));
+    if is_actual {
+        return span(format!("● {moves}"), theme.accent).into();
+    }
     let mut line = clip(span(format!("  {moves}"), theme.text).into(), room);
     line.push_span(" ");
     line.extend(tail);
     line
+}
+
+/// All steps if they fit, or else those that set a history apart from the actual one.
+fn describe(at: &Position, moves: &[JointMove], room: usize) -> String {
+    let (game, actual) = (at.game(), at.history());
+    let whole = brief::history(game, moves);
+    if whole.width() <= room.min(LONGEST_IN_FULL) {
+        return whole;
+    }
+    let shortened = brief::history_beside(game, moves, &actual);
+    if shortened.width() <= room || moves == actual || moves.len() == 1 {
+        return shortened;
+    }
+    let steps = moves.iter().zip(&actual).zip(1..).filter(|((own, actual), _)| own != actual);
+    let steps = steps.map(|((own, _), step)| format!("@{step} {}", brief::joint_move(game, own)));
+    steps.collect::<Vec<_>>().join(" ")
 }
 
 impl View for Histories {
@@ -99,7 +118,15 @@ impl View for Histories {
     }
 
     fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
-        key.modifiers.is_empty() && self.grid.key(key.code, &self.lens(session))
+        let lens = self.lens(session);
+        match key.code {
+            _ if !key.modifiers.is_empty() => false,
+            KeyCode::Left | KeyCode::Right => {
+                self.grid.change_band(key.code == KeyCode::Right, &lens);
+                true
+            }
+            code => self.grid.key(code, &lens),
+        }
     }
 
     fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
@@ -168,7 +195,7 @@ impl View for Histories {
             } else {
                 name.clone()
             };
-            Band { label, role: Some(class.0), len: len(class), item_width: usize::MAX, empty: "" }
+            Band::new(label, Some(class.0), len(class), |_| usize::MAX)
         };
         let bands: Vec<_> = classes.iter().zip(&names).zip(&counts).map(band).collect();
         self.grid.draw(canvas, &bands, |band, index, width| {

@@ -1,9 +1,12 @@
 //! The Knowledge pane: K by role and common knowledge, with what this step added and removed.
 
 use std::cell::Cell as Memo;
+use std::sync::Arc;
 
 use crossterm::event::MouseEvent;
+use parking_lot::Mutex;
 use ratatui::layout::Position as Cell;
+use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Subject, View};
@@ -11,6 +14,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::explain::brief;
 use crate::game::{Known, Position, Role};
+use crate::timeline::NodeId;
 use crate::tui::stepper::actions::{self, Action, hint};
 use crate::tui::stepper::draw::{Band, Canvas, Delta, Grid, role_name};
 use crate::tui::stepper::session::{Change, Session};
@@ -20,18 +24,39 @@ use crate::tui::{Hint, Key};
 /// A knower, or none for common knowledge, with what is known.
 type Group = (Option<Role>, Vec<(Delta, Known)>);
 
+/// K at the nodes visited, so that stepping back is instant.
+type Remembered = Mutex<FxHashMap<NodeId, Arc<Vec<Known>>>>;
+const MOST_REMEMBERED: usize = 256;
+
 #[derive(Default)]
 pub struct Knowledge {
+    remembered: Arc<Remembered>,
     groups: Task<Vec<Group>>,
     grid: Grid,
     /// Keeps the layout still while the next result is awaited.
     height: Memo<usize>,
 }
 
-fn evaluate(at: &Position, control: &Control) -> Result<Vec<Group>> {
-    let now = at.knowledge(control)?;
-    let before = at.parent().map(|parent| parent.knowledge(control)).transpose()?;
-    let all = Delta::between(before.as_ref().unwrap_or(&now), &now);
+fn recall(
+    remembered: &Remembered,
+    node: NodeId,
+    at: &Position,
+    control: &Control,
+) -> Result<Arc<Vec<Known>>> {
+    if let Some(known) = remembered.lock().get(&node) {
+        return Ok(known.clone());
+    }
+    let known = Arc::new(at.knowledge(control)?);
+    let mut remembered = remembered.lock();
+    if remembered.len() == MOST_REMEMBERED {
+        remembered.clear();
+    }
+    remembered.insert(node, known.clone());
+    Ok(known)
+}
+
+fn group(at: &Position, before: &[Known], now: &[Known]) -> Vec<Group> {
+    let all = Delta::between(before, now);
     let mut has_common = false;
     for literal in at.game().analysis().rules.iter().flat_map(|rule| &rule.body) {
         literal.walk(&mut |part| has_common |= part.is("knows", 1));
@@ -39,12 +64,18 @@ fn evaluate(at: &Position, control: &Control) -> Result<Vec<Group>> {
     let knowers = at.game().knowers().iter().copied().map(Some).chain(has_common.then_some(None));
     let group =
         |role| (role, all.iter().filter(|(_, known)| known.role == role).cloned().collect());
-    Ok(knowers.map(group).collect())
+    knowers.map(group).collect()
 }
 
 impl Knowledge {
     fn groups(&self, session: &Session) -> Option<&Result<Vec<Group>>> {
-        session.demand(&self.groups, "working out knowledge", evaluate)
+        let (remembered, node) = (self.remembered.clone(), session.timeline.current());
+        let parent = session.timeline.parent(node).unwrap_or(node);
+        session.demand(&self.groups, "working out knowledge", move |at, control| {
+            let now = recall(&remembered, node, at, control)?;
+            let before = recall(&remembered, parent, at.parent().unwrap_or(at), control)?;
+            Ok(group(at, &before, &now))
+        })
     }
 
     fn lens(&self, session: &Session) -> Vec<usize> {
@@ -62,7 +93,10 @@ fn bands(groups: &[Group], at: &Position) -> Vec<Band> {
 }
 
 impl View for Knowledge {
-    fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
+    fn reset(&mut self, change: Change, _: &Position, _: &mut Session) {
+        if change == Change::Rules {
+            self.remembered = Arc::default();
+        }
         self.groups = Task::default();
         self.grid.rewind();
     }

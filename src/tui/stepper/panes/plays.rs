@@ -7,6 +7,7 @@ use ratatui::text::{Line, Span};
 use super::{Question, View};
 use crate::error::Result;
 use crate::game::Position;
+use crate::strategy;
 use crate::syntax::Source;
 use crate::timeline::{Fault, Outcome};
 use crate::tui::stepper::actions::{self, Action, hint};
@@ -42,6 +43,7 @@ impl Plays {
         let failed = outcomes.iter().flatten().filter(|outcome| !outcome.passed()).count();
         let (all, key) = (outcomes.len(), actions::key(Action::Show(Pane::Plays)));
         Some(match all - outcomes.iter().flatten().count() {
+            _ if failed > 0 && all == 1 => span(format!("✗ 1 play fails ({key})"), theme.error),
             _ if failed > 0 => {
                 span(format!("✗ {failed} of {all} plays failed ({key})"), theme.error)
             }
@@ -133,6 +135,10 @@ impl View for Plays {
 
     fn question(&self, _: &Position, _: &Session) -> Option<Question> {
         self.fault()?.1.question.clone().map(Question::Formula)
+    }
+
+    fn title(&self, at: &Position, _: &Session) -> String {
+        if strategy::is_enriched(at.game().analysis()) { "under the strategy" } else { "" }.into()
     }
 
     fn height(&self, _: usize, _: &Position, _: &Session) -> usize {

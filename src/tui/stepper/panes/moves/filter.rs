@@ -1,6 +1,6 @@
 //! Narrows one role's moves to those that fit what is typed.
 
-use super::menu::Item;
+use super::menu::{self, Item};
 use crate::explain::brief;
 use crate::game::{Game, Role};
 use crate::syntax;
@@ -17,21 +17,31 @@ pub struct Filter {
 }
 
 impl Filter {
-    pub fn new(game: &Game, role: Role, items: Vec<Item>, rows: usize) -> Filter {
+    pub fn new(role: Role, rows: usize) -> Filter {
+        Filter { input: Input::default(), role, rows, moves: Vec::new() }
+    }
+
+    /// Offers these moves, and those that the rules write out in full.
+    pub fn offer(&mut self, game: &Game, mut items: Vec<Item>) {
+        let heads =
+            game.analysis().rules.iter().map(|rule| &rule.head).filter(|it| it.is("legal", 2));
+        let name = game.expr(game.roles()[self.role]);
+        let own = heads.filter(|head| head.args[0].is_variable || head.args[0] == name);
+        let written: Vec<_> = own.map(|head| &head.args[1]).collect();
+        let terms = written.iter().filter_map(|expr| game.term(expr).ok());
+        items.extend(menu::absent(&items, &terms.collect::<Vec<_>>()));
         let moves: Vec<_> =
             items.into_iter().filter_map(|item| Some((item, game.expr(item.as_move()?)))).collect();
-        let heads = game.analysis().rules.iter().filter(|rule| rule.head.is("legal", 2));
-        let written = heads.map(|rule| &rule.head.args[1]);
-        let mut input = Input::default();
-        input.complete_words(vocabulary(moves.iter().map(|(_, expr)| expr).chain(written)));
-        let moves = moves.iter().map(|(item, expr)| (*item, words(&brief::expr(game, expr))));
-        Filter { input, role, rows, moves: moves.collect() }
+        self.input.complete_words(vocabulary(moves.iter().map(|(_, expr)| expr).chain(written)));
+        let entry =
+            |(item, expr): &(Item, _)| (*item, words(&brief::expr(game, expr)).to_lowercase());
+        self.moves = moves.iter().map(entry).collect();
     }
 
     /// The best first. A move that is typed in full is offered even if the role never has it.
     pub fn matches(&self, game: &Game) -> Vec<Item> {
         let text = self.input.text().trim();
-        let typed = words(text);
+        let typed = words(text).to_lowercase();
         let ranked = self.moves.iter().filter_map(|(item, words)| {
             Some((item.as_legal().is_none(), rank(&typed, words)?, *item))
         });
@@ -40,7 +50,7 @@ impl Filter {
         let mut items: Vec<Item> = ranked.into_iter().map(|(.., item)| item).collect();
         if !typed.is_empty() && (items.is_empty() || text.ends_with(')')) {
             let parse = |text: &str| syntax::parse_formula(text, game.analysis().notation).ok();
-            let written = parse(text).or_else(|| parse(&format!("({typed})")));
+            let written = parse(text).or_else(|| parse(&format!("({})", words(text))));
             if let Some(term) = written.and_then(|expr| game.term(&expr).ok()) {
                 let known = self.moves.iter().find(|(item, _)| item.as_move() == Some(term));
                 items.retain(|item| item.as_move() != Some(term));
@@ -51,10 +61,10 @@ impl Filter {
     }
 }
 
-/// In lower case, with single spaces for all punctuation.
+/// With single spaces for all punctuation.
 fn words(text: &str) -> String {
     let words = text.split(|letter: char| letter.is_whitespace() || "(),".contains(letter));
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").to_lowercase()
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 /// How well typed words fit a move's; 0 is best.
@@ -77,7 +87,7 @@ mod tests {
 
     #[test]
     fn ranks_closer_fits_first() {
-        let fit = |typed, text| rank(&words(typed), &words(text));
+        let fit = |typed, text| rank(&words(typed).to_lowercase(), &words(text));
         assert_eq!(fit("MARK(1,2)", "(mark 1 2)"), Some(0));
         assert_eq!(fit("1 2", "(mark 1 2)"), Some(1));
         assert_eq!(fit("1 2", "(mark 1 23)"), Some(2));

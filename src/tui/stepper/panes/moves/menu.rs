@@ -53,7 +53,7 @@ pub fn absent(items: &[Item], moves: &[Term]) -> Vec<Item> {
     for chosen in items.iter().filter_map(|item| item.as_move()) {
         missing.remove(&chosen);
     }
-    moves.iter().copied().filter(|term| missing.contains(term)).map(Item::Illegal).collect()
+    moves.iter().copied().filter(|term| missing.remove(term)).map(Item::Illegal).collect()
 }
 
 impl Item {

@@ -31,8 +31,8 @@ pub struct Moves {
     filter: Option<Filter>,
     /// A move that was typed, or kept from a play, and is listed even if it is not legal.
     pinned: Option<(Role, Term)>,
-    /// The move under the cursor, in a form that outlives a reload.
-    pointed: Option<(NodeId, Role, Expr)>,
+    /// The move under the cursor in a form that outlives a reload, and whether it is legal.
+    pointed: Option<(NodeId, Role, Expr, bool)>,
     /// Whether to list the moves that roles have elsewhere; by default, if they are few.
     elsewhere: Option<bool>,
     hides_some: bool,
@@ -108,12 +108,11 @@ impl Moves {
         if at.is_terminal() {
             return session.say(OVER);
         }
-        let role = self.grid.band;
-        let (mut items, absent) = self.items(role, at, session);
-        items.extend(absent);
-        let mut filter = Filter::new(at.game(), role, items, self.rows);
+        self.close_filter(at, session);
+        let mut filter = Filter::new(self.grid.band, self.rows);
         filter.input.set(text);
         self.filter = Some(filter);
+        self.build(at, session);
         self.refilter(at);
         session.requests.push(Request::Focus(Pane::Moves));
     }
@@ -178,6 +177,9 @@ impl Moves {
         (self.menu, self.hides_some) = (Vec::new(), false);
         for role in 0..at.game().roles().len() {
             let (mut items, absent) = self.items(role, at, session);
+            if let Some(filter) = self.filter.as_mut().filter(|filter| filter.role == role) {
+                filter.offer(at.game(), [items.as_slice(), &absent].concat());
+            }
             match self.elsewhere.unwrap_or(items.len() + absent.len() <= FEW) {
                 true => items.extend(absent),
                 false => self.hides_some |= !absent.is_empty(),
@@ -186,6 +188,7 @@ impl Moves {
         }
         self.menu.extend(at.is_terminal().then(|| vec![Item::Over]));
         self.grid.settle(&self.lens());
+        self.refilter(at);
         if let Some(term) = pointed {
             self.grid.index = self.index_of(self.grid.band, term);
         }
@@ -216,10 +219,14 @@ impl Moves {
         let stuck = roles.clone().find(|&role| at.legal(role).is_empty());
         let first =
             stuck.or_else(|| roles.clone().find(|&role| at.legal(role).len() > 1)).unwrap_or(0);
-        let before = self.pointed.take().filter(|(node, role, _)| {
+        let before = self.pointed.take().filter(|(node, role, ..)| {
             *node == timeline.current() && roles.contains(role) && stuck.is_none()
         });
-        let before = before.and_then(|(_, role, expr)| Some((role, game.term(&expr).ok()?)));
+        // A move that was pointed at as not legal is the one being debugged.
+        let before = before.and_then(|(_, role, expr, was_legal)| {
+            let term = game.term(&expr).ok()?;
+            (!was_legal || at.legal(role).contains(&term)).then_some((role, term))
+        });
         let pointed = illegal.first().copied().or(before);
         let pointed = pointed.or_else(|| Some((first, (*chosen.get(first)?)?)));
         *self = Moves { chosen, elsewhere: self.elsewhere, rows: self.rows, ..Moves::default() };

@@ -44,11 +44,13 @@ impl View for Moves {
             session.demand(&self.cheats, "looking for cheats", strategy::cheats);
         }
         let known = (session.survey().is_some(), self.origins.ready().is_some());
-        if known != self.built_with && self.filter.is_none() {
+        if known != self.built_with {
             self.build(at, session);
         }
         let pointed = self.item().and_then(Item::as_move).map(|term| at.game().expr(term));
-        self.pointed = pointed.map(|expr| (session.timeline.current(), self.grid.band, expr));
+        let is_legal = self.item().and_then(Item::as_legal).is_some();
+        self.pointed =
+            pointed.map(|expr| (session.timeline.current(), self.grid.band, expr, is_legal));
     }
 
     fn key(&mut self, key: Key, at: &Position, session: &mut Session) -> bool {
@@ -130,7 +132,8 @@ impl View for Moves {
         let has_choice = (0..self.chosen.len()).any(|role| at.legal(role).len() > 1);
         let holds = self.subject(at, session).and_then(|subject| subject.holds);
         let can_go_on = session.timeline.ahead(session.timeline.current()).is_some();
-        hints.extend(has_choice.then(|| Hint::new("←→", "select")));
+        let can_select = self.menu.iter().any(|items| items.len() > 1);
+        hints.extend(can_select.then(|| Hint::new("←→", "select")));
         hints.extend((at.step() > 0).then(|| hint(Action::Back, "back")));
         hints.extend(can_go_on.then(|| hint(Action::Forward, "forward")));
         hints.push(hint(Action::Why, if holds == Some(false) { "why not" } else { "why" }));

@@ -26,7 +26,7 @@ const BESIDE: usize = 24;
 pub struct State {
     /// Those that are not on the board. They are the first band.
     facts: Vec<(Delta, Term)>,
-    /// The roles that perceived something; each has a band.
+    /// The roles that perceived something. Their bands follow one that is only a heading.
     seers: Vec<Role>,
     grid: Grid,
     board: Option<Board>,
@@ -56,8 +56,8 @@ impl State {
             self.shape = survey.shape.clone();
         }
         if self.shape.is_none() && is_small {
-            self.shape =
-                Shape::find(&at.state().iter().map(|&it| game.expr(it)).collect::<Vec<_>>());
+            let facts: Vec<_> = at.state().iter().map(|&fact| game.expr(fact)).collect();
+            self.shape = Shape::find(&facts, &game.analysis().rules);
         }
         let shape = self.shape.clone().filter(|_| is_small && !self.prefers_list);
         self.board = shape.map(|shape| Board::new(game, shape, &mut self.facts));
@@ -65,28 +65,35 @@ impl State {
     }
 
     fn lens(&self, at: &Position) -> Vec<usize> {
-        [self.facts.len()]
-            .into_iter()
-            .chain(self.seers.iter().map(|&it| at.sees(it).len()))
-            .collect()
+        let heading = (!self.seers.is_empty()).then_some(0);
+        let percepts = self.seers.iter().map(|&role| at.sees(role).len());
+        [self.facts.len()].into_iter().chain(heading).chain(percepts).collect()
+    }
+
+    fn seer(&self, band: usize) -> Option<Role> {
+        self.seers.get(band.checked_sub(2)?).copied()
     }
 
     fn item(&self, at: &Position, band: usize, index: usize) -> Option<(Delta, Term)> {
-        match band.checked_sub(1) {
-            None => self.facts.get(index).copied(),
-            Some(seer) => Some((Delta::Kept, *at.sees(*self.seers.get(seer)?).get(index)?)),
+        match band {
+            0 => self.facts.get(index).copied(),
+            _ => Some((Delta::Kept, *at.sees(self.seer(band)?).get(index)?)),
         }
     }
 
     fn bands(&self, at: &Position) -> Vec<Band> {
         let game = at.game();
         let band = |(band, len): (usize, usize)| {
-            let role = band.checked_sub(1).map(|seer| self.seers[seer]);
-            let label = role.map(|role| format!("{} sees", role_name(game, role)));
+            let role = self.seer(band);
+            let label = role.map(|role| role_name(game, role));
             let text = |index| self.item(at, band, index).map(|(_, term)| brief::term(game, term));
             let width = |index| text(index).map_or(0, |text| text.width() + 1);
-            let empty = if self.board.is_some() { "" } else { "nothing is true" };
-            Band { empty, ..Band::new(label.unwrap_or_default(), role, len, width) }
+            let (empty, weight) = match band {
+                0 if self.board.is_some() => ("", 3),
+                0 => ("nothing is true", 3),
+                _ => ("─ sees ─", 1),
+            };
+            Band { empty, weight, ..Band::new(label.unwrap_or_default(), role, len, width) }
         };
         self.lens(at).into_iter().enumerate().map(band).collect()
     }
@@ -151,7 +158,7 @@ impl View for State {
             return Some(Question::Formula(subject.formula));
         }
         let (game, (_, percept)) = (at.game(), self.item(at, self.grid.band, self.grid.index)?);
-        let role = game.roles()[self.seers[self.grid.band - 1]];
+        let role = game.roles()[self.seer(self.grid.band)?];
         Some(Question::LastStep(Expr::apply("sees", vec![game.expr(role), game.expr(percept)])))
     }
 

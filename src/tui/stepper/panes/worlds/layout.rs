@@ -13,16 +13,20 @@ pub type Point = (f64, f64);
 const AXES: [Point; 4] = [(1.0, 0.0), (0.0, -1.0), (0.42, -0.42), (2.0, 0.22)];
 const ROUNDS: usize = 150;
 
-/// One point per label.
-pub fn place(labels: &[&str], links: &[Link]) -> Vec<Point> {
-    let points = cube(labels, links).unwrap_or_else(|| by_distance(labels.len(), links));
+/// One point per label, and how many worlds the picture should have room for.
+pub fn place(labels: &[&str], links: &[Link]) -> (Vec<Point>, usize) {
+    // A cube keeps its place and size when it loses corners.
+    let (points, frame) = cube(labels, links).unwrap_or_else(|| {
+        let points = by_distance(labels.len(), links);
+        (points.clone(), points)
+    });
     let scale = |along: fn(&Point) -> f64| {
-        let low = points.iter().map(along).fold(f64::INFINITY, f64::min);
-        let span = points.iter().map(along).fold(f64::NEG_INFINITY, f64::max) - low;
+        let low = frame.iter().map(along).fold(f64::INFINITY, f64::min);
+        let span = frame.iter().map(along).fold(f64::NEG_INFINITY, f64::max) - low;
         move |point: &Point| if span < 0.3 { 0.5 } else { (along(point) - low) / span }
     };
     let (x, y) = (scale(|point| point.0), scale(|point| point.1));
-    points.iter().map(|point| (x(point), y(point))).collect()
+    (points.iter().map(|point| (x(point), y(point))).collect(), frame.len())
 }
 
 /// Leaves out the links that follow from others: each role's worlds are joined by a tree only.
@@ -42,7 +46,8 @@ pub fn essential(mut links: Vec<Link>, len: usize) -> Vec<Link> {
 }
 
 /// The textbook picture, if each role is in doubt about one bit of its own.
-fn cube(labels: &[&str], links: &[Link]) -> Option<Vec<Point>> {
+/// Gives the worlds' points and those of all corners.
+fn cube(labels: &[&str], links: &[Link]) -> Option<(Vec<Point>, Vec<Point>)> {
     let roles: BTreeSet<Role> = links.iter().flat_map(|link| link.roles.clone()).collect();
     if roles.len() > AXES.len() || links.iter().any(|link| link.roles.len() != 1) {
         return None;
@@ -70,7 +75,8 @@ fn cube(labels: &[&str], links: &[Link]) -> Option<Vec<Point>> {
         axes.fold((0.0, 0.0), |sum, (_, axis)| (sum.0 + axis.0, sum.1 + axis.1))
     };
     let is_one_each = corners.iter().collect::<BTreeSet<_>>().len() == corners.len();
-    is_one_each.then(|| corners.iter().map(point).collect())
+    let all = (0..1 << roles.len()).map(|corner| point(&corner));
+    is_one_each.then(|| (corners.iter().map(point).collect(), all.collect()))
 }
 
 /// Stress majorisation: points as far apart as their worlds are links apart, the long side level.

@@ -8,23 +8,28 @@ use std::collections::BTreeSet;
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
+use unicode_width::UnicodeWidthStr;
 
-use super::View;
+use super::{Question, View};
 use crate::control::Control;
 use crate::error::Result;
 use crate::explain::brief;
 use crate::explain::graph::{Graph, Link};
 use crate::explore::{counted, grouped};
 use crate::game::{Game, Position};
+use crate::tui::stepper::Request;
 use crate::tui::stepper::actions::{Action, hint};
 use crate::tui::stepper::draw::{self, Canvas, role_name, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::task::Task;
-use crate::tui::{Hint, Key};
+use crate::tui::{Hint, Key, Pane};
 use picture::Picture;
 
 /// A larger model shows only the actual world's neighbourhood.
 const MOST_WORLDS: usize = 32;
+const NEIGHBOURHOOD: usize = 14;
+/// Worlds with longer labels are numbered instead.
+const WIDEST_LABEL: usize = 16;
 /// The same at every step, so that the picture stays where it is.
 const ROWS: usize = 17;
 
@@ -32,6 +37,9 @@ struct Placed {
     graph: Graph,
     links: Vec<Link>,
     points: Vec<layout::Point>,
+    capacity: usize,
+    /// Per knower, how many other worlds it cannot tell from the actual one, shown or not.
+    doubts: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -43,10 +51,27 @@ pub struct Worlds {
 }
 
 fn place(at: &Position, control: &Control) -> Result<Placed> {
-    let graph = Graph::of(at, MOST_WORLDS, control)?;
+    let (worlds, actual) = at.worlds(control)?;
+    let limit = if worlds.len() > MOST_WORLDS { NEIGHBOURHOOD } else { MOST_WORLDS };
+    let mut graph = Graph::of(at, limit, control)?;
+    if graph.vertices.iter().any(|vertex| vertex.label.width() > WIDEST_LABEL) {
+        for (index, vertex) in graph.vertices.iter_mut().enumerate() {
+            let facts = vertex
+                .facts
+                .iter()
+                .take(4)
+                .map(|&fact| format!(" {}", brief::term(at.game(), fact)));
+            let facts = Some(facts.collect::<String>())
+                .filter(|facts| facts.width() < WIDEST_LABEL && vertex.facts.len() <= 4);
+            vertex.label = format!("w{}{}", index + 1, facts.unwrap_or_default());
+        }
+    }
+    let doubts =
+        at.game().knowers().iter().map(|&role| worlds.members(role, actual).len() - 1).collect();
     let links = layout::essential(graph.links(), graph.vertices.len());
     let labels: Vec<&str> = graph.vertices.iter().map(|vertex| vertex.label.as_str()).collect();
-    Ok(Placed { points: layout::place(&labels, &links), links, graph })
+    let (points, capacity) = layout::place(&labels, &links);
+    Ok(Placed { graph, links, points, capacity, doubts })
 }
 
 /// Each role's first letter if that tells them apart, and else its number.
@@ -78,8 +103,8 @@ impl Worlds {
     }
 
     /// The selected world in words, with the legend of the links.
-    fn describe(&self, canvas: &mut Canvas, graph: &Graph, at: &Position, initials: &[String]) {
-        let (game, theme) = (at.game(), canvas.theme);
+    fn describe(&self, canvas: &mut Canvas, placed: &Placed, at: &Position, initials: &[String]) {
+        let (game, graph, theme) = (at.game(), &placed.graph, canvas.theme);
         let Some(vertex) = graph.vertices.get(self.selected) else { return };
         let standing = match vertex.dropped {
             true => "dropped out at this step".into(),
@@ -88,7 +113,8 @@ impl Worlds {
         };
         let name = span(format!("{}  ", vertex.label), theme.heading);
         canvas.line(Line::from(vec![name, span(standing, theme.dimmed)]));
-        for &role in game.knowers() {
+        let is_whole = graph.vertices.iter().filter(|it| !it.dropped).count() == graph.worlds;
+        for (&role, &doubts) in game.knowers().iter().zip(&placed.doubts) {
             let class = graph.classes.iter().find(|class| {
                 class.role == role
                     && class.dropped == vertex.dropped
@@ -101,12 +127,19 @@ impl Worlds {
                 format!("─{}─ {}", initials[role], role_name(game, role)),
                 theme.role(role),
             ));
-            if !others.is_empty() {
-                line.extend([
-                    span(" cannot rule out ", theme.dimmed),
-                    span(brief::list(others.into_iter()), theme.text),
-                ]);
-            }
+            let (verb, object) = match others.len() {
+                shown if self.selected == 0 && shown < doubts => {
+                    ("cannot rule out", counted(doubts, "other world"))
+                }
+                0 if vertex.dropped || !(is_whole || self.selected == 0) => ("", String::new()),
+                0 => ("is in no doubt", String::new()),
+                _ if vertex.dropped => ("could not rule out", brief::list(others.into_iter())),
+                _ if is_whole || self.selected == 0 => {
+                    ("cannot rule out", brief::list(others.into_iter()))
+                }
+                _ => ("cannot rule out at least", brief::list(others.into_iter())),
+            };
+            line.extend([span(format!(" {verb} "), theme.dimmed), span(object, theme.text)]);
             draw::wrap(line, canvas.width(), 4).into_iter().for_each(|line| canvas.line(line));
         }
         canvas.take_rows(usize::from(canvas.height() > 4));
@@ -153,10 +186,21 @@ impl View for Worlds {
 
     fn enter(&mut self, _: &Position, session: &mut Session) {
         match self.placed.ready().and_then(|placed| placed.graph.vertices.get(self.selected)) {
-            Some(_) if self.selected == 0 => session.say("this is the actual world already"),
+            Some(_) if self.selected == 0 && !session.play_forced() => {
+                session.requests.push(Request::Focus(Pane::Moves))
+            }
+            Some(_) if self.selected == 0 => {}
             Some(vertex) => session.visit(vertex.history.clone()),
             None => {}
         }
+    }
+
+    fn question(&self, _: &Position, _: &Session) -> Option<Question> {
+        let graph = &self.placed.ready()?.graph;
+        let links_both =
+            |members: &[usize]| members.contains(&0) && members.contains(&self.selected);
+        let class = graph.classes.iter().find(|it| !it.dropped && links_both(&it.members))?;
+        Some(Question::History(class.role, graph.vertices[self.selected].history.clone()))
     }
 
     fn title(&self, _: &Position, session: &Session) -> String {
@@ -178,7 +222,10 @@ impl View for Worlds {
 
     fn hints(&self, _: &Position, _: &Session) -> Vec<Hint> {
         let mut hints = vec![Hint::new("←↑↓→", "select")];
-        hints.extend((self.selected > 0).then(|| hint(Action::Enter, "make it actual")));
+        hints.push(hint(
+            Action::Enter,
+            if self.selected > 0 { "make it actual" } else { "play on" },
+        ));
         hints.extend([hint(Action::PlayRandom, "random step"), hint(Action::Back, "back")]);
         hints
     }
@@ -193,13 +240,14 @@ impl View for Worlds {
         let picture = Picture {
             vertices: &placed.graph.vertices,
             points: &placed.points,
+            capacity: placed.capacity,
             links: &placed.links,
             initials: &initials,
             selected: self.selected,
         };
         self.drawn =
             picture.draw(&mut canvas.part(Rect { width: area.width.saturating_sub(2), ..area }));
-        self.describe(canvas, &placed.graph, at, &initials);
+        self.describe(canvas, placed, at, &initials);
         None
     }
 }

@@ -7,9 +7,8 @@ use ratatui::text::Line;
 
 use super::layout::Point;
 use crate::explain::graph::{Link, Vertex};
-use crate::tui::stepper::draw::{Canvas, clip, span};
+use crate::tui::stepper::draw::{Canvas, span};
 
-const WIDEST_LABEL: usize = 18;
 /// The picture grows by no more than this, in columns and in rows, for each world there is.
 const ROOM_PER_WORLD: (usize, usize) = (6, 3);
 
@@ -18,6 +17,8 @@ type Spot = (usize, usize);
 pub struct Picture<'a> {
     pub vertices: &'a [Vertex],
     pub points: &'a [Point],
+    /// How many worlds there should be room for.
+    pub capacity: usize,
     pub links: &'a [Link],
     /// A letter or a number per role.
     pub initials: &'a [String],
@@ -34,8 +35,7 @@ impl Picture<'_> {
                 false if index == 0 => ("●", theme.key),
                 false => ("", theme.heading),
             };
-            let text = clip(Line::from(format!("{mark}{}", vertex.label)), WIDEST_LABEL);
-            Line::from(span(format!(" {text} "), style))
+            Line::from(span(format!(" {mark}{} ", vertex.label), style))
         };
         let labels: Vec<Line> = self.vertices.iter().enumerate().map(label).collect();
         let spots = self.spots(canvas, &labels);
@@ -70,7 +70,7 @@ impl Picture<'_> {
     /// The centre of each label: the free cell nearest to its point.
     fn spots(&self, canvas: &Canvas, labels: &[Line]) -> Vec<Option<Spot>> {
         let widest = labels.iter().map(Line::width).max().unwrap_or(0);
-        let gaps = labels.len().saturating_sub(1);
+        let gaps = self.capacity.saturating_sub(1);
         let (width, height) =
             (canvas.width().saturating_sub(widest), canvas.height().saturating_sub(1));
         let size = (

@@ -1,1 +1,0 @@
-//! The panes, driven by keys and read from a buffer.

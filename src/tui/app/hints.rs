@@ -58,7 +58,7 @@ impl App {
         };
         let mut always =
             vec![window(Window::Help, "help"), self.hint(Command::File(File::Quit), "quit")];
-        if self.focus != Pane::Editor {
+        if self.focus != Pane::Editor && !self.desk.stepper.is_typing(self.focus) {
             let is_free = |key| own.iter().all(|hint| hint.key != key);
             if is_free("e") {
                 always.insert(0, window(Window::Focus(Pane::Editor), "edit"));

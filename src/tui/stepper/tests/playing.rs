@@ -88,7 +88,7 @@ fn past_the_limit_the_pane_says_so_and_play_goes_on() {
     Bench::with(analysis, Options { max_worlds: 1, ..Options::default() })
         .keys("\n")
         .shows(Pane::Histories, "--max-worlds")
-        .keys("\n")
+        .keys("r")
         .wait("step 2", |bench| bench.stepper.title(Pane::Moves));
 }
 

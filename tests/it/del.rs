@@ -43,7 +43,7 @@ fn solve_finds_the_shortest_plan() {
     let steps = plays[0]["moves"].as_array().unwrap().iter();
     let moves = steps.flat_map(|step| step.as_object().unwrap().values());
     let moves: Vec<&Value> = moves.filter(|made| *made != "noop").collect();
-    assert_eq!(moves, ["h", "peek", "sawHeads", "stop"]);
+    assert_eq!(moves, ["(actual h)", "peek", "sawHeads", "stop"]);
 }
 
 #[test]

@@ -7,6 +7,14 @@ use crate::del::formula::{Formula, Node};
 use crate::del::sharing::{self, Definitions};
 use crate::del::task::Task;
 
+const HOLDS: &str = "\
+; Under `knows`, this keeps the game's own fluents out
+; of what the agents are shown to know.
+(<= (holds ?p)
+    (true ?p)
+    (atom ?p))
+";
+
 /// When a formula is read, relative to the position that mirrors the DEL state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum When {
@@ -27,6 +35,7 @@ pub struct Bodies<'a> {
     /// The helper whose own rules are being written.
     writing: Option<(Formula, When)>,
     space: Namespace,
+    uses_holds: bool,
 }
 
 /// A rule, or a fact if the body is empty.
@@ -49,7 +58,17 @@ impl<'a> Bodies<'a> {
         }
         let shared = sharing::definitions(task, &roots);
         let (helpers, unwritten, space) = Default::default();
-        Bodies { task, names, shared, epistemic, helpers, unwritten, writing: None, space }
+        Bodies {
+            task,
+            names,
+            shared,
+            epistemic,
+            helpers,
+            unwritten,
+            writing: None,
+            space,
+            uses_holds: false,
+        }
     }
 
     /// Rules that derive `head` where `guards` and the formula hold.
@@ -112,6 +131,10 @@ impl<'a> Bodies<'a> {
                 return format!("(not {})", self.helper(*inner, when));
             }
             Node::Constant(_) => unreachable!("constants are simplified out of formulas"),
+            Node::Atom(atom) if is_known => {
+                self.uses_holds = true;
+                format!("holds {}", names.atoms[*atom])
+            }
             Node::Atom(atom) => format!("true {}", names.atoms[*atom]),
             Node::Not(_) => "not".to_owned(),
             Node::And(_) => "and".to_owned(),
@@ -153,6 +176,10 @@ impl<'a> Bodies<'a> {
                 definitions.insert(key, self.spelt_out(&name, &[], formula, when));
             }
         }
-        (definitions.into_values().collect(), notes.into_values().collect())
+        let holds = self.uses_holds.then(|| HOLDS.to_owned());
+        (
+            holds.into_iter().chain(definitions.into_values()).collect(),
+            notes.into_values().collect(),
+        )
     }
 }

@@ -9,9 +9,9 @@ use crate::del::task::Task;
 use crate::syntax::{self, Expr, Name, Notation};
 
 /// The symbols that the compiled rules use for themselves.
-const RESERVED: [&str; 14] = [
-    "random", "planner", "noop", "stop", "turn", "imagine", "imagined", "event", "like", "token",
-    "phase", "control", "chosen", "noted",
+const RESERVED: [&str; 15] = [
+    "actual", "random", "planner", "noop", "stop", "turn", "imagine", "imagined", "event", "like",
+    "token", "phase", "control", "chosen", "noted",
 ];
 /// Longer names are flattened to symbols, which keeps terms shallow.
 const LONGEST_TERM: usize = 100;

@@ -143,8 +143,10 @@ impl Shape<'_> {
         page.comment(&["; The start"]);
         page.0 += "\n(init (phase start))\n(init (control random))\n";
         page.rule("(legal ?r noop)", &["(role ?r)", "(not (true (control ?r)))"]);
-        page.rule("(legal random ?w)", &["(true (phase start))", "(world ?w)"]);
-        page.rule("(happens ?w)", &["(does random ?w)", "(world ?w)"]);
+        // Moves are listed by name, so this one comes before any `imagine`.
+        let pick = if self.has_other_worlds { "(actual ?w)" } else { "?w" };
+        page.rule(&format!("(legal random {pick})"), &["(true (phase start))", "(world ?w)"]);
+        page.rule("(happens ?w)", &[&format!("(does random {pick})"), "(world ?w)"]);
     }
 
     fn choice(&self, page: &mut Page) {

@@ -134,6 +134,9 @@ fn compare(text: &str, seed: u64) -> Option<usize> {
     let initial = comparison.task.initial.clone();
     let picks = comparison.names.worlds.iter().enumerate().map(|(at, name)| {
         match initial.designated.contains(&at) {
+            true if initial.designated.len() < initial.worlds.len() => {
+                format!("random:(actual {name})")
+            }
             true => format!("random:{name}"),
             false => format!("random:(imagine {name})"),
         }

@@ -60,7 +60,7 @@ fn walk(game: &Game, task: &Task, most: usize, mut check: impl FnMut(&Model, &[P
 /// Returns how often a formula was false and how often true.
 fn compare(game: &Game, seed: u64, most: usize) -> [usize; 2] {
     // Through JSON, so that what is written is what is tested.
-    let mut task = read(&json(&exported(game), seed % 2 == 0));
+    let mut task = read(&json(&exported(game), seed.is_multiple_of(2)));
     let words = Vocabulary { atoms: &task.atoms, agents: &task.agents, has_common: true };
     let probes = words.probes(seed, &mut task.formulas);
     let mut outcomes = [0, 0];

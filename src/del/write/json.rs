@@ -151,8 +151,11 @@ impl Writer<'_> {
     }
 }
 
-/// The brackets of a list or object, and each member with what stands before it.
-fn members(value: &Value) -> Option<([char; 2], Vec<(String, &Value)>)> {
+/// A value in a list or object, with the key that stands before it.
+type Member<'a> = (String, &'a Value);
+
+/// The brackets and members of a list or object.
+fn members(value: &Value) -> Option<([char; 2], Vec<Member<'_>>)> {
     match value {
         Value::Array(items) => {
             Some((['[', ']'], items.iter().map(|it| (String::new(), it)).collect()))

@@ -102,9 +102,8 @@ fn describe(at: &Position, moves: &[JointMove], room: usize) -> String {
     if whole.width() <= room.min(LONGEST_IN_FULL) {
         return whole;
     }
-    let shortened = brief::history_beside(game, moves, &actual);
-    if shortened.width() <= room || moves == actual || moves.len() == 1 {
-        return shortened;
+    if moves == actual || moves.len() == 1 {
+        return brief::history_beside(game, moves, &actual);
     }
     let steps = moves.iter().zip(&actual).zip(1..).filter(|((own, actual), _)| own != actual);
     let steps = steps.map(|((own, _), step)| format!("@{step} {}", brief::joint_move(game, own)));

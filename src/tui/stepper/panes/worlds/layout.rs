@@ -49,7 +49,9 @@ pub fn essential(mut links: Vec<Link>, len: usize) -> Vec<Link> {
 /// Gives the worlds' points and those of all corners.
 fn cube(labels: &[&str], links: &[Link]) -> Option<(Vec<Point>, Vec<Point>)> {
     let roles: BTreeSet<Role> = links.iter().flat_map(|link| link.roles.clone()).collect();
-    if roles.len() > AXES.len() || links.iter().any(|link| link.roles.len() != 1) {
+    // Two roles without a square between them make a chain, which reads better as a line.
+    let is_chain = roles.len() < 3 && links.len() < labels.len();
+    if is_chain || roles.len() > AXES.len() || links.iter().any(|link| link.roles.len() != 1) {
         return None;
     }
     let bit = |link: &Link| 1u8 << roles.range(..link.roles[0]).count();

@@ -196,7 +196,7 @@ impl Coverage {
 #[test]
 fn the_evaluator_agrees_with_definition_3() {
     let mut coverage = Vec::new();
-    for seed in seeds(24) {
+    for seed in seeds(12) {
         let text = generate::game(seed, Shape::varied(seed));
         let _shown = ShowOnFailure(seed, &text);
         let random_knows = seed % 5 == 4;

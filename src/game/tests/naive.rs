@@ -249,7 +249,16 @@ impl Naive {
                 let facts = sets.flat_map(|facts| facts.of(atom.signature()));
                 facts.filter_map(|fact| matched(atom, fact, values.clone())).collect()
             }
-            Formula::Not(_) | Formula::Distinct(..) => vec![values],
+            // Twice negated is positive.
+            Formula::Not(inner) => match inner.formula() {
+                Formula::Not(twice) => self.guess(twice, at, values),
+                Formula::Or(branches) => {
+                    let negated = |it: &Expr| Expr::apply("not", vec![it.clone()]);
+                    self.guess_all(&branches.iter().map(negated).collect::<Vec<_>>(), at, values)
+                }
+                _ => vec![values],
+            },
+            Formula::Distinct(..) => vec![values],
             Formula::And(parts) => self.guess_all(parts, at, values),
             Formula::Or(branches) => {
                 branches.iter().flat_map(|it| self.guess(it, at, values.clone())).collect()

@@ -14,6 +14,8 @@ use crate::game::{Game, JointMove, Options, Position, Term, Worlds};
 use crate::syntax::{Expr, Notation, Source, parse_formula};
 
 const MOST_HISTORIES: usize = 60;
+/// The naive evaluator takes longer on this game's nested knowledge than on all the others together.
+const SLOW_SEED: u64 = 11;
 
 const OPEN_FORMULAS: [&str; 4] = [
     "(reach ?u ?v)",
@@ -196,7 +198,7 @@ impl Coverage {
 #[test]
 fn the_evaluator_agrees_with_definition_3() {
     let mut coverage = Vec::new();
-    for seed in seeds(12) {
+    for seed in seeds(36).filter(|&seed| seed != SLOW_SEED) {
         let text = generate::game(seed, Shape::varied(seed));
         let _shown = ShowOnFailure(seed, &text);
         let random_knows = seed % 5 == 4;

@@ -38,6 +38,17 @@ fn three_children_are_a_cube_that_loses_corners() {
 }
 
 #[test]
+fn the_busy_beavers_tape_grows_to_a_line_of_four_worlds() {
+    let mut bench = Bench::new(text_of("busy-beaver"));
+    bench.shows(Pane::Worlds, "the actual world");
+    assert_eq!(bench.stepper.title(Pane::Worlds), "1 world");
+    bench.stepper.open_play(Source::new("halts.play", text_of("busy-beaver.play")));
+    let rows = bench.shows(Pane::Worlds, "(head halt)").rows(Some(Pane::Worlds));
+    let tape = rows.iter().find(|row| row.contains("●w1")).unwrap();
+    assert!(["w2 ", "w3 ", "w4 "].iter().all(|cell| tape.contains(cell)), "{tape}");
+}
+
+#[test]
 fn a_large_model_shows_the_neighbourhood_and_counts() {
     let mut bench = Bench::new(text_of("russian-cards"));
     bench.keys("\n").shows(Pane::Worlds, "cath cannot rule out 19 other worlds");

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::explain::brief;
 use crate::explain::graph::{Graph, Link};
 use crate::explore::{counted, grouped};
-use crate::game::{Game, Position};
+use crate::game::{Game, Position, Term};
 use crate::tui::stepper::Request;
 use crate::tui::stepper::actions::{Action, hint};
 use crate::tui::stepper::draw::{self, Canvas, role_name, span};
@@ -28,13 +28,15 @@ use picture::Picture;
 /// A larger model shows only the actual world's neighbourhood.
 const MOST_WORLDS: usize = 32;
 const NEIGHBOURHOOD: usize = 14;
-/// Worlds with longer labels are numbered instead.
+/// Worlds with longer labels are numbered instead, and a few of them get their facts as captions.
 const WIDEST_LABEL: usize = 16;
+const MOST_CAPTIONS: usize = 10;
 /// The same at every step, so that the picture stays where it is.
 const ROWS: usize = 17;
 
 struct Placed {
     graph: Graph,
+    captions: Vec<String>,
     links: Vec<Link>,
     points: Vec<layout::Point>,
     capacity: usize,
@@ -54,16 +56,11 @@ fn place(at: &Position, control: &Control) -> Result<Placed> {
     let (worlds, actual) = at.worlds(control)?;
     let limit = if worlds.len() > MOST_WORLDS { NEIGHBOURHOOD } else { MOST_WORLDS };
     let mut graph = Graph::of(at, limit, control)?;
+    let (mut captions, is_roomy) = (Vec::new(), graph.vertices.len() <= MOST_CAPTIONS);
     if graph.vertices.iter().any(|vertex| vertex.label.width() > WIDEST_LABEL) {
         for (index, vertex) in graph.vertices.iter_mut().enumerate() {
-            let facts = vertex
-                .facts
-                .iter()
-                .take(4)
-                .map(|&fact| format!(" {}", brief::term(at.game(), fact)));
-            let facts = Some(facts.collect::<String>())
-                .filter(|facts| facts.width() < WIDEST_LABEL && vertex.facts.len() <= 4);
-            vertex.label = format!("w{}{}", index + 1, facts.unwrap_or_default());
+            vertex.label = format!("w{}", index + 1);
+            captions.extend(is_roomy.then(|| caption(&vertex.facts, at.game())));
         }
     }
     let doubts =
@@ -71,7 +68,14 @@ fn place(at: &Position, control: &Control) -> Result<Placed> {
     let links = layout::essential(graph.links(), graph.vertices.len());
     let labels: Vec<&str> = graph.vertices.iter().map(|vertex| vertex.label.as_str()).collect();
     let (points, capacity) = layout::place(&labels, &links);
-    Ok(Placed { graph, links, points, capacity, doubts })
+    Ok(Placed { graph, captions, links, points, capacity, doubts })
+}
+
+/// The shortest first, since a caption may be cut.
+fn caption(facts: &[Term], game: &Game) -> String {
+    let mut facts: Vec<_> = facts.iter().map(|&fact| brief::term(game, fact)).collect();
+    facts.sort_by_key(|fact| fact.width());
+    facts.join(" ")
 }
 
 /// Each role's first letter if that tells them apart, and else its number.
@@ -239,6 +243,7 @@ impl View for Worlds {
         };
         let picture = Picture {
             vertices: &placed.graph.vertices,
+            captions: &placed.captions,
             points: &placed.points,
             capacity: placed.capacity,
             links: &placed.links,

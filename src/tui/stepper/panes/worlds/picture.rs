@@ -7,15 +7,19 @@ use ratatui::text::Line;
 
 use super::layout::Point;
 use crate::explain::graph::{Link, Vertex};
-use crate::tui::stepper::draw::{Canvas, span};
+use crate::tui::stepper::draw::{Canvas, clip, span};
 
 /// The picture grows by no more than this, in columns and in rows, for each world there is.
 const ROOM_PER_WORLD: (usize, usize) = (6, 3);
+
+const WIDEST_CAPTION: usize = 20;
 
 type Spot = (usize, usize);
 
 pub struct Picture<'a> {
     pub vertices: &'a [Vertex],
+    /// Below each world's label, or none at all.
+    pub captions: &'a [String],
     pub points: &'a [Point],
     /// How many worlds there should be room for.
     pub capacity: usize,
@@ -56,6 +60,13 @@ impl Picture<'_> {
             let x = (from.0 + to.0).div_ceil(2).saturating_sub(line.width() / 2);
             canvas.put(x, (from.1 + to.1).div_ceil(2), line);
         }
+        for (caption, &spot) in self.captions.iter().zip(&spots) {
+            let Some((x, y)) = spot else { continue };
+            let beside = spots.iter().flatten().filter(|other| other.1 == y && other.0 != x);
+            let room = beside.map(|other| other.0.abs_diff(x) - 1).fold(WIDEST_CAPTION, usize::min);
+            let line = clip(span(caption, theme.dimmed).into(), room);
+            canvas.put(x.saturating_sub(line.width() / 2), y + 1, line);
+        }
         let draw_label = |(index, (label, spot)): (usize, (Line, Option<Spot>))| {
             let Some((x, y)) = spot else { return Rect::ZERO };
             let area = canvas.put(x.saturating_sub(label.width() / 2), y, label);
@@ -69,7 +80,8 @@ impl Picture<'_> {
 
     /// The centre of each label: the free cell nearest to its point.
     fn spots(&self, canvas: &Canvas, labels: &[Line]) -> Vec<Option<Spot>> {
-        let widest = labels.iter().map(Line::width).max().unwrap_or(0);
+        let least = if self.captions.is_empty() { 0 } else { WIDEST_CAPTION / 2 };
+        let widest = labels.iter().map(Line::width).fold(least, usize::max);
         let gaps = self.capacity.saturating_sub(1);
         let (width, height) =
             (canvas.width().saturating_sub(widest), canvas.height().saturating_sub(1));

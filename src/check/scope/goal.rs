@@ -1,5 +1,7 @@
 //! Literals in normal form: no `and`, no double negation, and no `or` straight under `not`.
 
+use rustc_hash::FxHashSet;
+
 use crate::syntax::{Expr, Formula, Name};
 
 /// One part of a conjunction. `outer` lists the variables that belong to the conjunction around it;
@@ -50,9 +52,9 @@ fn push(literal: &Expr, positive: bool, goals: &mut Vec<Goal>) {
 
 /// The variables that have a value wherever the conjunction holds, in order of appearance.
 pub fn bound_by(goals: &[Goal]) -> Vec<Name> {
-    let mut bound = Vec::new();
+    let (mut bound, mut seen) = (Vec::new(), FxHashSet::default());
     let mut bind = |name| {
-        if !bound.contains(&name) {
+        if seen.insert(name) {
             bound.push(name);
         }
     };

@@ -8,6 +8,8 @@ mod tests;
 
 pub use goal::{Goal, bound_by};
 
+use rustc_hash::FxHashSet;
+
 use self::role_places::RolePlaces;
 use self::settle::Settled;
 use crate::syntax::{Expr, Name, Rule};
@@ -92,11 +94,9 @@ impl Scoping {
         let tangled = settled.tangled.into_iter().map(|v| (v, Reading::TooManyBranches));
         let missing = settled.missing.into_iter().map(|v| (v, Reading::Unbound));
         let negated = settled.negated.into_iter().map(|v| (v, Reading::Any));
-        for (variable, reading) in tangled.chain(missing).chain(negated) {
-            if loose.iter().all(|(listed, _)| listed.name != variable.name) {
-                loose.push((variable, reading));
-            }
-        }
+        loose.extend(tangled.chain(missing).chain(negated));
+        let mut seen = FxHashSet::default();
+        loose.retain(|(variable, _)| seen.insert(variable.name));
         loose.sort_by_key(|(variable, _)| variable.span.start);
         let variables = bound_by(&goals);
         (Body { alternatives: settled.alternatives, variables, unbound }, loose)

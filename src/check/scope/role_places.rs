@@ -43,7 +43,7 @@ impl RolePlaces {
     }
 
     /// The variables of a rule that stand in a role's place.
-    pub fn variables(&self, head: Option<&Expr>, body: &[Expr]) -> Vec<Name> {
+    pub fn variables(&self, head: Option<&Expr>, body: &[Expr]) -> FxHashSet<Name> {
         let all = occurrences(head, body).into_iter();
         all.filter(|(_, place)| self.0.contains(place)).map(|(variable, _)| variable).collect()
     }

@@ -27,6 +27,10 @@ impl Settled {
         let mut settled = Settled::default();
         let wanted = head.map(Expr::variables).unwrap_or_default();
         settled.alternatives = settled.conjunction(goals, &Names::default(), &wanted);
+        for list in [&mut settled.missing, &mut settled.negated] {
+            let mut seen = Names::default();
+            list.retain(|variable| seen.insert(variable.name));
+        }
         settled
     }
 
@@ -54,12 +58,10 @@ impl Settled {
     }
 
     fn goal(&mut self, goal: &Goal, bound: &Names) -> Vec<Goal> {
-        let mut outer = Vec::new();
-        for variable in goal.variables(false) {
-            if bound.contains(&variable.name) && !outer.contains(&variable.name) {
-                outer.push(variable.name);
-            }
-        }
+        let mut seen = Names::default();
+        let names = goal.variables(false).into_iter().map(|variable| variable.name);
+        let outer: Vec<_> =
+            names.filter(|name| bound.contains(name) && seen.insert(*name)).collect();
         match goal {
             Goal::Atom(_) => vec![goal.clone()],
             Goal::Compare { .. } => {
@@ -106,7 +108,7 @@ fn leaking_or<'a>(
 
 fn note<'a>(list: &mut Vec<Expr>, variables: impl IntoIterator<Item = &'a Expr>, bound: &Names) {
     for variable in variables {
-        if !bound.contains(&variable.name) && !list.contains(variable) {
+        if !bound.contains(&variable.name) {
             list.push(variable.clone());
         }
     }

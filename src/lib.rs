@@ -20,7 +20,6 @@
 //! # Ok::<(), gdlide::Error>(())
 //! ```
 #![warn(missing_docs)]
-#![allow(dead_code, unused_variables, unused_imports)]
 
 mod bundled;
 mod check;

@@ -30,7 +30,7 @@ mod unify;
 mod unknown;
 mod walk;
 
-pub use firing::{Firing, firing};
+pub use firing::firing;
 pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances};
 pub use tree::{Node, Tree};
 pub use typed::{needs_move, undefined};

@@ -25,7 +25,6 @@ pub struct Sifting {
     after: Position,
     role: Role,
     worlds: Worlds,
-    outlook: Arc<Outlook>,
     /// What came to be known, and where it held before the step.
     formula: Option<(Expr, FixedBitSet)>,
     /// The worlds that are ruled out whatever was played, those where the formula failed first.
@@ -67,17 +66,7 @@ impl Sifting {
         });
         let noticed = edges.filter(|edge| !kept.contains(edge)).take(OTHER_MOVES).collect();
         let after = after.clone();
-        Ok(Arc::new(Sifting {
-            scene,
-            after,
-            role,
-            worlds,
-            outlook,
-            formula,
-            dead,
-            before,
-            noticed,
-        }))
+        Ok(Arc::new(Sifting { scene, after, role, worlds, formula, dead, before, noticed }))
     }
 
     /// The line for the step, after some opening words that end before `step 3`.

@@ -17,7 +17,8 @@ use crate::error::{Error, Result};
 use crate::eval::{Machine, Oracle, Question, RelationId, Term, Tuples, WorldSet};
 
 /// A set of worlds as its blocks that are not empty, ascending.
-type Sparse = [(usize, Block)];
+type Sparse = [Part];
+type Part = (usize, Block);
 /// A formula with the values it was given.
 type Asked = (RelationId, Vec<Term>);
 
@@ -32,8 +33,8 @@ pub struct Memo {
 /// The worlds in which each instance of a formula holds.
 struct Extension {
     instances: Tuples,
-    worlds: Lists<(usize, Block)>,
-    known: Once<(usize, Option<Term>), Vec<(usize, Block)>>,
+    worlds: Lists<Part>,
+    known: Once<(usize, Option<Term>), Vec<Part>>,
 }
 
 type Slot<V> = Arc<Mutex<Option<Arc<V>>>>;
@@ -107,7 +108,7 @@ impl Extension {
 }
 
 /// The classes that lie wholly inside a set of worlds.
-fn whole_classes(worlds: &Sparse, partition: &Partition) -> Vec<(usize, Block)> {
+fn whole_classes(worlds: &Sparse, partition: &Partition) -> Vec<Part> {
     thread_local! {
         /// All zero between calls, so that a call costs no more than its worlds.
         static INSIDE: RefCell<Vec<u32>> = const { RefCell::new(Vec::new()) };

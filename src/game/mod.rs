@@ -33,7 +33,7 @@ pub use histories::{Histories, History};
 pub use outlook::Outlook;
 pub use playout::{Ending, Playout};
 pub use position::Position;
-pub use probe::{Answers, Known, Probe};
+pub use probe::{Known, Probe};
 pub use worlds::Worlds;
 
 use self::engine::Engine;
@@ -160,6 +160,7 @@ impl Game {
         Position::start(self, control)
     }
 
+    #[cfg(test)]
     pub fn replay(&self, moves: &[JointMove], control: &Control) -> Result<Position> {
         self.start(control)?.switch_to(moves, control)
     }

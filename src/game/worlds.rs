@@ -23,10 +23,6 @@ impl Worlds {
         self.0.len()
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
     pub fn step(&self) -> usize {
         self.0.step
     }

@@ -33,9 +33,9 @@ impl Play {
                     if is_game {
                         let message = "this is part of a game, not of a play: \
                                        a play holds only (step ...) and (expect ...)";
-                        return Err(vec![bad_play(rule.head.span, message)]);
+                        return Err(vec![*bad_play(rule.head.span, message)]);
                     }
-                    errors.push(error);
+                    errors.push(*error);
                 }
             }
         }
@@ -73,11 +73,11 @@ pub fn is_play_of(game_file: &str, file: &str) -> bool {
     file.strip_prefix(stem).is_some_and(|rest| rest.starts_with('.') && rest.ends_with(".play"))
 }
 
-fn bad_play(span: Span, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error("bad-play", span, message)
+fn bad_play(span: Span, message: impl Into<String>) -> Box<Diagnostic> {
+    Diagnostic::error("bad-play", span, message).into()
 }
 
-fn entry(rule: &Rule) -> Result<Entry, Diagnostic> {
+fn entry(rule: &Rule) -> Result<Entry, Box<Diagnostic>> {
     let head = &rule.head;
     let is_fact = rule.body.is_empty() && !head.is_variable;
     match (head.name.key(), head.args.as_slice()) {
@@ -93,7 +93,7 @@ fn entry(rule: &Rule) -> Result<Entry, Diagnostic> {
     }
 }
 
-fn step(written: &[Expr], span: Span) -> Result<Step, Diagnostic> {
+fn step(written: &[Expr], span: Span) -> Result<Step, Box<Diagnostic>> {
     let mut choices: Vec<(Expr, Expr)> = Vec::new();
     for choice in written {
         if let Some(variable) = choice.variables().first() {

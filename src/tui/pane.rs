@@ -57,9 +57,4 @@ impl Pane {
             Pane::Editor | Pane::Moves | Pane::State | Pane::Knowledge | Pane::Histories
         )
     }
-
-    /// Whether it shows the running game rather than the text.
-    pub fn is_evaluation(self) -> bool {
-        !matches!(self, Pane::Editor | Pane::Problems)
-    }
 }

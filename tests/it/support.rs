@@ -1,5 +1,4 @@
 //! Runs the binary and collects what it printed.
-#![allow(dead_code)]
 
 use std::io::Write;
 use std::process::{Command, Stdio};

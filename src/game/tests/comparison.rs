@@ -174,7 +174,7 @@ impl Comparison {
             (layer, all) = (next, all.successors(None, &self.control).unwrap());
         }
         if layer.histories.iter().all(|history| self.naive.joint_moves(history).is_empty()) {
-            assert!(all.successors(None, &self.control).unwrap().is_empty(), "plays go on");
+            assert_eq!(all.successors(None, &self.control).unwrap().len(), 0, "plays go on");
         }
         coverage
     }

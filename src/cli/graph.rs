@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 
 use super::load::EvalArgs;
 use super::question::PlayArgs;
-use super::{Failure, Output};
+use super::{Failure, Output, usage};
 use crate::control::Control;
 use crate::explain::brief;
 use crate::explain::graph::{Graph, Vertex};
@@ -23,6 +23,7 @@ pub struct Args {
     end: PlayArgs,
     /// Draw at most N worlds, the nearest to the actual one
     #[arg(long, value_name = "N", default_value = "64")]
+    #[arg(value_parser = usage::positive::<NonZeroUsize>)]
     limit: NonZeroUsize,
     #[command(flatten)]
     eval: EvalArgs,

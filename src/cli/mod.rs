@@ -48,6 +48,7 @@ struct Cli {
     ide: ide::Args,
     /// Evaluate on at most N threads [default: one per core]
     #[arg(long, value_name = "N", global = true, help_heading = "Evaluation")]
+    #[arg(value_parser = usage::positive::<NonZeroUsize>)]
     threads: Option<NonZeroUsize>,
 }
 

@@ -6,7 +6,7 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
-use super::{Failure, Output, progress, report};
+use super::{Failure, Output, progress, report, usage};
 use crate::explore::{self, Estimate, Monitor, Row, Simulation, Tone, Trial};
 use crate::game::{Game, Role};
 
@@ -16,7 +16,7 @@ pub struct Args {
     game: String,
     /// Play N games
     #[arg(long, value_name = "N", default_value_t = Trial::default().games)]
-    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(value_parser = usage::positive::<u64>)]
     games: u64,
     /// Make the random choices from this seed
     #[arg(long, value_name = "S", default_value_t = Trial::default().seed)]

@@ -1,6 +1,8 @@
 //! Reads the command line, and explains the slips that the IDE's optional GAME would hide.
 
+use std::num::ParseIntError;
 use std::path::Path;
+use std::str::FromStr;
 
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
@@ -29,6 +31,14 @@ pub fn parse() -> Cli {
         command.error(ErrorKind::ArgumentConflict, message).exit();
     }
     Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+}
+
+/// Reads the value of a flag for which 0 has no meaning.
+pub fn positive<T: FromStr<Err = ParseIntError>>(text: &str) -> Result<T, String> {
+    if text.parse::<i64>().is_ok_and(|number| number < 1) {
+        return Err("must be at least 1".to_owned());
+    }
+    text.parse().map_err(|error: ParseIntError| error.to_string())
 }
 
 fn misspelt_command(command: &Command) -> Option<String> {

@@ -36,7 +36,9 @@ fn a_wrong_call_gives_status_2_and_says_what_to_change() {
         (&["slove", "monty-hall"][..], "did you mean `solve`?"),
         (&["monty-hall", "solve", "monty-hall"], "put the game after `solve`"),
         (&["--max-worlds", "9", "solve", "monty-hall"], "put --max-worlds after `solve`"),
-        (&["simulate", "monty-hall", "--games", "0"], "--games"),
+        (&["simulate", "monty-hall", "--games", "0"], "'--games <N>': must be at least 1"),
+        (&["graph", "monty-hall", "--limit", "0"], "'--limit <N>': must be at least 1"),
+        (&["check", "monty-hall", "--threads", "0"], "'--threads <N>': must be at least 1"),
     ] {
         let run = gdlide(call);
         assert!(run.status == 2 && run.stderr.contains(advice), "{call:?}: {}", run.stderr);

@@ -21,7 +21,9 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::{self, Diagnostic, Expr, FileId, Name, Notation, Parsed, Rule, Source, Span};
+pub use kinds::role_in;
 use silence::Silences;
+pub use similar::closest;
 use subject::Subject;
 use values::{Place, Values};
 

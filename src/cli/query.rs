@@ -5,12 +5,11 @@ use std::io::Write;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
-use super::question::{Question, QuestionArgs, blame_formula};
+use super::question::{Question, QuestionArgs, blame_formula, warn_of_slips};
 use super::{Failure, Output, progress};
 use crate::control::Control;
 use crate::error::Error;
 use crate::explain::{self, Chance, PROBABILITY_ASSUMES, brief};
-use crate::syntax;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -27,14 +26,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let answer =
         progress::watch(&control, || explain::answer(&position, &does, &formula, &control))
             .map_err(blame_formula)?;
-    for (name, arity) in explain::undefined(game, &formula) {
-        let arguments = brief::count(arity, "argument", "arguments");
-        let name = syntax::printable(name.as_str());
-        let _ = writeln!(
-            anstream::stderr(),
-            "warning: no rule or fact has `{name}` with {arguments}; `gdlide why` offers the nearest"
-        );
-    }
+    warn_of_slips(game, &formula);
     let chances = match explain::chances(&position, &formula, &control) {
         Err(limit @ Error::Limit { .. }) => {
             let _ =

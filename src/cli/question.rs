@@ -82,6 +82,12 @@ impl QuestionArgs {
     }
 }
 
+pub fn warn_of_slips(game: &Game, formula: &Expr) {
+    for slip in explain::Vocabulary::of(game).slips(formula) {
+        load::report(&format!("warning: {}\n", syntax::printable(&slip.message)));
+    }
+}
+
 /// The game has run this far, so what has no meaning now is the formula.
 pub fn blame_formula(error: Error) -> Failure {
     match error {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::question::{Question, QuestionArgs, blame_formula};
+use super::question::{Question, QuestionArgs, blame_formula, warn_of_slips};
 use super::{Failure, Output, progress};
 use crate::control::Control;
 use crate::explain::{self, Tree};
@@ -28,6 +28,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let control = Control::default();
     let mut tree = progress::watch(&control, || explain::why(&position, &does, &formula, &control))
         .map_err(blame_formula)?;
+    warn_of_slips(position.game(), &formula);
     if let Some(depth) = args.depth {
         tree = tree.node.to_depth(depth.into(), &control)?;
     }

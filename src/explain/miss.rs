@@ -57,13 +57,17 @@ fn ranked(
         misses.sort_by_key(|(fitted, attempt)| (attempt.culprit, Reverse(fitted.conditions.len())));
         return Ok(misses);
     }
+    let is_next = atom.is("next", 1);
     // What was in the state and is not kept was lost by its frame rule, however far that missed.
-    let was_there = atom.is("next", 1) && time::is_in_state(&scene.position, &atom.args[0]);
+    let was_there = is_next && time::is_in_state(&scene.position, &atom.args[0]);
     let mut gauge = Gauge::new(session, scene, atom);
     let mut ranked = Vec::new();
     for (fitted, attempt) in misses {
         let is_frame = was_there && time::is_frame(&scene.rules, &fitted);
-        let rank = (!is_frame, gauge.remoteness(&attempt)?, Reverse(attempt.count(Verdict::Held)));
+        // What was not there cannot be kept, however little else that rule lacks.
+        let is_idle = is_next && !was_there && time::only_keeps(&scene.rules, &fitted);
+        let held = Reverse(attempt.count(Verdict::Held));
+        let rank = (!is_frame, is_idle, gauge.remoteness(&attempt)?, held);
         ranked.push((rank, (fitted, attempt)));
     }
     ranked.sort_by_key(|it| it.0);

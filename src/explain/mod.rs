@@ -21,6 +21,7 @@ mod remoteness;
 mod rulebook;
 mod ruled_out;
 mod scene;
+mod slips;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -32,8 +33,9 @@ mod walk;
 
 pub use firing::firing;
 pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances};
+pub use slips::Vocabulary;
 pub use tree::{Node, Tree};
-pub use typed::{needs_move, undefined};
+pub use typed::needs_move;
 
 use crate::control::Control;
 use crate::error::Result;

@@ -1,18 +1,24 @@
 //! Why a fact is in the state or not: the step that put it there, and the one that dropped it.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
+use super::attempt::{Attempt, Verdict};
 use super::literal::{self, Account};
 use super::rulebook::{Fitted, Rulebook};
 use super::scene::{Scene, Session};
 use super::unify::{any_positive, fit};
 use super::{Node, brief, nearest};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::game::Position;
 use crate::syntax::Expr;
 
 /// Through how many helper relations a frame rule is still recognised.
 const FRAME_DEPTH: usize = 2;
+/// How many steps are compared for how nearly they added a fact.
+const STEPS_WEIGHED: usize = 40;
 
 fn facts(position: &Position) -> impl Iterator<Item = Expr> {
     position.state().iter().map(|&term| position.game().expr(term))
@@ -42,6 +48,22 @@ pub fn is_frame(rules: &Rulebook, fitted: &Fitted) -> bool {
         conditions.iter().any(|condition| any_positive(condition, &mut test))
     }
     reads(rules, &fitted.conditions, &fitted.head.args[0], FRAME_DEPTH)
+}
+
+/// Whether a `next` rule has no way to give its fact other than from that very fact.
+pub fn only_keeps(rules: &Rulebook, fitted: &Fitted) -> bool {
+    fn needs(rules: &Rulebook, conditions: &[Expr], fact: &Expr, depth: usize) -> bool {
+        conditions.iter().any(|condition| {
+            if condition.is("true", 1) {
+                return condition.args[0] == *fact;
+            }
+            let mut ways = rules.fitting(condition).peekable();
+            depth > 0
+                && ways.peek().is_some()
+                && ways.all(|it| needs(rules, &it.conditions, fact, depth - 1))
+        })
+    }
+    needs(rules, &fitted.conditions, &fitted.head.args[0], FRAME_DEPTH)
 }
 
 fn wrap(keyword: &str, fact: &Expr) -> Expr {
@@ -153,13 +175,10 @@ fn never(scene: &Arc<Scene>, account: Account, pattern: &Expr) -> Account {
         let state: Vec<Expr> = facts(&scene.position).collect();
         let related = state.iter().filter(|it| nearest::is_slip(it.name, pattern.name));
         let near = nearest::nearest(&pattern, related);
-        let mut past: Vec<Position> = scene.past().cloned().collect();
-        // The step that set the most similar fact is the likeliest to have nearly set this one.
-        if let Some(similar) = near.first() {
-            let lasted = past.iter().take_while(|position| is_in_state(position, similar)).count();
-            past[..lasted].rotate_right(1);
-        }
-        past.truncate(if can_be_set { usize::MAX } else { 1 });
+        let past = match can_be_set {
+            true => nearest_steps(session, &scene, &pattern, near.first().copied())?,
+            false => vec![scene.position.clone()],
+        };
         let mut lines = Vec::new();
         if !near.is_empty() {
             let near = brief::list(near.into_iter().map(|fact| scene.show(fact)));
@@ -169,4 +188,45 @@ fn never(scene: &Arc<Scene>, account: Account, pattern: &Expr) -> Account {
         lines.extend(origins(session, &scene, past, &pattern)?);
         Ok(lines)
     })
+}
+
+/// The positions so far: first those whose step came nearest to adding the fact, and of those the latest.
+fn nearest_steps(
+    session: &mut Session,
+    scene: &Arc<Scene>,
+    pattern: &Expr,
+    similar: Option<&Expr>,
+) -> Result<Vec<Position>> {
+    let mut adders: Vec<Fitted> = scene.rules.fitting(&wrap("next", pattern)).collect();
+    adders.retain(|it| !only_keeps(&scene.rules, it));
+    let mut past: Vec<Position> = scene.past().cloned().collect();
+    let lasted = |fact| past.iter().take_while(|position| is_in_state(position, fact)).count();
+    let lasted = similar.map_or(0, lasted);
+    let mut progress = FxHashMap::default();
+    for (age, position) in past.iter().enumerate().filter(|(_, it)| it.step() > 0) {
+        if age < STEPS_WEIGHED || age + 1 == lasted {
+            let then = scene.leading_to(position);
+            progress.insert(position.step(), conditions_met(session, &then, &adders)?);
+        }
+    }
+    if progress.values().min() != progress.values().max() {
+        past.sort_by_key(|position| Reverse(progress.get(&position.step())));
+    } else if lasted > 0 {
+        // The rules do not tell the steps apart, so the one that set the most similar fact is likeliest.
+        past[..lasted].rotate_right(1);
+    }
+    Ok(past)
+}
+
+/// The most conditions that hold in any one of the rules.
+fn conditions_met(session: &mut Session, scene: &Arc<Scene>, rules: &[Fitted]) -> Result<usize> {
+    let mut most = 0;
+    for rule in rules {
+        match Attempt::of(session, scene, &rule.conditions) {
+            Ok(attempt) => most = most.max(attempt.count(Verdict::Held)),
+            Err(Error::Invalid(_) | Error::Limit { .. }) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(most)
 }

@@ -5,7 +5,7 @@ use super::rulebook::Rulebook;
 use super::unify::any_atom;
 use crate::error::{Error, Result};
 use crate::game::Game;
-use crate::syntax::{Expr, Signature};
+use crate::syntax::Expr;
 
 /// The formula in the game's spelling and without its places, which are not in the game's text.
 pub fn typed(game: &Game, formula: &Expr) -> Result<Expr> {
@@ -34,20 +34,4 @@ fn placeless(expr: &Expr) -> Expr {
 /// Whether a formula may depend on the joint move.
 pub fn needs_move(game: &Game, formula: &Expr) -> bool {
     Rulebook::new(game.analysis().clone()).needs_move(formula)
-}
-
-/// The relations of a formula that are in no head, and so are probably slips.
-pub fn undefined(game: &Game, formula: &Expr) -> Vec<Signature> {
-    let mut found = Vec::new();
-    any_atom(formula, &mut |atom| {
-        let relation = atom.signature();
-        let is_defined = atom.is("true", 1)
-            || atom.is("does", 2)
-            || game.analysis().rules.iter().any(|rule| rule.head.signature() == relation);
-        if !is_defined && !found.contains(&relation) {
-            found.push(relation);
-        }
-        false
-    });
-    found
 }

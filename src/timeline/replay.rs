@@ -1,10 +1,13 @@
 //! Replays steps on a game and checks what a play expects.
 
+use std::cell::LazyCell;
+
 use super::{Entry, Fault, Play, Step};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::explain::Vocabulary;
 use crate::game::{Game, Position};
-use crate::syntax::{self, Diagnostic, Expr, Formula, Source};
+use crate::syntax::{self, Diagnostic, Expr, Source};
 
 /// What came of checking a play file.
 #[derive(Default)]
@@ -51,6 +54,7 @@ impl Outcome {
             }
         };
         let mut at = game.start(control)?;
+        let vocabulary = LazyCell::new(|| Vocabulary::of(game));
         for entry in &play.entries {
             match entry {
                 Entry::Step(step) => match step.resolve(&at) {
@@ -64,7 +68,7 @@ impl Outcome {
                     Some(fault) => outcome.faults.push((Some(at.clone()), fault)),
                     None => {
                         outcome.held += 1;
-                        outcome.warnings.extend(unknown_relation(game, formula));
+                        outcome.warnings.extend(vocabulary.slips(formula));
                     }
                 },
             }
@@ -92,25 +96,6 @@ impl Outcome {
             parts.push(counted(self.faults.len(), "failure"));
         }
         parts.join(", ")
-    }
-}
-
-/// A relation that the rules never define is false, so its negation checks nothing.
-fn unknown_relation(game: &Game, formula: &Expr) -> Option<Diagnostic> {
-    match formula.formula() {
-        Formula::Not(inner) | Formula::Knows(_, inner) => unknown_relation(game, inner),
-        Formula::Or(parts) | Formula::And(parts) => {
-            parts.iter().find_map(|part| unknown_relation(game, part))
-        }
-        Formula::Distinct(..) => None,
-        Formula::Atom(atom) => {
-            let mut heads = game.analysis().rules.iter().map(|rule| rule.head.signature());
-            let is_known =
-                syntax::keyword(atom.name).is_some() || heads.any(|it| it == atom.signature());
-            let message =
-                || format!("no rule defines {}/{}, so it never holds", atom.name, atom.args.len());
-            (!is_known).then(|| Diagnostic::warning("undefined-relation", atom.span, message()))
-        }
     }
 }
 

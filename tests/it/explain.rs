@@ -200,10 +200,57 @@ fn a_query_lists_the_instances_that_hold() {
 }
 
 #[test]
-fn a_query_warns_of_a_relation_that_nothing_defines() {
-    let run = gdlide(&["query", "muddy-children", "(isMudy ?c)"]);
-    assert!(run.stderr.contains("`isMudy` with 1 argument"), "{}", run.stderr);
-    assert_eq!(printed(run), "no\n");
+fn a_name_that_the_game_lacks_gets_a_warning_from_every_command() {
+    for (formula, warning) in [
+        (
+            "(isMudy ann)",
+            "no rule defines isMudy/1, so it never holds; did you mean (isMuddy ann)?",
+        ),
+        ("(has ann mud)", "did you mean (true (has ann mud))?"),
+        ("(knows anne (isMuddy ann))", "anne is not a role; did you mean ann?"),
+        ("(legal zoe noop)", "zoe is not a role\n"),
+        ("(true (rond 0))", "no `init` or `next` rule can set (rond 0); did you mean (round 0)?"),
+        ("(knows bob (true (has ann mdu)))", "did you mean (has ann mud)?"),
+    ] {
+        let play = format!("(expect (not {formula}))");
+        let tested = gdlide_with_input(&["test", "muddy-children", "-"], &play);
+        let [asked, explained] =
+            ["query", "why"].map(|it| gdlide(&[it, "muddy-children", formula]));
+        for run in [tested, asked, explained] {
+            assert!(run.status == 0 && run.stderr.contains(warning), "{formula}: {}", run.stderr);
+        }
+    }
+}
+
+#[test]
+fn what_merely_fails_gets_no_warning() {
+    for formula in ["(legal ?who fly)", "(role zoe)", "(true (has ann mud))", "(true ?fact)"] {
+        let run = gdlide(&["query", "muddy-children", formula]);
+        assert_eq!((run.status, run.stderr.as_str()), (0, ""), "{formula}");
+    }
+}
+
+#[test]
+fn a_rule_that_keeps_every_fluent_hides_no_misspelling() {
+    let game = format!("{FORGETFUL} (<= (next ?fact) (true ?fact))");
+    let run = on_text(&game, "", "query", &["(true opne)"]);
+    assert!(run.stderr.contains("did you mean open?"), "{}", run.stderr);
+}
+
+#[test]
+fn a_fact_that_never_came_leads_to_the_latest_near_miss_and_not_to_its_frame_rule() {
+    let game = "(role me) (legal me drop) (legal me wait) (init (height 0))
+        (<= (next (disc ?y)) (true (disc ?y)))
+        (<= (next (disc ?y)) (does me drop) (true (height ?x)) (succ ?x ?y))
+        (<= (next (height ?y)) (does me drop) (true (height ?x)) (succ ?x ?y))
+        (<= (next (height ?x)) (does me wait) (true (height ?x)))
+        (succ 0 1) (succ 1 3) (<= terminal (true (height 9))) (goal me 100)";
+    let play = "(step (me drop)) (step (me wait)) (step (me drop)) (step (me wait))";
+    let text = printed(on_text(game, play, "why", &["(true (disc 2))"]));
+    let order =
+        ["in step 3", "line 3 needs (succ 1 2)", "line 2", "in step 1", "in step 4", "in step 2"];
+    let places = order.map(|part| text.find(part).unwrap_or_else(|| panic!("{part}: {text}")));
+    assert!(places.is_sorted(), "{text}");
 }
 
 #[test]

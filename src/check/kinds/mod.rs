@@ -20,6 +20,8 @@ mod undefined;
 mod unfounded;
 mod unused;
 
+pub use roles::role_in;
+
 use super::dependencies::{Dependencies, MAX_DEPENDENCIES};
 use super::subject::Subject;
 use super::values::Values;

@@ -1,8 +1,9 @@
 //! Runs the steps of a rule: nested loops that narrow the set of live worlds as they go.
 
-use super::machine::{Cursor, Machine, Outcome};
+use super::machine::{Machine, Outcome};
 use super::plan::{Build, Call, Match, Step, Values};
 use super::program::Level;
+use super::store::Cursor;
 use super::term::with_stack;
 use super::{Term, WorldSet};
 use crate::error::Error;

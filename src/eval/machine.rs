@@ -12,7 +12,8 @@ use super::join::Frame;
 use super::order::Orderer;
 use super::plan::{Match, ProcedureId, Procedures, Rules, Shape, Values};
 use super::program::{Definition, Level, Program, Question};
-use super::table::{Entry, Rows, Table};
+use super::store::{Cursor, Store};
+use super::table::{Entry, Table};
 use super::term::with_stack;
 use super::{Term, WorldSet};
 use crate::control::Control;
@@ -37,29 +38,11 @@ pub trait Oracle<S>: Send + Sync {
 pub(super) struct Stop;
 pub(super) type Outcome<T> = std::result::Result<T, Stop>;
 
-/// The rows that answer a call.
-#[derive(Clone, Copy)]
-pub(super) enum Cursor {
-    Table {
-        procedure: ProcedureId,
-        start: usize,
-        end: usize,
-    },
-    /// They may grow while they are read.
-    Gathering(usize),
-}
-
 #[derive(Clone, Copy)]
 struct OpenCall {
     procedure: ProcedureId,
     entry: usize,
     rows: usize,
-}
-
-pub(super) struct Store<S> {
-    tables: Vec<Table<S>>,
-    pub gatherings: Vec<Rows<S>>,
-    spare: Vec<usize>,
 }
 
 pub struct Machine<S> {
@@ -83,39 +66,11 @@ pub struct Machine<S> {
     error: Error,
 }
 
-impl<S: WorldSet> Store<S> {
-    #[inline]
-    pub fn row(&self, cursor: Cursor, number: usize) -> Option<(&[Term], Option<&S>)> {
-        match cursor {
-            Cursor::Table { procedure, start, end } => {
-                (start + number < end).then(|| self.tables[procedure].row(start + number))
-            }
-            Cursor::Gathering(rows) => {
-                let rows = &self.gatherings[rows];
-                rows.sets.get(number).map(|set| (rows.tuples.get(number), Some(set)))
-            }
-        }
-    }
-
-    pub fn gather(&mut self, width: usize) -> usize {
-        let rows = self.spare.pop().unwrap_or_else(|| {
-            self.gatherings.push(Rows::new());
-            self.gatherings.len() - 1
-        });
-        self.gatherings[rows].reset(width);
-        rows
-    }
-
-    pub fn release(&mut self, rows: usize) {
-        self.spare.push(rows);
-    }
-}
-
 impl<S: WorldSet> Machine<S> {
     pub fn new(program: Arc<Program>) -> Machine<S> {
         Machine {
             program,
-            store: Store { tables: Vec::new(), gatherings: Vec::new(), spare: Vec::new() },
+            store: Store::new(),
             registers: Vec::new(),
             control: Control::default(),
             ticks: 0,
@@ -212,7 +167,8 @@ impl<S: WorldSet> Machine<S> {
         for level in [Level::Static, Level::State, Level::Moves] {
             self.forget(level);
         }
-        (self.store.gatherings, self.store.spare, self.open) = Default::default();
+        self.store.release_all();
+        self.open.clear();
         self.registers.clear();
         self.lowest_read = usize::MAX;
         std::mem::replace(&mut self.error, Error::Cancelled)

@@ -13,6 +13,7 @@ mod plan;
 mod program;
 mod set;
 mod spelling;
+mod store;
 mod table;
 mod term;
 mod tuples;

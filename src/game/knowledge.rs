@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::hash::Hash;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
@@ -28,6 +29,14 @@ pub struct Memo {
     extensions: Once<Asked, Extension>,
     /// The instances that hold throughout one class of one knower.
     classes: Once<(Asked, Option<Term>, u32), Tuples>,
+    bytes: AtomicUsize,
+}
+
+impl Memo {
+    /// Roughly what the extensions take, which can be more than the worlds do.
+    pub fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
+    }
 }
 
 /// The worlds in which each instance of a formula holds.
@@ -60,10 +69,10 @@ impl<K: Eq + Hash, V> Once<K, V> {
     }
 }
 
-fn view(model: &Model, role: Option<Term>) -> Result<&Partition> {
+fn view<'a>(model: &'a Model, role: Option<Term>, control: &Control) -> Result<&'a Partition> {
     let partition = match role {
         Some(name) => model.engine.role_of(name).and_then(|role| model.partition(role)),
-        None => model.components(),
+        None => model.components(control)?,
     };
     partition.ok_or_else(|| Error::Invalid("knowledge is not available for these worlds".into()))
 }
@@ -94,6 +103,7 @@ impl Extension {
         let mut instances = Tuples::new(width);
         let mut found = Vec::new();
         for (block, (terms, sets)) in blocks.iter().enumerate() {
+            control.check()?;
             let number =
                 |(row, lanes)| (instances.insert(&terms[row * width..][..width]), block, lanes);
             found.extend(sets.iter().enumerate().map(number));
@@ -103,6 +113,8 @@ impl Extension {
                 .iter()
                 .for_each(|&(instance, block, lanes)| sorter.put(instance, (block, *lanes)));
         });
+        let bytes = found.len() * size_of::<Part>() + instances.len() * (16 + 4 * width);
+        model.memo.bytes.fetch_add(bytes, Ordering::Relaxed);
         Ok(Extension { instances, worlds, known: Once::default() })
     }
 }
@@ -204,7 +216,7 @@ impl Oracle<Block> for LaneOracle {
         values: &[Term],
         control: &Control,
     ) -> Result<Block> {
-        let partition = view(&self.model, role)?;
+        let partition = view(&self.model, role, control)?;
         let (given, found) = values.split_at(question.given);
         let extension = self.extension(question, given, control)?;
         let Some(instance) = extension.instances.find(found) else { return Ok(Block::EMPTY) };
@@ -234,7 +246,7 @@ where
         control: &Control,
     ) -> Result<Block> {
         let (model, world) = self.0(control)?;
-        let partition = view(&model, role)?;
+        let partition = view(&model, role, control)?;
         let (given, found) = values.split_at(question.given);
         let key = ((question.formula, given.to_vec()), role, partition.classes[world]);
         let compute = || throughout(&model, &partition.class_of(world), question, given, control);

@@ -64,7 +64,7 @@ impl Model {
     /// Roughly.
     pub fn bytes(&self) -> usize {
         let per_world = 24 + 8 * self.partitions.as_ref().map_or(0, Vec::len);
-        size_of::<Term>() * self.states.item_count() + per_world * self.len()
+        size_of::<Term>() * self.states.item_count() + per_world * self.len() + self.memo.bytes()
     }
 
     pub fn sorted_state(&self, world: World) -> Vec<Term> {
@@ -78,9 +78,12 @@ impl Model {
         self.partitions.as_ref()?.get(self.engine.knowers.binary_search(&role).ok()?)
     }
 
-    pub fn components(&self) -> Option<&Partition> {
-        let partitions = self.partitions.as_ref()?;
-        Some(self.components.get_or_init(|| Partition::components(partitions, self.len())))
+    pub fn components(&self, control: &Control) -> Result<Option<&Partition>> {
+        if let (Some(partitions), None) = (&self.partitions, self.components.get()) {
+            let components = Partition::components(partitions, self.len(), control)?;
+            self.components.get_or_init(|| components);
+        }
+        Ok(self.components.get())
     }
 
     /// Records what the model's maker already knows, which saves finding it out.

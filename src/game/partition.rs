@@ -6,6 +6,8 @@ use petgraph::unionfind::UnionFind;
 
 use super::World;
 use super::lists::Lists;
+use crate::control::Control;
+use crate::error::Result;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -39,14 +41,19 @@ impl Partition {
     }
 
     /// The finest partition of `len` worlds that all the given ones refine: common knowledge.
-    pub fn components(partitions: &[Partition], len: usize) -> Partition {
+    pub fn components(
+        partitions: &[Partition],
+        len: usize,
+        control: &Control,
+    ) -> Result<Partition> {
         // Joining the first partition's classes, not the worlds, saves a pass and most of the memory.
         let Some((first, others)) = partitions.split_first() else {
-            return Partition::of(0..len as u32, len);
+            return Ok(Partition::of(0..len as u32, len));
         };
         let mut groups = UnionFind::<u32>::new(first.sizes.len());
         let mut count = first.sizes.len();
         for partition in others {
+            control.check()?;
             if count == 1 {
                 break;
             }
@@ -59,7 +66,7 @@ impl Partition {
             }
         }
         let labels = groups.into_labeling();
-        Partition::of(first.classes.iter().map(|&group| labels[group as usize]), labels.len())
+        Ok(Partition::of(first.classes.iter().map(|&group| labels[group as usize]), labels.len()))
     }
 
     /// The partition of just these worlds, in this order.

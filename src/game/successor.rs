@@ -38,7 +38,7 @@ pub fn connected(model: &Arc<Model>, actual: Edge, control: &Control) -> Result<
     };
     let before = model.partitions.as_deref().unwrap_or_default();
     let mut partitions = observe::partitions(model, before, &edges, control)?;
-    let components = Partition::components(&partitions, edges.len());
+    let components = Partition::components(&partitions, edges.len(), control)?;
     if components.sizes.len() > 1 {
         let kept = components.class_of(edges.partition_point(|edge| *edge < actual));
         edges = kept.iter().map(|&number| edges[number as usize]).collect();

@@ -11,6 +11,7 @@ const TYPED: &str = "(<= (mark ?x ?y) (true (cell ?x ?y b)) (not (link17 ?x ?y))
 /// A fast typist, who now and then pauses for long enough that a check starts.
 const BETWEEN_KEYS: Duration = Duration::from_millis(40);
 const PAUSE: Duration = Duration::from_millis(300);
+const LONG_PLAY: u64 = 20;
 
 fn start(folder: &Path, args: &[&str]) -> Terminal {
     let program = std::env::var("GDLIDE").unwrap_or(env!("CARGO_BIN_EXE_gdlide").into());
@@ -109,27 +110,86 @@ fn opening(games: &Path) {
 }
 
 /// Linux only: elsewhere there is no such file to read.
+fn processor_time(ide: &Terminal) -> Option<Duration> {
+    let status = fs::read_to_string(format!("/proc/{}/stat", ide.process_id())).ok()?;
+    let ticks = status.split(' ').skip(13).take(2).map(|field| field.parse::<u64>().ok());
+    Some(Duration::from_millis(10 * ticks.sum::<Option<u64>>()?))
+}
+
+fn peak_memory(ide: &Terminal) -> Option<u64> {
+    let status = fs::read_to_string(format!("/proc/{}/status", ide.process_id())).ok()?;
+    let line = status.lines().find(|line| line.starts_with("VmHWM"))?;
+    Some(line.split_whitespace().nth(1)?.parse::<u64>().ok()? >> 10)
+}
+
+/// Waits until the process stops working, and gives the last moment at which it did.
+fn settle(ide: &Terminal) -> Instant {
+    let (mut used, mut worked) = (processor_time(ide), Instant::now());
+    while worked.elapsed() < Duration::from_millis(200) {
+        std::thread::sleep(Duration::from_millis(2));
+        if processor_time(ide) != used {
+            (used, worked) = (processor_time(ide), Instant::now());
+        }
+    }
+    worked
+}
+
+/// Three players each see one of three secret numbers, for ever: a million worlds at every step.
+fn million_worlds() -> String {
+    let mut game = String::from(
+        "(role a) (role b) (role c) (role random) (init fresh) (player a) (player b) (player c)\n\
+         (<= (legal random (pick ?x ?y ?z)) (true fresh) (n ?x) (n ?y) (n ?z))\n\
+         (<= (legal random wait) (not (true fresh)))\n\
+         (<= (legal ?p wait) (player ?p) (not (knows ?p (true (is ?x ?y ?z)))))\n\
+         (<= (sees a ?x) (does random (pick ?x ?y ?z)))\n\
+         (<= (sees b ?y) (does random (pick ?x ?y ?z)))\n\
+         (<= (sees c ?z) (does random (pick ?x ?y ?z)))\n\
+         (<= (next (is ?x ?y ?z)) (or (does random (pick ?x ?y ?z)) (true (is ?x ?y ?z))))\n",
+    );
+    (0..100).for_each(|n| writeln!(game, "(n {n})").unwrap());
+    game
+}
+
+fn large_model() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("game.kif"), million_worlds()).unwrap();
+    let mut ide = start(folder.path(), &["game.kif"]);
+    ide.wait_for("Enter play");
+    let (mut cancels, mut backs, mut peaks) = (Vec::new(), Vec::new(), Vec::new());
+    for step in 1..=LONG_PLAY {
+        settle(&ide);
+        if step % 2 == 1 {
+            ide.press("r").wait_for("Esc cancel");
+            std::thread::sleep(Duration::from_millis(25 * step));
+            let started = Instant::now();
+            ide.press("Esc").wait_for_no("Esc cancel");
+            cancels.push(settle(&ide) - started);
+        }
+        if !ide.text().contains(&format!("Moves · step {step} ")) {
+            ide.press("r").wait_for(&format!("Moves · step {step} "));
+        }
+        peaks.extend(peak_memory(&ide).filter(|_| step % 5 == 0));
+    }
+    for step in (0..LONG_PLAY).rev() {
+        let started = Instant::now();
+        ide.press("Backspace").wait_for(&format!("Moves · step {step} "));
+        backs.push(started.elapsed());
+    }
+    report("cancel a step to idle, a million worlds", cancels);
+    report("step back, a million worlds", backs);
+    println!("peak MiB after every five steps in a million worlds: {peaks:?}");
+}
+
 fn idling() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("game.kif"), large_game(100_000)).unwrap();
     let mut ide = start(folder.path(), &["game.kif"]);
-    let tasks = format!("/proc/{}/task", ide.wait_for("Enter play").process_id());
-    let nanoseconds = || -> Option<u64> {
-        let run_time = |task: fs::DirEntry| {
-            fs::read_to_string(task.path().join("schedstat"))
-                .ok()?
-                .split(' ')
-                .next()?
-                .parse::<u64>()
-                .ok()
-        };
-        fs::read_dir(&tasks).ok()?.flatten().map(run_time).sum()
-    };
+    ide.wait_for("Enter play");
     std::thread::sleep(Duration::from_secs(2));
-    let before = nanoseconds();
+    let before = processor_time(&ide);
     std::thread::sleep(Duration::from_secs(5));
-    if let Some((before, after)) = before.zip(nanoseconds()) {
-        println!("processor time in 5 idle seconds: {} µs", after.abs_diff(before) / 1000);
+    if let Some((before, after)) = before.zip(processor_time(&ide)) {
+        println!("processor time in 5 idle seconds, to 10 ms: {:?}", after - before);
     }
 }
 
@@ -142,5 +202,6 @@ pub fn all() {
     for folder in std::env::args().skip(1).filter(|argument| !argument.starts_with('-')) {
         opening(&fs::canonicalize(folder).unwrap());
     }
+    large_model();
     idling();
 }

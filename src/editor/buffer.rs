@@ -43,6 +43,8 @@ pub struct Buffer {
     selection: Selection,
     /// The column that moving up and down aims for.
     pub(super) goal_column: Option<usize>,
+    /// The cursor's line and column, while a new text is too short for them and it has not moved.
+    displaced: Option<(usize, usize)>,
     pub(super) run: Option<Run>,
     undo: Vec<Step>,
     redo: Vec<Step>,
@@ -93,7 +95,7 @@ impl Buffer {
     /// Offsets past the end or inside a character are moved back to a proper place.
     pub fn select(&mut self, anchor: usize, cursor: usize) {
         self.selection = Selection { anchor: self.clamp(anchor), cursor: self.clamp(cursor) };
-        (self.goal_column, self.run) = (None, None);
+        (self.goal_column, self.displaced, self.run) = (None, None, None);
     }
 
     pub fn place_cursor(&mut self, offset: usize) {
@@ -164,12 +166,22 @@ impl Buffer {
     pub fn set_text(&mut self, text: &str) {
         let edit = Edit::between(self.text(), text);
         let cursor = self.cursor();
-        let is_replaced = edit.range.contains(&cursor);
-        let (line, column) = (self.line_of(cursor), self.column_of(cursor));
+        let is_replaced = edit.range.contains(&cursor)
+            || self.is_displaced()
+            || text.is_empty()
+            || self.text().is_empty();
+        let (line, column) =
+            self.displaced.unwrap_or((self.line_of(cursor), self.column_of(cursor)));
         self.apply(vec![edit]);
         if is_replaced {
             self.place_cursor(self.offset_at(line, column));
+            self.displaced = (self.cursor() == text.len()).then_some((line, column));
         }
+    }
+
+    /// Whether the cursor waits for its place to come back, as when a file is written slowly.
+    pub fn is_displaced(&self) -> bool {
+        self.displaced.is_some()
     }
 
     /// Returns whether there was anything to undo.

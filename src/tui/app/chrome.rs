@@ -34,9 +34,7 @@ impl App {
             block.merge_borders(MergeStrategy::Exact).render(area, cells);
         }
         if let Some(row) = self.layout.tabs.filter(|row| !row.is_empty()) {
-            let offered = Pane::ALL.into_iter().filter(|&pane| self.is_offered(pane));
-            let tabs = offered.map(|pane| self.tab(pane, pane == self.focus, false)).collect();
-            self.draw_labels(tabs, row, 0, cells);
+            self.draw_tab_bar(row, cells);
         }
         for (pane, area) in panes {
             let row = Rect { height: 1, ..area.inner(Margin::new(1, 0)) };
@@ -55,6 +53,28 @@ impl App {
                 self.draw_cursor_place(rest, cells);
             }
         }
+    }
+
+    /// Where the tabs scroll, one that counts problems keeps its place at the right.
+    fn draw_tab_bar(&mut self, mut row: Rect, cells: &mut Cells) {
+        let offered = Pane::ALL.into_iter().filter(|&pane| self.is_offered(pane));
+        let mut tabs: Vec<_> =
+            offered.map(|pane| self.tab(pane, pane == self.focus, false)).collect();
+        let width = |tab: &Label| tab.text.width() as u16 + 2;
+        let scrolls = tabs.iter().map(width).sum::<u16>() > row.width;
+        let problems = Command::Window(Window::Focus(Pane::Problems));
+        let is_pinned = |tab: &mut Label| {
+            tab.command == problems && !tab.is_front && 2 * width(tab) <= row.width
+        };
+        if scrolls
+            && !self.desk.project.diagnostics().is_empty()
+            && let Some(tab) = tabs.pop_if(is_pinned)
+        {
+            row.width -= width(&tab);
+            let place = Rect { x: row.right(), width: width(&tab), ..row };
+            self.draw_labels(vec![tab], place, 0, cells);
+        }
+        self.draw_labels(tabs, row, 0, cells);
     }
 
     fn label_style(&self, is_focused: bool, is_front: bool) -> Style {

@@ -70,7 +70,12 @@ impl App {
     }
 
     fn take_theirs(&mut self, file: usize, text: &str) {
-        self.desk.project.documents[file].adopt(text);
+        let document = &mut self.desk.project.documents[file];
+        let was_displaced = document.buffer.is_displaced();
+        document.adopt(text);
+        if was_displaced {
+            self.desk.views[file].reveal(document.buffer.cursor());
+        }
         self.desk.project.reload();
         self.completion = Default::default();
         self.say(format!("Reloaded {}.", self.desk.project.documents[file].name));

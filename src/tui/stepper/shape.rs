@@ -1,5 +1,6 @@
 //! Finds the facts that form a grid, such as `(cell ?x ?y ?v)`.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::syntax::{Expr, Name, Rule, Signature};
@@ -32,16 +33,23 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// The grid that covers the most squares.
-    pub fn find(facts: &[Expr], rules: &[Rule]) -> Option<Shape> {
+    /// The grid that covers the most squares. `state` is facts that held together: the arguments
+    /// that keep the most of them apart are the coordinates, since pieces may look like some too.
+    pub fn find(facts: &[Expr], state: &[Expr], rules: &[Rule]) -> Option<Shape> {
         let mut families: BTreeMap<Signature, Vec<&Expr>> = BTreeMap::new();
         for fact in facts.iter().filter(|fact| (2..=4).contains(&fact.args.len())) {
             families.entry(fact.signature()).or_default().push(fact);
         }
-        let candidates = families.iter().flat_map(|(&signature, facts)| {
-            (0..signature.1 - 1).filter_map(move |first| Shape::fit(signature, first, facts, rules))
+        let candidates = families.iter().filter_map(|(&signature, facts)| {
+            let fits =
+                (0..signature.1 - 1).filter_map(|first| Shape::fit(signature, first, facts, rules));
+            fits.min_by_key(|(used, shape)| Reverse((shape.occupied(state), *used)))
         });
-        candidates.min_by_key(|(used, _)| std::cmp::Reverse(*used)).map(|(_, shape)| shape)
+        candidates.min_by_key(|(used, _)| Reverse(*used)).map(|(_, shape)| shape)
+    }
+
+    fn occupied(&self, state: &[Expr]) -> usize {
+        state.iter().filter_map(|fact| Some(self.place(fact)?.0)).collect::<BTreeSet<_>>().len()
     }
 
     /// With the number of squares in use.

@@ -27,13 +27,15 @@ pub struct Survey {
 struct Seen {
     moves: Vec<FxHashSet<Term>>,
     facts: FxHashSet<Term>,
+    /// The state with the most facts.
+    fullest: Vec<Term>,
 }
 
 impl Survey {
     pub fn of(start: &Position, control: &Control) -> Survey {
         let game = start.game();
         let moves = vec![FxHashSet::default(); game.roles().len()];
-        let mut seen = Seen { moves, facts: FxHashSet::default() };
+        let mut seen = Seen { moves, facts: FxHashSet::default(), fullest: Vec::new() };
         std::thread::scope(|scope| {
             let (_done, ended) = channel::<()>();
             scope.spawn(move || {
@@ -51,9 +53,11 @@ impl Survey {
             terms
         };
         let facts: Vec<_> = sorted(seen.facts).into_iter().map(|fact| game.expr(fact)).collect();
+        let state: Vec<_> =
+            seen.fullest.iter().take(MOST_TERMS).map(|&fact| game.expr(fact)).collect();
         Survey {
             moves: seen.moves.into_iter().map(sorted).collect(),
-            shape: Shape::find(&facts, &game.analysis().rules),
+            shape: Shape::find(&facts, &state, &game.analysis().rules),
         }
     }
 }
@@ -67,6 +71,9 @@ impl Seen {
         };
         for _ in 0..STEPS {
             add(&mut self.facts, at.state());
+            if at.state().len() > self.fullest.len() {
+                self.fullest = at.state().to_vec();
+            }
             for (role, moves) in self.moves.iter_mut().enumerate() {
                 add(moves, at.legal(role));
             }

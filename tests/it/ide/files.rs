@@ -189,6 +189,20 @@ fn unsaved_edits_survive_a_kill_and_a_hang_up() {
 }
 
 #[test]
+fn the_cursor_comes_back_with_a_file_that_was_empty_for_a_while() {
+    let text = format!("{}; here\n{}{COUNTER}", ";\n".repeat(99), ";\n".repeat(99));
+    let folder = Folder::with(&text);
+    let mut ide = folder.edit();
+    ide.press("Ctrl-G").type_text("100:3\r").wait_for(" 100:3 ");
+    folder.write("game.kif", "");
+    ide.wait_for(" 1:1 ");
+    folder.write("game.kif", &text[..20]);
+    ide.wait_for(" 11:1 ");
+    folder.write("game.kif", &text);
+    ide.wait_for(" 100:3 ").wait_for("; here");
+}
+
+#[test]
 fn the_terminal_is_restored_after_quitting_and_after_a_signal() {
     let folder = Folder::with(COUNTER);
     for status in [0, 128 + 15] {

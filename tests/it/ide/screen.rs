@@ -44,6 +44,16 @@ fn a_small_screen_has_tabs() {
 }
 
 #[test]
+fn a_small_screen_keeps_the_count_of_problems_in_sight() {
+    let folder = Folder::with(format!("{COUNTER}(<= (sure ann) (knows ann (smal 1)))"));
+    let small = command(env!("CARGO_BIN_EXE_gdlide"), folder.0.path(), &["game.kif"]);
+    let mut ide = Terminal::spawn(small, (80, 24));
+    let tab = ide.wait_for("Enter play").find("Problems !");
+    assert!(ide.text().lines().nth(tab.1.into()).unwrap().contains('›'), "{}", ide.text());
+    ide.mouse(0, tab).wait_for("Enter go there");
+}
+
+#[test]
 fn a_pane_zooms() {
     let folder = Folder::with(COUNTER);
     folder.play().press("z").wait_for_no("(role ann)").press("Esc").wait_for("(role ann)");

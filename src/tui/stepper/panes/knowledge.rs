@@ -123,15 +123,16 @@ impl View for Knowledge {
         self.height.get()
     }
 
-    fn hints(&self, _: &Position, _: &Session) -> Vec<Hint> {
-        vec![
+    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+        let mut hints = vec![
             hint(Action::Why, "why"),
             hint(Action::Watch, "watch"),
             hint(Action::Expect, "expect"),
             hint(Action::Ask, "query"),
-            hint(Action::Play, "play"),
-            hint(Action::Back, "back"),
-        ]
+        ];
+        hints.extend((!at.is_terminal()).then(|| hint(Action::Play, "play")));
+        hints.push(hint(Action::Back, "back"));
+        hints
     }
 
     fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {

@@ -95,3 +95,8 @@ fn the_gutter_follows_the_move_under_the_cursor() {
     };
     Bench::new(rules).wait("false", fires).keys("→").wait("true", fires);
 }
+
+#[test]
+fn a_remark_has_its_mark() {
+    Bench::muddy().keys("/yes\n").shows(Pane::Why, "· the state there lacks");
+}

@@ -73,3 +73,22 @@ fn every_pane_draws_at_any_size_without_raw_control_characters() {
         }
     }
 }
+
+/// A grid without its middle square, whose pieces look like coordinates.
+const HOLED: &str = "(role ann) (index 1) (index 2) (index 3)
+    (<= (init (cell ?x ?y b)) (index ?x) (index ?y) (or (distinct ?x 2) (distinct ?y 2)))
+    (<= (legal ann (mark ?x ?y)) (true (cell ?x ?y b)))
+    (<= (legal ann (ring ?x ?y o)) (true (cell ?x ?y b)))
+    (<= (next (cell ?x ?y x)) (does ann (mark ?x ?y)))
+    (<= (next (cell ?x ?y o)) (does ann (ring ?x ?y o)))";
+
+#[test]
+fn a_missing_square_is_a_hole_that_can_be_asked_about() {
+    let mut bench = Bench::new(HOLED);
+    bench.wait("true", |bench| bench.stepper.session.survey().is_some().to_string());
+    let board = bench.screen(Some(Pane::State));
+    let labels: Vec<_> = board.lines().take(3).map(|row| &row[..1]).collect();
+    assert_eq!((labels, board.lines().nth(3)), (vec!["3", "2", "1"], Some("1 2 3")), "{board}");
+    bench.keys("/2 2\n").shows(Pane::Why, "✗ (legal ann (mark 2 2))");
+    bench.focus(Pane::Moves).keys("/jump 2\n").shows(Pane::Why, "✗ (legal ann (jump 2))");
+}

@@ -1,9 +1,11 @@
 //! Narrows one role's moves to those that fit what is typed.
 
+use std::collections::BTreeMap;
+
 use super::menu::{self, Item};
 use crate::explain::brief;
-use crate::game::{Game, Role};
-use crate::syntax;
+use crate::game::{Game, Role, Term};
+use crate::syntax::{self, Expr, Signature};
 use crate::tui::Input;
 use crate::tui::stepper::panes::vocabulary;
 
@@ -48,16 +50,42 @@ impl Filter {
         let mut ranked: Vec<_> = ranked.collect();
         ranked.sort_by_key(|&(is_illegal, rank, _)| (rank > 0, is_illegal, rank));
         let mut items: Vec<Item> = ranked.into_iter().map(|(.., item)| item).collect();
+        if items.is_empty() && !text.contains('(') {
+            let terms =
+                self.with_arguments(game, &typed).into_iter().flat_map(|expr| game.term(&expr));
+            items.extend(terms.map(|term| self.item(term)));
+        }
         if !typed.is_empty() && (items.is_empty() || text.ends_with(')')) {
             let parse = |text: &str| syntax::parse_formula(text, game.analysis().notation).ok();
             let written = parse(text).or_else(|| parse(&format!("({})", words(text))));
             if let Some(term) = written.and_then(|expr| game.term(&expr).ok()) {
-                let known = self.moves.iter().find(|(item, _)| item.as_move() == Some(term));
                 items.retain(|item| item.as_move() != Some(term));
-                items.insert(0, known.map_or(Item::Illegal(term), |(item, _)| *item));
+                items.insert(0, self.item(term));
             }
         }
         items
+    }
+
+    fn item(&self, term: Term) -> Item {
+        let known = self.moves.iter().find(|(item, _)| item.as_move() == Some(term));
+        known.map_or(Item::Illegal(term), |(item, _)| *item)
+    }
+
+    /// The kinds of move that the words are arguments for: each is one that some move has in its
+    /// place, or a number where some move has a number.
+    fn with_arguments(&self, game: &Game, typed: &str) -> Vec<Expr> {
+        let words: Vec<Expr> = typed.split_whitespace().map(Expr::symbol).collect();
+        let is_number = |expr: &Expr| expr.name.as_str().parse::<u64>().is_ok();
+        let mut kinds: BTreeMap<Signature, Vec<bool>> = BTreeMap::new();
+        let moves = self.moves.iter().filter_map(|(item, _)| Some(game.expr(item.as_move()?)));
+        for known in moves.filter(|known| known.args.len() == words.len()) {
+            let fits = kinds.entry(known.signature()).or_insert_with(|| vec![false; words.len()]);
+            for ((fits, word), argument) in fits.iter_mut().zip(&words).zip(&known.args) {
+                *fits |= word == argument || (is_number(word) && is_number(argument));
+            }
+        }
+        kinds.retain(|_, fits| !fits.contains(&false));
+        kinds.keys().map(|(name, _)| Expr::apply(name.as_str(), words.clone())).collect()
     }
 }
 

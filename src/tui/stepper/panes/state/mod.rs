@@ -57,7 +57,7 @@ impl State {
         }
         if self.shape.is_none() && is_small {
             let facts: Vec<_> = at.state().iter().map(|&fact| game.expr(fact)).collect();
-            self.shape = Shape::find(&facts, &game.analysis().rules);
+            self.shape = Shape::find(&facts, &facts, &game.analysis().rules);
         }
         let shape = self.shape.clone().filter(|_| is_small && !self.prefers_list);
         self.board = shape.map(|shape| Board::new(game, shape, &mut self.facts));
@@ -182,7 +182,8 @@ impl View for State {
         let other = if self.prefers_list { "board" } else { "list" };
         hints.extend(self.shape.is_some().then(|| hint(Action::ToggleBoard, other)));
         hints.extend([hint(Action::Watch, "watch"), hint(Action::Expect, "expect")]);
-        hints.extend([hint(Action::Play, "play"), hint(Action::Back, "back")]);
+        hints.extend((!at.is_terminal()).then(|| hint(Action::Play, "play")));
+        hints.push(hint(Action::Back, "back"));
         hints
     }
 

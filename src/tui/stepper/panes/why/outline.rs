@@ -81,9 +81,7 @@ impl Outline {
         let indent = 2 * DEEPEST.min(*depth);
         let fold = if self.is_folded(index) { '▸' } else { ' ' };
         let mut line = Line::from(span(format!("{:indent$}{fold} ", ""), theme.accent));
-        if node.holds.is_some() {
-            line.extend([draw::truth(node.holds, theme), span(" ", theme.text)]);
-        }
+        line.extend([draw::truth(node.holds, theme), span(" ", theme.text)]);
         line.push_span(span(&node.text, if *depth == 0 { theme.heading } else { theme.text }));
         Row { line, indent: indent + 4 }
     }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::load::{self, EvalArgs};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
-use crate::explore::{self, Comparison, Monitor, Row, Tone};
+use crate::explore::{self, Comparison, Monitor};
 use crate::game::Game;
 
 #[derive(Debug, clap::Args)]
@@ -39,13 +39,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         report::write_rows(out, result.rows(&first))?;
     }
     out.flush()?;
-    match (&result, result.limit()) {
-        (Comparison::Different { .. }, _) => Err(Failure::Reported),
-        (_, Some(limit)) if args.search.exhaustive => Err(limit.into()),
-        (_, limit) => {
-            report::remark(limit.map(|limit| Row::new(Tone::Faint, format!("note: {limit}"))));
-            Ok(())
-        }
+    match result {
+        Comparison::Different { .. } => Err(Failure::Reported),
+        _ => args.search.conclude(result.limit()),
     }
 }
 

@@ -42,7 +42,7 @@ fn format(game: &str, args: &Args, out: &mut Output) -> Result<(), Failure> {
     });
     let text = syntax::format(source.text(), to).map_err(|errors| {
         let shown = &errors[..errors.len().min(ERRORS_SHOWN)];
-        load::report(&syntax::render(shown, std::slice::from_ref(&source), true));
+        load::report(&load::render(shown, &source));
         Failure::Fault(format!("{} is left as it is", source.name))
     })?;
     let is_changed = text != source.text();

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::num::NonZeroUsize;
 
-use super::load::EvalArgs;
+use super::load::{self, EvalArgs};
 use super::question::PlayArgs;
 use super::{Failure, Output, usage};
 use crate::control::Control;
@@ -41,10 +41,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let (drawn, all) = (graph.vertices.len(), graph.worlds + graph.dropped);
     if drawn < all {
         title += &format!("; the nearest {drawn} are drawn");
-        let _ = writeln!(
-            anstream::stderr(),
-            "warning: {drawn} of {all} worlds are drawn; raise --limit for more"
-        );
+        load::warn(&format!("{drawn} of {all} worlds are drawn; raise --limit for more"));
     }
     writeln!(out, "graph worlds {{")?;
     writeln!(out, "  graph [label={}, overlap=false];", quoted(&[title]))?;

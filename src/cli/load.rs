@@ -1,7 +1,7 @@
 //! Turns a command's arguments into a running game.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -86,24 +86,17 @@ fn decoded(argument: &str) -> Result<Result<(Source, Encoding), Refusal>, Failur
         return Ok(Ok((Source::new(file.name, file.text), Encoding::default())));
     }
     let (name, bytes) = match argument {
-        "-" => ("<stdin>", read_bounded(io::stdin())),
-        path => (path, File::open(path).and_then(read_bounded)),
+        "-" => ("<stdin>", disk::read_bounded(io::stdin())),
+        path => (path, File::open(path).and_then(disk::read_bounded)),
     };
-    let bytes = bytes.map_err(|error| unreadable(name, &error))?;
-    if bytes.len() > MAX_FILE_BYTES {
+    let Some(bytes) = bytes.map_err(|error| unreadable(name, &error))? else {
         let limit = MAX_FILE_BYTES >> 20;
         return Err(Failure::Limit(format!("{name} is over the size limit of {limit} MiB")));
-    }
+    };
     Ok(match syntax::decode(&bytes) {
         Ok((text, encoding)) => Ok((Source::new(name, text), encoding)),
         Err(error) => Err(Refusal { name: name.to_owned(), cause: error.to_string() }),
     })
-}
-
-fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Failure {
@@ -160,6 +153,15 @@ fn accept(analysis: &Analysis) -> Result<(), Failure> {
         report(&format!("and {} more, which `gdlide check` shows\n", others.len()));
     }
     Ok(())
+}
+
+/// The diagnostics of a file that stands alone, in colour.
+pub fn render(diagnostics: &[Diagnostic], source: &Source) -> String {
+    syntax::render(diagnostics, std::slice::from_ref(source), true)
+}
+
+pub fn warn(text: &str) {
+    report(&format!("warning: {text}\n"));
 }
 
 /// Writes to standard error. That nobody reads it is no reason to stop.

@@ -4,7 +4,7 @@ use super::{Failure, load, report};
 use crate::control::Control;
 use crate::explain;
 use crate::game::{Game, Position};
-use crate::syntax::{self, Source};
+use crate::syntax::Source;
 use crate::timeline::{self, Fault, Play};
 
 /// The position at the end of a play, or the initial one. `expect` lines are not checked.
@@ -35,8 +35,7 @@ pub fn walk(
 }
 
 fn parse(source: &Source) -> Result<Play, Failure> {
-    Play::parse(source)
-        .map_err(|errors| complain(&syntax::render(&errors, std::slice::from_ref(source), true)))
+    Play::parse(source).map_err(|errors| complain(&load::render(&errors, source)))
 }
 
 fn complain(text: &str) -> Failure {
@@ -46,8 +45,7 @@ fn complain(text: &str) -> Failure {
 
 /// A fault with its line of the play and its why-not.
 pub fn describe(source: &Source, at: &Position, fault: &Fault) -> String {
-    let place =
-        syntax::render(std::slice::from_ref(&fault.diagnostic), std::slice::from_ref(source), true);
+    let place = load::render(std::slice::from_ref(&fault.diagnostic), source);
     format!("{}\n{}", place.trim_end(), cause(at, fault, true).unwrap_or_default())
 }
 

@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
 use super::question::{Question, QuestionArgs, blame_formula, warn_of_slips};
-use super::{Failure, Output, progress};
+use super::{Failure, Output, load, progress};
 use crate::control::Control;
 use crate::error::Error;
 use crate::explain::{self, Chance, PROBABILITY_ASSUMES, brief};
@@ -29,8 +29,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     warn_of_slips(game, &formula);
     let chances = match explain::chances(&position, &formula, &control) {
         Err(limit @ Error::Limit { .. }) => {
-            let _ =
-                writeln!(anstream::stderr(), "warning: probabilities are not available: {limit}");
+            load::warn(&format!("probabilities are not available: {limit}"));
             Vec::new()
         }
         chances => chances?,

@@ -84,7 +84,7 @@ impl QuestionArgs {
 
 pub fn warn_of_slips(game: &Game, formula: &Expr) {
     for slip in explain::Vocabulary::of(game).slips(formula) {
-        load::report(&format!("warning: {}\n", syntax::printable(&slip.message)));
+        load::warn(&syntax::printable(&slip.message));
     }
 }
 

@@ -1,8 +1,9 @@
-//! Writes the results of solve, verify, diff and simulate, in words or as JSON.
+//! Writes the results of commands, in words or as JSON.
 
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
+use num_bigint::BigUint;
 use serde_json::Value;
 
 use super::progress;
@@ -36,17 +37,23 @@ pub fn remark(rows: impl IntoIterator<Item = Row>) {
     let _ = write_rows(&mut anstream::stderr(), rows);
 }
 
+/// With all its digits, however many.
+pub fn number(count: &BigUint) -> Value {
+    Value::Number(count.to_string().parse().expect("digits are a number"))
+}
+
 /// An object with a field for each role that has a value.
 pub fn by_role(game: &Game, values: impl IntoIterator<Item = Option<Value>>) -> Value {
     let fields = game.roles().iter().zip(values);
     fields.filter_map(|(&role, value)| Some((game.prefix(role), value?))).collect()
 }
 
+pub fn joint_move_json(game: &Game, joint: &JointMove) -> Value {
+    by_role(game, joint.iter().map(|&choice| Some(game.prefix(choice).into())))
+}
+
 pub fn play_json(game: &Game, moves: &[JointMove]) -> Value {
-    let joint_move = |joint: &JointMove| {
-        by_role(game, joint.iter().map(|&choice| Some(game.prefix(choice).into())))
-    };
-    moves.iter().map(joint_move).collect()
+    moves.iter().map(|joint| joint_move_json(game, joint)).collect()
 }
 
 /// Warns if the game has a strategy that cheats along the first plays of a trial.

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use serde_json::{Number, Value, json};
+use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, progress, report};
@@ -41,7 +41,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         progress::watch(&monitor, || explore::solve(&game, max_plays, args.max_steps, &monitor))?;
     match (args.count, args.json) {
         (true, true) => {
-            let plays: Number = solutions.count.to_string().parse().expect("digits are a number");
+            let plays = report::number(&solutions.count);
             writeln!(out, "{}", json!({"plays": plays, "complete": solutions.is_complete}))?;
         }
         (true, false) => writeln!(out, "{}", solutions.count)?,

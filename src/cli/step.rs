@@ -4,10 +4,10 @@ use std::io::Write;
 
 use anstyle::Style;
 use num_bigint::BigUint;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
-use super::{Failure, Output, play};
+use super::{Failure, Output, play, report};
 use crate::control::Control;
 use crate::error::Error;
 use crate::game::{Known, Position, Role, Term};
@@ -65,8 +65,7 @@ fn count_histories(
     match at.game().knowers().iter().map(count).collect() {
         Err(limit @ Error::Limit { .. }) if !at.game().uses_knowledge() => {
             let step = at.step();
-            let warning = format!("histories are not counted from step {step} on: {limit}");
-            let _ = writeln!(anstream::stderr(), "warning: {warning}");
+            load::warn(&format!("histories are not counted from step {step} on: {limit}"));
             Ok(None)
         }
         counts => counts.map(Some),
@@ -79,12 +78,9 @@ impl Frame<'_> {
         let name = |role: Role| game.prefix(game.roles()[role]);
         let terms = |terms: &[Term]| terms.iter().map(|&term| game.prefix(term)).collect::<Value>();
         let by_role = |applies: bool, value: &dyn Fn(Role) -> Value| {
-            let roles = (0..game.roles().len()).filter(|_| applies);
-            roles.map(|role| (name(role), value(role))).collect::<Map<_, _>>()
+            report::by_role(game, (0..game.roles().len()).map(|role| applies.then(|| value(role))))
         };
-        let count = |(role, count): &(Role, BigUint)| {
-            (name(*role), Value::Number(count.to_string().parse().expect("digits are a number")))
-        };
+        let count = |(role, count): &(Role, BigUint)| (name(*role), report::number(count));
         let knows = self.knowledge.iter().map(|known| known.formula(game).to_string());
         json!({
             "step": at.step(),
@@ -112,7 +108,7 @@ impl Frame<'_> {
                 let heading = if index == 0 { heading } else { "" };
                 let who = if who.is_empty() { String::new() } else { format!("{who:width$}  ") };
                 let mut lead = format!("  {heading:9}  {who}");
-                for line in wrap(items, LINE_WIDTH.saturating_sub(lead.chars().count())) {
+                for line in fill(items, LINE_WIDTH.saturating_sub(lead.chars().count())) {
                     writeln!(out, "{lead}{line}")?;
                     lead = " ".repeat(lead.chars().count());
                 }
@@ -159,7 +155,7 @@ type Row = (String, Vec<String>);
 const LINE_WIDTH: usize = 100;
 
 /// Fills lines with whole items.
-fn wrap(items: &[String], width: usize) -> Vec<String> {
+fn fill(items: &[String], width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for item in items {
         match lines.last_mut() {

@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, play};
-use crate::bundled;
 use crate::control::Control;
 use crate::game::Game;
 use crate::syntax::{self, Source};
-use crate::timeline::{self, Outcome};
+use crate::timeline::Outcome;
+use crate::tui::{bundled_plays, disk};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -38,7 +38,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     for source in &plays {
         let outcome = check(&game, source)?;
         if !outcome.warnings.is_empty() {
-            load::report(&syntax::render(&outcome.warnings, std::slice::from_ref(source), true));
+            load::report(&load::render(&outcome.warnings, source));
         }
         failed += usize::from(!outcome.passed());
         if args.json {
@@ -67,22 +67,16 @@ fn read(arguments: &[String]) -> Result<Vec<Source>, Failure> {
 
 fn own_plays(game: &str) -> Result<Vec<Source>, Failure> {
     let path = Path::new(game);
-    if let Some(bundled) = bundled::game(game).filter(|_| !path.is_file()) {
-        return Ok(bundled.plays.iter().map(|file| Source::new(file.name, file.text)).collect());
+    if let Some(plays) = bundled_plays(game).filter(|_| !path.is_file()) {
+        return Ok(plays);
     }
     if game == "-" {
         return Err(Failure::Usage("name the plays: standard input has none beside it".into()));
     }
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let folder = path.with_file_name(".");
-    let listing = folder
-        .read_dir()
-        .map_err(|error| Failure::Usage(format!("cannot list {}: {error}", folder.display())))?;
-    let mut found: Vec<String> = listing
-        .flatten()
-        .filter(|entry| timeline::is_play_of(&name, &entry.file_name().to_string_lossy()))
-        .map(|entry| path.with_file_name(entry.file_name()).to_string_lossy().into_owned())
-        .collect();
+    let found = disk::plays_beside(path).map_err(|error| {
+        Failure::Usage(format!("cannot list {}: {error}", disk::folder_of(path).display()))
+    })?;
+    let mut found: Vec<_> = found.iter().map(|play| play.to_string_lossy().into_owned()).collect();
     found.sort_by(|a, b| a.trim_end_matches(".play").cmp(b.trim_end_matches(".play")));
     if found.is_empty() {
         let wanted = path.with_extension("play");
@@ -101,11 +95,7 @@ fn write(source: &Source, outcome: &Outcome, out: &mut Output) -> std::io::Resul
     for (at, fault) in &outcome.faults {
         let text = match at {
             Some(at) => play::describe(source, at, fault),
-            None => syntax::render(
-                std::slice::from_ref(&fault.diagnostic),
-                std::slice::from_ref(source),
-                true,
-            ),
+            None => load::render(std::slice::from_ref(&fault.diagnostic), source),
         };
         writeln!(out, "{}\n", text.trim_end())?;
     }

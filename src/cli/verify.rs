@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, progress, report};
+use crate::error::Error;
 use crate::explore::{self, Finding, Limits, Monitor, Row, Tone};
 use crate::game::Game;
 
@@ -39,13 +40,24 @@ pub struct SearchArgs {
     max_steps: usize,
     /// Stop with status 3 rather than sample if the search does not finish
     #[arg(long, conflicts_with_all = ["games", "seed"])]
-    pub exhaustive: bool,
+    exhaustive: bool,
 }
 
 impl SearchArgs {
     pub fn limits(&self) -> Limits {
         let SearchArgs { budget, games, seed, max_steps, exhaustive } = *self;
         Limits { budget, max_steps, games: if exhaustive { 0 } else { games }, seed }
+    }
+
+    /// A limit that cut the search short is a failure with `--exhaustive`, and otherwise a note.
+    pub fn conclude(&self, limit: Option<Error>) -> Result<(), Failure> {
+        match limit {
+            Some(limit) if self.exhaustive => Err(limit.into()),
+            limit => {
+                report::remark(limit.map(|limit| Row::new(Tone::Faint, format!("note: {limit}"))));
+                Ok(())
+            }
+        }
     }
 }
 
@@ -67,13 +79,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     if result.faults() > 0 {
         return Err(Failure::Reported);
     }
-    match (result.limit.clone(), result.search_limit()) {
-        (Some(limit), _) => Err(limit.into()),
-        (None, Some(limit)) if args.search.exhaustive => Err(limit.into()),
-        (None, limit) => {
-            report::remark(limit.map(|limit| Row::new(Tone::Faint, format!("note: {limit}"))));
-            Ok(())
-        }
+    match result.limit.clone() {
+        Some(limit) => Err(limit.into()),
+        None => args.search.conclude(result.search_limit()),
     }
 }
 

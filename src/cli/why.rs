@@ -5,10 +5,10 @@ use std::io::Write;
 use serde_json::{Value, json};
 
 use super::question::{Question, QuestionArgs, blame_formula, warn_of_slips};
-use super::{Failure, Output, progress};
+use super::{Failure, Output, progress, report};
 use crate::control::Control;
 use crate::explain::{self, Tree};
-use crate::game::{Game, JointMove, Term};
+use crate::game::Game;
 use crate::syntax::Span;
 
 #[derive(Debug, clap::Args)]
@@ -48,16 +48,12 @@ fn to_json(game: &Game, tree: &Tree) -> Value {
         let (line, column) = source.line_column(span.start);
         json!({ "file": source.name, "line": line, "column": column })
     };
-    let joint = |moves: &JointMove| {
-        let entry = |(&role, &made): (&Term, &Term)| (game.prefix(role), game.prefix(made));
-        game.roles().iter().zip(moves).map(entry).collect::<Value>()
-    };
     let optional = [
         ("formula", node.formula.as_ref().map(|formula| formula.to_string().into())),
         ("place", node.span.map(place)),
         ("rule", node.rule.map(place)),
-        ("history", node.history.as_ref().map(|history| history.iter().map(joint).collect())),
-        ("does", (!node.does.is_empty()).then(|| joint(&node.does))),
+        ("history", node.history.as_ref().map(|history| report::play_json(game, history))),
+        ("does", (!node.does.is_empty()).then(|| report::joint_move_json(game, &node.does))),
         ("role", node.doubter.map(|role| game.prefix(game.roles()[role]).into())),
     ];
     let mut object = json!({ "text": node.text, "holds": node.holds });

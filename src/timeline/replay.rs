@@ -5,7 +5,7 @@ use std::cell::LazyCell;
 use super::{Entry, Fault, Play, Step};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explain::Vocabulary;
+use crate::explain::{Vocabulary, brief};
 use crate::game::{Game, Position};
 use crate::syntax::{self, Diagnostic, Expr, Source};
 
@@ -82,18 +82,15 @@ impl Outcome {
 
     /// Such as `4 steps, 8 expectations held`.
     pub fn summary(&self) -> String {
-        let counted = |count: usize, noun: &str| {
-            format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-        };
         if self.faults.iter().any(|(at, _)| at.is_none()) {
-            return format!("{} in the text", counted(self.faults.len(), "error"));
+            return format!("{} in the text", brief::count(self.faults.len(), "error", "errors"));
         }
-        let mut parts = vec![counted(self.steps, "step")];
+        let mut parts = vec![brief::count(self.steps, "step", "steps")];
         if self.held > 0 {
-            parts.push(format!("{} held", counted(self.held, "expectation")));
+            parts.push(format!("{} held", brief::count(self.held, "expectation", "expectations")));
         }
         if !self.passed() {
-            parts.push(counted(self.faults.len(), "failure"));
+            parts.push(brief::count(self.faults.len(), "failure", "failures"));
         }
         parts.join(", ")
     }

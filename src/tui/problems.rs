@@ -1,18 +1,20 @@
 //! The list of errors and warnings.
 
-use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span as Text};
 use ratatui::widgets::Widget;
 
+use super::list::{moved, stride};
 use super::project::Project;
 use super::text::{clip, scroll_to, wrap};
 use super::{Key, Theme};
+use crate::explain::brief;
 use crate::syntax::{Diagnostic, Span};
 
 const INDENT: &str = "    ";
+const PAGE: isize = 8;
 
 pub fn sign(diagnostic: &Diagnostic, theme: &Theme) -> (&'static str, Style) {
     if diagnostic.is_error() { ("✗", theme.error) } else { ("!", theme.warning) }
@@ -21,9 +23,9 @@ pub fn sign(diagnostic: &Diagnostic, theme: &Theme) -> (&'static str, Style) {
 /// Such as "2 errors, 1 warning"; empty if there are none. The errors must come first.
 pub fn summary(diagnostics: &[Diagnostic]) -> String {
     let errors = diagnostics.partition_point(Diagnostic::is_error);
-    let counts = [(errors, "error"), (diagnostics.len() - errors, "warning")];
-    let words = |(count, word)| format!("{count} {word}{}", if count == 1 { "" } else { "s" });
-    counts.into_iter().filter(|(count, _)| *count > 0).map(words).collect::<Vec<_>>().join(", ")
+    let counts = [(errors, "error", "errors"), (diagnostics.len() - errors, "warning", "warnings")];
+    let words = |(count, one, several)| brief::count(count, one, several);
+    counts.into_iter().filter(|(count, ..)| *count > 0).map(words).collect::<Vec<_>>().join(", ")
 }
 
 #[derive(Debug, Default)]
@@ -38,17 +40,7 @@ pub struct Problems {
 impl Problems {
     /// Returns whether the key moved the choice.
     pub fn key(&mut self, key: Key, count: usize) -> bool {
-        let by = match key.code {
-            KeyCode::Up => -1,
-            KeyCode::Down => 1,
-            KeyCode::PageUp => -8,
-            KeyCode::PageDown => 8,
-            KeyCode::Home => isize::MIN,
-            KeyCode::End => isize::MAX,
-            _ => return false,
-        };
-        self.chosen = self.chosen.saturating_add_signed(by).min(count.saturating_sub(1));
-        true
+        stride(key.code, PAGE).map(|by| self.chosen = moved(self.chosen, by, count)).is_some()
     }
 
     pub fn click(&mut self, y: u16) {

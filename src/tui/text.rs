@@ -1,34 +1,110 @@
-//! Fits plain text to a width, and a list to a height.
+//! Fits text, styled or plain, to a width, and rows to a height.
 
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
-use crate::editor::columns::glyphs;
 use crate::syntax::printable;
+
+/// No pane is tall enough for more of one wrapped line.
+const MOST_LINES: usize = 200;
+
+/// Ends a line that is too wide with `…`.
+pub fn clip_line(line: Line<'_>, width: usize) -> Line<'_> {
+    if line.width() <= width {
+        return line;
+    }
+    let mut clipped = Line::default().style(line.style);
+    let Some(mut room) = width.checked_sub(1) else { return clipped };
+    for span in line.spans {
+        let (head, tail) = split(&span.content, room);
+        room -= head.width();
+        clipped.push_span(Span::styled(head.to_owned(), span.style));
+        if !tail.is_empty() {
+            clipped.push_span(Span::styled("…", span.style));
+            break;
+        }
+    }
+    clipped
+}
+
+/// Breaks a line between words where it can; all lines but the first are indented.
+pub fn wrap_line(line: Line<'static>, width: usize, indent: usize) -> Vec<Line<'static>> {
+    if line.width() <= width || width < 4 {
+        return vec![line];
+    }
+    let indent = indent.min(width / 2);
+    let (mut lines, mut open, mut used) = (Vec::new(), Line::default(), 0);
+    let words = line.spans.iter().flat_map(|span| {
+        span.content.split_inclusive(' ').map(|word| (word, line.style.patch(span.style)))
+    });
+    for (mut word, style) in words {
+        while used + word.trim_end().width() > width {
+            if word.trim_end().width() > width - indent {
+                let (head, tail) = split(word, width.saturating_sub(used));
+                open.push_span(Span::styled(head.to_owned(), style));
+                word = tail;
+            }
+            let margin = Span::styled(" ".repeat(indent), Style::new());
+            lines.push(std::mem::replace(&mut open, Line::from(margin)));
+            used = indent;
+            if lines.len() == MOST_LINES {
+                return lines;
+            }
+        }
+        let fitting = split(word, width.saturating_sub(used)).0;
+        used += word.width();
+        open.push_span(Span::styled(fitting.to_owned(), style));
+    }
+    lines.push(open);
+    lines
+}
 
 /// The text, or as much of it as fits with `…`.
 pub fn clip(text: &str, width: usize) -> String {
-    match glyphs(text).find(|glyph| glyph.column + glyph.width >= width) {
-        _ if width == 0 => String::new(),
-        Some(glyph) if text.width() > width => format!("{}…", &text[..glyph.offset]),
-        _ => text.to_owned(),
-    }
+    unstyled(&clip_line(Span::raw(text).into(), width))
 }
 
-/// Breaks lines between words, and inside those that are too long. Control characters are shown.
+/// Wraps each line of the text. Control characters are shown.
 pub fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines = Vec::new();
-    for mut rest in printable(text).lines() {
-        let overflow = |rest| glyphs(rest).skip(1).find(|g| g.column + g.width > width);
-        while let Some(glyph) = overflow(rest) {
-            let head = &rest[..glyph.offset];
-            let space = head.rfind(' ').filter(|&at| at > 0 && glyph.symbol != " ");
-            let (line, more) = rest.split_at(space.unwrap_or(glyph.offset));
-            lines.push(line.replace('\t', " "));
-            rest = more.trim_start();
-        }
-        lines.push(rest.replace('\t', " "));
+    for line in printable(text).replace('\t', " ").lines() {
+        let mut parts = wrap_line(line.to_owned().into(), width, 0).into_iter();
+        lines.extend(parts.next().map(|first| unstyled(&first).trim_end().to_owned()));
+        lines.extend(
+            parts.map(|part| unstyled(&part).trim().to_owned()).filter(|it| !it.is_empty()),
+        );
     }
     lines
+}
+
+/// The text, or its start and its end around `…`.
+pub fn clip_middle(text: &str, width: usize) -> String {
+    if text.width() <= width || width == 0 {
+        return clip(text, width);
+    }
+    let tail = fitting(text.graphemes(true).rev(), width - width / 2 - 1, |it| it.width());
+    let tail = &text[text.len() - tail.map(str::len).sum::<usize>()..];
+    format!("{}…{tail}", split(text, width / 2).0)
+}
+
+fn unstyled(line: &Line) -> String {
+    line.iter().map(|span| &*span.content).collect()
+}
+
+/// The longest start that fits, and the rest.
+fn split(text: &str, room: usize) -> (&str, &str) {
+    text.split_at(fitting(text.graphemes(true), room, |it| it.width()).map(str::len).sum())
+}
+
+/// The first items, as many as fit into `room` together.
+pub fn fitting<T>(
+    items: impl Iterator<Item = T>,
+    mut room: usize,
+    size: impl Fn(&T) -> usize,
+) -> impl Iterator<Item = T> {
+    items.take_while(move |item| room.checked_sub(size(item)).map(|left| room = left).is_some())
 }
 
 /// The first row to show, as near to `top` as leaves `row` in view with `margin` rows around it.
@@ -44,11 +120,26 @@ mod tests {
     #[test]
     fn clips_by_cells() {
         assert_eq!([clip("abcd", 4), clip("abcde", 4), clip("世界世", 4)], ["abcd", "abc…", "世…"]);
+        assert_eq!(clip("ab", 0), "");
+    }
+
+    #[test]
+    fn clips_the_middle() {
+        let clipped = [6, 5, 1, 0].map(|width| clip_middle("abcdef", width));
+        assert_eq!(clipped, ["abcdef", "ab…ef", "…", ""]);
+        assert_eq!(clip_middle("世界世界", 6), "世…界");
     }
 
     #[test]
     fn wraps_at_spaces_where_it_can() {
-        assert_eq!(wrap("one two three\nabcdefghij", 7), ["one two", "three", "abcdefg", "hij"]);
-        assert_eq!(wrap("a\u{1b}", 0), ["a", "␛"]);
+        assert_eq!(wrap("one two  three\nabcdefghij", 7), ["one two", "three", "abcdefg", "hij"]);
+        assert_eq!(wrap("  a\tb\u{1b}", 7), ["  a b␛"]);
+    }
+
+    #[test]
+    fn indents_all_lines_but_the_first() {
+        let lines = wrap_line(Line::from("one two three abcdefghijklm"), 8, 2);
+        let lines: Vec<_> = lines.iter().map(|line| unstyled(line).trim_end().to_owned()).collect();
+        assert_eq!(lines, ["one two", "  three", "  abcdef", "  ghijkl", "  m"]);
     }
 }

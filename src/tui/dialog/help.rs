@@ -7,6 +7,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
 use super::{Outcome, centred, frame};
+use crate::tui::list::stride;
 use crate::tui::text::{clip, wrap};
 use crate::tui::{Key, Pane, Scope, Theme, commands, manual};
 
@@ -22,13 +23,8 @@ impl Help {
             KeyCode::Esc | KeyCode::Enter | KeyCode::F(1) | KeyCode::Char('q' | '?') => {
                 return Outcome::Cancelled;
             }
-            KeyCode::Up => -1,
-            KeyCode::Down => 1,
-            KeyCode::PageUp => -self.page,
-            KeyCode::PageDown | KeyCode::Char(' ') => self.page,
-            KeyCode::Home => isize::MIN,
-            KeyCode::End => isize::MAX,
-            _ => 0,
+            KeyCode::Char(' ') => self.page,
+            code => stride(code, self.page).unwrap_or(0),
         })
     }
 

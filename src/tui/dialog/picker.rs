@@ -11,6 +11,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Outcome, centred, frame};
 use crate::syntax::printable;
+use crate::tui::list::moved;
 use crate::tui::text::{clip, scroll_to};
 use crate::tui::{Input, Key, Theme, Typed};
 
@@ -88,7 +89,7 @@ impl<T: Clone> Picker<T> {
     }
 
     fn step(&mut self, by: isize) {
-        self.chosen = self.chosen.saturating_add_signed(by).min(self.shown.len().saturating_sub(1));
+        self.chosen = moved(self.chosen, by, self.shown.len());
     }
 
     fn choose(&self, row: usize) -> Outcome<T> {

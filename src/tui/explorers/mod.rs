@@ -1,21 +1,21 @@
 //! The Explore pane: solve, verify, diff and simulate, run in the background.
 
 mod actions;
-mod list;
 mod question;
+mod rows;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::MouseEvent;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span as Styled};
 
 pub use actions::{ACTIONS, Action};
-use list::List;
 use question::{Answer, Question};
+use rows::Rows;
 
 use super::stepper::{Job, Wake};
 use super::{Hint, Key, Scope, Theme};
@@ -49,9 +49,9 @@ pub struct Explorers {
     loaded: Option<Arc<Analysis>>,
     asked: Option<Asked>,
     running: Option<Running>,
-    /// The game that the list speaks of.
+    /// The game that the rows speak of.
     game: Option<Game>,
-    list: List,
+    rows: Rows,
     requests: Vec<Request>,
 }
 
@@ -85,7 +85,7 @@ impl Explorers {
             asked: None,
             running: None,
             game: None,
-            list: List::default(),
+            rows: Rows::default(),
             requests: Vec::new(),
         }
     }
@@ -129,12 +129,12 @@ impl Explorers {
         });
         self.running = Some(Running { job, monitor });
         self.asked = Some(Asked { question, rules, reach, can_go_further: false });
-        self.list = List::default();
+        self.rows = Rows::default();
         self.requests.push(Request::Focus);
     }
 
     fn open(&mut self) {
-        let (Some(game), Some(row)) = (&self.game, self.list.selected()) else { return };
+        let (Some(game), Some(row)) = (&self.game, self.rows.selected()) else { return };
         self.requests.push(match (&row.play, row.span) {
             (Some(moves), _) => Request::OpenPlay(Play::of(game, moves).source),
             (None, Some(_)) if self.is_outdated() => {
@@ -166,7 +166,7 @@ impl Explorers {
 
     fn finish(&mut self, rows: Vec<Row>) {
         self.running = None;
-        self.list = List::new(rows);
+        self.rows = Rows::new(rows);
     }
 
     /// While it is, the pane shows progress and should be redrawn now and then.
@@ -183,16 +183,13 @@ impl Explorers {
 
     /// Offers a key before the table of commands does: true if the pane took it.
     pub fn key(&mut self, key: Key) -> bool {
-        key.modifiers.is_empty() && self.list.key(key.code)
+        key.modifiers.is_empty() && self.rows.key(key.code)
     }
 
     /// A click selects a row, and a second one opens it.
     pub fn mouse(&mut self, event: MouseEvent) {
-        match event.kind {
-            MouseEventKind::ScrollUp => self.list.advance(-3),
-            MouseEventKind::ScrollDown => self.list.advance(3),
-            MouseEventKind::Down(MouseButton::Left) if self.list.click(event.row) => self.open(),
-            _ => {}
+        if self.rows.mouse(event) {
+            self.open();
         }
     }
 
@@ -208,7 +205,7 @@ impl Explorers {
         if self.busy() {
             return vec![Hint::new("Esc", "cancel")];
         }
-        let open = self.list.selected().and_then(|row| match row {
+        let open = self.rows.selected().and_then(|row| match row {
             Row { play: Some(_), .. } => Some(hint(Action::Open, "load play")),
             Row { span: Some(_), .. } => Some(hint(Action::Open, "go to rule")),
             _ => None,
@@ -226,7 +223,7 @@ impl Explorers {
 
     /// How many rows the pane would fill, without its border.
     pub fn wanted_height(&self, width: u16) -> u16 {
-        self.list.height(width, MOST_ROWS).max(ACTIONS.len() as u16)
+        self.rows.height(width, MOST_ROWS).max(ACTIONS.len() as u16)
     }
 
     /// Draws the inside of the pane.
@@ -241,7 +238,7 @@ impl Explorers {
             (None, None) => (ACTIONS.iter().filter(|entry| entry.scope == Scope::Panes))
                 .map(|entry| line(format!("  {}  ", entry.keys[0]), entry.title.to_owned()))
                 .collect(),
-            (None, Some(_)) => return self.list.draw(area, buffer, focused, theme),
+            (None, Some(_)) => return self.rows.draw(area, buffer, focused, theme),
         };
         for (y, line) in (area.top()..area.bottom()).zip(&lines) {
             buffer.set_line(area.x, y, line, area.width);

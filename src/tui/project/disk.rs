@@ -5,25 +5,45 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::syntax::{self, Encoding, MAX_FILE_BYTES};
+use crate::timeline::is_play_of;
 
 const MOST_LINKS: usize = 40;
 
 /// A file that is not text, or too large, gives an error of the kind `InvalidData`.
 pub fn read(path: &Path) -> io::Result<(String, Encoding)> {
-    let invalid = |message: String| io::Error::new(io::ErrorKind::InvalidData, message);
     // Opening a pipe would block.
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is not a file"));
     }
+    let bytes = read_bounded(File::open(path)?)?.ok_or_else(|| {
+        invalid(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20))
+    })?;
+    syntax::decode(&bytes).map_err(invalid)
+}
+
+/// All of the input, or nothing if it is over [`MAX_FILE_BYTES`].
+pub fn read_bounded(input: impl Read) -> io::Result<Option<Vec<u8>>> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > MAX_FILE_BYTES {
-        return Err(invalid(format!(
-            "it is larger than the limit of {} MiB",
-            MAX_FILE_BYTES >> 20
-        )));
-    }
-    syntax::decode(&bytes).map_err(|error| invalid(error.to_string()))
+    input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok((bytes.len() <= MAX_FILE_BYTES).then_some(bytes))
+}
+
+pub(super) fn invalid(cause: impl ToString) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
+}
+
+/// The plays beside a game's file, sorted by name.
+pub fn plays_beside(game: &Path) -> io::Result<Vec<PathBuf>> {
+    let name = file_name(game);
+    let entries = fs::read_dir(folder_of(game))?.flatten();
+    let paths = entries.map(|entry| game.with_file_name(entry.file_name()));
+    let mut plays: Vec<_> = paths.filter(|path| is_play_of(&name, &file_name(path))).collect();
+    plays.sort();
+    Ok(plays)
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// Where symbolic links lead, even if nothing is there yet.

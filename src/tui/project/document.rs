@@ -4,10 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::disk;
+use super::disk::{self, file_name};
 use crate::editor::{Buffer, Revision};
 use crate::syntax::{self, Encoding, Notation, Source};
-use crate::timeline::is_play_of;
 use crate::{bundled, del};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -166,14 +165,11 @@ impl Document {
     /// The game's own plays.
     pub fn plays(&self) -> Vec<Source> {
         if let Origin::Bundled(name) = &self.origin {
-            let plays = bundled::game(name).map_or(&[][..], |game| game.plays);
-            return plays.iter().map(|play| Source::new(play.name, play.text)).collect();
+            return bundled_plays(name).unwrap_or_default();
         }
         let Some(path) = self.path() else { return Vec::new() };
-        let (folder, game) = (disk::folder_of(path), file_name(path));
-        let names = disk::names_in(folder).into_iter().filter(|name| is_play_of(&game, name));
-        let read = |name| Some(Source::new(&name, disk::read(&folder.join(&name)).ok()?.0));
-        names.filter_map(|name: String| read(name)).collect()
+        let read = |play: &PathBuf| Some(Source::new(file_name(play), disk::read(play).ok()?.0));
+        disk::plays_beside(path).unwrap_or_default().iter().filter_map(read).collect()
     }
 
     /// The name without its extension, to propose for a file.
@@ -183,9 +179,10 @@ impl Document {
 }
 
 fn compile(task: &str) -> io::Result<String> {
-    del::import(task).map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error.to_string()))
+    del::import(task).map_err(disk::invalid)
 }
 
-pub fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+/// The plays of the bundled game of this name, if there is one.
+pub fn bundled_plays(game: &str) -> Option<Vec<Source>> {
+    Some(bundled::game(game)?.plays.iter().map(|play| Source::new(play.name, play.text)).collect())
 }

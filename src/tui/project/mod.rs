@@ -15,7 +15,8 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use checked::{Checked, Reviewed, Snapshot};
-pub use document::{Document, OnDisk, Origin, file_name};
+pub use disk::file_name;
+pub use document::{Document, OnDisk, Origin, bundled_plays};
 pub use drafts::{Contents, Draft};
 use drafts::{Drafts, Unsaved};
 use watcher::Watcher;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use ratatui::text::{Line, Span};
 
-use super::draw::{self, Canvas, clip, span};
+use super::draw::{self, Canvas, span};
 use super::panes::step_label;
 use super::session::Session;
 use super::task::Activity;
@@ -12,6 +12,7 @@ use crate::explain::brief;
 use crate::explore::grouped;
 use crate::timeline::NodeId;
 use crate::tui::Theme;
+use crate::tui::text::clip_line;
 
 /// The timeline pane has them all.
 const MOST_WATCHES: usize = 3;
@@ -54,7 +55,7 @@ pub fn draw(canvas: &mut Canvas, session: &Session, plays: Option<Span<'static>>
                 false => mark.into(),
             }
         };
-        canvas.put(1, row + 1, clip(name(formula), widest));
+        canvas.put(1, row + 1, clip_line(name(formula), widest));
         let room = canvas.width().saturating_sub(widest + 4);
         let verdicts = match session.watches.verdict(line[at.step()], formula) {
             Some(Err(error)) => span(draw::unavailable(error), theme.warning).into(),
@@ -81,7 +82,7 @@ fn progress(activity: &Activity, theme: &Theme) -> Line<'static> {
 /// One step of the line of play. `{1/2}` follows one that has alternatives.
 fn crumb(session: &Session, node: NodeId, theme: &Theme) -> Line<'static> {
     let timeline = &session.timeline;
-    let text = clip(Line::from(step_label(session, node)), WIDEST_STEP).to_string();
+    let text = clip_line(Line::from(step_label(session, node)), WIDEST_STEP).to_string();
     let is_blocked = timeline.position(node).is_none()
         && timeline.parent(node).is_some_and(|parent| session.obstacle(parent).is_some());
     let mut line = Line::from(match timeline.position(node) {
@@ -133,5 +134,5 @@ fn around(
     items.extend((last + 1 < len).then(more));
     let spans =
         items.into_iter().flat_map(|line| [separator.clone()].into_iter().chain(line.spans));
-    clip(spans.skip(1).collect(), width)
+    clip_line(spans.skip(1).collect(), width)
 }

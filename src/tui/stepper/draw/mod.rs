@@ -2,7 +2,6 @@
 
 mod grid;
 mod list;
-mod text;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -10,8 +9,7 @@ use ratatui::style::{Modifier, Style};
 use ratatui::text::{Line, Span};
 
 pub use grid::{Band, Grid};
-pub use list::{List, Row};
-pub use text::{clip, wrap};
+pub use list::Row;
 
 use super::actions::{self, Action};
 use crate::error::{Error, Result};
@@ -19,6 +17,7 @@ use crate::explain::brief;
 use crate::game::{Game, Role};
 use crate::syntax;
 use crate::tui::Theme;
+use crate::tui::text::{clip_line, wrap_line};
 
 /// The part of a pane that is still free.
 pub struct Canvas<'a> {
@@ -64,7 +63,7 @@ impl Canvas<'_> {
         }
         let (x, y) = (self.area.x + column as u16, self.area.y + row as u16);
         let room = self.width() - column;
-        let line = clip(line, room);
+        let line = clip_line(line, room);
         // What is drawn over something else takes none of its boldness or dimness.
         let plain = Style::new().remove_modifier(Modifier::all());
         self.buffer.set_style(Rect::new(x, y, line.width() as u16, 1), plain);
@@ -106,7 +105,7 @@ impl Canvas<'_> {
 pub fn paragraph(text: &str, width: usize) -> Vec<Line<'static>> {
     let lines = text.lines().map(|line| {
         let indent = line.len() - line.trim_start_matches(' ').len();
-        wrap(Line::from(syntax::printable(line).into_owned()), width, indent)
+        wrap_line(Line::from(syntax::printable(line).into_owned()), width, indent)
     });
     lines.flatten().collect()
 }

@@ -14,9 +14,10 @@ use crate::explain::brief;
 use crate::explore::grouped;
 use crate::game::{self, History, JointMove, Position, Role};
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{Band, Canvas, Delta, Grid, clip, role_name, span};
+use crate::tui::stepper::draw::{Band, Canvas, Delta, Grid, role_name, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::task::Task;
+use crate::tui::text::clip_line;
 use crate::tui::{Hint, Key, Pane, Theme};
 
 /// More rows than anyone can scroll through, and still safe to add to.
@@ -89,7 +90,7 @@ fn row(
     if is_actual {
         return span(format!("● {moves}"), theme.accent).into();
     }
-    let mut line = clip(span(format!("  {moves}"), theme.text).into(), room);
+    let mut line = clip_line(span(format!("  {moves}"), theme.text).into(), room);
     line.push_span(" ");
     line.extend(tail);
     line

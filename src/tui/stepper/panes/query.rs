@@ -11,11 +11,13 @@ use crate::explain::{self, Answer, Chance, brief};
 use crate::explore::counted;
 use crate::game::{Game, Position};
 use crate::syntax::{self, Expr};
+use crate::tui::list::List;
 use crate::tui::stepper::Request;
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{self, Canvas, List, Row, role_name, span};
+use crate::tui::stepper::draw::{self, Canvas, Row, role_name, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::task::Task;
+use crate::tui::text::wrap_line;
 use crate::tui::{Hint, Input, Key, Pane, Theme, Typed};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -121,7 +123,7 @@ fn draw_chances(canvas: &mut Canvas, chances: &[Chance], game: &Game) {
         line.push_span(span(format!(" {}", role_name(game, *role)), theme.role(*role)));
         line.push_span(span(format!(" {probability}{percent}  "), theme.text));
     }
-    draw::wrap(line, canvas.width(), 2).into_iter().for_each(|line| canvas.line(line));
+    wrap_line(line, canvas.width(), 2).into_iter().for_each(|line| canvas.line(line));
     canvas.paragraph(
         &format!("  each role's probability, {}", explain::PROBABILITY_ASSUMES),
         theme.dimmed,

@@ -10,8 +10,9 @@ use crate::explore::counted;
 use crate::game::{Game, Position};
 use crate::syntax::Expr;
 use crate::timeline::{NodeId, Timeline};
+use crate::tui::list::List;
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{self, Canvas, List, Row, span};
+use crate::tui::stepper::draw::{self, Canvas, Row, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::{Hint, Key, Theme};
 

@@ -5,7 +5,8 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Band, Grid, View};
-use crate::tui::stepper::draw::{Canvas, clip, span, wrap};
+use crate::tui::stepper::draw::{Canvas, span};
+use crate::tui::text::{clip_line, wrap_line};
 
 /// Between items.
 const GAP: usize = 1;
@@ -46,7 +47,7 @@ impl Grid {
         let whole = selected.filter(|_| canvas.focused).and_then(|&(area, band, index)| {
             Some(item(band, index, u16::MAX.into())).filter(|line| line.width() > area.width.into())
         });
-        let mut lines = whole.map(|line| wrap(line, canvas.width(), 2)).unwrap_or_default();
+        let mut lines = whole.map(|line| wrap_line(line, canvas.width(), 2)).unwrap_or_default();
         lines.truncate(canvas.height() / 3);
         self.views = views;
         let above = canvas.take_rows(canvas.height() - lines.len());
@@ -102,7 +103,7 @@ impl Grid {
     ) {
         let (height, dimmed) = (canvas.height(), canvas.theme.dimmed);
         let style = band.role.map_or(canvas.theme.heading, |role| canvas.theme.role(role));
-        canvas.put(0, 0, clip(span(&band.label, style).into(), left.saturating_sub(GAP)));
+        canvas.put(0, 0, clip_line(span(&band.label, style).into(), left.saturating_sub(GAP)));
         if band.len == 0 {
             canvas.put(left, 0, span(format!(" {}", band.empty), dimmed).into());
         }
@@ -121,7 +122,7 @@ impl Grid {
             let room =
                 if columns == 1 { canvas.width().saturating_sub(taken) } else { band.item_width };
             let x = left + index % columns * (room + GAP);
-            let area = canvas.put(x, y, clip(item(number, index, room), room));
+            let area = canvas.put(x, y, clip_line(item(number, index, room), room));
             if (number, index) == (self.band, self.index) {
                 canvas.select(area);
             }

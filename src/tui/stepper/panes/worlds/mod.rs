@@ -19,9 +19,10 @@ use crate::explore::{counted, grouped};
 use crate::game::{Game, Position, Term};
 use crate::tui::stepper::Request;
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{self, Canvas, role_name, span};
+use crate::tui::stepper::draw::{Canvas, role_name, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::task::Task;
+use crate::tui::text::wrap_line;
 use crate::tui::{Hint, Key, Pane};
 use picture::Picture;
 
@@ -144,7 +145,7 @@ impl Worlds {
                 _ => ("cannot rule out at least", brief::list(others.into_iter())),
             };
             line.extend([span(format!(" {verb} "), theme.dimmed), span(object, theme.text)]);
-            draw::wrap(line, canvas.width(), 4).into_iter().for_each(|line| canvas.line(line));
+            wrap_line(line, canvas.width(), 4).into_iter().for_each(|line| canvas.line(line));
         }
         canvas.take_rows(usize::from(canvas.height() > 4));
         canvas.paragraph(&brief::history_beside(game, &vertex.history, &at.history()), theme.text);

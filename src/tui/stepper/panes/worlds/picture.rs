@@ -7,7 +7,8 @@ use ratatui::text::Line;
 
 use super::layout::Point;
 use crate::explain::graph::{Link, Vertex};
-use crate::tui::stepper::draw::{Canvas, clip, span};
+use crate::tui::stepper::draw::{Canvas, span};
+use crate::tui::text::clip_line;
 
 /// The picture grows by no more than this, in columns and in rows, for each world there is.
 const ROOM_PER_WORLD: (usize, usize) = (6, 3);
@@ -64,7 +65,7 @@ impl Picture<'_> {
             let Some((x, y)) = spot else { continue };
             let beside = spots.iter().flatten().filter(|other| other.1 == y && other.0 != x);
             let room = beside.map(|other| other.0.abs_diff(x) - 1).fold(WIDEST_CAPTION, usize::min);
-            let line = clip(span(caption, theme.dimmed).into(), room);
+            let line = clip_line(span(caption, theme.dimmed).into(), room);
             canvas.put(x.saturating_sub(line.width() / 2), y + 1, line);
         }
         let draw_label = |(index, (label, spot)): (usize, (Line, Option<Spot>))| {

@@ -117,6 +117,14 @@ pub fn game(name: &str) -> Option<&'static BundledGame> {
     games().iter().chain(&*HANABI_CONFIGURATIONS).find(|game| game.name == name)
 }
 
+/// For a name that nothing has, a question that points to the game that was likely meant.
+pub fn suggestion(name: &str) -> Option<String> {
+    let names = games().iter().map(|game| game.name);
+    let similar = names.filter(|game| game.contains(name) || strsim::levenshtein(game, name) <= 2);
+    let game = similar.min().filter(|_| name.len() > 2)?;
+    Some(format!("did you mean the bundled game `{game}`?"))
+}
+
 /// A game or strategy by its name without extension, or a play by its file name.
 pub fn file(name: &str) -> Option<File> {
     let plays = games().iter().flat_map(|game| game.plays);

@@ -100,13 +100,9 @@ fn decoded(argument: &str) -> Result<Result<(Source, Encoding), Refusal>, Failur
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Failure {
-    let similar = || {
-        let names = bundled::games().iter().map(|game| game.name);
-        names.filter(|game| game.contains(name) || strsim::levenshtein(game, name) <= 2).min()
-    };
     let cause = match error.kind() {
-        io::ErrorKind::NotFound => match similar().filter(|_| name.len() > 2) {
-            Some(game) => format!("no such file; did you mean the bundled game `{game}`?"),
+        io::ErrorKind::NotFound => match bundled::suggestion(name) {
+            Some(question) => format!("no such file; {question}"),
             None => "no such file".to_owned(),
         },
         io::ErrorKind::IsADirectory => "it is a folder".to_owned(),

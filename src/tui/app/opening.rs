@@ -11,7 +11,7 @@ use crate::bundled;
 use crate::syntax::Source;
 use crate::tui::Pane;
 use crate::tui::dialog::Item;
-use crate::tui::project::{Contents, Document, Draft, NEW_STRATEGY, disk, file_name};
+use crate::tui::project::{Contents, Document, Draft, NEW_STRATEGY, OnDisk, disk, file_name};
 
 /// The files that the picker lists; a game with any other extension opens by its path.
 const GAME_EXTENSIONS: [&str; 4] = [".kif", ".gdl", ".hrf", ".infix"];
@@ -124,8 +124,12 @@ impl App {
             }
             return;
         };
+        let base =
+            contents.base.as_deref().map_or(OnDisk::Nothing, |text| OnDisk::Text(text.into()));
+        let since =
+            if base == documents[file].on_disk { "" } else { " It has changed on disk since." };
         let text = format!(
-            "{} had unsaved edits when gdlide last ended. Recover them?",
+            "{} had unsaved edits when gdlide last ended. Recover them?{since}",
             documents[file].name
         );
         let (draft, next) = (Rc::new(draft), move |app: &mut App| app.offer_draft(file + 1));
@@ -134,6 +138,9 @@ impl App {
             app.desk.active = file;
             app.desk.is_fresh = false;
             app.buffer_mut().set_text(&contents.text);
+            // A change since the draft is now found like any other under unsaved edits.
+            app.desk.project.documents[file].on_disk = base.clone();
+            app.desk.project.watcher.look_in(Duration::ZERO);
             app.set_focus(Pane::Editor);
             if app.desk.project.write_drafts().is_ok() {
                 draft.remove();

@@ -80,9 +80,11 @@ impl Document {
             }
             Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
             // A bare word is more likely a misspelt bundled game than a file to create.
-            Err(_) if path.extension().is_none() => Err(io::Error::other(
-                "no file or bundled game has this name; for a new file, add an extension like .kif",
-            )),
+            Err(_) if path.extension().is_none() => {
+                let advice = bundled::suggestion(name)
+                    .unwrap_or_else(|| "for a new file, add an extension like .kif".into());
+                Err(io::Error::other(format!("no file or bundled game has this name; {advice}")))
+            }
             Err(error) if name.ends_with(".json") || !disk::folder_of(&path).is_dir() => Err(error),
             Err(_) => Ok(Document::new(&file_name(&path), Origin::File(path), template)),
         }

@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Document, OnDisk};
+
 const VERSION: u32 = 1;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -17,6 +19,26 @@ pub struct Contents<'a> {
     /// The document's address.
     pub file: Cow<'a, str>,
     pub text: Cow<'a, str>,
+    /// What the file held, if the user knew it: saving may replace that without asking.
+    pub base: Option<Cow<'a, str>>,
+}
+
+/// A document's text that is not in its file; the fields are those of [`Contents`].
+pub struct Unsaved {
+    file: String,
+    text: Arc<str>,
+    base: Option<Arc<str>>,
+}
+
+impl Unsaved {
+    pub fn of(document: &Document) -> Option<Unsaved> {
+        let base = match &document.on_disk {
+            OnDisk::Text(text) if !document.is_diverged => Some(text.clone()),
+            _ => None,
+        };
+        let text = || document.buffer.text().clone();
+        document.is_unsaved().then(|| Unsaved { file: document.address(), text: text(), base })
+    }
 }
 
 /// Dropping a draft leaves it on disk.
@@ -55,8 +77,10 @@ impl Draft {
         paths.into_iter().rev().filter_map(read).collect()
     }
 
-    fn write(&self, file: &str, text: &str) -> io::Result<()> {
-        let contents = Contents { version: VERSION, file: file.into(), text: text.into() };
+    fn write(&self, Unsaved { file, text, base }: &Unsaved) -> io::Result<()> {
+        let base = base.as_deref().map(Cow::from);
+        let contents =
+            Contents { version: VERSION, file: file.into(), text: Cow::from(&**text), base };
         let mut new = tempfile::NamedTempFile::new_in(super::disk::folder_of(&self.path))?;
         new.write_all(&serde_json::to_vec(&contents)?)?;
         new.persist(&self.path)?;
@@ -77,20 +101,17 @@ pub struct Drafts {
     own: [Option<Draft>; 2],
 }
 
-/// A document's address and text if it is unsaved.
-pub type Unsaved = Option<(String, Arc<str>)>;
-
 impl Drafts {
     pub fn new(folder: Option<PathBuf>) -> Drafts {
         Drafts { folder, own: [None, None] }
     }
 
-    pub fn update(&mut self, documents: &[Unsaved]) -> io::Result<()> {
+    pub fn update(&mut self, documents: &[Option<Unsaved>]) -> io::Result<()> {
         let Some(folder) = &self.folder else { return Ok(()) };
         for (document, slot) in documents.iter().zip(&mut self.own) {
-            if let Some((address, text)) = document {
+            if let Some(unsaved) = document {
                 let draft = slot.take().map_or_else(|| Draft::create(folder), Ok)?;
-                slot.insert(draft).write(address, text)?;
+                slot.insert(draft).write(unsaved)?;
             } else if let Some(draft) = slot.take() {
                 draft.remove();
             }
@@ -113,7 +134,9 @@ mod tests {
     fn a_draft_is_offered_only_once_its_writer_is_gone() {
         let folder = tempfile::tempdir().unwrap();
         let draft = Draft::create(folder.path()).unwrap();
-        draft.write("game.kif", "(role a)").unwrap();
+        draft
+            .write(&Unsaved { file: "game.kif".into(), text: "(role a)".into(), base: None })
+            .unwrap();
         assert!(Draft::abandoned(folder.path()).is_empty());
         drop(draft);
         let (draft, contents) = Draft::abandoned(folder.path()).remove(0);

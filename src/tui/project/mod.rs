@@ -203,9 +203,8 @@ impl Project {
         check.into_iter().chain(self.draft_due.filter(|_| self.drafting.is_none())).min()
     }
 
-    fn unsaved(&self) -> Vec<Unsaved> {
-        let unsaved = |d: &Document| d.is_unsaved().then(|| (d.address(), d.buffer.text().clone()));
-        self.documents.iter().map(unsaved).collect()
+    fn unsaved(&self) -> Vec<Option<Unsaved>> {
+        self.documents.iter().map(Unsaved::of).collect()
     }
 
     /// Writes at once. A write that is still to come is cancelled, since its text is older.

@@ -189,6 +189,31 @@ fn unsaved_edits_survive_a_kill_and_a_hang_up() {
 }
 
 #[test]
+fn recovered_edits_never_overwrite_a_newer_file_unasked() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.edit();
+    ide.paste("; mine\n").wait_for("; mine");
+    signal(&ide, "HUP");
+    ide.finish();
+    folder.write("game.kif", format!("; theirs\n{COUNTER}"));
+
+    // The question outlives a second crash.
+    let mut ide = folder.start(&["game.kif"]);
+    ide.wait_for("Recover them?").wait_for("since.").press("Enter").wait_for("If you reload");
+    signal(&ide, "HUP");
+    ide.finish();
+
+    let mut ide = folder.start(&["game.kif"]);
+    ide.wait_for("Recover them?").press("Enter Ctrl-S").wait_for("Overwrite that?").press("Enter");
+    assert!(folder.read("game.kif").starts_with("; theirs"));
+    ide.wait_for("If you reload")
+        .press("r")
+        .wait_for("; theirs")
+        .press("Ctrl-Z")
+        .wait_for("; mine");
+}
+
+#[test]
 fn the_cursor_comes_back_with_a_file_that_was_empty_for_a_while() {
     let text = format!("{}; here\n{}{COUNTER}", ";\n".repeat(99), ";\n".repeat(99));
     let folder = Folder::with(&text);

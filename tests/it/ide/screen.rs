@@ -11,6 +11,12 @@ fn without_a_terminal_the_message_says_so() {
     assert!(run.stderr.contains("needs a terminal"), "{}", run.stderr);
     let run = gdlide(&["muddy-childrn"]);
     assert_eq!(run.status, 2);
+    assert!(
+        run.stderr.contains("did you mean the bundled game `muddy-children`?"),
+        "{}",
+        run.stderr
+    );
+    let run = gdlide(&["nothing-like-it"]);
     assert!(run.stderr.contains("no file or bundled game"), "{}", run.stderr);
 }
 

@@ -197,25 +197,25 @@ impl View for Query {
         self.len().max(3) + usize::from(self.is_typing()) + usize::from(self.complaint.is_some())
     }
 
-    fn hints(&self, _: &Position, _: &Session) -> Vec<Hint> {
-        match self.purpose {
+    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+        let mut hints = match self.purpose {
             Some(purpose) => vec![
                 Hint::new("Enter", if purpose == Purpose::Ask { "ask" } else { "run" }),
                 Hint::new("Tab", "complete"),
                 Hint::new("↑", "earlier"),
                 Hint::new("Esc", "close"),
             ],
-            None if self.formula.is_none() => {
-                vec![hint(Action::Ask, "ask"), hint(Action::RunUntil, "run until")]
-            }
+            None if self.formula.is_none() => vec![hint(Action::Ask, "ask")],
             None => vec![
                 hint(Action::Ask, "ask"),
                 hint(Action::Why, "why"),
                 hint(Action::Watch, "watch"),
                 hint(Action::Expect, "expect"),
-                hint(Action::RunUntil, "run until"),
             ],
-        }
+        };
+        let can_run = self.purpose.is_none() && !at.is_terminal();
+        hints.extend(can_run.then(|| hint(Action::RunUntil, "run until")));
+        hints
     }
 
     fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {

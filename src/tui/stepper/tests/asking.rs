@@ -100,3 +100,16 @@ fn the_gutter_follows_the_move_under_the_cursor() {
 fn a_remark_has_its_mark() {
     Bench::muddy().keys("/yes\n").shows(Pane::Why, "· the state there lacks");
 }
+
+#[test]
+fn no_pane_offers_to_play_once_the_game_is_over() {
+    let offered = |bench: &mut Bench| {
+        let hints = Pane::ALL.into_iter().flat_map(|pane| bench.stepper.hints(pane));
+        let plays = ["play", "play on", "random", "random step", "filter", "run until"];
+        hints.map(|hint| hint.label).filter(|label| plays.contains(label)).collect::<Vec<_>>()
+    };
+    let mut bench = Bench::muddy();
+    assert!(offered(&mut bench).contains(&"play on"));
+    bench.keys("rr").strip("[Yes Yes No]");
+    assert_eq!(offered(&mut bench), [""; 0]);
+}

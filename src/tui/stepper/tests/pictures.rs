@@ -92,3 +92,10 @@ fn a_missing_square_is_a_hole_that_can_be_asked_about() {
     bench.keys("/2 2\n").shows(Pane::Why, "✗ (legal ann (mark 2 2))");
     bench.focus(Pane::Moves).keys("/jump 2\n").shows(Pane::Why, "✗ (legal ann (jump 2))");
 }
+
+#[test]
+fn bands_out_of_sight_are_marked() {
+    let mut bench = Bench::muddy();
+    bench.size = (60, 2);
+    bench.shows(Pane::Moves, "…");
+}

@@ -88,7 +88,7 @@ impl Grid {
             [(shown.start > 0, 0), (shown.end < bands.len(), height.saturating_sub(1))]
         {
             if has_more {
-                canvas.put(width.saturating_sub(1), y, span("⋮", canvas.theme.accent).into());
+                canvas.put(width.saturating_sub(1), y, span("…", canvas.theme.accent).into());
             }
         }
     }

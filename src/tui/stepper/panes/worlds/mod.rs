@@ -225,13 +225,14 @@ impl View for Worlds {
         ROWS
     }
 
-    fn hints(&self, _: &Position, _: &Session) -> Vec<Hint> {
+    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
         let mut hints = vec![Hint::new("←↑↓→", "select")];
-        hints.push(hint(
-            Action::Enter,
-            if self.selected > 0 { "make it actual" } else { "play on" },
-        ));
-        hints.extend([hint(Action::PlayRandom, "random step"), hint(Action::Back, "back")]);
+        hints.extend((self.selected > 0).then(|| hint(Action::Enter, "make it actual")));
+        if !at.is_terminal() {
+            hints.extend((self.selected == 0).then(|| hint(Action::Enter, "play on")));
+            hints.push(hint(Action::PlayRandom, "random step"));
+        }
+        hints.push(hint(Action::Back, "back"));
         hints
     }
 

@@ -87,5 +87,5 @@ pub fn muddy(children: usize) -> (String, String) {
 pub fn hanabi_play() -> String {
     let cards = ["red 1", "green 2", "blue 1", "red 2", "green 1", "blue 3"];
     let deal = lines(cards, |card| format!("(step (random (deal {card} 1)))"));
-    format!("{deal}(step (ann (hint bob 1)))\n(expect (knows bob (playable bob 1)))\n")
+    format!("{deal}(step (ann (hint bob 1)))\n(expect (knows bob (playable bob 2)))\n")
 }

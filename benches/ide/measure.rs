@@ -158,15 +158,16 @@ fn large_model() {
     let (mut cancels, mut backs, mut peaks) = (Vec::new(), Vec::new(), Vec::new());
     for step in 1..=LONG_PLAY {
         settle(&ide);
-        if step % 2 == 1 {
-            ide.press("r").wait_for("Esc cancel");
-            std::thread::sleep(Duration::from_millis(25 * step));
-            let started = Instant::now();
-            ide.press("Esc").wait_for_no("Esc cancel");
-            cancels.push(settle(&ide) - started);
-        }
-        if !ide.text().contains(&format!("Moves · step {step} ")) {
-            ide.press("r").wait_for(&format!("Moves · step {step} "));
+        let arrival = format!("Moves · step {step} ");
+        ide.press("r");
+        std::thread::sleep(Duration::from_millis(30 * step));
+        let started = Instant::now();
+        let stopped = settle(ide.press("Esc"));
+        ide.catch_up();
+        // A step that was done in time says nothing about cancelling.
+        if !ide.text().contains(&arrival) {
+            cancels.push(stopped - started);
+            ide.press("r").wait_for(&arrival);
         }
         peaks.extend(peak_memory(&ide).filter(|_| step % 5 == 0));
     }

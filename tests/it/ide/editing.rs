@@ -93,3 +93,11 @@ fn the_palette_converts_the_notation_and_the_game_still_runs() {
     ide.press("F5").wait_for("count(1)");
     assert_eq!(folder.read("game.kif"), COUNTER);
 }
+
+#[test]
+fn a_long_burst_of_keys_arrives_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut ide = Terminal::start(folder.path(), &["muddy-children"]);
+    ide.wait_for("Enter play").press("e").wait_for(" 1:1 ");
+    ide.type_text(&format!("; {}", "x".repeat(1200))).wait_for(" 1:1203 ");
+}

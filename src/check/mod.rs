@@ -25,6 +25,7 @@ pub use kinds::role_in;
 use silence::Silences;
 pub use similar::closest;
 use subject::Subject;
+pub use unify::shapes_agree;
 use values::{Place, Values};
 
 /// Only a generator repeats a mistake more often, and listing all would stall a terminal.

@@ -14,7 +14,8 @@ pub fn unifies(one: &Expr, other: &Expr) -> bool {
         && Unifier::default().unify((one, false), (other, true), 0).unwrap_or(true)
 }
 
-fn shapes_agree(one: &Expr, other: &Expr) -> bool {
+/// A quick test that spares most pairs the full one.
+pub fn shapes_agree(one: &Expr, other: &Expr) -> bool {
     one.is_variable
         || other.is_variable
         || (one.signature() == other.signature()

@@ -1,5 +1,6 @@
 //! Values of variables, unification, and which variables a literal binds.
 
+use crate::check::shapes_agree;
 use crate::syntax::{Expr, Formula, Name};
 
 /// Variables with their values. No value contains a variable that has one.
@@ -47,7 +48,7 @@ impl Values {
 /// The values that make a rule's head an instance of `goal`. The rule's variables keep their names,
 /// and those of the goal are kept apart from all in `head` and `body`.
 pub fn fit(goal: &Expr, head: &Expr, body: &[Expr]) -> Option<Values> {
-    if clash(goal, head) {
+    if !shapes_agree(goal, head) {
         return None;
     }
     let own: Vec<Name> = body.iter().chain([head]).flat_map(names).collect();
@@ -62,14 +63,6 @@ pub fn fit(goal: &Expr, head: &Expr, body: &[Expr]) -> Option<Values> {
     }
     let mut values = Values::default();
     values.unify(&apart.fill(goal), head).then_some(values)
-}
-
-/// A quick test that spares most heads the full one.
-fn clash(left: &Expr, right: &Expr) -> bool {
-    !left.is_variable
-        && !right.is_variable
-        && (left.signature() != right.signature()
-            || left.args.iter().zip(&right.args).any(|(left, right)| clash(left, right)))
 }
 
 /// The variables, each once, from left to right.

@@ -154,7 +154,7 @@ impl Search {
             if visit(layer, &outlook).is_break() {
                 return Ok(Stop::Found);
             }
-            let ways = |world| joint_moves(game, &outlook, world);
+            let ways = |world| outlook.joint_count(world);
             let Some(live) = layer.fresh.ones().find(|&world| ways(world) > 0) else {
                 return Ok(Stop::Exhausted);
             };
@@ -193,15 +193,6 @@ impl Search {
         self.layers.push(Layer { worlds, fresh, nodes });
         Ok(())
     }
-}
-
-/// How many joint moves lead on from a world.
-pub fn joint_moves(game: &Game, outlook: &Outlook, world: World) -> u64 {
-    if outlook.is_terminal(world) {
-        return 0;
-    }
-    let choices = (0..game.roles().len()).map(|role| outlook.legal(world, role).len() as u64);
-    choices.fold(1, u64::saturating_mul)
 }
 
 pub fn first_history(worlds: &Worlds, world: World) -> Vec<JointMove> {

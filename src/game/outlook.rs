@@ -108,7 +108,8 @@ impl Outlook {
         if self.is_terminal(world) { self.choices(self.menu(world), role) } else { &[] }
     }
 
-    pub(super) fn joint_count(&self, world: World) -> u64 {
+    /// How many joint moves lead on from a world; `u64::MAX` stands for that many or more.
+    pub fn joint_count(&self, world: World) -> u64 {
         let (block, menu) = self.menu(world);
         self.0[block].joint_counts[menu]
     }

@@ -41,7 +41,7 @@ struct Brief {
 
 impl Game {
     /// How many plays one thread runs at once. Fewer than this per thread take almost as long.
-    pub fn playouts_per_batch(&self) -> usize {
+    fn playouts_per_batch(&self) -> usize {
         if self.uses_knowledge() { 1 } else { Wide::LANES }
     }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::score::players;
-use super::search::{first_history, joint_moves};
+use super::search::first_history;
 use super::{Monitor, Row, Tone, counted, grouped};
 use crate::error::{Error, Result};
 use crate::explain::brief;
@@ -68,7 +68,7 @@ impl Solutions {
             monitor.enter(format!("step {step}, {} so far", counted(&self.count, "play")));
             let outlook = worlds.outlook(&monitor.control)?;
             self.count += ends(&worlds, &outlook).map(|end| worlds.count(end)).sum::<BigUint>();
-            self.is_complete = (0..worlds.len()).all(|w| joint_moves(&self.game, &outlook, w) == 0);
+            self.is_complete = (0..worlds.len()).all(|w| outlook.joint_count(w) == 0);
             self.layers.push((worlds.clone(), outlook));
             if let Some(most) = self.max_plays.filter(|&most| self.count > most.into()) {
                 let what = format!("the game has more than {}", counted(most, "play"));

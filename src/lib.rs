@@ -37,6 +37,8 @@ mod strategy;
 mod syntax;
 mod timeline;
 mod tui;
+#[allow(dead_code, unused_imports)]
+mod wording;
 
 pub use error::Error;
 pub use library::{Game, Position};

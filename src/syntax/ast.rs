@@ -3,7 +3,7 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use super::{Name, Span};
+use super::{Keyword, Name, Span};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Notation {
@@ -106,13 +106,13 @@ impl Expr {
         if self.is_variable {
             return Formula::Atom(self);
         }
-        match (self.name.key(), self.args.as_slice()) {
-            ("not", [inner]) => Formula::Not(inner),
-            ("or", branches) => Formula::Or(branches),
-            ("and", parts) => Formula::And(parts),
-            ("distinct", [left, right]) => Formula::Distinct(left, right),
-            ("knows", [inner]) => Formula::Knows(None, inner),
-            ("knows", [role, inner]) => Formula::Knows(Some(role), inner),
+        match (Keyword::of(self.name), self.args.as_slice()) {
+            (Some(Keyword::Not), [inner]) => Formula::Not(inner),
+            (Some(Keyword::Or), branches) => Formula::Or(branches),
+            (Some(Keyword::And), parts) => Formula::And(parts),
+            (Some(Keyword::Distinct), [left, right]) => Formula::Distinct(left, right),
+            (Some(Keyword::Knows), [inner]) => Formula::Knows(None, inner),
+            (Some(Keyword::Knows), [role, inner]) => Formula::Knows(Some(role), inner),
             _ => Formula::Atom(self),
         }
     }

@@ -13,6 +13,18 @@ pub fn show(expr: &Expr, notation: Notation) -> String {
     }
 }
 
+/// The same for an example whose variables have lower-case names, which infix writes with a capital.
+#[allow(dead_code)]
+pub fn show_pattern(pattern: &Expr, notation: Notation) -> String {
+    let capitalised = |name: Name| {
+        let mut letters = name.as_str().chars();
+        let name: String = letters.next()?.to_uppercase().chain(letters).collect();
+        let variable = Expr { name: Name::exact(&name), is_variable: true, ..Expr::default() };
+        (notation == Notation::Infix).then_some(variable)
+    };
+    show(&pattern.substitute(&capitalised), notation)
+}
+
 /// What a formula stands in, which decides whether infix needs parentheses around it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Place {

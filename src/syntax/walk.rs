@@ -1,0 +1,113 @@
+//! The one walk over a formula, and the one map. Both pass through connectives and stop at terms,
+//! so a fluent or a move that is named like a relation is never taken for one.
+
+use smallvec::SmallVec;
+
+use super::{Expr, Formula, Rule};
+
+/// A part of a formula, with what it stands under.
+#[derive(Debug, Clone, Copy)]
+pub struct Subformula<'a> {
+    pub expr: &'a Expr,
+    /// Its polarity: the innermost `not`, if it is under an odd number of them.
+    pub not: Option<&'a Expr>,
+    /// The innermost `knows` around it.
+    pub knows: Option<&'a Expr>,
+}
+
+impl Expr {
+    /// Whether this is neither a connective nor `distinct`.
+    pub fn is_atom(&self) -> bool {
+        matches!(self.formula(), Formula::Atom(_))
+    }
+
+    /// The arguments of a formula: those that are terms, then those that are formulas.
+    pub fn terms_and_operands(&self) -> (&[Expr], &[Expr]) {
+        self.args.split_at(match self.formula() {
+            Formula::Atom(_) | Formula::Distinct(..) => self.args.len(),
+            Formula::Knows(role, _) => usize::from(role.is_some()),
+            Formula::Not(_) | Formula::Or(_) | Formula::And(_) => 0,
+        })
+    }
+
+    /// This formula and those inside it, as they are written: outermost first, left to right.
+    pub fn subformulas(&self) -> impl Iterator<Item = Subformula<'_>> {
+        let whole = Subformula { expr: self, not: None, knows: None };
+        let mut pending: SmallVec<[_; 4]> = smallvec::smallvec![whole];
+        std::iter::from_fn(move || {
+            let part = pending.pop()?;
+            let inside = match part.expr.formula() {
+                Formula::Atom(_) | Formula::Distinct(..) => return Some(part),
+                Formula::Not(_) => Subformula { not: part.not.xor(Some(part.expr)), ..part },
+                Formula::Knows(..) => Subformula { knows: Some(part.expr), ..part },
+                Formula::Or(_) | Formula::And(_) => part,
+            };
+            let (_, operands) = part.expr.terms_and_operands();
+            pending.extend(operands.iter().rev().map(|expr| Subformula { expr, ..inside }));
+            Some(part)
+        })
+    }
+
+    /// The subformulas that are atoms.
+    pub fn literals(&self) -> impl Iterator<Item = Subformula<'_>> {
+        self.subformulas().filter(|part| part.expr.is_atom())
+    }
+
+    /// A copy in which `change` has seen each subformula once, innermost first.
+    pub fn map_formula(&self, mut change: impl FnMut(&mut Expr)) -> Expr {
+        fn visit(formula: &mut Expr, change: &mut impl FnMut(&mut Expr)) {
+            let terms = formula.terms_and_operands().0.len();
+            formula.args[terms..].iter_mut().for_each(|operand| visit(operand, change));
+            change(formula);
+        }
+        let mut copy = self.clone();
+        visit(&mut copy, &mut change);
+        copy
+    }
+
+    /// A copy without spans, for use away from the text that it was read from.
+    pub fn without_spans(&self) -> Expr {
+        let args = self.args.iter().map(Expr::without_spans).collect();
+        Expr { name: self.name, is_variable: self.is_variable, args, ..Expr::default() }
+    }
+}
+
+impl Rule {
+    /// [`Expr::subformulas`] of the body.
+    pub fn subformulas(&self) -> impl Iterator<Item = Subformula<'_>> {
+        self.body.iter().flat_map(Expr::subformulas)
+    }
+
+    /// [`Expr::literals`] of the body.
+    pub fn literals(&self) -> impl Iterator<Item = Subformula<'_>> {
+        self.body.iter().flat_map(Expr::literals)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::syntax::{Name, Notation, parse_formula};
+
+    const FORMULA: &str = "(or (not (knows p (not (p p)))) (distinct p q) (not (true (not p))) q)";
+
+    #[test]
+    fn literals_come_in_order_with_their_polarity() {
+        let formula = parse_formula(FORMULA, Notation::Prefix).unwrap();
+        let found: Vec<_> = (formula.literals())
+            .map(|it| (it.expr.to_string(), it.not.is_some(), it.knows.is_some()))
+            .collect();
+        let expected =
+            [("(p p)", false, true), ("(true (not p))", true, false), ("q", false, false)];
+        assert_eq!(found, expected.map(|(text, not, knows)| (text.to_owned(), not, knows)));
+    }
+
+    #[test]
+    fn the_map_leaves_terms_alone() {
+        let renamed = parse_formula(FORMULA, Notation::Prefix).unwrap().map_formula(|part| {
+            if part.name.is("p") {
+                part.name = Name::new("r");
+            }
+        });
+        assert_eq!(renamed.to_string(), FORMULA.replace("(p p)", "(r p)"));
+    }
+}

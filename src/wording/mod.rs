@@ -1,0 +1,7 @@
+//! How gdlide words what it says to people: counts, lists and "did you mean".
+
+mod quantities;
+mod spelling;
+
+pub use quantities::{counted, counted_or_no, grouped, list, short_list};
+pub use spelling::{closest, did_you_mean, is_misspelling, slips_between};

@@ -31,6 +31,7 @@ mod error;
 mod eval;
 mod explain;
 mod explore;
+mod files;
 mod game;
 mod library;
 mod strategy;

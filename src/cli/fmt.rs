@@ -4,8 +4,8 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use super::{Failure, Output, load};
+use crate::files::disk;
 use crate::syntax::{self, Notation};
-use crate::tui::disk;
 
 /// Enough to say why a file is refused; `check` lists them all.
 const ERRORS_SHOWN: usize = 20;

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::load::{self, EvalArgs};
 use super::{Failure, Output};
-use crate::tui::{self, Depth, Document, Folders, NEW_STRATEGY, Start, Themes, disk};
+use crate::files::{Document, NEW_STRATEGY, disk};
+use crate::tui::{self, Depth, Folders, Start, Themes};
 use crate::{bundled, del};
 
 #[derive(Debug, clap::Args)]

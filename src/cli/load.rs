@@ -9,9 +9,9 @@ use super::Failure;
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::Error;
+use crate::files::disk;
 use crate::game::{Game, Options};
 use crate::syntax::{self, Diagnostic, Encoding, MAX_FILE_BYTES, Source};
-use crate::tui::disk;
 use crate::{bundled, del, strategy};
 
 /// More would bury a command's result.

@@ -9,10 +9,10 @@ use serde_json::{Value, json};
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, play};
 use crate::control::Control;
+use crate::files::{bundled_plays, disk};
 use crate::game::Game;
 use crate::syntax::{self, Source};
 use crate::timeline::Outcome;
-use crate::tui::{bundled_plays, disk};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {

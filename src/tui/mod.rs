@@ -22,6 +22,5 @@ pub use app::{Folders, Start};
 pub use input::{Input, Typed};
 pub use keys::{Entry, Hint, Key, Scope};
 pub use pane::Pane;
-pub use project::{Document, NEW_STRATEGY, bundled_plays, disk};
 pub use terminal::run;
 pub use theme::{Depth, Theme, Themes};

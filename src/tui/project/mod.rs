@@ -1,10 +1,6 @@
 //! The open game, with its strategy if it has one: their files, checking and drafts.
 
 mod checked;
-pub mod disk;
-mod document;
-mod drafts;
-mod watcher;
 
 use std::io;
 use std::ops::Range;
@@ -15,20 +11,14 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 use checked::{Checked, Reviewed, Snapshot};
-pub use disk::file_name;
-pub use document::{Document, OnDisk, Origin, bundled_plays};
-pub use drafts::{Contents, Draft};
-use drafts::{Drafts, Unsaved};
-use watcher::Watcher;
 
 use super::stepper::{Job, Wake};
 use crate::editor::Revision;
 use crate::error::Result;
+pub use crate::files::disk::{self, file_name};
+pub use crate::files::{Document, Draft, DraftContents as Contents, NEW_STRATEGY, OnDisk, Origin};
+use crate::files::{Drafts, Unsaved, Watcher};
 use crate::syntax::{self, Diagnostic, FileId, Reader, Rule, Span};
-
-/// What a new strategy file starts as.
-pub const NEW_STRATEGY: &str =
-    "; Rules for (ep_legal ?role ?move): the moves that the strategy plays.\n";
 
 /// Checking waits for this pause in typing, so that half a word is not called a mistake.
 const CHECK_DELAY: Duration = Duration::from_millis(250);
@@ -62,7 +52,7 @@ impl Project {
             documents,
             live: None,
             running: None,
-            watcher: Watcher::default(),
+            watcher: Watcher::new(wake.clone()),
             checking: None,
             loading: None,
             reader: Arc::default(),
@@ -90,10 +80,7 @@ impl Project {
     /// Call it when a document's path has changed, or its folder may have been replaced.
     pub fn watch(&mut self) {
         let paths: Vec<&Path> = self.documents.iter().filter_map(Document::path).collect();
-        let old = std::mem::replace(&mut self.watcher, Watcher::new(&paths, &self.wake));
-        if let Some(due) = old.due() {
-            self.watcher.look_in(due.saturating_duration_since(Instant::now()));
-        }
+        self.watcher.watch(&paths);
     }
 
     /// Checks the committed texts; [`Project::loaded`] gives the result.

@@ -8,41 +8,53 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher as _};
 use parking_lot::Mutex;
 
 use super::disk;
-use crate::tui::stepper::Wake;
 
 /// A save is several events; the file is read when they have stopped for this long.
 const QUIET: Duration = Duration::from_millis(15);
 const POLLING: Duration = Duration::from_millis(500);
 
-#[derive(Default)]
+/// Clones are handles on the same watcher.
+#[derive(Clone)]
 pub struct Watcher {
-    /// Without one, the files are polled.
-    events: Option<RecommendedWatcher>,
-    due: Arc<Mutex<Option<Instant>>>,
+    subscription: Arc<Mutex<Option<RecommendedWatcher>>>,
+    schedule: Arc<Mutex<Schedule>>,
+    wake: Arc<dyn Fn() + Send + Sync>,
+}
+
+#[derive(Default)]
+struct Schedule {
+    due: Option<Instant>,
+    /// The system gives no events for these files.
+    is_polling: bool,
 }
 
 impl Watcher {
-    pub fn new(files: &[&Path], wake: &Wake) -> Watcher {
-        let mut watcher = Watcher::default();
-        if files.is_empty() {
-            return watcher;
-        }
-        let targets = files.iter().flat_map(|file| [file.to_path_buf(), disk::follow_links(file)]);
-        watcher.events = watcher.subscribe(targets.collect(), wake.clone()).ok();
-        if watcher.events.is_none() {
-            watcher.look_in(POLLING);
-        }
-        watcher
+    /// It calls `wake`, from any thread, when [`Watcher::due`] has changed.
+    pub fn new(wake: Arc<dyn Fn() + Send + Sync>) -> Watcher {
+        Watcher { subscription: Arc::default(), schedule: Arc::default(), wake }
     }
 
-    fn subscribe(&self, files: Vec<PathBuf>, wake: Wake) -> notify::Result<RecommendedWatcher> {
+    /// In the place of the files before. Call it again when a folder may have been replaced.
+    pub fn watch(&self, files: &[&Path]) {
+        let mut subscription = self.subscription.lock();
+        let targets = files.iter().flat_map(|file| [file.to_path_buf(), disk::follow_links(file)]);
+        *subscription =
+            if files.is_empty() { None } else { self.subscribe(targets.collect()).ok() };
+        let is_polling = !files.is_empty() && subscription.is_none();
+        self.schedule.lock().is_polling = is_polling;
+        if is_polling {
+            self.look_in(POLLING);
+        }
+    }
+
+    fn subscribe(&self, files: Vec<PathBuf>) -> notify::Result<RecommendedWatcher> {
         let folders: Vec<_> = files.iter().map(|file| disk::folder_of(file).to_owned()).collect();
         let watched = [&files[..], &folders].concat();
         let matters = move |path: &PathBuf| {
             path.extension().is_some_and(|extension| extension == "play")
                 || watched.iter().any(|watched| watched.file_name() == path.file_name())
         };
-        let due = self.due.clone();
+        let (schedule, wake) = (self.schedule.clone(), self.wake.clone());
         let mut events =
             notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
                 let is_relevant = event.map_or(true, |event| {
@@ -50,7 +62,7 @@ impl Watcher {
                         || (!event.kind.is_access() && event.paths.iter().any(&matters))
                 });
                 if is_relevant {
-                    *due.lock() = Some(Instant::now() + QUIET);
+                    schedule.lock().due = Some(Instant::now() + QUIET);
                     wake();
                 }
             })?;
@@ -61,20 +73,21 @@ impl Watcher {
     }
 
     pub fn due(&self) -> Option<Instant> {
-        *self.due.lock()
+        self.schedule.lock().due
     }
 
     /// Asks for a look after `delay` at the latest.
     pub fn look_in(&self, delay: Duration) {
-        let (mut due, latest) = (self.due.lock(), Instant::now() + delay);
-        *due = Some(due.map_or(latest, |due| due.min(latest)));
+        let (mut schedule, latest) = (self.schedule.lock(), Instant::now() + delay);
+        schedule.due = Some(schedule.due.map_or(latest, |due| due.min(latest)));
     }
 
     /// Whether it is time to look. Each time is told once.
     pub fn take_due(&self) -> bool {
-        let is_due = self.due.lock().take_if(|due| *due <= Instant::now()).is_some();
-        if is_due && self.events.is_none() {
-            self.look_in(POLLING);
+        let (mut schedule, now) = (self.schedule.lock(), Instant::now());
+        let is_due = schedule.due.is_some_and(|due| due <= now);
+        if is_due {
+            schedule.due = schedule.is_polling.then_some(now + POLLING);
         }
         is_due
     }

@@ -9,12 +9,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Document, OnDisk};
+use super::{Document, OnDisk, disk};
 
 const VERSION: u32 = 1;
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Contents<'a> {
+pub struct DraftContents<'a> {
     version: u32,
     /// The document's address.
     pub file: Cow<'a, str>,
@@ -23,7 +23,7 @@ pub struct Contents<'a> {
     pub base: Option<Cow<'a, str>>,
 }
 
-/// A document's text that is not in its file; the fields are those of [`Contents`].
+/// A document's text that is not in its file; the fields are those of [`DraftContents`].
 pub struct Unsaved {
     file: String,
     text: Arc<str>,
@@ -64,14 +64,15 @@ impl Draft {
     }
 
     /// The drafts that no running program holds, newest first.
-    pub fn abandoned(folder: &Path) -> Vec<(Draft, Contents<'static>)> {
+    pub fn abandoned(folder: &Path) -> Vec<(Draft, DraftContents<'static>)> {
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
         let mut paths: Vec<_> = entries.map(|entry| entry.path()).collect();
         paths.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
         paths.sort_by_cached_key(|path| fs::metadata(path).and_then(|file| file.modified()).ok());
         let read = |path| {
             let draft = Draft::claim(path).ok()?;
-            let contents: Contents = serde_json::from_slice(&fs::read(&draft.path).ok()?).ok()?;
+            let contents: DraftContents =
+                serde_json::from_slice(&fs::read(&draft.path).ok()?).ok()?;
             (contents.version == VERSION).then_some((draft, contents))
         };
         paths.into_iter().rev().filter_map(read).collect()
@@ -80,8 +81,8 @@ impl Draft {
     fn write(&self, Unsaved { file, text, base }: &Unsaved) -> io::Result<()> {
         let base = base.as_deref().map(Cow::from);
         let contents =
-            Contents { version: VERSION, file: file.into(), text: Cow::from(&**text), base };
-        let mut new = tempfile::NamedTempFile::new_in(super::disk::folder_of(&self.path))?;
+            DraftContents { version: VERSION, file: file.into(), text: Cow::from(&**text), base };
+        let mut new = tempfile::NamedTempFile::new_in(disk::folder_of(&self.path))?;
         new.write_all(&serde_json::to_vec(&contents)?)?;
         new.persist(&self.path)?;
         Ok(())

@@ -1,0 +1,15 @@
+//! Reading, safe saving, watching and drafts. It knows no terminal, and asks the user nothing.
+//!
+//! Whatever touches the disk takes only values that can be sent to another thread, so that the
+//! IDE never has to wait for a slow one.
+
+pub mod disk;
+mod document;
+mod drafts;
+mod origin;
+mod watcher;
+
+pub use document::Document;
+pub use drafts::{Draft, DraftContents, Drafts, Unsaved};
+pub use origin::{NEW_STRATEGY, OnDisk, Opened, Origin, bundled_plays};
+pub use watcher::Watcher;

@@ -1,4 +1,4 @@
-//! Lets one thread watch and cancel a computation that runs on another.
+//! Keeps a long computation in hand: another thread can watch and cancel it, and its stack can grow.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -54,4 +54,10 @@ impl Control {
     pub fn progress(&self) -> Progress {
         self.shared.progress.lock().clone()
     }
+}
+
+/// Runs a step of a recursion whose depth the input decides.
+#[inline]
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(512 << 10, 16 << 20, work)
 }

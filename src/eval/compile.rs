@@ -4,8 +4,8 @@ use super::clause::{Clause, Goal, Pattern, RelationId, Variable};
 use super::order::{Orderer, Turn};
 use super::plan::{Build, Call, Match, Plan, ProcedureId, Procedures, Rules, Shape, Step};
 use super::program::{Level, Program};
-use super::term::with_stack;
 use super::unify::Substitution;
+use crate::control::with_stack;
 
 /// How many steps may run between two looks at the stack.
 const STEPS_PER_STACK_CHECK: usize = 32;

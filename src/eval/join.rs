@@ -4,8 +4,8 @@ use super::machine::{Machine, Outcome};
 use super::plan::{Build, Call, Match, Step, Values};
 use super::program::Level;
 use super::store::Cursor;
-use super::term::with_stack;
 use super::{Term, WorldSet};
+use crate::control::with_stack;
 use crate::error::Error;
 
 const TICKS_PER_CANCEL_CHECK: u32 = 4096;

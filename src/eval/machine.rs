@@ -14,9 +14,9 @@ use super::plan::{Match, ProcedureId, Procedures, Rules, Shape, Values};
 use super::program::{Definition, Level, Program, Question};
 use super::store::{Cursor, Store};
 use super::table::{Entry, Table};
-use super::term::with_stack;
 use super::{Term, WorldSet};
 use crate::control::Control;
+use crate::control::with_stack;
 use crate::error::{Error, Result};
 
 /// A call in progress takes about as much memory as this many facts.

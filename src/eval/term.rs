@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::tuples;
+use crate::control::with_stack;
 use crate::error::{Error, Result};
 use crate::syntax::{Expr, Name};
 
@@ -185,10 +186,4 @@ impl Terms {
     pub fn sort(&self, terms: &mut [Term]) {
         terms.sort_unstable_by(|&left, &right| self.compare(left, right));
     }
-}
-
-/// Runs a step of a recursion whose depth the input decides.
-#[inline]
-pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(512 << 10, 16 << 20, work)
 }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::attempt::Attempt;
+use super::knowledge::{known, unknown};
 use super::rulebook::written;
 use super::scene::{Scene, Session};
 use super::unify;
-use super::{Node, brief, known, miss, proof, time, unknown};
+use super::{Node, brief, miss, proof, time};
 use crate::error::Result;
 use crate::syntax::{Expr, Formula};
 

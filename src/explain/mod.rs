@@ -5,13 +5,9 @@
 
 mod attempt;
 pub mod brief;
-mod consequence;
 mod cursor;
 mod firing;
-pub mod graph;
-mod history;
-mod known;
-mod label;
+mod knowledge;
 mod literal;
 mod miss;
 mod nearest;
@@ -19,7 +15,6 @@ mod proof;
 mod query;
 mod remoteness;
 mod rulebook;
-mod ruled_out;
 mod scene;
 mod slips;
 #[cfg(test)]
@@ -28,10 +23,9 @@ mod time;
 mod tree;
 mod typed;
 mod unify;
-mod unknown;
-mod walk;
 
 pub use firing::firing;
+pub use knowledge::graph;
 pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances};
 pub use slips::Vocabulary;
 pub use tree::{Node, Tree};
@@ -70,7 +64,7 @@ pub fn why_history(
     control: &Control,
 ) -> Result<Tree> {
     let (scene, mut session) = (Scene::new(position, &[]), Session::new(control));
-    history::line(&mut session, &scene, role, other)?.grow(&mut session, None)
+    knowledge::history::line(&mut session, &scene, role, other)?.grow(&mut session, None)
 }
 
 /// The chosen joint move, or else the only legal one, or else none.

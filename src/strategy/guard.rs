@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::SRC_LEGAL;
+use crate::control::with_stack;
 use crate::syntax::{Expr, Formula, Name, Rule, Signature};
 
 /// Claims can grow for ever through recursion. Past these bounds the proof counts as failed.
@@ -76,7 +77,7 @@ impl<'a> Prover<'a> {
             let argument = |name: Name| rule.head.args.get(name.key().parse::<usize>().ok()?);
             let target = pattern.substitute(&|name| argument(name).cloned());
             let prove = || self.any_implies(&rule.body, &target);
-            rule.broken || stacker::maybe_grow(256 << 10, 2 << 20, prove)
+            rule.broken || with_stack(prove)
         });
         if !holds {
             self.claims.truncate(settled);

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::literal::{self, Account, Trail};
-use super::scene::{Scene, Session};
-use super::unify::{binds, fit};
 use super::walk::Walk;
-use super::{Node, brief};
 use crate::error::{Error, Result};
+use crate::explain::literal::{self, Account, Trail};
+use crate::explain::scene::{Scene, Session};
+use crate::explain::unify::{binds, fit};
+use crate::explain::{Node, brief};
 use crate::game::{JointMove, Role, Term, World, Worlds};
 use crate::syntax::{Expr, Formula};
 

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::ruled_out::Sifting;
-use super::scene::{Scene, Session};
-use super::{Node, brief, literal, unknown};
+use super::unknown;
 use crate::error::Result;
+use crate::explain::scene::{Scene, Session};
+use crate::explain::{Node, brief, literal};
 use crate::game::{Histories, Position, Role};
 use crate::syntax::{Expr, Formula};
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::brief;
+use crate::explain::brief;
 use crate::game::{JointMove, Position, Role};
 use crate::syntax::Expr;
 

@@ -1,8 +1,8 @@
 //! By which percept or move a role would have noticed that it was in another history.
 
-use super::scene::{Scene, Session};
-use super::{Node, brief, literal};
 use crate::error::Result;
+use crate::explain::scene::{Scene, Session};
+use crate::explain::{Node, brief, literal};
 use crate::game::{JointMove, Position, Role, Term};
 use crate::syntax::Expr;
 

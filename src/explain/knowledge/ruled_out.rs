@@ -7,9 +7,10 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use super::consequence::Observer;
-use super::scene::{Scene, Session};
-use super::{Node, brief, unknown};
+use super::unknown;
 use crate::error::Result;
+use crate::explain::scene::{Scene, Session};
+use crate::explain::{Node, brief};
 use crate::game::{JointMove, Outlook, Position, Role, Term, World, Worlds};
 use crate::syntax::{Expr, Formula};
 

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::scene::{Scene, Session};
-use super::{Node, brief, known, literal, unknown};
+use super::{known, unknown};
 use crate::error::{Error, Result};
+use crate::explain::scene::{Scene, Session};
+use crate::explain::{Node, brief, literal};
 use crate::game::{JointMove, Position, Role, Term};
 use crate::syntax::Expr;
 

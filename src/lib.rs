@@ -33,6 +33,7 @@ mod explain;
 mod explore;
 mod files;
 mod game;
+mod ide;
 mod library;
 mod strategy;
 mod syntax;

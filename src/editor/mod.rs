@@ -1,19 +1,16 @@
-//! Text, selections, edits and undo. It knows nothing of the terminal.
+//! A text being edited: the rope, the selection, edits and undo. It knows nothing of the terminal.
+//!
+//! No key copies the whole text. Commands read a line or the surroundings of the cursor, and other
+//! threads get a [`Text`], which shares the rope.
 
 mod buffer;
 pub mod columns;
-pub mod completion;
-mod edit;
-mod keywords;
 mod motion;
-pub mod nesting;
 pub mod search;
-pub mod symbols;
+mod shift;
 #[cfg(test)]
 mod tests;
 mod typing;
 
-pub use buffer::{Buffer, Revision};
-pub use edit::Edit;
-pub use keywords::{KEYWORDS, Keyword, show_pattern};
+pub use buffer::{Buffer, Revision, Text};
 pub use motion::Motion;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use unicode_segmentation::UnicodeSegmentation;
 
 use super::Buffer;
+use crate::ide::{self, Excerpt, is_in_word};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Motion {
@@ -19,10 +20,6 @@ pub enum Motion {
     LineEnd,
     Start,
     End,
-}
-
-fn is_word(letter: char) -> bool {
-    !letter.is_whitespace() && !"(),;.&|~%".contains(letter)
 }
 
 impl Buffer {
@@ -45,30 +42,34 @@ impl Buffer {
     }
 
     pub(super) fn target(&self, motion: Motion) -> usize {
-        let (text, cursor) = (self.text(), self.cursor());
-        let (before, after) = text.split_at(cursor);
+        let cursor = self.cursor();
+        let (near, start) = self.around(cursor..cursor, Excerpt::REACH);
+        let (before, after) = near.split_at(cursor - start);
         let line = self.line_of(cursor);
         match motion {
             Motion::Left => cursor - before.graphemes(true).next_back().map_or(0, str::len),
             Motion::Right => cursor + after.graphemes(true).next().map_or(0, str::len),
             Motion::WordLeft => {
                 let rest = before.trim_end();
-                let kind = rest.ends_with(is_word);
-                rest.trim_end_matches(|c: char| !c.is_whitespace() && is_word(c) == kind).len()
+                let kind = rest.ends_with(is_in_word);
+                start
+                    + rest
+                        .trim_end_matches(|c: char| !c.is_whitespace() && is_in_word(c) == kind)
+                        .len()
             }
             Motion::WordRight => {
                 let rest = after.trim_start();
-                let kind = rest.starts_with(is_word);
+                let kind = rest.starts_with(is_in_word);
                 let rest =
-                    rest.trim_start_matches(|c: char| !c.is_whitespace() && is_word(c) == kind);
-                text.len() - rest.len()
+                    rest.trim_start_matches(|c: char| !c.is_whitespace() && is_in_word(c) == kind);
+                start + near.len() - rest.len()
             }
             Motion::Lines(by) => match line.saturating_add_signed(by).min(self.line_count() - 1) {
                 same if same == line => {
                     if by < 0 {
                         0
                     } else {
-                        text.len()
+                        self.end()
                     }
                 }
                 other => self.offset_at(other, self.aimed_column()),
@@ -80,15 +81,15 @@ impl Buffer {
             }
             Motion::LineEnd => self.line_range(line).end,
             Motion::Start => 0,
-            Motion::End => text.len(),
+            Motion::End => self.end(),
         }
     }
 
     /// The word that touches `offset`; empty if there is none.
     pub fn word_at(&self, offset: usize) -> Range<usize> {
-        let (before, after) = self.text().split_at(offset);
-        let end = self.text().len() - after.trim_start_matches(is_word).len();
-        before.trim_end_matches(is_word).len()..end
+        let (near, start) = self.around(offset..offset, Excerpt::REACH);
+        let word = ide::word_at(&near, offset - start);
+        start + word.start..start + word.end
     }
 
     /// The lines that the selection touches, less a last one of which it holds nothing.

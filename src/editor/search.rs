@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Buffer, Edit};
+use super::Buffer;
+use crate::ide::TextEdit;
 
 /// The occurrences of `needle`, in order and without overlap.
 pub fn occurrences(text: &str, needle: &str) -> Vec<Range<usize>> {
@@ -28,7 +29,7 @@ impl Buffer {
     /// Selects the first occurrence at or after `from`, or the last before it, wrapping around.
     /// Returns its number, from 1, and how many there are.
     pub fn find(&mut self, needle: &str, from: usize, forward: bool) -> Option<(usize, usize)> {
-        let found = occurrences(self.text(), needle);
+        let found = occurrences(&self.slice(0..self.end()), needle);
         let next = found.partition_point(|range| range.start < from);
         let index = (next + found.len() - usize::from(!forward && !found.is_empty()))
             .checked_rem(found.len())?;
@@ -38,12 +39,12 @@ impl Buffer {
 
     /// Replaces up to `most` occurrences from the selection on, wrapping around. Returns how many.
     pub fn replace_next(&mut self, needle: &str, replacement: &str, most: usize) -> usize {
-        let mut found = occurrences(self.text(), needle);
+        let mut found = occurrences(&self.slice(0..self.end()), needle);
         let first = found.partition_point(|range| range.start < self.selection().start);
         found.rotate_left(first);
         found.truncate(most);
         let count = found.len();
-        self.apply(found.into_iter().map(|range| Edit::new(range, replacement)).collect());
+        self.apply(found.into_iter().map(|range| TextEdit::new(range, replacement)).collect());
         count
     }
 }

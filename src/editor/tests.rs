@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::completion::{self, Vocabulary};
 use super::*;
-use crate::syntax::{self, Expr, FileId, Notation};
+use crate::ide::Excerpt;
+use crate::syntax::Notation;
 
 fn buffer(marked: &str) -> Buffer {
     let mut buffer = Buffer::new(&marked.replace('‸', ""));
@@ -57,71 +57,22 @@ fn undo_takes_back_a_word_at_a_time() {
 }
 
 #[test]
-fn parentheses_in_comments_have_no_partner() {
-    assert_eq!(nesting::matching("(a ; )\n b)", 0, Notation::Prefix), Some([0, 9]));
-    assert_eq!(nesting::matching("(a ; )\n b)", 5, Notation::Prefix), None);
-}
-
-fn renamed(marked: &str, new: &str) -> Result<String, String> {
-    let mut buffer = buffer(marked);
-    let parsed = syntax::parse(buffer.text(), FileId::GAME);
-    let mention = symbols::mention_at(&parsed.rules, FileId::GAME, buffer.cursor()).unwrap();
-    let spans = symbols::rename(&parsed.rules, mention, new, parsed.notation)?;
-    buffer.apply(spans.iter().map(|span| Edit::new(span.range(), new)).collect());
-    Ok(buffer.text().to_string())
-}
-
-#[test]
-fn rename_tells_relations_terms_arities_and_rules_apart() {
-    let text = "(‸p a) (p a b) (<= q (P ?x) (true (p ?x)) (knows r (p b)))";
-    assert_eq!(
-        renamed(text, "s").unwrap(),
-        "(s a) (p a b) (<= q (s ?x) (true (p ?x)) (knows r (s b)))"
-    );
-    assert_eq!(
-        renamed("p(‸X) :- q(X).\nr(X) :- q(X).", "Y").unwrap(),
-        "p(Y) :- q(Y).\nr(X) :- q(X)."
-    );
-    assert!(renamed("(‸p a) (q b)", "q").unwrap_err().contains("in use"));
-    assert!(renamed("(‸p a)", "two words").unwrap_err().contains("not a symbol"));
-}
-
-/// `values` stands in for the analysis: only `a` fits anywhere.
-fn completions(marked: &str) -> Vec<completion::Candidate> {
-    let rules = syntax::parse("(<= (linked ?from ?to) (true (at a b ab)))", FileId::GAME).rules;
-    let buffer = buffer(marked);
-    let values = |_, _| vec![Expr::symbol("a")];
-    completion::candidates(
-        &buffer,
-        syntax::notation(buffer.text()),
-        &Vocabulary::of(&rules),
-        &values,
-    )
-}
-
-#[test]
-fn completion_offers_what_fits_the_place() {
-    let texts = |marked| completions(marked).into_iter().map(|c| c.text).collect::<Vec<_>>();
-    assert_eq!(texts("(<= (l‸"), ["(legal ?role ?move)", "(linked ?from ?to)"]);
-    assert_eq!(texts("(<= p (not (l‸"), ["(linked ?from ?to)"]);
-    assert_eq!(texts("(<= (p ?x) (linked ‸ ?y))"), ["a", "?x", "?y"]);
-    assert_eq!(texts("p(X) :- knows(X, li‸"), ["linked(From, To)"]);
-    assert_eq!(texts("(<= (p ?x)\n(linked ?‸"), ["?x"]);
-    assert_eq!(texts("(<= (p ?x)\n(<= (p ?y) (linked ?‸"), ["?y"]);
-    assert!(texts("(p) ; l‸").is_empty());
-}
-
-#[test]
-fn a_completion_brings_arguments_only_where_there_are_none() {
-    for (before, after) in [
-        ("(<= p (lin‸", "(<= p (linked ?from ?to)‸"),
-        ("(<= p (lin‸))", "(<= p (linked ?from ?to)‸)"),
-        ("(<= p (lin‸)", "(<= p (linked ?from ?to)‸)"),
-        ("(<= p (lin‸ a b))", "(<= p (linked‸ a b))"),
-    ] {
-        let candidate = &completions(before)[0];
-        check(before, |buffer| drop(buffer.complete(candidate, Notation::Prefix)), after);
-    }
+fn the_far_end_of_a_long_text_is_edited_like_its_start() {
+    let padding = "(fact é世)\n".repeat(Excerpt::REACH);
+    let check = |before: &str, change: &dyn Fn(&mut Buffer), after: &str| {
+        check(
+            &format!("{padding}{before}\n{padding}"),
+            change,
+            &format!("{padding}{after}\n{padding}"),
+        );
+    };
+    check("(<= p (or a ‸ b))", &|b| b.break_line(Notation::Prefix), "(<= p (or a\n          ‸b))");
+    check("(d+1 ?x‸)", &|b| b.erase(Motion::WordLeft), "(d+1 ‸)");
+    check("(‸d+1 ?x)", &|b| b.go(Motion::WordRight, false), "(d+1‸ ?x)");
+    check("(ab‸c d)", &|b| b.place_cursor(b.word_at(b.cursor()).start), "(‸abc d)");
+    let to_partner =
+        |b: &mut Buffer| b.place_cursor(b.excerpt().matching_parentheses().unwrap()[1]);
+    check("(a (b c)‸)", &to_partner, "(a ‸(b c))");
 }
 
 fn perform(buffer: &mut Buffer, (kind, one, other, text): &(u8, usize, usize, String)) {
@@ -160,13 +111,13 @@ proptest! {
         let mut buffer = Buffer::new(&original);
         for step in &steps {
             perform(&mut buffer, step);
-            prop_assert!(buffer.text().get(buffer.selection()).is_some());
-            prop_assert_eq!(buffer.is_modified(), **buffer.text() != original);
+            prop_assert!(buffer.text().to_string().get(buffer.selection()).is_some());
+            prop_assert_eq!(buffer.is_modified(), buffer.text() != *original);
         }
-        let edited = buffer.text().clone();
+        let edited = buffer.text();
         let undone = std::iter::from_fn(|| buffer.undo().then_some(())).count();
-        prop_assert_eq!(&**buffer.text(), &original);
+        prop_assert_eq!(buffer.text().to_string(), original);
         prop_assert!((0..undone).all(|_| buffer.redo()));
-        prop_assert_eq!(buffer.text(), &edited);
+        prop_assert_eq!(buffer.text(), edited);
     }
 }

@@ -1,18 +1,18 @@
 //! The edits that keys make: typing, erasing, indenting and commenting.
 
-use super::buffer::Run;
+use super::buffer::Streak;
 use super::columns::TAB_WIDTH;
-use super::nesting::{self, comment_sign};
-use super::{Buffer, Edit, Motion};
+use super::{Buffer, Motion};
+use crate::ide::{Indentation, TextEdit, comment_sign};
 use crate::syntax::Notation;
 
 impl Buffer {
     pub fn type_letter(&mut self, letter: char) {
         // Undo takes back a word at a time.
-        if letter == ' ' && !self.text()[..self.cursor()].ends_with(' ') {
-            self.run = None;
+        if letter == ' ' && self.slice(self.cursor().saturating_sub(1)..self.cursor()) != " " {
+            self.end_streak();
         }
-        self.replace(self.selection(), letter.encode_utf8(&mut [0; 4]), Some(Run::Typing));
+        self.replace(self.selection(), letter.encode_utf8(&mut [0; 4]), Some(Streak::Typing));
     }
 
     /// Replaces the selection. Terminals paste line breaks as CR.
@@ -26,21 +26,24 @@ impl Buffer {
         if !self.selection().is_empty() {
             return self.insert("");
         }
-        let before = &self.text()[self.line_range(self.line_of(cursor)).start..cursor];
+        let before = self.slice(self.line_range(self.line_of(cursor)).start..cursor);
         let in_indentation = !before.is_empty() && before.bytes().all(|byte| byte == b' ');
         let target = match motion {
             Motion::Left if in_indentation => cursor - (before.len() - 1) % TAB_WIDTH - 1,
             _ => self.target(motion),
         };
-        self.replace(cursor.min(target)..cursor.max(target), "", Some(Run::Erasing));
+        self.replace(cursor.min(target)..cursor.max(target), "", Some(Streak::Erasing));
     }
 
     /// Starts a new line, indented as the open parentheses ask.
     pub fn break_line(&mut self, notation: Notation) {
-        let (text, selection) = (self.text(), self.selection());
-        let start = text[..selection.start].trim_end_matches([' ', '\t']).len();
-        let end = text.len() - text[selection.end..].trim_start_matches([' ', '\t']).len();
-        let is_at_margin = selection.start == self.line_range(self.line_of(start)).start;
+        let selection = self.selection();
+        let line = |offset| self.line_range(self.line_of(offset));
+        let before = self.slice(line(selection.start).start..selection.start);
+        let after = self.slice(selection.end..line(selection.end).end);
+        let start = selection.start - before.len() + before.trim_end_matches([' ', '\t']).len();
+        let end = selection.end + after.len() - after.trim_start_matches([' ', '\t']).len();
+        let is_at_margin = before.is_empty();
         if is_at_margin && !self.line(self.line_of(start)).is_empty() {
             return self.insert("\n");
         }
@@ -49,14 +52,11 @@ impl Buffer {
     }
 
     fn indentation_after(&self, offset: usize, notation: Notation) -> usize {
-        let context = nesting::context(self.text(), offset, notation);
-        let Some(list) = context.open.last() else {
-            return if context.in_body { TAB_WIDTH } else { 0 };
-        };
-        let is_beside = |&first: &usize| self.line_of(first) == self.line_of(list.parenthesis);
-        match list.first_argument.filter(is_beside) {
-            Some(first) => self.column_of(first),
-            None => self.column_of(list.parenthesis) + TAB_WIDTH,
+        match self.excerpt_at(offset, notation).indentation() {
+            Indentation::Margin => 0,
+            Indentation::Body => TAB_WIDTH,
+            Indentation::Under(offset) => self.column_of(offset),
+            Indentation::Inside(offset) => self.column_of(offset) + TAB_WIDTH,
         }
     }
 
@@ -65,13 +65,13 @@ impl Buffer {
         if self.selection().is_empty() {
             return self.insert(&" ".repeat(TAB_WIDTH - self.column_of(self.cursor()) % TAB_WIDTH));
         }
-        self.edit_lines(|start, _| Edit::new(start..start, " ".repeat(TAB_WIDTH)));
+        self.edit_lines(|start, _| TextEdit::new(start..start, " ".repeat(TAB_WIDTH)));
     }
 
     pub fn outdent(&mut self) {
         self.edit_lines(|start, line| {
             let spaces = line.bytes().take(TAB_WIDTH).take_while(|&byte| byte == b' ').count();
-            Edit::new(start..start + spaces.max(usize::from(line.starts_with('\t'))), "")
+            TextEdit::new(start..start + spaces.max(usize::from(line.starts_with('\t'))), "")
         });
     }
 
@@ -88,11 +88,11 @@ impl Buffer {
             self.edit_lines(|start, line| {
                 let rest = line[indentation(line)..].trim_start_matches(sign);
                 let rest = rest.strip_prefix(' ').unwrap_or(rest);
-                Edit::new(start + indentation(line)..start + line.len() - rest.len(), "")
+                TextEdit::new(start + indentation(line)..start + line.len() - rest.len(), "")
             });
         } else {
             self.edit_lines(|start, _| {
-                Edit::new(start + margin..start + margin, format!("{sign} "))
+                TextEdit::new(start + margin..start + margin, format!("{sign} "))
             });
         }
     }
@@ -100,13 +100,13 @@ impl Buffer {
     pub fn duplicate_lines(&mut self) {
         let lines = self.selected_lines();
         let range = self.line_range(lines.start).start..self.line_range(lines.end - 1).end;
-        let copy = format!("{}\n", &self.text()[range.clone()]);
-        self.apply(vec![Edit::new(range.start..range.start, copy)]);
+        let copy = format!("{}\n", self.slice(range.clone()));
+        self.apply(vec![TextEdit::new(range.start..range.start, copy)]);
     }
 
     /// Edits each selected line that is not blank, given its start and its text.
-    fn edit_lines(&mut self, edit: impl Fn(usize, &str) -> Edit) {
+    fn edit_lines(&mut self, edit: impl Fn(usize, &str) -> TextEdit) {
         let lines = self.selected_lines().filter(|&line| !self.line(line).trim().is_empty());
-        self.apply(lines.map(|line| edit(self.line_range(line).start, self.line(line))).collect());
+        self.apply(lines.map(|line| edit(self.line_range(line).start, &self.line(line))).collect());
     }
 }

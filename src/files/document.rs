@@ -1,13 +1,19 @@
 //! A text being edited, and the file it comes from.
 
 use std::io;
-use std::path::Path;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 
-use super::disk::{self, file_name};
-use super::{OnDisk, Opened, Origin};
-use crate::editor::{Buffer, Revision};
-use crate::syntax::{self, Encoding, Notation, Source};
+use super::disk::file_name;
+use super::{MayReplace, OnDisk, Opened, Origin, Replacement, Reread, Save, Saved};
+use crate::editor::{Buffer, Revision, Text};
+use crate::syntax::Encoding;
+
+/// A document's text at one revision.
+#[derive(Debug, Clone)]
+pub struct Version {
+    pub text: Text,
+    pub revision: Revision,
+}
 
 #[derive(Debug)]
 pub struct Document {
@@ -21,7 +27,7 @@ pub struct Document {
     /// The file has changes that the user has neither taken nor turned down.
     pub is_diverged: bool,
     /// The version that the game runs on.
-    pub committed: (Arc<str>, Revision),
+    pub committed: Version,
 }
 
 impl From<Opened> for Document {
@@ -29,7 +35,7 @@ impl From<Opened> for Document {
         let buffer = Buffer::new(&text);
         let is_stored = origin.path().is_some() && !is_new;
         Document {
-            committed: (buffer.text().clone(), buffer.revision()),
+            committed: Version { text: buffer.text(), revision: buffer.revision() },
             buffer,
             name,
             origin,
@@ -55,10 +61,6 @@ impl Document {
         self.origin.path()
     }
 
-    pub fn address(&self) -> String {
-        self.origin.address()
-    }
-
     /// Whether the text has never been in a file.
     pub fn is_new(&self) -> bool {
         !matches!(self.origin, Origin::Bundled(_))
@@ -70,42 +72,51 @@ impl Document {
         self.buffer.is_modified() || self.is_orphaned
     }
 
-    pub fn notation(&self) -> Notation {
-        syntax::notation(self.buffer.text())
+    pub fn version(&self) -> Version {
+        Version { text: self.buffer.text(), revision: self.buffer.revision() }
     }
 
     pub fn commit(&mut self) {
-        self.committed = (self.buffer.text().clone(), self.buffer.revision());
+        self.committed = self.version();
     }
 
-    /// What the file holds now.
-    pub fn look(&self) -> (OnDisk, Encoding) {
-        let (now, encoding) = self.origin.look();
-        (now, encoding.unwrap_or_else(|| self.encoding.clone()))
+    /// What a save to the document's own file may replace without asking.
+    pub fn may_replace(&self) -> MayReplace {
+        match &self.on_disk {
+            OnDisk::Text(base) if !self.is_diverged => MayReplace::Only(base.clone()),
+            _ => MayReplace::Nothing,
+        }
     }
 
-    /// From now on the document belongs to `path`.
-    pub fn write(&mut self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        disk::write(path, bytes)?;
-        let text = self.buffer.text().clone();
-        self.buffer.set_saved(&text);
-        (self.name, self.origin) = (file_name(path), Origin::File(path.to_owned()));
+    /// A save of the text as it is now.
+    pub fn save_to(&mut self, path: PathBuf, may_replace: MayReplace) -> Save {
+        // Undo must be able to stop at the saved text.
+        self.buffer.end_streak();
+        Save { path, version: self.version(), encoding: self.encoding.clone(), may_replace }
+    }
+
+    /// From now on the document belongs to the saved file. Edits made meanwhile stay unsaved.
+    pub fn note_saved(&mut self, Saved { path, version, text }: Saved) {
+        self.buffer.set_saved(version.text.clone());
+        (self.name, self.origin) = (file_name(&path), Origin::File(path));
         (self.on_disk, self.is_orphaned, self.is_diverged) = (OnDisk::Text(text), false, false);
-        self.commit();
-        Ok(())
+        self.committed = version;
+    }
+
+    pub fn reread(&self) -> Reread {
+        Reread { origin: self.origin.clone(), known: self.on_disk.clone(), version: self.version() }
     }
 
     /// Takes on the file's text, as a step that can be undone.
-    pub fn adopt(&mut self, text: &str) {
-        self.buffer.set_text(text);
+    pub fn adopt(&mut self, Replacement { text, edit, from }: Replacement) {
+        if from == self.buffer.revision() {
+            self.buffer.rewrite(edit);
+        } else {
+            self.buffer.set_text(&text.to_string());
+        }
         self.buffer.set_saved(text);
         self.is_diverged = false;
         self.commit();
-    }
-
-    /// The game's own plays.
-    pub fn plays(&self) -> Vec<Source> {
-        self.origin.plays()
     }
 
     /// The name without its extension, to propose for a file.

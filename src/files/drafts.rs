@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Document, OnDisk, disk};
+use super::{Document, MayReplace, Origin, disk};
+use crate::editor::Text;
 
 const VERSION: u32 = 1;
 
@@ -23,21 +23,20 @@ pub struct DraftContents<'a> {
     pub base: Option<Cow<'a, str>>,
 }
 
-/// A document's text that is not in its file; the fields are those of [`DraftContents`].
+/// A document's text that is not in its file.
 pub struct Unsaved {
-    file: String,
-    text: Arc<str>,
-    base: Option<Arc<str>>,
+    origin: Origin,
+    text: Text,
+    base: MayReplace,
 }
 
 impl Unsaved {
     pub fn of(document: &Document) -> Option<Unsaved> {
-        let base = match &document.on_disk {
-            OnDisk::Text(text) if !document.is_diverged => Some(text.clone()),
-            _ => None,
-        };
-        let text = || document.buffer.text().clone();
-        document.is_unsaved().then(|| Unsaved { file: document.address(), text: text(), base })
+        document.is_unsaved().then(|| Unsaved {
+            origin: document.origin.clone(),
+            text: document.buffer.text(),
+            base: document.may_replace(),
+        })
     }
 }
 
@@ -78,10 +77,10 @@ impl Draft {
         paths.into_iter().rev().filter_map(read).collect()
     }
 
-    fn write(&self, Unsaved { file, text, base }: &Unsaved) -> io::Result<()> {
-        let base = base.as_deref().map(Cow::from);
-        let contents =
-            DraftContents { version: VERSION, file: file.into(), text: Cow::from(&**text), base };
+    fn write(&self, Unsaved { origin, text, base }: &Unsaved) -> io::Result<()> {
+        let base = if let MayReplace::Only(base) = base { Some(Cow::from(&**base)) } else { None };
+        let (file, text) = (origin.address().into(), text.to_string().into());
+        let contents = DraftContents { version: VERSION, file, text, base };
         let mut new = tempfile::NamedTempFile::new_in(disk::folder_of(&self.path))?;
         new.write_all(&serde_json::to_vec(&contents)?)?;
         new.persist(&self.path)?;
@@ -135,8 +134,9 @@ mod tests {
     fn a_draft_is_offered_only_once_its_writer_is_gone() {
         let folder = tempfile::tempdir().unwrap();
         let draft = Draft::create(folder.path()).unwrap();
+        let origin = Origin::Bundled("game.kif".into());
         draft
-            .write(&Unsaved { file: "game.kif".into(), text: "(role a)".into(), base: None })
+            .write(&Unsaved { origin, text: "(role a)".into(), base: MayReplace::Nothing })
             .unwrap();
         assert!(Draft::abandoned(folder.path()).is_empty());
         drop(draft);

@@ -7,9 +7,15 @@ pub mod disk;
 mod document;
 mod drafts;
 mod origin;
+mod reread;
+mod save;
+#[cfg(test)]
+mod tests;
 mod watcher;
 
-pub use document::Document;
+pub use document::{Document, Version};
 pub use drafts::{Draft, DraftContents, Drafts, Unsaved};
 pub use origin::{NEW_STRATEGY, OnDisk, Opened, Origin, bundled_plays};
+pub use reread::{Found, Replacement, Reread};
+pub use save::{MayReplace, NotSaved, Save, Saved};
 pub use watcher::Watcher;

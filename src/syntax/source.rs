@@ -42,6 +42,11 @@ impl Span {
         self.file == other.file && self.start <= other.start && other.end <= self.end
     }
 
+    /// Whether the two overlap or meet.
+    pub fn touches(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.end && other.start <= self.end
+    }
+
     pub fn is_generated(self) -> bool {
         self.end == 0
     }
@@ -70,6 +75,11 @@ impl Source {
     /// The line of a byte offset, counted from 1.
     pub fn line(&self, offset: u32) -> usize {
         self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// Where the line of a byte offset starts.
+    pub fn line_start(&self, offset: u32) -> usize {
+        self.line_starts[self.line(offset) - 1] as usize
     }
 
     /// The line and the column in characters, both counted from 1.

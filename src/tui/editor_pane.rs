@@ -64,11 +64,7 @@ impl View {
     pub fn offset_at(&self, position: Position, buffer: &Buffer) -> usize {
         let line = (self.top + usize::from(position.y)).saturating_sub(self.area.y.into());
         let column = (self.left + usize::from(position.x)).saturating_sub(self.area.x.into());
-        if line < buffer.line_count() {
-            buffer.offset_at(line, column)
-        } else {
-            buffer.text().len()
-        }
+        if line < buffer.line_count() { buffer.offset_at(line, column) } else { buffer.end() }
     }
 
     /// Where an offset is on the screen, if it is in view.
@@ -100,13 +96,15 @@ impl View {
         &mut self,
         inside: Rect,
         cells: &mut Cells,
-        (buffer, notation): (&Buffer, Notation),
+        buffer: &Buffer,
         marks: &Marks,
         theme: &Theme,
     ) {
         let lines = self.top..buffer.line_count().min(self.top + usize::from(inside.height));
-        let shown: Vec<_> = lines.clone().map(|line| self.shown(line, buffer)).collect();
-        self.highlight(buffer, notation, &shown);
+        let texts: Vec<_> =
+            lines.clone().map(|line| (buffer.line(line), buffer.line_range(line).start)).collect();
+        let shown: Vec<_> = texts.iter().map(|(text, start)| self.shown(text, *start)).collect();
+        self.highlight(buffer, &shown);
         let cursor_line = buffer.line_of(buffer.cursor());
         for ((row, line), (glyphs, bytes)) in inside.rows().zip(lines).zip(&shown) {
             let gutter = Rect { width: row.width - self.area.width, ..row };
@@ -136,8 +134,7 @@ impl View {
     }
 
     /// The glyphs of a line that are in view, with a blank for its end, and their bytes.
-    fn shown<'a>(&self, line: usize, buffer: &'a Buffer) -> (Vec<Glyph<'a>>, Range<usize>) {
-        let (text, start) = (buffer.line(line), buffer.line_range(line).start);
+    fn shown<'a>(&self, text: &'a str, start: usize) -> (Vec<Glyph<'a>>, Range<usize>) {
         let right = self.left + usize::from(self.area.width);
         let (mut shown, mut end) =
             (Vec::new(), Glyph { offset: text.len(), column: 0, width: 1, symbol: " " });
@@ -162,12 +159,7 @@ impl View {
         cells[(x, y)].set_symbol(glyph.symbol);
     }
 
-    fn highlight(
-        &mut self,
-        buffer: &Buffer,
-        notation: Notation,
-        shown: &[(Vec<Glyph>, Range<usize>)],
-    ) {
+    fn highlight(&mut self, buffer: &Buffer, shown: &[(Vec<Glyph>, Range<usize>)]) {
         let mut parts: Vec<Range<usize>> = Vec::new();
         for (_, bytes) in shown {
             match parts.last_mut() {
@@ -177,7 +169,7 @@ impl View {
         }
         let wanted = (buffer.revision(), parts);
         if wanted != self.tokens_for {
-            let tokens = |part: &Range<usize>| tokens_in(buffer.text(), notation, part.clone());
+            let tokens = |part: &Range<usize>| tokens_in(buffer, part.clone());
             self.tokens = wanted.1.iter().flat_map(tokens).collect();
             self.tokens_for = wanted;
         }
@@ -185,20 +177,17 @@ impl View {
 }
 
 /// Reads only the text around `part`, from where a rule seems to start.
-fn tokens_in(
-    text: &str,
-    notation: Notation,
-    part: Range<usize>,
-) -> Vec<(Range<usize>, &'static str)> {
-    let mut start = text.floor_char_boundary(part.start.saturating_sub(CONTEXT));
+fn tokens_in(buffer: &Buffer, part: Range<usize>) -> Vec<(Range<usize>, &'static str)> {
+    let ((text, mut start), notation) = (buffer.around(part.clone(), CONTEXT), buffer.notation());
+    let mut window = &*text;
     if start > 0 {
-        let before = &text[start..part.start];
+        let before = &text[..part.start - start];
         let signs = if notation == Notation::Prefix { ["\n(", "(<="] } else { [".\n", "\n"] };
         let boundary =
             signs.iter().find_map(|sign| Some(before.find(sign)? + usize::from(*sign == ".\n")));
+        window = &text[boundary.unwrap_or(0)..];
         start += boundary.unwrap_or(0);
     }
-    let window = &text[start..text.floor_char_boundary(part.end + CONTEXT)];
     let tokens = syntax::highlight(window, notation, part.start - start..part.end - start);
     tokens.into_iter().map(|(range, name)| (range.start + start..range.end + start, name)).collect()
 }

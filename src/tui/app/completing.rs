@@ -10,8 +10,8 @@ use ratatui::widgets::{Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use super::App;
-use crate::editor::completion::{self, Candidate};
 use crate::editor::{Motion, Revision};
+use crate::ide::Candidate;
 use crate::syntax::printable;
 use crate::tui::Key;
 use crate::tui::commands::Edit;
@@ -63,7 +63,7 @@ impl App {
         let cursor = self.buffer().cursor();
         let word = self.buffer().word_at(cursor);
         let least = if self.completion.is_wanted { 1 } else { LEAST_TYPED };
-        if word.end == cursor && (word.len() >= least || &self.buffer().text()[word] == "?") {
+        if word.end == cursor && (word.len() >= least || self.buffer().slice(word) == "?") {
             self.list_candidates();
         } else {
             self.completion.close();
@@ -72,11 +72,7 @@ impl App {
 
     fn list_candidates(&mut self) {
         let Some(live) = &self.desk.project.live else { return };
-        let values =
-            |(name, arity), argument| live.checked.analysis.values_at(name, arity, argument);
-        let notation = self.document().notation();
-        self.completion.candidates =
-            completion::candidates(self.buffer(), notation, &live.vocabulary, &values);
+        self.completion.candidates = live.review.completions(&self.buffer().excerpt());
         self.completion.chosen = 0;
         self.completion.is_wanted &= self.completion.is_open();
     }
@@ -124,8 +120,9 @@ impl App {
         let (buffer, completion) = (self.buffer(), &self.completion);
         completion.stops.last().is_some_and(|stop| {
             let between = buffer.cursor()..buffer.follow(stop.clone(), completion.since).start;
-            let gap = buffer.text().get(between).filter(|_| buffer.selection().is_empty());
-            gap.is_some_and(|gap| gap.len() == 1 && gap.starts_with(sign))
+            buffer.selection().is_empty()
+                && between.len() == 1
+                && buffer.slice(between).starts_with(sign)
                 && !self.is_inside_own_list()
         })
     }
@@ -133,16 +130,14 @@ impl App {
     /// Whether the user has opened a parenthesis of their own in the argument.
     fn is_inside_own_list(&self) -> bool {
         let buffer = self.buffer();
-        let typed = buffer.text().get(self.completion.start..buffer.cursor()).unwrap_or_default();
+        let typed = buffer.slice(self.completion.start..buffer.cursor());
         typed.matches('(').count() > typed.matches(')').count()
     }
 
     fn accept(&mut self) {
-        let (candidate, notation) = (
-            self.completion.candidates[self.completion.chosen].clone(),
-            self.document().notation(),
-        );
-        let own = self.buffer_mut().complete(&candidate, notation);
+        let candidate = &self.completion.candidates[self.completion.chosen];
+        let (edit, own) = candidate.insertion(&self.buffer().excerpt());
+        self.buffer_mut().type_over(edit);
         let (buffer, old) = (self.buffer(), &self.completion);
         let mut stops: Vec<_> =
             old.stops.iter().map(|stop| buffer.follow(stop.clone(), old.since)).collect();

@@ -6,10 +6,9 @@ use ratatui::buffer::Buffer as Cells;
 use ratatui::layout::{Position, Rect};
 
 use super::{App, Dialog};
-use crate::editor::{nesting, search};
+use crate::editor::search;
 use crate::tui::editor_pane::Marks;
 use crate::tui::layout::{self, Layout, Wishes};
-use crate::tui::project::touch;
 use crate::tui::{Pane, problems};
 
 /// Takes up to `height` rows from the bottom of `area`.
@@ -113,7 +112,7 @@ impl App {
         self.mark_places(&mut marks, shown);
         let desk = &mut self.desk;
         let (view, document) = (&mut desk.views[desk.active], &desk.project.documents[desk.active]);
-        view.draw(area, cells, (&document.buffer, document.notation()), &marks, &self.theme);
+        view.draw(area, cells, &document.buffer, &marks, &self.theme);
         view.position_of(document.buffer.cursor(), &document.buffer)
     }
 
@@ -122,11 +121,12 @@ impl App {
         let documents = &desk.project.documents;
         let Some(running) = &desk.project.running else { return };
         let Some(within) = running.place(desk.active, shown, documents) else { return };
-        for &(span, fires) in desk.stepper.fired().iter().filter(|(span, _)| touch(within, *span)) {
+        for &(span, fires) in desk.stepper.fired().iter().filter(|(span, _)| within.touches(*span))
+        {
             // Nothing is known about a rule that has been edited since.
             let is_as_judged = |(file, range): &(usize, Range<usize>)| {
                 running.analysis.sources[*file].text().get(span.range())
-                    == documents[*file].buffer.text().get(range.clone())
+                    == Some(&documents[*file].buffer.slice(range.clone()))
             };
             if let Some((file, range)) = running.locate(span, documents).filter(is_as_judged) {
                 let (sign, style) =
@@ -160,14 +160,13 @@ impl App {
         let pointed = pointed.filter(|(file, _)| *file == self.desk.active);
         marks.ranges.extend(pointed.map(|(_, range)| (range, theme.highlight)));
         if self.is_searching() {
-            let hits = search::occurrences(&buffer.text()[shown.clone()], &self.needle).into_iter();
+            let hits = search::occurrences(&buffer.slice(shown.clone()), &self.needle).into_iter();
             marks.ranges.extend(
                 hits.map(|hit| (shown.start + hit.start..shown.start + hit.end, theme.highlight)),
             );
         }
         if self.focus == Pane::Editor {
-            let pair =
-                nesting::matching(buffer.text(), buffer.cursor(), self.document().notation());
+            let pair = buffer.excerpt().matching_parentheses();
             marks
                 .ranges
                 .extend(pair.into_iter().flatten().map(|at| (at..at + 1, theme.key.underlined())));

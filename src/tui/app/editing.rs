@@ -19,7 +19,7 @@ impl App {
         if self.focus != Pane::Editor {
             self.set_focus(Pane::Editor);
         }
-        let (notation, page) = (self.document().notation(), self.view().page());
+        let (notation, page) = (self.buffer().notation(), self.view().page());
         let buffer = self.buffer_mut();
         match command {
             Edit::Undo | Edit::Redo => self.retrace(command == Edit::Undo),
@@ -71,7 +71,7 @@ impl App {
         if is_line {
             buffer.select_lines();
         }
-        let mut text = buffer.selected_text().to_owned();
+        let mut text = buffer.selected_text().into_owned();
         if is_line && !text.ends_with('\n') {
             text.push('\n');
         }
@@ -94,7 +94,7 @@ impl App {
             );
         } else if self.clipboard.is_line && buffer.selection().is_empty() {
             let start = buffer.line_range(buffer.line_of(buffer.cursor())).start;
-            self.buffer_mut().apply(vec![crate::editor::Edit::new(start..start, text)]);
+            self.buffer_mut().apply(vec![crate::ide::TextEdit::new(start..start, text)]);
         } else {
             self.buffer_mut().insert(&text);
         }

@@ -4,8 +4,8 @@ use crossterm::event::KeyCode;
 
 use super::prompt::Kind;
 use super::{App, Dialog, then};
-use crate::explore::counted;
 use crate::tui::Key;
+use crate::wording::counted;
 
 /// One round of replacing, from where the search stood to the end and around to there.
 #[derive(Clone)]
@@ -19,7 +19,7 @@ impl App {
     fn prompt_search(&mut self, label: &'static str, submit: fn(&mut App) -> Result<(), String>) {
         let (selected, from) = (self.buffer().selected_text(), self.buffer().selection().start);
         let is_usable = !selected.is_empty() && !selected.contains('\n');
-        let proposal = if is_usable { selected } else { &self.needle }.to_owned();
+        let proposal = if is_usable { selected.into_owned() } else { self.needle.clone() };
         self.prompt((label, Kind::Search(from)), &proposal, move |app, _| submit(app));
     }
 
@@ -108,7 +108,7 @@ impl App {
             self.message = None;
             self.offer_replacement(Round { left: round.left - 1, ..round });
         } else {
-            self.say(format!("Replaced {}.", counted(round.replaced as u64, "occurrence")));
+            self.say(format!("Replaced {}.", counted(round.replaced, "occurrence")));
         }
     }
 

@@ -9,7 +9,6 @@ use unicode_width::UnicodeWidthStr;
 use super::draw::take_bottom;
 use super::prompt::Kind;
 use super::{App, Dialog};
-use crate::editor::{Keyword, nesting};
 use crate::tui::commands::{self, Code, Command, Edit, File, Window};
 use crate::tui::text::{clip, wrap};
 use crate::tui::{Hint, Pane};
@@ -159,17 +158,11 @@ impl App {
 
     /// In the editor, explains the keyword at the cursor. Returns whether there is one.
     pub(super) fn draw_note(&self, area: Rect, cells: &mut Cells) -> bool {
-        let (buffer, notation) = (self.buffer(), self.document().notation());
         if self.focus != Pane::Editor || self.message.is_some() || self.is_busy() {
             return false;
         }
-        let word = &buffer.text()[buffer.word_at(buffer.cursor())];
-        let helps: Vec<_> = Keyword::named(word).map(|keyword| keyword.help(notation)).collect();
-        if helps.is_empty() || nesting::context(buffer.text(), buffer.cursor(), notation).in_comment
-        {
-            return false;
-        }
-        let text = clip(&format!(" {}", helps.join(";  ")), area.width.into());
+        let Some(help) = self.buffer().excerpt().hover() else { return false };
+        let text = clip(&format!(" {help}"), area.width.into());
         Line::styled(text, self.theme.dimmed).render(area, cells);
         true
     }

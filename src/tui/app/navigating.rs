@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use super::prompt::Kind;
 use super::{App, Then, then};
-use crate::editor::symbols::{self, Mention};
-use crate::editor::{Edit, KEYWORDS, Keyword, nesting, show_pattern};
-use crate::explore::counted;
-use crate::syntax::{self, Diagnostic, FileId, Notation, Rule, Span};
+use crate::ide::{FileOffset, Target, TextEdit};
+use crate::syntax::{Diagnostic, FileId, Form, Keyword, Notation, Span, show_pattern};
 use crate::tui::Pane;
 use crate::tui::commands::Code;
 use crate::tui::dialog::Item;
 use crate::tui::text::clip;
+use crate::wording::counted;
 
 const NO_NAME: &str = "Put the cursor on a name first.";
 const STILL_CHECKING: &str = "The rules are still being checked.";
@@ -56,8 +55,7 @@ impl App {
     }
 
     fn go_to_partner(&mut self) -> Result<(), String> {
-        let buffer = self.buffer();
-        let pair = nesting::matching(buffer.text(), buffer.cursor(), self.document().notation());
+        let pair = self.buffer().excerpt().matching_parentheses();
         let [here, partner] = pair.ok_or("No parenthesis at the cursor has a partner.")?;
         self.place(self.desk.active, partner + usize::from(partner > here));
         Ok(())
@@ -73,7 +71,7 @@ impl App {
             .place(file, word.clone(), &project.documents)
             .zip(running.analysis.sources.get(file));
         if then.is_none_or(|(span, source)| {
-            source.text().get(span.range()) != Some(&self.buffer().text()[word])
+            source.text().get(span.range()) != Some(&self.buffer().slice(word))
         }) {
             return Err("This text is not running yet: Ctrl-S saves it, F5 only runs it.".into());
         }
@@ -82,104 +80,89 @@ impl App {
         Ok(())
     }
 
-    fn mention<'a>(&self, rules: &'a [Rule]) -> Result<Mention<'a>, String> {
-        let file = FileId(self.desk.active as u8);
-        Ok(symbols::mention_at(rules, file, self.buffer().cursor()).ok_or(NO_NAME)?)
+    fn cursor(&self) -> FileOffset {
+        FileOffset { file: FileId(self.desk.active as u8), offset: self.buffer().cursor() }
     }
 
     /// An entry of a picker that jumps to a place in the present text.
-    fn item(&self, label: &str, span: Span) -> Item<Then> {
+    fn item(&self, &Target { span, ref label }: &Target) -> Item<Then> {
         let file = usize::from(span.file.0);
         let note = self.desk.project.describe(file, span.start as usize);
         Item::new(&clip(label, 100), &note, then(move |app| app.jump(file, span.start as usize)))
     }
 
     fn list_mentions(&mut self, only_definitions: bool) -> Result<(), String> {
-        let rules = self.desk.project.written_rules();
-        let mention = self.mention(&rules)?;
-        let name = &self.buffer().text()[mention.expr.name_span.range()];
+        let snapshot = self.desk.project.snapshot();
         let (title, found) = match only_definitions {
-            true => (format!("Definitions of {name}"), symbols::definitions(&rules, mention)),
-            false => (format!("References to {name}"), symbols::references(&rules, mention)),
+            true => ("Definitions of", snapshot.definitions(self.cursor())),
+            false => ("References to", snapshot.references(self.cursor())),
         };
-        let spans: Vec<_> = found.iter().map(|found| found.expr.name_span).collect();
-        match spans[..] {
+        let crate::ide::Mentions { name, asked, targets } = found.ok_or(NO_NAME)?;
+        match &targets[..] {
             [] => {
-                let help = Keyword::named(name).next().map(|k| k.help(self.document().notation()));
+                let help =
+                    Keyword::named(&name).map(|k| k.forms()[0].help(self.buffer().notation()));
                 return Err(help.unwrap_or(format!("No rule defines {name}.")));
             }
-            [only] if only_definitions => self.jump(only.file.0.into(), only.start as usize),
+            [only] if only_definitions => {
+                self.jump(only.span.file.0.into(), only.span.start as usize)
+            }
             _ => {
-                let item = |&span: &Span| {
-                    let buffer = &self.desk.project.documents[usize::from(span.file.0)].buffer;
-                    self.item(buffer.line(buffer.line_of(span.start as usize)).trim(), span)
-                };
-                let chosen = spans.iter().position(|&span| span == mention.expr.name_span);
-                self.pick(&title, spans.iter().map(item).collect(), chosen.unwrap_or(0));
+                let chosen = targets.iter().position(|target| target.span == asked);
+                let items = targets.iter().map(|target| self.item(target)).collect();
+                self.pick(&format!("{title} {name}"), items, chosen.unwrap_or(0));
             }
         }
         Ok(())
     }
 
     fn outline(&mut self) {
-        let (rules, notation) = (self.desk.project.written_rules(), self.document().notation());
-        let outline = symbols::outline(&rules);
-        let cursor = (self.desk.active as u8, self.buffer().cursor() as u32);
-        let after =
-            outline.partition_point(|(rule, _)| (rule.span.file.0, rule.span.start) <= cursor);
-        let item = |&(rule, count): &(&Rule, usize)| {
-            let more = if count > 1 { format!(" and {} more", count - 1) } else { String::new() };
-            self.item(&(syntax::show(&rule.head, notation) + &more), rule.span)
-        };
-        self.pick("Outline", outline.iter().map(item).collect(), after.saturating_sub(1));
+        let outline = self.desk.project.snapshot().outline(self.buffer().notation());
+        let after = outline.partition_point(|it| FileOffset::start_of(it.span) <= self.cursor());
+        self.pick(
+            "Outline",
+            outline.iter().map(|it| self.item(it)).collect(),
+            after.saturating_sub(1),
+        );
     }
 
     fn list_keywords(&mut self) {
-        let notation = self.document().notation();
-        let item = |keyword: &'static Keyword| {
-            let tell = then(move |app| app.say(keyword.help(notation)));
-            Item::new(&show_pattern(&keyword.pattern(), notation), keyword.meaning, tell)
+        let notation = self.buffer().notation();
+        let item = |form: &'static Form| {
+            let tell = then(move |app| app.say(form.help(notation)));
+            Item::new(&show_pattern(&form.pattern(), notation), form.meaning, tell)
         };
-        self.pick("Keywords", KEYWORDS.iter().map(item).collect(), 0);
+        self.pick("Keywords", Keyword::ALL.iter().flat_map(|it| it.forms()).map(item).collect(), 0);
     }
 
     fn ask_rename(&mut self) -> Result<(), String> {
-        let rules = self.desk.project.written_rules();
-        let old = self.buffer().text()[self.mention(&rules)?.expr.name_span.range()].to_owned();
+        let snapshot = self.desk.project.snapshot();
+        let old = snapshot.name_at(self.cursor()).ok_or(NO_NAME)?.to_owned();
         self.prompt(("Rename to: ", Kind::Text), &old, move |app, new| {
-            let spans = symbols::rename(
-                &rules,
-                app.mention(&rules)?,
-                new.trim(),
-                app.document().notation(),
-            )?;
-            let edit = |span: &Span| (span.file.0.into(), span.range(), new.trim().to_owned());
-            app.apply(spans.iter().map(edit).collect());
-            app.say(format!("Renamed in {}.", counted(spans.len() as u64, "place")));
+            let edits = snapshot.rename(app.cursor(), new.trim())?;
+            app.apply(&edits);
+            app.say(format!("Renamed in {}.", counted(edits.len(), "place")));
             Ok(())
         });
         Ok(())
     }
 
-    /// Each replacement names its document.
-    fn apply(&mut self, edits: Vec<(usize, Range<usize>, String)>) {
-        for (file, document) in self.desk.project.documents.iter_mut().enumerate() {
-            let own = edits.iter().filter(|edit| edit.0 == file);
+    fn apply(&mut self, edits: &[(Span, String)]) {
+        for (file, document) in (0..).zip(&mut self.desk.project.documents) {
+            let own = edits.iter().filter(|(span, _)| span.file == FileId(file));
             document
                 .buffer
-                .apply(own.map(|(_, range, text)| Edit::new(range.clone(), text)).collect());
+                .apply(own.map(|(span, text)| TextEdit::new(span.range(), text)).collect());
         }
         self.show_cursor();
     }
 
     fn format(&mut self, to: Option<Notation>) -> Result<(), String> {
-        let text = syntax::format(self.buffer().text(), to).map_err(|errors| {
-            let line =
-                errors.first().map_or(0, |error| self.buffer().line_of(error.span.start as usize));
-            format!("Not formatted: mend the syntax in line {} first.", line + 1)
-        })?;
-        let is_same = text == **self.buffer().text();
-        self.buffer_mut().set_text(&text);
+        let edit = self.desk.project.snapshot().format(self.cursor().file, to);
+        let edit =
+            edit.map_err(|line| format!("Not formatted: mend the syntax in line {line} first."))?;
+        let is_same = edit.is_empty();
+        self.buffer_mut().rewrite(edit);
         self.set_focus(Pane::Editor);
         self.say(if is_same { "Nothing to change." } else { "Formatted. Ctrl-Z takes it back." });
         Ok(())
@@ -188,11 +171,10 @@ impl App {
     /// Of the problems in the cursor's line, the one at the cursor, or else the gravest.
     pub(super) fn problem_at_cursor(&self) -> Option<&Diagnostic> {
         let (project, buffer) = (&self.desk.project, self.buffer());
-        let line = buffer.line_range(buffer.line_of(buffer.cursor()));
-        let near = project.problems_in(self.desk.active, line);
-        let is_at = |range: &Range<usize>| (range.start..=range.end).contains(&buffer.cursor());
-        near.min_by_key(|(problem, range)| (!is_at(range), problem.severity, range.len()))
-            .map(|found| found.0)
+        let live = project.live.as_ref()?;
+        let place = |range| live.checked.place(self.desk.active, range, &project.documents);
+        let line = place(buffer.line_range(buffer.line_of(buffer.cursor())))?;
+        live.review.problem_at(line, FileOffset::start_of(place(buffer.cursor()..buffer.cursor())?))
     }
 
     fn chosen_problem(&self) -> Option<&Diagnostic> {
@@ -219,18 +201,9 @@ impl App {
     /// While there are errors, it passes over warnings.
     fn go_to_problem(&mut self, forward: bool) -> Result<(), String> {
         self.desk.project.check_now().then_some(()).ok_or(STILL_CHECKING)?;
-        let listed = self.desk.project.diagnostics();
-        let gravest = listed.first().ok_or("No problems.")?.severity;
-        let count = listed.partition_point(|problem| problem.severity == gravest);
-        let here = (self.desk.active as u8, self.buffer().cursor() as u32);
-        let start = |problem: &Diagnostic| (problem.span.file.0, problem.span.start);
-        self.desk.problems.chosen = match forward {
-            true => listed[..count].iter().position(|problem| start(problem) > here).unwrap_or(0),
-            false => listed[..count]
-                .iter()
-                .rposition(|problem| start(problem) < here)
-                .unwrap_or(count - 1),
-        };
+        let live = self.desk.project.live.as_ref();
+        let next = live.and_then(|live| live.review.next_problem(self.cursor(), forward));
+        self.desk.problems.chosen = next.ok_or("No problems.")?;
         self.detail = Pane::Problems;
         self.edit_chosen_problem();
         Ok(())
@@ -247,12 +220,7 @@ impl App {
             self.desk.active = first.file.0.into();
             self.buffer_mut().place_cursor(first.start as usize);
         }
-        self.apply(
-            fix.edits
-                .into_iter()
-                .map(|(span, text)| (span.file.0.into(), span.range(), text))
-                .collect(),
-        );
+        self.apply(&fix.edits);
         self.say(format!("Done: {}", fix.title));
         Ok(())
     }

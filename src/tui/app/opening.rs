@@ -99,7 +99,7 @@ impl App {
     }
 
     pub(super) fn is_on_template(&self) -> bool {
-        self.document().is_new() && **self.buffer().text() == *bundled::template()
+        self.document().is_new() && self.buffer().text() == *bundled::template()
     }
 
     fn abandoned_drafts(&self) -> Vec<(Draft, Contents<'static>)> {
@@ -112,8 +112,8 @@ impl App {
         let mut others = 0;
         let mut own = Vec::new();
         for (draft, contents) in self.abandoned_drafts() {
-            match documents.iter().position(|document| document.address() == contents.file) {
-                Some(file) if *contents.text == **documents[file].buffer.text() => draft.remove(),
+            match documents.iter().position(|document| document.origin.address() == contents.file) {
+                Some(file) if documents[file].buffer.text() == *contents.text => draft.remove(),
                 Some(file) => own.extend((file >= first).then_some((file, draft, contents))),
                 None => others += 1,
             }
@@ -185,7 +185,7 @@ impl App {
     }
 
     pub(super) fn pick_play(&mut self) {
-        let own = self.desk.project.documents[0].plays().into_iter().map(|play| {
+        let own = self.desk.project.documents[0].origin.plays().into_iter().map(|play| {
             let comment = play.text().lines().next().and_then(|line| line.strip_prefix([';', '%']));
             let (name, note) = (play.name.clone(), comment.unwrap_or_default().trim().to_owned());
             Item::new(&name, &note, then(move |app| app.show_play(play.clone())))
@@ -218,7 +218,7 @@ impl App {
             if other.is_new() {
                 return Err("Type the path of a game, or the name of a bundled one.".into());
             }
-            app.desk.explorers.diff_with(Source::new(&other.name, &**other.buffer.text()));
+            app.desk.explorers.diff_with(Source::new(&other.name, other.buffer.text().to_string()));
             Ok(())
         });
     }

@@ -1,10 +1,10 @@
 //! Follows what other programs do to the files. It never overwrites unsaved edits.
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::saving::nothing;
 use super::{App, then};
+use crate::files::{Found, Replacement};
 use crate::syntax::Source;
 use crate::tui::project::OnDisk;
 
@@ -26,12 +26,13 @@ impl App {
     fn look_at(&mut self, file: usize) {
         let project = &mut self.desk.project;
         let document = &mut project.documents[file];
-        let (now, encoding) = document.look();
-        if now == document.on_disk {
+        let Found { news, encoding, replacement } = document.reread().run();
+        let encoding = encoding.unwrap_or_else(|| document.encoding.clone());
+        let Some(now) = news else {
             document.encoding = encoding;
             self.desk.doubted[file] = None;
             return;
-        }
+        };
         let is_suspect = !matches!(&now, OnDisk::Text(text) if !text.is_empty());
         if is_suspect && self.desk.doubted[file].get_or_insert_with(Instant::now).elapsed() < DOUBT
         {
@@ -45,16 +46,16 @@ impl App {
         let name = document.name.clone();
         (document.on_disk, document.encoding) = (now.clone(), encoding);
         document.is_orphaned = now == OnDisk::Nothing;
-        match now {
-            OnDisk::Text(text) if is_edited && text != *document.buffer.text() => {
-                self.ask_whose(file, text)
+        match (now, replacement) {
+            (_, Some(theirs)) if is_edited && theirs.text != document.buffer.text() => {
+                self.ask_whose(file, theirs)
             }
-            OnDisk::Text(text) => self.take_theirs(file, &text),
-            OnDisk::Unreadable(cause) => {
+            (_, Some(theirs)) => self.take_theirs(file, theirs),
+            (OnDisk::Unreadable(cause), _) => {
                 self.desk.stepper.mark_stale();
                 self.fail(format!("Cannot reload {name}: {cause}"));
             }
-            OnDisk::Nothing if is_edited => {
+            _ if is_edited => {
                 let save = then(move |app| app.save(file, nothing()));
                 let text = format!("{name} is gone from the disk, and you have unsaved edits.");
                 self.ask(
@@ -63,16 +64,14 @@ impl App {
                     vec![("Keep editing", nothing()), ("Save it again", save)],
                 );
             }
-            OnDisk::Nothing => {
-                self.fail(format!("{name} is gone from the disk. Ctrl-S writes it again."))
-            }
+            _ => self.fail(format!("{name} is gone from the disk. Ctrl-S writes it again.")),
         }
     }
 
-    fn take_theirs(&mut self, file: usize, text: &str) {
+    fn take_theirs(&mut self, file: usize, theirs: Replacement) {
         let document = &mut self.desk.project.documents[file];
         let was_displaced = document.buffer.is_displaced();
-        document.adopt(text);
+        document.adopt(theirs);
         if was_displaced {
             self.desk.views[file].reveal(document.buffer.cursor());
         }
@@ -81,9 +80,9 @@ impl App {
         self.say(format!("Reloaded {}.", self.desk.project.documents[file].name));
     }
 
-    fn ask_whose(&mut self, file: usize, theirs: Arc<str>) {
+    fn ask_whose(&mut self, file: usize, theirs: Replacement) {
         let document = &mut self.desk.project.documents[file];
-        document.buffer.set_saved(&theirs);
+        document.buffer.set_saved(theirs.text.clone());
         document.is_diverged = true;
         let text = format!(
             "{} was changed on disk, and you have unsaved edits. If you reload, Ctrl-Z brings them back.",
@@ -94,7 +93,7 @@ impl App {
                 "Keep my edits",
                 then(move |app| app.desk.project.documents[file].is_diverged = false),
             ),
-            ("Reload", then(move |app| app.take_theirs(file, &theirs))),
+            ("Reload", then(move |app| app.take_theirs(file, theirs.clone()))),
             ("Save mine elsewhere", then(move |app| app.save_as(file, nothing()))),
         ];
         self.ask("Changed on disk", text, answers);
@@ -103,7 +102,7 @@ impl App {
     pub(super) fn refresh_plays(&mut self) {
         let documents = &self.desk.project.documents;
         // A game's own plays need not follow a strategy.
-        let plays = if documents.len() == 1 { documents[0].plays() } else { Vec::new() };
+        let plays = if documents.len() == 1 { documents[0].origin.plays() } else { Vec::new() };
         fn contents(play: &Source) -> (&str, &str) {
             (&play.name, play.text())
         }

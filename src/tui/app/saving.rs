@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::{App, Then, then};
-use crate::syntax;
+use crate::files::{MayReplace, NotSaved};
 use crate::tui::Pane;
 use crate::tui::commands::File;
-use crate::tui::project::{Document, OnDisk, Origin, disk, file_name};
+use crate::tui::project::{Document, Origin, disk, file_name};
 
 pub fn nothing() -> Then {
     then(|_| {})
@@ -60,16 +60,17 @@ impl App {
     pub(super) fn save(&mut self, file: usize, next: Then) {
         let document = &self.desk.project.documents[file];
         let Origin::File(path) = document.origin.clone() else { return self.save_as(file, next) };
-        let (now, _) = document.look();
-        let is_known = now == document.on_disk && !matches!(now, OnDisk::Unreadable(_));
-        if (is_known && !document.is_diverged) || now == OnDisk::Nothing {
-            return self.write(file, path, next);
-        }
+        self.write(file, path, document.may_replace(), next);
+    }
+
+    fn ask_to_overwrite(&mut self, file: usize, path: PathBuf, next: Then) {
+        let document = &self.desk.project.documents[file];
         let text =
             format!("{} was changed on disk by another program. Overwrite that?", document.name);
         let other = next.clone();
         let save_as = then(move |app| app.save_as(file, other.clone()));
-        let overwrite = then(move |app| app.write(file, path.clone(), next.clone()));
+        let overwrite =
+            then(move |app| app.write(file, path.clone(), MayReplace::Anything, next.clone()));
         self.ask(
             "Changed on disk",
             text,
@@ -86,7 +87,7 @@ impl App {
             Origin::Unnamed => "game.kif".to_owned(),
         };
         self.ask_target("Save as: ", &proposal, move |app, path| {
-            app.write(file, path, next.clone())
+            app.write(file, path, MayReplace::Anything, next.clone())
         });
     }
 
@@ -113,26 +114,27 @@ impl App {
         });
     }
 
-    fn write(&mut self, file: usize, path: PathBuf, next: Then) {
+    fn write(&mut self, file: usize, path: PathBuf, may_replace: MayReplace, next: Then) {
         let document = &mut self.desk.project.documents[file];
-        let bytes = match syntax::encode(document.buffer.text(), &document.encoding) {
-            Ok(bytes) => bytes,
-            Err(error) => {
+        let is_moved = document.path() != Some(&path);
+        match document.save_to(path.clone(), may_replace.clone()).run() {
+            Ok(saved) => document.note_saved(saved),
+            Err(NotSaved::Changed) => return self.ask_to_overwrite(file, path, next),
+            Err(NotSaved::Encoding(error)) => {
                 let convert = then(move |app| {
                     let encoding = &mut app.desk.project.documents[file].encoding;
                     *encoding = encoding.as_utf8();
-                    app.write(file, path.clone(), next.clone());
+                    app.write(file, path.clone(), may_replace.clone(), next.clone());
                 });
                 let text = format!("{error}. Save the file as UTF-8?");
                 return self.ask("Encoding", text, vec![("Yes", convert), ("Cancel", nothing())]);
             }
-        };
-        let is_moved = document.path() != Some(&path);
-        if let Err(error) = document.write(&path, &bytes) {
-            let (name, cause) = (file_name(&path), disk::cause(&error));
-            return self.fail(format!(
-                "Cannot save {name}: {cause}. Your edits are still here; Alt-S saves elsewhere."
-            ));
+            Err(NotSaved::Failed(error)) => {
+                let (name, cause) = (file_name(&path), disk::cause(&error));
+                return self.fail(format!(
+                    "Cannot save {name}: {cause}. Your edits are still here; Alt-S saves elsewhere."
+                ));
+            }
         }
         if is_moved {
             self.desk.project.watch();

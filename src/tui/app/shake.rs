@@ -128,7 +128,7 @@ impl Shaker {
         disk::write(path, theirs.as_bytes()).unwrap();
         self.app.last_key -= Duration::from_secs(1);
         self.app.look_at_files();
-        assert_eq!(**self.app.desk.project.documents[0].buffer.text(), expected);
+        assert_eq!(self.app.desk.project.documents[0].buffer.text().to_string(), expected);
     }
 
     fn frame(&mut self) {
@@ -141,7 +141,8 @@ impl Shaker {
     /// Whatever is not in its file is in a draft.
     fn crash(self, folder: &Path) {
         let documents = self.app.desk.project.documents.iter();
-        let state = |d: &Document| (d.address(), d.buffer.text().clone(), d.is_unsaved());
+        let state =
+            |d: &Document| (d.origin.address(), d.buffer.text().to_string(), d.is_unsaved());
         let expected: Vec<_> = documents.map(state).collect();
         drop(self);
         let drafts = Draft::abandoned(&folder.join(".drafts"));

@@ -1,16 +1,15 @@
-//! An analysis together with the versions of the documents that it was made from.
+//! An analysis together with the revisions of the documents that it was made from.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::Document;
 use crate::check::Analysis;
 use crate::editor::Revision;
-use crate::editor::completion::Vocabulary;
-use crate::strategy;
-use crate::syntax::{Diagnostic, FileId, Reader, Source, Span};
+use crate::files::{Document, Version};
+use crate::ide::{Review, Snapshot};
+use crate::syntax::{FileId, Reader, Source, Span};
 
 #[derive(Debug, Clone)]
 pub struct Checked {
@@ -18,46 +17,39 @@ pub struct Checked {
     revisions: Vec<Revision>,
 }
 
-/// A check with all that the editor wants of it, which takes longer than the game needs to wait.
 #[derive(Debug)]
 pub struct Reviewed {
     pub checked: Checked,
-    /// Errors first, since they keep the game from running; then by place.
-    pub diagnostics: Vec<Diagnostic>,
-    pub vocabulary: Vocabulary,
+    pub review: Review,
 }
 
 impl Reviewed {
     pub fn of(checked: Checked) -> Reviewed {
-        let analysis = &checked.analysis;
-        let mut diagnostics = strategy::review(analysis);
-        diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
-        let vocabulary = Vocabulary::of(&analysis.rules);
-        Reviewed { checked, diagnostics, vocabulary }
+        Reviewed { review: Review::of(checked.analysis.clone()), checked }
     }
 }
 
-/// One version of each document, to be checked on another thread.
-pub struct Snapshot(Vec<(String, (Arc<str>, Revision))>);
+/// One version of each document, with its name, for another thread to read.
+pub struct Versions(Vec<(String, Version)>);
 
-impl Snapshot {
-    pub fn of(documents: &[Document], version: fn(&Document) -> (Arc<str>, Revision)) -> Snapshot {
-        Snapshot(documents.iter().map(|d| (d.name.clone(), version(d))).collect())
+impl Versions {
+    pub fn of(documents: &[Document], version: fn(&Document) -> Version) -> Versions {
+        Versions(documents.iter().map(|it| (it.name.clone(), version(it))).collect())
+    }
+
+    /// This copies the texts, so it belongs on a worker.
+    pub fn snapshot(&self) -> Snapshot {
+        let source =
+            |(name, version): &(String, Version)| Source::new(name, version.text.to_string());
+        Snapshot::new(source(&self.0[0]), self.0.get(1).map(source))
     }
 
     pub fn check(self, reader: &Mutex<Reader>) -> Checked {
-        let source = |file: usize| Source::new(&self.0[file].0, &*self.0[file].1.0);
-        let analyse = || match self.0.len() {
-            1 => {
-                let parsed = reader.lock().parse(&self.0[0].1.0);
-                Analysis::of_parsed(source(0), parsed)
-            }
-            _ => strategy::enrich(source(0), source(1)),
-        };
+        let analyse = || self.snapshot().analyse(reader);
         // A long search fills the shared threads, and a save must not wait for it.
         let own = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
         let analysis = own.map_or_else(|_| analyse(), |threads| threads.install(analyse));
-        let revisions = self.0.iter().map(|(_, (_, revision))| *revision).collect();
+        let revisions = self.0.iter().map(|(_, version)| version.revision).collect();
         Checked { analysis: Arc::new(analysis), revisions }
     }
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use checked::{Checked, Reviewed, Snapshot};
+use checked::{Checked, Reviewed, Versions};
 
 use super::stepper::{Job, Wake};
 use crate::editor::Revision;
@@ -18,7 +18,7 @@ use crate::error::Result;
 pub use crate::files::disk::{self, file_name};
 pub use crate::files::{Document, Draft, DraftContents as Contents, NEW_STRATEGY, OnDisk, Origin};
 use crate::files::{Drafts, Unsaved, Watcher};
-use crate::syntax::{self, Diagnostic, FileId, Reader, Rule, Span};
+use crate::syntax::{Diagnostic, Reader, Span};
 
 /// Checking waits for this pause in typing, so that half a word is not called a mistake.
 const CHECK_DELAY: Duration = Duration::from_millis(250);
@@ -26,7 +26,7 @@ const CHECK_DELAY: Duration = Duration::from_millis(250);
 const DRAFT_DELAY: Duration = Duration::from_millis(200);
 
 pub struct Project {
-    /// Indexed by [`FileId`].
+    /// Indexed by [`crate::syntax::FileId`].
     pub documents: Vec<Document>,
     /// The latest check of the buffers.
     pub live: Option<Reviewed>,
@@ -85,7 +85,7 @@ impl Project {
 
     /// Checks the committed texts; [`Project::loaded`] gives the result.
     pub fn reload(&mut self) {
-        let snapshot = Snapshot::of(&self.documents, |document| document.committed.clone());
+        let snapshot = Versions::of(&self.documents, |document| document.committed.clone());
         let reader = self.reader.clone();
         self.loading = Some(Job::start(&self.wake, move |_| Ok(snapshot.check(&reader))));
     }
@@ -136,8 +136,7 @@ impl Project {
     }
 
     fn start_check(&self) -> Job<Reviewed> {
-        let snapshot =
-            Snapshot::of(&self.documents, |d| (d.buffer.text().clone(), d.buffer.revision()));
+        let snapshot = Versions::of(&self.documents, Document::version);
         let reader = self.reader.clone();
         Job::start(&self.wake, move |_| Ok(Reviewed::of(snapshot.check(&reader))))
     }
@@ -206,7 +205,7 @@ impl Project {
     }
 
     pub fn diagnostics(&self) -> &[Diagnostic] {
-        self.live.as_ref().map_or(&[], |live| &live.diagnostics)
+        self.live.as_ref().map_or(&[], |live| live.review.problems())
     }
 
     /// The diagnostics that touch a range of a document, with their own ranges now.
@@ -220,7 +219,7 @@ impl Project {
         let near = self
             .diagnostics()
             .iter()
-            .filter(move |problem| within.is_some_and(|within| touch(within, problem.span)));
+            .filter(move |problem| within.is_some_and(|within| within.touches(problem.span)));
         near.filter_map(|problem| Some((problem, self.locate(problem.span)?.1)))
     }
 
@@ -235,10 +234,8 @@ impl Project {
         }
     }
 
-    /// The rules of all documents just as they are written now.
-    pub fn written_rules(&self) -> Vec<Rule> {
-        let parse = |(file, d): (u8, &Document)| syntax::parse(d.buffer.text(), FileId(file)).rules;
-        (0..).zip(&self.documents).flat_map(parse).collect()
+    pub fn snapshot(&self) -> crate::ide::Snapshot {
+        Versions::of(&self.documents, Document::version).snapshot()
     }
 }
 
@@ -251,8 +248,4 @@ impl Drop for Project {
 
 fn states(documents: &[Document]) -> Vec<(Revision, bool)> {
     documents.iter().map(|document| (document.buffer.revision(), document.is_unsaved())).collect()
-}
-
-pub fn touch(one: Span, other: Span) -> bool {
-    one.file == other.file && one.start <= other.end && other.start <= one.end
 }

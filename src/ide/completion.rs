@@ -4,16 +4,16 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::nesting::{self, Context};
-use super::symbols::visit_mentions;
-use super::{Buffer, KEYWORDS, show_pattern};
-use crate::syntax::{self, Expr, Name, Notation, Rule, Signature};
+use super::excerpt::{Nesting, word_at};
+use super::names::visit_mentions;
+use super::{Excerpt, TextEdit};
+use crate::syntax::{Expr, Keyword, Name, Notation, Rule, Signature, show_pattern};
 
 const MOST_OF_A_KIND: usize = 200;
 
 /// The names of a description, each applied to telling variables.
 #[derive(Debug, Default)]
-pub struct Vocabulary {
+pub(super) struct Vocabulary {
     relations: Vec<Expr>,
     terms: Vec<Expr>,
 }
@@ -26,7 +26,7 @@ impl Vocabulary {
         for rule in rules.iter().filter(|rule| !rule.broken) {
             visit_mentions(rule, &mut |mention| {
                 let expr = mention.expr;
-                let is_keyword = mention.is_relation && syntax::keyword(expr.name).is_some();
+                let is_keyword = mention.is_relation && Keyword::of(expr.name).is_some();
                 if !expr.is_variable && !expr.name_span.is_generated() && !is_keyword {
                     let order = uses.len();
                     let best = uses
@@ -50,8 +50,8 @@ impl Vocabulary {
 
     fn arities(&self, name: Name) -> impl Iterator<Item = usize> {
         let own = self.relations.iter().chain(&self.terms).filter(move |expr| expr.name == name);
-        let keywords = syntax::keyword(name).map_or(&[][..], |keyword| keyword.arities);
-        own.map(|expr| expr.args.len()).chain(keywords.iter().copied())
+        own.map(|expr| expr.args.len())
+            .chain(Keyword::of(name).into_iter().flat_map(Keyword::arities))
     }
 }
 
@@ -73,20 +73,20 @@ pub struct Candidate {
 
 /// The candidates for the word before the cursor, best first. `values` gives what can stand in
 /// an argument of a relation or function.
-pub fn candidates(
-    buffer: &Buffer,
-    notation: Notation,
+pub(super) fn candidates(
+    excerpt: &Excerpt,
     vocabulary: &Vocabulary,
     values: &dyn Fn(Signature, usize) -> Vec<Expr>,
 ) -> Vec<Candidate> {
-    let (text, word) = (buffer.text(), buffer.word_at(buffer.cursor()));
-    if nesting::context(text, buffer.cursor(), notation).in_comment {
+    let (text, cursor, notation) = (&*excerpt.text, excerpt.cursor, excerpt.notation);
+    if excerpt.nesting(cursor).in_comment {
         return Vec::new();
     }
-    let typed = &text[word.start..buffer.cursor()];
-    let mut context = nesting::context(text, word.start, notation);
+    let word = word_at(text, cursor);
+    let typed = &text[word.start..cursor];
+    let mut nesting = excerpt.nesting(word.start);
     let is_name =
-        notation == Notation::Prefix && context.open.pop_if(|list| list.name.is_none()).is_some();
+        notation == Notation::Prefix && nesting.open.pop_if(|list| list.name.is_none()).is_some();
     let is_begun =
         |name: &str| name.get(..typed.len()).is_some_and(|s| s.eq_ignore_ascii_case(typed));
     let offer = |patterns: &mut dyn Iterator<Item = &Expr>, note| -> Vec<_> {
@@ -99,14 +99,15 @@ pub fn candidates(
         begun.map(candidate).collect()
     };
     let mut found = Vec::new();
-    match place(&context, notation) {
-        Place::Literal { is_head } => {
-            for keyword in KEYWORDS.iter().filter(|k| if is_head { k.in_head } else { k.in_body }) {
-                found.extend(offer(&mut [keyword.pattern()].iter(), keyword.meaning));
+    match slot(&nesting, notation) {
+        Slot::Literal { is_head } => {
+            let fits = |it: &&Keyword| if is_head { it.in_head() } else { it.in_body() };
+            for form in Keyword::ALL.iter().filter(fits).flat_map(|keyword| keyword.forms()) {
+                found.extend(offer(&mut [form.pattern()].iter(), form.meaning));
             }
             found.extend(offer(&mut vocabulary.relations.iter(), "relation"));
         }
-        Place::Term(name, argument) => {
+        Slot::Term(name, argument) => {
             let arities = vocabulary.arities(name).filter(|&arity| argument < arity);
             let fitting = arities.flat_map(|arity| values((name, arity), argument));
             let fitting: FxHashSet<_> = fitting.map(|value| value.signature()).collect();
@@ -114,7 +115,7 @@ pub fn candidates(
             let terms = vocabulary.terms.iter().filter(|term| !is_name || !term.args.is_empty());
             found.extend(offer(&mut terms.clone().filter(fits), "fits here"));
             if !is_name {
-                let variables = variables(&context, &text[word.clone()], notation);
+                let variables = variables(&nesting, &text[word.clone()], notation);
                 found.extend(variables.into_iter().filter(|variable| is_begun(&variable.name)));
             }
             if fitting.is_empty() || !typed.is_empty() {
@@ -126,7 +127,8 @@ pub fn candidates(
     found
 }
 
-enum Place {
+/// What kind of thing stands at the cursor.
+enum Slot {
     Literal {
         is_head: bool,
     },
@@ -134,37 +136,42 @@ enum Place {
     Term(Name, usize),
 }
 
-fn place(context: &Context, notation: Notation) -> Place {
-    let mut place = Place::Literal { is_head: notation == Notation::Prefix || !context.in_body };
-    for list in &context.open {
-        let name = Name::new(list.name.unwrap_or("and"));
-        place = match (place, name.key(), list.argument) {
-            (Place::Literal { .. }, "<=", argument) => Place::Literal { is_head: argument == 0 },
-            (Place::Literal { .. }, "not" | "or" | "and", _)
-            | (Place::Literal { .. }, "knows", 1) => Place::Literal { is_head: false },
-            (_, _, argument) => Place::Term(name, argument),
+fn slot(nesting: &Nesting, notation: Notation) -> Slot {
+    let mut slot = Slot::Literal { is_head: notation == Notation::Prefix || !nesting.in_body };
+    for list in &nesting.open {
+        // In infix notation, parentheses without a name group literals.
+        let name = list.name.map_or(Keyword::And.name(), Name::new);
+        slot = match (slot, Keyword::of(name), list.argument) {
+            (Slot::Literal { .. }, _, argument) if name.is("<=") => {
+                Slot::Literal { is_head: argument == 0 }
+            }
+            (Slot::Literal { .. }, Some(Keyword::Not | Keyword::Or | Keyword::And), _)
+            | (Slot::Literal { .. }, Some(Keyword::Knows), 1) => Slot::Literal { is_head: false },
+            (_, _, argument) => Slot::Term(name, argument),
         };
     }
-    place
+    slot
 }
 
 /// The rule's variables. The word being typed counts only if it also stands elsewhere.
-fn variables(context: &Context, own: &str, notation: Notation) -> Vec<Candidate> {
+fn variables(nesting: &Nesting, own: &str, notation: Notation) -> Vec<Candidate> {
     let is_variable = |word: &&str| {
         word.starts_with('?')
             || (notation == Notation::Infix && word.starts_with(char::is_uppercase))
     };
     let mut seen = FxHashSet::from_iter([own]);
-    let words = context.words.iter().copied().filter(is_variable).filter(|word| seen.insert(word));
+    let words = nesting.words.iter().copied().filter(is_variable).filter(|word| seen.insert(word));
     words.map(|word| Candidate { name: word.into(), text: word.into(), note: "variable" }).collect()
 }
 
-impl Buffer {
-    /// Puts a candidate in the place of the word at the cursor. Returns the places to fill in
-    /// next: its parameters, and then its end.
-    pub fn complete(&mut self, candidate: &Candidate, notation: Notation) -> Vec<Range<usize>> {
-        let mut range = self.word_at(self.cursor());
-        let (before, after) = (&self.text()[..range.start], &self.text()[range.end..]);
+impl Candidate {
+    /// The edit that puts it in the place of the word at the cursor, and the ranges to fill in
+    /// after that: its parameters, and then its end.
+    pub fn insertion(&self, excerpt: &Excerpt) -> (TextEdit, Vec<Range<usize>>) {
+        let (text, notation) = (&*excerpt.text, excerpt.notation);
+        let mut range = word_at(text, excerpt.cursor);
+        let (before, after) = (&text[..range.start], &text[range.end..]);
+        let in_file = |range: Range<usize>| excerpt.start + range.start..excerpt.start + range.end;
         let is_opened = notation == Notation::Prefix && before.ends_with('(');
         let has_arguments = match notation {
             Notation::Prefix => {
@@ -173,26 +180,28 @@ impl Buffer {
             Notation::Infix => after.starts_with('('),
         };
         if has_arguments && !after.is_empty() {
-            self.replace(range, &candidate.name, None);
-            return Vec::new();
+            return (TextEdit::new(in_file(range), &self.name), Vec::new());
         }
         if is_opened {
-            let is_closed = !nesting::context(self.text(), range.start, notation).is_unclosed;
+            let is_closed = !excerpt.nesting(range.start).is_unclosed;
             range = range.start - 1..range.end + usize::from(is_closed && after.starts_with(')'));
         }
-        let text = &candidate.text;
-        self.replace(range.clone(), text, None);
-        let Some(inside) = text.find('(').filter(|_| text.ends_with(')')) else {
-            return Vec::new();
-        };
-        let mut places = Vec::new();
-        let mut start = range.start + inside + 1;
-        for part in text[inside + 1..].split([' ', ',', ')']) {
-            places.extend((!part.is_empty()).then_some(start..start + part.len()));
-            start += part.len() + 1;
-        }
-        places.drain(..usize::from(notation == Notation::Prefix));
-        places.push(self.cursor()..self.cursor());
-        places
+        let edit = TextEdit::new(in_file(range), &self.text);
+        let stops = stops(&edit, notation);
+        (edit, stops)
     }
+}
+
+fn stops(TextEdit { range, text }: &TextEdit, notation: Notation) -> Vec<Range<usize>> {
+    let Some(inside) = text.find('(').filter(|_| text.ends_with(')')) else { return Vec::new() };
+    let mut stops = Vec::new();
+    let mut start = range.start + inside + 1;
+    for part in text[inside + 1..].split([' ', ',', ')']) {
+        stops.extend((!part.is_empty()).then_some(start..start + part.len()));
+        start += part.len() + 1;
+    }
+    stops.drain(..usize::from(notation == Notation::Prefix));
+    let end = range.start + text.len();
+    stops.push(end..end);
+    stops
 }

@@ -1,0 +1,60 @@
+//! The problems of a snapshot. Each carries its quick fix, if it has one.
+
+use std::sync::Arc;
+
+use super::completion::{self, Vocabulary};
+use super::{Candidate, Excerpt, FileOffset};
+use crate::check::Analysis;
+use crate::strategy;
+use crate::syntax::{Diagnostic, Span};
+
+/// An analysis with all that an author wants of it, which takes longer than the game needs to wait.
+#[derive(Debug)]
+pub struct Review {
+    analysis: Arc<Analysis>,
+    problems: Vec<Diagnostic>,
+    vocabulary: Vocabulary,
+}
+
+impl Review {
+    pub fn of(analysis: Arc<Analysis>) -> Review {
+        let mut problems = strategy::review(&analysis);
+        problems.sort_by_key(|problem| problem.severity);
+        Review { vocabulary: Vocabulary::of(&analysis.rules), analysis, problems }
+    }
+
+    /// Errors first, since they keep the game from running; then by place.
+    pub fn problems(&self) -> &[Diagnostic] {
+        &self.problems
+    }
+
+    pub fn problems_touching(&self, span: Span) -> impl Iterator<Item = &Diagnostic> {
+        self.problems.iter().filter(move |problem| problem.span.touches(span))
+    }
+
+    /// Of the problems in a line, the innermost at the cursor, or else the gravest.
+    pub fn problem_at(&self, line: Span, cursor: FileOffset) -> Option<&Diagnostic> {
+        self.problems_touching(line).min_by_key(|problem| {
+            (!cursor.touches(problem.span), problem.severity, problem.span.range().len())
+        })
+    }
+
+    /// The index of the problem after the cursor or before it, wrapping around. While there are
+    /// errors, it passes over warnings.
+    pub fn next_problem(&self, cursor: FileOffset, forward: bool) -> Option<usize> {
+        let gravest = self.problems.first()?.severity;
+        let count = self.problems.partition_point(|problem| problem.severity == gravest);
+        let mut starts = self.problems[..count].iter().map(|it| FileOffset::start_of(it.span));
+        Some(match forward {
+            true => starts.position(|start| start > cursor).unwrap_or(0),
+            false => starts.rposition(|start| start < cursor).unwrap_or(count - 1),
+        })
+    }
+
+    /// What could stand for the word before the cursor, best first. The excerpt may be newer than
+    /// the review.
+    pub fn completions(&self, excerpt: &Excerpt) -> Vec<Candidate> {
+        let values = |(name, arity), argument| self.analysis.values_at(name, arity, argument);
+        completion::candidates(excerpt, &self.vocabulary, &values)
+    }
+}

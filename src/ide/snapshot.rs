@@ -1,0 +1,98 @@
+//! The texts of a game and its strategy at one moment.
+
+use std::sync::OnceLock;
+
+use parking_lot::Mutex;
+
+use super::TextEdit;
+use crate::check::Analysis;
+use crate::strategy;
+use crate::syntax::{self, FileId, Notation, Reader, Rule, Source, Span};
+
+/// Some published games are a single line, which would otherwise be copied for each target.
+const MOST_LABEL_BYTES: usize = 400;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FileOffset {
+    pub file: FileId,
+    pub offset: usize,
+}
+
+impl FileOffset {
+    pub fn start_of(span: Span) -> FileOffset {
+        FileOffset { file: span.file, offset: span.start as usize }
+    }
+
+    /// Whether it is inside `span` or at either end.
+    pub fn touches(self, span: Span) -> bool {
+        span.file == self.file && (span.start as usize..=span.end as usize).contains(&self.offset)
+    }
+}
+
+/// A place to go to, with the words to list it by.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Target {
+    pub span: Span,
+    pub label: String,
+}
+
+#[derive(Debug)]
+pub struct Snapshot {
+    /// Indexed by [`FileId`].
+    sources: Vec<Source>,
+    rules: OnceLock<Vec<Rule>>,
+}
+
+impl Snapshot {
+    pub fn new(game: Source, strategy: Option<Source>) -> Snapshot {
+        Snapshot {
+            sources: std::iter::once(game).chain(strategy).collect(),
+            rules: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn text(&self, file: FileId) -> &str {
+        self.sources[usize::from(file.0)].text()
+    }
+
+    pub(super) fn notation(&self, file: FileId) -> Notation {
+        syntax::notation(self.text(file))
+    }
+
+    /// The rules of all files just as they are written, without any that a strategy generates.
+    pub(super) fn rules(&self) -> &[Rule] {
+        let parse =
+            |(file, source): (u8, &Source)| syntax::parse(source.text(), FileId(file)).rules;
+        self.rules.get_or_init(|| (0..).zip(&self.sources).flat_map(parse).collect())
+    }
+
+    /// A target that is listed by the text of its line.
+    pub(super) fn line_target(&self, span: Span) -> Target {
+        let source = &self.sources[usize::from(span.file.0)];
+        let rest = source.text()[source.line_start(span.start)..].trim_start();
+        let rest = &rest[..rest.floor_char_boundary(MOST_LABEL_BYTES)];
+        Target { span, label: rest.lines().next().unwrap_or_default().trim_end().to_owned() }
+    }
+
+    /// The edit that formats a file, or converts it to a notation. If a syntax error is in the
+    /// way, its line, from 1.
+    pub fn format(&self, file: FileId, to: Option<Notation>) -> Result<TextEdit, usize> {
+        let source = &self.sources[usize::from(file.0)];
+        match syntax::format(source.text(), to) {
+            Ok(formatted) => Ok(TextEdit::between(source.text(), &formatted)),
+            Err(errors) => Err(errors.first().map_or(1, |error| source.line(error.span.start))),
+        }
+    }
+
+    /// The checks that the game needs in order to run. `reader` remembers the snapshot before, so
+    /// that only what has changed is parsed again.
+    pub fn analyse(self, reader: &Mutex<Reader>) -> Analysis {
+        let mut sources = self.sources.into_iter();
+        let game = sources.next().expect("a snapshot has a game");
+        if let Some(strategy) = sources.next() {
+            return strategy::enrich(game, strategy);
+        }
+        let parsed = reader.lock().parse(game.text());
+        Analysis::of_parsed(game, parsed)
+    }
+}

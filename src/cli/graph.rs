@@ -33,13 +33,12 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let position = args.end.position(&args.eval)?;
     let game = position.game();
     let graph = Graph::of(&position, args.limit.get(), &Control::default())?;
-    let mut title =
-        format!("step {}: {}", position.step(), brief::count(graph.worlds, "world", "worlds"));
-    if graph.dropped > 0 {
-        title += &format!(", {} dropped out", graph.dropped);
+    let mut title = format!("step {}: {}", position.step(), graph.worlds);
+    if graph.dropped.exceeds(0) {
+        title += &format!(", {} dropped out", graph.dropped.count);
     }
-    let (drawn, all) = (graph.vertices.len(), graph.worlds + graph.dropped);
-    if drawn < all {
+    let (drawn, all) = (graph.vertices.len(), &graph.worlds.count + &graph.dropped.count);
+    if all > drawn.into() {
         title += &format!("; the nearest {drawn} are drawn");
         load::warn(&format!("{drawn} of {all} worlds are drawn; raise --limit for more"));
     }

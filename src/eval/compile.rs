@@ -1,8 +1,18 @@
-//! Compiles the clauses of a relation into steps, for one shape of call.
+//! Compiles the clauses of a relation into steps, for one adornment.
+//!
+//! An *adornment* says which parts of a call's arguments are given, wanted or ignored. It is
+//! unified with each head, which drops the rules that cannot fit and puts the given values in
+//! registers. The body is then put in order, and since it is known at each goal which variables have
+//! values, each goal becomes a call with an adornment of its own. That is compiled when it first runs.
+//!
+//! Called as `(legal In Out)`, the rule
+//! `(<= (legal ?r (go ?to)) (true (at ?r ?from)) (door ?from ?to) (not (true (shut ?to))))` becomes:
+//! call `(true (at In Out))`, call `(door In Out)`, filter out where `(true (shut In))` succeeds,
+//! emit `(go ?to)`.
 
 use super::clause::{Clause, Goal, Pattern, RelationId, Variable};
 use super::order::{Orderer, Turn};
-use super::plan::{Build, Call, Match, Plan, ProcedureId, Procedures, Rules, Shape, Step};
+use super::plan::{Adornment, Build, Call, Match, Plan, ProcedureId, Procedures, Rules, Step};
 use super::program::{Level, Program};
 use super::unify::Substitution;
 use crate::control::with_stack;
@@ -17,17 +27,18 @@ pub fn compile(
     id: ProcedureId,
     clauses: &[Clause],
 ) -> Rules {
-    let (relation, shapes) = (procedures.all[id].relation, procedures.all[id].shapes.clone());
+    let (relation, adornments) =
+        (procedures.all[id].relation, procedures.all[id].adornments.clone());
     let mut plans = Vec::new();
     let mut registers = 0;
     for clause in clauses {
         let mut substitution = Substitution::new(clause.variables);
         let mut slots = Slots::default();
-        let mut fits = |(shape, arg)| {
-            let asked = slots.pattern(shape, &mut substitution);
+        let mut fits = |(adornment, arg)| {
+            let asked = slots.pattern(adornment, &mut substitution);
             substitution.unify(&asked, arg)
         };
-        if !shapes.iter().zip(&clause.head).all(&mut fits) {
+        if !adornments.iter().zip(&clause.head).all(&mut fits) {
             continue;
         }
         registers = registers.max(substitution.len());
@@ -49,13 +60,13 @@ struct Slots {
 }
 
 impl Slots {
-    fn pattern(&mut self, shape: &Shape, substitution: &mut Substitution) -> Pattern {
-        let list = match shape {
-            Shape::In => &mut self.inputs,
-            Shape::Out => &mut self.outputs,
-            Shape::Same(output) => return self.outputs[*output].clone(),
-            Shape::Any => return substitution.fresh(),
-            Shape::Apply(functor, args) => {
+    fn pattern(&mut self, adornment: &Adornment, substitution: &mut Substitution) -> Pattern {
+        let list = match adornment {
+            Adornment::In => &mut self.inputs,
+            Adornment::Out => &mut self.outputs,
+            Adornment::Same(output) => return self.outputs[*output].clone(),
+            Adornment::Any => return substitution.fresh(),
+            Adornment::Apply(functor, args) => {
                 return Pattern::Apply(
                     *functor,
                     args.iter().map(|arg| self.pattern(arg, substitution)).collect(),
@@ -212,15 +223,17 @@ impl Compiler<'_> {
         let is_recursive =
             self.component.is_some() && self.program.traits(relation).component == self.component;
         let mut parts = Arguments::default();
-        let shapes = if self.program.is_question(relation) {
+        let adornments = if self.program.is_modality(relation) {
             // The oracle takes whole terms.
             parts.inputs = self.resolved(args).iter().map(|arg| self.builder(arg)).collect();
-            vec![Shape::In; args.len()]
+            vec![Adornment::In; args.len()]
         } else {
-            args.iter().map(|arg| self.shape(arg, false, is_recursive, uses, &mut parts)).collect()
+            args.iter()
+                .map(|arg| self.adornment(arg, false, is_recursive, uses, &mut parts))
+                .collect()
         };
         Call {
-            procedure: self.procedures.id(self.program, relation, shapes),
+            procedure: self.procedures.id(self.program, relation, adornments),
             inputs: parts.inputs,
             outputs: parts.outputs.iter().map(|output| self.matcher(output)).collect(),
         }
@@ -229,19 +242,19 @@ impl Compiler<'_> {
     /// A recursive call passes on no value from inside a term, and no structure but the literal's
     /// own, or `(<= (p ?x) (p (f ?x)))` would ask about ever larger terms. It is never more general
     /// than the literal, so rules that cannot unify with that are never run.
-    fn shape(
+    fn adornment(
         &self,
         arg: &Pattern,
         is_nested: bool,
         is_recursive: bool,
         uses: &[usize],
         parts: &mut Arguments,
-    ) -> Shape {
+    ) -> Adornment {
         let value = match arg {
             Pattern::Apply(functor, args) => {
-                let shapes =
-                    args.iter().map(|arg| self.shape(arg, true, is_recursive, uses, parts));
-                return Shape::Apply(*functor, shapes.collect());
+                let adornments =
+                    args.iter().map(|arg| self.adornment(arg, true, is_recursive, uses, parts));
+                return Adornment::Apply(*functor, adornments.collect());
             }
             _ => self.substitution.resolve(arg),
         };
@@ -249,17 +262,17 @@ impl Compiler<'_> {
         match value {
             _ if self.has_value(&value) && !may_grow => {
                 parts.inputs.push(self.builder(&value));
-                Shape::In
+                Adornment::In
             }
-            Pattern::Apply(..) if !is_recursive => self.shape(&value, true, false, uses, parts),
+            Pattern::Apply(..) if !is_recursive => self.adornment(&value, true, false, uses, parts),
             Pattern::Variable(register) if !self.bound[register] && uses[register] == 1 => {
-                Shape::Any
+                Adornment::Any
             }
             _ => match parts.outputs.iter().position(|output| *output == value) {
-                Some(output) => Shape::Same(output),
+                Some(output) => Adornment::Same(output),
                 None => {
                     parts.outputs.push(value);
-                    Shape::Out
+                    Adornment::Out
                 }
             },
         }

@@ -1,4 +1,15 @@
 //! Runs the steps of a rule: nested loops that narrow the set of live worlds as they go.
+//!
+//! Each call is a loop over the rows of a table, and each row comes with the worlds in which it
+//! holds. The loop hands the next step the intersection of those with the worlds still *live*, and
+//! skips the row if that is empty. `not` subtracts, and a tuple that is emitted twice unites its sets.
+//!
+//! Take `(<= (safe ?x) (true (at ?x)) (not (true (wet ?x))))` on the worlds {0, 1, 2}. The row
+//! `(at hall)` holds in {0, 1}, and `(wet hall)` in {1, 2}, so `(safe hall)` is emitted with {0}. One
+//! pass has done the work of three.
+//!
+//! Where only *whether* some steps succeed matters, they run with `ONCE`: a world in which they
+//! have succeeded is not looked at again, and the loop ends when no live world is left.
 
 use super::machine::{Machine, Outcome};
 use super::plan::{Build, Call, Match, Step, Values};
@@ -226,8 +237,7 @@ impl<S: WorldSet> Machine<S> {
         let mut values = Values::new();
         self.values(tuple, frame, &mut values)?;
         if self.store.gatherings[frame.rows].add(&values, live) {
-            // The limit is there to bound memory, and wide sets take more of it.
-            self.count_fact(frame.level, S::LANES.div_ceil(512))?;
+            self.count_fact(frame.level, S::WEIGHT)?;
         }
         self.tick(0)
     }

@@ -1,7 +1,7 @@
 //! Turns scoped rules and formulas into clauses.
 
 use super::clause::{Clause, Goal, Pattern, RelationId, Variable};
-use super::program::{Definition, KNOWER, Program, Question};
+use super::program::{Definition, KNOWER, Modality, Program};
 use crate::check::scope::{self, Body, Scoping};
 use crate::error::{Error, Result};
 use crate::syntax::{Expr, Name};
@@ -31,20 +31,35 @@ impl Program {
         Ok(query)
     }
 
+    /// The query without variables that holds where some instance of this one does.
+    pub fn existential(&self, query: &Query) -> Query {
+        let variables = query.variables.len();
+        let args = (0..variables).map(Pattern::Variable).collect();
+        let body = vec![Goal::Atom { relation: query.relation, args }];
+        let relation = self.formula(Clause { head: Vec::new(), body, variables, fault: None });
+        Query { relation, variables: Vec::new() }
+    }
+
+    /// The relation that one clause defines. Equal clauses share one.
+    fn formula(&self, clause: Clause) -> RelationId {
+        *(self.formulas.lock().entry(clause))
+            .or_insert_with_key(|clause| self.add(Definition::Rules(vec![clause.clone()])))
+    }
+
     /// Rules are checked for this before they get here; typed formulas are not.
     fn knowledge_of_moves(&self, relation: RelationId) -> Option<Error> {
         let Definition::Rules(clauses) = self.definition(relation) else { return None };
         let mut found = false;
         for goal in clauses.iter().flat_map(|clause| &clause.body) {
             goal.each_relation(&mut |called| {
-                found |= self.is_question(called) && self.reads_moves(called)
+                found |= self.is_modality(called) && self.reads_moves(called)
             });
         }
         let cause = "a formula under `knows` cannot depend on `does`: knowledge is about the position, not the next move";
         found.then(|| Error::Invalid(cause.into()))
     }
 
-    pub(super) fn is_question(&self, relation: RelationId) -> bool {
+    pub(super) fn is_modality(&self, relation: RelationId) -> bool {
         matches!(self.definition(relation), Definition::Knows(_))
     }
 
@@ -149,7 +164,7 @@ impl Lowering<'_> {
                 );
                 goals.iter().for_each(|goal| self.push(goal, true, lowered));
                 if !values_only {
-                    let (relation, names) = self.question(goals, outer, role.is_none());
+                    let (relation, names) = self.modality(goals, outer, role.is_none());
                     let values = self.variables(&names).into_iter().map(Pattern::Variable);
                     lowered.push(Goal::Atom {
                         relation,
@@ -162,7 +177,7 @@ impl Lowering<'_> {
 
     /// The relation that asks whether a formula is known, and the variables it takes.
     /// Formulas that differ only in the names of their variables share one.
-    fn question(
+    fn modality(
         &self,
         goals: &[scope::Goal],
         outer: &[Name],
@@ -179,11 +194,10 @@ impl Lowering<'_> {
         names.extend(found);
         let head = inner.variables(&names).into_iter().map(Pattern::Variable).collect();
         let clause = Clause { head, body, variables: inner.names.len(), fault: None };
-        let formula = *(program.formulas.lock().entry(clause))
-            .or_insert_with_key(|clause| program.add(Definition::Rules(vec![clause.clone()])));
-        let question = Question { formula, arity: names.len(), given, is_common };
-        let relation = *(program.questions.lock().entry((formula, is_common)))
-            .or_insert_with(|| program.add(Definition::Knows(question)));
+        let formula = program.formula(clause);
+        let modality = Modality { formula, arity: names.len(), given, is_common };
+        let relation = *(program.modalities.lock().entry((formula, is_common)))
+            .or_insert_with(|| program.add(Definition::Knows(modality)));
         (relation, names)
     }
 }

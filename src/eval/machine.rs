@@ -1,4 +1,4 @@
-//! Answers calls for one block of worlds, keeping a table per procedure.
+//! Answers calls for one block of worlds by tabling: each call's answers are found once and kept.
 //!
 //! A call that meets itself reads the answers found so far. The lowest call of such a group repeats
 //! the whole group until nothing changes. Negation never reads an unfinished table, because a game
@@ -10,13 +10,12 @@ use super::clause::RelationId;
 use super::compile::compile;
 use super::join::Frame;
 use super::order::Orderer;
-use super::plan::{Match, ProcedureId, Procedures, Rules, Shape, Values};
-use super::program::{Definition, Level, Program, Question};
+use super::plan::{Adornment, Match, ProcedureId, Procedures, Rules, Values};
+use super::program::{Definition, Level, Modality, Program};
 use super::store::{Cursor, Store};
 use super::table::{Entry, Table};
 use super::{Term, WorldSet};
-use crate::control::Control;
-use crate::control::with_stack;
+use crate::control::{Control, with_stack};
 use crate::error::{Error, Result};
 
 /// A call in progress takes about as much memory as this many facts.
@@ -27,7 +26,7 @@ pub trait Oracle<S>: Send + Sync {
     /// Where the formula, with these values, is known to the role or else common knowledge.
     fn known(
         &self,
-        question: Question,
+        modality: Modality,
         role: Option<Term>,
         values: &[Term],
         control: &Control,
@@ -53,7 +52,8 @@ pub struct Machine<S> {
     pub(super) ticks: u32,
     procedures: Procedures,
     orderer: Orderer,
-    lanes: S,
+    /// Those that are loaded.
+    worlds: S,
     state: Vec<(Term, S)>,
     moves: Vec<([Term; 2], S)>,
     oracle: Option<Box<dyn Oracle<S>>>,
@@ -76,7 +76,7 @@ impl<S: WorldSet> Machine<S> {
             ticks: 0,
             procedures: Procedures::default(),
             orderer: Orderer::default(),
-            lanes: S::EMPTY,
+            worlds: S::EMPTY,
             state: Vec::new(),
             moves: Vec::new(),
             oracle: None,
@@ -93,8 +93,8 @@ impl<S: WorldSet> Machine<S> {
     }
 
     /// Starts on a new block, in which no move is made yet. Static tables are kept, within reason.
-    pub fn load(&mut self, lanes: S, state: Vec<(Term, S)>, oracle: Option<Box<dyn Oracle<S>>>) {
-        (self.lanes, self.state, self.oracle) = (lanes, state, oracle);
+    pub fn load(&mut self, worlds: S, state: Vec<(Term, S)>, oracle: Option<Box<dyn Oracle<S>>>) {
+        (self.worlds, self.state, self.oracle) = (worlds, state, oracle);
         if self.facts[Level::Static as usize] > self.program.max_facts / 2 {
             self.forget(Level::Static);
         }
@@ -128,19 +128,19 @@ impl<S: WorldSet> Machine<S> {
         outputs: usize,
         mut visit: impl FnMut(&[Term], S),
     ) -> Result<()> {
-        let shapes = [vec![Shape::In; given.len()], vec![Shape::Out; outputs]].concat();
-        let cursor = self.answer(relation, shapes, given)?;
+        let adornments = [vec![Adornment::In; given.len()], vec![Adornment::Out; outputs]].concat();
+        let cursor = self.answer(relation, adornments, given)?;
         for (values, worlds) in (0..).map_while(|number| self.store.row(cursor, number)) {
-            visit(values, worlds.map_or(self.lanes, |worlds| worlds.and(&self.lanes)));
+            visit(values, worlds.map_or_else(|| self.worlds.clone(), |it| it.and(&self.worlds)));
         }
         Ok(())
     }
 
     /// The worlds in which a relation holds for any arguments at all.
     pub fn holds(&mut self, relation: RelationId, arity: usize) -> Result<S> {
-        let cursor = self.answer(relation, vec![Shape::Any; arity], &[])?;
+        let cursor = self.answer(relation, vec![Adornment::Any; arity], &[])?;
         let row = self.store.row(cursor, 0);
-        Ok(row.map_or(S::EMPTY, |(_, worlds)| self.lanes.and(worlds.unwrap_or(&S::FULL))))
+        Ok(row.map_or(S::EMPTY, |(_, worlds)| self.worlds.and(worlds.unwrap_or(&S::FULL))))
     }
 
     /// The values of a relation's last argument, with their worlds.
@@ -153,11 +153,11 @@ impl<S: WorldSet> Machine<S> {
     fn answer(
         &mut self,
         relation: RelationId,
-        shapes: Vec<Shape>,
+        adornments: Vec<Adornment>,
         given: &[Term],
     ) -> Result<Cursor> {
         self.control.check()?;
-        let procedure = self.procedures.id(&self.program, relation, shapes);
+        let procedure = self.procedures.id(&self.program, relation, adornments);
         self.add_tables();
         self.call(procedure, given).map_err(|Stop| self.recover())
     }
@@ -228,7 +228,7 @@ impl<S: WorldSet> Machine<S> {
                 table.fill(procedure, self.moves.iter().map(|(pair, set)| (&pair[..], set)), terms)
             }
             Definition::Facts(facts) => {
-                let (arity, everywhere) = (procedure.shapes.len(), S::FULL);
+                let (arity, everywhere) = (procedure.adornments.len(), S::FULL);
                 let fact = |number| (&facts.terms[number * arity..][..arity], &everywhere);
                 table.fill(procedure, (0..facts.count).map(fact), terms);
             }
@@ -276,13 +276,13 @@ impl<S: WorldSet> Machine<S> {
         let (level, is_test) = (procedure.level, procedure.outputs == 0);
         let rules = match (&procedure.rules, self.program.definition(procedure.relation)) {
             (Some(rules), _) => rules.clone(),
-            (None, &Definition::Knows(question)) => return self.consult(question, &inputs, rows),
+            (None, &Definition::Knows(modality)) => return self.consult(modality, &inputs, rows),
             (None, _) => self.compile(id),
         };
         self.store.gatherings[rows].changed = false;
         let frame = Frame { base: self.registers.len(), rows, level };
         self.registers.resize(frame.base + rules.registers, Term::default());
-        let mut live = if level == Level::Static { S::FULL } else { self.lanes };
+        let mut live = if level == Level::Static { S::FULL } else { self.worlds.clone() };
         let keyed = rules.key.and_then(|input| rules.by_value.get(&inputs[input]));
         for &number in rules.general.iter().chain(keyed.into_iter().flatten()) {
             let plan = &rules.plans[number];
@@ -319,13 +319,13 @@ impl<S: WorldSet> Machine<S> {
         rules
     }
 
-    fn consult(&mut self, question: Question, inputs: &[Term], rows: usize) -> Outcome<bool> {
-        let (role, values) = inputs.split_at(usize::from(!question.is_common));
+    fn consult(&mut self, modality: Modality, inputs: &[Term], rows: usize) -> Outcome<bool> {
+        let (role, values) = inputs.split_at(usize::from(!modality.is_common));
         let known = match &self.oracle {
-            Some(oracle) => oracle.known(question, role.first().copied(), values, &self.control),
+            Some(oracle) => oracle.known(modality, role.first().copied(), values, &self.control),
             None => Err(Error::Invalid("`knows` has no meaning before the game starts".into())),
         };
-        let known = known.map_err(|error| self.stop(error))?.and(&self.lanes);
+        let known = known.map_err(|error| self.stop(error))?.and(&self.worlds);
         Ok(!known.is_empty() && self.store.gatherings[rows].add(&[], &known))
     }
 

@@ -1,7 +1,8 @@
-//! Datalog over sets of worlds. It knows nothing of turns or roles.
+//! Datalog over sets of worlds. It knows `true`, `does` and `knows`, but nothing of turns.
 //!
 //! A [`Program`] holds the rules and is shared. A [`Machine`] answers questions about one block of
-//! worlds at a time, top down with tables, compiling each relation for each way it is called.
+//! worlds at a time, top down with tabling, compiling each relation once per adornment: for each
+//! way in which it is called.
 
 mod clause;
 mod compile;
@@ -22,7 +23,7 @@ mod unify;
 pub use clause::RelationId;
 pub use lower::Query;
 pub use machine::{Machine, Oracle};
-pub use program::{Program, Question};
-pub use set::{Bits, WorldSet};
+pub use program::{Modality, Program};
+pub use set::{Bits, Lanes, WorldSet};
 pub use term::{Term, Terms};
 pub use tuples::Tuples;

@@ -1,4 +1,12 @@
 //! Chooses the order of a conjunction's goals from estimates of how many answers each gives.
+//!
+//! The choice is greedy. Every *test*, a goal whose variables all have values, runs as soon as it
+//! can, the cheapest first. Then comes the *generator* with the fewest expected answers, which gives
+//! more variables their values, and so on. Facts are estimated from their number and variety, and
+//! rules by ordering their bodies in the same way. Tests of `knows` come last, as they need other worlds.
+//!
+//! In `(and (index ?x) (index ?y) (distinct ?x ?y) (does ?r (mark ?x ?y)))`, `does` is expected to
+//! give one or two answers and `index` many. So `does` goes first, and the other three become tests.
 
 use rustc_hash::FxHashMap;
 
@@ -110,7 +118,7 @@ impl Orderer {
             let open = unbound(goal, bound);
             let (answers, is_partial) = match goal {
                 Goal::Atom { relation, args }
-                    if !open.is_empty() && !program.is_question(*relation) =>
+                    if !open.is_empty() && !program.is_modality(*relation) =>
                 {
                     (self.atom(program, *relation, args, bound, open.len()), false)
                 }

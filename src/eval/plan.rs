@@ -13,22 +13,23 @@ use crate::error::Result;
 pub type ProcedureId = usize;
 pub type Values = SmallVec<[Term; 8]>;
 
-/// How an argument is passed. Structure is kept, so `(true (cell ?x ?y b))` builds no term.
+/// How an argument is passed: given, wanted or ignored.
+/// Structure is kept, so `(true (cell ?x ?y b))` builds no term.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Shape {
+pub enum Adornment {
     In,
     Out,
     /// Equal to the output of this number.
     Same(usize),
     /// Of no interest to the caller.
     Any,
-    Apply(Term, Vec<Shape>),
+    Apply(Term, Vec<Adornment>),
 }
 
-/// A relation with the shapes of its arguments.
+/// A relation with the adornments of its arguments.
 pub struct Procedure {
     pub relation: RelationId,
-    pub shapes: Vec<Shape>,
+    pub adornments: Vec<Adornment>,
     pub inputs: usize,
     pub outputs: usize,
     pub level: Level,
@@ -39,7 +40,7 @@ pub struct Procedure {
 #[derive(Default)]
 pub struct Procedures {
     pub all: Vec<Procedure>,
-    ids: FxHashMap<(RelationId, Vec<Shape>), ProcedureId>,
+    ids: FxHashMap<(RelationId, Vec<Adornment>), ProcedureId>,
 }
 
 /// The rules whose heads fit a procedure.
@@ -107,13 +108,13 @@ pub enum Match {
     Skip,
 }
 
-impl Shape {
-    pub fn count(shapes: &[Shape], kind: &Shape) -> usize {
-        let within = |shape: &Shape| match shape {
-            Shape::Apply(_, args) => Shape::count(args, kind),
+impl Adornment {
+    pub fn count(adornments: &[Adornment], kind: &Adornment) -> usize {
+        let within = |adornment: &Adornment| match adornment {
+            Adornment::Apply(_, args) => Adornment::count(args, kind),
             leaf => usize::from(leaf == kind),
         };
-        shapes.iter().map(within).sum()
+        adornments.iter().map(within).sum()
     }
 }
 
@@ -122,14 +123,14 @@ impl Procedures {
         &mut self,
         program: &Program,
         relation: RelationId,
-        shapes: Vec<Shape>,
+        adornments: Vec<Adornment>,
     ) -> ProcedureId {
-        *self.ids.entry((relation, shapes)).or_insert_with_key(|(_, shapes)| {
+        *self.ids.entry((relation, adornments)).or_insert_with_key(|(_, adornments)| {
             self.all.push(Procedure {
                 relation,
-                shapes: shapes.clone(),
-                inputs: Shape::count(shapes, &Shape::In),
-                outputs: Shape::count(shapes, &Shape::Out),
+                adornments: adornments.clone(),
+                inputs: Adornment::count(adornments, &Adornment::In),
+                outputs: Adornment::count(adornments, &Adornment::Out),
                 level: program.traits(relation).level,
                 rules: None,
             });

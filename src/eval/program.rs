@@ -13,7 +13,7 @@ use super::{Term, Terms};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::Result;
-use crate::syntax::{Expr, Name, Signature};
+use crate::syntax::{Expr, Keyword, Signature};
 
 /// The relation with no rules and no facts, at any arity.
 pub const NOTHING: RelationId = 0;
@@ -23,10 +23,10 @@ const DOES: RelationId = 2;
 pub const KNOWER: RelationId = 3;
 const BUILT_IN: usize = 4;
 
-/// A formula under `knows`. Its relation takes the role, unless `is_common`, and then the
+/// A `knows` with its formula. Its relation takes the role, unless `is_common`, and then the
 /// formula's arguments, all with values.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Question {
+pub struct Modality {
     pub formula: RelationId,
     pub arity: usize,
     /// How many first arguments the formula needs values for; it finds the others itself.
@@ -41,7 +41,7 @@ pub enum Definition {
     State,
     /// `does`.
     Moves,
-    Knows(Question),
+    Knows(Modality),
 }
 
 #[derive(Default)]
@@ -84,7 +84,7 @@ pub struct Program {
     named_count: usize,
     derived: boxcar::Vec<Relation>,
     pub(super) formulas: Mutex<FxHashMap<Clause, RelationId>>,
-    pub(super) questions: Mutex<FxHashMap<(RelationId, bool), RelationId>>,
+    pub(super) modalities: Mutex<FxHashMap<(RelationId, bool), RelationId>>,
     pub(super) queries: Mutex<FxHashMap<Expr, Query>>,
 }
 
@@ -117,7 +117,7 @@ impl Program {
                 rule.body.iter().for_each(|literal| spelling.note(literal, &terms));
             }
         }
-        by_signature.extend([((Name::new("true"), 1), TRUE), ((Name::new("does"), 2), DOES)]);
+        by_signature.extend([(Keyword::True.signature(), TRUE), (Keyword::Does.signature(), DOES)]);
         let mut program = Program {
             terms,
             max_facts,
@@ -127,7 +127,7 @@ impl Program {
             named_count: facts.len(),
             derived: boxcar::Vec::new(),
             formulas: Mutex::default(),
-            questions: Mutex::default(),
+            modalities: Mutex::default(),
             queries: Mutex::default(),
         };
         let mut clauses = vec![Vec::new(); facts.len()];
@@ -190,7 +190,7 @@ impl Program {
                 let goals = clauses.iter().flat_map(|clause| &clause.body);
                 goals.for_each(|goal| goal.each_relation(&mut |relation| called.push(relation)));
             }
-            Definition::Knows(question) => called.push(question.formula),
+            Definition::Knows(modality) => called.push(modality.formula),
             _ => {}
         }
         called

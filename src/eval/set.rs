@@ -1,17 +1,24 @@
-//! The set of worlds in which a fact holds. Each world of a block has a lane.
+//! The set of worlds in which a fact holds. Joins need only its Boolean algebra. One such algebra
+//! is a block of bits, in which each world has a *lane*.
 
 use std::ops::Range;
 
-pub trait WorldSet: Copy + Eq + Send + Sync + 'static {
-    const LANES: usize;
+pub trait WorldSet: Clone + Send + Sync + 'static {
     const EMPTY: Self;
     const FULL: Self;
+    /// How many facts a fact with such a set counts for, against the limit on memory.
+    const WEIGHT: usize;
 
     fn and(&self, other: &Self) -> Self;
     fn without(&self, other: &Self) -> Self;
     fn unite(&mut self, other: &Self);
     fn is_empty(&self) -> bool;
     fn covers(&self, other: &Self) -> bool;
+}
+
+pub trait Lanes: WorldSet + Copy + Eq {
+    const LANES: usize;
+
     fn has(&self, lane: usize) -> bool;
     fn insert(&mut self, lane: usize);
     fn insert_range(&mut self, lanes: Range<usize>);
@@ -41,9 +48,9 @@ impl<const WORDS: usize> Bits<WORDS> {
 }
 
 impl<const WORDS: usize> WorldSet for Bits<WORDS> {
-    const LANES: usize = 64 * WORDS;
     const EMPTY: Self = Bits([0; WORDS]);
     const FULL: Self = Bits([u64::MAX; WORDS]);
+    const WEIGHT: usize = WORDS.div_ceil(8);
 
     #[inline]
     fn and(&self, other: &Self) -> Self {
@@ -71,6 +78,10 @@ impl<const WORDS: usize> WorldSet for Bits<WORDS> {
     fn covers(&self, other: &Self) -> bool {
         other.without(self).is_empty()
     }
+}
+
+impl<const WORDS: usize> Lanes for Bits<WORDS> {
+    const LANES: usize = 64 * WORDS;
 
     #[inline]
     fn has(&self, lane: usize) -> bool {

@@ -3,20 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::Terms;
-use crate::syntax::{Expr, Formula, Name};
+use crate::syntax::{Expr, Name};
 
 /// The relations' spellings; those of symbols are in [`Terms`].
 #[derive(Default)]
 pub struct Spelling(FxHashSet<Name>);
-
-/// How many of a literal's first arguments are terms; the rest are formulas.
-fn term_count(literal: &Expr) -> usize {
-    match literal.formula() {
-        Formula::Atom(_) | Formula::Distinct(..) => literal.args.len(),
-        Formula::Knows(Some(_), _) => 1,
-        _ => 0,
-    }
-}
 
 impl Spelling {
     pub fn note_relation(&mut self, name: Name) {
@@ -24,26 +15,26 @@ impl Spelling {
     }
 
     pub fn note(&mut self, literal: &Expr, terms: &Terms) {
-        self.note_relation(literal.name);
-        let (own, formulas) = literal.args.split_at(term_count(literal));
-        for term in own {
-            term.walk(&mut |part| {
-                if !part.is_variable {
-                    terms.symbol(part.name);
-                }
-            });
+        for part in literal.subformulas() {
+            self.note_relation(part.expr.name);
+            for term in part.expr.terms_and_operands().0 {
+                term.walk(&mut |inner| {
+                    if !inner.is_variable {
+                        terms.symbol(inner.name);
+                    }
+                });
+            }
         }
-        formulas.iter().for_each(|formula| self.note(formula, terms));
     }
 
-    pub fn respell(&self, literal: &Expr, terms: &Terms) -> Expr {
-        if literal.is_variable {
-            return literal.clone();
-        }
-        let (own, formulas) = literal.args.split_at(term_count(literal));
-        let own = own.iter().map(|term| respell_term(term, terms));
-        let args = own.chain(formulas.iter().map(|formula| self.respell(formula, terms))).collect();
-        Expr { name: self.0.get(&literal.name).copied().unwrap_or(literal.name), args, ..*literal }
+    pub fn respell(&self, formula: &Expr, terms: &Terms) -> Expr {
+        formula.map_formula(|part| {
+            if !part.is_variable {
+                let own = part.terms_and_operands().0.len();
+                part.args[..own].iter_mut().for_each(|term| *term = respell_term(term, terms));
+                part.name = self.0.get(&part.name).copied().unwrap_or(part.name);
+            }
+        })
     }
 }
 

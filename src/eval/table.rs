@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::plan::{Match, Procedure, Shape};
+use super::plan::{Adornment, Match, Procedure};
 use super::{Term, Terms, Tuples, WorldSet};
 
 /// Distinct tuples that are still being gathered.
@@ -27,7 +27,7 @@ impl<S: WorldSet> Rows<S> {
     pub fn add(&mut self, tuple: &[Term], worlds: &S) -> bool {
         let row = self.tuples.insert(tuple);
         let Some(set) = self.sets.get_mut(row) else {
-            self.sets.push(*worlds);
+            self.sets.push(worlds.clone());
             self.changed = true;
             return true;
         };
@@ -103,7 +103,7 @@ impl<S: WorldSet> Table<S> {
         self.entries[entry] = Entry::Closed { start, end: self.rows as u32 };
     }
 
-    /// Indexes all the facts that fit the procedure's shapes, in one pass.
+    /// Indexes all the facts that fit the procedure's adornments, in one pass.
     pub fn fill<'a>(
         &mut self,
         procedure: &Procedure,
@@ -112,9 +112,10 @@ impl<S: WorldSet> Table<S> {
     ) {
         let inputs = procedure.inputs;
         let matches =
-            matchers(&procedure.shapes, &mut (0..inputs), &mut (inputs..usize::MAX), inputs);
+            matchers(&procedure.adornments, &mut (0..inputs), &mut (inputs..usize::MAX), inputs);
         // Written facts may repeat, and ignored arguments make others do so.
-        let may_repeat = self.is_static || Shape::count(&procedure.shapes, &Shape::Any) > 0;
+        let may_repeat =
+            self.is_static || Adornment::count(&procedure.adornments, &Adornment::Any) > 0;
         let mut seen = Tuples::new(inputs + self.width);
         let mut slots = vec![Term::default(); inputs + self.width];
         let mut outputs = Vec::new();
@@ -154,7 +155,7 @@ impl<S: WorldSet> Table<S> {
         self.terms
             .extend(by_row.iter().flat_map(|number| &outputs[number * self.width..][..self.width]));
         if !self.is_static {
-            self.sets.extend(by_row.iter().map(|&number| *sources[number].1));
+            self.sets.extend(by_row.iter().map(|&number| sources[number].1.clone()));
             repeats
                 .into_iter()
                 .for_each(|(number, worlds)| self.sets[row_of[number]].unite(worlds));
@@ -165,19 +166,19 @@ impl<S: WorldSet> Table<S> {
 
 /// Matchers that put a fact's inputs and outputs in the given slots.
 fn matchers(
-    shapes: &[Shape],
+    adornments: &[Adornment],
     inputs: &mut Range<usize>,
     outputs: &mut Range<usize>,
     first_output: usize,
 ) -> Vec<Match> {
-    let matcher = |shape: &Shape| match shape {
-        Shape::In => inputs.next().map_or(Match::Skip, Match::Bind),
-        Shape::Out => outputs.next().map_or(Match::Skip, Match::Bind),
-        Shape::Same(output) => Match::Equal(first_output + output),
-        Shape::Any => Match::Skip,
-        Shape::Apply(functor, args) => {
+    let matcher = |adornment: &Adornment| match adornment {
+        Adornment::In => inputs.next().map_or(Match::Skip, Match::Bind),
+        Adornment::Out => outputs.next().map_or(Match::Skip, Match::Bind),
+        Adornment::Same(output) => Match::Equal(first_output + output),
+        Adornment::Any => Match::Skip,
+        Adornment::Apply(functor, args) => {
             Match::Apply(*functor, matchers(args, inputs, outputs, first_output))
         }
     };
-    shapes.iter().map(matcher).collect()
+    adornments.iter().map(matcher).collect()
 }

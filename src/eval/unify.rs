@@ -1,4 +1,4 @@
-//! Unifies a rule's head with the shape of a call, while compiling.
+//! Unifies a rule's head with the adornment of a call, while compiling.
 
 use super::clause::{Pattern, Variable};
 

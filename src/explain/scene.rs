@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigUint;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
@@ -108,27 +109,40 @@ impl Scene {
         shown: usize,
         line: impl Fn(&mut Session, &T, usize) -> Result<Node> + Send + Sync + 'static,
     ) -> Result<Vec<Node>> {
-        page(self, session, Arc::new((items, line)), 0..shown)
+        self.pages(session, items.len().into(), shown, move |session, index| {
+            let index = usize::try_from(index).expect("it is below the length");
+            line(session, &items[index], index)
+        })
+    }
+
+    /// The same for items that are too many to gather, by their numbers.
+    pub fn pages(
+        self: &Arc<Scene>,
+        session: &mut Session,
+        count: BigUint,
+        shown: usize,
+        line: impl Fn(&mut Session, &BigUint) -> Result<Node> + Send + Sync + 'static,
+    ) -> Result<Vec<Node>> {
+        page(self, session, Arc::new((count, line)), 0..shown)
     }
 }
 
-fn page<T, F>(
+fn page<F>(
     scene: &Arc<Scene>,
     session: &mut Session,
-    list: Arc<(Vec<T>, F)>,
+    list: Arc<(BigUint, F)>,
     range: std::ops::Range<usize>,
 ) -> Result<Vec<Node>>
 where
-    T: Send + Sync + 'static,
-    F: Fn(&mut Session, &T, usize) -> Result<Node> + Send + Sync + 'static,
+    F: Fn(&mut Session, &BigUint) -> Result<Node> + Send + Sync + 'static,
 {
-    let (items, line) = &*list;
+    let (count, line) = &*list;
     // A line that says "1 more" might as well be that one.
-    let end = if items.len() <= range.end + 1 { items.len() } else { range.end };
-    let lines = (range.start..end).map(|index| line(session, &items[index], index));
+    let end = usize::try_from(count).ok().filter(|&it| it <= range.end + 1).unwrap_or(range.end);
+    let lines = (range.start..end).map(|index| line(session, &index.into()));
     let mut lines = lines.collect::<Result<Vec<_>>>()?;
-    if end < items.len() {
-        let (more, scene) = (scene.remark(format!("{} more", items.len() - end)), scene.clone());
+    if *count > end.into() {
+        let (more, scene) = (scene.remark(format!("{} more", count - end)), scene.clone());
         lines.push(more.above(move |session| page(&scene, session, list.clone(), end..end + PAGE)));
     }
     Ok(lines)

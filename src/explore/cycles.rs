@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::search::{Search, first_history};
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{JointMove, World};
+use crate::game::{JointMove, WorldId};
 
 /// A play that ends in the state it was in at step `entry`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub struct Lasso {
 }
 
 /// The search's nodes. An edge carries the world it reaches in the layer after its source's.
-type StateGraph = DiGraph<(), World>;
+type StateGraph = DiGraph<(), WorldId>;
 
 /// Looks among the states that the search met; finds nothing if it did not merge states.
 pub fn shortest_lasso(search: &Search, control: &Control) -> Result<Option<Lasso>> {

@@ -14,9 +14,10 @@ mod solve;
 mod tests;
 mod verify;
 
+pub use crate::wording::{counted, grouped};
 pub use diff::{Comparison, diff};
 pub use monitor::Monitor;
-pub use report::{Row, Tone, counted, grouped};
+pub use report::{Row, Tone};
 pub use sample::Trial;
 pub use search::{Limits, MAX_STEPS};
 pub use simulate::{Estimate, Simulation, comparison, simulate};

@@ -4,8 +4,8 @@ use std::fmt;
 
 use parking_lot::Mutex;
 
-use super::{counted, grouped};
 use crate::control::{Control, Progress};
+use crate::wording::{counted, grouped};
 
 /// Adds the stage to a [`Control`], whose own count belongs to the evaluator.
 #[derive(Debug, Default)]

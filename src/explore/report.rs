@@ -1,10 +1,9 @@
 //! Results in words, as rows that both the command line and the IDE show.
 
-use std::fmt::Display;
-
 use crate::explain::brief;
 use crate::game::{Game, JointMove};
 use crate::syntax::Span;
+use crate::wording::counted;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tone {
@@ -42,28 +41,5 @@ impl Row {
     pub fn of_evidence(game: &Game, moves: &[JointMove], is_shortest: bool) -> Row {
         let play = if is_shortest { "a shortest play" } else { "a play" };
         Row::of_play(game, &format!("{play}, {}", counted(moves.len(), "step")), moves)
-    }
-}
-
-/// A whole number with commas between its thousands.
-pub fn grouped(number: impl Display) -> String {
-    let digits = number.to_string();
-    let mut text = String::new();
-    for (index, digit) in digits.chars().enumerate() {
-        if index > 0 && (digits.len() - index).is_multiple_of(3) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    text
-}
-
-/// Such as "1 history" or "1,200 histories".
-pub fn counted(number: impl Display, noun: &str) -> String {
-    let number = grouped(number);
-    match noun.strip_suffix("ry") {
-        _ if number == "1" => format!("1 {noun}"),
-        Some(stem) => format!("{number} {stem}ries"),
-        None => format!("{number} {noun}s"),
     }
 }

@@ -8,9 +8,10 @@ use hashbrown::HashTable;
 use num_bigint::BigUint;
 use rustc_hash::FxBuildHasher;
 
-use super::{Monitor, Trial, counted};
+use super::{Monitor, Trial};
 use crate::error::{Error, Result};
-use crate::game::{Game, JointMove, Outlook, World, Worlds};
+use crate::game::{Game, JointMove, MoveTable, WorldId, WorldList};
+use crate::wording::counted;
 
 /// How long a play may be, unless the caller says otherwise.
 pub const MAX_STEPS: usize = 1000;
@@ -43,7 +44,7 @@ pub type Node = usize;
 
 /// The worlds of one step.
 pub struct Layer {
-    pub worlds: Worlds,
+    pub worlds: WorldList,
     /// Those that no earlier step had. Only they are visited and expanded.
     pub fresh: FixedBitSet,
     /// By world; empty unless states are merged across steps.
@@ -105,7 +106,7 @@ impl Coverage {
 pub struct Search {
     pub layers: Vec<Layer>,
     /// The step and world at which each node was first met.
-    pub origins: Vec<(usize, World)>,
+    pub origins: Vec<(usize, WorldId)>,
     pub coverage: Coverage,
     /// Nodes by the hash of their state.
     seen: HashTable<(u64, Node)>,
@@ -119,7 +120,7 @@ impl Search {
         observed: bool,
         limits: &Limits,
         monitor: &Monitor,
-        visit: impl FnMut(&Layer, &Outlook) -> ControlFlow<()>,
+        visit: impl FnMut(&Layer, &MoveTable) -> ControlFlow<()>,
     ) -> Result<Search> {
         let coverage = Coverage { positions: 0, steps: 0, stop: Stop::Exhausted };
         let mut search =
@@ -137,7 +138,7 @@ impl Search {
         observed: bool,
         limits: &Limits,
         monitor: &Monitor,
-        mut visit: impl FnMut(&Layer, &Outlook) -> ControlFlow<()>,
+        mut visit: impl FnMut(&Layer, &MoveTable) -> ControlFlow<()>,
     ) -> Result<Stop> {
         let merges = !observed && !game.uses_knowledge();
         let mut worlds = game.all_worlds(observed)?;
@@ -146,15 +147,15 @@ impl Search {
             let step = worlds.step();
             let so_far = counted(self.coverage.positions + worlds.len(), "position");
             monitor.enter(format!("searching step {step}, {so_far}"));
-            let outlook = worlds.outlook(&monitor.control)?;
+            let move_table = worlds.move_table(&monitor.control)?;
             self.add(worlds, merges, monitor)?;
             let layer = &self.layers[step];
             self.coverage.steps = step;
             self.coverage.positions += layer.fresh.count_ones(..);
-            if visit(layer, &outlook).is_break() {
+            if visit(layer, &move_table).is_break() {
                 return Ok(Stop::Found);
             }
-            let ways = |world| outlook.joint_count(world);
+            let ways = |world| move_table.joint_count(world);
             let Some(live) = layer.fresh.ones().find(|&world| ways(world) > 0) else {
                 return Ok(Stop::Exhausted);
             };
@@ -168,7 +169,7 @@ impl Search {
         }
     }
 
-    fn add(&mut self, worlds: Worlds, merges: bool, monitor: &Monitor) -> Result<()> {
+    fn add(&mut self, worlds: WorldList, merges: bool, monitor: &Monitor) -> Result<()> {
         let mut fresh = FixedBitSet::with_capacity(worlds.len());
         fresh.insert_range(..);
         let mut nodes = Vec::new();
@@ -195,6 +196,6 @@ impl Search {
     }
 }
 
-pub fn first_history(worlds: &Worlds, world: World) -> Vec<JointMove> {
+pub fn first_history(worlds: &WorldList, world: WorldId) -> Vec<JointMove> {
     worlds.history(world, &BigUint::ZERO)
 }

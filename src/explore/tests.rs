@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
 use crate::check::Analysis;
-use crate::game::tests::generate::{self, Shape};
+use crate::game::tests::generate::{self, Features};
 use crate::game::tests::naive::{History, Layer, Naive};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, JointMove};
@@ -52,7 +52,7 @@ fn layers(naive: &Naive) -> Option<Vec<Layer>> {
 /// Runs `check` on each generated game that is small enough, and counts the times it says true.
 fn on_small_games(usual: u64, check: impl Fn(u64, &str, &Naive, &[Layer]) -> bool) -> usize {
     let passes = |&seed: &u64| {
-        let text = generate::game(seed, Shape { steps: 2, ..Shape::varied(seed) });
+        let text = generate::game(seed, Features { steps: 2, ..Features::varied(seed) });
         let _shown = ShowOnFailure(seed, &text);
         let naive = Naive::new(&text, false);
         layers(&naive).is_some_and(|layers| check(seed, &text, &naive, &layers))

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lists::Lists;
-use crate::eval::{Bits, Term, WorldSet};
+use crate::eval::{Bits, Lanes, Term, WorldSet};
 
 /// Wide enough to share each join among many worlds; narrow enough that a block has few distinct
 /// facts even when every world has its own.
@@ -56,7 +56,7 @@ impl<K: Copy + Eq + Hash> Gather<K> {
 }
 
 /// For each of the chosen lanes in ascending order, the terms that hold there, in the rows' order.
-pub fn by_lane<S: WorldSet>(rows: &[(Term, S)], chosen: &S) -> Lists<Term> {
+pub fn by_lane<S: Lanes>(rows: &[(Term, S)], chosen: &S) -> Lists<Term> {
     let mut ranks = vec![0; S::LANES];
     let mut count = 0;
     chosen.each(|lane| {

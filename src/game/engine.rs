@@ -8,8 +8,8 @@ use super::{Options, Role};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::{Machine, Program, Query, RelationId, Term, Terms, WorldSet};
-use crate::syntax::{Expr, Formula, Name, Signature};
+use crate::eval::{Lanes, Machine, Program, Query, RelationId, Term, Terms};
+use crate::syntax::{Expr, Formula, Keyword, Name, RANDOM, Signature};
 
 pub struct Engine {
     pub analysis: Arc<Analysis>,
@@ -30,6 +30,7 @@ pub struct Engine {
 
 pub struct Keywords {
     pub legal: RelationId,
+    pub does: RelationId,
     pub next: RelationId,
     pub sees: RelationId,
     pub terminal: RelationId,
@@ -45,20 +46,20 @@ impl Engine {
         let knower = knower_formula(&options);
         let program =
             Arc::new(Program::new(&analysis, &knower, terms, options.max_facts, control)?);
-        let relation = |word, arity| program.relation_of((Name::new(word), arity));
+        let relation = |keyword: Keyword| program.relation_of(keyword.signature());
         let machines = Arc::new(Pool::new(program.clone()));
         let mut machine = machines.lease(control);
         machine.load(Block::first(1), Vec::new(), None);
-        let mut values = |word| -> Result<Vec<Term>> {
+        let mut values = |keyword| -> Result<Vec<Term>> {
             Ok(machine
-                .values_of(relation(word, 1), &[])?
+                .values_of(relation(keyword), &[])?
                 .into_iter()
                 .map(|(term, _)| term)
                 .collect())
         };
-        let (mut roles, mut initial_state) = (values("role")?, values("init")?);
+        let (mut roles, mut initial_state) = (values(Keyword::Role)?, values(Keyword::Init)?);
         initial_state.sort_unstable_by_key(|fact| fact.id());
-        let named = analysis.rules.iter().filter(|rule| rule.head.is("role", 1));
+        let named = analysis.rules.iter().filter(|rule| rule.head.is_keyword(Keyword::Role));
         let named: Vec<Term> =
             named.filter_map(|rule| program.terms.of(&rule.head.args[0]).ok()).collect();
         let place =
@@ -66,17 +67,18 @@ impl Engine {
         program.terms.sort(&mut roles);
         roles.sort_by_cached_key(place);
 
-        let chance = program.terms.symbol(Name::new("random"));
+        let chance = program.terms.symbol(Name::new(RANDOM));
         let random = roles.iter().position(|&role| role == chance);
         let (watched, uses_knowledge) = watched(&analysis);
-        let has_percepts = analysis.rules.iter().any(|rule| rule.head.is("sees", 2));
+        let has_percepts = analysis.rules.iter().any(|rule| rule.head.is_keyword(Keyword::Sees));
         Ok(Engine {
             keywords: Keywords {
-                legal: relation("legal", 2),
-                next: relation("next", 1),
-                sees: relation("sees", 2),
-                terminal: relation("terminal", 0),
-                goal: relation("goal", 2),
+                legal: relation(Keyword::Legal),
+                does: relation(Keyword::Does),
+                next: relation(Keyword::Next),
+                sees: relation(Keyword::Sees),
+                terminal: relation(Keyword::Terminal),
+                goal: relation(Keyword::Goal),
             },
             knowers: (0..roles.len())
                 .filter(|&role| options.random_knows || Some(role) != random)
@@ -102,6 +104,14 @@ impl Engine {
         self.roles.iter().position(|&role| role == name)
     }
 
+    /// Chance has no knowledge, unless the options give it some.
+    pub fn check_knower(&self, role: Role) -> Result<()> {
+        if self.knowers.binary_search(&role).is_ok() {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!("{RANDOM} is chance, not a knower; see --random-knows")))
+    }
+
     pub fn query(&self, formula: &Expr) -> Result<Query> {
         self.program.query(formula, &self.analysis.scoping)
     }
@@ -111,7 +121,7 @@ impl Engine {
     }
 
     /// A role's moves, percepts or goals, in the order in which they are shown.
-    pub fn sorted<S: WorldSet>(
+    pub fn sorted<S: Lanes>(
         &self,
         machine: &mut Machine<S>,
         relation: RelationId,
@@ -130,27 +140,19 @@ impl Engine {
 }
 
 fn knower_formula(options: &Options) -> Expr {
-    let role = Expr::apply("role", vec![Expr::variable("r")]);
-    let is_no_chance = Expr::apply("distinct", vec![Expr::variable("r"), Expr::symbol("random")]);
-    if options.random_knows { role } else { Expr::apply("and", vec![role, is_no_chance]) }
+    let role = Keyword::Role.apply(vec![Expr::variable("r")]);
+    let is_no_chance = Keyword::Distinct.apply(vec![Expr::variable("r"), Expr::symbol(RANDOM)]);
+    if options.random_knows { role } else { Keyword::And.apply(vec![role, is_no_chance]) }
 }
 
 /// The relations that stand directly under `knows`, and whether any rule has a `knows` at all.
 fn watched(analysis: &Analysis) -> (Vec<(Signature, bool)>, bool) {
     let mut watched = Vec::new();
     let mut uses_knowledge = false;
-    let mut pending: Vec<&Expr> = analysis.rules.iter().flat_map(|rule| &rule.body).collect();
-    while let Some(literal) = pending.pop() {
-        match literal.formula() {
-            Formula::Atom(_) | Formula::Distinct(..) => {}
-            Formula::Not(_) | Formula::Or(_) | Formula::And(_) => pending.extend(&literal.args),
-            Formula::Knows(role, inner) => {
-                uses_knowledge = true;
-                pending.push(inner);
-                if matches!(inner.formula(), Formula::Atom(_)) {
-                    watched.push((inner.signature(), role.is_none()));
-                }
-            }
+    for part in analysis.rules.iter().flat_map(|rule| rule.subformulas()) {
+        if let Formula::Knows(role, inner) = part.expr.formula() {
+            uses_knowledge = true;
+            watched.extend(inner.is_atom().then(|| (inner.signature(), role.is_none())));
         }
     }
     watched.sort();

@@ -1,27 +1,22 @@
 //! Positions, joint moves, worlds, indistinguishability and knowledge.
 //!
-//! A [`Position`] is one history. A [`Worlds`] is a model: the worlds of one step, with what each
-//! observer cannot tell apart. A position finds its place in a model only when something needs it.
+//! A [`Position`] is one history. What roles know there is settled in a Kripke model: the worlds of
+//! that step, with what each role cannot tell apart. A position finds its place in one only when
+//! something needs it, and shows it only as opaque sets of [`Worlds`].
 
 mod block;
-mod counts;
 mod engine;
 mod histories;
-mod knowledge;
-mod lineage;
+mod listed;
 mod lists;
 mod model;
-mod observe;
-mod outlook;
+mod move_table;
+mod neighbourhood;
 mod parallel;
-mod partition;
-mod place;
 mod playout;
 mod pool;
 mod position;
 mod probe;
-mod refine;
-mod successor;
 #[cfg(test)]
 pub mod tests;
 mod worlds;
@@ -30,14 +25,16 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 pub use histories::{Histories, History};
-pub use outlook::Outlook;
+pub use listed::{WorldId, WorldList};
+pub use move_table::MoveTable;
+pub use neighbourhood::{Class, Neighbour, Neighbourhood};
 pub use playout::{Ending, Playout};
 pub use position::Position;
 pub use probe::{Known, Probe};
-pub use worlds::Worlds;
+pub use worlds::{Observer, Size, World, Worlds};
 
 use self::engine::Engine;
-use self::place::Atlas;
+use self::listed::ModelCache;
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::Result;
@@ -46,8 +43,6 @@ use crate::syntax::{self, Expr};
 
 /// An index into [`Game::roles`].
 pub type Role = usize;
-/// An index into a [`Worlds`].
-pub type World = usize;
 /// One move per role, in the order of [`Game::roles`].
 pub type JointMove = Vec<Term>;
 
@@ -74,14 +69,14 @@ impl Default for Options {
 #[derive(Clone)]
 pub struct Game {
     engine: Arc<Engine>,
-    atlas: Arc<Atlas>,
+    lists: Arc<ModelCache>,
 }
 
 impl Game {
     /// Fails with `Error::Invalid` if the analysis has errors.
     pub fn new(analysis: Arc<Analysis>, options: Options, control: &Control) -> Result<Game> {
         let engine = Arc::new(Engine::new(analysis, options, control)?);
-        Ok(Game { atlas: Arc::new(Atlas::new(&engine)), engine })
+        Ok(Game { lists: Arc::new(ModelCache::new(&engine)), engine })
     }
 
     /// Panics with the diagnostics if the text has errors.
@@ -165,9 +160,9 @@ impl Game {
         self.start(control)?.switch_to(moves, control)
     }
 
-    /// The one initial world, from which [`Worlds::successors`] reaches every history.
+    /// The one initial world, from which [`WorldList::successors`] reaches every history.
     /// Unless `observed` or the rules use `knows`, worlds are just states and have no classes.
-    pub fn all_worlds(&self, observed: bool) -> Result<Worlds> {
-        Ok(Worlds(self.atlas.root(observed || self.uses_knowledge())))
+    pub fn all_worlds(&self, observed: bool) -> Result<WorldList> {
+        Ok(WorldList(self.lists.root(observed || self.uses_knowledge())))
     }
 }

@@ -1,166 +1,99 @@
-//! The worlds of one step, and loading them into machines block by block.
+//! What a representation of worlds must answer. Nothing outside `game` sees more of it than this.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use parking_lot::Mutex;
+use num_bigint::BigUint;
+use num_rational::BigRational;
 
-use super::block::{self, BLOCKS_PER_THREAD, Block, Gather, LANES};
-use super::engine::Engine;
-use super::knowledge::{LaneOracle, Memo};
-use super::lineage::Lineage;
-use super::lists::Lists;
-use super::outlook::{Edge, Menus, Outlook};
-use super::partition::Partition;
-use super::pool::Lease;
-use super::{Role, World, parallel};
+use super::{History, JointMove, Neighbourhood, Observer, Role, Size, Term, World};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Machine, Term, WorldSet};
+use crate::eval::{Modality, Query};
 
-pub struct Model {
-    pub engine: Arc<Engine>,
-    pub step: usize,
-    pub states: Lists<Term>,
-    /// One per knower, or `None` if nobody's view is tracked.
-    pub partitions: Option<Vec<Partition>>,
-    pub lineage: Arc<Lineage>,
-    pub memo: Memo,
-    components: OnceLock<Partition>,
-    outlook: Mutex<Option<Arc<Outlook>>>,
+/// Which worlds around a history a model holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Scope {
+    /// All that a chain of doubts can reach.
+    Connected,
+    /// One role's class, or information set: those that it cannot tell from the actual one.
+    Class(Role),
 }
 
-impl Model {
-    pub fn root(engine: &Arc<Engine>, is_observed: bool) -> Model {
-        let mut states = Lists::new();
-        states.push(&engine.initial_state);
-        let whole = |_| Partition::of([0].into_iter(), 1);
-        let partitions = is_observed.then(|| engine.knowers.iter().map(whole).collect());
-        Model::new(engine, 0, states, partitions, Lineage::root())
-    }
+/// An answer, or `None` if it depends on worlds outside the model's scope.
+pub type InScope<T> = Result<Option<T>>;
 
-    pub fn new(
-        engine: &Arc<Engine>,
-        step: usize,
-        states: Lists<Term>,
-        partitions: Option<Vec<Partition>>,
-        lineage: Lineage,
-    ) -> Model {
-        Model {
-            engine: engine.clone(),
-            step,
-            states,
-            partitions,
-            lineage: Arc::new(lineage),
-            memo: Memo::default(),
-            components: OnceLock::new(),
-            outlook: Mutex::default(),
-        }
-    }
+/// Values for the variables of a formula.
+pub type Instance = Vec<Term>;
 
-    pub fn len(&self) -> usize {
-        self.states.len()
-    }
-
-    /// Roughly.
-    pub fn bytes(&self) -> usize {
-        let per_world = 24 + 8 * self.partitions.as_ref().map_or(0, Vec::len);
-        size_of::<Term>() * self.states.item_count() + per_world * self.len() + self.memo.bytes()
-    }
-
-    pub fn sorted_state(&self, world: World) -> Vec<Term> {
-        let mut state = self.states.get(world).to_vec();
-        self.engine.terms().sort(&mut state);
-        state
-    }
-
-    /// `None` if the role's view is not tracked.
-    pub fn partition(&self, role: Role) -> Option<&Partition> {
-        self.partitions.as_ref()?.get(self.engine.knowers.binary_search(&role).ok()?)
-    }
-
-    pub fn components(&self, control: &Control) -> Result<Option<&Partition>> {
-        if let (Some(partitions), None) = (&self.partitions, self.components.get()) {
-            let components = Partition::components(partitions, self.len(), control)?;
-            self.components.get_or_init(|| components);
-        }
-        Ok(self.components.get())
-    }
-
-    /// Records what the model's maker already knows, which saves finding it out.
-    pub fn connected(self) -> Model {
-        self.components
-            .get_or_init(|| Partition::numbered(vec![0; self.len()], vec![self.len() as u32]));
-        self
-    }
-
-    pub fn outlook(self: &Arc<Self>, control: &Control) -> Result<Arc<Outlook>> {
-        let mut cached = self.outlook.lock();
-        if let Some(outlook) = &*cached {
-            return Ok(outlook.clone());
-        }
-        let menus = |machine: &mut Machine<Block>, block| {
-            Menus::of(&self.engine, machine, block::span(block, self.len()).len())
-        };
-        Ok(cached.insert(Arc::new(Outlook(self.each_block(control, menus)?))).clone())
-    }
-
-    /// Runs `work` on every block of worlds.
-    pub fn each_block<T: Send>(
-        self: &Arc<Self>,
+/// A Kripke model of one step, with the actual history marked.
+pub trait Model: Send + Sync {
+    /// Whether the role, or everyone in common, knows this instance of a formula.
+    fn knows(
+        &self,
+        modality: Modality,
+        observer: Observer,
+        values: &[Term],
         control: &Control,
-        work: impl Fn(&mut Machine<Block>, usize) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        parallel::map(self.len().div_ceil(LANES), BLOCKS_PER_THREAD, |block| {
-            let worlds = block::span(block, self.len());
-            control.report("worlds", worlds.start as u64, Some(self.len() as u64));
-            work(&mut self.load(worlds.map(|world| world as u32).collect(), control), block)
-        })
-    }
+    ) -> InScope<bool>;
 
-    /// Runs `work` on every block of the given edges, with their moves made.
-    pub fn each_edge_block<T: Send>(
-        self: &Arc<Self>,
-        edges: &[Edge],
-        control: &Control,
-        work: impl Fn(&mut Machine<Block>, usize) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        let outlook = self.outlook(control)?;
-        parallel::map(edges.len().div_ceil(LANES), BLOCKS_PER_THREAD, |block| {
-            let edges = &edges[block::span(block, edges.len())];
-            let mut machine = self.load(edges.iter().map(|edge| edge.world).collect(), control);
-            let mut joint_moves = Gather::new();
-            for (lane, edge) in edges.iter().enumerate() {
-                joint_moves.lanes((outlook.menu(edge.world as usize), edge.joint)).insert(lane);
-            }
-            let mut moves = Gather::new();
-            for ((menu, joint), lanes) in &joint_moves.sets {
-                outlook.each_move(*menu, *joint, |role, chosen| {
-                    moves.lanes([self.engine.roles[role], chosen]).unite(lanes)
-                });
-            }
-            machine.load_moves(moves.sets);
-            work(&mut machine, block)
-        })
-    }
+    fn possible(&self, observer: Observer, control: &Control) -> Result<Arc<dyn Subset>>;
 
-    /// A machine with one lane for each of these worlds, which ascend and may repeat.
-    pub fn load(self: &Arc<Self>, worlds: Vec<u32>, control: &Control) -> Lease<Block> {
-        let mut state = Gather::new();
-        let mut lane = 0;
-        for run in worlds.chunk_by(|a, b| a == b) {
-            let facts = self.states.get(run[0] as usize).iter();
-            match run.len() {
-                1 => facts.for_each(|&fact| state.lanes(fact).insert(lane)),
-                len => facts.for_each(|&fact| state.lanes(fact).insert_range(lane..lane + len)),
-            }
-            lane += run.len();
-        }
-        let mut machine = self.engine.machine(control);
-        machine.load(
-            Block::first(lane),
-            state.sets,
-            Some(Box::new(LaneOracle::new(self.clone(), worlds))),
-        );
-        machine
-    }
+    /// The worlds that were possible a step before and lead to none that is now. Not at step 0.
+    fn dropped(&self, observer: Observer, control: &Control) -> Result<Arc<dyn Subset>>;
+
+    fn histories(&self, role: Role, control: &Control) -> Result<Arc<dyn HistoryList>>;
+
+    /// See [`super::Position::noticed`]. Not at step 0.
+    fn noticed(&self, role: Role, limit: usize, control: &Control) -> Result<Vec<Vec<JointMove>>>;
+
+    /// See [`super::Position::chain_of_doubts`]. The scope is `Connected`.
+    fn chain_of_doubts(&self, formula: &Query, control: &Control) -> Result<Vec<(Role, World)>>;
+
+    /// The scope is `Connected`.
+    fn neighbourhood(&self, limit: usize, control: &Control) -> Result<Neighbourhood>;
+}
+
+/// What the parts of a set of worlds are measured by.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    Histories,
+    /// In proportion to the probability, if every role picks uniformly.
+    Weight,
+}
+
+/// A set's measure, and that of the part in which each instance of a formula holds.
+pub struct Shares {
+    pub whole: BigUint,
+    pub parts: Vec<(Instance, BigUint)>,
+}
+
+/// Some worlds of one model.
+pub trait Subset: Send + Sync {
+    fn size(&self) -> Size;
+
+    fn histories(&self) -> BigUint;
+
+    /// The part in which some instance of the formula holds, and the rest.
+    fn split(&self, formula: &Query, control: &Control) -> InScope<[Arc<dyn Subset>; 2]>;
+
+    /// The instances that hold somewhere, each with whether it holds everywhere.
+    fn survey(&self, formula: &Query, control: &Control) -> InScope<Vec<(Instance, bool)>>;
+
+    fn shares(&self, formula: &Query, measure: Measure, control: &Control) -> InScope<Shares>;
+
+    /// `index` is below the size.
+    fn get(&self, index: &BigUint, control: &Control) -> Result<World>;
+
+    fn nearest(&self, control: &Control) -> Result<Option<World>>;
+}
+
+/// The histories of one class, in some fixed order.
+pub trait HistoryList: Send + Sync {
+    fn count(&self) -> &BigUint;
+
+    fn actual(&self) -> &BigUint;
+
+    fn get(&self, index: &BigUint) -> History;
+
+    fn probability(&self, index: &BigUint, control: &Control) -> InScope<BigRational>;
 }

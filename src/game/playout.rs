@@ -12,7 +12,7 @@ use super::pool::Pool;
 use super::{Game, JointMove, Role, parallel};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::{Bits, Machine, Term, WorldSet};
+use crate::eval::{Bits, Lanes, Machine, Term};
 
 /// Plays of one game share most of their facts, so wider blocks pay off here.
 type Wide = Bits<64>;
@@ -116,7 +116,7 @@ fn draw(rng: &mut Rng, choices: u32) -> u32 {
     if choices == 1 { 0 } else { rng.u32(..choices) }
 }
 
-fn side_by_side<S: WorldSet>(
+fn side_by_side<S: Lanes>(
     engine: &Engine,
     machine: &mut Machine<S>,
     seeds: &[u64],
@@ -201,7 +201,7 @@ fn side_by_side<S: WorldSet>(
 }
 
 /// Narrows each legal move to the lanes that pick it.
-fn choose<S: WorldSet>(
+fn choose<S: Lanes>(
     mut legal: Vec<(Term, S)>,
     live: &S,
     rngs: &mut [Rng],

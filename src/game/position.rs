@@ -1,18 +1,16 @@
 //! One history, seen from its end.
 
-use std::sync::Arc;
-
-use parking_lot::Mutex;
+use std::sync::{Arc, OnceLock};
 
 use super::block::{Block, LANES};
-use super::knowledge::PointOracle;
-use super::outlook::{Menus, Outlook};
-use super::place::{Bookmark, Place, Scope};
+use super::listed::{Bookmarks, PointedModel, Spot};
+use super::model::{Model, Scope};
+use super::move_table::{Menus, MoveTable};
 use super::pool::Lease;
-use super::{Game, JointMove, Role, World, Worlds};
+use super::{Game, JointMove, Observer, Role, WorldId};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::{Oracle, Term, WorldSet};
+use crate::eval::{Lanes, Modality, Oracle, Term};
 
 /// Cheap to clone. Methods without a `Control` never evaluate.
 #[derive(Clone)]
@@ -25,70 +23,74 @@ struct Node {
     moves: JointMove,
     sees: Vec<Vec<Term>>,
     state: Vec<Term>,
-    /// Some outlook that covers this position, and its world there.
-    outlook: (Arc<Outlook>, World),
-    /// A limit that was reached is kept too, so that later steps fail at once.
-    places: Mutex<Vec<(Scope, Result<Bookmark>)>>,
+    /// Some table that covers this position, and its world there. Filled before anyone asks.
+    move_table: OnceLock<(Arc<MoveTable>, WorldId)>,
+    bookmarks: Bookmarks,
 }
 
-/// A machine with just this state.
-fn load(
-    game: &Game,
-    state: &[Term],
-    oracle: Option<Box<dyn Oracle<Block>>>,
-    control: &Control,
-) -> Lease<Block> {
-    let mut machine = game.engine.machine(control);
-    let lane = Block::first(1);
-    machine.load(lane, state.iter().map(|&fact| (fact, lane)).collect(), oracle);
-    machine
+/// Answers `knows` at one position, from the smallest model that can.
+struct Knowledge(Position);
+
+impl Oracle<Block> for Knowledge {
+    fn known(
+        &self,
+        modality: Modality,
+        role: Option<Term>,
+        values: &[Term],
+        control: &Control,
+    ) -> Result<Block> {
+        let role = role.and_then(|name| self.0.game().role_of(name));
+        let observer = role.map_or(Observer::Common, Observer::Role);
+        let knows = |model: &dyn Model| model.knows(modality, observer, values, control);
+        Ok(Block::first(self.0.ask_model(observer, control, knows)?.into()))
+    }
 }
 
 impl Position {
     pub(super) fn start(game: &Game, control: &Control) -> Result<Position> {
-        let place = game.atlas.start(Scope::Connected);
-        let sees = vec![Vec::new(); game.roles().len()];
-        let state = place.model.sorted_state(0);
-        Position::new(game, None, sees, state, Some(place), control)
+        let mut state = game.engine.initial_state.clone();
+        game.engine.terms().sort(&mut state);
+        Position::new(game, None, vec![Vec::new(); game.roles().len()], state, control)
     }
 
-    /// `place` is given if the rules use `knows`.
     fn new(
         game: &Game,
         last_step: Option<(&Position, &[Term])>,
         sees: Vec<Vec<Term>>,
         state: Vec<Term>,
-        place: Option<Place>,
         control: &Control,
     ) -> Result<Position> {
-        let outlook = match place.clone() {
-            // One block costs no more than one world, and the next step needs it anyway.
-            Some(Place { model, world, .. }) if model.len() <= LANES => {
-                (model.outlook(control)?, world)
-            }
-            place => {
-                let oracle = place.map(|Place { model, world, .. }| -> Box<dyn Oracle<Block>> {
-                    Box::new(PointOracle(move |_: &Control| Ok((model.clone(), world))))
-                });
-                let menus = Menus::of(&game.engine, &mut load(game, &state, oracle, control), 1)?;
-                (Arc::new(Outlook(vec![menus])), 0)
-            }
-        };
-        Ok(Position(Arc::new(Node {
+        let position = Position(Arc::new(Node {
             game: game.clone(),
             parent: last_step.map(|(parent, _)| parent.clone()),
             step: last_step.map_or(0, |(parent, _)| parent.step() + 1),
             moves: last_step.map(|(_, moves)| moves.to_vec()).unwrap_or_default(),
             sees,
             state,
-            outlook,
-            places: Mutex::new(
-                place
-                    .into_iter()
-                    .map(|place| (Scope::Connected, Ok(Bookmark::new(place))))
-                    .collect(),
-            ),
-        })))
+            move_table: OnceLock::new(),
+            bookmarks: Bookmarks::default(),
+        }));
+        let move_table = position.find_moves(control)?;
+        position.0.move_table.get_or_init(|| move_table);
+        Ok(position)
+    }
+
+    fn find_moves(&self, control: &Control) -> Result<(Arc<MoveTable>, WorldId)> {
+        let game = self.game();
+        if game.uses_knowledge() {
+            let Spot { model, world, .. } = game.lists.locate(self, Scope::Connected, control)?;
+            // One block costs no more than one world, and the next step needs it anyway.
+            if model.len() <= LANES {
+                return Ok((model.move_table(control)?, world));
+            }
+        }
+        let menus = Menus::of(&game.engine, &mut self.machine(&[], control), 1)?;
+        Ok((Arc::new(MoveTable(vec![menus])), 0))
+    }
+
+    fn move_table(&self) -> (&MoveTable, WorldId) {
+        let (table, world) = self.0.move_table.get().expect("a position is made with its moves");
+        (table, *world)
     }
 
     pub fn game(&self) -> &Game {
@@ -131,17 +133,20 @@ impl Position {
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.0.outlook.0.is_terminal(self.0.outlook.1)
+        let (table, world) = self.move_table();
+        table.is_terminal(world)
     }
 
     /// Empty at a terminal position.
     pub fn legal(&self, role: Role) -> &[Term] {
-        self.0.outlook.0.legal(self.0.outlook.1, role)
+        let (table, world) = self.move_table();
+        table.legal(world, role)
     }
 
     /// Empty except at a terminal position.
     pub fn goals(&self, role: Role) -> &[Term] {
-        self.0.outlook.0.goals(self.0.outlook.1, role)
+        let (table, world) = self.move_table();
+        table.goals(world, role)
     }
 
     /// Fails with `Error::Invalid` if a move is not legal or the game is over.
@@ -158,17 +163,7 @@ impl Position {
         let sees = engine.roles.iter().map(percepts).collect::<Result<Vec<_>>>()?;
         let state = sorted(machine.values_of(engine.keywords.next, &[])?);
         drop(machine);
-        let advance = || {
-            game.atlas.advance(
-                &self.place(Scope::Connected, control)?,
-                Scope::Connected,
-                moves,
-                &sees,
-                control,
-            )
-        };
-        let place = engine.uses_knowledge.then(advance).transpose()?;
-        Position::new(game, Some((self, moves)), sees, state, place, control)
+        Position::new(game, Some((self, moves)), sees, state, control)
     }
 
     fn check_legal(&self, moves: &[Term]) -> Result<()> {
@@ -208,54 +203,28 @@ impl Position {
             .try_fold(path[shared].clone(), |position, moves| position.play(moves, control))
     }
 
-    /// The worlds connected to this history, and the one it is in. `Error::Limit` past `max_worlds`.
-    pub fn worlds(&self, control: &Control) -> Result<(Worlds, World)> {
-        let Place { model, world, .. } = self.place(Scope::Connected, control)?;
-        Ok((Worlds(model), world))
-    }
-
     /// A machine with this position's state and these moves made.
     pub(super) fn machine(&self, moves: &[Term], control: &Control) -> Lease<Block> {
-        let position = self.clone();
-        let locate = move |control: &Control| {
-            position.place(Scope::Connected, control).map(|place| (place.model, place.world))
-        };
-        let mut machine =
-            load(self.game(), self.state(), Some(Box::new(PointOracle(locate))), control);
+        let (mut machine, lane) = (self.game().engine.machine(control), Block::first(1));
+        let state = self.state().iter().map(|&fact| (fact, lane)).collect();
+        machine.load(lane, state, Some(Box::new(Knowledge(self.clone()))));
         let made = self.game().roles().iter().zip(moves);
-        machine
-            .load_moves(made.map(|(&role, &chosen)| ([role, chosen], Block::first(1))).collect());
+        machine.load_moves(made.map(|(&role, &chosen)| ([role, chosen], lane)).collect());
         machine
     }
 
-    /// Goes on from the last position on the way here whose model is still in memory.
-    pub(super) fn place(&self, scope: Scope, control: &Control) -> Result<Place> {
-        let atlas = &self.game().atlas;
-        let mut pending = Vec::new();
-        let mut position = self;
-        let mut place = loop {
-            match (position.bookmarked(scope), position.parent()) {
-                (Some(place), _) => break place?,
-                (None, None) => break atlas.start(scope),
-                (None, Some(parent)) => pending.push(std::mem::replace(&mut position, parent)),
-            }
-        };
-        for Position(node) in pending.into_iter().rev() {
-            let next = atlas.advance(&place, scope, &node.moves, &node.sees, control);
-            if !matches!(next, Err(Error::Cancelled)) {
-                let mut places = node.places.lock();
-                places.retain(|(other, _)| *other != scope);
-                places.push((scope, next.clone().map(Bookmark::new)));
-            }
-            place = next?;
+    /// A model that holds at least the worlds of this scope.
+    pub(super) fn model(&self, scope: Scope, control: &Control) -> Result<Arc<dyn Model>> {
+        if let Scope::Class(role) = scope {
+            self.game().engine.check_knower(role)?;
         }
-        Ok(place)
+        // What a role can rule out depends on what others know, if the rules ask them.
+        let scope = if self.game().uses_knowledge() { Scope::Connected } else { scope };
+        Ok(Arc::new(PointedModel::at(self, scope, control)?))
     }
 
-    fn bookmarked(&self, scope: Scope) -> Option<Result<Place>> {
-        let places = self.0.places.lock();
-        let (_, bookmark) = places.iter().find(|(other, _)| *other == scope)?;
-        bookmark.as_ref().map(Bookmark::place).map_err(Error::clone).transpose()
+    pub(super) fn bookmarks(&self) -> &Bookmarks {
+        &self.0.bookmarks
     }
 }
 

@@ -8,8 +8,8 @@ use super::pool::Lease;
 use super::{Game, Position, Role};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Term, WorldSet};
-use crate::syntax::{Expr, Name};
+use crate::eval::{Term, Terms, WorldSet};
+use crate::syntax::{Expr, Keyword, Name};
 
 /// Keeps its tables, so many small questions are cheap.
 pub struct Probe {
@@ -69,11 +69,7 @@ impl Probe {
         self.machine.ask(query.relation, &[], query.variables.len(), |values, _| {
             rows.push(values.to_vec())
         })?;
-        let terms = self.engine.terms();
-        rows.sort_unstable_by(|left, right| {
-            let difference = left.iter().zip(right).find(|(a, b)| a != b);
-            difference.map_or(std::cmp::Ordering::Equal, |(&a, &b)| terms.compare(a, b))
-        });
+        sort_by_values(&mut rows, |row| row, self.engine.terms());
         Ok(Answers { variables: query.variables, rows })
     }
 
@@ -82,6 +78,14 @@ impl Probe {
         let query = self.engine.query(formula)?;
         Ok(!self.machine.holds(query.relation, query.variables.len())?.is_empty())
     }
+}
+
+/// Sorts by structure, column by column.
+pub(super) fn sort_by_values<T>(rows: &mut [T], values: impl Fn(&T) -> &[Term], terms: &Terms) {
+    rows.sort_unstable_by(|left, right| {
+        let difference = values(left).iter().zip(values(right)).find(|(a, b)| a != b);
+        difference.map_or(std::cmp::Ordering::Equal, |(&a, &b)| terms.compare(a, b))
+    });
 }
 
 impl Answers {
@@ -99,6 +103,6 @@ impl Known {
     /// As a `knows` formula.
     pub fn formula(&self, game: &Game) -> Expr {
         let role = self.role.map(|role| game.expr(game.roles()[role]));
-        Expr::apply("knows", role.into_iter().chain([self.atom.clone()]).collect())
+        Keyword::Knows.apply(role.into_iter().chain([self.atom.clone()]).collect())
     }
 }

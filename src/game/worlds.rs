@@ -1,133 +1,266 @@
-//! A model, as the rest of the program sees it.
+//! Sets of worlds as the rest of the program sees them, however they are kept.
+//!
+//! A question is first put to the smallest model that might answer it, which for one role is its
+//! class alone. Only if the answer turns out to depend on other worlds is it put again, to the
+//! connected model. So a set remembers how it was made, and can be made again there.
 
+use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
+use num_rational::BigRational;
 
-use super::block::{Block, LANES, span};
-use super::model::Model;
-use super::{JointMove, Outlook, Role, World, observe, successor};
+use super::model::{InScope, Instance, Measure, Model, Scope, Subset};
+use super::probe::{Answers, sort_by_values};
+use super::{JointMove, Position, Role, Term};
 use crate::control::Control;
-use crate::error::Result;
-use crate::eval::{Machine, Term, WorldSet};
+use crate::error::{Error, Result};
+use crate::eval::Query;
 use crate::syntax::Expr;
+use crate::wording::counted;
 
-/// Worlds of one step, numbered the same in every run. Cheap to clone.
+/// Whose doubts a set of worlds is made of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Observer {
+    Role(Role),
+    /// Every chain of doubts: what is true throughout is common knowledge.
+    Common,
+}
+
+/// Histories of one length that end in the same state and that are not told apart.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct World {
+    pub state: Vec<Term>,
+    /// One of them. [`Position::switch_to`] goes there.
+    pub history: Vec<JointMove>,
+    pub histories: BigUint,
+}
+
+/// How many members a set has. Where histories are not merged into worlds, each is a member.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Size {
+    pub count: BigUint,
+    /// "world" or "history".
+    pub noun: &'static str,
+}
+
+/// Which instances of a formula hold in a set of worlds, in order.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Survey {
+    /// In every world.
+    pub certain: Vec<Expr>,
+    /// In some, but not all.
+    pub open: Vec<Expr>,
+}
+
+/// Some worlds of one step. Cheap to clone.
 #[derive(Clone)]
-pub struct Worlds(pub(super) Arc<Model>);
+pub struct Worlds {
+    subset: Arc<dyn Subset>,
+    recipe: Recipe,
+}
+
+#[derive(Clone)]
+struct Recipe {
+    position: Position,
+    observer: Observer,
+    dropped: bool,
+    /// Formulas, each with whether it holds in the set.
+    filters: Vec<(Query, bool)>,
+}
+
+impl Observer {
+    fn scope(self) -> Scope {
+        match self {
+            Observer::Role(role) => Scope::Class(role),
+            Observer::Common => Scope::Connected,
+        }
+    }
+}
+
+impl Position {
+    /// The worlds that the observer cannot rule out, the actual one among them.
+    pub fn possible(&self, observer: Observer, control: &Control) -> Result<Worlds> {
+        let recipe = Recipe { position: self.clone(), observer, dropped: false, filters: vec![] };
+        recipe.worlds(observer.scope(), control)
+    }
+
+    /// The worlds that the observer held possible a step ago, and that the step ruled out whatever
+    /// was played in them. There must have been a step.
+    pub fn dropped(&self, observer: Observer, control: &Control) -> Result<Worlds> {
+        let recipe = Recipe { position: self.clone(), observer, dropped: true, filters: vec![] };
+        recipe.worlds(observer.scope(), control)
+    }
+
+    /// Up to `limit` histories that the role ruled out in the last step, although it moved as it did
+    /// here and the world in which that step began is not dropped. Those that differ from this
+    /// history in the last step alone come first. There must have been a step.
+    pub fn noticed(
+        &self,
+        role: Role,
+        limit: usize,
+        control: &Control,
+    ) -> Result<Vec<Vec<JointMove>>> {
+        self.model(Scope::Class(role), control)?.noticed(role, limit, control)
+    }
+
+    /// A shortest chain from here to a world in which the formula fails: roles, each with the world
+    /// that it cannot tell from the one before. Empty if it is common knowledge, or fails here.
+    pub fn chain_of_doubts(&self, formula: &Expr, control: &Control) -> Result<Vec<(Role, World)>> {
+        let formula = self.game().engine.query(formula)?;
+        self.model(Scope::Connected, control)?.chain_of_doubts(&formula, control)
+    }
+
+    /// A knower's probability that some instance of a formula holds, if all roles pick uniformly.
+    pub fn probability(
+        &self,
+        role: Role,
+        formula: &Expr,
+        control: &Control,
+    ) -> Result<BigRational> {
+        let worlds = self.possible(Observer::Role(role), control)?;
+        let formula = self.game().engine.program.existential(&worlds.query(formula)?);
+        let shares = worlds.ask(control, |it| it.shares(&formula, Measure::Weight, control))?;
+        let holding: BigUint = shares.parts.into_iter().map(|(_, part)| part).sum();
+        Ok(BigRational::new(holding.into(), shares.whole.into()))
+    }
+
+    /// Puts a question to the observer's own model, and to the connected one if that is too narrow.
+    pub(super) fn ask_model<T>(
+        &self,
+        observer: Observer,
+        control: &Control,
+        question: impl Fn(&dyn Model) -> InScope<T>,
+    ) -> Result<T> {
+        match question(&*self.model(observer.scope(), control)?)? {
+            Some(answer) => Ok(answer),
+            None => in_scope(question(&*self.model(Scope::Connected, control)?)),
+        }
+    }
+}
+
+/// An answer of the connected model, outside which nothing matters.
+pub(super) fn in_scope<T>(answer: InScope<T>) -> Result<T> {
+    answer?.ok_or_else(|| Error::Invalid("knowledge is not available for these worlds".into()))
+}
+
+impl Recipe {
+    fn worlds(self, scope: Scope, control: &Control) -> Result<Worlds> {
+        let model = self.position.model(scope, control)?;
+        let mut subset = match self.dropped {
+            true => model.dropped(self.observer, control)?,
+            false => model.possible(self.observer, control)?,
+        };
+        for (formula, holds) in &self.filters {
+            let [holding, failing] = in_scope(subset.split(formula, control))?;
+            subset = if *holds { holding } else { failing };
+        }
+        Ok(Worlds { subset, recipe: self })
+    }
+}
 
 impl Worlds {
-    pub fn len(&self) -> usize {
-        self.0.len()
+    pub fn size(&self) -> Size {
+        self.subset.size()
     }
 
-    pub fn step(&self) -> usize {
-        self.0.step
+    /// How many histories the worlds stand for.
+    pub fn histories(&self) -> BigUint {
+        self.subset.histories()
     }
 
-    pub fn state(&self, world: World) -> Vec<Term> {
-        self.0.sorted_state(world)
+    /// One of the worlds, by its history nearest to the actual one. `index < size().count`.
+    pub fn get(&self, index: &BigUint, control: &Control) -> Result<World> {
+        self.subset.get(index, control)
     }
 
-    /// Equal for two worlds exactly when the knower cannot tell them apart.
-    pub fn class(&self, role: Role, world: World) -> usize {
-        self.0.partition(role).map_or(0, |partition| partition.classes[world] as usize)
+    /// A world that differs little from the actual one, if there is any.
+    pub fn nearest(&self, control: &Control) -> Result<Option<World>> {
+        self.subset.nearest(control)
     }
 
-    /// The worlds that the knower cannot tell from `world`, itself included, ascending.
-    pub fn members(&self, role: Role, world: World) -> Vec<World> {
-        match self.0.partition(role) {
-            Some(partition) => {
-                partition.members(world).iter().map(|&member| member as usize).collect()
+    /// The worlds in which some instance of a formula without `does` holds, and the others.
+    pub fn split(&self, formula: &Expr, control: &Control) -> Result<[Worlds; 2]> {
+        let formula = self.query(formula)?;
+        let [holding, failing] = self.ask(control, |it| it.split(&formula, control))?;
+        Ok([(holding, true), (failing, false)].map(|(subset, holds)| {
+            let mut recipe = self.recipe.clone();
+            recipe.filters.push((formula.clone(), holds));
+            Worlds { subset, recipe }
+        }))
+    }
+
+    /// Cheaper than [`Worlds::counts`], which it sums up.
+    pub fn survey(&self, formula: &Expr, control: &Control) -> Result<Survey> {
+        let query = self.query(formula)?;
+        let found = self.ask(control, |it| it.survey(&query, control))?;
+        let mut survey = Survey::default();
+        for (instance, is_certain) in self.instances(formula, &query, found) {
+            if is_certain { &mut survey.certain } else { &mut survey.open }.push(instance);
+        }
+        Ok(survey)
+    }
+
+    /// The instances of a formula that hold somewhere, in order, each with its number of histories.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn counts(&self, formula: &Expr, control: &Control) -> Result<Vec<(Expr, BigUint)>> {
+        let query = self.query(formula)?;
+        let shares = self.ask(control, |it| it.shares(&query, Measure::Histories, control))?;
+        Ok(self.instances(formula, &query, shares.parts))
+    }
+
+    /// The same with each one's probability within the set, if all roles pick uniformly.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn odds(&self, formula: &Expr, control: &Control) -> Result<Vec<(Expr, BigRational)>> {
+        let query = self.query(formula)?;
+        let shares = self.ask(control, |it| it.shares(&query, Measure::Weight, control))?;
+        let odds = |(instance, part): (Expr, BigUint)| {
+            (instance, BigRational::new(part.into(), shares.whole.clone().into()))
+        };
+        Ok(self.instances(formula, &query, shares.parts).into_iter().map(odds).collect())
+    }
+
+    fn query(&self, formula: &Expr) -> Result<Query> {
+        self.recipe.position.game().engine.query(formula)
+    }
+
+    fn ask<T>(&self, control: &Control, question: impl Fn(&dyn Subset) -> InScope<T>) -> Result<T> {
+        match question(&*self.subset)? {
+            Some(answer) => Ok(answer),
+            None => {
+                in_scope(question(&*self.recipe.clone().worlds(Scope::Connected, control)?.subset))
             }
-            None => (0..self.len()).collect(),
         }
     }
 
-    /// How many histories the world stands for.
-    pub fn count(&self, world: World) -> BigUint {
-        self.0.lineage.counts.get(world)
-    }
-
-    /// `index < count(world)`. Use `Position::switch_to` to go there.
-    pub fn history(&self, world: World, index: &BigUint) -> Vec<JointMove> {
-        self.0.lineage.history(world, index)
-    }
-
-    /// The worlds of the step before, in that step's numbering, that lead here, and by which move.
-    pub fn parents(&self, world: World) -> Vec<(World, JointMove)> {
-        self.0.lineage.parents(world)
-    }
-
-    /// Where some instance of a formula without `does` holds.
-    pub fn holds(&self, formula: &Expr, control: &Control) -> Result<FixedBitSet> {
-        let query = self.0.engine.query(formula)?;
-        let blocks = self.0.each_block(control, |machine, _| {
-            machine.holds(query.relation, query.variables.len())
-        })?;
-        let mut worlds = FixedBitSet::with_capacity(self.len());
-        for (block, lanes) in blocks.iter().enumerate() {
-            lanes.each(|lane| worlds.insert(block * LANES + lane));
-        }
-        Ok(worlds)
-    }
-
-    /// For each formula, whether some instance holds in one of the worlds `from`
-    /// under some legal joint move (or, for one that does not depend on `does`, just there).
-    pub fn ever_holds(
+    fn instances<T>(
         &self,
-        formulas: &[Expr],
-        from: Option<&FixedBitSet>,
-        control: &Control,
-    ) -> Result<Vec<bool>> {
-        let (model, engine) = (&self.0, &self.0.engine);
-        let queries =
-            formulas.iter().map(|formula| engine.query(formula)).collect::<Result<Vec<_>>>()?;
-        let held: Vec<_> = queries.iter().map(|_| AtomicBool::new(false)).collect();
-        let pending = |with_moves: bool| {
-            let all = queries.iter().zip(&held);
-            all.filter(move |(query, held)| {
-                engine.program.reads_moves(query.relation) == with_moves
-                    && !held.load(Ordering::Relaxed)
-            })
-        };
-        let try_all = |machine: &mut Machine<Block>, with_moves: bool, among: Block| {
-            for (query, held) in pending(with_moves) {
-                let lanes = machine.holds(query.relation, query.variables.len())?;
-                held.fetch_or(!lanes.and(&among).is_empty(), Ordering::Relaxed);
-            }
-            Ok(())
-        };
-        if pending(false).next().is_some() {
-            model.each_block(control, |machine, block| {
-                let mut among = Block::EMPTY;
-                let worlds = span(block, model.len())
-                    .filter(|&world| from.is_none_or(|from| from.contains(world)));
-                worlds.for_each(|world| among.insert(world % LANES));
-                if among.is_empty() { Ok(()) } else { try_all(machine, false, among) }
-            })?;
-        }
-        if pending(true).next().is_some() {
-            let edges = observe::all_edges(model, &*model.outlook(control)?, from)?;
-            for wave in edges.chunks(observe::WAVE).take_while(|_| pending(true).next().is_some()) {
-                model.each_edge_block(wave, control, |machine, _| {
-                    try_all(machine, true, Block::FULL)
-                })?;
-            }
-        }
-        Ok(held.into_iter().map(AtomicBool::into_inner).collect())
+        formula: &Expr,
+        query: &Query,
+        mut found: Vec<(Instance, T)>,
+    ) -> Vec<(Expr, T)> {
+        let game = self.recipe.position.game();
+        sort_by_values(&mut found, |(values, _)| values, game.engine.terms());
+        let (rows, attached): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let answers = Answers { variables: query.variables.clone(), rows };
+        answers.instances(formula, game).into_iter().zip(attached).collect()
+    }
+}
+
+impl Size {
+    pub(super) fn of_worlds(count: usize) -> Size {
+        Size { count: count.into(), noun: "world" }
     }
 
-    /// Ends, legal moves and goals of every world; computed once.
-    pub fn outlook(&self, control: &Control) -> Result<Arc<Outlook>> {
-        self.0.outlook(control)
+    /// Whether there are more members than this.
+    pub fn exceeds(&self, count: usize) -> bool {
+        self.count > BigUint::from(count)
     }
+}
 
-    /// Every world one step after the worlds `from` (default: all). Leaving worlds out is exact
-    /// only if no rule uses `knows` or whole components are left out.
-    pub fn successors(&self, from: Option<&FixedBitSet>, control: &Control) -> Result<Worlds> {
-        Ok(Worlds(Arc::new(successor::all(&self.0, from, control)?)))
+/// Such as "1,200 worlds".
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&counted(&self.count, self.noun))
     }
 }

@@ -1,14 +1,12 @@
 //! Finds where a strategy acts on something that its role cannot know.
 
-use num_bigint::BigUint;
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::is_enriched;
 use super::origin::allows;
 use crate::control::Control;
 use crate::error::Result;
 use crate::explain::brief;
-use crate::game::{Game, JointMove, Position, Role, Term, World, Worlds};
+use crate::game::{Game, JointMove, Observer, Position, Role, Term};
+use crate::syntax::{Expr, Keyword};
 
 /// How far [`find_cheat`] follows a play that does not end.
 const MAX_STEPS: usize = 1000;
@@ -44,14 +42,13 @@ pub fn cheats(position: &Position, control: &Control) -> Result<Vec<Cheat>> {
     if !is_enriched(game.analysis()) || game.has_perfect_information() || position.is_terminal() {
         return Ok(Vec::new());
     }
-    let (worlds, actual) = position.worlds(control)?;
     let mut found = Vec::new();
     for &role in game.knowers() {
-        if let Some(other) = treated_differently(game, &worlds, actual, role, control)? {
-            let moves = worlds.outlook(control)?.legal(other, role).to_vec();
+        if let Some(other) = treated_differently(position, role, control)? {
+            let moves = position.switch_to(&other, control)?.legal(role).to_vec();
             found.push(Cheat {
                 role,
-                histories: [position.history(), worlds.history(other, &BigUint::ZERO)],
+                histories: [position.history(), other],
                 moves: [position.legal(role).to_vec(), moves],
             });
         }
@@ -59,35 +56,31 @@ pub fn cheats(position: &Position, control: &Control) -> Result<Vec<Cheat>> {
     Ok(found)
 }
 
-/// A world like the actual one to the role, where the game allows a move in both and the strategy
+/// A history like the actual one to the role, where the game allows a move in both and the strategy
 /// in just one. What the game itself allows in only one is not the strategy's doing.
 fn treated_differently(
-    game: &Game,
-    worlds: &Worlds,
-    actual: World,
+    position: &Position,
     role: Role,
     control: &Control,
-) -> Result<Option<World>> {
-    let outlook = worlds.outlook(control)?;
-    let here = outlook.legal(actual, role);
-    let played_here: FxHashSet<Term> = here.iter().copied().collect();
-    let mut allowed_in = FxHashMap::default();
-    for world in worlds.members(role, actual) {
-        let there = outlook.legal(world, role);
-        if there == here || outlook.is_terminal(world) {
-            continue;
-        }
-        let only_there = there.iter().copied().filter(|choice| !played_here.contains(choice));
-        for choice in brief::only_in(here, there).into_iter().chain(only_there) {
-            if let std::collections::hash_map::Entry::Vacant(entry) = allowed_in.entry(choice) {
-                entry.insert(worlds.holds(&allows(game, role, game.expr(choice)), control)?);
-            }
-            if allowed_in[&choice].contains(actual) && allowed_in[&choice].contains(world) {
-                return Ok(Some(world));
-            }
+) -> Result<Option<Vec<JointMove>>> {
+    let game = position.game();
+    let possible = position.possible(Observer::Role(role), control)?;
+    let legal = Keyword::Legal.apply(vec![game.expr(game.roles()[role]), Expr::variable("move")]);
+    let (mut probe, mut differences) = (position.probe(&[], control), Vec::new());
+    for legal in possible.survey(&legal, control)?.open {
+        let allowed = allows(game, role, legal.args[1].clone());
+        if probe.holds(&allowed)? {
+            let unlike = if probe.holds(&legal)? { Keyword::Not.apply(vec![legal]) } else { legal };
+            differences.push(Keyword::And.apply(vec![allowed, unlike]));
         }
     }
-    Ok(None)
+    if differences.is_empty() {
+        return Ok(None);
+    }
+    let goes_on = Keyword::Not.apply(vec![Keyword::Terminal.apply(Vec::new())]);
+    let differs = Keyword::And.apply(vec![goes_on, Keyword::Or.apply(differences)]);
+    let [others, _] = possible.split(&differs, control)?;
+    Ok(others.nearest(control)?.map(|world| world.history))
 }
 
 /// The first cheat along one random play per seed.

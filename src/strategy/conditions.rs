@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::guard::{Prover, guard};
 use super::transform::{atoms, first_knows};
 use super::{EP_LEGAL, SRC_LEGAL};
-use crate::syntax::{self, Diagnostic, Expr, Notation, Rule, Signature, Span};
+use crate::syntax::{self, Diagnostic, Expr, Keyword, Notation, Rule, Signature, Span};
 
 /// Removes the rules whose heads would change the game, with an error for each.
 pub fn remove_bad_heads(game: &[Rule], strategy: &mut Vec<Rule>) -> Vec<Diagnostic> {
@@ -31,12 +31,12 @@ fn bad_head(head: &Expr, relations: &FxHashMap<Signature, Span>) -> Option<Diagn
         _ if head.is_variable => None,
         EP_LEGAL if head.args.len() == 2 => None,
         EP_LEGAL => Some(keyword("a rule for `ep_legal` takes two arguments: a role and a move")),
-        "legal" | SRC_LEGAL => {
+        word if word == SRC_LEGAL || word == Keyword::Legal.word() => {
             let message =
                 format!("a strategy cannot define `{name}`; it picks moves by `ep_legal`");
             Some(keyword(&message).replace("Write `ep_legal`", place, EP_LEGAL))
         }
-        _ if syntax::keyword(name).is_some() => Some(keyword(&format!(
+        _ if Keyword::of(name).is_some() => Some(keyword(&format!(
             "a strategy cannot define the keyword `{name}`; move this rule to the game"
         ))),
         _ => relations.get(&head.signature()).map(|&in_game| {
@@ -48,7 +48,7 @@ fn bad_head(head: &Expr, relations: &FxHashMap<Signature, Span>) -> Option<Diagn
 
 /// `legal` is the outcome of the strategy, so reading it would be a cycle through negation.
 pub fn reads_of_legal(strategy: &[Rule]) -> impl Iterator<Item = Diagnostic> {
-    strategy.iter().flat_map(atoms).filter(|atom| atom.is("legal", 2)).map(|atom| {
+    strategy.iter().flat_map(atoms).filter(|atom| atom.is_keyword(Keyword::Legal)).map(|atom| {
         let message = "`legal` depends on the strategy; `src_legal` is what the game allows";
         let error = Diagnostic::error("strategy-reads-legal", atom.name_span, message);
         error.replace("Write `src_legal`", atom.name_span, SRC_LEGAL)

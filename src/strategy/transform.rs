@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{EP_LEGAL, SRC_LEGAL};
-use crate::syntax::{Expr, Formula, Name, Rule};
+use crate::syntax::{Expr, Keyword, Name, Rule};
 
 /// What the game's relations are called in the enriched game.
 pub struct Renaming {
@@ -14,7 +14,7 @@ pub struct Renaming {
 impl Renaming {
     pub fn new(game: &[Rule], strategy: &[Rule]) -> Renaming {
         let mut taken = FxHashSet::default();
-        for expr in game.iter().chain(strategy).flat_map(parts) {
+        for expr in game.iter().chain(strategy).flat_map(Rule::parts) {
             expr.walk(&mut |inner| _ = taken.insert(inner.name));
         }
         let fresh = |word: &str| {
@@ -40,28 +40,29 @@ impl Renaming {
 
 /// `src_legal` for an atom of `legal`.
 pub fn source_name(atom: &Expr) -> Option<Name> {
-    atom.is("legal", 2).then(|| Name::new(SRC_LEGAL))
+    atom.is_keyword(Keyword::Legal).then(|| Name::new(SRC_LEGAL))
 }
 
 /// Renames relations only. A fluent, move or percept of the same name is a term, and stays.
 pub fn rename(formula: &mut Expr, new_name: &impl Fn(&Expr) -> Option<Name>) {
-    let inner = match formula.formula() {
-        Formula::Atom(atom) => return formula.name = new_name(atom).unwrap_or(atom.name),
-        Formula::Distinct(..) => return,
-        Formula::Knows(Some(_), _) => &mut formula.args[1..],
-        _ => &mut formula.args[..],
-    };
-    inner.iter_mut().for_each(|part| rename(part, new_name));
+    *formula = formula.map_formula(|part| {
+        if part.is_atom() {
+            part.name = new_name(part).unwrap_or(part.name);
+        }
+    });
 }
 
 /// The rules that decide between the strategy's moves and the game's.
 pub fn bridge() -> Vec<Rule> {
     let plays = || over(EP_LEGAL, &["r", "a"]);
-    let is_silent = Expr::apply("not", vec![over(EP_LEGAL, &["r"])]);
+    let is_silent = Keyword::Not.apply(vec![over(EP_LEGAL, &["r"])]);
     vec![
-        generated(over("legal", &["r", "a"]), vec![plays()]),
+        generated(over(Keyword::Legal.word(), &["r", "a"]), vec![plays()]),
         generated(over(EP_LEGAL, &["r"]), vec![plays()]),
-        generated(over("legal", &["r", "a"]), vec![over(SRC_LEGAL, &["r", "a"]), is_silent]),
+        generated(
+            over(Keyword::Legal.word(), &["r", "a"]),
+            vec![over(SRC_LEGAL, &["r", "a"]), is_silent],
+        ),
     ]
 }
 
@@ -70,37 +71,25 @@ pub fn bridge() -> Vec<Rule> {
 pub fn perfect_information(game: &[Rule], strategy: &[Rule]) -> Option<Rule> {
     let hides = |rule: &Rule| {
         let head = &rule.head;
-        head.is("sees", 2) || (head.is("role", 1) && head.args[0].is("random", 0))
+        head.is_keyword(Keyword::Sees)
+            || (head.is_keyword(Keyword::Role) && head.args[0].is_random())
     };
     let is_plain = !game.iter().any(hides) && first_knows(game).is_none();
     (is_plain && first_knows(strategy).is_some()).then(|| {
-        let does = over("does", &["p", "a"]);
-        let sees = Expr::apply("sees", vec![Expr::variable("r"), does.clone()]);
-        generated(sees, vec![over("role", &["r"]), does])
+        let does = over(Keyword::Does.word(), &["p", "a"]);
+        let sees = Keyword::Sees.apply(vec![Expr::variable("r"), does.clone()]);
+        generated(sees, vec![over(Keyword::Role.word(), &["r"]), does])
     })
 }
 
 pub fn first_knows(rules: &[Rule]) -> Option<&Expr> {
-    let mut all = rules.iter().flat_map(|rule| &rule.body).flat_map(subformulas);
-    all.find(|it| matches!(it.formula(), Formula::Knows(..)))
+    let all = rules.iter().flat_map(Rule::subformulas);
+    all.map(|part| part.expr).find(|it| it.is_keyword(Keyword::Knows))
 }
 
 /// The atoms of a rule, its head first.
 pub fn atoms(rule: &Rule) -> impl Iterator<Item = &Expr> {
-    parts(rule).flat_map(subformulas).filter(|it| matches!(it.formula(), Formula::Atom(_)))
-}
-
-fn parts(rule: &Rule) -> impl Iterator<Item = &Expr> {
-    std::iter::once(&rule.head).chain(&rule.body)
-}
-
-fn subformulas(formula: &Expr) -> Vec<&Expr> {
-    let inner = match formula.formula() {
-        Formula::Atom(_) | Formula::Distinct(..) => &[],
-        Formula::Not(inner) | Formula::Knows(_, inner) => std::slice::from_ref(inner),
-        Formula::Or(parts) | Formula::And(parts) => parts,
-    };
-    std::iter::once(formula).chain(inner.iter().flat_map(subformulas)).collect()
+    rule.parts().flat_map(Expr::literals).map(|literal| literal.expr)
 }
 
 fn over(relation: &str, variables: &[&str]) -> Expr {

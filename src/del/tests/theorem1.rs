@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::del::model::Model;
 use crate::del::relation::Relation;
 use crate::del::{Limits, Task, json};
-use crate::game::tests::generate::{self, Shape};
+use crate::game::tests::generate::{self, Features};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, Position, Term};
 
@@ -85,7 +85,7 @@ fn compare(game: &Game, seed: u64, most: usize) -> [usize; 2] {
 fn generated_games_and_their_exports_agree() {
     let mut outcomes = [0, 0];
     for seed in seeds(36) {
-        let text = generate::game(seed, Shape::varied(seed));
+        let text = generate::game(seed, Features::varied(seed));
         let _shown = ShowOnFailure(seed, &text);
         let found = compare(&Game::from_text(&text), seed, 40);
         outcomes = [outcomes[0] + found[0], outcomes[1] + found[1]];
@@ -151,7 +151,7 @@ fn with_edges(task: &Task) -> Task {
 fn observations_edge_conditions_and_plain_events_update_alike() {
     let mut split = 0;
     for seed in seeds(12) {
-        let text = generate::game(seed, Shape::GDL_III);
+        let text = generate::game(seed, Features::GDL_III);
         let _shown = ShowOnFailure(seed, &text);
         let task = exported(&Game::from_text(&text));
         let mut forms = vec![with_edges(&task)];

@@ -11,7 +11,7 @@ use crate::del::formula::Formula;
 use crate::del::import::{Names, prepare};
 use crate::del::model::Model;
 use crate::del::{Limits, Task, import, json};
-use crate::game::tests::generate::{self as games, Shape};
+use crate::game::tests::generate::{self as games, Features};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, Position};
 
@@ -169,7 +169,7 @@ fn generated_planning_tasks_and_their_imports_agree() {
 #[test]
 fn exported_games_can_be_imported() {
     for seed in seeds(6) {
-        let task = exported(&Game::from_text(&games::game(seed, Shape::varied(seed))));
+        let task = exported(&Game::from_text(&games::game(seed, Features::varied(seed))));
         assert!(compare(&json(&task, true), seed).is_some());
     }
 }

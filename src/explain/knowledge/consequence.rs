@@ -4,10 +4,10 @@ use crate::error::Result;
 use crate::explain::scene::{Scene, Session};
 use crate::explain::{Node, brief, literal};
 use crate::game::{JointMove, Position, Role, Term};
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Keyword};
 
 /// A role, and the step that it actually went through.
-pub struct Observer<'a> {
+pub struct Witness<'a> {
     pub scene: &'a Scene,
     pub after: &'a Position,
     pub role: Role,
@@ -40,7 +40,7 @@ impl Consequence {
     }
 }
 
-impl Observer<'_> {
+impl Witness<'_> {
     /// How the role would have noticed another joint move.
     pub fn noticing(
         &self,
@@ -57,7 +57,7 @@ impl Observer<'_> {
         let (position, made) = (&there.position, self.after.moves());
         if position.is_terminal() {
             let (text, evidence) =
-                ("the game would have been over".into(), Expr::symbol("terminal"));
+                ("the game would have been over".into(), Keyword::Terminal.apply(Vec::new()));
             return Ok(Consequence { text, evidence: vec![evidence], does: Vec::new() });
         }
         let roles = 0..made.len();
@@ -92,7 +92,7 @@ impl Observer<'_> {
 
     fn barred(&self, there: &Scene, role: Role) -> Consequence {
         let (game, name) = (there.game(), there.name(role));
-        let legal = |term: Term| Expr::apply("legal", vec![there.role(role), game.expr(term)]);
+        let legal = |term: Term| Keyword::Legal.apply(vec![there.role(role), game.expr(term)]);
         let made = self.after.moves()[role];
         let shown = brief::term(game, made);
         let (text, evidence) = match *there.position.legal(role) {
@@ -113,7 +113,7 @@ impl Observer<'_> {
         there: &Scene,
         does: &[Term],
     ) -> Result<(Vec<Term>, Vec<Term>)> {
-        let sees = Expr::apply("sees", vec![there.role(self.role), Expr::variable("percept")]);
+        let sees = Keyword::Sees.apply(vec![there.role(self.role), Expr::variable("percept")]);
         let seen = there.position.probe(does, &session.control).ask(&sees)?.rows.concat();
         let actual = self.after.sees(self.role);
         Ok((brief::only_in(&seen, actual), brief::only_in(actual, &seen)))
@@ -129,7 +129,7 @@ impl Observer<'_> {
             (false, false) => format!("{name} would have seen {seen}, not {missed}"),
         };
         let sees =
-            |&it: &Term| Expr::apply("sees", vec![self.scene.role(self.role), game.expr(it)]);
+            |&it: &Term| Keyword::Sees.apply(vec![self.scene.role(self.role), game.expr(it)]);
         let evidence = extra.first().into_iter().chain(lacking.first()).map(sees).collect();
         Consequence { text, evidence, does }
     }

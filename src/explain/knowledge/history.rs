@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::explain::scene::{Scene, Session};
 use crate::explain::{Node, brief, literal};
 use crate::game::{JointMove, Position, Role, Term};
-use crate::syntax::Expr;
+use crate::syntax::Keyword;
 
 pub fn line(
     session: &mut Session,
@@ -104,7 +104,7 @@ fn apart(
     ];
     let mut lines = Vec::new();
     for &percept in percepts.iter().flatten() {
-        let sees = Expr::apply("sees", vec![scene.role(role), game.expr(percept)]);
+        let sees = Keyword::Sees.apply(vec![scene.role(role), game.expr(percept)]);
         for (position, opening) in [(here, "here,"), (there, "there,")] {
             let account = literal::judge(session, &scene.leading_to(position), &sees)?;
             lines.push(account.open(lines.len() < 2).sentence_after(opening));

@@ -9,8 +9,8 @@ use super::unknown;
 use crate::error::Result;
 use crate::explain::scene::{Scene, Session};
 use crate::explain::{Node, brief, literal};
-use crate::game::{Histories, Position, Role};
-use crate::syntax::{Expr, Formula};
+use crate::game::{Histories, Observer, Position, Role};
+use crate::syntax::{Expr, Formula, Keyword};
 
 /// How many histories a page of the list has.
 const LISTED: usize = 10;
@@ -137,8 +137,7 @@ fn common(
     formula: &Expr,
     since: &Position,
 ) -> Result<Vec<Node>> {
-    let (worlds, _) = scene.position.worlds(&session.control)?;
-    let count: BigUint = (0..worlds.len()).map(|world| worlds.count(world)).sum();
+    let count = scene.position.possible(Observer::Common, &session.control)?.histories();
     let reach = match u8::try_from(&count) {
         Ok(1) => "no role doubts that this is the actual history".to_owned(),
         _ => format!("it holds in all {count} histories that a chain of doubts can reach"),
@@ -150,7 +149,7 @@ fn common(
         scene.at(since, &[]).remark(format!("it has been common knowledge since {when}")),
     ];
     for &role in scene.game().knowers() {
-        let knows = Expr::apply("knows", vec![scene.role(role), formula.clone()]);
+        let knows = Keyword::Knows.apply(vec![scene.role(role), formula.clone()]);
         lines.push(literal::holding(session, scene, &knows)?.open(false).sentence());
     }
     Ok(lines)

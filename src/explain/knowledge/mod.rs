@@ -7,4 +7,3 @@ pub mod known;
 mod label;
 mod ruled_out;
 pub mod unknown;
-mod walk;

@@ -2,17 +2,14 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
-use rustc_hash::FxHashSet;
 
-use super::consequence::Observer;
-use super::unknown;
+use super::consequence::Witness;
 use crate::error::Result;
 use crate::explain::scene::{Scene, Session};
 use crate::explain::{Node, brief};
-use crate::game::{JointMove, Outlook, Position, Role, Term, World, Worlds};
-use crate::syntax::{Expr, Formula};
+use crate::game::{JointMove, Observer, Position, Role, Worlds};
+use crate::syntax::{Expr, Formula, Keyword};
 
 /// How many ruled-out histories, and how many other moves, show at first.
 const SHOWN: usize = 3;
@@ -25,15 +22,15 @@ pub struct Sifting {
     scene: Arc<Scene>,
     after: Position,
     role: Role,
-    worlds: Worlds,
-    /// What came to be known, and where it held before the step.
-    formula: Option<(Expr, FixedBitSet)>,
-    /// The worlds that are ruled out whatever was played, those where the formula failed first.
-    dead: Vec<World>,
-    /// How many histories the role had before the step.
+    /// What came to be known, and the dropped worlds in which it failed.
+    refuted: Option<(Expr, Worlds)>,
+    /// The other worlds that are ruled out whatever was played.
+    dropped: Worlds,
+    /// How many histories the role had before the step, and how many of those were dropped.
     before: BigUint,
-    /// Moves from the other worlds that the role would have noticed.
-    noticed: Vec<(World, JointMove)>,
+    lost: BigUint,
+    /// Histories through the remaining worlds whose last step the role would have noticed.
+    noticed: Vec<Vec<JointMove>>,
 }
 
 impl Sifting {
@@ -45,57 +42,40 @@ impl Sifting {
         formula: Option<&Expr>,
     ) -> Result<Arc<Sifting>> {
         let (scene, control) = (scene.leading_to(after), &session.control);
-        let (worlds, actual) = scene.position.worlds(control)?;
-        let (later, now) = after.worlds(control)?;
-        let members = later.members(role, now).into_iter();
-        let kept: FxHashSet<(World, JointMove)> =
-            members.flat_map(|it| later.parents(it)).collect();
-        let sources: FxHashSet<World> = kept.iter().map(|edge| edge.0).collect();
-        let class = worlds.members(role, actual);
-        let before = class.iter().map(|&world| worlds.count(world)).sum();
-        let (mut alive, mut dead): (Vec<_>, Vec<_>) =
-            class.into_iter().partition(|world| sources.contains(world));
-        let formula = match formula {
-            Some(formula) => Some((formula.clone(), worlds.holds(formula, control)?)),
-            None => None,
-        };
-        dead.sort_by_key(|&world| formula.as_ref().is_some_and(|(_, holding)| holding[world]));
-        alive.sort_by_key(|&world| world != actual);
-        let outlook = worlds.outlook(control)?;
-        let edges = alive.into_iter().flat_map(|world| {
-            joint_moves(&outlook, world, role, after.moves()).map(move |moves| (world, moves))
-        });
-        let noticed = edges.filter(|edge| !kept.contains(edge)).take(OTHER_MOVES).collect();
-        let after = after.clone();
-        Ok(Arc::new(Sifting { scene, after, role, worlds, formula, dead, before, noticed }))
+        let observer = Observer::Role(role);
+        let before = scene.position.possible(observer, control)?.histories();
+        let (mut dropped, mut refuted) = (after.dropped(observer, control)?, None);
+        let lost = dropped.histories();
+        if let Some(formula) = formula {
+            let [holding, failing] = dropped.split(formula, control)?;
+            (dropped, refuted) = (holding, Some((formula.clone(), failing)));
+        }
+        let (noticed, after) = (after.noticed(role, OTHER_MOVES, control)?, after.clone());
+        Ok(Arc::new(Sifting { scene, after, role, refuted, dropped, before, lost, noticed }))
     }
 
     /// The line for the step, after some opening words that end before `step 3`.
     pub fn line(self: Arc<Sifting>, opening: &str) -> Node {
-        let lost: BigUint = self.dead.iter().map(|&world| self.worlds.count(world)).sum();
-        let outcome = match (self.dead.is_empty(), self.noticed.is_empty()) {
-            (false, _) => format!("which ruled out {lost} of {} histories", self.before),
+        let lost_none = self.lost == BigUint::ZERO;
+        let outcome = match (lost_none, self.noticed.is_empty()) {
+            (false, _) => format!("which ruled out {} of {} histories", self.lost, self.before),
             (true, false) => "where other moves would have been noticed".to_owned(),
             (true, true) => "which ruled nothing out".to_owned(),
         };
         let text = format!("{opening}{}, {outcome}", brief::step(&self.after));
         let line = self.scene.remark_on(&self.after.history(), text);
-        if self.dead.is_empty() && self.noticed.is_empty() {
+        if lost_none && self.noticed.is_empty() {
             return line;
         }
         line.above(move |session| {
-            if self.dead.is_empty() {
+            if lost_none {
                 return self.other_moves(session);
             }
             let sifting = self.clone();
-            let mut lines = self.scene.list(
-                session,
-                self.dead.clone(),
-                SHOWN,
-                move |session, &world, index| {
-                    Ok(sifting.dead_world(session, world)?.open(index == 0))
-                },
-            )?;
+            let count = self.refuting() + self.dropped.size().count;
+            let mut lines = self.scene.pages(session, count, SHOWN, move |session, index| {
+                Ok(sifting.dropped_world(session, index)?.open(*index == BigUint::ZERO))
+            })?;
             if !self.noticed.is_empty() {
                 let (sifting, name) = (self.clone(), self.scene.name(self.role));
                 let line = self.scene.remark(format!("other moves that {name} would have noticed"));
@@ -105,37 +85,43 @@ impl Sifting {
         })
     }
 
-    fn observer(&self) -> Observer<'_> {
-        Observer { scene: &self.scene, after: &self.after, role: self.role }
+    fn witness(&self) -> Witness<'_> {
+        Witness { scene: &self.scene, after: &self.after, role: self.role }
     }
 
-    fn visit(&self, session: &mut Session, world: World) -> Result<Arc<Scene>> {
-        let history = unknown::nearest_history(&self.scene, &self.worlds, world);
-        self.scene.after(&history, &session.control)
+    /// In how many of the dropped worlds the formula failed. They come first.
+    fn refuting(&self) -> BigUint {
+        self.refuted.as_ref().map_or(BigUint::ZERO, |(_, worlds)| worlds.size().count)
     }
 
-    fn dead_world(&self, session: &mut Session, world: World) -> Result<Node> {
-        let there = self.visit(session, world)?;
+    fn dropped_world(&self, session: &mut Session, index: &BigUint) -> Result<Node> {
+        let refuted = self.refuted.as_ref().filter(|_| *index < self.refuting());
+        let world = match refuted {
+            Some((_, worlds)) => worlds.get(index, &session.control)?,
+            None => self.dropped.get(&(index - self.refuting()), &session.control)?,
+        };
+        let there = self.scene.after(&world.history, &session.control)?;
         let (scene, history) = (&self.scene, self.scene.brief(&there.history));
-        let supposing = match &self.formula {
-            Some((formula, holding)) if !holding[world] => {
+        let supposing = match refuted {
+            Some((formula, _)) => {
                 let (claim, value) = match formula.formula() {
                     Formula::Not(inner) => (inner, true),
                     _ => (formula, false),
                 };
-                let claim = if claim.is("true", 1) { &claim.args[0] } else { claim };
+                let claim = if claim.is_keyword(Keyword::True) { &claim.args[0] } else { claim };
                 format!("had {} been {value}, as after {history}", scene.show(claim))
             }
-            _ => format!("after {history}"),
+            None => format!("after {history}"),
         };
-        let consequence = self.observer().consequence(session, &there)?;
+        let consequence = self.witness().consequence(session, &there)?;
         Ok(consequence.line(&there, &supposing))
     }
 
     fn other_moves(self: &Arc<Sifting>, session: &mut Session) -> Result<Vec<Node>> {
         let sifting = self.clone();
-        self.scene.list(session, self.noticed.clone(), SHOWN, move |session, (world, moves), _| {
-            let (scene, there) = (&sifting.scene, sifting.visit(session, *world)?);
+        self.scene.list(session, self.noticed.clone(), SHOWN, move |session, history, _| {
+            let (moves, earlier) = history.split_last().expect("the step is part of it");
+            let (scene, there) = (&sifting.scene, sifting.scene.after(earlier, &session.control)?);
             let changed = (0..moves.len()).filter(|&role| moves[role] != scene.does[role]);
             let played = |role| {
                 format!("{} played {}", scene.name(role), brief::term(scene.game(), moves[role]))
@@ -147,27 +133,7 @@ impl Sifting {
                 (false, false) => format!("had {played} after {}", scene.brief(&there.history)),
             };
 
-            Ok(sifting.observer().noticing(session, &there, moves)?.line(&there, &supposing))
+            Ok(sifting.witness().noticing(session, &there, moves)?.line(&there, &supposing))
         })
     }
-}
-
-/// The legal joint moves in a world in which `role` moves as in `made`.
-fn joint_moves<'a>(
-    outlook: &'a Outlook,
-    world: World,
-    role: Role,
-    made: &'a [Term],
-) -> impl Iterator<Item = JointMove> + 'a {
-    let options =
-        move |it: Role| if it == role { &made[it..=it] } else { outlook.legal(world, it) };
-    let count = (0..made.len()).fold(1usize, |count, it| count.saturating_mul(options(it).len()));
-    (0..count).map(move |mut number| {
-        let choose = |it| {
-            let choice = options(it)[number % options(it).len()];
-            number /= options(it).len();
-            choice
-        };
-        (0..made.len()).map(choose).collect()
-    })
 }

@@ -2,19 +2,13 @@
 
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-
-use super::walk::Walk;
 use crate::error::{Error, Result};
 use crate::explain::literal::{self, Account, Trail};
 use crate::explain::scene::{Scene, Session};
 use crate::explain::unify::{binds, fit};
 use crate::explain::{Node, brief};
-use crate::game::{JointMove, Role, Term, World, Worlds};
+use crate::game::{JointMove, Observer, Role, Term, World};
 use crate::syntax::{Expr, Formula};
-
-/// Among how many worlds, and how many histories of one, the nearest is sought.
-const COMPARED: usize = 500;
 
 /// The lines below a `knows` formula that fails.
 pub fn lines(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Vec<Node>> {
@@ -73,50 +67,30 @@ fn no_witness(scene: &Scene, formula: &Expr) -> Error {
 }
 
 fn doubt(session: &mut Session, scene: &Arc<Scene>, role: Role, formula: &Expr) -> Result<Node> {
-    let (worlds, actual) = scene.position.worlds(&session.control)?;
-    let holding = worlds.holds(formula, &session.control)?;
-    let failing = worlds.members(role, actual).into_iter().filter(|&world| !holding[world]);
-    let differences = |&world: &World| {
-        let (here, there) = (scene.position.state(), worlds.state(world));
-        here.len() + there.len() - 2 * (here.len() - brief::only_in(here, &there).len())
-    };
-    let world = failing.take(COMPARED).min_by_key(differences);
-    let world = world.ok_or_else(|| no_witness(scene, formula))?;
-    Ok(witness(scene, "", role, &worlds, world, formula))
+    let control = &session.control;
+    let possible = scene.position.possible(Observer::Role(role), control)?;
+    let [_, failing] = possible.split(formula, control)?;
+    let world = failing.nearest(control)?.ok_or_else(|| no_witness(scene, formula))?;
+    Ok(witness(scene, "", role, world.history, formula))
 }
 
 fn chain(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Vec<Node>> {
-    let (worlds, actual) = scene.position.worlds(&session.control)?;
-    let holding = worlds.holds(formula, &session.control)?;
-    let mut walk = Walk::new(&worlds, actual, scene.game().knowers());
-    let end = walk.find(|&world| !holding[world]).ok_or_else(|| no_witness(scene, formula))?;
-    let links = walk.path(end);
-    let line = |(index, &(role, world)): (usize, &(Role, World))| {
+    let links = scene.position.chain_of_doubts(formula, &session.control)?;
+    let last = links.len().checked_sub(1).ok_or_else(|| no_witness(scene, formula))?;
+    let line = |(index, (role, World { history, state, .. })): (usize, &(Role, World))| {
         let opening = if index == 0 { "" } else { "there, " };
-        if world == end {
-            return witness(scene, opening, role, &worlds, world, formula);
+        if index == last {
+            return witness(scene, opening, *role, history.clone(), formula);
         }
-        let history = nearest_history(scene, &worlds, world);
         let text =
-            format!("{opening}{} cannot rule out {}", scene.name(role), scene.brief(&history));
-        let difference = difference(scene, &history, &worlds.state(world));
-        let line = Node { doubter: Some(role), ..scene.remark_on(&history, text) };
+            format!("{opening}{} cannot rule out {}", scene.name(*role), scene.brief(history));
+        let difference = difference(scene, history, state);
+        let line = Node { doubter: Some(*role), ..scene.remark_on(history, text) };
         line.above(move |_| Ok(vec![difference.clone()]))
     };
     let length = brief::count(links.len(), "link", "links");
     let heading = scene.remark(format!("a shortest chain of doubts that undoes it has {length}:"));
     Ok([heading].into_iter().chain(links.iter().enumerate().map(line)).collect())
-}
-
-/// The history of a world that has most moves in common with the scene's.
-pub fn nearest_history(scene: &Scene, worlds: &Worlds, world: World) -> Vec<JointMove> {
-    let count = worlds.count(world);
-    let indices = (0..COMPARED).map(BigUint::from).take_while(|index| *index < count);
-    let differences = |history: &Vec<JointMove>| {
-        let pairs = history.iter().flatten().zip(scene.history.iter().flatten());
-        pairs.filter(|(left, right)| left != right).count()
-    };
-    indices.map(|index| worlds.history(world, &index)).min_by_key(differences).unwrap_or_default()
 }
 
 /// How the state at the end of another history differs from the scene's.
@@ -138,11 +112,9 @@ fn witness(
     scene: &Arc<Scene>,
     opening: &str,
     role: Role,
-    worlds: &Worlds,
-    world: World,
+    history: Vec<JointMove>,
     formula: &Expr,
 ) -> Node {
-    let history = nearest_history(scene, worlds, world);
     let outcome = match formula.formula() {
         Formula::Not(inner) => format!("{} holds", scene.show(inner)),
         _ => format!("{} fails", scene.show(formula)),

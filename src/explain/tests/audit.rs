@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::control::Control;
 use crate::explain::{self, Node};
-use crate::game::tests::generate::{self, Shape};
+use crate::game::tests::generate::{self, Features};
 use crate::game::tests::naive::{At, Layer, Naive};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, JointMove, Position, Term};
@@ -225,7 +225,7 @@ fn somewhere(game: &Game, layers: &[Layer], rng: &mut fastrand::Rng) -> Position
 fn explanations_of_generated_games_are_sound_and_complete() {
     let mut tally = BTreeMap::new();
     for seed in seeds(16) {
-        let text = generate::game(seed, Shape::varied(seed));
+        let text = generate::game(seed, Features::varied(seed));
         let _shown = ShowOnFailure(seed, &text);
         let (game, naive) = (Game::from_text(&text), Naive::new(&text, false));
         let layers = std::iter::successors(Some(naive.start()), |layer| naive.after(layer, 60));

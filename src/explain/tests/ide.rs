@@ -103,5 +103,5 @@ fn the_cube_of_muddy_children_loses_its_corners() {
     assert_eq!([false, true].map(|it| labels(&cut, it)), ["011 101 110 111", "001 010 100"]);
     assert_eq!(cut.links().iter().filter(|link| link.dropped).count(), 6);
     let near = graph(1, 4);
-    assert_eq!((labels(&near, false).as_str(), near.worlds), ("011 101 110 111", 7));
+    assert_eq!((labels(&near, false).as_str(), near.worlds.count), ("011 101 110 111", 7u8.into()));
 }

@@ -7,7 +7,7 @@
 use crate::check::Analysis;
 use crate::explore::scoped::explicit_body;
 use crate::game::Game;
-use crate::syntax::{self, Expr, FileId, Formula, Name, Notation, Rule, Source};
+use crate::syntax::{self, Expr, FileId, Keyword, Name, Notation, Rule, Source};
 
 const SIDES: [&str; 2] = ["first", "second"];
 
@@ -35,7 +35,7 @@ const GLUE: &str = "
 
 /// The games must have the same roles; the result has them in the first one's order.
 pub fn combine(games: [&Game; 2]) -> Analysis {
-    let roles = games[0].roles().iter().map(|&role| Expr::apply("role", vec![games[0].expr(role)]));
+    let roles = games[0].roles().iter().map(|&role| Keyword::Role.apply(vec![games[0].expr(role)]));
     let mut rules: Vec<Rule> = roles.map(|head| rule(head, Vec::new())).collect();
     for (side, game) in SIDES.into_iter().zip(games) {
         let analysis = game.analysis();
@@ -54,26 +54,11 @@ fn rule(head: Expr, body: Vec<Expr>) -> Rule {
 }
 
 fn on_side(side: &str, literal: &Expr) -> Expr {
-    let terms = || literal.args.iter().map(unplaced).collect();
-    let (name, args) = match literal.formula() {
-        Formula::Atom(_) if literal.is("true", 1) => {
-            (literal.name, vec![Expr::apply(side, terms())])
+    literal.without_spans().map_formula(|part| {
+        if part.is_keyword(Keyword::True) {
+            part.args = vec![Expr::apply(side, std::mem::take(&mut part.args))];
+        } else if part.is_atom() && !part.is_keyword(Keyword::Does) {
+            part.name = Name::new(&format!("{side}:{}", part.name));
         }
-        Formula::Atom(_) if literal.is("does", 2) => (literal.name, terms()),
-        Formula::Atom(_) => (Name::new(&format!("{side}:{}", literal.name)), terms()),
-        Formula::Distinct(..) => (literal.name, terms()),
-        Formula::Knows(Some(role), known) => {
-            (literal.name, vec![unplaced(role), on_side(side, known)])
-        }
-        Formula::Knows(None, _) | Formula::Not(_) | Formula::Or(_) | Formula::And(_) => {
-            (literal.name, literal.args.iter().map(|inner| on_side(side, inner)).collect())
-        }
-    };
-    Expr { name, args, ..Expr::default() }
-}
-
-/// A copy without places, which would point into another text.
-fn unplaced(term: &Expr) -> Expr {
-    let args = term.args.iter().map(unplaced).collect();
-    Expr { name: term.name, is_variable: term.is_variable, args, ..Expr::default() }
+    })
 }

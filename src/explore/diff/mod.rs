@@ -12,9 +12,10 @@ use std::sync::Arc;
 pub use difference::Difference;
 
 use super::search::{Coverage, Search, first_history};
-use super::{Limits, Monitor, Row, Tone, counted};
+use super::{Limits, Monitor, Row, Tone};
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Options, Playout};
+use crate::wording::counted;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Comparison {
@@ -50,8 +51,8 @@ pub fn diff(first: &Game, second: &Game, limits: &Limits, monitor: &Monitor) -> 
     let both = Game::new(Arc::new(combine::combine(games)), options, &monitor.control)?;
 
     let mut separating = None;
-    let search = Search::run(&both, false, limits, monitor, |layer, outlook| {
-        let world = layer.fresh.ones().find(|&world| !outlook.goals(world, 0).is_empty());
+    let search = Search::run(&both, false, limits, monitor, |layer, move_table| {
+        let world = layer.fresh.ones().find(|&world| !move_table.goals(world, 0).is_empty());
         separating = world.map(|world| first_history(&layer.worlds, world));
         if world.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;

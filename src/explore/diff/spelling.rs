@@ -13,11 +13,10 @@ pub fn have_same_rules(first: &Analysis, second: &Analysis) -> bool {
 
 /// Head and body, with variables numbered as they come.
 fn normal(rule: &Rule) -> Vec<Expr> {
-    let literals = || std::iter::once(&rule.head).chain(&rule.body);
-    let names: Vec<Name> = literals().flat_map(Expr::variables).map(|found| found.name).collect();
+    let names: Vec<Name> = rule.parts().flat_map(Expr::variables).map(|found| found.name).collect();
     let numbered = |name| {
         let number = names.iter().position(|&other| other == name)?;
         Some(Expr::variable(&number.to_string()))
     };
-    literals().map(|literal| literal.substitute(&numbered)).collect()
+    rule.parts().map(|literal| literal.substitute(&numbered)).collect()
 }

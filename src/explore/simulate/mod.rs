@@ -10,9 +10,10 @@ use std::collections::BTreeMap;
 pub use statistics::Estimate;
 pub use text::comparison;
 
-use super::{Monitor, Row, Trial, counted, score::Scores};
+use super::{Monitor, Row, Trial, score::Scores};
 use crate::error::{Error, Result};
 use crate::game::{Ending, Game, Playout, Role};
+use crate::wording::counted;
 
 /// How often a value came up, and the seed of its first play.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::{Simulation, Tally};
 use crate::explore::score::players;
-use crate::explore::{Row, Tone, counted, grouped};
+use crate::explore::{Row, Tone};
 use crate::game::{Game, Role};
+use crate::wording::{counted, grouped};
 
 const BAR_WIDTH: u64 = 30;
 const MOST_BARS: usize = 26;

@@ -9,10 +9,11 @@ use num_bigint::BigUint;
 
 use super::score::players;
 use super::search::first_history;
-use super::{Monitor, Row, Tone, counted, grouped};
+use super::{Monitor, Row, Tone};
 use crate::error::{Error, Result};
 use crate::explain::brief;
-use crate::game::{Game, JointMove, Outlook, Role, Term, World, Worlds};
+use crate::game::{Game, JointMove, MoveTable, Role, Term, WorldId, WorldList};
+use crate::wording::{counted, grouped};
 
 pub const MAX_PLAYS: u64 = 1_000_000;
 
@@ -26,7 +27,7 @@ pub struct Solution {
 /// The solutions, held as worlds and spelt out only on demand.
 pub struct Solutions {
     game: Game,
-    layers: Vec<(Worlds, Arc<Outlook>)>,
+    layers: Vec<(WorldList, Arc<MoveTable>)>,
     max_plays: Option<u64>,
     /// How many plays end within the steps searched.
     pub count: BigUint,
@@ -66,10 +67,10 @@ impl Solutions {
         loop {
             let step = worlds.step();
             monitor.enter(format!("step {step}, {} so far", counted(&self.count, "play")));
-            let outlook = worlds.outlook(&monitor.control)?;
-            self.count += ends(&worlds, &outlook).map(|end| worlds.count(end)).sum::<BigUint>();
-            self.is_complete = (0..worlds.len()).all(|w| outlook.joint_count(w) == 0);
-            self.layers.push((worlds.clone(), outlook));
+            let move_table = worlds.move_table(&monitor.control)?;
+            self.count += ends(&worlds, &move_table).map(|end| worlds.count(end)).sum::<BigUint>();
+            self.is_complete = (0..worlds.len()).all(|w| move_table.joint_count(w) == 0);
+            self.layers.push((worlds.clone(), move_table));
             if let Some(most) = self.max_plays.filter(|&most| self.count > most.into()) {
                 let what = format!("the game has more than {}", counted(most, "play"));
                 return Err(Error::Limit { what, flag: "--max-plays" });
@@ -88,10 +89,11 @@ impl Solutions {
     /// Shortest first.
     pub fn plays(&self) -> impl Iterator<Item = Solution> {
         let roles = 0..self.game.roles().len();
-        let all = self.layers.iter().flat_map(move |(worlds, outlook)| {
+        let all = self.layers.iter().flat_map(move |(worlds, move_table)| {
             let roles = roles.clone();
-            ends(worlds, outlook).flat_map(move |end| {
-                let goals: Vec<_> = roles.clone().map(|r| outlook.goals(end, r).to_vec()).collect();
+            ends(worlds, move_table).flat_map(move |end| {
+                let goals: Vec<_> =
+                    roles.clone().map(|r| move_table.goals(end, r).to_vec()).collect();
                 let count = u64::try_from(worlds.count(end)).unwrap_or(u64::MAX);
                 (0..count).map(move |index| Solution {
                     moves: worlds.history(end, &index.into()),
@@ -120,10 +122,10 @@ impl Solutions {
 
     fn obituary(&self) -> Vec<Row> {
         let histories =
-            |worlds: &Worlds| (0..worlds.len()).map(|w| worlds.count(w)).sum::<BigUint>();
-        let (last, outlook) = self.layers.last().expect("the initial layer is there");
+            |worlds: &WorldList| (0..worlds.len()).map(|w| worlds.count(w)).sum::<BigUint>();
+        let (last, move_table) = self.layers.last().expect("the initial layer is there");
         let stuck = self.game.roles().iter().enumerate().filter(|&(role, _)| {
-            (0..last.len()).any(|world| outlook.legal(world, role).is_empty())
+            (0..last.len()).any(|world| move_table.legal(world, role).is_empty())
         });
         let verdict = format!(
             "No play reaches a terminal position: the last {} died at step {}, with no legal move for {}.",
@@ -156,6 +158,6 @@ impl Solution {
     }
 }
 
-fn ends(worlds: &Worlds, outlook: &Outlook) -> impl Iterator<Item = World> {
-    (0..worlds.len()).filter(|&world| outlook.is_terminal(world))
+fn ends(worlds: &WorldList, move_table: &MoveTable) -> impl Iterator<Item = WorldId> {
+    (0..worlds.len()).filter(|&world| move_table.is_terminal(world))
 }

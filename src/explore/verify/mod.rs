@@ -16,9 +16,10 @@ use inspector::{Inspector, Spot};
 
 use super::cycles::{Lasso, shortest_lasso};
 use super::search::{Coverage, Layer, Search, Stop, first_history};
-use super::{Limits, Monitor, Row, Tone, counted};
+use super::{Limits, Monitor, Row, Tone};
 use crate::error::{Error, Result};
-use crate::game::{Game, JointMove, Outlook};
+use crate::game::{Game, JointMove, MoveTable};
+use crate::wording::counted;
 
 #[derive(Debug, Clone)]
 pub struct Verification {
@@ -35,10 +36,10 @@ pub struct Verification {
 pub fn verify(game: &Game, limits: &Limits, monitor: &Monitor) -> Result<Verification> {
     let mut inspector = Inspector::new(game);
     let has_views = views::apply_to(game);
-    let search = Search::run(game, false, limits, monitor, |layer, outlook| {
-        inspect(layer, outlook, &mut inspector);
+    let search = Search::run(game, false, limits, monitor, |layer, move_table| {
+        inspect(layer, move_table, &mut inspector);
         if has_views && game.uses_knowledge() {
-            views::inspect_layer(&layer.worlds, outlook, &mut inspector);
+            views::inspect_layer(&layer.worlds, move_table, &mut inspector);
         }
         ControlFlow::Continue(())
     })?;
@@ -60,8 +61,8 @@ pub fn verify(game: &Game, limits: &Limits, monitor: &Monitor) -> Result<Verific
     drop(search);
 
     if has_views && !game.uses_knowledge() {
-        let search = Search::run(game, true, limits, monitor, |layer, outlook| {
-            views::inspect_layer(&layer.worlds, outlook, &mut inspector);
+        let search = Search::run(game, true, limits, monitor, |layer, move_table| {
+            views::inspect_layer(&layer.worlds, move_table, &mut inspector);
             ControlFlow::Continue(())
         })?;
         result.views = Some(search.coverage);
@@ -74,14 +75,14 @@ pub fn verify(game: &Game, limits: &Limits, monitor: &Monitor) -> Result<Verific
     Ok(result)
 }
 
-fn inspect(layer: &Layer, outlook: &Outlook, inspector: &mut Inspector) {
+fn inspect(layer: &Layer, move_table: &MoveTable, inspector: &mut Inspector) {
     for world in layer.fresh.ones() {
         let play = || first_history(&layer.worlds, world);
         let spot = Spot { step: layer.worlds.step(), is_shortest: true, play: &play };
         for role in 0..inspector.game.roles().len() {
-            if outlook.is_terminal(world) {
-                inspector.end(role, outlook.goals(world, role), spot);
-            } else if outlook.legal(world, role).is_empty() {
+            if move_table.is_terminal(world) {
+                inspector.end(role, move_table.goals(world, role), spot);
+            } else if move_table.legal(world, role).is_empty() {
                 inspector.dead_end(role, spot);
             }
         }

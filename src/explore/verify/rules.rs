@@ -4,14 +4,12 @@ use super::finding::{Finding, Kind};
 use crate::check::Analysis;
 use crate::check::scope::Reading;
 use crate::error::Result;
+use crate::explore::Monitor;
 use crate::explore::scoped::explicit_body;
 use crate::explore::search::Search;
-use crate::explore::{Monitor, counted};
 use crate::game::Game;
-use crate::syntax::{self, Expr, Rule};
-
-/// Play does not depend on these.
-const DECLARATIONS: [&str; 4] = ["base", "input", "percept", "sees_xml"];
+use crate::syntax::{self, Expr, Keyword, Rule};
+use crate::wording::counted;
 
 /// The search must have been exhaustive.
 pub fn never_firing(game: &Game, search: &Search, monitor: &Monitor) -> Result<Vec<Finding>> {
@@ -37,7 +35,7 @@ pub fn never_firing(game: &Game, search: &Search, monitor: &Monitor) -> Result<V
 fn is_judged(analysis: &Analysis, rule: &Rule) -> bool {
     !(rule.body.is_empty()
         || rule.span.is_generated()
-        || DECLARATIONS.contains(&rule.head.name.key())
+        || Keyword::of(rule.head.name).is_some_and(Keyword::is_declaration)
         || analysis.silences_at(Kind::NeverFires.code(), rule.span))
 }
 
@@ -45,7 +43,7 @@ fn is_judged(analysis: &Analysis, rule: &Rule) -> bool {
 fn condition(analysis: &Analysis, rule: usize) -> Option<Expr> {
     let mut loose = analysis.scoping.loose.iter().filter(|loose| loose.rule == rule);
     let has_meaning = loose.all(|loose| matches!(loose.reading, Reading::Role | Reading::Any));
-    has_meaning.then(|| Expr::apply("and", explicit_body(analysis, rule)))
+    has_meaning.then(|| Keyword::And.apply(explicit_body(analysis, rule)))
 }
 
 fn finding(analysis: &Analysis, rule: &Rule) -> Finding {

@@ -6,7 +6,7 @@ use super::finding::{Finding, Kind};
 use super::inspector::Inspector;
 use crate::explain::brief;
 use crate::explore::search::first_history;
-use crate::game::{Game, JointMove, Outlook, Position, Role, Term, World, Worlds};
+use crate::game::{Game, JointMove, MoveTable, Position, Role, Term, WorldId, WorldList};
 
 /// Whether the game can hide anything that `verify` is to report.
 pub fn apply_to(game: &Game) -> bool {
@@ -25,7 +25,7 @@ trait Prospect: Clone {
 }
 
 #[derive(Clone, Copy)]
-struct InLayer<'a>(&'a Worlds, &'a Outlook, World);
+struct InLayer<'a>(&'a WorldList, &'a MoveTable, WorldId);
 
 impl Prospect for InLayer<'_> {
     const IS_SHORTEST: bool = true;
@@ -104,12 +104,12 @@ fn report<P: Prospect>(kind: Kind, role: Role, doubt: &str, pair: [&P; 2], to: &
 }
 
 /// Compares all worlds of one step, which must have classes.
-pub fn inspect_layer(worlds: &Worlds, outlook: &Outlook, inspector: &mut Inspector) {
+pub fn inspect_layer(worlds: &WorldList, move_table: &MoveTable, inspector: &mut Inspector) {
     for &role in inspector.game.knowers() {
         let mut classes: FxHashMap<usize, Class<InLayer>> = FxHashMap::default();
         for world in 0..worlds.len() {
             let class = classes.entry(worlds.class(role, world)).or_default();
-            class.add(role, &InLayer(worlds, outlook, world), inspector);
+            class.add(role, &InLayer(worlds, move_table, world), inspector);
         }
     }
 }

@@ -4,13 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use num_bigint::BigUint;
+use num_rational::BigRational;
 
-use super::generate::{self, Shape};
+use super::generate::{self, Features};
 use super::naive::{At, History, Layer, Naive};
 use super::{ShowOnFailure, seeds};
 use crate::check::Analysis;
 use crate::control::Control;
-use crate::game::{Game, JointMove, Options, Position, Term, Worlds};
+use crate::game::model::Scope;
+use crate::game::{Game, JointMove, Options, Position, Term, WorldList};
 use crate::syntax::{Expr, Notation, Source, parse_formula};
 
 const MOST_HISTORIES: usize = 60;
@@ -24,18 +26,18 @@ const OPEN_FORMULAS: [&str; 4] = [
     "(knows (or (odd ?v) (d3 ?v)))",
 ];
 
-struct Comparison {
+pub struct Comparison {
     game: Game,
-    naive: Naive,
-    formulas: Vec<Expr>,
-    control: Control,
+    pub naive: Naive,
+    pub formulas: Vec<Expr>,
+    pub control: Control,
 }
 
 fn texts(exprs: Vec<Expr>) -> BTreeSet<String> {
     exprs.iter().map(Expr::to_string).collect()
 }
 
-fn below(count: &BigUint) -> impl Iterator<Item = BigUint> {
+pub fn below(count: &BigUint) -> impl Iterator<Item = BigUint> + use<> {
     (0..u64::try_from(count).unwrap()).map(BigUint::from)
 }
 
@@ -46,13 +48,17 @@ impl Comparison {
         texts
     }
 
-    fn moves(&self, history: &History) -> Vec<JointMove> {
+    pub fn same_state(&self, state: &[Term], history: &History) {
+        assert_eq!(self.texts(state), texts(history.state()), "state after {:?}", history.moves);
+    }
+
+    pub fn moves(&self, history: &History) -> Vec<JointMove> {
         let joint =
             |moves: &Vec<Expr>| moves.iter().map(|it| self.game.term(it).unwrap()).collect();
         history.moves.iter().map(joint).collect()
     }
 
-    fn index(&self, layer: &Layer, moves: &[JointMove]) -> usize {
+    pub fn index(&self, layer: &Layer, moves: &[JointMove]) -> usize {
         let exprs = |step: &JointMove| step.iter().map(|&term| self.game.expr(term)).collect();
         let moves: Vec<Vec<Expr>> = moves.iter().map(exprs).collect();
         let found = layer.histories.iter().position(|history| history.moves == moves);
@@ -62,7 +68,7 @@ impl Comparison {
     fn position(&self, position: &Position, at: At) {
         let history = &at.layer.histories[at.history];
         let after = format!("after {:?}", history.moves);
-        assert_eq!(self.texts(position.state()), texts(history.state()), "state {after}");
+        self.same_state(position.state(), history);
         assert_eq!(position.is_terminal(), history.is_terminal(), "terminal {after}");
         for (role, name) in self.naive.roles.iter().enumerate() {
             let of = format!("of {name} {after}");
@@ -94,10 +100,15 @@ impl Comparison {
         let list = position.histories(role, &self.control).unwrap();
         assert_eq!(list.get(list.actual()).moves, position.history(), "actual history {of}");
         let mut listed = Vec::new();
-        for entry in below(list.count()).map(|index| list.get(&index)) {
+        let weight = |other: usize| &at.layer.histories[other].probability;
+        let whole: BigRational =
+            at.layer.alike[role][at.history].iter().map(|&it| weight(it)).sum();
+        for index in below(list.count()) {
+            let entry = list.get(&index);
             let other = self.index(at.layer, &entry.moves);
-            let state = texts(at.layer.histories[other].state());
-            assert_eq!(self.texts(&entry.state), state, "a listed state {of}");
+            self.same_state(&entry.state, &at.layer.histories[other]);
+            let probability = list.probability(&index, &self.control).unwrap();
+            assert_eq!(probability, weight(other) / &whole, "a history's probability {of}");
             listed.push(other);
         }
         listed.sort_unstable();
@@ -105,7 +116,12 @@ impl Comparison {
     }
 
     /// Checks that the worlds divide up just the `expected` histories; gives the world of each.
-    fn worlds(&self, worlds: &Worlds, layer: &Layer, expected: &[usize]) -> BTreeMap<usize, usize> {
+    fn worlds(
+        &self,
+        worlds: &WorldList,
+        layer: &Layer,
+        expected: &[usize],
+    ) -> BTreeMap<usize, usize> {
         let mut world_of = BTreeMap::new();
         for world in 0..worlds.len() {
             for index in below(&worlds.count(world)) {
@@ -114,21 +130,21 @@ impl Comparison {
             }
         }
         assert_eq!(world_of.keys().copied().collect::<Vec<_>>(), expected, "histories of worlds");
-        let outlook = worlds.outlook(&self.control).unwrap();
+        let move_table = worlds.move_table(&self.control).unwrap();
         let formula = &self.formulas[2];
         let holding = worlds.holds(formula, &self.control).unwrap();
         for (&index, &world) in &world_of {
             let history = &layer.histories[index];
             let of = format!("in the world of {:?}", history.moves);
             assert_eq!(self.texts(&worlds.state(world)), texts(history.state()), "state {of}");
-            assert_eq!(outlook.is_terminal(world), history.is_terminal(), "terminal {of}");
+            assert_eq!(move_table.is_terminal(world), history.is_terminal(), "terminal {of}");
             assert_eq!(
                 holding[world],
                 self.naive.holds(formula, layer.at(index)),
                 "{formula} {of}"
             );
             for (role, name) in self.naive.roles.iter().enumerate() {
-                let (legal, goals) = (outlook.legal(world, role), outlook.goals(world, role));
+                let (legal, goals) = (move_table.legal(world, role), move_table.goals(world, role));
                 assert_eq!(self.texts(legal), texts(history.legal(name)), "{name}'s moves {of}");
                 assert_eq!(self.texts(goals), texts(history.goals(name)), "{name}'s goals {of}");
             }
@@ -147,6 +163,7 @@ impl Comparison {
         let mut all = self.game.all_worlds(true).unwrap();
         let mut latest = self.game.start(&self.control).unwrap();
         let mut before: BTreeMap<String, usize> = BTreeMap::new();
+        let mut earlier = None;
         loop {
             let everything: Vec<usize> = (0..layer.histories.len()).collect();
             let world_of = self.worlds(&all, &layer, &everything);
@@ -164,14 +181,17 @@ impl Comparison {
                     _ => latest.switch_to(&moves, &self.control).unwrap(),
                 };
                 self.position(&latest, layer.at(index));
-                let (linked, actual) = latest.worlds(&self.control).unwrap();
+                self.subsets(&latest, layer.at(index), earlier.as_ref());
+                let spot = self.game.lists.locate(&latest, Scope::Connected, &self.control);
+                let (linked, actual) = spot.map(|it| (WorldList(it.model), it.world)).unwrap();
                 assert_eq!(self.worlds(&linked, &layer, &layer.linked[index])[&index], actual);
                 coverage.note(&self.naive, layer.at(index));
             }
             let Some(next) = self.naive.after(&layer, MOST_HISTORIES) else { break };
             let key = |index: usize| format!("{:?}", layer.histories[index].moves);
             before = world_of.into_iter().map(|(index, world)| (key(index), world)).collect();
-            (layer, all) = (next, all.successors(None, &self.control).unwrap());
+            earlier = Some(std::mem::replace(&mut layer, next));
+            all = all.successors(None, &self.control).unwrap();
         }
         if layer.histories.iter().all(|history| self.naive.joint_moves(history).is_empty()) {
             assert_eq!(all.successors(None, &self.control).unwrap().len(), 0, "plays go on");
@@ -199,7 +219,7 @@ impl Coverage {
 fn the_evaluator_agrees_with_definition_3() {
     let mut coverage = Vec::new();
     for seed in seeds(36).filter(|&seed| seed != SLOW_SEED) {
-        let text = generate::game(seed, Shape::varied(seed));
+        let text = generate::game(seed, Features::varied(seed));
         let _shown = ShowOnFailure(seed, &text);
         let random_knows = seed % 5 == 4;
         let analysis = Arc::new(Analysis::of(Source::new("generated", text.as_str())));
@@ -222,7 +242,7 @@ fn the_evaluator_agrees_with_definition_3() {
 
 #[test]
 fn generated_games_have_knowledge_in_every_place_it_may_stand() {
-    let text: String = (0..36).map(|seed| generate::game(seed, Shape::varied(seed))).collect();
+    let text: String = (0..36).map(|seed| generate::game(seed, Features::varied(seed))).collect();
     for head in ["(legal", "(next", "(sees", "(goal", "terminal", "(reach", "(d2"] {
         let rules = text.lines().filter(|line| line.starts_with(&format!("(<= {head}")));
         let rules: String = rules.collect();

@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 /// What a game may contain.
 #[derive(Debug, Clone, Copy)]
-pub struct Shape {
+pub struct Features {
     pub knows: bool,
     pub sees: bool,
     pub random: bool,
@@ -21,34 +21,34 @@ pub struct Shape {
     pub steps: usize,
 }
 
-impl Shape {
-    pub const GDL_III: Shape =
-        Shape { knows: true, sees: true, random: true, dead_ends: true, loose: true, steps: 3 };
-    pub const GDL_II: Shape = Shape { knows: false, ..Shape::GDL_III };
-    pub const GDL: Shape = Shape { sees: false, random: false, ..Shape::GDL_II };
+impl Features {
+    pub const GDL_III: Features =
+        Features { knows: true, sees: true, random: true, dead_ends: true, loose: true, steps: 3 };
+    pub const GDL_II: Features = Features { knows: false, ..Features::GDL_III };
+    pub const GDL: Features = Features { sees: false, random: false, ..Features::GDL_II };
 
     /// Mostly all of GDL-III, now and then a part of it.
-    pub fn varied(seed: u64) -> Shape {
+    pub fn varied(seed: u64) -> Features {
         match seed % 12 {
-            3 => Shape::GDL_II,
-            5 => Shape { random: false, ..Shape::GDL_III },
-            7 => Shape::GDL,
-            9 => Shape { sees: false, ..Shape::GDL_III },
-            11 => Shape { steps: 4, ..Shape::GDL_III },
-            _ => Shape::GDL_III,
+            3 => Features::GDL_II,
+            5 => Features { random: false, ..Features::GDL_III },
+            7 => Features::GDL,
+            9 => Features { sees: false, ..Features::GDL_III },
+            11 => Features { steps: 4, ..Features::GDL_III },
+            _ => Features::GDL_III,
         }
     }
 }
 
 /// A game in prefix notation, one rule a line, in no particular order.
-pub fn game(seed: u64, shape: Shape) -> String {
-    let mut writer = Writer::new(seed, shape);
+pub fn game(seed: u64, features: Features) -> String {
+    let mut writer = Writer::new(seed, features);
     writer.facts();
     writer.helpers();
     writer.moves();
     writer.ending();
     writer.effects();
-    if shape.sees {
+    if features.sees {
         writer.percepts();
     }
     writer.rng.shuffle(&mut writer.lines);
@@ -57,9 +57,9 @@ pub fn game(seed: u64, shape: Shape) -> String {
 
 /// Ground formulas without `does` that can be asked of any generated game.
 pub fn formulas(seed: u64, count: usize) -> Vec<String> {
-    let mut writer = Writer::new(seed, Shape::GDL_III);
-    let place = Place { relations: ALL, ground: true, ..Place::default() };
-    (0..count).map(|at| writer.formula(1 + at % 3, place).text).collect()
+    let mut writer = Writer::new(seed, Features::GDL_III);
+    let slot = Slot { relations: ALL, ground: true, ..Slot::default() };
+    (0..count).map(|at| writer.formula(1 + at % 3, slot).text).collect()
 }
 
 /// A rule uses only the relations before its own, so every game is stratified.
@@ -84,7 +84,7 @@ const THINGS: [&str; 3] = ["x", "y", "z"];
 
 /// What may stand at one place in a rule.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Slot {
     /// How many of [`RELATIONS`] and of [`ACTIONS`].
     relations: usize,
     actions: usize,
@@ -103,16 +103,16 @@ struct Literal {
 
 struct Writer {
     rng: Rng,
-    shape: Shape,
+    features: Features,
     players: Vec<&'static str>,
     lines: Vec<String>,
     wildcards: usize,
 }
 
 impl Writer {
-    fn new(seed: u64, shape: Shape) -> Writer {
+    fn new(seed: u64, features: Features) -> Writer {
         let rng = Rng::with_seed(seed);
-        Writer { rng, shape, players: vec!["a", "b"], lines: Vec::new(), wildcards: 0 }
+        Writer { rng, features, players: vec!["a", "b"], lines: Vec::new(), wildcards: 0 }
     }
 
     fn one_in(&mut self, n: usize) -> bool {
@@ -123,11 +123,11 @@ impl Writer {
         choices[self.rng.usize(..choices.len())]
     }
 
-    fn fill(&mut self, pattern: &str, place: Place) -> Literal {
+    fn fill(&mut self, pattern: &str, slot: Slot) -> Literal {
         let mut literal = Literal::default();
-        let may_be_wild = self.shape.loose && place.negations == 1 && !place.no_wildcards;
+        let may_be_wild = self.features.loose && slot.negations == 1 && !slot.no_wildcards;
         for letter in pattern.chars() {
-            let variable = !place.ground && self.rng.bool();
+            let variable = !slot.ground && self.rng.bool();
             let word = match letter {
                 'T' if variable && may_be_wild && self.one_in(3) => {
                     self.wildcards += 1;
@@ -149,31 +149,30 @@ impl Writer {
         literal
     }
 
-    fn formula(&mut self, depth: usize, place: Place) -> Literal {
-        let kinds = if self.shape.knows { 12 } else { 7 };
+    fn formula(&mut self, depth: usize, slot: Slot) -> Literal {
+        let kinds = if self.features.knows { 12 } else { 7 };
         match if depth == 0 { 0 } else { self.rng.usize(..kinds) } {
             0 | 1 => {
                 let pattern = match self.rng.usize(..3) {
-                    0 if place.actions > 0 => self.pick(&ACTIONS[..place.actions]),
+                    0 if slot.actions > 0 => self.pick(&ACTIONS[..slot.actions]),
                     1 => RELATIONS[0],
-                    _ => self.pick(&RELATIONS[..place.relations]),
+                    _ => self.pick(&RELATIONS[..slot.relations]),
                 };
-                self.fill(pattern, place)
+                self.fill(pattern, slot)
             }
             2 if self.one_in(2) => {
                 let pattern = self.pick(&["(distinct T T)", "(distinct R R)"]);
-                let text = self.fill(pattern, Place { negations: 0, ..place }).text;
+                let text = self.fill(pattern, Slot { negations: 0, ..slot }).text;
                 Literal { text, ..Literal::default() }
             }
             2..=4 => {
-                let negations = place.negations + 1;
-                let inner = self.formula(depth - 1, Place { negations, ..place });
+                let negations = slot.negations + 1;
+                let inner = self.formula(depth - 1, Slot { negations, ..slot });
                 Literal { text: format!("(not {})", inner.text), ..Literal::default() }
             }
             5 | 6 => {
-                let place = Place { no_wildcards: place.under_knows, ..place };
-                let (left, right) =
-                    (self.formula(depth - 1, place), self.formula(depth - 1, place));
+                let slot = Slot { no_wildcards: slot.under_knows, ..slot };
+                let (left, right) = (self.formula(depth - 1, slot), self.formula(depth - 1, slot));
                 let (word, binds) = match self.one_in(3) {
                     true => ("and", &left.binds | &right.binds),
                     false => ("or", &left.binds & &right.binds),
@@ -181,9 +180,8 @@ impl Writer {
                 Literal { text: format!("({word} {} {})", left.text, right.text), binds }
             }
             kind => {
-                let knower = self.fill(if kind == 7 { "" } else { "R " }, place);
-                let inner =
-                    self.formula(depth - 1, Place { actions: 0, under_knows: true, ..place });
+                let knower = self.fill(if kind == 7 { "" } else { "R " }, slot);
+                let inner = self.formula(depth - 1, Slot { actions: 0, under_knows: true, ..slot });
                 let text = format!("(knows {}{})", knower.text, inner.text);
                 Literal { text, binds: &knower.binds | &inner.binds }
             }
@@ -191,12 +189,12 @@ impl Writer {
     }
 
     /// A rule with the `given` literals, `extra` random ones, and what it takes to be safe.
-    fn rule(&mut self, head: &str, given: &[&str], extra: usize, place: Place) {
-        let head = self.fill(head, Place::default()).text;
+    fn rule(&mut self, head: &str, given: &[&str], extra: usize, slot: Slot) {
+        let head = self.fill(head, Slot::default()).text;
         let mut body: Vec<String> = Vec::new();
         let mut bound = BTreeSet::new();
         for pattern in given {
-            let text = self.fill(pattern, Place::default()).text;
+            let text = self.fill(pattern, Slot::default()).text;
             if !text.starts_with("(not") && !text.starts_with("(distinct") {
                 bound.extend(["?u", "?v", "?w", "?r"].into_iter().filter(|v| text.contains(v)));
             }
@@ -204,13 +202,13 @@ impl Writer {
         }
         for _ in 0..extra {
             let depth = self.rng.usize(..4);
-            let literal = self.formula(depth, place);
+            let literal = self.formula(depth, slot);
             bound.extend(literal.binds);
             body.push(literal.text);
         }
         let text = format!("{head} {}", body.join(" "));
         let role_may_be_loose =
-            self.shape.loose && head.starts_with("(sees ?r") && text.matches("?r").count() == 1;
+            self.features.loose && head.starts_with("(sees ?r") && text.matches("?r").count() == 1;
         for variable in ["?u", "?v", "?w", "?r"] {
             if text.contains(variable) && !bound.contains(variable) {
                 match variable {
@@ -228,10 +226,10 @@ impl Writer {
         });
     }
 
-    fn some_rules(&mut self, head: &str, place: Place) {
+    fn some_rules(&mut self, head: &str, slot: Slot) {
         for _ in 0..self.rng.usize(1..3) {
             let extra = self.rng.usize(1..3);
-            self.rule(head, &[], extra, place);
+            self.rule(head, &[], extra, slot);
         }
     }
 
@@ -243,21 +241,21 @@ impl Writer {
         for player in &self.players {
             facts.extend([format!("(role {player})"), format!("(player {player})")]);
         }
-        facts.extend(self.shape.random.then(|| "(role random)".to_owned()));
+        facts.extend(self.features.random.then(|| "(role random)".to_owned()));
         facts.extend(THINGS.map(|thing| format!("(thing {thing})")));
-        facts.extend((0..self.shape.steps).map(|n| format!("(succ {n} {})", n + 1)));
+        facts.extend((0..self.features.steps).map(|n| format!("(succ {n} {})", n + 1)));
         for pattern in ["(link T T)", "(link T T)", "(link x y)", "(link y z)", "(init (has R T))"]
         {
-            facts.push(self.fill(pattern, Place { ground: true, ..Place::default() }).text);
+            facts.push(self.fill(pattern, Slot { ground: true, ..Slot::default() }).text);
         }
         self.lines = facts;
         if self.one_in(3) {
-            self.rule("(init (on ?v))", &["(link ?v z)"], 0, Place::default());
+            self.rule("(init (on ?v))", &["(link ?v z)"], 0, Slot::default());
         }
     }
 
     fn helpers(&mut self) {
-        let before = |relations| Place { relations, ..Place::default() };
+        let before = |relations| Slot { relations, ..Slot::default() };
         self.some_rules("(d0 ?v)", before(4));
         self.rule("(reach ?u ?v)", &["(link ?u ?v)"], 1, before(5));
         let step: &[&str] = match self.rng.usize(..4) {
@@ -277,30 +275,31 @@ impl Writer {
     }
 
     fn moves(&mut self) {
-        let place = Place { relations: 10, ..Place::default() };
-        if self.shape.random {
+        let slot = Slot { relations: 10, ..Slot::default() };
+        if self.features.random {
             let deal = self.pick(&["(set ?u ?v)", "(set ?v ?v)", "(set x ?v)"]);
             let given: &[&str] = if deal.contains("?u") { &["(link ?u ?v)"] } else { &[] };
             self.rule(
                 &format!("(legal random {deal})"),
                 &[given, &["(true (t 0))"]].concat(),
                 0,
-                place,
+                slot,
             );
-            self.rule("(legal random idle)", &["(not (true (t 0)))"], 0, place);
-            self.rule("(legal random (flip z))", &["(true (t 1))"], 1, place);
+            self.rule("(legal random idle)", &["(not (true (t 0)))"], 0, slot);
+            self.rule("(legal random (flip z))", &["(true (t 1))"], 1, slot);
         }
         for player in self.players.clone() {
             for action in ["(flip T)", "(tell T)"] {
-                let first = usize::from(self.shape.random);
-                let turn = format!("(true (t {}))", self.rng.usize(first..self.shape.steps.max(2)));
-                self.rule(&format!("(legal {player} {action})"), &[&turn], 1, place);
+                let first = usize::from(self.features.random);
+                let turn =
+                    format!("(true (t {}))", self.rng.usize(first..self.features.steps.max(2)));
+                self.rule(&format!("(legal {player} {action})"), &[&turn], 1, slot);
             }
             let idle = format!("(legal {player} idle)");
-            if self.shape.dead_ends && self.one_in(3) {
-                self.rule(&idle, &["(true (t 0))"], 0, place);
-                self.some_rules(&idle, place);
-                self.rule(&idle, &["(not (true (on T)))"], 0, place);
+            if self.features.dead_ends && self.one_in(3) {
+                self.rule(&idle, &["(true (t 0))"], 0, slot);
+                self.some_rules(&idle, slot);
+                self.rule(&idle, &["(not (true (on T)))"], 0, slot);
             } else {
                 self.lines.push(idle);
             }
@@ -308,33 +307,33 @@ impl Writer {
     }
 
     fn ending(&mut self) {
-        self.lines.push(format!("(<= terminal (true (t {})))", self.shape.steps));
+        self.lines.push(format!("(<= terminal (true (t {})))", self.features.steps));
         let early = ["(not (true (t 0)))", "(true (on z))"];
-        self.rule("terminal", &early, 2, Place { relations: ALL - 1, ..Place::default() });
-        self.some_rules("(goal ?r 100)", Place { relations: ALL, ..Place::default() });
+        self.rule("terminal", &early, 2, Slot { relations: ALL - 1, ..Slot::default() });
+        self.some_rules("(goal ?r 100)", Slot { relations: ALL, ..Slot::default() });
         self.lines.push("(<= (goal ?r 0) (role ?r) (not (goal ?r 100)))".to_owned());
     }
 
     fn effects(&mut self) {
-        let place = Place { relations: ALL, actions: ACTIONS.len(), ..Place::default() };
+        let slot = Slot { relations: ALL, actions: ACTIONS.len(), ..Slot::default() };
         self.lines.push("(<= (next (t ?n)) (true (t ?m)) (succ ?m ?n))".to_owned());
         let extra = usize::from(self.one_in(3));
-        self.rule("(moved ?v)", &["(does ?r (flip ?v))"], extra, Place { actions: 3, ..place });
-        if self.shape.random {
+        self.rule("(moved ?v)", &["(does ?r (flip ?v))"], extra, Slot { actions: 3, ..slot });
+        if self.features.random {
             let dealt = "(or (does random (set ?v ?u)) (does random (set ?u ?v)))";
-            self.rule("(next (on ?v))", &[dealt], 0, place);
+            self.rule("(next (on ?v))", &[dealt], 0, slot);
         }
-        self.rule("(next (on ?v))", &["(moved ?v)", "(not (true (on ?v)))"], extra, place);
-        self.rule("(next (on ?v))", &["(true (on ?v))", "(not (moved ?v))"], 0, place);
-        self.rule("(next (has ?r T))", &[], 2, place);
-        self.some_rules("(next flag)", place);
+        self.rule("(next (on ?v))", &["(moved ?v)", "(not (true (on ?v)))"], extra, slot);
+        self.rule("(next (on ?v))", &["(true (on ?v))", "(not (moved ?v))"], 0, slot);
+        self.rule("(next (has ?r T))", &[], 2, slot);
+        self.some_rules("(next flag)", slot);
         if self.one_in(2) {
-            self.rule("(next (has ?r ?v))", &["(true (has ?r ?v))"], extra, place);
+            self.rule("(next (has ?r ?v))", &["(true (has ?r ?v))"], extra, slot);
         }
     }
 
     fn percepts(&mut self) {
-        let place = Place { relations: ALL, actions: ACTIONS.len(), ..Place::default() };
+        let slot = Slot { relations: ALL, actions: ACTIONS.len(), ..Slot::default() };
         let mut percepts: Vec<(&str, &[&str], usize)> = vec![
             ("(sees a glimpse)", &["(next (on x))"], 0),
             ("(sees b glimpse)", &["(next (on z))"], 0),
@@ -346,7 +345,7 @@ impl Writer {
         ];
         self.rng.shuffle(&mut percepts);
         for (head, given, extra) in percepts.into_iter().take(self.rng.usize(2..6)) {
-            self.rule(head, given, extra, place);
+            self.rule(head, given, extra, slot);
         }
     }
 }

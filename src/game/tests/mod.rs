@@ -7,6 +7,7 @@ pub mod naive;
 pub mod paper;
 mod rules;
 mod scale;
+mod subsets;
 
 /// The seeds of a property test: `0..usual`, or the range `FROM..TO` in `GDLIDE_SEEDS`.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {

@@ -7,6 +7,8 @@ use num_rational::BigRational;
 
 use crate::bundled;
 use crate::control::Control;
+use crate::game::listed::Spot;
+use crate::game::model::Scope;
 use crate::game::{Game, Position, Term};
 use crate::syntax::{self, Expr, Notation};
 
@@ -108,11 +110,12 @@ fn a_model_that_was_let_go_is_computed_again() {
     let control = Control::default();
     let picked = play(&game.start(&control).unwrap(), &["wait", "(pick 3 4)"]);
     let position = play(&picked, &["wait", "wait"]);
-    let model = std::sync::Arc::downgrade(&position.worlds(&control).unwrap().0.0);
-    game.atlas.forget();
+    let locate = || game.lists.locate(&position, Scope::Connected, &control).unwrap();
+    let model = std::sync::Arc::downgrade(&locate().model);
+    game.lists.forget();
     assert!(model.upgrade().is_none());
-    let (worlds, actual) = position.worlds(&control).unwrap();
-    assert_eq!((worlds.len(), worlds.state(actual)), (4900, position.state().to_vec()));
+    let Spot { model, world, .. } = locate();
+    assert_eq!((model.len(), model.sorted_state(world)), (4900, position.state().to_vec()));
 }
 
 #[test]

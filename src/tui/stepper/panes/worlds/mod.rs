@@ -15,8 +15,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::explain::brief;
 use crate::explain::graph::{Graph, Link};
-use crate::explore::{counted, grouped};
-use crate::game::{Game, Position, Term};
+use crate::game::{Game, Observer, Position, Term};
 use crate::tui::stepper::Request;
 use crate::tui::stepper::actions::{Action, hint};
 use crate::tui::stepper::draw::{Canvas, role_name, span};
@@ -24,6 +23,7 @@ use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::task::Task;
 use crate::tui::text::wrap_line;
 use crate::tui::{Hint, Key, Pane};
+use crate::wording::{counted, grouped};
 use picture::Picture;
 
 /// A larger model shows only the actual world's neighbourhood.
@@ -41,8 +41,6 @@ struct Placed {
     links: Vec<Link>,
     points: Vec<layout::Point>,
     capacity: usize,
-    /// Per knower, how many other worlds it cannot tell from the actual one, shown or not.
-    doubts: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -54,8 +52,8 @@ pub struct Worlds {
 }
 
 fn place(at: &Position, control: &Control) -> Result<Placed> {
-    let (worlds, actual) = at.worlds(control)?;
-    let limit = if worlds.len() > MOST_WORLDS { NEIGHBOURHOOD } else { MOST_WORLDS };
+    let size = at.possible(Observer::Common, control)?.size();
+    let limit = if size.exceeds(MOST_WORLDS) { NEIGHBOURHOOD } else { MOST_WORLDS };
     let mut graph = Graph::of(at, limit, control)?;
     let (mut captions, is_roomy) = (Vec::new(), graph.vertices.len() <= MOST_CAPTIONS);
     if graph.vertices.iter().any(|vertex| vertex.label.width() > WIDEST_LABEL) {
@@ -64,12 +62,10 @@ fn place(at: &Position, control: &Control) -> Result<Placed> {
             captions.extend(is_roomy.then(|| caption(&vertex.facts, at.game())));
         }
     }
-    let doubts =
-        at.game().knowers().iter().map(|&role| worlds.members(role, actual).len() - 1).collect();
     let links = layout::essential(graph.links(), graph.vertices.len());
     let labels: Vec<&str> = graph.vertices.iter().map(|vertex| vertex.label.as_str()).collect();
     let (points, capacity) = layout::place(&labels, &links);
-    Ok(Placed { graph, captions, links, points, capacity, doubts })
+    Ok(Placed { graph, captions, links, points, capacity })
 }
 
 /// The shortest first, since a caption may be cut.
@@ -118,8 +114,9 @@ impl Worlds {
         };
         let name = span(format!("{}  ", vertex.label), theme.heading);
         canvas.line(Line::from(vec![name, span(standing, theme.dimmed)]));
-        let is_whole = graph.vertices.iter().filter(|it| !it.dropped).count() == graph.worlds;
-        for (&role, &doubts) in game.knowers().iter().zip(&placed.doubts) {
+        let is_whole =
+            !graph.worlds.exceeds(graph.vertices.iter().filter(|it| !it.dropped).count());
+        for (&role, class_size) in game.knowers().iter().zip(&graph.class_sizes) {
             let class = graph.classes.iter().find(|class| {
                 class.role == role
                     && class.dropped == vertex.dropped
@@ -133,8 +130,9 @@ impl Worlds {
                 theme.role(role),
             ));
             let (verb, object) = match others.len() {
-                shown if self.selected == 0 && shown < doubts => {
-                    ("cannot rule out", counted(doubts, "other world"))
+                shown if self.selected == 0 && class_size.exceeds(shown + 1) => {
+                    let noun = format!("other {}", class_size.noun);
+                    ("cannot rule out", counted(&class_size.count - 1u8, &noun))
                 }
                 0 if vertex.dropped || !(is_whole || self.selected == 0) => ("", String::new()),
                 0 => ("is in no doubt", String::new()),
@@ -210,13 +208,13 @@ impl View for Worlds {
 
     fn title(&self, _: &Position, session: &Session) -> String {
         let Some(Ok(Placed { graph, .. })) = self.placed(session) else { return String::new() };
-        let mut title = counted(graph.worlds, "world");
+        let mut title = graph.worlds.to_string();
         let shown = graph.vertices.iter().filter(|vertex| !vertex.dropped).count();
-        if shown < graph.worlds {
+        if graph.worlds.exceeds(shown) {
             title += &format!(", the nearest {shown} shown");
         }
-        if graph.dropped > 0 {
-            title += &format!(", {} dropped out", grouped(graph.dropped));
+        if graph.dropped.exceeds(0) {
+            title += &format!(", {} dropped out", grouped(&graph.dropped.count));
         }
         title
     }

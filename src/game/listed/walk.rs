@@ -4,26 +4,27 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::game::{Role, World, Worlds};
+use super::WorldId;
+use super::model::KripkeModel;
+use crate::game::Role;
 
 pub struct Walk<'a> {
-    worlds: &'a Worlds,
-    knowers: &'a [Role],
+    model: &'a KripkeModel,
     /// Each world found so far but the first, with the link by which it was found.
-    found: FxHashMap<World, (Role, World)>,
-    start: World,
-    classes: FxHashSet<(Role, usize)>,
-    waiting: VecDeque<World>,
+    found: FxHashMap<WorldId, (Role, WorldId)>,
+    start: WorldId,
+    classes: FxHashSet<(Role, u32)>,
+    waiting: VecDeque<WorldId>,
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(worlds: &'a Worlds, start: World, knowers: &'a [Role]) -> Walk<'a> {
+    pub fn new(model: &'a KripkeModel, start: WorldId) -> Walk<'a> {
         let (found, classes) = Default::default();
-        Walk { worlds, knowers, found, start, classes, waiting: VecDeque::from([start]) }
+        Walk { model, found, start, classes, waiting: VecDeque::from([start]) }
     }
 
     /// A shortest chain to a world already met: each role with the world that it cannot rule out.
-    pub fn path(&self, mut world: World) -> Vec<(Role, World)> {
+    pub fn path(&self, mut world: WorldId) -> Vec<(Role, WorldId)> {
         let mut links = Vec::new();
         while let Some(&(role, from)) = self.found.get(&world) {
             links.push((role, world));
@@ -35,15 +36,16 @@ impl<'a> Walk<'a> {
 }
 
 impl Iterator for Walk<'_> {
-    type Item = World;
+    type Item = WorldId;
 
-    fn next(&mut self) -> Option<World> {
+    fn next(&mut self) -> Option<WorldId> {
         let world = self.waiting.pop_front()?;
-        for &role in self.knowers {
-            if !self.classes.insert((role, self.worlds.class(role, world))) {
+        for &role in &self.model.engine.knowers {
+            let Some(partition) = self.model.partition(role) else { continue };
+            if !self.classes.insert((role, partition.classes[world])) {
                 continue;
             }
-            for member in self.worlds.members(role, world) {
+            for member in partition.members(world).iter().map(|&member| member as WorldId) {
                 if member != self.start && !self.found.contains_key(&member) {
                     self.found.insert(member, (role, world));
                     self.waiting.push_back(member);

@@ -1,11 +1,20 @@
 //! Splits a knower's classes by what it does and sees, block by block and exactly.
+//!
+//! Two edges stay in one class if they come from one class and the knower observes the same on
+//! both. The evaluator gives, for each observation, the edges on which it is made; this needs the
+//! reverse, for each edge its observations. So observations are numbered as they are met, and the
+//! square of bits for the first 64 of them and 64 edges is transposed, which leaves each edge a word
+//! that is its *signature*. Further observations extend the signature through a trie.
+//!
+//! Say four edges come from one class, and ann sees `heads` on the first and third and `tails` on
+//! the others. The rows 1010 and 0101 become the signatures 10, 01, 10, 01: two new classes.
 
 use rustc_hash::FxHashMap;
 
-use super::block::{Block, LANES};
-use super::outlook::Edge;
 use super::partition::Partition;
-use crate::eval::{Term, WorldSet};
+use crate::eval::{Lanes, Term};
+use crate::game::block::{Block, LANES};
+use crate::game::move_table::Edge;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Observation {

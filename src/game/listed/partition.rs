@@ -4,10 +4,10 @@ use std::sync::OnceLock;
 
 use petgraph::unionfind::UnionFind;
 
-use super::World;
-use super::lists::Lists;
+use super::WorldId;
 use crate::control::Control;
 use crate::error::Result;
+use crate::game::lists::Lists;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -75,14 +75,14 @@ impl Partition {
     }
 
     /// The class of one world, by a scan that leaves nothing behind.
-    pub fn class_of(&self, world: World) -> Vec<u32> {
+    pub fn class_of(&self, world: WorldId) -> Vec<u32> {
         let class = self.classes[world];
         let members = (0..).zip(&self.classes).filter(|(_, other)| **other == class);
         members.map(|(member, _)| member).take(self.sizes[class as usize] as usize).collect()
     }
 
     /// The same from an index, for callers that ask about many worlds.
-    pub fn members(&self, world: World) -> &[u32] {
+    pub fn members(&self, world: WorldId) -> &[u32] {
         let index = self.members.get_or_init(|| {
             Lists::grouped(self.sizes.len(), 0, |sorter| {
                 (0..)

@@ -1,4 +1,14 @@
 //! Answers `knows`: a formula is known where a whole class lies inside the worlds in which it holds.
+//!
+//! What is known is true, so a rule first finds the instances of the formula in its own block, and
+//! asks only about those. The first such question evaluates the formula in every block, which gives
+//! each instance its *extension*: the worlds in which it holds. Counting, per class, how many of its
+//! worlds lie in the extension then shows which classes lie wholly inside.
+//!
+//! Say ann confuses the worlds {0, 1} and {2, 3}, and `(muddy bob)` holds in {0, 1, 2}. The counts
+//! are 2 of 2 and 1 of 2, so `(knows ann (muddy bob))` holds in {0, 1}. Common knowledge is the same
+//! with the connected components for classes. A nested `knows` is just a formula whose evaluation
+//! comes back here. At the actual world alone, only its own class is evaluated.
 
 use std::cell::RefCell;
 use std::hash::Hash;
@@ -8,14 +18,14 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::block::{BLOCKS_PER_THREAD, Block, LANES, span};
-use super::lists::Lists;
-use super::model::Model;
+use super::model::KripkeModel;
 use super::partition::Partition;
-use super::{World, parallel};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::{Machine, Oracle, Question, RelationId, Term, Tuples, WorldSet};
+use crate::eval::{Lanes, Machine, Modality, Oracle, RelationId, Term, Tuples, WorldSet};
+use crate::game::block::{BLOCKS_PER_THREAD, Block, LANES, span};
+use crate::game::lists::Lists;
+use crate::game::{Observer, parallel};
 
 /// A set of worlds as its blocks that are not empty, ascending.
 type Sparse = [Part];
@@ -28,7 +38,7 @@ type Asked = (RelationId, Vec<Term>);
 pub struct Memo {
     extensions: Once<Asked, Extension>,
     /// The instances that hold throughout one class of one knower.
-    classes: Once<(Asked, Option<Term>, u32), Tuples>,
+    classes: Once<(Asked, (Observer, u32)), Tuples>,
     bytes: AtomicUsize,
 }
 
@@ -69,7 +79,11 @@ impl<K: Eq + Hash, V> Once<K, V> {
     }
 }
 
-fn view<'a>(model: &'a Model, role: Option<Term>, control: &Control) -> Result<&'a Partition> {
+fn view<'a>(
+    model: &'a KripkeModel,
+    role: Option<Term>,
+    control: &Control,
+) -> Result<&'a Partition> {
     let partition = match role {
         Some(name) => model.engine.role_of(name).and_then(|role| model.partition(role)),
         None => model.components(control)?,
@@ -80,11 +94,11 @@ fn view<'a>(model: &'a Model, role: Option<Term>, control: &Control) -> Result<&
 /// The instances of a formula in one block, with their lanes.
 fn instances(
     machine: &mut Machine<Block>,
-    question: Question,
+    modality: Modality,
     given: &[Term],
 ) -> Result<(Vec<Term>, Vec<Block>)> {
     let (mut terms, mut sets) = (Vec::new(), Vec::new());
-    machine.ask(question.formula, given, question.arity - given.len(), |values, lanes| {
+    machine.ask(modality.formula, given, modality.arity - given.len(), |values, lanes| {
         terms.extend_from_slice(values);
         sets.push(lanes);
     })?;
@@ -93,13 +107,13 @@ fn instances(
 
 impl Extension {
     fn of(
-        model: &Arc<Model>,
-        question: Question,
+        model: &Arc<KripkeModel>,
+        modality: Modality,
         given: &[Term],
         control: &Control,
     ) -> Result<Extension> {
-        let width = question.arity - given.len();
-        let blocks = model.each_block(control, |machine, _| instances(machine, question, given))?;
+        let width = modality.arity - given.len();
+        let blocks = model.each_block(control, |machine, _| instances(machine, modality, given))?;
         let mut instances = Tuples::new(width);
         let mut found = Vec::new();
         for (block, (terms, sets)) in blocks.iter().enumerate() {
@@ -148,7 +162,7 @@ fn whole_classes(worlds: &Sparse, partition: &Partition) -> Vec<Part> {
 
 /// Answers for many worlds, from the formula's extension over the whole model.
 pub struct LaneOracle {
-    model: Arc<Model>,
+    model: Arc<KripkeModel>,
     /// The world in each lane, ascending.
     worlds: Vec<u32>,
     /// The block that the lanes are, if they are one.
@@ -158,7 +172,7 @@ pub struct LaneOracle {
 }
 
 impl LaneOracle {
-    pub fn new(model: Arc<Model>, worlds: Vec<u32>) -> LaneOracle {
+    pub fn new(model: Arc<KripkeModel>, worlds: Vec<u32>) -> LaneOracle {
         let block = worlds.first().map(|&world| world as usize / LANES);
         let is_aligned = |block: &usize| {
             worlds.iter().map(|&world| world as usize).eq(span(*block, model.len()))
@@ -168,18 +182,18 @@ impl LaneOracle {
 
     fn extension(
         &self,
-        question: Question,
+        modality: Modality,
         given: &[Term],
         control: &Control,
     ) -> Result<Arc<Extension>> {
         let mut recent = self.recent.lock();
         if let Some(((formula, values), extension)) = &*recent
-            && (*formula, values.as_slice()) == (question.formula, given)
+            && (*formula, values.as_slice()) == (modality.formula, given)
         {
             return Ok(extension.clone());
         }
-        let asked = (question.formula, given.to_vec());
-        let compute = || Extension::of(&self.model, question, given, control);
+        let asked = (modality.formula, given.to_vec());
+        let compute = || Extension::of(&self.model, modality, given, control);
         let extension = self.model.memo.extensions.get(asked.clone(), compute)?;
         Ok(recent.insert((asked, extension)).1.clone())
     }
@@ -211,14 +225,14 @@ impl LaneOracle {
 impl Oracle<Block> for LaneOracle {
     fn known(
         &self,
-        question: Question,
+        modality: Modality,
         role: Option<Term>,
         values: &[Term],
         control: &Control,
     ) -> Result<Block> {
         let partition = view(&self.model, role, control)?;
-        let (given, found) = values.split_at(question.given);
-        let extension = self.extension(question, given, control)?;
+        let (given, found) = values.split_at(modality.given);
+        let extension = self.extension(modality, given, control)?;
         let Some(instance) = extension.instances.find(found) else { return Ok(Block::EMPTY) };
         let worlds = extension.worlds.get(instance);
         // No other block will ask about an instance that lies in one.
@@ -231,46 +245,37 @@ impl Oracle<Block> for LaneOracle {
     }
 }
 
-/// Answers for one world, looking only at its own class. `F` finds the world when it is needed.
-pub struct PointOracle<F>(pub F);
-
-impl<F> Oracle<Block> for PointOracle<F>
-where
-    F: Fn(&Control) -> Result<(Arc<Model>, World)> + Send + Sync,
-{
-    fn known(
-        &self,
-        question: Question,
-        role: Option<Term>,
-        values: &[Term],
-        control: &Control,
-    ) -> Result<Block> {
-        let (model, world) = self.0(control)?;
-        let partition = view(&model, role, control)?;
-        let (given, found) = values.split_at(question.given);
-        let key = ((question.formula, given.to_vec()), role, partition.classes[world]);
-        let compute = || throughout(&model, &partition.class_of(world), question, given, control);
-        let is_known = model.memo.classes.get(key, compute)?.find(found).is_some();
-        Ok(Block::first(usize::from(is_known)))
-    }
+/// Whether an instance holds throughout one class of an observer, which has the worlds `members`.
+pub fn is_known(
+    model: &Arc<KripkeModel>,
+    class: (Observer, u32),
+    members: impl FnOnce() -> Vec<u32>,
+    modality: Modality,
+    values: &[Term],
+    control: &Control,
+) -> Result<bool> {
+    let (given, found) = values.split_at(modality.given);
+    let compute = || throughout(model, &members(), modality, given, control);
+    let known = model.memo.classes.get(((modality.formula, given.to_vec()), class), compute)?;
+    Ok(known.find(found).is_some())
 }
 
 /// The instances of a formula that hold in every one of some worlds.
 fn throughout(
-    model: &Arc<Model>,
+    model: &Arc<KripkeModel>,
     worlds: &[u32],
-    question: Question,
+    modality: Modality,
     given: &[Term],
     control: &Control,
 ) -> Result<Tuples> {
-    let width = question.arity - given.len();
+    let width = modality.arity - given.len();
     let common: Mutex<Option<Tuples>> = Mutex::default();
     parallel::map(worlds.len().div_ceil(LANES), BLOCKS_PER_THREAD, |block| {
         if common.lock().as_ref().is_some_and(|common| common.len() == 0) {
             return Ok(());
         }
         let worlds = &worlds[span(block, worlds.len())];
-        let (terms, sets) = instances(&mut model.load(worlds.to_vec(), control), question, given)?;
+        let (terms, sets) = instances(&mut model.load(worlds.to_vec(), control), modality, given)?;
         let mut common = common.lock();
         let mut kept = Tuples::new(width);
         for row in (0..sets.len()).filter(|&row| sets[row].len() == worlds.len()) {

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use parking_lot::Mutex;
 
-use super::block::{Block, LANES, span};
-use super::model::Model;
-use super::outlook::{Edge, Outlook};
+use super::WorldId;
+use super::model::KripkeModel;
 use super::partition::Partition;
 use super::refine::{Observation, Refiner};
-use super::{Role, World, parallel};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::{Machine, Term, WorldSet};
-use crate::syntax::Name;
+use crate::eval::{Lanes, Machine, Term, WorldSet};
+use crate::game::block::{Block, LANES, span};
+use crate::game::move_table::{Edge, MoveTable};
+use crate::game::{Role, parallel};
 
 /// Edges are evaluated this many at a time, which bounds the memory for their results.
 pub const WAVE: usize = 256 * LANES;
@@ -23,7 +23,7 @@ pub const WAVE: usize = 256 * LANES;
 const WORDS_PER_WORLD: usize = 96;
 const EDGES_ALWAYS_ALLOWED: usize = 1 << 20;
 
-fn check_size(model: &Model, edges: u64) -> Result<()> {
+fn check_size(model: &KripkeModel, edges: u64) -> Result<()> {
     let words = 2 + model.partitions.as_ref().map_or(0, Vec::len);
     let max_worlds = model.engine.options.max_worlds;
     let allowed = (max_worlds.saturating_mul(WORDS_PER_WORLD) / words).max(max_worlds);
@@ -37,17 +37,18 @@ fn check_size(model: &Model, edges: u64) -> Result<()> {
 
 /// Every edge out of the worlds `from`, or out of all, ascending.
 pub fn all_edges(
-    model: &Model,
-    outlook: &Outlook,
+    model: &KripkeModel,
+    move_table: &MoveTable,
     from: Option<&FixedBitSet>,
 ) -> Result<Vec<Edge>> {
     let worlds = || (0..model.len()).filter(|&world| from.is_none_or(|from| from.contains(world)));
-    let count = worlds().map(|world| outlook.joint_count(world)).fold(0, u64::saturating_add);
+    let count = worlds().map(|world| move_table.joint_count(world)).fold(0, u64::saturating_add);
     check_size(model, count)?;
     let mut edges = Vec::with_capacity(count as usize);
     for world in worlds() {
         edges.extend(
-            (0..outlook.joint_count(world) as u32).map(|joint| Edge { world: world as u32, joint }),
+            (0..move_table.joint_count(world) as u32)
+                .map(|joint| Edge { world: world as u32, joint }),
         );
     }
     Ok(edges)
@@ -55,17 +56,17 @@ pub fn all_edges(
 
 /// The edges on which a role makes this move and has just these percepts, ascending.
 pub fn edges_like(
-    model: &Arc<Model>,
+    model: &Arc<KripkeModel>,
     role: Role,
     made: Term,
     seen: &[Term],
     control: &Control,
 ) -> Result<Vec<Edge>> {
-    let (engine, outlook) = (&model.engine, model.outlook(control)?);
-    let with_move = |world: World| {
-        let legal = outlook.legal(world, role);
+    let (engine, move_table) = (&model.engine, model.move_table(control)?);
+    let with_move = |world: WorldId| {
+        let legal = move_table.legal(world, role);
         let place = engine.terms().position(legal, made)?;
-        Some((world, place as u64, legal.len() as u64, outlook.joint_count(world)))
+        Some((world, place as u64, legal.len() as u64, move_table.joint_count(world)))
     };
     let offers: Vec<_> = (0..model.len()).filter_map(with_move).collect();
     let too_many = |joints| if joints > u64::from(u32::MAX) { u64::MAX } else { 0 };
@@ -74,7 +75,7 @@ pub fn edges_like(
     check_size(model, count)?;
     let mut candidates = offers.into_iter().flat_map(|(world, place, own, joints)| {
         let later =
-            (role + 1..engine.roles.len()).map(|later| outlook.legal(world, later).len() as u64);
+            (role + 1..engine.roles.len()).map(|later| move_table.legal(world, later).len() as u64);
         let stride = later.fold(1, u64::saturating_mul);
         let joint = move |others: u64| (others / stride * own + place) * stride + others % stride;
         (0..joints / own)
@@ -106,7 +107,7 @@ pub fn edges_like(
 /// For each knower, the edges that it cannot tell apart: those from one class, on which its own
 /// move and its percepts agree.
 pub fn partitions(
-    model: &Arc<Model>,
+    model: &Arc<KripkeModel>,
     before: &[Partition],
     edges: &[Edge],
     control: &Control,
@@ -118,11 +119,10 @@ pub fn partitions(
             .map(|_| Partition::of(0..edges.len() as u32, edges.len()))
             .collect());
     }
-    let does = engine.program.relation_of((Name::new("does"), 2));
     let observe = |machine: &mut Machine<Block>, role: Role| -> Result<Vec<(Observation, Block)>> {
         let name = [engine.roles[role]];
         let moves = machine
-            .values_of(does, &name)?
+            .values_of(engine.keywords.does, &name)?
             .into_iter()
             .map(|(term, lanes)| (Observation::Did(term), lanes));
         let percepts = machine.values_of(engine.keywords.sees, &name)?.into_iter();

@@ -1,4 +1,13 @@
 //! Builds the next step's model: observe first, then compute states for the edges that matter.
+//!
+//! An *edge* is a world with one of its legal joint moves. A step lists the edges, splits each
+//! knower's classes by what it does and sees on them, and drops those that no chain of doubts links
+//! to the actual edge. Only then are next states computed, which is the costly part. Edges with the
+//! same next state that nobody can tell apart become one world.
+//!
+//! With two muddy children there are the worlds 01, 10 and 11, each with one joint move. In 11 both
+//! say No, and in the others one says Yes, which everyone hears. So the three edges fall into three
+//! components, and only the actual one gets a next state.
 
 use std::hash::{BuildHasher, Hasher};
 use std::sync::Arc;
@@ -7,34 +16,38 @@ use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::block::{Block, LANES, by_lane, span};
 use super::lineage::{Lineage, Links};
-use super::lists::Lists;
-use super::model::Model;
+use super::model::KripkeModel;
 use super::observe::{self, WAVE};
-use super::outlook::Edge;
 use super::partition::Partition;
-use super::{Role, parallel};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::{Term, WorldSet};
+use crate::eval::{Lanes, Term};
+use crate::game::block::{Block, LANES, by_lane, span};
+use crate::game::lists::Lists;
+use crate::game::move_table::Edge;
+use crate::game::{Role, parallel};
 
 /// A stored fact takes a tenth of the memory of a derived one, at most.
 const STORED_PER_DERIVED_FACT: usize = 10;
 
 /// Every world one step after the worlds `from`, or after all.
-pub fn all(model: &Arc<Model>, from: Option<&FixedBitSet>, control: &Control) -> Result<Model> {
-    let edges = observe::all_edges(model, &*model.outlook(control)?, from)?;
+pub fn all(
+    model: &Arc<KripkeModel>,
+    from: Option<&FixedBitSet>,
+    control: &Control,
+) -> Result<KripkeModel> {
+    let edges = observe::all_edges(model, &*model.move_table(control)?, from)?;
     let observe = |before: &Vec<_>| observe::partitions(model, before, &edges, control);
     merge(model, &edges, model.partitions.as_ref().map(observe).transpose()?, control)
 }
 
 /// The worlds connected to the one that `actual` leads to. Histories only ever come apart, so no
 /// other can matter to what is known there or later.
-pub fn connected(model: &Arc<Model>, actual: Edge, control: &Control) -> Result<Model> {
+pub fn connected(model: &Arc<KripkeModel>, actual: Edge, control: &Control) -> Result<KripkeModel> {
     let mut edges = match model.engine.has_perfect_information {
         true => vec![actual],
-        false => observe::all_edges(model, &*model.outlook(control)?, None)?,
+        false => observe::all_edges(model, &*model.move_table(control)?, None)?,
     };
     let before = model.partitions.as_deref().unwrap_or_default();
     let mut partitions = observe::partitions(model, before, &edges, control)?;
@@ -50,16 +63,16 @@ pub fn connected(model: &Arc<Model>, actual: Edge, control: &Control) -> Result<
 /// The worlds that one role cannot tell from the one that `actual` leads to, given a model that is
 /// one class of that role. This is exact only if no rule uses `knows`.
 pub fn class(
-    model: &Arc<Model>,
+    model: &Arc<KripkeModel>,
     actual: Edge,
     role: Role,
     seen: &[Term],
     control: &Control,
-) -> Result<Model> {
+) -> Result<KripkeModel> {
     if model.engine.has_perfect_information {
         return merge(model, &[actual], None, control);
     }
-    let made = model.outlook(control)?.joint_move(actual)[role];
+    let made = model.move_table(control)?.joint_move(actual)[role];
     merge(model, &observe::edges_like(model, role, made, seen, control)?, None, control)
 }
 
@@ -72,11 +85,11 @@ fn restrict(partitions: &[Partition], kept: &[u32], control: &Control) -> Result
 
 /// Makes one world of the edges that lead to the same state and that nobody can tell apart.
 fn merge(
-    model: &Arc<Model>,
+    model: &Arc<KripkeModel>,
     edges: &[Edge],
     partitions: Option<Vec<Partition>>,
     control: &Control,
-) -> Result<Model> {
+) -> Result<KripkeModel> {
     let (engine, step) = (&model.engine, model.step + 1);
     let views = partitions.as_deref().unwrap_or_default();
     let mut states = Lists::new();
@@ -126,8 +139,8 @@ fn merge(
         Some(views) if states.len() < edges.len() => Some(restrict(&views, &first_edges, control)?),
         unchanged => unchanged,
     };
-    let lineage = Lineage::new(model.lineage.clone(), model.outlook(control)?, links);
-    Ok(Model::new(engine, step, states, partitions, lineage))
+    let lineage = Lineage::new(model.lineage.clone(), model.move_table(control)?, links);
+    Ok(KripkeModel::new(engine, step, states, partitions, lineage))
 }
 
 fn fingerprint(state: &[Term], views: &[Partition], edge: usize) -> u32 {

@@ -7,18 +7,25 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
+use super::WorldId;
 use super::counts::Counts;
-use super::outlook::{Edge, Outlook};
-use super::{JointMove, World};
 use crate::control::Control;
 use crate::error::Result;
+use crate::game::JointMove;
+use crate::game::move_table::{Edge, MoveTable};
 
 pub struct Lineage {
     /// The step before, and the moves it offered.
-    before: Option<(Arc<Lineage>, Arc<Outlook>)>,
+    before: Option<(Arc<Lineage>, Arc<MoveTable>)>,
     links: Links,
     /// Histories per world.
     pub counts: Counts,
+}
+
+/// The worlds' probabilities if every role picks uniformly, each times `scale`.
+pub struct Weights {
+    pub of_worlds: Counts,
+    pub scale: BigUint,
 }
 
 /// The edges into each world, gathered in ascending order of edges.
@@ -33,7 +40,7 @@ pub struct Links {
 }
 
 impl Links {
-    pub fn add(&mut self, world: World, edge: Edge) {
+    pub fn add(&mut self, world: WorldId, edge: Edge) {
         if world < self.len {
             return self.merged.push((world as u32, edge));
         }
@@ -44,7 +51,7 @@ impl Links {
     }
 
     /// Every edge with the world it leads to.
-    fn all(&self) -> impl Iterator<Item = (World, Edge)> {
+    fn all(&self) -> impl Iterator<Item = (WorldId, Edge)> {
         let ends = self.runs.iter().skip(1).map(|run| run.0 as usize).chain([self.len]);
         let firsts = self.runs.iter().zip(ends);
         let firsts = firsts.flat_map(|(&run, end)| {
@@ -54,7 +61,7 @@ impl Links {
     }
 }
 
-fn along((first, edge): (u32, Edge), world: World) -> Edge {
+fn along((first, edge): (u32, Edge), world: WorldId) -> Edge {
     Edge { world: edge.world + (world as u32 - first), joint: edge.joint }
 }
 
@@ -63,17 +70,17 @@ impl Lineage {
         Lineage { before: None, links: Links::default(), counts: Counts::Ones }
     }
 
-    pub fn new(before: Arc<Lineage>, outlook: Arc<Outlook>, mut links: Links) -> Lineage {
+    pub fn new(before: Arc<Lineage>, move_table: Arc<MoveTable>, mut links: Links) -> Lineage {
         links.merged.sort_unstable();
         let one = BigUint::from(1u8);
         let counts = before.counts.advance(links.len, || {
             links.all().map(|(world, edge)| (world, edge.world as usize, &one))
         });
-        Lineage { before: Some((before, outlook)), links, counts }
+        Lineage { before: Some((before, move_table)), links, counts }
     }
 
     /// The edges into a world, ascending.
-    fn edges(&self, world: World) -> impl Iterator<Item = Edge> {
+    pub fn edges(&self, world: WorldId) -> impl Iterator<Item = Edge> {
         let Links { runs, merged, .. } = &self.links;
         let run = runs[..runs.partition_point(|run| run.0 as usize <= world)].last();
         let further = merged[merged.partition_point(|link| (link.0 as usize) < world)..].iter();
@@ -82,7 +89,7 @@ impl Lineage {
     }
 
     /// The world that an edge leads to, if it is in this model.
-    pub fn world_of(&self, edge: Edge) -> Option<World> {
+    pub fn world_of(&self, edge: Edge) -> Option<WorldId> {
         let Links { runs, merged, len } = &self.links;
         let (first, start) = *runs[..runs.partition_point(|run| run.1 <= edge)].last()?;
         let world = (first + (edge.world - start.world)) as usize;
@@ -92,24 +99,27 @@ impl Lineage {
         merged.iter().find(|link| link.1 == edge).map(|link| link.0 as usize)
     }
 
-    pub fn parents(&self, world: World) -> Vec<(World, JointMove)> {
-        let Some((_, outlook)) = &self.before else { return Vec::new() };
-        self.edges(world).map(|edge| (edge.world as usize, outlook.joint_move(edge))).collect()
+    pub fn parents(&self, world: WorldId) -> Vec<(WorldId, JointMove)> {
+        let Some((_, move_table)) = &self.before else { return Vec::new() };
+        self.edges(world).map(|edge| (edge.world as usize, move_table.joint_move(edge))).collect()
     }
 
     /// How many of a world's histories come before those through one of its edges.
-    pub fn histories_before(&self, world: World, edge: Edge) -> BigUint {
+    pub fn histories_before(&self, world: WorldId, edge: Edge) -> BigUint {
         let Some((before, _)) = &self.before else { return BigUint::ZERO };
         let earlier = self.edges(world).take_while(|other| *other != edge);
         before.counts.sum(&earlier.map(|other| other.world).collect::<Vec<_>>())
     }
 
-    /// A world's history of this number, which is below the world's count.
-    pub fn history(&self, mut world: World, index: &BigUint) -> Vec<JointMove> {
-        let mut index = index.clone();
-        let mut moves = Vec::new();
-        let mut lineage = self;
-        while let Some((before, outlook)) = &lineage.before {
+    /// The edges along a world's history of this number, the latest first, each with its moves.
+    fn trace(
+        &self,
+        mut world: WorldId,
+        index: &BigUint,
+    ) -> impl Iterator<Item = (&MoveTable, Edge)> {
+        let (mut index, mut lineage) = (index.clone(), self);
+        std::iter::from_fn(move || {
+            let (before, move_table) = lineage.before.as_ref()?;
             let holds_index = |edge: &Edge| {
                 let count = before.counts.get(edge.world as usize);
                 let is_inside = index < count;
@@ -120,33 +130,46 @@ impl Lineage {
             };
             let edge =
                 lineage.edges(world).find(holds_index).expect("the index is below the count");
-            moves.push(outlook.joint_move(edge));
             (world, lineage) = (edge.world as usize, before);
-        }
+            Some((&**move_table, edge))
+        })
+    }
+
+    /// A world's history of this number, which is below the world's count.
+    pub fn history(&self, world: WorldId, index: &BigUint) -> Vec<JointMove> {
+        let steps = self.trace(world, index);
+        let mut moves: Vec<_> = steps.map(|(table, edge)| table.joint_move(edge)).collect();
         moves.reverse();
         moves
     }
 
-    /// Numbers in proportion to the worlds' probabilities, if every role picks uniformly.
-    pub fn weights(&self, control: &Control) -> Result<Counts> {
+    /// The product of the numbers of joint moves from which that history's steps were picked.
+    pub fn choices_along(&self, world: WorldId, index: &BigUint) -> BigUint {
+        let steps = self.trace(world, index);
+        steps.map(|(table, edge)| table.joint_count(edge.world as usize)).product()
+    }
+
+    pub fn weights(&self, control: &Control) -> Result<Weights> {
         let steps = std::iter::successors(Some(self), |step| {
             step.before.as_ref().map(|(before, _)| &**before)
         });
+        let mut scale = BigUint::from(1u8);
         let mut weights = Counts::Ones;
         for step in steps.collect::<Vec<_>>().into_iter().rev() {
             control.check()?;
-            let Some((_, outlook)) = &step.before else { continue };
-            let sizes = outlook.joint_counts().filter(|&size| size > 0);
+            let Some((_, move_table)) = &step.before else { continue };
+            let sizes = move_table.joint_counts().filter(|&size| size > 0);
             let mut shares: FxHashMap<u64, BigUint> =
                 sizes.map(|size| (size, size.into())).collect();
             let whole = shares.values().fold(BigUint::from(1u8), |whole, size| whole.lcm(size));
             shares.iter_mut().for_each(|(size, share)| *share = &whole / size);
-            let link = |(world, edge): (World, Edge)| {
-                (world, edge.world as usize, &shares[&outlook.joint_count(edge.world as usize)])
+            let link = |(world, edge): (WorldId, Edge)| {
+                (world, edge.world as usize, &shares[&move_table.joint_count(edge.world as usize)])
             };
             weights = weights.advance(step.links.len, || step.links.all().map(link));
+            scale *= whole;
         }
-        Ok(weights)
+        Ok(Weights { of_worlds: weights, scale })
     }
 }
 

@@ -3,20 +3,20 @@
 use super::block::{Block, LANES, by_lane};
 use super::engine::Engine;
 use super::lists::Lists;
-use super::{JointMove, Role, World};
+use super::{JointMove, Role, WorldId};
 use crate::error::Result;
-use crate::eval::{Machine, Term, WorldSet};
+use crate::eval::{Lanes, Machine, Term, WorldSet};
 
 /// A world with one of its joint moves, numbered with the last role's move counting fastest.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Edge {
     pub world: u32,
     pub joint: u32,
 }
 
-pub struct Outlook(pub(super) Vec<Menus>);
+pub struct MoveTable(pub(super) Vec<Menus>);
 
-/// The outlook of one block. Worlds that offer the same share a menu.
+/// The moves of one block. Worlds that offer the same share a menu.
 pub struct Menus {
     terminal: Block,
     /// Per lane; empty if there is just one menu.
@@ -82,10 +82,10 @@ fn group_lanes<'a>(sets: impl Iterator<Item = &'a Block>, count: usize) -> (Vec<
     (groups.into_iter().enumerate().map(number).collect(), firsts)
 }
 
-impl Outlook {
+impl MoveTable {
     /// The same for two worlds only if they offer the same.
     #[inline]
-    pub(super) fn menu(&self, world: World) -> (usize, usize) {
+    pub(super) fn menu(&self, world: WorldId) -> (usize, usize) {
         let block = world / LANES;
         (block, self.0[block].menu_of.get(world % LANES).map_or(0, |&menu| menu.into()))
     }
@@ -94,22 +94,22 @@ impl Outlook {
         self.0[block].choices[role].get(menu)
     }
 
-    pub fn is_terminal(&self, world: World) -> bool {
+    pub fn is_terminal(&self, world: WorldId) -> bool {
         self.0[world / LANES].terminal.has(world % LANES)
     }
 
     /// Sorted; empty where the game is over.
-    pub fn legal(&self, world: World, role: Role) -> &[Term] {
+    pub fn legal(&self, world: WorldId, role: Role) -> &[Term] {
         if self.is_terminal(world) { &[] } else { self.choices(self.menu(world), role) }
     }
 
     /// Sorted; empty unless the game is over.
-    pub fn goals(&self, world: World, role: Role) -> &[Term] {
+    pub fn goals(&self, world: WorldId, role: Role) -> &[Term] {
         if self.is_terminal(world) { self.choices(self.menu(world), role) } else { &[] }
     }
 
     /// How many joint moves lead on from a world; `u64::MAX` stands for that many or more.
-    pub fn joint_count(&self, world: World) -> u64 {
+    pub fn joint_count(&self, world: WorldId) -> u64 {
         let (block, menu) = self.menu(world);
         self.0[block].joint_counts[menu]
     }
@@ -142,8 +142,27 @@ impl Outlook {
         moves
     }
 
+    /// The legal joint moves of a world in which `role` moves as in `made`.
+    pub(super) fn joint_moves_with<'a>(
+        &'a self,
+        world: WorldId,
+        role: Role,
+        made: &'a [Term],
+    ) -> impl Iterator<Item = JointMove> + 'a {
+        let options = move |it| if it == role { &made[it..=it] } else { self.legal(world, it) };
+        let sizes = (0..made.len()).map(|it| options(it).len());
+        (0..sizes.fold(1, usize::saturating_mul)).map(move |mut number| {
+            let choose = |it| {
+                let choice = options(it)[number % options(it).len()];
+                number /= options(it).len();
+                choice
+            };
+            (0..made.len()).map(choose).collect()
+        })
+    }
+
     /// `None` if the move is not legal there, or the world has too many joint moves to number.
-    pub(super) fn edge(&self, engine: &Engine, world: World, moves: &[Term]) -> Option<Edge> {
+    pub(super) fn edge(&self, engine: &Engine, world: WorldId, moves: &[Term]) -> Option<Edge> {
         let mut joint = 0u32;
         for (role, &chosen) in moves.iter().enumerate() {
             let legal = self.legal(world, role);

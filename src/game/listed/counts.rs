@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::World;
+use super::WorldId;
 
 pub enum Counts {
     Ones,
@@ -11,7 +11,7 @@ pub enum Counts {
 }
 
 impl Counts {
-    pub fn get(&self, world: World) -> BigUint {
+    pub fn get(&self, world: WorldId) -> BigUint {
         match self {
             Counts::Ones => BigUint::from(1u8),
             Counts::Small(counts) => BigUint::from(counts[world]),
@@ -22,7 +22,7 @@ impl Counts {
     /// The next step's numbers. Each link names a new world, a parent, and a factor for the parent's number.
     pub fn advance<'a, L>(&self, len: usize, links: impl Fn() -> L) -> Counts
     where
-        L: Iterator<Item = (World, World, &'a BigUint)>,
+        L: Iterator<Item = (WorldId, WorldId, &'a BigUint)>,
     {
         let small = || {
             let mut sums = vec![0u64; len];

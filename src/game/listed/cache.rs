@@ -1,0 +1,167 @@
+//! Where a history stands in a model, and which models are kept in memory.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Weak};
+
+use num_bigint::BigUint;
+use parking_lot::Mutex;
+
+use super::model::KripkeModel;
+use super::{WorldId, successor};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::game::Position;
+use crate::game::engine::Engine;
+use crate::game::model::Scope;
+
+/// The models used last are kept up to this size and number; others are computed again if needed.
+const RECENT_BYTES: usize = 400 << 20;
+const RECENT_MODELS: usize = 1024;
+/// A model this small stays for as long as a position in it does.
+const SMALL_BYTES: usize = 64 << 10;
+
+/// Where one history stands in a model.
+#[derive(Clone)]
+pub struct Spot {
+    pub model: Arc<KripkeModel>,
+    pub world: WorldId,
+    /// The history's number among those of its world.
+    pub rank: BigUint,
+}
+
+/// A position's spots. A limit that was reached is kept too, so that later steps fail at once.
+#[derive(Default)]
+pub struct Bookmarks(Mutex<Vec<(Scope, Result<Bookmark>)>>);
+
+impl Bookmarks {
+    fn get(&self, scope: Scope) -> Option<Result<Spot>> {
+        let marks = self.0.lock();
+        let (_, bookmark) = marks.iter().find(|(other, _)| *other == scope)?;
+        bookmark.as_ref().map(Bookmark::spot).map_err(Error::clone).transpose()
+    }
+
+    pub fn set(&self, scope: Scope, spot: Result<Spot>) {
+        let mut marks = self.0.lock();
+        marks.retain(|(other, _)| *other != scope);
+        marks.push((scope, spot.map(Bookmark::new)));
+    }
+}
+
+/// A spot that does not keep a large model alive.
+struct Bookmark {
+    model: Weak<KripkeModel>,
+    _small: Option<Arc<KripkeModel>>,
+    world: WorldId,
+    rank: BigUint,
+}
+
+impl Bookmark {
+    fn new(Spot { model, world, rank }: Spot) -> Bookmark {
+        Bookmark {
+            model: Arc::downgrade(&model),
+            _small: Some(model).filter(|m| m.bytes() <= SMALL_BYTES),
+            world,
+            rank,
+        }
+    }
+
+    fn spot(&self) -> Option<Spot> {
+        Some(Spot { model: self.model.upgrade()?, world: self.world, rank: self.rank.clone() })
+    }
+}
+
+struct Recent {
+    parent: Weak<KripkeModel>,
+    scope: Scope,
+    model: Arc<KripkeModel>,
+}
+
+/// The models of one game.
+pub struct ModelCache {
+    observed_root: Arc<KripkeModel>,
+    plain_root: Arc<KripkeModel>,
+    /// Latest first.
+    recent: Mutex<VecDeque<Recent>>,
+}
+
+impl ModelCache {
+    pub fn new(engine: &Arc<Engine>) -> ModelCache {
+        let root = |is_observed| Arc::new(KripkeModel::root(engine, is_observed));
+        ModelCache { observed_root: root(true), plain_root: root(false), recent: Mutex::default() }
+    }
+
+    pub fn root(&self, is_observed: bool) -> Arc<KripkeModel> {
+        if is_observed { self.observed_root.clone() } else { self.plain_root.clone() }
+    }
+
+    /// Goes on from the last position on the way whose model is still in memory.
+    pub fn locate(&self, mut position: &Position, scope: Scope, control: &Control) -> Result<Spot> {
+        let mut pending = Vec::new();
+        let mut spot = loop {
+            match (position.bookmarks().get(scope), position.parent()) {
+                (Some(spot), _) => break spot?,
+                (None, None) => break self.start(scope),
+                (None, Some(parent)) => pending.push(std::mem::replace(&mut position, parent)),
+            }
+        };
+        for position in pending.into_iter().rev() {
+            let next = self.advance(&spot, scope, position, control);
+            if !matches!(next, Err(Error::Cancelled)) {
+                position.bookmarks().set(scope, next.clone());
+            }
+            spot = next?;
+        }
+        Ok(spot)
+    }
+
+    fn start(&self, scope: Scope) -> Spot {
+        Spot { model: self.root(scope == Scope::Connected), world: 0, rank: BigUint::ZERO }
+    }
+
+    /// The spot of the position `to`, from that of its parent.
+    fn advance(&self, from: &Spot, scope: Scope, to: &Position, control: &Control) -> Result<Spot> {
+        let parent = &from.model;
+        let too_many = || parent.engine.too_many_worlds(parent.step + 1);
+        let edge = parent
+            .move_table(control)?
+            .edge(&parent.engine, from.world, to.moves())
+            .ok_or_else(too_many)?;
+        let known = {
+            let mut recent = self.recent.lock();
+            let has_edge = |known: &Recent| {
+                known.parent.as_ptr() == Arc::as_ptr(parent)
+                    && known.scope == scope
+                    && known.model.lineage.world_of(edge).is_some()
+            };
+            recent.iter().position(has_edge).and_then(|index| recent.remove(index))
+        };
+        let model = match (known, scope) {
+            (Some(known), _) => known.model,
+            (None, Scope::Connected) => Arc::new(successor::connected(parent, edge, control)?),
+            (None, Scope::Class(role)) => {
+                Arc::new(successor::class(parent, edge, role, to.sees(role), control)?)
+            }
+        };
+        self.remember(Recent { parent: Arc::downgrade(parent), scope, model: model.clone() });
+        let world =
+            model.lineage.world_of(edge).expect("a model holds the edge it was built around");
+        Ok(Spot { rank: model.lineage.histories_before(world, edge) + &from.rank, model, world })
+    }
+
+    #[cfg(test)]
+    pub fn forget(&self) {
+        self.recent.lock().clear();
+    }
+
+    fn remember(&self, latest: Recent) {
+        let mut recent = self.recent.lock();
+        recent.push_front(latest);
+        let mut bytes = 0;
+        let fits = |known: &&Recent| {
+            bytes += known.model.bytes();
+            bytes <= RECENT_BYTES
+        };
+        let kept = recent.iter().take(RECENT_MODELS).take_while(fits).count();
+        recent.truncate(kept.max(1));
+    }
+}

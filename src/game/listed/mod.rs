@@ -1,0 +1,26 @@
+//! Worlds kept one by one, in lists.
+//!
+//! A [`KripkeModel`](model::KripkeModel) numbers the worlds of one step and holds a partition of
+//! them per knower. Rules are evaluated for a block of worlds at once, one world to a bit.
+
+mod cache;
+mod counts;
+mod histories;
+mod knowledge;
+mod lineage;
+mod model;
+mod observe;
+mod partition;
+mod pointed;
+mod refine;
+mod subset;
+mod successor;
+mod walk;
+mod world_list;
+
+pub(super) use cache::{Bookmarks, ModelCache, Spot};
+pub(super) use pointed::PointedModel;
+pub use world_list::WorldList;
+
+/// An index into a [`WorldList`].
+pub type WorldId = usize;

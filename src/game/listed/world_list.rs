@@ -1,0 +1,136 @@
+//! All the worlds of one step by number, for searches that visit each of them.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fixedbitset::FixedBitSet;
+use num_bigint::BigUint;
+
+use super::model::KripkeModel;
+use super::{WorldId, observe, successor};
+use crate::control::Control;
+use crate::error::Result;
+use crate::eval::{Lanes, Machine, Term, WorldSet};
+use crate::game::block::{Block, LANES, span};
+use crate::game::{JointMove, MoveTable, Role};
+use crate::syntax::Expr;
+
+/// Worlds of one step, numbered the same in every run. Cheap to clone.
+#[derive(Clone)]
+pub struct WorldList(pub(in crate::game) Arc<KripkeModel>);
+
+impl WorldList {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn step(&self) -> usize {
+        self.0.step
+    }
+
+    pub fn state(&self, world: WorldId) -> Vec<Term> {
+        self.0.sorted_state(world)
+    }
+
+    /// Equal for two worlds exactly when the knower cannot tell them apart.
+    pub fn class(&self, role: Role, world: WorldId) -> usize {
+        self.0.partition(role).map_or(0, |partition| partition.classes[world] as usize)
+    }
+
+    /// The worlds that the knower cannot tell from `world`, itself included, ascending.
+    #[cfg(test)]
+    pub fn members(&self, role: Role, world: WorldId) -> Vec<WorldId> {
+        match self.0.partition(role) {
+            Some(partition) => {
+                partition.members(world).iter().map(|&member| member as usize).collect()
+            }
+            None => (0..self.len()).collect(),
+        }
+    }
+
+    /// How many histories the world stands for.
+    pub fn count(&self, world: WorldId) -> BigUint {
+        self.0.lineage.counts.get(world)
+    }
+
+    /// `index < count(world)`. Use `Position::switch_to` to go there.
+    pub fn history(&self, world: WorldId, index: &BigUint) -> Vec<JointMove> {
+        self.0.lineage.history(world, index)
+    }
+
+    /// The worlds of the step before, in that step's numbering, that lead here, and by which move.
+    pub fn parents(&self, world: WorldId) -> Vec<(WorldId, JointMove)> {
+        self.0.lineage.parents(world)
+    }
+
+    /// Where some instance of a formula without `does` holds.
+    #[cfg(test)]
+    pub fn holds(&self, formula: &Expr, control: &Control) -> Result<FixedBitSet> {
+        let query = self.0.engine.query(formula)?;
+        let blocks = self.0.each_block(control, |machine, _| {
+            machine.holds(query.relation, query.variables.len())
+        })?;
+        let mut worlds = FixedBitSet::with_capacity(self.len());
+        for (block, lanes) in blocks.iter().enumerate() {
+            lanes.each(|lane| worlds.insert(block * LANES + lane));
+        }
+        Ok(worlds)
+    }
+
+    /// For each formula, whether some instance holds in one of the worlds `from`
+    /// under some legal joint move (or, for one that does not depend on `does`, just there).
+    pub fn ever_holds(
+        &self,
+        formulas: &[Expr],
+        from: Option<&FixedBitSet>,
+        control: &Control,
+    ) -> Result<Vec<bool>> {
+        let (model, engine) = (&self.0, &self.0.engine);
+        let queries =
+            formulas.iter().map(|formula| engine.query(formula)).collect::<Result<Vec<_>>>()?;
+        let held: Vec<_> = queries.iter().map(|_| AtomicBool::new(false)).collect();
+        let pending = |with_moves: bool| {
+            let all = queries.iter().zip(&held);
+            all.filter(move |(query, held)| {
+                engine.program.reads_moves(query.relation) == with_moves
+                    && !held.load(Ordering::Relaxed)
+            })
+        };
+        let try_all = |machine: &mut Machine<Block>, with_moves: bool, among: Block| {
+            for (query, held) in pending(with_moves) {
+                let lanes = machine.holds(query.relation, query.variables.len())?;
+                held.fetch_or(!lanes.and(&among).is_empty(), Ordering::Relaxed);
+            }
+            Ok(())
+        };
+        if pending(false).next().is_some() {
+            model.each_block(control, |machine, block| {
+                let mut among = Block::EMPTY;
+                let worlds = span(block, model.len())
+                    .filter(|&world| from.is_none_or(|from| from.contains(world)));
+                worlds.for_each(|world| among.insert(world % LANES));
+                if among.is_empty() { Ok(()) } else { try_all(machine, false, among) }
+            })?;
+        }
+        if pending(true).next().is_some() {
+            let edges = observe::all_edges(model, &*model.move_table(control)?, from)?;
+            for wave in edges.chunks(observe::WAVE).take_while(|_| pending(true).next().is_some()) {
+                model.each_edge_block(wave, control, |machine, _| {
+                    try_all(machine, true, Block::FULL)
+                })?;
+            }
+        }
+        Ok(held.into_iter().map(AtomicBool::into_inner).collect())
+    }
+
+    /// Ends, legal moves and goals of every world; computed once.
+    pub fn move_table(&self, control: &Control) -> Result<Arc<MoveTable>> {
+        self.0.move_table(control)
+    }
+
+    /// Every world one step after the worlds `from` (default: all). Leaving worlds out is exact
+    /// only if no rule uses `knows` or whole components are left out.
+    pub fn successors(&self, from: Option<&FixedBitSet>, control: &Control) -> Result<WorldList> {
+        Ok(WorldList(Arc::new(successor::all(&self.0, from, control)?)))
+    }
+}

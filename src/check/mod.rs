@@ -5,6 +5,7 @@
 
 mod codes;
 mod dependencies;
+pub mod frames;
 mod heads;
 mod kinds;
 pub mod scope;
@@ -76,6 +77,13 @@ impl Analysis {
 
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// A rule's body, led by `(role ?v)` for each variable that ranges over the roles implicitly.
+    /// It keeps its meaning away from its head.
+    pub fn guarded_body(&self, rule: usize) -> Vec<Expr> {
+        let guards = self.scoping.implicit_roles(rule).map(scope::role_guard);
+        guards.chain(self.rules[rule].body.iter().cloned()).collect()
     }
 
     /// [`Analysis::diagnostics`] together with every further warning.

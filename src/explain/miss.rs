@@ -63,9 +63,9 @@ fn ranked(
     let mut gauge = Gauge::new(session, scene, atom);
     let mut ranked = Vec::new();
     for (fitted, attempt) in misses {
-        let is_frame = was_there && time::is_frame(&scene.rules, &fitted);
+        let is_frame = was_there && scene.rules.may_keep(&fitted);
         // What was not there cannot be kept, however little else that rule lacks.
-        let is_idle = is_next && !was_there && time::only_keeps(&scene.rules, &fitted);
+        let is_idle = is_next && !was_there && scene.rules.only_keeps(&fitted);
         let held = Reverse(attempt.count(Verdict::Held));
         let rank = (!is_frame, is_idle, gauge.remoteness(&attempt)?, held);
         ranked.push((rank, (fitted, attempt)));

@@ -7,10 +7,9 @@ use petgraph::graph::DiGraph;
 use petgraph::visit::{Dfs, Reversed, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::unify::{self, any_atom, any_positive};
-use crate::check::Analysis;
-use crate::check::scope::Reading;
-use crate::syntax::{Expr, FileId, Name, Rule, Signature, Span};
+use super::unify;
+use crate::check::{Analysis, frames};
+use crate::syntax::{Expr, FileId, Keyword, Rule, Signature, Span};
 
 pub struct Rulebook {
     analysis: Arc<Analysis>,
@@ -34,18 +33,14 @@ impl Rulebook {
     pub fn new(analysis: Arc<Analysis>) -> Rulebook {
         let mut by_head: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let mut uses = DiGraph::<Signature, ()>::new();
-        let [does, state] =
-            [("does", 2), ("true", 1)].map(|(name, arity)| uses.add_node((Name::new(name), arity)));
+        let [does, state] = [Keyword::Does, Keyword::True].map(|it| uses.add_node(it.signature()));
         let mut nodes = FxHashMap::from_iter([does, state].map(|node| (uses[node], node)));
         for (index, rule) in analysis.rules.iter().enumerate() {
             by_head.entry(rule.head.signature()).or_default().push(index);
-            for literal in &rule.body {
-                any_atom(literal, &mut |atom| {
-                    let [from, to] = [rule.head.signature(), atom.signature()]
-                        .map(|it| *nodes.entry(it).or_insert_with(|| uses.add_node(it)));
-                    uses.add_edge(from, to, ());
-                    false
-                });
+            for literal in rule.literals() {
+                let [from, to] = [rule.head.signature(), literal.expr.signature()]
+                    .map(|it| *nodes.entry(it).or_insert_with(|| uses.add_node(it)));
+                uses.add_edge(from, to, ());
             }
         }
         let cycles = kosaraju_scc(&uses).into_iter();
@@ -58,13 +53,13 @@ impl Rulebook {
         let mut restated = FxHashMap::default();
         for (index, rule) in analysis.rules.iter().enumerate() {
             if rule.span.is_generated() {
-                restated.insert(index, rule.body.iter().map(in_strategy_terms).collect());
+                restated.insert(
+                    index,
+                    analysis.guarded_body(index).iter().map(in_strategy_terms).collect(),
+                );
+            } else if analysis.scoping.implicit_roles(index).next().is_some() {
+                restated.insert(index, analysis.guarded_body(index));
             }
-        }
-        for loose in analysis.scoping.loose.iter().filter(|it| it.reading == Reading::Role) {
-            let body = || analysis.rules[loose.rule].body.clone();
-            let role = Expr::apply("role", vec![loose.variable.clone()]);
-            restated.entry(loose.rule).or_insert_with(body).insert(0, role);
         }
         Rulebook { analysis, by_head, restated, recursive, after_move, changing }
     }
@@ -101,19 +96,35 @@ impl Rulebook {
         })
     }
 
+    /// See [`frames::may_keep`].
+    pub fn may_keep(&self, next: &Fitted) -> bool {
+        frames::may_keep(&next.head.args[0], &next.conditions, &|atom| self.bodies(atom))
+    }
+
+    /// See [`frames::only_keeps`].
+    pub fn only_keeps(&self, next: &Fitted) -> bool {
+        frames::only_keeps(&next.head.args[0], &next.conditions, &|atom| self.bodies(atom))
+    }
+
+    fn bodies(&self, goal: &Expr) -> Vec<Vec<Expr>> {
+        self.fitting(goal).map(|it| it.conditions).collect()
+    }
+
     /// Whether a proof of the formula might come back to it.
     pub fn may_recur(&self, formula: &Expr) -> bool {
-        any_positive(formula, &mut |atom| self.recursive.contains(&atom.signature()))
+        formula
+            .literals()
+            .any(|it| it.is_positive() && self.recursive.contains(&it.expr.signature()))
     }
 
     /// Whether the formula may depend on `does`.
     pub fn needs_move(&self, formula: &Expr) -> bool {
-        any_atom(formula, &mut |atom| self.after_move.contains(&atom.signature()))
+        formula.literals().any(|it| self.after_move.contains(&it.expr.signature()))
     }
 
     /// Whether the formula is the same in every position.
     pub fn is_static(&self, formula: &Expr) -> bool {
-        !any_atom(formula, &mut |atom| self.changing.contains(&atom.signature()))
+        !formula.literals().any(|it| self.changing.contains(&it.expr.signature()))
     }
 
     /// Where a rule stands, unless it was generated.

@@ -7,16 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::attempt::{Attempt, Verdict};
 use super::literal::{self, Account};
-use super::rulebook::{Fitted, Rulebook};
+use super::rulebook::Fitted;
 use super::scene::{Scene, Session};
-use super::unify::{any_positive, fit};
+use super::unify::fit;
 use super::{Node, brief, nearest};
 use crate::error::{Error, Result};
 use crate::game::Position;
 use crate::syntax::Expr;
 
-/// Through how many helper relations a frame rule is still recognised.
-const FRAME_DEPTH: usize = 2;
 /// How many steps are compared for how nearly they added a fact.
 const STEPS_WEIGHED: usize = 40;
 
@@ -33,37 +31,6 @@ pub fn is_in_state(position: &Position, pattern: &Expr) -> bool {
         Ok(term) => position.state().contains(&term),
         Err(_) => first_match(position, pattern).is_some(),
     }
-}
-
-/// Whether a `next` rule gives a fact because that very fact is in the state.
-pub fn is_frame(rules: &Rulebook, fitted: &Fitted) -> bool {
-    fn reads(rules: &Rulebook, conditions: &[Expr], fact: &Expr, depth: usize) -> bool {
-        let mut test = |atom: &Expr| match atom.is("true", 1) {
-            true => atom.args[0] == *fact,
-            false => {
-                depth > 0
-                    && rules.fitting(atom).any(|it| reads(rules, &it.conditions, fact, depth - 1))
-            }
-        };
-        conditions.iter().any(|condition| any_positive(condition, &mut test))
-    }
-    reads(rules, &fitted.conditions, &fitted.head.args[0], FRAME_DEPTH)
-}
-
-/// Whether a `next` rule has no way to give its fact other than from that very fact.
-pub fn only_keeps(rules: &Rulebook, fitted: &Fitted) -> bool {
-    fn needs(rules: &Rulebook, conditions: &[Expr], fact: &Expr, depth: usize) -> bool {
-        conditions.iter().any(|condition| {
-            if condition.is("true", 1) {
-                return condition.args[0] == *fact;
-            }
-            let mut ways = rules.fitting(condition).peekable();
-            depth > 0
-                && ways.peek().is_some()
-                && ways.all(|it| needs(rules, &it.conditions, fact, depth - 1))
-        })
-    }
-    needs(rules, &fitted.conditions, &fitted.head.args[0], FRAME_DEPTH)
 }
 
 fn wrap(keyword: &str, fact: &Expr) -> Expr {
@@ -133,7 +100,7 @@ fn dropped(scene: &Arc<Scene>, account: Account, after: Position, fact: Expr) ->
     let added = brief::only_in(after.state(), before).into_iter().map(|term| game.expr(term));
     let heirs: Vec<Expr> = added.filter(|it| is_variation(it, &fact)).collect();
     let heir = nearest::nearest(&fact, heirs.iter()).first().map(|heir| scene.show(heir));
-    let has_frame = scene.rules.fitting(&wrap("next", &fact)).any(|it| is_frame(&scene.rules, &it));
+    let has_frame = scene.rules.fitting(&wrap("next", &fact)).any(|it| scene.rules.may_keep(&it));
     let is_forgotten = !has_frame && heir.is_none();
     let it = match &account.node.formula {
         Some(formula) if !formula.is_ground() => scene.show(&fact),
@@ -198,7 +165,7 @@ fn nearest_steps(
     similar: Option<&Expr>,
 ) -> Result<Vec<Position>> {
     let mut adders: Vec<Fitted> = scene.rules.fitting(&wrap("next", pattern)).collect();
-    adders.retain(|it| !only_keeps(&scene.rules, it));
+    adders.retain(|it| !scene.rules.only_keeps(it));
     let mut past: Vec<Position> = scene.past().cloned().collect();
     let lasted = |fact| past.iter().take_while(|position| is_in_state(position, fact)).count();
     let lasted = similar.map_or(0, lasted);

@@ -2,15 +2,14 @@
 
 use super::brief;
 use super::rulebook::Rulebook;
-use super::unify::any_atom;
+
 use crate::error::{Error, Result};
 use crate::game::Game;
 use crate::syntax::Expr;
 
 /// The formula in the game's spelling and without its places, which are not in the game's text.
 pub fn typed(game: &Game, formula: &Expr) -> Result<Expr> {
-    let mut fault = None;
-    any_atom(formula, &mut |atom| {
+    let fault = formula.literals().map(|it| it.expr).find_map(|atom| {
         let takes = match atom.name.key() {
             _ if atom.is_variable => Some("is a variable, and cannot stand for a formula"),
             "not" => Some("needs one formula after `not`"),
@@ -20,15 +19,9 @@ pub fn typed(game: &Game, formula: &Expr) -> Result<Expr> {
             "does" if atom.args.len() != 2 => Some("needs a role and a move"),
             _ => None,
         };
-        fault = takes.map(|takes| format!("{} {takes}", brief::expr(game, atom)));
-        fault.is_some()
+        takes.map(|takes| format!("{} {takes}", brief::expr(game, atom)))
     });
-    fault.map_or_else(|| Ok(placeless(&game.respell(formula))), |it| Err(Error::Invalid(it)))
-}
-
-fn placeless(expr: &Expr) -> Expr {
-    let args = expr.args.iter().map(placeless).collect();
-    Expr { name: expr.name, is_variable: expr.is_variable, args, ..Expr::default() }
+    fault.map_or_else(|| Ok(game.respell(formula).without_spans()), |it| Err(Error::Invalid(it)))
 }
 
 /// Whether a formula may depend on the joint move.

@@ -1,7 +1,8 @@
-//! Values of variables, unification, and which variables a literal binds.
+//! Values of variables, and unification.
 
+pub use crate::check::scope::binds;
 use crate::check::shapes_agree;
-use crate::syntax::{Expr, Formula, Name};
+use crate::syntax::{Expr, Keyword, Name};
 
 /// Variables with their values. No value contains a variable that has one.
 #[derive(Debug, Clone, Default)]
@@ -83,62 +84,10 @@ pub fn canonical(expr: &Expr) -> Expr {
     expr.substitute(&|name| number(name).map(|at| Expr::variable(&at.to_string())))
 }
 
-/// The variables that have a value whenever the formula holds.
-pub fn binds(formula: &Expr) -> Vec<Name> {
-    binds_when(formula, true)
-}
-
-fn binds_when(formula: &Expr, holds: bool) -> Vec<Name> {
-    let by = |part| binds_when(part, holds);
-    match (formula.formula(), holds) {
-        (Formula::Not(inner), _) => binds_when(inner, !holds),
-        (Formula::Atom(atom), true) => names(atom),
-        (Formula::And(parts), true) | (Formula::Or(parts), false) => {
-            parts.iter().flat_map(by).collect()
-        }
-        (Formula::Or(branches), true) => {
-            let mut common = names(formula);
-            for bound in branches.iter().map(by) {
-                common.retain(|name| bound.contains(name));
-            }
-            common
-        }
-        (Formula::Knows(role, inner), true) => {
-            role.into_iter().flat_map(names).chain(by(inner)).collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
 /// The conjunction, which for no parts is `(and)`.
 pub fn all_of(parts: &[Expr]) -> Expr {
     match parts {
         [only] => only.clone(),
-        _ => Expr::apply("and", parts.to_vec()),
+        _ => Keyword::And.apply(parts.to_vec()),
     }
-}
-
-/// Whether some atom of a formula passes a test.
-pub fn any_atom(formula: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
-    match formula.formula() {
-        Formula::Atom(atom) => test(atom),
-        Formula::Distinct(..) => false,
-        Formula::And(parts) | Formula::Or(parts) => parts.iter().any(|part| any_atom(part, test)),
-        Formula::Not(inner) | Formula::Knows(_, inner) => any_atom(inner, test),
-    }
-}
-
-/// The same for the atoms that a proof can rest on: outside `knows`, under an even number of `not`.
-pub fn any_positive(formula: &Expr, test: &mut impl FnMut(&Expr) -> bool) -> bool {
-    fn search(formula: &Expr, positive: bool, test: &mut impl FnMut(&Expr) -> bool) -> bool {
-        match formula.formula() {
-            Formula::Atom(atom) => positive && test(atom),
-            Formula::Distinct(..) | Formula::Knows(..) => false,
-            Formula::And(parts) | Formula::Or(parts) => {
-                parts.iter().any(|part| search(part, positive, test))
-            }
-            Formula::Not(inner) => search(inner, !positive, test),
-        }
-    }
-    search(formula, true, test)
 }

@@ -15,6 +15,13 @@ pub struct Subformula<'a> {
     pub knows: Option<&'a Expr>,
 }
 
+impl Subformula<'_> {
+    /// Whether a proof of the whole can rest on it: it is neither negated nor under `knows`.
+    pub fn is_positive(&self) -> bool {
+        self.not.is_none() && self.knows.is_none()
+    }
+}
+
 impl Expr {
     /// Whether this is neither a connective nor `distinct`.
     pub fn is_atom(&self) -> bool {

@@ -2,9 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::check::frames;
 use crate::check::subject::Subject;
 use crate::check::values::Values;
-use crate::syntax::{Diagnostic, Expr, Rule, keyword};
+use crate::syntax::{Diagnostic, Expr, keyword};
 
 pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
     if subject.has_broken_rule {
@@ -31,7 +32,7 @@ fn fluents(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
     for &index in subject.rules_for("init", 1).iter().chain(subject.rules_for("next", 1)) {
         let rule = &subject.rules[index];
         let fluent = &rule.head.args[0];
-        if needs_fluent(rule, fluent) {
+        if frames::needs_namesake(rule) {
             if !fluent.is_variable {
                 only_kept.entry(fluent.signature()).or_insert(fluent);
             }
@@ -50,11 +51,4 @@ fn fluents(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
         );
         found.push(Diagnostic::warning("never-true", fluent.span, message));
     }
-}
-
-fn needs_fluent(rule: &Rule, fluent: &Expr) -> bool {
-    let is_same = |other: &Expr| {
-        other.is_variable == fluent.is_variable && other.signature() == fluent.signature()
-    };
-    rule.body.iter().any(|literal| literal.is("true", 1) && is_same(&literal.args[0]))
 }

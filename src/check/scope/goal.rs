@@ -50,8 +50,24 @@ fn push(literal: &Expr, positive: bool, goals: &mut Vec<Goal>) {
     }
 }
 
-/// The variables that have a value wherever the conjunction holds, in order of appearance.
+/// The variables that have a value wherever a formula holds, in order of appearance.
+pub fn binds(formula: &Expr) -> Vec<Name> {
+    binds_through(std::slice::from_ref(formula), &|_| true)
+}
+
+/// The same for a body, if only some atoms count as giving values.
+pub fn binds_through(body: &[Expr], counts: &impl Fn(&Expr) -> bool) -> Vec<Name> {
+    bound_through(&conjunction(body), counts)
+}
+
+/// [`binds`] for a conjunction in normal form.
 pub fn bound_by(goals: &[Goal]) -> Vec<Name> {
+    bound_through(goals, &|_| true)
+}
+
+/// What "binds" means: an atom binds its variables, an `or` those that all its branches bind, and
+/// `knows` its role and what its formula binds. A negation or a comparison binds nothing.
+fn bound_through(goals: &[Goal], counts: &impl Fn(&Expr) -> bool) -> Vec<Name> {
     let (mut bound, mut seen) = (Vec::new(), FxHashSet::default());
     let mut bind = |name| {
         if seen.insert(name) {
@@ -60,10 +76,13 @@ pub fn bound_by(goals: &[Goal]) -> Vec<Name> {
     };
     for goal in goals {
         match goal {
-            Goal::Atom(atom) => atom.variables().iter().for_each(|variable| bind(variable.name)),
-            Goal::Compare { .. } | Goal::Not { .. } => {}
+            Goal::Atom(atom) if counts(atom) => {
+                atom.variables().iter().for_each(|variable| bind(variable.name))
+            }
+            Goal::Atom(_) | Goal::Compare { .. } | Goal::Not { .. } => {}
             Goal::Or { branches, .. } => {
-                let common = branches.iter().map(|branch| bound_by(branch)).reduce(|mut a, b| {
+                let each = branches.iter().map(|branch| bound_through(branch, counts));
+                let common = each.reduce(|mut a, b| {
                     a.retain(|name| b.contains(name));
                     a
                 });
@@ -71,7 +90,7 @@ pub fn bound_by(goals: &[Goal]) -> Vec<Name> {
             }
             Goal::Knows { role, goals, .. } => {
                 role.iter().flat_map(Expr::variables).for_each(|variable| bind(variable.name));
-                bound_by(goals).into_iter().for_each(&mut bind);
+                bound_through(goals, counts).into_iter().for_each(&mut bind);
             }
         }
     }

@@ -6,13 +6,13 @@ mod settle;
 #[cfg(test)]
 mod tests;
 
-pub use goal::{Goal, bound_by};
+pub use goal::{Goal, binds, binds_through, bound_by};
 
 use rustc_hash::FxHashSet;
 
 use self::role_places::RolePlaces;
 use self::settle::Settled;
-use crate::syntax::{Expr, Name, Rule};
+use crate::syntax::{Expr, Keyword, Name, Rule};
 
 /// The scoped form of a description.
 #[derive(Debug, Default)]
@@ -57,6 +57,11 @@ pub enum Reading {
     TooManyBranches,
 }
 
+/// The literal that is understood for a variable with [`Reading::Role`].
+pub fn role_guard(variable: &Expr) -> Expr {
+    Keyword::Role.apply(vec![variable.clone()])
+}
+
 impl Scoping {
     pub fn of(rules: &[Rule]) -> Scoping {
         let mut scoping = Scoping { role_places: RolePlaces::of(rules), ..Scoping::default() };
@@ -72,6 +77,18 @@ impl Scoping {
         scoping
     }
 
+    /// The loose variables of one rule.
+    pub fn loose_in(&self, rule: usize) -> &[Loose] {
+        let rest = &self.loose[self.loose.partition_point(|loose| loose.rule < rule)..];
+        &rest[..rest.partition_point(|loose| loose.rule == rule)]
+    }
+
+    /// The variables of a rule that range over the roles without saying so, in order of place.
+    pub fn implicit_roles(&self, rule: usize) -> impl Iterator<Item = &Expr> {
+        let roles = self.loose_in(rule).iter().filter(|loose| loose.reading == Reading::Role);
+        roles.map(|loose| &loose.variable)
+    }
+
     /// Reads a formula as the body of a rule without a head.
     pub fn formula(&self, formula: &Expr) -> Body {
         self.scope(None, std::slice::from_ref(formula)).0
@@ -85,8 +102,7 @@ impl Scoping {
             let roles = self.role_places.variables(head, literals);
             let is_role = |variable: &&Expr| roles.contains(&variable.name);
             let ranging: Vec<Expr> = settled.missing.iter().filter(is_role).cloned().collect();
-            let guard = |variable: &Expr| Goal::Atom(Expr::apply("role", vec![variable.clone()]));
-            goals.splice(0..0, ranging.iter().map(guard));
+            goals.splice(0..0, ranging.iter().map(role_guard).map(Goal::Atom));
             loose.extend(ranging.into_iter().map(|variable| (variable, Reading::Role)));
             settled = Settled::of(head, &goals);
         }

@@ -1,5 +1,6 @@
-use super::{Reading, Scoping};
-use crate::syntax::{self, FileId};
+use super::{Reading, Scoping, binds};
+use crate::check::Analysis;
+use crate::syntax::{self, FileId, Notation, Source};
 
 #[track_caller]
 fn check(text: &str, expected: &[(&str, Reading)]) {
@@ -43,4 +44,21 @@ fn taking_ors_apart_has_a_limit() {
     let body: String = (0..20).map(|n| format!("(or (q ?x{n}) (s ?x{}))", n + 1)).collect();
     let scoping = Scoping::of(&syntax::parse(&format!("(<= p {body})"), FileId::GAME).rules);
     assert!(scoping.loose.iter().any(|loose| loose.reading == Reading::TooManyBranches));
+}
+
+#[test]
+fn double_negation_binds_and_a_negation_under_knows_does_not() {
+    let bound =
+        |text| format!("{:?}", binds(&syntax::parse_formula(text, Notation::Prefix).unwrap()));
+    assert_eq!(bound("(not (not (p ?x)))"), "[x]");
+    assert_eq!(bound("(not (and (not (p ?x))))"), "[x]");
+    assert_eq!(bound("(knows ?r (and (p ?x) (not (q ?y))))"), "[r, x]");
+    assert_eq!(bound("(or (p ?x ?y) (q ?y))"), "[y]");
+}
+
+#[test]
+fn role_guards_come_in_the_order_of_their_variables() {
+    let text = "(role ann) (<= (legal ?p (greet ?r)) (not (goal ?r 0)))";
+    let body = Analysis::of(Source::new("game", text)).guarded_body(1);
+    assert_eq!(format!("{body:?}"), "[(role ?p), (role ?r), (not (goal ?r 0))]");
 }

@@ -3,9 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Need, Place, Values, each_term};
-use crate::check::scope::{Reading, Scoping};
+use crate::check::scope::Scoping;
 use crate::check::subject::unsure_names;
-use crate::syntax::{Name, Rule, Signature, keyword};
+use crate::syntax::{Rule, Signature, keyword};
 
 /// Past this much work, places that variables fill count as open, which only loses warnings.
 const MAX_STEPS: usize = 5_000_000;
@@ -58,8 +58,6 @@ pub fn solve(rules: &[Rule], scoping: &Scoping) -> Values {
 
 /// Enters the symbols that heads spell out, and returns their variables.
 fn read_heads(rules: &[Rule], scoping: &Scoping, values: &mut Values) -> Vec<Flow> {
-    let roles = scoping.loose.iter().filter(|loose| loose.reading == Reading::Role);
-    let roles: FxHashSet<(usize, Name)> = roles.map(|it| (it.rule, it.variable.name)).collect();
     let mut flows = Vec::new();
     for (index, rule) in rules.iter().enumerate() {
         // What is only declared must not pass for something that the game produces.
@@ -75,7 +73,9 @@ fn read_heads(rules: &[Rule], scoping: &Scoping, values: &mut Values) -> Vec<Flo
                 values.open.insert(target);
             } else {
                 let need = match Need::of(&rule.body, term.name) {
-                    _ if roles.contains(&(index, term.name)) => Need::At(Place::roles()),
+                    _ if scoping.implicit_roles(index).any(|role| role == term) => {
+                        Need::At(Place::roles())
+                    }
                     need => need,
                 };
                 flows.push(Flow { need, target });

@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::{Failure, Output, load};
 use crate::check::Analysis;
-use crate::explore::counted;
 use crate::strategy;
 use crate::syntax::{self, Diagnostic, Source};
+use crate::wording::counted;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {

@@ -12,7 +12,7 @@
 
 use super::clause::{Clause, Goal, Pattern, RelationId, Variable};
 use super::order::{Orderer, Turn};
-use super::plan::{Adornment, Build, Call, Match, Plan, ProcedureId, Procedures, Rules, Step};
+use super::plan::{Adornment, Build, Call, Match, Plan, Plans, ProcedureId, Procedures, Step};
 use super::program::{Level, Program};
 use super::unify::Substitution;
 use crate::control::with_stack;
@@ -26,7 +26,7 @@ pub fn compile(
     orderer: &mut Orderer,
     id: ProcedureId,
     clauses: &[Clause],
-) -> Rules {
+) -> Plans {
     let (relation, adornments) =
         (procedures.all[id].relation, procedures.all[id].adornments.clone());
     let mut plans = Vec::new();
@@ -49,7 +49,7 @@ pub fn compile(
                 .plan(clause, &slots),
         );
     }
-    Rules::new(plans, registers)
+    Plans::new(plans, registers)
 }
 
 /// Variables that stand for a call's inputs and outputs.

@@ -10,7 +10,7 @@ use super::clause::RelationId;
 use super::compile::compile;
 use super::join::Frame;
 use super::order::Orderer;
-use super::plan::{Adornment, Match, ProcedureId, Procedures, Rules, Values};
+use super::plan::{Adornment, Match, Plans, ProcedureId, Procedures, Values};
 use super::program::{Definition, Level, Modality, Program};
 use super::store::{Cursor, Store};
 use super::table::{Entry, Table};
@@ -34,8 +34,8 @@ pub trait Oracle<S>: Send + Sync {
 }
 
 /// Evaluation stopped; the machine holds the reason. This keeps results in the inner loops small.
-pub(super) struct Stop;
-pub(super) type Outcome<T> = std::result::Result<T, Stop>;
+pub(super) struct Halted;
+pub(super) type Outcome<T> = std::result::Result<T, Halted>;
 
 #[derive(Clone, Copy)]
 struct OpenCall {
@@ -159,7 +159,7 @@ impl<S: WorldSet> Machine<S> {
         self.control.check()?;
         let procedure = self.procedures.id(&self.program, relation, adornments);
         self.add_tables();
-        self.call(procedure, given).map_err(|Stop| self.recover())
+        self.call(procedure, given).map_err(|Halted| self.recover())
     }
 
     /// Drops the half-made tables, so that the machine can be asked again.
@@ -175,9 +175,9 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[cold]
-    pub(super) fn stop(&mut self, error: Error) -> Stop {
+    pub(super) fn stop(&mut self, error: Error) -> Halted {
         self.error = error;
-        Stop
+        Halted
     }
 
     fn add_tables(&mut self) {
@@ -307,7 +307,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[cold]
-    fn compile(&mut self, id: ProcedureId) -> Arc<Rules> {
+    fn compile(&mut self, id: ProcedureId) -> Arc<Plans> {
         let clauses = match self.program.definition(self.procedures.all[id].relation) {
             Definition::Rules(clauses) => clauses.as_slice(),
             _ => &[],

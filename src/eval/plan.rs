@@ -34,7 +34,7 @@ pub struct Procedure {
     pub outputs: usize,
     pub level: Level,
     /// Compiled at the first call, for a relation with rules.
-    pub rules: Option<Arc<Rules>>,
+    pub rules: Option<Arc<Plans>>,
 }
 
 #[derive(Default)]
@@ -45,7 +45,7 @@ pub struct Procedures {
 
 /// The rules whose heads fit a procedure.
 #[derive(Default)]
-pub struct Rules {
+pub struct Plans {
     pub plans: Vec<Plan>,
     pub registers: usize,
     /// The input that picks rules from `by_value`.
@@ -139,9 +139,9 @@ impl Procedures {
     }
 }
 
-impl Rules {
+impl Plans {
     /// Indexes the plans by the input that most of them fix.
-    pub fn new(plans: Vec<Plan>, registers: usize) -> Rules {
+    pub fn new(plans: Vec<Plan>, registers: usize) -> Plans {
         let constant = |plan: &Plan, input: usize| match plan.inputs[input] {
             Match::Constant(term) => Some(term),
             _ => None,
@@ -152,14 +152,14 @@ impl Rules {
         };
         let inputs = plans.first().filter(|_| plans.len() > 8).map_or(0, |plan| plan.inputs.len());
         let mut rules =
-            Rules { key: (0..inputs).max_by_key(variety), registers, ..Rules::default() };
+            Plans { key: (0..inputs).max_by_key(variety), registers, ..Plans::default() };
         for (number, plan) in plans.iter().enumerate() {
             match rules.key.and_then(|input| constant(plan, input)) {
                 Some(value) => rules.by_value.entry(value).or_default().push(number),
                 None => rules.general.push(number),
             }
         }
-        Rules { plans, ..rules }
+        Plans { plans, ..rules }
     }
 }
 

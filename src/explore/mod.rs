@@ -5,7 +5,6 @@ mod diff;
 mod monitor;
 mod report;
 mod sample;
-mod scoped;
 mod score;
 mod search;
 mod simulate;

@@ -40,7 +40,7 @@ impl Limits {
 }
 
 /// A position of the search, numbered in the order of discovery.
-pub type Node = usize;
+pub type StateId = usize;
 
 /// The worlds of one step.
 pub struct Layer {
@@ -48,7 +48,7 @@ pub struct Layer {
     /// Those that no earlier step had. Only they are visited and expanded.
     pub fresh: FixedBitSet,
     /// By world; empty unless states are merged across steps.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<StateId>,
 }
 
 /// Why a search ended.
@@ -109,7 +109,7 @@ pub struct Search {
     pub origins: Vec<(usize, WorldId)>,
     pub coverage: Coverage,
     /// Nodes by the hash of their state.
-    seen: HashTable<(u64, Node)>,
+    seen: HashTable<(u64, StateId)>,
 }
 
 impl Search {

@@ -5,7 +5,6 @@
 //! both tell the same histories apart up to the first step at which they differ.
 
 use crate::check::Analysis;
-use crate::explore::scoped::explicit_body;
 use crate::game::Game;
 use crate::syntax::{self, Expr, FileId, Keyword, Name, Notation, Rule, Source};
 
@@ -40,7 +39,7 @@ pub fn combine(games: [&Game; 2]) -> Analysis {
     for (side, game) in SIDES.into_iter().zip(games) {
         let analysis = game.analysis();
         for (index, original) in analysis.rules.iter().enumerate() {
-            let body = explicit_body(analysis, index);
+            let body = analysis.guarded_body(index);
             let body = body.iter().map(|literal| on_side(side, literal)).collect();
             rules.push(rule(on_side(side, &original.head), body));
         }

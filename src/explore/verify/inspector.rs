@@ -11,7 +11,7 @@ const WIN: i32 = 100;
 
 /// A position under inspection. Its play is spelt out only if there is something to show.
 #[derive(Clone, Copy)]
-pub struct Spot<'a> {
+pub struct Visit<'a> {
     pub step: usize,
     /// Whether every position of an earlier step has been inspected.
     pub is_shortest: bool,
@@ -56,42 +56,42 @@ impl<'a> Inspector<'a> {
         }
     }
 
-    fn report(&mut self, kind: Kind, role: Role, spot: Spot, complaint: impl FnOnce() -> String) {
-        if self.wants(kind, Some(role), spot.step) {
+    fn report(&mut self, kind: Kind, role: Role, visit: Visit, complaint: impl FnOnce() -> String) {
+        if self.wants(kind, Some(role), visit.step) {
             let message = format!("{} {}", self.name(role), complaint());
             let finding = Finding::new(kind, Some(role), message);
-            self.keep(finding.shown_by((spot.play)(), spot.is_shortest));
+            self.keep(finding.shown_by((visit.play)(), visit.is_shortest));
         }
     }
 
-    pub fn dead_end(&mut self, role: Role, spot: Spot) {
+    pub fn dead_end(&mut self, role: Role, visit: Visit) {
         let complaint = || "has no legal move, yet the game is not over".to_owned();
-        self.report(Kind::NoLegalMove, role, spot, complaint);
+        self.report(Kind::NoLegalMove, role, visit, complaint);
     }
 
     /// Judges one role's goals at a terminal position. Chance needs none.
-    pub fn end(&mut self, role: Role, goals: &[Term], spot: Spot) {
+    pub fn end(&mut self, role: Role, goals: &[Term], visit: Visit) {
         let game = self.game;
         self.has_ended = true;
         if game.random() == Some(role) {
             return;
         }
         match goals {
-            [] => self.report(Kind::NoGoal, role, spot, || "has no goal at the end".to_owned()),
+            [] => self.report(Kind::NoGoal, role, visit, || "has no goal at the end".to_owned()),
             [_] => {}
-            _ => self.report(Kind::SeveralGoals, role, spot, || {
+            _ => self.report(Kind::SeveralGoals, role, visit, || {
                 format!("has several goals at the end: {}", brief::terms(game, goals))
             }),
         }
         for &goal in goals {
             let score = self.scores.of(goal);
             if !score.is_some_and(|score| (0..=WIN).contains(&score)) {
-                self.report(Kind::GoalOutOfRange, role, spot, || {
+                self.report(Kind::GoalOutOfRange, role, visit, || {
                     format!("gets {}, which is not a whole number from 0 to 100", game.show(goal))
                 });
             }
             if score > self.best[role].as_ref().map(|best| best.0) {
-                self.best[role] = score.map(|score| (score, (spot.play)()));
+                self.best[role] = score.map(|score| (score, (visit.play)()));
             }
         }
     }

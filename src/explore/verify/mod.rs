@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 
 pub use finding::Finding;
 use finding::Kind;
-use inspector::{Inspector, Spot};
+use inspector::{Inspector, Visit};
 
 use super::cycles::{Lasso, shortest_lasso};
 use super::search::{Coverage, Layer, Search, Stop, first_history};
@@ -78,12 +78,12 @@ pub fn verify(game: &Game, limits: &Limits, monitor: &Monitor) -> Result<Verific
 fn inspect(layer: &Layer, move_table: &MoveTable, inspector: &mut Inspector) {
     for world in layer.fresh.ones() {
         let play = || first_history(&layer.worlds, world);
-        let spot = Spot { step: layer.worlds.step(), is_shortest: true, play: &play };
+        let visit = Visit { step: layer.worlds.step(), is_shortest: true, play: &play };
         for role in 0..inspector.game.roles().len() {
             if move_table.is_terminal(world) {
-                inspector.end(role, move_table.goals(world, role), spot);
+                inspector.end(role, move_table.goals(world, role), visit);
             } else if move_table.legal(world, role).is_empty() {
-                inspector.dead_end(role, spot);
+                inspector.dead_end(role, visit);
             }
         }
     }

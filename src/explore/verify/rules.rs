@@ -5,7 +5,6 @@ use crate::check::Analysis;
 use crate::check::scope::Reading;
 use crate::error::Result;
 use crate::explore::Monitor;
-use crate::explore::scoped::explicit_body;
 use crate::explore::search::Search;
 use crate::game::Game;
 use crate::syntax::{self, Expr, Keyword, Rule};
@@ -41,9 +40,9 @@ fn is_judged(analysis: &Analysis, rule: &Rule) -> bool {
 
 /// The body as one formula; nothing for a rule without a meaning, which play cannot be using.
 fn condition(analysis: &Analysis, rule: usize) -> Option<Expr> {
-    let mut loose = analysis.scoping.loose.iter().filter(|loose| loose.rule == rule);
+    let mut loose = analysis.scoping.loose_in(rule).iter();
     let has_meaning = loose.all(|loose| matches!(loose.reading, Reading::Role | Reading::Any));
-    has_meaning.then(|| Keyword::And.apply(explicit_body(analysis, rule)))
+    has_meaning.then(|| Keyword::And.apply(analysis.guarded_body(rule)))
 }
 
 fn finding(analysis: &Analysis, rule: &Rule) -> Finding {

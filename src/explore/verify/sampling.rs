@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::finding::Kind;
-use super::inspector::{Inspector, Spot};
+use super::inspector::{Inspector, Visit};
 use super::{endless, views};
 use crate::error::Result;
 use crate::explore::cycles::Lasso;
@@ -28,15 +28,16 @@ pub fn inspect(
     for (index, batch) in trial.batches(inspector.game, true, monitor).enumerate() {
         let mut plays: Vec<Playout> = batch?.into_iter().map(|(_, play)| play).collect();
         for play in &plays {
-            let spot = Spot { step: play.steps, is_shortest: false, play: &|| play.moves.clone() };
+            let visit =
+                Visit { step: play.steps, is_shortest: false, play: &|| play.moves.clone() };
             match play.ending {
                 Ending::Terminal => {
                     for (role, goals) in play.goals.iter().enumerate() {
-                        inspector.end(role, goals, spot);
+                        inspector.end(role, goals, visit);
                     }
                 }
-                Ending::DeadEnd(role) => inspector.dead_end(role, spot),
-                Ending::StepLimit => _ = unfinished.get_or_insert_with(spot.play),
+                Ending::DeadEnd(role) => inspector.dead_end(role, visit),
+                Ending::StepLimit => _ = unfinished.get_or_insert_with(visit.play),
             }
         }
         if index == 0 {

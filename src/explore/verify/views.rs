@@ -60,18 +60,18 @@ impl Prospect for Position {
 }
 
 /// The first position of a class at which the game is over, and the first at which it is not.
-struct Class<P> {
+struct Lookalikes<P> {
     over: Option<P>,
     open: Option<P>,
 }
 
-impl<P> Default for Class<P> {
-    fn default() -> Class<P> {
-        Class { over: None, open: None }
+impl<P> Default for Lookalikes<P> {
+    fn default() -> Lookalikes<P> {
+        Lookalikes { over: None, open: None }
     }
 }
 
-impl<P: Prospect> Class<P> {
+impl<P: Prospect> Lookalikes<P> {
     fn add(&mut self, role: Role, here: &P, inspector: &mut Inspector) {
         let legal = here.legal(role);
         let first = if legal.is_some() { &mut self.open } else { &mut self.over };
@@ -106,7 +106,7 @@ fn report<P: Prospect>(kind: Kind, role: Role, doubt: &str, pair: [&P; 2], to: &
 /// Compares all worlds of one step, which must have classes.
 pub fn inspect_layer(worlds: &WorldList, move_table: &MoveTable, inspector: &mut Inspector) {
     for &role in inspector.game.knowers() {
-        let mut classes: FxHashMap<usize, Class<InLayer>> = FxHashMap::default();
+        let mut classes: FxHashMap<usize, Lookalikes<InLayer>> = FxHashMap::default();
         for world in 0..worlds.len() {
             let class = classes.entry(worlds.class(role, world)).or_default();
             class.add(role, &InLayer(worlds, move_table, world), inspector);
@@ -115,12 +115,12 @@ pub fn inspect_layer(worlds: &WorldList, move_table: &MoveTable, inspector: &mut
 }
 
 /// A role's class before a step, and its move and percepts in that step.
-type Observation = (Role, usize, Term, Vec<Term>);
+type ClassAfterStep = (Role, usize, Term, Vec<Term>);
 
 /// Compares the positions of sampled plays with one another.
 #[derive(Default)]
 pub struct Sampled {
-    classes: FxHashMap<Observation, (usize, Class<Position>)>,
+    classes: FxHashMap<ClassAfterStep, (usize, Lookalikes<Position>)>,
 }
 
 impl Sampled {
@@ -131,7 +131,8 @@ impl Sampled {
             for position in &positions[1..] {
                 let seen = (role, before, position.moves()[role], position.sees(role).to_vec());
                 let unused = self.classes.len() + 1;
-                let (id, class) = self.classes.entry(seen).or_insert((unused, Class::default()));
+                let (id, class) =
+                    self.classes.entry(seen).or_insert((unused, Lookalikes::default()));
                 class.add(role, position, inspector);
                 before = *id;
             }

@@ -2,10 +2,14 @@
 
 mod app;
 mod commands;
+mod component;
+mod desk;
 mod dialog;
+mod draw;
 mod editor_pane;
 mod explorers;
 mod input;
+mod job;
 mod keys;
 mod layout;
 mod list;
@@ -19,6 +23,7 @@ mod text;
 mod theme;
 
 pub use app::{Folders, Start};
+pub use desk::Desk;
 pub use input::{Input, Typed};
 pub use keys::{Entry, Hint, Key, Scope};
 pub use pane::Pane;

@@ -10,8 +10,8 @@ use super::list::{moved, stride};
 use super::project::Project;
 use super::text::{clip, scroll_to, wrap};
 use super::{Key, Theme};
-use crate::explain::brief;
 use crate::syntax::{Diagnostic, Span};
+use crate::wording::counted;
 
 const INDENT: &str = "    ";
 const PAGE: isize = 8;
@@ -23,8 +23,8 @@ pub fn sign(diagnostic: &Diagnostic, theme: &Theme) -> (&'static str, Style) {
 /// Such as "2 errors, 1 warning"; empty if there are none. The errors must come first.
 pub fn summary(diagnostics: &[Diagnostic]) -> String {
     let errors = diagnostics.partition_point(Diagnostic::is_error);
-    let counts = [(errors, "error", "errors"), (diagnostics.len() - errors, "warning", "warnings")];
-    let words = |(count, one, several)| brief::count(count, one, several);
+    let counts = [(errors, "error"), (diagnostics.len() - errors, "warning")];
+    let words = |(count, noun)| counted(count, noun);
     counts.into_iter().filter(|(count, ..)| *count > 0).map(words).collect::<Vec<_>>().join(", ")
 }
 

@@ -5,8 +5,9 @@ use std::ops::Range;
 use ratatui::buffer::Buffer as Cells;
 use ratatui::layout::{Position, Rect};
 
-use super::{App, Dialog};
+use super::App;
 use crate::editor::search;
+use crate::tui::draw::Canvas;
 use crate::tui::editor_pane::Marks;
 use crate::tui::layout::{self, Layout, Wishes};
 use crate::tui::{Pane, problems};
@@ -46,18 +47,10 @@ impl App {
         }
         let prompt = self.draw_last_line(last, cells);
         let above = Rect { height: screen.height - last.height, ..screen };
-        match &mut self.dialog {
-            None => {}
-            Some(Dialog::Prompt(_)) => cursor = prompt,
-            Some(Dialog::Picker(picker)) => cursor = Some(picker.draw(above, cells, &self.theme)),
-            Some(Dialog::Question(question)) => {
-                question.draw(above, cells, &self.theme);
-                cursor = None;
-            }
-            Some(Dialog::Help(help)) => {
-                help.draw(above, cells, &self.theme);
-                cursor = None;
-            }
+        let area = if self.prompt_kind().is_some() { prompt } else { above };
+        if let Some(dialog) = &mut self.dialog {
+            let canvas = &mut Canvas { area, buffer: cells, theme: &self.theme, focused: true };
+            cursor = dialog.borrow_mut().draw(canvas, &self.desk);
         }
         cursor.filter(|&cursor| screen.contains(cursor))
     }

@@ -1,10 +1,7 @@
 //! Find, replace and go to line.
 
-use crossterm::event::KeyCode;
-
-use super::prompt::Kind;
-use super::{App, Dialog, then};
-use crate::tui::Key;
+use super::{App, then};
+use crate::tui::dialog::Kind;
 use crate::wording::counted;
 
 /// One round of replacing, from where the search stood to the end and around to there.
@@ -27,27 +24,17 @@ impl App {
         self.prompt_search("Find: ", |_| Ok(()));
     }
 
-    pub(super) fn search(&mut self, needle: String, from: usize) {
+    pub fn search(&mut self, needle: String, from: usize) {
         self.needle = needle;
         self.buffer_mut().place_cursor(from);
         self.find(from, true);
     }
 
-    /// While a search is being typed, the arrows go through the matches.
-    pub(super) fn search_key(&mut self, key: Key) -> bool {
-        let is_step =
-            self.is_searching() && matches!(key.code, KeyCode::Up | KeyCode::Down | KeyCode::F(3));
-        if is_step {
-            self.find_next(key.code != KeyCode::Up && key.modifiers.is_empty());
-        }
-        is_step
-    }
-
     pub(super) fn is_searching(&self) -> bool {
-        matches!(&self.dialog, Some(Dialog::Prompt(prompt)) if matches!(prompt.kind, Kind::Search(_)))
+        matches!(self.prompt_kind(), Some(Kind::Search(_)))
     }
 
-    pub(super) fn find_next(&mut self, forward: bool) {
+    pub fn find_next(&mut self, forward: bool) {
         if self.needle.is_empty() && self.dialog.is_none() {
             return self.ask_find();
         }

@@ -1,14 +1,13 @@
 //! The bottom lines: what to press next, messages, and help on what is at the cursor.
 
 use ratatui::buffer::Buffer as Cells;
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
+use super::App;
 use super::draw::take_bottom;
-use super::prompt::Kind;
-use super::{App, Dialog};
 use crate::tui::commands::{self, Code, Command, Edit, File, Window};
 use crate::tui::text::{clip, wrap};
 use crate::tui::{Hint, Pane};
@@ -29,16 +28,7 @@ impl App {
             hints.iter().map(|&(key, label)| Hint::new(key, label)).collect()
         };
         if let Some(dialog) = &self.dialog {
-            let own: &[_] = match dialog {
-                Dialog::Picker(_) => &[("↑↓", "choose"), ("Enter", "accept")],
-                Dialog::Question(_) => &[("←→", "choose"), ("Enter", "accept")],
-                Dialog::Help(_) => &[("↑↓ PageDown", "scroll")],
-                Dialog::Prompt(prompt) if matches!(prompt.kind, Kind::Search(_)) => {
-                    &[("↑↓", "matches"), ("Enter", "accept")]
-                }
-                Dialog::Prompt(_) => &[("Enter", "accept")],
-            };
-            return (plain(own), plain(&[("Esc", "close")]));
+            return (dialog.borrow().hints(&self.desk), plain(&[("Esc", "close")]));
         }
         let window = |command, label| self.hint(Command::Window(command), label);
         let mut own = match self.focus {
@@ -94,16 +84,13 @@ impl App {
             .collect()
     }
 
-    /// Returns where the cursor goes if a prompt is open.
-    pub(super) fn draw_last_line(&self, mut row: Rect, cells: &mut Cells) -> Option<Position> {
+    /// Returns the part of the row that is left for a prompt.
+    pub(super) fn draw_last_line(&self, mut row: Rect, cells: &mut Cells) -> Rect {
         if row.is_empty() {
-            return None;
+            return row;
         }
         cells.set_style(row, self.theme.bar);
-        let prompt = match &self.dialog {
-            Some(Dialog::Prompt(prompt)) => Some(prompt),
-            _ => None,
-        };
+        let prompt = self.prompt_kind();
         let mut above = Rect { y: cells.area.y, height: row.y - cells.area.y, ..row };
         let mut line = Line::default();
         if let Some(message) = &self.message {
@@ -136,8 +123,7 @@ impl App {
             line.extend(hints);
             line.render(row, cells);
         }
-        prompt
-            .map(|prompt| prompt.input.draw(&format!(" {}", prompt.label), row, cells, &self.theme))
+        row
     }
 
     fn fit_hints(&self, mut room: usize) -> Vec<Span<'static>> {

@@ -4,9 +4,8 @@ use std::time::Instant;
 
 use crossterm::event::{KeyCode, KeyModifiers};
 
-use super::{App, Dialog, Then};
+use super::App;
 use crate::tui::commands::{self, Command, Edit, File};
-use crate::tui::dialog::Outcome;
 use crate::tui::{Key, Pane, Scope};
 
 impl App {
@@ -15,8 +14,10 @@ impl App {
         let command = commands::bound(key, self.focus);
         if command == Some(Command::File(File::Quit)) {
             self.dialog = None;
-        } else if self.dialog.is_some() {
-            return self.dialog_key(key);
+        } else if let Some(dialog) = &mut self.dialog {
+            let key = if key == Key::ctrl('c') { Key::plain(KeyCode::Esc) } else { key };
+            dialog.borrow_mut().key(key, &mut self.desk);
+            return;
         }
         self.desk.is_fresh = false;
         if self.pane_key(key) {
@@ -30,26 +31,6 @@ impl App {
             }
             (None, Some(command @ Command::Edit(_))) => self.run(command),
             _ => {}
-        }
-    }
-
-    fn dialog_key(&mut self, key: Key) {
-        let key = if key == Key::ctrl('c') { Key::plain(KeyCode::Esc) } else { key };
-        let outcome = match &mut self.dialog {
-            Some(Dialog::Picker(picker)) => picker.key(key),
-            Some(Dialog::Question(question)) => question.key(key),
-            Some(Dialog::Help(help)) => help.key(key),
-            Some(Dialog::Prompt(_)) | None => return self.prompt_key(key),
-        };
-        self.conclude(outcome);
-    }
-
-    pub(super) fn conclude(&mut self, outcome: Outcome<Then>) {
-        if !matches!(outcome, Outcome::Open) {
-            self.dialog = None;
-        }
-        if let Outcome::Chosen(then) = outcome {
-            then(self);
         }
     }
 
@@ -78,9 +59,7 @@ impl App {
     pub(super) fn paste(&mut self, text: &str) {
         self.last_key = Instant::now();
         match &mut self.dialog {
-            Some(Dialog::Picker(picker)) => picker.paste(text),
-            Some(Dialog::Prompt(_)) => self.prompt_paste(text),
-            Some(_) => {}
+            Some(dialog) => dialog.borrow_mut().paste(text, &mut self.desk),
             None => match self.focus {
                 Pane::Editor => self.insert(text),
                 Pane::Explore | Pane::Problems => {}

@@ -11,33 +11,31 @@ mod mouse;
 mod navigating;
 mod opening;
 mod outside;
-mod prompt;
 mod running;
 mod saving;
 #[cfg(test)]
 mod shake;
 mod window;
 
-use std::path::PathBuf;
-use std::rc::Rc;
+use std::any::Any;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyEventKind};
 use ratatui::layout::Rect;
 
 use super::commands::Command;
-use super::dialog::{Help, Item, Picker, Question};
+use super::component::{Dialog, Request, Then, then};
+use super::dialog::{self, Confirm, Item, Kind, Picker, Prompt};
 use super::editor_pane::View;
-use super::explorers::Explorers;
+use super::job::Wake;
 use super::layout::Layout;
-use super::problems::Problems;
-use super::project::{Document, Project, disk};
-use super::stepper::{Stepper, Wake};
-use super::{Pane, Theme, Themes};
+use super::project::{Document, disk};
+use super::{Desk, Pane, Theme, Themes};
 use crate::bundled;
-use crate::editor::{Buffer, Revision};
+use crate::editor::Buffer;
 use crate::game::Options;
-use crate::syntax::{Source, Span};
+use crate::syntax::Source;
 
 /// How often progress is redrawn.
 const TICK: Duration = Duration::from_millis(100);
@@ -58,63 +56,10 @@ pub struct Folders {
     pub drafts: Option<PathBuf>,
 }
 
-/// What to do once the user has chosen or agreed.
-type Then = Rc<dyn Fn(&mut App)>;
-
-fn then(action: impl Fn(&mut App) + 'static) -> Then {
-    Rc::new(action)
-}
-
-enum Dialog {
-    Picker(Picker<Then>),
-    Question(Question<Then>),
-    Prompt(prompt::Prompt),
-    Help(Help),
-}
-
 /// It stays until the next key.
 struct Message {
     text: String,
     is_error: bool,
-}
-
-/// All that belongs to one game, and starts anew with another.
-struct Desk {
-    project: Project,
-    /// The document in the editor.
-    active: usize,
-    views: [View; 2],
-    stepper: Stepper,
-    explorers: Explorers,
-    problems: Problems,
-    /// The literal being explained, in the running rules.
-    highlight: Option<Span>,
-    /// Where the cursor was before each jump.
-    jumps: Vec<(usize, usize, Revision)>,
-    /// Until the first load or key, which decide the focus.
-    is_fresh: bool,
-    /// When each file was first seen missing or empty, which may be the middle of a save.
-    doubted: [Option<Instant>; 2],
-    /// The plays last given to the stepper.
-    plays: Vec<Source>,
-}
-
-impl Desk {
-    fn new(documents: Vec<Document>, options: &Options, folders: &Folders, wake: &Wake) -> Desk {
-        Desk {
-            project: Project::new(documents, folders.drafts.clone(), wake.clone()),
-            active: 0,
-            views: Default::default(),
-            stepper: Stepper::new(options.clone(), wake.clone()),
-            explorers: Explorers::new(options.clone(), wake.clone()),
-            problems: Problems::default(),
-            highlight: None,
-            jumps: Vec::new(),
-            is_fresh: true,
-            doubted: [None; 2],
-            plays: Vec::new(),
-        }
-    }
 }
 
 pub struct App {
@@ -124,6 +69,8 @@ pub struct App {
     detail: Pane,
     zoomed: bool,
     dialog: Option<Dialog>,
+    /// The prompt that was closed last, in case its text is rejected.
+    submitted: Option<Dialog>,
     message: Option<Message>,
     completion: completing::Completion,
     /// What was last searched for.
@@ -153,6 +100,7 @@ impl App {
             detail: Pane::Why,
             zoomed: false,
             dialog: None,
+            submitted: None,
             message: None,
             completion: Default::default(),
             needle: String::new(),
@@ -247,10 +195,54 @@ impl App {
     }
 
     fn ask(&mut self, title: &'static str, text: String, answers: Vec<(&'static str, Then)>) {
-        self.dialog = Some(Dialog::Question(Question::new(title, text, answers)));
+        let answers = answers.into_iter().map(|(label, then)| (label, then.into()));
+        self.serve(Request::open(Confirm::new(title, text, answers.collect())));
     }
 
-    fn pick(&mut self, title: &str, items: Vec<Item<Then>>, chosen: usize) {
-        self.dialog = Some(Dialog::Picker(Picker::new(title, items, chosen)));
+    fn pick(&mut self, title: &str, items: Vec<Item>, chosen: usize) {
+        self.serve(Request::open(Picker::new(title, items, chosen)));
+    }
+
+    fn prompt(
+        &mut self,
+        asking: (&'static str, Kind),
+        proposal: &str,
+        submit: impl Fn(&mut App, &str) -> Result<(), String> + 'static,
+    ) {
+        let submit = std::rc::Rc::new(submit);
+        let prompt = Prompt::new(asking, proposal, &mut self.desk, move |text| {
+            let (submit, text) = (submit.clone(), text.to_owned());
+            Request::Do(then(move |app| {
+                submit(app, &text).unwrap_or_else(|error| app.serve(Request::Reject(error)))
+            }))
+        });
+        self.serve(Request::open(prompt));
+    }
+
+    fn prompt_path(
+        &mut self,
+        label: &'static str,
+        proposal: &str,
+        submit: impl Fn(&mut App, &Path) -> Result<(), String> + 'static,
+    ) {
+        self.prompt((label, Kind::Path), proposal, move |app, typed| match typed.trim() {
+            "" => Err("Type a file name, or press Esc.".into()),
+            typed => submit(app, &app.resolve(typed)),
+        });
+    }
+
+    /// None unless the dialog is a prompt.
+    fn prompt_kind(&self) -> Option<Kind> {
+        let dialog = self.dialog.as_ref()?.borrow();
+        (&*dialog as &dyn Any).downcast_ref().map(|prompt: &Prompt| prompt.kind)
+    }
+
+    fn resolve(&self, typed: &str) -> PathBuf {
+        dialog::resolve(&self.folders.working, typed)
+    }
+
+    /// How the user would type a path.
+    fn shorten(&self, path: &Path) -> String {
+        path.strip_prefix(&self.folders.working).unwrap_or(path).display().to_string()
     }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
-use super::{App, Dialog};
+use super::App;
 use crate::tui::Pane;
 use crate::tui::commands::{Code, Command};
 
@@ -31,14 +31,10 @@ impl Pointer {
 
 impl App {
     pub(super) fn mouse(&mut self, event: MouseEvent) {
-        let outcome = match &mut self.dialog {
-            Some(Dialog::Picker(picker)) => picker.mouse(event),
-            Some(Dialog::Question(question)) => question.mouse(event),
-            Some(Dialog::Help(help)) => help.mouse(event),
-            Some(Dialog::Prompt(_)) => return,
-            None => return self.pane_mouse(event),
-        };
-        self.conclude(outcome);
+        match &mut self.dialog {
+            Some(dialog) => dialog.borrow_mut().mouse(event, &mut self.desk),
+            None => self.pane_mouse(event),
+        }
     }
 
     fn pane_mouse(&mut self, event: MouseEvent) {

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::prompt::Kind;
-use super::{App, Then, then};
+use super::{App, then};
 use crate::ide::{FileOffset, Target, TextEdit};
 use crate::syntax::{Diagnostic, FileId, Form, Keyword, Notation, Span, show_pattern};
 use crate::tui::Pane;
 use crate::tui::commands::Code;
 use crate::tui::dialog::Item;
+use crate::tui::dialog::Kind;
 use crate::tui::text::clip;
 use crate::wording::counted;
 
@@ -85,7 +85,7 @@ impl App {
     }
 
     /// An entry of a picker that jumps to a place in the present text.
-    fn item(&self, &Target { span, ref label }: &Target) -> Item<Then> {
+    fn item(&self, &Target { span, ref label }: &Target) -> Item {
         let file = usize::from(span.file.0);
         let note = self.desk.project.describe(file, span.start as usize);
         Item::new(&clip(label, 100), &note, then(move |app| app.jump(file, span.start as usize)))

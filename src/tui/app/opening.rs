@@ -4,13 +4,13 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::prompt::Kind;
 use super::saving::nothing;
-use super::{App, Desk, Then, then};
+use super::{App, Desk, then};
 use crate::bundled;
 use crate::syntax::Source;
 use crate::tui::Pane;
 use crate::tui::dialog::Item;
+use crate::tui::dialog::Kind;
 use crate::tui::project::{Contents, Document, Draft, NEW_STRATEGY, OnDisk, disk, file_name};
 
 /// The files that the picker lists; a game with any other extension opens by its path.
@@ -191,7 +191,7 @@ impl App {
             Item::new(&name, &note, then(move |app| app.show_play(play.clone())))
         });
         let ask = |app: &mut App| app.prompt_path("Open the play: ", "", App::open_play);
-        let mut items: Vec<Item<Then>> = own.collect();
+        let mut items: Vec<Item> = own.collect();
         if items.is_empty() {
             return ask(self);
         }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::App;
 use crate::syntax::Span;
-use crate::tui::stepper::Request;
+use crate::tui::component::Request;
 use crate::tui::{Pane, explorers, problems};
 
 impl App {
@@ -39,15 +39,11 @@ impl App {
     }
 
     pub(super) fn serve_panes(&mut self) {
-        for request in self.desk.stepper.poll() {
-            match request {
-                Request::Highlight(span) => self.highlight(span),
-                Request::Edit(span) => self.edit_running(span),
-                Request::Focus(pane) => self.set_focus(pane),
-                Request::SavePlay(text) => self.save_play(text),
-                Request::Message(text) => self.say(text),
-                Request::Error(text) => self.fail(text),
-            }
+        let mut requests = self.desk.take_requests();
+        requests.extend(self.desk.stepper.poll());
+        while !requests.is_empty() {
+            requests.into_iter().for_each(|request| self.serve(request));
+            requests = self.desk.take_requests();
         }
         for request in self.desk.explorers.poll() {
             match request {
@@ -57,6 +53,28 @@ impl App {
                 explorers::Request::AskGame => self.ask_other_game(),
                 explorers::Request::Error(text) => self.fail(text),
             }
+        }
+    }
+
+    pub(super) fn serve(&mut self, request: Request) {
+        match request {
+            Request::Focus(pane) => self.set_focus(pane),
+            Request::Message(text) => self.say(text),
+            Request::Error(text) => self.fail(text),
+            Request::Open(dialog) => self.dialog = Some(dialog),
+            Request::Close => {
+                let is_prompt = self.prompt_kind().is_some();
+                self.submitted = self.dialog.take().filter(|_| is_prompt).or(self.submitted.take());
+            }
+            Request::Reject(text) => {
+                self.dialog = self.dialog.take().or(self.submitted.take());
+                self.fail(text);
+            }
+            Request::Do(then) => then(self),
+            Request::Highlight(span) => self.highlight(span),
+            Request::Edit(span) => self.edit_running(span),
+            Request::OpenPlay(play) => self.show_play(play),
+            Request::SavePlay(text) => self.save_play(text),
         }
     }
 

@@ -9,7 +9,6 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent,
 use fastrand::Rng;
 use ratatui::buffer::Buffer as Cells;
 
-use super::prompt::Kind;
 use super::*;
 use crate::tui::commands::{self, File};
 use crate::tui::project::Draft;
@@ -97,8 +96,7 @@ impl Shaker {
             _ => {
                 let key = self.key();
                 // Files are written only inside the test's folder.
-                let is_path =
-                    matches!(&self.app.dialog, Some(Dialog::Prompt(p)) if p.kind == Kind::Path);
+                let is_path = self.app.prompt_kind() == Some(Kind::Path);
                 let key = if is_path && key == Key::char('/') { Key::char('x') } else { key };
                 Event::Key(KeyEvent::new(key.code, key.modifiers))
             }

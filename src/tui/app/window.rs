@@ -1,7 +1,8 @@
 //! The focus, the palette, the help and the theme.
 
-use super::{App, Dialog, then};
+use super::{App, then};
 use crate::tui::commands::{self, Command, Window};
+use crate::tui::component::Request;
 use crate::tui::dialog::{Help, Item};
 use crate::tui::project::disk;
 use crate::tui::{Pane, manual};
@@ -9,7 +10,7 @@ use crate::tui::{Pane, manual};
 impl App {
     pub(super) fn window_command(&mut self, command: Window) {
         match command {
-            Window::Help => self.dialog = Some(Dialog::Help(Help::default())),
+            Window::Help => self.serve(Request::open(Help::default())),
             Window::Palette => self.pick_command(),
             Window::Leave if self.focus == Pane::Explore && self.is_busy() => self.cancel(),
             Window::Leave if self.focus != Pane::Editor && self.desk.stepper.busy() => {

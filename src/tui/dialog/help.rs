@@ -1,15 +1,16 @@
 //! How to start, and every key.
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::Position;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
-use super::{Outcome, centred, frame};
+use super::{centred, frame};
+use crate::tui::component::{Component, Request};
+use crate::tui::draw::Canvas;
 use crate::tui::list::stride;
 use crate::tui::text::{clip, wrap};
-use crate::tui::{Key, Pane, Scope, Theme, commands, manual};
+use crate::tui::{Desk, Hint, Key, Pane, Scope, commands, manual};
 
 #[derive(Default)]
 pub struct Help {
@@ -18,31 +19,38 @@ pub struct Help {
 }
 
 impl Help {
-    pub fn key<T>(&mut self, key: Key) -> Outcome<T> {
-        self.scroll(match key.code {
+    fn scroll(&mut self, by: isize) {
+        self.top = self.top.saturating_add_signed(by);
+    }
+}
+
+impl Component for Help {
+    fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
+        match key.code {
             KeyCode::Esc | KeyCode::Enter | KeyCode::F(1) | KeyCode::Char('q' | '?') => {
-                return Outcome::Cancelled;
+                desk.request(Request::Close)
             }
-            KeyCode::Char(' ') => self.page,
-            code => stride(code, self.page).unwrap_or(0),
-        })
+            KeyCode::Char(' ') => self.scroll(self.page),
+            code => self.scroll(stride(code, self.page).unwrap_or(0)),
+        }
+        true
     }
 
-    pub fn mouse<T>(&mut self, event: MouseEvent) -> Outcome<T> {
+    fn mouse(&mut self, event: MouseEvent, desk: &mut Desk) {
         match event.kind {
             MouseEventKind::ScrollUp => self.scroll(-3),
             MouseEventKind::ScrollDown => self.scroll(3),
-            MouseEventKind::Down(_) => Outcome::Cancelled,
-            _ => Outcome::Open,
+            MouseEventKind::Down(_) => desk.request(Request::Close),
+            _ => {}
         }
     }
 
-    fn scroll<T>(&mut self, by: isize) -> Outcome<T> {
-        self.top = self.top.saturating_add_signed(by);
-        Outcome::Open
+    fn hints(&self, _: &Desk) -> Vec<Hint> {
+        vec![Hint::new("↑↓ PageDown", "scroll")]
     }
 
-    pub fn draw(&mut self, screen: Rect, buffer: &mut Buffer, theme: &Theme) {
+    fn draw(&mut self, canvas: &mut Canvas, _: &Desk) -> Option<Position> {
+        let (screen, buffer, theme) = (canvas.area, &mut *canvas.buffer, canvas.theme);
         let inside = frame("Help", centred(screen, 112, screen.height), buffer, theme);
         let width = usize::from(inside.width);
         let introduction = manual::INTRODUCTION.iter().flat_map(|line| wrap(line, width));
@@ -75,5 +83,6 @@ impl Help {
         for (row, line) in inside.rows().zip(&lines[self.top..]) {
             line.render(row, buffer);
         }
+        None
     }
 }

@@ -1,25 +1,29 @@
-//! What opens over the panes: lists to pick from, questions and the help.
+//! What opens over the panes: lists to pick from, questions, prompts and the help.
 
+mod confirm;
 mod help;
 mod picker;
-mod question;
+mod prompt;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::Span;
 use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 
+pub use confirm::Confirm;
 pub use help::Help;
 pub use picker::{Item, Picker};
-pub use question::Question;
+pub use prompt::{Kind, Prompt, resolve};
 
-use super::Theme;
+use super::component::Request;
+use super::{Desk, Theme};
 
-/// What a key or a click did to a dialog.
-pub enum Outcome<T> {
-    Open,
-    Cancelled,
-    Chosen(T),
+/// Closes the dialog and goes on with what was chosen, if anything was.
+fn conclude(chosen: Option<&Request>, desk: &mut Desk) {
+    if let Some(request) = chosen {
+        desk.request(Request::Close);
+        desk.request(request.clone());
+    }
 }
 
 /// Clears `area`, draws a border around it and returns the inside.

@@ -3,37 +3,39 @@
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
 use nucleo_matcher::pattern::{AtomKind, CaseMatching, Normalization, Pattern};
 use nucleo_matcher::{Matcher, Utf32Str};
-use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Outcome, centred, frame};
+use super::{centred, conclude, frame};
 use crate::syntax::printable;
+use crate::tui::component::{Component, Request};
+use crate::tui::draw::Canvas;
 use crate::tui::list::moved;
 use crate::tui::text::{clip, scroll_to};
-use crate::tui::{Input, Key, Theme, Typed};
+use crate::tui::{Desk, Hint, Input, Key, Typed};
 
 const MOST_ROWS: usize = 24;
 const WIDEST: usize = 110;
 
-pub struct Item<T> {
+#[derive(Clone)]
+pub struct Item {
     label: String,
     note: String,
-    value: T,
+    value: Request,
 }
 
-impl<T> Item<T> {
-    pub fn new(label: &str, note: &str, value: T) -> Item<T> {
+impl Item {
+    pub fn new(label: &str, note: &str, value: impl Into<Request>) -> Item {
         let clean = |text| printable(text).replace(['\n', '\t'], " ");
-        Item { label: clean(label), note: clean(note), value }
+        Item { label: clean(label), note: clean(note), value: value.into() }
     }
 }
 
-pub struct Picker<T> {
+pub struct Picker {
     title: String,
-    items: Vec<Item<T>>,
+    items: Vec<Item>,
     /// Of the widest label and the widest note.
     widths: (usize, usize),
     input: Input,
@@ -44,58 +46,21 @@ pub struct Picker<T> {
     list: Rect,
 }
 
-impl<T: Clone> Picker<T> {
-    pub fn new(title: &str, items: Vec<Item<T>>, chosen: usize) -> Picker<T> {
-        let widest = |text: fn(&Item<T>) -> &str| items.iter().map(|i| text(i).width()).max();
+impl Picker {
+    pub fn new(title: &str, items: Vec<Item>, chosen: usize) -> Picker {
+        let widest = |text: fn(&Item) -> &str| items.iter().map(|i| text(i).width()).max();
         let widths = (widest(|i| &i.label).unwrap_or(0), widest(|i| &i.note).unwrap_or(0));
         let (title, shown) = (printable(title).into_owned(), (0..items.len()).collect());
         let (input, list) = Default::default();
         Picker { title, items, widths, input, shown, chosen, top: 0, list }
     }
 
-    pub fn key(&mut self, key: Key) -> Outcome<T> {
-        let page = self.list.height as isize;
-        match key.code {
-            KeyCode::Up | KeyCode::BackTab => self.step(-1),
-            KeyCode::Down | KeyCode::Tab => self.step(1),
-            KeyCode::PageUp => self.step(-page),
-            KeyCode::PageDown => self.step(page),
-            KeyCode::Enter => return self.choose(self.chosen),
-            _ => match self.input.key(key) {
-                Typed::Cancelled => return Outcome::Cancelled,
-                Typed::Edited => self.narrow(),
-                Typed::Ignored | Typed::Submitted(_) => {}
-            },
-        }
-        Outcome::Open
-    }
-
-    pub fn paste(&mut self, text: &str) {
-        self.input.paste(text);
-        self.narrow();
-    }
-
-    pub fn mouse(&mut self, event: MouseEvent) -> Outcome<T> {
-        match event.kind {
-            MouseEventKind::ScrollUp => self.step(-3),
-            MouseEventKind::ScrollDown => self.step(3),
-            MouseEventKind::Down(_) if self.list.contains((event.column, event.row).into()) => {
-                return self.choose(self.top + usize::from(event.row - self.list.y));
-            }
-            MouseEventKind::Down(_) => return Outcome::Cancelled,
-            _ => {}
-        }
-        Outcome::Open
-    }
-
     fn step(&mut self, by: isize) {
         self.chosen = moved(self.chosen, by, self.shown.len());
     }
 
-    fn choose(&self, row: usize) -> Outcome<T> {
-        self.shown
-            .get(row)
-            .map_or(Outcome::Open, |&at| Outcome::Chosen(self.items[at].value.clone()))
+    fn choose(&self, row: usize, desk: &mut Desk) {
+        conclude(self.shown.get(row).map(|&at| &self.items[at].value), desk);
     }
 
     /// A match in the label ranks above one that needs the note, and a short label above a long.
@@ -119,8 +84,49 @@ impl<T: Clone> Picker<T> {
         self.shown = ranked.into_iter().map(|(.., at)| at).collect();
         self.chosen = 0;
     }
+}
 
-    pub fn draw(&mut self, screen: Rect, buffer: &mut Buffer, theme: &Theme) -> Position {
+impl Component for Picker {
+    fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
+        let page = self.list.height as isize;
+        match key.code {
+            KeyCode::Up | KeyCode::BackTab => self.step(-1),
+            KeyCode::Down | KeyCode::Tab => self.step(1),
+            KeyCode::PageUp => self.step(-page),
+            KeyCode::PageDown => self.step(page),
+            KeyCode::Enter => self.choose(self.chosen, desk),
+            _ => match self.input.key(key) {
+                Typed::Cancelled => desk.request(Request::Close),
+                Typed::Edited => self.narrow(),
+                Typed::Ignored | Typed::Submitted(_) => {}
+            },
+        }
+        true
+    }
+
+    fn paste(&mut self, text: &str, _: &mut Desk) {
+        self.input.paste(text);
+        self.narrow();
+    }
+
+    fn mouse(&mut self, event: MouseEvent, desk: &mut Desk) {
+        match event.kind {
+            MouseEventKind::ScrollUp => self.step(-3),
+            MouseEventKind::ScrollDown => self.step(3),
+            MouseEventKind::Down(_) if self.list.contains((event.column, event.row).into()) => {
+                self.choose(self.top + usize::from(event.row - self.list.y), desk);
+            }
+            MouseEventKind::Down(_) => desk.request(Request::Close),
+            _ => {}
+        }
+    }
+
+    fn hints(&self, _: &Desk) -> Vec<Hint> {
+        vec![Hint::new("↑↓", "choose"), Hint::new("Enter", "accept")]
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, _: &Desk) -> Option<Position> {
+        let (screen, buffer, theme) = (canvas.area, &mut *canvas.buffer, canvas.theme);
         let width = (self.widths.0 + self.widths.1 + 8).clamp(50, WIDEST);
         let area = centred(screen, width as u16, self.shown.len().clamp(1, MOST_ROWS) as u16 + 3);
         let inside = frame(&self.title, area, buffer, theme);
@@ -151,6 +157,6 @@ impl<T: Clone> Picker<T> {
                 buffer.set_style(row, theme.selection);
             }
         }
-        cursor
+        Some(cursor)
     }
 }

@@ -17,7 +17,7 @@ pub use actions::{ACTIONS, Action};
 use question::{Answer, Question};
 use rows::Rows;
 
-use super::stepper::{Job, Wake};
+use super::job::{Job, Wake};
 use super::{Hint, Key, Scope, Theme};
 use crate::check::Analysis;
 use crate::explore::{Monitor, Row, Tone};

@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use crate::check::Analysis;
 use crate::error::{Error, Result};
-use crate::explore::{self, Limits, MAX_STEPS, Monitor, Row, Tone, Trial, counted};
+use crate::explore::{self, Limits, MAX_STEPS, Monitor, Row, Tone, Trial};
 use crate::game::{Game, Options};
 use crate::syntax::Source;
+use crate::wording::counted;
 
 const PLAYS_LISTED: u64 = 1000;
 

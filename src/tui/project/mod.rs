@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 
 use checked::{Checked, Reviewed, Versions};
 
-use super::stepper::{Job, Wake};
+use super::job::{Job, Wake};
 use crate::editor::Revision;
 use crate::error::Result;
 pub use crate::files::disk::{self, file_name};

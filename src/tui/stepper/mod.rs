@@ -1,9 +1,7 @@
 //! The running game in the IDE: the play so far, its evaluation and the panes that show it.
 
-mod actions;
+pub mod actions;
 mod commands;
-mod draw;
-mod job;
 mod journey;
 mod panes;
 mod session;
@@ -24,9 +22,10 @@ use crossterm::event::MouseEvent;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position as Cell, Rect};
 
+pub use super::job::{Job, Wake};
 pub use actions::{ACTIONS, Action};
-pub use job::{Job, Wake};
 
+use super::draw::Canvas;
 use super::{Hint, Key, Pane, Theme};
 use crate::check::Analysis;
 use crate::explain;
@@ -34,26 +33,12 @@ use crate::game::{JointMove, Options};
 use crate::strategy;
 use crate::syntax::{self, Source, Span};
 use crate::timeline::Play;
-use draw::Canvas;
 use panes::Panes;
 use session::Session;
 use task::Task;
 use typeahead::Command;
 
-/// What the stepper needs of the rest of the IDE.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Request {
-    /// Scroll the editor to a place in the loaded rules and mark it, or remove the mark.
-    Highlight(Option<Span>),
-    /// Focus the editor with the cursor at a place in the loaded rules.
-    Edit(Span),
-    Focus(Pane),
-
-    /// Ask for a file name and write this text to it.
-    SavePlay(String),
-    Message(String),
-    Error(String),
-}
+use super::component::Request;
 
 pub struct Stepper {
     session: Session,

@@ -4,15 +4,15 @@ use std::time::Duration;
 
 use ratatui::text::{Line, Span};
 
-use super::draw::{self, Canvas, span};
 use super::panes::step_label;
 use super::session::Session;
 use super::task::Activity;
 use crate::explain::brief;
-use crate::explore::grouped;
 use crate::timeline::NodeId;
 use crate::tui::Theme;
+use crate::tui::draw::{self, Canvas, span};
 use crate::tui::text::clip_line;
+use crate::wording::grouped;
 
 /// The timeline pane has them all.
 const MOST_WATCHES: usize = 3;

@@ -11,14 +11,14 @@ use unicode_width::UnicodeWidthStr;
 use super::{Question, View};
 use crate::error::Result;
 use crate::explain::brief;
-use crate::explore::grouped;
 use crate::game::{self, History, JointMove, Position, Role};
+use crate::tui::draw::{Band, Canvas, Delta, Grid, role_name, span};
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{Band, Canvas, Delta, Grid, role_name, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::task::Task;
 use crate::tui::text::clip_line;
 use crate::tui::{Hint, Key, Pane, Theme};
+use crate::wording::grouped;
 
 /// More rows than anyone can scroll through, and still safe to add to.
 const MOST_ROWS: usize = usize::MAX / 4;

@@ -18,10 +18,10 @@ use ratatui::layout::Position as Cell;
 pub use query::Purpose;
 pub use steps::step_label;
 
-use super::draw::{self, Canvas};
 use super::session::{Change, Session};
 use crate::game::{JointMove, Position, Role};
 use crate::syntax::{self, Expr, Span};
+use crate::tui::draw::{self, Canvas};
 use crate::tui::{Hint, Key, Pane};
 
 /// The formula that a line of a pane stands for.

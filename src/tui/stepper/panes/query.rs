@@ -8,17 +8,17 @@ use ratatui::text::Line;
 use super::{Subject, View, vocabulary};
 use crate::error::Result;
 use crate::explain::{self, Answer, Chance, brief};
-use crate::explore::counted;
 use crate::game::{Game, Position};
 use crate::syntax::{self, Expr};
+use crate::tui::draw::{self, Canvas, Row, role_name, span};
 use crate::tui::list::List;
 use crate::tui::stepper::Request;
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{self, Canvas, Row, role_name, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::task::Task;
 use crate::tui::text::wrap_line;
 use crate::tui::{Hint, Input, Key, Pane, Theme, Typed};
+use crate::wording::counted;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {

@@ -6,15 +6,15 @@ use ratatui::text::Line;
 
 use super::{Subject, View};
 use crate::explain::brief;
-use crate::explore::counted;
 use crate::game::{Game, Position};
 use crate::syntax::Expr;
 use crate::timeline::{NodeId, Timeline};
+use crate::tui::draw::{self, Canvas, Row, span};
 use crate::tui::list::List;
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{self, Canvas, Row, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::{Hint, Key, Theme};
+use crate::wording::counted;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Item {

@@ -20,7 +20,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 struct Bench {
     stepper: Stepper,
     focus: Pane,
-    requests: Vec<Request>,
+    requests: Vec<String>,
     woken: Receiver<()>,
     theme: Theme,
     size: (u16, u16),
@@ -90,7 +90,10 @@ impl Bench {
         for request in self.stepper.poll() {
             match request {
                 Request::Focus(pane) => self.focus = pane,
-                request => self.requests.push(request),
+                Request::Message(text) | Request::Error(text) => self.requests.push(text),
+                Request::Highlight(span) => self.requests.push(format!("{span:?}")),
+                Request::SavePlay(text) => self.requests.push(format!("SavePlay({text:?})")),
+                _ => {}
             }
         }
     }
@@ -140,6 +143,6 @@ impl Bench {
 
     #[track_caller]
     fn requests(&mut self, wanted: &str) -> &mut Bench {
-        self.wait(wanted, |bench| format!("{:?}", bench.requests))
+        self.wait(wanted, |bench| bench.requests.join("\n"))
     }
 }

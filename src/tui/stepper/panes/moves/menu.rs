@@ -9,7 +9,7 @@ use crate::strategy::{self, Origin};
 use crate::syntax::Expr;
 use crate::timeline::legal_atom;
 use crate::tui::Theme;
-use crate::tui::stepper::draw::span;
+use crate::tui::draw::span;
 use crate::tui::stepper::panes::Subject;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

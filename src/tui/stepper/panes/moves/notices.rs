@@ -3,12 +3,12 @@
 use ratatui::style::Style;
 
 use super::menu::Item;
-use crate::explore::counted;
 use crate::game::Position;
 use crate::strategy::{Cheat, Origin};
 use crate::tui::Theme;
-use crate::tui::stepper::draw::{self, role_name};
+use crate::tui::draw::{self, role_name};
 use crate::tui::stepper::session::Session;
+use crate::wording::counted;
 
 pub struct Notice {
     pub text: String,

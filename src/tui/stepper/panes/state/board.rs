@@ -12,7 +12,7 @@ use super::pieces::{Glyphs, glyphs};
 use crate::game::{Game, Term};
 use crate::syntax::Expr;
 use crate::tui::Theme;
-use crate::tui::stepper::draw::{Canvas, Delta, role_name, span};
+use crate::tui::draw::{Canvas, Delta, role_name, span};
 use crate::tui::stepper::shape::Shape;
 
 type Square = (usize, usize);

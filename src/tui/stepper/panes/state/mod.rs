@@ -9,14 +9,14 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Question, Subject, View};
 use crate::explain::brief;
-use crate::explore::counted;
 use crate::game::{Position, Role, Term};
 use crate::syntax::Expr;
+use crate::tui::draw::{self, Band, Canvas, Delta, Grid, role_name};
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{self, Band, Canvas, Delta, Grid, role_name};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::shape::{self, Shape};
 use crate::tui::{Hint, Key};
+use crate::wording::counted;
 use board::Board;
 
 /// The facts go beside the board if they get this much room.

@@ -5,7 +5,7 @@ use ratatui::text::Line;
 use crate::explain::{Node, Tree};
 use crate::syntax::Span;
 use crate::tui::Theme;
-use crate::tui::stepper::draw::{self, Row, span};
+use crate::tui::draw::{self, Row, span};
 
 /// Deeper lines are indented no further.
 const DEEPEST: usize = 16;

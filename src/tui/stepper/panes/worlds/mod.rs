@@ -16,14 +16,14 @@ use crate::error::Result;
 use crate::explain::brief;
 use crate::explain::graph::{Graph, Link};
 use crate::game::{Game, Observer, Position, Term};
+use crate::tui::draw::{Canvas, role_name, span};
 use crate::tui::stepper::Request;
 use crate::tui::stepper::actions::{Action, hint};
-use crate::tui::stepper::draw::{Canvas, role_name, span};
 use crate::tui::stepper::session::{Change, Session};
 use crate::tui::stepper::task::Task;
 use crate::tui::text::wrap_line;
 use crate::tui::{Hint, Key, Pane};
-use crate::wording::{counted, grouped};
+use crate::wording::{counted, grouped, short_list};
 use picture::Picture;
 
 /// A larger model shows only the actual world's neighbourhood.
@@ -136,11 +136,9 @@ impl Worlds {
                 }
                 0 if vertex.dropped || !(is_whole || self.selected == 0) => ("", String::new()),
                 0 => ("is in no doubt", String::new()),
-                _ if vertex.dropped => ("could not rule out", brief::list(others.into_iter())),
-                _ if is_whole || self.selected == 0 => {
-                    ("cannot rule out", brief::list(others.into_iter()))
-                }
-                _ => ("cannot rule out at least", brief::list(others.into_iter())),
+                _ if vertex.dropped => ("could not rule out", short_list(others)),
+                _ if is_whole || self.selected == 0 => ("cannot rule out", short_list(others)),
+                _ => ("cannot rule out at least", short_list(others)),
             };
             line.extend([span(format!(" {verb} "), theme.dimmed), span(object, theme.text)]);
             wrap_line(line, canvas.width(), 4).into_iter().for_each(|line| canvas.line(line));

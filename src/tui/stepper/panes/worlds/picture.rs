@@ -7,7 +7,7 @@ use ratatui::text::Line;
 
 use super::layout::Point;
 use crate::explain::graph::{Link, Vertex};
-use crate::tui::stepper::draw::{Canvas, span};
+use crate::tui::draw::{Canvas, span};
 use crate::tui::text::clip_line;
 
 /// The picture grows by no more than this, in columns and in rows, for each world there is.

@@ -5,7 +5,7 @@ use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Band, Grid, View};
-use crate::tui::stepper::draw::{Canvas, span};
+use crate::tui::draw::{Canvas, span};
 use crate::tui::text::{clip_line, wrap_line};
 
 /// Between items.

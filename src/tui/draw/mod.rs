@@ -11,7 +11,7 @@ use ratatui::text::{Line, Span};
 pub use grid::{Band, Grid};
 pub use list::Row;
 
-use super::actions::{self, Action};
+use super::stepper::actions::{self, Action};
 use crate::error::{Error, Result};
 use crate::explain::brief;
 use crate::game::{Game, Role};

@@ -16,7 +16,7 @@ pub struct Row {
 
 impl List {
     /// True for a click on the row that was selected already.
-    pub(in crate::tui::stepper) fn mouse(&mut self, event: MouseEvent, len: usize) -> bool {
+    pub fn mouse(&mut self, event: MouseEvent, len: usize) -> bool {
         match event.kind {
             MouseEventKind::ScrollUp => self.advance(-1, len),
             MouseEventKind::ScrollDown => self.advance(1, len),
@@ -26,12 +26,7 @@ impl List {
         false
     }
 
-    pub(in crate::tui::stepper) fn draw(
-        &mut self,
-        canvas: &mut Canvas,
-        len: usize,
-        row: impl Fn(usize) -> Row,
-    ) {
+    pub fn draw(&mut self, canvas: &mut Canvas, len: usize, row: impl Fn(usize) -> Row) {
         // The last column is for the signs that there is more.
         let area = Rect { width: canvas.area.width.saturating_sub(1), ..canvas.area };
         let (width, last) = (area.width.into(), canvas.height().saturating_sub(1));

@@ -1,65 +1,78 @@
 //! A question with a few answers, each chosen by its first letter.
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
 
-use super::{Outcome, frame};
+use super::{conclude, frame};
+use crate::tui::component::{Component, Request};
+use crate::tui::draw::Canvas;
 use crate::tui::text::wrap;
-use crate::tui::{Key, Theme};
+use crate::tui::{Desk, Hint, Key};
 
-pub struct Question<T> {
+pub struct Confirm {
     title: &'static str,
     text: String,
     /// Enter gives the first, so that one must lose nothing.
-    answers: Vec<(&'static str, T)>,
+    answers: Vec<(&'static str, Request)>,
     chosen: usize,
     buttons: Vec<Rect>,
 }
 
-impl<T: Clone> Question<T> {
-    pub fn new(title: &'static str, text: String, answers: Vec<(&'static str, T)>) -> Question<T> {
-        Question { title, text, answers, chosen: 0, buttons: Vec::new() }
+impl Confirm {
+    pub fn new(
+        title: &'static str,
+        text: String,
+        answers: Vec<(&'static str, Request)>,
+    ) -> Confirm {
+        Confirm { title, text, answers, chosen: 0, buttons: Vec::new() }
     }
 
-    pub fn key(&mut self, key: Key) -> Outcome<T> {
+    fn answer(&self, index: Option<usize>, desk: &mut Desk) {
+        conclude(index.map(|index| &self.answers[index].1), desk);
+    }
+}
+
+impl Component for Confirm {
+    fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
         let count = self.answers.len();
         match key.code {
-            KeyCode::Esc => return Outcome::Cancelled,
-            KeyCode::Enter => return self.answer(Some(self.chosen)),
+            KeyCode::Esc => desk.request(Request::Close),
+            KeyCode::Enter => self.answer(Some(self.chosen), desk),
             KeyCode::Right | KeyCode::Down | KeyCode::Tab => {
                 self.chosen = (self.chosen + 1) % count
             }
             KeyCode::Left | KeyCode::Up | KeyCode::BackTab => {
-                self.chosen = (self.chosen + count - 1) % count;
+                self.chosen = (self.chosen + count - 1) % count
             }
-            _ => {}
+            _ => {
+                let letter = key.typed().map(|letter| letter.to_ascii_uppercase());
+                let fits = |(label, _): &(&str, _)| label.chars().next() == letter;
+                self.answer(self.answers.iter().position(fits), desk);
+            }
         }
-        let Some(letter) = key.typed().map(|c| c.to_ascii_uppercase()) else {
-            return Outcome::Open;
-        };
-        self.answer(self.answers.iter().position(|(label, _)| label.starts_with(letter)))
+        true
     }
 
-    pub fn mouse(&mut self, event: MouseEvent) -> Outcome<T> {
+    fn mouse(&mut self, event: MouseEvent, desk: &mut Desk) {
         let is_hit = |button: &Rect| button.contains((event.column, event.row).into());
         let is_click = matches!(event.kind, MouseEventKind::Down(_));
-        self.answer(self.buttons.iter().position(is_hit).filter(|_| is_click))
+        self.answer(self.buttons.iter().position(is_hit).filter(|_| is_click), desk);
     }
 
-    fn answer(&self, index: Option<usize>) -> Outcome<T> {
-        index.map_or(Outcome::Open, |index| Outcome::Chosen(self.answers[index].1.clone()))
+    fn hints(&self, _: &Desk) -> Vec<Hint> {
+        vec![Hint::new("←→", "choose"), Hint::new("Enter", "accept")]
     }
 
     /// At the bottom, so that the text in question stays in view.
-    pub fn draw(&mut self, screen: Rect, buffer: &mut Buffer, theme: &Theme) {
+    fn draw(&mut self, canvas: &mut Canvas, _: &Desk) -> Option<Position> {
+        let (screen, buffer, theme) = (canvas.area, &mut *canvas.buffer, canvas.theme);
         let lines = wrap(&self.text, usize::from(screen.width.saturating_sub(4)));
         let height = (lines.len().min(8) as u16 + 4).min(screen.height);
         let area = Rect { y: screen.bottom() - height, height, ..screen };
         let inside = frame(self.title, area, buffer, theme);
-        let Some(mut last) = inside.rows().next_back() else { return };
+        let mut last = inside.rows().next_back()?;
         for (row, line) in inside.rows().filter(|&row| row != last).zip(lines) {
             Line::raw(line).render(row, buffer);
         }
@@ -74,5 +87,6 @@ impl<T: Clone> Question<T> {
             let used = last.width.min(button.width + 2);
             last = Rect { x: last.x + used, width: last.width - used, ..last };
         }
+        None
     }
 }

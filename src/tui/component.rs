@@ -1,0 +1,104 @@
+//! What every pane and dialog is: a component, which owns its state and its keys.
+//!
+//! No component knows another. What they share lies on the [`Desk`]. To get anything else done, a
+//! component leaves a [`Request`] there. After each input the app takes the requests in order: every
+//! pane hears each of them, and then the app does its own part.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use crossterm::event::MouseEvent;
+use ratatui::layout::Position as Cell;
+
+use super::app::App;
+use super::commands::Command;
+use super::draw::Canvas;
+use super::{Desk, Hint, Key, Pane};
+use crate::syntax::{Source, Span};
+
+#[allow(dead_code)]
+pub trait Component: Any {
+    /// A key is offered here before the table of commands is asked. True if it was taken.
+    fn key(&mut self, key: Key, desk: &mut Desk) -> bool;
+
+    fn paste(&mut self, _text: &str, _desk: &mut Desk) {}
+
+    /// A click or the wheel, in the screen's coordinates.
+    fn mouse(&mut self, _event: MouseEvent, _desk: &mut Desk) {}
+
+    /// A command is offered to the pane with the `focus`, and then to the others until one takes it.
+    fn run(&mut self, _command: Command, _focus: Pane, _desk: &mut Desk) -> bool {
+        false
+    }
+
+    /// Every pane hears every request, and acts on those that concern it.
+    fn hear(&mut self, _request: &Request, _desk: &mut Desk) {}
+
+    /// Takes in finished work. It is called after each input and before each frame.
+    fn poll(&mut self, _desk: &mut Desk) {}
+
+    /// What follows the pane's name in its border, such as "step 2".
+    fn title(&self, _desk: &Desk) -> String {
+        String::new()
+    }
+
+    /// How many rows it would fill at a width, without its border.
+    fn height(&self, _width: usize, _desk: &Desk) -> usize {
+        usize::MAX
+    }
+
+    /// What to press next, the most useful first.
+    fn hints(&self, desk: &Desk) -> Vec<Hint>;
+
+    /// Returns where the cursor goes, if there is text to type.
+    fn draw(&mut self, canvas: &mut Canvas, desk: &Desk) -> Option<Cell>;
+}
+
+/// A dialog on its way to be opened, or open. It is shared so that a request can be copied.
+pub type Dialog = Rc<RefCell<dyn Component>>;
+
+/// What to do once the user has chosen or agreed.
+pub type Then = Rc<dyn Fn(&mut App)>;
+
+pub fn then(action: impl Fn(&mut App) + 'static) -> Then {
+    Rc::new(action)
+}
+
+/// What a component needs of the rest of the IDE.
+#[allow(dead_code)]
+#[derive(Clone)]
+pub enum Request {
+    Focus(Pane),
+    /// A message that stays until the next key.
+    Message(String),
+    Error(String),
+    /// Open a dialog over the panes, in the place of any other.
+    Open(Dialog),
+    /// Close the dialog.
+    Close,
+    /// Open the prompt that was closed last again, and say what is wrong with its text.
+    Reject(String),
+    /// Go on with what a dialog was opened for.
+    Do(Then),
+    /// Scroll the editor to a place in the running rules and mark it, or remove the mark.
+    Highlight(Option<Span>),
+    /// Focus the editor with the cursor at a place in the running rules.
+    Edit(Span),
+    /// Put a play into the timeline and go to its end.
+    OpenPlay(Source),
+    /// Ask for a file name and write this text to it.
+    SavePlay(String),
+}
+
+impl Request {
+    pub fn open(dialog: impl Component) -> Request {
+        Request::Open(Rc::new(RefCell::new(dialog)))
+    }
+}
+
+impl From<Then> for Request {
+    fn from(then: Then) -> Request {
+        Request::Do(then)
+    }
+}

@@ -13,7 +13,6 @@ mod solve;
 mod tests;
 mod verify;
 
-pub use crate::wording::{counted, grouped};
 pub use diff::{Comparison, diff};
 pub use monitor::Monitor;
 pub use report::{Row, Tone};

@@ -43,8 +43,18 @@ pub struct Analysis {
     /// All errors, and the warnings that explain surprising play. In order of place, silenced
     /// ones left out.
     pub diagnostics: Vec<Diagnostic>,
+    /// By their index, the rules that stand in no file.
+    pub generated: FxHashMap<usize, Generated>,
     silences: Silences,
     values: OnceLock<Values>,
+}
+
+/// How to speak of a rule that stands in no file. Whoever generates the rule provides it.
+#[derive(Debug)]
+pub struct Generated {
+    pub title: &'static str,
+    /// What [`Analysis::guarded_body`] gives, in words that the author knows.
+    pub conditions: Vec<Expr>,
 }
 
 impl Analysis {
@@ -72,7 +82,8 @@ impl Analysis {
         kinds::essential(&subject, &mut diagnostics);
         settle(&mut diagnostics, &silences);
         let values = OnceLock::new();
-        Analysis { sources, notation, rules, scoping, diagnostics, silences, values }
+        let generated = FxHashMap::default();
+        Analysis { sources, notation, rules, scoping, diagnostics, generated, silences, values }
     }
 
     pub fn has_errors(&self) -> bool {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::game::{Game, JointMove, Position, Term};
 use crate::syntax::{self, Expr};
+use crate::wording::short_list;
 
 /// What stands between the steps of a history.
 pub const THEN: &str = " › ";
@@ -74,31 +75,11 @@ pub fn only_in(left: &[Term], right: &[Term]) -> Vec<Term> {
     left.iter().filter(|term| !right.contains(term)).copied().collect()
 }
 
-/// `a`, `a and b` or `a, b, c and 4 more`.
-pub fn list(items: impl ExactSizeIterator<Item = String>) -> String {
-    const SHOWN: usize = 4;
-    let count = items.len();
-    let mut words: Vec<String> =
-        items.take(if count > SHOWN { SHOWN - 1 } else { SHOWN }).collect();
-    if count > SHOWN {
-        words.push(format!("{} more", count - words.len()));
-    }
-    match words.split_last() {
-        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
-        _ => words.concat(),
-    }
-}
-
 pub fn terms(game: &Game, terms: &[Term]) -> String {
-    list(terms.iter().map(|&it| term(game, it)))
+    short_list(terms.iter().map(|&it| term(game, it)))
 }
 
 /// The step that led to a position: `step 3 [No No No]`.
 pub fn step(position: &Position) -> String {
     format!("step {} [{}]", position.step(), joint_move(position.game(), position.moves()))
-}
-
-/// `1 world` or `7 worlds`.
-pub fn count(number: usize, one: &str, several: &str) -> String {
-    format!("{number} {}", if number == 1 { one } else { several })
 }

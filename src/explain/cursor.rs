@@ -2,43 +2,50 @@
 
 use std::sync::Arc;
 
-use super::attempt::{Attempt, Verdict};
 use super::literal::{self, Account, Trail};
-use super::proof::{self, Way};
-use super::rulebook::Fitted;
-use super::scene::{Scene, Session};
+use super::miss::{Attempt, Verdict};
+use super::proof::{self, Derivation};
+use super::rulebook::RuleInstance;
+use super::situation::{Inquiry, Situation};
 use super::unify::all_of;
 use super::{Node, miss};
 use crate::error::Result;
 use crate::syntax::{Expr, Formula, Span};
 
-pub fn line(session: &mut Session, scene: &Arc<Scene>, place: Span) -> Result<Option<Node>> {
+pub fn line(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    place: Span,
+) -> Result<Option<Node>> {
     let covers = |span: Span| {
         !span.is_generated()
             && span.file == place.file
             && (span.start..=span.end).contains(&place.start)
     };
-    let Some(rule) = scene.rules.all().iter().rposition(|rule| covers(rule.span)) else {
+    let Some(rule) = situation.rules.all().iter().rposition(|rule| covers(rule.span)) else {
         return Ok(None);
     };
-    let head = scene.rules.all()[rule].head.clone();
-    let fitted = Fitted { rule, head, conditions: scene.rules.conditions(rule).to_vec() };
-    let firing = session.answers(scene, &all_of(&fitted.conditions))?.next();
+    let head = situation.rules.all()[rule].head.clone();
+    let fitted = RuleInstance { rule, head, conditions: situation.rules.conditions(rule).to_vec() };
+    let firing = inquiry.answers(situation, &all_of(&fitted.conditions))?.next();
     let pointed = fitted.conditions.iter().rposition(|it| covers(it.span));
     let (values, index) = match (firing, pointed) {
         (Some(values), Some(index)) => (values, index),
         (Some(values), None) => {
             let head = values.fill(&fitted.head);
-            let way = Way::Rule(rule, values.fill_all(&fitted.conditions));
-            let account = Account::new(scene, &head, true);
-            return Ok(Some(proof::by_way(scene, account, &head, &way).sentence()));
+            let derivation = Derivation::Rule(rule, values.fill_all(&fitted.conditions));
+            let account = Account::new(situation, &head, true);
+            return Ok(Some(
+                proof::by_derivation(situation, account, &head, &derivation).sentence(),
+            ));
         }
         (None, _) => {
-            let attempt = Attempt::of(session, scene, &fitted.conditions)?;
+            let attempt = Attempt::of(inquiry, situation, &fitted.conditions)?;
             match pointed.filter(|&index| attempt.verdicts[index] != Verdict::Untried) {
                 Some(index) => (attempt.values, index),
                 None => {
-                    return miss::line(session, scene, &fitted, &attempt, &Trail::new()).map(Some);
+                    return miss::line(inquiry, situation, &fitted, &attempt, &Trail::new())
+                        .map(Some);
                 }
             }
         }
@@ -49,5 +56,5 @@ pub fn line(session: &mut Session, scene: &Arc<Scene>, place: Span) -> Result<Op
     {
         literal = part;
     }
-    Ok(Some(literal::judge(session, scene, &values.fill(literal))?.sentence()))
+    Ok(Some(literal::judge(inquiry, situation, &values.fill(literal))?.sentence()))
 }

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use super::attempt::Attempt;
 use super::knowledge::{known, unknown};
+use super::miss::Attempt;
 use super::rulebook::written;
-use super::scene::{Scene, Session};
+use super::situation::{Inquiry, Situation};
 use super::unify;
 use super::{Node, brief, miss, proof, time};
 use crate::error::Result;
-use crate::syntax::{Expr, Formula};
+use crate::syntax::{Expr, Formula, Keyword};
+use crate::wording::short_list;
 
-/// The failed recursive goals that are being explained further up in the same scene.
+/// The failed recursive goals that are being explained further up in the same situation.
 pub type Trail = Vec<Expr>;
 
 /// A line that is yet to be worded.
@@ -23,13 +24,13 @@ pub struct Account {
 
 impl Account {
     /// A line with nothing below it. Its text is the formula alone.
-    pub fn new(scene: &Scene, formula: &Expr, holds: bool) -> Account {
+    pub fn new(situation: &Situation, formula: &Expr, holds: bool) -> Account {
         let node = Node {
             holds: Some(holds),
             formula: Some(formula.clone()),
             span: written(formula.span),
             leads_on: true,
-            ..scene.remark(scene.show(formula))
+            ..situation.remark(situation.show(formula))
         };
         Account { node, says: None }
     }
@@ -40,7 +41,7 @@ impl Account {
 
     pub fn above(
         self,
-        below: impl Fn(&mut Session) -> Result<Vec<Node>> + Send + Sync + 'static,
+        below: impl Fn(&mut Inquiry) -> Result<Vec<Node>> + Send + Sync + 'static,
     ) -> Account {
         Account { node: self.node.above(below), ..self }
     }
@@ -79,104 +80,125 @@ impl Account {
 }
 
 /// Finds out whether a formula holds, and accounts for its first instance or for its failure.
-pub fn judge(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Account> {
-    match session.answers(scene, formula)?.next() {
-        Some(values) => holding(session, scene, &values.fill(formula)),
-        None => failing(session, scene, formula, &Trail::new()),
+pub fn judge(inquiry: &mut Inquiry, situation: &Arc<Situation>, formula: &Expr) -> Result<Account> {
+    match inquiry.answers(situation, formula)?.next() {
+        Some(values) => holding(inquiry, situation, &values.fill(formula)),
+        None => failing(inquiry, situation, formula, &Trail::new()),
     }
 }
 
 /// A formula that holds, and whose variables, if any are left, are its own.
-pub fn holding(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Account> {
-    let account = Account::new(scene, formula, true);
-    let (here, formula_here) = (scene.clone(), formula.clone());
+pub fn holding(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    formula: &Expr,
+) -> Result<Account> {
+    let account = Account::new(situation, formula, true);
+    let (here, formula_here) = (situation.clone(), formula.clone());
     Ok(match formula.formula() {
-        Formula::Atom(atom) if atom.is("true", 1) => time::present(scene, account, &atom.args[0]),
-        Formula::Atom(atom) if atom.is("does", 2) => account.saying("is the move made"),
-        Formula::Atom(_) | Formula::Or(_) | Formula::And(_) => {
-            proof::account(session, scene, account, formula)?
+        Formula::Atom(atom) if atom.is_keyword(Keyword::True) => {
+            time::present(situation, account, &atom.args[0])
         }
-        Formula::Not(_) if formula.is_ground() && scene.rules.may_recur(formula) => {
-            proof::account(session, scene, account, formula)?
+        Formula::Atom(atom) if atom.is_keyword(Keyword::Does) => account.saying("is the move made"),
+        Formula::Atom(_) | Formula::Or(_) | Formula::And(_) => {
+            proof::account(inquiry, situation, account, formula)?
+        }
+        Formula::Not(_) if formula.is_ground() && situation.rules.may_recur(formula) => {
+            proof::account(inquiry, situation, account, formula)?
         }
         Formula::Distinct(..) => account,
         Formula::Not(inner) => {
             let says = (!inner.is_ground()).then(|| "holds: there is no such value".to_owned());
             let is_doubt = matches!(inner.formula(), Formula::Knows(..));
-            Account { says, ..account }.open(is_doubt).above(move |session| {
-                Ok(vec![failing(session, &here, &formula_here.args[0], &Trail::new())?.sentence()])
+            Account { says, ..account }.open(is_doubt).above(move |inquiry| {
+                Ok(vec![failing(inquiry, &here, &formula_here.args[0], &Trail::new())?.sentence()])
             })
         }
         Formula::Knows(..) => {
-            account.above(move |session| known::lines(session, &here, &formula_here))
+            account.above(move |inquiry| known::lines(inquiry, &here, &formula_here))
         }
     })
 }
 
 /// A formula of which no instance holds.
 pub fn failing(
-    session: &mut Session,
-    scene: &Arc<Scene>,
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
     formula: &Expr,
     trail: &Trail,
 ) -> Result<Account> {
-    session.control.check()?;
-    let account = Account::new(scene, formula, false);
-    let (here, formula_here, trail_here) = (scene.clone(), formula.clone(), trail.clone());
+    inquiry.control.check()?;
+    let account = Account::new(situation, formula, false);
+    let (here, formula_here, trail_here) = (situation.clone(), formula.clone(), trail.clone());
     Ok(match formula.formula() {
-        Formula::Atom(atom) if atom.is("true", 1) => time::absent(scene, account, &atom.args[0]),
-        Formula::Atom(atom) if atom.is("does", 2) => account.saying(not_played(scene, atom)),
-        Formula::Atom(atom) => miss::account(scene, account, atom, trail),
+        Formula::Atom(atom) if atom.is_keyword(Keyword::True) => {
+            time::absent(situation, account, &atom.args[0])
+        }
+        Formula::Atom(atom) if atom.is_keyword(Keyword::Does) => {
+            account.saying(not_played(situation, atom))
+        }
+        Formula::Atom(atom) => miss::account(situation, account, atom, trail),
         Formula::Distinct(..) => account.saying("fails: the two are the same"),
-        Formula::Not(_) => account.above(move |session| {
-            Ok(vec![judge(session, &here, &formula_here.args[0])?.sentence()])
+        Formula::Not(_) => account.above(move |inquiry| {
+            Ok(vec![judge(inquiry, &here, &formula_here.args[0])?.sentence()])
         }),
         Formula::Or([]) => account.saying("has no branch"),
-        Formula::Or(_) => account.saying("fails in every branch").above(move |session| {
-            let branch = |it| Ok(failing(session, &here, it, &trail_here)?.condition());
+        Formula::Or(_) => account.saying("fails in every branch").above(move |inquiry| {
+            let branch = |it| Ok(failing(inquiry, &here, it, &trail_here)?.condition());
             formula_here.args.iter().map(branch).collect()
         }),
-        Formula::And(_) => account.above(move |session| {
-            let attempt = Attempt::of(session, &here, &formula_here.args)?;
-            attempt.lines(session, &here, 0, &trail_here)
+        Formula::And(_) => account.above(move |inquiry| {
+            let attempt = Attempt::of(inquiry, &here, &formula_here.args)?;
+            attempt.lines(inquiry, &here, 0, &trail_here)
         }),
         Formula::Knows(..) => {
-            account.above(move |session| unknown::lines(session, &here, &formula_here))
+            account.above(move |inquiry| unknown::lines(inquiry, &here, &formula_here))
         }
     })
 }
 
-fn not_played(scene: &Scene, atom: &Expr) -> String {
-    if scene.does.is_empty() {
+fn not_played(situation: &Situation, atom: &Expr) -> String {
+    if situation.does.is_empty() {
         return "fails: no move has been chosen".to_owned();
     }
-    let roles = 0..scene.does.len();
-    let meant = roles.filter(|&role| unify::fit(&atom.args[0], &scene.role(role), &[]).is_some());
+    let roles = 0..situation.does.len();
+    let meant =
+        roles.filter(|&role| unify::fit(&atom.args[0], &situation.role(role), &[]).is_some());
     let plays = |role| {
-        format!("{} plays {}", scene.name(role), brief::term(scene.game(), scene.does[role]))
+        format!(
+            "{} plays {}",
+            situation.name(role),
+            brief::term(situation.game(), situation.does[role])
+        )
     };
     match meant.map(plays).collect::<Vec<_>>() {
-        moves if moves.is_empty() => format!("fails: {} is not a role", scene.show(&atom.args[0])),
-        moves => format!("fails: {}", brief::list(moves.into_iter())),
+        moves if moves.is_empty() => {
+            format!("fails: {} is not a role", situation.show(&atom.args[0]))
+        }
+        moves => format!("fails: {}", short_list(moves)),
     }
 }
 
 /// The top line for a typed formula: one instance, or all that hold, or its failure.
-pub fn question(session: &mut Session, scene: &Arc<Scene>, formula: &Expr) -> Result<Node> {
-    let instances = session.instances(scene, formula)?;
+pub fn question(inquiry: &mut Inquiry, situation: &Arc<Situation>, formula: &Expr) -> Result<Node> {
+    let instances = inquiry.instances(situation, formula)?;
     if instances.len() < 2 {
-        let mut line = judge(session, scene, formula)?.sentence();
-        if formula.is("legal", 2) && line.holds == Some(true) && scene.position.is_terminal() {
+        let mut line = judge(inquiry, situation, formula)?.sentence();
+        if formula.is_keyword(Keyword::Legal)
+            && line.holds == Some(true)
+            && situation.position.is_terminal()
+        {
             line.text += ", but the game is over";
         }
         return Ok(line);
     }
-    let account = Account::new(scene, formula, true);
-    let (scene, says) = (scene.clone(), format!("has {} instances that hold", instances.len()));
-    let below = move |session: &mut Session| {
-        let here = scene.clone();
-        scene.list(session, instances.clone(), 10, move |session, instance, index| {
-            Ok(holding(session, &here, instance)?.open(index == 0).sentence())
+    let account = Account::new(situation, formula, true);
+    let (situation, says) =
+        (situation.clone(), format!("has {} instances that hold", instances.len()));
+    let below = move |inquiry: &mut Inquiry| {
+        let here = situation.clone();
+        situation.list(inquiry, instances.clone(), 10, move |inquiry, instance, index| {
+            Ok(holding(inquiry, &here, instance)?.open(index == 0).sentence())
         })
     };
     Ok(account.saying(says).above(below).sentence())

@@ -2,47 +2,46 @@
 //!
 //! Explanations interpret the author's rules and only ask the evaluator what holds,
 //! so nothing of how it rewrites them can show.
+//!
+//! [`literal`] makes the line for one formula, and hands it to the part that can say more:
+//! [`proof`] for an atom that holds, [`miss`] for one that fails, [`time`] for `true`, and
+//! [`knowledge`] for `knows`. Each of them comes back to [`literal`] for the lines below its own.
 
-mod attempt;
 pub mod brief;
 mod cursor;
 mod firing;
 mod knowledge;
 mod literal;
 mod miss;
-mod nearest;
 mod proof;
 mod query;
-mod remoteness;
 mod rulebook;
-mod scene;
+mod situation;
 mod slips;
 #[cfg(test)]
 mod tests;
 mod time;
 mod tree;
-mod typed;
 mod unify;
 
 pub use firing::firing;
 pub use knowledge::graph;
-pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances};
+pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances, needs_move};
 pub use slips::Vocabulary;
 pub use tree::{Node, Tree};
-pub use typed::needs_move;
 
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{JointMove, Position, Role, Term};
 use crate::syntax::{Expr, Span};
-use scene::{Scene, Session};
+use situation::{Inquiry, Situation};
 
 /// Why a formula holds here, or why not. `does` is the joint move about to be played;
 /// if it is empty, the only legal one stands in.
 pub fn why(position: &Position, does: &[Term], formula: &Expr, control: &Control) -> Result<Tree> {
-    let (scene, mut session) = (Scene::new(position, does), Session::new(control));
-    let formula = typed::typed(position.game(), formula)?;
-    literal::question(&mut session, &scene, &formula)?.grow(&mut session, None)
+    let (situation, mut inquiry) = (Situation::new(position, does), Inquiry::new(control));
+    let formula = query::typed(position.game(), formula)?;
+    literal::question(&mut inquiry, &situation, &formula)?.grow(&mut inquiry, None)
 }
 
 /// Explains the literal or rule at the start of `place`; `None` if there is none.
@@ -52,8 +51,8 @@ pub fn why_at(
     place: Span,
     control: &Control,
 ) -> Result<Option<Tree>> {
-    let (scene, mut session) = (Scene::new(position, does), Session::new(control));
-    cursor::line(&mut session, &scene, place)?.map(|it| it.grow(&mut session, None)).transpose()
+    let (situation, mut inquiry) = (Situation::new(position, does), Inquiry::new(control));
+    cursor::line(&mut inquiry, &situation, place)?.map(|it| it.grow(&mut inquiry, None)).transpose()
 }
 
 /// Why a role can, or cannot, tell another history of the same length from this one.
@@ -63,8 +62,8 @@ pub fn why_history(
     other: &[JointMove],
     control: &Control,
 ) -> Result<Tree> {
-    let (scene, mut session) = (Scene::new(position, &[]), Session::new(control));
-    knowledge::history::line(&mut session, &scene, role, other)?.grow(&mut session, None)
+    let (situation, mut inquiry) = (Situation::new(position, &[]), Inquiry::new(control));
+    knowledge::history::line(&mut inquiry, &situation, role, other)?.grow(&mut inquiry, None)
 }
 
 /// The chosen joint move, or else the only legal one, or else none.

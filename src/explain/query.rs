@@ -1,13 +1,14 @@
-//! Answers to a typed formula, and each role's probability for it.
+//! A typed formula: whether it has a meaning, its answers, and each role's probability for it.
 
 use num_rational::BigRational;
 
-use super::joint_move;
-use super::typed::{needs_move, typed};
+use super::rulebook::Rulebook;
+use super::{brief, joint_move};
 use crate::control::Control;
-use crate::error::Result;
-use crate::game::{Position, Role, Term};
-use crate::syntax::Expr;
+use crate::error::{Error, Result};
+use crate::game::{Game, Position, Role, Term};
+use crate::syntax::{self, Expr, Keyword};
+use crate::wording::{counted, list};
 
 /// To be shown wherever a probability is.
 pub const PROBABILITY_ASSUMES: &str = "if every role picks uniformly among its legal moves";
@@ -51,4 +52,30 @@ pub fn chances(position: &Position, formula: &Expr, control: &Control) -> Result
     let chance =
         |&role| Ok(Chance { role, probability: position.probability(role, formula, control)? });
     position.game().knowers().iter().map(chance).collect()
+}
+
+/// The formula in the game's spelling and without its places, which are not in the game's text.
+pub fn typed(game: &Game, formula: &Expr) -> Result<Expr> {
+    let fault = formula.literals().map(|it| it.expr).find_map(|atom| {
+        let wrong = match Keyword::of(atom.name) {
+            _ if atom.is_variable => "is a variable, and cannot stand for a formula".to_owned(),
+            Some(keyword) if !keyword.in_head() && atom.keyword().is_none() => {
+                let forms = keyword.forms().iter().map(|form| form.pattern());
+                let forms = forms.map(|it| syntax::show_pattern(&it, game.analysis().notation));
+                let parts = keyword.forms().iter().map(|form| match form.parameters {
+                    ["literal" | "formula"] => "one formula".to_owned(),
+                    parameters => counted(parameters.len(), "argument"),
+                });
+                format!("needs {}, as in {}", list(parts, "or"), list(forms, "or"))
+            }
+            _ => return None,
+        };
+        Some(format!("{} {wrong}", brief::expr(game, atom)))
+    });
+    fault.map_or_else(|| Ok(game.respell(formula).without_spans()), |it| Err(Error::Invalid(it)))
+}
+
+/// Whether a formula may depend on the joint move.
+pub fn needs_move(game: &Game, formula: &Expr) -> bool {
+    Rulebook::new(game.analysis().clone()).needs_move(formula)
 }

@@ -23,7 +23,7 @@ pub struct Rulebook {
 
 /// A rule with the values that a goal gives it.
 #[derive(Clone)]
-pub struct Fitted {
+pub struct RuleInstance {
     pub rule: usize,
     pub head: Expr,
     pub conditions: Vec<Expr>,
@@ -51,12 +51,9 @@ impl Rulebook {
         let after_move = users(does).collect();
         let changing = users(does).chain(users(state)).collect();
         let mut restated = FxHashMap::default();
-        for (index, rule) in analysis.rules.iter().enumerate() {
-            if rule.span.is_generated() {
-                restated.insert(
-                    index,
-                    analysis.guarded_body(index).iter().map(in_strategy_terms).collect(),
-                );
+        for index in 0..analysis.rules.len() {
+            if let Some(generated) = analysis.generated.get(&index) {
+                restated.insert(index, generated.conditions.clone());
             } else if analysis.scoping.implicit_roles(index).next().is_some() {
                 restated.insert(index, analysis.guarded_body(index));
             }
@@ -87,22 +84,22 @@ impl Rulebook {
     }
 
     /// The rules and facts whose head fits, in the file's order.
-    pub fn fitting(&self, goal: &Expr) -> impl Iterator<Item = Fitted> {
+    pub fn fitting(&self, goal: &Expr) -> impl Iterator<Item = RuleInstance> {
         self.by_head.get(&goal.signature()).into_iter().flatten().filter_map(|&rule| {
             let (head, body) = (&self.all()[rule].head, self.conditions(rule));
             let values = unify::fit(goal, head, body)?;
             let conditions = values.fill_all(body);
-            Some(Fitted { rule, head: values.fill(head), conditions })
+            Some(RuleInstance { rule, head: values.fill(head), conditions })
         })
     }
 
     /// See [`frames::may_keep`].
-    pub fn may_keep(&self, next: &Fitted) -> bool {
+    pub fn may_keep(&self, next: &RuleInstance) -> bool {
         frames::may_keep(&next.head.args[0], &next.conditions, &|atom| self.bodies(atom))
     }
 
     /// See [`frames::only_keeps`].
-    pub fn only_keeps(&self, next: &Fitted) -> bool {
+    pub fn only_keeps(&self, next: &RuleInstance) -> bool {
         frames::only_keeps(&next.head.args[0], &next.conditions, &|atom| self.bodies(atom))
     }
 
@@ -143,25 +140,13 @@ impl Rulebook {
         }
     }
 
-    /// How a sentence refers to a rule. The only generated ones are those that join a strategy.
+    /// How a sentence refers to a rule.
     pub fn title(&self, rule: usize) -> String {
-        let Rule { head, body, .. } = &self.all()[rule];
-        match self.span(rule) {
-            Some(span) => self.place(span),
-            None if head.is("sees", 2) => "perfect information".to_owned(),
-            None if body.len() == 1 => "the strategy".to_owned(),
-            None => "the fallback for a silent strategy".to_owned(),
+        match (self.span(rule), self.analysis.generated.get(&rule)) {
+            (Some(span), _) => self.place(span),
+            (None, generated) => generated.map_or("a generated rule", |it| it.title).to_owned(),
         }
     }
-}
-
-/// The generated `(not (ep_legal ?r))` in the words of the strategy file: it plays no move.
-fn in_strategy_terms(literal: &Expr) -> Expr {
-    let mut literal = literal.clone();
-    if literal.is("not", 1) && literal.args[0].is("ep_legal", 1) {
-        literal.args[0].args.push(Expr::variable("any"));
-    }
-    literal
 }
 
 pub fn written(span: Span) -> Option<Span> {

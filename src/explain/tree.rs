@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anstyle::{AnsiColor, Style};
 use rustc_hash::FxHashSet;
 
-use super::scene::Session;
+use super::situation::Inquiry;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{JointMove, Role};
@@ -18,7 +18,7 @@ const FIRST_VIEW: usize = 60;
 /// The same, when a depth was asked for.
 const DEEP_VIEW: usize = 10_000;
 
-type Below = Arc<dyn Fn(&mut Session) -> Result<Vec<Node>> + Send + Sync>;
+type Below = Arc<dyn Fn(&mut Inquiry) -> Result<Vec<Node>> + Send + Sync>;
 
 /// One line of an explanation. Cheap to clone, `Send + Sync`.
 #[derive(Clone, Default)]
@@ -51,18 +51,18 @@ impl Node {
 
     /// The lines below this one, each unfolded as far as its cause.
     pub fn unfold(&self, control: &Control) -> Result<Vec<Tree>> {
-        Ok(self.clone().grow(&mut Session::new(control), None)?.children)
+        Ok(self.clone().grow(&mut Inquiry::new(control), None)?.children)
     }
 
     /// This line with everything down to `depth` levels below it.
     pub fn to_depth(&self, depth: usize, control: &Control) -> Result<Tree> {
-        self.clone().grow(&mut Session::new(control), Some(depth))
+        self.clone().grow(&mut Inquiry::new(control), Some(depth))
     }
 
     /// Gives the line something to unfold into.
     pub(super) fn above(
         self,
-        below: impl Fn(&mut Session) -> Result<Vec<Node>> + Send + Sync + 'static,
+        below: impl Fn(&mut Inquiry) -> Result<Vec<Node>> + Send + Sync + 'static,
     ) -> Node {
         Node { below: Some(Arc::new(below)), ..self }
     }
@@ -71,9 +71,9 @@ impl Node {
         Node { leads_on, ..self }
     }
 
-    pub(super) fn lines_below(&self, session: &mut Session) -> Result<Vec<Node>> {
-        session.control.check()?;
-        match self.below.as_ref().map_or(Ok(Vec::new()), |below| below(session)) {
+    pub(super) fn lines_below(&self, inquiry: &mut Inquiry) -> Result<Vec<Node>> {
+        inquiry.control.check()?;
+        match self.below.as_ref().map_or(Ok(Vec::new()), |below| below(inquiry)) {
             // What is above still stands, so say where the explanation has to end.
             Err(error @ (Error::Invalid(_) | Error::Limit { .. })) => {
                 let text = format!("no further explanation is available: {error}");
@@ -84,7 +84,7 @@ impl Node {
     }
 
     /// Unfolds level by level: to `depth`, or else along the lines that lead to the cause.
-    pub(super) fn grow(self, session: &mut Session, depth: Option<usize>) -> Result<Tree> {
+    pub(super) fn grow(self, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<Tree> {
         let most = if depth.is_some() { DEEP_VIEW } else { FIRST_VIEW };
         let mut lines = vec![(Tree::from(self), 0)];
         let mut waiting = VecDeque::from([(0, 0)]);
@@ -96,7 +96,7 @@ impl Node {
             if depth == Some(level) || claim.is_some_and(|claim| !told.insert(claim)) {
                 continue;
             }
-            for child in node.lines_below(session)? {
+            for child in node.lines_below(inquiry)? {
                 if child.can_unfold() && (child.leads_on || depth.is_some()) {
                     waiting.push_back((lines.len(), level + 1));
                 }

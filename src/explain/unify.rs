@@ -1,4 +1,4 @@
-//! Values of variables, and unification.
+//! Substitutions and unification.
 
 pub use crate::check::scope::binds;
 use crate::check::shapes_agree;
@@ -6,15 +6,15 @@ use crate::syntax::{Expr, Keyword, Name};
 
 /// Variables with their values. No value contains a variable that has one.
 #[derive(Debug, Clone, Default)]
-pub struct Values(Vec<(Name, Expr)>);
+pub struct Substitution(Vec<(Name, Expr)>);
 
-impl FromIterator<(Name, Expr)> for Values {
-    fn from_iter<I: IntoIterator<Item = (Name, Expr)>>(pairs: I) -> Values {
-        Values(pairs.into_iter().collect())
+impl FromIterator<(Name, Expr)> for Substitution {
+    fn from_iter<I: IntoIterator<Item = (Name, Expr)>>(pairs: I) -> Substitution {
+        Substitution(pairs.into_iter().collect())
     }
 }
 
-impl Values {
+impl Substitution {
     pub fn fill(&self, expr: &Expr) -> Expr {
         expr.substitute(&|name| self.0.iter().find(|it| it.0 == name).map(|it| it.1.clone()))
     }
@@ -39,7 +39,7 @@ impl Values {
         if names(&value).contains(&variable) {
             return false;
         }
-        let binding = Values(vec![(variable, value)]);
+        let binding = Substitution(vec![(variable, value)]);
         self.0.iter_mut().for_each(|(_, earlier)| *earlier = binding.fill(earlier));
         self.0.extend(binding.0);
         true
@@ -48,13 +48,13 @@ impl Values {
 
 /// The values that make a rule's head an instance of `goal`. The rule's variables keep their names,
 /// and those of the goal are kept apart from all in `head` and `body`.
-pub fn fit(goal: &Expr, head: &Expr, body: &[Expr]) -> Option<Values> {
+pub fn fit(goal: &Expr, head: &Expr, body: &[Expr]) -> Option<Substitution> {
     if !shapes_agree(goal, head) {
         return None;
     }
     let own: Vec<Name> = body.iter().chain([head]).flat_map(names).collect();
     let mut taken = [names(goal), own.clone()].concat();
-    let mut apart = Values::default();
+    let mut apart = Substitution::default();
     for name in names(goal).into_iter().filter(|name| own.contains(name)) {
         let numbered = (2..).map(|number| Expr::variable(&format!("{name}{number}")));
         let is_free = |it: &Expr| !taken.iter().any(|other| Name::new(other.as_str()) == it.name);
@@ -62,7 +62,7 @@ pub fn fit(goal: &Expr, head: &Expr, body: &[Expr]) -> Option<Values> {
         taken.push(fresh.name);
         apart.0.push((name, fresh));
     }
-    let mut values = Values::default();
+    let mut values = Substitution::default();
     values.unify(&apart.fill(goal), head).then_some(values)
 }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::conditions;
 use super::transform::{self, Renaming};
-use crate::check::Analysis;
+use crate::check::{Analysis, Generated};
 use crate::syntax::{self, Diagnostic, FileId, Notation, Parsed, Severity, Source, Span};
 
 /// The game narrowed by the strategy, with the diagnostics of both files.
@@ -29,10 +29,19 @@ pub fn enrich(game: Source, strategy: Source) -> Analysis {
             transform::rename(part, &|atom| renaming.of(atom));
         }
     }
-    rules.extend(added.into_iter().chain(transform::bridge()).chain(percepts));
+    rules.extend(added);
+    let (written, mut titles) = (rules.len(), Vec::new());
+    for (title, rule) in transform::bridge().into_iter().chain(percepts) {
+        titles.push(title);
+        rules.push(rule);
+    }
     sources.push(strategy);
     let mut analysis = Analysis::of_rules(sources, notation, rules, diagnostics);
     analysis.diagnostics = merge(of_game, std::mem::take(&mut analysis.diagnostics));
+    for (index, title) in (written..).zip(titles) {
+        let conditions = analysis.guarded_body(index).iter().map(transform::as_written).collect();
+        analysis.generated.insert(index, Generated { title, conditions });
+    }
     analysis
 }
 
@@ -111,12 +120,12 @@ pub fn enriched_text(game: &Source, strategy: &Source) -> Result<String, Vec<Dia
         }
     }
     text += BRIDGE_COMMENT;
-    for rule in transform::bridge() {
+    for (_, rule) in transform::bridge() {
         // Definition 2 gives `ep_legal` two arities.
         let shown = syntax::show_rule(&rule, Notation::Prefix);
         text += &format!("{shown} ; gdlide: allow arity-mismatch\n");
     }
-    if let Some(rule) = transform::perfect_information(&rules, &added) {
+    if let Some((_, rule)) = transform::perfect_information(&rules, &added) {
         text += "\n; The game has perfect information. Beside `knows`, that takes a rule.\n";
         text += &format!("{}\n", syntax::show_rule(&rule, Notation::Prefix));
     }

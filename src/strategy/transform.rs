@@ -52,23 +52,34 @@ pub fn rename(formula: &mut Expr, new_name: &impl Fn(&Expr) -> Option<Name>) {
     });
 }
 
+/// A generated rule, after the title by which explanations refer to it.
+pub type Titled = (&'static str, Rule);
+
 /// The rules that decide between the strategy's moves and the game's.
-pub fn bridge() -> Vec<Rule> {
-    let plays = || over(EP_LEGAL, &["r", "a"]);
-    let is_silent = Keyword::Not.apply(vec![over(EP_LEGAL, &["r"])]);
-    vec![
-        generated(over(Keyword::Legal.word(), &["r", "a"]), vec![plays()]),
-        generated(over(EP_LEGAL, &["r"]), vec![plays()]),
-        generated(
-            over(Keyword::Legal.word(), &["r", "a"]),
-            vec![over(SRC_LEGAL, &["r", "a"]), is_silent],
-        ),
+pub fn bridge() -> [Titled; 3] {
+    let [legal, plays, allowed] =
+        [Keyword::Legal.word(), EP_LEGAL, SRC_LEGAL].map(|it| move || over(it, &["r", "a"]));
+    let speaks = || over(EP_LEGAL, &["r"]);
+    let is_silent = Keyword::Not.apply(vec![speaks()]);
+    [
+        ("the strategy", generated(legal(), vec![plays()])),
+        ("the strategy", generated(speaks(), vec![plays()])),
+        ("the fallback for a silent strategy", generated(legal(), vec![allowed(), is_silent])),
     ]
+}
+
+/// A generated condition in the words of a strategy file, where `ep_legal` always has a move.
+pub fn as_written(condition: &Expr) -> Expr {
+    condition.map_formula(|part| {
+        if part.is(EP_LEGAL, 1) {
+            part.args.push(Expr::variable("any"));
+        }
+    })
 }
 
 /// In plain GDL everyone sees every move. The first `knows` would end that, so a strategy that has
 /// one needs a rule that says it.
-pub fn perfect_information(game: &[Rule], strategy: &[Rule]) -> Option<Rule> {
+pub fn perfect_information(game: &[Rule], strategy: &[Rule]) -> Option<Titled> {
     let hides = |rule: &Rule| {
         let head = &rule.head;
         head.is_keyword(Keyword::Sees)
@@ -78,7 +89,7 @@ pub fn perfect_information(game: &[Rule], strategy: &[Rule]) -> Option<Rule> {
     (is_plain && first_knows(strategy).is_some()).then(|| {
         let does = over(Keyword::Does.word(), &["p", "a"]);
         let sees = Keyword::Sees.apply(vec![Expr::variable("r"), does.clone()]);
-        generated(sees, vec![over(Keyword::Role.word(), &["r"]), does])
+        ("perfect information", generated(sees, vec![over(Keyword::Role.word(), &["r"]), does]))
     })
 }
 

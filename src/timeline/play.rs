@@ -2,7 +2,7 @@
 
 use super::Step;
 use crate::game::{Game, JointMove};
-use crate::syntax::{self, Diagnostic, Expr, FileId, Rule, Source, Span};
+use crate::syntax::{self, Diagnostic, Expr, FileId, Keyword, Rule, Source, Span};
 
 /// The lines of a play file. Its spans are places in its own source.
 #[derive(Debug, Clone)]
@@ -29,7 +29,7 @@ impl Play {
             match entry(rule) {
                 Ok(entry) => entries.push(entry),
                 Err(error) => {
-                    let is_game = !rule.body.is_empty() || rule.head.is("role", 1);
+                    let is_game = !rule.body.is_empty() || rule.head.is_keyword(Keyword::Role);
                     if is_game {
                         let message = "this is part of a game, not of a play: \
                                        a play holds only (step ...) and (expect ...)";
@@ -103,7 +103,7 @@ fn step(written: &[Expr], span: Span) -> Result<Step, Box<Diagnostic>> {
             [chosen] => {
                 (Expr { name: choice.name, span: choice.name_span, ..Expr::default() }, chosen)
             }
-            [role, chosen] if choice.name.is("does") => (role.clone(), chosen),
+            [role, chosen] if choice.is_keyword(Keyword::Does) => (role.clone(), chosen),
             _ => {
                 let message = "write a role and its move as (ROLE MOVE), such as (ann (say No))";
                 return Err(bad_play(choice.span, message));

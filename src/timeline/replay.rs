@@ -5,9 +5,10 @@ use std::cell::LazyCell;
 use super::{Entry, Fault, Play, Step};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explain::{Vocabulary, brief};
+use crate::explain::Vocabulary;
 use crate::game::{Game, Position};
 use crate::syntax::{self, Diagnostic, Expr, Source};
+use crate::wording::counted;
 
 /// What came of checking a play file.
 #[derive(Default)]
@@ -83,14 +84,14 @@ impl Outcome {
     /// Such as `4 steps, 8 expectations held`.
     pub fn summary(&self) -> String {
         if self.faults.iter().any(|(at, _)| at.is_none()) {
-            return format!("{} in the text", brief::count(self.faults.len(), "error", "errors"));
+            return format!("{} in the text", counted(self.faults.len(), "error"));
         }
-        let mut parts = vec![brief::count(self.steps, "step", "steps")];
+        let mut parts = vec![counted(self.steps, "step")];
         if self.held > 0 {
-            parts.push(format!("{} held", brief::count(self.held, "expectation", "expectations")));
+            parts.push(format!("{} held", counted(self.held, "expectation")));
         }
         if !self.passed() {
-            parts.push(brief::count(self.faults.len(), "failure", "failures"));
+            parts.push(counted(self.faults.len(), "failure"));
         }
         parts.join(", ")
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::game::{Game, JointMove, Position, Role, Term};
-use crate::syntax::{self, Diagnostic, Expr, Span};
+use crate::syntax::{self, Diagnostic, Expr, Keyword, Span};
 
 /// How many roles or moves a message lists.
 const LISTED: usize = 6;
@@ -48,7 +48,7 @@ impl Step {
         let game = at.game();
         if at.is_terminal() {
             let message = format!("the game is over after step {}", at.step());
-            let question = Some(Expr::symbol("terminal"));
+            let question = Some(Keyword::Terminal.apply(Vec::new()));
             return Err(Fault::new("game-over", self.span, message, question).into());
         }
         let mut named = vec![None; game.roles().len()];
@@ -79,7 +79,7 @@ impl Step {
 
 /// The atom that says a role may make a move.
 pub fn legal_atom(game: &Game, role: Role, chosen: Expr) -> Expr {
-    Expr::apply("legal", vec![game.expr(game.roles()[role]), chosen])
+    Keyword::Legal.apply(vec![game.expr(game.roles()[role]), chosen])
 }
 
 fn role_named(game: &Game, name: &Expr) -> Result<Role, Box<Fault>> {

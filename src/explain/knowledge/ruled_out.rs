@@ -1,15 +1,15 @@
-//! What one step ruled out for one role.
+//! What one step ruled out for one role, and by which percept or move the role noticed.
 
 use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::consequence::Witness;
 use crate::error::Result;
-use crate::explain::scene::{Scene, Session};
-use crate::explain::{Node, brief};
-use crate::game::{JointMove, Observer, Position, Role, Worlds};
+use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::{Node, brief, literal};
+use crate::game::{JointMove, Observer, Position, Role, Term, Worlds};
 use crate::syntax::{Expr, Formula, Keyword};
+use crate::wording::short_list;
 
 /// How many ruled-out histories, and how many other moves, show at first.
 const SHOWN: usize = 3;
@@ -18,8 +18,8 @@ const OTHER_MOVES: usize = 1000;
 
 /// A role's worlds before a step, divided by whether the step leaves them possible.
 pub struct Sifting {
-    /// The scene of the step.
-    scene: Arc<Scene>,
+    /// The situation of the step.
+    situation: Arc<Situation>,
     after: Position,
     role: Role,
     /// What came to be known, and the dropped worlds in which it failed.
@@ -35,15 +35,15 @@ pub struct Sifting {
 
 impl Sifting {
     pub fn new(
-        session: &mut Session,
-        scene: &Scene,
+        inquiry: &mut Inquiry,
+        situation: &Situation,
         after: &Position,
         role: Role,
         formula: Option<&Expr>,
     ) -> Result<Arc<Sifting>> {
-        let (scene, control) = (scene.leading_to(after), &session.control);
+        let (situation, control) = (situation.leading_to(after), &inquiry.control);
         let observer = Observer::Role(role);
-        let before = scene.position.possible(observer, control)?.histories();
+        let before = situation.position.possible(observer, control)?.histories();
         let (mut dropped, mut refuted) = (after.dropped(observer, control)?, None);
         let lost = dropped.histories();
         if let Some(formula) = formula {
@@ -51,7 +51,7 @@ impl Sifting {
             (dropped, refuted) = (holding, Some((formula.clone(), failing)));
         }
         let (noticed, after) = (after.noticed(role, OTHER_MOVES, control)?, after.clone());
-        Ok(Arc::new(Sifting { scene, after, role, refuted, dropped, before, lost, noticed }))
+        Ok(Arc::new(Sifting { situation, after, role, refuted, dropped, before, lost, noticed }))
     }
 
     /// The line for the step, after some opening words that end before `step 3`.
@@ -63,30 +63,32 @@ impl Sifting {
             (true, true) => "which ruled nothing out".to_owned(),
         };
         let text = format!("{opening}{}, {outcome}", brief::step(&self.after));
-        let line = self.scene.remark_on(&self.after.history(), text);
+        let line = self.situation.remark_on(&self.after.history(), text);
         if lost_none && self.noticed.is_empty() {
             return line;
         }
-        line.above(move |session| {
+        line.above(move |inquiry| {
             if lost_none {
-                return self.other_moves(session);
+                return self.other_moves(inquiry);
             }
             let sifting = self.clone();
             let count = self.refuting() + self.dropped.size().count;
-            let mut lines = self.scene.pages(session, count, SHOWN, move |session, index| {
-                Ok(sifting.dropped_world(session, index)?.open(*index == BigUint::ZERO))
-            })?;
+            let mut lines =
+                self.situation.pages(inquiry, count, SHOWN, move |inquiry, index| {
+                    Ok(sifting.dropped_world(inquiry, index)?.open(*index == BigUint::ZERO))
+                })?;
             if !self.noticed.is_empty() {
-                let (sifting, name) = (self.clone(), self.scene.name(self.role));
-                let line = self.scene.remark(format!("other moves that {name} would have noticed"));
-                lines.push(line.above(move |session| sifting.other_moves(session)));
+                let (sifting, name) = (self.clone(), self.situation.name(self.role));
+                let line =
+                    self.situation.remark(format!("other moves that {name} would have noticed"));
+                lines.push(line.above(move |inquiry| sifting.other_moves(inquiry)));
             }
             Ok(lines)
         })
     }
 
-    fn witness(&self) -> Witness<'_> {
-        Witness { scene: &self.scene, after: &self.after, role: self.role }
+    fn onlooker(&self) -> Onlooker<'_> {
+        Onlooker { situation: &self.situation, after: &self.after, role: self.role }
     }
 
     /// In how many of the dropped worlds the formula failed. They come first.
@@ -94,14 +96,14 @@ impl Sifting {
         self.refuted.as_ref().map_or(BigUint::ZERO, |(_, worlds)| worlds.size().count)
     }
 
-    fn dropped_world(&self, session: &mut Session, index: &BigUint) -> Result<Node> {
+    fn dropped_world(&self, inquiry: &mut Inquiry, index: &BigUint) -> Result<Node> {
         let refuted = self.refuted.as_ref().filter(|_| *index < self.refuting());
         let world = match refuted {
-            Some((_, worlds)) => worlds.get(index, &session.control)?,
-            None => self.dropped.get(&(index - self.refuting()), &session.control)?,
+            Some((_, worlds)) => worlds.get(index, &inquiry.control)?,
+            None => self.dropped.get(&(index - self.refuting()), &inquiry.control)?,
         };
-        let there = self.scene.after(&world.history, &session.control)?;
-        let (scene, history) = (&self.scene, self.scene.brief(&there.history));
+        let there = self.situation.after(&world.history, &inquiry.control)?;
+        let (situation, history) = (&self.situation, self.situation.brief(&there.history));
         let supposing = match refuted {
             Some((formula, _)) => {
                 let (claim, value) = match formula.formula() {
@@ -109,31 +111,165 @@ impl Sifting {
                     _ => (formula, false),
                 };
                 let claim = if claim.is_keyword(Keyword::True) { &claim.args[0] } else { claim };
-                format!("had {} been {value}, as after {history}", scene.show(claim))
+                format!("had {} been {value}, as after {history}", situation.show(claim))
             }
             None => format!("after {history}"),
         };
-        let consequence = self.witness().consequence(session, &there)?;
+        let consequence = self.onlooker().consequence(inquiry, &there)?;
         Ok(consequence.line(&there, &supposing))
     }
 
-    fn other_moves(self: &Arc<Sifting>, session: &mut Session) -> Result<Vec<Node>> {
+    fn other_moves(self: &Arc<Sifting>, inquiry: &mut Inquiry) -> Result<Vec<Node>> {
         let sifting = self.clone();
-        self.scene.list(session, self.noticed.clone(), SHOWN, move |session, history, _| {
+        self.situation.list(inquiry, self.noticed.clone(), SHOWN, move |inquiry, history, _| {
             let (moves, earlier) = history.split_last().expect("the step is part of it");
-            let (scene, there) = (&sifting.scene, sifting.scene.after(earlier, &session.control)?);
-            let changed = (0..moves.len()).filter(|&role| moves[role] != scene.does[role]);
+            let (situation, there) =
+                (&sifting.situation, sifting.situation.after(earlier, &inquiry.control)?);
+            let changed = (0..moves.len()).filter(|&role| moves[role] != situation.does[role]);
             let played = |role| {
-                format!("{} played {}", scene.name(role), brief::term(scene.game(), moves[role]))
+                format!(
+                    "{} played {}",
+                    situation.name(role),
+                    brief::term(situation.game(), moves[role])
+                )
             };
-            let played = brief::list(changed.map(played).collect::<Vec<_>>().into_iter());
-            let supposing = match (played.is_empty(), there.history == scene.history) {
-                (true, _) => format!("after {}", scene.brief(&there.history)),
+            let played = short_list(changed.map(played).collect::<Vec<_>>());
+            let supposing = match (played.is_empty(), there.history == situation.history) {
+                (true, _) => format!("after {}", situation.brief(&there.history)),
                 (false, true) => format!("had {played}"),
-                (false, false) => format!("had {played} after {}", scene.brief(&there.history)),
+                (false, false) => format!("had {played} after {}", situation.brief(&there.history)),
             };
 
-            Ok(sifting.witness().noticing(session, &there, moves)?.line(&there, &supposing))
+            Ok(sifting.onlooker().noticing(inquiry, &there, moves)?.line(&there, &supposing))
         })
+    }
+}
+
+/// A role, and the step that it actually went through.
+struct Onlooker<'a> {
+    situation: &'a Situation,
+    after: &'a Position,
+    role: Role,
+}
+
+/// What would have gone differently, and the formula that shows it there.
+struct Consequence {
+    text: String,
+    evidence: Vec<Expr>,
+    does: JointMove,
+}
+
+impl Consequence {
+    fn line(self, there: &Situation, supposing: &str) -> Node {
+        let Consequence { text, evidence, does } = self;
+        let there = there.at(&there.position, &does);
+        let line = there.remark(format!("{supposing}, {text}"));
+        if evidence.is_empty() {
+            return line;
+        }
+        // A percept speaks for itself, but a move that was not open calls for its reason.
+        let is_percept = !does.is_empty();
+        line.above(move |inquiry| {
+            let line = |(index, formula)| {
+                let account = literal::judge(inquiry, &there, formula)?;
+                Ok(account.open(index == 0 && !is_percept).sentence_after("there,"))
+            };
+            evidence.iter().enumerate().map(line).collect()
+        })
+    }
+}
+
+impl Onlooker<'_> {
+    /// How the role would have noticed another joint move.
+    fn noticing(
+        &self,
+        inquiry: &mut Inquiry,
+        there: &Situation,
+        does: &[Term],
+    ) -> Result<Consequence> {
+        let (extra, lacking) = self.percepts(inquiry, there, does)?;
+        Ok(self.perceived(&extra, &lacking, does.to_vec()))
+    }
+
+    /// Why no joint move from a world looks to the role like the one that was made.
+    fn consequence(&self, inquiry: &mut Inquiry, there: &Situation) -> Result<Consequence> {
+        let (position, made) = (&there.position, self.after.moves());
+        if position.is_terminal() {
+            let (text, evidence) =
+                ("the game would have been over".into(), Keyword::Terminal.apply(Vec::new()));
+            return Ok(Consequence { text, evidence: vec![evidence], does: Vec::new() });
+        }
+        let roles = 0..made.len();
+        let barred: Vec<Role> =
+            roles.clone().filter(|&it| !position.legal(it).contains(&made[it])).collect();
+        let stuck = barred.iter().find(|&&it| it == self.role || position.legal(it).is_empty());
+        if let Some(&role) = stuck {
+            return Ok(self.barred(there, role));
+        }
+        let instead =
+            |role| if barred.contains(&role) { position.legal(role)[0] } else { made[role] };
+        let nearest: JointMove = roles.map(instead).collect();
+        let (mut extra, mut lacking) = self.percepts(inquiry, there, &nearest)?;
+        // A move is to blame only for the percepts that would be the same without its change.
+        let (still_extra, still_lacking) = self.percepts(inquiry, there, made)?;
+        extra.retain(|it| still_extra.contains(it));
+        lacking.retain(|it| still_lacking.contains(it));
+        if !extra.is_empty() || !lacking.is_empty() || barred.is_empty() {
+            return Ok(self.perceived(&extra, &lacking, nearest));
+        }
+        for &role in &barred {
+            let mut changed = made.to_vec();
+            changed[role] = nearest[role];
+            if self.percepts(inquiry, there, &changed)?
+                != (still_extra.clone(), still_lacking.clone())
+            {
+                return Ok(self.barred(there, role));
+            }
+        }
+        Ok(self.barred(there, barred[0]))
+    }
+
+    fn barred(&self, there: &Situation, role: Role) -> Consequence {
+        let (game, name) = (there.game(), there.name(role));
+        let legal = |term: Term| Keyword::Legal.apply(vec![there.role(role), game.expr(term)]);
+        let made = self.after.moves()[role];
+        let shown = brief::term(game, made);
+        let (text, evidence) = match *there.position.legal(role) {
+            [only] => {
+                let text =
+                    format!("{name} would have played {}, not {shown}", brief::term(game, only));
+                (text, vec![legal(only), legal(made)])
+            }
+            _ => (format!("{name} could not have played {shown}"), vec![legal(made)]),
+        };
+        Consequence { text, evidence, does: Vec::new() }
+    }
+
+    /// What the role would have seen beyond what it saw, and what it would have missed.
+    fn percepts(
+        &self,
+        inquiry: &mut Inquiry,
+        there: &Situation,
+        does: &[Term],
+    ) -> Result<(Vec<Term>, Vec<Term>)> {
+        let sees = Keyword::Sees.apply(vec![there.role(self.role), Expr::variable("percept")]);
+        let seen = there.position.probe(does, &inquiry.control).ask(&sees)?.rows.concat();
+        let actual = self.after.sees(self.role);
+        Ok((brief::only_in(&seen, actual), brief::only_in(actual, &seen)))
+    }
+
+    fn perceived(&self, extra: &[Term], lacking: &[Term], does: JointMove) -> Consequence {
+        let (game, name) = (self.situation.game(), self.situation.name(self.role));
+        let (seen, missed) = (brief::terms(game, extra), brief::terms(game, lacking));
+        let text = match (extra.is_empty(), lacking.is_empty()) {
+            (true, true) => format!("{name} would have seen the move"),
+            (true, false) => format!("{name} would not have seen {missed}"),
+            (false, true) => format!("{name} would have seen {seen}"),
+            (false, false) => format!("{name} would have seen {seen}, not {missed}"),
+        };
+        let sees =
+            |&it: &Term| Keyword::Sees.apply(vec![self.situation.role(self.role), game.expr(it)]);
+        let evidence = extra.first().into_iter().chain(lacking.first()).map(sees).collect();
+        Consequence { text, evidence, does }
     }
 }

@@ -1,4 +1,4 @@
-//! The place that a line of an explanation speaks of, and the questions put to the evaluator there.
+//! The situation that a line of an explanation speaks of, and the questions put to the evaluator there.
 
 use std::sync::Arc;
 
@@ -6,34 +6,34 @@ use num_bigint::BigUint;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::proof::Way;
+use super::proof::Derivation;
 use super::rulebook::Rulebook;
-use super::unify::Values;
+use super::unify::Substitution;
 use super::{Node, brief};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Game, JointMove, Position, Probe, Role, Term};
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Keyword};
 
 /// How many lines of a long list show before a line that unfolds into the next ones.
 const PAGE: usize = 20;
 
 /// A position and the joint move made from it.
-pub struct Scene {
+pub struct Situation {
     pub rules: Arc<Rulebook>,
     pub position: Position,
     pub does: JointMove,
     pub history: Vec<JointMove>,
     /// The history that the whole explanation is about.
     asked: Arc<[JointMove]>,
-    /// Each way rests only on ways that were entered before it, so proofs never go in circles.
-    pub proved: Mutex<FxHashMap<Expr, Way>>,
+    /// Each derivation rests only on those that were entered before it, so proofs never go in circles.
+    pub proved: Mutex<FxHashMap<Expr, Derivation>>,
 }
 
-impl Scene {
-    pub fn new(position: &Position, does: &[Term]) -> Arc<Scene> {
+impl Situation {
+    pub fn new(position: &Position, does: &[Term]) -> Arc<Situation> {
         let history = position.history();
-        Arc::new(Scene {
+        Arc::new(Situation {
             rules: Arc::new(Rulebook::new(position.game().analysis().clone())),
             position: position.clone(),
             does: super::joint_move(position, does),
@@ -43,9 +43,9 @@ impl Scene {
         })
     }
 
-    /// Another scene of the same explanation.
-    pub fn at(&self, position: &Position, does: &[Term]) -> Arc<Scene> {
-        Arc::new(Scene {
+    /// Another situation of the same explanation.
+    pub fn at(&self, position: &Position, does: &[Term]) -> Arc<Situation> {
+        Arc::new(Situation {
             rules: self.rules.clone(),
             position: position.clone(),
             does: does.to_vec(),
@@ -55,13 +55,13 @@ impl Scene {
         })
     }
 
-    /// The scene of the step that led to `position`, which is not the initial one.
-    pub fn leading_to(&self, position: &Position) -> Arc<Scene> {
+    /// The situation of the step that led to `position`, which is not the initial one.
+    pub fn leading_to(&self, position: &Position) -> Arc<Situation> {
         self.at(position.parent().expect("a step led here"), position.moves())
     }
 
-    /// The scene at the end of another history, which is no longer than this one.
-    pub fn after(&self, history: &[JointMove], control: &Control) -> Result<Arc<Scene>> {
+    /// The situation at the end of another history, which is no longer than this one.
+    pub fn after(&self, history: &[JointMove], control: &Control) -> Result<Arc<Situation>> {
         let level = self.past().find(|it| it.step() <= history.len()).unwrap_or(&self.position);
         Ok(self.at(&level.switch_to(history, control)?, &[]))
     }
@@ -103,95 +103,105 @@ impl Scene {
 
     /// The lines for the first items, and one that unfolds into those for the rest.
     pub fn list<T: Send + Sync + 'static>(
-        self: &Arc<Scene>,
-        session: &mut Session,
+        self: &Arc<Situation>,
+        inquiry: &mut Inquiry,
         items: Vec<T>,
         shown: usize,
-        line: impl Fn(&mut Session, &T, usize) -> Result<Node> + Send + Sync + 'static,
+        line: impl Fn(&mut Inquiry, &T, usize) -> Result<Node> + Send + Sync + 'static,
     ) -> Result<Vec<Node>> {
-        self.pages(session, items.len().into(), shown, move |session, index| {
+        self.pages(inquiry, items.len().into(), shown, move |inquiry, index| {
             let index = usize::try_from(index).expect("it is below the length");
-            line(session, &items[index], index)
+            line(inquiry, &items[index], index)
         })
     }
 
     /// The same for items that are too many to gather, by their numbers.
     pub fn pages(
-        self: &Arc<Scene>,
-        session: &mut Session,
+        self: &Arc<Situation>,
+        inquiry: &mut Inquiry,
         count: BigUint,
         shown: usize,
-        line: impl Fn(&mut Session, &BigUint) -> Result<Node> + Send + Sync + 'static,
+        line: impl Fn(&mut Inquiry, &BigUint) -> Result<Node> + Send + Sync + 'static,
     ) -> Result<Vec<Node>> {
-        page(self, session, Arc::new((count, line)), 0..shown)
+        page(self, inquiry, Arc::new((count, line)), 0..shown)
     }
 }
 
 fn page<F>(
-    scene: &Arc<Scene>,
-    session: &mut Session,
+    situation: &Arc<Situation>,
+    inquiry: &mut Inquiry,
     list: Arc<(BigUint, F)>,
     range: std::ops::Range<usize>,
 ) -> Result<Vec<Node>>
 where
-    F: Fn(&mut Session, &BigUint) -> Result<Node> + Send + Sync + 'static,
+    F: Fn(&mut Inquiry, &BigUint) -> Result<Node> + Send + Sync + 'static,
 {
     let (count, line) = &*list;
     // A line that says "1 more" might as well be that one.
     let end = usize::try_from(count).ok().filter(|&it| it <= range.end + 1).unwrap_or(range.end);
-    let lines = (range.start..end).map(|index| line(session, &index.into()));
+    let lines = (range.start..end).map(|index| line(inquiry, &index.into()));
     let mut lines = lines.collect::<Result<Vec<_>>>()?;
     if *count > end.into() {
-        let (more, scene) = (scene.remark(format!("{} more", count - end)), scene.clone());
-        lines.push(more.above(move |session| page(&scene, session, list.clone(), end..end + PAGE)));
+        let (more, situation) =
+            (situation.remark(format!("{} more", count - end)), situation.clone());
+        lines.push(
+            more.above(move |inquiry| page(&situation, inquiry, list.clone(), end..end + PAGE)),
+        );
     }
     Ok(lines)
 }
 
-/// One unfolding. It keeps the evaluator's tables for each scene that it visits.
-pub struct Session {
+/// One unfolding. It keeps the evaluator's tables for each situation that it visits.
+pub struct Inquiry {
     pub control: Control,
-    probes: Vec<(Arc<Scene>, Probe)>,
+    probes: Vec<(Arc<Situation>, Probe)>,
 }
 
-impl Session {
-    pub fn new(control: &Control) -> Session {
-        Session { control: control.clone(), probes: Vec::new() }
+impl Inquiry {
+    pub fn new(control: &Control) -> Inquiry {
+        Inquiry { control: control.clone(), probes: Vec::new() }
     }
 
-    fn probe(&mut self, scene: &Arc<Scene>) -> &mut Probe {
-        let found = self.probes.iter().rposition(|(known, _)| Arc::ptr_eq(known, scene));
+    fn probe(&mut self, situation: &Arc<Situation>) -> &mut Probe {
+        let found = self.probes.iter().rposition(|(known, _)| Arc::ptr_eq(known, situation));
         let index = found.unwrap_or_else(|| {
-            self.probes.push((scene.clone(), scene.position.probe(&scene.does, &self.control)));
+            self.probes.push((
+                situation.clone(),
+                situation.position.probe(&situation.does, &self.control),
+            ));
             self.probes.len() - 1
         });
         &mut self.probes[index].1
     }
 
-    pub fn holds(&mut self, scene: &Arc<Scene>, formula: &Expr) -> Result<bool> {
-        Ok(formula.is("and", 0) || self.probe(scene).holds(formula)?)
+    pub fn holds(&mut self, situation: &Arc<Situation>, formula: &Expr) -> Result<bool> {
+        Ok(is_empty_conjunction(formula) || self.probe(situation).holds(formula)?)
     }
 
     /// The values for which a formula holds, in order.
     pub fn answers(
         &mut self,
-        scene: &Arc<Scene>,
+        situation: &Arc<Situation>,
         formula: &Expr,
-    ) -> Result<impl ExactSizeIterator<Item = Values> + use<>> {
-        let (variables, rows) = if formula.is("and", 0) {
+    ) -> Result<impl ExactSizeIterator<Item = Substitution> + use<>> {
+        let (variables, rows) = if is_empty_conjunction(formula) {
             (Vec::new(), vec![Vec::new()])
         } else {
-            let answers = self.probe(scene).ask(formula)?;
+            let answers = self.probe(situation).ask(formula)?;
             (answers.variables, answers.rows)
         };
-        let game = scene.game().clone();
+        let game = situation.game().clone();
         Ok(rows.into_iter().map(move |row| {
             variables.iter().zip(row).map(|(&name, term)| (name, game.expr(term))).collect()
         }))
     }
 
     /// The instances of a formula that hold, in order.
-    pub fn instances(&mut self, scene: &Arc<Scene>, formula: &Expr) -> Result<Vec<Expr>> {
-        Ok(self.answers(scene, formula)?.map(|values| values.fill(formula)).collect())
+    pub fn instances(&mut self, situation: &Arc<Situation>, formula: &Expr) -> Result<Vec<Expr>> {
+        Ok(self.answers(situation, formula)?.map(|values| values.fill(formula)).collect())
     }
+}
+
+fn is_empty_conjunction(formula: &Expr) -> bool {
+    formula.is_keyword(Keyword::And) && formula.args.is_empty()
 }

@@ -2,60 +2,61 @@
 
 use std::sync::Arc;
 
-use super::literal::Account;
-use super::rulebook::written;
-use super::scene::Scene;
-use super::{Node, brief};
-use crate::syntax::{Expr, Name};
+use crate::explain::Node;
+use crate::explain::literal::Account;
+use crate::explain::rulebook::written;
+use crate::explain::situation::Situation;
+use crate::syntax::{Expr, Keyword, Name};
+use crate::wording::{counted, is_misspelling, slips_between};
 
 const OFFERED: usize = 3;
 
 /// An atom that fits no head.
-pub fn account(scene: &Arc<Scene>, account: Account, atom: &Expr) -> Account {
-    let has_rules = scene.rules.defining(atom.signature()).any(|rule| !rule.body.is_empty());
-    let is_defined = scene.rules.defining(atom.signature()).next().is_some();
+pub fn account(situation: &Arc<Situation>, account: Account, atom: &Expr) -> Account {
+    let has_rules = situation.rules.defining(atom.signature()).any(|rule| !rule.body.is_empty());
+    let is_defined = situation.rules.defining(atom.signature()).next().is_some();
     let says =
         if is_defined && !has_rules { "is not among the facts" } else { "fits no rule's head" };
-    let lines = if is_defined { heads(scene, atom) } else { relations(scene, atom) };
+    let lines = if is_defined { heads(situation, atom) } else { relations(situation, atom) };
     if lines.is_empty() {
         return account.saying(says);
     }
     account.saying(says).above(move |_| Ok(lines.clone()))
 }
 
-fn offer(scene: &Scene, opening: &str, head: &Expr) -> Node {
+fn offer(situation: &Situation, opening: &str, head: &Expr) -> Node {
     let span = written(head.span);
-    let place = span.map(|it| format!(" at {}", scene.rules.place(it))).unwrap_or_default();
-    Node { span, ..scene.remark(format!("{opening} {}{place}", scene.show(head))) }
+    let place = span.map(|it| format!(" at {}", situation.rules.place(it))).unwrap_or_default();
+    Node { span, ..situation.remark(format!("{opening} {}{place}", situation.show(head))) }
 }
 
-fn heads(scene: &Scene, atom: &Expr) -> Vec<Node> {
-    let heads = scene.rules.defining(atom.signature()).map(|rule| &rule.head);
-    nearest(atom, heads).into_iter().map(|head| offer(scene, "nearest:", head)).collect()
+fn heads(situation: &Situation, atom: &Expr) -> Vec<Node> {
+    let heads = situation.rules.defining(atom.signature()).map(|rule| &rule.head);
+    nearest(atom, heads).into_iter().map(|head| offer(situation, "nearest:", head)).collect()
 }
 
 /// The same name with another arity, a name spelt alike, or a fluent that lacks its `true`.
-fn relations(scene: &Scene, atom: &Expr) -> Vec<Node> {
+fn relations(situation: &Situation, atom: &Expr) -> Vec<Node> {
     let mut lines = Vec::new();
-    let setters = ["init", "next"].map(|keyword| (Name::new(keyword), 1));
-    let mut setters = setters.iter().flat_map(|&relation| scene.rules.defining(relation));
+    let setters = [Keyword::Init, Keyword::Next].map(Keyword::signature);
+    let mut setters = setters.iter().flat_map(|&relation| situation.rules.defining(relation));
     if setters.any(|rule| rule.head.args[0].signature() == atom.signature()) {
-        let meant = scene.show(&Expr::apply("true", vec![atom.clone()]));
-        lines.push(scene.remark(format!("it is a fact of the state: did you mean {meant}?")));
+        let meant = situation.show(&Keyword::True.apply(vec![atom.clone()]));
+        lines.push(situation.remark(format!("it is a fact of the state: did you mean {meant}?")));
     }
-    let mut alike: Vec<_> = scene.rules.relations().collect();
+    let mut alike: Vec<_> = situation.rules.relations().collect();
     alike.retain(|&(name, _)| is_slip(name, atom.name));
     alike.sort_by_key(|&(name, arity)| {
         (edits(name, atom.name), arity.abs_diff(atom.args.len()), name, arity)
     });
     for (name, arity) in alike.into_iter().take(OFFERED) {
-        let heads = scene.rules.defining((name, arity)).map(|rule| &rule.head);
+        let heads = situation.rules.defining((name, arity)).map(|rule| &rule.head);
         let opening = match name == atom.name {
-            true => format!("with {}:", brief::count(arity, "argument", "arguments")),
+            true => format!("with {}:", counted(arity, "argument")),
             false => "spelt alike:".to_owned(),
         };
         let head = heads.min_by_key(|head| distance(&Expr { name, ..atom.clone() }, head));
-        lines.extend(head.map(|head| offer(scene, &opening, head)));
+        lines.extend(head.map(|head| offer(situation, &opening, head)));
     }
     lines
 }
@@ -74,12 +75,12 @@ pub fn nearest<'a>(wanted: &Expr, candidates: impl Iterator<Item = &'a Expr>) ->
 }
 
 fn edits(left: Name, right: Name) -> usize {
-    strsim::osa_distance(left.key(), right.key())
+    slips_between(left.key(), right.key())
 }
 
 /// Whether one name could be a slip of the finger for the other.
 pub fn is_slip(left: Name, right: Name) -> bool {
-    edits(left, right) <= left.key().len().max(right.key().len()) / 3
+    is_misspelling(left.key(), right.key()) || is_misspelling(right.key(), left.key())
 }
 
 /// Zero if the two match. A slip counts for less than another symbol, a later argument for less than

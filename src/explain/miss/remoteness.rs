@@ -8,10 +8,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::attempt::Attempt;
-use super::scene::{Scene, Session};
-use super::unify::canonical;
 use crate::error::{Error, Result};
-use crate::syntax::{Expr, Formula};
+use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::unify::canonical;
+use crate::syntax::{Expr, Formula, Keyword};
 
 /// The cost of something that could be otherwise in another position, and of something that could not.
 const CONTINGENT: usize = 1;
@@ -20,20 +20,24 @@ const IMPOSSIBLE: usize = 10;
 const EFFORT: usize = 60;
 const DEPTH: usize = 12;
 
-pub struct Gauge<'a> {
-    session: &'a mut Session,
-    scene: &'a Arc<Scene>,
+pub struct Remoteness<'a> {
+    inquiry: &'a mut Inquiry,
+    situation: &'a Arc<Situation>,
     costs: FxHashMap<Expr, usize>,
     effort: usize,
 }
 
-impl<'a> Gauge<'a> {
-    pub fn new(session: &'a mut Session, scene: &'a Arc<Scene>, goal: &Expr) -> Gauge<'a> {
+impl<'a> Remoteness<'a> {
+    pub fn new(
+        inquiry: &'a mut Inquiry,
+        situation: &'a Arc<Situation>,
+        goal: &Expr,
+    ) -> Remoteness<'a> {
         let costs = FxHashMap::from_iter([(canonical(goal), IMPOSSIBLE)]);
-        Gauge { session, scene, costs, effort: 0 }
+        Remoteness { inquiry, situation, costs, effort: 0 }
     }
 
-    pub fn remoteness(&mut self, attempt: &Attempt) -> Result<usize> {
+    pub fn of(&mut self, attempt: &Attempt) -> Result<usize> {
         self.effort = EFFORT;
         // A rule whose own fixed conditions fail is about something else, such as another piece.
         let fixed = attempt.failed().filter(|it| self.is_fixed(it)).count();
@@ -42,7 +46,7 @@ impl<'a> Gauge<'a> {
 
     /// Whether a formula that fails here fails in every position.
     fn is_fixed(&self, formula: &Expr) -> bool {
-        let rules = &self.scene.rules;
+        let rules = &self.situation.rules;
         let is_derived = rules.defining(formula.signature()).next().is_some();
         rules.is_static(formula) || (is_derived && rules.fitting(formula).next().is_none())
     }
@@ -62,7 +66,9 @@ impl<'a> Gauge<'a> {
                 let costs = branches.iter().map(|branch| self.of_formula(branch, depth));
                 Ok(costs.collect::<Result<Vec<_>>>()?.into_iter().min().unwrap_or(IMPOSSIBLE))
             }
-            Formula::Atom(atom) if !atom.is("true", 1) && !atom.is("does", 2) => {
+            Formula::Atom(atom)
+                if !atom.is_keyword(Keyword::True) && !atom.is_keyword(Keyword::Does) =>
+            {
                 self.of_atom(atom, depth)
             }
             _ => Ok(CONTINGENT),
@@ -79,13 +85,13 @@ impl<'a> Gauge<'a> {
         }
         // Until it is known, so that a circle counts as impossible.
         self.costs.insert(key.clone(), IMPOSSIBLE);
-        let (scene, mut least) = (self.scene, None);
-        for fitted in scene.rules.fitting(atom) {
+        let (situation, mut least) = (self.situation, None);
+        for fitted in situation.rules.fitting(atom) {
             if least == Some(CONTINGENT) || self.effort == 0 {
                 break;
             }
             self.effort -= 1;
-            let cost = match Attempt::of(self.session, scene, &fitted.conditions) {
+            let cost = match Attempt::of(self.inquiry, situation, &fitted.conditions) {
                 Ok(attempt) => self.of_attempt(&attempt, depth + 1)?,
                 Err(Error::Invalid(_) | Error::Limit { .. }) => continue,
                 Err(error) => return Err(error),

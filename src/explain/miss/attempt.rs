@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::literal::{self, Trail};
-use super::rulebook::written;
-use super::scene::{Scene, Session};
-use super::unify::{Values, all_of, binds, names};
-use super::{Node, brief};
 use crate::error::{Error, Result};
-use crate::syntax::{Expr, Name};
+use crate::explain::Node;
+use crate::explain::literal::{self, Trail};
+use crate::explain::rulebook::written;
+use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::unify::{Substitution, all_of, binds, names};
+use crate::syntax::{Expr, Keyword, Name};
+use crate::wording::counted;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
@@ -26,12 +27,16 @@ pub struct Attempt {
     /// The condition that failed first. There is none if all held, or if they fail only together.
     pub culprit: Option<usize>,
     /// The first values for which the held conditions hold.
-    pub values: Values,
+    pub values: Substitution,
 }
 
 impl Attempt {
     /// Adds the conditions one by one, in the author's order as far as their variables allow.
-    pub fn of(session: &mut Session, scene: &Arc<Scene>, conditions: &[Expr]) -> Result<Attempt> {
+    pub fn of(
+        inquiry: &mut Inquiry,
+        situation: &Arc<Situation>,
+        conditions: &[Expr],
+    ) -> Result<Attempt> {
         let mut verdicts = vec![Verdict::Untried; conditions.len()];
         let mut culprit = None;
         let mut joined: Vec<Expr> = Vec::new();
@@ -42,12 +47,12 @@ impl Attempt {
             new.retain(|name| !bound.contains(name));
             // Past a failure the guards are gone, so only what is sure to be cheap is tried.
             let is_cheap = binds(condition).iter().all(|name| !new.contains(name))
-                || condition.is("true", 1)
-                || condition.is("does", 2);
+                || condition.is_keyword(Keyword::True)
+                || condition.is_keyword(Keyword::Does);
             if culprit.is_none() || (is_cheap && !new.iter().any(|name| lost.contains(name))) {
                 let others = if condition.is_ground() { &[] } else { joined.as_slice() };
                 let together = all_of(&[others, std::slice::from_ref(condition)].concat());
-                verdicts[index] = match session.holds(scene, &together) {
+                verdicts[index] = match inquiry.holds(situation, &together) {
                     Ok(true) => Verdict::Held,
                     Ok(false) => Verdict::Failed,
                     Err(Error::Limit { .. } | Error::Invalid(_)) if culprit.is_some() => {
@@ -64,7 +69,7 @@ impl Attempt {
                 culprit = culprit.or(Some(index));
             }
         }
-        let values = session.answers(scene, &all_of(&joined))?.next().unwrap_or_default();
+        let values = inquiry.answers(situation, &all_of(&joined))?.next().unwrap_or_default();
         Ok(Attempt { conditions: conditions.to_vec(), verdicts, culprit, values })
     }
 
@@ -85,8 +90,8 @@ impl Attempt {
     /// A line for each condition. The first `implicit` ones show only if they fail.
     pub fn lines(
         &self,
-        session: &mut Session,
-        scene: &Arc<Scene>,
+        inquiry: &mut Inquiry,
+        situation: &Arc<Situation>,
         implicit: usize,
         trail: &Trail,
     ) -> Result<Vec<Node>> {
@@ -97,29 +102,29 @@ impl Attempt {
                 Verdict::Held | Verdict::Untried if index < implicit => {}
                 Verdict::Held => {
                     lines.push(
-                        literal::holding(session, scene, &condition)?.open(false).condition(),
+                        literal::holding(inquiry, situation, &condition)?.open(false).condition(),
                     );
                 }
                 Verdict::Failed => {
-                    let line = literal::failing(session, scene, &condition, trail)?.condition();
+                    let line = literal::failing(inquiry, situation, &condition, trail)?.condition();
                     let leads_on = line.leads_on && self.culprit == Some(index);
                     lines.push(line.open(leads_on));
                 }
                 Verdict::Untried => {
-                    let text = format!("{} is not reached", scene.show(&condition));
-                    lines.push(Node { span: written(condition.span), ..scene.remark(text) });
+                    let text = format!("{} is not reached", situation.show(&condition));
+                    lines.push(Node { span: written(condition.span), ..situation.remark(text) });
                 }
             }
         }
-        lines.extend(self.other_values(session, scene, trail)?);
+        lines.extend(self.other_values(inquiry, situation, trail)?);
         Ok(lines)
     }
 
     /// The line for the other values with which the culprit was tried, if there were any.
     fn other_values(
         &self,
-        session: &mut Session,
-        scene: &Arc<Scene>,
+        inquiry: &mut Inquiry,
+        situation: &Arc<Situation>,
         trail: &Trail,
     ) -> Result<Option<Node>> {
         let Some(index) = self.culprit.filter(|&it| !self.conditions[it].is_ground()) else {
@@ -128,7 +133,7 @@ impl Attempt {
         let held = self.conditions.iter().zip(&self.verdicts).filter(|it| *it.1 == Verdict::Held);
         let held: Vec<Expr> = held.map(|it| it.0.clone()).collect();
         let mut seen = rustc_hash::FxHashSet::from_iter([self.condition(index)]);
-        let tried = session.answers(scene, &all_of(&held))?;
+        let tried = inquiry.answers(situation, &all_of(&held))?;
         let tried = tried.map(|values| values.fill(&self.conditions[index]));
         let others: Vec<Expr> = tried.filter(|it| seen.insert(it.clone())).collect();
         if others.is_empty() {
@@ -136,15 +141,15 @@ impl Attempt {
         }
         let text = format!(
             "{} also fails for the {} that the rest allows",
-            scene.show(&self.conditions[index]),
-            brief::count(others.len(), "other value", "other values"),
+            situation.show(&self.conditions[index]),
+            counted(others.len(), "other value"),
         );
-        let line = Node { span: written(self.conditions[index].span), ..scene.remark(text) };
-        let (scene, trail) = (scene.clone(), trail.clone());
-        Ok(Some(line.above(move |session| {
-            let (here, trail) = (scene.clone(), trail.clone());
-            scene.list(session, others.clone(), 20, move |session, other, _| {
-                Ok(literal::failing(session, &here, other, &trail)?.open(false).sentence())
+        let line = Node { span: written(self.conditions[index].span), ..situation.remark(text) };
+        let (situation, trail) = (situation.clone(), trail.clone());
+        Ok(Some(line.above(move |inquiry| {
+            let (here, trail) = (situation.clone(), trail.clone());
+            situation.list(inquiry, others.clone(), 20, move |inquiry, other, _| {
+                Ok(literal::failing(inquiry, &here, other, &trail)?.open(false).sentence())
             })
         })))
     }

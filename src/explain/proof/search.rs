@@ -1,0 +1,143 @@
+//! Finds a well-founded derivation of a formula that is known to hold.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::error::{Error, Result};
+use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::unify::{Substitution, all_of};
+use crate::syntax::{Expr, Formula, Keyword};
+
+/// How an atom, an `or`, an `and` or a double negation comes to hold.
+#[derive(Clone)]
+pub enum Derivation {
+    /// A rule's index and its conditions with their values.
+    Rule(usize, Vec<Expr>),
+    /// Some of the formula's own arguments, with values for the variables in them.
+    Parts(std::ops::Range<usize>, Substitution),
+    /// What a negation comes to once it is moved inwards.
+    Inwards(Vec<Expr>),
+}
+
+impl Derivation {
+    pub fn parts(&self, formula: &Expr) -> Vec<Expr> {
+        match self {
+            Derivation::Rule(_, conditions) | Derivation::Inwards(conditions) => conditions.clone(),
+            Derivation::Parts(range, values) => values.fill_all(&formula.args[range.clone()]),
+        }
+    }
+}
+
+/// Every way for a formula to hold, or just one that needs no recursion if there is such.
+fn derivations(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    formula: &Expr,
+) -> Result<Vec<Derivation>> {
+    let mut found = Vec::new();
+    let mut offer =
+        |conditions: &[Expr], derivation: &dyn Fn(Substitution) -> Derivation| -> Result<bool> {
+            let mut answers = inquiry.answers(situation, &all_of(conditions))?;
+            if conditions.iter().any(|it| situation.rules.may_recur(it)) {
+                found.extend(answers.map(derivation));
+            } else if let Some(values) = answers.next() {
+                found = vec![derivation(values)];
+                return Ok(true);
+            }
+            Ok(false)
+        };
+    match formula.formula() {
+        Formula::And(parts) => {
+            offer(parts, &|values| Derivation::Parts(0..parts.len(), values))?;
+        }
+        Formula::Or(branches) => {
+            for at in 0..branches.len() {
+                if offer(&branches[at..=at], &|values| Derivation::Parts(at..at + 1, values))? {
+                    break;
+                }
+            }
+        }
+        Formula::Not(inner) => {
+            let negated = |part: &Expr| match part.formula() {
+                Formula::Not(twice) => twice.clone(),
+                _ => Expr { span: part.span, ..Keyword::Not.apply(vec![part.clone()]) },
+            };
+            let alternatives: Vec<Vec<Expr>> = match inner.formula() {
+                Formula::Not(_) => vec![vec![negated(inner)]],
+                Formula::Or(branches) => vec![branches.iter().map(negated).collect()],
+                Formula::And(parts) if inner.is_ground() => {
+                    parts.iter().map(|part| vec![negated(part)]).collect()
+                }
+                _ => return Ok(vec![Derivation::Inwards(Vec::new())]),
+            };
+            for parts in alternatives {
+                if offer(&parts, &|values| Derivation::Inwards(values.fill_all(&parts)))? {
+                    break;
+                }
+            }
+        }
+        _ => {
+            for fitted in situation.rules.fitting(formula) {
+                let derivation = |it: Substitution| {
+                    Derivation::Rule(fitted.rule, it.fill_all(&fitted.conditions))
+                };
+                if offer(&fitted.conditions, &derivation)? {
+                    break;
+                }
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// A way that waits for some of its parts to be proved.
+struct Pending {
+    formula: Expr,
+    derivation: Derivation,
+    missing: usize,
+}
+
+/// Searches breadth first from the goal, and accepts a way once all its parts are proved.
+pub fn prove(inquiry: &mut Inquiry, situation: &Arc<Situation>, goal: &Expr) -> Result<Derivation> {
+    let mut proved = situation.proved.lock();
+    let mut pending: Vec<Pending> = Vec::new();
+    let mut awaited: FxHashMap<Expr, Vec<usize>> = FxHashMap::from_iter([(goal.clone(), vec![])]);
+    let mut unexplored = VecDeque::from([goal.clone()]);
+    loop {
+        if let Some(derivation) = proved.get(goal) {
+            return Ok(derivation.clone());
+        }
+        inquiry.control.check()?;
+        let Some(formula) = unexplored.pop_front() else {
+            return Err(Error::Invalid(format!("no rule gives {}", situation.show(goal))));
+        };
+        let mut ready = VecDeque::new();
+        for derivation in derivations(inquiry, situation, &formula)? {
+            let mut parts = derivation.parts(&formula);
+            parts.retain(|part| situation.rules.may_recur(part) && !proved.contains_key(part));
+            if parts.is_empty() {
+                ready.push_back(pending.len());
+            }
+            pending.push(Pending { formula: formula.clone(), derivation, missing: parts.len() });
+            for part in parts {
+                let waiting = awaited.entry(part).or_insert_with_key(|part| {
+                    unexplored.push_back(part.clone());
+                    Vec::new()
+                });
+                waiting.push(pending.len() - 1);
+            }
+        }
+        while let Some(index) = ready.pop_front() {
+            let Pending { formula, derivation, .. } = &pending[index];
+            proved.entry(formula.clone()).or_insert_with(|| derivation.clone());
+            for waiting in awaited.remove(formula).unwrap_or_default() {
+                pending[waiting].missing -= 1;
+                if pending[waiting].missing == 0 {
+                    ready.push_back(waiting);
+                }
+            }
+        }
+    }
+}

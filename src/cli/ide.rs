@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::load::{self, EvalArgs};
 use super::{Failure, Output};
-use crate::files::{Document, NEW_STRATEGY, disk};
-use crate::tui::{self, Depth, Folders, Start, Themes};
-use crate::{bundled, del};
+use crate::files::{Document, Folders, disk};
+use crate::tui::{self, Depth, Start, Themes};
+use crate::{bundled, del, strategy};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -28,7 +28,7 @@ pub struct Args {
 
 pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
     let working = std::env::current_dir().unwrap_or_default();
-    let named = [(&args.game, bundled::template()), (&args.strategy, NEW_STRATEGY)];
+    let named = [(&args.game, bundled::template()), (&args.strategy, strategy::TEMPLATE)];
     let open =
         |(name, template): (&Option<String>, _)| Some(open(&working, name.as_ref()?, template));
     let documents = named.into_iter().filter_map(open).collect::<Result<_, _>>()?;

@@ -6,6 +6,7 @@
 pub mod disk;
 mod document;
 mod drafts;
+mod folders;
 mod origin;
 mod reread;
 mod save;
@@ -15,7 +16,8 @@ mod watcher;
 
 pub use document::{Document, Version};
 pub use drafts::{Draft, DraftContents, Drafts, Unsaved};
-pub use origin::{NEW_STRATEGY, OnDisk, Opened, Origin, bundled_plays};
+pub use folders::Folders;
+pub use origin::{OnDisk, Opened, Origin, bundled_plays};
 pub use reread::{Found, Replacement, Reread};
 pub use save::{MayReplace, NotSaved, Save, Saved};
 pub use watcher::Watcher;

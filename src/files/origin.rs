@@ -8,10 +8,6 @@ use super::disk::{self, file_name};
 use crate::syntax::{Encoding, Source};
 use crate::{bundled, del};
 
-/// What a new strategy file starts as.
-pub const NEW_STRATEGY: &str =
-    "; Rules for (ep_legal ?role ?move): the moves that the strategy plays.\n";
-
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Origin {
     File(PathBuf),

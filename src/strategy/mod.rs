@@ -16,6 +16,10 @@ pub use cheat::{Cheat, cheats, find_cheat};
 pub use enrich::{enrich, enriched_text, is_enriched, review};
 pub use origin::{Origin, origins, plays};
 
+/// What a new strategy file starts as.
+pub const TEMPLATE: &str =
+    "; Rules for (ep_legal ?role ?move): the moves that the strategy plays.\n";
+
 /// The moves that the strategy plays. With the role alone: that it plays any.
 const EP_LEGAL: &str = "ep_legal";
 

@@ -14,7 +14,10 @@ use ratatui::layout::Position as Cell;
 use super::app::App;
 use super::commands::Command;
 use super::draw::Canvas;
+use super::editor::Editor;
+use super::project::Project;
 use super::{Desk, Hint, Key, Pane};
+use crate::files::Opened;
 use crate::syntax::{Source, Span};
 
 #[allow(dead_code)]
@@ -89,9 +92,49 @@ pub enum Request {
     OpenPlay(Source),
     /// Ask for a file name and write this text to it.
     SavePlay(String),
+    /// Focus the editor with the cursor at an offset of a document, and remember the way back.
+    Jump {
+        file: usize,
+        offset: usize,
+    },
+    /// Bring a document to the front and scroll there. The cursor stays.
+    Reveal {
+        file: usize,
+        offset: usize,
+    },
+    /// Explain the literal at a place in the running rules.
+    Explain(Span),
+    /// A document took on the text of its file. Its cursor may have been waiting for its line.
+    Reloaded {
+        file: usize,
+        was_displaced: bool,
+    },
+    /// The game has a strategy now, or another one.
+    NewStrategy,
+    /// The game's own plays are these now.
+    SetPlays(Vec<Source>),
+    /// The running rules are no longer those of the file.
+    MarkStale,
+    /// Look for a difference between the running rules and these.
+    Compare(Source),
+    /// Start anew with this game. Nothing is unsaved.
+    OpenGame(Opened),
+    /// Nothing is unsaved.
+    Quit,
 }
 
 impl Request {
+    pub fn project(action: impl Fn(&mut Project) + 'static) -> Request {
+        Request::Do(then(move |app| action(app.editor_and_project().1)))
+    }
+
+    pub fn editor(action: impl Fn(&mut Editor, &mut Project) + 'static) -> Request {
+        Request::Do(then(move |app| {
+            let (editor, project) = app.editor_and_project();
+            action(editor, project)
+        }))
+    }
+
     pub fn open(dialog: impl Component) -> Request {
         Request::Open(Rc::new(RefCell::new(dialog)))
     }

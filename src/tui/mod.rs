@@ -6,7 +6,7 @@ mod component;
 mod desk;
 mod dialog;
 mod draw;
-mod editor_pane;
+mod editor;
 mod explorers;
 mod input;
 mod job;
@@ -22,7 +22,7 @@ mod terminal;
 mod text;
 mod theme;
 
-pub use app::{Folders, Start};
+pub use app::Start;
 pub use desk::Desk;
 pub use input::{Input, Typed};
 pub use keys::{Entry, Hint, Key, Scope};

@@ -30,8 +30,6 @@ pub fn summary(diagnostics: &[Diagnostic]) -> String {
 
 #[derive(Debug, Default)]
 pub struct Problems {
-    /// An index into [`Project::diagnostics`].
-    pub chosen: usize,
     top: usize,
     /// The problem on each row that was last drawn.
     rows: Vec<(u16, usize)>,
@@ -39,12 +37,14 @@ pub struct Problems {
 
 impl Problems {
     /// Returns whether the key moved the choice.
-    pub fn key(&mut self, key: Key, count: usize) -> bool {
-        stride(key.code, PAGE).map(|by| self.chosen = moved(self.chosen, by, count)).is_some()
+    pub fn key(&mut self, key: Key, project: &mut Project) -> bool {
+        let (count, chosen) = (project.diagnostics().len(), &mut project.chosen_problem);
+        stride(key.code, PAGE).map(|by| *chosen = moved(*chosen, by, count)).is_some()
     }
 
-    pub fn click(&mut self, y: u16) {
-        self.chosen = self.rows.iter().find(|row| row.0 == y).map_or(self.chosen, |row| row.1);
+    /// The problem that was drawn in a row of the screen.
+    pub fn at(&self, y: u16) -> Option<usize> {
+        self.rows.iter().find(|row| row.0 == y).map(|row| row.1)
     }
 
     pub fn draw(
@@ -57,17 +57,21 @@ impl Problems {
     ) {
         let listed = project.diagnostics();
         self.rows.clear();
-        self.chosen = self.chosen.min(listed.len().saturating_sub(1));
-        let Some(chosen) = listed.get(self.chosen) else {
+        let Some(chosen) = listed.get(project.chosen_problem) else {
             let text = if project.live.is_some() { " No problems." } else { " Checking…" };
             return Line::styled(text, theme.dimmed).render(area, buffer);
         };
         let width = usize::from(area.width);
         let unfolded = lines(chosen, project, width, theme);
         let room = (usize::from(area.height) + 1).saturating_sub(unfolded.len()).max(1);
-        self.top = scroll_to(self.top.min(listed.len().saturating_sub(room)), self.chosen, room, 0);
+        self.top = scroll_to(
+            self.top.min(listed.len().saturating_sub(room)),
+            project.chosen_problem,
+            room,
+            0,
+        );
         let all = listed.iter().enumerate().skip(self.top).flat_map(|(index, diagnostic)| {
-            let shown = if index == self.chosen {
+            let shown = if index == project.chosen_problem {
                 unfolded.clone()
             } else {
                 vec![headline(diagnostic, project, width, theme, |text, room| {
@@ -78,7 +82,7 @@ impl Problems {
         });
         for (area, (index, row, line)) in area.rows().zip(all) {
             line.render(area, buffer);
-            if focused && (index, row) == (self.chosen, 0) {
+            if focused && (index, row) == (project.chosen_problem, 0) {
                 buffer.set_style(area, theme.selection);
             }
             self.rows.push((area.y, index));

@@ -42,6 +42,9 @@ fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<
     let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(backend)?);
     loop {
         app.poll();
+        if app.has_quit() {
+            return Ok(None);
+        }
         if let Some(text) = app.take_copied() {
             queue!(terminal.backend_mut(), CopyToClipboard::to_clipboard_from(text))?;
         }
@@ -64,9 +67,6 @@ fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<
                 Message::Wake => {}
                 Message::Signal(number) => return Ok(Some(number)),
                 Message::Lost(error) => return Err(error),
-            }
-            if app.has_quit() {
-                return Ok(None);
             }
             if started.elapsed() > LONGEST_BATCH {
                 break;

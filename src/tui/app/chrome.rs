@@ -112,7 +112,7 @@ impl App {
     fn file_tabs(&self) -> Vec<Label> {
         let documents = self.desk.project.documents.iter().enumerate();
         let tabs = documents.map(|(file, document)| {
-            let is_front = file == self.desk.active;
+            let is_front = file == self.desk.project.active;
             let focus = Command::Window(Window::Focus(Pane::Editor));
             Label {
                 text: format!("{}{}", document.name, if document.is_unsaved() { "*" } else { "" }),
@@ -166,7 +166,7 @@ impl App {
     }
 
     fn draw_cursor_place(&self, row: Rect, cells: &mut Cells) {
-        let (document, buffer) = (self.document(), self.buffer());
+        let (document, buffer) = (self.desk.project.document(), self.desk.project.buffer());
         let mut text = String::from(" ");
         if self.desk.project.is_loading() {
             text += "loading… ";

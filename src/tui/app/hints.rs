@@ -8,7 +8,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::App;
 use super::draw::take_bottom;
-use crate::tui::commands::{self, Code, Command, Edit, File, Window};
+use crate::tui::commands::{self, Code, Command, File, Window};
+use crate::tui::component::Component;
 use crate::tui::text::{clip, wrap};
 use crate::tui::{Hint, Pane};
 
@@ -27,18 +28,22 @@ impl App {
         let plain = |hints: &[(&str, &'static str)]| {
             hints.iter().map(|&(key, label)| Hint::new(key, label)).collect()
         };
+        if let Some(label) = self.desk.project.long_wait() {
+            return (vec![Hint::new(format!("{label}…"), "")], plain(&[("Esc", "stop waiting")]));
+        }
         if let Some(dialog) = &self.dialog {
             return (dialog.borrow().hints(&self.desk), plain(&[("Esc", "close")]));
         }
         let window = |command, label| self.hint(Command::Window(command), label);
         let mut own = match self.focus {
-            Pane::Editor if self.completion.is_open() => {
-                return (
-                    plain(&[("Tab", "complete"), ("↑↓", "choose")]),
-                    plain(&[("Esc", "close")]),
-                );
+            Pane::Editor if self.editor.is_completing() => {
+                return (self.editor.hints(&self.desk), plain(&[("Esc", "close")]));
             }
-            Pane::Editor => self.editor_hints(),
+            Pane::Editor => {
+                let zoom = !self.zoomed && self.layout.tabs.is_none();
+                let own = self.editor.hints(&self.desk).into_iter();
+                own.chain(zoom.then(|| window(Window::Zoom, "zoom"))).collect()
+            }
             Pane::Problems => {
                 vec![Hint::new("Enter", "go there"), self.hint(Command::Code(Code::Fix), "fix")]
             }
@@ -64,40 +69,20 @@ impl App {
         (own, always)
     }
 
-    fn editor_hints(&self) -> Vec<Hint> {
-        let project = &self.desk.project;
-        let can_fix = self.problem_at_cursor().is_some_and(|problem| problem.fix.is_some());
-        let hints = [
-            (self.completion.has_stops(), Command::Edit(Edit::Indent), "next argument"),
-            (true, Command::File(File::Save), "save and run"),
-            (true, Command::Window(Window::Leave), "play"),
-            (can_fix, Command::Code(Code::Fix), "fix"),
-            (!project.diagnostics().is_empty(), Command::Code(Code::Problem(true)), "next problem"),
-            (project.documents.len() > 1, Command::File(File::Other), "other file"),
-            (project.running.is_some(), Command::Code(Code::Explain), "why"),
-            (!self.zoomed && self.layout.tabs.is_none(), Command::Window(Window::Zoom), "zoom"),
-        ];
-        hints
-            .into_iter()
-            .filter(|hint| hint.0)
-            .map(|(_, command, label)| self.hint(command, label))
-            .collect()
-    }
-
     /// Returns the part of the row that is left for a prompt.
     pub(super) fn draw_last_line(&self, mut row: Rect, cells: &mut Cells) -> Rect {
         if row.is_empty() {
             return row;
         }
         cells.set_style(row, self.theme.bar);
-        let prompt = self.prompt_kind();
+        let is_prompting = self.is_prompting();
         let mut above = Rect { y: cells.area.y, height: row.y - cells.area.y, ..row };
         let mut line = Line::default();
         if let Some(message) = &self.message {
             let style = if message.is_error { self.theme.error } else { self.theme.accent };
             let width = usize::from(row.width).saturating_sub(2);
             let lines = wrap(&message.text, width);
-            let room = if prompt.is_some() { 16 } else { width.saturating_sub(18) };
+            let room = if is_prompting { 16 } else { width.saturating_sub(18) };
             match &lines[..] {
                 [only] if only.width() <= room => {
                     line.push_span(Span::styled(format!(" {only} "), style))
@@ -113,9 +98,9 @@ impl App {
                 }
             }
         }
-        let room = usize::from(if prompt.is_some() { row.width / 2 } else { row.width });
+        let room = usize::from(if is_prompting { row.width / 2 } else { row.width });
         let hints = self.fit_hints(room.saturating_sub(line.width()));
-        if prompt.is_some() {
+        if is_prompting {
             line.extend(hints);
             row.width = row.width.saturating_sub(line.width() as u16);
             line.render(Rect { x: row.right(), width: above.width - row.width, ..row }, cells);
@@ -147,7 +132,7 @@ impl App {
         if self.focus != Pane::Editor || self.message.is_some() || self.is_busy() {
             return false;
         }
-        let Some(help) = self.buffer().excerpt().hover() else { return false };
+        let Some(help) = self.desk.project.buffer().excerpt().hover() else { return false };
         let text = clip(&format!(" {help}"), area.width.into());
         Line::styled(text, self.theme.dimmed).render(area, cells);
         true

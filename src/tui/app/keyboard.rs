@@ -2,10 +2,11 @@
 
 use std::time::Instant;
 
-use crossterm::event::{KeyCode, KeyModifiers};
+use crossterm::event::KeyCode;
 
 use super::App;
-use crate::tui::commands::{self, Command, Edit, File};
+use crate::tui::commands::{self, Command, File};
+use crate::tui::component::Component;
 use crate::tui::{Key, Pane, Scope};
 
 impl App {
@@ -19,36 +20,27 @@ impl App {
             dialog.borrow_mut().key(key, &mut self.desk);
             return;
         }
-        self.desk.is_fresh = false;
-        if self.pane_key(key) {
-            return;
-        }
-        let unshifted = Key { modifiers: key.modifiers - KeyModifiers::SHIFT, ..key };
-        match (command, commands::bound(unshifted, self.focus)) {
-            (Some(command), _) => self.run(command),
-            (None, Some(Command::Edit(edit @ (Edit::Go(_) | Edit::Page(_))))) => {
-                self.edit(edit, true)
-            }
-            (None, Some(command @ Command::Edit(_))) => self.run(command),
-            _ => {}
+        self.desk.project.is_fresh = false;
+        if !self.pane_key(key)
+            && let Some(command) = command
+        {
+            self.run(command);
         }
     }
 
     /// Returns whether the focused pane took the key.
     fn pane_key(&mut self, key: Key) -> bool {
         match self.focus {
-            Pane::Editor => {
-                self.completion_key(key) || key.typed().map(|c| self.type_letter(c)).is_some()
-            }
+            Pane::Editor => self.editor.key(key, &mut self.desk),
             Pane::Explore => self.desk.explorers.key(key),
             Pane::Problems if key == Key::plain(KeyCode::Enter) => {
-                self.edit_chosen_problem();
+                self.desk.project.edit_chosen_problem();
                 true
             }
             Pane::Problems => {
-                let has_moved = self.desk.problems.key(key, self.desk.project.diagnostics().len());
+                let has_moved = self.desk.problems.key(key, &mut self.desk.project);
                 if has_moved {
-                    self.show_chosen_problem();
+                    self.desk.project.show_chosen_problem();
                 }
                 has_moved
             }
@@ -61,7 +53,7 @@ impl App {
         match &mut self.dialog {
             Some(dialog) => dialog.borrow_mut().paste(text, &mut self.desk),
             None => match self.focus {
-                Pane::Editor => self.insert(text),
+                Pane::Editor => self.editor.paste(text, &mut self.desk),
                 Pane::Explore | Pane::Problems => {}
                 pane => self.desk.stepper.paste(pane, text),
             },
@@ -79,10 +71,11 @@ impl App {
             }
         }
         match command {
-            Command::File(command) => self.file_command(command),
+            Command::File(command) => self.desk.project.run(command),
             Command::Window(command) => self.window_command(command),
-            Command::Edit(command) => self.edit(command, false),
-            Command::Code(command) => self.code_command(command),
+            Command::Edit(_) | Command::Code(_) => {
+                self.editor.run(command, self.focus, &mut self.desk);
+            }
             Command::Step(action) => {
                 let is_own = !matches!(self.focus, Pane::Explore | Pane::Problems);
                 self.desk.stepper.run(action, if is_own { self.focus } else { Pane::Moves });

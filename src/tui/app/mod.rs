@@ -1,44 +1,39 @@
 //! The state of the IDE, and what happens to it between inputs.
 
 mod chrome;
-mod completing;
 mod draw;
-mod editing;
-mod finding;
 mod hints;
 mod keyboard;
 mod mouse;
-mod navigating;
-mod opening;
-mod outside;
 mod running;
-mod saving;
 #[cfg(test)]
 mod shake;
 mod window;
 
 use std::any::Any;
-use std::path::{Path, PathBuf};
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{Event, KeyEventKind};
+use crossterm::event::{Event, KeyCode, KeyEventKind};
 use ratatui::layout::Rect;
 
 use super::commands::Command;
-use super::component::{Dialog, Request, Then, then};
-use super::dialog::{self, Confirm, Item, Kind, Picker, Prompt};
-use super::editor_pane::View;
+use super::component::Dialog;
+use super::dialog::Prompt;
+use super::editor::Editor;
 use super::job::Wake;
 use super::layout::Layout;
-use super::project::{Document, disk};
+use super::project::Project;
 use super::{Desk, Pane, Theme, Themes};
 use crate::bundled;
-use crate::editor::Buffer;
+use crate::files::{Document, Folders, Opened};
 use crate::game::Options;
 use crate::syntax::Source;
 
 /// How often progress is redrawn.
 const TICK: Duration = Duration::from_millis(100);
+/// The first frame waits this long for the check, so that it shows the focus where it will be.
+const FIRST_LOAD: Duration = Duration::from_millis(50);
 
 pub struct Start {
     /// The game and its strategy. With neither, the picker opens.
@@ -48,12 +43,6 @@ pub struct Start {
     pub folders: Folders,
     pub themes: Themes,
     pub theme: Theme,
-}
-
-pub struct Folders {
-    /// Typed paths start from here.
-    pub working: PathBuf,
-    pub drafts: Option<PathBuf>,
 }
 
 /// It stays until the next key.
@@ -72,11 +61,9 @@ pub struct App {
     /// The prompt that was closed last, in case its text is rejected.
     submitted: Option<Dialog>,
     message: Option<Message>,
-    completion: completing::Completion,
-    /// What was last searched for.
-    needle: String,
-    clipboard: editing::Clipboard,
-    pointer: mouse::Pointer,
+    editor: Editor,
+    /// Input that came while the project was waiting for a worker.
+    held: VecDeque<Event>,
     last_key: Instant,
     /// As last drawn, with the labels that run a command when clicked.
     layout: Layout,
@@ -84,7 +71,6 @@ pub struct App {
     theme: Theme,
     themes: Themes,
     options: Options,
-    folders: Folders,
     wake: Wake,
     has_quit: bool,
 }
@@ -102,22 +88,19 @@ impl App {
             dialog: None,
             submitted: None,
             message: None,
-            completion: Default::default(),
-            needle: String::new(),
-            clipboard: Default::default(),
-            pointer: Default::default(),
+            editor: Editor::default(),
+            held: VecDeque::new(),
             last_key: Instant::now(),
             layout: Layout::default(),
             buttons: Vec::new(),
             theme,
             themes,
             options,
-            folders,
             wake,
             has_quit: false,
         };
         if is_empty {
-            app.pick_game();
+            app.desk.project.pick_game();
         } else {
             app.greet();
         }
@@ -125,36 +108,79 @@ impl App {
         app
     }
 
+    fn open_game(&mut self, game: Opened) {
+        let folders = &self.desk.project.folders;
+        self.desk = Desk::new(vec![game.into()], &self.options, folders, &self.wake);
+        (self.detail, self.zoomed) = (Pane::Why, false);
+        self.set_focus(Pane::Editor);
+        self.greet();
+    }
+
+    fn greet(&mut self) {
+        self.desk.project.greet();
+        self.take_load(FIRST_LOAD);
+    }
+
     pub fn handle(&mut self, event: Event) {
-        match event {
-            Event::Key(key) if key.kind != KeyEventKind::Release => self.key(key.into()),
-            Event::Paste(text) => self.paste(&text),
-            Event::Mouse(event) => self.mouse(event),
-            // Network file systems send no events.
-            Event::FocusGained => self.desk.project.watcher.look_in(Duration::ZERO),
-            _ => {}
+        let project = &mut self.desk.project;
+        let is_escape = event.as_key_press_event().is_some_and(|key| key.code == KeyCode::Esc);
+        if is_escape && project.long_wait().is_some() {
+            project.stop_waiting();
+        } else {
+            self.held.push_back(event);
         }
-        // The next key may come before the next frame, and must find the focus where this put it.
-        self.serve_panes();
+        self.handle_held();
+    }
+
+    fn handle_held(&mut self) {
+        loop {
+            // The next key may come before the next frame, and must find the focus where the last
+            // one put it.
+            self.serve_panes();
+            if self.desk.project.take_answer() {
+                continue;
+            }
+            if self.has_quit || self.desk.project.is_waiting() {
+                return;
+            }
+            match self.held.pop_front() {
+                None => return,
+                Some(Event::Key(key)) if key.kind != KeyEventKind::Release => self.key(key.into()),
+                Some(Event::Paste(text)) => self.paste(&text),
+                Some(Event::Mouse(event)) => self.mouse(event),
+                // Network file systems send no events.
+                Some(Event::FocusGained) => self.desk.project.look_again(),
+                Some(_) => {}
+            }
+        }
     }
 
     /// Takes in finished work and does what is due. Call it before each frame.
     pub fn poll(&mut self) {
-        if self.dialog.is_none() && self.desk.project.watcher.take_due() {
-            self.look_at_files();
+        self.handle_held();
+        if self.dialog.is_none() {
+            self.desk.project.follow_files(self.last_key);
+            self.serve_panes();
         }
         self.take_load(Duration::from_millis(8));
-        if let Err(error) = self.desk.project.poll() {
-            self.fail(format!("Cannot keep a copy of the unsaved edits: {}.", disk::cause(&error)));
-        }
+        self.desk.project.poll();
         self.serve_panes();
     }
 
     /// When to poll and draw again even if nothing happens.
     pub fn deadline(&self) -> Option<Instant> {
-        let files = self.desk.project.watcher.due().filter(|_| self.dialog.is_none());
+        let files = self.desk.project.next_look().filter(|_| self.dialog.is_none());
         let progress = self.is_busy().then(|| Instant::now() + TICK);
         [files, progress, self.desk.project.deadline()].into_iter().flatten().min()
+    }
+
+    /// Text for the terminal's clipboard, once after each copy.
+    pub fn take_copied(&mut self) -> Option<&str> {
+        self.editor.take_copied()
+    }
+
+    pub(super) fn editor_and_project(&mut self) -> (&mut Editor, &mut Project) {
+        (&mut self.editor, &mut self.desk.project)
     }
 
     pub fn has_quit(&self) -> bool {
@@ -165,27 +191,6 @@ impl App {
         self.desk.stepper.busy() || self.desk.explorers.busy()
     }
 
-    fn document(&self) -> &Document {
-        &self.desk.project.documents[self.desk.active]
-    }
-
-    fn buffer(&self) -> &Buffer {
-        &self.document().buffer
-    }
-
-    fn buffer_mut(&mut self) -> &mut Buffer {
-        &mut self.desk.project.documents[self.desk.active].buffer
-    }
-
-    fn view(&mut self) -> &mut View {
-        &mut self.desk.views[self.desk.active]
-    }
-
-    fn show_cursor(&mut self) {
-        let cursor = self.buffer().cursor();
-        self.view().reveal(cursor);
-    }
-
     fn say(&mut self, text: impl Into<String>) {
         self.message = Some(Message { text: text.into(), is_error: false });
     }
@@ -194,55 +199,7 @@ impl App {
         self.message = Some(Message { text: text.into(), is_error: true });
     }
 
-    fn ask(&mut self, title: &'static str, text: String, answers: Vec<(&'static str, Then)>) {
-        let answers = answers.into_iter().map(|(label, then)| (label, then.into()));
-        self.serve(Request::open(Confirm::new(title, text, answers.collect())));
-    }
-
-    fn pick(&mut self, title: &str, items: Vec<Item>, chosen: usize) {
-        self.serve(Request::open(Picker::new(title, items, chosen)));
-    }
-
-    fn prompt(
-        &mut self,
-        asking: (&'static str, Kind),
-        proposal: &str,
-        submit: impl Fn(&mut App, &str) -> Result<(), String> + 'static,
-    ) {
-        let submit = std::rc::Rc::new(submit);
-        let prompt = Prompt::new(asking, proposal, &mut self.desk, move |text| {
-            let (submit, text) = (submit.clone(), text.to_owned());
-            Request::Do(then(move |app| {
-                submit(app, &text).unwrap_or_else(|error| app.serve(Request::Reject(error)))
-            }))
-        });
-        self.serve(Request::open(prompt));
-    }
-
-    fn prompt_path(
-        &mut self,
-        label: &'static str,
-        proposal: &str,
-        submit: impl Fn(&mut App, &Path) -> Result<(), String> + 'static,
-    ) {
-        self.prompt((label, Kind::Path), proposal, move |app, typed| match typed.trim() {
-            "" => Err("Type a file name, or press Esc.".into()),
-            typed => submit(app, &app.resolve(typed)),
-        });
-    }
-
-    /// None unless the dialog is a prompt.
-    fn prompt_kind(&self) -> Option<Kind> {
-        let dialog = self.dialog.as_ref()?.borrow();
-        (&*dialog as &dyn Any).downcast_ref().map(|prompt: &Prompt| prompt.kind)
-    }
-
-    fn resolve(&self, typed: &str) -> PathBuf {
-        dialog::resolve(&self.folders.working, typed)
-    }
-
-    /// How the user would type a path.
-    fn shorten(&self, path: &Path) -> String {
-        path.strip_prefix(&self.folders.working).unwrap_or(path).display().to_string()
+    fn is_prompting(&self) -> bool {
+        self.dialog.as_ref().is_some_and(|dialog| (&*dialog.borrow() as &dyn Any).is::<Prompt>())
     }
 }

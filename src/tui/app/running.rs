@@ -1,11 +1,9 @@
 //! Hands checked rules to the panes that run them, and does what those panes ask for.
 
-use std::ops::Range;
 use std::time::Duration;
 
 use super::App;
-use crate::syntax::Span;
-use crate::tui::component::Request;
+use crate::tui::component::{Component, Request};
 use crate::tui::{Pane, explorers, problems};
 
 impl App {
@@ -15,13 +13,13 @@ impl App {
             Ok(checked) => checked.analysis,
             Err(error) => return self.fail(error.to_string()),
         };
-        let is_fresh = std::mem::take(&mut self.desk.is_fresh);
+        let is_fresh = std::mem::take(&mut self.desk.project.is_fresh);
         if !analysis.has_errors() {
             self.desk.highlight = None;
             self.desk.stepper.load(analysis.clone());
             self.desk.explorers.load(analysis);
-            if is_fresh && !self.is_on_template() {
-                self.focus = Pane::Moves;
+            if is_fresh && !self.desk.project.is_on_template() {
+                self.set_focus(Pane::Moves);
             }
             return;
         }
@@ -39,31 +37,41 @@ impl App {
     }
 
     pub(super) fn serve_panes(&mut self) {
+        for request in self.desk.explorers.poll() {
+            match request {
+                explorers::Request::Focus => self.set_focus(Pane::Explore),
+                explorers::Request::OpenPlay(play) => self.serve(Request::OpenPlay(play)),
+                explorers::Request::Edit(span) => self.serve(Request::Edit(span)),
+                explorers::Request::AskGame => self.desk.project.ask_other_game(),
+                explorers::Request::Error(text) => self.fail(text),
+            }
+        }
         let mut requests = self.desk.take_requests();
         requests.extend(self.desk.stepper.poll());
         while !requests.is_empty() {
             requests.into_iter().for_each(|request| self.serve(request));
             requests = self.desk.take_requests();
-        }
-        for request in self.desk.explorers.poll() {
-            match request {
-                explorers::Request::Focus => self.set_focus(Pane::Explore),
-                explorers::Request::OpenPlay(play) => self.show_play(play),
-                explorers::Request::Edit(span) => self.edit_running(span),
-                explorers::Request::AskGame => self.ask_other_game(),
-                explorers::Request::Error(text) => self.fail(text),
-            }
+            requests.extend(self.desk.stepper.poll());
         }
     }
 
     pub(super) fn serve(&mut self, request: Request) {
+        self.editor.hear(&request, &mut self.desk);
         match request {
-            Request::Focus(pane) => self.set_focus(pane),
+            Request::Focus(pane) => {
+                (self.focus, self.desk.focus) = (pane, pane);
+                if pane == Pane::Problems {
+                    self.desk.project.show_chosen_problem();
+                }
+                if pane.is_detail() {
+                    self.detail = pane;
+                }
+            }
             Request::Message(text) => self.say(text),
             Request::Error(text) => self.fail(text),
             Request::Open(dialog) => self.dialog = Some(dialog),
             Request::Close => {
-                let is_prompt = self.prompt_kind().is_some();
+                let is_prompt = self.is_prompting();
                 self.submitted = self.dialog.take().filter(|_| is_prompt).or(self.submitted.take());
             }
             Request::Reject(text) => {
@@ -71,31 +79,23 @@ impl App {
                 self.fail(text);
             }
             Request::Do(then) => then(self),
-            Request::Highlight(span) => self.highlight(span),
-            Request::Edit(span) => self.edit_running(span),
-            Request::OpenPlay(play) => self.show_play(play),
-            Request::SavePlay(text) => self.save_play(text),
-        }
-    }
-
-    pub(super) fn locate_running(&self, span: Span) -> Option<(usize, Range<usize>)> {
-        let project = &self.desk.project;
-        project.running.as_ref().filter(|_| !span.is_generated())?.locate(span, &project.documents)
-    }
-
-    fn highlight(&mut self, span: Option<Span>) {
-        self.desk.highlight = span;
-        let located = span.and_then(|span| self.locate_running(span));
-        // While the user edits, the text must stay where it is.
-        if let Some((file, range)) = located.filter(|_| self.focus != Pane::Editor) {
-            self.desk.active = file;
-            self.view().reveal(range.start);
-        }
-    }
-
-    fn edit_running(&mut self, span: Span) {
-        if let Some((file, range)) = self.locate_running(span) {
-            self.jump(file, range.start);
+            Request::Highlight(span) => self.desk.highlight = span,
+            Request::OpenPlay(play) => {
+                self.desk.stepper.open_play(play);
+                self.set_focus(Pane::Moves);
+            }
+            Request::SavePlay(text) => self.desk.project.save_play(text),
+            Request::Explain(place) => self.desk.stepper.explain_at(place),
+            Request::SetPlays(plays) => self.desk.stepper.set_plays(plays),
+            Request::MarkStale => self.desk.stepper.mark_stale(),
+            Request::Compare(other) => self.desk.explorers.diff_with(other),
+            Request::OpenGame(game) => self.open_game(game),
+            Request::Quit => self.has_quit = true,
+            Request::Edit(_)
+            | Request::Jump { .. }
+            | Request::Reveal { .. }
+            | Request::Reloaded { .. }
+            | Request::NewStrategy => {}
         }
     }
 }

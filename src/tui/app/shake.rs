@@ -10,8 +10,8 @@ use fastrand::Rng;
 use ratatui::buffer::Buffer as Cells;
 
 use super::*;
+use crate::files::{Draft, OnDisk, disk};
 use crate::tui::commands::{self, File};
-use crate::tui::project::Draft;
 use crate::tui::{Depth, Key};
 
 const EVENTS: usize = 1500;
@@ -96,7 +96,7 @@ impl Shaker {
             _ => {
                 let key = self.key();
                 // Files are written only inside the test's folder.
-                let is_path = self.app.prompt_kind() == Some(Kind::Path);
+                let is_path = self.app.is_prompting();
                 let key = if is_path && key == Key::char('/') { Key::char('x') } else { key };
                 Event::Key(KeyEvent::new(key.code, key.modifiers))
             }
@@ -110,8 +110,17 @@ impl Shaker {
             self.rng.choice([(1, 1), tiny, any, any, (80, 24), (100, 28), (120, 36)]).unwrap();
     }
 
+    /// Until all input has been handled.
+    fn settle(&mut self) {
+        while self.app.desk.project.is_waiting() {
+            std::thread::sleep(Duration::from_millis(1));
+            self.app.poll();
+        }
+    }
+
     /// Edited text stays as it is; other text follows the file.
     fn save_outside(&mut self) {
+        self.settle();
         let document = &self.app.desk.project.documents[0];
         let Some(path) = document.path().filter(|_| self.app.dialog.is_none()) else { return };
         let cut = if self.rng.bool() { self.game.len() } else { self.rng.usize(..self.game.len()) };
@@ -120,12 +129,17 @@ impl Shaker {
             &self.game[..self.game.floor_char_boundary(cut)],
             "\n".repeat(self.rng.usize(1..99))
         );
-        let is_news = !matches!(&document.on_disk, crate::tui::project::OnDisk::Text(text) if **text == theirs);
+        let is_news = !matches!(&document.on_disk, OnDisk::Text(text) if **text == theirs);
         let is_kept = document.buffer.is_modified() || !is_news;
         let expected = if is_kept { document.buffer.text().to_string() } else { theirs.clone() };
         disk::write(path, theirs.as_bytes()).unwrap();
         self.app.last_key -= Duration::from_secs(1);
-        self.app.look_at_files();
+        self.app.desk.project.look_again();
+        self.app.poll();
+        while self.app.desk.project.is_looking() && self.app.dialog.is_none() {
+            std::thread::sleep(Duration::from_millis(1));
+            self.app.poll();
+        }
         assert_eq!(self.app.desk.project.documents[0].buffer.text().to_string(), expected);
     }
 

@@ -1,10 +1,10 @@
 //! The focus, the palette, the help and the theme.
 
-use super::{App, then};
+use super::App;
+use crate::files::disk;
 use crate::tui::commands::{self, Command, Window};
-use crate::tui::component::Request;
+use crate::tui::component::{Request, then};
 use crate::tui::dialog::{Help, Item};
-use crate::tui::project::disk;
 use crate::tui::{Pane, manual};
 
 impl App {
@@ -42,16 +42,7 @@ impl App {
     }
 
     pub(super) fn set_focus(&mut self, pane: Pane) {
-        self.focus = pane;
-        self.completion = Default::default();
-        match pane {
-            Pane::Editor => self.show_cursor(),
-            Pane::Problems => self.show_chosen_problem(),
-            _ => {}
-        }
-        if pane.is_detail() {
-            self.detail = pane;
-        }
+        self.serve(Request::Focus(pane));
     }
 
     /// Whether the pane has a tab.
@@ -79,7 +70,7 @@ impl App {
                 then(|app| app.run(entry.action)),
             )
         });
-        self.pick("Commands", items.collect(), 0);
+        self.desk.project.pick("Commands", items.collect(), 0);
     }
 
     fn pick_theme(&mut self) {
@@ -89,11 +80,16 @@ impl App {
                 move |app: &mut App| app.set_theme(&chosen).unwrap_or_else(|error| app.fail(error));
             Item::new(&name, "", then(set))
         });
-        let from_file = |app: &mut App| {
-            app.prompt_path("Theme: ", "", |app, path| app.set_theme(&path.to_string_lossy()));
-        };
-        let items = named.chain([Item::new("From a .tmTheme file…", "", then(from_file))]);
-        self.pick("Themes", items.collect(), 0);
+        let from_file = Request::project(|project| {
+            project.ask_path("Theme: ", "", |project, path| {
+                let path = path.to_string_lossy().into_owned();
+                project.request(Request::Do(then(move |app| {
+                    app.set_theme(&path).unwrap_or_else(|error| app.serve(Request::Reject(error)))
+                })));
+            });
+        });
+        let items = named.chain([Item::new("From a .tmTheme file…", "", from_file)]);
+        self.desk.project.pick("Themes", items.collect(), 0);
     }
 
     fn set_theme(&mut self, name: &str) -> Result<(), String> {

@@ -13,7 +13,7 @@ use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 pub use confirm::Confirm;
 pub use help::Help;
 pub use picker::{Item, Picker};
-pub use prompt::{Kind, Prompt, resolve};
+pub use prompt::Prompt;
 
 use super::component::Request;
 use super::{Desk, Theme};

@@ -1,86 +1,86 @@
 //! Asks for a line of text at the bottom of the screen.
 
-use std::path::{Path, PathBuf};
-
 use crossterm::event::KeyCode;
 use ratatui::layout::Position as Cell;
 
-use crate::files::disk;
-use crate::tui::component::{Component, Request, then};
+use crate::files::{Folders, disk};
+use crate::tui::component::{Component, Request};
 use crate::tui::draw::Canvas;
 use crate::tui::{Desk, Hint, Input, Key, Typed};
 
 /// What to do with the text. A [`Request::Reject`], now or later, brings the prompt back.
-type Submit = Box<dyn Fn(&str) -> Request>;
+type Answer = Box<dyn Fn(&str) -> Request>;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+enum Kind {
     Text,
     /// Tab completes file names.
-    Path,
-    /// Typing selects the first match after this offset, and the arrows go through the matches.
-    Search(usize),
+    Path(Folders),
+    /// Each change to the text is told, and the arrows go through the matches.
+    Search {
+        changed: Answer,
+        previous: Request,
+        next: Request,
+    },
 }
 
 pub struct Prompt {
     label: &'static str,
     input: Input,
-    pub kind: Kind,
-    /// Typed paths start from here.
-    folder: PathBuf,
-    submit: Submit,
-}
-
-/// The file that a typed path names.
-pub fn resolve(folder: &Path, typed: &str) -> PathBuf {
-    match typed.strip_prefix("~/").zip(dirs::home_dir()) {
-        Some((rest, home)) => home.join(rest),
-        None => folder.join(typed),
-    }
+    kind: Kind,
+    submit: Answer,
 }
 
 impl Prompt {
     pub fn new(
-        (label, kind): (&'static str, Kind),
+        label: &'static str,
         proposal: &str,
-        desk: &mut Desk,
         submit: impl Fn(&str) -> Request + 'static,
     ) -> Prompt {
-        let (folder, submit) = (desk.folder.clone(), Box::new(submit));
-        let mut prompt = Prompt { label, input: Input::default(), kind, folder, submit };
-        prompt.input.propose(proposal);
-        if proposal.is_empty() || kind != Kind::Path {
-            prompt.changed(desk);
+        let mut input = Input::default();
+        input.propose(proposal);
+        Prompt { label, input, kind: Kind::Text, submit: Box::new(submit) }
+    }
+
+    pub fn completing_paths(mut self, folders: Folders) -> Prompt {
+        if self.input.text().is_empty() {
+            list_names(&mut self.input, &folders);
         }
-        prompt
+        Prompt { kind: Kind::Path(folders), ..self }
+    }
+
+    /// `step` is told whether to go forward.
+    pub fn searching(
+        self,
+        changed: impl Fn(&str) -> Request + 'static,
+        step: impl Fn(bool) -> Request,
+    ) -> Prompt {
+        let (changed, previous, next) = (Box::new(changed), step(false), step(true));
+        Prompt { kind: Kind::Search { changed, previous, next }, ..self }
     }
 
     fn changed(&mut self, desk: &mut Desk) {
-        let typed = self.input.text().to_owned();
-        match self.kind {
+        match &self.kind {
             Kind::Text => {}
-            Kind::Search(from) => {
-                desk.request(Request::Do(then(move |app| app.search(typed.clone(), from))))
-            }
-            Kind::Path => {
-                let folder = &typed[..typed.rfind('/').map_or(0, |at| at + 1)];
-                let names = disk::names_in(&resolve(&self.folder, folder));
-                self.input
-                    .complete_lines(names.iter().map(|name| format!("{folder}{name}")).collect());
-            }
+            Kind::Path(folders) => list_names(&mut self.input, folders),
+            Kind::Search { changed, .. } => desk.request(changed(self.input.text())),
         }
     }
+}
 
-    fn is_search(&self) -> bool {
-        matches!(self.kind, Kind::Search(_))
-    }
+/// Offers the names in the folder that has been typed so far.
+fn list_names(input: &mut Input, folders: &Folders) {
+    let folder = &input.text()[..input.text().rfind('/').map_or(0, |at| at + 1)];
+    let names = disk::names_in(&folders.resolve(folder));
+    input.complete_lines(names.iter().map(|name| format!("{folder}{name}")).collect());
 }
 
 impl Component for Prompt {
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
-        if self.is_search() && matches!(key.code, KeyCode::Up | KeyCode::Down | KeyCode::F(3)) {
+        if let Kind::Search { previous, next, .. } = &self.kind
+            && matches!(key.code, KeyCode::Up | KeyCode::Down | KeyCode::F(3))
+        {
             let forward = key.code != KeyCode::Up && key.modifiers.is_empty();
-            desk.request(Request::Do(then(move |app| app.find_next(forward))));
+            desk.request(if forward { next } else { previous }.clone());
             return true;
         }
         let before = self.input.text().to_owned();
@@ -103,7 +103,7 @@ impl Component for Prompt {
     }
 
     fn hints(&self, _: &Desk) -> Vec<Hint> {
-        let matches = self.is_search().then(|| Hint::new("↑↓", "matches"));
+        let matches = matches!(self.kind, Kind::Search { .. }).then(|| Hint::new("↑↓", "matches"));
         matches.into_iter().chain([Hint::new("Enter", "accept")]).collect()
     }
 

@@ -70,6 +70,11 @@ impl Checked {
         Some((file, documents.get(file)?.buffer.follow(span.range(), *self.revisions.get(file)?)))
     }
 
+    /// What stood at a place when it was analysed.
+    pub fn text_at(&self, span: Span) -> Option<&str> {
+        self.analysis.sources.get(usize::from(span.file.0))?.text().get(span.range())
+    }
+
     /// The place in the analysis of a present range.
     pub fn place(&self, file: usize, range: Range<usize>, documents: &[Document]) -> Option<Span> {
         let range = documents[file].buffer.trace_back(range, *self.revisions.get(file)?);

@@ -1,24 +1,39 @@
-//! The open game, with its strategy if it has one: their files, checking and drafts.
+//! The open game, with its strategy if it has one: their texts, files, checks and drafts.
+//!
+//! Whatever reads the disk or parses a whole text runs on a worker. Checks, drafts and looks at
+//! the files go on while the user types; for a command, see [`awaiting`].
 
+mod asking;
+mod awaiting;
 mod checked;
+mod opening;
+mod outside;
+mod problems;
+mod recovering;
+mod saving;
 
+use std::collections::VecDeque;
 use std::io;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
+use asking::nothing;
+use awaiting::Awaited;
 use checked::{Checked, Reviewed, Versions};
+use outside::Look;
 
+use super::Pane;
+use super::commands::File;
+use super::component::Request;
 use super::job::{Job, Wake};
-use crate::editor::Revision;
+use crate::editor::{Buffer, Revision};
 use crate::error::Result;
-pub use crate::files::disk::{self, file_name};
-pub use crate::files::{Document, Draft, DraftContents as Contents, NEW_STRATEGY, OnDisk, Origin};
-use crate::files::{Drafts, Unsaved, Watcher};
-use crate::syntax::{Diagnostic, Reader, Span};
+use crate::files::{Document, Drafts, Folders, Unsaved, Watcher, disk};
+use crate::ide::{FileOffset, TextEdit};
+use crate::syntax::{FileId, Reader, Source, Span};
 
 /// Checking waits for this pause in typing, so that half a word is not called a mistake.
 const CHECK_DELAY: Duration = Duration::from_millis(250);
@@ -26,68 +41,149 @@ const CHECK_DELAY: Duration = Duration::from_millis(250);
 const DRAFT_DELAY: Duration = Duration::from_millis(200);
 
 pub struct Project {
-    /// Indexed by [`crate::syntax::FileId`].
+    /// Indexed by [`FileId`].
     pub documents: Vec<Document>,
+    /// The document in front.
+    pub active: usize,
     /// The latest check of the buffers.
     pub live: Option<Reviewed>,
+    /// An index into [`Project::diagnostics`].
+    pub chosen_problem: usize,
     /// The last committed rules without errors, which the game runs on.
     pub running: Option<Checked>,
-    pub watcher: Watcher,
+    /// Until the first load or key, which decide the focus.
+    pub is_fresh: bool,
+    pub folders: Folders,
+    outbox: Vec<Request>,
+    awaited: VecDeque<Awaited>,
+    wake: Wake,
+
     checking: Option<Job<Reviewed>>,
     loading: Option<Job<Checked>>,
     reader: Arc<Mutex<Reader>>,
     check_due: Option<Instant>,
-    draft_due: Option<Instant>,
     /// Each document's revision, and whether it was unsaved, at the last poll.
     seen: Vec<(Revision, bool)>,
+
     drafts: Arc<Mutex<Drafts>>,
     drafting: Option<Job<io::Result<()>>>,
-    wake: Wake,
+    draft_due: Option<Instant>,
+
+    watcher: Watcher,
+    looking: Option<Job<Look>>,
+    /// When each file was first seen missing or empty, which may be the middle of a save.
+    doubted: [Option<Instant>; 2],
+    /// The game's own plays, as they were last announced.
+    plays: Vec<Source>,
 }
 
 impl Project {
-    pub fn new(documents: Vec<Document>, drafts_folder: Option<PathBuf>, wake: Wake) -> Project {
+    pub fn new(documents: Vec<Document>, folders: Folders, wake: Wake) -> Project {
         let mut project = Project {
             seen: states(&documents),
             documents,
+            active: 0,
             live: None,
+            chosen_problem: 0,
             running: None,
-            watcher: Watcher::new(wake.clone()),
+            is_fresh: true,
+            outbox: Vec::new(),
+            awaited: VecDeque::new(),
             checking: None,
             loading: None,
             reader: Arc::default(),
             check_due: None,
-            draft_due: None,
-            drafts: Arc::new(Mutex::new(Drafts::new(drafts_folder))),
+            drafts: Arc::new(Mutex::new(Drafts::new(folders.drafts.clone()))),
             drafting: None,
+            draft_due: None,
+            watcher: Watcher::new(wake.clone()),
+            looking: None,
+            doubted: [None; 2],
+            plays: Vec::new(),
+            folders,
             wake,
         };
         project.reload();
-        project.watch();
+        project.look_again();
         project
     }
 
-    /// In the place of the one before, if there was one. Earlier checks no longer apply.
-    pub fn set_strategy(&mut self, strategy: Document) {
-        self.documents.truncate(1);
-        self.documents.push(strategy);
-        (self.live, self.checking) = (None, None);
-        self.running.iter_mut().for_each(Checked::forget_strategy);
-        self.reload();
-        self.watch();
+    pub fn run(&mut self, command: File) {
+        match command {
+            File::Save => self.save(self.active, nothing()),
+            File::SaveAs => self.save_as(self.active, nothing()),
+            File::Run => {
+                self.documents.iter_mut().for_each(Document::commit);
+                self.reload();
+                self.say("Running the rules as they are in the editor.");
+            }
+            File::Open => self.pick_game(),
+            File::New => self.open_game(String::new()),
+            File::OpenPlay => self.pick_play(),
+            File::OpenStrategy => self.ask_strategy(),
+            File::Other if self.documents.len() == 1 => self.ask_strategy(),
+            File::Other => {
+                self.active = 1 - self.active;
+                self.request(Request::Focus(Pane::Editor));
+            }
+            File::Quit => {
+                self.when_saved(0, Request::project(|project| project.close(Request::Quit)))
+            }
+        }
     }
 
-    /// Call it when a document's path has changed, or its folder may have been replaced.
-    pub fn watch(&mut self) {
-        let paths: Vec<&Path> = self.documents.iter().filter_map(Document::path).collect();
-        self.watcher.watch(&paths);
+    pub fn document(&self) -> &Document {
+        &self.documents[self.active]
+    }
+
+    pub fn buffer(&self) -> &Buffer {
+        &self.document().buffer
+    }
+
+    pub fn buffer_mut(&mut self) -> &mut Buffer {
+        &mut self.documents[self.active].buffer
+    }
+
+    pub fn cursor(&self) -> FileOffset {
+        FileOffset { file: FileId(self.active as u8), offset: self.buffer().cursor() }
+    }
+
+    /// The present texts, for a worker.
+    pub fn versions(&self) -> Versions {
+        Versions::of(&self.documents, Document::version)
+    }
+
+    /// Replaces places in the present texts, as one step of undo in each.
+    pub fn apply(&mut self, edits: &[(Span, String)]) {
+        for (file, document) in (0..).zip(&mut self.documents) {
+            let own = edits.iter().filter(|(span, _)| span.file == FileId(file));
+            let own = own.map(|(span, text)| TextEdit::new(span.range(), text));
+            document.buffer.apply(own.collect());
+        }
+        self.request(Request::Reveal { file: self.active, offset: self.buffer().cursor() });
+    }
+
+    /// The document that a place in the running rules is in, and its range there now.
+    pub fn locate_running(&self, span: Span) -> Option<(usize, Range<usize>)> {
+        self.running.as_ref().filter(|_| !span.is_generated())?.locate(span, &self.documents)
+    }
+
+    /// Such as "line 12", or with the file's name if there are two.
+    pub fn describe(&self, file: usize, offset: usize) -> String {
+        let document = &self.documents[file];
+        let line = document.buffer.line_of(offset) + 1;
+        if self.documents.len() > 1 {
+            format!("{}:{line}", document.name)
+        } else {
+            format!("line {line}")
+        }
     }
 
     /// Checks the committed texts; [`Project::loaded`] gives the result.
-    pub fn reload(&mut self) {
-        let snapshot = Versions::of(&self.documents, |document| document.committed.clone());
+    fn reload(&mut self) {
+        let versions = Versions::of(&self.documents, |document| document.committed.clone());
         let reader = self.reader.clone();
-        self.loading = Some(Job::start(&self.wake, move |_| Ok(snapshot.check(&reader))));
+        self.loading = Some(Job::start(&self.wake, move |_| Ok(versions.check(&reader))));
     }
 
     /// The result of a reload, once. It waits until the reload is `patience` old.
@@ -111,50 +207,36 @@ impl Project {
     }
 
     fn set_live(&mut self, reviewed: Reviewed) {
+        self.chosen_problem =
+            self.chosen_problem.min(reviewed.review.problems().len().saturating_sub(1));
         // Freeing the rules of a large game takes longer than a frame.
         let old = self.live.replace(reviewed);
         let _ = std::thread::Builder::new().spawn(move || drop(old));
     }
 
-    pub fn is_checked(&self) -> bool {
+    fn is_checked(&self) -> bool {
         self.live.as_ref().is_some_and(|live| live.checked.is_current(&self.documents))
     }
 
-    /// Brings the live check up to date, for a command that acts on it. False if that takes long.
-    pub fn check_now(&mut self) -> bool {
-        if !self.is_checked() {
-            let job = self.start_check();
-            self.checking = match job.wait(Duration::from_secs(1)) {
-                Some(result) => {
-                    result.into_iter().for_each(|reviewed| self.set_live(reviewed));
-                    None
-                }
-                None => Some(job),
-            };
-        }
-        self.is_checked()
+    /// Work for a worker that checks the present texts.
+    fn check_now(&self) -> impl FnOnce() -> Reviewed + Send + use<> {
+        let (versions, reader) = (self.versions(), self.reader.clone());
+        move || Reviewed::of(versions.check(&reader))
     }
 
-    fn start_check(&self) -> Job<Reviewed> {
-        let snapshot = Versions::of(&self.documents, Document::version);
-        let reader = self.reader.clone();
-        Job::start(&self.wake, move |_| Ok(Reviewed::of(snapshot.check(&reader))))
-    }
-
-    /// The document that a diagnostic's place is in, and its range there now.
-    pub fn locate(&self, span: Span) -> Option<(usize, Range<usize>)> {
-        self.live.as_ref()?.checked.locate(span, &self.documents)
-    }
-
-    /// Notices edits, and checks and drafts them when that is due. It fails if a draft does.
-    pub fn poll(&mut self) -> io::Result<()> {
-        let now = Instant::now();
-        let states = states(&self.documents);
+    /// Takes in finished work, notices edits, and checks and drafts them when that is due.
+    pub fn poll(&mut self) {
+        let (now, states) = (Instant::now(), states(&self.documents));
         if states != self.seen {
             self.seen = states;
             self.check_due = Some(now + CHECK_DELAY);
             self.draft_due.get_or_insert(now + DRAFT_DELAY);
         }
+        self.poll_check(now);
+        self.poll_drafts(now);
+    }
+
+    fn poll_check(&mut self, now: Instant) {
         if let Some(result) = self.checking.as_ref().and_then(Job::poll) {
             self.checking = None;
             if let Some(checked) = result.ok().filter(|_| !self.is_checked()) {
@@ -163,15 +245,18 @@ impl Project {
         }
         let is_due = self.checking.is_none() && self.check_due.take_if(|due| *due <= now).is_some();
         if is_due && !self.is_checked() {
-            self.checking = Some(self.start_check());
+            let check = self.check_now();
+            self.checking = Some(Job::start(&self.wake, move |_| Ok(check())));
         }
-        self.poll_drafts(now)
     }
 
-    fn poll_drafts(&mut self, now: Instant) -> io::Result<()> {
-        let written = self.drafting.as_ref().and_then(Job::poll);
-        if written.is_some() {
+    fn poll_drafts(&mut self, now: Instant) {
+        if let Some(written) = self.drafting.as_ref().and_then(Job::poll) {
             self.drafting = None;
+            if let Err(error) = written.map_err(io::Error::other).flatten() {
+                let cause = disk::cause(&error);
+                self.fail(format!("Cannot keep a copy of the unsaved edits: {cause}."));
+            }
         }
         if self.drafting.is_none() && self.draft_due.take_if(|due| *due <= now).is_some() {
             let (drafts, unsaved) = (self.drafts.clone(), self.unsaved());
@@ -180,69 +265,39 @@ impl Project {
                 control.check().map(|()| drafts.update(&unsaved))
             }));
         }
-        written.map_or(Ok(()), |written| written.map_err(io::Error::other)?)
     }
 
     /// When to poll again even if nothing happens.
     pub fn deadline(&self) -> Option<Instant> {
         let check = self.check_due.filter(|_| self.checking.is_none());
-        check.into_iter().chain(self.draft_due.filter(|_| self.drafting.is_none())).min()
+        let draft = self.draft_due.filter(|_| self.drafting.is_none());
+        let patience = self.end_of_patience().filter(|end| *end > Instant::now());
+        [check, draft, patience].into_iter().flatten().min()
     }
 
     fn unsaved(&self) -> Vec<Option<Unsaved>> {
         self.documents.iter().map(Unsaved::of).collect()
     }
 
-    /// Writes at once. A write that is still to come is cancelled, since its text is older.
-    pub fn write_drafts(&mut self) -> io::Result<()> {
+    /// Work that drafts the present texts. A write that is still to come is cancelled, since its
+    /// text is older.
+    fn drafts_now(&mut self) -> impl FnOnce() -> io::Result<()> + Send + use<> {
         self.drafting = None;
-        self.drafts.lock().update(&self.unsaved())
+        let (drafts, unsaved) = (self.drafts.clone(), self.unsaved());
+        move || drafts.lock().update(&unsaved)
     }
 
-    /// For when the user has saved or given up all edits, and the project is about to go.
-    pub fn close(&mut self) {
+    /// For when the user has saved or given up all edits: removes the drafts, and asks for `next`.
+    fn close(&mut self, next: Request) {
         self.drafts.lock().close();
-    }
-
-    pub fn diagnostics(&self) -> &[Diagnostic] {
-        self.live.as_ref().map_or(&[], |live| live.review.problems())
-    }
-
-    /// The diagnostics that touch a range of a document, with their own ranges now.
-    pub fn problems_in(
-        &self,
-        file: usize,
-        range: Range<usize>,
-    ) -> impl Iterator<Item = (&Diagnostic, Range<usize>)> {
-        let within =
-            self.live.as_ref().and_then(|live| live.checked.place(file, range, &self.documents));
-        let near = self
-            .diagnostics()
-            .iter()
-            .filter(move |problem| within.is_some_and(|within| within.touches(problem.span)));
-        near.filter_map(|problem| Some((problem, self.locate(problem.span)?.1)))
-    }
-
-    /// Such as "line 12", or with the file's name if there are two.
-    pub fn describe(&self, file: usize, offset: usize) -> String {
-        let document = &self.documents[file];
-        let line = document.buffer.line_of(offset) + 1;
-        if self.documents.len() > 1 {
-            format!("{}:{line}", document.name)
-        } else {
-            format!("line {line}")
-        }
-    }
-
-    pub fn snapshot(&self) -> crate::ide::Snapshot {
-        Versions::of(&self.documents, Document::version).snapshot()
+        self.request(next);
     }
 }
 
 /// Unless the project was closed, this is a signal, a lost terminal or a panic.
 impl Drop for Project {
     fn drop(&mut self) {
-        let _ = self.write_drafts();
+        let _ = self.drafts_now()();
     }
 }
 

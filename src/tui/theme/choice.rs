@@ -5,7 +5,7 @@ use std::io;
 use std::path::PathBuf;
 
 use super::{BUNDLED, Depth, Theme};
-use crate::tui::project::disk;
+use crate::files::disk;
 
 const EXTENSION: &str = ".tmTheme";
 

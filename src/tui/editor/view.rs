@@ -6,27 +6,17 @@ use ratatui::buffer::Buffer as Cells;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
-use super::Theme;
-use super::text::scroll_to;
+use super::marks::Marks;
 use crate::editor::columns::{Glyph, glyphs};
 use crate::editor::{Buffer, Revision};
 use crate::syntax::{self, Notation};
+use crate::tui::Theme;
+use crate::tui::text::scroll_to;
 
 /// Highlighting reads about this many bytes before and after what is shown.
 const CONTEXT: usize = 16 << 10;
 /// Visible parts of lines that are nearer than this are highlighted together.
 const GAP: usize = 4 << 10;
-
-/// What is drawn over the text and beside it.
-#[derive(Default)]
-pub struct Marks {
-    /// Later ones are patched over earlier ones.
-    pub ranges: Vec<(Range<usize>, Style)>,
-    /// Left of the line numbers, by line; the last for a line wins.
-    pub problems: Vec<(usize, &'static str, Style)>,
-    /// Right of the line numbers.
-    pub rules: Vec<(usize, &'static str, Style)>,
-}
 
 /// Which part of a buffer is on the screen.
 #[derive(Debug, Default)]

@@ -1,0 +1,108 @@
+//! The commands that understand the rules: definitions, references, renaming and formatting.
+//! Each parses the whole text, and so runs on a worker.
+
+use crate::ide::{FileOffset, Mentions, Target};
+use crate::syntax::{Form, Keyword, Notation, show_pattern};
+use crate::tui::Pane;
+use crate::tui::component::Request;
+use crate::tui::dialog::Item;
+use crate::tui::project::Project;
+use crate::tui::text::clip;
+use crate::wording::counted;
+
+const NO_NAME: &str = "Put the cursor on a name first.";
+
+fn jump_to(Target { span, .. }: &Target) -> Request {
+    Request::Jump { file: span.file.0.into(), offset: span.start as usize }
+}
+
+/// Offers places in the present text to jump to.
+fn pick_target(title: &str, targets: &[Target], chosen: usize, project: &mut Project) {
+    let item = |target: &Target| {
+        let note = project.describe(target.span.file.0.into(), target.span.start as usize);
+        Item::new(&clip(&target.label, 100), &note, jump_to(target))
+    };
+    let items = targets.iter().map(item).collect();
+    project.pick(title, items, chosen);
+}
+
+pub fn list_mentions(only_definitions: bool, project: &mut Project) {
+    let (texts, cursor) = (project.versions(), project.cursor());
+    let find = move || match only_definitions {
+        true => texts.snapshot().definitions(cursor),
+        false => texts.snapshot().references(cursor),
+    };
+    project.wait_for("Searching", find, move |project, found| {
+        let Some(Mentions { name, asked, targets }) = found else { return project.say(NO_NAME) };
+        match &targets[..] {
+            [] => {
+                let notation = project.buffer().notation();
+                let help = Keyword::named(&name).map(|keyword| keyword.forms()[0].help(notation));
+                project.say(help.unwrap_or(format!("No rule defines {name}.")));
+            }
+            [only] if only_definitions => project.request(jump_to(only)),
+            _ => {
+                let title = if only_definitions { "Definitions of" } else { "References to" };
+                let chosen = targets.iter().position(|target| target.span == asked);
+                pick_target(&format!("{title} {name}"), &targets, chosen.unwrap_or(0), project);
+            }
+        }
+    });
+}
+
+pub fn outline(project: &mut Project) {
+    let (texts, notation) = (project.versions(), project.buffer().notation());
+    let list = move || texts.snapshot().outline(notation);
+    project.wait_for("Listing the rules", list, |project, outline| {
+        let after = outline.partition_point(|it| FileOffset::start_of(it.span) <= project.cursor());
+        pick_target("Outline", &outline, after.saturating_sub(1), project);
+    });
+}
+
+pub fn list_keywords(project: &mut Project) {
+    let notation = project.buffer().notation();
+    let item = |form: &'static Form| {
+        let tell = Request::Message(form.help(notation));
+        Item::new(&show_pattern(&form.pattern(), notation), form.meaning, tell)
+    };
+    project.pick("Keywords", Keyword::ALL.iter().flat_map(|it| it.forms()).map(item).collect(), 0);
+}
+
+pub fn ask_rename(project: &mut Project) {
+    let (texts, cursor) = (project.versions(), project.cursor());
+    let find = move || texts.snapshot().name_at(cursor).map(str::to_owned);
+    project.wait_for("Searching", find, |project, old| match old {
+        Some(old) => project.ask_text("Rename to: ", &old, rename),
+        None => project.say(NO_NAME),
+    });
+}
+
+fn rename(project: &mut Project, new: &str) {
+    let (texts, cursor, new) = (project.versions(), project.cursor(), new.trim().to_owned());
+    let find = move || texts.snapshot().rename(cursor, &new);
+    project.wait_for("Renaming", find, |project, edits| match edits {
+        Ok(edits) => {
+            project.apply(&edits);
+            project.say(format!("Renamed in {}.", counted(edits.len(), "place")));
+        }
+        Err(reason) => project.reject(reason),
+    });
+}
+
+pub fn format(to: Option<Notation>, project: &mut Project) {
+    let (texts, file) = (project.versions(), project.cursor().file);
+    let format = move || texts.snapshot().format(file, to);
+    project.wait_for("Formatting", format, |project, edit| match edit {
+        Ok(edit) => {
+            let is_same = edit.is_empty();
+            project.buffer_mut().rewrite(edit);
+            project.request(Request::Focus(Pane::Editor));
+            project.say(if is_same {
+                "Nothing to change."
+            } else {
+                "Formatted. Ctrl-Z takes it back."
+            });
+        }
+        Err(line) => project.say(format!("Not formatted: mend the syntax in line {line} first.")),
+    });
+}

@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+use crate::wording::is_misspelling;
+
 /// A file from `games/`.
 #[derive(Debug, Clone, Copy)]
 pub struct File {
@@ -120,7 +122,7 @@ pub fn game(name: &str) -> Option<&'static BundledGame> {
 /// For a name that nothing has, a question that points to the game that was likely meant.
 pub fn suggestion(name: &str) -> Option<String> {
     let names = games().iter().map(|game| game.name);
-    let similar = names.filter(|game| game.contains(name) || strsim::levenshtein(game, name) <= 2);
+    let similar = names.filter(|game| game.contains(name) || is_misspelling(name, game));
     let game = similar.min().filter(|_| name.len() > 2)?;
     Some(format!("did you mean the bundled game `{game}`?"))
 }

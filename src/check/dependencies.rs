@@ -9,16 +9,17 @@ use petgraph::visit::{Dfs, EdgeRef};
 use rustc_hash::FxHashMap;
 
 use super::heads::Heads;
-use super::subject::{Literal, Subject};
-use crate::syntax::{Expr, Name, Rule, keyword};
+use super::subject::Literal;
+use crate::syntax::{Expr, Keyword, Name, Rule};
 
 /// The most pairs of a literal and a head that unify, equal literals counting once.
 pub const MAX_DEPENDENCIES: usize = 5_000_000;
 
 /// A graph that alternates between rules and calls. Equal atoms share one call, which keeps it
 /// linear where many rules read a relation that has many rules. Ground facts are left out.
-pub struct Dependencies<'s, 'a> {
-    subject: &'s Subject<'a>,
+pub struct Dependencies<'a> {
+    rules: &'a [Rule],
+    literals: Vec<Literal<'a>>,
     heads: Heads<'a>,
     /// An edge from a rule to a call carries the index of its literal.
     graph: DiGraph<(), Option<usize>>,
@@ -32,10 +33,9 @@ pub struct Dependencies<'s, 'a> {
 /// For each node that leads to a target: the next node, and the literal on that edge.
 pub struct Routes(FxHashMap<NodeIndex, (Option<NodeIndex>, Option<usize>)>);
 
-impl<'s, 'a> Dependencies<'s, 'a> {
+impl<'a> Dependencies<'a> {
     /// `None` if there are more than [`MAX_DEPENDENCIES`].
-    pub fn of(subject: &'s Subject<'a>) -> Option<Self> {
-        let rules = subject.rules;
+    pub fn of(rules: &'a [Rule], literals: &[Literal<'a>]) -> Option<Self> {
         let is_node = |rule: &Rule| !(rule.broken || rule.body.is_empty() && rule.head.is_ground());
         let chosen: Vec<_> = (0..rules.len()).filter(|&rule| is_node(&rules[rule])).collect();
         let heads = Heads::new(rules, chosen.iter().copied());
@@ -44,8 +44,8 @@ impl<'s, 'a> Dependencies<'s, 'a> {
             chosen.into_iter().map(|rule| (rule, graph.add_node(()))).collect();
 
         let mut shared = FxHashMap::default();
-        let mut calls = Vec::with_capacity(subject.literals.len());
-        for (index, Literal { rule, atom, .. }) in subject.literals.iter().enumerate() {
+        let mut calls = Vec::with_capacity(literals.len());
+        for (index, Literal { rule, atom, .. }) in literals.iter().enumerate() {
             calls.push(rule_nodes.get(rule).map(|&from| {
                 let call = *shared.entry(shape(atom)).or_insert_with(|| {
                     let call = graph.add_node(());
@@ -58,7 +58,7 @@ impl<'s, 'a> Dependencies<'s, 'a> {
                 graph.add_edge(from, call, Some(index));
                 call
             }));
-            if graph.edge_count() > MAX_DEPENDENCIES + subject.literals.len() {
+            if graph.edge_count() > MAX_DEPENDENCIES + literals.len() {
                 return None;
             }
         }
@@ -66,19 +66,27 @@ impl<'s, 'a> Dependencies<'s, 'a> {
         for (number, nodes) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
             nodes.into_iter().for_each(|node| components[node.index()] = number);
         }
-        Some(Dependencies { subject, heads, graph, rule_nodes, calls, components })
+        Some(Dependencies {
+            rules,
+            literals: literals.to_vec(),
+            heads,
+            graph,
+            rule_nodes,
+            calls,
+            components,
+        })
     }
 
     /// If the literal leads back to its own rule, a number that it shares with that whole tangle.
     pub fn cycle_of(&self, literal: usize) -> Option<usize> {
         let component = self.components[self.calls[literal]?.index()];
-        let rule = self.rule_nodes[&self.subject.literals[literal].rule];
+        let rule = self.rule_nodes[&self.literals[literal].rule];
         (self.components[rule.index()] == component).then_some(component)
     }
 
     /// The literals on a shortest way from this one back to its rule, without itself.
     pub fn cycle(&self, literal: usize) -> impl Iterator<Item = &Literal<'a>> {
-        let rule = self.rule_nodes[&self.subject.literals[literal].rule];
+        let rule = self.rule_nodes[&self.literals[literal].rule];
         let is_inside =
             |node: NodeIndex| self.components[node.index()] == self.components[rule.index()];
         let routes = self.search([rule], is_inside);
@@ -87,7 +95,7 @@ impl<'s, 'a> Dependencies<'s, 'a> {
 
     /// The shortest ways to the rules that hold a chosen literal, and on to that literal.
     pub fn routes_to(&self, is_target: impl Fn(&Literal) -> bool) -> Routes {
-        let literals = self.subject.literals.iter().enumerate();
+        let literals = self.literals.iter().enumerate();
         let ends: FxHashMap<_, _> = literals
             .rev()
             .filter(|(_, literal)| is_target(literal))
@@ -106,7 +114,7 @@ impl<'s, 'a> Dependencies<'s, 'a> {
     ) -> Option<impl Iterator<Item = &Literal<'a>>> {
         let first = routes.0.get(&self.calls[literal]?)?;
         let steps = std::iter::successors(Some(first), |(next, _)| routes.0.get(&(*next)?));
-        Some(steps.filter_map(|&(_, literal)| Some(&self.subject.literals[literal?])))
+        Some(steps.filter_map(|&(_, literal)| Some(&self.literals[literal?])))
     }
 
     fn search(
@@ -131,8 +139,9 @@ impl<'s, 'a> Dependencies<'s, 'a> {
 
     /// Tells whether play can ever ask for a rule.
     pub fn used_in_play(&self) -> impl Fn(usize) -> bool {
-        let Subject { rules, literals, .. } = self.subject;
-        let is_root = |head: &Expr| keyword(head.name).is_some_and(|word| !word.is_declaration);
+        let Dependencies { rules, literals, .. } = self;
+        let is_root =
+            |head: &Expr| Keyword::of(head.name).is_some_and(|word| !word.is_declaration());
         let mut roots: Vec<_> =
             self.rule_nodes.keys().copied().filter(|&rule| is_root(&rules[rule].head)).collect();
         // K shows every instance of a relation that stands directly under `knows`.
@@ -153,7 +162,7 @@ impl<'s, 'a> Dependencies<'s, 'a> {
 
 /// The state and the moves are given, not derived.
 pub fn is_given(atom: &Expr) -> bool {
-    atom.is("true", 1) || atom.is("does", 2)
+    atom.is_keyword(Keyword::True) || atom.is_keyword(Keyword::Does)
 }
 
 /// The same for atoms that differ only in the names of their variables.

@@ -3,14 +3,12 @@
 //! [`Analysis::of`] runs the checks that every command needs, in linear time on tables of facts.
 //! [`Analysis::review`] adds the warnings that only an author wants to wait for.
 
-mod codes;
 mod dependencies;
 pub mod frames;
 mod heads;
 mod kinds;
 pub mod scope;
 mod silence;
-mod similar;
 mod subject;
 #[cfg(test)]
 mod tests;
@@ -22,12 +20,11 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::{self, Diagnostic, Expr, FileId, Name, Notation, Parsed, Rule, Source, Span};
-pub use kinds::role_in;
+use kinds::Stage;
 use silence::Silences;
-pub use similar::closest;
 use subject::Subject;
 pub use unify::shapes_agree;
-use values::{Place, Values};
+use values::{Slot, Values};
 
 /// Only a generator repeats a mistake more often, and listing all would stall a terminal.
 const MAX_PER_CODE: usize = 500;
@@ -74,16 +71,24 @@ impl Analysis {
         sources: Vec<Source>,
         notation: Notation,
         rules: Vec<Rule>,
-        mut diagnostics: Vec<Diagnostic>,
+        mut found: Vec<Diagnostic>,
     ) -> Analysis {
         let scoping = scope::Scoping::of(&rules);
         let silences = Silences::of(&sources, &rules);
-        let subject = Subject::new(&sources, notation, &rules, &scoping);
-        kinds::essential(&subject, &mut diagnostics);
-        settle(&mut diagnostics, &silences);
-        let values = OnceLock::new();
-        let generated = FxHashMap::default();
-        Analysis { sources, notation, rules, scoping, diagnostics, generated, silences, values }
+        let (diagnostics, generated, values) = Default::default();
+        let analysis = Analysis {
+            sources,
+            notation,
+            rules,
+            scoping,
+            diagnostics,
+            generated,
+            silences,
+            values,
+        };
+        kinds::run(Stage::Essential, &Subject::of(&analysis), &mut found);
+        settle(&mut found, &analysis.silences);
+        Analysis { diagnostics: found, ..analysis }
     }
 
     pub fn has_errors(&self) -> bool {
@@ -99,9 +104,8 @@ impl Analysis {
 
     /// [`Analysis::diagnostics`] together with every further warning.
     pub fn review(&self) -> Vec<Diagnostic> {
-        let subject = Subject::new(&self.sources, self.notation, &self.rules, &self.scoping);
         let mut further = self.silences.faults.clone();
-        kinds::further(&subject, self.values(), &mut further);
+        kinds::run(Stage::Further, &Subject::of(self), &mut further);
         // One slip gets one diagnostic: that of the first check to find it.
         let mut starts: FxHashSet<_> = self.diagnostics.iter().map(place).collect();
         further.retain(|found| !found.span.is_generated() && starts.insert(place(found)));
@@ -110,11 +114,33 @@ impl Analysis {
         further
     }
 
+    /// Warnings about formulas that were typed in `notation`, in a query or a play: the parts that
+    /// can never hold through a likely slip, so that their negation checks nothing.
+    pub fn review_formulas<'a>(
+        &self,
+        formulas: impl IntoIterator<Item = &'a Expr>,
+        notation: Notation,
+    ) -> Vec<Diagnostic> {
+        let as_rule = |formula: &Expr| {
+            let body = vec![formula.clone()];
+            Rule { head: Expr::default(), body, span: formula.span, broken: false }
+        };
+        let rules: Vec<_> = formulas.into_iter().map(as_rule).collect();
+        if rules.is_empty() {
+            return Vec::new();
+        }
+        let mut found = kinds::run_on_formulas(&Subject::typed(self, &rules, notation));
+        let mut places = FxHashSet::default();
+        found.retain(|found| places.insert(found.span));
+        settle(&mut found, &Silences::default());
+        found
+    }
+
     /// What can stand in one argument of a relation or function, counted from 0, in order of
     /// name. A function has blanks as arguments.
     pub fn values_at(&self, name: Name, arity: usize, argument: usize) -> Vec<Expr> {
         let signature = (name, arity);
-        let places = [Place::relation(signature, argument), Place::function(signature, argument)];
+        let places = [Slot::relation(signature, argument), Slot::function(signature, argument)];
         let mut found: Vec<_> = places.iter().flat_map(|&place| self.values().at(place)).collect();
         found.sort_unstable();
         found.dedup();

@@ -2,10 +2,31 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{codes, similar};
+use super::kinds;
 use crate::syntax::{Diagnostic, FileId, Rule, Source, Span};
+use crate::wording;
 
 const MARK: &str = "gdlide:";
+
+/// The warnings that the parser and strategies give, and the kinds of finding that `verify` has.
+const GIVEN_ELSEWHERE: &[&str] = &[
+    "missing-separator",
+    "strategy-changes-knowledge",
+    "endless",
+    "goal-out-of-range",
+    "never-fires",
+    "never-wins",
+    "no-goal",
+    "no-legal-move",
+    "several-goals",
+    "uncertain-end",
+    "uncertain-moves",
+];
+
+/// The codes that a comment can silence.
+pub fn codes() -> impl Iterator<Item = &'static str> {
+    kinds::warnings().chain(GIVEN_ELSEWHERE.iter().copied())
+}
 
 #[derive(Debug, Default)]
 pub struct Silences {
@@ -44,18 +65,17 @@ impl Silences {
             Some(("allow-file", _)) => None,
             _ => return,
         };
-        let known = || codes::WARNINGS.iter().chain(codes::OF_OTHER_COMMANDS).copied();
         let mut is_empty = true;
         for (word, span) in words {
             is_empty = false;
-            match (known().find(|&code| code == word), target) {
+            match (codes().find(|&code| code == word), target) {
                 (Some(code), Some(target)) => self.rules.push((code, target)),
                 (Some(code), None) => drop(self.files.insert((mark.file, code))),
                 (None, _) => {
                     let message = format!("no warning has the code `{word}`");
                     let fault = Diagnostic::warning("unknown-code", span, message);
-                    let meant = similar::closest(word, known(), |code| code);
-                    self.faults.push(similar::suggest(fault, span, meant.map(str::to_owned)));
+                    let meant = wording::closest(word, codes(), |code| code);
+                    self.faults.push(fault.suggest(span, meant.map(str::to_owned)));
                 }
             }
         }

@@ -1,13 +1,17 @@
 //! A description indexed for the checks: who defines what, and every atom in a body.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Analysis;
+use super::dependencies::Dependencies;
 use super::scope::Scoping;
-use super::similar;
-use crate::syntax::{self, Diagnostic, Expr, FileId, Formula, Name, Notation, Rule, Signature};
-use crate::syntax::{Source, Span};
+use super::values::Values;
+use crate::syntax::{self, Diagnostic, Expr, FileId, Keyword, Name, Notation, Rule, Signature};
+use crate::syntax::{Source, Span, Subformula};
+use crate::wording;
 
 /// Each suggestion searches all names, so a file with very many slips gets them for the first.
 const MAX_SUGGESTIONS: usize = 200;
@@ -23,16 +27,25 @@ pub struct Subject<'a> {
     pub scoping: &'a Scoping,
     /// The rules of each relation, broken ones included.
     pub definitions: FxHashMap<Signature, Vec<usize>>,
-    /// In order of place, those of broken rules included.
+    /// The rules that findings are about: all of them, or one for each typed formula.
+    pub examined: &'a [Rule],
+    /// They are formulas that a user typed, in a query or a play.
+    pub is_typed: bool,
+    /// Of the examined rules, in order of place, those of broken rules included.
     pub literals: Vec<Literal<'a>>,
     /// Some rule could not be read, so nothing can be said to be missing.
     pub has_broken_rule: bool,
     suggestions: Cell<usize>,
+    values: &'a OnceLock<Values>,
+    dependencies: OnceCell<Option<Dependencies<'a>>>,
+    atoms: OnceCell<Vec<&'a Expr>>,
+    terms: OnceCell<Vec<&'a Expr>>,
 }
 
 /// An atom in a body, with what it stands under.
 #[derive(Debug, Clone, Copy)]
 pub struct Literal<'a> {
+    /// An index into the examined rules.
     pub rule: usize,
     pub atom: &'a Expr,
     /// The innermost `not`, if it is under an odd number of them.
@@ -42,83 +55,106 @@ pub struct Literal<'a> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(
-        sources: &'a [Source],
-        notation: Notation,
-        rules: &'a [Rule],
-        scoping: &'a Scoping,
-    ) -> Subject<'a> {
+    pub fn of(analysis: &'a Analysis) -> Subject<'a> {
+        Subject::new(analysis, &analysis.rules)
+    }
+
+    /// For rules that hold one typed formula each. Their spans are in no source of the game.
+    pub fn typed(analysis: &'a Analysis, formulas: &'a [Rule], notation: Notation) -> Subject<'a> {
+        Subject { sources: &[], notation, is_typed: true, ..Subject::new(analysis, formulas) }
+    }
+
+    fn new(analysis: &'a Analysis, examined: &'a [Rule]) -> Subject<'a> {
+        let Analysis { sources, notation, rules, scoping, values, .. } = analysis;
         let mut definitions: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        let mut literals = Vec::new();
-        for (rule, Rule { head, body, .. }) in rules.iter().enumerate() {
-            if !head.is_variable {
-                definitions.entry(head.signature()).or_default().push(rule);
-            }
-            for atom in body {
-                collect(Literal { rule, atom, not: None, knows: None }, &mut literals);
-            }
+        for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| !rule.head.is_variable) {
+            definitions.entry(rule.head.signature()).or_default().push(index);
         }
-        let (has_broken_rule, suggestions) = (rules.iter().any(|rule| rule.broken), Cell::new(0));
+        let literals = examined.iter().enumerate().flat_map(|(rule, own)| {
+            own.literals().map(move |Subformula { expr, not, knows }| Literal {
+                rule,
+                atom: expr,
+                not,
+                knows,
+            })
+        });
         Subject {
             sources,
-            notation,
+            notation: *notation,
             rules,
             scoping,
             definitions,
-            literals,
-            has_broken_rule,
-            suggestions,
+            examined,
+            is_typed: false,
+            literals: literals.collect(),
+            has_broken_rule: rules.iter().any(|rule| rule.broken),
+            suggestions: Cell::new(0),
+            values,
+            dependencies: OnceCell::new(),
+            atoms: OnceCell::new(),
+            terms: OnceCell::new(),
         }
     }
 
-    pub fn rules_for(&self, word: &str, arity: usize) -> &[usize] {
-        self.definitions.get(&(Name::new(word), arity)).map_or(&[], Vec::as_slice)
+    /// What can stand in each argument. It takes long enough for essential checks to do without.
+    pub fn values(&self) -> &'a Values {
+        self.values.get_or_init(|| Values::of(self.rules, self.scoping))
     }
 
-    /// The rules that were read without a repair.
+    /// `None` if the game is too large to have them, which is an error of its own.
+    pub fn dependencies(&self) -> Option<&Dependencies<'a>> {
+        self.dependencies.get_or_init(|| Dependencies::of(self.rules, &self.literals)).as_ref()
+    }
+
+    /// The rules whose head is this keyword, with the right number of arguments.
+    pub fn rules_for(&self, keyword: Keyword) -> &[usize] {
+        self.definitions.get(&keyword.signature()).map_or(&[], Vec::as_slice)
+    }
+
+    /// The examined rules that were read without a repair.
     pub fn sound_rules(&self) -> impl Iterator<Item = &'a Rule> + use<'a> {
-        self.rules.iter().filter(|rule| !rule.broken)
+        self.examined.iter().filter(|rule| !rule.broken)
     }
 
     pub fn sound_literals(&self) -> impl Iterator<Item = &Literal<'a>> {
-        self.literals.iter().filter(|literal| !self.rules[literal.rule].broken)
+        self.literals.iter().filter(|literal| !self.examined[literal.rule].broken)
     }
 
     /// Each head and body atom of the sound rules, in order of place.
-    pub fn atoms(&self) -> Vec<&'a Expr> {
-        let heads = self.sound_rules().map(|rule| &rule.head);
-        let mut atoms: Vec<_> = heads.chain(self.sound_literals().map(|it| it.atom)).collect();
-        atoms.retain(|atom| !atom.is_variable);
-        atoms.sort_by_key(|atom| atom.span);
-        atoms
+    pub fn atoms(&self) -> &[&'a Expr] {
+        self.atoms.get_or_init(|| {
+            let heads = self.sound_rules().map(|rule| &rule.head);
+            let mut atoms: Vec<_> = heads.chain(self.sound_literals().map(|it| it.atom)).collect();
+            atoms.retain(|atom| !atom.is_variable);
+            atoms.sort_by_key(|atom| atom.span);
+            atoms
+        })
     }
 
     /// Each constant, function and variable in the sound rules, in order of place.
-    pub fn terms(&self) -> Vec<&'a Expr> {
-        let mut terms = Vec::new();
-        let mut add = |term: &'a Expr| term.walk(&mut |term| terms.push(term));
-        for rule in self.sound_rules() {
-            if let Formula::Atom(head) = rule.head.formula() {
-                head.args.iter().for_each(&mut add);
+    pub fn terms(&self) -> &[&'a Expr] {
+        self.terms.get_or_init(|| {
+            let mut terms = Vec::new();
+            for rule in self.sound_rules() {
+                let head = Some(&rule.head).filter(|head| head.is_atom());
+                for formula in head.into_iter().chain(rule.subformulas().map(|it| it.expr)) {
+                    let (outermost, _) = formula.terms_and_operands();
+                    outermost.iter().for_each(|term| term.walk(&mut |term| terms.push(term)));
+                }
             }
-            each_formula(&rule.body, &mut |expr| match expr.formula() {
-                Formula::Atom(_) | Formula::Distinct(..) => expr.args.iter().for_each(&mut add),
-                Formula::Knows(Some(role), _) => add(role),
-                _ => {}
-            });
-        }
-        terms
+            terms
+        })
     }
 
     /// Where the percepts in heads are.
     pub fn percepts(&self) -> FxHashSet<Span> {
-        let rules = self.rules_for("sees", 2).iter().chain(self.rules_for("percept", 2));
+        let rules = self.rules_for(Keyword::Sees).iter().chain(self.rules_for(Keyword::Percept));
         rules.map(|&rule| self.rules[rule].head.args[1].span).collect()
     }
 
     /// Where to report what the game as a whole lacks.
     pub fn start(&self) -> Span {
-        let first = self.rules_for("role", 1).first().copied().unwrap_or(0);
+        let first = self.rules_for(Keyword::Role).first().copied().unwrap_or(0);
         match self.rules.get(first) {
             Some(rule) => rule.head.span,
             None => Span::new(FileId::GAME, 0..0),
@@ -128,6 +164,11 @@ impl<'a> Subject<'a> {
     pub fn text(&self, span: Span) -> &'a str {
         let source = self.sources.get(usize::from(span.file.0));
         source.and_then(|source| source.text().get(span.range())).unwrap_or_default()
+    }
+
+    /// An expression as its author wrote it, for a fix that moves it.
+    pub fn written(&self, expr: &Expr) -> String {
+        if self.is_typed { self.show(expr) } else { self.text(expr.span).to_owned() }
     }
 
     /// A term or formula in the file's notation.
@@ -146,17 +187,8 @@ impl<'a> Subject<'a> {
 
     /// An example that is given in prefix notation, for a message.
     pub fn example(&self, prefix: &str) -> String {
-        match (self.notation, syntax::parse_formula(prefix, Notation::Prefix)) {
-            (Notation::Infix, Ok(expr)) => {
-                let capital = |name: Name| {
-                    let (first, rest) = name.as_str().split_at(1);
-                    let name = Name::exact(&(first.to_uppercase() + rest));
-                    Some(Expr { name, is_variable: true, ..Expr::default() })
-                };
-                self.quote(&expr.substitute(&capital))
-            }
-            _ => format!("`{prefix}`"),
-        }
+        let pattern = syntax::parse_formula(prefix, Notation::Prefix).expect("examples are sound");
+        format!("`{}`", syntax::show_pattern(&pattern, self.notation))
     }
 
     pub fn symbol(&self, name: Name) -> String {
@@ -165,7 +197,7 @@ impl<'a> Subject<'a> {
 
     /// The name among `candidates` that `name` is likely a misspelling of.
     pub fn closest(&self, name: Name, candidates: impl IntoIterator<Item = Name>) -> Option<Name> {
-        self.may_suggest().then(|| similar::closest(name.key(), candidates, Name::key))?
+        self.may_suggest().then(|| wording::closest(name.key(), candidates, Name::key))?
     }
 
     pub fn may_suggest(&self) -> bool {
@@ -174,44 +206,16 @@ impl<'a> Subject<'a> {
 
     /// Adds "did you mean" and a fix that renames `expr`.
     pub fn suggest(&self, found: Diagnostic, expr: &Expr, meant: Option<Name>) -> Diagnostic {
-        similar::suggest(found, expr.name_span, meant.map(|name| self.symbol(name)))
+        found.suggest(expr.name_span, meant.map(|name| self.symbol(name)))
     }
 
-    /// Adds a fix that puts `expr` inside the relation `word`.
-    pub fn wrap(&self, found: Diagnostic, word: &str, expr: &Expr) -> Diagnostic {
-        let text = match (self.notation, self.text(expr.span)) {
+    /// Adds a fix that puts `expr` inside a keyword.
+    pub fn wrap(&self, found: Diagnostic, word: Keyword, expr: &Expr) -> Diagnostic {
+        let text = match (self.notation, self.written(expr)) {
             (Notation::Prefix, inner) => format!("({word} {inner})"),
             (Notation::Infix, inner) => format!("{word}({inner})"),
         };
         found.replace(format!("Put it inside `{word}`"), expr.span, text)
-    }
-}
-
-fn collect<'a>(at: Literal<'a>, literals: &mut Vec<Literal<'a>>) {
-    match at.atom.formula() {
-        Formula::Atom(_) => literals.push(at),
-        Formula::Distinct(..) => {}
-        Formula::Not(atom) => {
-            collect(Literal { atom, not: at.not.xor(Some(at.atom)), ..at }, literals);
-        }
-        Formula::Knows(_, atom) => collect(Literal { atom, knows: Some(at.atom), ..at }, literals),
-        Formula::Or(parts) | Formula::And(parts) => {
-            parts.iter().for_each(|atom| collect(Literal { atom, ..at }, literals));
-        }
-    }
-}
-
-/// Visits the formulas of a body, outermost first, but not the terms in them.
-pub fn each_formula<'a>(body: &'a [Expr], visit: &mut impl FnMut(&'a Expr)) {
-    for expr in body {
-        visit(expr);
-        match expr.formula() {
-            Formula::Not(inner) | Formula::Knows(_, inner) => {
-                each_formula(std::slice::from_ref(inner), visit);
-            }
-            Formula::Or(parts) | Formula::And(parts) => each_formula(parts, visit),
-            Formula::Atom(_) | Formula::Distinct(..) => {}
-        }
     }
 }
 
@@ -222,13 +226,4 @@ pub fn unsure_names(rules: &[Rule]) -> FxHashSet<Name> {
         part.walk(&mut |expr| names.extend((!expr.is_variable).then_some(expr.name)));
     }
     names
-}
-
-/// Such as "no arguments" or "1 argument".
-pub fn arguments(count: usize) -> String {
-    match count {
-        0 => "no arguments".to_owned(),
-        1 => "1 argument".to_owned(),
-        _ => format!("{count} arguments"),
-    }
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
-use super::question::{Question, QuestionArgs, blame_formula, warn_of_slips};
+use super::question::{PosedFormula, QuestionArgs, blame_formula, warn_of_slips};
 use super::{Failure, Output, load, progress};
 use crate::control::Control;
 use crate::error::Error;
@@ -21,7 +21,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let Question { position, does, formula } = args.question.load()?;
+    let PosedFormula { position, does, formula } = args.question.load()?;
     let (game, control) = (position.game(), Control::default());
     let answer =
         progress::watch(&control, || explain::answer(&position, &does, &formula, &control))

@@ -41,7 +41,7 @@ pub struct QuestionArgs {
     eval: EvalArgs,
 }
 
-pub struct Question {
+pub struct PosedFormula {
     pub position: Position,
     /// Empty unless it was given or the formula needs it.
     pub does: JointMove,
@@ -49,7 +49,7 @@ pub struct Question {
 }
 
 impl QuestionArgs {
-    pub fn load(&self) -> Result<Question, Failure> {
+    pub fn load(&self) -> Result<PosedFormula, Failure> {
         let position = self.end.position(&self.eval)?;
         let game = position.game();
         let formula = parse(game, "formula", &self.formula)?;
@@ -78,12 +78,12 @@ impl QuestionArgs {
             }
             Err(_) => Vec::new(),
         };
-        Ok(Question { position, does, formula })
+        Ok(PosedFormula { position, does, formula })
     }
 }
 
 pub fn warn_of_slips(game: &Game, formula: &Expr) {
-    for slip in explain::Vocabulary::of(game).slips(formula) {
+    for slip in game.analysis().review_formulas([formula], game.analysis().notation) {
         load::warn(&syntax::printable(&slip.message));
     }
 }

@@ -9,7 +9,7 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::Cli;
-use crate::bundled;
+use crate::{bundled, wording};
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -47,10 +47,8 @@ fn misspelt_command(command: &Command) -> Option<String> {
         return None;
     }
     let names = command.get_subcommands().map(Command::get_name);
-    let (slips, name) = names.map(|name| (strsim::osa_distance(name, &word), name)).min()?;
-    (1..=2)
-        .contains(&slips)
-        .then(|| format!("there is no command `{word}`; did you mean `{name}`?"))
+    let meant = wording::closest(&word, names, |name| name).filter(|&name| name != word)?;
+    Some(wording::did_you_mean(format!("there is no command `{word}`"), Some(format!("`{meant}`"))))
 }
 
 /// An argument of the IDE before a command, which would have no effect there.

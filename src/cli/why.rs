@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::question::{Question, QuestionArgs, blame_formula, warn_of_slips};
+use super::question::{PosedFormula, QuestionArgs, blame_formula, warn_of_slips};
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
 use crate::explain::{self, Tree};
@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let Question { position, does, formula } = args.question.load()?;
+    let PosedFormula { position, does, formula } = args.question.load()?;
     let control = Control::default();
     let mut tree = progress::watch(&control, || explain::why(&position, &does, &formula, &control))
         .map_err(blame_formula)?;

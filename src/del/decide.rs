@@ -1,7 +1,7 @@
 //! What can be said of a formula without a model: its value from partial facts, and whether it can hold.
 
-use super::deeper;
 use super::formula::{Formula, Formulas, Memo, Node};
+use crate::control::with_stack;
 
 /// The search for a satisfying assignment gives up after this many tries.
 const MOST_TRIES: usize = 200;
@@ -22,7 +22,7 @@ impl Formulas {
             return verdict;
         }
         let node = &self[formula];
-        let verdict = deeper(|| match node {
+        let verdict = with_stack(|| match node {
             Node::Constant(value) => Ok(*value),
             Node::Atom(_) => given(formula, node).unwrap_or(Err(formula)),
             Node::Knows(_, inner) | Node::Common(inner) => {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::deeper;
+use crate::control::with_stack;
 
 /// An index into a task's atoms.
 pub type Atom = usize;
@@ -177,7 +177,7 @@ impl Formulas {
             return decisive;
         }
         if let Some(shorter) = self.absorb(is_and, &parts) {
-            return deeper(|| self.junction(is_and, shorter));
+            return with_stack(|| self.junction(is_and, shorter));
         }
         match parts.as_slice() {
             [] => neutral,
@@ -220,7 +220,7 @@ impl Formulas {
         let node = self[formula].clone();
         let parts = node.parts().iter();
         let parts: Vec<Formula> =
-            deeper(|| parts.map(|&part| self.rewrite(part, memo, replace)).collect());
+            with_stack(|| parts.map(|&part| self.rewrite(part, memo, replace)).collect());
         let result = match node {
             _ if parts == node.parts() => formula,
             Node::Constant(_) | Node::Atom(_) => formula,

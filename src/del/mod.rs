@@ -36,8 +36,3 @@ pub fn import(text: &str) -> Result<String> {
     let limits = Limits::default();
     compile(read(text, limits)?, limits)
 }
-
-/// Runs one level of a recursion whose depth the input decides.
-fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
-}

@@ -6,6 +6,7 @@ use super::formula::{Agent, Atom, Formula, Formulas, Memo};
 use super::model::Model;
 use super::relation::{Flaw, Relation};
 use crate::error::{Error, Result};
+use crate::syntax::RANDOM;
 
 /// A domain in the paper's sense, in which agents own the actions, or a planning task in EPDDL's.
 #[derive(Debug, Clone)]
@@ -121,7 +122,7 @@ impl Task {
     pub(super) fn owner_name(&self, owner: Owner) -> Option<&str> {
         match owner {
             Owner::Agent(agent) => Some(&self.agents[agent]),
-            Owner::Random => Some("random"),
+            Owner::Random => Some(RANDOM),
             Owner::Planner => None,
         }
     }

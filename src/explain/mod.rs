@@ -17,7 +17,6 @@ mod proof;
 mod query;
 mod rulebook;
 mod situation;
-mod slips;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -27,7 +26,6 @@ mod unify;
 pub use firing::firing;
 pub use knowledge::graph;
 pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances, needs_move};
-pub use slips::Vocabulary;
 pub use tree::{Node, Tree};
 
 use crate::control::Control;

@@ -1,6 +1,7 @@
 //! A finding about a place in a text.
 
 use super::Span;
+use crate::wording::did_you_mean;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -64,6 +65,13 @@ impl Diagnostic {
     pub fn replace(self, title: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
         let fix = Fix { title: title.into(), edits: vec![(span, text.into())] };
         Diagnostic { fix: Some(fix), ..self }
+    }
+
+    /// Adds "did you mean", and the fix that writes `meant` at `span`.
+    pub fn suggest(self, span: Span, meant: Option<String>) -> Diagnostic {
+        let Some(meant) = meant else { return self };
+        let message = did_you_mean(self.message, Some(format!("`{meant}`")));
+        Diagnostic { message, ..self }.replace(format!("Write `{meant}`"), span, meant)
     }
 
     pub fn is_error(&self) -> bool {

@@ -3,7 +3,7 @@
 //! The author's paragraphs stay: blank lines, facts that share a line, and whether a rule that fits
 //! is on one line or has a line for each literal.
 
-use super::print::{Place, Printer};
+use super::print::{Binding, Printer};
 use super::{Diagnostic, Expr, FileId, Formula, Notation, Rule, Span, parse};
 
 const WIDTH: usize = 100;
@@ -127,8 +127,9 @@ impl<'a> Layout<'a> {
         if rule.body.is_empty() {
             return Some(if self.is_prefix() { head } else { head + style.period });
         }
-        let place = if is_lone_or(&rule.body) { Place::Alone } else { Place::Operand };
-        let body: Vec<_> = rule.body.iter().map(|item| self.printer.formula(item, place)).collect();
+        let binding = if is_lone_or(&rule.body) { Binding::Alone } else { Binding::Operand };
+        let body: Vec<_> =
+            rule.body.iter().map(|item| self.printer.formula(item, binding)).collect();
         let line = if self.is_prefix() {
             format!("(<= {head} {})", body.join(" "))
         } else {
@@ -173,7 +174,7 @@ impl<'a> Layout<'a> {
     }
 
     fn formula(&mut self, expr: &Expr) {
-        let line = self.printer.formula(expr, Place::Operand);
+        let line = self.printer.formula(expr, Binding::Operand);
         let was_one_line = self.line_breaks(expr.span.start, expr.span.end) == 0;
         if (was_one_line && self.fits(&line)) || !can_break(expr) {
             return self.out.push_str(&line);

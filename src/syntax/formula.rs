@@ -6,7 +6,7 @@
 
 use super::characters::is_space;
 use super::parse::parse_as;
-use super::{Diagnostic, Expr, FileId, Notation, Parsed, Span};
+use super::{Diagnostic, Expr, FileId, Keyword, Notation, Parsed, Span};
 
 /// Makes an infix formula the body of a rule.
 const INFIX_HEAD: &str = "q:- ";
@@ -77,7 +77,7 @@ fn without_errors(parsed: Parsed) -> Result<Parsed, Diagnostic> {
 
 fn conjunction(mut literals: Vec<Expr>, text: &str) -> Result<Expr, Diagnostic> {
     if literals.len() > 1 {
-        return Ok(Expr { span: whole(text), ..Expr::apply("and", literals) });
+        return Ok(Expr { span: whole(text), ..Keyword::And.apply(literals) });
     }
     literals.pop().ok_or_else(|| error(text, "the formula is empty"))
 }

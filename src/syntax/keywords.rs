@@ -198,33 +198,6 @@ impl Expr {
     }
 }
 
-/// What [`keyword`] gives.
-pub struct Entry {
-    pub word: &'static str,
-    pub arities: &'static [usize],
-    pub usage: &'static str,
-    pub is_declaration: bool,
-}
-
-/// Superseded by [`Keyword::of`].
-pub fn keyword(name: Name) -> Option<&'static Entry> {
-    Keyword::of(name).map(|keyword| &keywords()[keyword as usize])
-}
-
-/// Superseded by [`Keyword::ALL`].
-pub fn keywords() -> &'static [Entry] {
-    static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
-        let entry = |it: &Keyword| Entry {
-            word: it.word(),
-            arities: it.arities().collect::<Vec<_>>().leak(),
-            usage: it.forms()[0].pattern().to_string().leak(),
-            is_declaration: it.is_declaration(),
-        };
-        Keyword::ALL.iter().map(entry).collect()
-    });
-    &ENTRIES
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -9,7 +9,6 @@ mod format;
 mod formula;
 mod highlight;
 mod infix;
-#[allow(dead_code)]
 mod keywords;
 mod name;
 mod notation;
@@ -22,7 +21,6 @@ mod statement;
 #[cfg(test)]
 mod tests;
 mod tree;
-#[allow(dead_code)]
 mod walk;
 
 pub use ast::{Expr, Formula, Notation, Rule, Signature};
@@ -32,16 +30,13 @@ pub use encoding::{Encoding, decode, encode};
 pub use format::{format, show_rule};
 pub use formula::parse_formula;
 pub use highlight::highlight;
-#[allow(unused_imports)]
-pub use keywords::{Form, Keyword, RANDOM, keyword, keywords};
+pub use keywords::{Form, Keyword, RANDOM};
 pub use name::Name;
 pub use notation::notation;
 pub use parse::{Parsed, Reader, parse};
-#[allow(unused_imports)]
 pub use print::{show, show_pattern};
 pub use render::{render, render_line};
 pub use source::{FileId, Source, Span};
-#[allow(unused_imports)]
 pub use walk::Subformula;
 
 /// The size of the largest file that is read.

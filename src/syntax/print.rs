@@ -3,18 +3,17 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::infix::Style;
-use super::{Expr, Formula, Name, Notation, Rule, keyword};
+use super::{Expr, Formula, Keyword, Name, Notation, Rule};
 
 /// One term or formula on one line.
 pub fn show(expr: &Expr, notation: Notation) -> String {
     match notation {
         Notation::Prefix => expr.to_string(),
-        Notation::Infix => Printer::new(notation).formula(expr, Place::Alone),
+        Notation::Infix => Printer::new(notation).formula(expr, Binding::Alone),
     }
 }
 
 /// The same for an example whose variables have lower-case names, which infix writes with a capital.
-#[allow(dead_code)]
 pub fn show_pattern(pattern: &Expr, notation: Notation) -> String {
     let capitalised = |name: Name| {
         let mut letters = name.as_str().chars();
@@ -25,9 +24,9 @@ pub fn show_pattern(pattern: &Expr, notation: Notation) -> String {
     show(&pattern.substitute(&capitalised), notation)
 }
 
-/// What a formula stands in, which decides whether infix needs parentheses around it.
+/// How tightly its surroundings bind a formula, which decides whether infix needs parentheses around it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+pub enum Binding {
     Alone,
     Branch,
     Operand,
@@ -78,11 +77,11 @@ impl<'a> Printer<'a> {
         }
     }
 
-    pub fn formula(&self, expr: &Expr, place: Place) -> String {
+    pub fn formula(&self, expr: &Expr, binding: Binding) -> String {
         let mut out = String::new();
         match self.notation {
             Notation::Prefix => self.prefix(expr, &mut out),
-            Notation::Infix => self.infix_formula(expr, place, &mut out),
+            Notation::Infix => self.infix_formula(expr, binding, &mut out),
         }
         out
     }
@@ -139,13 +138,13 @@ impl<'a> Printer<'a> {
         out.push(')');
     }
 
-    fn infix_formula(&self, expr: &Expr, place: Place, out: &mut String) {
+    fn infix_formula(&self, expr: &Expr, binding: Binding, out: &mut String) {
         let operator = self.written(expr).filter(|written| written.ends_with('='));
         match (expr.formula(), operator) {
-            (Formula::Not(inner), Some(_)) => self.infix_formula(inner, place, out),
+            (Formula::Not(inner), Some(_)) => self.infix_formula(inner, binding, out),
             (Formula::Not(inner), None) => {
                 out.push_str(self.negation(expr));
-                self.infix_formula(inner, Place::Operand, out);
+                self.infix_formula(inner, Binding::Operand, out);
             }
             (Formula::Distinct(left, right), Some(operator)) => {
                 self.infix_term(left, false, out);
@@ -154,11 +153,11 @@ impl<'a> Printer<'a> {
             }
             (Formula::Or(branches @ [_, _, ..]), _) => {
                 let separator = format!(" {} ", self.style.or);
-                self.series(branches, &separator, Place::Branch, place != Place::Alone, out);
+                self.series(branches, &separator, Binding::Branch, binding != Binding::Alone, out);
             }
             (Formula::And(parts @ [_, _, ..]), _) => {
                 let separator = format!("{} ", self.style.and);
-                self.series(parts, &separator, Place::Operand, place == Place::Operand, out);
+                self.series(parts, &separator, Binding::Operand, binding == Binding::Operand, out);
             }
             (Formula::Knows(role, inner), _) => {
                 out.push_str("knows(");
@@ -166,18 +165,25 @@ impl<'a> Printer<'a> {
                     self.infix_term(role, false, out);
                     out.push_str(", ");
                 }
-                self.infix_formula(inner, Place::Operand, out);
+                self.infix_formula(inner, Binding::Operand, out);
                 out.push(')');
             }
             _ => self.infix_term(expr, true, out),
         }
     }
 
-    fn series(&self, items: &[Expr], separator: &str, place: Place, group: bool, out: &mut String) {
+    fn series(
+        &self,
+        items: &[Expr],
+        separator: &str,
+        binding: Binding,
+        group: bool,
+        out: &mut String,
+    ) {
         out.extend(group.then_some('('));
         for (index, item) in items.iter().enumerate() {
             out.extend((index > 0).then_some(separator));
-            self.infix_formula(item, place, out);
+            self.infix_formula(item, binding, out);
         }
         out.extend(group.then_some(')'));
     }
@@ -186,7 +192,7 @@ impl<'a> Printer<'a> {
         if expr.is_variable {
             return self.variable(expr, out);
         }
-        let is_keyword = is_relation && keyword(expr.name).is_some();
+        let is_keyword = is_relation && Keyword::of(expr.name).is_some();
         let name = if is_keyword { expr.name.key() } else { expr.name.as_str() };
         if is_plain(name) {
             out.push_str(name);

@@ -1,11 +1,8 @@
 //! Replays steps on a game and checks what a play expects.
 
-use std::cell::LazyCell;
-
 use super::{Entry, Fault, Play, Step};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explain::Vocabulary;
 use crate::game::{Game, Position};
 use crate::syntax::{self, Diagnostic, Expr, Source};
 use crate::wording::counted;
@@ -55,7 +52,7 @@ impl Outcome {
             }
         };
         let mut at = game.start(control)?;
-        let vocabulary = LazyCell::new(|| Vocabulary::of(game));
+        let mut held = Vec::new();
         for entry in &play.entries {
             match entry {
                 Entry::Step(step) => match step.resolve(&at) {
@@ -67,14 +64,13 @@ impl Outcome {
                 },
                 Entry::Expect(formula) => match unmet(&at, formula, control)? {
                     Some(fault) => outcome.faults.push((Some(at.clone()), fault)),
-                    None => {
-                        outcome.held += 1;
-                        outcome.warnings.extend(vocabulary.slips(formula));
-                    }
+                    None => held.push(formula),
                 },
             }
         }
-        Ok(Outcome { steps: at.step(), ..outcome })
+        let notation = syntax::notation(source.text());
+        let warnings = game.analysis().review_formulas(held.iter().copied(), notation);
+        Ok(Outcome { steps: at.step(), held: held.len(), warnings, ..outcome })
     }
 
     pub fn passed(&self) -> bool {

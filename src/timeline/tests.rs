@@ -81,7 +81,10 @@ fn an_expectation_that_holds_through_a_misspelling_gets_a_warning() {
     let game = Game::from_text(WALK);
     let warnings = outcome(&game, "(expect (not (suc 1 2))) (expect (not (succ 2 1)))").warnings;
     let messages: Vec<_> = warnings.iter().map(|warning| warning.message.as_str()).collect();
-    assert_eq!(messages, ["no rule defines suc/2, so it never holds; did you mean (succ 1 2)?"]);
+    assert_eq!(
+        messages,
+        ["no rule or fact defines `suc`, so this never holds; did you mean `succ`?"]
+    );
 }
 
 #[test]

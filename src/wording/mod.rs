@@ -4,4 +4,4 @@ mod quantities;
 mod spelling;
 
 pub use quantities::{counted, counted_or_no, grouped, list, short_list};
-pub use spelling::{closest, did_you_mean, is_misspelling, slips_between};
+pub use spelling::{closest, did_you_mean, differ_inside, is_misspelling, slips_between};

@@ -56,6 +56,17 @@ fn are_numbered_alike(one: &str, other: &str) -> bool {
     letters(one) == letters(other)
 }
 
+/// Whether two words are one slip apart, other than by another first or last letter, as the names
+/// of a series are.
+pub fn differ_inside(one: &str, other: &str) -> bool {
+    let is_series = one.chars().next() != other.chars().next()
+        || (one.len() == other.len() && one.chars().rev().skip(1).eq(other.chars().rev().skip(1)));
+    !is_series
+        && one.len().abs_diff(other.len()) <= 2
+        && one.len() <= MAX_TYPED
+        && slips_between(one, other) == 1
+}
+
 /// The message, and then the question if there is something to suggest.
 pub fn did_you_mean(message: impl Into<String>, meant: Option<impl Display>) -> String {
     match meant {

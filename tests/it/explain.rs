@@ -204,13 +204,13 @@ fn a_name_that_the_game_lacks_gets_a_warning_from_every_command() {
     for (formula, warning) in [
         (
             "(isMudy ann)",
-            "no rule defines isMudy/1, so it never holds; did you mean (isMuddy ann)?",
+            "no rule or fact defines `isMudy`, so this never holds; did you mean `isMuddy`?",
         ),
-        ("(has ann mud)", "did you mean (true (has ann mud))?"),
-        ("(knows anne (isMuddy ann))", "anne is not a role; did you mean ann?"),
-        ("(legal zoe noop)", "zoe is not a role\n"),
-        ("(true (rond 0))", "no `init` or `next` rule can set (rond 0); did you mean (round 0)?"),
-        ("(knows bob (true (has ann mdu)))", "did you mean (has ann mud)?"),
+        ("(has ann mud)", "`has` is a fluent, not a relation; ask for it with `true`"),
+        ("(knows anne (isMuddy ann))", "`anne` is not a role; did you mean `ann`?"),
+        ("(legal zoe noop)", "`zoe` is not a role; what can stand here is `ann`"),
+        ("(true (rond 0))", "no `init` or `next` rule sets `rond`; did you mean `round`?"),
+        ("(knows bob (true (has ann mdu)))", "did you mean `mud`?"),
     ] {
         let play = format!("(expect (not {formula}))");
         let tested = gdlide_with_input(&["test", "muddy-children", "-"], &play);
@@ -234,7 +234,7 @@ fn what_merely_fails_gets_no_warning() {
 fn a_rule_that_keeps_every_fluent_hides_no_misspelling() {
     let game = format!("{FORGETFUL} (<= (next ?fact) (true ?fact))");
     let run = on_text(&game, "", "query", &["(true opne)"]);
-    assert!(run.stderr.contains("did you mean open?"), "{}", run.stderr);
+    assert!(run.stderr.contains("did you mean `open`?"), "{}", run.stderr);
 }
 
 #[test]

@@ -2,10 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::check::subject::{Subject, arguments};
-use crate::syntax::{Diagnostic, Expr, Name, keyword};
+use super::Check;
+use crate::check::subject::Subject;
+use crate::syntax::{Diagnostic, Expr, Keyword, Name};
+use crate::wording::counted_or_no;
 
-pub fn check(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Vec<Diagnostic>) {
+pub(super) const CHECK: Check = Check::further(&["arity-mismatch"], check);
+
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let atoms = subject.atoms();
+    let terms = subject.terms();
     let is_defined = |atom: &&Expr| subject.definitions.contains_key(&atom.signature());
     report(atoms.iter().copied().filter(is_defined), found);
     // A constant may share its name with a function, and a percept with the move it reports in part.
@@ -24,17 +30,19 @@ fn report<'a>(uses: impl Iterator<Item = &'a Expr>, found: &mut Vec<Diagnostic>)
             None => forms.push((expr, 1)),
         }
     }
-    for (name, mut forms) in by_name.into_iter().filter(|(name, _)| keyword(*name).is_none()) {
+    for (name, mut forms) in by_name.into_iter().filter(|(name, _)| Keyword::of(*name).is_none()) {
         forms.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         let usual = forms[0].0;
         for (rare, _) in &forms[1..] {
-            let (here, there) = (arguments(rare.args.len()), usual.args.len());
+            let (here, there) = (counted_or_no(rare.args.len(), "argument"), usual.args.len());
             let message = format!(
                 "`{name}` has {here} here and {there} elsewhere, so the two never match; \
                 if that is meant, give them different names"
             );
             let warning = Diagnostic::warning("arity-mismatch", rare.span, message);
-            found.push(warning.see(usual.span, format!("with {}", arguments(there))));
+            found.push(
+                warning.see(usual.span, format!("with {}", counted_or_no(there, "argument"))),
+            );
         }
     }
 }

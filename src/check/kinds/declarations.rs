@@ -2,34 +2,37 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Check;
 use crate::check::heads::Heads;
 use crate::check::subject::Subject;
-use crate::check::values::Values;
-use crate::syntax::{Diagnostic, Expr, Name, Rule};
+use crate::syntax::{Diagnostic, Expr, Keyword, Name, Rule};
+
+pub(super) const CHECK: Check = Check::further(&["incomplete-base", "incomplete-input"], check);
 
 /// How many instances of one rule's head are tried.
 const MAX_INSTANCES: usize = 200;
 
-pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let values = subject.values();
     if subject.has_broken_rule {
         return;
     }
-    let kinds: [(_, _, _, &[_], _); 2] = [
-        ("incomplete-base", "base", 1, &["init", "next"], "fluent"),
-        ("incomplete-input", "input", 2, &["legal"], "move"),
+    let kinds: [(_, _, &[_], _); 2] = [
+        ("incomplete-base", Keyword::Base, &[Keyword::Init, Keyword::Next], "fluent"),
+        ("incomplete-input", Keyword::Input, &[Keyword::Legal], "move"),
     ];
-    for (code, word, arity, sources, what) in kinds {
-        let declared = subject.rules_for(word, arity);
+    for (code, word, sources, what) in kinds {
+        let declared = subject.rules_for(word);
         let Some(&first) = declared.first() else { continue };
         let heads = Heads::new(subject.rules, declared.iter().copied());
         let is_missed = |atom: &Expr| {
             !heads.matching(atom).iter().any(|&rule| values.can_derive(&subject.rules[rule], atom))
         };
         let mut reported = FxHashSet::default();
-        for &index in sources.iter().flat_map(|source| subject.rules_for(source, arity)) {
+        for &index in sources.iter().flat_map(|&source| subject.rules_for(source)) {
             let rule = &subject.rules[index];
-            let term = &rule.head.args[arity - 1];
-            let claim = Expr { name: Name::new(word), ..rule.head.clone() };
+            let term = &rule.head.args[rule.head.args.len() - 1];
+            let claim = Expr { name: word.name(), ..rule.head.clone() };
             if reported.contains(&term.signature()) || values.never_fires(rule) {
                 continue;
             }
@@ -65,4 +68,21 @@ fn instances<'a>(
         claim.substitute(&|name| (name == variable).then(|| value.clone()))
     };
     values.take(MAX_INSTANCES).map(instance)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::check;
+
+    #[test]
+    fn declarations_must_cover_the_game() {
+        let base = "(base start) (base over) (base (coin heads))";
+        check(&format!("{base} (base (coin tails))"), &[]);
+        check(&format!("{base} (<= (init (coin ?s)) (side ?s))"), &["incomplete-base: (coin ?s)"]);
+        check("(base start) (<= (base (coin ?s)) (side ?s))", &["incomplete-base: over"]);
+        let input =
+            "(<= (input ?r wait) (role ?r)) (<= (input ?p (call ?s)) (player ?p) (side ?s))";
+        check(input, &["incomplete-input: (toss ?s)"]);
+        check(&format!("{input} (<= (input random (toss ?s)) (side ?s))"), &[]);
+    }
 }

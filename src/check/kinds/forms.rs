@@ -2,10 +2,15 @@
 //!
 //! These are habits rather than slips, so each form gets one warning with a fix for all its uses.
 
-use crate::check::subject::{Subject, each_formula};
+use super::Check;
+use crate::check::subject::Subject;
 use crate::syntax::{Diagnostic, Expr, Fix, Formula, Notation, Span};
 
-pub fn check(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Vec<Diagnostic>) {
+pub(super) const CHECK: Check = Check::further(&["needless-parens", "nonstandard-form"], check);
+
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let atoms = subject.atoms();
+    let terms = subject.terms();
     let mut bare: Vec<_> = atoms.iter().chain(terms).filter(|expr| expr.parenthesised).collect();
     bare.sort_by_key(|expr| expr.span);
     if let Some(first) = bare.first() {
@@ -27,19 +32,13 @@ pub fn check(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Ve
     let mut forms: Vec<(&str, Vec<&Expr>)> = Vec::new();
     for rule in subject.sound_rules() {
         // `knows` is defined over any formula, and only reasoners that accept those run it.
-        let mut known = Span::default();
-        each_formula(&rule.body, &mut |expr| {
-            if matches!(expr.formula(), Formula::Knows(..)) && !known.contains(expr.span) {
-                known = expr.span;
+        for expr in rule.subformulas().filter(|part| part.knows.is_none()).map(|part| part.expr) {
+            let Some(form) = form(expr, subject.notation) else { continue };
+            match forms.iter_mut().find(|(other, _)| *other == form) {
+                Some((_, uses)) => uses.push(expr),
+                None => forms.push((form, vec![expr])),
             }
-            if let Some(form) = form(expr, subject.notation).filter(|_| !known.contains(expr.span))
-            {
-                match forms.iter_mut().find(|(other, _)| *other == form) {
-                    Some((_, uses)) => uses.push(expr),
-                    None => forms.push((form, vec![expr])),
-                }
-            }
-        });
+        }
     }
     for (form, uses) in forms {
         let message = format!("some reasoners reject {form}{}", more(uses.len()));

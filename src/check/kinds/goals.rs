@@ -1,11 +1,14 @@
 //! `goal-range`: scores are whole numbers from 0 to 100.
 
+use super::Check;
 use crate::check::subject::Subject;
-use crate::check::values::Values;
-use crate::syntax::{Diagnostic, Signature};
+use crate::syntax::{Diagnostic, Keyword, Signature};
 
-pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
-    for rule in subject.rules_for("goal", 2).iter().map(|&rule| &subject.rules[rule]) {
+pub(super) const CHECK: Check = Check::further(&["goal-range"], check);
+
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let values = subject.values();
+    for rule in subject.rules_for(Keyword::Goal).iter().map(|&rule| &subject.rules[rule]) {
         let score = &rule.head.args[1];
         let problem = if !score.is_variable {
             (!is_score(score.signature())).then_some("is not")

@@ -63,3 +63,34 @@ fn early_end(subject: &Subject, index: usize) -> Option<Span> {
         && indent(gap) > indent(subject.text(Span { start: 0, ..rule.span.before() }));
     (is_indented && !rule.broken && rule.span != rule.head.span).then_some(paren)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::check_fix;
+
+    #[test]
+    fn what_reads_as_a_fact_or_a_symbol_by_accident() {
+        check_fix("// the end", "unused-relation: // the end", "; // the end");
+        check_fix(
+            "(init over)\nwin or lose",
+            "error keyword-misplaced: win or lose",
+            "(init over)\n; win or lose",
+        );
+        check_fix(
+            "(=> (next over) (true start))",
+            "unused-relation: (=> (next over) (true start))",
+            "(<= (next over) (true start))",
+        );
+        check_fix(
+            "(<=terminal (true over))",
+            "unused-relation: (<=terminal (true over))",
+            "(<= terminal (true over))",
+        );
+        check_fix("(init (pair 1, 2))", "misspelt-symbol: 1,", "(init (pair 1 2))");
+        check_fix(
+            "(<= (next (pair 1?s)) (side ?s))",
+            "misspelt-symbol: 1?s",
+            "(<= (next (pair 1 ?s)) (side ?s))",
+        );
+    }
+}

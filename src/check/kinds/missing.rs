@@ -2,13 +2,18 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Check;
 use crate::check::subject::{Subject, unsure_names};
-use crate::check::values::{Place, Values};
-use crate::syntax::{Diagnostic, Name, Rule, keyword};
+use crate::check::values::Slot;
+use crate::syntax::{Diagnostic, Keyword, Rule};
+
+pub(super) const ROLE: Check = Check::essential(&[], role);
+pub(super) const KEYWORDS: Check =
+    Check::further(&["missing-legal", "missing-terminal", "missing-goal"], keywords);
 
 /// Prose reads as a heap of facts. A game has a keyword with arguments, or a sound rule.
 pub fn is_game(subject: &Subject) -> bool {
-    subject.definitions.keys().any(|&(name, arity)| arity > 0 && keyword(name).is_some())
+    subject.definitions.keys().any(|&(name, arity)| arity > 0 && Keyword::of(name).is_some())
         || subject.sound_literals().any(|literal| !literal.atom.args.is_empty())
 }
 
@@ -35,34 +40,35 @@ fn is_play(subject: &Subject) -> bool {
         && subject.definitions.keys().all(|(name, _)| name.is("step") || name.is("expect"))
 }
 
-pub fn role(subject: &Subject, found: &mut Vec<Diagnostic>) {
-    if !is_written(subject, "role") {
+fn role(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    if !is_written(subject, Keyword::Role) {
         let example = subject.example("(role ann)");
         let message = format!("the game has no role; name each player, as in {example}");
         found.push(Diagnostic::error("missing-role", subject.start(), message));
     }
 }
 
-pub fn keywords(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
+fn keywords(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let values = subject.values();
     let mut warn = |code, span, message| found.push(Diagnostic::warning(code, span, message));
-    if !is_written(subject, "terminal") {
+    if !is_written(subject, Keyword::Terminal) {
         let message = "the game never ends; add a rule for `terminal`";
         warn("missing-terminal", subject.start(), message.to_owned());
     }
     for (word, code, lack, usage) in [
-        ("legal", "missing-legal", "a move", "(legal ?role ?move)"),
-        ("goal", "missing-goal", "a score", "(goal ?role 100)"),
+        (Keyword::Legal, "missing-legal", "a move", "(legal ?role ?move)"),
+        (Keyword::Goal, "missing-goal", "a score", "(goal ?role 100)"),
     ] {
         if !is_written(subject, word) {
             let usage = subject.example(usage);
             warn(code, subject.start(), format!("no role has {lack}; add a rule for {usage}"));
         }
-        let place = Place::relation((Name::new(word), 2), 0);
+        let slot = Slot::relation(word.signature(), 0);
         let mut seen = FxHashSet::default();
-        for fact in subject.rules_for("role", 1).iter().map(|&rule| &subject.rules[rule]) {
+        for fact in subject.rules_for(Keyword::Role).iter().map(|&rule| &subject.rules[rule]) {
             let role = &fact.head.args[0];
-            let is_exempt = role.is_variable || (word == "goal" && role.is("random", 0));
-            if !is_exempt && !fact.broken && values.excludes(place, role) && seen.insert(role) {
+            let is_exempt = role.is_variable || (word == Keyword::Goal && role.is_random());
+            if !is_exempt && !fact.broken && values.excludes(slot, role) && seen.insert(role) {
                 let role = subject.quote(role);
                 warn(code, fact.head.span, format!("no `{word}` rule gives {role} {lack}"));
             }
@@ -71,7 +77,27 @@ pub fn keywords(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>)
 }
 
 /// A keyword with the wrong arguments, or in a broken rule, has its own error.
-fn is_written(subject: &Subject, word: &str) -> bool {
-    subject.definitions.keys().any(|(name, _)| name.is(word))
-        || unsure_names(subject.rules).contains(&Name::new(word))
+fn is_written(subject: &Subject, word: Keyword) -> bool {
+    subject.definitions.keys().any(|&(name, _)| name == word.name())
+        || unsure_names(subject.rules).contains(&word.name())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::{CLEAN, check, findings};
+
+    #[test]
+    fn what_a_game_lacks() {
+        let without = |word: &str| {
+            let rules: Vec<_> = CLEAN.lines().filter(|line| !line.contains(word)).collect();
+            findings(&rules.join("\n"))
+        };
+        assert_eq!(without("terminal"), ["missing-terminal: (role ann)"]);
+        assert_eq!(without("goal"), ["missing-goal: (role ann)"]);
+        assert_eq!(without("(role ann)"), ["error missing-role: (player ann)"]);
+        check("(role cat)", &["missing-legal: (role cat)"]);
+        let lacking =
+            ["terminal", "legal", "goal"].map(|word| format!("missing-{word}: (role ann)"));
+        assert_eq!(findings("(role ann)"), lacking);
+    }
 }

@@ -1,4 +1,7 @@
 //! The checks, one file for each kind of mistake.
+//!
+//! A file gives a [`Check`]: the function that searches a [`Subject`], and the codes of its
+//! warnings. Its tests stand beside it, and its line in [`CHECKS`] makes it run.
 
 mod arities;
 mod cycles;
@@ -20,52 +23,99 @@ mod undefined;
 mod unfounded;
 mod unused;
 
-pub use roles::role_in;
-
-use super::dependencies::{Dependencies, MAX_DEPENDENCIES};
+use super::dependencies::MAX_DEPENDENCIES;
 use super::subject::Subject;
-use super::values::Values;
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Severity};
 
-/// Every error, and the warnings that change how a game plays or whether it can be computed.
-pub fn essential(subject: &Subject, found: &mut Vec<Diagnostic>) {
-    if !missing::is_game(subject) {
-        return missing::no_game(subject, found);
-    }
-    let Some(dependencies) = Dependencies::of(subject) else {
-        let message = format!(
-            "the rules are over the limit of {MAX_DEPENDENCIES} pairs of a literal and a head that unify"
-        );
-        return found.push(Diagnostic::error("too-large", subject.start(), message));
-    };
-    missing::role(subject, found);
-    keywords::check(subject, found);
-    cycles::check(subject, &dependencies, found);
-    phases::check(subject, &dependencies, found);
-    unbound::check(subject, &dependencies, found);
-    recursion::check(subject, &dependencies, found);
-    roles::random_knower(subject, found);
-    undefined::check(subject, found);
+/// Where two checks find something at one place, the earlier one names the cause.
+const CHECKS: &[Check] = &[
+    missing::ROLE,
+    keywords::IN_HEADS,
+    keywords::IN_BODIES,
+    cycles::CHECK,
+    phases::CHECK,
+    unbound::CHECK,
+    recursion::CHECK,
+    roles::RANDOM_KNOWER,
+    undefined::CHECK,
+    missing::KEYWORDS,
+    roles::DUPLICATE,
+    roles::UNKNOWN,
+    goals::CHECK,
+    terms::KEYWORDS,
+    arities::CHECK,
+    impossible::CHECK,
+    unfounded::CHECK,
+    slips::CHECK,
+    unused::CHECK,
+    terms::RELATIONS,
+    spelling::CHECK,
+    declarations::CHECK,
+    keywords::NONSTANDARD,
+    forms::CHECK,
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    /// Every error, and the warnings that change how a game plays or whether it can be computed.
+    /// All commands wait for these.
+    Essential,
+    /// The other warnings.
+    Further,
 }
 
-/// The other warnings. Where two share a place, the earlier check names the cause.
-pub fn further(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
-    if !missing::is_game(subject) {
-        return;
+type Search = fn(&Subject, &mut Vec<Diagnostic>);
+
+struct Check {
+    stage: Stage,
+    /// The codes of its warnings, which comments can then silence.
+    warnings: &'static [&'static str],
+    search: Search,
+    reads_formulas: bool,
+}
+
+impl Check {
+    const fn essential(warnings: &'static [&'static str], search: Search) -> Check {
+        Check { stage: Stage::Essential, warnings, search, reads_formulas: false }
     }
-    let (atoms, terms) = (subject.atoms(), subject.terms());
-    missing::keywords(subject, values, found);
-    roles::check(subject, values, found);
-    goals::check(subject, values, found);
-    terms::keywords(subject, &atoms, &terms, found);
-    arities::check(subject, &atoms, &terms, found);
-    impossible::check(subject, values, found);
-    unfounded::check(subject, values, found);
-    slips::check(subject, values, &atoms, &terms, found);
-    unused::check(subject, found);
-    terms::relations(subject, values, &atoms, &terms, found);
-    spelling::check(subject, &atoms, &terms, found);
-    declarations::check(subject, values, found);
-    keywords::nonstandard(subject, found);
-    forms::check(subject, &atoms, &terms, found);
+
+    const fn further(warnings: &'static [&'static str], search: Search) -> Check {
+        Check { stage: Stage::Further, ..Check::essential(warnings, search) }
+    }
+
+    /// It also runs on the formulas of queries and plays.
+    const fn also_on_formulas(self) -> Check {
+        Check { reads_formulas: true, ..self }
+    }
+}
+
+pub fn warnings() -> impl Iterator<Item = &'static str> {
+    CHECKS.iter().flat_map(|check| check.warnings).copied()
+}
+
+pub fn run(stage: Stage, subject: &Subject, found: &mut Vec<Diagnostic>) {
+    match stage {
+        Stage::Essential if !missing::is_game(subject) => missing::no_game(subject, found),
+        Stage::Essential if subject.dependencies().is_none() => {
+            let message = format!(
+                "the rules are over the limit of {MAX_DEPENDENCIES} pairs of a literal and a head that unify"
+            );
+            found.push(Diagnostic::error("too-large", subject.start(), message));
+        }
+        Stage::Further if !missing::is_game(subject) => {}
+        _ => {
+            let checks = CHECKS.iter().filter(|check| check.stage == stage);
+            checks.for_each(|check| (check.search)(subject, found));
+        }
+    }
+}
+
+/// A formula keeps no game from running, so all findings are warnings. They lose their related
+/// places, which are in another text.
+pub fn run_on_formulas(subject: &Subject) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    let checks = CHECKS.iter().filter(|check| check.reads_formulas);
+    checks.for_each(|check| (check.search)(subject, &mut found));
+    let warning = |found| Diagnostic { severity: Severity::Warning, related: Vec::new(), ..found };
+    found.into_iter().map(warning).collect()
 }

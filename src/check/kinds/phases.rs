@@ -2,22 +2,27 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Check;
 use super::cycles::with_route;
-use crate::check::dependencies::{Dependencies, is_given};
+use crate::check::dependencies::is_given;
 use crate::check::subject::{Literal, Subject};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Keyword};
 
-pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Diagnostic>) {
-    let is_move = |literal: &Literal| literal.atom.is("does", 2);
+pub(super) const CHECK: Check = Check::essential(&[], check);
+
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let Some(dependencies) = subject.dependencies() else { return };
+    let is_move = |literal: &Literal| literal.atom.is_keyword(Keyword::Does);
     let is_of_play = |literal: &Literal| is_given(literal.atom) || literal.knows.is_some();
     let to_moves = dependencies.routes_to(is_move);
     let to_play = dependencies.routes_to(is_of_play);
     let mut reported = FxHashSet::default();
     for (index, literal) in subject.literals.iter().enumerate() {
         let rule = &subject.rules[literal.rule];
-        let word = rule.head.name.key();
-        let is_of_position = matches!(word, "legal" | "goal" | "terminal");
-        let is_setup = matches!(word, "init" | "role");
+        let word = Keyword::of(rule.head.name);
+        let is_of_position =
+            matches!(word, Some(Keyword::Legal | Keyword::Goal | Keyword::Terminal));
+        let is_setup = matches!(word, Some(Keyword::Init | Keyword::Role));
         let (is_target, routes): (&dyn Fn(&Literal) -> bool, _) = match is_setup {
             true => (&is_of_play, &to_play),
             false if is_of_position || literal.knows.is_some() => (&is_move, &to_moves),
@@ -31,13 +36,13 @@ pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Dia
             continue;
         }
         let (code, message) = match word {
-            "init" => (
+            Some(Keyword::Init) => (
                 "init-depends-on-state",
                 "`init` comes before any state, move or \
                 knowledge, so it cannot depend on them; use facts that never change"
                     .to_owned(),
             ),
-            "role" => (
+            Some(Keyword::Role) => (
                 "keyword-misplaced",
                 "the roles are fixed, so they cannot depend on a \
                 state, move or knowledge; list them in facts"
@@ -48,12 +53,40 @@ pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Dia
                 format!(
                     "`{}` is settled before the roles move, so it cannot depend on `does`; \
                 record the move with `next` and read it with `true`",
-                    if is_of_position { word } else { "knows" }
+                    word.filter(|_| is_of_position).unwrap_or(Keyword::Knows)
                 ),
             ),
         };
         let error = Diagnostic::error(code, literal.atom.span, message);
         let route = route.filter(|_| !is_target(literal)).into_iter().flatten();
         found.push(with_route(subject, error, route));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::{check, related};
+
+    #[test]
+    fn nothing_depends_on_what_comes_later() {
+        let tossed = "(<= tossed flipped) (<= flipped (does random (toss heads)))";
+        for head in ["(legal bob nap)", "terminal", "(goal ann 0)"] {
+            check(&format!("(<= {head} tossed) {tossed}"), &["error depends-on-does: tossed"]);
+        }
+        let known = format!("(<= (next over) (knows ann tossed)) {tossed}");
+        check(&known, &["error depends-on-does: tossed"]);
+        assert_eq!(related(&known), ["flipped", "(does random (toss heads))"]);
+        check(&format!("(<= (next over) tossed (knows ann (shows heads))) {tossed}"), &[]);
+        check("(<= terminal (did a)) (did a) (<= (did b) (does ann wait))", &[]);
+        check("(<= (init over) (shows heads))", &["error init-depends-on-state: (shows heads)"]);
+        check(
+            "(<= (init over) (knows ann (side heads)))",
+            &["error init-depends-on-state: (side heads)"],
+        );
+        check("(<= (init (coin ?s)) (side ?s))", &[]);
+        check(
+            "(<= (role ann) (true over))",
+            &["nonstandard-keyword: (role ann)", "error keyword-misplaced: (true over)"],
+        );
     }
 }

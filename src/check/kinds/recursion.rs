@@ -2,12 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::check::dependencies::Dependencies;
+use super::Check;
 use crate::check::scope::binds_through;
 use crate::check::subject::Subject;
 use crate::syntax::{Diagnostic, Expr};
 
-pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Diagnostic>) {
+pub(super) const CHECK: Check = Check::essential(&["unbounded-recursion"], check);
+
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let Some(dependencies) = subject.dependencies() else { return };
     let recursive: Vec<_> = (subject.literals.iter().enumerate())
         .filter(|&(index, it)| {
             it.not.or(it.knows).is_none() && dependencies.cycle_of(index).is_some()

@@ -2,21 +2,22 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::check::similar::{self, differ_inside};
+use super::Check;
 use crate::check::subject::Subject;
 use crate::check::values::{Values, each_term};
 use crate::syntax::{Diagnostic, Expr, Name, Notation, Signature};
+use crate::wording::{differ_inside, slips_between};
+
+pub(super) const CHECK: Check =
+    Check::further(&["misspelt-symbol", "misspelt-variable", "constant-for-variable"], check);
 
 /// Past this many in one rule, variables are generated and their names alike by design.
 const MAX_VARIABLES: usize = 50;
 
-pub fn check(
-    subject: &Subject,
-    values: &Values,
-    atoms: &[&Expr],
-    terms: &[&Expr],
-    found: &mut Vec<Diagnostic>,
-) {
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let values = subject.values();
+    let atoms = subject.atoms();
+    let terms = subject.terms();
     let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
     for term in terms.iter().filter(|term| !term.is_variable) {
         *uses.entry(term.name).or_default() += 1;
@@ -42,7 +43,7 @@ fn run_together(expr: &Expr) -> Option<Diagnostic> {
     let mark = if expr.is_variable { "?" } else { "" };
     let message = format!("`{mark}{name}` is read as one name");
     let warning = Diagnostic::warning("misspelt-symbol", expr.name_span, message);
-    Some(similar::suggest(warning, expr.name_span, Some(format!("{mark}{apart}"))))
+    Some(warning.suggest(expr.name_span, Some(format!("{mark}{apart}"))))
 }
 
 /// A slip in a head is never impossible, since the head is what makes it possible.
@@ -57,7 +58,7 @@ fn symbols(
         name.key().len() >= 4 && name.key().chars().all(|c| c.is_alphabetic() || c == '_')
     };
     for rule in subject.sound_rules().filter(|_| !subject.has_broken_rule) {
-        each_term(&rule.head, &mut |place, term| {
+        each_term(&rule.head, &mut |slot, term| {
             if !term.is_variable && is_word(term.name) && count(term.name) == 1 {
                 let is_like = |&(other, arity): &Signature| {
                     let (one, two) = (term.name.key(), other.key());
@@ -66,7 +67,7 @@ fn symbols(
                         && is_word(other)
                         && differ_inside(one, two)
                 };
-                let alike = values.at(place).filter(is_like).map(|(name, _)| name);
+                let alike = values.at(slot).filter(is_like).map(|(name, _)| name);
                 if let Some(meant) = subject.closest(term.name, alike) {
                     let message = format!("`{}` occurs only once", term.name);
                     let warning = Diagnostic::warning("misspelt-symbol", term.name_span, message);
@@ -94,7 +95,7 @@ fn variables(subject: &Subject, uses: &FxHashMap<Name, usize>, found: &mut Vec<D
             if let Some(constant) = twin.filter(|_| uses.get(&name) == Some(&1)) {
                 let message = format!("the constant `{}` occurs nowhere else", constant.name);
                 let warning = Diagnostic::warning("constant-for-variable", constant.span, message);
-                found.push(similar::suggest(warning, constant.span, Some(subject.show(single))));
+                found.push(warning.suggest(constant.span, Some(subject.show(single))));
             }
             // Of two that each occur once, the later is blamed.
             let is_meant = |&(index, other): &(usize, &&Expr)| {
@@ -103,7 +104,7 @@ fn variables(subject: &Subject, uses: &FxHashMap<Name, usize>, found: &mut Vec<D
             if let Some((_, meant)) = variables.iter().enumerate().find(is_meant) {
                 let message = format!("{} occurs only once", subject.quote(single));
                 let warning = Diagnostic::warning("misspelt-variable", single.span, message);
-                found.push(similar::suggest(warning, single.span, Some(subject.show(meant))));
+                found.push(warning.suggest(single.span, Some(subject.show(meant))));
             }
         }
     }
@@ -122,7 +123,5 @@ fn is_typo(one: &str, other: &str) -> bool {
         || one.contains(|c: char| !c.is_alphabetic())
         || other.contains(|c: char| !c.is_alphabetic())
         || (one.len() == other.len() && letters(one) != letters(other));
-    (5..40).contains(&one.len().max(other.len()))
-        && !is_series
-        && strsim::osa_distance(one, other) == 1
+    (5..40).contains(&one.len().max(other.len())) && !is_series && slips_between(one, other) == 1
 }

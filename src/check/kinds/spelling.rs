@@ -2,10 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Check;
 use crate::check::subject::Subject;
 use crate::syntax::{Diagnostic, Expr, Fix, Name};
 
-pub fn check(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Vec<Diagnostic>) {
+pub(super) const CHECK: Check = Check::further(&["case-mismatch"], check);
+
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let atoms = subject.atoms();
+    let terms = subject.terms();
     report(subject, atoms.iter().copied(), found);
     report(subject, terms.iter().copied().filter(|term| !term.is_variable), found);
     for rule in subject.sound_rules().filter(|rule| !rule.body.is_empty()) {

@@ -2,22 +2,26 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Check;
 use crate::check::subject::Subject;
-use crate::check::values::Values;
-use crate::syntax::{Diagnostic, Expr, keyword};
+use crate::syntax::{Diagnostic, Expr, Keyword};
 
-pub fn keywords(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut Vec<Diagnostic>) {
+pub(super) const KEYWORDS: Check = Check::further(&["keyword-as-term"], keywords);
+pub(super) const RELATIONS: Check = Check::further(&["relation-and-function"], relations);
+
+fn keywords(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let atoms = subject.atoms();
+    let terms = subject.terms();
     const CODE: &str = "keyword-as-term";
-    for atom in atoms.iter().filter(|atom| is_of_state(atom)) {
-        let (outer, fluent) = (atom.name.key(), &atom.args[0]);
-        if fluent.is("not", 1) {
+    for (outer, fluent) in atoms.iter().filter_map(|atom| atom.keyword().zip(atom.fluent())) {
+        if fluent.is_keyword(Keyword::Not) {
             let advice = match outer {
-                "true" => "put the `not` outside",
+                Keyword::True => "put the `not` outside",
                 _ => "a fluent is false unless a rule sets it",
             };
             let message = format!("inside `{outer}`, `not` is just part of a name; {advice}");
             found.push(Diagnostic::warning(CODE, fluent.span, message));
-        } else if is_of_state(fluent) {
+        } else if fluent.fluent().is_some() {
             let inner = fluent.name.key();
             let message = format!("inside `{outer}`, `{inner}` is just part of a name; remove it");
             let bare = subject.text(fluent.args[0].span);
@@ -27,7 +31,9 @@ pub fn keywords(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut
     }
     let mut seen = FxHashSet::default();
     for term in terms.iter().filter(|term| !term.is_variable && term.args.is_empty()) {
-        if seen.insert(term.name) && keyword(term.name).is_some_and(|word| !word.is_declaration) {
+        if seen.insert(term.name)
+            && Keyword::of(term.name).is_some_and(|word| !word.is_declaration())
+        {
             let message = format!(
                 "the keyword `{}` is used as a constant, which some reasoners reject; rename it",
                 term.name
@@ -37,19 +43,12 @@ pub fn keywords(subject: &Subject, atoms: &[&Expr], terms: &[&Expr], found: &mut
     }
 }
 
-fn is_of_state(expr: &Expr) -> bool {
-    expr.is("true", 1) || expr.is("init", 1) || expr.is("next", 1)
-}
-
 /// Warns once for each defined relation that is also a function or a fluent.
-pub fn relations(
-    subject: &Subject,
-    values: &Values,
-    atoms: &[&Expr],
-    terms: &[&Expr],
-    found: &mut Vec<Diagnostic>,
-) {
-    let fluents = atoms.iter().filter(|atom| is_of_state(atom)).map(|atom| &atom.args[0]);
+fn relations(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let values = subject.values();
+    let atoms = subject.atoms();
+    let terms = subject.terms();
+    let fluents = atoms.iter().filter_map(|atom| atom.fluent());
     let functions = terms.iter().copied().filter(|term| !term.args.is_empty());
     let mut first_uses = FxHashMap::default();
     // A percept is often named after the relation that it reports.
@@ -63,7 +62,7 @@ pub fn relations(
     }
     for (signature, term) in first_uses {
         if let Some(rules) = subject.definitions.get(&signature)
-            && keyword(term.name).is_none()
+            && Keyword::of(term.name).is_none()
         {
             let message = format!(
                 "`{}` is both a relation and a function, and the two are unrelated; \

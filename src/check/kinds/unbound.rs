@@ -2,31 +2,35 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Check;
 use super::{keywords, misread};
-use crate::check::dependencies::Dependencies;
-use crate::check::scope::{Loose, Reading};
-use crate::check::similar;
-use crate::check::subject::{Subject, each_formula};
+use crate::check::scope::{Loose, Reading, role_guard};
+use crate::check::subject::Subject;
 use crate::syntax::{Diagnostic, Expr, Fix, Formula, Name, Notation, Rule, Severity, Span};
-use crate::syntax::{keyword, show_rule};
+use crate::syntax::{Keyword, show_rule};
+use crate::wording;
+
+pub(super) const CHECK: Check =
+    Check::essential(&["unbound-variable", "implicit-role", "implicit-any"], check);
 
 /// Each report searches its rule.
 const MAX_PER_RULE: usize = 50;
 
-pub fn check(subject: &Subject, dependencies: &Dependencies, found: &mut Vec<Diagnostic>) {
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let Some(dependencies) = subject.dependencies() else { return };
     let is_used = dependencies.used_in_play();
     let mut last_fact = None;
     let by_rule = subject.scoping.loose.chunk_by(|one, other| one.rule == other.rule);
     for Loose { rule: index, variable, reading } in by_rule.flat_map(worst) {
         let rule = &subject.rules[*index];
-        let mut is_literal = rule.head == *variable;
-        each_formula(&rule.body, &mut |expr| is_literal |= expr == variable);
+        let is_literal = rule.head == *variable || rule.literals().any(|it| it.expr == variable);
         if rule.broken || is_literal || keywords::is_at_fault(subject, *index) {
             continue;
         }
         // A role that ranges over the roles would define itself.
-        let is_circular =
-            rule.head.is("role", 1) && !rule.head.is_ground() && *reading == Reading::Role;
+        let is_circular = rule.head.is_keyword(Keyword::Role)
+            && !rule.head.is_ground()
+            && *reading == Reading::Role;
         let reading = if is_circular { &Reading::Unbound } else { reading };
         let is_fact = rule.body.is_empty() && *reading == Reading::Unbound;
         if is_fact && last_fact.replace(index) == Some(index) {
@@ -66,7 +70,7 @@ fn is_blank(subject: &Subject, variable: &Expr) -> bool {
 }
 
 fn implicit_role(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
-    let literal = Expr::apply("role", vec![variable.clone()]);
+    let literal = role_guard(variable);
     let (name, shown) = (subject.quote(variable), subject.show(&literal));
     let message = format!("nothing binds {name}, so it ranges over the roles; add `{shown}`");
     let warning = Diagnostic::warning("implicit-role", variable.span, message);
@@ -119,7 +123,7 @@ fn helper(subject: &Subject, rule: &Rule, variable: &Expr) -> Option<Fix> {
     let loose = subject.scoping.loose.iter().filter(is_own);
     let mut seen: FxHashSet<_> = loose.map(|it| it.variable.name).collect();
     let kept = atom.variables().into_iter().filter(|it| seen.insert(it.name)).cloned().collect();
-    let about = atom.args.last().filter(|it| keyword(atom.name).is_some() && !it.is_variable);
+    let about = atom.args.last().filter(|it| Keyword::of(atom.name).is_some() && !it.is_variable);
     let stem = format!("some_{}", about.unwrap_or(atom).name);
     let is_free = |name: &String| {
         let name = Name::new(name);
@@ -154,13 +158,11 @@ fn unbound(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
     let name = subject.quote(variable);
     let error = |message| Diagnostic::error("unbound-variable", variable.span, message);
     let mentions = |expr: &Expr| expr.variables().contains(&variable);
-    let mut lacking = None;
-    each_formula(&rule.body, &mut |expr| {
-        if let Formula::Or(branches) = expr.formula()
-            && branches.iter().any(|it| mentions(it) && matches!(it.formula(), Formula::Atom(_)))
-        {
-            lacking = lacking.or(branches.iter().find(|branch| !mentions(branch)));
+    let lacking = rule.subformulas().find_map(|part| match part.expr.formula() {
+        Formula::Or(branches) if branches.iter().any(|it| mentions(it) && it.is_atom()) => {
+            branches.iter().find(|branch| !mentions(branch))
         }
+        _ => None,
     });
     if let Some(branch) = lacking {
         return error(format!(
@@ -170,14 +172,65 @@ fn unbound(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
     }
     let others: Vec<_> = rule.body.iter().flat_map(Expr::variables).collect();
     let others = || others.iter().copied().filter(|other| *other != variable);
-    match similar::closest(variable.name.key(), others(), |other| other.name.key()) {
+    match wording::closest(variable.name.key(), others(), |other| other.name.key()) {
         Some(meant) => {
             let meant = Some(subject.show(meant));
-            similar::suggest(error(format!("nothing binds {name}")), variable.span, meant)
+            error(format!("nothing binds {name}")).suggest(variable.span, meant)
         }
         None => error(format!(
             "nothing binds {name}; it must occur in a literal of the body \
             that is neither negated nor a comparison"
         )),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::{check, check_fix, related};
+
+    #[test]
+    fn variables_must_be_bound_where_play_needs_them() {
+        check("(<= (next (coin ?t)) (true start))", &["error unbound-variable: ?t"]);
+        check("(<= terminal (side ?s) (distinct ?s ?t))", &["error unbound-variable: ?t"]);
+        check("(role ?r)", &["error unbound-variable: ?r"]);
+        check("(init (pair ?x ?y))", &["error unbound-variable: ?x"]);
+        let branch = "(<= (next (coin ?s)) (or (true (coin ?s)) (true start)))";
+        assert_eq!(related(branch), ["(true start)"]);
+        check("(same ?x ?x)", &["unused-relation: (same ?x ?x)", "unbound-variable: ?x"]);
+        check("(<= terminal (p a b)) (p a b) (<= (p b ?x) (true over))", &["unbound-variable: ?x"]);
+        // K holds every instance of `shows`.
+        check("(<= (shows (odd ?x)) (true over))", &["error unbound-variable: ?x"]);
+        check_fix(
+            "(<= (next (coin ?sied)) (side ?side))",
+            "error unbound-variable: ?sied",
+            "(<= (next (coin ?side)) (side ?side))",
+        );
+    }
+
+    #[test]
+    fn loose_variables_run_with_a_fix() {
+        check_fix("(legal ?r nap)", "implicit-role: ?r", "(<= (legal ?r nap) (role ?r))");
+        check_fix(
+            "(<= (legal ?r nap)\n  (true over))",
+            "implicit-role: ?r",
+            "(<= (legal ?r nap)\n  (role ?r)\n  (true over))",
+        );
+        check_fix("legal(R, nap).", "implicit-role: R", "legal(R, nap) :- role(R).");
+        check_fix(
+            "legal(R, nap) :- true(over) ; true(start).",
+            "implicit-role: R",
+            "legal(R, nap) :- role(R), (true(over) ; true(start)).",
+        );
+        check_fix(
+            "(<= (next over) (player ?p) (not (does ?p (call ?s))))",
+            "implicit-any: ?s",
+            "(<= (some_call ?p) (does ?p (call ?s)))\n(<= (next over) (player ?p) (not (some_call ?p)))",
+        );
+        check_fix(
+            "terminal :- not(true(coin(S))).",
+            "implicit-any: S",
+            "some_coin :- true(coin(S)).\nterminal :- not(some_coin).",
+        );
+        check("terminal :- not true(coin(_)).", &[]);
     }
 }

@@ -2,12 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Check;
 use crate::check::frames;
 use crate::check::subject::Subject;
 use crate::check::values::Values;
-use crate::syntax::{Diagnostic, Expr, keyword};
+use crate::syntax::{Diagnostic, Expr, Keyword};
 
-pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
+pub(super) const CHECK: Check = Check::further(&["never-true", "undefined-relation"], check);
+
+fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let values = subject.values();
     if subject.has_broken_rule {
         return;
     }
@@ -16,7 +20,7 @@ pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
         let needs_itself = |&rule: &usize| {
             subject.rules[rule].body.iter().any(|literal| literal.signature() == (name, arity))
         };
-        if keyword(name).is_none() && rules.iter().all(needs_itself) {
+        if Keyword::of(name).is_none() && rules.iter().all(needs_itself) {
             let message = format!(
                 "every rule for `{name}` needs `{name}`, so it never holds; add a base case"
             );
@@ -29,7 +33,7 @@ pub fn check(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
 fn fluents(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
     let mut only_kept: FxHashMap<_, &Expr> = FxHashMap::default();
     let mut set = FxHashSet::default();
-    for &index in subject.rules_for("init", 1).iter().chain(subject.rules_for("next", 1)) {
+    for &index in subject.rules_for(Keyword::Init).iter().chain(subject.rules_for(Keyword::Next)) {
         let rule = &subject.rules[index];
         let fluent = &rule.head.args[0];
         if frames::needs_namesake(rule) {

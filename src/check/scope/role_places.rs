@@ -2,28 +2,17 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::syntax::{Expr, Formula, Name, Rule, Signature};
+use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
 
 /// An argument of a relation.
-type Place = (Signature, usize);
-
-const KEYWORDS: [(&str, usize); 8] = [
-    ("role", 1),
-    ("legal", 2),
-    ("does", 2),
-    ("sees", 2),
-    ("goal", 2),
-    ("knows", 2),
-    ("input", 2),
-    ("percept", 2),
-];
+type Column = (Signature, usize);
 
 #[derive(Debug, Default)]
-pub struct RolePlaces(FxHashSet<Place>);
+pub struct RolePlaces(FxHashSet<Column>);
 
 impl RolePlaces {
     pub fn of(rules: &[Rule]) -> RolePlaces {
-        let mut linked: FxHashMap<Place, Vec<Place>> = FxHashMap::default();
+        let mut linked: FxHashMap<Column, Vec<Column>> = FxHashMap::default();
         for rule in rules.iter().filter(|rule| !rule.body.is_empty()) {
             let mut first = FxHashMap::default();
             for (variable, place) in occurrences(Some(&rule.head), &rule.body) {
@@ -33,7 +22,8 @@ impl RolePlaces {
             }
         }
         let mut places = FxHashSet::default();
-        let mut pending = KEYWORDS.map(|(word, arity)| ((Name::new(word), arity), 0)).to_vec();
+        let keywords = Keyword::ALL.iter().filter(|keyword| keyword.has_role());
+        let mut pending: Vec<_> = keywords.map(|keyword| (keyword.signature(), 0)).collect();
         while let Some(place) = pending.pop() {
             if places.insert(place) {
                 pending.extend(linked.remove(&place).unwrap_or_default());
@@ -49,26 +39,15 @@ impl RolePlaces {
     }
 }
 
-fn occurrences(head: Option<&Expr>, body: &[Expr]) -> Vec<(Name, Place)> {
+fn occurrences(head: Option<&Expr>, body: &[Expr]) -> Vec<(Name, Column)> {
     let mut found = Vec::new();
-    let mut pending: Vec<&Expr> = head.into_iter().chain(body).collect();
-    while let Some(literal) = pending.pop() {
-        let terms = match literal.formula() {
-            // Moves, percepts and fluents pass through these, and would link everything.
-            Formula::Atom(atom) if matches!(atom.name.key(), "true" | "next" | "init") => &[][..],
-            Formula::Atom(atom) if KEYWORDS.iter().any(|(word, arity)| atom.is(word, *arity)) => {
-                &atom.args[..1]
-            }
-            Formula::Atom(atom) => &atom.args[..],
-            Formula::Distinct(..) => &[],
-            Formula::Not(_) | Formula::Or(_) | Formula::And(_) => {
-                pending.extend(&literal.args);
-                &[]
-            }
-            Formula::Knows(role, inner) => {
-                pending.push(inner);
-                role.map(std::slice::from_ref).unwrap_or_default()
-            }
+    for part in head.into_iter().chain(body).flat_map(Expr::subformulas) {
+        let literal = part.expr;
+        let terms = match literal.role_argument() {
+            // Moves, percepts and fluents pass through keywords, and would link everything.
+            Some(role) => std::slice::from_ref(role),
+            None if literal.is_atom() && literal.fluent().is_none() => &literal.args[..],
+            None => &[],
         };
         let variables = terms.iter().enumerate().filter(|(_, term)| term.is_variable);
         found.extend(variables.map(|(index, term)| (term.name, (literal.signature(), index))));

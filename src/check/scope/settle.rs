@@ -1,4 +1,16 @@
 //! Gives each variable to the outermost conjunction that binds it.
+//!
+//! The walk goes from the outside in. Each conjunction adds what it binds to the variables bound
+//! around it, and each `not`, `or` and `knows` records which of those it shares (`outer`); any other
+//! variable inside is its own. In `(<= (p ?x) (q ?x) (not (r ?x ?y)))` the `not` shares `?x` and
+//! owns `?y`, so it reads "for no `?y`". A variable that the head or a comparison needs and that no
+//! conjunction binds is *missing*.
+//!
+//! An `or` stays in one piece, because multiplying out takes exponential time. The exception is an
+//! `or` that *leaks*: only some of its branches bind a variable that is used outside it. The body
+//! `(or (q ?x) s) (not (t ?x))` becomes the two alternatives `(q ?x) (not (t ?x))` and
+//! `s (not (t ?x))`, and each is settled by itself: `?x` is shared in the first and the `not`'s own
+//! in the second.
 
 use rustc_hash::FxHashSet;
 

@@ -6,10 +6,10 @@ mod limits;
 mod parens;
 mod warnings;
 
-use super::{Analysis, codes};
+use super::{Analysis, kinds, silence};
 use crate::syntax::{self, Diagnostic, Fix, Name, Notation, Source};
 
-const CLEAN: &str = "\
+pub(super) const CLEAN: &str = "\
 (role ann) (role bob) (role random)
 (player ann) (player bob) (side heads) (side tails)
 (init start)
@@ -30,15 +30,16 @@ fn analyse(text: &str) -> Analysis {
 }
 
 /// `added` after the clean game, in the notation of `added`.
-fn game_with(added: &str) -> String {
+pub(super) fn game_with(added: &str) -> String {
     syntax::format(CLEAN, Some(syntax::notation(added))).unwrap() + added
 }
 
 /// Each diagnostic as `error code: text` or `code: text`, with the text that it marks.
-fn findings(text: &str) -> Vec<String> {
+pub(super) fn findings(text: &str) -> Vec<String> {
     let describe = |found: &Diagnostic| {
         let severity = if found.is_error() { "error " } else { "" };
-        let is_listed = codes::WARNINGS.contains(&found.code) || found.code == "unknown-code";
+        let is_listed =
+            silence::codes().any(|code| code == found.code) || found.code == "unknown-code";
         assert!(found.is_error() || is_listed, "{} cannot be silenced", found.code);
         format!("{severity}{}: {}", found.code, &text[found.span.range()])
     };
@@ -46,13 +47,13 @@ fn findings(text: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn check(added: &str, expected: &[&str]) {
+pub(super) fn check(added: &str, expected: &[&str]) {
     assert_eq!(findings(&game_with(added)), expected, "in {added}");
 }
 
 /// Also, the first diagnostic's fix turns `added` into `mended`, which is clean.
 #[track_caller]
-fn check_fix(added: &str, expected: &str, mended: &str) {
+pub(super) fn check_fix(added: &str, expected: &str, mended: &str) {
     check(added, &[expected]);
     let text = game_with(added);
     let fixed = apply(&text, analyse(&text).review()[0].fix.as_ref().expect("it has a fix"));
@@ -72,7 +73,7 @@ fn apply(text: &str, fix: &Fix) -> String {
 }
 
 /// The texts at the related places of the one diagnostic.
-fn related(added: &str) -> Vec<String> {
+pub(super) fn related(added: &str) -> Vec<String> {
     let text = game_with(added);
     let [found] = &analyse(&text).review()[..] else { panic!("{:?}", findings(&text)) };
     found.related.iter().map(|(span, _)| text[span.range()].to_owned()).collect()
@@ -103,6 +104,21 @@ fn comments_silence_warnings_for_a_rule_or_a_file() {
 fn errors_cannot_be_silenced() {
     let added = "(<= (next (coin ?t)) (true start)) ; gdlide: allow unbound-variable";
     check(added, &["error unbound-variable: ?t"]);
+    check("(init over) ; gdlide: allow strategy-unguarded", &["unknown-code: strategy-unguarded"]);
+}
+
+#[test]
+fn a_typed_formula_gets_the_warnings_that_point_to_a_slip() {
+    let analysis = analyse(CLEAN);
+    let codes = |text: &str| -> Vec<_> {
+        let formula = syntax::parse_formula(text, Notation::Prefix).unwrap();
+        analysis.review_formulas([&formula], Notation::Prefix).iter().map(|it| it.code).collect()
+    };
+    assert_eq!(codes("(not (shws heads))"), ["undefined-relation"]);
+    assert_eq!(codes("(knows anne (shows haeds))"), ["unknown-role", "impossible-value"]);
+    assert_eq!(codes("(true (clock 3))"), ["never-true"]);
+    assert_eq!(codes("(legal ann)"), ["keyword-arity"]);
+    assert_eq!(codes("(and (role zoe) (legal ann fly) (side edge) (true ?fact))"), [""; 0]);
 }
 
 #[test]
@@ -120,7 +136,7 @@ fn values_flow_through_moves_and_fluents() {
 #[test]
 fn the_manual_lists_every_warning() {
     let manual = include_str!("../../../docs/diagnostics.md");
-    for code in codes::WARNINGS {
+    for code in kinds::warnings() {
         assert!(manual.contains(&format!("| `{code}` |")), "{code}");
     }
 }

@@ -1,6 +1,6 @@
-//! Games that run but are probably not what was meant, and their fixes.
+//! Families of slips that several checks could claim: each gets one warning, from the right one.
 
-use super::{CLEAN, check, check_fix, findings};
+use super::{check, check_fix};
 
 /// For a mistake in the body of a rule that is otherwise sound.
 #[track_caller]
@@ -10,33 +10,6 @@ fn check_body(body: &str, expected: &str, mended: Option<&str>) {
         Some(mended) => check_fix(&rule(body), expected, &rule(mended)),
         None => check(&rule(body), &[expected]),
     }
-}
-
-#[test]
-fn loose_variables_run_with_a_fix() {
-    check_fix("(legal ?r nap)", "implicit-role: ?r", "(<= (legal ?r nap) (role ?r))");
-    check_fix(
-        "(<= (legal ?r nap)\n  (true over))",
-        "implicit-role: ?r",
-        "(<= (legal ?r nap)\n  (role ?r)\n  (true over))",
-    );
-    check_fix("legal(R, nap).", "implicit-role: R", "legal(R, nap) :- role(R).");
-    check_fix(
-        "legal(R, nap) :- true(over) ; true(start).",
-        "implicit-role: R",
-        "legal(R, nap) :- role(R), (true(over) ; true(start)).",
-    );
-    check_fix(
-        "(<= (next over) (player ?p) (not (does ?p (call ?s))))",
-        "implicit-any: ?s",
-        "(<= (some_call ?p) (does ?p (call ?s)))\n(<= (next over) (player ?p) (not (some_call ?p)))",
-    );
-    check_fix(
-        "terminal :- not(true(coin(S))).",
-        "implicit-any: S",
-        "some_coin :- true(coin(S)).\nterminal :- not(some_coin).",
-    );
-    check("terminal :- not true(coin(_)).", &[]);
 }
 
 #[test]
@@ -109,32 +82,6 @@ fn forgotten_marks_and_keywords_are_put_back() {
 }
 
 #[test]
-fn what_reads_as_a_fact_or_a_symbol_by_accident() {
-    check_fix("// the end", "unused-relation: // the end", "; // the end");
-    check_fix(
-        "(init over)\nwin or lose",
-        "error keyword-misplaced: win or lose",
-        "(init over)\n; win or lose",
-    );
-    check_fix(
-        "(=> (next over) (true start))",
-        "unused-relation: (=> (next over) (true start))",
-        "(<= (next over) (true start))",
-    );
-    check_fix(
-        "(<=terminal (true over))",
-        "unused-relation: (<=terminal (true over))",
-        "(<= terminal (true over))",
-    );
-    check_fix("(init (pair 1, 2))", "misspelt-symbol: 1,", "(init (pair 1 2))");
-    check_fix(
-        "(<= (next (pair 1?s)) (side ?s))",
-        "misspelt-symbol: 1?s",
-        "(<= (next (pair 1 ?s)) (side ?s))",
-    );
-}
-
-#[test]
 fn literals_that_never_hold() {
     check_body("(true (clock 3))", "never-true: (clock 3)", None);
     check_body("(does bob resign)", "never-legal: resign", None);
@@ -188,29 +135,4 @@ fn what_the_standard_forbids() {
     check_body("(or (true over))", "nonstandard-form: (or (true over))", Some("(true over)"));
     check_body("(or)", "nonstandard-form: (or)", None);
     check_body("(and (true over))", "nonstandard-form: (and (true over))", None);
-}
-
-#[test]
-fn declarations_must_cover_the_game() {
-    let base = "(base start) (base over) (base (coin heads))";
-    check(&format!("{base} (base (coin tails))"), &[]);
-    check(&format!("{base} (<= (init (coin ?s)) (side ?s))"), &["incomplete-base: (coin ?s)"]);
-    check("(base start) (<= (base (coin ?s)) (side ?s))", &["incomplete-base: over"]);
-    let input = "(<= (input ?r wait) (role ?r)) (<= (input ?p (call ?s)) (player ?p) (side ?s))";
-    check(input, &["incomplete-input: (toss ?s)"]);
-    check(&format!("{input} (<= (input random (toss ?s)) (side ?s))"), &[]);
-}
-
-#[test]
-fn what_a_game_lacks() {
-    let without = |word: &str| {
-        let rules: Vec<_> = CLEAN.lines().filter(|line| !line.contains(word)).collect();
-        findings(&rules.join("\n"))
-    };
-    assert_eq!(without("terminal"), ["missing-terminal: (role ann)"]);
-    assert_eq!(without("goal"), ["missing-goal: (role ann)"]);
-    assert_eq!(without("(role ann)"), ["error missing-role: (player ann)"]);
-    check("(role cat)", &["missing-legal: (role cat)"]);
-    let lacking = ["terminal", "legal", "goal"].map(|word| format!("missing-{word}: (role ann)"));
-    assert_eq!(findings("(role ann)"), lacking);
 }

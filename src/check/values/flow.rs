@@ -1,32 +1,32 @@
-//! Lets symbols flow from heads through variables until no place gains any more.
+//! Lets symbols flow from heads through variables until no slot gains any more.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Need, Place, Values, each_term};
+use super::{Need, Slot, Values, each_term};
 use crate::check::scope::Scoping;
 use crate::check::subject::unsure_names;
-use crate::syntax::{Rule, Signature, keyword};
+use crate::syntax::{Keyword, Rule, Signature};
 
-/// Past this much work, places that variables fill count as open, which only loses warnings.
+/// Past this much work, slots that variables fill count as open, which only loses warnings.
 const MAX_STEPS: usize = 5_000_000;
 /// The same for one rule, whose body is searched once for each variable in its head.
 const MAX_HEAD_VARIABLES: usize = 100;
 
-/// A variable in a head: whatever meets its need can stand at its place.
+/// A variable in a head: whatever meets its need can stand at its slot.
 struct Flow {
     need: Need,
-    target: Place,
+    target: Slot,
 }
 
 pub fn solve(rules: &[Rule], scoping: &Scoping) -> Values {
     let mut values = Values { unsure: unsure_names(rules), ..Values::default() };
     let flows = read_heads(rules, scoping, &mut values);
-    let mut readers: FxHashMap<Place, Vec<(&Flow, bool)>> = FxHashMap::default();
+    let mut readers: FxHashMap<Slot, Vec<(&Flow, bool)>> = FxHashMap::default();
     for flow in &flows {
         flow.need
-            .each_place(&mut |place, gives| readers.entry(place).or_default().push((flow, gives)));
+            .each_slot(&mut |slot, gives| readers.entry(slot).or_default().push((flow, gives)));
     }
-    let readers = |place| readers.get(&place).into_iter().flatten();
+    let readers = |slot| readers.get(&slot).into_iter().flatten();
 
     // Openness spreads first, because it decides which symbols pass.
     let mut doubtful: Vec<_> = flows.iter().collect();
@@ -35,13 +35,13 @@ pub fn solve(rules: &[Rule], scoping: &Scoping) -> Values {
             doubtful.extend(readers(flow.target).map(|&(flow, _)| flow));
         }
     }
-    let listed = |(&place, set): (&Place, &FxHashSet<Signature>)| -> Vec<_> {
-        set.iter().map(|&value| (place, value)).collect()
+    let listed = |(&slot, set): (&Slot, &FxHashSet<Signature>)| -> Vec<_> {
+        set.iter().map(|&value| (slot, value)).collect()
     };
     let mut fresh: Vec<_> = values.sets.iter().flat_map(listed).collect();
     let mut steps = 0;
-    while let Some((place, value)) = fresh.pop() {
-        for (flow, _) in readers(place).filter(|(_, gives)| *gives) {
+    while let Some((slot, value)) = fresh.pop() {
+        for (flow, _) in readers(slot).filter(|(_, gives)| *gives) {
             steps += 1;
             if !values.lists(flow.target, value) && flow.need.admits(&values, Some(value)) {
                 values.sets.entry(flow.target).or_default().insert(value);
@@ -61,7 +61,7 @@ fn read_heads(rules: &[Rule], scoping: &Scoping, values: &mut Values) -> Vec<Flo
     let mut flows = Vec::new();
     for (index, rule) in rules.iter().enumerate() {
         // What is only declared must not pass for something that the game produces.
-        if keyword(rule.head.name).is_some_and(|word| word.is_declaration) {
+        if Keyword::of(rule.head.name).is_some_and(Keyword::is_declaration) {
             continue;
         }
         let first = flows.len();
@@ -74,7 +74,7 @@ fn read_heads(rules: &[Rule], scoping: &Scoping, values: &mut Values) -> Vec<Flo
             } else {
                 let need = match Need::of(&rule.body, term.name) {
                     _ if scoping.implicit_roles(index).any(|role| role == term) => {
-                        Need::At(Place::roles())
+                        Need::At(Slot::roles())
                     }
                     need => need,
                 };

@@ -9,44 +9,44 @@ mod need;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::Scoping;
-use crate::syntax::{Expr, Formula, Name, Rule, Signature, keyword};
+use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
 use need::Need;
 
-/// One argument. A function's arguments are the same places wherever it is used.
+/// One argument of a relation or function. A function's arguments are the same slots wherever it is used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Place {
+pub struct Slot {
     pub owner: Signature,
     pub is_relation: bool,
     pub argument: usize,
 }
 
-impl Place {
-    /// `init`, `next` and `true` share their place, and so do `legal` and `does`.
-    pub fn relation((name, arity): Signature, argument: usize) -> Place {
-        let name = match (name.key(), arity) {
-            ("init" | "next", 1) => Name::new("true"),
-            ("does", 2) => Name::new("legal"),
+impl Slot {
+    /// `init`, `next` and `true` share their slot, and so do `legal` and `does`.
+    pub fn relation((name, arity): Signature, argument: usize) -> Slot {
+        let name = match (Keyword::of(name), arity) {
+            (Some(Keyword::Init | Keyword::Next), 1) => Keyword::True.name(),
+            (Some(Keyword::Does), 2) => Keyword::Legal.name(),
             _ => name,
         };
-        Place { owner: (name, arity), is_relation: true, argument }
+        Slot { owner: (name, arity), is_relation: true, argument }
     }
 
-    pub fn function(owner: Signature, argument: usize) -> Place {
-        Place { owner, is_relation: false, argument }
+    pub fn function(owner: Signature, argument: usize) -> Slot {
+        Slot { owner, is_relation: false, argument }
     }
 
-    pub fn roles() -> Place {
-        Place::relation((Name::new("role"), 1), 0)
+    pub fn roles() -> Slot {
+        Slot::relation(Keyword::Role.signature(), 0)
     }
 }
 
 #[derive(Debug, Default)]
 pub struct Values {
-    sets: FxHashMap<Place, FxHashSet<Signature>>,
-    /// Places of which nothing is known: anything may stand in them, and inside that.
-    open: FxHashSet<Place>,
-    /// The places that some head fills. The others are treated as open.
-    filled: FxHashSet<Place>,
+    sets: FxHashMap<Slot, FxHashSet<Signature>>,
+    /// Slots of which nothing is known: anything may stand in them, and inside that.
+    open: FxHashSet<Slot>,
+    /// The slots that some head fills. The others are treated as open.
+    filled: FxHashSet<Slot>,
     /// Names from broken rules, which are allowed everywhere.
     unsure: FxHashSet<Name>,
 }
@@ -56,9 +56,9 @@ impl Values {
         flow::solve(rules, scoping)
     }
 
-    /// The symbols that are known to be able to stand at a place.
-    pub fn at(&self, place: Place) -> impl Iterator<Item = Signature> {
-        self.sets.get(&place).into_iter().flatten().copied()
+    /// The symbols that are known to be able to stand at a slot.
+    pub fn at(&self, slot: Slot) -> impl Iterator<Item = Signature> {
+        self.sets.get(&slot).into_iter().flatten().copied()
     }
 
     /// The symbols that can stand anywhere.
@@ -66,52 +66,52 @@ impl Values {
         self.sets.values().flatten().copied().collect()
     }
 
-    fn is_open(&self, place: Place) -> bool {
-        let (name, _) = place.owner;
-        self.open.contains(&place)
-            || !self.filled.contains(&place)
-            || (self.unsure.contains(&name) && keyword(name).is_none())
+    fn is_open(&self, slot: Slot) -> bool {
+        let (name, _) = slot.owner;
+        self.open.contains(&slot)
+            || !self.filled.contains(&slot)
+            || (self.unsure.contains(&name) && Keyword::of(name).is_none())
     }
 
-    fn lists(&self, place: Place, value: Signature) -> bool {
-        self.sets.get(&place).is_some_and(|set| set.contains(&value))
+    fn lists(&self, slot: Slot, value: Signature) -> bool {
+        self.sets.get(&slot).is_some_and(|set| set.contains(&value))
     }
 
-    fn allows(&self, place: Place, value: Signature) -> bool {
-        self.lists(place, value) || self.unsure.contains(&value.0)
+    fn allows(&self, slot: Slot, value: Signature) -> bool {
+        self.lists(slot, value) || self.unsure.contains(&value.0)
     }
 
-    /// The values of a place that is neither open nor empty because of some other slip.
-    fn closed(&self, place: Place) -> Option<&FxHashSet<Signature>> {
-        self.sets.get(&place).filter(|_| !self.is_open(place))
+    /// The values of a slot that is neither open nor empty because of some other slip.
+    fn closed(&self, slot: Slot) -> Option<&FxHashSet<Signature>> {
+        self.sets.get(&slot).filter(|_| !self.is_open(slot))
     }
 
-    /// Whether the outermost symbol of `term` certainly cannot stand at `place`.
-    pub fn excludes(&self, place: Place, term: &Expr) -> bool {
-        !term.is_variable && self.closed(place).is_some() && !self.allows(place, term.signature())
+    /// Whether the outermost symbol of `term` certainly cannot stand at `slot`.
+    pub fn excludes(&self, slot: Slot, term: &Expr) -> bool {
+        !term.is_variable && self.closed(slot).is_some() && !self.allows(slot, term.signature())
     }
 
-    pub fn are_disjoint(&self, one: Place, other: Place) -> bool {
+    pub fn are_disjoint(&self, one: Slot, other: Slot) -> bool {
         self.closed(one).zip(self.closed(other)).is_some_and(|(one, other)| one.is_disjoint(other))
     }
 
     /// The first term in an atom that cannot stand where it does.
-    pub fn misfit<'a>(&self, atom: &'a Expr) -> Option<(Place, &'a Expr)> {
-        self.closed_terms(atom).into_iter().find(|&(place, term)| self.excludes(place, term))
+    pub fn misfit<'a>(&self, atom: &'a Expr) -> Option<(Slot, &'a Expr)> {
+        self.closed_terms(atom).into_iter().find(|&(slot, term)| self.excludes(slot, term))
     }
 
-    /// The variables in an atom whose places have known values.
-    pub fn closed_variables<'a>(&self, atom: &'a Expr) -> Vec<(Place, &'a Expr)> {
+    /// The variables in an atom whose slots have known values.
+    pub fn closed_variables<'a>(&self, atom: &'a Expr) -> Vec<(Slot, &'a Expr)> {
         let mut terms = self.closed_terms(atom);
         terms.retain(|(_, term)| term.is_variable);
         terms
     }
 
-    fn closed_terms<'a>(&self, atom: &'a Expr) -> Vec<(Place, &'a Expr)> {
+    fn closed_terms<'a>(&self, atom: &'a Expr) -> Vec<(Slot, &'a Expr)> {
         let mut terms = Vec::new();
-        each_term(atom, &mut |place, term| {
-            let is_closed = !self.is_open(place);
-            terms.extend(is_closed.then_some((place, term)));
+        each_term(atom, &mut |slot, term| {
+            let is_closed = !self.is_open(slot);
+            terms.extend(is_closed.then_some((slot, term)));
             is_closed
         });
         terms
@@ -119,8 +119,7 @@ impl Values {
 
     /// Whether a literal that the rule needs asks for something impossible.
     pub fn never_fires(&self, rule: &Rule) -> bool {
-        let is_atom = |literal: &&Expr| matches!(literal.formula(), Formula::Atom(_));
-        rule.body.iter().filter(is_atom).any(|atom| self.misfit(atom).is_some())
+        rule.body.iter().any(|literal| literal.is_atom() && self.misfit(literal).is_some())
     }
 
     /// Whether a variable of a rule may have the outermost symbol of `term`.
@@ -134,8 +133,7 @@ impl Values {
         if need.admits(self, None) {
             return None;
         }
-        let all: FxHashSet<_> =
-            need.places().into_iter().flat_map(|place| self.at(place)).collect();
+        let all: FxHashSet<_> = need.slots().into_iter().flat_map(|slot| self.at(slot)).collect();
         Some(all.into_iter().filter(|&value| need.admits(self, Some(value))).collect())
     }
 
@@ -152,15 +150,15 @@ impl Values {
 }
 
 /// Visits the terms in an atom, outermost first, and those inside a term if `visit` says so.
-pub fn each_term<'a>(atom: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
-    fn descend<'a>(place: Place, term: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
-        if visit(place, term) {
+pub fn each_term<'a>(atom: &'a Expr, visit: &mut impl FnMut(Slot, &'a Expr) -> bool) {
+    fn descend<'a>(slot: Slot, term: &'a Expr, visit: &mut impl FnMut(Slot, &'a Expr) -> bool) {
+        if visit(slot, term) {
             for (index, arg) in term.args.iter().enumerate() {
-                descend(Place::function(term.signature(), index), arg, visit);
+                descend(Slot::function(term.signature(), index), arg, visit);
             }
         }
     }
     for (index, arg) in atom.args.iter().enumerate() {
-        descend(Place::relation(atom.signature(), index), arg, visit);
+        descend(Slot::relation(atom.signature(), index), arg, visit);
     }
 }

@@ -1,14 +1,14 @@
-//! What a body demands of one variable, in terms of the places where it stands.
+//! What a body demands of one variable, in terms of the slots where it stands.
 
-use super::{Place, Values};
+use super::{Slot, Values};
 use crate::syntax::{Expr, Formula, Name, Signature};
 
 #[derive(Debug, Clone)]
 pub enum Need {
-    /// The value is one of those at this place.
-    At(Place),
-    /// Nothing is known of this place, so nothing is known of the terms inside it.
-    Open(Place),
+    /// The value is one of those at this slot.
+    At(Slot),
+    /// Nothing is known of this slot, so nothing is known of the terms inside it.
+    Open(Slot),
     /// With no parts, any value will do.
     All(Vec<Need>),
     Any(Vec<Need>),
@@ -21,32 +21,32 @@ impl Need {
         Need::All(needs)
     }
 
-    /// Whether the variable may be `value`. `None` stands for a value that no place lists.
+    /// Whether the variable may be `value`. `None` stands for a value that no slot lists.
     pub fn admits(&self, values: &Values, value: Option<Signature>) -> bool {
         match self {
-            Need::At(place) => {
-                value.is_some_and(|value| values.allows(*place, value)) || values.is_open(*place)
+            Need::At(slot) => {
+                value.is_some_and(|value| values.allows(*slot, value)) || values.is_open(*slot)
             }
-            Need::Open(place) => values.is_open(*place),
+            Need::Open(slot) => values.is_open(*slot),
             Need::All(parts) => parts.iter().all(|part| part.admits(values, value)),
             Need::Any(parts) => parts.iter().any(|part| part.admits(values, value)),
         }
     }
 
-    /// The places that its values come from.
-    pub fn places(&self) -> Vec<Place> {
-        let mut places = Vec::new();
-        self.each_place(&mut |place, gives| places.extend(gives.then_some(place)));
-        places
+    /// The slots that its values come from.
+    pub fn slots(&self) -> Vec<Slot> {
+        let mut slots = Vec::new();
+        self.each_slot(&mut |slot, gives| slots.extend(gives.then_some(slot)));
+        slots
     }
 
-    /// Visits each place it mentions, and says whether values come from there.
-    pub fn each_place(&self, visit: &mut impl FnMut(Place, bool)) {
+    /// Visits each slot it mentions, and says whether values come from there.
+    pub fn each_slot(&self, visit: &mut impl FnMut(Slot, bool)) {
         match self {
-            Need::At(place) => visit(*place, true),
-            Need::Open(place) => visit(*place, false),
+            Need::At(slot) => visit(*slot, true),
+            Need::Open(slot) => visit(*slot, false),
             Need::All(parts) | Need::Any(parts) => {
-                parts.iter().for_each(|part| part.each_place(visit));
+                parts.iter().for_each(|part| part.each_slot(visit));
             }
         }
     }
@@ -57,7 +57,7 @@ fn demand(literal: &Expr, variable: Name, needs: &mut Vec<Need>) {
         Formula::Atom(atom) => {
             for (index, arg) in atom.args.iter().enumerate().filter(|(_, arg)| holds(arg, variable))
             {
-                within(arg, &mut vec![Place::relation(atom.signature(), index)], variable, needs);
+                within(arg, &mut vec![Slot::relation(atom.signature(), index)], variable, needs);
             }
         }
         Formula::And(parts) => parts.iter().for_each(|part| demand(part, variable, needs)),
@@ -67,7 +67,7 @@ fn demand(literal: &Expr, variable: Name, needs: &mut Vec<Need>) {
         }
         Formula::Knows(role, inner) => {
             role.into_iter()
-                .for_each(|role| within(role, &mut vec![Place::roles()], variable, needs));
+                .for_each(|role| within(role, &mut vec![Slot::roles()], variable, needs));
             demand(inner, variable, needs);
         }
         Formula::Or(_) | Formula::Not(_) | Formula::Distinct(..) => {}
@@ -78,8 +78,8 @@ fn holds(expr: &Expr, variable: Name) -> bool {
     (expr.is_variable && expr.name == variable) || expr.args.iter().any(|arg| holds(arg, variable))
 }
 
-/// `path` has the places from the atom's argument down to `term`.
-fn within(term: &Expr, path: &mut Vec<Place>, variable: Name, needs: &mut Vec<Need>) {
+/// `path` has the slots from the atom's argument down to `term`.
+fn within(term: &Expr, path: &mut Vec<Slot>, variable: Name, needs: &mut Vec<Need>) {
     if let [outer @ .., own] = &path[..]
         && term.is_variable
         && term.name == variable
@@ -88,7 +88,7 @@ fn within(term: &Expr, path: &mut Vec<Place>, variable: Name, needs: &mut Vec<Ne
         needs.push(Need::Any(std::iter::once(Need::At(*own)).chain(open).collect()));
     }
     for (index, arg) in term.args.iter().enumerate() {
-        path.push(Place::function(term.signature(), index));
+        path.push(Slot::function(term.signature(), index));
         within(arg, path, variable, needs);
         path.pop();
     }

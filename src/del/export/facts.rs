@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::del::deeper;
+use crate::control::with_stack;
 use crate::syntax::{Expr, Name, Signature};
 
 /// A ground term or atom.
@@ -102,7 +102,7 @@ impl Terms {
     }
 
     pub fn expr(&self, id: Id) -> Expr {
-        let args = deeper(|| self[id].args.iter().map(|&arg| self.expr(arg)).collect());
+        let args = with_stack(|| self[id].args.iter().map(|&arg| self.expr(arg)).collect());
         Expr { name: self[id].name, args, ..Expr::default() }
     }
 

@@ -15,7 +15,7 @@ use crate::del::formula::{Formula, Formulas};
 use crate::del::task::Limits;
 use crate::error::{Error, Result};
 use crate::game::Game;
-use crate::syntax::{Expr, Name, Rule, Signature};
+use crate::syntax::{Expr, Keyword, Rule, Signature};
 
 /// Steps of joining allowed per unit of size: a join may try much and keep little.
 pub const STEPS_PER_SIZE: usize = 10;
@@ -77,7 +77,7 @@ impl<'a> Ground<'a> {
             let relation = atom.signature();
             self.certain.contains(&relation) || (!is_guarded && group.contains(&relation))
         };
-        let is_given = |it: &Signature| SOURCES.iter().any(|to| it.0.is(to.0) && it.1 == to.2);
+        let is_given = |it: &Signature| SOURCES.iter().any(|to| to.0.signature() == *it);
         if !group.iter().any(is_given) && rules.iter().all(|it| it.reads.iter().all(is_settled)) {
             self.certain.extend(group);
         }
@@ -150,9 +150,9 @@ impl<'a> Ground<'a> {
                 return Err(Error::Limit { what, flag: "--max-term-depth" });
             }
             self.facts.insert(&self.terms, head);
-            let (name, arity) = self.terms[head].signature();
-            if let Some(source) = SOURCES.iter().find(|it| name.is(it.1) && arity == it.2) {
-                let given = self.terms.apply(Name::new(source.0), self.terms[head].args.clone());
+            let relation = self.terms[head].signature();
+            if let Some(source) = SOURCES.iter().find(|it| it.1.signature() == relation) {
+                let given = self.terms.apply(source.0.name(), self.terms[head].args.clone());
                 self.facts.insert(&self.terms, given);
             }
         }
@@ -160,8 +160,8 @@ impl<'a> Ground<'a> {
     }
 
     /// The possible atoms of a keyword.
-    pub fn atoms_of(&self, keyword: &str, arity: usize) -> Vec<Id> {
-        let is_wanted = |atom: &Id| self.terms[*atom].signature() == (Name::new(keyword), arity);
+    pub fn atoms_of(&self, keyword: Keyword) -> Vec<Id> {
+        let is_wanted = |atom: &Id| self.terms[*atom].signature() == keyword.signature();
         self.definitions.keys().copied().filter(is_wanted).collect()
     }
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::facts::{Bindings, Facts, Id, Terms, bound, is_bound};
 use crate::check::scope::Goal;
-use crate::del::deeper;
+use crate::control::with_stack;
 use crate::del::formula::{Atom, FALSE, Formula, Formulas, TRUE};
 use crate::syntax::Signature;
 
@@ -160,7 +160,7 @@ impl<'a> Join<'a> {
             open.iter().enumerate().filter_map(|(at, &it)| Some((self.breadth(it)?, at)));
         if let Some((_, narrowest)) = breadths.min() {
             let goal = open.remove(narrowest);
-            return deeper(|| self.branch(goal, &open, &parts, found));
+            return with_stack(|| self.branch(goal, &open, &parts, found));
         }
         match self.formulas.and(parts) {
             FALSE => {}

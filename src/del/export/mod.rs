@@ -16,6 +16,7 @@ use super::task::{Action, Event, EventModel, Limits, Owner, Task};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::Game;
+use crate::syntax::RANDOM;
 use ground::{Ground, STEPS_PER_SIZE};
 use phases::{Facts, Phase};
 use unroll::Rules;
@@ -194,7 +195,7 @@ impl Composer<'_> {
         let action = |((role, choice), designated): ((usize, Option<usize>), _)| {
             let agent = self.game.knowers().iter().position(|&knower| knower == role);
             Action {
-                name: choice.map_or("random".to_owned(), |at| self.move_name(role, at)),
+                name: choice.map_or(RANDOM.to_owned(), |at| self.move_name(role, at)),
                 owner: agent.map_or(Owner::Random, Owner::Agent),
                 model: 0,
                 designated,

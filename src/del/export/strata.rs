@@ -7,13 +7,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Analysis;
 use crate::check::scope::Goal;
-use crate::syntax::{Expr, Name, Signature};
+use crate::syntax::{Expr, Keyword, Name, Signature};
 
-const PLAYED: [(&str, usize); 5] =
-    [("init", 1), ("legal", 2), ("next", 1), ("sees", 2), ("terminal", 0)];
+const PLAYED: [Keyword; 5] =
+    [Keyword::Init, Keyword::Legal, Keyword::Next, Keyword::Sees, Keyword::Terminal];
 /// Where the fluents and the moves come from.
-pub const SOURCES: [(&str, &str, usize); 3] =
-    [("true", "init", 1), ("true", "next", 1), ("does", "legal", 2)];
+pub const SOURCES: [(Keyword, Keyword); 3] = [
+    (Keyword::True, Keyword::Init),
+    (Keyword::True, Keyword::Next),
+    (Keyword::Does, Keyword::Legal),
+];
 
 /// A rule in the form that settles what its variables range over.
 pub struct Scoped<'r> {
@@ -59,10 +62,8 @@ pub fn scoped(analysis: &Analysis) -> Vec<Scoped<'_>> {
 /// The relations that play depends on, in mutually recursive groups, each after those it reads.
 pub fn strata(rules: &[Scoped]) -> Vec<Vec<Signature>> {
     let top = (Name::default(), 0);
-    let mut edges: Vec<_> = PLAYED.map(|(name, arity)| (top, (Name::new(name), arity))).into();
-    edges.extend(
-        SOURCES.map(|(to, from, arity)| ((Name::new(to), arity), (Name::new(from), arity))),
-    );
+    let mut edges: Vec<_> = PLAYED.map(|keyword| (top, keyword.signature())).into();
+    edges.extend(SOURCES.map(|(to, from)| (to.signature(), from.signature())));
     for rule in rules {
         edges.extend(rule.reads.iter().map(|(atom, _)| (rule.head.signature(), atom.signature())));
     }

@@ -12,7 +12,7 @@ use super::join::{as_atom, as_id};
 use crate::del::formula::{Atom, FALSE, Formula, Formulas, Memo, Node};
 use crate::error::Result;
 use crate::game::Term;
-use crate::syntax::Name;
+use crate::syntax::Keyword;
 
 /// A propositional game. Its fluents are the atoms from 0 on; only `next` and `sees` mention moves.
 pub struct Rules {
@@ -44,12 +44,12 @@ pub struct Move {
 
 impl Ground<'_> {
     pub fn unroll(mut self) -> Result<Rules> {
-        let mut fluents = self.atoms_of("init", 1);
-        fluents.extend(self.atoms_of("next", 1));
+        let mut fluents = self.atoms_of(Keyword::Init);
+        fluents.extend(self.atoms_of(Keyword::Next));
         let fluents = self.sorted(fluents.iter().map(|&atom| self.terms[atom].args[0]))?;
         let mut values = FxHashMap::default();
         for (atom, (fluent, _)) in fluents.iter().enumerate() {
-            values.insert(self.keyword("true", &[*fluent]), self.formulas.atom(atom));
+            values.insert(self.keyword(Keyword::True, &[*fluent]), self.formulas.atom(atom));
         }
         let mut memo = Memo::default();
         for group in self.groups() {
@@ -59,13 +59,13 @@ impl Ground<'_> {
         let value = |atom: Id| values.get(&atom).copied().unwrap_or(FALSE);
         let fluents = fluents.into_iter().map(|(fluent, name)| Fluent {
             name,
-            is_initial: value(self.keyword("init", &[fluent])) != FALSE,
-            next: value(self.keyword("next", &[fluent])),
+            is_initial: value(self.keyword(Keyword::Init, &[fluent])) != FALSE,
+            next: value(self.keyword(Keyword::Next, &[fluent])),
         });
         let fluents = fluents.collect();
         let roles = self.game.roles().iter().map(|&role| self.role(role, &value));
         let roles = roles.collect::<Result<_>>()?;
-        let terminal = value(self.keyword("terminal", &[]));
+        let terminal = value(self.keyword(Keyword::Terminal, &[]));
 
         let mut labels = Memo::default();
         for &atom in self.definitions.keys() {
@@ -77,8 +77,8 @@ impl Ground<'_> {
         Ok(Rules { formulas: self.formulas, labels, fluents, roles, terminal })
     }
 
-    fn keyword(&mut self, word: &str, args: &[Id]) -> Id {
-        self.terms.apply(Name::new(word), args.to_vec())
+    fn keyword(&mut self, word: Keyword, args: &[Id]) -> Id {
+        self.terms.apply(word.name(), args.to_vec())
     }
 
     /// In the game's order and spelling, without repeats.
@@ -93,17 +93,17 @@ impl Ground<'_> {
     fn role(&mut self, role: Term, value: &impl Fn(Id) -> Formula) -> Result<Role> {
         let id = self.terms.build(&self.game.expr(role), &Vec::new()).expect("a role is ground");
         let own = |keyword| {
-            let args = self.atoms_of(keyword, 2).into_iter().map(|atom| &self.terms[atom].args);
+            let args = self.atoms_of(keyword).into_iter().map(|atom| &self.terms[atom].args);
             self.sorted(args.filter(|args| args[0] == id).map(|args| args[1]))
         };
-        let (moves, percepts) = (own("legal")?, own("sees")?);
+        let (moves, percepts) = (own(Keyword::Legal)?, own(Keyword::Sees)?);
         let moves = moves.into_iter().map(|(term, name)| Move {
             name,
-            legal: value(self.keyword("legal", &[id, term])),
-            atom: as_atom(self.keyword("does", &[id, term])),
+            legal: value(self.keyword(Keyword::Legal, &[id, term])),
+            atom: as_atom(self.keyword(Keyword::Does, &[id, term])),
         });
         let moves = moves.collect();
-        let percept = |(term, name)| (name, value(self.keyword("sees", &[id, term])));
+        let percept = |(term, name)| (name, value(self.keyword(Keyword::Sees, &[id, term])));
         let percepts = percepts.into_iter().map(percept).collect();
         Ok(Role { name: self.game.prefix(role), moves, percepts })
     }

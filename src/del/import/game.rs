@@ -9,6 +9,7 @@ use super::play::Shape;
 use crate::del::formula::{FALSE, TRUE};
 use crate::del::relation::Relation;
 use crate::del::task::{Action, Owner, Task};
+use crate::syntax::RANDOM;
 
 struct Writer<'a> {
     task: &'a Task,
@@ -60,7 +61,7 @@ pub fn write(task: &Task, planner_is_unsure: bool) -> String {
 fn role(names: &Names, owner: Owner) -> &str {
     match owner {
         Owner::Agent(agent) => &names.agents[agent],
-        Owner::Random => "random",
+        Owner::Random => RANDOM,
         Owner::Planner => "planner",
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::del::relation::Relation;
 use crate::del::task::Task;
-use crate::syntax::{self, Expr, Name, Notation};
+use crate::syntax::{self, Expr, Keyword, Notation};
 
 /// The symbols that the compiled rules use for themselves.
 const RESERVED: [&str; 15] = [
@@ -26,7 +26,7 @@ fn is_safe(letter: char) -> bool {
 
 fn is_special(symbol: &str) -> bool {
     let folded = symbol.to_lowercase();
-    RESERVED.contains(&folded.as_str()) || syntax::keyword(Name::new(symbol)).is_some()
+    RESERVED.contains(&folded.as_str()) || Keyword::named(&folded).is_some()
 }
 
 /// Whether the name is a compound term as it stands, like the fluents of an exported game.

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::bodies::rule;
+use crate::syntax::RANDOM;
 
 /// What a task has. Rules for what it lacks are left out, since `check` would warn of them.
 #[derive(Default)]
@@ -67,7 +68,7 @@ impl Shape<'_> {
         match self.choosers.first() {
             _ if self.has_planner => ("(phase choose)", "planner"),
             Some(only) if !self.has_turns() => ("(phase choose)", only),
-            _ => ("(phase turn)", "random"),
+            _ => ("(phase turn)", RANDOM),
         }
     }
 
@@ -107,7 +108,7 @@ impl Shape<'_> {
             only_if(self.has_planner && self.imagines(), "; gdlide: allow-file no-legal-move\n");
         text += only_if(!self.has_goal, "; gdlide: allow-file missing-terminal missing-goal\n");
         let agents = self.agents.iter().map(String::as_str);
-        let roles = agents.chain(self.has_planner.then_some("planner")).chain(["random"]);
+        let roles = agents.chain(self.has_planner.then_some("planner")).chain([RANDOM]);
         let text = roles.fold(text + "\n", |text, role| format!("{text}(role {role})\n"));
         self.agents.iter().fold(text, |text, agent| format!("{text}(agent {agent})\n"))
     }

@@ -8,6 +8,7 @@ use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
 use crate::error::{Error, Result};
+use crate::wording;
 
 pub fn parse(text: &str) -> Result<Value> {
     let parsed = serde_json::from_str::<UniqueKeys>(text).and_then(|_| serde_json::from_str(text));
@@ -58,13 +59,8 @@ impl<'de> Visitor<'de> for UniqueKeys {
 
 /// The message for a name that is not among `known`, with the nearest if one is near.
 pub fn unknown<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let folded = name.to_lowercase();
-    let distance = |other: &str| strsim::damerau_levenshtein(&folded, &other.to_lowercase());
-    let nearest = known.map(|other| (distance(other), other)).min();
-    match nearest.filter(|(distance, _)| distance * 3 <= name.len()) {
-        Some((_, other)) => format!("there is no {kind} `{name}`; did you mean `{other}`?"),
-        None => format!("there is no {kind} `{name}`"),
-    }
+    let meant = wording::closest(name, known, |other| other).map(|other| format!("`{other}`"));
+    wording::did_you_mean(format!("there is no {kind} `{name}`"), meant)
 }
 
 /// A value, and the path of keys and indices that leads to it.

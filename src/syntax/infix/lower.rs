@@ -5,7 +5,7 @@ use tree_sitter::{Node, Tree, TreeCursor};
 use crate::syntax::characters::is_space;
 use crate::syntax::statement::too_deep;
 use crate::syntax::tree::{Lowering, each_child};
-use crate::syntax::{Diagnostic, Expr, MAX_NESTING, Name, Span, printable};
+use crate::syntax::{Diagnostic, Expr, Keyword, MAX_NESTING, Name, Span, printable};
 
 /// A tree with an error must hold just one statement.
 pub fn lower(tree: &Tree, out: &mut Lowering) {
@@ -75,15 +75,15 @@ impl RuleReader<'_, '_> {
         // A group adds no level to the expression, and the scan has bounded the groups.
         let (mut args, mark) =
             self.operands(cursor, depth - usize::from(kind == "group" && depth > 0));
-        let apply = |word, args| Expr { span, name_span: mark, ..Expr::apply(word, args) };
+        let apply = |word: Keyword, args| Expr { span, name_span: mark, ..word.apply(args) };
         Some(match kind {
-            "negation" => apply("not", args),
-            "conjunction" => apply("and", args),
-            "disjunction" => apply("or", args),
+            "negation" => apply(Keyword::Not, args),
+            "conjunction" => apply(Keyword::And, args),
+            "disjunction" => apply(Keyword::Or, args),
             "comparison" if matches!(self.out.text_at(mark), "=" | "==") => {
-                apply("not", vec![apply("distinct", args)])
+                apply(Keyword::Not, vec![apply(Keyword::Distinct, args)])
             }
-            "comparison" => apply("distinct", args),
+            "comparison" => apply(Keyword::Distinct, args),
             "group" => Expr { span, ..args.pop()? },
             _ => {
                 let mut name = args.remove(0);

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use tree_sitter::{Tree, TreeCursor};
 
 use crate::syntax::tree::{Lowering, each_child, language};
-use crate::syntax::{Diagnostic, Expr, Notation, Span};
+use crate::syntax::{Diagnostic, Expr, Keyword, Notation, Span};
 
 const ARROW_FIRST: &str = "`<=` comes first in a rule's parentheses: `(<= head body…)`";
 
@@ -120,7 +120,7 @@ fn list(cursor: &mut TreeCursor, out: &mut Lowering) -> Expr {
     };
     out.fail(error);
     args.splice(0..0, first);
-    Expr { args, ..out.symbol("and", span) }
+    Expr { args, ..out.symbol(Keyword::And.word(), span) }
 }
 
 fn nameless(

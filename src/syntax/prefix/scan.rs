@@ -1,8 +1,29 @@
-//! Finds the rules of a prefix text by their parentheses, and the rule at fault when those do not match.
+//! Finds the rules of a prefix text by their parentheses, and the rule at fault when those do not
+//! match.
+//!
+//! Counting alone blames the end of the file for a missing `)`, so the scan also reads the layout
+//! and the keywords. While it is inside a list, it remembers a *cut*: the first `(` that starts a
+//! line no further right than the list did, and that is not a condition such as `(true …)`. If the
+//! list closes, the cut is forgotten. If the text ends or another `(<=` comes first, the list is
+//! reported as unclosed and the scan goes on from the cut:
+//!
+//! ```text
+//! (<= (next over)      the damaged statement starts here,
+//!     (true (coin ?s)  this `(` gets the blame, since the next line is not indented past it,
+//!     (side ?s))       and the statement ends here
+//! (init start)         the cut: read as a statement of its own
+//! ```
+//!
+//! A `)` too many shows only after its rule seems to have ended. So the scan also keeps the *run*:
+//! the last rule, with all that follows it and could be the rest of its body. A `)` that closes
+//! nothing joins the run into one damaged statement.
 
 use super::tokens::{Token, Tokens};
+use crate::syntax::Keyword::{
+    And, Distinct, Does, Goal, Init, Knows, Legal, Next, Not, Or, Role, Sees, True,
+};
 use crate::syntax::statement::{Damage, Scan, unclosed, unmatched, unopened};
-use crate::syntax::{Diagnostic, FileId, MAX_NESTING, Span};
+use crate::syntax::{Diagnostic, FileId, Keyword, MAX_NESTING, Span};
 
 /// Each unclosed rule may cost a pass over the rest of the text, so their number is bounded.
 const MAX_ERRORS: usize = 100;
@@ -207,8 +228,7 @@ impl<'a> Scanner<'a> {
             return Some(start);
         }
         let tokens = self.tokens.from(start).take_while(|token| token.start < end.start);
-        let needs_paren =
-            |name| is_literal(name) || is_one_of(name, &["next", "legal", "sees", "goal"]);
+        let needs_paren = |name| is_literal(name) || is_one_of(name, &[Next, Legal, Sees, Goal]);
         let mut pairs = tokens.clone().zip(tokens.skip(1));
         pairs.find(|(before, word)| before.text != "(" && needs_paren(word.text)).map(|pair| pair.1)
     }
@@ -238,26 +258,26 @@ fn starts_rule(token: Token, open: Token) -> bool {
     token.starts_line() && token.column <= open.indent
 }
 
-fn is_one_of(name: &str, words: &[&str]) -> bool {
-    words.iter().any(|word| word.eq_ignore_ascii_case(name))
+fn is_one_of(name: &str, keywords: &[Keyword]) -> bool {
+    keywords.iter().any(|keyword| keyword.word().eq_ignore_ascii_case(name))
 }
 
 /// These take one argument, so a second one that starts a line is the next fact.
 fn is_setup(name: &str) -> bool {
-    is_one_of(name, &["role", "init"])
+    is_one_of(name, &[Role, Init])
 }
 
 fn is_literal(name: &str) -> bool {
-    is_condition(name) || is_one_of(name, &["role"])
+    is_condition(name) || is_one_of(name, &[Role])
 }
 
 /// These never start a statement.
 fn is_condition(name: &str) -> bool {
-    is_one_of(name, &["true", "does", "not", "or", "distinct", "knows"])
+    is_one_of(name, &[True, Does, Not, Or, Distinct, Knows])
 }
 
 fn holds_literals(name: &str) -> bool {
-    is_one_of(name, &["not", "or", "and", "knows"])
+    is_one_of(name, &[Not, Or, And, Knows])
 }
 
 /// No head starts so: after `(<=`, this is a comparison as other languages have it.

@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use crossterm::event::{KeyCode, KeyModifiers};
 
-use super::{Entry, Key, Pane, Scope, explorers, stepper};
+use super::panes::explore;
+use super::{Entry, Key, Pane, Scope, actions};
 use crate::editor::Motion;
 use crate::syntax::Notation;
 
@@ -14,8 +15,8 @@ pub enum Command {
     Window(Window),
     Edit(Edit),
     Code(Code),
-    Step(stepper::Action),
-    Explore(explorers::Action),
+    Step(actions::Action),
+    Explore(explore::Action),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -128,17 +129,6 @@ const WINDOW: &[Entry<Window>] = table! {
     Window::Cancel, PANES, [Key::ctrl('c')], "Cancel what is running";
     Window::NextPane, ANY, [key(KeyCode::Tab), Key::f(6)], "Go to the next pane";
     Window::PreviousPane, ANY, [key(KeyCode::BackTab), shift_f(6)], "Go to the previous pane";
-    Window::Focus(Pane::Editor), PANES, [Key::char('e'), Key::char('1')], "Go to the editor";
-    Window::Focus(Pane::Moves), PANES, [Key::char('2')], "Go to Moves";
-    Window::Focus(Pane::State), PANES, [Key::char('3')], "Go to State";
-    Window::Focus(Pane::Knowledge), PANES, [Key::char('4')], "Go to Knowledge";
-    Window::Focus(Pane::Histories), PANES, [Key::char('5')], "Go to Histories";
-    Window::Focus(Pane::Why), PANES, [Key::char('6')], "Go to Why";
-    Window::Focus(Pane::Worlds), PANES, [Key::char('7')], "Go to Worlds, the graph";
-    Window::Focus(Pane::Timeline), PANES, [Key::char('8')], "Go to Timeline";
-    Window::Focus(Pane::Plays), PANES, [Key::char('9')], "Go to Plays, the game's tests";
-    Window::Focus(Pane::Explore), PANES, [], "Go to Explore";
-    Window::Focus(Pane::Problems), PANES, [Key::char('0')], "Go to Problems";
     Window::Zoom, ANY, [Key::char('z'), Key::alt('z')], "Zoom the pane in or out";
     Window::Theme, ANY, [Key::alt('t')], "Choose a theme";
 };
@@ -210,10 +200,10 @@ fn section<A: Copy>(title: &'static str, table: &[Entry<A>], wrap: fn(A) -> Comm
 
 pub static SECTIONS: LazyLock<Vec<Section>> = LazyLock::new(|| {
     vec![
-        section("Playing and explaining", stepper::ACTIONS, Command::Step),
-        section("Asking about all plays", explorers::ACTIONS, Command::Explore),
+        section("Playing and explaining", actions::ACTIONS, Command::Step),
+        section("Asking about all plays", explore::ACTIONS, Command::Explore),
         section("Files", FILES, Command::File),
-        section("Panes", WINDOW, Command::Window),
+        section("Panes", &[WINDOW, Pane::COMMANDS].concat(), Command::Window),
         section("Rules", RULES, Command::Code),
         section("Editing", EDITING, Command::Edit),
         section("The cursor (with Shift, these select)", CURSOR, Command::Edit),

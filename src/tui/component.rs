@@ -7,20 +7,24 @@
 use std::any::Any;
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use crossterm::event::MouseEvent;
 use ratatui::layout::Position as Cell;
+use ratatui::text::Span as Styled;
 
 use super::app::App;
 use super::commands::Command;
 use super::draw::Canvas;
 use super::editor::Editor;
+use super::panes::Topic;
 use super::project::Project;
-use super::{Desk, Hint, Key, Pane};
+use super::session::Change;
+use super::{Desk, Hint, Key, Pane, Theme};
+use crate::check::Analysis;
 use crate::files::Opened;
 use crate::syntax::{Source, Span};
 
-#[allow(dead_code)]
 pub trait Component: Any {
     /// A key is offered here before the table of commands is asked. True if it was taken.
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool;
@@ -38,8 +42,43 @@ pub trait Component: Any {
     /// Every pane hears every request, and acts on those that concern it.
     fn hear(&mut self, _request: &Request, _desk: &mut Desk) {}
 
+    /// Drops what was shown for the position or the rules before.
+    fn reset(&mut self, _change: Change, _desk: &mut Desk) {}
+
     /// Takes in finished work. It is called after each input and before each frame.
     fn poll(&mut self, _desk: &mut Desk) {}
+
+    /// Whether letters go to a line of text in it rather than to commands.
+    fn is_typing(&self) -> bool {
+        false
+    }
+
+    /// Whether keys should wait for what it is about to show. None if they never do.
+    fn is_unsettled(&self, _desk: &Desk) -> Option<bool> {
+        None
+    }
+
+    /// Whether it has work of its own under way, and shows its progress.
+    fn is_busy(&self) -> bool {
+        false
+    }
+
+    fn cancel(&mut self) {}
+
+    /// False for a pane that has nothing to say in this game. It then gets no tab.
+    fn has_content(&self, _desk: &Desk) -> bool {
+        true
+    }
+
+    /// What follows the pane's name in its tab while it is not in front.
+    fn badge(&self, _desk: &Desk, _theme: &Theme) -> Option<Styled<'static>> {
+        None
+    }
+
+    /// What the strip below the panes should say for it.
+    fn remark(&self, _desk: &Desk, _theme: &Theme) -> Option<Styled<'static>> {
+        None
+    }
 
     /// What follows the pane's name in its border, such as "step 2".
     fn title(&self, _desk: &Desk) -> String {
@@ -69,7 +108,6 @@ pub fn then(action: impl Fn(&mut App) + 'static) -> Then {
 }
 
 /// What a component needs of the rest of the IDE.
-#[allow(dead_code)]
 #[derive(Clone)]
 pub enum Request {
     Focus(Pane),
@@ -102,8 +140,11 @@ pub enum Request {
         file: usize,
         offset: usize,
     },
-    /// Explain the literal at a place in the running rules.
-    Explain(Span),
+    Explain(Topic),
+    /// Run these rules, which have no errors.
+    Load(Arc<Analysis>),
+    /// Evaluate again what was cancelled.
+    Retry,
     /// A document took on the text of its file. Its cursor may have been waiting for its line.
     Reloaded {
         file: usize,

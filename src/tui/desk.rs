@@ -2,27 +2,21 @@
 
 use super::Pane;
 use super::component::Request;
-use super::explorers::Explorers;
 use super::job::Wake;
-use super::problems::Problems;
 use super::project::Project;
-use super::stepper::Stepper;
+use super::session::Session;
 use crate::files::{Document, Folders};
 use crate::game::Options;
 use crate::syntax::Span;
 
 pub struct Desk {
     pub project: Project,
+    pub session: Session,
     pub focus: Pane,
     /// The panes that were last drawn.
     pub shown: Vec<Pane>,
-    /// The running rules, and whether each fires here.
-    pub fired: Vec<(Span, bool)>,
     /// The literal being explained, in the running rules.
     pub highlight: Option<Span>,
-    pub stepper: Stepper,
-    pub explorers: Explorers,
-    pub problems: Problems,
 }
 
 impl Desk {
@@ -36,11 +30,8 @@ impl Desk {
             project: Project::new(documents, folders.clone(), wake.clone()),
             focus: Pane::Editor,
             shown: Vec::new(),
-            fired: Vec::new(),
             highlight: None,
-            stepper: Stepper::new(options.clone(), wake.clone()),
-            explorers: Explorers::new(options.clone(), wake.clone()),
-            problems: Problems::default(),
+            session: Session::new(options.clone(), wake.clone()),
         }
     }
 
@@ -49,6 +40,8 @@ impl Desk {
     }
 
     pub fn take_requests(&mut self) -> Vec<Request> {
-        self.project.take_requests()
+        let mut requests = self.project.take_requests();
+        requests.append(&mut self.session.requests);
+        requests
     }
 }

@@ -1,9 +1,11 @@
 //! The selection and scrolling of a list whose rows may take several lines.
 
-use crossterm::event::{KeyCode, MouseEvent};
+use crossterm::event::{KeyCode, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position, Rect};
+use ratatui::text::Line;
 
-use super::text::fitting;
+use super::draw::{Canvas, span};
+use super::text::{fitting, wrap_line};
 
 #[derive(Default)]
 pub struct List {
@@ -93,4 +95,48 @@ impl List {
 /// The first row from which all up to `last` fit, or else `last`.
 fn first_fitting<T>(last: usize, area: Rect, lines: impl Fn(usize) -> Vec<T>) -> usize {
     fitting((0..=last).rev(), area.height.into(), |&row| lines(row).len()).last().unwrap_or(last)
+}
+
+pub struct Row {
+    pub line: Line<'static>,
+    /// Of the lines after the first.
+    pub indent: usize,
+}
+
+impl List {
+    /// True for a click on the row that was selected already.
+    pub fn mouse(&mut self, event: MouseEvent, len: usize) -> bool {
+        match event.kind {
+            MouseEventKind::ScrollUp => self.advance(-1, len),
+            MouseEventKind::ScrollDown => self.advance(1, len),
+            MouseEventKind::Down(MouseButton::Left) => return self.click(event, len),
+            _ => {}
+        }
+        false
+    }
+
+    pub fn draw(&mut self, canvas: &mut Canvas, len: usize, row: impl Fn(usize) -> Row) {
+        // The last column is for the signs that there is more.
+        let area = Rect { width: canvas.area.width.saturating_sub(1), ..canvas.area };
+        let (width, last) = (area.width.into(), canvas.height().saturating_sub(1));
+        let lines = |index: usize| {
+            let Row { line, indent } = row(index);
+            wrap_line(line, width, indent)
+        };
+        self.fill(area, len, lines);
+        let window = self.lay_out(area, len, lines);
+        for (y, (place, index, line)) in window.lines.into_iter().enumerate() {
+            canvas.put(0, y, line);
+            if index == self.selected {
+                canvas.select(place);
+            }
+        }
+        for (has_more, y, sign) in
+            [(window.has_more_above, 0, "↑"), (window.has_more_below, last, "↓")]
+        {
+            if has_more {
+                canvas.put(width, y, span(sign, canvas.theme.dimmed).into());
+            }
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! The IDE: events, actions and panes.
 
+mod actions;
 mod app;
 mod commands;
 mod component;
@@ -7,17 +8,17 @@ mod desk;
 mod dialog;
 mod draw;
 mod editor;
-mod explorers;
 mod input;
 mod job;
 mod keys;
 mod layout;
 mod list;
 mod manual;
-mod pane;
-mod problems;
+mod panes;
 mod project;
-mod stepper;
+mod router;
+mod session;
+mod strip;
 mod terminal;
 mod text;
 mod theme;
@@ -26,6 +27,6 @@ pub use app::Start;
 pub use desk::Desk;
 pub use input::{Input, Typed};
 pub use keys::{Entry, Hint, Key, Scope};
-pub use pane::Pane;
+pub use panes::Pane;
 pub use terminal::run;
 pub use theme::{Depth, Theme, Themes};

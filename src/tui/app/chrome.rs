@@ -10,9 +10,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::App;
 use crate::syntax::{Encoding, printable};
+use crate::tui::Pane;
 use crate::tui::commands::{Command, File, Window};
 use crate::tui::text::clip;
-use crate::tui::{Pane, problems};
 
 /// A title, or a tab, with the command that a click on it runs.
 struct Label {
@@ -26,9 +26,9 @@ impl App {
     pub(super) fn draw_borders(&mut self, cells: &mut Cells) {
         let mut panes = self.layout.panes.clone();
         panes.retain(|(_, area)| area.width > 1 && area.height > 1);
-        panes.sort_by_key(|(pane, _)| *pane == self.focus);
+        panes.sort_by_key(|(pane, _)| *pane == self.desk.focus);
         for &(pane, area) in &panes {
-            let style = if pane == self.focus { self.theme.accent } else { self.theme.border };
+            let style = if pane == self.desk.focus { self.theme.accent } else { self.theme.border };
             let block =
                 Block::bordered().border_style(Style::reset().patch(self.theme.base).patch(style));
             block.merge_borders(MergeStrategy::Exact).render(area, cells);
@@ -59,7 +59,7 @@ impl App {
     fn draw_tab_bar(&mut self, mut row: Rect, cells: &mut Cells) {
         let offered = Pane::ALL.into_iter().filter(|&pane| self.is_offered(pane));
         let mut tabs: Vec<_> =
-            offered.map(|pane| self.tab(pane, pane == self.focus, false)).collect();
+            offered.map(|pane| self.tab(pane, pane == self.desk.focus, false)).collect();
         let width = |tab: &Label| tab.text.width() as u16 + 2;
         let scrolls = tabs.iter().map(width).sum::<u16>() > row.width;
         let problems = Command::Window(Window::Focus(Pane::Problems));
@@ -86,22 +86,14 @@ impl App {
     }
 
     fn tab(&self, pane: Pane, is_front: bool, in_full: bool) -> Label {
-        let diagnostics = self.desk.project.diagnostics();
-        let more = match pane {
-            Pane::Problems if in_full => problems::summary(diagnostics),
-            Pane::Explore if in_full => self.desk.explorers.title(),
-            _ if in_full => self.desk.stepper.title(pane),
-            _ => String::new(),
-        };
+        let more = if in_full { self.panes[pane].title(&self.desk) } else { String::new() };
         let mut text = pane.name().to_owned();
-        let mut style = self.label_style(pane == self.focus, is_front);
-        let gravest = diagnostics.first();
+        let mut style = self.label_style(pane == self.desk.focus, is_front);
+        let badge = self.panes[pane].badge(&self.desk, &self.theme).filter(|_| !is_front);
         if !more.is_empty() {
             text = format!("{text} · {more}");
-        } else if let Some(gravest) = gravest.filter(|_| pane == Pane::Problems && !is_front) {
-            let sign;
-            (sign, style) = problems::sign(gravest, &self.theme);
-            text = format!("{text} {sign}{}", diagnostics.len());
+        } else if let Some(badge) = badge {
+            (text, style) = (format!("{text} {badge}"), badge.style);
         } else if pane == Pane::Editor && self.desk.project.documents.iter().any(|d| d.is_unsaved())
         {
             text.push('*');
@@ -116,7 +108,7 @@ impl App {
             let focus = Command::Window(Window::Focus(Pane::Editor));
             Label {
                 text: format!("{}{}", document.name, if document.is_unsaved() { "*" } else { "" }),
-                style: self.label_style(self.focus == Pane::Editor, is_front),
+                style: self.label_style(self.desk.focus == Pane::Editor, is_front),
                 command: if is_front { focus } else { Command::File(File::Other) },
                 is_front,
             }
@@ -174,7 +166,7 @@ impl App {
         if document.encoding != Encoding::default() {
             text += &format!("{} ", document.encoding);
         }
-        if self.focus == Pane::Editor {
+        if self.desk.focus == Pane::Editor {
             let cursor = buffer.cursor();
             text += &format!("{}:{} ", buffer.line_of(cursor) + 1, buffer.column_of(cursor) + 1);
         }

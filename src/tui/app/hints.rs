@@ -8,8 +8,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::App;
 use super::draw::take_bottom;
-use crate::tui::commands::{self, Code, Command, File, Window};
-use crate::tui::component::Component;
+use crate::tui::commands::{self, Command, File, Window};
+use crate::tui::editor::Editor;
 use crate::tui::text::{clip, wrap};
 use crate::tui::{Hint, Pane};
 
@@ -18,7 +18,7 @@ const MOST_MESSAGE_ROWS: u16 = 6;
 impl App {
     fn hint(&self, command: Command, label: &'static str) -> Hint {
         Hint::new(
-            commands::key_of(command, self.focus).map_or(String::new(), |key| key.to_string()),
+            commands::key_of(command, self.desk.focus).map_or(String::new(), |key| key.to_string()),
             label,
         )
     }
@@ -35,29 +35,25 @@ impl App {
             return (dialog.borrow().hints(&self.desk), plain(&[("Esc", "close")]));
         }
         let window = |command, label| self.hint(Command::Window(command), label);
-        let mut own = match self.focus {
-            Pane::Editor if self.editor.is_completing() => {
-                return (self.editor.hints(&self.desk), plain(&[("Esc", "close")]));
+        let mut own = match self.desk.focus {
+            Pane::Editor if self.panes.get::<Editor>().is_completing() => {
+                return (self.panes[Pane::Editor].hints(&self.desk), plain(&[("Esc", "close")]));
             }
             Pane::Editor => {
                 let zoom = !self.zoomed && self.layout.tabs.is_none();
-                let own = self.editor.hints(&self.desk).into_iter();
+                let own = self.panes[Pane::Editor].hints(&self.desk).into_iter();
                 own.chain(zoom.then(|| window(Window::Zoom, "zoom"))).collect()
             }
-            Pane::Problems => {
-                vec![Hint::new("Enter", "go there"), self.hint(Command::Code(Code::Fix), "fix")]
-            }
-            Pane::Explore => self.desk.explorers.hints(),
-            pane => self.desk.stepper.hints(pane),
+            pane => self.panes[pane].hints(&self.desk),
         };
         let mut always =
             vec![window(Window::Help, "help"), self.hint(Command::File(File::Quit), "quit")];
-        if self.focus != Pane::Editor && !self.desk.stepper.is_typing(self.focus) {
+        if self.desk.focus != Pane::Editor && !self.panes[self.desk.focus].is_typing() {
             let is_free = |key| own.iter().all(|hint| hint.key != key);
             if is_free("e") {
                 always.insert(0, window(Window::Focus(Pane::Editor), "edit"));
             }
-            if self.focus != Pane::Moves && is_free("Esc") {
+            if self.desk.focus != Pane::Moves && is_free("Esc") {
                 own.push(window(Window::Leave, "moves"));
             }
             own.push(window(Window::NextPane, "next pane"));
@@ -129,7 +125,7 @@ impl App {
 
     /// In the editor, explains the keyword at the cursor. Returns whether there is one.
     pub(super) fn draw_note(&self, area: Rect, cells: &mut Cells) -> bool {
-        if self.focus != Pane::Editor || self.message.is_some() || self.is_busy() {
+        if self.desk.focus != Pane::Editor || self.message.is_some() || self.is_busy() {
             return false;
         }
         let Some(help) = self.desk.project.buffer().excerpt().hover() else { return false };

@@ -24,6 +24,7 @@ use super::editor::Editor;
 use super::job::Wake;
 use super::layout::Layout;
 use super::project::Project;
+use super::router::Router;
 use super::{Desk, Pane, Theme, Themes};
 use crate::bundled;
 use crate::files::{Document, Folders, Opened};
@@ -53,7 +54,7 @@ struct Message {
 
 pub struct App {
     desk: Desk,
-    focus: Pane,
+    panes: Router,
     /// The tab in front at the bottom.
     detail: Pane,
     zoomed: bool,
@@ -61,7 +62,6 @@ pub struct App {
     /// The prompt that was closed last, in case its text is rejected.
     submitted: Option<Dialog>,
     message: Option<Message>,
-    editor: Editor,
     /// Input that came while the project was waiting for a worker.
     held: VecDeque<Event>,
     last_key: Instant,
@@ -82,13 +82,12 @@ impl App {
         documents.extend(is_empty.then(|| Document::unnamed(bundled::template())));
         let mut app = App {
             desk: Desk::new(documents, &options, &folders, &wake),
-            focus: Pane::Editor,
+            panes: Router::default(),
             detail: Pane::Why,
             zoomed: false,
             dialog: None,
             submitted: None,
             message: None,
-            editor: Editor::default(),
             held: VecDeque::new(),
             last_key: Instant::now(),
             layout: Layout::default(),
@@ -104,13 +103,16 @@ impl App {
         } else {
             app.greet();
         }
-        play.into_iter().for_each(|play| app.desk.stepper.open_play(play));
+        play.into_iter().for_each(|play| app.desk.session.open_play(&play, None));
         app
     }
 
     fn open_game(&mut self, game: Opened) {
         let folders = &self.desk.project.folders;
         self.desk = Desk::new(vec![game.into()], &self.options, folders, &self.wake);
+        // The clipboard and the last search outlive the game.
+        let mut old = std::mem::take(&mut self.panes);
+        std::mem::swap(self.panes.get_mut::<Editor>(), old.get_mut());
         (self.detail, self.zoomed) = (Pane::Why, false);
         self.set_focus(Pane::Editor);
         self.greet();
@@ -176,11 +178,11 @@ impl App {
 
     /// Text for the terminal's clipboard, once after each copy.
     pub fn take_copied(&mut self) -> Option<&str> {
-        self.editor.take_copied()
+        self.panes.get_mut::<Editor>().take_copied()
     }
 
     pub(super) fn editor_and_project(&mut self) -> (&mut Editor, &mut Project) {
-        (&mut self.editor, &mut self.desk.project)
+        (self.panes.get_mut(), &mut self.desk.project)
     }
 
     pub fn has_quit(&self) -> bool {
@@ -188,7 +190,7 @@ impl App {
     }
 
     fn is_busy(&self) -> bool {
-        self.desk.stepper.busy() || self.desk.explorers.busy()
+        self.desk.session.is_busy() || self.panes.iter().any(|pane| pane.is_busy())
     }
 
     fn say(&mut self, text: impl Into<String>) {

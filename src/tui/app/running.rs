@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::App;
-use crate::tui::component::{Component, Request};
-use crate::tui::{Pane, explorers, problems};
+use crate::tui::Pane;
+use crate::tui::component::Request;
+use crate::tui::panes::problems;
 
 impl App {
     pub(super) fn take_load(&mut self, patience: Duration) {
@@ -16,15 +17,14 @@ impl App {
         let is_fresh = std::mem::take(&mut self.desk.project.is_fresh);
         if !analysis.has_errors() {
             self.desk.highlight = None;
-            self.desk.stepper.load(analysis.clone());
-            self.desk.explorers.load(analysis);
+            self.desk.request(Request::Load(analysis));
             if is_fresh && !self.desk.project.is_on_template() {
                 self.set_focus(Pane::Moves);
             }
             return;
         }
-        self.desk.stepper.mark_stale();
-        if !self.focus.is_detail() {
+        self.desk.request(Request::MarkStale);
+        if !self.desk.focus.is_detail() {
             self.detail = Pane::Problems;
         }
         let errors: Vec<_> =
@@ -37,36 +37,20 @@ impl App {
     }
 
     pub(super) fn serve_panes(&mut self) {
-        for request in self.desk.explorers.poll() {
-            match request {
-                explorers::Request::Focus => self.set_focus(Pane::Explore),
-                explorers::Request::OpenPlay(play) => self.serve(Request::OpenPlay(play)),
-                explorers::Request::Edit(span) => self.serve(Request::Edit(span)),
-                explorers::Request::AskGame => self.desk.project.ask_other_game(),
-                explorers::Request::Error(text) => self.fail(text),
+        self.desk.session.worker.begin_frame();
+        loop {
+            let requests = self.panes.poll(&mut self.desk);
+            if requests.is_empty() {
+                return;
             }
-        }
-        let mut requests = self.desk.take_requests();
-        requests.extend(self.desk.stepper.poll());
-        while !requests.is_empty() {
             requests.into_iter().for_each(|request| self.serve(request));
-            requests = self.desk.take_requests();
-            requests.extend(self.desk.stepper.poll());
         }
     }
 
-    pub(super) fn serve(&mut self, request: Request) {
-        self.editor.hear(&request, &mut self.desk);
+    /// The app's own part in a request that the panes have heard.
+    fn serve(&mut self, request: Request) {
         match request {
-            Request::Focus(pane) => {
-                (self.focus, self.desk.focus) = (pane, pane);
-                if pane == Pane::Problems {
-                    self.desk.project.show_chosen_problem();
-                }
-                if pane.is_detail() {
-                    self.detail = pane;
-                }
-            }
+            Request::Focus(pane) => self.move_focus(pane),
             Request::Message(text) => self.say(text),
             Request::Error(text) => self.fail(text),
             Request::Open(dialog) => self.dialog = Some(dialog),
@@ -80,18 +64,17 @@ impl App {
             }
             Request::Do(then) => then(self),
             Request::Highlight(span) => self.desk.highlight = span,
-            Request::OpenPlay(play) => {
-                self.desk.stepper.open_play(play);
-                self.set_focus(Pane::Moves);
-            }
+            Request::OpenPlay(_) => self.set_focus(Pane::Moves),
             Request::SavePlay(text) => self.desk.project.save_play(text),
-            Request::Explain(place) => self.desk.stepper.explain_at(place),
-            Request::SetPlays(plays) => self.desk.stepper.set_plays(plays),
-            Request::MarkStale => self.desk.stepper.mark_stale(),
-            Request::Compare(other) => self.desk.explorers.diff_with(other),
             Request::OpenGame(game) => self.open_game(game),
             Request::Quit => self.has_quit = true,
             Request::Edit(_)
+            | Request::Explain(_)
+            | Request::Load(_)
+            | Request::Retry
+            | Request::SetPlays(_)
+            | Request::MarkStale
+            | Request::Compare(_)
             | Request::Jump { .. }
             | Request::Reveal { .. }
             | Request::Reloaded { .. }

@@ -10,18 +10,17 @@ use crate::tui::{Pane, manual};
 impl App {
     pub(super) fn window_command(&mut self, command: Window) {
         match command {
-            Window::Help => self.serve(Request::open(Help::default())),
+            Window::Help => self.desk.request(Request::open(Help::default())),
             Window::Palette => self.pick_command(),
-            Window::Leave if self.focus == Pane::Explore && self.is_busy() => self.cancel(),
-            Window::Leave if self.focus != Pane::Editor && self.desk.stepper.busy() => {
-                self.cancel()
+            Window::Leave if self.is_busy_in_view() => {
+                self.panes.cancel(self.desk.focus, &mut self.desk)
             }
-            Window::Leave if self.focus == Pane::Moves => self.zoomed = false,
+            Window::Leave if self.desk.focus == Pane::Moves => self.zoomed = false,
             Window::Leave => {
                 self.zoomed = false;
                 self.set_focus(Pane::Moves);
             }
-            Window::Cancel if self.is_busy() => self.cancel(),
+            Window::Cancel if self.is_busy() => self.panes.cancel(self.desk.focus, &mut self.desk),
             Window::Cancel => self.say("Nothing is running. Ctrl-Q quits."),
             Window::Focus(pane) => self.set_focus(pane),
             Window::NextPane => self.cycle_focus(Pane::ALL.into_iter()),
@@ -31,32 +30,32 @@ impl App {
         }
     }
 
-    /// A search goes on while the user steps, so the one in view is cancelled first.
-    fn cancel(&mut self) {
-        let desk = &mut self.desk;
-        if desk.explorers.busy() && (self.focus == Pane::Explore || !desk.stepper.busy()) {
-            desk.explorers.cancel();
-        } else {
-            desk.stepper.cancel();
-        }
+    fn is_busy_in_view(&self) -> bool {
+        let focus = self.desk.focus;
+        self.panes[focus].is_busy() || (focus != Pane::Editor && self.desk.session.is_busy())
     }
 
+    /// The focus moves at once, and the panes hear of it.
     pub(super) fn set_focus(&mut self, pane: Pane) {
-        self.serve(Request::Focus(pane));
+        self.move_focus(pane);
+        self.desk.request(Request::Focus(pane));
+    }
+
+    pub(super) fn move_focus(&mut self, pane: Pane) {
+        self.desk.focus = pane;
+        if pane.is_detail() {
+            self.detail = pane;
+        }
     }
 
     /// Whether the pane has a tab.
     pub(super) fn is_offered(&self, pane: Pane) -> bool {
-        let is_for_knowledge = matches!(pane, Pane::Knowledge | Pane::Histories | Pane::Worlds);
-        pane == self.focus
-            || pane == self.detail
-            || !is_for_knowledge
-            || self.desk.stepper.has_content(pane)
+        pane == self.desk.focus || pane == self.detail || self.panes[pane].has_content(&self.desk)
     }
 
     /// It passes over the editor, where the next Tab would change the text.
     fn cycle_focus(&mut self, order: impl Iterator<Item = Pane> + Clone) {
-        let mut after = order.cycle().skip_while(|&pane| pane != self.focus).skip(1);
+        let mut after = order.cycle().skip_while(|&pane| pane != self.desk.focus).skip(1);
         let next = after.find(|&pane| pane != Pane::Editor && self.is_offered(pane));
         self.set_focus(next.unwrap_or(Pane::Moves));
     }
@@ -84,7 +83,8 @@ impl App {
             project.ask_path("Theme: ", "", |project, path| {
                 let path = path.to_string_lossy().into_owned();
                 project.request(Request::Do(then(move |app| {
-                    app.set_theme(&path).unwrap_or_else(|error| app.serve(Request::Reject(error)))
+                    app.set_theme(&path)
+                        .unwrap_or_else(|error| app.desk.request(Request::Reject(error)))
                 })));
             });
         });

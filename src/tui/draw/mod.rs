@@ -1,17 +1,16 @@
-//! What the panes draw with: a canvas, styled text, a list and a grid.
+//! What the panes draw with: a canvas, styled text and a grid.
 
 mod grid;
-mod list;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::{Modifier, Style};
 use ratatui::text::{Line, Span};
 
+pub use super::list::Row;
 pub use grid::{Band, Grid};
-pub use list::Row;
 
-use super::stepper::actions::{self, Action};
+use super::actions::{self, Action};
 use crate::error::{Error, Result};
 use crate::explain::brief;
 use crate::game::{Game, Role};

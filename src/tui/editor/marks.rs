@@ -1,4 +1,4 @@
-//! What is drawn over the text and beside it: rules that fire, problems, matches and the selection.
+//! What is drawn over the text and beside it: rules that fire, matches and the selection.
 
 use std::ops::Range;
 
@@ -6,8 +6,9 @@ use ratatui::style::Style;
 
 use crate::editor::search;
 use crate::tui::draw::Canvas;
+use crate::tui::panes::problems;
 use crate::tui::project::Project;
-use crate::tui::{Desk, Pane, Theme, problems};
+use crate::tui::{Desk, Pane, Theme};
 
 #[derive(Default)]
 pub struct Marks {
@@ -50,7 +51,8 @@ impl Marks {
         let (project, buffer) = (&desk.project, desk.project.buffer());
         let Some(running) = &project.running else { return };
         let Some(within) = running.place(project.active, shown, &project.documents) else { return };
-        for &(span, fires) in desk.fired.iter().filter(|(span, _)| within.touches(*span)) {
+        for &(span, fires) in desk.session.fired().iter().filter(|(span, _)| within.touches(*span))
+        {
             let Some((_, range)) = project.locate_running(span) else { continue };
             // Nothing is known about a rule that has been edited since.
             if running.text_at(span) == Some(&buffer.slice(range.clone())) {

@@ -20,6 +20,7 @@ use view::View;
 use super::commands::{self, Code, Command, Edit, File, Window};
 use super::component::{Component, Request};
 use super::draw::Canvas;
+use super::panes::Topic;
 use super::project::Project;
 use super::{Desk, Hint, Key, Pane};
 use crate::editor::{Motion, Revision};
@@ -222,7 +223,7 @@ impl Editor {
         let project = &mut desk.project;
         match command {
             Code::Explain => match running_place(project) {
-                Ok(place) => project.request(Request::Explain(place)),
+                Ok(place) => project.request(Request::Explain(Topic::Literal(place))),
                 Err(reason) => project.say(reason),
             },
             Code::Complete => self.completion.ask(project),

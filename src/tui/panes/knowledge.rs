@@ -1,0 +1,162 @@
+//! The Knowledge pane: K by role and common knowledge, with what this step added and removed.
+
+use std::cell::Cell as Memo;
+use std::sync::Arc;
+
+use crossterm::event::MouseEvent;
+use parking_lot::Mutex;
+use ratatui::layout::Position as Cell;
+use rustc_hash::FxHashMap;
+use unicode_width::UnicodeWidthStr;
+
+use super::view::{Subject, View};
+use crate::control::Control;
+use crate::error::Result;
+use crate::explain::brief;
+use crate::game::{Known, Position, Role};
+use crate::syntax::Keyword;
+use crate::timeline::NodeId;
+use crate::tui::actions::{self, Action, hint};
+use crate::tui::draw::{Band, Canvas, Delta, Grid, role_name};
+use crate::tui::session::task::Task;
+use crate::tui::session::{Change, Session};
+use crate::tui::{Hint, Key};
+
+/// A knower, or none for common knowledge, with what is known.
+type Group = (Option<Role>, Vec<(Delta, Known)>);
+
+/// K at the nodes visited, so that stepping back is instant.
+type Remembered = Mutex<FxHashMap<NodeId, Arc<Vec<Known>>>>;
+const MOST_REMEMBERED: usize = 256;
+
+#[derive(Default)]
+pub struct Knowledge {
+    remembered: Arc<Remembered>,
+    groups: Task<Vec<Group>>,
+    grid: Grid,
+    /// Keeps the layout still while the next result is awaited.
+    height: Memo<usize>,
+}
+
+fn recall(
+    remembered: &Remembered,
+    node: NodeId,
+    at: &Position,
+    control: &Control,
+) -> Result<Arc<Vec<Known>>> {
+    if let Some(known) = remembered.lock().get(&node) {
+        return Ok(known.clone());
+    }
+    let known = Arc::new(at.knowledge(control)?);
+    let mut remembered = remembered.lock();
+    if remembered.len() == MOST_REMEMBERED {
+        remembered.clear();
+    }
+    remembered.insert(node, known.clone());
+    Ok(known)
+}
+
+fn group(at: &Position, before: &[Known], now: &[Known]) -> Vec<Group> {
+    let all = Delta::between(before, now);
+    let mut has_common = false;
+    for literal in at.game().analysis().rules.iter().flat_map(|rule| &rule.body) {
+        literal.walk(&mut |part| {
+            has_common |= part.is_keyword(Keyword::Knows) && part.args.len() == 1
+        });
+    }
+    let knowers = at.game().knowers().iter().copied().map(Some).chain(has_common.then_some(None));
+    let group =
+        |role| (role, all.iter().filter(|(_, known)| known.role == role).cloned().collect());
+    knowers.map(group).collect()
+}
+
+impl Knowledge {
+    fn groups(&self, session: &Session) -> Option<&Result<Vec<Group>>> {
+        let (remembered, node) = (self.remembered.clone(), session.timeline.current());
+        let parent = session.timeline.parent(node).unwrap_or(node);
+        session.demand(&self.groups, "working out knowledge", move |at, control| {
+            let now = recall(&remembered, node, at, control)?;
+            let before = recall(&remembered, parent, at.parent().unwrap_or(at), control)?;
+            Ok(group(at, &before, &now))
+        })
+    }
+
+    fn lens(&self, session: &Session) -> Vec<usize> {
+        self.groups(session).into_iter().flatten().flatten().map(|(_, known)| known.len()).collect()
+    }
+}
+
+fn bands(groups: &[Group], at: &Position) -> Vec<Band> {
+    let band = |(role, known): &Group| {
+        let label = role.map_or("common".into(), |role| role_name(at.game(), role));
+        let width = |index: usize| brief::expr(at.game(), &known[index].1.atom).width() + 1;
+        Band { empty: "nothing", ..Band::new(label, *role, known.len(), width) }
+    };
+    groups.iter().map(band).collect()
+}
+
+impl View for Knowledge {
+    fn has_content(&self, at: &Position) -> bool {
+        at.game().uses_knowledge()
+    }
+
+    fn reset(&mut self, change: Change, _: &Position, _: &mut Session) {
+        if change == Change::Rules {
+            self.remembered = Arc::default();
+        }
+        self.groups = Task::default();
+        self.grid.rewind();
+    }
+
+    fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
+        key.modifiers.is_empty() && self.grid.key(key.code, &self.lens(session))
+    }
+
+    fn mouse(&mut self, event: MouseEvent, _: &Position, session: &mut Session) {
+        self.grid.mouse(event, &self.lens(session));
+    }
+
+    fn subject(&self, at: &Position, _: &Session) -> Option<Subject> {
+        let (delta, known) = self.groups.ready()?.get(self.grid.band)?.1.get(self.grid.index)?;
+        Some(Subject { formula: known.formula(at.game()), holds: Some(*delta != Delta::Removed) })
+    }
+
+    fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
+        match self.groups(session) {
+            Some(Ok(groups)) => self.height.set(Grid::height(&bands(groups, at), width)),
+            Some(Err(_)) => self.height.set(4),
+            None => {}
+        }
+        self.height.get()
+    }
+
+    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+        let mut hints = vec![
+            hint(Action::Why, "why"),
+            hint(Action::Watch, "watch"),
+            hint(Action::Expect, "expect"),
+            hint(Action::Ask, "query"),
+        ];
+        hints.extend((!at.is_terminal()).then(|| hint(Action::Play, "play")));
+        hints.push(hint(Action::Back, "back"));
+        hints
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+        let theme = canvas.theme;
+        if !at.game().uses_knowledge() {
+            let ask = actions::key(Action::Ask);
+            let text =
+                format!("No rule uses knows, so K is empty. Press {ask} to ask what a role knows.");
+            canvas.paragraph(&text, theme.dimmed);
+            return None;
+        }
+        canvas.available(self.groups(session))?;
+        let groups = self.groups.ready()?;
+        self.grid.draw(canvas, &bands(groups, at), |band, index, _| {
+            let (delta, known) = &groups[band].1[index];
+            delta.mark(&brief::expr(at.game(), &known.atom), theme)
+        });
+        None
+    }
+}

@@ -1,0 +1,57 @@
+//! What the Moves pane says above the moves.
+
+use ratatui::style::Style;
+
+use super::menu::Item;
+use crate::game::Position;
+use crate::strategy::{Cheat, Origin};
+use crate::tui::Theme;
+use crate::tui::draw::{self, role_name};
+use crate::tui::session::Session;
+use crate::wording::counted;
+
+pub struct Notice {
+    pub text: String,
+    pub style: fn(&Theme) -> Style,
+}
+
+pub fn notices(
+    at: &Position,
+    session: &Session,
+    menu: &[Vec<Item>],
+    cheats: &[Cheat],
+) -> Vec<Notice> {
+    let (game, mut notices) = (at.game(), Vec::new());
+    let mut add = |text: String, style: fn(&Theme) -> Style| notices.push(Notice { text, style });
+    if session.stale {
+        add("Stale: the file has errors; these are its last good rules.".into(), |it| it.warning);
+    }
+    if let Some(error) = &session.trouble {
+        let stale = if session.is_up_to_date() { "" } else { "Stale: the new rules do not run. " };
+        add(format!("{stale}{}", draw::unavailable(error)), |it| it.error);
+    }
+    let current = session.timeline.current();
+    if let Some(fault) = session.obstacle(current) {
+        let kept = counted(session.timeline.onward(current).count() - 1, "step");
+        let cause = fault.diagnostic.message;
+        add(format!("The play stops here: {cause}. {kept} kept for later."), |it| it.warning);
+    }
+    let roles_with = |wanted: fn(&Item) -> bool| {
+        let has = |(_, items): &(usize, &Vec<Item>)| items.first().is_some_and(wanted);
+        let names = menu.iter().enumerate().filter(has).map(|(role, _)| role_name(game, role));
+        Some(names.collect::<Vec<_>>().join(", ")).filter(|names| !names.is_empty())
+    };
+    if let Some(roles) = roles_with(|item| *item == Item::NoMove) {
+        add(format!("Dead end: no legal move for {roles}."), |it| it.error);
+    }
+    for cheat in cheats {
+        add(format!("Warning: {}", cheat.describe(game)), |it| it.warning);
+    }
+    if roles_with(|item| matches!(item, Item::Legal(_, Some(Origin::Strategy)))).is_some() {
+        add("★ the strategy plays it   ○ only the game allows it".into(), |it| it.dimmed);
+    }
+    if let Some(roles) = roles_with(|item| matches!(item, Item::Legal(_, Some(Origin::Fallback)))) {
+        add(format!("Fallback for {roles}: the strategy is silent."), |it| it.dimmed);
+    }
+    notices
+}

@@ -1,0 +1,178 @@
+//! The Plays pane: whether the game's own plays still pass.
+
+use crossterm::event::MouseEvent;
+use ratatui::layout::Position as Cell;
+use ratatui::text::{Line, Span};
+
+use super::view::{Topic, View};
+use crate::error::Result;
+use crate::game::Position;
+use crate::strategy;
+use crate::syntax::Source;
+use crate::timeline::{Fault, Outcome};
+use crate::tui::actions::{self, Action, hint};
+use crate::tui::component::Request;
+use crate::tui::draw::{self, Canvas, Row, span};
+use crate::tui::list::List;
+use crate::tui::session::task::Task;
+use crate::tui::session::{Change, Session};
+use crate::tui::{Hint, Key, Pane, Theme};
+
+#[derive(Default)]
+pub struct Plays {
+    sources: Vec<Source>,
+    outcomes: Task<Vec<Result<Outcome>>>,
+    list: List,
+}
+
+/// A play, or one of its faults.
+type Item<'a> = (usize, Option<&'a (Option<Position>, Fault)>);
+
+impl Plays {
+    fn verdict(&self, theme: &Theme) -> Option<Span<'static>> {
+        let outcomes = self.outcomes.ready().filter(|outcomes| !outcomes.is_empty())?;
+        let failed = outcomes.iter().flatten().filter(|outcome| !outcome.passed()).count();
+        let (all, key) = (outcomes.len(), actions::key(Action::Show(Pane::Plays)));
+        Some(match all - outcomes.iter().flatten().count() {
+            _ if failed > 0 && all == 1 => span(format!("✗ 1 play fails ({key})"), theme.error),
+            _ if failed > 0 => {
+                span(format!("✗ {failed} of {all} plays failed ({key})"), theme.error)
+            }
+            0 if all == 1 => span("✓ 1 play passes", theme.added),
+            0 => span(format!("✓ {all} plays pass"), theme.added),
+            open => span(format!("{open} of {all} plays not checked ({key})"), theme.warning),
+        })
+    }
+
+    fn outcome(&self, play: usize) -> Option<&Result<Outcome>> {
+        self.outcomes.ready()?.get(play)
+    }
+
+    fn items(&self) -> Vec<Item<'_>> {
+        let of_play = |play| {
+            let faults = self.outcome(play).into_iter().flatten().flat_map(|it| &it.faults);
+            std::iter::once((play, None)).chain(faults.map(move |fault| (play, Some(fault))))
+        };
+        (0..self.sources.len()).flat_map(of_play).collect()
+    }
+
+    /// The selected fault, or the first of the selected play.
+    fn fault(&self) -> Option<&(Option<Position>, Fault)> {
+        let (play, fault) = *self.items().get(self.list.selected)?;
+        fault.or_else(|| self.outcome(play)?.as_ref().ok()?.faults.first())
+    }
+
+    fn row(&self, (play, fault): Item, theme: &Theme) -> Row {
+        let source = &self.sources[play];
+        let line = match (fault, self.outcome(play)) {
+            (Some((_, Fault { diagnostic, .. })), _) => vec![
+                span(format!("    line {}: ", source.line(diagnostic.span.start)), theme.dimmed),
+                span(&diagnostic.message, theme.text),
+            ],
+            (None, outcome) => {
+                let (passed, summary) = match outcome {
+                    Some(Ok(outcome)) => (Some(outcome.passed()), outcome.summary()),
+                    Some(Err(error)) => (None, draw::unavailable(error)),
+                    None => (None, "checking…".into()),
+                };
+                let name = span(format!(" {}  ", source.name), theme.text);
+                vec![draw::truth(passed, theme), name, span(summary, theme.dimmed)]
+            }
+        };
+        Row { line: Line::from(line), indent: 6 }
+    }
+}
+
+impl View for Plays {
+    fn hear(&mut self, request: &Request, _: &mut Session) {
+        match request {
+            Request::SetPlays(sources) => self.sources = sources.clone(),
+            Request::Retry => {}
+            _ => return,
+        }
+        self.outcomes = Task::default();
+    }
+
+    /// A game's plays need not follow a strategy, so their failing under one is no alarm.
+    fn remark(&self, at: &Position, theme: &Theme) -> Option<Span<'static>> {
+        self.verdict(theme).filter(|_| !strategy::is_enriched(at.game().analysis()))
+    }
+
+    fn reset(&mut self, change: Change, _: &Position, _: &mut Session) {
+        if change == Change::Rules {
+            self.outcomes = Task::default();
+        }
+    }
+
+    fn poll(&mut self, at: &Position, session: &mut Session) {
+        if self.sources.is_empty() || session.is_travelling() {
+            return;
+        }
+        self.outcomes.get(&session.worker, || {
+            let (sources, game) = (self.sources.clone(), at.game().clone());
+            session.worker.start("checking plays", move |control| {
+                Ok(sources.iter().map(|source| Outcome::of(source, &game, control)).collect())
+            })
+        });
+    }
+
+    fn key(&mut self, key: Key, _: &Position, _: &mut Session) -> bool {
+        key.modifiers.is_empty() && self.list.key(key.code, self.items().len())
+    }
+
+    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+        if self.list.mouse(event, self.items().len()) {
+            self.enter(at, session);
+        }
+    }
+
+    fn enter(&mut self, _: &Position, session: &mut Session) {
+        if let Some(&(play, _)) = self.items().get(self.list.selected) {
+            let stop = self.fault().and_then(|(at, _)| at.as_ref()).map(Position::step);
+            session.open_play(&self.sources[play], stop);
+            session.request(Request::Focus(Pane::Moves));
+        }
+    }
+
+    fn locate(&self, session: &mut Session) {
+        self.fault().and_then(|(at, _)| at.as_ref()).into_iter().for_each(|at| session.enter(at));
+    }
+
+    fn topic(&self, _: &Position, _: &Session) -> Option<Topic> {
+        self.fault()?.1.question.clone().map(Topic::Formula)
+    }
+
+    fn title(&self, at: &Position, _: &Session) -> String {
+        if strategy::is_enriched(at.game().analysis()) { "under the strategy" } else { "" }.into()
+    }
+
+    fn height(&self, _: usize, _: &Position, _: &Session) -> usize {
+        self.items().len()
+    }
+
+    fn hints(&self, _: &Position, _: &Session) -> Vec<Hint> {
+        let mut hints =
+            Vec::from_iter((!self.sources.is_empty()).then(|| hint(Action::Enter, "load")));
+        hints.extend(self.fault().map(|_| hint(Action::Why, "why not")));
+        hints.push(hint(Action::SavePlay, "save this play"));
+        hints
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, _: &Position, _: &Session) -> Option<Cell> {
+        let theme = canvas.theme;
+        if self.sources.is_empty() {
+            let text = format!(
+                "This game has no plays yet. {} expects the selected fact at this step, and {} saves \
+                 the play. Saved as GAME.play or GAME.name.play, it is checked after every reload.",
+                actions::key(Action::Expect),
+                actions::key(Action::SavePlay),
+            );
+            canvas.paragraph(&text, theme.dimmed);
+        }
+        let mut list = std::mem::take(&mut self.list);
+        let items = self.items();
+        list.draw(canvas, items.len(), |index| self.row(items[index], theme));
+        self.list = list;
+        None
+    }
+}

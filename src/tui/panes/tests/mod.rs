@@ -1,0 +1,188 @@
+//! The panes, driven by keys and read from a buffer.
+
+mod asking;
+mod exploring;
+mod pictures;
+mod playing;
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
+
+use crossterm::event::KeyCode;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+
+use crate::check::Analysis;
+use crate::files::{Document, Folders};
+use crate::game::Options;
+use crate::syntax::Source;
+use crate::tui::commands::{self, Command};
+use crate::tui::component::Request;
+use crate::tui::draw::Canvas;
+use crate::tui::job::Wake;
+use crate::tui::router::Router;
+use crate::tui::{Depth, Desk, Key, Pane, Theme, strip};
+use crate::{bundled, explain, strategy};
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// The panes, with as much of the IDE around them as they need.
+pub struct Bench {
+    pub panes: Router,
+    pub desk: Desk,
+    focus: Pane,
+    requests: Vec<String>,
+    woken: Receiver<()>,
+    theme: Theme,
+    size: (u16, u16),
+}
+
+fn text_of(name: &str) -> &'static str {
+    bundled::file(name).expect("a bundled file").text
+}
+
+impl Bench {
+    fn with(analysis: Analysis, options: Options) -> Bench {
+        assert!(!analysis.has_errors(), "{:?}", analysis.diagnostics);
+        let (wake, woken) = channel();
+        let wake: Wake = Arc::new(move || _ = wake.send(()));
+        let folders = Folders { working: ".".into(), drafts: None };
+        let desk = Desk::new(vec![Document::unnamed("")], &options, &folders, &wake);
+        let (panes, theme) = (Router::default(), Theme::dark(Depth::None));
+        let mut bench = Bench {
+            panes,
+            desk,
+            focus: Pane::Moves,
+            requests: Vec::new(),
+            woken,
+            theme,
+            size: (100, 20),
+        };
+        bench.ask(Request::Load(Arc::new(analysis)));
+        bench
+    }
+
+    fn ask(&mut self, request: Request) -> &mut Bench {
+        self.desk.request(request);
+        self.poll();
+        self
+    }
+
+    fn title(&self, pane: Pane) -> String {
+        self.panes[pane].title(&self.desk)
+    }
+
+    pub fn new(rules: &str) -> Bench {
+        Bench::with(Analysis::of(Source::new("game.kif", rules)), Options::default())
+    }
+
+    /// Ann and bob are muddy, and all have said No once.
+    fn muddy() -> Bench {
+        let mut bench = Bench::new(text_of("muddy-children"));
+        bench.keys("/110\n\n").strip("[No No No]");
+        bench
+    }
+
+    fn reload(&mut self, rules: &str) -> &mut Bench {
+        self.ask(Request::Load(Arc::new(Analysis::of(Source::new("game.kif", rules)))))
+    }
+
+    /// A line break is Enter, `⌫` Backspace, `⎋` Esc and `⇲` End; arrows are themselves.
+    fn keys(&mut self, keys: &str) -> &mut Bench {
+        for letter in keys.chars() {
+            let key = Key::plain(match letter {
+                '\n' => KeyCode::Enter,
+                '\t' => KeyCode::Tab,
+                '⌫' => KeyCode::Backspace,
+                '⎋' => KeyCode::Esc,
+                '⇲' => KeyCode::End,
+                '↑' => KeyCode::Up,
+                '↓' => KeyCode::Down,
+                '←' => KeyCode::Left,
+                '→' => KeyCode::Right,
+                _ => KeyCode::Char(letter),
+            });
+            if !self.panes.key(self.focus, key, &mut self.desk)
+                && let Some(command @ (Command::Step(_) | Command::Explore(_))) =
+                    commands::bound(key, self.focus)
+            {
+                self.panes.run(command, self.focus, &mut self.desk);
+            }
+            self.poll();
+        }
+        self
+    }
+
+    fn focus(&mut self, pane: Pane) -> &mut Bench {
+        self.focus = pane;
+        self
+    }
+
+    fn poll(&mut self) {
+        self.desk.session.worker.begin_frame();
+        for request in self.panes.poll(&mut self.desk) {
+            match request {
+                Request::Focus(pane) => self.focus = pane,
+                Request::Message(text) | Request::Error(text) => self.requests.push(text),
+                Request::Highlight(span) => self.requests.push(format!("{span:?}")),
+                Request::SavePlay(text) => self.requests.push(format!("SavePlay({text:?})")),
+                Request::OpenPlay(play) => {
+                    self.requests.push(format!("OpenPlay({:?})", play.text()))
+                }
+                Request::Edit(span) => self.requests.push(format!("Edit({})", span.start)),
+                _ => {}
+            }
+        }
+    }
+
+    /// A pane, or the strip, with each run of spaces as one.
+    fn screen(&mut self, pane: Option<Pane>) -> String {
+        let rows = self.rows(pane);
+        let rows = rows.iter().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" "));
+        rows.collect::<Vec<_>>().join("\n")
+    }
+
+    fn rows(&mut self, pane: Option<Pane>) -> Vec<String> {
+        let area = Rect::new(0, 0, self.size.0, self.size.1);
+        let mut buffer = Buffer::empty(area);
+        let focused = pane == Some(self.focus);
+        let canvas = &mut Canvas { area, buffer: &mut buffer, theme: &self.theme, focused };
+        match pane {
+            _ if area.is_empty() => {}
+            Some(pane) => _ = self.panes[pane].draw(canvas, &self.desk),
+            None => strip::draw(canvas, &self.panes, &self.desk),
+        }
+        area.rows().map(|row| row.positions().map(|cell| buffer[cell].symbol()).collect()).collect()
+    }
+
+    #[track_caller]
+    fn wait(&mut self, wanted: &str, read: impl Fn(&mut Bench) -> String) -> &mut Bench {
+        let started = Instant::now();
+        loop {
+            self.poll();
+            let found = read(self);
+            if found.contains(wanted) {
+                return self;
+            }
+            assert!(started.elapsed() < PATIENCE, "waited for\n{wanted}\nbut found\n{found}");
+            let _ = self.woken.recv_timeout(Duration::from_millis(50));
+        }
+    }
+
+    #[track_caller]
+    pub fn shows(&mut self, pane: Pane, wanted: &str) -> &mut Bench {
+        self.wait(wanted, |bench| bench.screen(Some(pane)))
+    }
+
+    #[track_caller]
+    fn strip(&mut self, wanted: &str) -> &mut Bench {
+        self.wait(wanted, |bench| bench.screen(None))
+    }
+
+    #[track_caller]
+    fn requests(&mut self, wanted: &str) -> &mut Bench {
+        self.wait(wanted, |bench| bench.requests.join("\n"))
+    }
+}

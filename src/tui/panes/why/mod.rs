@@ -1,0 +1,237 @@
+//! The Why pane: an explanation as a tree that unfolds on demand.
+
+mod outline;
+
+use crossterm::event::{KeyCode, MouseEvent};
+use ratatui::layout::Position as Cell;
+
+use super::view::{NO_GAME, Topic, View};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::explain::{self, Tree};
+use crate::game::{JointMove, Position};
+use crate::syntax::Span;
+use crate::tui::actions::{self, Action, hint};
+use crate::tui::component::Request;
+use crate::tui::draw::{self, Canvas};
+use crate::tui::job::Job;
+use crate::tui::list::List;
+use crate::tui::session::{Change, Session};
+use crate::tui::{Hint, Key, Pane};
+use outline::Outline;
+
+#[derive(Clone)]
+struct Asked {
+    topic: Topic,
+    at: Position,
+    does: JointMove,
+}
+
+#[derive(Default)]
+pub struct Why {
+    asked: Option<Asked>,
+    outline: Outline,
+    list: List,
+    /// Evaluates the whole tree, or what is below the line `unfolding`.
+    job: Option<Job<Vec<Tree>>>,
+    unfolding: Option<usize>,
+    error: Option<Error>,
+    /// The position has changed, so the question is asked again when the pane next shows.
+    is_outdated: bool,
+    /// The next change of position is a jump from this pane, which leaves the tree as it is.
+    is_visiting: bool,
+    wants_highlight: bool,
+    /// Of the pane when last drawn; it keeps the layout still while an answer is awaited.
+    rows: usize,
+}
+
+impl Why {
+    fn ask(&mut self, topic: Topic, at: &Position, session: &mut Session) {
+        let asked = Some(Asked { topic, at: at.clone(), does: session.intended().clone() });
+        *self = Why { asked, wants_highlight: true, rows: self.rows, ..Why::default() };
+        self.evaluate(session);
+        session.request(Request::Focus(Pane::Why));
+    }
+
+    fn edit(&self, session: &mut Session) {
+        let place = self.place(session);
+        session.request(place.map_or(Request::Focus(Pane::Editor), Request::Edit));
+    }
+
+    fn evaluate(&mut self, session: &Session) {
+        let Some(asked) = self.asked.clone() else { return };
+        (self.unfolding, self.is_outdated) = (None, false);
+        let work = move |control: &Control| Ok(vec![asked.answer(control)?]);
+        self.job = Some(session.worker.start("explaining", work));
+        self.take_in(session);
+    }
+
+    fn take_in(&mut self, session: &Session) {
+        if let Some(result) = session.worker.take(&mut self.job) {
+            self.error = result.map(|trees| self.outline.graft(self.unfolding, trees)).err();
+        }
+    }
+
+    fn toggle(&mut self, session: &Session) {
+        if self.job.is_none()
+            && let Some(node) = self.outline.toggle(self.list.selected)
+        {
+            self.unfolding = Some(self.list.selected);
+            self.job =
+                Some(session.worker.start("explaining", move |control| node.unfold(control)));
+        }
+    }
+
+    fn place(&self, session: &Session) -> Option<Span> {
+        self.outline.place(self.list.selected).filter(|_| session.is_up_to_date())
+    }
+
+    /// The history that Enter leads to: the selected line's, unless that is the actual one.
+    fn destination(&self, at: &Position) -> Option<Vec<JointMove>> {
+        let (item, asked) = (self.outline.items.get(self.list.selected)?, self.asked.as_ref()?);
+        let history = item.node.history.clone().unwrap_or_else(|| asked.at.history());
+        Some(history).filter(|history| *history != at.history())
+    }
+}
+
+impl Asked {
+    fn answer(self, control: &Control) -> Result<Tree> {
+        let (at, does) = (&self.at, &self.does);
+        match self.topic {
+            Topic::Formula(formula) => explain::why(at, does, &formula, control),
+            Topic::LastStep(formula) => {
+                explain::why(at.parent().unwrap_or(at), at.moves(), &formula, control)
+            }
+            Topic::History(role, other) => explain::why_history(at, role, &other, control),
+            Topic::Literal(place) => explain::why_at(at, does, place, control)?.ok_or_else(|| {
+                Error::Invalid("There is no rule or literal under the cursor.".into())
+            }),
+        }
+    }
+}
+
+impl View for Why {
+    fn act(&mut self, action: Action, _: Pane, _: &Position, session: &mut Session) -> bool {
+        (action == Action::ToRule).then(|| self.edit(session)).is_some()
+    }
+
+    fn hear(&mut self, request: &Request, session: &mut Session) {
+        let Request::Explain(topic) = request else { return };
+        // A place in the new rules means nothing in the old ones.
+        let is_placed = session.is_up_to_date() || !matches!(topic, Topic::Literal(_));
+        match session.here().filter(|_| is_placed).cloned() {
+            Some(at) => self.ask(topic.clone(), &at, session),
+            None => session.say(NO_GAME),
+        }
+    }
+
+    fn reset(&mut self, change: Change, at: &Position, session: &mut Session) {
+        if std::mem::take(&mut self.is_visiting) && change == Change::Position {
+            return;
+        }
+        let Some(Asked { topic, .. }) = self.asked.take() else { return };
+        let is_outdated = match topic {
+            Topic::Formula(_) => true,
+            Topic::LastStep(_) => at.step() > 0,
+            Topic::Literal(_) => change == Change::Position,
+            Topic::History(..) => false,
+        };
+        let asked = is_outdated.then(|| Asked { topic, at: at.clone(), does: JointMove::new() });
+        *self = Why { asked, is_outdated, rows: self.rows, ..Why::default() };
+        session.request(Request::Highlight(None));
+    }
+
+    fn poll(&mut self, _: &Position, session: &mut Session) {
+        self.take_in(session);
+        self.is_visiting &= session.is_travelling();
+        if !self.outline.items.is_empty() && std::mem::take(&mut self.wants_highlight) {
+            session.request(Request::Highlight(self.place(session)));
+        }
+    }
+
+    fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
+        let (index, outline) = (self.list.selected, &self.outline);
+        match key.code {
+            _ if !key.modifiers.is_empty() => return false,
+            KeyCode::Char(' ') => self.toggle(session),
+            KeyCode::Right if outline.is_folded(index) => self.toggle(session),
+            KeyCode::Right => self.list.selected += usize::from(outline.is_open(index)),
+            KeyCode::Left if outline.is_open(index) => self.toggle(session),
+            KeyCode::Left => self.list.selected = outline.parent(index).unwrap_or(index),
+            code if self.list.key(code, outline.items.len()) => {}
+            _ => return false,
+        }
+        self.wants_highlight = true;
+        true
+    }
+
+    fn mouse(&mut self, event: MouseEvent, _: &Position, session: &mut Session) {
+        let before = self.list.selected;
+        if self.list.mouse(event, self.outline.items.len()) {
+            self.toggle(session);
+        }
+        self.wants_highlight |= self.list.selected != before;
+    }
+
+    fn is_awaited(&self) -> bool {
+        self.job.is_some()
+    }
+
+    fn enter(&mut self, at: &Position, session: &mut Session) {
+        let Some(history) = self.destination(at) else { return self.toggle(session) };
+        self.is_visiting = true;
+        session.visit(history);
+    }
+
+    fn title(&self, at: &Position, _: &Session) -> String {
+        match &self.asked {
+            Some(asked) if asked.at.history() == at.history() => format!("step {}", at.step()),
+            Some(asked) => format!("asked at step {} of another history", asked.at.step()),
+            None => String::new(),
+        }
+    }
+
+    fn height(&self, width: usize, _: &Position, _: &Session) -> usize {
+        match self.outline.items.is_empty() && (self.is_outdated || self.job.is_some()) {
+            true => self.rows,
+            false => self.outline.height(width) + usize::from(self.error.is_some()),
+        }
+    }
+
+    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+        let index = self.list.selected;
+        let Some(item) = self.outline.items.get(index) else {
+            return vec![hint(Action::Ask, "query")];
+        };
+        let mut hints = vec![Hint::new("↑↓", "line")];
+        hints.extend(self.outline.is_folded(index).then(|| Hint::new("→", "unfold")));
+        hints.extend(self.outline.is_open(index).then(|| Hint::new("←", "fold")));
+        let label =
+            if item.node.history.is_some() { "go to that history" } else { "go back there" };
+        hints.extend(self.destination(at).map(|_| hint(Action::Enter, label)));
+        hints.push(hint(Action::ToRule, "edit the rule"));
+        hints
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, _: &Position, session: &Session) -> Option<Cell> {
+        let theme = canvas.theme;
+        self.rows = canvas.height();
+        if self.is_outdated {
+            self.evaluate(session);
+        }
+        if let Some(error) = &self.error {
+            canvas.paragraph(&draw::unavailable(error), theme.warning);
+        } else if self.asked.is_none() {
+            let text = format!(
+                "Select a move, a fact, a piece of knowledge or a history, and press {} to see \
+                 why, or why not.",
+                actions::key(Action::Why)
+            );
+            canvas.paragraph(&text, theme.dimmed);
+        } else if self.outline.items.is_empty() {
+            canvas.available::<()>(None);
+        }
+        self.list.draw(canvas, self.outline.items.len(), |index| self.outline.row(index, theme));
+        None
+    }
+}

@@ -1,0 +1,89 @@
+//! What a few random plays show of a game: the moves that each role can have, and its board.
+
+use std::sync::mpsc::channel;
+use std::time::Duration;
+
+use rustc_hash::FxHashSet;
+
+use super::board_layout::BoardLayout;
+use super::journey::random_moves;
+use crate::control::Control;
+use crate::error::Result;
+use crate::game::{Position, Term};
+
+const PLAYS: usize = 24;
+const STEPS: usize = 400;
+/// Per role, and for the state.
+const MOST_TERMS: usize = 5000;
+/// A survey only adds comfort, so a large model gets a short one.
+const TIME: Duration = Duration::from_secs(1);
+
+pub struct Survey {
+    /// Per role.
+    pub moves: Vec<Vec<Term>>,
+    pub layout: Option<BoardLayout>,
+}
+
+struct Seen {
+    moves: Vec<FxHashSet<Term>>,
+    facts: FxHashSet<Term>,
+    /// The state with the most facts.
+    fullest: Vec<Term>,
+}
+
+impl Survey {
+    pub fn of(start: &Position, control: &Control) -> Survey {
+        let game = start.game();
+        let moves = vec![FxHashSet::default(); game.roles().len()];
+        let mut seen = Seen { moves, facts: FxHashSet::default(), fullest: Vec::new() };
+        std::thread::scope(|scope| {
+            let (_done, ended) = channel::<()>();
+            scope.spawn(move || {
+                let _ = ended.recv_timeout(TIME);
+                control.cancel();
+            });
+            // However it ends, what it saw until then is true.
+            let _ = seen.wander(start, control);
+        });
+        let sorted = |terms: FxHashSet<Term>| {
+            let mut terms: Vec<Term> = terms.into_iter().collect();
+            terms.sort_by(|&left, &right| game.compare(left, right));
+            // Bare symbols are mostly ways to do nothing, which few ask about.
+            terms.sort_by_cached_key(|&term| game.expr(term).args.is_empty());
+            terms
+        };
+        let facts: Vec<_> = sorted(seen.facts).into_iter().map(|fact| game.expr(fact)).collect();
+        let state: Vec<_> =
+            seen.fullest.iter().take(MOST_TERMS).map(|&fact| game.expr(fact)).collect();
+        Survey {
+            moves: seen.moves.into_iter().map(sorted).collect(),
+            layout: BoardLayout::find(&facts, &state, &game.analysis().rules),
+        }
+    }
+}
+
+impl Seen {
+    fn wander(&mut self, start: &Position, control: &Control) -> Result<()> {
+        let mut random = fastrand::Rng::with_seed(0);
+        let (mut at, mut plays) = (start.clone(), 0);
+        let add = |set: &mut FxHashSet<Term>, terms: &[Term]| {
+            set.extend(terms.iter().take(MOST_TERMS.saturating_sub(set.len())));
+        };
+        for _ in 0..STEPS {
+            add(&mut self.facts, at.state());
+            if at.state().len() > self.fullest.len() {
+                self.fullest = at.state().to_vec();
+            }
+            for (role, moves) in self.moves.iter_mut().enumerate() {
+                add(moves, at.legal(role));
+            }
+            control.check()?;
+            match random_moves(&at, &mut random) {
+                Some(moves) => at = at.play(&moves, control)?,
+                None if plays + 1 == PLAYS => break,
+                None => (at, plays) = (start.clone(), plays + 1),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,125 @@
+//! Results that are evaluated when first wanted, and the list of what is being evaluated.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::tui::job::{Job, Wake};
+
+/// How long one frame waits for fresh jobs, so that quick results come without a flicker.
+const GRACE: Duration = Duration::from_millis(8);
+
+/// Starts jobs and knows which are under way.
+pub struct Worker {
+    wake: Wake,
+    activities: RefCell<Vec<Activity>>,
+    frame: Cell<Instant>,
+}
+
+#[derive(Clone)]
+pub struct Activity {
+    /// Such as "replaying".
+    pub label: &'static str,
+    pub control: Control,
+    pub started: Instant,
+    /// Dies when the work returns.
+    alive: Weak<()>,
+}
+
+impl Worker {
+    pub fn new(wake: Wake) -> Worker {
+        Worker { wake, activities: RefCell::default(), frame: Cell::new(Instant::now()) }
+    }
+
+    /// Starts work that shows as progress and that the user can cancel.
+    pub fn start<T: Send + 'static>(
+        &self,
+        label: &'static str,
+        work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
+    ) -> Job<T> {
+        let token = Arc::new(());
+        let alive = Arc::downgrade(&token);
+        let job = self.start_quietly(move |control| {
+            let _token = token;
+            work(control)
+        });
+        let (control, started) = (job.control().clone(), Instant::now());
+        let mut activities = self.activities.borrow_mut();
+        activities.retain(Activity::is_wanted);
+        activities.push(Activity { label, control, started, alive });
+        job
+    }
+
+    /// Starts work that nobody waits for.
+    pub fn start_quietly<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
+    ) -> Job<T> {
+        Job::start(&self.wake, work)
+    }
+
+    pub fn begin_frame(&self) {
+        self.frame.set(Instant::now());
+    }
+
+    /// A job's result, once.
+    pub fn collect<T>(&self, job: &Job<T>) -> Option<Result<T>> {
+        let left = GRACE.saturating_sub(self.frame.get().elapsed());
+        job.wait(GRACE.min(job.age() + left))
+    }
+
+    /// The result of the job in a slot, which is then emptied.
+    pub fn take<T>(&self, slot: &mut Option<Job<T>>) -> Option<Result<T>> {
+        let result = self.collect(slot.as_ref()?)?;
+        *slot = None;
+        Some(result)
+    }
+
+    /// Of what has been running for at least `age`, that which started last.
+    pub fn latest(&self, age: Duration) -> Option<Activity> {
+        let is_running = |it: &&Activity| it.is_wanted() && it.started.elapsed() >= age;
+        self.activities.borrow().iter().rfind(is_running).cloned()
+    }
+
+    /// Each job then ends with `Error::Cancelled`, or with what it has so far.
+    pub fn cancel_all(&self) {
+        for activity in self.activities.take() {
+            activity.control.cancel();
+        }
+    }
+}
+
+impl Activity {
+    fn is_wanted(&self) -> bool {
+        self.alive.strong_count() > 0 && self.control.check().is_ok()
+    }
+}
+
+/// A result that is evaluated at most once. Replacing the task cancels its job.
+pub struct Task<T> {
+    job: OnceCell<Job<T>>,
+    result: OnceCell<Result<T>>,
+}
+
+impl<T> Default for Task<T> {
+    fn default() -> Task<T> {
+        Task { job: OnceCell::new(), result: OnceCell::new() }
+    }
+}
+
+impl<T> Task<T> {
+    /// The result if it is there. The first call starts the job.
+    pub fn get(&self, worker: &Worker, start: impl FnOnce() -> Job<T>) -> Option<&Result<T>> {
+        self.result.get().or_else(|| {
+            let result = worker.collect(self.job.get_or_init(start))?;
+            Some(self.result.get_or_init(|| result))
+        })
+    }
+
+    /// The value, if an earlier [`Task::get`] gave one.
+    pub fn ready(&self) -> Option<&T> {
+        self.result.get()?.as_ref().ok()
+    }
+}

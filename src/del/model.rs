@@ -123,7 +123,12 @@ impl Task {
     pub(super) fn applies_in(&self, model: &Model, action: &Action) -> BTreeSet<usize> {
         let events = &self.event_models[action.model].events;
         let pres: Vec<Formula> = action.designated.iter().map(|&at| events[at].pre).collect();
-        let truth = model.extensions(&self.formulas, [&pres[..], &[action.condition]].concat());
+        let asked = [&pres[..], &[action.condition], &action.unless].concat();
+        let truth = model.extensions(&self.formulas, asked);
+        if action.unless.iter().any(|it| model.designated.iter().all(|&at| truth[it].contains(at)))
+        {
+            return BTreeSet::new();
+        }
         let applies = |world: &usize| {
             let holds = |formula| truth[formula].contains(*world);
             holds(&action.condition) && pres.iter().any(holds)

@@ -50,6 +50,8 @@ pub struct Action {
     pub designated: Vec<usize>,
     /// Must hold for the action to be chosen; unlike a precondition, it rules out no world.
     pub condition: Formula,
+    /// None of these may hold in every designated world. Only the planner's actions have any.
+    pub unless: Vec<Formula>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -110,7 +112,8 @@ impl EventModel {
 impl Task {
     /// Every formula in the task.
     pub(super) fn roots(&self) -> Vec<Formula> {
-        let conditions = self.actions.iter().map(|action| action.condition);
+        let conditions =
+            self.actions.iter().flat_map(|it| it.unless.iter().copied().chain([it.condition]));
         let in_models = self.event_models.iter().flat_map(EventModel::formulas);
         in_models.chain(conditions).chain(self.goal).collect()
     }

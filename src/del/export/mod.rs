@@ -200,6 +200,7 @@ impl Composer<'_> {
                 model: 0,
                 designated,
                 condition: TRUE,
+                unless: Vec::new(),
             }
         };
         libraries.into_iter().map(action).collect()

@@ -104,6 +104,7 @@ pub fn check_common_knowledge(task: &Task) -> Result<()> {
     let culprit = task.actions.iter().find(|action| {
         has_common(task.event_models[action.model].formulas())
             || has_common(of_all_designated(action.condition))
+            || action.unless.iter().any(|&it| has_common(of_all_designated(it)))
     });
     let place = match (culprit, task.goal) {
         (Some(action), _) => format!("action `{}`", action.name),

@@ -33,6 +33,7 @@ pub fn write(task: &Task, planner_is_unsure: bool) -> String {
         planner_is_unsure,
         has_goal: goal.is_some(),
         has_conditions: actions.iter().any(|(action, _)| action.condition != TRUE),
+        has_objections: actions.iter().any(|(action, _)| !action.unless.is_empty()),
         ..Shape::default()
     };
     let (bodies, atoms, text) = (Bodies::new(task, names), BTreeSet::new(), String::new());
@@ -147,6 +148,10 @@ impl Writer<'_> {
         if self.shape.has_conditions {
             let head = format!("(condition {name})");
             self.text += &self.bodies.rules(&head, &[], action.condition, When::AtOnce);
+        }
+        for (number, &formula) in (1..).zip(&action.unless) {
+            let head = format!("(objection {name} {number})");
+            self.text += &self.bodies.rules(&head, &[], formula, When::AtOnce);
         }
         outcomes
     }

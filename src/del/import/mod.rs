@@ -21,6 +21,9 @@ pub fn compile(task: Task, limits: Limits) -> Result<String> {
     let is_unsure = task.has_planner() && admit::planner_is_unsure(&mut task);
     if is_unsure {
         admit::check_common_knowledge(&task)?;
+    } else if task.actions.iter().any(|action| !action.unless.is_empty()) {
+        prune::merge_conditions(&mut task);
+        prune::drop_impossible(&mut task);
     }
     if !task.has_planner() {
         admit::check_libraries(&task)?;

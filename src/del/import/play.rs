@@ -18,6 +18,7 @@ pub struct Shape<'a> {
     pub planner_is_unsure: bool,
     pub has_goal: bool,
     pub has_conditions: bool,
+    pub has_objections: bool,
     pub has_atoms: bool,
     pub has_labels: bool,
     pub has_effects: bool,
@@ -168,11 +169,15 @@ impl Shape<'_> {
                 " so it knows just what holds in all of them.",
             ]);
         }
+        let unless = only_if(self.has_objections, "(not (overruled ?a))");
         let applies = self.in_all_designated("(applies ?a)");
         page.rule(
             "(legal ?r ?a)",
-            &["(true (phase choose))", "(true (control ?r))", "(owns ?r ?a)", &applies],
+            &["(true (phase choose))", "(true (control ?r))", "(owns ?r ?a)", &applies, unless],
         );
+        if self.has_objections {
+            page.rule("(overruled ?a)", &[&self.in_all_designated("(objection ?a ?n)")]);
+        }
         page.rule("(chooses ?a)", &["(does ?r ?a)", "(owns ?r ?a)"]);
         for head in ["(next (chosen ?a))", "(next (phase resolve))", "(next (control random))"] {
             page.rule(head, &["(chooses ?a)"]);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::del::formula::{Atom, FALSE, Formula, Formulas, Memo, Node};
+use crate::del::formula::{Atom, FALSE, Formula, Formulas, Memo, Node, TRUE};
 use crate::del::relation::Relation;
 use crate::del::task::{Action, Owner, Task};
 
@@ -85,9 +85,25 @@ pub fn drop_impossible(task: &mut Task) {
             }
         }
     }
-    actions.iter_mut().map(|action| &mut action.condition).chain(goal).for_each(&mut simplify);
+    for action in actions {
+        action.unless.iter_mut().chain([&mut action.condition]).for_each(&mut simplify);
+        action.unless.retain(|&formula| formula != FALSE);
+        if action.unless.contains(&TRUE) {
+            action.condition = FALSE;
+        }
+    }
+    goal.iter_mut().for_each(&mut simplify);
     for (mut formula, name) in labels.clone().into_iter().collect::<BTreeSet<_>>() {
         simplify(&mut formula);
         labels.entry(formula).or_insert(name);
+    }
+}
+
+/// Where only one world is ever designated, what does not hold in all of them is false.
+pub fn merge_conditions(Task { actions, formulas, .. }: &mut Task) {
+    for action in actions.iter_mut().filter(|action| !action.unless.is_empty()) {
+        let denials: Vec<_> = action.unless.drain(..).map(|it| formulas.not(it)).collect();
+        let merged = formulas.and(denials.into_iter().chain([action.condition]));
+        action.condition = if formulas.may_hold(merged) { merged } else { FALSE };
     }
 }

@@ -10,9 +10,40 @@ use serde_json::Value;
 use crate::error::{Error, Result};
 use crate::wording;
 
+/// How deep lists and objects may nest. A formula of EPDDL takes two levels for each of its own.
+const DEEPEST: usize = 2048;
+
+/// Call it, and drop its result, on a stack with room for [`DEEPEST`] levels.
 pub fn parse(text: &str) -> Result<Value> {
-    let parsed = serde_json::from_str::<UniqueKeys>(text).and_then(|_| serde_json::from_str(text));
+    check_depth(text)?;
+    let parsed = deserialize::<UniqueKeys>(text).and_then(|_| deserialize(text));
     parsed.map_err(|error| Error::Invalid(format!("malformed JSON: {error}")))
+}
+
+fn deserialize<T: de::DeserializeOwned>(text: &str) -> serde_json::Result<T> {
+    let mut deserializer = serde_json::Deserializer::from_str(text);
+    deserializer.disable_recursion_limit();
+    T::deserialize(&mut deserializer).and_then(|value| deserializer.end().map(|()| value))
+}
+
+fn check_depth(text: &str) -> Result<()> {
+    let (mut depth, mut line, mut is_in_string, mut bytes) = (0usize, 1, false, text.bytes());
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\n' => line += 1,
+            b'"' => is_in_string = !is_in_string,
+            b'\\' => _ = bytes.next(),
+            b'[' | b'{' if !is_in_string => depth += 1,
+            b']' | b'}' if !is_in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > DEEPEST {
+            return Err(Error::Invalid(format!(
+                "line {line}: lists and objects are nested deeper than the limit of {DEEPEST}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// Any JSON in which no object repeats a key, which `Value` would pass over in silence.

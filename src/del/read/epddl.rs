@@ -25,9 +25,19 @@ struct Reader<'a> {
 #[derive(Clone)]
 struct Variant {
     condition: Formula,
+    unless: Vec<Formula>,
     /// The type of each agent that has a choice of them, after a space.
     types: String,
     relations: Vec<Relation>,
+}
+
+/// One type that an agent may have: if `condition` holds in the state, and none of `unless` does.
+struct Choice<'a> {
+    kind: &'a str,
+    /// What it adds to the name of a variant.
+    label: String,
+    condition: Formula,
+    unless: Vec<Formula>,
 }
 
 pub fn read(root: &Cursor, limits: Limits) -> Result<Task> {
@@ -43,7 +53,7 @@ pub fn read(root: &Cursor, limits: Limits) -> Result<Task> {
     };
     let facts = root.optional("facts")?.map(|facts| reader.atoms.set(&facts)).transpose()?;
     let initial = reader.initial(&root.field("initial-state")?, &facts.unwrap_or_default())?;
-    for (name, action) in root.field("actions")?.entries()? {
+    for (name, action) in root.entries_of("actions")? {
         reader.action(name, &action)?;
     }
     Ok(Task {
@@ -175,43 +185,77 @@ impl Reader<'_> {
         Ok(events)
     }
 
+    /// As in plank, an agent's type is the last of the action's types whose condition holds in the
+    /// state, or else the first of them.
+    fn choices<'t>(
+        &mut self,
+        agent: &str,
+        types: &Names<'t>,
+        observer: &Cursor,
+    ) -> Result<Vec<Choice<'t>>> {
+        let mut conditions = BTreeMap::new();
+        for (kind, condition) in types.entries(observer)? {
+            conditions.insert(kind, self.wrapped(&condition)?);
+        }
+        conditions.retain(|_, condition| *condition != FALSE);
+        let choice = |(index, &kind): (usize, &&'t str)| {
+            let label = match conditions.len() {
+                2.. => format!(" {kind}"),
+                1 if !conditions.contains_key(&index) => format!(" {agent}-{kind}"),
+                _ => String::new(),
+            };
+            let condition = if index == 0 { TRUE } else { *conditions.get(&index)? };
+            let unless = conditions.range(index + 1..).map(|(_, &later)| later).collect();
+            Some(Choice { kind, label, condition, unless })
+        };
+        Ok(types.all().iter().enumerate().filter_map(choice).collect())
+    }
+
+    /// The variant with one more agent's choice, if some state may pick them all.
+    fn narrowed(&mut self, variant: &Variant, choice: &Choice) -> Option<Variant> {
+        let formulas = &mut self.formulas;
+        let condition = formulas.and([variant.condition, choice.condition]);
+        let mut unless = Vec::new();
+        for &other in variant.unless.iter().chain(&choice.unless) {
+            let denial = formulas.not(other);
+            let [with, without] = [other, denial].map(|it| formulas.and([condition, it]));
+            if !formulas.may_hold(without) {
+                return None;
+            }
+            if formulas.may_hold(with) && !unless.contains(&other) {
+                unless.push(other);
+            }
+        }
+        let (types, relations) = (variant.types.clone() + &choice.label, variant.relations.clone());
+        formulas.may_hold(condition).then_some(Variant { condition, unless, types, relations })
+    }
+
     /// An agent's type is picked by the state as a whole, not world by world. So there is one
-    /// plain action for each choice of types, under the condition that picks them.
+    /// plain action for each choice of types, under the conditions that pick them.
     fn action(&mut self, name: &str, action: &Cursor) -> Result<()> {
         let names = Names::listed("event", &action.field("events")?)?;
         let events = self.events(action, &names)?;
         let designated = names.designated(&action.field("designated")?)?;
         let relations = action.field("relations")?;
-        let types = Names::keys("observer type", &relations)?;
+        let types = Names::keys("observer type", &relations)?.nonempty(&relations)?;
 
-        let mut variants =
-            vec![Variant { condition: TRUE, types: String::new(), relations: vec![] }];
+        let mut variants = vec![Variant {
+            condition: TRUE,
+            unless: vec![],
+            types: String::new(),
+            relations: vec![],
+        }];
         let observers = self.agents.each(&action.field("observability-conditions")?)?;
         for (agent, observer) in observers.iter().enumerate() {
-            let mut choices = Vec::new();
-            for (kind, condition) in types.entries(observer)? {
-                let (kind, condition) = (types.all()[kind], self.wrapped(&condition)?);
-                if condition != FALSE {
-                    let whose = format!("`{}`", self.agents.all()[agent]);
-                    choices.push((
-                        kind,
-                        condition,
-                        partition(&relations.field(kind)?, &names, &whose)?,
-                    ));
-                }
-            }
-            if choices.is_empty() {
-                return Err(observer.error("no observer type can apply to this agent"));
-            }
+            let agent = self.agents.all()[agent];
+            let choices = self.choices(agent, &types, observer)?;
             for variant in std::mem::take(&mut variants) {
-                for (kind, condition, classes) in &choices {
-                    let mut variant = variant.clone();
-                    variant.condition = self.formulas.and([variant.condition, *condition]);
-                    variant.relations.push(Relation::plain(classes.clone()));
-                    if choices.len() > 1 {
-                        variant.types += &format!(" {kind}");
-                    }
-                    variants.extend(self.formulas.may_hold(variant.condition).then_some(variant));
+                for choice in &choices {
+                    let Some(mut variant) = self.narrowed(&variant, choice) else { continue };
+                    let classes =
+                        partition(&relations.field(choice.kind)?, &names, &format!("`{agent}`"))?;
+                    variant.relations.push(Relation::plain(classes));
+                    variants.push(variant);
                 }
                 let cause =
                     || format!("action `{name}`, taken once per choice of observer types, has");
@@ -219,7 +263,7 @@ impl Reader<'_> {
             }
         }
 
-        for Variant { condition, types, relations } in variants {
+        for Variant { condition, unless, types, relations } in variants {
             let name = if types.is_empty() { name.to_owned() } else { format!("({name}{types})") };
             let (model, designated) = (self.event_models.len(), designated.clone());
             self.event_models.push(EventModel {
@@ -227,7 +271,14 @@ impl Reader<'_> {
                 events: events.clone(),
                 relations,
             });
-            self.actions.push(Action { name, owner: Owner::Planner, model, designated, condition });
+            self.actions.push(Action {
+                name,
+                owner: Owner::Planner,
+                model,
+                designated,
+                condition,
+                unless,
+            });
         }
         Ok(())
     }

@@ -11,8 +11,15 @@ use super::task::{Limits, Task};
 use crate::error::{Error, Result};
 use cursor::Cursor;
 
+/// Enough for the deepest JSON that is admitted. Only the part that is used takes memory.
+const STACK_BYTES: usize = 64 << 20;
+
 /// Reads either form; the fields tell which it is.
 pub fn read(text: &str, limits: Limits) -> Result<Task> {
+    stacker::grow(STACK_BYTES, || read_either(text, limits))
+}
+
+fn read_either(text: &str, limits: Limits) -> Result<Task> {
     let value = cursor::parse(text.trim_start_matches('\u{feff}'))?;
     let root = Cursor::root(&value);
     let has = |field| value.get(field).is_some();

@@ -55,7 +55,7 @@ pub fn read(root: &Cursor) -> Result<Task> {
 
     let mut actions: Vec<Action> = Vec::new();
     for (name, action) in root.field("actions")?.entries()? {
-        action.only(&["owner", "model", "designated", "condition"])?;
+        action.only(&["owner", "model", "designated", "condition", "unless"])?;
         let owner = reader.owner(&action)?;
         let differs =
             |first: &&Action| (first.owner == Owner::Planner) != (owner == Owner::Planner);
@@ -63,14 +63,18 @@ pub fn read(root: &Cursor) -> Result<Task> {
             let rule = "either every action has an owner or none has";
             return Err(action.error(format!("{rule}, but this one differs from `{}`", first.name)));
         }
-        let condition = action.optional("condition")?;
-        if let Some(condition) = condition.as_ref().filter(|_| owner != Owner::Planner) {
+        let (condition, unless) = (action.optional("condition")?, action.optional("unless")?);
+        if let Some(condition) =
+            condition.as_ref().or(unless.as_ref()).filter(|_| owner != Owner::Planner)
+        {
             return Err(condition.error("only an action without an owner can have a condition"));
         }
         let condition = condition.map_or(Ok(TRUE), |it| reader.formula(&it))?;
+        let unless = unless.map_or(Ok(Vec::new()), |list| list.items())?;
+        let unless = unless.iter().map(|it| reader.formula(it)).collect::<Result<_>>()?;
         let model = model_names.one(&action.field("model")?)?;
         let designated = event_names[model].designated(&action.field("designated")?)?;
-        actions.push(Action { name: name.to_owned(), owner, model, designated, condition });
+        actions.push(Action { name: name.to_owned(), owner, model, designated, condition, unless });
     }
 
     Ok(Task {

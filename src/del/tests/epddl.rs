@@ -100,3 +100,83 @@ fn each_modality_has_its_meaning() {
         assert_eq!(validate(&text, &["tear", "look"]), Some(expected), "{goal}");
     }
 }
+
+/// Ada may look whether `p`. In the worlds w0 and w1, `p` holds in the first and `a` in both.
+fn looking(designated: &[&str], conditions: Value) -> String {
+    let both = json!(["w0", "w1"]);
+    json!({
+        "language": {"atoms": ["p", "a"], "agents": ["Ada"]},
+        "initial-state": {
+            "worlds": both,
+            "relations": {"Ada": {"w0": both, "w1": both}},
+            "labels": {"w0": ["p", "a"], "w1": ["a"]},
+            "designated": designated,
+        },
+        "actions": {"look": {
+            "events": ["y", "n"],
+            "relations": {
+                "Fully": {"y": ["y"], "n": ["n"]},
+                "Partially": {"y": ["y", "n"], "n": ["y", "n"]},
+            },
+            "designated": ["y", "n"],
+            "preconditions": {"y": {"formula": "p"}, "n": {"formula": not("p")}},
+            "effects": {},
+            "observability-conditions": {"Ada": conditions},
+        }},
+        "goal": {"formula": modal("Kw.box", &["Ada"], json!("p"))},
+    })
+    .to_string()
+}
+
+fn not(atom: &str) -> Value {
+    json!({"connective": "not", "formula": atom})
+}
+
+#[test]
+fn the_last_type_that_holds_wins_and_else_the_first_of_the_action() {
+    let (first, second, both): (&[&str], &[&str], &[&str]) = (&["w0"], &["w1"], &["w0", "w1"]);
+    let (p, a, no) = (json!("p"), json!("a"), json!("false"));
+    for (designated, fully, partially, is_fully) in [
+        (first, &a, &json!("true"), false),
+        (first, &a, &p, false),
+        (second, &a, &p, true),
+        (second, &no, &p, true),
+        (first, &no, &no, true),
+        (both, &p, &not("p"), true),
+        (both, &not("p"), &p, true),
+        (both, &a, &p, true),
+        (both, &p, &a, false),
+    ] {
+        let conditions = json!({"Fully": {"formula": fully}, "Partially": {"formula": partially}});
+        let text = looking(designated, conditions);
+        assert_eq!(validate(&text, &["look"]), Some(is_fully), "{text}");
+        let converted = crate::del::json(&read(&text), true);
+        assert_eq!(validate(&converted, &["look"]), Some(is_fully), "{converted}");
+    }
+}
+
+#[test]
+fn null_is_an_empty_list_of_actions() {
+    let text = envelope(|task| {
+        (task["actions"], task["goal"]["formula"]) = (Value::Null, json!("sealed"))
+    });
+    assert_eq!(validate(&text, &[]), Some(true));
+}
+
+#[test]
+fn formulas_may_nest_deeply() {
+    let level = |depth: usize| {
+        let (connective, other) = [("and", "true"), ("or", "near")][depth % 2];
+        let agent = ["Ada", "Ben"][depth % 2];
+        format!(
+            r#"{{"connective": "{connective}", "formulas": ["{other}",
+                {{"modality-name": "box", "modality-index": ["{agent}"], "formula": "#
+        )
+    };
+    for (atom, is_known) in [("sealed", true), ("won", false)] {
+        let goal =
+            format!("{}\"{atom}\"{}", String::from_iter((0..50).map(level)), "}]}".repeat(50));
+        let text = envelope(|task| task["goal"]["formula"] = json!("GOAL"));
+        assert_eq!(validate(&text.replace("\"GOAL\"", &goal), &[]), Some(is_known));
+    }
+}

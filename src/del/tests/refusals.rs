@@ -27,7 +27,7 @@ fn malformed_json() {
     );
     refuses(
         &format!("{{\"a\": {}", "[".repeat(100_000)),
-        "malformed JSON: recursion limit exceeded",
+        "line 1: lists and objects are nested deeper than the limit of 2048",
     );
     refuses("{}", "this JSON is not a DEL task");
     refuses(&sensing(|it| it["gdlide-del"] = json!(2)), "gdlide-del: expected version 1");

@@ -142,11 +142,13 @@ impl Writer<'_> {
 
     fn action(&self, action: &Action) -> Value {
         let model = &self.task.event_models[action.model];
+        let unless: Vec<_> = action.unless.iter().map(|&it| self.formula(it)).collect();
         record([
             ("owner", json!(self.task.owner_name(action.owner))),
             ("model", json!(model.name)),
             ("designated", action.designated.iter().map(|&at| &*model.events[at].name).collect()),
             ("condition", self.unless_true(action.condition)),
+            ("unless", if unless.is_empty() { Value::Null } else { unless.into() }),
         ])
     }
 }

@@ -103,7 +103,9 @@ impl<'a> Notation<'a> {
             let events = braces(action.designated.iter().map(|&at| model.events[at].name.clone()));
             let owner = self.task.owner_name(action.owner).map(|owner| format!(", by {owner}"));
             let (owner, proviso) = (owner.unwrap_or_default(), self.proviso(action.condition));
-            format!("{}{owner} = ({}, {events}){proviso}", action.name, model.name)
+            let unless = action.unless.iter().map(|&it| format!(", unless {}", self.formula(it)));
+            let unless: String = unless.collect();
+            format!("{}{owner} = ({}, {events}){proviso}{unless}", action.name, model.name)
         });
         lines.collect()
     }

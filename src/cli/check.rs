@@ -32,7 +32,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let (mut failures, mut last_name) = (Vec::new(), String::new());
     for game in &args.games {
         let (diagnostics, sources) = match load::rules(game) {
-            Ok(Ok(source)) => review(source, strategy.clone()),
+            Ok(Ok((source, _))) => review(source, strategy.clone()),
             Ok(Err(refusal)) => {
                 let error = Diagnostic::error("not-gdl", Default::default(), refusal.cause);
                 (vec![error], vec![Source::new(refusal.name, "")])
@@ -46,7 +46,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             if args.json {
                 writeln!(out, "{}", to_json(found, &sources))?;
             } else {
-                write!(out, "{}", syntax::render(std::slice::from_ref(found), &sources, true))?;
+                out.rendered(&syntax::render(std::slice::from_ref(found), &sources, true))?;
             }
             *(if found.is_error() { &mut errors } else { &mut warnings }) += 1;
         }
@@ -59,7 +59,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             (0, 0) => "no errors or warnings".to_owned(),
             _ => format!("{}, {}", counted(errors, "error"), counted(warnings, "warning")),
         };
-        writeln!(out, "{}: {found}", syntax::printable(&files))?;
+        writeln!(out, "{files}: {found}")?;
     }
     out.flush()?;
     let has_failed = errors > 0 || (args.strict && warnings > 0);

@@ -1,7 +1,5 @@
 //! `gdlide del`: to and from dynamic epistemic logic.
 
-use std::io::Write;
-
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, progress};
 use crate::control::Control;
@@ -95,7 +93,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         Command::Import(args) => args.with_task(del::compile)?,
         Command::Update(args) => update(&args)?,
     };
-    Ok(out.write_all(text.as_bytes())?)
+    Ok(out.document(&text, text.as_bytes())?)
 }
 
 fn export(args: &ExportArgs) -> Result<String, Failure> {

@@ -1,7 +1,5 @@
 //! `gdlide enrich`.
 
-use std::io::Write;
-
 use super::{Failure, Output, load};
 use crate::{strategy, syntax};
 
@@ -14,10 +12,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let sources = load::analysis(&args.game, Some(&args.strategy))?.sources;
+    let ((game, of_game), (added, of_added)) =
+        (load::rules(&args.game)??, load::read(&args.strategy)?);
+    let analysis = strategy::enrich(game, added);
+    load::accept(&analysis)?;
+    let sources = analysis.sources;
     let text = strategy::enriched_text(&sources[0], &sources[1]).map_err(|errors| {
         let shown = syntax::render(&errors, &sources, false);
         Failure::Fault(format!("the rules cannot be laid out as they are\n{}", shown.trim_end()))
     })?;
-    Ok(out.write_all(text.as_bytes())?)
+    let files = [(sources[0].text(), &of_game), (sources[1].text(), &of_added)];
+    Ok(out.document(&text, &syntax::encode_for_pipe(&text, &files))?)
 }

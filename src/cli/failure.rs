@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use super::Output;
 use crate::error::Error;
-use crate::syntax::printable;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -45,7 +45,7 @@ impl Failure {
             Failure::Limit(message) => (3, message),
         };
         // With standard error gone too, the status is all that can be said.
-        let _ = writeln!(anstream::stderr(), "error: {}", printable(&message));
+        let _ = writeln!(Output::stderr(), "error: {message}");
         ExitCode::from(status)
     }
 }

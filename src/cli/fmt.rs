@@ -1,6 +1,6 @@
 //! `gdlide fmt`: formats files in place, or converts them between the notations.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::Write;
 use std::path::Path;
 
 use super::{Failure, Output, load};
@@ -47,25 +47,29 @@ fn format(game: &str, args: &Args, out: &mut Output) -> Result<(), Failure> {
     })?;
     let is_changed = text != source.text();
     if args.check && is_changed {
-        writeln!(out, "{} is not formatted", syntax::printable(&source.name))?;
+        writeln!(out, "{} is not formatted", source.name)?;
         return Err(Failure::Reported);
     }
-    if !args.check && (to.is_some() || game == "-" || !Path::new(game).is_file()) {
-        return Ok(print(&text)?);
+    let is_printed = to.is_some() || game == "-" || !Path::new(game).is_file();
+    if args.check || !(is_printed || is_changed) {
+        return Ok(());
     }
-    if is_changed {
-        let unwritten = |cause| Failure::Usage(format!("cannot write {game}: {cause}"));
-        let bytes =
-            syntax::encode(&text, &encoding).map_err(|error| unwritten(error.to_string()))?;
-        disk::write(Path::new(game), &bytes).map_err(|error| unwritten(disk::cause(&error)))?;
+    let unwritten = |cause| Failure::Usage(format!("cannot write {game}: {cause}"));
+    let encode = |text: &str| match is_printed {
+        true => Ok(syntax::encode_for_pipe(text, &[(source.text(), &encoding)])),
+        false => syntax::encode(text, &encoding).map_err(|error| unwritten(error.to_string())),
+    };
+    let bytes = encode(&text)?;
+    let is_converted = to.is_some_and(|to| to != syntax::notation(source.text()));
+    if is_changed && !is_converted && !syntax::says_the_same(&encode(source.text())?, &bytes) {
+        let advice = if encoding.is_unicode() { "" } else { "; convert it to UTF-8 first" };
+        return Err(Failure::Fault(format!(
+            "{} is left as it is, since formatting would change a name or a comment{advice}",
+            source.name
+        )));
     }
-    Ok(())
-}
-
-/// A pipe gets comments exactly as they are, which [`Output`] would strip of escape codes.
-fn print(text: &str) -> io::Result<()> {
-    let mut stdout = io::stdout().lock();
-    let text = if stdout.is_terminal() { syntax::printable(text) } else { text.into() };
-    stdout.write_all(text.as_bytes())?;
-    stdout.flush()
+    if is_printed {
+        return Ok(out.document(&text, &bytes)?);
+    }
+    disk::write(Path::new(game), &bytes).map_err(|error| unwritten(disk::cause(&error)))
 }

@@ -10,6 +10,7 @@ use crate::control::Control;
 use crate::explain::brief;
 use crate::explain::graph::{Graph, Vertex};
 use crate::game::Game;
+use crate::wording::{Align, dot_label};
 
 /// One per role, from the palette of Okabe and Ito, which colour-blind readers can tell apart.
 const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
@@ -80,8 +81,6 @@ fn caption(game: &Game, vertex: &Vertex) -> Vec<String> {
     lines
 }
 
-/// A DOT string. Graphviz reads backslash escapes and HTML entities in labels.
 fn quoted(lines: &[String]) -> String {
-    let escape = |it: &String| it.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-    format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
+    dot_label(lines, Align::Centre)
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Failure;
+use super::{Failure, Output};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::Error;
@@ -65,13 +65,14 @@ impl From<Refusal> for Failure {
 }
 
 /// The rules of a game. A DEL task stands for the game that it compiles to.
-pub fn rules(argument: &str) -> Result<Result<Source, Refusal>, Failure> {
+pub fn rules(argument: &str) -> Result<Result<(Source, Encoding), Refusal>, Failure> {
     let source = match decoded(argument)? {
         Ok((source, _)) if del::looks_like_task(source.text()) => source,
-        other => return Ok(other.map(|(source, _)| source)),
+        other => return Ok(other),
     };
+    let name = format!("{} (as GDL-III)", source.name);
     match del::import(source.text()) {
-        Ok(text) => Ok(Ok(Source::new(format!("{} (as GDL-III)", source.name), text))),
+        Ok(text) => Ok(Ok((Source::new(name, text), Encoding::default()))),
         Err(error @ Error::Limit { .. }) => {
             Err(Failure::Limit(format!("{}: {error}", source.name)))
         }
@@ -119,22 +120,15 @@ pub fn game(game: &str, strategy: Option<&str>, eval: &EvalArgs) -> Result<Game,
     Ok(Game::new(Arc::new(analysis), eval.options(), &Control::default())?)
 }
 
-/// The same without running it: a description that has no errors.
-pub fn analysis(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure> {
-    let analysis = analyse(game, strategy)?;
-    accept(&analysis)?;
-    Ok(analysis)
-}
-
 fn analyse(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure> {
     Ok(match strategy {
-        Some(strategy) => strategy::enrich(rules(game)??, source(strategy)?),
-        None => Analysis::of(rules(game)??),
+        Some(strategy) => strategy::enrich(rules(game)??.0, source(strategy)?),
+        None => Analysis::of(rules(game)??.0),
     })
 }
 
 /// Reports the errors and fails or, if there are none, a line for each of the first few warnings.
-fn accept(analysis: &Analysis) -> Result<(), Failure> {
+pub fn accept(analysis: &Analysis) -> Result<(), Failure> {
     let (errors, warnings): (Vec<_>, Vec<_>) =
         analysis.diagnostics.iter().cloned().partition(Diagnostic::is_error);
     if !errors.is_empty() {
@@ -157,10 +151,10 @@ pub fn render(diagnostics: &[Diagnostic], source: &Source) -> String {
 }
 
 pub fn warn(text: &str) {
-    report(&format!("warning: {text}\n"));
+    let _ = writeln!(Output::stderr(), "warning: {text}");
 }
 
 /// Writes to standard error. That nobody reads it is no reason to stop.
 pub fn report(text: &str) {
-    let _ = anstream::stderr().write_all(text.as_bytes());
+    let _ = Output::stderr().rendered(text);
 }

@@ -11,6 +11,7 @@ mod graph;
 mod ide;
 mod load;
 mod man;
+mod output;
 mod play;
 mod progress;
 mod query;
@@ -24,16 +25,14 @@ mod usage;
 mod verify;
 mod why;
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use failure::Failure;
-
-/// Standard output. It drops colour codes unless it is a terminal and `NO_COLOR` is unset.
-type Output = BufWriter<anstream::AutoStream<std::io::Stdout>>;
+use output::Output;
 
 #[derive(Debug, Parser)]
 #[command(name = "gdlide", version, about, after_help = usage::EXAMPLES)]
@@ -87,7 +86,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let mut out = BufWriter::new(anstream::stdout());
+    let mut out = Output::stdout();
     let outcome = run(usage::parse(), &mut out);
     let flushed = out.flush().map_err(Failure::from);
     outcome.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)

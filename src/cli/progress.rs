@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::syntax::printable;
+
 /// Work that is done sooner shows nothing.
 const PATIENCE: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(100);
@@ -23,7 +25,7 @@ pub fn watch<T>(progress: &(impl Display + Sync), work: impl FnOnce() -> T) -> T
             let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
             let mut pause = PATIENCE;
             while done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                bar.set_message(progress.to_string());
+                bar.set_message(printable(&progress.to_string()).into_owned());
                 bar.tick();
                 pause = TICK;
             }

@@ -84,7 +84,7 @@ impl QuestionArgs {
 
 pub fn warn_of_slips(game: &Game, formula: &Expr) {
     for slip in game.analysis().review_formulas([formula], game.analysis().notation) {
-        load::warn(&syntax::printable(&slip.message));
+        load::warn(&slip.message);
     }
 }
 

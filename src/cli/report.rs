@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use num_bigint::BigUint;
 use serde_json::Value;
 
-use super::progress;
+use super::{Output, progress};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explore::{Monitor, Row, Tone, Trial};
@@ -16,7 +16,7 @@ use crate::strategy;
 /// How many random plays are searched for a strategy that cheats.
 const PLAYS_SEARCHED_FOR_CHEATS: usize = 4;
 
-pub fn write_rows(out: &mut impl Write, rows: impl IntoIterator<Item = Row>) -> io::Result<()> {
+pub fn write_rows(out: &mut Output, rows: impl IntoIterator<Item = Row>) -> io::Result<()> {
     for Row { tone, text, .. } in rows {
         let style = match tone {
             Tone::Plain => Style::new(),
@@ -26,7 +26,8 @@ pub fn write_rows(out: &mut impl Write, rows: impl IntoIterator<Item = Row>) -> 
             Tone::Caution => AnsiColor::Yellow.on_default(),
             Tone::Faint => Style::new().dimmed(),
         };
-        writeln!(out, "{style}{text}{style:#}")?;
+        out.styled(style, &text)?;
+        writeln!(out)?;
     }
     Ok(())
 }
@@ -34,7 +35,7 @@ pub fn write_rows(out: &mut impl Write, rows: impl IntoIterator<Item = Row>) -> 
 /// For words that go with a result but are not part of it.
 pub fn remark(rows: impl IntoIterator<Item = Row>) {
     // A result is good without its remarks.
-    let _ = write_rows(&mut anstream::stderr(), rows);
+    let _ = write_rows(&mut Output::stderr(), rows);
 }
 
 /// With all its digits, however many.

@@ -99,7 +99,9 @@ impl Frame<'_> {
         let (at, bold) = (self.at, Style::new().bold());
         let gap = if at.step() > 0 { "\n" } else { "" };
         let end = if at.is_terminal() { " (terminal)" } else { "" };
-        writeln!(out, "{gap}{bold}step {}{end}{bold:#}", at.step())?;
+        write!(out, "{gap}")?;
+        out.styled(bold, &format!("step {}{end}", at.step()))?;
+        writeln!(out)?;
         let sections = self.sections();
         let rows = sections.iter().flat_map(|(_, rows)| rows);
         let width = rows.map(|(who, _)| who.chars().count()).max().unwrap_or(0);

@@ -11,7 +11,7 @@ use super::{Failure, Output, play};
 use crate::control::Control;
 use crate::files::{bundled_plays, disk};
 use crate::game::Game;
-use crate::syntax::{self, Source};
+use crate::syntax::Source;
 use crate::timeline::Outcome;
 
 #[derive(Debug, clap::Args)]
@@ -90,14 +90,14 @@ fn write(source: &Source, outcome: &Outcome, out: &mut Output) -> std::io::Resul
     let (word, colour) =
         if outcome.passed() { ("ok", AnsiColor::Green) } else { ("FAIL", AnsiColor::Red) };
     let style = Style::new().bold().fg_color(Some(colour.into()));
-    let name = syntax::printable(&source.name);
-    writeln!(out, "{style}{word:4}{style:#} {name}: {}", outcome.summary())?;
+    out.styled(style, &format!("{word:4}"))?;
+    writeln!(out, " {}: {}", source.name, outcome.summary())?;
     for (at, fault) in &outcome.faults {
         let text = match at {
             Some(at) => play::describe(source, at, fault),
             None => load::render(std::slice::from_ref(&fault.diagnostic), source),
         };
-        writeln!(out, "{}\n", text.trim_end())?;
+        out.rendered(&format!("{}\n\n", text.trim_end()))?;
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, Command, CommandFactory, FromArgMatches};
 
 use super::Cli;
+use crate::syntax::printable;
 use crate::{bundled, wording};
 
 pub const EXAMPLES: &str = "\
@@ -23,14 +24,23 @@ pub fn parse() -> Cli {
     let mut command = Cli::command();
     let matches = command.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|error| {
         match misspelt_command(&command).filter(|_| error.use_stderr()) {
-            Some(message) => command.error(ErrorKind::InvalidSubcommand, message).exit(),
-            None => error.exit(),
+            Some(message) => {
+                command.error(ErrorKind::InvalidSubcommand, printable(&message)).exit()
+            }
+            None => with_printable_arguments(error).exit(),
         }
     });
     if let Some(message) = misplaced_argument(&command, &matches) {
         command.error(ErrorKind::ArgumentConflict, message).exit();
     }
     Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+}
+
+/// clap repeats arguments as they are, among its own colour codes. So it is given them again as
+/// they may be shown.
+fn with_printable_arguments(error: clap::Error) -> clap::Error {
+    let shown = std::env::args_os().map(|it| printable(&it.to_string_lossy()).into_owned());
+    Cli::command().try_get_matches_from(shown).err().unwrap_or(error)
 }
 
 /// Reads the value of a flag for which 0 has no meaning.

@@ -36,7 +36,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         let line = json!({ "holds": tree.node.holds, "tree": to_json(position.game(), &tree) });
         writeln!(out, "{line}")?;
     } else {
-        write!(out, "{}", tree.text(true))?;
+        out.rendered(&tree.text(true))?;
     }
     Ok(())
 }

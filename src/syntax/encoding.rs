@@ -1,17 +1,26 @@
 //! Between the bytes people save and text with `\n` line ends, in both directions without loss.
+//!
+//! A file that is not valid UTF-8 has *stray* bytes, which are read as Windows-1252. What is valid
+//! UTF-8 in it is still read as that, so one stray byte does not garble the rest. To write the
+//! file back, the encoding remembers which characters were single bytes. If a character came both
+//! ways, its stray bytes are read as private characters instead.
 
 use encoding_rs::WINDOWS_1252;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 
 use crate::error::{Error, Result};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
+/// The first of the private characters that may stand for stray bytes.
+const PRIVATE_BYTES: u32 = 0x10_fe00;
 
 /// How a file was saved. The default is UTF-8 with line feeds.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Encoding {
     charset: Charset,
+    /// The characters that stand for one byte, beyond ASCII.
+    strays: FxHashMap<char, u8>,
     has_mark: bool,
     usual_end: LineEnd,
     /// If the line ends are mixed, each ended line's hash and end.
@@ -25,6 +34,8 @@ enum Charset {
     Utf16Le,
     Utf16Be,
     Windows1252,
+    /// UTF-8 with stray bytes.
+    Mixed,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -48,7 +59,12 @@ impl LineEnd {
 impl Encoding {
     /// The same line ends in UTF-8, which can hold any text.
     pub fn as_utf8(&self) -> Encoding {
-        Encoding { charset: Charset::Utf8, ..self.clone() }
+        Encoding { charset: Charset::Utf8, strays: FxHashMap::default(), ..self.clone() }
+    }
+
+    /// If it is not, the file's true encoding is a guess.
+    pub fn is_unicode(&self) -> bool {
+        !matches!(self.charset, Charset::Windows1252 | Charset::Mixed)
     }
 }
 
@@ -60,6 +76,7 @@ impl std::fmt::Display for Encoding {
             Charset::Utf8 => "UTF-8",
             Charset::Utf16Le | Charset::Utf16Be => "UTF-16",
             Charset::Windows1252 => "Windows-1252",
+            Charset::Mixed => "UTF-8 with stray bytes",
         })?;
         f.write_str(match self.usual_end {
             _ if !self.mixed.is_empty() => " mixed line ends",
@@ -81,22 +98,59 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Encoding)> {
         [0xfe, 0xff, rest @ ..] => (Charset::Utf16Be, true, rest),
         _ => (unmarked_charset(bytes), false, bytes),
     };
-    let (charset, text) = match charset {
-        Charset::Utf16Le => (charset, utf16(bytes, u16::from_le_bytes)?),
-        Charset::Utf16Be => (charset, utf16(bytes, u16::from_be_bytes)?),
-        _ => match std::str::from_utf8(bytes) {
-            Ok(text) => (Charset::Utf8, text.to_owned()),
-            Err(_) => {
-                (Charset::Windows1252, WINDOWS_1252.decode_without_bom_handling(bytes).0.into())
-            }
-        },
+    let mut encoding = Encoding { charset, has_mark, ..Encoding::default() };
+    let text = match charset {
+        Charset::Utf16Le => utf16(bytes, u16::from_le_bytes)?,
+        Charset::Utf16Be => utf16(bytes, u16::from_be_bytes)?,
+        _ => std::str::from_utf8(bytes)
+            .map_or_else(|_| decode_with_strays(bytes, &mut encoding), str::to_owned),
     };
     if is_binary(&text) {
         return Err(binary());
     }
-    let mut encoding = Encoding { charset, has_mark, ..Encoding::default() };
     let text = if text.contains('\r') { unify_line_ends(&text, &mut encoding) } else { text };
     Ok((text, encoding))
+}
+
+/// The characters of the bytes from 0x80 on in Windows-1252.
+fn upper_half() -> Vec<char> {
+    WINDOWS_1252.decode_without_bom_handling(&Vec::from_iter(0x80..=0xff)).0.chars().collect()
+}
+
+fn decode_with_strays(bytes: &[u8], encoding: &mut Encoding) -> String {
+    let valid = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    let taken: FxHashSet<char> = valid.filter(|letter| !letter.is_ascii()).collect();
+    let mut letters = upper_half();
+    let mut private = (PRIVATE_BYTES..).map_while(char::from_u32).filter(|it| !taken.contains(it));
+    for letter in letters.iter_mut().filter(|letter| taken.contains(letter)) {
+        *letter = private.next().unwrap_or(*letter);
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        for &byte in chunk.invalid() {
+            let letter = letters[usize::from(byte - 0x80)];
+            encoding.strays.insert(letter, byte);
+            text.push(letter);
+        }
+    }
+    encoding.charset = Charset::Mixed;
+    if taken.is_empty() && !encoding.has_mark {
+        encoding.charset = Charset::Windows1252;
+        encoding.strays = letters.into_iter().zip(0x80..=0xff).collect();
+    }
+    text
+}
+
+fn encode_with_strays(text: &str, strays: &FxHashMap<char, u8>) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(text.len());
+    for letter in text.chars() {
+        match strays.get(&letter).filter(|_| !letter.is_ascii()) {
+            Some(&byte) => bytes.push(byte),
+            None => bytes.extend(letter.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    bytes
 }
 
 /// The bytes to save. It fails only on a character that Windows-1252 lacks: see [`Encoding::as_utf8`].
@@ -104,19 +158,40 @@ pub fn encode(text: &str, encoding: &Encoding) -> Result<Vec<u8>> {
     let text = restore_line_ends(text, encoding);
     let mark = String::from_iter(encoding.has_mark.then_some(BYTE_ORDER_MARK));
     let units = mark.encode_utf16().chain(text.encode_utf16());
+    let is_lacking = |letter: &char| !letter.is_ascii() && !encoding.strays.contains_key(letter);
+    if encoding.charset == Charset::Windows1252
+        && let Some(code) = text.chars().find(is_lacking).map(u32::from)
+    {
+        return Err(Error::Invalid(format!("Windows-1252 has no character U+{code:04X}")));
+    }
     Ok(match encoding.charset {
         Charset::Utf8 => [mark.as_bytes(), text.as_bytes()].concat(),
         Charset::Utf16Le => units.flat_map(u16::to_le_bytes).collect(),
         Charset::Utf16Be => units.flat_map(u16::to_be_bytes).collect(),
-        Charset::Windows1252 => {
-            let is_lacking = |c: &char| !c.is_ascii() && WINDOWS_1252.encode(&c.to_string()).2;
-            if let Some(c) = text.chars().find(is_lacking) {
-                let code = c as u32;
-                return Err(Error::Invalid(format!("Windows-1252 has no character U+{code:04X}")));
-            }
-            [mark.as_bytes(), &WINDOWS_1252.encode(&text).0].concat()
+        Charset::Windows1252 | Charset::Mixed => {
+            encode_with_strays(&(mark + &text), &encoding.strays)
         }
     })
+}
+
+/// Whether a text that was read as Windows-1252 looks like it. In Shift-JIS or a Cyrillic code
+/// page, bytes beyond ASCII come in long runs, or stand for signs that hardly anyone uses.
+fn is_western(text: &str) -> bool {
+    let is_rare = |letter: char| letter.is_control() || "‚ƒ†‡ˆ‰˜".contains(letter);
+    let mut runs = text.split(|letter: char| letter.is_ascii() || letter.is_whitespace());
+    runs.all(|run| run.chars().count() < 3 && !run.contains(is_rare))
+}
+
+/// The bytes to print of a text that was made from these files: UTF-8 with line feeds. Stray bytes
+/// whose meaning is in doubt stay as they were, unless another file has their character.
+pub fn encode_for_pipe(text: &str, files: &[(&str, &Encoding)]) -> Vec<u8> {
+    let in_doubt =
+        files.iter().filter(|(text, it)| it.charset == Charset::Mixed || !is_western(text));
+    let mut strays: FxHashMap<char, u8> = in_doubt.flat_map(|(_, it)| it.strays.clone()).collect();
+    for (text, encoding) in files {
+        strays.retain(|letter, _| encoding.strays.contains_key(letter) || !text.contains(*letter));
+    }
+    encode_with_strays(text, &strays)
 }
 
 fn known_format(bytes: &[u8]) -> Option<&'static str> {

@@ -228,16 +228,16 @@ impl<'a> Layout<'a> {
         let (from, to) = if self.is_prefix() { ('%', ";") } else { (';', "%") };
         match text.strip_prefix("/*").and_then(|text| text.strip_suffix("*/")) {
             Some(block) if self.is_prefix() => {
-                for (index, line) in block.trim().split('\n').enumerate() {
+                for (index, line) in block.trim_ascii().split('\n').enumerate() {
                     if index > 0 {
                         self.new_line(indent);
                     }
-                    self.out.push_str(format!("; {}", line.trim()).trim_end());
+                    self.out.push_str(format!("; {}", line.trim_ascii()).trim_ascii_end());
                 }
             }
             _ => {
                 let words = text.trim_start_matches(from);
-                self.out.extend([&to.repeat(text.len() - words.len()), words.trim_end()]);
+                self.out.extend([&to.repeat(text.len() - words.len()), words.trim_ascii_end()]);
             }
         }
         (self.is_line_open, self.line_has_comment) = (false, true);

@@ -14,3 +14,4 @@ mod semantics;
 mod strategies;
 mod support;
 mod terminal;
+mod text;

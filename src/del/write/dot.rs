@@ -6,6 +6,7 @@ use super::Notation;
 use crate::del::formula::TRUE;
 use crate::del::relation::{Condition, Relation};
 use crate::del::task::{EventModel, Task};
+use crate::wording::{Align, dot_label};
 
 /// The events of a larger class are joined to one hub instead of to each other.
 const LARGEST_CLIQUE: usize = 16;
@@ -34,10 +35,8 @@ pub fn dot(task: &Task) -> String {
     lines.join("\n") + "\n}\n"
 }
 
-/// Left-aligned lines.
 fn label(lines: &[String]) -> String {
-    let escape = |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"") + "\\l";
-    format!("\"{}\"", lines.iter().map(escape).collect::<String>())
+    dot_label(lines, Align::Left)
 }
 
 /// As in the paper, loops without conditions are left out.

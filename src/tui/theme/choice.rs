@@ -27,7 +27,7 @@ impl Themes {
     /// One of [`Themes::names`], or a path.
     pub fn load(&self, name: &str) -> Result<Theme, String> {
         if let Some((_, file)) = BUNDLED.iter().find(|(bundled, _)| *bundled == name) {
-            return Theme::parse(file.as_bytes(), self.depth);
+            return Theme::parse(file, self.depth);
         }
         let own = self.settings.as_ref().map(|dir| dir.join(format!("themes/{name}{EXTENSION}")));
         let path = own.filter(|path| path.is_file()).unwrap_or_else(|| name.into());
@@ -36,7 +36,7 @@ impl Themes {
         };
         let parsed = disk::read(&path)
             .map_err(unknown)
-            .and_then(|(text, _)| Theme::parse(text.as_bytes(), self.depth));
+            .and_then(|(text, _)| Theme::parse(&text, self.depth));
         parsed.map_err(|cause| format!("cannot load the theme {name}: {cause}"))
     }
 

@@ -5,7 +5,7 @@ use ratatui::style::Color;
 pub type Rgb = [u8; 3];
 
 /// How many colours the terminal has.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Depth {
     None,
     Ansi16,
@@ -56,19 +56,48 @@ pub fn blend(from: Rgb, to: Rgb, percent: u8) -> Rgb {
     std::array::from_fn(|i| mix(from[i], to[i]))
 }
 
-pub fn is_dark([r, g, b]: Rgb) -> bool {
-    3 * u32::from(r) + 6 * u32::from(g) + u32::from(b) < 1280
+/// Whether white stands out more on it than black does.
+pub fn is_dark(rgb: Rgb) -> bool {
+    contrast(rgb, [255; 3]) > contrast(rgb, [0; 3])
+}
+
+/// The contrast ratio of the Web Content Accessibility Guidelines, from 1 to 21.
+pub fn contrast(a: Rgb, b: Rgb) -> f64 {
+    let linear = |channel: u8| match f64::from(channel) / 255.0 {
+        low @ ..=0.04045 => low / 12.92,
+        high => ((high + 0.055) / 1.055).powf(2.4),
+    };
+    let [a, b] = [a, b]
+        .map(|rgb| rgb.map(linear))
+        .map(|[r, g, b]| 0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05);
+    a.max(b) / a.min(b)
+}
+
+/// The colour nearest to `from`, on the way to `to`, that `suits`; or else `to`.
+pub fn nearest_suiting(from: Rgb, to: Rgb, suits: impl Fn(Rgb) -> bool) -> Rgb {
+    (0..100).map(|percent| blend(from, to, percent)).find(|&rgb| suits(rgb)).unwrap_or(to)
+}
+
+/// The ink, made lighter or darker as far as it takes to reach a contrast with the paper.
+pub fn legible(ink: Rgb, paper: Rgb, least: f64) -> Rgb {
+    let extreme = if is_dark(paper) { [255; 3] } else { [0; 3] };
+    nearest_suiting(ink, extreme, |ink| contrast(ink, paper) >= least)
+}
+
+/// What an entry of a terminal's palette usually looks like.
+pub fn palette_entry(index: u8) -> Rgb {
+    const LEVELS: [u8; 6] = [0, 95, 135, 175, 215, 255];
+    match index {
+        ..16 => [1, 2, 4].map(|bit| if index & bit == 0 { 0 } else { 205 } + index / 8 * 50),
+        232.. => [8 + 10 * (index - 232); 3],
+        _ => [36, 6, 1].map(|weight| LEVELS[usize::from((index - 16) / weight % 6)]),
+    }
 }
 
 /// The first 16 entries are left out, because users redefine them.
 fn nearest_of_256(rgb: Rgb) -> u8 {
-    const LEVELS: [u8; 6] = [0, 95, 135, 175, 215, 255];
-    let entry = |index: u8| match index {
-        232.. => [8 + 10 * (index - 232); 3],
-        _ => [36, 6, 1].map(|weight| LEVELS[usize::from((index - 16) / weight % 6)]),
-    };
     let distance = |&index: &u8| -> u32 {
-        entry(index).iter().zip(rgb).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum()
+        palette_entry(index).iter().zip(rgb).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum()
     };
     (16..=255).min_by_key(distance).unwrap_or(16)
 }

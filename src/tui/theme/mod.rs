@@ -2,23 +2,30 @@
 
 mod choice;
 mod colour;
+mod file;
 #[cfg(test)]
 mod tests;
 
-use std::io::Cursor;
-
 use ratatui::style::{Modifier, Style};
-use syntect::highlighting::{self, FontStyle, Highlighter, ThemeSet};
+use syntect::highlighting::{self, FontStyle, Highlighter};
 use syntect::parsing::Scope;
 
 pub use choice::Themes;
 pub use colour::Depth;
-use colour::{Rgb, blend, is_dark};
+use colour::{Rgb, blend, contrast, is_dark, legible, nearest_suiting};
 
 pub const BUNDLED: [(&str, &str); 2] = [
     ("dark", include_str!("../../../themes/dark.tmTheme")),
     ("light", include_str!("../../../themes/light.tmTheme")),
 ];
+
+/// The least contrast with the background of ordinary text, and of all other text.
+const TEXT_CONTRAST: f64 = 4.5;
+const INK_CONTRAST: f64 = 3.0;
+/// Below this contrast with a tint, such as the selection's, text there loses its own colour.
+const TINTED_CONTRAST: f64 = 2.0;
+/// Below this contrast with the background, a tint cannot be seen.
+const VISIBLE_CONTRAST: f64 = 1.1;
 
 /// Tree-sitter captures and their TextMate scopes. A capture takes its longest listed prefix.
 const SCOPES: [(&str, &str); 14] = [
@@ -74,15 +81,12 @@ pub struct Theme {
 
 impl Theme {
     /// Reads the contents of a `.tmTheme` file.
-    pub fn parse(bytes: &[u8], depth: Depth) -> Result<Theme, String> {
-        match ThemeSet::load_from_reader(&mut Cursor::new(bytes)) {
-            Ok(file) => Ok(Palette::new(&file, depth).theme()),
-            Err(error) => Err(format!("not a .tmTheme file ({error})")),
-        }
+    pub fn parse(text: &str, depth: Depth) -> Result<Theme, String> {
+        Ok(Palette::new(&file::read(text)?, depth).theme())
     }
 
     pub fn dark(depth: Depth) -> Theme {
-        Theme::parse(BUNDLED[0].1.as_bytes(), depth).expect("bundled themes are valid")
+        Theme::parse(BUNDLED[0].1, depth).expect("bundled themes are valid")
     }
 
     /// The colour of the role with this index.
@@ -97,40 +101,51 @@ impl Theme {
     }
 }
 
-/// A theme file with defaults for whatever it leaves out.
+/// A theme file with defaults for whatever it leaves out, and no colour that cannot be read.
 struct Palette<'a> {
     settings: &'a highlighting::ThemeSettings,
     highlighter: Highlighter<'a>,
     depth: Depth,
+    uses_palette: bool,
     background: Rgb,
     foreground: Rgb,
 }
 
 impl<'a> Palette<'a> {
-    fn new(file: &'a highlighting::Theme, depth: Depth) -> Palette<'a> {
-        let settings = &file.settings;
-        let background = settings.background.map_or([0; 3], |c| [c.r, c.g, c.b]);
-        let contrast = if is_dark(background) { [220; 3] } else { [30; 3] };
-        let foreground = settings.foreground.map_or(contrast, |c| [c.r, c.g, c.b]);
-        Palette { settings, highlighter: Highlighter::new(file), depth, background, foreground }
+    fn new(theme: &'a highlighting::Theme, depth: Depth) -> Palette<'a> {
+        let (settings, uses_palette) = (&theme.settings, file::uses_palette(theme));
+        // The terminal's own colours are not known, so nothing can be mixed from them.
+        let depth = if uses_palette { depth.min(Depth::Ansi16) } else { depth };
+        let own = |colour: Option<highlighting::Color>| {
+            colour.filter(|_| !uses_palette).map(|c| [c.r, c.g, c.b])
+        };
+        let background = own(settings.background).unwrap_or([0; 3]);
+        let usual = if is_dark(background) { [220; 3] } else { [30; 3] };
+        let foreground =
+            legible(own(settings.foreground).unwrap_or(usual), background, TEXT_CONTRAST);
+        let highlighter = Highlighter::new(theme);
+        Palette { settings, highlighter, depth, uses_palette, background, foreground }
     }
 
-    fn opaque(&self, colour: highlighting::Color) -> Rgb {
-        let percent = (u32::from(colour.a) * 100 / 255) as u8;
-        blend(self.background, [colour.r, colour.g, colour.b], percent)
+    fn opaque(&self, colour: Option<highlighting::Color>) -> Option<Rgb> {
+        file::appearance(colour?, self.background, self.uses_palette)
     }
 
     /// The setting, or else the foreground at `percent` of its strength.
     fn setting(&self, colour: Option<highlighting::Color>, percent: u8) -> Rgb {
-        colour.map_or(blend(self.background, self.foreground, percent), |c| self.opaque(c))
+        self.opaque(colour).unwrap_or(blend(self.background, self.foreground, percent))
     }
 
-    fn ink(&self, rgb: Rgb) -> Style {
+    fn paint(&self, rgb: Rgb) -> Style {
         Style::new().fg(self.depth.fit(rgb, is_dark(self.background)))
     }
 
+    fn ink(&self, rgb: Rgb) -> Style {
+        self.paint(legible(rgb, self.background, INK_CONTRAST))
+    }
+
     fn faint(&self, rgb: Rgb) -> Style {
-        if self.depth.has_backgrounds() { self.ink(rgb) } else { self.ink([0; 3]).dim() }
+        if self.depth.has_backgrounds() { self.ink(rgb) } else { self.paint([0; 3]).dim() }
     }
 
     fn tint(&self, rgb: Rgb, otherwise: Modifier) -> Style {
@@ -141,10 +156,40 @@ impl<'a> Palette<'a> {
         }
     }
 
-    fn scope(&self, scope: &str, otherwise: Rgb) -> Style {
+    /// A tint that marks text, in the `wanted` colours or else on `otherwise`.
+    fn marker(
+        &self,
+        [paper, ink]: [Option<highlighting::Color>; 2],
+        otherwise: Rgb,
+        modifier: Modifier,
+    ) -> Style {
+        let is_visible = |&paper: &Rgb| contrast(paper, self.background) >= VISIBLE_CONTRAST;
+        let paper = self.opaque(paper).filter(is_visible).unwrap_or(otherwise);
+        let inks = SCOPES.iter().map(|(_, scope)| self.scope_colour(scope, self.foreground));
+        let hides = inks.chain([self.foreground]).any(|ink| contrast(ink, paper) < TINTED_CONTRAST)
+            || contrast(self.foreground, paper) < INK_CONTRAST;
+        let ink = self.opaque(ink).or(hides.then_some(self.foreground));
+        match ink.filter(|_| self.depth.has_backgrounds()) {
+            Some(ink) => {
+                self.tint(paper, modifier).patch(self.paint(legible(ink, paper, TEXT_CONTRAST)))
+            }
+            None => self.tint(paper, modifier),
+        }
+    }
+
+    fn lookup(&self, scope: &str) -> highlighting::StyleModifier {
         let stack = ["source.gdl", scope].map(|name| Scope::new(name).expect("a short scope"));
-        let found = self.highlighter.style_mod_for_stack(&stack);
-        let mut style = self.ink(found.foreground.map_or(otherwise, |c| self.opaque(c)));
+        self.highlighter.style_mod_for_stack(&stack)
+    }
+
+    fn scope_colour(&self, scope: &str, otherwise: Rgb) -> Rgb {
+        let wanted = self.opaque(self.lookup(scope).foreground).unwrap_or(otherwise);
+        legible(wanted, self.background, INK_CONTRAST)
+    }
+
+    fn scope(&self, scope: &str, otherwise: Rgb) -> Style {
+        let (found, mut style) =
+            (self.lookup(scope), self.paint(self.scope_colour(scope, otherwise)));
         for (font, modifier) in [
             (FontStyle::BOLD, Modifier::BOLD),
             (FontStyle::ITALIC, Modifier::ITALIC),
@@ -166,14 +211,23 @@ impl<'a> Palette<'a> {
         }
     }
 
+    fn border(&self) -> Style {
+        let rgb = legible(self.setting(self.settings.guide, 25), self.background, VISIBLE_CONTRAST);
+        if self.depth.has_backgrounds() { self.paint(rgb) } else { self.faint(rgb) }
+    }
+
     fn theme(&self) -> Theme {
         let settings = self.settings;
         let readable = |rgb| blend(rgb, self.foreground, 25);
         let signal = |scope, rgb| self.scope(scope, readable(rgb));
-        let accent = self.ink(settings.accent.map_or(readable([60, 140, 255]), |c| self.opaque(c)));
+        let accent = self.ink(self.opaque(settings.accent).unwrap_or(readable([60, 140, 255])));
         let text = self.ink(self.foreground);
         let none = Modifier::empty();
-        let line = self.setting(settings.line_highlight, 6);
+        // All kinds of text are drawn on it, so it stays near the background.
+        let line =
+            nearest_suiting(self.setting(settings.line_highlight, 6), self.background, |line| {
+                contrast(line, self.background) <= INK_CONTRAST / TINTED_CONTRAST
+            });
         let removed = signal("markup.deleted", [240, 60, 70]);
         let roles = if is_dark(self.background) {
             [0x74b2ff, 0xf5a673, 0xc49df5, 0x62d0d6, 0xf090c0, 0xc9d46a]
@@ -181,13 +235,14 @@ impl<'a> Palette<'a> {
             [0x145cc4, 0xab4a08, 0x7a35c2, 0x05707a, 0xb32572, 0x5f6b00]
         };
         let pointed_at = blend(self.background, [240, 200, 40], 30);
-        let pointed_at = settings.find_highlight.map_or(pointed_at, |c| self.opaque(c));
+        let found = [settings.find_highlight, settings.find_highlight_foreground];
+        let selected = [settings.selection, settings.selection_foreground];
         Theme {
             base: text.patch(self.tint(self.background, none)),
             bar: text.patch(self.tint(line, none)),
-            selection: self.tint(self.setting(settings.selection, 22), Modifier::REVERSED),
+            selection: self.marker(selected, self.setting(None, 22), Modifier::REVERSED),
             selection_idle: self.tint(blend(line, self.foreground, 4), Modifier::BOLD),
-            highlight: self.tint(pointed_at, Modifier::UNDERLINED | Modifier::BOLD),
+            highlight: self.marker(found, pointed_at, Modifier::UNDERLINED | Modifier::BOLD),
             current_line: self.tint(line, none),
             text,
             dimmed: self.faint(self.setting(None, 64)),
@@ -198,7 +253,7 @@ impl<'a> Palette<'a> {
             removed,
             warning: signal("markup.changed", [210, 150, 0]),
             error: removed.bold(),
-            border: self.faint(self.setting(settings.guide, 25)),
+            border: self.border(),
             line_number: self.faint(self.setting(settings.gutter_foreground, 48)),
             roles: roles.map(|hex: u32| self.ink([16, 8, 0].map(|shift| (hex >> shift) as u8))),
             syntax: SCOPES.map(|(_, scope)| self.syntax(scope)),

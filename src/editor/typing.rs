@@ -15,9 +15,11 @@ impl Buffer {
         self.replace(self.selection(), letter.encode_utf8(&mut [0; 4]), Some(Streak::Typing));
     }
 
-    /// Replaces the selection. Terminals paste line breaks as CR.
+    /// Replaces the selection. Terminals paste line breaks as CR. A NUL would make the file
+    /// binary, so it comes in as its picture.
     pub fn insert(&mut self, text: &str) {
-        self.replace(self.selection(), &text.replace("\r\n", "\n").replace('\r', "\n"), None);
+        let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\0', "␀");
+        self.replace(self.selection(), &text, None);
     }
 
     /// Erases the selection, or else as far as the motion goes.

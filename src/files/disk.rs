@@ -1,9 +1,10 @@
-//! Reads files, and replaces them in one step so that a failure leaves the old one whole.
+//! Reads files and folders.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+pub use super::replace::write;
 use crate::syntax::{self, Encoding, MAX_FILE_BYTES};
 use crate::timeline::is_play_of;
 
@@ -15,10 +16,18 @@ pub fn read(path: &Path) -> io::Result<(String, Encoding)> {
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is not a file"));
     }
-    let bytes = read_bounded(File::open(path)?)?.ok_or_else(|| {
-        invalid(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20))
-    })?;
-    syntax::decode(&bytes).map_err(invalid)
+    decode(&read_bounded(File::open(path)?)?.ok_or_else(too_large)?)
+}
+
+pub(super) fn decode(bytes: &[u8]) -> io::Result<(String, Encoding)> {
+    if bytes.len() > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    syntax::decode(bytes).map_err(invalid)
+}
+
+fn too_large() -> io::Error {
+    invalid(format!("it is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20))
 }
 
 /// All of the input, or nothing if it is over [`MAX_FILE_BYTES`].
@@ -60,34 +69,6 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Keeps the file's permissions, its owner where that is allowed, and the links to it.
-pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = follow_links(path);
-    let old = match fs::metadata(&path) {
-        Ok(old) if !old.is_file() => return Err(io::Error::other("it is not a file")),
-        Ok(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
-        // Renaming asks only for the folder's permission, so ask for the file's as well.
-        Ok(old) => File::options().append(true).open(&path).map(|_| Some(old))?,
-        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-        Err(error) => return Err(error),
-    };
-    let create = |path: &Path| File::create_new(path);
-    let mut new = tempfile::Builder::new().prefix(".gdlide-").make_in(folder_of(&path), create)?;
-    if let Some(old) = old {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            let _ = fchown(&new, Some(old.uid()), Some(old.gid()))
-                .or_else(|_| fchown(&new, None, Some(old.gid())));
-        }
-        new.as_file().set_permissions(old.permissions())?;
-    }
-    new.as_file_mut().write_all(bytes)?;
-    new.as_file().sync_all()?;
-    new.persist(&path)?;
-    Ok(())
-}
-
 /// The names in a folder, sorted, without hidden ones. Those of folders end in `/`.
 pub fn names_in(folder: &Path) -> Vec<String> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
@@ -104,35 +85,4 @@ pub fn names_in(folder: &Path) -> Vec<String> {
 pub fn cause(error: &io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or_default().to_owned()
-}
-
-#[cfg(all(test, unix))]
-mod tests {
-    use std::os::unix::fs::{PermissionsExt, symlink};
-
-    use super::*;
-
-    #[test]
-    fn saving_keeps_links_and_permissions() {
-        let folder = tempfile::tempdir().unwrap();
-        let (file, link) = (folder.path().join("game.kif"), folder.path().join("link.kif"));
-        symlink("game.kif", &link).unwrap();
-        write(&link, b"first").unwrap();
-        fs::set_permissions(&file, fs::Permissions::from_mode(0o750)).unwrap();
-        write(&link, b"second").unwrap();
-        assert!(link.is_symlink());
-        assert_eq!(fs::read(&file).unwrap(), b"second");
-        assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o750);
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
-    }
-
-    #[test]
-    fn a_read_only_file_stays_as_it_is() {
-        let folder = tempfile::tempdir().unwrap();
-        let file = folder.path().join("game.kif");
-        write(&file, b"old").unwrap();
-        fs::set_permissions(&file, fs::Permissions::from_mode(0o444)).unwrap();
-        assert_eq!(cause(&write(&file, b"new").unwrap_err()), "it is read-only");
-        assert_eq!(fs::read(&file).unwrap(), b"old");
-    }
 }

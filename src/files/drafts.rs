@@ -3,12 +3,12 @@
 
 use std::borrow::Cow;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Document, MayReplace, Origin, disk};
+use super::{Document, MayReplace, Origin, replace};
 use crate::editor::Text;
 
 const VERSION: u32 = 1;
@@ -81,10 +81,7 @@ impl Draft {
         let base = if let MayReplace::Only(base) = base { Some(Cow::from(&**base)) } else { None };
         let (file, text) = (origin.address().into(), text.to_string().into());
         let contents = DraftContents { version: VERSION, file, text, base };
-        let mut new = tempfile::NamedTempFile::new_in(disk::folder_of(&self.path))?;
-        new.write_all(&serde_json::to_vec(&contents)?)?;
-        new.persist(&self.path)?;
-        Ok(())
+        replace::write_private(&self.path, &serde_json::to_vec(&contents)?)
     }
 
     pub fn remove(&self) {

@@ -8,6 +8,7 @@ mod document;
 mod drafts;
 mod folders;
 mod origin;
+mod replace;
 mod reread;
 mod save;
 #[cfg(test)]

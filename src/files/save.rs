@@ -56,7 +56,24 @@ impl Save {
         let text = version.text.to_string();
         let bytes = syntax::encode(&text, &encoding)
             .map_err(|error| NotSaved::Encoding(error.to_string()))?;
+        check_readable(&bytes, &text, &encoding)?;
         disk::write(&path, &bytes).map_err(NotSaved::Failed)?;
         Ok(Saved { path, version, text: text.into() })
+    }
+}
+
+/// A file must open again with the text that was saved.
+fn check_readable(bytes: &[u8], text: &str, encoding: &Encoding) -> Result<(), NotSaved> {
+    let refuse = |cause: String| NotSaved::Failed(disk::invalid(cause));
+    match disk::decode(bytes) {
+        Ok((read, _)) if read == text || encoding.is_unicode() => Ok(()),
+        Ok(_) => Err(NotSaved::Encoding(format!("As {encoding} the text would read differently"))),
+        Err(error) => {
+            let is_odd = |letter: char| letter.is_control() && !letter.is_whitespace();
+            Err(refuse(match text.lines().position(|line| line.contains(is_odd)) {
+                Some(line) => format!("remove the control characters, from line {} on", line + 1),
+                None => format!("it would not open again ({error})"),
+            }))
+        }
     }
 }

@@ -1,8 +1,12 @@
 //! Tells when to look at the files again. It watches their folders, since editors replace files.
+//!
+//! Some changes give no event: a link above the file is retargeted, a parent folder is replaced, or
+//! the file system is a network's. So a thread also compares the files' sizes and times now and then.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant, SystemTime};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher as _};
 use parking_lot::Mutex;
@@ -11,7 +15,7 @@ use super::disk;
 
 /// A save is several events; the file is read when they have stopped for this long.
 const QUIET: Duration = Duration::from_millis(15);
-const POLLING: Duration = Duration::from_millis(500);
+const POLLING: Duration = Duration::from_secs(1);
 
 /// Clones are handles on the same watcher.
 #[derive(Clone)]
@@ -24,27 +28,53 @@ pub struct Watcher {
 #[derive(Default)]
 struct Schedule {
     due: Option<Instant>,
-    /// The system gives no events for these files.
-    is_polling: bool,
+    /// The files and their plays, each as it was before it was last read.
+    stamps: Vec<(PathBuf, Stamp)>,
+}
+
+/// What tells one state of a file from another without reading it: where its path really leads,
+/// its size and its time. Nothing if it is not there.
+type Stamp = Option<(PathBuf, u64, Option<SystemTime>)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let file = fs::metadata(path).ok()?;
+    Some((path.canonicalize().ok()?, file.len(), file.modified().ok()))
+}
+
+/// Ends once the watcher is gone.
+fn poll(schedule: &Weak<Mutex<Schedule>>, wake: &(dyn Fn() + Send + Sync)) {
+    loop {
+        std::thread::sleep(POLLING);
+        let Some(schedule) = schedule.upgrade() else { return };
+        // A slow disk must not hold the lock.
+        let stamps = schedule.lock().stamps.clone();
+        if stamps.iter().any(|(path, known)| stamp(path) != *known) {
+            schedule.lock().due.get_or_insert_with(Instant::now);
+            wake();
+        }
+    }
 }
 
 impl Watcher {
     /// It calls `wake`, from any thread, when [`Watcher::due`] has changed.
     pub fn new(wake: Arc<dyn Fn() + Send + Sync>) -> Watcher {
-        Watcher { subscription: Arc::default(), schedule: Arc::default(), wake }
+        let watcher = Watcher { subscription: Arc::default(), schedule: Arc::default(), wake };
+        let (schedule, wake) = (Arc::downgrade(&watcher.schedule), watcher.wake.clone());
+        // Without the thread there are still the system's events.
+        let _ = std::thread::Builder::new().spawn(move || poll(&schedule, &*wake));
+        watcher
     }
 
-    /// In the place of the files before. Call it again when a folder may have been replaced.
+    /// In the place of the files before. Call it each time before they are read.
     pub fn watch(&self, files: &[&Path]) {
         let mut subscription = self.subscription.lock();
         let targets = files.iter().flat_map(|file| [file.to_path_buf(), disk::follow_links(file)]);
         *subscription =
             if files.is_empty() { None } else { self.subscribe(targets.collect()).ok() };
-        let is_polling = !files.is_empty() && subscription.is_none();
-        self.schedule.lock().is_polling = is_polling;
-        if is_polling {
-            self.look_in(POLLING);
-        }
+        let plays = files.iter().flat_map(|file| disk::plays_beside(file).unwrap_or_default());
+        let paths = files.iter().map(|file| file.to_path_buf()).chain(plays);
+        let stamps = paths.map(|path| (path.clone(), stamp(&path))).collect();
+        self.schedule.lock().stamps = stamps;
     }
 
     fn subscribe(&self, files: Vec<PathBuf>) -> notify::Result<RecommendedWatcher> {
@@ -84,11 +114,6 @@ impl Watcher {
 
     /// Whether it is time to look. Each time is told once.
     pub fn take_due(&self) -> bool {
-        let (mut schedule, now) = (self.schedule.lock(), Instant::now());
-        let is_due = schedule.due.is_some_and(|due| due <= now);
-        if is_due {
-            schedule.due = schedule.is_polling.then_some(now + POLLING);
-        }
-        is_due
+        self.schedule.lock().due.take_if(|due| *due <= Instant::now()).is_some()
     }
 }

@@ -142,7 +142,7 @@ const EDITING: &[Entry<Edit>] = table! {
     Edit::SelectAll, EDITOR, [Key::ctrl('a')], "Select all";
     Edit::Find, ANY, [Key::ctrl('f')], "Find";
     Edit::FindNext(true), ANY, [Key::f(3)], "Find the next";
-    Edit::FindNext(false), ANY, [shift_f(3)], "Find the previous";
+    Edit::FindNext(false), ANY, [Key::alt('n'), shift_f(3)], "Find the previous";
     Edit::Replace, ANY, [Key::ctrl('r')], "Find and replace";
     Edit::GoToLine, ANY, [Key::ctrl('g')], "Go to a line";
     Edit::Comment, EDITOR, [Key::ctrl('/'), Key::alt(';')], "Comment lines out or in";
@@ -154,7 +154,7 @@ const EDITING: &[Entry<Edit>] = table! {
     Edit::Erase(Motion::Right), EDITOR, [key(KeyCode::Delete)], "Erase to the right";
     Edit::Erase(Motion::WordLeft), EDITOR, [Key::ctrl('w'), alt(KeyCode::Backspace)],
         "Erase a word to the left";
-    Edit::Erase(Motion::WordRight), EDITOR, [ctrl(KeyCode::Delete), Key::alt('d')],
+    Edit::Erase(Motion::WordRight), EDITOR, [ctrl(KeyCode::Delete)],
         "Erase a word to the right";
 };
 

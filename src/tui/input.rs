@@ -9,6 +9,7 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Key, Theme};
+use crate::editor::columns;
 
 const MOST_CANDIDATES_SHOWN: usize = 12;
 
@@ -108,6 +109,9 @@ impl Input {
             (KeyCode::End, _) | (KeyCode::Char('e'), true) => self.cursor = self.text.len(),
             (KeyCode::Backspace, _) if proposed => self.set(""),
             (KeyCode::Backspace | KeyCode::Char('w'), true) => self.delete(word..self.cursor),
+            (KeyCode::Backspace, _) if key.modifiers == KeyModifiers::ALT => {
+                self.delete(word..self.cursor)
+            }
             (KeyCode::Backspace, _) => self.delete(previous..self.cursor),
             (KeyCode::Delete, _) => self.delete(self.cursor..next),
             (KeyCode::Char('u'), true) => self.delete(0..self.cursor),
@@ -121,10 +125,10 @@ impl Input {
         let room = usize::from(area.width).saturating_sub(prompt.width() + 1);
         let (mut start, mut width) = (self.cursor, 0);
         for (at, grapheme) in self.text[..self.cursor].grapheme_indices(true).rev() {
-            if width + grapheme.width() > room {
+            if width + columns::width(grapheme) > room {
                 break;
             }
-            (start, width) = (at, width + grapheme.width());
+            (start, width) = (at, width + columns::width(grapheme));
         }
         let style = if self.proposed { theme.text.patch(theme.selection) } else { theme.text };
         let mut line = Line::from(Span::styled(prompt, theme.key));
@@ -233,6 +237,14 @@ mod tests {
     #[test]
     fn edits_whole_graphemes() {
         check("ae\u{301}世←⌫x", "ax世");
+    }
+
+    #[test]
+    fn alt_backspace_erases_a_word() {
+        let mut input = Input::default();
+        input.set("(knows ann");
+        input.key(Key::plain(KeyCode::Backspace).with(KeyModifiers::ALT));
+        assert_eq!(input.text(), "(knows ");
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Takes over the terminal, runs the event loop, and gives the terminal back on every way out.
 
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, IsTerminal};
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
@@ -16,12 +17,20 @@ use super::app::{App, Start};
 
 /// Events that come faster than frames are handled together, but for no longer than this.
 const LONGEST_BATCH: Duration = Duration::from_millis(30);
+/// How often the thread that reads keys makes sure that the terminal is still there.
+const HANGUP_CHECK: Duration = Duration::from_millis(250);
 
 enum Message {
     Input(Event),
     Wake,
     /// A signal with this number asks the program to end.
     Signal(i32),
+    /// The program is asked to stop for now, as a job of the shell.
+    #[cfg(unix)]
+    Suspend,
+    /// It goes on after a stop, during which the shell may have changed the terminal's modes.
+    #[cfg(unix)]
+    Resume,
     Lost(io::Error),
 }
 
@@ -39,7 +48,7 @@ pub fn run(start: Start) -> io::Result<Option<i32>> {
 fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<i32>> {
     let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
     // Its destructor prints to standard error, which panics once the terminal is closed.
-    let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(backend)?);
+    let mut terminal = ManuallyDrop::new(Terminal::new(backend)?);
     loop {
         app.poll();
         if app.has_quit() {
@@ -66,6 +75,17 @@ fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<
                 Message::Input(event) => app.handle(event),
                 Message::Wake => {}
                 Message::Signal(number) => return Ok(Some(number)),
+                #[cfg(unix)]
+                Message::Suspend | Message::Resume => {
+                    restore();
+                    if matches!(message, Message::Suspend) {
+                        signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
+                    }
+                    take_over()?;
+                    // This makes the next frame a whole one.
+                    let screen = terminal.size()?.into();
+                    terminal.resize(screen)?;
+                }
                 Message::Lost(error) => return Err(error),
             }
             if started.elapsed() > LONGEST_BATCH {
@@ -78,7 +98,7 @@ fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<
 fn forward_input(sender: Sender<Message>) {
     std::thread::spawn(move || {
         let error = loop {
-            match event::read() {
+            match next_event() {
                 Ok(Event::Mouse(mouse)) if mouse.kind == event::MouseEventKind::Moved => {}
                 Ok(event) => drop(sender.send(Message::Input(event))),
                 Err(error) => break error,
@@ -88,15 +108,30 @@ fn forward_input(sender: Sender<Message>) {
     });
 }
 
+/// A terminal that closes need not send a signal, and crossterm takes its end of file for silence.
+fn next_event() -> io::Result<Event> {
+    while !event::poll(HANGUP_CHECK)? {
+        if !io::stdout().is_terminal() {
+            return Err(io::Error::other("it was closed"));
+        }
+    }
+    event::read()
+}
+
 #[cfg(unix)]
 fn forward_signals(sender: Sender<Message>) -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
-    // With SIGXFSZ caught, a file size limit fails the save instead of ending the program.
-    let mut signals =
-        signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ])?;
+    use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGXFSZ};
+    let caught = [SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGXFSZ];
+    let mut signals = signal_hook::iterator::Signals::new(caught)?;
     std::thread::spawn(move || {
-        for number in signals.forever().filter(|&number| number != SIGXFSZ) {
-            let _ = sender.send(Message::Signal(number));
+        for number in signals.forever() {
+            let _ = sender.send(match number {
+                // Once it is caught, a file size limit fails the save instead of ending the program.
+                SIGXFSZ => continue,
+                SIGTSTP => Message::Suspend,
+                SIGCONT => Message::Resume,
+                _ => Message::Signal(number),
+            });
         }
     });
     Ok(())
@@ -110,7 +145,6 @@ static PANICS: parking_lot::Mutex<Vec<String>> = parking_lot::Mutex::new(Vec::ne
 
 impl Screen {
     fn enter() -> io::Result<Screen> {
-        terminal::enable_raw_mode()?;
         let screen = Screen;
         let (report, drawing) = (std::panic::take_hook(), std::thread::current().id());
         std::panic::set_hook(Box::new(move |panic| {
@@ -121,9 +155,7 @@ impl Screen {
                 PANICS.lock().push(panic.to_string());
             }
         }));
-        execute!(io::stdout(), terminal::EnterAlternateScreen, event::EnableMouseCapture)?;
-        // Old Windows consoles have neither, and the IDE works without.
-        let _ = execute!(io::stdout(), event::EnableBracketedPaste, event::EnableFocusChange);
+        take_over()?;
         Ok(screen)
     }
 }
@@ -135,6 +167,14 @@ impl Drop for Screen {
             let _ = io::Write::write_all(&mut io::stderr(), format!("{panic}\n").as_bytes());
         }
     }
+}
+
+fn take_over() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    execute!(io::stdout(), terminal::EnterAlternateScreen, event::EnableMouseCapture)?;
+    // Old Windows consoles have neither, and the IDE works without.
+    let _ = execute!(io::stdout(), event::EnableBracketedPaste, event::EnableFocusChange);
+    Ok(())
 }
 
 /// Errors are ignored: the terminal may be gone.

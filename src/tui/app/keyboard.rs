@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crossterm::event::KeyCode;
+use crossterm::event::{KeyCode, KeyEvent};
 
 use super::App;
 use crate::tui::commands::{self, Command, File};
@@ -25,6 +25,16 @@ impl App {
         {
             self.run(command);
         }
+    }
+
+    /// Terminals send Alt with a letter as Esc and the letter, so the two cannot be told apart when
+    /// they come in one read. Unless Alt gives the letter a meaning here, it is two keys.
+    pub(super) fn is_two_keys(&self, event: KeyEvent) -> bool {
+        let key = Key::from(event);
+        // Windows reports keys as they are.
+        cfg!(unix)
+            && matches!(key.code, KeyCode::Char(letter) if key == Key::alt(letter))
+            && commands::bound(key, self.desk.focus).is_none()
     }
 
     pub(super) fn paste(&mut self, text: &str) {

@@ -147,6 +147,10 @@ impl App {
             }
             match self.held.pop_front() {
                 None => return,
+                Some(Event::Key(key)) if self.is_two_keys(key) => {
+                    self.held.push_front(Event::Key(key.code.into()));
+                    self.held.push_front(Event::Key(KeyCode::Esc.into()));
+                }
                 Some(Event::Key(key)) if key.kind != KeyEventKind::Release => self.key(key.into()),
                 Some(Event::Paste(text)) => self.paste(&text),
                 Some(Event::Mouse(event)) => self.mouse(event),

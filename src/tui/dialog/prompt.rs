@@ -18,8 +18,7 @@ enum Kind {
     /// Each change to the text is told, and the arrows go through the matches.
     Search {
         changed: Answer,
-        previous: Request,
-        next: Request,
+        step: Box<dyn Fn(bool) -> Request>,
     },
 }
 
@@ -52,10 +51,10 @@ impl Prompt {
     pub fn searching(
         self,
         changed: impl Fn(&str) -> Request + 'static,
-        step: impl Fn(bool) -> Request,
+        step: impl Fn(bool) -> Request + 'static,
     ) -> Prompt {
-        let (changed, previous, next) = (Box::new(changed), step(false), step(true));
-        Prompt { kind: Kind::Search { changed, previous, next }, ..self }
+        let (changed, step) = (Box::new(changed), Box::new(step));
+        Prompt { kind: Kind::Search { changed, step }, ..self }
     }
 
     fn changed(&mut self, desk: &mut Desk) {
@@ -76,11 +75,11 @@ fn list_names(input: &mut Input, folders: &Folders) {
 
 impl Component for Prompt {
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
-        if let Kind::Search { previous, next, .. } = &self.kind
+        if let Kind::Search { step, .. } = &self.kind
             && matches!(key.code, KeyCode::Up | KeyCode::Down | KeyCode::F(3))
         {
             let forward = key.code != KeyCode::Up && key.modifiers.is_empty();
-            desk.request(if forward { next } else { previous }.clone());
+            desk.request(step(forward));
             return true;
         }
         let before = self.input.text().to_owned();

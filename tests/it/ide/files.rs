@@ -7,7 +7,7 @@ use std::process::Command;
 use super::{COUNTER, Folder};
 use crate::terminal::{Terminal, command};
 
-fn signal(ide: &Terminal, name: &str) {
+pub fn signal(ide: &Terminal, name: &str) {
     let kill = format!("kill -{name} {}", ide.process_id());
     assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
@@ -272,4 +272,35 @@ fn a_task_opens_as_its_game_and_is_compiled_again_when_it_changes() {
     folder.write("task.json", task.replace("Ada", "zelda"));
     ide.wait_for("zelda").wait_for_no("stale").press("Ctrl-S Enter").wait_for("Saved task.kif");
     assert!(folder.read("task.kif").contains("(role zelda)"));
+}
+
+#[test]
+fn a_retargeted_link_or_a_replaced_folder_above_the_file_reloads() {
+    let folder = Folder::with(COUNTER);
+    for name in ["first", "second", "third"] {
+        fs::create_dir_all(folder.path(&format!("{name}/games"))).unwrap();
+        folder.write(&format!("{name}/games/game.kif"), format!("; the {name}\n{COUNTER}"));
+    }
+    let link = |target| {
+        std::os::unix::fs::symlink(target, folder.path("new")).unwrap();
+        fs::rename(folder.path("new"), folder.path("link")).unwrap();
+    };
+    link("first");
+    let mut ide = folder.start(&["link/games/game.kif"]);
+    ide.wait_for("; the first").wait_for("Enter play");
+    link("second");
+    ide.wait_for("; the second");
+    fs::rename(folder.path("second"), folder.path("old")).unwrap();
+    fs::rename(folder.path("third"), folder.path("second")).unwrap();
+    ide.wait_for("; the third");
+}
+
+#[test]
+fn keys_behind_a_command_that_needs_a_worker_wait_for_it() {
+    let facts: String = (0..3000).map(|number| format!("(number  {number})\n")).collect();
+    let folder = Folder::with(format!("{facts}{COUNTER}"));
+    let mut ide = folder.play();
+    ide.press("e → F2").type_text("digit\r").press("Alt-L Ctrl-S Ctrl-Home ; Ctrl-Q");
+    ide.wait_for("Save them first?");
+    assert!(folder.read("game.kif").starts_with(&facts.replace("number ", "digit")));
 }

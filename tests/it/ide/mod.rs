@@ -5,6 +5,7 @@ mod editing;
 mod files;
 mod screen;
 mod stepping;
+mod terminals;
 
 use std::fs;
 

@@ -1,0 +1,91 @@
+//! What terminals and shells do besides sending keys one by one.
+
+use std::io::{Read, Write};
+use std::time::{Duration, Instant};
+
+use super::files::signal;
+use super::{COUNTER, Folder};
+use crate::terminal::command;
+
+#[test]
+fn a_terminal_that_closes_without_a_signal_leaves_the_edits_to_recover() {
+    let folder = Folder::with(COUNTER);
+    let mut command = command(env!("CARGO_BIN_EXE_gdlide"), &folder.path(""), &["game.kif"]);
+    command.set_controlling_tty(false);
+    let pair = portable_pty::native_pty_system().openpty(Default::default()).unwrap();
+    let mut child = pair.slave.spawn_command(command).unwrap();
+    let (mut screen, mut keys) =
+        (pair.master.try_clone_reader().unwrap(), pair.master.take_writer().unwrap());
+    let mut wait_for = |text: &[u8]| {
+        let mut bytes = std::io::BufReader::new(&mut screen).bytes();
+        let mut shown = Vec::new();
+        while !shown.ends_with(text) {
+            shown.push(bytes.next().unwrap().unwrap());
+        }
+    };
+    wait_for(b"tick");
+    // Ctrl-G and Enter reach the editor from any pane.
+    keys.write_all(b"\x071\r\x1b[200~; precious\r\x1b[201~").unwrap();
+    wait_for(b"precious");
+    drop((keys, screen, pair));
+    let started = Instant::now();
+    while child.try_wait().unwrap().is_none() {
+        if started.elapsed() > Duration::from_secs(30) {
+            child.kill().unwrap();
+            panic!("it runs on");
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    folder.start(&["game.kif"]).wait_for("Recover them?").press("Enter").wait_for("; precious");
+}
+
+#[test]
+fn a_stop_gives_the_terminal_back_until_the_job_goes_on() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.play();
+    signal(&ide, "TSTP");
+    ide.wait_until("the shell's screen", |ide| !ide.screen().alternate_screen());
+    assert!(!ide.screen().bracketed_paste() && !ide.screen().hide_cursor());
+    // It may not have stopped yet, and a signal to go on must come after that.
+    ide.wait_until("the IDE's screen", |ide| {
+        signal(ide, "CONT");
+        ide.screen().alternate_screen()
+    });
+    ide.wait_for("Enter play").press("Enter").wait_for("step 1");
+}
+
+#[test]
+fn esc_and_a_letter_in_one_read_are_two_keys() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.play();
+    ide.press("e")
+        .type_text("\x1bd")
+        .wait_for("Esc close")
+        .press("Esc e")
+        .type_text("\x1b ")
+        .wait_for("Enter play");
+    assert!(!ide.text().contains("game.kif*"));
+}
+
+#[test]
+fn finding_backwards_has_a_key_that_every_terminal_sends() {
+    let folder = Folder::with(format!("; owl owl owl\n{COUNTER}"));
+    let mut ide = folder.play();
+    ide.press("Ctrl-F").type_text("owl\r").press("Alt-N").wait_for("3 of 3");
+}
+
+#[test]
+fn a_pasted_nul_is_saved_as_its_picture() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.play();
+    ide.press("e").paste("; a\0b\r").press("Ctrl-S").wait_for("Saved");
+    assert_eq!(folder.read("game.kif"), format!("; a␀b\n{COUNTER}"));
+    ide.paste(&format!("; {}\r", "\x01".repeat(99))).press("Ctrl-S");
+    ide.wait_for("remove the control characters, from line 2 on");
+    assert_eq!(folder.read("game.kif"), format!("; a␀b\n{COUNTER}"));
+}
+
+#[test]
+fn a_voicing_mark_hides_no_letter() {
+    Folder::with(format!("; ｶﾞxyz\n{COUNTER}")).play().wait_for("xyz");
+}

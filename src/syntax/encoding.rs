@@ -178,8 +178,8 @@ pub fn encode(text: &str, encoding: &Encoding) -> Result<Vec<u8>> {
 /// page, bytes beyond ASCII come in long runs, or stand for signs that hardly anyone uses.
 fn is_western(text: &str) -> bool {
     let is_rare = |letter: char| letter.is_control() || "‚ƒ†‡ˆ‰˜".contains(letter);
-    let mut runs = text.split(|letter: char| letter.is_ascii() || letter.is_whitespace());
-    runs.all(|run| run.chars().count() < 3 && !run.contains(is_rare))
+    let is_short = |run: &str| run.chars().count() < 3 || run.trim().is_empty();
+    text.split(|letter: char| letter.is_ascii()).all(|run| is_short(run) && !run.contains(is_rare))
 }
 
 /// The bytes to print of a text that was made from these files: UTF-8 with line feeds. Stray bytes

@@ -44,7 +44,7 @@ pub fn line(
             match pointed.filter(|&index| attempt.verdicts[index] != Verdict::Untried) {
                 Some(index) => (attempt.values, index),
                 None => {
-                    return miss::line(inquiry, situation, &fitted, &attempt, &Trail::new())
+                    return miss::line(inquiry, situation, &fitted, &attempt, &Trail::default())
                         .map(Some);
                 }
             }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::cause::{self, Cost, Kind};
 use super::knowledge::{known, unknown};
-use super::miss::Attempt;
 use super::rulebook::written;
 use super::situation::{Inquiry, Situation};
 use super::unify;
@@ -13,7 +13,26 @@ use crate::syntax::{Expr, Formula, Keyword};
 use crate::wording::short_list;
 
 /// The failed recursive goals that are being explained further up in the same situation.
-pub type Trail = Vec<Expr>;
+#[derive(Clone, Default)]
+pub struct Trail(Vec<Arc<Expr>>);
+
+impl Trail {
+    /// Longer circles are not pointed out, so that a line costs the same at any depth.
+    const LONGEST: usize = 32;
+
+    /// Adds a goal, unless it is there already.
+    pub fn enter(&mut self, goal: &Expr) -> bool {
+        let goal = Arc::new(unify::canonical(goal));
+        if self.0.contains(&goal) {
+            return false;
+        }
+        if self.0.len() == Trail::LONGEST {
+            self.0.remove(0);
+        }
+        self.0.push(goal);
+        true
+    }
+}
 
 /// A line that is yet to be worded.
 pub struct Account {
@@ -30,6 +49,7 @@ impl Account {
             formula: Some(formula.clone()),
             span: written(formula.span),
             leads_on: true,
+            toll: Some(0),
             ..situation.remark(situation.show(formula))
         };
         Account { node, says: None }
@@ -50,11 +70,15 @@ impl Account {
         Account { node: self.node.open(leads_on), ..self }
     }
 
+    pub fn because(self, kind: Kind, cost: Cost, text: impl Into<String>) -> Account {
+        Account { node: self.node.because(kind, cost, text), ..self }
+    }
+
     /// `F holds`, or `F is a fact`.
     pub fn sentence(self) -> Node {
         let verdict = if self.node.holds == Some(true) { "holds" } else { "does not hold" };
         let text = format!("{} {}", self.node.text, self.says.as_deref().unwrap_or(verdict));
-        Node { text, ..self.node }
+        Node { text, subject: Some(self.node.text.clone()), ..self.node }
     }
 
     /// The sentence after some opening words.
@@ -83,7 +107,7 @@ impl Account {
 pub fn judge(inquiry: &mut Inquiry, situation: &Arc<Situation>, formula: &Expr) -> Result<Account> {
     match inquiry.answers(situation, formula)?.next() {
         Some(values) => holding(inquiry, situation, &values.fill(formula)),
-        None => failing(inquiry, situation, formula, &Trail::new()),
+        None => failing(inquiry, situation, formula, &Trail::default()),
     }
 }
 
@@ -99,7 +123,14 @@ pub fn holding(
         Formula::Atom(atom) if atom.is_keyword(Keyword::True) => {
             time::present(situation, account, &atom.args[0])
         }
-        Formula::Atom(atom) if atom.is_keyword(Keyword::Does) => account.saying("is the move made"),
+        Formula::Atom(atom) if atom.is_keyword(Keyword::Does) => {
+            let text = format!(
+                "{} plays {}",
+                situation.show(&atom.args[0]),
+                situation.show(&atom.args[1])
+            );
+            account.saying("is the move made").because(Kind::Circumstance, cause::MOVE, text)
+        }
         Formula::Atom(_) | Formula::Or(_) | Formula::And(_) => {
             proof::account(inquiry, situation, account, formula)?
         }
@@ -111,10 +142,14 @@ pub fn holding(
             let says = (!inner.is_ground()).then(|| "holds: there is no such value".to_owned());
             let is_doubt = matches!(inner.formula(), Formula::Knows(..));
             Account { says, ..account }.open(is_doubt).above(move |inquiry| {
-                Ok(vec![failing(inquiry, &here, &formula_here.args[0], &Trail::new())?.sentence()])
+                let line =
+                    failing(inquiry, &here, &formula_here.args[0], &Trail::default())?.sentence();
+                Ok(vec![Node { toll: Some(cause::UNDER_NOT), ..line }])
             })
         }
         Formula::Knows(..) => {
+            let text = format!("{} holds", account.node.text);
+            let account = account.because(Kind::Knowledge, cause::KNOWLEDGE, text);
             account.above(move |inquiry| known::lines(inquiry, &here, &formula_here))
         }
     })
@@ -135,10 +170,18 @@ pub fn failing(
             time::absent(situation, account, &atom.args[0])
         }
         Formula::Atom(atom) if atom.is_keyword(Keyword::Does) => {
-            account.saying(not_played(situation, atom))
+            let text = not_played(situation, atom);
+            account.saying(format!("fails: {text}")).because(Kind::Circumstance, cause::MOVE, text)
         }
         Formula::Atom(atom) => miss::account(situation, account, atom, trail),
-        Formula::Distinct(..) => account.saying("fails: the two are the same"),
+        Formula::Distinct(..) => account.saying("fails: the two are the same").because(
+            Kind::Circumstance,
+            cause::MOVE,
+            "the two are the same",
+        ),
+        Formula::Not(inner) if matches!(inner.formula(), Formula::Distinct(..)) => account
+            .saying("fails: the two differ")
+            .because(Kind::Circumstance, cause::MOVE, "the two differ"),
         Formula::Not(_) => account.above(move |inquiry| {
             Ok(vec![judge(inquiry, &here, &formula_here.args[0])?.sentence()])
         }),
@@ -148,10 +191,10 @@ pub fn failing(
             formula_here.args.iter().map(branch).collect()
         }),
         Formula::And(_) => account.above(move |inquiry| {
-            let attempt = Attempt::of(inquiry, &here, &formula_here.args)?;
-            attempt.lines(inquiry, &here, 0, &trail_here)
+            miss::conjunction(inquiry, &here, &formula_here.args, &trail_here)
         }),
         Formula::Knows(..) => {
+            let account = account.because(Kind::Knowledge, cause::KNOWLEDGE, "that is not known");
             account.above(move |inquiry| unknown::lines(inquiry, &here, &formula_here))
         }
     })
@@ -159,7 +202,7 @@ pub fn failing(
 
 fn not_played(situation: &Situation, atom: &Expr) -> String {
     if situation.does.is_empty() {
-        return "fails: no move has been chosen".to_owned();
+        return "no move has been chosen".to_owned();
     }
     let roles = 0..situation.does.len();
     let meant =
@@ -173,9 +216,9 @@ fn not_played(situation: &Situation, atom: &Expr) -> String {
     };
     match meant.map(plays).collect::<Vec<_>>() {
         moves if moves.is_empty() => {
-            format!("fails: {} is not a role", situation.show(&atom.args[0]))
+            format!("{} is not a role", situation.show(&atom.args[0]))
         }
-        moves => format!("fails: {}", short_list(moves)),
+        moves => short_list(moves),
     }
 }
 

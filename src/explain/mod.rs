@@ -6,10 +6,14 @@
 //! [`literal`] makes the line for one formula, and hands it to the part that can say more:
 //! [`proof`] for an atom that holds, [`miss`] for one that fails, [`time`] for `true`, and
 //! [`knowledge`] for `knows`. Each of them comes back to [`literal`] for the lines below its own.
+//! Lines are made only when they are unfolded: [`cause`] searches them, and [`view`] picks those
+//! that show first.
 
 pub mod brief;
+mod cause;
 mod cursor;
 mod firing;
+pub mod habits;
 mod knowledge;
 mod literal;
 mod miss;
@@ -17,11 +21,13 @@ mod proof;
 mod query;
 mod rulebook;
 mod situation;
+mod slip;
 #[cfg(test)]
 mod tests;
 mod time;
 mod tree;
 mod unify;
+mod view;
 
 pub use firing::firing;
 pub use knowledge::graph;
@@ -39,7 +45,7 @@ use situation::{Inquiry, Situation};
 pub fn why(position: &Position, does: &[Term], formula: &Expr, control: &Control) -> Result<Tree> {
     let (situation, mut inquiry) = (Situation::new(position, does), Inquiry::new(control));
     let formula = query::typed(position.game(), formula)?;
-    literal::question(&mut inquiry, &situation, &formula)?.grow(&mut inquiry, None)
+    view::headed(literal::question(&mut inquiry, &situation, &formula)?, &mut inquiry)
 }
 
 /// Explains the literal or rule at the start of `place`; `None` if there is none.
@@ -50,7 +56,9 @@ pub fn why_at(
     control: &Control,
 ) -> Result<Option<Tree>> {
     let (situation, mut inquiry) = (Situation::new(position, does), Inquiry::new(control));
-    cursor::line(&mut inquiry, &situation, place)?.map(|it| it.grow(&mut inquiry, None)).transpose()
+    cursor::line(&mut inquiry, &situation, place)?
+        .map(|it| view::headed(it, &mut inquiry))
+        .transpose()
 }
 
 /// Why a role can, or cannot, tell another history of the same length from this one.
@@ -61,7 +69,8 @@ pub fn why_history(
     control: &Control,
 ) -> Result<Tree> {
     let (situation, mut inquiry) = (Situation::new(position, &[]), Inquiry::new(control));
-    knowledge::history::line(&mut inquiry, &situation, role, other)?.grow(&mut inquiry, None)
+    let line = knowledge::history::line(&mut inquiry, &situation, role, other)?;
+    view::unfolded(line, &mut inquiry, None)
 }
 
 /// The chosen joint move, or else the only legal one, or else none.

@@ -1,12 +1,15 @@
 //! The author's rules, indexed for explaining.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use parking_lot::Mutex;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use petgraph::visit::{Dfs, Reversed, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::habits::Habits;
+use super::slip::{self, Variant};
 use super::unify;
 use crate::check::{Analysis, frames};
 use crate::syntax::{Expr, FileId, Keyword, Rule, Signature, Span};
@@ -14,11 +17,15 @@ use crate::syntax::{Expr, FileId, Keyword, Rule, Signature, Span};
 pub struct Rulebook {
     analysis: Arc<Analysis>,
     by_head: FxHashMap<Signature, Vec<usize>>,
+    with_bodies: FxHashMap<Signature, Vec<usize>>,
     /// The conditions of the rules for which they are not just the body.
     restated: FxHashMap<usize, Vec<Expr>>,
     recursive: FxHashSet<Signature>,
     after_move: FxHashSet<Signature>,
     changing: FxHashSet<Signature>,
+    epistemic: FxHashSet<Signature>,
+    habits: OnceLock<Habits>,
+    variants: Mutex<FxHashMap<usize, Arc<[Variant]>>>,
 }
 
 /// A rule with the values that a goal gives it.
@@ -32,15 +39,23 @@ pub struct RuleInstance {
 impl Rulebook {
     pub fn new(analysis: Arc<Analysis>) -> Rulebook {
         let mut by_head: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut with_bodies = by_head.clone();
         let mut uses = DiGraph::<Signature, ()>::new();
-        let [does, state] = [Keyword::Does, Keyword::True].map(|it| uses.add_node(it.signature()));
+        let [does, state, knows] =
+            [Keyword::Does, Keyword::True, Keyword::Knows].map(|it| uses.add_node(it.signature()));
         let mut nodes = FxHashMap::from_iter([does, state].map(|node| (uses[node], node)));
         for (index, rule) in analysis.rules.iter().enumerate() {
             by_head.entry(rule.head.signature()).or_default().push(index);
+            if !rule.body.is_empty() {
+                with_bodies.entry(rule.head.signature()).or_default().push(index);
+            }
             for literal in rule.literals() {
                 let [from, to] = [rule.head.signature(), literal.expr.signature()]
                     .map(|it| *nodes.entry(it).or_insert_with(|| uses.add_node(it)));
                 uses.add_edge(from, to, ());
+                if literal.knows.is_some() {
+                    uses.add_edge(from, knows, ());
+                }
             }
         }
         let cycles = kosaraju_scc(&uses).into_iter();
@@ -50,6 +65,7 @@ impl Rulebook {
         let users = |node| Dfs::new(Reversed(&uses), node).iter(Reversed(&uses)).map(|it| uses[it]);
         let after_move = users(does).collect();
         let changing = users(does).chain(users(state)).collect();
+        let epistemic = users(knows).collect();
         let mut restated = FxHashMap::default();
         for index in 0..analysis.rules.len() {
             if let Some(generated) = analysis.generated.get(&index) {
@@ -58,7 +74,18 @@ impl Rulebook {
                 restated.insert(index, analysis.guarded_body(index));
             }
         }
-        Rulebook { analysis, by_head, restated, recursive, after_move, changing }
+        Rulebook {
+            analysis,
+            by_head,
+            with_bodies,
+            restated,
+            recursive,
+            after_move,
+            changing,
+            epistemic,
+            habits: OnceLock::new(),
+            variants: Mutex::default(),
+        }
     }
 
     pub fn all(&self) -> &[Rule] {
@@ -122,6 +149,45 @@ impl Rulebook {
     /// Whether the formula is the same in every position.
     pub fn is_static(&self, formula: &Expr) -> bool {
         !formula.literals().any(|it| self.changing.contains(&it.expr.signature()))
+    }
+
+    /// Whether a formula that fails here fails in every position.
+    pub fn is_fixed(&self, formula: &Expr) -> bool {
+        let is_derived = self.by_head.contains_key(&formula.signature());
+        self.is_static(formula) || (is_derived && self.fitting(formula).next().is_none())
+    }
+
+    /// Whether the atom's relation is given by facts alone.
+    pub fn is_table(&self, atom: &Expr) -> bool {
+        self.by_head.contains_key(&atom.signature()) && self.with_bodies(atom).next().is_none()
+    }
+
+    /// The rules for the atom's relation that are not facts.
+    pub fn with_bodies(&self, atom: &Expr) -> impl Iterator<Item = usize> {
+        self.with_bodies.get(&atom.signature()).into_iter().flatten().copied()
+    }
+
+    /// Whether some rule makes a fluent of this name from another, as for a counter.
+    pub fn updates(&self, fluent: &Expr) -> bool {
+        let next = Keyword::Next.apply(vec![fluent.clone()]);
+        self.fitting(&next)
+            .any(|it| frames::needs_namesake(&self.all()[it.rule]) && !self.only_keeps(&it))
+    }
+
+    /// Whether the formula may depend on what somebody knows.
+    pub fn needs_knowledge(&self, formula: &Expr) -> bool {
+        formula
+            .literals()
+            .any(|it| it.knows.is_some() || self.epistemic.contains(&it.expr.signature()))
+    }
+
+    /// See [`slip::variants`]. Facts and generated rules have none.
+    pub fn variants(&self, rule: usize) -> Arc<[Variant]> {
+        let find = || match &self.all()[rule] {
+            rule if rule.body.is_empty() || rule.span.is_generated() => Arc::default(),
+            rule => slip::variants(self.habits.get_or_init(|| Habits::of(self.all())), rule).into(),
+        };
+        self.variants.lock().entry(rule).or_insert_with(find).clone()
     }
 
     /// Where a rule stands, unless it was generated.

@@ -9,14 +9,16 @@ use rustc_hash::FxHashMap;
 use super::proof::Derivation;
 use super::rulebook::Rulebook;
 use super::unify::Substitution;
-use super::{Node, brief};
+use super::{Node, brief, cause};
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Position, Probe, Role, Term};
 use crate::syntax::{Expr, Keyword};
 
 /// How many lines of a long list show before a line that unfolds into the next ones.
 const PAGE: usize = 20;
+/// For how many situations the evaluator's tables are kept.
+const PROBES: usize = 64;
 
 /// A position and the joint move made from it.
 pub struct Situation {
@@ -26,6 +28,8 @@ pub struct Situation {
     pub history: Vec<JointMove>,
     /// The history that the whole explanation is about.
     asked: Arc<[JointMove]>,
+    /// Whether `init` is asked about, which speaks of the time before the first position.
+    is_before_start: bool,
     /// Each derivation rests only on those that were entered before it, so proofs never go in circles.
     pub proved: Mutex<FxHashMap<Expr, Derivation>>,
 }
@@ -39,6 +43,7 @@ impl Situation {
             does: super::joint_move(position, does),
             asked: history.as_slice().into(),
             history,
+            is_before_start: false,
             proved: Mutex::default(),
         })
     }
@@ -51,8 +56,16 @@ impl Situation {
             does: does.to_vec(),
             history: position.history(),
             asked: self.asked.clone(),
+            is_before_start: false,
             proved: Mutex::default(),
         })
+    }
+
+    /// The situation in which `init` gave the initial position.
+    pub fn at_start(&self, start: &Position) -> Arc<Situation> {
+        let mut situation = self.at(start, &[]);
+        Arc::get_mut(&mut situation).expect("it is new").is_before_start = true;
+        situation
     }
 
     /// The situation of the step that led to `position`, which is not the initial one.
@@ -93,12 +106,25 @@ impl Situation {
     }
 
     pub fn remark(&self, text: String) -> Node {
-        Node { does: self.does.clone(), ..self.remark_on(&self.history, text) }
+        let step = match self.history.len() {
+            _ if self.is_before_start => Some(0),
+            length => (length < self.asked.len()).then_some(length + 1),
+        };
+        let (does, is_elsewhere) = (self.does.clone(), self.is_elsewhere());
+        Node { does, step, is_elsewhere, ..self.remark_on(&self.history, text) }
+    }
+
+    /// Whether this is not on the way to the history that was asked about.
+    pub fn is_elsewhere(&self) -> bool {
+        let made = self.asked.get(self.history.len());
+        let parts_here = !self.does.is_empty() && made.is_some_and(|made| *made != self.does);
+        parts_here || !self.asked.starts_with(&self.history)
     }
 
     pub fn remark_on(&self, history: &[JointMove], text: String) -> Node {
         let history = (*history != *self.asked).then(|| history.to_vec());
-        Node { text, history, ..Node::default() }
+        let is_elsewhere = !self.asked.starts_with(&self.history);
+        Node { text, history, is_elsewhere, ..Node::default() }
     }
 
     /// The lines for the first items, and one that unfolds into those for the rest.
@@ -142,8 +168,9 @@ where
     let lines = (range.start..end).map(|index| line(inquiry, &index.into()));
     let mut lines = lines.collect::<Result<Vec<_>>>()?;
     if *count > end.into() {
-        let (more, situation) =
-            (situation.remark(format!("{} more", count - end)), situation.clone());
+        let toll = lines.last().and_then(|line| line.toll).map(|_| cause::MORE);
+        let more = situation.remark(format!("{} more", count - end));
+        let (more, situation) = (Node { is_elsewhere: false, toll, ..more }, situation.clone());
         lines.push(
             more.above(move |inquiry| page(&situation, inquiry, list.clone(), end..end + PAGE)),
         );
@@ -155,20 +182,31 @@ where
 pub struct Inquiry {
     pub control: Control,
     probes: Vec<(Arc<Situation>, Probe)>,
+    questions: usize,
 }
 
 impl Inquiry {
     pub fn new(control: &Control) -> Inquiry {
-        Inquiry { control: control.clone(), probes: Vec::new() }
+        Inquiry { control: control.clone(), probes: Vec::new(), questions: 0 }
+    }
+
+    /// How many questions have been put to the evaluator.
+    pub fn questions(&self) -> usize {
+        self.questions
     }
 
     fn probe(&mut self, situation: &Arc<Situation>) -> &mut Probe {
-        let found = self.probes.iter().rposition(|(known, _)| Arc::ptr_eq(known, situation));
+        self.questions += 1;
+        let found = self.probes.iter().rposition(|(known, _)| {
+            Arc::ptr_eq(known, situation)
+                || (known.history == situation.history && known.does == situation.does)
+        });
         let index = found.unwrap_or_else(|| {
-            self.probes.push((
-                situation.clone(),
-                situation.position.probe(&situation.does, &self.control),
-            ));
+            if self.probes.len() == PROBES {
+                self.probes.remove(0);
+            }
+            let probe = situation.position.probe(&situation.does, &self.control);
+            self.probes.push((situation.clone(), probe));
             self.probes.len() - 1
         });
         &mut self.probes[index].1
@@ -194,6 +232,23 @@ impl Inquiry {
         Ok(rows.into_iter().map(move |row| {
             variables.iter().zip(row).map(|(&name, term)| (name, game.expr(term))).collect()
         }))
+    }
+
+    /// The first answer to a question that the game itself never asks, and that may thus have no
+    /// meaning or be past a limit.
+    pub fn first_answer(
+        &mut self,
+        situation: &Arc<Situation>,
+        formula: &Expr,
+    ) -> Result<Option<Substitution>> {
+        match self.answers(situation, formula) {
+            Ok(mut answers) => Ok(answers.next()),
+            Err(Error::Invalid(_) | Error::Limit { .. }) => {
+                self.probes.clear();
+                Ok(None)
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// The instances of a formula that hold, in order.

@@ -1,22 +1,17 @@
 //! An explanation as a tree that unfolds on demand.
 
-use std::collections::VecDeque;
 use std::fmt::Write;
 use std::sync::Arc;
 
 use anstyle::{AnsiColor, Style};
-use rustc_hash::FxHashSet;
 
+use super::cause::{Cause, Cost, Kind};
 use super::situation::Inquiry;
+use super::view;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{JointMove, Role};
 use crate::syntax::{Expr, Span};
-
-/// Once a view has this many lines, no more are unfolded unasked.
-const FIRST_VIEW: usize = 60;
-/// The same, when a depth was asked for.
-const DEEP_VIEW: usize = 10_000;
 
 type Below = Arc<dyn Fn(&mut Inquiry) -> Result<Vec<Node>> + Send + Sync>;
 
@@ -42,7 +37,45 @@ pub struct Node {
     pub(super) below: Option<Below>,
     /// Whether the line leads to the cause, and so unfolds together with its parent.
     pub(super) leads_on: bool,
+    /// Whether the line unfolds even where the path ends at it.
+    pub(super) opens_as_cause: bool,
+    pub(super) part: Part,
+    /// The step that the line speaks of, if it is an earlier one; 0 for the start.
+    pub(super) step: Option<usize>,
+    /// Whether the line speaks of a history that did not happen, without naming it.
+    pub(super) is_elsewhere: bool,
+    /// What the search for the cause pays to come here; `None` keeps it out.
+    pub(super) toll: Option<Cost>,
+    pub(super) cause: Option<Cause>,
+    /// The pieces that a first line is put together from: the formula as it is shown, what a rule
+    /// needs, and which history a role cannot rule out.
+    pub(super) subject: Option<String>,
+    pub(super) demand: Option<Demand>,
+    pub(super) doubt: Option<String>,
 }
+
+/// What a line is to the one above it.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Part {
+    #[default]
+    Reason,
+    /// One of several rules, values or steps, of which only the likeliest show at first.
+    Alternative,
+    /// A rule that does not give the formula above, but nearly.
+    NearMiss,
+    /// Worth knowing, but the line above stands without it.
+    Aside,
+}
+
+/// `line 7 needs F`.
+#[derive(Clone)]
+pub(super) struct Demand {
+    pub rule: usize,
+    pub text: String,
+}
+
+/// A formula, and the history and joint move at which a line speaks of it.
+pub(super) type Claim = (Expr, Option<Vec<JointMove>>, JointMove);
 
 impl Node {
     pub fn can_unfold(&self) -> bool {
@@ -51,12 +84,12 @@ impl Node {
 
     /// The lines below this one, each unfolded as far as its cause.
     pub fn unfold(&self, control: &Control) -> Result<Vec<Tree>> {
-        Ok(self.clone().grow(&mut Inquiry::new(control), None)?.children)
+        Ok(view::unfolded(self.clone(), &mut Inquiry::new(control), None)?.children)
     }
 
     /// This line with everything down to `depth` levels below it.
     pub fn to_depth(&self, depth: usize, control: &Control) -> Result<Tree> {
-        self.clone().grow(&mut Inquiry::new(control), Some(depth))
+        view::unfolded(self.clone(), &mut Inquiry::new(control), Some(depth))
     }
 
     /// Gives the line something to unfold into.
@@ -71,6 +104,23 @@ impl Node {
         Node { leads_on, ..self }
     }
 
+    pub(super) fn aside(self) -> Node {
+        Node { part: Part::Aside, ..self }
+    }
+
+    /// Lets an explanation end at this line.
+    pub(super) fn because(self, kind: Kind, cost: Cost, text: impl Into<String>) -> Node {
+        Node { cause: Some(Cause { kind, cost, text: text.into() }), ..self }
+    }
+
+    pub(super) fn is_slip(&self) -> bool {
+        self.cause.as_ref().is_some_and(|cause| cause.kind == Kind::Slip)
+    }
+
+    pub(super) fn claim(&self) -> Option<Claim> {
+        Some((self.formula.clone()?, self.history.clone(), self.does.clone()))
+    }
+
     pub(super) fn lines_below(&self, inquiry: &mut Inquiry) -> Result<Vec<Node>> {
         inquiry.control.check()?;
         match self.below.as_ref().map_or(Ok(Vec::new()), |below| below(inquiry)) {
@@ -79,38 +129,15 @@ impl Node {
                 let text = format!("no further explanation is available: {error}");
                 Ok(vec![Node { text, history: self.history.clone(), ..Node::default() }])
             }
-            lines => lines,
+            lines => Ok(lines?.into_iter().map(Node::saying_where).collect()),
         }
     }
 
-    /// Unfolds level by level: to `depth`, or else along the lines that lead to the cause.
-    pub(super) fn grow(self, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<Tree> {
-        let most = if depth.is_some() { DEEP_VIEW } else { FIRST_VIEW };
-        let mut lines = vec![(Tree::from(self), 0)];
-        let mut waiting = VecDeque::from([(0, 0)]);
-        let mut told = FxHashSet::default();
-        while let Some((index, level)) = waiting.pop_front().filter(|_| lines.len() < most) {
-            let node = &lines[index].0.node;
-            let claim =
-                node.formula.clone().map(|it| (it, node.history.clone(), node.does.clone()));
-            if depth == Some(level) || claim.is_some_and(|claim| !told.insert(claim)) {
-                continue;
-            }
-            for child in node.lines_below(inquiry)? {
-                if child.can_unfold() && (child.leads_on || depth.is_some()) {
-                    waiting.push_back((lines.len(), level + 1));
-                }
-                lines.push((Tree::from(child), index));
-            }
+    fn saying_where(mut self) -> Node {
+        if std::mem::take(&mut self.is_elsewhere) && !self.text.starts_with("there") {
+            self.text.insert_str(0, "there, ");
         }
-        loop {
-            let (mut tree, parent) = lines.pop().expect("the root is the last to go");
-            tree.children.reverse();
-            match lines.get_mut(parent) {
-                Some((above, _)) => above.children.push(tree),
-                None => return Ok(tree),
-            }
-        }
+        self
     }
 }
 

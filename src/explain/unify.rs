@@ -66,6 +66,11 @@ pub fn fit(goal: &Expr, head: &Expr, body: &[Expr]) -> Option<Substitution> {
     values.unify(&apart.fill(goal), head).then_some(values)
 }
 
+/// Whether the two have a common instance.
+pub fn fits(goal: &Expr, head: &Expr) -> bool {
+    fit(goal, head, &[]).is_some()
+}
+
 /// The variables, each once, from left to right.
 pub fn names(expr: &Expr) -> Vec<Name> {
     let mut names = Vec::new();

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Expr, Formula, Rule};
+use super::{Expr, Formula, Rule, Span};
 
 /// A part of a formula, with what it stands under.
 #[derive(Debug, Clone, Copy)]
@@ -70,6 +70,23 @@ impl Expr {
         let mut copy = self.clone();
         visit(&mut copy, &mut change);
         copy
+    }
+
+    /// The variables and constants that stand as arguments in this formula, left to right.
+    pub fn leaves(&self) -> Vec<&Expr> {
+        let mut found = Vec::new();
+        for term in self.subformulas().flat_map(|part| part.expr.terms_and_operands().0) {
+            term.walk(&mut |part| found.extend(part.args.is_empty().then_some(part)));
+        }
+        found
+    }
+
+    /// A copy in which `new` stands for what is written at `span`, and keeps that place.
+    pub fn with(&self, span: Span, new: &Expr) -> Expr {
+        if self.span == span {
+            return Expr { span, name_span: self.name_span, ..new.clone() };
+        }
+        Expr { args: self.args.iter().map(|arg| arg.with(span, new)).collect(), ..*self }
     }
 
     /// A copy without spans, for use away from the text that it was read from.

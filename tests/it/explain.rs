@@ -246,7 +246,7 @@ fn a_fact_that_never_came_leads_to_the_latest_near_miss_and_not_to_its_frame_rul
         (<= (next (height ?x)) (does me wait) (true (height ?x)))
         (succ 0 1) (succ 1 3) (<= terminal (true (height 9))) (goal me 100)";
     let play = "(step (me drop)) (step (me wait)) (step (me drop)) (step (me wait))";
-    let text = printed(on_text(game, play, "why", &["(true (disc 2))"]));
+    let text = printed(on_text(game, play, "why", &["(true (disc 2))", "--depth", "2"]));
     let order =
         ["in step 3", "line 3 needs (succ 1 2)", "line 2", "in step 1", "in step 4", "in step 2"];
     let places = order.map(|part| text.find(part).unwrap_or_else(|| panic!("{part}: {text}")));

@@ -134,6 +134,7 @@ fn listed(
     let mut lines: Vec<Node> = indices.map(line).collect();
     if end < *histories.count() {
         let more = situation.remark(format!("{} more", histories.count() - &end));
+        let more = Node { is_elsewhere: false, ..more };
         let (situation, histories, formula) =
             (situation.clone(), histories.clone(), formula.clone());
         lines.push(

@@ -163,7 +163,7 @@ impl Consequence {
     fn line(self, there: &Situation, supposing: &str) -> Node {
         let Consequence { text, evidence, does } = self;
         let there = there.at(&there.position, &does);
-        let line = there.remark(format!("{supposing}, {text}"));
+        let line = Node { is_elsewhere: false, ..there.remark(format!("{supposing}, {text}")) };
         if evidence.is_empty() {
             return line;
         }

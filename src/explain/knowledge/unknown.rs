@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::history;
 use crate::error::{Error, Result};
 use crate::explain::literal::{self, Account, Trail};
 use crate::explain::situation::{Inquiry, Situation};
@@ -39,8 +40,12 @@ pub fn lines(
     let candidates: Vec<_> = inquiry.answers(situation, inner)?.collect();
     match candidates.as_slice() {
         [] => {
-            let account = literal::failing(inquiry, situation, inner, &Trail::new())?;
-            Ok(vec![account.sentence_after("only what is true can be known, and")])
+            let account = literal::failing(inquiry, situation, inner, &Trail::default())?;
+            let doubt = Some(format!("{} is not even true", account.node.text));
+            Ok(vec![Node {
+                doubt,
+                ..account.sentence_after("only what is true can be known, and")
+            }])
         }
         [only] => {
             let mut lines = Vec::new();
@@ -67,7 +72,9 @@ fn each(
 ) -> Result<Vec<Node>> {
     let here = situation.clone();
     situation.list(inquiry, instances, 8, move |inquiry, instance, index| {
-        Ok(literal::failing(inquiry, &here, instance, &Trail::new())?.open(index == 0).sentence())
+        Ok(literal::failing(inquiry, &here, instance, &Trail::default())?
+            .open(index == 0)
+            .sentence())
     })
 }
 
@@ -122,7 +129,7 @@ pub fn difference(situation: &Situation, history: &[JointMove], state: &[Term]) 
         (false, true) => format!("the state there also has {has}"),
         (false, false) => format!("the state there has {has} instead of {lacks}"),
     };
-    situation.remark_on(history, text)
+    Node { is_elsewhere: false, ..situation.remark_on(history, text) }
 }
 
 /// `ann cannot rule out …, where F fails`, above the difference and the reasons.
@@ -139,21 +146,30 @@ fn witness(
     };
     let (name, brief) = (situation.name(role), situation.brief(&history));
     let text = format!("{opening}{name} cannot rule out {brief}, where {outcome}");
+    let doubt = match opening {
+        "" => format!("{name} cannot rule out {brief}"),
+        _ => format!("a chain of doubts leads to {brief}"),
+    };
     let Node { holds, formula: claim, span, .. } = Account::new(situation, formula, false).node;
     let line = Node {
         holds,
         formula: claim,
         span,
+        doubt: Some(doubt),
         doubter: Some(role),
         ..situation.remark_on(&history, text)
     };
     let (situation, formula) = (situation.clone(), formula.clone());
+    let is_first_link = opening.is_empty();
     line.open(true).above(move |inquiry| {
         let there = situation.after(&history, &inquiry.control)?;
         let mut lines = vec![difference(&situation, &history, there.position.state())];
-        match literal::failing(inquiry, &there, &formula, &Trail::new())? {
+        match literal::failing(inquiry, &there, &formula, &Trail::default())? {
             Account { node, says: None } => lines.extend(node.lines_below(inquiry)?),
             account => lines.push(account.sentence()),
+        }
+        if is_first_link {
+            lines.push(history::survival(&situation, &there, role));
         }
         Ok(lines)
     })

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::error::{Error, Result};
 use crate::explain::Node;
 use crate::explain::literal::{self, Trail};
 use crate::explain::rulebook::written;
 use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::tree::Demand;
 use crate::explain::unify::{Substitution, all_of, binds, names};
 use crate::syntax::{Expr, Keyword, Name};
 use crate::wording::counted;
@@ -22,12 +25,14 @@ pub enum Verdict {
 
 #[derive(Clone)]
 pub struct Attempt {
-    conditions: Vec<Expr>,
+    conditions: Arc<[Expr]>,
     pub verdicts: Vec<Verdict>,
     /// The condition that failed first. There is none if all held, or if they fail only together.
     pub culprit: Option<usize>,
     /// The first values for which the held conditions hold.
     pub values: Substitution,
+    /// The others, as far as they matter to the culprit.
+    other_values: Arc<[Substitution]>,
 }
 
 impl Attempt {
@@ -46,13 +51,21 @@ impl Attempt {
             let mut new = names(condition);
             new.retain(|name| !bound.contains(name));
             // Past a failure the guards are gone, so only what is sure to be cheap is tried.
-            let is_cheap = binds(condition).iter().all(|name| !new.contains(name))
-                || condition.is_keyword(Keyword::True)
-                || condition.is_keyword(Keyword::Does);
-            if culprit.is_none() || (is_cheap && !new.iter().any(|name| lost.contains(name))) {
+            let is_stored = condition.is_keyword(Keyword::True)
+                || condition.is_keyword(Keyword::Does)
+                || situation.rules.is_table(condition);
+            let is_cheap = is_stored || binds(condition).iter().all(|name| !new.contains(name));
+            let needs_lost = new.iter().any(|name| lost.contains(name));
+            if culprit.is_none() || (is_cheap && (!needs_lost || is_stored)) {
                 let others = if condition.is_ground() { &[] } else { joined.as_slice() };
                 let together = all_of(&[others, std::slice::from_ref(condition)].concat());
                 verdicts[index] = match inquiry.holds(situation, &together) {
+                    // It tells which values the failed condition should have given, or else nothing.
+                    Ok(true)
+                        if needs_lost && multiplies(inquiry, situation, others, &together)? =>
+                    {
+                        Verdict::Untried
+                    }
                     Ok(true) => Verdict::Held,
                     Ok(false) => Verdict::Failed,
                     Err(Error::Limit { .. } | Error::Invalid(_)) if culprit.is_some() => {
@@ -69,17 +82,32 @@ impl Attempt {
                 culprit = culprit.or(Some(index));
             }
         }
-        let values = inquiry.answers(situation, &all_of(&joined))?.next().unwrap_or_default();
-        Ok(Attempt { conditions: conditions.to_vec(), verdicts, culprit, values })
+        let mut answers = inquiry.answers(situation, &all_of(&joined))?;
+        let values = answers.next().unwrap_or_default();
+        let mut other_values = Vec::new();
+        if let Some(culprit) = culprit.map(|index| &conditions[index]).filter(|it| !it.is_ground())
+        {
+            let mut seen = FxHashSet::from_iter([values.fill(culprit)]);
+            other_values.extend(answers.filter(|values| seen.insert(values.fill(culprit))));
+        }
+        let (conditions, other_values) = (conditions.into(), other_values.into());
+        Ok(Attempt { conditions, verdicts, culprit, values, other_values })
     }
 
     pub fn count(&self, verdict: Verdict) -> usize {
         self.verdicts.iter().filter(|&&it| it == verdict).count()
     }
 
-    pub fn failed(&self) -> impl Iterator<Item = Expr> {
-        let indices = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Verdict::Failed);
-        indices.map(|index| self.condition(index))
+    /// The conditions that fail besides the culprit.
+    pub fn further_failures(&self) -> impl Iterator<Item = usize> {
+        let failed = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Verdict::Failed);
+        failed.filter(|&it| Some(it) != self.culprit)
+    }
+
+    /// This attempt, and one like it for each other instance of the culprit that was reached.
+    pub fn for_each_value(&self) -> Vec<Attempt> {
+        let all = std::iter::once(&self.values).chain(self.other_values.iter());
+        all.map(|values| Attempt { values: values.clone(), ..self.clone() }).collect()
     }
 
     /// A condition with the values filled in.
@@ -87,72 +115,75 @@ impl Attempt {
         self.values.fill(&self.conditions[index])
     }
 
-    /// A line for each condition. The first `implicit` ones show only if they fail.
-    pub fn lines(
+    /// A line for each further condition that fails, and one folded line for the rest.
+    pub fn other_conditions(
         &self,
         inquiry: &mut Inquiry,
         situation: &Arc<Situation>,
-        implicit: usize,
+        rule: Option<usize>,
         trail: &Trail,
     ) -> Result<Vec<Node>> {
+        let title = rule.map_or("it".to_owned(), |rule| situation.rules.title(rule));
         let mut lines = Vec::new();
-        for (index, verdict) in self.verdicts.iter().enumerate() {
-            let condition = self.condition(index);
-            match verdict {
-                Verdict::Held | Verdict::Untried if index < implicit => {}
-                Verdict::Held => {
-                    lines.push(
-                        literal::holding(inquiry, situation, &condition)?.open(false).condition(),
-                    );
-                }
-                Verdict::Failed => {
-                    let line = literal::failing(inquiry, situation, &condition, trail)?.condition();
-                    let leads_on = line.leads_on && self.culprit == Some(index);
-                    lines.push(line.open(leads_on));
-                }
-                Verdict::Untried => {
-                    let text = format!("{} is not reached", situation.show(&condition));
-                    lines.push(Node { span: written(condition.span), ..situation.remark(text) });
-                }
-            }
+        for index in self.further_failures() {
+            let account = literal::failing(inquiry, situation, &self.condition(index), trail)?;
+            let text = format!("{title} needs {}", account.node.text);
+            let demand = rule.map(|rule| Demand { rule, text });
+            let line = account.object_of(&format!("{title} also needs")).aside();
+            lines.push(Node { toll: Some(1), demand, ..line });
         }
-        lines.extend(self.other_values(inquiry, situation, trail)?);
+        let implicit = rule.map_or(0, |rule| situation.rules.implicit(rule));
+        let with = |verdict| {
+            let indices =
+                (implicit..self.verdicts.len()).filter(|&it| self.verdicts[it] == verdict);
+            indices.map(|index| self.condition(index)).collect::<Vec<_>>()
+        };
+        let (held, untried) = (with(Verdict::Held), with(Verdict::Untried));
+        let of = rule.map(|_| format!(" of {title}")).unwrap_or_default();
+        let others = |count| format!("{}{of}", counted(count, "other condition"));
+        let verb = |count, one: &'static str, several| if count == 1 { one } else { several };
+        let (holding, unreached) =
+            (verb(held.len(), "holds", "hold"), verb(untried.len(), "is", "are"));
+        let text = match (held.len(), untried.len()) {
+            (0, 0) => return Ok(lines),
+            (held, 0) => format!("{} {holding}", others(held)),
+            (0, untried) => format!("{} {unreached} not reached", others(untried)),
+            (held, untried) => {
+                format!("{} {holding}, and {untried} {unreached} not reached", others(held))
+            }
+        };
+        let line = Node {
+            holds: (!held.is_empty()).then_some(true),
+            span: rule.and_then(|rule| situation.rules.span(rule)),
+            ..situation.remark(text)
+        };
+        let situation = situation.clone();
+        lines.push(line.aside().above(move |inquiry| {
+            let mut lines = Vec::new();
+            for condition in &held {
+                lines.push(
+                    literal::holding(inquiry, &situation, condition)?.open(false).condition(),
+                );
+            }
+            for condition in &untried {
+                let text = format!("{} is not reached", situation.show(condition));
+                lines.push(Node { span: written(condition.span), ..situation.remark(text) });
+            }
+            Ok(lines)
+        }));
         Ok(lines)
     }
+}
 
-    /// The line for the other values with which the culprit was tried, if there were any.
-    fn other_values(
-        &self,
-        inquiry: &mut Inquiry,
-        situation: &Arc<Situation>,
-        trail: &Trail,
-    ) -> Result<Option<Node>> {
-        let Some(index) = self.culprit.filter(|&it| !self.conditions[it].is_ground()) else {
-            return Ok(None);
-        };
-        let held = self.conditions.iter().zip(&self.verdicts).filter(|it| *it.1 == Verdict::Held);
-        let held: Vec<Expr> = held.map(|it| it.0.clone()).collect();
-        let mut seen = rustc_hash::FxHashSet::from_iter([self.condition(index)]);
-        let tried = inquiry.answers(situation, &all_of(&held))?;
-        let tried = tried.map(|values| values.fill(&self.conditions[index]));
-        let others: Vec<Expr> = tried.filter(|it| seen.insert(it.clone())).collect();
-        if others.is_empty() {
-            return Ok(None);
-        }
-        let text = format!(
-            "{} also fails for the {} that the rest allows",
-            situation.show(&self.conditions[index]),
-            counted(others.len(), "other value"),
-        );
-        let line = Node { span: written(self.conditions[index].span), ..situation.remark(text) };
-        let (situation, trail) = (situation.clone(), trail.clone());
-        Ok(Some(line.above(move |inquiry| {
-            let (here, trail) = (situation.clone(), trail.clone());
-            situation.list(inquiry, others.clone(), 20, move |inquiry, other, _| {
-                Ok(literal::failing(inquiry, &here, other, &trail)?.open(false).sentence())
-            })
-        })))
-    }
+/// Whether `together`, which is `before` and one more condition, has more answers than `before`.
+fn multiplies(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    before: &[Expr],
+    together: &Expr,
+) -> Result<bool> {
+    let count = inquiry.answers(situation, &all_of(before))?.len();
+    Ok(inquiry.answers(situation, together)?.len() > count)
 }
 
 /// The conditions, each after those that bind the variables it needs.

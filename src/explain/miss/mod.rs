@@ -1,25 +1,24 @@
-//! Why an atom fails: every rule whose head fits, the nearest miss first.
+//! Why an atom fails: every rule whose head fits, and those whose head nearly does.
 
 mod attempt;
 pub mod nearest;
-mod remoteness;
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 pub use attempt::{Attempt, Verdict};
-use remoteness::Remoteness;
 
+use super::cause::{self, Cost, Kind};
 use super::literal::{self, Account, Trail};
 use super::rulebook::{RuleInstance, written};
 use super::situation::{Inquiry, Situation};
-use super::unify::canonical;
+use super::tree::{Demand, Part};
 use super::{Node, time};
 use crate::error::Result;
 use crate::syntax::{Expr, Keyword};
+use crate::wording::counted;
 
-/// How many misses show before a line that unfolds into the rest.
-const SHOWN: usize = 8;
+/// For how many values of its variables a rule's failure is weighed at once.
+const VALUES: usize = 10;
 
 pub fn account(
     situation: &Arc<Situation>,
@@ -31,60 +30,86 @@ pub fn account(
         return nearest::account(situation, account, atom);
     }
     let (situation, atom, mut trail) = (situation.clone(), atom.clone(), trail.clone());
-    if situation.rules.may_recur(&atom) {
-        let goal = canonical(&atom);
-        if trail.contains(&goal) {
-            return account.saying("leads in a circle");
-        }
-        trail.push(goal);
+    if situation.rules.may_recur(&atom) && !trail.enter(&atom) {
+        let account = account.saying("leads in a circle");
+        return account.because(Kind::Circumstance, cause::CIRCLE, "that leads in a circle");
     }
     account.above(move |inquiry| {
-        let misses = ranked(inquiry, &situation, &atom)?;
-        let (here, trail) = (situation.clone(), trail.clone());
-        situation.list(inquiry, misses, SHOWN, move |inquiry, (fitted, attempt), index| {
-            let line = line(inquiry, &here, fitted, attempt, &trail)?;
-            let leads_on = line.leads_on && index == 0;
-            Ok(line.open(leads_on))
-        })
+        let mut lines = Vec::new();
+        for fitted in situation.rules.fitting(&atom) {
+            let attempt = Attempt::of(inquiry, &situation, &fitted.conditions)?;
+            lines.extend(for_each_value(inquiry, &situation, &fitted, &attempt, &trail)?);
+        }
+        lines.extend(nearest::near_misses(inquiry, &situation, &atom)?);
+        Ok(lines)
     })
 }
 
-fn ranked(
+/// A rule's line for each of the values that got as far as its failure.
+fn for_each_value(
     inquiry: &mut Inquiry,
     situation: &Arc<Situation>,
-    atom: &Expr,
-) -> Result<Vec<(RuleInstance, Attempt)>> {
-    let mut misses = Vec::new();
-    for fitted in situation.rules.fitting(atom) {
-        let attempt = Attempt::of(inquiry, situation, &fitted.conditions)?;
-        misses.push((fitted, attempt));
+    fitted: &RuleInstance,
+    attempt: &Attempt,
+    trail: &Trail,
+) -> Result<Vec<Node>> {
+    let mut attempts = attempt.for_each_value();
+    let further = attempts.split_off(VALUES.min(attempts.len()));
+    let lines = attempts.iter().map(|attempt| line(inquiry, situation, fitted, attempt, trail));
+    let mut lines = lines.collect::<Result<Vec<_>>>()?;
+    if !further.is_empty() {
+        let title = situation.rules.title(fitted.rule);
+        let text = format!("{title} also fails for {}", counted(further.len(), "further value"));
+        let more = Node {
+            toll: Some(cause::MORE),
+            part: Part::Alternative,
+            demand: lines[0].demand.clone(),
+            ..situation.remark(text)
+        };
+        let (situation, fitted, trail) = (situation.clone(), fitted.clone(), trail.clone());
+        lines.push(more.above(move |inquiry| {
+            let (here, fitted, trail) = (situation.clone(), fitted.clone(), trail.clone());
+            situation.list(inquiry, further.clone(), 20, move |inquiry, attempt, _| {
+                Ok(line(inquiry, &here, &fitted, attempt, &trail)?.open(false))
+            })
+        }));
     }
-    if misses.len() < 2 {
-        return Ok(misses);
-    }
-    if misses.iter().all(|(fitted, _)| situation.rules.span(fitted.rule).is_none()) {
-        // Generated rules guard each other, so the one that fails earliest has the cause.
-        misses.sort_by_key(|(fitted, attempt)| (attempt.culprit, Reverse(fitted.conditions.len())));
-        return Ok(misses);
-    }
-    let is_next = atom.is_keyword(Keyword::Next);
-    // What was in the state and is not kept was lost by its frame rule, however far that missed.
-    let was_there = is_next && time::is_in_state(&situation.position, &atom.args[0]);
-    let mut remoteness = Remoteness::new(inquiry, situation, atom);
-    let mut ranked = Vec::new();
-    for (fitted, attempt) in misses {
-        let is_frame = was_there && situation.rules.may_keep(&fitted);
-        // What was not there cannot be kept, however little else that rule lacks.
-        let is_idle = is_next && !was_there && situation.rules.only_keeps(&fitted);
-        let held = Reverse(attempt.count(Verdict::Held));
-        let rank = (!is_frame, is_idle, remoteness.of(&attempt)?, held);
-        ranked.push((rank, (fitted, attempt)));
-    }
-    ranked.sort_by_key(|it| it.0);
-    Ok(ranked.into_iter().map(|it| it.1).collect())
+    Ok(lines)
 }
 
-/// `line 17 needs …`, above the rule's conditions, or above the reasons if there is just one.
+/// How far a rule strays from being the one that should have given its head.
+fn toll(situation: &Situation, fitted: &RuleInstance, attempt: &Attempt) -> Cost {
+    let rules = &situation.rules;
+    if rules.span(fitted.rule).is_none() {
+        // Generated rules guard each other, so the one that fails earliest has the cause.
+        let guards = (fitted.conditions.len() - 1) as Cost;
+        return if attempt.culprit == Some(0) { -guards * cause::FIXED } else { cause::FIXED };
+    }
+    let further = attempt.further_failures().map(|index| {
+        let condition = attempt.condition(index);
+        let is_fixed = condition.is_keyword(Keyword::Does) || rules.is_fixed(&condition);
+        if is_fixed { cause::ANOTHER_FIXED } else { cause::ANOTHER }
+    });
+    let of_frame = match fitted.head.is_keyword(Keyword::Next) {
+        false => 0,
+        true if time::is_in_state(&situation.position, &fitted.head.args[0]) => {
+            if rules.may_keep(fitted) { 0 } else { cause::NO_FRAME }
+        }
+        // What was not there cannot be kept, however little else that rule lacks.
+        true if rules.only_keeps(fitted) => 2 * cause::FIXED,
+        true => 0,
+    };
+    let is_other_kind = attempt.culprit.is_some_and(|index| {
+        let culprit = attempt.condition(index);
+        attempt.count(Verdict::Failed) > 1 && rules.is_fixed(&culprit)
+    });
+    further.sum::<Cost>()
+        + attempt.count(Verdict::Untried).min(3) as Cost
+        + of_frame
+        + if is_other_kind { cause::ANOTHER } else { 0 }
+}
+
+/// `line 17 needs F`, above the reasons why `F` fails and then the rule's other conditions.
 pub fn line(
     inquiry: &mut Inquiry,
     situation: &Arc<Situation>,
@@ -94,28 +119,64 @@ pub fn line(
 ) -> Result<Node> {
     let (title, rule) = (situation.rules.title(fitted.rule), situation.rules.span(fitted.rule));
     let implicit = situation.rules.implicit(fitted.rule);
-    let (text, span) = match attempt.culprit.map(|index| (index, attempt.condition(index))) {
+    let failure = |text: String| Node { holds: Some(false), span: rule, ..situation.remark(text) };
+    let (reasons, demand) = match attempt.culprit.map(|index| (index, attempt.condition(index))) {
         Some((index, role)) if index < implicit => {
             let variable = &situation.rules.conditions(fitted.rule)[index].args[0];
             let (name, value) = (situation.show(variable), situation.show(&role.args[0]));
-            let text = format!("{title} needs a role for {name}, and {value} is none");
-            let span = written(variable.span);
-            return Ok(Node { holds: Some(false), span, rule, ..situation.remark(text) });
-        }
-        Some((_, culprit)) if fitted.conditions.len() == 1 => {
-            let account = literal::failing(inquiry, situation, &culprit, trail)?;
-            return Ok(Node { rule, ..account.object_of(&format!("{title} needs")) });
+            let demand = format!("{title} needs a role for {name}");
+            let line = failure(format!("{demand}, and {value} is none"));
+            let line = line.because(Kind::Circumstance, cause::FIXED, format!("{value} is none"));
+            (Node { span: written(variable.span), ..line }, demand)
         }
         Some((_, culprit)) => {
-            let more = match attempt.count(Verdict::Failed) {
-                1 => String::new(),
-                failed => format!(", and {} more", failed - 1),
-            };
-            (format!("{title} needs {}{more}", situation.show(&culprit)), written(culprit.span))
+            let account = literal::failing(inquiry, situation, &culprit, trail)?;
+            let demand = format!("{title} needs {}", account.node.text);
+            (account.object_of(&format!("{title} needs")), demand)
         }
-        None => (format!("{title} has conditions that do not hold together"), rule),
+        None => {
+            let demand = format!("{title} needs all its conditions");
+            let line = failure(format!("{title} has conditions that do not hold together"));
+            (line.because(Kind::Circumstance, cause::FIXED, "they do not hold together"), demand)
+        }
     };
-    let line = Node { holds: Some(false), span, rule, ..situation.remark(text) };
-    let (situation, attempt, trail) = (situation.clone(), attempt.clone(), trail.clone());
-    Ok(line.open(true).above(move |inquiry| attempt.lines(inquiry, &situation, implicit, &trail)))
+    let line = Node {
+        rule,
+        part: Part::Alternative,
+        toll: Some(toll(situation, fitted, attempt)),
+        demand: Some(Demand { rule: fitted.rule, text: demand }),
+        ..reasons.clone()
+    };
+    if fitted.conditions.len() - implicit < 2 && attempt.culprit.is_some() {
+        return Ok(line);
+    }
+    let (situation, attempt, trail, rule) =
+        (situation.clone(), attempt.clone(), trail.clone(), fitted.rule);
+    Ok(line.above(move |inquiry| {
+        let mut lines = reasons.lines_below(inquiry)?;
+        lines.extend(attempt.other_conditions(inquiry, &situation, Some(rule), &trail)?);
+        Ok(lines)
+    }))
+}
+
+/// The lines below an `and` that fails.
+pub fn conjunction(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    parts: &[Expr],
+    trail: &Trail,
+) -> Result<Vec<Node>> {
+    let attempt = Attempt::of(inquiry, situation, parts)?;
+    let mut lines = Vec::new();
+    if let Some(index) = attempt.culprit {
+        let (here, trail) = (situation.clone(), trail.clone());
+        lines =
+            situation.list(inquiry, attempt.for_each_value(), VALUES, move |inquiry, it, _| {
+                let line =
+                    literal::failing(inquiry, &here, &it.condition(index), &trail)?.condition();
+                Ok(Node { part: Part::Alternative, ..line })
+            })?;
+    }
+    lines.extend(attempt.other_conditions(inquiry, situation, None, trail)?);
+    Ok(lines)
 }

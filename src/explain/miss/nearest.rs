@@ -2,26 +2,149 @@
 
 use std::sync::Arc;
 
+use crate::error::Result;
 use crate::explain::Node;
+use crate::explain::cause::{self, Kind};
+use crate::explain::habits::slots;
 use crate::explain::literal::Account;
+use crate::explain::proof::{self, Derivation};
 use crate::explain::rulebook::written;
-use crate::explain::situation::Situation;
+use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::slip;
+use crate::explain::tree::Part;
+use crate::explain::unify::{Substitution, all_of, fit, fits};
 use crate::syntax::{Expr, Keyword, Name};
 use crate::wording::{counted, is_misspelling, slips_between};
 
 const OFFERED: usize = 3;
+/// The distance between two constants of which neither is a misspelling of the other.
+const OTHER_SYMBOL: usize = 100;
 
 /// An atom that fits no head.
 pub fn account(situation: &Arc<Situation>, account: Account, atom: &Expr) -> Account {
-    let has_rules = situation.rules.defining(atom.signature()).any(|rule| !rule.body.is_empty());
-    let is_defined = situation.rules.defining(atom.signature()).next().is_some();
-    let says =
-        if is_defined && !has_rules { "is not among the facts" } else { "fits no rule's head" };
-    let lines = if is_defined { heads(situation, atom) } else { relations(situation, atom) };
-    if lines.is_empty() {
-        return account.saying(says);
+    let rules = &situation.rules;
+    let is_defined = rules.defining(atom.signature()).next().is_some();
+    let says = if rules.is_table(atom) { "is not among the facts" } else { "fits no rule's head" };
+    let account = account.saying(says);
+    let mut account = if !is_defined && atom.keyword().is_none() {
+        account.because(Kind::Oddity, cause::UNDEFINED, format!("nothing defines {}", atom.name))
+    } else if !rules.is_table(atom) || atom.keyword().is_some() {
+        account.because(Kind::Circumstance, cause::FIXED, format!("that {says}"))
+    } else if atom.is_ground() {
+        account.because(Kind::Circumstance, cause::FIXED, "there is no such fact")
+    } else {
+        account.because(Kind::Oddity, cause::TABLE_ENDS, "the table has no such row")
+    };
+    account.node.opens_as_cause = true;
+    let alike = if is_defined { Vec::new() } else { relations(situation, atom) };
+    if !is_defined && alike.is_empty() {
+        return account;
     }
-    account.saying(says).above(move |_| Ok(lines.clone()))
+    let (situation, atom) = (situation.clone(), atom.clone());
+    account.above(move |inquiry| {
+        let defining = situation.rules.defining(atom.signature());
+        let is_misspelt = defining.map(|it| distance(&atom, &it.head)).any(|it| it < OTHER_SYMBOL);
+        let mut lines = Vec::new();
+        if !is_misspelt {
+            lines = near_misses(inquiry, &situation, &atom)?;
+        }
+        if lines.iter().all(|line| line.is_slip()) {
+            lines.extend(heads(&situation, &atom));
+        }
+        Ok([lines, alike.clone()].concat())
+    })
+}
+
+/// The rules that would give the atom but for one word.
+pub fn near_misses(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    atom: &Expr,
+) -> Result<Vec<Node>> {
+    let mut lines = Vec::new();
+    // That another history went otherwise is no surprise.
+    for rule in situation.rules.with_bodies(atom).filter(|_| !situation.is_elsewhere()) {
+        lines.extend(slip::line(inquiry, situation, rule, atom, false)?);
+        lines.extend(near_head(inquiry, situation, rule, atom)?);
+    }
+    Ok(lines.into_iter().map(|line| Node { part: Part::NearMiss, ..line }).collect())
+}
+
+/// A line for a rule whose body holds, and whose head misses the atom by one argument.
+fn near_head(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    rule: usize,
+    atom: &Expr,
+) -> Result<Option<Node>> {
+    let (rules, hole) = (&situation.rules, Expr::variable("?"));
+    let (head, body) = (&rules.all()[rule].head, rules.conditions(rule));
+    if rules.span(rule).is_none() || fit(atom, head, body).is_some() {
+        return Ok(None);
+    }
+    for (slot, leaf) in slots(head) {
+        let Some(values) = fit(atom, &head.with(leaf.span, &hole), body) else { continue };
+        let wanted = values.fill(&hole);
+        // Where another rule names the wanted value, this one is meant for the value that it has.
+        let is_provided_for = |other: usize| {
+            let other = &rules.all()[other].head;
+            fits(atom, other) && slots(other).contains(&(slot, &wanted))
+        };
+        let is_fluent = head.fluent().is_some_and(|it| it.span == leaf.span);
+        if wanted.is_variable || !wanted.args.is_empty() || is_fluent {
+            continue;
+        }
+        if !leaf.is_variable && rules.with_bodies(atom).any(is_provided_for) {
+            continue;
+        }
+        let conditions = values.fill_all(body);
+        let Some(found) = inquiry.first_answer(situation, &all_of(&conditions))? else { continue };
+        let given = found.fill(&values.fill(head));
+        let mut text = format!(
+            "{} gives {} instead: its head has {} where {} is needed",
+            rules.title(rule),
+            situation.show(&given),
+            situation.show(leaf),
+            situation.show(&wanted),
+        );
+        let mut cost = if leaf.is_variable { cause::FIXED - 1 } else { cause::NEAR_HEAD };
+        if let Some(variable) = unused_with_value(inquiry, situation, rule, &conditions, &wanted)? {
+            text += &format!(", which {} could give", situation.show(&variable));
+            cost = cause::UNUSED_VALUE;
+        }
+        let line =
+            Node { span: written(leaf.span), toll: Some(0), ..situation.remark(text.clone()) };
+        let (situation, derivation) =
+            (situation.clone(), Derivation::Rule(rule, found.fill_all(&conditions)));
+        return Ok(Some(line.because(Kind::NearMiss, cost, text).above(move |_| {
+            let account = Account::new(&situation, &given, true).open(false);
+            let line = proof::by_derivation(&situation, account, &given, &derivation).sentence();
+            Ok(vec![Node { toll: None, ..line }])
+        })));
+    }
+    Ok(None)
+}
+
+/// A variable that stands alone in a condition and nowhere else, and that can have the value.
+fn unused_with_value(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    rule: usize,
+    conditions: &[Expr],
+    value: &Expr,
+) -> Result<Option<Expr>> {
+    let rule = &situation.rules.all()[rule];
+    let all: Vec<&Expr> = rule.parts().flat_map(Expr::variables).collect();
+    let alone = rule.body.iter().filter(|it| it.is_atom() && it.keyword().is_none());
+    for variable in alone.filter(|it| it.leaves().len() == 1).flat_map(Expr::variables) {
+        let with_value = Substitution::from_iter([(variable.name, value.clone())]);
+        if all.iter().filter(|&&it| it == variable).count() == 1
+            && inquiry.first_answer(situation, &all_of(&with_value.fill_all(conditions)))?.is_some()
+        {
+            return Ok(Some(variable.clone()));
+        }
+    }
+    Ok(None)
 }
 
 fn offer(situation: &Situation, opening: &str, head: &Expr) -> Node {
@@ -91,7 +214,7 @@ fn distance(wanted: &Expr, candidate: &Expr) -> usize {
     }
     let arity = wanted.args.len();
     if !is_slip(wanted.name, candidate.name) {
-        return 100 * (1 + 2 * arity.max(candidate.args.len()));
+        return OTHER_SYMBOL * (1 + 2 * arity.max(candidate.args.len()));
     }
     let pairs = wanted.args.iter().zip(&candidate.args).map(|(left, right)| distance(left, right));
     let inside = pairs.enumerate().map(|(at, it)| if it == 0 { 0 } else { it + arity - at });

@@ -22,10 +22,11 @@ use std::sync::Arc;
 
 pub use search::Derivation;
 
-use super::Node;
+use super::cause::{self, Kind};
 use super::literal::{self, Account};
 use super::rulebook::written;
 use super::situation::{Inquiry, Situation};
+use super::{Node, slip};
 use crate::error::Result;
 use crate::syntax::Expr;
 
@@ -36,7 +37,40 @@ pub fn account(
     formula: &Expr,
 ) -> Result<Account> {
     let derivation = search::prove(inquiry, situation, formula)?;
-    Ok(by_derivation(situation, account, formula, &derivation))
+    let account = by_derivation(situation, account, formula, &derivation);
+    let Derivation::Rule(shown, _) = derivation else { return Ok(account) };
+    let is_fact = !account.node.can_unfold();
+    let has_rules = situation.rules.with_bodies(formula).next().is_some();
+    if is_fact && (!has_rules || other_rules(inquiry, situation, formula, shown)?.is_empty()) {
+        return Ok(account);
+    }
+    let (situation, formula, proof) = (situation.clone(), formula.clone(), account.node.clone());
+    Ok(account.above(move |inquiry| {
+        let mut lines = proof.lines_below(inquiry)?;
+        lines.extend(other_rules(inquiry, &situation, &formula, shown)?);
+        lines.extend(slip::line(inquiry, &situation, shown, &formula, true)?);
+        Ok(lines)
+    }))
+}
+
+/// A folded line for each other rule that gives the atom, so that it would outlast the one shown.
+fn other_rules(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    atom: &Expr,
+    shown: usize,
+) -> Result<Vec<Node>> {
+    let mut lines = Vec::new();
+    for fitted in situation.rules.fitting(atom).filter(|it| it.rule != shown) {
+        if let Some(derivation) = search::by_rule(inquiry, situation, atom, &fitted)? {
+            let account = Account::new(situation, atom, true).open(false);
+            let node = by_derivation(situation, account, atom, &derivation).node;
+            let text = format!("it also holds by {}", situation.rules.title(fitted.rule));
+            // It repeats the claim above it, so it carries none.
+            lines.push(Node { text, formula: None, toll: None, ..node }.aside());
+        }
+    }
+    Ok(lines)
 }
 
 pub fn by_derivation(
@@ -52,7 +86,12 @@ pub fn by_derivation(
         account.node.rule = rules.span(rule);
         account.node.span = account.node.span.or(written(rules.all()[rule].head.span));
         let verb = if parts.is_empty() { "is a fact at" } else { "holds by" };
-        account = account.saying(format!("{verb} {}", rules.title(rule)));
+        let says = format!("{verb} {}", rules.title(rule));
+        if parts.is_empty() {
+            let text = format!("{} {says}", account.node.text);
+            account = account.because(Kind::Circumstance, cause::FIXED, text);
+        }
+        account = account.saying(says);
     }
     if parts.is_empty() {
         return account;

@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result};
+use crate::explain::rulebook::RuleInstance;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::unify::{Substitution, all_of};
 use crate::syntax::{Expr, Formula, Keyword};
@@ -140,4 +141,30 @@ pub fn prove(inquiry: &mut Inquiry, situation: &Arc<Situation>, goal: &Expr) -> 
             }
         }
     }
+}
+
+/// A derivation of an atom by one given rule, if there is one that does not rest on the atom.
+pub fn by_rule(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    atom: &Expr,
+    fitted: &RuleInstance,
+) -> Result<Option<Derivation>> {
+    let Some(values) = inquiry.first_answer(situation, &all_of(&fitted.conditions))? else {
+        return Ok(None);
+    };
+    let conditions = values.fill_all(&fitted.conditions);
+    let (mut waiting, mut seen) = (conditions.clone(), FxHashSet::default());
+    while let Some(part) = waiting.pop() {
+        if part == *atom {
+            return Ok(None);
+        }
+        if situation.rules.may_recur(atom)
+            && situation.rules.may_recur(&part)
+            && seen.insert(part.clone())
+        {
+            waiting.extend(prove(inquiry, situation, &part)?.parts(&part));
+        }
+    }
+    Ok(Some(Derivation::Rule(fitted.rule, conditions)))
 }

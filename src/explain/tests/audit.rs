@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::control::Control;
+use crate::explain::situation::Inquiry;
+use crate::explain::tree::Part;
 use crate::explain::{self, Node};
 use crate::game::tests::generate::{self, Features};
 use crate::game::tests::naive::{At, Layer, Naive};
@@ -197,7 +199,9 @@ impl Audit<'_> {
                 proving.clear();
             }
             let below = lines_below(&node);
-            self.line(&node, &below);
+            let reasons =
+                below.iter().filter(|line| !matches!(line.part, Part::Aside | Part::NearMiss));
+            self.line(&node, &reasons.cloned().collect::<Vec<_>>());
             below.iter().for_each(|line| self.verdict(line));
             waiting.extend(below.into_iter().map(|line| (line, proving.clone())));
         }
@@ -206,10 +210,9 @@ impl Audit<'_> {
 
 /// The lines one level down, with those of every further page.
 fn lines_below(node: &Node) -> Vec<Node> {
-    let tree = node.to_depth(1, &Control::default()).unwrap();
+    let lines = node.lines_below(&mut Inquiry::new(&Control::default())).unwrap().into_iter();
     let is_page =
         |it: &Node| it.text.strip_suffix(" more").is_some_and(|n| n.parse::<u64>().is_ok());
-    let lines = tree.children.into_iter().map(|child| child.node);
     lines.flat_map(|line| if is_page(&line) { lines_below(&line) } else { vec![line] }).collect()
 }
 

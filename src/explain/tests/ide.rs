@@ -29,7 +29,10 @@ fn the_cursor_picks_a_literal_with_its_rules_values() {
     assert_eq!(text("?from ?to"), "(door hall yard) is a fact at line 1");
     assert_eq!(text("legal me (go"), "(legal me (go yard)) holds by line 2");
     assert_eq!(text("at yard"), "(true (at yard)) is not in the initial state");
-    assert_eq!(text("legal me rest"), "line 3 needs (or (true (at shed)) (true (at yard)))");
+    assert_eq!(
+        text("legal me rest"),
+        "line 3 needs (or (true (at shed)) (true (at yard))), which fails in every branch"
+    );
     assert_eq!(text("does me"), "(does me (go ?to)) fails: no move has been chosen");
     let blank = Span::new(FileId::GAME, 12..12);
     assert!(

@@ -87,7 +87,7 @@ fn the_gutter_follows_the_play_and_the_cursor_can_ask_why() {
     ide.press("Ctrl-G")
         .type_text("7:16\r")
         .press("Ctrl-E")
-        .wait_for("(succ 1 3) is not among the facts");
+        .wait_for("(succ 1 3), which is not among the facts");
     let (column, row) = ide.find("terminal (true (count 3))");
     ide.wait_until("the literal's mark", |ide| {
         let background = |column| ide.screen().cell(row, column).unwrap().bgcolor();

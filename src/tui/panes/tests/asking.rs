@@ -20,8 +20,8 @@ fn why_not_leads_into_the_history_that_stands_in_the_way_and_back() {
 fn lines_fold_and_unfold() {
     let mut bench = Bench::muddy();
     bench.keys("/yes\n←").shows(Pane::Why, "▸ ✗ (legal ann (say Yes))");
-    assert!(!bench.screen(Some(Pane::Why)).contains("cannot rule out"));
-    bench.keys("→").shows(Pane::Why, "cannot rule out");
+    assert!(!bench.screen(Some(Pane::Why)).contains("the state there"));
+    bench.keys("→").shows(Pane::Why, "the state there");
 }
 
 #[test]

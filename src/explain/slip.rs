@@ -1,0 +1,122 @@
+//! Rules that look as if one of their words had slipped, and that would answer otherwise without it.
+//!
+//! Any failing rule can be bent until it holds, so that alone says nothing. A line is made only for
+//! a change that also makes the rule far more like its [neighbours](super::habits).
+
+use std::sync::Arc;
+
+use super::Node;
+use super::cause::{self, Cost, Kind};
+use super::habits::{Habits, slots};
+use super::situation::{Inquiry, Situation};
+use super::unify::{all_of, fit};
+use crate::check::scope::binds_through;
+use crate::error::Result;
+use crate::syntax::{Expr, Rule};
+
+/// By how much a change must lower a rule's oddness.
+const CLEARLY: f32 = 1.5;
+/// How many changes to one rule are considered, and how many of them are tried.
+const CONSIDERED: usize = 150;
+const TRIED: usize = 4;
+
+/// A rule with one variable or constant written otherwise.
+pub struct Variant {
+    old: Expr,
+    new: Expr,
+    rule: Rule,
+    gain: f32,
+}
+
+/// The variants of a rule that look better than it does, the best first.
+pub fn variants(habits: &Habits, rule: &Rule) -> Vec<Variant> {
+    let all: Vec<&Expr> = rule.parts().flat_map(Expr::variables).collect();
+    let uses = |variable: &Expr| all.iter().filter(|&&it| it == variable).count();
+    let mut changes = Vec::new();
+    for literal in rule.parts().flat_map(Expr::subformulas).map(|it| it.expr) {
+        let leaves =
+            if literal.terms_and_operands().1.is_empty() { slots(literal) } else { continue };
+        for &(slot, old) in &leaves {
+            if !old.is_variable {
+                changes.extend(habits.constants(slot).take(12).map(|new| (2, old, new)));
+                continue;
+            }
+            // A slip most often doubles one variable, and leaves another alone.
+            let is_doubled = leaves.iter().filter(|it| it.1 == old).count() > 1;
+            for (at, &new) in all.iter().enumerate().filter(|&(at, new)| !all[..at].contains(new)) {
+                let signs = u8::from(is_doubled || uses(old) == 1) + u8::from(uses(all[at]) == 1);
+                changes.push((3 - signs - u8::from(signs > 0), old, new.clone()));
+            }
+        }
+    }
+    changes.retain(|(_, old, new)| *old != new);
+    changes.sort_by_key(|change| change.0);
+    let neighbours = habits.beside(Some(rule));
+    let oddness = neighbours.oddness(rule);
+    if oddness < CLEARLY {
+        return Vec::new();
+    }
+    let vary = |(_, old, new): (u8, &Expr, Expr)| {
+        let body = rule.body.iter().map(|it| it.with(old.span, &new)).collect();
+        let rule = Rule { head: rule.head.with(old.span, &new), body, ..*rule };
+        Variant { old: old.clone(), new, gain: oddness - neighbours.oddness(&rule), rule }
+    };
+    let mut variants: Vec<_> = changes.into_iter().take(CONSIDERED).map(vary).collect();
+    variants.retain(|it| it.gain >= CLEARLY && is_safe(&it.rule));
+    variants.sort_by(|one, other| other.gain.total_cmp(&one.gain));
+    variants.truncate(TRIED);
+    variants
+}
+
+fn is_safe(rule: &Rule) -> bool {
+    let bound = binds_through(&rule.body, &|_| true);
+    rule.parts().flat_map(Expr::variables).all(|it| bound.contains(&it.name))
+}
+
+/// A line for a variant of the rule that gives the atom although the rule does not, or the reverse.
+pub fn line(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    rule: usize,
+    atom: &Expr,
+    holds: bool,
+) -> Result<Option<Node>> {
+    if situation.is_elsewhere() {
+        return Ok(None);
+    }
+    for variant in situation.rules.variants(rule).iter() {
+        let Rule { head, body, .. } = &variant.rule;
+        let gives = match fit(atom, head, body) {
+            Some(values) => {
+                inquiry.first_answer(situation, &all_of(&values.fill_all(body)))?.is_some()
+            }
+            None => false,
+        };
+        if gives == holds {
+            continue;
+        }
+        let written = situation.rules.all()[rule].parts().flat_map(Expr::subformulas);
+        let within =
+            written.map(|it| it.expr).filter(|it| it.span.contains(variant.old.span)).last();
+        let text = format!(
+            "{} may have a slip: with {} for {} in {}, it would {}give {}",
+            situation.rules.title(rule),
+            situation.show(&variant.new),
+            situation.show(&variant.old),
+            situation.show(within.unwrap_or(head)),
+            if holds { "not " } else { "" },
+            situation.show(atom),
+        );
+        let cost = cause::SLIP - (cause::PER_ODDNESS * (variant.gain - CLEARLY)).min(24.) as Cost;
+        let line =
+            Node { span: Some(variant.old.span), toll: Some(0), ..situation.remark(String::new()) };
+        let when = line.step.filter(|&it| it > 0).map(|step| format!(" in step {step}"));
+        let text = text + &when.unwrap_or_default();
+        return Ok(Some(Node { text, ..line }.aside().because(
+            Kind::Slip,
+            cost,
+            format!("{rule}"),
+        )));
+    }
+    Ok(None)
+}

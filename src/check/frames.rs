@@ -3,7 +3,7 @@
 //! `(<= (next (cell ?x)) (true (cell ?x)) (not (cleared ?x)))` only keeps its fluent. With
 //! `(or (true (cell ?x)) (marked ?x))` for a body it may keep the fluent, but may also set it.
 
-use crate::syntax::{Expr, Formula, Keyword, Rule};
+use crate::syntax::{self, Expr, Fix, Formula, Keyword, Notation, Rule, Signature, Source, Span};
 
 /// Through how many helper relations a frame rule is still recognised.
 const HELPER_DEPTH: usize = 2;
@@ -38,6 +38,49 @@ pub fn needs_namesake(rule: &Rule) -> bool {
         read.is_variable == fluent.is_variable && read.signature() == fluent.signature()
     };
     rule.body.iter().any(|part| needs(part, &is_namesake, &|_| Vec::new(), 0))
+}
+
+/// The rule that keeps every instance of a fluent. Its variables are named after those in `like`.
+pub fn frame_rule(like: &Expr) -> Rule {
+    let mut args: Vec<Expr> = Vec::new();
+    for arg in &like.args {
+        let short = ["x", "y", "z"].into_iter().map(str::to_owned);
+        let spare = short.chain((1..).map(|n| format!("x{n}"))).map(|it| Expr::variable(&it));
+        let is_taken = |it: &Expr| {
+            like.args.iter().any(|arg| arg.name.as_str().eq_ignore_ascii_case(it.name.key()))
+        };
+        let own = (arg.is_variable && arg.name.as_str() != "_").then(|| arg.without_spans());
+        let mut choices = own.into_iter().chain(spare.filter(|it| !is_taken(it)));
+        args.extend(choices.find(|it| !args.contains(it)));
+    }
+    let fluent = Expr { name: like.name, args, ..Expr::default() };
+    let body = vec![Keyword::True.apply(vec![fluent.clone()])];
+    Rule { head: Keyword::Next.apply(vec![fluent]), body, span: Span::default(), broken: false }
+}
+
+/// The fix that writes a fluent's frame rule, on a line after the last rule that sets it.
+pub fn add_frame_rule(sources: &[Source], rules: &[Rule], fluent: Signature) -> Option<Fix> {
+    let sets = |rule: &&Rule| {
+        let set = rule.head.fluent().filter(|it| !it.is_variable && it.signature() == fluent);
+        set.is_some() && !rule.span.is_generated()
+    };
+    let setter = rules.iter().rfind(sets)?;
+    let text = sources.get(usize::from(setter.span.file.0))?.text();
+    let notation = syntax::notation(text);
+    let mut at = setter.span.range().end;
+    // What else starts on that line goes first, and so does a comment at its end.
+    let line_end = |at: usize| text[at..].find('\n').map_or(text.len(), |length| at + length);
+    for other in rules.iter().filter(|it| it.span.file == setter.span.file && it.span > setter.span)
+    {
+        if other.span.range().start < line_end(at) {
+            at = other.span.range().end;
+        }
+    }
+    let is_in_comment = notation == Notation::Infix && text[at..line_end(at)].contains("/*");
+    let at = if is_in_comment { at } else { line_end(at) };
+    let added = syntax::show_rule_like(&frame_rule(&setter.head.args[0]), text);
+    let title = format!("Add the frame rule for `{}`", fluent.0);
+    Some(Fix { title, edits: vec![(Span::new(setter.span.file, at..at), format!("\n{added}"))] })
 }
 
 /// Whether a formula cannot hold unless a wanted fluent is in the state.

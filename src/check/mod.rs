@@ -7,6 +7,7 @@ mod dependencies;
 pub mod frames;
 mod heads;
 mod kinds;
+mod schedule;
 pub mod scope;
 mod silence;
 mod subject;

@@ -10,6 +10,7 @@ const MARK: &str = "gdlide:";
 
 /// The warnings that the parser and strategies give, and the kinds of finding that `verify` has.
 const GIVEN_ELSEWHERE: &[&str] = &[
+    "comment-sign",
     "missing-separator",
     "strategy-changes-knowledge",
     "endless",

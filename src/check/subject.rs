@@ -35,6 +35,8 @@ pub struct Subject<'a> {
     pub literals: Vec<Literal<'a>>,
     /// Some rule could not be read, so nothing can be said to be missing.
     pub has_broken_rule: bool,
+    /// What the essential checks found, once they have run.
+    pub essential: &'a [Diagnostic],
     suggestions: Cell<usize>,
     values: &'a OnceLock<Values>,
     dependencies: OnceCell<Option<Dependencies<'a>>>,
@@ -88,6 +90,7 @@ impl<'a> Subject<'a> {
             is_typed: false,
             literals: literals.collect(),
             has_broken_rule: rules.iter().any(|rule| rule.broken),
+            essential: &analysis.diagnostics,
             suggestions: Cell::new(0),
             values,
             dependencies: OnceCell::new(),
@@ -109,6 +112,13 @@ impl<'a> Subject<'a> {
     /// The rules whose head is this keyword, with the right number of arguments.
     pub fn rules_for(&self, keyword: Keyword) -> &[usize] {
         self.definitions.get(&keyword.signature()).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether a relation has ground facts and no other rules.
+    pub fn is_table(&self, relation: Signature) -> bool {
+        let is_row =
+            |&rule: &usize| self.rules[rule].body.is_empty() && self.rules[rule].head.is_ground();
+        self.definitions.get(&relation).is_some_and(|rules| rules.iter().all(is_row))
     }
 
     /// The examined rules that were read without a repair.

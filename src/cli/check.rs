@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Failure, Output, load};
 use crate::check::Analysis;
 use crate::strategy;
-use crate::syntax::{self, Diagnostic, Source};
+use crate::syntax::{self, Diagnostic, Source, Span};
 use crate::wording::counted;
 
 #[derive(Debug, clap::Args)]
@@ -30,6 +30,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let strategy = args.strategy.as_deref().map(load::source).transpose()?;
     let (mut errors, mut warnings, mut checked) = (0, 0, 0);
     let (mut failures, mut last_name) = (Vec::new(), String::new());
+    let mut shown_last = String::new();
     for game in &args.games {
         let (diagnostics, sources) = match load::rules(game) {
             Ok(Ok((source, _))) => review(source, strategy.clone()),
@@ -42,11 +43,18 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
                 continue;
             }
         };
+        // Errors come last, where the eye is, and the warnings beside them take a line each.
+        let has_error = diagnostics.iter().any(Diagnostic::is_error);
         for found in &diagnostics {
+            let in_full = || syntax::render(std::slice::from_ref(found), &sources, true);
             if args.json {
                 writeln!(out, "{}", to_json(found, &sources))?;
+            } else if found.is_error() {
+                shown_last += &in_full();
+            } else if has_error {
+                write!(out, "{}", syntax::render_line(found, &sources))?;
             } else {
-                out.rendered(&syntax::render(std::slice::from_ref(found), &sources, true))?;
+                out.rendered(&in_full())?;
             }
             *(if found.is_error() { &mut errors } else { &mut warnings }) += 1;
         }
@@ -54,6 +62,8 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         last_name.clone_from(&sources[0].name);
     }
     if !args.json && checked > 0 {
+        write!(out, "{}", if errors > 0 && warnings > 0 { "\n" } else { "" })?;
+        out.rendered(&shown_last)?;
         let files = if checked == 1 { last_name } else { counted(checked, "game") };
         let found = match (errors, warnings) {
             (0, 0) => "no errors or warnings".to_owned(),
@@ -75,18 +85,33 @@ fn review(game: Source, strategy: Option<Source>) -> (Vec<Diagnostic>, Vec<Sourc
     (strategy::review(&analysis), analysis.sources)
 }
 
-fn to_json(found: &Diagnostic, sources: &[Source]) -> serde_json::Value {
-    let source = &sources[usize::from(found.span.file.0)];
-    let (line, column) = source.line_column(found.span.start);
-    let (end_line, end_column) = source.line_column(found.span.end);
+fn to_json(found: &Diagnostic, sources: &[Source]) -> Value {
+    let mut line = place(found.span, sources);
+    line["severity"] = found.severity.as_str().into();
+    line["code"] = found.code.into();
+    line["message"] = found.message.as_str().into();
+    if let Some(fix) = &found.fix {
+        let edit = |(span, new): &(Span, String)| {
+            let mut edit = place(*span, sources);
+            edit["old"] = sources[usize::from(span.file.0)].text()[span.range()].into();
+            edit["new"] = new.as_str().into();
+            edit
+        };
+        line["fix"] =
+            json!({"title": fix.title, "edits": Value::from_iter(fix.edits.iter().map(edit))});
+    }
+    line
+}
+
+fn place(span: Span, sources: &[Source]) -> Value {
+    let source = &sources[usize::from(span.file.0)];
+    let (line, column) = source.line_column(span.start);
+    let (end_line, end_column) = source.line_column(span.end);
     json!({
         "file": source.name,
         "line": line,
         "column": column,
         "end_line": end_line,
         "end_column": end_column,
-        "severity": found.severity.as_str(),
-        "code": found.code,
-        "message": found.message,
     })
 }

@@ -21,6 +21,9 @@ pub struct Args {
     /// Write the game in this notation to standard output
     #[arg(long, value_name = "NOTATION")]
     to: Option<Target>,
+    /// Disregard the present layout, so that equal rules give equal text
+    #[arg(long)]
+    reflow: bool,
 }
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
@@ -40,7 +43,8 @@ fn format(game: &str, args: &Args, out: &mut Output) -> Result<(), Failure> {
         Target::Prefix => Notation::Prefix,
         Target::Infix => Notation::Infix,
     });
-    let text = syntax::format(source.text(), to).map_err(|errors| {
+    let lay_out = if args.reflow { syntax::reflow } else { syntax::format };
+    let text = lay_out(source.text(), to).map_err(|errors| {
         let shown = &errors[..errors.len().min(ERRORS_SHOWN)];
         load::report(&load::render(shown, &source));
         Failure::Fault(format!("{} is left as it is", source.name))

@@ -1,7 +1,7 @@
 //! Lays out rules and their comments, in the notation they are in or in the other one.
 //!
 //! The author's paragraphs stay: blank lines, facts that share a line, and whether a rule that fits
-//! is on one line or has a line for each literal.
+//! is on one line or has a line for each literal. [`reflow`] disregards them all.
 
 use super::print::{Binding, Printer};
 use super::{Diagnostic, Expr, FileId, Formula, Notation, Rule, Span, parse};
@@ -11,7 +11,18 @@ const INDENT: usize = 4;
 
 /// The text laid out afresh, converted if `to` is the other notation. It fails on syntax errors.
 pub fn format(text: &str, to: Option<Notation>) -> Result<String, Vec<Diagnostic>> {
-    let parsed = parse(text, FileId::GAME);
+    lay_out(text, to, true)
+}
+
+/// The same without regard to the present layout, so that equal rules give equal text: a line for
+/// each fact and for each literal, and a blank line before each comment that starts a paragraph.
+pub fn reflow(text: &str, to: Option<Notation>) -> Result<String, Vec<Diagnostic>> {
+    lay_out(text, to, false)
+}
+
+fn lay_out(text: &str, to: Option<Notation>, keeps_lines: bool) -> Result<String, Vec<Diagnostic>> {
+    let mut parsed = parse(text, FileId::GAME);
+    parsed.diagnostics.retain(|found| found.code != "comment-sign");
     // Laying out a rule that lost a comma would hide the slip for good.
     if !parsed.diagnostics.is_empty() {
         return Err(parsed.diagnostics);
@@ -20,7 +31,7 @@ pub fn format(text: &str, to: Option<Notation>) -> Result<String, Vec<Diagnostic
         Some(to) => Printer::new(to),
         None => Printer::like(text, parsed.notation),
     };
-    let mut layout = Layout::new(printer, text, &parsed.comments);
+    let mut layout = Layout { keeps_lines, ..Layout::new(printer, text, &parsed.comments) };
     for rule in &parsed.rules {
         layout.statement(rule);
     }
@@ -33,7 +44,18 @@ pub fn format(text: &str, to: Option<Notation>) -> Result<String, Vec<Diagnostic
 
 /// One rule, laid out as the formatter would, without a final line end.
 pub fn show_rule(rule: &Rule, notation: Notation) -> String {
-    let mut layout = Layout::new(Printer::new(notation), "", &[]);
+    show_with(Printer::new(notation), rule)
+}
+
+/// The same in the notation and with the punctuation of `text`, to be added to it.
+pub fn show_rule_like(rule: &Rule, text: &str) -> String {
+    let mut printer = Printer::like(text, super::notation(text));
+    printer.source = None;
+    show_with(printer, rule)
+}
+
+fn show_with(printer: Printer, rule: &Rule) -> String {
+    let mut layout = Layout::new(printer, "", &[]);
     layout.printer.name_variables(rule);
     let line = layout.one_line(rule);
     layout.rule(rule, line);
@@ -52,6 +74,10 @@ struct Layout<'a> {
     /// Another statement may follow on the last line.
     is_line_open: bool,
     line_has_comment: bool,
+    /// The last thing at top level was a comment on a line of its own.
+    line_is_comment: bool,
+    /// The line breaks of the source count.
+    keeps_lines: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -65,6 +91,8 @@ impl<'a> Layout<'a> {
             written: 0,
             is_line_open: false,
             line_has_comment: false,
+            line_is_comment: false,
+            keeps_lines: true,
         }
     }
 
@@ -73,7 +101,8 @@ impl<'a> Layout<'a> {
     }
 
     fn line_breaks(&self, start: u32, end: u32) -> usize {
-        self.text.get(start as usize..end as usize).map_or(0, |text| text.matches('\n').count())
+        let text = self.text.get(start as usize..end as usize).filter(|_| self.keeps_lines);
+        text.map_or(0, |text| text.matches('\n').count())
     }
 
     fn column(&self) -> usize {
@@ -104,8 +133,9 @@ impl<'a> Layout<'a> {
         self.printer.name_variables(rule);
         let line = self.one_line(rule);
         // Without periods, a rule that shared its line would look like part of its neighbour.
-        let can_share =
-            line.is_some() && (rule.body.is_empty() || !self.printer.style.period.is_empty());
+        let can_share = self.keeps_lines
+            && line.is_some()
+            && (rule.body.is_empty() || !self.printer.style.period.is_empty());
         if can_share
             && self.is_line_open
             && self.line_breaks(self.written, rule.span.start) == 0
@@ -116,7 +146,7 @@ impl<'a> Layout<'a> {
             self.new_paragraph(rule.span.start);
         }
         self.rule(rule, line);
-        self.is_line_open = can_share;
+        (self.is_line_open, self.line_is_comment) = (can_share, false);
         self.comments_before(rule.span.end, Some(0));
         self.written = rule.span.end;
     }
@@ -136,8 +166,12 @@ impl<'a> Layout<'a> {
             let body = body.join(&format!("{} ", style.and));
             format!("{head} {} {body}{}", style.arrow, style.period)
         };
-        let was_one_line = self.line_breaks(rule.span.start, rule.span.end) == 0;
-        (was_one_line && line.chars().count() <= WIDTH).then_some(line)
+        let has_comment = self.comments.first().is_some_and(|it| it.start < rule.span.end);
+        let is_one_line = match self.keeps_lines {
+            true => self.line_breaks(rule.span.start, rule.span.end) == 0,
+            false => rule.body.len() == 1 && !has_comment,
+        };
+        (is_one_line && line.chars().count() <= WIDTH).then_some(line)
     }
 
     fn rule(&mut self, rule: &Rule, line: Option<String>) {
@@ -175,7 +209,9 @@ impl<'a> Layout<'a> {
 
     fn formula(&mut self, expr: &Expr) {
         let line = self.printer.formula(expr, Binding::Operand);
-        let was_one_line = self.line_breaks(expr.span.start, expr.span.end) == 0;
+        let has_comment =
+            !self.keeps_lines && self.comments.first().is_some_and(|it| it.start < expr.span.end);
+        let was_one_line = self.line_breaks(expr.span.start, expr.span.end) == 0 && !has_comment;
         if (was_one_line && self.fits(&line)) || !can_break(expr) {
             return self.out.push_str(&line);
         }
@@ -217,7 +253,12 @@ impl<'a> Layout<'a> {
             match indent {
                 _ if follows_code && !self.line_has_comment => self.out.push_str("  "),
                 Some(indent) => self.new_line(indent),
-                None => self.new_paragraph(comment.start),
+                None => {
+                    let is_after_code = !self.out.is_empty() && !self.line_is_comment;
+                    self.out.extend((!self.keeps_lines && is_after_code).then_some('\n'));
+                    self.new_paragraph(comment.start);
+                    self.line_is_comment = true;
+                }
             }
             self.comment(&self.text[comment.range()], indent.unwrap_or(0));
             self.written = comment.end;

@@ -32,7 +32,8 @@ pub fn highlight(
 ) -> Vec<(Range<usize>, &'static str)> {
     let mut pieces = Vec::new();
     let mut end = 0;
-    for statement in Scan::of(text, notation, FileId::GAME).statements {
+    let Scan { statements, comments, .. } = Scan::of(text, notation, FileId::GAME);
+    for statement in statements {
         pieces.push(Statement { range: end..statement.range.start, damage: None });
         end = statement.range.end;
         pieces.push(statement);
@@ -42,7 +43,8 @@ pub fn highlight(
     let overlaps = |other: &Range<usize>| other.start < range.end && range.start < other.end;
     let query = query(notation);
     let mut cursor = QueryCursor::new();
-    let mut found = Vec::new();
+    let comments = comments.iter().map(|it| it.range()).filter(overlaps);
+    let mut found: Vec<_> = comments.map(|comment| (comment, 0, "comment")).collect();
     for piece in pieces.iter().filter(|piece| overlaps(&piece.range)) {
         let own = piece.repaired(text);
         if own.trim_ascii().is_empty() {

@@ -8,7 +8,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::statement::{Scan, Statement};
 use super::tree::{Lowering, parse_tree};
-use super::{Diagnostic, Expr, FileId, Notation, Rule, Span, foreign, infix, notation, prefix};
+use super::{
+    Diagnostic, Expr, FileId, Keyword, Notation, Rule, Span, foreign, infix, notation, prefix,
+};
 
 /// A chunk ends after about one statement in this many. The statement's text decides, so an edit
 /// does not move the later boundaries.
@@ -98,12 +100,13 @@ fn assemble(
     {
         return Parsed { notation, diagnostics: vec![error], ..Parsed::default() };
     }
-    let Scan { statements, diagnostics } = Scan::of(text, notation, file);
+    let Scan { statements, diagnostics, comments } = Scan::of(text, notation, file);
     let rules = Vec::with_capacity(statements.len());
-    let mut parsed = Parsed { notation, rules, comments: Vec::new(), diagnostics };
+    let mut parsed = Parsed { notation, rules, comments, diagnostics };
     for part in parse_chunks(&chunks(text, &statements), notation) {
         parsed.append(part);
     }
+    parsed.comments.sort();
     parsed.diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     parsed
 }
@@ -168,7 +171,9 @@ impl Chunk<'_> {
             Notation::Infix => infix::lower(&tree, &mut lowering),
         }
         let mut parsed = lowering.parsed;
-        if !self.is_sound() {
+        let is_mended = matches!(self.statements, [only] if only.has_only_surplus())
+            && matches!(&parsed.rules[..], [rule] if looks_whole(rule));
+        if !self.is_sound() && !is_mended {
             parsed.diagnostics.clear();
             let mut rules = std::mem::take(&mut parsed.rules).into_iter();
             parsed.rules.extend(rules.next().map(|mut rule| {
@@ -195,6 +200,21 @@ impl Chunk<'_> {
         add(start..self.range.end, &[]);
         parsed
     }
+}
+
+/// Whether a rule that had a `)` too many shows no sign of having lost a `(` instead. If so it is
+/// checked like any other, and hides nothing.
+fn looks_whole(rule: &Rule) -> bool {
+    let is_bare = |part: &Expr| part.args.is_empty() && !part.parenthesised;
+    let is_sound = |formula: &Expr| {
+        !formula.is_variable
+            && (Keyword::of(formula.name).is_none() || formula.keyword().is_some())
+            && !formula.terms_and_operands().1.windows(2).any(|pair| pair.iter().all(is_bare))
+    };
+    !rule.broken
+        && is_sound(&rule.head)
+        && rule.subformulas().all(|part| is_sound(part.expr))
+        && !rule.body.windows(2).any(|pair| pair.iter().all(is_bare))
 }
 
 impl Parsed {

@@ -29,6 +29,8 @@ pub struct Damage {
 pub struct Scan {
     pub statements: Vec<Statement>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Those that the grammar does not know.
+    pub comments: Vec<Span>,
 }
 
 impl Scan {
@@ -53,6 +55,25 @@ impl Scan {
         self.push_unread(range, error);
     }
 
+    /// Adds a `;` comment of an infix text. The first gets the warning, with a fix for all.
+    pub fn push_prefix_comment(&mut self, span: Span, text: &str) {
+        let count = text.len() - text.trim_start_matches(';').len();
+        let signs = Span { end: span.start + count as u32, ..span };
+        let damage = Some(Box::new(Damage { is_hopeless: true, ..Damage::default() }));
+        self.statements.push(Statement { range: span.range(), damage });
+        self.comments.push(span);
+        let first = self.diagnostics.iter_mut().find(|found| found.code == "comment-sign");
+        match first.and_then(|found| found.fix.as_mut()) {
+            Some(fix) => fix.edits.push((signs, "%".repeat(count))),
+            None => {
+                let message = "in infix notation a comment starts with `%`; \
+                    this is read as one, but inside a rule `;` means \"or\"";
+                let warning = Diagnostic::warning("comment-sign", signs, message);
+                self.diagnostics.push(warning.replace("Write `%`", signs, "%".repeat(count)));
+            }
+        }
+    }
+
     /// Adds a stretch that is not worth parsing.
     pub fn push_unread(&mut self, range: Range<usize>, error: Diagnostic) {
         self.push_damaged(range, Damage { is_hopeless: true, ..Damage::default() }, error);
@@ -60,6 +81,11 @@ impl Scan {
 }
 
 impl Statement {
+    /// Whether its one fault is a `)` too many.
+    pub fn has_only_surplus(&self) -> bool {
+        self.damage.as_ref().is_some_and(|it| !it.surplus.is_empty() && it.missing == 0)
+    }
+
     /// The statement's text with balanced parentheses. Every byte keeps its offset.
     pub fn repaired<'a>(&self, text: &'a str) -> Cow<'a, str> {
         let own = &text[self.range.clone()];

@@ -108,3 +108,64 @@ fn a_converted_game_plays_the_same() {
     assert_eq!(trace("-", &infix), expected);
     assert_eq!(trace("-", &prefix), expected);
 }
+
+/// The text after the edits of a `fix`. Columns count characters.
+fn fixed(text: &str, fix: &serde_json::Value) -> String {
+    let mut letters: Vec<char> = text.chars().collect();
+    let offset = |line: &serde_json::Value, column: &serde_json::Value| {
+        let before = text.split_inclusive('\n').take(line.as_u64().unwrap() as usize - 1);
+        before.flat_map(str::chars).count() + column.as_u64().unwrap() as usize - 1
+    };
+    for edit in fix["edits"].as_array().unwrap().iter().rev() {
+        let range =
+            offset(&edit["line"], &edit["column"])..offset(&edit["end_line"], &edit["end_column"]);
+        let old: String = letters.splice(range, edit["new"].as_str().unwrap().chars()).collect();
+        assert_eq!(old, edit["old"]);
+    }
+    letters.into_iter().collect()
+}
+
+#[test]
+fn each_slip_gets_one_diagnostic_and_its_fix_leaves_a_clean_game() {
+    for (file, code, line, mended) in [
+        ("idle-condition.kif", "idle-condition", 6, Some("(legal west (sow ?crop))")),
+        ("bodyless-rule.kif", "empty-rule", 5, Some("(legal baker serve)\n    baked)")),
+        ("input-reads-state.kif", "declaration-reads-state", 6, None),
+        ("recursion-under-or.kif", "nonstandard-form", 4, None),
+        ("capital-variable.kif", "constant-for-variable", 4, Some("(true (ate ?f))")),
+        ("semicolon-comment.gdl", "comment-sign", 1, Some("% A gate")),
+        ("reflexive-fact.kif", "unbound-variable", 3, Some("(alike ?s ?s) (shade ?s))")),
+        ("split-variable.kif", "split-variable", 6, Some("(track ?stop ?goal)")),
+        ("no-frame-rule.kif", "never-kept", 9, Some("(<= (next (hat ?c)) (true (hat ?c)))")),
+        ("lone-constant.kif", "misspelt-symbol", 3, Some("(banned white white)")),
+    ] {
+        let path = format!("{}/tests/it/slips/{file}", env!("CARGO_MANIFEST_DIR"));
+        let found = gdlide(&["check", "--json", &path]).json_lines();
+        let [found] = &found[..] else { panic!("{file}: {found:?}") };
+        assert_eq!((found["code"].as_str(), found["line"].as_u64()), (Some(code), Some(line)));
+        assert_eq!(found.get("fix").is_some(), mended.is_some(), "{file}");
+        if let Some(mended) = mended {
+            let text = fixed(&std::fs::read_to_string(path).unwrap(), &found["fix"]);
+            assert!(text.contains(mended), "{text}");
+            let run = gdlide_with_input(&["check", "--strict", "-"], &text);
+            assert_eq!(run.status, 0, "{file}: {}", run.stdout);
+        }
+    }
+}
+
+#[test]
+fn an_error_comes_last_and_the_warnings_beside_it_take_a_line_each() {
+    let game = "(role ann)\n(<= (legal ann go) (true a)\n(<= (legal ?p wait) (ready ?x))\n";
+    let text = gdlide_with_input(&["check", "-"], game).stdout;
+    let (warnings, error) = text.split_once("\nerror[unclosed-paren]").unwrap();
+    assert!(warnings.lines().count() > 2 && warnings.lines().all(|it| it.contains(": warning[")));
+    assert!(!error.contains("warning["), "{error}");
+}
+
+#[test]
+fn reflowing_makes_two_layouts_one() {
+    let reflowed = |text| gdlide_with_input(&["fmt", "--reflow", "-"], text).stdout;
+    let expected = "(role cat)\n(<= (legal cat nap)\n    (role cat)\n    tired)\n";
+    assert_eq!(reflowed("(role cat) (<= (legal cat nap) (role cat) tired)"), expected);
+    assert_eq!(reflowed("(role cat)\n\n(<= (legal cat nap) (role cat)\n tired)\n"), expected);
+}

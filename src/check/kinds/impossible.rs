@@ -34,7 +34,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
         {
             continue;
         }
-        if let Some((slot, term)) = values.misfit(atom) {
+        if let Some((slot, term)) = values.misfits(atom).next() {
             reported.insert(rule.span);
             let warning = misfit(subject, values, rule, atom, slot, term);
             // To ask about a move or a value that never comes up is fair, unless it is misspelt.

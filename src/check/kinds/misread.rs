@@ -30,11 +30,10 @@ pub fn explain(subject: &Subject, index: usize, found: Diagnostic) -> Diagnostic
         )
     } else if matches!(subject.text(name), "=>" | "=<" | "<-" | ":-" | "⇐" | "←" | "≤") {
         retold("this is read as a fact; a rule starts with `<=`").replace("Write `<=`", name, "<=")
-    } else if let Some(paren) = early_end(subject, index) {
-        let edits = vec![(paren, String::new()), (fact.span.after(), ")".to_owned())];
-        let fix = Some(Fix { title: "Move the `)`".into(), edits });
+    } else if let Some((_, fix)) = index.checked_sub(1).and_then(|it| cut_off_body(subject, it)) {
         let found = retold("this is outside the rule before it, whose `)` comes too early");
-        Diagnostic { fix, ..found }.see(paren, "the rule ends here")
+        let paren = fix.edits[0].0;
+        Diagnostic { fix: Some(fix), ..found }.see(paren, "the rule ends here")
     } else {
         found
     }
@@ -53,15 +52,29 @@ fn line_of_words(subject: &Subject, fact: &Rule) -> Option<Span> {
         .then(|| Span::new(fact.span.file, words))
 }
 
-/// The `)` of the rule before, if this fact is laid out as part of that rule.
-fn early_end(subject: &Subject, index: usize) -> Option<Span> {
-    let (rule, fact) = (&subject.rules[index.checked_sub(1)?], &subject.rules[index]);
+/// If facts after a rule are laid out as part of it: the first, and the fix that takes them all in.
+pub fn cut_off_body(subject: &Subject, index: usize) -> Option<(Span, Fix)> {
+    let rule = &subject.rules[index];
     let paren = Span { start: rule.span.end.checked_sub(1)?, ..rule.span };
-    let gap = subject.text(Span { end: fact.span.start, ..rule.span.after() });
     let indent = |text: &str| text.bytes().rev().take_while(|byte| b" \t".contains(byte)).count();
-    let is_indented = gap.matches('\n').count() == 1
-        && indent(gap) > indent(subject.text(Span { start: 0, ..rule.span.before() }));
-    (is_indented && !rule.broken && rule.span != rule.head.span).then_some(paren)
+    let margin = indent(subject.text(Span { start: 0, ..rule.span.before() }));
+    let is_part = |pair: &&[Rule]| {
+        let (before, fact) = (pair[0].span, &pair[1]);
+        let gap = subject.text(Span { end: fact.span.start, ..before.after() });
+        let is_placed = match gap.matches('\n').count() {
+            0 => before != rule.span,
+            breaks => breaks == 1 && indent(gap) > margin,
+        };
+        is_placed
+            && fact.span == fact.head.span
+            && fact.span.file == before.file
+            && fact.span > before
+    };
+    let parts: Vec<_> =
+        subject.rules[index..].windows(2).take_while(is_part).map(|it| it[1].span).collect();
+    let edits = vec![(paren, String::new()), (parts.last()?.after(), ")".to_owned())];
+    let fix = Fix { title: "Move the `)`".into(), edits };
+    (!rule.broken && rule.span != rule.head.span).then_some((parts[0], fix))
 }
 
 #[cfg(test)]

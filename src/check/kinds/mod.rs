@@ -4,6 +4,8 @@
 //! warnings. Its tests stand beside it, and its line in [`CHECKS`] makes it run.
 
 mod arities;
+mod bodyless;
+mod capitals;
 mod cycles;
 mod declarations;
 mod forms;
@@ -15,12 +17,14 @@ mod missing;
 mod phases;
 mod recursion;
 mod roles;
+mod singletons;
 mod slips;
 mod spelling;
 mod terms;
 mod unbound;
 mod undefined;
 mod unfounded;
+mod unkept;
 mod unused;
 
 use super::dependencies::MAX_DEPENDENCIES;
@@ -40,6 +44,8 @@ const CHECKS: &[Check] = &[
     undefined::CHECK,
     missing::KEYWORDS,
     roles::DUPLICATE,
+    bodyless::CHECK,
+    capitals::CHECK,
     roles::UNKNOWN,
     goals::CHECK,
     terms::KEYWORDS,
@@ -47,9 +53,12 @@ const CHECKS: &[Check] = &[
     impossible::CHECK,
     unfounded::CHECK,
     slips::CHECK,
+    unkept::CHECK,
+    singletons::CHECK,
     unused::CHECK,
     terms::RELATIONS,
     spelling::CHECK,
+    phases::DECLARATIONS,
     declarations::CHECK,
     keywords::NONSTANDARD,
     forms::CHECK,

@@ -1,4 +1,5 @@
-//! `depends-on-does`, `init-depends-on-state` and roles that change: asking too early.
+//! `depends-on-does`, `init-depends-on-state`, `declaration-reads-state` and roles that change:
+//! asking too early.
 
 use rustc_hash::FxHashSet;
 
@@ -9,11 +10,15 @@ use crate::check::subject::{Literal, Subject};
 use crate::syntax::{Diagnostic, Keyword};
 
 pub(super) const CHECK: Check = Check::essential(&[], check);
+pub(super) const DECLARATIONS: Check = Check::further(&["declaration-reads-state"], declarations);
+
+fn is_of_play(literal: &Literal) -> bool {
+    is_given(literal.atom) || literal.knows.is_some()
+}
 
 fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let Some(dependencies) = subject.dependencies() else { return };
     let is_move = |literal: &Literal| literal.atom.is_keyword(Keyword::Does);
-    let is_of_play = |literal: &Literal| is_given(literal.atom) || literal.knows.is_some();
     let to_moves = dependencies.routes_to(is_move);
     let to_play = dependencies.routes_to(is_of_play);
     let mut reported = FxHashSet::default();
@@ -63,9 +68,44 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     }
 }
 
+/// A program that grounds a game reads `base` and `input` once, in no state.
+fn declarations(subject: &Subject, found: &mut Vec<Diagnostic>) {
+    let declaration = |literal: &Literal| {
+        let word = subject.rules[literal.rule].head.keyword()?;
+        matches!(word, Keyword::Base | Keyword::Input).then_some(word)
+    };
+    if !subject.sound_literals().any(|literal| declaration(literal).is_some()) {
+        return;
+    }
+    let Some(dependencies) = subject.dependencies() else { return };
+    let (to_play, mut reported) = (dependencies.routes_to(is_of_play), FxHashSet::default());
+    for (index, literal) in subject.literals.iter().enumerate() {
+        let Some(word) = declaration(literal) else { continue };
+        let route = dependencies.route(&to_play, index).filter(|_| !is_of_play(literal));
+        let is_at_fault = is_of_play(literal) || route.is_some();
+        if is_at_fault && !subject.rules[literal.rule].broken && reported.insert(literal.rule) {
+            let message = format!(
+                "`{word}` is read once for the whole game, so it cannot depend on a state or a move; \
+                use facts that never change"
+            );
+            let warning =
+                Diagnostic::warning("declaration-reads-state", literal.atom.span, message);
+            found.push(with_route(subject, warning, route.into_iter().flatten()));
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use crate::check::tests::{check, related};
+
+    #[test]
+    fn declarations_hold_for_the_whole_game() {
+        let base = |coins| format!("(base start) (base over) (<= (base (coin ?s)) {coins})");
+        check(&base("(side ?s)"), &[]);
+        check(&base("(true (coin ?s))"), &["declaration-reads-state: (true (coin ?s))"]);
+        assert_eq!(related(&base("(shows ?s)")), ["(true (coin ?s))"]);
+    }
 
     #[test]
     fn nothing_depends_on_what_comes_later() {

@@ -4,12 +4,12 @@ use rustc_hash::FxHashSet;
 
 use super::Check;
 use crate::check::scope::binds_through;
-use crate::check::subject::Subject;
-use crate::syntax::{Diagnostic, Expr};
+use crate::check::subject::{Literal, Subject};
+use crate::syntax::{Diagnostic, Expr, Keyword};
 
 pub(super) const CHECK: Check = Check::essential(&["unbounded-recursion"], check);
 
-fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
+fn check<'a>(subject: &Subject<'a>, found: &mut Vec<Diagnostic>) {
     let Some(dependencies) = subject.dependencies() else { return };
     let recursive: Vec<_> = (subject.literals.iter().enumerate())
         .filter(|&(index, it)| {
@@ -20,18 +20,27 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     for calls in recursive.chunk_by(|one, other| one.rule == other.rule) {
         let rule = &subject.rules[calls[0].rule];
         let recursive: FxHashSet<_> = calls.iter().map(|call| call.atom).collect();
-        let bound = binds_through(&rule.body, &|atom| !recursive.contains(atom));
-        let is_free = |variable: &&Expr| {
-            !bound.contains(&variable.name)
-                && !subject.scoping.implicit_roles(calls[0].rule).any(|role| role == *variable)
-                && !rule.head.args.contains(variable)
+        let counts = |atom: &Expr| !recursive.contains(atom);
+        let in_body = binds_through(&rule.body, &counts);
+        let free_in = |call: &&Literal<'a>| {
+            // Within a branch of an `or`, the rest of that branch binds too.
+            let is_around = |part: &&Expr| {
+                part.is_keyword(Keyword::And)
+                    && part.literals().any(|it| std::ptr::eq(it.expr, call.atom))
+            };
+            let branches = rule.subformulas().map(|it| it.expr).filter(is_around);
+            let in_branch: Vec<_> =
+                branches.flat_map(|it| binds_through(&it.args, &counts)).collect();
+            let is_free = |variable: &&Expr| {
+                !in_body.contains(&variable.name)
+                    && !in_branch.contains(&variable.name)
+                    && !subject.scoping.implicit_roles(call.rule).any(|role| role == *variable)
+                    && !rule.head.args.contains(variable)
+            };
+            let unchecked = call.atom.args.iter().filter(|arg| !rule.head.args.contains(arg));
+            unchecked.flat_map(Expr::variables).find(is_free)
         };
-        let args = calls.iter().flat_map(|call| &call.atom.args);
-        let mut unchecked = args.filter(|arg| !rule.head.args.contains(arg));
-        let Some(variable) = unchecked.find_map(|arg| arg.variables().into_iter().find(is_free))
-        else {
-            continue;
-        };
+        let Some(variable) = calls.iter().find_map(free_in) else { continue };
         let name = subject.quote(variable);
         let grows = rule.head.variables().contains(&variable);
         let effect = match grows {
@@ -40,5 +49,20 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
         };
         let message = format!("{effect}; bind {name} in a literal that is not recursive");
         found.push(Diagnostic::warning("unbounded-recursion", variable.span, message));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::check;
+
+    #[test]
+    fn a_variable_may_be_bound_in_its_own_branch_only() {
+        let reach = |body| format!("path(a, b). terminal :- reach(a, b). reach(A, C) :- {body}.");
+        check(&reach("path(A, C) ; path(A, B), reach(B, C)"), &[]);
+        check(
+            &reach("path(A, C), path(B, C) ; path(A, _), reach(B, C)"),
+            &["unbounded-recursion: B"],
+        );
     }
 }

@@ -1,10 +1,10 @@
 //! `misspelt-symbol`, `misspelt-variable` and `constant-for-variable`: slips of the fingers.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Check;
 use crate::check::subject::Subject;
-use crate::check::values::{Values, each_term};
+use crate::check::values::{Slot, Values, each_term};
 use crate::syntax::{Diagnostic, Expr, Name, Notation, Signature};
 use crate::wording::{differ_inside, slips_between};
 
@@ -46,7 +46,8 @@ fn run_together(expr: &Expr) -> Option<Diagnostic> {
     Some(warning.suggest(expr.name_span, Some(format!("{mark}{apart}"))))
 }
 
-/// A slip in a head is never impossible, since the head is what makes it possible.
+/// A slip in a head is never impossible, since the head is what makes it possible. So this
+/// looks for a symbol that occurs once, and is nearly one that stands beside it or that its readers await.
 fn symbols(
     subject: &Subject,
     values: &Values,
@@ -54,21 +55,35 @@ fn symbols(
     found: &mut Vec<Diagnostic>,
 ) {
     let count = |name| uses.get(&name).copied().unwrap_or_default();
-    let is_word = |name: Name| {
-        name.key().len() >= 4 && name.key().chars().all(|c| c.is_alphabetic() || c == '_')
+    let is_word = |name: Name, letters| {
+        name.key().len() >= letters && name.key().chars().all(|c| c.is_alphabetic() || c == '_')
     };
+    let joins = joins(subject, values);
     for rule in subject.sound_rules().filter(|_| !subject.has_broken_rule) {
         each_term(&rule.head, &mut |slot, term| {
-            if !term.is_variable && is_word(term.name) && count(term.name) == 1 {
+            if !term.is_variable && is_word(term.name, 3) && count(term.name) == 1 {
                 let is_like = |&(other, arity): &Signature| {
                     let (one, two) = (term.name.key(), other.key());
                     arity == term.args.len()
                         && count(other) > 1
-                        && is_word(other)
+                        && is_word(other, 4)
                         && differ_inside(one, two)
                 };
                 let alike = values.at(slot).filter(is_like).map(|(name, _)| name);
-                if let Some(meant) = subject.closest(term.name, alike) {
+                let awaited = || {
+                    let is_apart = |other: &&Slot| values.excludes(**other, term);
+                    let joined =
+                        joins.get(&slot).filter(|all| all.iter().all(|it| is_apart(&it)))?;
+                    let all = joined.iter().flat_map(|&other| values.at(other));
+                    let alike =
+                        all.filter(|&(name, arity)| arity == term.args.len() && is_word(name, 3));
+                    let meant = subject.closest(term.name, alike.map(|(name, _)| name))?;
+                    // Of two that each occur once, the later is blamed.
+                    let is_earlier = |it: &&Expr| it.name == meant && it.span < term.span;
+                    (count(meant) > 1 || subject.terms().iter().any(is_earlier)).then_some(meant)
+                };
+                let beside = subject.closest(term.name, alike).filter(|_| is_word(term.name, 4));
+                if let Some(meant) = beside.or_else(awaited) {
                     let message = format!("`{}` occurs only once", term.name);
                     let warning = Diagnostic::warning("misspelt-symbol", term.name_span, message);
                     found.push(subject.suggest(warning, term, Some(meant)));
@@ -77,6 +92,19 @@ fn symbols(
             true
         });
     }
+}
+
+/// For each slot that a body reads with a variable, the other slots of that variable.
+fn joins(subject: &Subject, values: &Values) -> FxHashMap<Slot, FxHashSet<Slot>> {
+    let mut joins: FxHashMap<_, FxHashSet<_>> = FxHashMap::default();
+    for rule in subject.sound_rules() {
+        let all: Vec<_> = rule.literals().flat_map(|it| values.closed_variables(it.expr)).collect();
+        for (slot, variable) in all.iter().filter(|_| all.len() <= MAX_VARIABLES) {
+            let others = all.iter().filter(|other| other.1 == *variable && other.0 != *slot);
+            joins.entry(*slot).or_default().extend(others.map(|other| other.0));
+        }
+    }
+    joins
 }
 
 fn variables(subject: &Subject, uses: &FxHashMap<Name, usize>, found: &mut Vec<Diagnostic>) {
@@ -124,4 +152,17 @@ fn is_typo(one: &str, other: &str) -> bool {
         || other.contains(|c: char| !c.is_alphabetic())
         || (one.len() == other.len() && letters(one) != letters(other));
     (5..40).contains(&one.len().max(other.len())) && !is_series && slips_between(one, other) == 1
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::{check, check_fix};
+
+    #[test]
+    fn a_lone_constant_is_compared_with_what_its_readers_await() {
+        let game =
+            |side| format!("(banned heads {side}) (<= terminal (side ?b) (not (banned heads ?b)))");
+        check_fix(&game("tials"), "misspelt-symbol: tials", &game("tails"));
+        check(&game("edge"), &[]);
+    }
 }

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::Check;
 use super::{keywords, misread};
-use crate::check::scope::{Loose, Reading, role_guard};
+use crate::check::scope::{Loose, Reading, binds, role_guard};
 use crate::check::subject::Subject;
 use crate::syntax::{Diagnostic, Expr, Fix, Formula, Name, Notation, Rule, Severity, Span};
-use crate::syntax::{Keyword, show_rule};
+use crate::syntax::{Keyword, show_rule_like};
 use crate::wording;
 
 pub(super) const CHECK: Check =
@@ -79,8 +79,14 @@ fn implicit_role(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic 
             name it, and bind it with `role`";
         return Diagnostic { message: message.to_owned(), ..warning };
     }
+    let (span, text) = with_first_literal(subject, rule, &shown);
+    warning.replace(format!("Add `{shown}`"), span, text)
+}
+
+/// The edit that starts a rule's body with the literal `shown`.
+fn with_first_literal(subject: &Subject, rule: &Rule, shown: &str) -> (Span, String) {
     let head = subject.text(rule.head.span);
-    let (span, text) = match (rule.body.first(), subject.notation) {
+    match (rule.body.first(), subject.notation) {
         (None, Notation::Prefix) => (rule.span, format!("(<= {head} {shown})")),
         (None, Notation::Infix) => (rule.head.span.after(), format!(" :- {shown}")),
         (Some(first), notation) => {
@@ -96,8 +102,7 @@ fn implicit_role(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic 
             };
             (first.span, text)
         }
-    };
-    warning.replace(format!("Add `{shown}`"), span, text)
+    }
 }
 
 fn implicit_any(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
@@ -113,18 +118,32 @@ fn implicit_any(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
     }
 }
 
-/// Moves the negated atom into a rule of its own, whose head has its other variables.
+/// Moves the negated formula into a rule of its own, whose head has its other variables.
 fn helper(subject: &Subject, rule: &Rule, variable: &Expr) -> Option<Fix> {
-    let holder = rule.body.iter().find(|literal| literal.span.contains(variable.span))?;
-    let Formula::Not(inner) = holder.formula() else { return None };
-    let Formula::Atom(atom) = inner.formula() else { return None };
-    let is_own =
-        |it: &&Loose| it.reading == Reading::Any && std::ptr::eq(&subject.rules[it.rule], rule);
+    let parts = rule.subformulas().map(|part| part.expr);
+    let negated: Vec<_> = (parts.filter(|it| it.is_keyword(Keyword::Not)))
+        .map(|not| &not.args[0])
+        .filter(|inner| inner.span.contains(variable.span))
+        .collect();
+    let (&inner, around) = negated.split_last()?;
+    let shared: Vec<_> = around.iter().flat_map(|outer| binds(outer)).collect();
+    let is_own = |it: &&Loose| {
+        it.reading == Reading::Any
+            && std::ptr::eq(&subject.rules[it.rule], rule)
+            && !shared.contains(&it.variable.name)
+    };
     let loose = subject.scoping.loose.iter().filter(is_own);
     let mut seen: FxHashSet<_> = loose.map(|it| it.variable.name).collect();
-    let kept = atom.variables().into_iter().filter(|it| seen.insert(it.name)).cloned().collect();
-    let about = atom.args.last().filter(|it| Keyword::of(atom.name).is_some() && !it.is_variable);
-    let stem = format!("some_{}", about.unwrap_or(atom).name);
+    let kept: Vec<_> =
+        inner.variables().into_iter().filter(|it| seen.insert(it.name)).cloned().collect();
+    let bound = binds(inner);
+    if shared.contains(&variable.name) || !kept.iter().all(|it| bound.contains(&it.name)) {
+        return None;
+    }
+    let atom = inner.literals().map(|it| it.expr).find(|it| it.variables().contains(&variable))?;
+    let about = atom.args.last().filter(|it| atom.keyword().is_some() && !it.is_variable);
+    let start = if inner.is_keyword(Keyword::Knows) { "knows_which" } else { "some" };
+    let stem = format!("{start}_{}", about.unwrap_or(atom).name);
     let is_free = |name: &String| {
         let name = Name::new(name);
         subject.definitions.keys().all(|&(other, _)| other != name)
@@ -133,11 +152,14 @@ fn helper(subject: &Subject, rule: &Rule, variable: &Expr) -> Option<Fix> {
     let mut names = std::iter::once(stem.clone()).chain((2..).map(|n| format!("{stem}{n}")));
     let head = Expr::apply(&names.find(is_free)?, kept);
     let call = subject.show(&head);
-    let added = Rule { head, body: vec![atom.clone()], span: Span::default(), broken: false };
+    let body =
+        if inner.is_keyword(Keyword::And) { inner.args.clone() } else { vec![inner.clone()] };
+    let added = Rule { head, body, span: Span::default(), broken: false };
     // The new rule goes before this one, which leaves a comment at its end in place.
     let before = rule.span.before();
     let title = format!("Add the helper `{}`", added.head.name);
-    let added = show_rule(&added, subject.notation) + "\n";
+    let added =
+        show_rule_like(&added, subject.sources[usize::from(rule.span.file.0)].text()) + "\n";
     let is_grouped =
         subject.text(inner.span).starts_with('(') && subject.notation == Notation::Infix;
     let call = if is_grouped { format!("({call})") } else { call };
@@ -146,12 +168,56 @@ fn helper(subject: &Subject, rule: &Rule, variable: &Expr) -> Option<Fix> {
 
 fn in_fact(subject: &Subject, index: usize, variable: &Expr) -> Diagnostic {
     let (rule, name) = (&subject.rules[index], subject.quote(variable));
-    let message = match subject.notation == Notation::Prefix && rule.span != rule.head.span {
-        true => format!("this rule has no body to bind {name}; does its head's `)` come too late?"),
-        false => format!("a fact cannot hold the variable {name}; write a constant, or a rule"),
+    let error = |message| Diagnostic::error("unbound-variable", variable.span, message);
+    let has_arrow = subject.notation == Notation::Prefix && rule.span != rule.head.span;
+    let is_literal =
+        |arg: &Expr| arg.keyword().is_some() || subject.definitions.contains_key(&arg.signature());
+    if has_arrow && rule.head.args.iter().any(|arg| !arg.is_variable && is_literal(arg)) {
+        return error(format!(
+            "this rule has no body to bind {name}; does its head's `)` come too late?"
+        ));
+    }
+    if let Some((first, fix)) = misread::cut_off_body(subject, index) {
+        let error =
+            error(format!("this rule's `)` comes before its body, so nothing binds {name}"));
+        return Diagnostic { fix: Some(fix), ..error.see(first, "read as a fact") };
+    }
+    let start = match has_arrow {
+        true => format!("this rule has no body to bind {name}"),
+        false => format!("a fact cannot hold the variable {name}"),
     };
-    let error = Diagnostic::error("unbound-variable", variable.span, message);
+    let error = match subject.may_suggest().then(|| domain(subject, &rule.head, variable)).flatten()
+    {
+        Some(literal) => {
+            let shown = subject.show(&literal);
+            let (span, text) = with_first_literal(subject, rule, &shown);
+            error(format!("{start}; bind it with a condition such as `{shown}`")).replace(
+                format!("Add `{shown}`"),
+                span,
+                text,
+            )
+        }
+        None if has_arrow => {
+            error(format!("{start}; bind it with a condition that lists its values"))
+        }
+        None => error(format!("{start}; write a constant, or a rule")),
+    };
     misread::explain(subject, index, error)
+}
+
+/// A condition that lists the values of a head's variable: the one that a reader of the head puts
+/// on the same argument.
+fn domain(subject: &Subject, head: &Expr, variable: &Expr) -> Option<Expr> {
+    let readers = subject.literals.iter().filter(|it| it.atom.signature() == head.signature());
+    let listing = readers.into_iter().find_map(|reader| {
+        let given = reader.atom.args.iter().zip(&head.args).filter(|(_, own)| *own == variable);
+        let given: Vec<_> = given.map(|(given, _)| given).collect();
+        subject.rules[reader.rule].body.iter().find(|literal| {
+            matches!(&literal.args[..], [only] if only.is_variable && given.contains(&only))
+                && subject.is_table(literal.signature())
+        })
+    })?;
+    Some(Expr { name: listing.name, args: vec![variable.clone()], ..Expr::default() })
 }
 
 fn unbound(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
@@ -186,7 +252,35 @@ fn unbound(subject: &Subject, rule: &Rule, variable: &Expr) -> Diagnostic {
 
 #[cfg(test)]
 mod tests {
-    use crate::check::tests::{check, check_fix, related};
+    use crate::check::tests::{check, check_fix, message, related};
+
+    #[test]
+    fn not_knowing_which_gets_its_helper() {
+        check_fix(
+            "(<= (legal ?p ask) (player ?p) (not (knows ?p (shows ?s))))",
+            "implicit-any: ?s",
+            "(<= (knows_which_shows ?p) (knows ?p (shows ?s)))\n\
+            (<= (legal ?p ask) (player ?p) (not (knows_which_shows ?p)))",
+        );
+        check_fix(
+            "terminal :- true(over) ; knows(bob, not knows(ann, true(coin(S)))).",
+            "implicit-any: S",
+            "knows_which_coin :- knows(ann, true(coin(S))).\n\
+            terminal :- true(over) ; knows(bob, not knows_which_coin).",
+        );
+    }
+
+    #[test]
+    fn a_parenthesis_is_blamed_only_if_the_head_holds_a_literal() {
+        let reader = "(<= terminal (side ?t) (alike ?t heads))";
+        check_fix(
+            &format!("(<= (alike ?s ?s)) {reader}"),
+            "error unbound-variable: ?s",
+            &format!("(<= (alike ?s ?s) (side ?s)) {reader}"),
+        );
+        assert!(message("(<= (init (pair ?s ?s)))").ends_with("lists its values"));
+        assert!(message("(<= (shows ?s (side ?s)))").contains("come too late?"));
+    }
 
     #[test]
     fn variables_must_be_bound_where_play_needs_them() {

@@ -14,7 +14,8 @@ fn syntax_errors_mark_their_cause() {
     check("((next over) <= (true start))", &["error syntax: <="]);
     let mixed = format!("{CLEAN}terminal :-\n  true(over),\n  side(heads).");
     assert_eq!(findings(&mixed), ["error syntax: terminal"]);
-    check_fix("terminal.\n; it's the end", "error syntax: ;", "terminal.\n% ; it's the end");
+    check_fix("terminal.\n# the end", "error syntax: #", "terminal.\n% # the end");
+    check_fix("terminal.\n; it is [the] end", "comment-sign: ;", "terminal.\n% it is [the] end");
     check("(init (coin <=))", &[]);
     check("init(coin('<=')).", &[]);
 }

@@ -72,6 +72,12 @@ fn apply(text: &str, fix: &Fix) -> String {
     text
 }
 
+/// The words of the first diagnostic about a variable.
+pub(super) fn message(added: &str) -> String {
+    let found = analyse(&game_with(added)).review();
+    found.into_iter().find(|it| it.code == "unbound-variable").expect("there is one").message
+}
+
 /// The texts at the related places of the one diagnostic.
 pub(super) fn related(added: &str) -> Vec<String> {
     let text = game_with(added);

@@ -1,6 +1,6 @@
 //! One missing or extra parenthesis is one error, at its rule, and hides nothing elsewhere.
 
-use super::{CLEAN, analyse, check_fix};
+use super::{CLEAN, analyse, check, check_fix};
 use crate::syntax::{self, Notation};
 
 #[test]
@@ -40,4 +40,31 @@ fn the_fix_goes_where_the_layout_points() {
     check_fix("terminal :- true over), side(heads).", "error unmatched-paren: true", sound);
     check_fix("terminal :- true(over), side(heads.", "error unclosed-paren: terminal", sound);
     check_fix("terminal :- true(over) side(heads).", "missing-separator: side", sound);
+}
+
+#[test]
+fn a_stray_parenthesis_hides_no_warning() {
+    check(
+        "(init (coin heads))) (init (coin heeds)) (<= (next over) (does bob (toss heads))))",
+        &[
+            "error unmatched-paren: )",
+            "misspelt-symbol: heeds",
+            "never-legal: (toss heads)",
+            "error unmatched-paren: )",
+        ],
+    );
+}
+
+#[test]
+fn closing_a_list_takes_back_the_indentation_of_what_follows() {
+    check_fix(
+        "(<= terminal (true over)\n    ; next\n    (<= terminal\n        (true start))\n\n    (init over)\n  (init start)",
+        "error unclosed-paren: (",
+        "(<= terminal (true over))\n; next\n(<= terminal\n    (true start))\n\n(init over)\n  (init start)",
+    );
+    check_fix(
+        "(<= terminal\n    (true (coin heads)\n          (role ann))",
+        "error unclosed-paren: (",
+        "(<= terminal\n    (true (coin heads))\n    (role ann))",
+    );
 }

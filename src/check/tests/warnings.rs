@@ -104,7 +104,7 @@ fn sound_idioms_raise_no_alarm() {
     check("(<= (sees bob (does ?p ?m)) (does ?p ?m))", &[]);
     check("(<= (sees bob (shows ?s)) (shows ?s))", &[]);
     check("(<= (next over) (or (side ?x) (player ?x)) (role ?x))", &[]);
-    check("(<= terminal (side ?sidea) (side ?sideb) (side ?xside) (side ?yside))", &[]);
+    check("(<= terminal (shows ?sidea) (shows ?sideb) (shows ?xside) (shows ?yside))", &[]);
     check("(<= terminal (knows ann (not (or (shows heads) (and (true over) (true start))))))", &[]);
     check("terminal :- side(X), side(Y), X = Y.", &[]);
 }
@@ -119,7 +119,7 @@ fn one_slip_has_no_followers() {
 #[test]
 fn what_the_standard_forbids() {
     check("(<= (goal ann 150) (true over))", &["goal-range: 150"]);
-    check("(<= (goal ann ?s) (shows ?s))", &["goal-range: ?s"]);
+    check("(<= (goal ann ?s) (side ?s))", &["goal-range: ?s"]);
     check("(<= terminal (n z)) (n z) (<= (n (s ?x)) (n ?x))", &["unbounded-recursion: ?x"]);
     check("(<= terminal (n heads)) (n heads) (<= (n ?y) (n ?x) (side ?x) (side ?y))", &[]);
     check("(<= (next over) (next (coin heads)))", &["nonstandard-keyword: (next (coin heads))"]);

@@ -95,9 +95,9 @@ impl Values {
         self.closed(one).zip(self.closed(other)).is_some_and(|(one, other)| one.is_disjoint(other))
     }
 
-    /// The first term in an atom that cannot stand where it does.
-    pub fn misfit<'a>(&self, atom: &'a Expr) -> Option<(Slot, &'a Expr)> {
-        self.closed_terms(atom).into_iter().find(|&(slot, term)| self.excludes(slot, term))
+    /// The terms in an atom that cannot stand where they do, outermost first.
+    pub fn misfits<'a>(&self, atom: &'a Expr) -> impl Iterator<Item = (Slot, &'a Expr)> {
+        self.closed_terms(atom).into_iter().filter(|&(slot, term)| self.excludes(slot, term))
     }
 
     /// The variables in an atom whose slots have known values.
@@ -119,7 +119,7 @@ impl Values {
 
     /// Whether a literal that the rule needs asks for something impossible.
     pub fn never_fires(&self, rule: &Rule) -> bool {
-        rule.body.iter().any(|literal| literal.is_atom() && self.misfit(literal).is_some())
+        rule.body.iter().any(|literal| literal.is_atom() && self.misfits(literal).next().is_some())
     }
 
     /// Whether a variable of a rule may have the outermost symbol of `term`.

@@ -35,7 +35,7 @@ impl Style {
 pub fn other_language(text: &str, file: FileId) -> Option<Diagnostic> {
     const ARITHMETIC: &str = "Prolog arithmetic, which GDL does not have; \
         list the numbers in facts such as `succ(1, 2)`";
-    let mut tokens = tokens(text).peekable();
+    let mut tokens = tokens(text).filter(|token| !token.is_comment).peekable();
     let mut previous: Option<Token> = None;
     while let Some(token) = tokens.next() {
         let is_between_terms = previous.is_some_and(|previous| previous.ends_term())

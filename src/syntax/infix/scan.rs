@@ -13,6 +13,10 @@ pub fn scan(text: &str, file: FileId) -> Scan {
     let mut indent = 0;
     while let Some(first) = tokens.next() {
         indent = first.indent.unwrap_or(indent);
+        if first.is_comment {
+            scan.push_prefix_comment(first.span(file), first.text);
+            continue;
+        }
         if first.indent.is_some() && matches!(first.text, ";" | "#" | "/") {
             let mut end = first.end();
             while let Some(token) = tokens.next_if(|token| token.indent.is_none()) {
@@ -86,7 +90,7 @@ impl<'a> Pending<'a> {
             self.bare.get_or_insert((self.last, *token));
             return true;
         }
-        !self.ends_before(token)
+        !token.is_comment && !self.ends_before(token)
     }
 
     /// Without a period, a rule ends where a term follows a term.

@@ -15,6 +15,8 @@ pub struct Token<'a> {
     pub start: usize,
     /// If it is the first on its line, the bytes before it there.
     pub indent: Option<usize>,
+    /// It is the rest of a line from a `;` between rules, where that cannot mean "or".
+    pub is_comment: bool,
 }
 
 impl Token<'_> {
@@ -55,7 +57,7 @@ fn is_word_char(c: char) -> bool {
 
 /// Words and operators; comments are passed over, and one that never ends is a last token.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
-    let mut at = 0;
+    let (mut at, mut previous, mut in_body) = (0, ".", false);
     std::iter::from_fn(move || {
         let start = at + gap(&text[at..]);
         let before = &text[at..start];
@@ -63,8 +65,12 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
             Some(line_end) => Some(before.len() - line_end - 1),
             None => (at == 0).then_some(start),
         };
-        at = start + length(&text[start..])?;
-        Some(Token { text: &text[start..at], start, indent })
+        let rest = &text[start..];
+        let is_comment = rest.starts_with(';') && !in_body && (previous == "." || indent.is_some());
+        at = start + if is_comment { rest.find('\n').unwrap_or(rest.len()) } else { length(rest)? };
+        let token = Token { text: &text[start..at], start, indent, is_comment };
+        (previous, in_body) = (token.text, token.is_arrow() || (in_body && token.text != "."));
+        Some(token)
     })
 }
 

@@ -29,7 +29,8 @@ use crate::syntax::{Diagnostic, FileId, Keyword, MAX_NESTING, Span};
 const MAX_ERRORS: usize = 100;
 
 pub fn scan(text: &str, file: FileId) -> Scan {
-    let mut scanner = Scanner { file, tokens: Tokens::new(text), scan: Scan::default(), run: None };
+    let mut scanner =
+        Scanner { file, text, tokens: Tokens::new(text), scan: Scan::default(), run: None };
     while let Some(first) = scanner.tokens.next() {
         if scanner.scan.diagnostics.len() == MAX_ERRORS {
             let span = scanner.span(first);
@@ -51,6 +52,7 @@ pub fn scan(text: &str, file: FileId) -> Scan {
 
 struct Scanner<'a> {
     file: FileId,
+    text: &'a str,
     tokens: Tokens<'a>,
     scan: Scan,
     /// The last rule or bare word, while all that followed could be the rest of it: its index
@@ -187,9 +189,40 @@ impl<'a> Scanner<'a> {
                     .see(paren, "no name follows this one")
                     .replace("Remove the `(`", paren, "")
             }
-            None => unclosed(missing, self.span(open), self.span(inner), self.span(last).after()),
+            None => {
+                let mut error =
+                    unclosed(missing, self.span(open), self.span(inner), self.span(last).after());
+                if let Some(fix) = &mut error.fix {
+                    fix.edits.extend(self.outdent(last, inner, open));
+                }
+                error
+            }
         };
         self.scan.push_damaged(range, Damage { missing, ..Damage::default() }, error);
+    }
+
+    /// An editor indents what follows an unclosed `(` as if it stood inside. These edits move the
+    /// lines after `last` back under `closed`, which is `rule` or a list in it.
+    fn outdent(&self, last: Token<'a>, closed: Token, rule: Token) -> Vec<(Span, String)> {
+        let next = self.tokens.from(last).nth(1).filter(|next| next.starts_line());
+        let is_rule = closed.start == rule.start;
+        let column = if is_rule { closed.indent } else { closed.column };
+        let Some(next) = next.filter(|next| next.column > column) else { return Vec::new() };
+        let mut start = last.end() + self.text[last.end()..].find('\n').map_or(0, |at| at + 1);
+        let mut edits = Vec::new();
+        for line in self.text[start..].split_inclusive('\n') {
+            let indent = line.len() - line.trim_start_matches([' ', '\t']).len();
+            if indent >= next.column {
+                edits.push((
+                    Span::new(self.file, start..start + next.column - column),
+                    String::new(),
+                ));
+            } else if !line.trim().is_empty() && start > next.start {
+                break;
+            }
+            start += line.len();
+        }
+        edits
     }
 
     /// Joins a `)` that closes nothing to the statement it belongs to.

@@ -1,6 +1,6 @@
 //! The formatter's layout. That it keeps the meaning is fuzzed in `check::tests::fuzz`.
 
-use crate::syntax::{Notation, format};
+use crate::syntax::{Notation, format, reflow};
 
 #[track_caller]
 fn check(text: &str, to: Option<Notation>, expected: &str) {
@@ -47,4 +47,28 @@ fn conversion_quotes_symbols_and_renames_variables() {
 #[test]
 fn a_syntax_error_stops_it() {
     assert_eq!(format("(role a", None).unwrap_err()[0].code, "unclosed-paren");
+}
+
+#[test]
+fn reflowing_gives_equal_rules_equal_text() {
+    let expected =
+        "; Roles\n(role a)\n(role b)  ; two\n\n; Rules\n(<= p (or q r))\n(<= q\n    r\n    s)\n";
+    for text in [
+        "; Roles\n(role a) (role b) ; two\n; Rules\n(<= p (or q r)) (<= q r s)",
+        "; Roles\n\n(role\na)\n\n(role b) ; two\n\n\n; Rules\n\n(<= p\n(or q\nr))\n\n(<= q r\ns)",
+        expected,
+    ] {
+        assert_eq!(reflow(text, None).unwrap(), expected);
+    }
+    assert_eq!(format(expected, None).unwrap(), expected);
+    assert_eq!(reflow("a. b.\np :-\n q.", None).unwrap(), "a.\nb.\np :- q.\n");
+}
+
+#[test]
+fn a_prefix_comment_in_an_infix_file_gets_its_sign() {
+    check(
+        ";; It is shut.\np. ; or not\nq :- p\n; r.",
+        None,
+        "%% It is shut.\np.  % or not\nq :-\n    (p ;\n     r).\n",
+    );
 }

@@ -59,5 +59,11 @@ impl Control {
 /// Runs a step of a recursion whose depth the input decides.
 #[inline]
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(512 << 10, 16 << 20, work)
+    with_stack_of(0, work)
+}
+
+/// Runs a whole recursion that may take this much stack.
+#[inline]
+pub fn with_stack_of<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(bytes + (512 << 10), bytes + (16 << 20), work)
 }

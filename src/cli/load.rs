@@ -5,12 +5,14 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::{Failure, Output};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::Error;
 use crate::files::disk;
-use crate::game::{Game, Options};
+use crate::game::{Game, Options, Representation};
 use crate::syntax::{self, Diagnostic, Encoding, MAX_FILE_BYTES, Source};
 use crate::{bundled, del, strategy};
 
@@ -21,9 +23,17 @@ const WARNINGS_SHOWN: usize = 3;
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "Evaluation")]
 pub struct EvalArgs {
-    /// Keep at most N worlds at one step
-    #[arg(long, value_name = "N", default_value_t = Options::default().max_worlds)]
-    max_worlds: usize,
+    /// Keep sets of worlds in lists, as decision diagrams, or as whichever fits [default: auto, or
+    /// list if --max-worlds is given]
+    #[arg(long, value_name = "HOW", value_parser = representation())]
+    worlds: Option<Representation>,
+    #[arg(long, value_name = "N", help = format!(
+        "List at most N worlds at one step [default: {}]", Options::default().max_worlds
+    ))]
+    max_worlds: Option<usize>,
+    /// Let decision diagrams have at most N nodes, of about 30 bytes each
+    #[arg(long, value_name = "N", default_value_t = Options::default().max_nodes)]
+    max_nodes: usize,
     /// Derive at most N facts for one block of worlds
     #[arg(long, value_name = "N", default_value_t = Options::default().max_facts)]
     max_facts: usize,
@@ -37,9 +47,21 @@ pub struct EvalArgs {
 
 impl EvalArgs {
     pub fn options(&self) -> Options {
-        let EvalArgs { max_worlds, max_facts, max_term_depth, random_knows } = *self;
-        Options { max_worlds, max_facts, max_term_depth, random_knows }
+        let EvalArgs { worlds, max_worlds, max_nodes, max_facts, max_term_depth, random_knows } = *self;
+        // Whoever only bounds the worlds expects to be stopped at that many.
+        let implied = if max_worlds.is_some() { Representation::List } else { Representation::Auto };
+        let max_worlds = max_worlds.unwrap_or(Options::default().max_worlds);
+        let representation = worlds.unwrap_or(implied);
+        Options { representation, max_worlds, max_nodes, max_facts, max_term_depth, random_knows }
     }
+}
+
+fn representation() -> impl TypedValueParser<Value = Representation> {
+    PossibleValuesParser::new(["auto", "list", "diagram"]).map(|name| match name.as_str() {
+        "list" => Representation::List,
+        "diagram" => Representation::Diagram,
+        _ => Representation::Auto,
+    })
 }
 
 /// Reads and decodes a path, `-` or the name of a bundled file.

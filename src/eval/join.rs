@@ -103,7 +103,7 @@ impl<S: WorldSet> Machine<S> {
                 None => live,
                 Some(worlds) => {
                     narrowed =
-                        if ONCE { live.and(worlds).without(found) } else { live.and(worlds) };
+                        if ONCE { live.and(worlds).except_settled(found) } else { live.and(worlds) };
                     if narrowed.is_empty() {
                         continue;
                     }
@@ -204,11 +204,11 @@ impl<S: WorldSet> Machine<S> {
     #[inline]
     fn tick(&mut self, rows: usize) -> Outcome<()> {
         self.ticks += rows as u32 + 1;
-        if self.ticks < TICKS_PER_CANCEL_CHECK {
+        if self.ticks < TICKS_PER_CANCEL_CHECK / S::EFFORT {
             return Ok(());
         }
         self.ticks = 0;
-        self.control.check().map_err(|error| self.stop(error))
+        S::take_failure().and(self.control.check()).map_err(|error| self.stop(error))
     }
 
     #[inline]

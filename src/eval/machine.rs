@@ -159,7 +159,9 @@ impl<S: WorldSet> Machine<S> {
         self.control.check()?;
         let procedure = self.procedures.id(&self.program, relation, adornments);
         self.add_tables();
-        self.call(procedure, given).map_err(|Halted| self.recover())
+        let cursor = self.call(procedure, given);
+        let cursor = S::take_failure().map_err(|error| self.stop(error)).and(cursor);
+        cursor.map_err(|Halted| self.recover())
     }
 
     /// Drops the half-made tables, so that the machine can be asked again.
@@ -295,7 +297,7 @@ impl<S: WorldSet> Machine<S> {
                 continue;
             }
             if let (true, Some(proved)) = (is_test, self.store.gatherings[rows].sets.first()) {
-                live = live.without(proved);
+                live = live.except_settled(proved);
                 if live.is_empty() {
                     break;
                 }
@@ -321,6 +323,8 @@ impl<S: WorldSet> Machine<S> {
 
     fn consult(&mut self, modality: Modality, inputs: &[Term], rows: usize) -> Outcome<bool> {
         let (role, values) = inputs.split_at(usize::from(!modality.is_common));
+        // The oracle may run another machine, which must not take this one's failure for its own.
+        S::take_failure().map_err(|error| self.stop(error))?;
         let known = match &self.oracle {
             Some(oracle) => oracle.known(modality, role.first().copied(), values, &self.control),
             None => Err(Error::Invalid("`knows` has no meaning before the game starts".into())),

@@ -3,17 +3,41 @@
 
 use std::ops::Range;
 
+use crate::error::Result;
+
 pub trait WorldSet: Clone + Send + Sync + 'static {
     const EMPTY: Self;
     const FULL: Self;
     /// How many facts a fact with such a set counts for, against the limit on memory.
     const WEIGHT: usize;
+    /// How slow an operation may be, against one on a block. Cancelling is looked for that much more often.
+    const EFFORT: u32 = 1;
 
     fn and(&self, other: &Self) -> Self;
     fn without(&self, other: &Self) -> Self;
     fn unite(&mut self, other: &Self);
     fn is_empty(&self) -> bool;
     fn covers(&self, other: &Self) -> bool;
+
+    /// Unites, and says whether that changed anything.
+    #[inline]
+    fn absorb(&mut self, other: &Self) -> bool {
+        let changes = !self.covers(other);
+        self.unite(other);
+        changes
+    }
+
+    /// Leaves out worlds that need no second look, or only some of them if that is cheaper.
+    #[inline]
+    fn except_settled(&self, settled: &Self) -> Self {
+        self.without(settled)
+    }
+
+    /// Fails if an operation on this thread has since the last call. Its result was then wrong.
+    #[inline]
+    fn take_failure() -> Result<()> {
+        Ok(())
+    }
 }
 
 pub trait Lanes: WorldSet + Copy + Eq {

@@ -31,8 +31,10 @@ impl<S: WorldSet> Rows<S> {
             self.changed = true;
             return true;
         };
-        self.changed = self.changed || !set.covers(worlds);
-        set.unite(worlds);
+        match self.changed {
+            true => set.unite(worlds),
+            false => self.changed = set.absorb(worlds),
+        }
         false
     }
 }

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use super::model::{HistoryList, Scope};
 use super::{JointMove, Position, Role, Term};
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// A lazy list, cheap to clone.
 #[derive(Clone)]
@@ -27,7 +27,7 @@ pub struct History {
 impl Position {
     /// What a knower cannot tell from this history. `Error::Limit` if that is too much to keep.
     pub fn histories(&self, role: Role, control: &Control) -> Result<Histories> {
-        let list = self.model(Scope::Class(role), control)?.histories(role, control)?;
+        let list = self.ask_model(Scope::Class(role), control, &|it| it.histories(role, control).map(Some))?;
         Ok(Histories { list, position: self.clone(), role })
     }
 }
@@ -50,11 +50,16 @@ impl Histories {
     /// How likely the role finds one of them, if all roles pick uniformly.
     #[cfg_attr(not(test), allow(dead_code))]
     pub fn probability(&self, index: &BigUint, control: &Control) -> Result<BigRational> {
-        if let Some(probability) = self.list.probability(index, control)? {
-            return Ok(probability);
-        }
+        let scope = match self.list.probability(index, control) {
+            Ok(Some(probability)) => return Ok(probability),
+            Ok(None) => Scope::Connected,
+            Err(Error::Limit { .. }) => Scope::Class(self.role),
+            Err(error) => return Err(error),
+        };
         let there = self.position.switch_to(&self.get(index).moves, control)?;
-        let list = there.model(Scope::Connected, control)?.histories(self.role, control)?;
-        super::worlds::in_scope(list.probability(list.actual(), control))
+        there.ask_model(scope, control, &|model| {
+            let list = model.histories(self.role, control)?;
+            list.probability(list.actual(), control)
+        })
     }
 }

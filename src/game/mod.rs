@@ -5,6 +5,7 @@
 //! something needs it, and shows it only as opaque sets of [`Worlds`].
 
 mod block;
+mod diagram;
 mod engine;
 mod histories;
 mod listed;
@@ -17,6 +18,7 @@ mod playout;
 mod pool;
 mod position;
 mod probe;
+mod representation;
 #[cfg(test)]
 pub mod tests;
 mod worlds;
@@ -34,7 +36,7 @@ pub use probe::{Known, Probe};
 pub use worlds::{Observer, Size, World, Worlds};
 
 use self::engine::Engine;
-use self::listed::ModelCache;
+use self::representation::Models;
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::Result;
@@ -46,9 +48,19 @@ pub type Role = usize;
 /// One move per role, in the order of [`Game::roles`].
 pub type JointMove = Vec<Term>;
 
+/// How sets of worlds are kept. No answer depends on it, only whether one can be had, and how soon.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Representation {
+    Auto,
+    List,
+    Diagram,
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Options {
+    pub representation: Representation,
     pub max_worlds: usize,
+    pub max_nodes: usize,
     pub max_facts: usize,
     pub max_term_depth: usize,
     pub random_knows: bool,
@@ -57,7 +69,9 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Options {
         Options {
+            representation: Representation::Auto,
             max_worlds: 2_000_000,
+            max_nodes: 8_000_000,
             max_facts: 20_000_000,
             max_term_depth: 1000,
             random_knows: false,
@@ -69,14 +83,14 @@ impl Default for Options {
 #[derive(Clone)]
 pub struct Game {
     engine: Arc<Engine>,
-    lists: Arc<ModelCache>,
+    models: Arc<Models>,
 }
 
 impl Game {
     /// Fails with `Error::Invalid` if the analysis has errors.
     pub fn new(analysis: Arc<Analysis>, options: Options, control: &Control) -> Result<Game> {
         let engine = Arc::new(Engine::new(analysis, options, control)?);
-        Ok(Game { lists: Arc::new(ModelCache::new(&engine)), engine })
+        Ok(Game { models: Arc::new(Models::new(&engine)), engine })
     }
 
     /// Panics with the diagnostics if the text has errors.
@@ -163,6 +177,6 @@ impl Game {
     /// The one initial world, from which [`WorldList::successors`] reaches every history.
     /// Unless `observed` or the rules use `knows`, worlds are just states and have no classes.
     pub fn all_worlds(&self, observed: bool) -> Result<WorldList> {
-        Ok(WorldList(self.lists.root(observed || self.uses_knowledge())))
+        Ok(WorldList(self.models.lists.root(observed || self.uses_knowledge())))
     }
 }

@@ -44,7 +44,7 @@ pub trait Model: Send + Sync {
     fn histories(&self, role: Role, control: &Control) -> Result<Arc<dyn HistoryList>>;
 
     /// See [`super::Position::noticed`]. Not at step 0.
-    fn noticed(&self, role: Role, limit: usize, control: &Control) -> Result<Vec<Vec<JointMove>>>;
+    fn noticed(&self, role: Role, limit: usize, control: &Control) -> InScope<Vec<Vec<JointMove>>>;
 
     /// See [`super::Position::chain_of_doubts`]. The scope is `Connected`.
     fn chain_of_doubts(&self, formula: &Query, control: &Control) -> Result<Vec<(Role, World)>>;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::model::Scope;
+use super::model::{Model, Scope};
 use super::{Position, Role, Size, World};
 use crate::control::Control;
 use crate::error::Result;
@@ -56,8 +56,8 @@ pub(super) type Nearest<'a, M> = (&'a M, Vec<(<M as Surroundings>::Point, usize)
 impl Position {
     /// At most `limit` worlds, and at least the actual one.
     pub fn neighbourhood(&self, limit: usize, control: &Control) -> Result<Neighbourhood> {
-        let model = self.model(Scope::Connected, control)?;
-        let mut neighbourhood = model.neighbourhood(limit.max(1), control)?;
+        let around = |model: &dyn Model| model.neighbourhood(limit.max(1), control).map(Some);
+        let mut neighbourhood = self.ask_model(Scope::Connected, control, &around)?;
         neighbourhood.neighbours[0].world.history = self.history();
         Ok(neighbourhood)
     }

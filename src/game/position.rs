@@ -3,10 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use super::block::{Block, LANES};
-use super::listed::{Bookmarks, PointedModel, Spot};
+use super::listed::Spot;
 use super::model::{Model, Scope};
 use super::move_table::{Menus, MoveTable};
 use super::pool::Lease;
+use super::representation::Bookmarks;
 use super::{Game, JointMove, Observer, Role, WorldId};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -25,6 +26,8 @@ struct Node {
     state: Vec<Term>,
     /// Some table that covers this position, and its world there. Filled before anyone asks.
     move_table: OnceLock<(Arc<MoveTable>, WorldId)>,
+    /// The most joint moves that a position before this one offered.
+    most_joint_moves: u64,
     bookmarks: Bookmarks,
 }
 
@@ -42,7 +45,7 @@ impl Oracle<Block> for Knowledge {
         let role = role.and_then(|name| self.0.game().role_of(name));
         let observer = role.map_or(Observer::Common, Observer::Role);
         let knows = |model: &dyn Model| model.knows(modality, observer, values, control);
-        Ok(Block::first(self.0.ask_model(observer, control, knows)?.into()))
+        Ok(Block::first(self.0.ask_model(observer.scope(), control, &knows)?.into()))
     }
 }
 
@@ -68,6 +71,10 @@ impl Position {
             sees,
             state,
             move_table: OnceLock::new(),
+            most_joint_moves: last_step.map_or(0, |(parent, _)| {
+                let (table, world) = parent.move_table();
+                parent.most_joint_moves().max(table.joint_count(world))
+            }),
             bookmarks: Bookmarks::default(),
         }));
         let move_table = position.find_moves(control)?;
@@ -77,12 +84,13 @@ impl Position {
 
     fn find_moves(&self, control: &Control) -> Result<(Arc<MoveTable>, WorldId)> {
         let game = self.game();
-        if game.uses_knowledge() {
-            let Spot { model, world, .. } = game.lists.locate(self, Scope::Connected, control)?;
+        if let Some(edges) = self.short_list().filter(|_| game.uses_knowledge())
+            && let Some(Spot { model, world, .. }) =
+                game.models.lists.locate(self, Scope::Connected, edges, control)?
             // One block costs no more than one world, and the next step needs it anyway.
-            if model.len() <= LANES {
-                return Ok((model.move_table(control)?, world));
-            }
+            && model.len() <= LANES
+        {
+            return Ok((model.move_table(control)?, world));
         }
         let menus = Menus::of(&game.engine, &mut self.machine(&[], control), 1)?;
         Ok((Arc::new(MoveTable(vec![menus])), 0))
@@ -213,14 +221,8 @@ impl Position {
         machine
     }
 
-    /// A model that holds at least the worlds of this scope.
-    pub(super) fn model(&self, scope: Scope, control: &Control) -> Result<Arc<dyn Model>> {
-        if let Scope::Class(role) = scope {
-            self.game().engine.check_knower(role)?;
-        }
-        // What a role can rule out depends on what others know, if the rules ask them.
-        let scope = if self.game().uses_knowledge() { Scope::Connected } else { scope };
-        Ok(Arc::new(PointedModel::at(self, scope, control)?))
+    pub(super) fn most_joint_moves(&self) -> u64 {
+        self.0.most_joint_moves
     }
 
     pub(super) fn bookmarks(&self) -> &Bookmarks {

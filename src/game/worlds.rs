@@ -12,6 +12,7 @@ use num_rational::BigRational;
 
 use super::model::{InScope, Instance, Measure, Model, Scope, Subset};
 use super::probe::{Answers, sort_by_values};
+use super::representation::not_available;
 use super::{JointMove, Position, Role, Term};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -70,7 +71,7 @@ struct Recipe {
 }
 
 impl Observer {
-    fn scope(self) -> Scope {
+    pub(super) fn scope(self) -> Scope {
         match self {
             Observer::Role(role) => Scope::Class(role),
             Observer::Common => Scope::Connected,
@@ -82,14 +83,14 @@ impl Position {
     /// The worlds that the observer cannot rule out, the actual one among them.
     pub fn possible(&self, observer: Observer, control: &Control) -> Result<Worlds> {
         let recipe = Recipe { position: self.clone(), observer, dropped: false, filters: vec![] };
-        recipe.worlds(observer.scope(), control)
+        recipe.worlds(control)
     }
 
     /// The worlds that the observer held possible a step ago, and that the step ruled out whatever
     /// was played in them. There must have been a step.
     pub fn dropped(&self, observer: Observer, control: &Control) -> Result<Worlds> {
         let recipe = Recipe { position: self.clone(), observer, dropped: true, filters: vec![] };
-        recipe.worlds(observer.scope(), control)
+        recipe.worlds(control)
     }
 
     /// Up to `limit` histories that the role ruled out in the last step, although it moved as it did
@@ -101,14 +102,14 @@ impl Position {
         limit: usize,
         control: &Control,
     ) -> Result<Vec<Vec<JointMove>>> {
-        self.model(Scope::Class(role), control)?.noticed(role, limit, control)
+        self.ask_model(Scope::Class(role), control, &|it| it.noticed(role, limit, control))
     }
 
     /// A shortest chain from here to a world in which the formula fails: roles, each with the world
     /// that it cannot tell from the one before. Empty if it is common knowledge, or fails here.
     pub fn chain_of_doubts(&self, formula: &Expr, control: &Control) -> Result<Vec<(Role, World)>> {
         let formula = self.game().engine.query(formula)?;
-        self.model(Scope::Connected, control)?.chain_of_doubts(&formula, control)
+        self.ask_model(Scope::Connected, control, &|it| it.chain_of_doubts(&formula, control).map(Some))
     }
 
     /// A knower's probability that some instance of a formula holds, if all roles pick uniformly.
@@ -124,38 +125,29 @@ impl Position {
         let holding: BigUint = shares.parts.into_iter().map(|(_, part)| part).sum();
         Ok(BigRational::new(holding.into(), shares.whole.into()))
     }
-
-    /// Puts a question to the observer's own model, and to the connected one if that is too narrow.
-    pub(super) fn ask_model<T>(
-        &self,
-        observer: Observer,
-        control: &Control,
-        question: impl Fn(&dyn Model) -> InScope<T>,
-    ) -> Result<T> {
-        match question(&*self.model(observer.scope(), control)?)? {
-            Some(answer) => Ok(answer),
-            None => in_scope(question(&*self.model(Scope::Connected, control)?)),
-        }
-    }
 }
 
 /// An answer of the connected model, outside which nothing matters.
 pub(super) fn in_scope<T>(answer: InScope<T>) -> Result<T> {
-    answer?.ok_or_else(|| Error::Invalid("knowledge is not available for these worlds".into()))
+    answer?.ok_or_else(not_available)
 }
 
 impl Recipe {
-    fn worlds(self, scope: Scope, control: &Control) -> Result<Worlds> {
-        let model = self.position.model(scope, control)?;
+    fn worlds(self, control: &Control) -> Result<Worlds> {
+        let make = |model: &dyn Model| self.subset(model, control);
+        Ok(Worlds { subset: self.position.ask_model(self.observer.scope(), control, &make)?, recipe: self })
+    }
+
+    fn subset(&self, model: &dyn Model, control: &Control) -> InScope<Arc<dyn Subset>> {
         let mut subset = match self.dropped {
             true => model.dropped(self.observer, control)?,
             false => model.possible(self.observer, control)?,
         };
         for (formula, holds) in &self.filters {
-            let [holding, failing] = in_scope(subset.split(formula, control))?;
+            let Some([holding, failing]) = subset.split(formula, control)? else { return Ok(None) };
             subset = if *holds { holding } else { failing };
         }
-        Ok(Worlds { subset, recipe: self })
+        Ok(Some(subset))
     }
 }
 
@@ -225,12 +217,15 @@ impl Worlds {
     }
 
     fn ask<T>(&self, control: &Control, question: impl Fn(&dyn Subset) -> InScope<T>) -> Result<T> {
-        match question(&*self.subset)? {
-            Some(answer) => Ok(answer),
-            None => {
-                in_scope(question(&*self.recipe.clone().worlds(Scope::Connected, control)?.subset))
-            }
-        }
+        let scope = match question(&*self.subset) {
+            Ok(Some(answer)) => return Ok(answer),
+            Ok(None) => Scope::Connected,
+            Err(Error::Limit { .. }) => self.recipe.observer.scope(),
+            Err(error) => return Err(error),
+        };
+        self.recipe.position.ask_model(scope, control, &|model| {
+            self.recipe.subset(model, control)?.map_or(Ok(None), |subset| question(&*subset))
+        })
     }
 
     fn instances<T>(
@@ -250,6 +245,10 @@ impl Worlds {
 impl Size {
     pub(super) fn of_worlds(count: usize) -> Size {
         Size { count: count.into(), noun: "world" }
+    }
+
+    pub(super) fn of_histories(count: BigUint) -> Size {
+        Size { count, noun: "history" }
     }
 
     /// Whether there are more members than this.

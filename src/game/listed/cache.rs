@@ -29,18 +29,44 @@ pub struct Spot {
     pub rank: BigUint,
 }
 
-/// A position's spots. A limit that was reached is kept too, so that later steps fail at once.
+impl Spot {
+    /// About how many edges the next step must look at.
+    fn edges(&self, scope: Scope, control: &Control) -> Result<u64> {
+        if self.model.engine.has_perfect_information {
+            return Ok(1);
+        }
+        let table = self.model.move_table(control)?;
+        let edges = |world| match scope {
+            Scope::Connected => table.joint_count(world),
+            Scope::Class(role) => table.joint_count(world) / table.legal(world, role).len().max(1) as u64,
+        };
+        Ok((0..self.model.len()).map(edges).fold(0, u64::saturating_add))
+    }
+}
+
+/// Why a position has no spot.
+#[derive(Clone)]
+enum Miss {
+    /// A step on the way has this many edges, which was more than the asker allowed.
+    Outgrown(u64),
+    Failed(Error),
+}
+
+/// A position's spots. A miss is kept too, so that later steps fail at once.
 #[derive(Default)]
-pub struct Bookmarks(Mutex<Vec<(Scope, Result<Bookmark>)>>);
+pub struct Bookmarks(Mutex<Vec<(Scope, Result<Bookmark, Miss>)>>);
 
 impl Bookmarks {
-    fn get(&self, scope: Scope) -> Option<Result<Spot>> {
+    fn get(&self, scope: Scope, max_edges: u64) -> Option<Result<Spot, Miss>> {
         let marks = self.0.lock();
-        let (_, bookmark) = marks.iter().find(|(other, _)| *other == scope)?;
-        bookmark.as_ref().map(Bookmark::spot).map_err(Error::clone).transpose()
+        match &marks.iter().find(|(other, _)| *other == scope)?.1 {
+            Ok(bookmark) => bookmark.spot().map(Ok),
+            Err(Miss::Outgrown(edges)) if *edges <= max_edges => None,
+            Err(miss) => Some(Err(miss.clone())),
+        }
     }
 
-    pub fn set(&self, scope: Scope, spot: Result<Spot>) {
+    fn set(&self, scope: Scope, spot: Result<Spot, Miss>) {
         let mut marks = self.0.lock();
         marks.retain(|(other, _)| *other != scope);
         marks.push((scope, spot.map(Bookmark::new)));
@@ -94,24 +120,38 @@ impl ModelCache {
         if is_observed { self.observed_root.clone() } else { self.plain_root.clone() }
     }
 
-    /// Goes on from the last position on the way whose model is still in memory.
-    pub fn locate(&self, mut position: &Position, scope: Scope, control: &Control) -> Result<Spot> {
+    /// Goes on from the last position on the way whose model is still in memory. `None` if a step
+    /// that is still to be taken has more than `max_edges`.
+    pub fn locate(
+        &self,
+        mut position: &Position,
+        scope: Scope,
+        max_edges: u64,
+        control: &Control,
+    ) -> Result<Option<Spot>> {
         let mut pending = Vec::new();
         let mut spot = loop {
-            match (position.bookmarks().get(scope), position.parent()) {
-                (Some(spot), _) => break spot?,
-                (None, None) => break self.start(scope),
+            match (position.bookmarks().lists.get(scope, max_edges), position.parent()) {
+                (Some(spot), _) => break spot,
+                (None, None) => break Ok(self.start(scope)),
                 (None, Some(parent)) => pending.push(std::mem::replace(&mut position, parent)),
             }
         };
         for position in pending.into_iter().rev() {
-            let next = self.advance(&spot, scope, position, control);
-            if !matches!(next, Err(Error::Cancelled)) {
-                position.bookmarks().set(scope, next.clone());
+            spot = spot.and_then(|from| match from.edges(scope, control).map_err(Miss::Failed)? {
+                edges if edges > max_edges => Err(Miss::Outgrown(edges)),
+                _ => self.advance(&from, scope, position, control).map_err(Miss::Failed),
+            });
+            if let Err(Miss::Failed(Error::Cancelled)) = spot {
+                break;
             }
-            spot = next?;
+            position.bookmarks().lists.set(scope, spot.clone());
         }
-        Ok(spot)
+        match spot {
+            Ok(spot) => Ok(Some(spot)),
+            Err(Miss::Outgrown(_)) => Ok(None),
+            Err(Miss::Failed(error)) => Err(error),
+        }
     }
 
     fn start(&self, scope: Scope) -> Spot {

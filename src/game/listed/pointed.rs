@@ -30,13 +30,15 @@ pub struct PointedModel {
 }
 
 impl PointedModel {
-    pub fn at(position: &Position, scope: Scope, control: &Control) -> Result<PointedModel> {
-        let spot = position.game().lists.locate(position, scope, control)?;
-        Ok(PointedModel { position: position.clone(), scope, spot })
+    /// `None` if some step on the way has more than `max_edges`.
+    pub fn at(position: &Position, scope: Scope, max_edges: u64, control: &Control) -> Result<Option<PointedModel>> {
+        let spot = position.game().models.lists.locate(position, scope, max_edges, control)?;
+        Ok(spot.map(|spot| PointedModel { position: position.clone(), scope, spot }))
     }
 
     fn before(&self, control: &Control) -> Result<PointedModel> {
-        PointedModel::at(self.position.parent().expect("a step led here"), self.scope, control)
+        let parent = self.position.parent().expect("a step led here");
+        in_scope(PointedModel::at(parent, self.scope, u64::MAX, control))
     }
 
     /// The worlds that the observer cannot rule out, ascending.
@@ -121,7 +123,7 @@ impl Model for PointedModel {
         Ok(Arc::new(Listing::new(self.spot.clone(), self.members(Observer::Role(role)))))
     }
 
-    fn noticed(&self, role: Role, limit: usize, control: &Control) -> Result<Vec<Vec<JointMove>>> {
+    fn noticed(&self, role: Role, limit: usize, control: &Control) -> InScope<Vec<Vec<JointMove>>> {
         let (before, observer) = (self.before(control)?, Observer::Role(role));
         let kept: FxHashSet<Edge> = self.edges(observer).collect();
         let mut alive: Vec<WorldId> = self.sources(&before, observer).ones().collect();
@@ -143,7 +145,7 @@ impl Model for PointedModel {
                 break;
             }
         }
-        Ok(noticed)
+        Ok(Some(noticed))
     }
 
     fn chain_of_doubts(&self, formula: &Query, control: &Control) -> Result<Vec<(Role, World)>> {

@@ -12,7 +12,7 @@ use super::{ShowOnFailure, seeds};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::game::model::Scope;
-use crate::game::{Game, JointMove, Options, Position, Term, WorldList};
+use crate::game::{Game, JointMove, Observer, Options, Position, Representation, Term, WorldList};
 use crate::syntax::{Expr, Notation, Source, parse_formula};
 
 const MOST_HISTORIES: usize = 60;
@@ -157,13 +157,11 @@ impl Comparison {
         world_of
     }
 
-    fn run(&self, rng: &mut fastrand::Rng) -> Coverage {
-        let mut coverage = Coverage::default();
+    /// Compares the lists of all worlds, and of those connected to some positions.
+    fn lists(&self, rng: &mut fastrand::Rng) {
         let mut layer = self.naive.start();
         let mut all = self.game.all_worlds(true).unwrap();
-        let mut latest = self.game.start(&self.control).unwrap();
         let mut before: BTreeMap<String, usize> = BTreeMap::new();
-        let mut earlier = None;
         loop {
             let everything: Vec<usize> = (0..layer.histories.len()).collect();
             let world_of = self.worlds(&all, &layer, &everything);
@@ -173,30 +171,44 @@ impl Comparison {
                 let edge = (parent, self.moves(history).pop().unwrap());
                 assert!(all.parents(world).contains(&edge), "parents of {:?}", history.moves);
             }
-            for (turn, index) in rng.choose_multiple(0..everything.len(), 2).into_iter().enumerate()
-            {
+            for index in rng.choose_multiple(0..everything.len(), 2) {
                 let moves = self.moves(&layer.histories[index]);
-                latest = match turn {
-                    0 => self.game.replay(&moves, &self.control).unwrap(),
-                    _ => latest.switch_to(&moves, &self.control).unwrap(),
-                };
-                self.position(&latest, layer.at(index));
-                self.subsets(&latest, layer.at(index), earlier.as_ref());
-                let spot = self.game.lists.locate(&latest, Scope::Connected, &self.control);
-                let (linked, actual) = spot.map(|it| (WorldList(it.model), it.world)).unwrap();
-                assert_eq!(self.worlds(&linked, &layer, &layer.linked[index])[&index], actual);
-                coverage.note(&self.naive, layer.at(index));
+                let position = self.game.replay(&moves, &self.control).unwrap();
+                let lists = &self.game.models.lists;
+                let spot = lists.locate(&position, Scope::Connected, u64::MAX, &self.control);
+                let spot = spot.unwrap().unwrap();
+                let world_of = self.worlds(&WorldList(spot.model), &layer, &layer.linked[index]);
+                assert_eq!(world_of[&index], spot.world);
             }
             let Some(next) = self.naive.after(&layer, MOST_HISTORIES) else { break };
             let key = |index: usize| format!("{:?}", layer.histories[index].moves);
             before = world_of.into_iter().map(|(index, world)| (key(index), world)).collect();
-            earlier = Some(std::mem::replace(&mut layer, next));
+            layer = next;
             all = all.successors(None, &self.control).unwrap();
         }
         if layer.histories.iter().all(|history| self.naive.joint_moves(history).is_empty()) {
             assert_eq!(all.successors(None, &self.control).unwrap().len(), 0, "plays go on");
         }
-        coverage
+    }
+
+    /// Compares two positions of each step, one reached afresh and one from the position before.
+    fn positions(&self, start: impl Fn(&Game) -> Position, rng: &mut fastrand::Rng) -> Coverage {
+        let (mut layer, mut earlier) = (self.naive.start(), None);
+        let (mut coverage, mut latest) = (Coverage::default(), start(&self.game));
+        loop {
+            let chosen = rng.choose_multiple(0..layer.histories.len(), 2);
+            for (turn, index) in chosen.into_iter().enumerate() {
+                let from = if turn == 0 { start(&self.game) } else { latest };
+                latest = from.switch_to(&self.moves(&layer.histories[index]), &self.control).unwrap();
+                self.position(&latest, layer.at(index));
+                self.subsets(&latest, layer.at(index), earlier.as_ref());
+                coverage.note(&self.naive, layer.at(index));
+                let worlds = latest.possible(Observer::Common, &self.control).unwrap();
+                coverage.nouns.insert(worlds.size().noun);
+            }
+            let Some(next) = self.naive.after(&layer, MOST_HISTORIES) else { return coverage };
+            earlier = Some(std::mem::replace(&mut layer, next));
+        }
     }
 }
 
@@ -205,6 +217,8 @@ impl Comparison {
 struct Coverage {
     terminal: usize,
     chained: usize,
+    /// Lists count worlds, and diagrams histories.
+    nouns: BTreeSet<&'static str>,
 }
 
 impl Coverage {
@@ -215,17 +229,55 @@ impl Coverage {
     }
 }
 
+fn start(game: &Game) -> Position {
+    game.start(&Control::default()).unwrap()
+}
+
 #[test]
-fn the_evaluator_agrees_with_definition_3() {
+fn lists_agree_with_definition_3() {
+    let options = Options { representation: Representation::List, ..Options::default() };
+    compare(options, 36, |comparison, rng| {
+        comparison.lists(rng);
+        comparison.positions(start, rng)
+    });
+}
+
+#[test]
+fn diagrams_agree_with_definition_3() {
+    let options = Options { representation: Representation::Diagram, max_nodes: 50_000, ..Options::default() };
+    let coverage = compare(options, 16, |comparison, rng| comparison.positions(start, rng));
+    assert!(coverage.iter().all(|it| it.nouns == ["history"].into()), "{coverage:?}");
+}
+
+#[test]
+fn diagrams_of_one_class_agree_with_definition_3() {
+    let options = Options { representation: Representation::Diagram, max_nodes: 50_000, ..Options::default() };
+    let start = |game: &Game| {
+        let position = start(game);
+        position.keep_classes_apart();
+        position
+    };
+    compare(options, 16, |comparison, rng| comparison.positions(start, rng));
+}
+
+#[test]
+fn a_change_from_lists_to_diagrams_in_mid_play_agrees_with_definition_3() {
+    let options = Options { max_worlds: 6, max_nodes: 50_000, ..Options::default() };
+    let coverage = compare(options, 16, |comparison, rng| comparison.positions(start, rng));
+    let changed = coverage.iter().filter(|it| it.nouns.len() == 2).count();
+    assert!(changed >= coverage.len() / 4, "{coverage:?}");
+}
+
+fn compare(options: Options, games: u64, run: impl Fn(&Comparison, &mut fastrand::Rng) -> Coverage) -> Vec<Coverage> {
     let mut coverage = Vec::new();
-    for seed in seeds(36).filter(|&seed| seed != SLOW_SEED) {
+    for seed in seeds(games).filter(|&seed| seed != SLOW_SEED) {
         let text = generate::game(seed, Features::varied(seed));
         let _shown = ShowOnFailure(seed, &text);
         let random_knows = seed % 5 == 4;
         let analysis = Arc::new(Analysis::of(Source::new("generated", text.as_str())));
         assert!(!analysis.has_errors(), "{:#?}", analysis.diagnostics);
         let control = Control::default();
-        let options = Options { random_knows, ..Options::default() };
+        let options = Options { random_knows, ..options.clone() };
         let game = Game::new(analysis, options, &control).unwrap();
         let ground = generate::formulas(seed, 6);
         let formulas = ground.iter().map(String::as_str).chain(OPEN_FORMULAS);
@@ -233,11 +285,12 @@ fn the_evaluator_agrees_with_definition_3() {
         let comparison =
             Comparison { game, naive: Naive::new(&text, random_knows), formulas, control };
         assert_eq!(comparison.game.knowers(), comparison.naive.knowers);
-        coverage.push(comparison.run(&mut fastrand::Rng::with_seed(seed)));
+        coverage.push(run(&comparison, &mut fastrand::Rng::with_seed(seed)));
     }
     let enough = coverage.len() / 4;
     assert!(coverage.iter().filter(|it| it.chained > 0).count() >= enough, "{coverage:?}");
     assert!(coverage.iter().filter(|it| it.terminal > 0).count() >= enough, "{coverage:?}");
+    coverage
 }
 
 #[test]

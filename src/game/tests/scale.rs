@@ -110,9 +110,9 @@ fn a_model_that_was_let_go_is_computed_again() {
     let control = Control::default();
     let picked = play(&game.start(&control).unwrap(), &["wait", "(pick 3 4)"]);
     let position = play(&picked, &["wait", "wait"]);
-    let locate = || game.lists.locate(&position, Scope::Connected, &control).unwrap();
+    let locate = || game.models.lists.locate(&position, Scope::Connected, u64::MAX, &control).unwrap().unwrap();
     let model = std::sync::Arc::downgrade(&locate().model);
-    game.lists.forget();
+    game.models.lists.forget();
     assert!(model.upgrade().is_none());
     let Spot { model, world, .. } = locate();
     assert_eq!((model.len(), model.sorted_state(world)), (4900, position.state().to_vec()));

@@ -1,0 +1,308 @@
+//! Boolean functions, on the `oxidd` library. Only this file and `space` name it.
+
+use std::collections::BTreeSet;
+
+use fixedbitset::FixedBitSet;
+use oxidd::bcdd::BCDDFunction;
+use oxidd::util::AllocResult;
+use oxidd::{
+    BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, HasLevel, Manager, Node,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::control::with_stack_of;
+use crate::error::{Error, Result};
+
+pub const MAX_NODES_FLAG: &str = "--max-nodes";
+/// Operations recurse once for each variable.
+const STACK_PER_VARIABLE: usize = if cfg!(debug_assertions) { 2048 } else { 256 };
+
+pub type Variable = u32;
+/// A variable with a value.
+pub type Literal = (Variable, bool);
+/// The variables that are true in one history.
+pub type Point = BTreeSet<Variable>;
+/// In a layer, the edge to false.
+pub const DEAD: u32 = u32::MAX;
+
+/// The constants need no manager, and most facts carry one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Bdd {
+    False,
+    True,
+    Node(BCDDFunction),
+}
+
+pub fn out_of_nodes() -> Error {
+    Error::Limit { what: "the decision diagrams need more nodes".into(), flag: MAX_NODES_FLAG }
+}
+
+/// Runs an operation in the manager of `near`. If the nodes run out, collects the unused ones and
+/// tries once more, provided that this gave the operation much more room than it had.
+pub(super) fn compute(
+    near: &BCDDFunction,
+    operation: impl Fn() -> AllocResult<BCDDFunction>,
+) -> Result<Bdd> {
+    let (before, variables) =
+        near.with_manager_shared(|it, _| (it.approx_num_inner_nodes(), it.num_vars() as usize));
+    let attempt = || with_stack_of(variables * STACK_PER_VARIABLE, &operation);
+    let function = attempt().or_else(|_| {
+        // The exclusive lock waits for a collection that the library began by itself.
+        let (full, live) = near.with_manager_exclusive(|manager, _| {
+            let full = manager.num_inner_nodes().max(before);
+            manager.gc();
+            (full, manager.num_inner_nodes())
+        });
+        let has_room = before.saturating_sub(live) > full / 8;
+        has_room.then(attempt).and_then(Result::ok).ok_or_else(out_of_nodes)
+    })?;
+    let constant = function.with_manager_shared(|manager, edge| {
+        matches!(manager.get_node(edge), Node::Terminal(_)).then(|| is_plain(edge.tag()))
+    });
+    Ok(constant.map_or(Bdd::Node(function), Bdd::from))
+}
+
+/// The one terminal is true, and an edge with a tag is negated.
+fn is_plain<T: Default + Eq>(tag: T) -> bool {
+    tag == T::default()
+}
+
+impl From<bool> for Bdd {
+    fn from(value: bool) -> Bdd {
+        if value { Bdd::True } else { Bdd::False }
+    }
+}
+
+impl Bdd {
+    pub fn is_constant(&self) -> bool {
+        !matches!(self, Bdd::Node(_))
+    }
+
+    pub fn not(&self) -> Bdd {
+        match self {
+            Bdd::False => Bdd::True,
+            Bdd::True => Bdd::False,
+            Bdd::Node(function) => Bdd::Node(function.not().expect("negation takes no node")),
+        }
+    }
+
+    /// The function if `value`, and else its negation.
+    pub fn is(&self, value: bool) -> Bdd {
+        if value { self.clone() } else { self.not() }
+    }
+
+    pub fn and(&self, other: &Bdd) -> Result<Bdd> {
+        match (self, other) {
+            (Bdd::False, _) | (_, Bdd::False) => Ok(Bdd::False),
+            (Bdd::True, rest) | (rest, Bdd::True) => Ok(rest.clone()),
+            (Bdd::Node(left), Bdd::Node(right)) => compute(left, || left.and(right)),
+        }
+    }
+
+    pub fn or(&self, other: &Bdd) -> Result<Bdd> {
+        match (self, other) {
+            (Bdd::True, _) | (_, Bdd::True) => Ok(Bdd::True),
+            (Bdd::False, rest) | (rest, Bdd::False) => Ok(rest.clone()),
+            (Bdd::Node(left), Bdd::Node(right)) => compute(left, || left.or(right)),
+        }
+    }
+
+    pub fn without(&self, other: &Bdd) -> Result<Bdd> {
+        self.and(&other.not())
+    }
+
+    pub fn implies(&self, other: &Bdd) -> Result<Bdd> {
+        self.not().or(other)
+    }
+
+    /// `then` where this holds, and `otherwise` elsewhere.
+    pub fn choose(&self, then: &Bdd, otherwise: &Bdd) -> Result<Bdd> {
+        match (self, then, otherwise) {
+            (Bdd::Node(test), Bdd::Node(then), Bdd::Node(otherwise)) => {
+                compute(test, || test.ite(then, otherwise))
+            }
+            _ => self.and(then)?.or(&otherwise.without(self)?),
+        }
+    }
+
+    /// Unites in pairs, so that no operand is much larger than the other.
+    pub fn union(mut parts: Vec<Bdd>) -> Result<Bdd> {
+        while parts.len() > 1 {
+            let unite = |pair: &[Bdd]| pair[0].or(pair.get(1).unwrap_or(&Bdd::False));
+            parts = parts.chunks(2).map(unite).collect::<Result<_>>()?;
+        }
+        Ok(parts.pop().unwrap_or(Bdd::False))
+    }
+
+    /// With the variables of a conjunction of literals set as it says.
+    pub fn given(&self, cube: &Bdd) -> Result<Bdd> {
+        match (self, cube) {
+            (Bdd::Node(function), Bdd::Node(cube)) => compute(cube, || function.restrict(cube)),
+            _ => Ok(self.clone()),
+        }
+    }
+
+    /// Where some values of the variables, given as their conjunction, make both functions true.
+    pub fn and_exists(&self, other: &Bdd, variables: &Bdd) -> Result<Bdd> {
+        let Bdd::Node(variables) = variables else { return self.and(other) };
+        match (self, other) {
+            (Bdd::Node(left), Bdd::Node(right)) => {
+                compute(left, || left.apply_exists(BooleanOperator::And, right, variables))
+            }
+            (Bdd::Node(only), Bdd::True) | (Bdd::True, Bdd::Node(only)) => {
+                compute(only, || only.exists(variables))
+            }
+            _ => self.and(other),
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes(|_| {})
+    }
+
+    /// The variables on which the function depends.
+    pub fn support(&self) -> FixedBitSet {
+        let mut support = FixedBitSet::new();
+        self.nodes(|variable| support.grow_and_insert(variable as usize));
+        support
+    }
+
+    /// Visits the variable of every node, and counts them.
+    fn nodes(&self, mut visit: impl FnMut(Variable)) -> usize {
+        let Bdd::Node(function) = self else { return 0 };
+        function.with_manager_shared(|manager, root| {
+            let (mut seen, mut pending) = (FxHashSet::default(), vec![root]);
+            while let Some(edge) = pending.pop() {
+                if let Node::Inner(node) = manager.get_node(edge)
+                    && seen.insert(edge.node_id() as u32)
+                {
+                    visit(manager.level_to_var(node.level()));
+                    pending.extend(<[_; 2]>::from(BCDDFunction::cofactors_node(edge.tag(), node)));
+                }
+            }
+            seen.len()
+        })
+    }
+
+    /// Walks down from the root. `turn` is given each variable, and which of its values can still
+    /// lead to true; it picks one, or stops. Gives the constant that is reached.
+    fn descend(&self, mut turn: impl FnMut(Variable, [bool; 2]) -> Option<bool>) -> Option<bool> {
+        let Bdd::Node(function) = self else { return Some(*self == Bdd::True) };
+        function.with_manager_shared(|manager, root| {
+            let mut edge = root;
+            while let Node::Inner(node) = manager.get_node(edge) {
+                let (high, low) = BCDDFunction::cofactors_node(edge.tag(), node);
+                let is_open = [low, high]
+                    .map(|it| is_plain(it.tag()) || matches!(manager.get_node(it), Node::Inner(_)));
+                edge = if turn(manager.level_to_var(node.level()), is_open)? { high } else { low };
+            }
+            Some(is_plain(edge.tag()))
+        })
+    }
+
+    pub fn holds_at(&self, point: &Point) -> bool {
+        self.descend(|variable, _| Some(point.contains(&variable))) == Some(true)
+    }
+
+    /// A point at which the function holds, keeping the values of `near` for as long as it can.
+    pub fn member_near(&self, near: &Point) -> Option<Point> {
+        let mut point = near.clone();
+        let reached = self.descend(|variable, is_open| {
+            let own = near.contains(&variable);
+            let value = if is_open[usize::from(own)] { own } else { !own };
+            assign(&mut point, (variable, value));
+            Some(value)
+        });
+        (reached == Some(true)).then_some(point)
+    }
+
+    /// The values that the function forces on its first variables. A conjunction of literals gives all.
+    pub fn forced(&self) -> Vec<Literal> {
+        let mut literals = Vec::new();
+        self.descend(|variable, [low, high]| {
+            literals.extend((low != high).then_some((variable, high)));
+            (low != high).then_some(high)
+        });
+        literals
+    }
+
+    /// Whether both can hold at once. Unlike `and`, this makes no node and stops at the first proof.
+    pub fn meets(&self, other: &Bdd) -> bool {
+        let (Bdd::Node(left), Bdd::Node(right)) = (self, other) else {
+            return *self != Bdd::False && *other != Bdd::False;
+        };
+        left.with_manager_shared(|manager, left| {
+            let (mut seen, mut pending) = (FxHashSet::default(), vec![[left, right.as_edge(manager)]]);
+            while let Some(pair) = pending.pop() {
+                let nodes = pair.map(|edge| match manager.get_node(edge) {
+                    Node::Inner(node) => Some(node),
+                    Node::Terminal(_) => None,
+                });
+                let [Some(one), Some(two)] = nodes else {
+                    if (0..2).all(|side| nodes[side].is_some() || is_plain(pair[side].tag())) {
+                        return true;
+                    }
+                    continue;
+                };
+                if seen.insert(pair) {
+                    let top = one.level().min(two.level());
+                    let [one, two] = [(pair[0], one), (pair[1], two)].map(|(edge, node)| {
+                        let is_top = node.level() == top;
+                        if is_top { BCDDFunction::cofactors_node(edge.tag(), node) } else { (edge, edge) }
+                    });
+                    pending.extend([[one.0, two.0], [one.1, two.1]]);
+                }
+            }
+            false
+        })
+    }
+
+    pub fn is_within(&self, other: &Bdd) -> bool {
+        self == other || !self.meets(&other.not())
+    }
+
+    /// A copy with one layer for each variable, in which no edge skips a layer. A node is its edges
+    /// for false and true, as places in the next layer. The variables must be in the manager's order
+    /// and include the support.
+    pub fn layers(&self, variables: &[Variable]) -> Vec<Vec<[u32; 2]>> {
+        let function = match self {
+            Bdd::False => return vec![Vec::new(); variables.len()],
+            Bdd::True => return vec![vec![[0, 0]]; variables.len()],
+            Bdd::Node(function) => function,
+        };
+        function.with_manager_shared(|manager, root| {
+            let (mut edges, mut places) = (vec![root], FxHashMap::default());
+            let mut layers = Vec::with_capacity(variables.len());
+            for &variable in variables {
+                let level = manager.var_to_level(variable);
+                places.clear();
+                let layer = std::mem::take(&mut edges).into_iter().map(|edge| {
+                    let (high, low) = match manager.get_node(edge) {
+                        Node::Inner(node) if node.level() == level => {
+                            BCDDFunction::cofactors_node(edge.tag(), node)
+                        }
+                        _ => (edge, edge),
+                    };
+                    [low, high].map(|child| match manager.get_node(child) {
+                        Node::Terminal(_) if !is_plain(child.tag()) => DEAD,
+                        _ => *places.entry(child).or_insert_with(|| {
+                            edges.push(child);
+                            edges.len() as u32 - 1
+                        }),
+                    })
+                });
+                layers.push(layer.collect());
+            }
+            debug_assert!(edges.iter().all(|&it| matches!(manager.get_node(it), Node::Terminal(_))));
+            layers
+        })
+    }
+}
+
+pub fn assign(point: &mut Point, (variable, value): Literal) {
+    if value {
+        point.insert(variable);
+    } else {
+        point.remove(&variable);
+    }
+}

@@ -1,0 +1,28 @@
+//! Worlds kept as binary decision diagrams, where a list would not fit.
+//!
+//! The variables encode the *choices made so far*, so an assignment is a history and a diagram is a
+//! set of histories. One diagram, the *law*, says which assignments are histories at all. Each fact
+//! carries the diagram of the histories in which it holds, and the evaluator's joins work on these as
+//! they do on blocks of bits.
+//!
+//! After chance has soiled or spared two foreheads there are the variables `x` and `y`, the law is
+//! `x or y`, and the facts `(dirty ann)` and `(dirty bob)` carry `x` and `y`. Ann has seen `y` but not
+//! `x`, so she knows `(dirty ann)` where no value of `x` obeys the law and denies the fact: `not y`.
+
+mod bdd;
+mod bounds;
+mod cache;
+mod choice;
+mod layers;
+mod pointed;
+mod space;
+mod stock;
+mod structure;
+mod subset;
+mod successor;
+mod view;
+mod weights;
+
+pub(super) use bdd::MAX_NODES_FLAG;
+pub(super) use cache::{Bookmarks, StructureCache};
+pub(super) use pointed::PointedStructure;

@@ -1,0 +1,170 @@
+//! The variables and their order, which decides how large the diagrams are.
+//!
+//! Variables stand in *rows*. A new row goes to the end, so independent choices come in the order of
+//! their steps. Every draw of one item from a stock joins that item's row, so that "drawn at most
+//! once" relates neighbours only. Putting variables between others renumbers every node, so a row
+//! takes some spare ones whenever it grows.
+
+use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
+use oxidd::{BooleanFunction, Manager, ManagerRef};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::bdd::{Bdd, Literal, MAX_NODES_FLAG, Variable, compute};
+use crate::error::{Error, Result};
+use crate::game::{Role, Term};
+
+const SPARES_PER_ITEM: usize = 8;
+/// A node with its share of the tables that find it.
+const BYTES_PER_NODE: usize = 32;
+const MOST_CACHED_OPERATIONS: usize = 1 << 20;
+/// What the library reserves for a thread that we never use, unless the variable says otherwise.
+const LIBRARY_STACK: (&str, usize) = ("OXIDD_STACK_SIZE", 1 << 30);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Row {
+    Step(usize),
+    Item(Vec<Term>),
+}
+
+/// Tells the variables of a row apart. Plays that differ share those with one label.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Label {
+    Choice { step: usize, role: Role, field: usize, bit: usize },
+    Observation { step: usize, number: usize },
+}
+
+pub struct Space {
+    manager: BCDDManagerRef,
+    truth: BCDDFunction,
+    order: Mutex<Order>,
+}
+
+#[derive(Default)]
+struct Order {
+    places: FxHashMap<Row, usize>,
+    rows: Vec<Slots>,
+    labelled: FxHashMap<(usize, Label), Variable>,
+    /// By variable.
+    row_of: Vec<usize>,
+}
+
+struct Slots {
+    row: Row,
+    variables: Vec<Variable>,
+    used: usize,
+}
+
+impl Space {
+    pub fn new(max_nodes: usize) -> Result<Space> {
+        // The library aborts if the system refuses it memory, so ask first.
+        let stack = std::env::var(LIBRARY_STACK.0).ok().and_then(|it| it.parse().ok());
+        let bytes = max_nodes.saturating_mul(BYTES_PER_NODE);
+        let mut trial = Vec::<u8>::new();
+        if trial.try_reserve_exact(bytes.saturating_add(stack.unwrap_or(LIBRARY_STACK.1))).is_err() {
+            let cause = format!("there is no memory for {max_nodes} nodes; lower {MAX_NODES_FLAG}");
+            return Err(Error::Invalid(cause));
+        }
+        drop(std::hint::black_box(trial));
+        let cached = (max_nodes / 4).clamp(1024, MOST_CACHED_OPERATIONS);
+        let manager = oxidd::bcdd::new_manager(max_nodes, cached, 1);
+        let truth = manager.with_manager_shared(BCDDFunction::t);
+        Ok(Space { manager, truth, order: Mutex::default() })
+    }
+
+    pub fn has_row(&self, row: &Row) -> bool {
+        self.order.lock().places.contains_key(row)
+    }
+
+    /// The last row that has one of these variables.
+    pub fn last_row(&self, variables: impl Iterator<Item = usize>) -> Option<Row> {
+        let order = self.order.lock();
+        variables.map(|it| order.row_of[it]).max().map(|place| order.rows[place].row.clone())
+    }
+
+    /// Finds or makes a variable for each label. New rows are made in the order given.
+    pub fn variables(&self, wanted: &[(Row, Label)]) -> Vec<Variable> {
+        let order = &mut *self.order.lock();
+        let keys: Vec<_> = wanted.iter().map(|(row, label)| (order.place(row), *label)).collect();
+        let mut needed = std::collections::BTreeMap::<usize, usize>::new();
+        for (place, _) in keys.iter().filter(|key| !order.labelled.contains_key(key)) {
+            *needed.entry(*place).or_default() += 1;
+        }
+        let first_new = order.row_of.len();
+        for (place, count) in needed {
+            let slots = &mut order.rows[place];
+            let missing = (slots.used + count).saturating_sub(slots.variables.len());
+            let least = if matches!(slots.row, Row::Item(_)) { SPARES_PER_ITEM } else { 0 };
+            for _ in 0..if missing > 0 { missing.max(least).max(slots.used) } else { 0 } {
+                slots.variables.push(order.row_of.len() as Variable);
+                order.row_of.push(place);
+            }
+        }
+        if order.row_of.len() > first_new {
+            self.declare(order);
+        }
+        let take = |key: (usize, Label)| {
+            *order.labelled.entry(key).or_insert_with(|| {
+                let slots = &mut order.rows[key.0];
+                slots.used += 1;
+                slots.variables[slots.used - 1]
+            })
+        };
+        keys.into_iter().map(take).collect()
+    }
+
+    /// Tells the library of the new variables, and where they stand.
+    fn declare(&self, order: &Order) {
+        let sequence: Vec<_> = order.rows.iter().flat_map(|it| &it.variables).copied().collect();
+        self.manager.with_manager_exclusive(|manager| {
+            manager.add_vars(sequence.len() as u32 - manager.num_vars());
+            if !sequence.is_sorted_by_key(|&variable| manager.var_to_level(variable)) {
+                oxidd_reorder::set_var_order_seq(manager, &sequence);
+            }
+        });
+    }
+
+    /// Into the order of the diagrams, which later variables never disturb.
+    pub fn sort<T>(&self, items: &mut [T], variable: impl Fn(&T) -> Variable) {
+        self.manager.with_manager_shared(|manager| {
+            items.sort_by_cached_key(|item| manager.var_to_level(variable(item)));
+        });
+    }
+
+    pub fn literal(&self, (variable, value): Literal) -> Result<Bdd> {
+        let make = || self.manager.with_manager_shared(|it| BCDDFunction::var(it, variable));
+        Ok(compute(&self.truth, make)?.is(value))
+    }
+
+    /// The conjunction of some literals.
+    pub fn cube(&self, literals: impl IntoIterator<Item = Literal>) -> Result<Bdd> {
+        let mut literals: Vec<_> = literals.into_iter().collect();
+        self.sort(&mut literals, |(variable, _)| *variable);
+        literals.into_iter().rev().try_fold(Bdd::True, |rest, it| self.literal(it)?.and(&rest))
+    }
+
+    /// Variables, in the form in which they are quantified.
+    pub fn set_of(&self, variables: impl IntoIterator<Item = Variable>) -> Result<Bdd> {
+        self.cube(variables.into_iter().map(|variable| (variable, true)))
+    }
+
+    pub fn exactly_one(&self, variables: &[Variable]) -> Result<Bdd> {
+        let mut variables = variables.to_vec();
+        self.sort(&mut variables, |variable| *variable);
+        let (mut none, mut one) = (Bdd::True, Bdd::False);
+        for &variable in variables.iter().rev() {
+            let is_set = self.literal((variable, true))?;
+            (none, one) = (none.without(&is_set)?, is_set.choose(&none, &one)?);
+        }
+        Ok(one)
+    }
+}
+
+impl Order {
+    fn place(&mut self, row: &Row) -> usize {
+        *self.places.entry(row.clone()).or_insert_with(|| {
+            self.rows.push(Slots { row: row.clone(), variables: Vec::new(), used: 0 });
+            self.rows.len() - 1
+        })
+    }
+}

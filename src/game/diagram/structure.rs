@@ -1,0 +1,284 @@
+//! The histories of one step as diagrams, and what is known in them: a *knowledge structure*.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::bdd::{Bdd, Literal, Point, Variable, assign};
+use super::bounds::Bounds;
+use super::choice::Choice;
+use super::space::Space;
+use super::stock::Stocks;
+use super::view::View;
+use crate::control::Control;
+use crate::error::Result;
+use crate::eval::{Modality, Oracle, RelationId, WorldSet};
+use crate::game::engine::Engine;
+use crate::game::model::{Instance, Scope};
+use crate::game::pool::{Lease, Pool};
+use crate::game::{JointMove, Observer, Role, Term, World};
+
+/// What the structures of one game share.
+pub struct Workshop {
+    pub engine: Arc<Engine>,
+    pub space: Space,
+    pub stocks: Stocks,
+    pub machines: Arc<Pool<Bounds>>,
+}
+
+pub struct Structure {
+    pub workshop: Arc<Workshop>,
+    /// `Connected` keeps every history that no percept shared by all has ruled out.
+    pub scope: Scope,
+    pub step: usize,
+    pub law: Bdd,
+    /// How many nodes the law has.
+    pub size: usize,
+    /// Each fact that holds in some history, sorted. Outside the law a diagram means nothing.
+    pub state: Vec<(Term, Bdd)>,
+    /// The variables whose values differ among the histories, or may, in the diagrams' order.
+    pub free: Arc<[Variable]>,
+    /// One per knower if the scope is `Connected`.
+    pub views: Vec<View>,
+    pub lineage: Option<Arc<Transition>>,
+    pub memo: Memo,
+}
+
+/// How one step was encoded. It outlives the structure, which is far larger.
+pub struct Transition {
+    pub before: Option<Arc<Transition>>,
+    /// Per role.
+    pub choices: Vec<Choice>,
+    /// Per role that may have had a choice, where each of its moves was legal.
+    pub offers: Vec<Vec<Bounds>>,
+    /// Where the game was not over.
+    pub running: Bounds,
+    /// The variables that the step's percepts settled. No diagram has them from here on.
+    pub fixed: Vec<Literal>,
+}
+
+/// The histories in which each instance of a formula holds.
+pub type Extension = FxHashMap<Instance, Bounds>;
+
+#[derive(Default)]
+pub struct Memo {
+    extensions: Mutex<FxHashMap<(RelationId, Vec<Term>), Arc<Extension>>>,
+    known: Mutex<FxHashMap<(Observer, Bdd), Bdd>>,
+    classes: Mutex<FxHashMap<(Role, Vec<bool>), Bdd>>,
+    components: Mutex<Vec<Bdd>>,
+}
+
+impl Memo {
+    /// Frees what only the next step needed. With many roles that is far more than the law.
+    pub fn forget_formulas(&self) {
+        self.extensions.lock().clear();
+        self.known.lock().clear();
+    }
+}
+
+/// The lock is not held while computing, since knowledge may be nested.
+fn remembered<K: Eq + std::hash::Hash, V: Clone>(
+    memo: &Mutex<FxHashMap<K, V>>,
+    key: K,
+    compute: impl FnOnce() -> Result<V>,
+) -> Result<V> {
+    if let Some(value) = memo.lock().get(&key) {
+        return Ok(value.clone());
+    }
+    let value = compute()?;
+    memo.lock().insert(key, value.clone());
+    Ok(value)
+}
+
+impl Structure {
+    pub fn root(workshop: &Arc<Workshop>, scope: Scope) -> Structure {
+        let engine = &workshop.engine;
+        let mut state = engine.initial_state.clone();
+        engine.terms().sort(&mut state);
+        let viewers = engine.knowers.iter().filter(|_| scope == Scope::Connected);
+        Structure {
+            workshop: workshop.clone(),
+            scope,
+            step: 0,
+            law: Bdd::True,
+            size: 0,
+            state: state.into_iter().map(|fact| (fact, Bdd::True)).collect(),
+            free: Arc::new([]),
+            views: viewers.map(|_| View::default()).collect(),
+            lineage: None,
+            memo: Memo::default(),
+        }
+    }
+
+    pub fn space(&self) -> &Space {
+        &self.workshop.space
+    }
+
+    pub fn machine(self: &Arc<Self>, control: &Control) -> Lease<Bounds> {
+        let mut machine = self.workshop.machines.lease(control);
+        let state = self.state.iter().map(|(fact, set)| (*fact, set.clone().into())).collect();
+        machine.load(Bounds::FULL, state, Some(Box::new(self.clone())));
+        machine
+    }
+
+    /// The steps that led here, the last first.
+    pub fn transitions(&self) -> impl Iterator<Item = &Transition> {
+        std::iter::successors(self.lineage.as_deref(), |step| step.before.as_deref())
+    }
+
+    pub fn history(&self, point: &Point) -> Vec<JointMove> {
+        let mut history: Vec<_> = self.transitions().map(|step| step.moves(point)).collect();
+        history.reverse();
+        history
+    }
+
+    pub fn world(&self, point: &Point) -> World {
+        let holding = self.state.iter().filter(|(_, set)| set.holds_at(point));
+        let state = holding.map(|(fact, _)| *fact).collect();
+        World { state, history: self.history(point), histories: 1u8.into() }
+    }
+
+    /// The point of a history that continues one of the step before, if it is in this structure.
+    pub fn locate(&self, before: &Point, moves: &[Term]) -> Option<Point> {
+        let (step, mut point) = (self.lineage.as_ref()?, before.clone());
+        for (choice, chosen) in step.choices.iter().zip(moves) {
+            let place = choice.does.iter().position(|(other, _)| other == chosen)?;
+            let code = choice.codes.get(place).into_iter().flatten();
+            code.for_each(|&variable| assign(&mut point, (variable, true)));
+        }
+        let agrees = step.fixed.iter().all(|&(it, value)| point.contains(&it) == value);
+        (agrees && self.law.holds_at(&point)).then_some(point)
+    }
+
+    /// The instances of a formula whose first arguments are given and whose last `outputs` are not.
+    pub fn extension(
+        self: &Arc<Self>,
+        formula: RelationId,
+        given: &[Term],
+        outputs: usize,
+        control: &Control,
+    ) -> Result<Arc<Extension>> {
+        remembered(&self.memo.extensions, (formula, given.to_vec()), || {
+            let mut extension = Extension::default();
+            self.machine(control).ask(formula, given, outputs, |values, set| {
+                extension.insert(values.to_vec(), set);
+            })?;
+            Ok(Arc::new(extension))
+        })
+    }
+
+    /// Where the formula under a `knows` holds, with these values.
+    pub fn truth(self: &Arc<Self>, of: Modality, values: &[Term], control: &Control) -> Result<Bounds> {
+        let (given, found) = values.split_at(of.given);
+        let extension = self.extension(of.formula, given, found.len(), control)?;
+        Ok(extension.get(found).cloned().unwrap_or(Bounds::EMPTY))
+    }
+
+    pub fn view(&self, role: Role) -> &View {
+        &self.views[self.workshop.engine.knowers.binary_search(&role).expect("the role is a knower")]
+    }
+
+    /// The histories that a role cannot tell from some member of a set, and perhaps some outside the law.
+    pub fn possible(&self, role: Role, set: &Bdd) -> Result<Bdd> {
+        self.view(role).possible(set, &self.law, &self.free, self.space())
+    }
+
+    /// The histories that a chain of doubts links to some member of a set.
+    fn reachable(&self, from: &Bdd, control: &Control) -> Result<Bdd> {
+        let knowers = &self.workshop.engine.knowers;
+        let (mut reached, mut unchanged) = (from.and(&self.law)?, 0);
+        for &role in knowers.iter().cycle() {
+            if unchanged == knowers.len() || reached == self.law {
+                break;
+            }
+            control.check()?;
+            let more = self.possible(role, &reached)?.and(&self.law)?;
+            unchanged = if more == reached { unchanged + 1 } else { 1 };
+            reached = more;
+        }
+        Ok(reached)
+    }
+
+    pub fn only(&self, point: &Point) -> Result<Bdd> {
+        self.space().cube(self.free.iter().map(|&it| (it, point.contains(&it))))
+    }
+
+    /// The histories that an observer cannot rule out at one. The scope must include them.
+    pub fn class(&self, observer: Observer, point: &Point, control: &Control) -> Result<Bdd> {
+        match (self.scope, observer) {
+            (Scope::Class(_), _) => Ok(self.law.clone()),
+            (Scope::Connected, Observer::Role(role)) => {
+                let view = self.view(role);
+                remembered(&self.memo.classes, (role, view.signature(point, &self.free)), || {
+                    view.class(point, &self.law, &self.free, self.space())
+                })
+            }
+            (Scope::Connected, Observer::Common) => {
+                if let Some(known) = self.memo.components.lock().iter().find(|it| it.holds_at(point)) {
+                    return Ok(known.clone());
+                }
+                let component = self.reachable(&self.only(point)?, control)?;
+                self.memo.components.lock().push(component.clone());
+                Ok(component)
+            }
+        }
+    }
+}
+
+impl Oracle<Bounds> for Arc<Structure> {
+    fn known(
+        &self,
+        modality: Modality,
+        role: Option<Term>,
+        values: &[Term],
+        control: &Control,
+    ) -> Result<Bounds> {
+        let truth = self.truth(modality, values, control)?;
+        let role = role.and_then(|name| self.workshop.engine.role_of(name));
+        let observer = role.map_or(Observer::Common, Observer::Role);
+        match self.scope {
+            Scope::Class(own) if role == Some(own) => truth.map(|it| Ok(self.law.is_within(it).into())),
+            Scope::Class(_) => Ok(Bounds::between(Bdd::False, truth.upper().clone())),
+            Scope::Connected if truth.lower.is_constant() => Ok(truth),
+            Scope::Connected => {
+                let fails = truth.lower.not();
+                let doubted = || match observer {
+                    Observer::Role(role) => self.possible(role, &fails),
+                    Observer::Common => self.reachable(&fails, control),
+                };
+                control.check()?;
+                Ok(remembered(&self.memo.known, (observer, truth.lower), doubted)?.not().into())
+            }
+        }
+    }
+}
+
+impl Transition {
+    pub fn moves(&self, point: &Point) -> JointMove {
+        let made = |choice: &Choice| {
+            let found = choice.does.iter().find(|(_, does)| does.holds_at(point));
+            found.expect("every role moves in every history").0
+        };
+        self.choices.iter().map(made).collect()
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.choices.iter().flat_map(|choice| &choice.variables).copied()
+    }
+
+    /// Together they say that a legal joint move is made.
+    pub fn conditions(&self) -> impl Iterator<Item = &Bounds> {
+        self.choices.iter().flat_map(|choice| &choice.conditions).chain([&self.running])
+    }
+}
+
+/// Without recursion, since a play may be very long.
+impl Drop for Transition {
+    fn drop(&mut self) {
+        let mut before = self.before.take();
+        while let Some(mut step) = before.and_then(Arc::into_inner) {
+            before = step.before.take();
+        }
+    }
+}

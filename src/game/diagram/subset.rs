@@ -1,0 +1,146 @@
+//! Some histories of a structure, and what holds in them.
+
+use std::sync::{Arc, OnceLock};
+
+use num_bigint::BigUint;
+use num_rational::BigRational;
+
+use super::bdd::{Bdd, Point};
+use super::cache::Spot;
+use super::layers::Layers;
+use super::weights::Weights;
+use crate::control::Control;
+use crate::error::Result;
+use crate::eval::Query;
+use crate::game::model::{HistoryList, InScope, Instance, Measure, Shares, Subset};
+use crate::game::{History, Size, World};
+
+pub struct Members {
+    spot: Spot,
+    set: Bdd,
+    layers: OnceLock<Layers>,
+    weights: OnceLock<Option<Weights>>,
+    actual: OnceLock<BigUint>,
+}
+
+impl Members {
+    /// The set must lie within the law.
+    pub fn new(spot: &Spot, set: Bdd) -> Members {
+        let (layers, weights, actual) = Default::default();
+        Members { spot: spot.clone(), set, layers, weights, actual }
+    }
+
+    /// Counts now, so that whoever shows the count need not.
+    pub fn counted(self) -> Arc<Members> {
+        self.layers();
+        Arc::new(self)
+    }
+
+    fn layers(&self) -> &Layers {
+        self.layers.get_or_init(|| Layers::of(&self.set, &self.spot.structure.free))
+    }
+
+    fn weights(&self, control: &Control) -> InScope<&Weights> {
+        if self.weights.get().is_none() {
+            let weights = Weights::of(&self.set, &self.spot.structure, &self.spot.point, control)?;
+            self.weights.get_or_init(|| weights);
+        }
+        Ok(self.weights.get().and_then(Option::as_ref))
+    }
+
+    fn point(&self, index: &BigUint) -> Point {
+        self.layers().get(index, &self.spot.point)
+    }
+
+    pub fn nearest_point(&self) -> Option<Point> {
+        self.layers().nearest(&self.spot.point)
+    }
+
+    /// The instances of a formula that hold in some member, and where.
+    fn instances(&self, formula: &Query, control: &Control) -> InScope<Vec<(Instance, Bdd)>> {
+        let Query { relation, variables } = formula;
+        let extension = self.spot.structure.extension(*relation, &[], variables.len(), control)?;
+        let mut instances = Vec::new();
+        for (instance, bounds) in extension.iter() {
+            control.check()?;
+            let Some(set) = bounds.exact_within(&self.set)? else { return Ok(None) };
+            instances.extend(self.set.meets(&set).then(|| (instance.clone(), set)));
+        }
+        Ok(Some(instances))
+    }
+
+    /// Where some instance of a formula holds, as far as the members go.
+    pub fn holding(&self, formula: &Query, control: &Control) -> InScope<Bdd> {
+        let mut machine = self.spot.structure.machine(control);
+        machine.holds(formula.relation, formula.variables.len())?.exact_within(&self.set)
+    }
+}
+
+impl Subset for Members {
+    fn size(&self) -> Size {
+        Size::of_histories(self.layers().count().clone())
+    }
+
+    fn histories(&self) -> BigUint {
+        self.layers().count().clone()
+    }
+
+    fn split(&self, formula: &Query, control: &Control) -> InScope<[Arc<dyn Subset>; 2]> {
+        let Some(holding) = self.holding(formula, control)? else { return Ok(None) };
+        let parts = [self.set.and(&holding)?, self.set.without(&holding)?];
+        Ok(Some(parts.map(|part| Arc::new(Members::new(&self.spot, part)) as _)))
+    }
+
+    fn survey(&self, formula: &Query, control: &Control) -> InScope<Vec<(Instance, bool)>> {
+        let Some(instances) = self.instances(formula, control)? else { return Ok(None) };
+        let judge = |(instance, set)| control.check().map(|()| (instance, self.set.is_within(&set)));
+        instances.into_iter().map(judge).collect::<Result<_>>().map(Some)
+    }
+
+    fn shares(&self, formula: &Query, measure: Measure, control: &Control) -> InScope<Shares> {
+        let Some(instances) = self.instances(formula, control)? else { return Ok(None) };
+        let weights = match measure {
+            Measure::Histories => None,
+            Measure::Weight => match self.weights(control)? {
+                None => return Ok(None),
+                weights => weights,
+            },
+        };
+        let share = |set: &Bdd| match weights {
+            Some(weights) => weights.within(set),
+            None => self.layers().count_within(set),
+        };
+        let part = |(instance, set)| control.check().map(|()| (instance, share(&set)));
+        let parts = instances.into_iter().map(part).collect::<Result<_>>()?;
+        Ok(Some(Shares { whole: share(&Bdd::True), parts }))
+    }
+
+    fn get(&self, index: &BigUint, _: &Control) -> Result<World> {
+        Ok(self.spot.structure.world(&self.point(index)))
+    }
+
+    fn nearest(&self, _: &Control) -> Result<Option<World>> {
+        Ok(self.nearest_point().map(|point| self.spot.structure.world(&point)))
+    }
+}
+
+impl HistoryList for Members {
+    fn count(&self) -> &BigUint {
+        self.layers().count()
+    }
+
+    fn actual(&self) -> &BigUint {
+        self.actual.get_or_init(|| self.layers().index_of(&self.spot.point))
+    }
+
+    fn get(&self, index: &BigUint) -> History {
+        let World { state, history, .. } = self.spot.structure.world(&self.point(index));
+        History { moves: history, state }
+    }
+
+    fn probability(&self, index: &BigUint, control: &Control) -> InScope<BigRational> {
+        Ok(self.weights(control)?.map(|weights| {
+            BigRational::new(weights.at(&self.point(index)).into(), weights.within(&Bdd::True).into())
+        }))
+    }
+}

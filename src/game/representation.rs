@@ -1,0 +1,162 @@
+//! Chooses how the worlds that a question needs are kept: in a list or as decision diagrams.
+//!
+//! Neither wins everywhere, and nothing tells beforehand which will. So a question goes through a
+//! series of *ways*, the cheapest first, until one fits: short lists, small diagrams, long lists,
+//! large diagrams, and lists up to their limit. Each way builds its own models from the start of the
+//! play, and leaves a bookmark where it gave up, so that it is not tried again further on.
+
+use std::sync::Arc;
+
+use super::diagram::{self, MAX_NODES_FLAG, PointedStructure, StructureCache};
+use super::engine::Engine;
+use super::listed::{self, ModelCache, PointedModel};
+use super::model::{InScope, Model, Scope};
+use super::{Position, Representation};
+use crate::control::Control;
+use crate::error::{Error, Result};
+
+/// A list is short while its edges, times the knowers, are fewer than this.
+const SHORT_LIST: u64 = 1 << 16;
+/// Or while they are not many more than the joint moves of one position, which are listed anyway.
+const EDGES_PER_JOINT_MOVE: u64 = 4;
+/// Diagrams are small while they have so few nodes, which take a fraction of a second to use up.
+const FEW_NODES: usize = 1 << 20;
+const SMALL_LAW: usize = 1 << 15;
+
+/// The models of one game.
+pub struct Models {
+    pub lists: ModelCache,
+    small: Arc<StructureCache>,
+    large: Arc<StructureCache>,
+}
+
+/// Where a position stands in them.
+#[derive(Default)]
+pub struct Bookmarks {
+    pub lists: listed::Bookmarks,
+    pub diagrams: diagram::Bookmarks,
+}
+
+#[derive(Clone, Copy)]
+enum Way {
+    /// With at most so many edges at any step.
+    List(Scope, u64),
+    SmallDiagrams(Scope),
+    LargeDiagrams(Scope),
+}
+
+impl Models {
+    pub fn new(engine: &Arc<Engine>) -> Models {
+        let cache = |nodes, law| Arc::new(StructureCache::new(engine, nodes, law));
+        let max_nodes = engine.options.max_nodes;
+        let (small, large) = (cache(FEW_NODES.min(max_nodes / 2), SMALL_LAW), cache(max_nodes, max_nodes));
+        Models { lists: ModelCache::new(engine), small, large }
+    }
+}
+
+impl Position {
+    /// How many edges a step may have for its list to be built unasked. `None` if none is.
+    pub(super) fn short_list(&self) -> Option<u64> {
+        let (options, short) = (self.game().options(), self.edges_worth(SHORT_LIST));
+        match options.representation {
+            Representation::Auto => Some(short.min(options.max_worlds as u64)),
+            Representation::List => Some(u64::MAX),
+            Representation::Diagram => None,
+        }
+    }
+
+    /// How many edges cost this much work, if each knower's view of each is worked out.
+    fn edges_worth(&self, work: u64) -> u64 {
+        let edges = work / self.game().knowers().len().max(2) as u64;
+        edges.max(self.most_joint_moves().saturating_mul(EDGES_PER_JOINT_MOVE))
+    }
+
+    fn ways(&self, scope: Scope) -> Vec<Way> {
+        let (game, options) = (self.game(), self.game().options());
+        // A list cannot leave open what others know, if the rules ask them.
+        let listed = if game.uses_knowledge() { Scope::Connected } else { scope };
+        // One structure for all is cheaper than one for each of many, if it is small.
+        let serves_all = scope != Scope::Connected && (game.uses_knowledge() || game.knowers().len() > 2);
+        let list = |edges| (options.representation != Representation::Diagram).then_some(Way::List(listed, edges));
+        if options.representation == Representation::List {
+            return vec![Way::List(listed, u64::MAX)];
+        }
+        let is_entangled = |position: &Position| position.bookmarks().diagrams.is_entangled();
+        let needs_all = serves_all && (is_entangled(self) || self.parent().is_some_and(is_entangled));
+        let max_worlds = options.max_worlds as u64;
+        let ways = [
+            self.short_list().and_then(list),
+            serves_all.then_some(Way::SmallDiagrams(Scope::Connected)),
+            needs_all.then_some(Way::LargeDiagrams(Scope::Connected)),
+            Some(Way::SmallDiagrams(scope)),
+            list(self.edges_worth(max_worlds.saturating_mul(2)).min(max_worlds)),
+            Some(Way::LargeDiagrams(scope)),
+            list(u64::MAX),
+        ];
+        ways.into_iter().flatten().collect()
+    }
+
+    /// Puts a question to the first model of this scope that fits, and to the connected one if the
+    /// answer lies outside the scope.
+    pub(super) fn ask_model<T>(
+        &self,
+        scope: Scope,
+        control: &Control,
+        question: &dyn Fn(&dyn Model) -> InScope<T>,
+    ) -> Result<T> {
+        if let Scope::Class(role) = scope {
+            self.game().engine.check_knower(role)?;
+        }
+        let models = &self.game().models;
+        let on_diagrams = |cache, scope| match PointedStructure::at(cache, self, scope, control)? {
+            Some(structure) => question(&structure),
+            None => Ok(None),
+        };
+        let mut refusal = None;
+        for way in self.ways(scope) {
+            let answer = match way {
+                Way::List(scope, edges) => match PointedModel::at(self, scope, edges, control) {
+                    Ok(None) => continue,
+                    Ok(Some(model)) => question(&model),
+                    Err(error) => Err(error),
+                },
+                Way::SmallDiagrams(scope) => on_diagrams(&models.small, scope),
+                Way::LargeDiagrams(scope) => on_diagrams(&models.large, scope),
+            };
+            match (answer, way) {
+                (Ok(Some(answer)), _) => return Ok(answer),
+                (Ok(None), _) if scope == Scope::Connected => return Err(not_available()),
+                (Ok(None), _) => return self.ask_model(Scope::Connected, control, question),
+                (Err(Error::Limit { .. }), Way::SmallDiagrams(scope)) => models.small.give_up(self, scope),
+                (Err(limit @ Error::Limit { .. }), Way::LargeDiagrams(_)) => refusal = Some(limit),
+                (Err(Error::Limit { what, flag: "--max-worlds" }), _) if refusal.is_some() => {
+                    return Err(self.fits_nowhere(Some(what)));
+                }
+                (Err(error), _) => return Err(error),
+            }
+        }
+        Err(match refusal {
+            Some(Error::Limit { flag: MAX_NODES_FLAG, .. }) | None => self.fits_nowhere(None),
+            Some(other) => other,
+        })
+    }
+
+    /// As if one structure for all roles had been too large, so that each gets its own.
+    #[cfg(test)]
+    pub(super) fn keep_classes_apart(&self) {
+        self.game().models.small.give_up(self, Scope::Connected);
+    }
+
+    fn fits_nowhere(&self, as_list: Option<String>) -> Error {
+        let nodes = format!("more than {} nodes as decision diagrams", self.game().options().max_nodes);
+        let what = match as_list {
+            Some(as_list) => format!("{as_list} (--max-worlds), and the worlds take {nodes}"),
+            None => format!("the worlds of step {} take {nodes}", self.step()),
+        };
+        Error::Limit { what, flag: MAX_NODES_FLAG }
+    }
+}
+
+pub fn not_available() -> Error {
+    Error::Invalid("knowledge is not available for these worlds".into())
+}

@@ -47,9 +47,11 @@ pub struct EvalArgs {
 
 impl EvalArgs {
     pub fn options(&self) -> Options {
-        let EvalArgs { worlds, max_worlds, max_nodes, max_facts, max_term_depth, random_knows } = *self;
+        let EvalArgs { worlds, max_worlds, max_nodes, max_facts, max_term_depth, random_knows } =
+            *self;
         // Whoever only bounds the worlds expects to be stopped at that many.
-        let implied = if max_worlds.is_some() { Representation::List } else { Representation::Auto };
+        let implied =
+            if max_worlds.is_some() { Representation::List } else { Representation::Auto };
         let max_worlds = max_worlds.unwrap_or(Options::default().max_worlds);
         let representation = worlds.unwrap_or(implied);
         Options { representation, max_worlds, max_nodes, max_facts, max_term_depth, random_knows }

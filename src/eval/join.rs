@@ -102,8 +102,11 @@ impl<S: WorldSet> Machine<S> {
             let live_here = match worlds {
                 None => live,
                 Some(worlds) => {
-                    narrowed =
-                        if ONCE { live.and(worlds).except_settled(found) } else { live.and(worlds) };
+                    narrowed = if ONCE {
+                        live.and(worlds).except_settled(found)
+                    } else {
+                        live.and(worlds)
+                    };
                     if narrowed.is_empty() {
                         continue;
                     }

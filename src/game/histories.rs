@@ -27,7 +27,8 @@ pub struct History {
 impl Position {
     /// What a knower cannot tell from this history. `Error::Limit` if that is too much to keep.
     pub fn histories(&self, role: Role, control: &Control) -> Result<Histories> {
-        let list = self.ask_model(Scope::Class(role), control, &|it| it.histories(role, control).map(Some))?;
+        let list = self
+            .ask_model(Scope::Class(role), control, &|it| it.histories(role, control).map(Some))?;
         Ok(Histories { list, position: self.clone(), role })
     }
 }

@@ -49,7 +49,8 @@ impl Models {
     pub fn new(engine: &Arc<Engine>) -> Models {
         let cache = |nodes, law| Arc::new(StructureCache::new(engine, nodes, law));
         let max_nodes = engine.options.max_nodes;
-        let (small, large) = (cache(FEW_NODES.min(max_nodes / 2), SMALL_LAW), cache(max_nodes, max_nodes));
+        let (small, large) =
+            (cache(FEW_NODES.min(max_nodes / 2), SMALL_LAW), cache(max_nodes, max_nodes));
         Models { lists: ModelCache::new(engine), small, large }
     }
 }
@@ -76,13 +77,18 @@ impl Position {
         // A list cannot leave open what others know, if the rules ask them.
         let listed = if game.uses_knowledge() { Scope::Connected } else { scope };
         // One structure for all is cheaper than one for each of many, if it is small.
-        let serves_all = scope != Scope::Connected && (game.uses_knowledge() || game.knowers().len() > 2);
-        let list = |edges| (options.representation != Representation::Diagram).then_some(Way::List(listed, edges));
-        if options.representation == Representation::List {
+        let serves_all =
+            scope != Scope::Connected && (game.uses_knowledge() || game.knowers().len() > 2);
+        let list = |edges| {
+            (options.representation != Representation::Diagram).then_some(Way::List(listed, edges))
+        };
+        // With perfect information there is one world, and nothing to save.
+        if options.representation == Representation::List || game.has_perfect_information() {
             return vec![Way::List(listed, u64::MAX)];
         }
         let is_entangled = |position: &Position| position.bookmarks().diagrams.is_entangled();
-        let needs_all = serves_all && (is_entangled(self) || self.parent().is_some_and(is_entangled));
+        let needs_all =
+            serves_all && (is_entangled(self) || self.parent().is_some_and(is_entangled));
         let max_worlds = options.max_worlds as u64;
         let ways = [
             self.short_list().and_then(list),
@@ -127,7 +133,9 @@ impl Position {
                 (Ok(Some(answer)), _) => return Ok(answer),
                 (Ok(None), _) if scope == Scope::Connected => return Err(not_available()),
                 (Ok(None), _) => return self.ask_model(Scope::Connected, control, question),
-                (Err(Error::Limit { .. }), Way::SmallDiagrams(scope)) => models.small.give_up(self, scope),
+                (Err(Error::Limit { .. }), Way::SmallDiagrams(scope)) => {
+                    models.small.give_up(self, scope)
+                }
                 (Err(limit @ Error::Limit { .. }), Way::LargeDiagrams(_)) => refusal = Some(limit),
                 (Err(Error::Limit { what, flag: "--max-worlds" }), _) if refusal.is_some() => {
                     return Err(self.fits_nowhere(Some(what)));
@@ -148,7 +156,8 @@ impl Position {
     }
 
     fn fits_nowhere(&self, as_list: Option<String>) -> Error {
-        let nodes = format!("more than {} nodes as decision diagrams", self.game().options().max_nodes);
+        let nodes =
+            format!("more than {} nodes as decision diagrams", self.game().options().max_nodes);
         let what = match as_list {
             Some(as_list) => format!("{as_list} (--max-worlds), and the worlds take {nodes}"),
             None => format!("the worlds of step {} take {nodes}", self.step()),

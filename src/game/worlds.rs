@@ -109,7 +109,9 @@ impl Position {
     /// that it cannot tell from the one before. Empty if it is common knowledge, or fails here.
     pub fn chain_of_doubts(&self, formula: &Expr, control: &Control) -> Result<Vec<(Role, World)>> {
         let formula = self.game().engine.query(formula)?;
-        self.ask_model(Scope::Connected, control, &|it| it.chain_of_doubts(&formula, control).map(Some))
+        self.ask_model(Scope::Connected, control, &|it| {
+            it.chain_of_doubts(&formula, control).map(Some)
+        })
     }
 
     /// A knower's probability that some instance of a formula holds, if all roles pick uniformly.
@@ -135,7 +137,10 @@ pub(super) fn in_scope<T>(answer: InScope<T>) -> Result<T> {
 impl Recipe {
     fn worlds(self, control: &Control) -> Result<Worlds> {
         let make = |model: &dyn Model| self.subset(model, control);
-        Ok(Worlds { subset: self.position.ask_model(self.observer.scope(), control, &make)?, recipe: self })
+        Ok(Worlds {
+            subset: self.position.ask_model(self.observer.scope(), control, &make)?,
+            recipe: self,
+        })
     }
 
     fn subset(&self, model: &dyn Model, control: &Control) -> InScope<Arc<dyn Subset>> {

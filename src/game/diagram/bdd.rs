@@ -232,7 +232,8 @@ impl Bdd {
             return *self != Bdd::False && *other != Bdd::False;
         };
         left.with_manager_shared(|manager, left| {
-            let (mut seen, mut pending) = (FxHashSet::default(), vec![[left, right.as_edge(manager)]]);
+            let (mut seen, mut pending) =
+                (FxHashSet::default(), vec![[left, right.as_edge(manager)]]);
             while let Some(pair) = pending.pop() {
                 let nodes = pair.map(|edge| match manager.get_node(edge) {
                     Node::Inner(node) => Some(node),
@@ -248,7 +249,11 @@ impl Bdd {
                     let top = one.level().min(two.level());
                     let [one, two] = [(pair[0], one), (pair[1], two)].map(|(edge, node)| {
                         let is_top = node.level() == top;
-                        if is_top { BCDDFunction::cofactors_node(edge.tag(), node) } else { (edge, edge) }
+                        if is_top {
+                            BCDDFunction::cofactors_node(edge.tag(), node)
+                        } else {
+                            (edge, edge)
+                        }
                     });
                     pending.extend([[one.0, two.0], [one.1, two.1]]);
                 }
@@ -293,7 +298,9 @@ impl Bdd {
                 });
                 layers.push(layer.collect());
             }
-            debug_assert!(edges.iter().all(|&it| matches!(manager.get_node(it), Node::Terminal(_))));
+            debug_assert!(
+                edges.iter().all(|&it| matches!(manager.get_node(it), Node::Terminal(_)))
+            );
             layers
         })
     }

@@ -118,7 +118,9 @@ impl StructureCache {
     /// Leaves this scope to another way from here on, and frees its nodes for the other scopes.
     pub fn give_up(&self, position: &Position, scope: Scope) {
         self.mark(position, scope, &Err(out_of_nodes()));
-        self.recent.lock().retain(|(_, it)| it.scope != scope || it.size < self.max_nodes / RECENT_STRUCTURES);
+        self.recent
+            .lock()
+            .retain(|(_, it)| it.scope != scope || it.size < self.max_nodes / RECENT_STRUCTURES);
     }
 
     fn mark(&self, position: &Position, scope: Scope, spot: &InScope<Spot>) {

@@ -81,7 +81,10 @@ impl Field {
     fn literals(&self, number: usize) -> Vec<(Variable, bool)> {
         match self.rows {
             Some(_) => vec![(self.variables[number], true)],
-            None => (0..).zip(self.variables.iter().rev()).map(|(bit, &it)| (it, number >> bit & 1 == 1)).collect(),
+            None => (0..)
+                .zip(self.variables.iter().rev())
+                .map(|(bit, &it)| (it, number >> bit & 1 == 1))
+                .collect(),
         }
     }
 
@@ -191,7 +194,8 @@ impl Chooser<'_> {
         for item in items {
             let mut drawn = field(item, true);
             // What is the same in all moves, such as who gets the card, is no part of the item.
-            let varying: Vec<_> = item.iter().copied().filter(|&it| field(&[it], false).size > 1).collect();
+            let varying: Vec<_> =
+                item.iter().copied().filter(|&it| field(&[it], false).size > 1).collect();
             let is_new = drawn.rows.iter().flatten().all(|row| !self.space.has_row(row));
             if is_new && varying.len() < item.len() {
                 drawn = field(&varying, true);
@@ -219,7 +223,8 @@ impl Chooser<'_> {
         }
         // A stock offers most of its items at once. Where a hidden pawn stands is no stock.
         let offered = moves.iter().zip(&field.numbers);
-        let offered = offered.filter(|it| self.terms.position(self.actual, self.legal[*it.0].0).is_some());
+        let offered =
+            offered.filter(|it| self.terms.position(self.actual, self.legal[*it.0].0).is_some());
         let offered: FxHashSet<_> = offered.map(|(_, number)| number).collect();
         let is_stock = field.size >= SMALLEST_STOCK && 2 * offered.len() >= field.size;
         let by_item = is_stock || values.iter().any(|row| self.space.has_row(row));

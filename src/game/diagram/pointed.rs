@@ -27,7 +27,8 @@ impl PointedStructure {
         scope: Scope,
         control: &Control,
     ) -> InScope<PointedStructure> {
-        let pointed = |spot| PointedStructure { cache: cache.clone(), position: position.clone(), spot };
+        let pointed =
+            |spot| PointedStructure { cache: cache.clone(), position: position.clone(), spot };
         Ok(cache.locate(position, scope, control)?.map(pointed))
     }
 
@@ -60,7 +61,12 @@ impl PointedStructure {
         self.unfixed_class(observer, control)?.and_exists(&Bdd::True, &chosen)
     }
 
-    fn gone(&self, before: &PointedStructure, observer: Observer, control: &Control) -> Result<Bdd> {
+    fn gone(
+        &self,
+        before: &PointedStructure,
+        observer: Observer,
+        control: &Control,
+    ) -> Result<Bdd> {
         before.class(observer, control)?.without(&self.sources(observer, control)?)
     }
 
@@ -83,11 +89,18 @@ impl PointedStructure {
     }
 
     /// Up to `limit` of the wanted histories, the nearest first, each with its distance.
-    fn around(&self, mut wanted: Bdd, limit: usize, control: &Control) -> Result<Vec<(Point, usize)>> {
+    fn around(
+        &self,
+        mut wanted: Bdd,
+        limit: usize,
+        control: &Control,
+    ) -> Result<Vec<(Point, usize)>> {
         let (mut found, mut distance) = (Vec::new(), 0);
         self.spread(control, |reached| {
             let mut ring = reached.and(&wanted)?;
-            while let Some(point) = ring.member_near(&self.spot.point).filter(|_| found.len() < limit) {
+            while let Some(point) =
+                ring.member_near(&self.spot.point).filter(|_| found.len() < limit)
+            {
                 ring = ring.without(&self.spot.structure.only(&point)?)?;
                 found.push((point, distance));
             }
@@ -137,7 +150,8 @@ impl Model for PointedStructure {
         );
         let before = self.before(control)?;
         let here = before.spot.structure.only(&before.spot.point)?;
-        let variables: Vec<_> = before.spot.structure.free.iter().copied().chain(step.variables()).collect();
+        let variables: Vec<_> =
+            before.spot.structure.free.iter().copied().chain(step.variables()).collect();
         let mut noticed = Vec::new();
         for from in [here.clone(), sources.without(&here)?] {
             if noticed.len() == limit {
@@ -151,11 +165,14 @@ impl Model for PointedStructure {
             others = others.without(&kept)?;
             // Those in which a move may or may not be legal are left to a wider model.
             let sure = step.conditions().filter(|it| !it.is_exact());
-            let mut sure = sure.into_iter().try_fold(others.clone(), |all, it| all.and(&it.lower))?;
+            let mut sure =
+                sure.into_iter().try_fold(others.clone(), |all, it| all.and(&it.lower))?;
             if noticed.is_empty() && sure == Bdd::False && others != Bdd::False {
                 return Ok(None);
             }
-            while let Some(point) = sure.member_near(&self.spot.point).filter(|_| noticed.len() < limit) {
+            while let Some(point) =
+                sure.member_near(&self.spot.point).filter(|_| noticed.len() < limit)
+            {
                 let values = variables.iter().map(|&it| (it, point.contains(&it)));
                 sure = sure.without(&structure.space().cube(values)?)?;
                 noticed.push(structure.history(&point));
@@ -166,7 +183,8 @@ impl Model for PointedStructure {
 
     fn chain_of_doubts(&self, formula: &Query, control: &Control) -> Result<Vec<(Role, World)>> {
         let (structure, linked) = (&self.spot.structure, self.class(Observer::Common, control)?);
-        let failing = linked.without(&in_scope(self.members(linked.clone()).holding(formula, control))?)?;
+        let failing =
+            linked.without(&in_scope(self.members(linked.clone()).holding(formula, control))?)?;
         let mut rings = Vec::new();
         self.spread(control, |reached| {
             rings.push(reached.clone());
@@ -203,7 +221,13 @@ impl Model for PointedStructure {
         let (neighbours, classes) = neighbourhood::link(knowers, (self, shown), gone);
         let class_size = |&role| Ok(self.possible(Observer::Role(role), control)?.size());
         let class_sizes = knowers.iter().map(class_size).collect::<Result<_>>()?;
-        Ok(Neighbourhood { neighbours, classes, worlds: self.members(linked).size(), dropped, class_sizes })
+        Ok(Neighbourhood {
+            neighbours,
+            classes,
+            worlds: self.members(linked).size(),
+            dropped,
+            class_sizes,
+        })
     }
 }
 

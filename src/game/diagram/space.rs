@@ -61,7 +61,8 @@ impl Space {
         let stack = std::env::var(LIBRARY_STACK.0).ok().and_then(|it| it.parse().ok());
         let bytes = max_nodes.saturating_mul(BYTES_PER_NODE);
         let mut trial = Vec::<u8>::new();
-        if trial.try_reserve_exact(bytes.saturating_add(stack.unwrap_or(LIBRARY_STACK.1))).is_err() {
+        if trial.try_reserve_exact(bytes.saturating_add(stack.unwrap_or(LIBRARY_STACK.1))).is_err()
+        {
             let cause = format!("there is no memory for {max_nodes} nodes; lower {MAX_NODES_FLAG}");
             return Err(Error::Invalid(cause));
         }

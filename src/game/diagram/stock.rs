@@ -57,7 +57,9 @@ fn read_together(rule: &Rule, from_state: &FxHashSet<Argument>) -> Vec<Vec<Name>
     let read = |literal: &Expr| match literal.is_keyword(Keyword::True) {
         true => literal.variables().iter().map(|variable| variable.name).collect(),
         false if literal.is_keyword(Keyword::Does) => Vec::new(),
-        false => arguments(literal).filter(|it| from_state.contains(&it.1)).map(|it| it.0).collect(),
+        false => {
+            arguments(literal).filter(|it| from_state.contains(&it.1)).map(|it| it.0).collect()
+        }
     };
     rule.literals().map(|literal| read(literal.expr)).collect()
 }
@@ -96,7 +98,8 @@ impl Stocks {
             return;
         }
         let items = self.items.entry(kind).or_default();
-        let joined: Vec<_> = items.extract_if(.., |it| it.iter().any(|p| places.contains(p))).collect();
+        let joined: Vec<_> =
+            items.extract_if(.., |it| it.iter().any(|p| places.contains(p))).collect();
         places.extend(joined.concat());
         places.sort_unstable();
         places.dedup();

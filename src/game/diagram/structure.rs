@@ -169,14 +169,20 @@ impl Structure {
     }
 
     /// Where the formula under a `knows` holds, with these values.
-    pub fn truth(self: &Arc<Self>, of: Modality, values: &[Term], control: &Control) -> Result<Bounds> {
+    pub fn truth(
+        self: &Arc<Self>,
+        of: Modality,
+        values: &[Term],
+        control: &Control,
+    ) -> Result<Bounds> {
         let (given, found) = values.split_at(of.given);
         let extension = self.extension(of.formula, given, found.len(), control)?;
         Ok(extension.get(found).cloned().unwrap_or(Bounds::EMPTY))
     }
 
     pub fn view(&self, role: Role) -> &View {
-        &self.views[self.workshop.engine.knowers.binary_search(&role).expect("the role is a knower")]
+        &self.views
+            [self.workshop.engine.knowers.binary_search(&role).expect("the role is a knower")]
     }
 
     /// The histories that a role cannot tell from some member of a set, and perhaps some outside the law.
@@ -215,7 +221,9 @@ impl Structure {
                 })
             }
             (Scope::Connected, Observer::Common) => {
-                if let Some(known) = self.memo.components.lock().iter().find(|it| it.holds_at(point)) {
+                if let Some(known) =
+                    self.memo.components.lock().iter().find(|it| it.holds_at(point))
+                {
                     return Ok(known.clone());
                 }
                 let component = self.reachable(&self.only(point)?, control)?;
@@ -238,7 +246,9 @@ impl Oracle<Bounds> for Arc<Structure> {
         let role = role.and_then(|name| self.workshop.engine.role_of(name));
         let observer = role.map_or(Observer::Common, Observer::Role);
         match self.scope {
-            Scope::Class(own) if role == Some(own) => truth.map(|it| Ok(self.law.is_within(it).into())),
+            Scope::Class(own) if role == Some(own) => {
+                truth.map(|it| Ok(self.law.is_within(it).into()))
+            }
             Scope::Class(_) => Ok(Bounds::between(Bdd::False, truth.upper().clone())),
             Scope::Connected if truth.lower.is_constant() => Ok(truth),
             Scope::Connected => {

@@ -93,7 +93,8 @@ impl Subset for Members {
 
     fn survey(&self, formula: &Query, control: &Control) -> InScope<Vec<(Instance, bool)>> {
         let Some(instances) = self.instances(formula, control)? else { return Ok(None) };
-        let judge = |(instance, set)| control.check().map(|()| (instance, self.set.is_within(&set)));
+        let judge =
+            |(instance, set)| control.check().map(|()| (instance, self.set.is_within(&set)));
         instances.into_iter().map(judge).collect::<Result<_>>().map(Some)
     }
 
@@ -140,7 +141,10 @@ impl HistoryList for Members {
 
     fn probability(&self, index: &BigUint, control: &Control) -> InScope<BigRational> {
         Ok(self.weights(control)?.map(|weights| {
-            BigRational::new(weights.at(&self.point(index)).into(), weights.within(&Bdd::True).into())
+            BigRational::new(
+                weights.at(&self.point(index)).into(),
+                weights.within(&Bdd::True).into(),
+            )
         }))
     }
 }

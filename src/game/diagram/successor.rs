@@ -87,8 +87,8 @@ fn encode(
     let mut settler = Settler::new(&before.law, Bdd::True);
     for (role, &name) in engine.roles.iter().enumerate() {
         let legal = settler.rows(machine, engine.keywords.legal, &[name], to, control)?;
-        let is_observed = engine.has_perfect_information || before.scope == Scope::Class(role);
-        let choice = if is_observed {
+        let is_own = before.scope == Scope::Class(role);
+        let choice = if is_own {
             let made = legal.iter().find(|(chosen, _)| *chosen == to.moves()[role]);
             let (chosen, legal) = made.expect("the actual move is legal somewhere");
             Choice::made(*chosen, legal.clone())
@@ -98,7 +98,7 @@ fn encode(
             Chooser { space, stocks, terms, step, role, legal: &legal, actual }
                 .encode(&before.law, control)?
         };
-        if is_observed || !choice.variables.is_empty() {
+        if is_own || !choice.variables.is_empty() {
             offers.push(legal.into_iter().map(|(_, set)| set).collect());
         }
         choices.push(choice);
@@ -114,10 +114,17 @@ struct Observed {
 }
 
 impl Observed {
-    fn by(role: Role, choice: &Choice, machine: &mut Machine<Bounds>, to: &Position) -> Result<Observed> {
+    fn by(
+        role: Role,
+        choice: &Choice,
+        machine: &mut Machine<Bounds>,
+        to: &Position,
+    ) -> Result<Observed> {
         let engine = &to.game().engine;
-        let as_actual = |set: Bounds, holds: bool| (set.clone(), if holds { set } else { set.not() });
-        let moves = choice.does.iter().map(|it| as_actual(it.1.clone().into(), it.0 == to.moves()[role]));
+        let as_actual =
+            |set: Bounds, holds: bool| (set.clone(), if holds { set } else { set.not() });
+        let moves =
+            choice.does.iter().map(|it| as_actual(it.1.clone().into(), it.0 == to.moves()[role]));
         let mut percepts = machine.values_of(engine.keywords.sees, &[engine.roles[role]])?;
         percepts.sort_unstable_by(|left, right| engine.terms().compare(left.0, right.0));
         let is_seen = |percept| engine.terms().position(to.sees(role), percept).is_some();
@@ -143,7 +150,11 @@ impl Observed {
 }
 
 /// The law with the conditions, and the variables that they fix.
-fn narrow(before: &Structure, conditions: &[&Bounds], control: &Control) -> InScope<(Bdd, Vec<Literal>)> {
+fn narrow(
+    before: &Structure,
+    conditions: &[&Bounds],
+    control: &Control,
+) -> InScope<(Bdd, Vec<Literal>)> {
     let mut pending = conditions.iter().map(|condition| condition.upper().clone()).collect();
     let fixed = propagate(&mut pending, before.space(), control)?;
     let cube = before.space().cube(fixed.iter().copied())?;
@@ -196,11 +207,13 @@ fn views(
     let public: FxHashSet<_> = public.iter().collect();
     let (mut views, mut new, mut all) = (Vec::new(), Vec::new(), Observations::default());
     for (&role, observed) in before.workshop.engine.knowers.iter().zip(observed) {
-        let (mut view, own) = (before.view(role).carried(&settler.fixed)?, &transition.choices[role]);
+        let (mut view, own) =
+            (before.view(role).carried(&settler.fixed)?, &transition.choices[role]);
         own.variables.iter().for_each(|&variable| view.see(variable));
         let forced_moves = observed.moves.iter().filter(|_| own.variables.is_empty());
         let mut private = Vec::new();
-        for (set, _) in forced_moves.chain(&observed.percepts).filter(|it| !public.contains(&&it.1)) {
+        for (set, _) in forced_moves.chain(&observed.percepts).filter(|it| !public.contains(&&it.1))
+        {
             private.push(settler.settle(&set.lower)?);
         }
         new.push(view.observe(&private, &mut all, before.space())?);

@@ -53,7 +53,12 @@ impl View {
     }
 
     /// Takes in what needs no variable, and gives the rest, to be passed to [`View::define`].
-    pub fn observe(&mut self, made: &[Bdd], all: &mut Observations, space: &Space) -> Result<Vec<Bdd>> {
+    pub fn observe(
+        &mut self,
+        made: &[Bdd],
+        all: &mut Observations,
+        space: &Space,
+    ) -> Result<Vec<Bdd>> {
         let made: Vec<_> = made.iter().map(|it| (it, it.support())).collect();
         for (_, support) in made.iter().filter(|(_, support)| support.count_ones(..) == 1) {
             self.seen.union_with(support);
@@ -76,7 +81,8 @@ impl View {
         let mut new = Vec::new();
         for (row, _, members) in families {
             for bit in 0..=members.len().ilog2() {
-                let with_bit = (1usize..).zip(&members).filter(|(number, _)| number >> bit & 1 == 1);
+                let with_bit =
+                    (1usize..).zip(&members).filter(|(number, _)| number >> bit & 1 == 1);
                 let digit = Bdd::union(with_bit.map(|(_, &member)| member.clone()).collect())?;
                 all.numbers.entry(digit.clone()).or_insert_with(|| {
                     all.rows.push(row.clone());
@@ -89,9 +95,16 @@ impl View {
     }
 
     /// Gives the views their new observations, each with a variable just after those it depends on.
-    pub fn define(views: &mut [View], new: Vec<Vec<Bdd>>, all: Observations, step: usize, space: &Space) {
+    pub fn define(
+        views: &mut [View],
+        new: Vec<Vec<Bdd>>,
+        all: Observations,
+        step: usize,
+        space: &Space,
+    ) {
         let label = |(number, row)| (row, Label::Observation { step, number });
-        let variables = space.variables(&Vec::from_iter(all.rows.into_iter().enumerate().map(label)));
+        let variables =
+            space.variables(&Vec::from_iter(all.rows.into_iter().enumerate().map(label)));
         for (view, new) in views.iter_mut().zip(new) {
             view.observations.extend(new.into_iter().map(|it| (variables[all.numbers[&it]], it)));
         }
@@ -130,7 +143,8 @@ impl View {
     fn relate(&self, law: &Bdd, free: &[Variable], space: &Space) -> Result<Relation> {
         let mut definitions = Bdd::True;
         for (variable, observation) in self.observations.iter().rev() {
-            let is_equal = space.literal((*variable, true))?.choose(observation, &observation.not())?;
+            let is_equal =
+                space.literal((*variable, true))?.choose(observation, &observation.not())?;
             definitions = definitions.and(&is_equal)?;
         }
         Ok(Relation {

@@ -23,7 +23,12 @@ pub struct Weights {
 
 impl Weights {
     /// `actual` is any history of the structure.
-    pub fn of(set: &Bdd, within: &Structure, actual: &Point, control: &Control) -> InScope<Weights> {
+    pub fn of(
+        set: &Bdd,
+        within: &Structure,
+        actual: &Point,
+        control: &Control,
+    ) -> InScope<Weights> {
         let fixed = within.space().cube(within.transitions().flat_map(|it| &it.fixed).copied())?;
         let mut bands = BTreeMap::from([(BigUint::from(1u8), set.clone())]);
         for offer in within.transitions().flat_map(|step| &step.offers) {

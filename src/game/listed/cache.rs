@@ -38,7 +38,9 @@ impl Spot {
         let table = self.model.move_table(control)?;
         let edges = |world| match scope {
             Scope::Connected => table.joint_count(world),
-            Scope::Class(role) => table.joint_count(world) / table.legal(world, role).len().max(1) as u64,
+            Scope::Class(role) => {
+                table.joint_count(world) / table.legal(world, role).len().max(1) as u64
+            }
         };
         Ok((0..self.model.len()).map(edges).fold(0, u64::saturating_add))
     }
@@ -138,10 +140,11 @@ impl ModelCache {
             }
         };
         for position in pending.into_iter().rev() {
-            spot = spot.and_then(|from| match from.edges(scope, control).map_err(Miss::Failed)? {
-                edges if edges > max_edges => Err(Miss::Outgrown(edges)),
-                _ => self.advance(&from, scope, position, control).map_err(Miss::Failed),
-            });
+            spot =
+                spot.and_then(|from| match from.edges(scope, control).map_err(Miss::Failed)? {
+                    edges if edges > max_edges => Err(Miss::Outgrown(edges)),
+                    _ => self.advance(&from, scope, position, control).map_err(Miss::Failed),
+                });
             if let Err(Miss::Failed(Error::Cancelled)) = spot {
                 break;
             }

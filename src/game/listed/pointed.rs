@@ -31,7 +31,12 @@ pub struct PointedModel {
 
 impl PointedModel {
     /// `None` if some step on the way has more than `max_edges`.
-    pub fn at(position: &Position, scope: Scope, max_edges: u64, control: &Control) -> Result<Option<PointedModel>> {
+    pub fn at(
+        position: &Position,
+        scope: Scope,
+        max_edges: u64,
+        control: &Control,
+    ) -> Result<Option<PointedModel>> {
         let spot = position.game().models.lists.locate(position, scope, max_edges, control)?;
         Ok(spot.map(|spot| PointedModel { position: position.clone(), scope, spot }))
     }

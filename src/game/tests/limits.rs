@@ -32,7 +32,8 @@ const SECRET_BITS: &str = "(role a) (role random) (legal a wait) (legal random 0
 
 #[test]
 fn past_max_worlds_play_goes_on_without_histories_unless_a_rule_uses_knows() {
-    let options = Options { representation: Representation::List, max_worlds: 8, ..Options::default() };
+    let options =
+        Options { representation: Representation::List, max_worlds: 8, ..Options::default() };
     let control = Control::default();
     let position = play(SECRET_BITS, options.clone(), 5).unwrap();
     assert_limit(position.histories(0, &control), "--max-worlds");

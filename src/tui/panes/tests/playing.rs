@@ -85,11 +85,18 @@ fn histories_are_counted_exactly_and_listed_lazily() {
 #[test]
 fn past_the_limit_the_pane_says_so_and_play_goes_on() {
     let analysis = Analysis::of(Source::new("game.kif", text_of("submarine-hunt")));
-    Bench::with(analysis, Options { representation: crate::game::Representation::List, max_worlds: 1, ..Options::default() })
-        .keys("\n")
-        .shows(Pane::Histories, "--max-worlds")
-        .keys("r")
-        .wait("step 2", |bench| bench.title(Pane::Moves));
+    Bench::with(
+        analysis,
+        Options {
+            representation: crate::game::Representation::List,
+            max_worlds: 1,
+            ..Options::default()
+        },
+    )
+    .keys("\n")
+    .shows(Pane::Histories, "--max-worlds")
+    .keys("r")
+    .wait("step 2", |bench| bench.title(Pane::Moves));
 }
 
 #[test]

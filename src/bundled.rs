@@ -47,6 +47,8 @@ const GAMES: &[BundledGame] = &[
     game!("muddy-children", "kif", ["all-muddy"], "Three children learn from each other's No"),
     game!("muddy-children-2", "kif", [], "Two children: few enough histories to follow them all"),
     game!("muddy-children-8", "kif", [], "Eight children and 255 ways to be muddy"),
+    game!("muddy-children-40", "kif", [], "Forty children and a million million ways to be muddy"),
+    game!("high-card", "kif", [], "A full deck, and a claim that only a player who knows may make"),
     game!("cheryls-birthday", "kif", ["wrong-date"], "Three lines of dialogue give away a date"),
     game!("sum-and-product", "kif", [], "Ignorance singles out one of 2,352 pairs of numbers"),
     game!("russian-cards", "kif", ["leak"], "Share a secret aloud while a third player listens"),

@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench engine [-- FOLDER...]`. A game in a folder stands in for the generated one
 //! of the same name, and supplies the games that are simulated. `GDLIDE` names another binary.
+//! `PEER` names a reasoner that takes a game and a play, to be timed on the smaller of the large games.
 
 mod inputs;
 
@@ -42,11 +43,20 @@ fn run(args: &[&str]) -> (f64, String) {
     }
 }
 
-/// The seconds that clingo spends grounding; `None` if Python or clingo is missing.
-fn baseline(args: &[&str]) -> Option<f64> {
-    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/engine/baseline.py");
-    let output = Command::new("python3").arg(script).args(args).output().ok()?;
+fn beside_this_file(name: &str) -> String {
+    format!("{}/benches/engine/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The seconds that a script reports; `None` if Python or one of its packages is missing.
+fn baseline(script: &str, args: &[&str]) -> Option<f64> {
+    let output = Command::new("python3").arg(beside_this_file(script)).args(args).output().ok()?;
     String::from_utf8_lossy(&output.stdout).trim().parse().ok()
+}
+
+fn peer(game: &str, play: &str) -> Option<f64> {
+    let started = Instant::now();
+    let output = Command::new(std::env::var_os("PEER")?).args([game, play]).output().ok()?;
+    output.status.success().then(|| started.elapsed().as_secs_f64())
 }
 
 fn generate(folder: &Path) {
@@ -92,12 +102,35 @@ fn knowledge(folders: &[PathBuf]) {
             _ => (&["test", game, play], &["replay", game, play]),
         };
         let seconds = run(ours).0;
-        let compared = match is_compared.then(|| baseline(theirs)) {
+        let compared = match is_compared.then(|| baseline("baseline.py", theirs)) {
             Some(Some(clingo)) => format!("{clingo:>9.2} {:>7.0}", clingo / seconds),
             Some(None) => "  (pip install clingo)".into(),
             None => String::new(),
         };
         println!("{:<28} {seconds:>9.3} {compared}", format!("{command} {name}"));
+    }
+}
+
+/// Games whose worlds cannot be listed. Muddy Children comes with its numbers of children and of muddy ones.
+fn large() {
+    println!("\n{:<28} {:>9} {:>9} {:>7}", "seconds", "gdlide", "baseline", "ratio");
+    for (name, by_hand, has_peer) in [
+        ("muddy-40", Some(["40", "20"]), false),
+        ("muddy-100", Some(["100", "50"]), false),
+        ("diners-40", None, true),
+        ("holdem-2", None, true),
+        ("hanabi-2x5", None, false),
+        ("holdem-6", None, false),
+        ("mansion-3", None, false),
+    ] {
+        let [game, play] = ["kif", "play"].map(|it| beside_this_file(&format!("large/{name}.{it}")));
+        let seconds = run(&["test", &game, &play]).0;
+        let theirs = match by_hand {
+            Some(sizes) => baseline("by_hand.py", &sizes),
+            None => has_peer.then(|| peer(&game, &play)).flatten(),
+        };
+        let compared = theirs.map(|theirs| format!("{theirs:>9.3} {:>7.2}", theirs / seconds));
+        println!("{:<28} {seconds:>9.3} {}", format!("test {name}"), compared.unwrap_or_default());
     }
 }
 
@@ -137,5 +170,6 @@ fn main() {
     let given = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
     let folders: Vec<_> = given.map(PathBuf::from).chain([generated.path().into()]).collect();
     knowledge(&folders);
+    large();
     simulation(&folders);
 }

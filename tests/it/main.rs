@@ -7,6 +7,7 @@ mod explain;
 mod explore;
 mod games;
 mod ide;
+mod large;
 mod layers;
 mod manual;
 mod plays;

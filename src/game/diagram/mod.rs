@@ -9,6 +9,8 @@
 //! `x or y`, and the facts `(dirty ann)` and `(dirty bob)` carry `x` and `y`. Ann has seen `y` but not
 //! `x`, so she knows `(dirty ann)` where no value of `x` obeys the law and denies the fact: `not y`.
 
+#![expect(clippy::mutable_key_type, reason = "a diagram hashes by its root, not by its manager")]
+
 mod bdd;
 mod bounds;
 mod cache;

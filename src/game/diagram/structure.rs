@@ -58,12 +58,14 @@ pub struct Transition {
     pub fixed: Vec<Literal>,
 }
 
+/// A formula with the values it was given.
+type Asked = (RelationId, Vec<Term>);
 /// The histories in which each instance of a formula holds.
 pub type Extension = FxHashMap<Instance, Bounds>;
 
 #[derive(Default)]
 pub struct Memo {
-    extensions: Mutex<FxHashMap<(RelationId, Vec<Term>), Arc<Extension>>>,
+    extensions: Mutex<FxHashMap<Asked, Arc<Extension>>>,
     known: Mutex<FxHashMap<(Observer, Bdd), Bdd>>,
     classes: Mutex<FxHashMap<(Role, Vec<bool>), Bdd>>,
     components: Mutex<Vec<Bdd>>,

@@ -1,0 +1,121 @@
+//! Games whose worlds cannot be listed. The counts are worked out from the puzzles, not from a run.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::support::{Run, gdlide, gdlide_with_input};
+
+const DEAL: &str = "(step (random (deal queen hearts))) (step (random (deal 9 clubs)))
+    (step (random (deal jack spades))) (step (random (deal 4 clubs)))
+    (step (random (deal 7 diamonds))) (step (random (deal 2 hearts)))";
+
+#[track_caller]
+fn after(play: &str, args: &[&str]) -> Run {
+    let run = gdlide_with_input(&[args, &["--play", "-"]].concat(), play);
+    assert_eq!(run.status, 0, "{}", run.stderr);
+    run
+}
+
+fn large(name: &str) -> String {
+    format!("{}/benches/engine/large/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+/// The ways to draw some cards in order.
+fn draws(cards: u64, drawn: u64) -> u64 {
+    (cards - drawn + 1..=cards).product()
+}
+
+#[test]
+fn each_round_of_passes_takes_a_rank_out_of_the_histories() {
+    let steps = gdlide(&["step", "high-card", "--play", "high-card.play", "--json"]).json_lines();
+    let of_ann: Vec<Value> = steps[6..9].iter().map(|it| it["histories"]["ann"].clone()).collect();
+    assert_eq!(of_ann, [50, 46, 42].map(|cards| json!(draws(cards, 4))));
+}
+
+#[test]
+fn odds_on_a_full_deck_are_exact() {
+    let answer = &after(DEAL, &["query", "high-card", "(top ann)", "--json"]).json_lines()[0];
+    // Eight of the fifty cards that ann does not see beat her queen.
+    let odds = num_rational::Ratio::new(draws(42, 4), draws(50, 4));
+    assert_eq!(answer["probabilities"]["ann"], odds.to_string());
+}
+
+#[test]
+fn a_witness_is_found_among_millions_of_histories() {
+    let why = after(DEAL, &["why", "high-card", "(legal ann claim)"]).stdout;
+    assert!(why.contains("ann cannot rule out"), "{why}");
+    assert!(why.contains("king") || why.contains("ace"), "{why}");
+}
+
+#[test]
+fn the_chain_of_doubts_among_forty_children_has_a_link_for_each_muddy_one() {
+    let play = include_str!("../../games/muddy-children-40.play");
+    let soiling: Vec<_> = play.lines().filter(|line| line.contains("random")).collect();
+    let nested = |roles: &[&str]| {
+        let formula = roles.iter().rfold("(isMuddy ?c)".to_owned(), |inner, role| {
+            format!("(knows {role} (and (child ann) (not (not {inner}))))")
+        });
+        let formula = formula.replace("(isMuddy ?c)", "(or (isMuddy ann) (isMuddy eve) (isMuddy max))");
+        let args = ["query", "muddy-children-40", &formula, "--json"];
+        after(&soiling.concat(), &args).json_lines()[0]["holds"].clone()
+    };
+    assert_eq!([nested(&["ann", "eve"]), nested(&["ann", "eve", "max"])], [true, false]);
+}
+
+#[test]
+fn forty_diners_learn_that_one_of_them_paid_but_not_who() {
+    let run = gdlide(&["test", &large("diners-40.kif"), &large("diners-40.play")]);
+    assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
+}
+
+#[test]
+fn every_representation_steps_alike() {
+    let step = |how| gdlide(&["step", "russian-cards", "--play=russian-cards.play", "--json", how]);
+    let listed = step("--worlds=list");
+    assert_eq!((listed.status, listed.json_lines().len() > 2), (0, true));
+    assert_eq!(step("--worlds=diagram").stdout, listed.stdout);
+}
+
+#[test]
+fn a_strategy_works_on_diagrams() {
+    let folder = tempfile::tempdir().unwrap();
+    let strategy = folder.path().join("blunt.strategy");
+    let rules = "(<= (ep_legal ?p check) (src_legal ?p check) (not (knows ?p (safe ?p))))
+        (<= (ep_legal ?p boast) (src_legal ?p boast))
+        (<= (ep_legal random ?m) (src_legal random ?m))";
+    fs::write(&strategy, rules).unwrap();
+    let cards = ["a s", "2 c", "a h", "3 h", "a d", "a c"];
+    let play = cards.map(|card| format!("(step (random (deal {card})))")).concat();
+    let args = ["step", &large("holdem-2.kif"), "--json", "--strategy", strategy.to_str().unwrap()];
+    let last = after(&play, &args).json_lines().pop().unwrap();
+    assert_eq!([&last["legal"]["p1"], &last["legal"]["p2"]], [&json!(["boast"]), &json!(["check"])]);
+}
+
+#[test]
+fn where_nothing_fits_the_refusal_names_the_flags() {
+    let ask = |flags: &[&str]| {
+        let run = gdlide(&[&["test", "high-card"], flags].concat());
+        assert_eq!(run.status, 3, "{}", run.stdout);
+        run.stderr
+    };
+    let neither = ask(&["--worlds=auto", "--max-worlds=100", "--max-nodes=1000"]);
+    assert!(neither.contains("--max-worlds") && neither.contains("--max-nodes"), "{neither}");
+    for nodes in ["--max-nodes=0", "--max-nodes=1000"] {
+        assert!(ask(&["--worlds=diagram", nodes]).contains("raise the limit with --max-nodes"));
+    }
+    assert!(ask(&["--max-worlds=100"]).contains("raise the limit with --max-worlds"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_on_address_space_gives_an_answer_or_an_error() {
+    let within_4_gb = |flags: &str| {
+        let script = format!("ulimit -v 4000000; exec \"$0\" test {} {flags}", large("holdem-2.kif"));
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_gdlide")]).output().unwrap()
+    };
+    assert_eq!(within_4_gb("").status.code(), Some(0));
+    let refused = within_4_gb("--max-nodes=900000000 --worlds=diagram");
+    assert!(refused.status.code().is_some_and(|status| status != 101), "{refused:?}");
+}

@@ -123,7 +123,8 @@ fn large() {
         ("holdem-6", None, false),
         ("mansion-3", None, false),
     ] {
-        let [game, play] = ["kif", "play"].map(|it| beside_this_file(&format!("large/{name}.{it}")));
+        let [game, play] =
+            ["kif", "play"].map(|it| beside_this_file(&format!("large/{name}.{it}")));
         let seconds = run(&["test", &game, &play]).0;
         let theirs = match by_hand {
             Some(sizes) => baseline("by_hand.py", &sizes),

@@ -49,14 +49,12 @@ fn a_witness_is_found_among_millions_of_histories() {
 }
 
 #[test]
-fn the_chain_of_doubts_among_forty_children_has_a_link_for_each_muddy_one() {
+fn nested_knowledge_among_forty_children_ends_with_the_last_muddy_one() {
     let play = include_str!("../../games/muddy-children-40.play");
     let soiling: Vec<_> = play.lines().filter(|line| line.contains("random")).collect();
     let nested = |roles: &[&str]| {
-        let formula = roles.iter().rfold("(isMuddy ?c)".to_owned(), |inner, role| {
-            format!("(knows {role} (and (child ann) (not (not {inner}))))")
-        });
-        let formula = formula.replace("(isMuddy ?c)", "(or (isMuddy ann) (isMuddy eve) (isMuddy max))");
+        let some_mud = "(or (isMuddy ann) (isMuddy eve) (isMuddy max))".to_owned();
+        let formula = roles.iter().rfold(some_mud, |inner, role| format!("(knows {role} {inner})"));
         let args = ["query", "muddy-children-40", &formula, "--json"];
         after(&soiling.concat(), &args).json_lines()[0]["holds"].clone()
     };
@@ -89,7 +87,10 @@ fn a_strategy_works_on_diagrams() {
     let play = cards.map(|card| format!("(step (random (deal {card})))")).concat();
     let args = ["step", &large("holdem-2.kif"), "--json", "--strategy", strategy.to_str().unwrap()];
     let last = after(&play, &args).json_lines().pop().unwrap();
-    assert_eq!([&last["legal"]["p1"], &last["legal"]["p2"]], [&json!(["boast"]), &json!(["check"])]);
+    assert_eq!(
+        [&last["legal"]["p1"], &last["legal"]["p2"]],
+        [&json!(["boast"]), &json!(["check"])]
+    );
 }
 
 #[test]
@@ -109,13 +110,9 @@ fn where_nothing_fits_the_refusal_names_the_flags() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_limit_on_address_space_gives_an_answer_or_an_error() {
-    let within_4_gb = |flags: &str| {
-        let script = format!("ulimit -v 4000000; exec \"$0\" test {} {flags}", large("holdem-2.kif"));
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &script, env!("CARGO_BIN_EXE_gdlide")]).output().unwrap()
-    };
-    assert_eq!(within_4_gb("").status.code(), Some(0));
-    let refused = within_4_gb("--max-nodes=900000000 --worlds=diagram");
-    assert!(refused.status.code().is_some_and(|status| status != 101), "{refused:?}");
+fn diagrams_fit_a_limit_on_address_space() {
+    let script = "ulimit -v 4000000; exec \"$0\" test high-card --worlds=diagram";
+    let mut shell = std::process::Command::new("sh");
+    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_gdlide")]).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
 }

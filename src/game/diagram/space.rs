@@ -169,3 +169,12 @@ impl Order {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn more_nodes_than_memory_is_an_error_and_no_abort() {
+        let refusal = super::Space::new(usize::MAX / 128).err().unwrap().to_string();
+        assert!(refusal.contains("lower --max-nodes"), "{refusal}");
+    }
+}

@@ -32,6 +32,9 @@ mod eval;
 mod explain;
 mod explore;
 mod files;
+#[cfg(fuzzing)]
+#[path = "../fuzz/properties.rs"]
+pub mod fuzzing;
 mod game;
 mod ide;
 mod library;

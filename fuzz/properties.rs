@@ -1,0 +1,90 @@
+//! What must hold of any bytes, besides that nothing panics. gdlide has this module only when it is
+//! built for fuzzing, so that the targets can reach what is not public.
+
+use std::sync::{Arc, LazyLock};
+
+use crate::check::Analysis;
+use crate::control::Control;
+use crate::game::{Game, Options};
+use crate::syntax::{self, Diagnostic, FileId, Notation, Source};
+use crate::timeline::{Outcome, Play};
+use crate::{bundled, del};
+
+fn source(bytes: &[u8]) -> Option<Source> {
+    let (text, encoding) = syntax::decode(bytes).ok()?;
+    assert_eq!(syntax::encode(&text, &encoding).unwrap(), bytes, "the bytes cannot be restored");
+    Some(Source::new("input", text))
+}
+
+fn load(analysis: Analysis) -> Option<Game> {
+    let options = Options { max_worlds: 100, max_facts: 5000, max_term_depth: 50, ..Options::default() };
+    Game::new(Arc::new(analysis), options, &Control::default()).ok()
+}
+
+/// Each names a place in the text, and can be shown on a terminal.
+fn show(diagnostics: &[Diagnostic], source: &Source) {
+    assert!(diagnostics.iter().all(|found| source.text().get(found.span.range()).is_some()));
+    let shown = syntax::render(diagnostics, std::slice::from_ref(source), false);
+    assert_eq!(syntax::printable(&shown), shown);
+}
+
+/// A game is diagnosed, and loads or is refused.
+pub fn game(bytes: &[u8]) {
+    let Some(source) = source(bytes) else { return };
+    let analysis = Analysis::of(source.clone());
+    show(&analysis.review(), &source);
+    let tokens = syntax::highlight(source.text(), analysis.notation, 0..source.text().len());
+    assert!(tokens.iter().all(|(range, _)| source.text().get(range.clone()).is_some()));
+    if !analysis.has_errors() {
+        load(analysis).map(|game| game.start(&Control::default()));
+    }
+}
+
+/// A play is refused, or is replayed and can be written so that it reads the same.
+pub fn play(bytes: &[u8]) {
+    static MUDDY: LazyLock<Game> = LazyLock::new(|| {
+        let file = bundled::file("muddy-children").unwrap();
+        load(Analysis::of(Source::new(file.name, file.text))).unwrap()
+    });
+    let Some(source) = source(bytes) else { return };
+    match Play::parse(&source) {
+        Err(errors) => show(&errors, &source),
+        Ok(play) => {
+            let written = Play::text(&play.entries);
+            let again = Play::parse(&Source::new("again", &*written)).expect(&written);
+            assert_eq!(Play::text(&again.entries), written);
+            if let Ok(outcome) = Outcome::of(&source, &MUDDY, &Control::default()) {
+                show(&outcome.warnings, &source);
+            }
+        }
+    }
+}
+
+/// A DEL task is refused, or survives being written, and compiles to a game without errors.
+pub fn task(bytes: &[u8]) {
+    let limits = del::Limits { events: 100, size: 10_000 };
+    let Some(task) = source(bytes).and_then(|it| del::read(it.text(), limits).ok()) else { return };
+    let _ = (del::dot(&task), del::text(&task), del::state_text(&task));
+    let written = del::json(&task, false);
+    del::read(&written, limits).expect(&written);
+    if let Ok(rules) = del::compile(task, limits) {
+        assert!(!Analysis::of(Source::new("compiled", &*rules)).has_errors(), "{rules}");
+    }
+}
+
+/// Formatting keeps what a file says, settles at once, and converts without losing a rule.
+pub fn fmt(bytes: &[u8]) {
+    let Some(source) = source(bytes) else { return };
+    let Ok(text) = syntax::format(source.text(), None) else { return };
+    // As UTF-8, since `fmt` itself refuses what is in doubt in other encodings.
+    if syntax::decode(source.text().as_bytes()).is_ok() && syntax::decode(text.as_bytes()).is_ok() {
+        assert!(syntax::says_the_same(source.text().as_bytes(), text.as_bytes()), "{text}");
+    }
+    assert_eq!(syntax::format(&text, None).expect(&text), text);
+    let count = syntax::parse(&text, FileId::GAME).rules.len();
+    for notation in [Notation::Prefix, Notation::Infix] {
+        let converted = syntax::format(&text, Some(notation)).unwrap();
+        let parsed = syntax::parse(&converted, FileId::GAME);
+        assert!(parsed.diagnostics.is_empty() && parsed.rules.len() == count, "{converted}");
+    }
+}

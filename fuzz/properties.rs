@@ -17,7 +17,8 @@ fn source(bytes: &[u8]) -> Option<Source> {
 }
 
 fn load(analysis: Analysis) -> Option<Game> {
-    let options = Options { max_worlds: 100, max_facts: 5000, max_term_depth: 50, ..Options::default() };
+    let options =
+        Options { max_worlds: 100, max_facts: 5000, max_term_depth: 50, ..Options::default() };
     Game::new(Arc::new(analysis), options, &Control::default()).ok()
 }
 

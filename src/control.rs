@@ -1,7 +1,7 @@
 //! Keeps a long computation in hand: another thread can watch and cancel it, and its stack can grow.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use parking_lot::Mutex;
 
@@ -66,4 +66,21 @@ pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
 #[inline]
 pub fn with_stack_of<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(bytes + (512 << 10), bytes + (16 << 20), work)
+}
+
+/// No option allows deeper terms, so that [`stack_bytes`] has a bound.
+pub const DEEPEST_TERM: usize = 200_000;
+
+static TERM_DEPTH: AtomicUsize = AtomicUsize::new(0);
+
+/// Makes room for terms of this depth on the stacks of threads that are yet to start.
+pub fn expect_term_depth(depth: usize) {
+    TERM_DEPTH.fetch_max(depth.min(DEEPEST_TERM), Ordering::Relaxed);
+}
+
+/// The size of a stack on which the expected terms can be copied, compared, shown and dropped, all
+/// of which recurse. Only the part that is used takes memory.
+pub fn stack_bytes() -> usize {
+    const BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 4 << 10 } else { 1 << 10 };
+    (8 << 20) + TERM_DEPTH.load(Ordering::Relaxed) * BYTES_PER_LEVEL
 }

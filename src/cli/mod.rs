@@ -31,6 +31,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::control;
+use crate::game::Options;
 use failure::Failure;
 use output::Output;
 
@@ -86,19 +88,28 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let mut out = Output::stdout();
-    let outcome = run(usage::parse(), &mut out);
-    let flushed = out.flush().map_err(Failure::from);
-    outcome.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    let (cli, term_depth) = usage::parse();
+    control::expect_term_depth(term_depth);
+    stacker::grow(control::stack_bytes(), || {
+        let mut out = Output::stdout();
+        let outcome = start_threads(cli.threads, term_depth).and_then(|()| run(cli, &mut out));
+        let flushed = out.flush().map_err(Failure::from);
+        outcome.and(flushed).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    })
+}
+
+/// Unless something is asked of them, they start when they are first needed.
+fn start_threads(count: Option<NonZeroUsize>, term_depth: usize) -> Result<(), Failure> {
+    if count.is_none() && term_depth <= Options::default().max_term_depth {
+        return Ok(());
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, NonZeroUsize::get));
+    let count = count.map_or("the".to_owned(), |count| count.to_string());
+    let started = pool.stack_size(control::stack_bytes()).build_global();
+    started.map_err(|error| Failure::Usage(format!("cannot start {count} threads: {error}")))
 }
 
 fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
-    if let Some(threads) = cli.threads {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.get())
-            .build_global()
-            .map_err(|error| Failure::Usage(format!("cannot start {threads} threads: {error}")))?;
-    }
     match cli.command {
         None => ide::run(cli.ide, out),
         Some(Command::Check(args)) => check::run(args, out),

@@ -20,7 +20,8 @@ Examples:
   gdlide solve cheryls-birthday   solve a puzzle";
 
 /// Ends the process on a wrong call, and after printing help or the version.
-pub fn parse() -> Cli {
+/// Also gives the depth that the command allows terms.
+pub fn parse() -> (Cli, usize) {
     let mut command = Cli::command();
     let matches = command.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|error| {
         match misspelt_command(&command).filter(|_| error.use_stderr()) {
@@ -33,7 +34,9 @@ pub fn parse() -> Cli {
     if let Some(message) = misplaced_argument(&command, &matches) {
         command.error(ErrorKind::ArgumentConflict, message).exit();
     }
-    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    let innermost = std::iter::successors(Some(&matches), |it| Some(it.subcommand()?.1)).last();
+    let depth = innermost.and_then(|it| it.try_get_one("max_term_depth").ok()?.copied());
+    (Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), depth.unwrap_or(0))
 }
 
 /// clap repeats arguments as they are, among its own colour codes. So it is given them again as

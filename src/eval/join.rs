@@ -240,7 +240,7 @@ impl<S: WorldSet> Machine<S> {
         let mut values = Values::new();
         self.values(tuple, frame, &mut values)?;
         if self.store.gatherings[frame.rows].add(&values, live) {
-            self.count_fact(frame.level, S::WEIGHT)?;
+            self.count_answer(frame.level, tuple)?;
         }
         self.tick(0)
     }

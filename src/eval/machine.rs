@@ -10,7 +10,7 @@ use super::clause::RelationId;
 use super::compile::compile;
 use super::join::Frame;
 use super::order::Orderer;
-use super::plan::{Adornment, Match, Plans, ProcedureId, Procedures, Values};
+use super::plan::{Adornment, Build, Match, Plans, ProcedureId, Procedures, Values};
 use super::program::{Definition, Level, Modality, Program};
 use super::store::{Cursor, Store};
 use super::table::{Entry, Table};
@@ -20,6 +20,8 @@ use crate::error::{Error, Result};
 
 /// A call in progress takes about as much memory as this many facts.
 const FACTS_PER_OPEN_CALL: usize = 50;
+/// Past this many facts, tables outgrow the processor's caches, and a fact counts by its size.
+const FEW_FACTS: usize = 1_000_000;
 
 /// Answers `knows` for the worlds of a block.
 pub trait Oracle<S>: Send + Sync {
@@ -334,11 +336,18 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline]
-    pub(super) fn count_fact(&mut self, level: Level, weight: usize) -> Outcome<()> {
+    pub(super) fn count_answer(&mut self, level: Level, tuple: &[Build]) -> Outcome<()> {
+        let bulk = if self.facts[level as usize] > FEW_FACTS { Build::bulk(tuple) } else { 0 };
+        self.count_fact(level, S::WEIGHT + bulk)
+    }
+
+    #[inline]
+    fn count_fact(&mut self, level: Level, weight: usize) -> Outcome<()> {
         self.facts[level as usize] += weight;
         let max = self.program.max_facts;
         if self.facts.iter().sum::<usize>() + self.open.len() * FACTS_PER_OPEN_CALL > max {
-            let what = format!("the rules derive more than {max} facts at one position");
+            let large = if max > FEW_FACTS { ", with large ones counted as several" } else { "" };
+            let what = format!("the rules derive more than {max} facts at one position{large}");
             return Err(self.stop(Error::Limit { what, flag: "--max-facts" }));
         }
         Ok(())

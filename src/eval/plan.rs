@@ -164,6 +164,17 @@ impl Plans {
 }
 
 impl Build {
+    /// About how many more plain facts would take the time and memory that a tuple of these does.
+    pub fn bulk(builds: &[Build]) -> usize {
+        const PER_STORED_TERM: usize = 6;
+        const ARGUMENTS_PER_FACT: usize = 4;
+        let stored = |build: &Build| match build {
+            Build::Apply(_, args) => PER_STORED_TERM + Build::bulk(args),
+            _ => 0,
+        };
+        builds.len().div_ceil(ARGUMENTS_PER_FACT) + builds.iter().map(stored).sum::<usize>()
+    }
+
     #[inline]
     pub fn value(&self, registers: &[Term], terms: &Terms) -> Result<Term> {
         match self {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::tuples;
-use crate::control::with_stack;
+use crate::control::{DEEPEST_TERM, with_stack};
 use crate::error::{Error, Result};
 use crate::syntax::{Expr, Name};
 
@@ -102,6 +102,12 @@ impl Terms {
             size = size.saturating_add(inner.map_or(1, |inner| inner.size));
         }
         let max_size = self.max_depth.saturating_mul(SYMBOLS_PER_LEVEL);
+        if depth as usize > DEEPEST_TERM {
+            let name = self.name(functor);
+            return Err(Error::Invalid(format!(
+                "a term with `{name}` is nested more than {DEEPEST_TERM} deep, which no option allows"
+            )));
+        }
         let excess = if depth as usize > self.max_depth {
             format!("is nested more than {} deep", self.max_depth)
         } else if size as usize > max_size {

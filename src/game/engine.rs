@@ -9,7 +9,7 @@ use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::{Lanes, Machine, Program, Query, RelationId, Term, Terms};
-use crate::syntax::{Expr, Formula, Keyword, Name, RANDOM, Signature};
+use crate::syntax::{Diagnostic, Expr, Formula, Keyword, Name, RANDOM, Signature};
 
 pub struct Engine {
     pub analysis: Arc<Analysis>,
@@ -58,6 +58,9 @@ impl Engine {
                 .collect())
         };
         let (mut roles, mut initial_state) = (values(Keyword::Role)?, values(Keyword::Init)?);
+        if roles.is_empty() {
+            return Err(Error::Invalid(NO_ROLE.to_owned()));
+        }
         initial_state.sort_unstable_by_key(|fact| fact.id());
         let named = analysis.rules.iter().filter(|rule| rule.head.is_keyword(Keyword::Role));
         let named: Vec<Term> =
@@ -137,6 +140,26 @@ impl Engine {
         let what = format!("step {step} has more than {} worlds", self.options.max_worlds);
         Error::Limit { what, flag: "--max-worlds" }
     }
+}
+
+const NO_ROLE: &str = "the game has no role, since no rule for `role` ever fires";
+
+/// The error for a game whose roles all come from rules, if those derive none. Only running the
+/// rules can tell.
+pub fn missing_role(analysis: &Analysis) -> Option<Diagnostic> {
+    const MOST_FACTS: usize = 100_000;
+    let rules = || analysis.rules.iter().filter(|rule| rule.head.is_keyword(Keyword::Role));
+    if analysis.has_errors() || rules().any(|rule| rule.body.is_empty()) {
+        return None;
+    }
+    let (options, control) = (Options::default(), Control::default());
+    let (knower, terms) = (knower_formula(&options), Terms::new(options.max_term_depth));
+    let program = Arc::new(Program::new(analysis, &knower, terms, MOST_FACTS, &control).ok()?);
+    let mut machine = Machine::new(program.clone());
+    machine.load(Block::first(1), Vec::new(), None);
+    let roles = machine.values_of(program.relation_of(Keyword::Role.signature()), &[]).ok()?;
+    let first = rules().next().filter(|_| roles.is_empty())?;
+    Some(Diagnostic::error("missing-role", first.head.span, NO_ROLE))
 }
 
 fn knower_formula(options: &Options) -> Expr {

@@ -26,6 +26,7 @@ mod worlds;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+pub use engine::missing_role;
 pub use histories::{Histories, History};
 pub use listed::{WorldId, WorldList};
 pub use move_table::MoveTable;

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::conditions;
 use super::transform::{self, Renaming};
 use crate::check::{Analysis, Generated};
+use crate::game::missing_role;
 use crate::syntax::{self, Diagnostic, FileId, Notation, Parsed, Severity, Source, Span};
 
 /// The game narrowed by the strategy, with the diagnostics of both files.
@@ -53,6 +54,7 @@ pub fn is_enriched(analysis: &Analysis) -> bool {
 /// Every diagnostic of a game, as [`Analysis::review`] gives them, and of its strategy if it has one.
 pub fn review(analysis: &Analysis) -> Vec<Diagnostic> {
     let mut found = analysis.review();
+    found.splice(0..0, missing_role(analysis));
     if !is_enriched(analysis) {
         return found;
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use crate::control::Control;
+use crate::control::{Control, stack_bytes};
 use crate::error::{Error, Result};
 
 /// Only the part of a stack that is used takes memory.
@@ -25,7 +25,9 @@ impl<T: Send + 'static> Job<T> {
         let (sender, result) = channel();
         let control = Control::default();
         let (wake, watched, reply) = (wake.clone(), control.clone(), sender.clone());
-        let thread = std::thread::Builder::new().name("evaluation".into()).stack_size(STACK_BYTES);
+        let thread = std::thread::Builder::new()
+            .name("evaluation".into())
+            .stack_size(STACK_BYTES.max(stack_bytes()));
         let spawned = thread.spawn(move || {
             if reply.send(work(&watched)).is_ok() {
                 wake();

@@ -9,6 +9,7 @@ mod games;
 mod ide;
 mod large;
 mod layers;
+mod limits;
 mod manual;
 mod plays;
 mod semantics;

@@ -74,3 +74,14 @@ fn a_long_play_is_dropped_without_recursion() {
     let position = play("(role a) (legal a wait)", Options::default(), 30_000).unwrap();
     assert_eq!(position.step(), 30_000);
 }
+
+#[test]
+fn past_a_million_facts_large_ones_count_as_several() {
+    let bits = |count: usize| {
+        let names: Vec<_> = (0..count).map(|number| format!("?b{number}")).collect();
+        let body: String = names.iter().map(|name| format!(" (bit {name})")).collect();
+        format!("(role a) (bit 0) (bit 1) (<= (init (bits {})){body})", names.join(" "))
+    };
+    let options = Options { max_facts: 1_200_000, ..Options::default() };
+    assert_limit(play(&bits(20), options, 0), "--max-facts");
+}

@@ -1,0 +1,32 @@
+//! At and past its limits, gdlide answers or refuses. It never crashes.
+
+use crate::support::gdlide_with_input;
+
+#[test]
+fn a_game_whose_rules_derive_no_role_is_an_error() {
+    let game = |players| {
+        format!(
+            "(<= (role ?x) (player ?x) (distinct ?x a)) {players} (init s) (<= terminal (true s))"
+        )
+    };
+    let checked = gdlide_with_input(&["check", "-"], &game("(player a)"));
+    assert!(checked.status == 1 && checked.stdout.contains("error[missing-role]"));
+    let stepped = gdlide_with_input(&["step", "-"], &game("(player a)"));
+    assert!(stepped.status == 1 && stepped.stderr.contains("the game has no role"));
+    assert_eq!(gdlide_with_input(&["check", "-"], &game("(player a) (player b)")).status, 0);
+}
+
+/// `(deep ?term)` holds of one term, which is nested 250 times `levels` deep.
+fn deep_game(levels: usize) -> String {
+    let wrapped = format!("{}?x{}", "(s ".repeat(250), ")".repeat(250));
+    let rules =
+        (1..=levels).map(|level| format!("(<= (d{level} {wrapped}) (d{} ?x))\n", level - 1));
+    format!("(role a) (d0 z) {} (<= (deep ?x) (d{levels} ?x))", String::from_iter(rules))
+}
+
+#[test]
+fn a_term_as_deep_as_the_flag_allows_is_shown() {
+    let args = ["query", "-", "(deep ?x)", "--json", "--max-term-depth", "1000000"];
+    let run = gdlide_with_input(&args, &deep_game(280));
+    assert_eq!((run.status, run.stdout.matches("(s ").count()), (0, 70_000));
+}

@@ -23,6 +23,7 @@ mod step;
 mod test;
 mod usage;
 mod verify;
+mod view;
 mod why;
 
 use std::io::Write;
@@ -63,6 +64,8 @@ enum Command {
     Query(query::Args),
     /// Explain why a formula holds at the last position of a play, or why not
     Why(why::Args),
+    /// Print the state at the last position of a play as one role knows it
+    View(view::Args),
     /// Write the worlds at the last position of a play as Graphviz DOT
     Graph(graph::Args),
     /// Replay plays and check their `expect` lines
@@ -116,6 +119,7 @@ fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
         Some(Command::Step(args)) => step::run(args, out),
         Some(Command::Query(args)) => query::run(args, out),
         Some(Command::Why(args)) => why::run(args, out),
+        Some(Command::View(args)) => view::run(args, out),
         Some(Command::Graph(args)) => graph::run(args, out),
         Some(Command::Test(args)) => test::run(args, out),
         Some(Command::Solve(args)) => solve::run(args, out),

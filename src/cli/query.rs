@@ -2,14 +2,13 @@
 
 use std::io::Write;
 
-use num_traits::ToPrimitive;
 use serde_json::{Value, json};
 
 use super::question::{PosedFormula, QuestionArgs, blame_formula, warn_of_slips};
 use super::{Failure, Output, load, progress};
 use crate::control::Control;
 use crate::error::Error;
-use crate::explain::{self, Chance, PROBABILITY_ASSUMES, brief};
+use crate::explain::{self, Chance, Odds, PROBABILITY_ASSUMES, brief};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -27,12 +26,18 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         progress::watch(&control, || explain::answer(&position, &does, &formula, &control))
             .map_err(blame_formula)?;
     warn_of_slips(game, &formula);
-    let chances = match explain::chances(&position, &formula, &control) {
+    let weighed = progress::watch(&control, || {
+        Ok((
+            explain::chances(&position, &formula, &control)?,
+            explain::odds(&position, &formula, &control)?,
+        ))
+    });
+    let (chances, mut odds) = match weighed {
         Err(limit @ Error::Limit { .. }) => {
             load::warn(&format!("probabilities are not available: {limit}"));
-            Vec::new()
+            Default::default()
         }
-        chances => chances?,
+        weighed => weighed?,
     };
     if args.json {
         let answers: Value = answer.instances.iter().map(ToString::to_string).collect();
@@ -43,22 +48,44 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             line["probabilities"] = chances.iter().map(entry).collect();
             line["assuming"] = PROBABILITY_ASSUMES.into();
         }
+        if !odds.is_empty() {
+            let entry = |Odds { role, instances }: &Odds| {
+                let odds = instances.iter().map(|(it, odds)| (it.to_string(), odds.to_string()));
+                (
+                    game.prefix(game.roles()[*role]),
+                    Value::Object(odds.map(|(it, odds)| (it, odds.into())).collect()),
+                )
+            };
+            line["odds"] = odds.iter().map(entry).collect();
+            line["assuming"] = PROBABILITY_ASSUMES.into();
+        }
         return Ok(writeln!(out, "{line}")?);
     }
     writeln!(out, "{}", if answer.holds() { "yes" } else { "no" })?;
     for instance in answer.instances.iter().filter(|_| !formula.is_ground()) {
         writeln!(out, "  {}", brief::expr(game, instance))?;
     }
-    if chances.is_empty() || game.has_perfect_information() {
+    // A role that is sure of just these answers adds nothing to them.
+    odds.retain(|it| {
+        it.instances.len() != answer.instances.len()
+            || it.instances.iter().any(|(_, odds)| !odds.is_integer())
+    });
+    if (chances.is_empty() && odds.is_empty()) || game.has_perfect_information() {
         return Ok(());
     }
     writeln!(out, "probability, {PROBABILITY_ASSUMES}:")?;
     let names: Vec<_> = chances.iter().map(|it| brief::term(game, game.roles()[it.role])).collect();
     let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
     for (name, Chance { probability, .. }) in names.iter().zip(&chances) {
-        let percent = probability.to_f64().filter(|_| !probability.is_integer());
-        let percent = percent.map(|it| format!("  ({:.1}%)", 100.0 * it)).unwrap_or_default();
-        writeln!(out, "  {name:width$}  {probability}{percent}")?;
+        writeln!(out, "  {name:width$}  {}", brief::probability(probability))?;
+    }
+    for (roles, instances) in brief::by_role(odds.into_iter().map(|it| (it.role, it.instances))) {
+        writeln!(out, "  {}:", brief::roles(game, &roles))?;
+        let shown: Vec<_> = instances.iter().map(|(it, _)| brief::expr(game, it)).collect();
+        let width = shown.iter().map(|it| it.chars().count()).max().unwrap_or(0);
+        for (shown, (_, odds)) in shown.iter().zip(&instances) {
+            writeln!(out, "    {shown:width$}  {}", brief::probability(odds))?;
+        }
     }
     Ok(())
 }

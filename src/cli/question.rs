@@ -1,4 +1,4 @@
-//! The arguments that `query`, `why` and `graph` share: the end of a play, and a formula there.
+//! The arguments that `query`, `why`, `view` and `graph` share: the end of a play, and a formula there.
 
 use super::load::{self, EvalArgs};
 use super::{Failure, play};
@@ -96,7 +96,7 @@ pub fn blame_formula(error: Error) -> Failure {
     }
 }
 
-fn parse(game: &Game, what: &str, text: &str) -> Result<Expr, Failure> {
+pub fn parse(game: &Game, what: &str, text: &str) -> Result<Expr, Failure> {
     syntax::parse_formula(text, game.analysis().notation).map_err(|error| {
         let (_, column) = Source::new(what, text).line_column(error.span.start);
         let cause = syntax::printable(&error.message);

@@ -1,16 +1,26 @@
-//! Joint moves, histories and differences between states, each in a few words.
+//! Roles, joint moves, histories and the differences between them, each in a few words.
 
+use std::hash::Hash;
+
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
-use crate::game::{Game, JointMove, Position, Term};
+use crate::game::{Game, JointMove, Position, Role, Term};
 use crate::syntax::{self, Expr};
-use crate::wording::short_list;
+use crate::wording::{counted, list, short_list};
 
 /// What stands between the steps of a history.
 pub const THEN: &str = " › ";
 
 /// The customary names for doing nothing.
 const IDLE: [&str; 3] = ["noop", "wait", "idle"];
+
+/// Of more roles than this, those that make the same move are named together.
+const MOST_SPELT_OUT: usize = 5;
+/// A move up to this long is shown whole where it differs, and a short one with the actual move.
+const LONGEST_WHOLE: usize = 32;
+const LONGEST_CONTRASTED: usize = 12;
 
 /// An expression in the file's notation, safe to print.
 pub fn expr(game: &Game, expr: &Expr) -> String {
@@ -21,15 +31,110 @@ pub fn term(game: &Game, term: Term) -> String {
     expr(game, &game.expr(term))
 }
 
+pub fn role(game: &Game, role: Role) -> String {
+    term(game, game.roles()[role])
+}
+
+/// Some roles, in their order: `ann and bob`, `all 8 children`, `all but cat` or `c1–c20`.
+pub fn roles(game: &Game, group: &[Role]) -> String {
+    let names = |group: &[Role]| group.iter().map(|&it| role(game, it)).collect::<Vec<_>>();
+    let players = (0..game.roles().len()).filter(|&it| Some(it) != game.random());
+    let others: Vec<Role> = players.filter(|it| !group.contains(it)).collect();
+    let has_chance = game.random().is_some_and(|it| group.contains(&it));
+    match (group.len(), others.len()) {
+        (..=2, _) => list(names(group), "and"),
+        (_, 0) if has_chance => "all roles".to_owned(),
+        (count, 0) => format!("all {}", counted(count, kind(game, group).unwrap_or("player"))),
+        (4.., ..=2) => format!("all but {}", list(names(&others), "and")),
+        _ => {
+            let runs = group
+                .chunk_by(|left, right| {
+                    left + 1 == *right
+                        && ![*left, *right].iter().any(|&it| Some(it) == game.random())
+                })
+                .flat_map(|run| match run {
+                    [first, _, _, .., last] => {
+                        vec![format!("{}–{}", role(game, *first), role(game, *last))]
+                    }
+                    _ => names(run),
+                });
+            match runs.collect::<Vec<_>>() {
+                runs if runs.len() <= 4 => list(runs, "and"),
+                _ => short_list(names(group)),
+            }
+        }
+    }
+}
+
+/// The word that the rules have for just these roles, as in `(child ann) (child bob)`.
+fn kind(game: &Game, group: &[Role]) -> Option<&'static str> {
+    let members: FxHashSet<Expr> = group.iter().map(|&it| game.expr(game.roles()[it])).collect();
+    let facts =
+        || game.analysis().rules.iter().map(|rule| &rule.head).filter(|it| it.args.len() == 1);
+    let first = game.expr(game.roles()[group[0]]);
+    let fits = |fact: &&Expr| {
+        let is_word = fact.name.as_str().bytes().all(|it| it.is_ascii_lowercase());
+        let named = facts().filter(|it| it.name == fact.name).map(|it| it.args[0].clone());
+        fact.keyword().is_none() && is_word && named.collect::<FxHashSet<_>>() == members
+    };
+    facts().filter(|fact| fact.args[0] == first).find(fits).map(|fact| fact.name.as_str())
+}
+
+/// Each value with the roles that have it, in the order of their first.
+pub fn by_role<T: PartialEq>(values: impl IntoIterator<Item = (Role, T)>) -> Vec<(Vec<Role>, T)> {
+    let mut groups: Vec<(Vec<Role>, T)> = Vec::new();
+    for (role, value) in values {
+        match groups.iter_mut().find(|(_, shared)| *shared == value) {
+            Some((roles, _)) => roles.push(role),
+            None => groups.push((vec![role], value)),
+        }
+    }
+    groups
+}
+
+/// `1` or `2/3  (66.7%)`.
+pub fn probability(probability: &BigRational) -> String {
+    let percent = probability.to_f64().filter(|_| !probability.is_integer());
+    let percent = percent.map(|it| format!("  ({:.1}%)", 100.0 * it)).unwrap_or_default();
+    format!("{probability}{percent}")
+}
+
+/// The fraction if it is short, and else about what it comes to: `2/3`, `≈4.2%` or `≈3e-9`.
+pub fn odds(probability: &BigRational) -> String {
+    match (probability.to_string(), probability.to_f64().unwrap_or_default()) {
+        (exact, _) if exact.len() <= 7 => exact,
+        (_, value) if value >= 0.001 => format!("≈{:.1}%", 100.0 * value),
+        (_, value) => format!("≈{value:.0e}"),
+    }
+}
+
+pub fn is_idle(action: &Expr) -> bool {
+    IDLE.iter().any(|word| action.is(word, 0))
+}
+
 /// The moves that do something, with their roles unless it is clear who moved:
 /// `(muddy 1 1 0)`, `No No Yes` or `bob: peek`.
 pub fn joint_move(game: &Game, moves: &[Term]) -> String {
     let all = moves.iter().map(|&term| game.expr(term)).enumerate();
-    let (idle, active): (Vec<_>, Vec<_>) =
-        all.partition(|(_, action)| IDLE.iter().any(|word| action.is(word, 0)));
+    let (idle, active): (Vec<_>, Vec<_>) = all.partition(|(_, action)| is_idle(action));
     let Some((_, first)) = active.first() else {
         return idle.first().map_or_else(String::new, |(_, action)| expr(game, action));
     };
+    if active.len() > MOST_SPELT_OUT {
+        let mut groups = by_role(active.iter().map(|(role, action)| (*role, action)));
+        groups.sort_by_key(|(group, _)| group.len());
+        if let [(_, action)] = groups[..]
+            && idle.iter().all(|(role, _)| Some(*role) == game.random())
+        {
+            return format!("all: {}", expr(game, action));
+        }
+        if groups.len() <= 3 {
+            let said = |(group, action): &(Vec<Role>, &Expr)| {
+                format!("{}: {}", roles(game, group), expr(game, action))
+            };
+            return groups.iter().map(said).collect::<Vec<_>>().join(", ");
+        }
+    }
     let players = game.roles().len() - usize::from(game.random().is_some());
     let moving = active.iter().filter(|(role, _)| Some(*role) != game.random()).count();
     if moving != 0 && moving != players {
@@ -69,10 +174,94 @@ pub fn history_beside(game: &Game, moves: &[JointMove], actual: &[JointMove]) ->
     runs.collect::<Vec<_>>().join(THEN)
 }
 
+/// The steps in which a history differs from the actual one: `step 2: clubs 4, not diamonds king`.
+/// Unless it is wanted `in_full`, it has no word to spare: `2: clubs 4; 5: (mark 1 1)`.
+pub fn contrast(game: &Game, moves: &[JointMove], actual: &[JointMove], in_full: bool) -> String {
+    let step = |it: Difference| match (in_full, &it.instead) {
+        (true, Some(instead)) => format!("step {}: {}, not {instead}", it.step, it.with_mover()),
+        (true, None) => format!("step {}: {}", it.step, it.with_mover()),
+        (false, _) => format!("{}: {}", it.step, it.part),
+    };
+    differences(game, moves, actual).map(step).collect::<Vec<_>>().join("; ")
+}
+
+/// The same as a name for the history: `(muddy 1 0 0)` or `clubs 4 in step 2`.
+pub fn departure(game: &Game, moves: &[JointMove], actual: &[JointMove]) -> String {
+    match &differences(game, moves, actual).collect::<Vec<_>>()[..] {
+        [only] if only.step == 1 && only.part.contains('(') => only.with_mover(),
+        steps => {
+            short_list(steps.iter().map(|it| format!("{} in step {}", it.with_mover(), it.step)))
+        }
+    }
+}
+
+/// One step of a history that is not as in the actual one.
+struct Difference {
+    step: usize,
+    /// Whose move differs, unless that is chance or several.
+    mover: Option<String>,
+    part: String,
+    instead: Option<String>,
+}
+
+impl Difference {
+    fn with_mover(&self) -> String {
+        self.mover.as_ref().map_or(self.part.clone(), |mover| format!("{mover} {}", self.part))
+    }
+}
+
+fn differences(
+    game: &Game,
+    moves: &[JointMove],
+    actual: &[JointMove],
+) -> impl Iterator<Item = Difference> {
+    (1..).zip(moves.iter().zip(actual)).filter_map(|(step, (own, actual))| {
+        let mut differing = (0..own.len()).filter(|&it| own[it] != actual[it]);
+        let (mover, None) = (differing.next()?, differing.next()) else {
+            return Some(Difference {
+                step,
+                mover: None,
+                part: joint_move(game, own),
+                instead: None,
+            });
+        };
+        let (part, instead) =
+            differing_parts(game, &game.expr(own[mover]), &game.expr(actual[mover]));
+        let mover = (game.random() != Some(mover)).then(|| role(game, mover));
+        Some(Difference { step, mover, part, instead })
+    })
+}
+
+/// What tells two moves apart, without the beginning that they share.
+fn differing_parts(game: &Game, own: &Expr, actual: &Expr) -> (String, Option<String>) {
+    let words = |it: &Expr| it.args.iter().map(|arg| expr(game, arg)).collect::<Vec<_>>().join(" ");
+    let (mut own, mut actual, mut is_inner) = (own, actual, false);
+    while own.signature() == actual.signature() {
+        let pairs = own.args.iter().zip(&actual.args).zip(1..);
+        let differing: Vec<_> = pairs.filter(|((left, right), _)| left != right).collect();
+        match differing[..] {
+            [((left, right), _)] if left.signature() == right.signature() => {
+                (own, actual, is_inner) = (left, right, true)
+            }
+            _ if expr(game, own).len() > LONGEST_WHOLE => {
+                let part = |&((left, _), place): &((&Expr, _), usize)| match left.args.is_empty() {
+                    true => format!("{} in place {place}", expr(game, left)),
+                    false => expr(game, left),
+                };
+                let parts = differing.iter().map(part).collect::<Vec<_>>();
+                return (format!("{} with {}", own.name, list(parts, "and")), None);
+            }
+            _ if is_inner => return (words(own), Some(words(actual))),
+            _ => break,
+        }
+    }
+    (expr(game, own), Some(expr(game, actual)).filter(|it| it.len() <= LONGEST_CONTRASTED))
+}
+
 /// The terms that only `left` has, in its order.
-pub fn only_in(left: &[Term], right: &[Term]) -> Vec<Term> {
-    let right: FxHashSet<&Term> = right.iter().collect();
-    left.iter().filter(|term| !right.contains(term)).copied().collect()
+pub fn only_in<T: Clone + Eq + Hash>(left: &[T], right: &[T]) -> Vec<T> {
+    let right: FxHashSet<&T> = right.iter().collect();
+    left.iter().filter(|term| !right.contains(term)).cloned().collect()
 }
 
 pub fn terms(game: &Game, terms: &[Term]) -> String {

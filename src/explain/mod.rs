@@ -22,6 +22,7 @@ mod query;
 mod rulebook;
 mod situation;
 mod slip;
+pub mod story;
 #[cfg(test)]
 mod tests;
 mod time;
@@ -30,8 +31,10 @@ mod unify;
 mod view;
 
 pub use firing::firing;
-pub use knowledge::graph;
-pub use query::{Answer, Chance, PROBABILITY_ASSUMES, answer, chances, needs_move};
+pub use knowledge::fallen::summary as fallen_worlds;
+pub use knowledge::role_view::RoleView;
+pub use knowledge::{graph, table};
+pub use query::{Answer, Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds};
 pub use tree::{Node, Tree};
 
 use crate::control::Control;
@@ -70,6 +73,20 @@ pub fn why_history(
 ) -> Result<Tree> {
     let (situation, mut inquiry) = (Situation::new(position, &[]), Inquiry::new(control));
     let line = knowledge::history::line(&mut inquiry, &situation, role, other)?;
+    view::unfolded(line, &mut inquiry, None)
+}
+
+/// Which worlds the last step ruled out and why, or why it ruled out the world of one history.
+pub fn why_fallen(
+    position: &Position,
+    world: Option<&[JointMove]>,
+    control: &Control,
+) -> Result<Tree> {
+    let (situation, mut inquiry) = (Situation::new(position, &[]), Inquiry::new(control));
+    let line = match world {
+        Some(history) => knowledge::fallen::world(&mut inquiry, &situation, history)?,
+        None => knowledge::fallen::step(&mut inquiry, &situation)?,
+    };
     view::unfolded(line, &mut inquiry, None)
 }
 

@@ -6,7 +6,7 @@ use super::rulebook::Rulebook;
 use super::{brief, joint_move};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{Game, Position, Role, Term};
+use crate::game::{Game, Observer, Position, Role, Term};
 use crate::syntax::{self, Expr, Keyword};
 use crate::wording::{counted, list};
 
@@ -32,6 +32,13 @@ pub struct Chance {
     pub probability: BigRational,
 }
 
+/// The instances of a formula that one knower thinks possible, each with its probability.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Odds {
+    pub role: Role,
+    pub instances: Vec<(Expr, BigRational)>,
+}
+
 pub fn answer(
     position: &Position,
     does: &[Term],
@@ -52,6 +59,20 @@ pub fn chances(position: &Position, formula: &Expr, control: &Control) -> Result
     let chance =
         |&role| Ok(Chance { role, probability: position.probability(role, formula, control)? });
     position.game().knowers().iter().map(chance).collect()
+}
+
+/// One per knower; none for a formula that has no variables or depends on `does`.
+pub fn odds(position: &Position, formula: &Expr, control: &Control) -> Result<Vec<Odds>> {
+    if formula.is_ground() || needs_move(position.game(), formula) {
+        return Ok(Vec::new());
+    }
+    let formula = typed(position.game(), formula)?;
+    let odds = |&role| {
+        let instances =
+            position.possible(Observer::Role(role), control)?.odds(&formula, control)?;
+        Ok(Odds { role, instances })
+    };
+    position.game().knowers().iter().map(odds).collect()
 }
 
 /// The formula in the game's spelling and without its places, which are not in the game's text.

@@ -49,7 +49,6 @@ impl Histories {
     }
 
     /// How likely the role finds one of them, if all roles pick uniformly.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn probability(&self, index: &BigUint, control: &Control) -> Result<BigRational> {
         let scope = match self.list.probability(index, control) {
             Ok(Some(probability)) => return Ok(probability),

@@ -199,7 +199,6 @@ impl Worlds {
     }
 
     /// The instances of a formula that hold somewhere, in order, each with its number of histories.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn counts(&self, formula: &Expr, control: &Control) -> Result<Vec<(Expr, BigUint)>> {
         let query = self.query(formula)?;
         let shares = self.ask(control, |it| it.shares(&query, Measure::Histories, control))?;
@@ -207,7 +206,6 @@ impl Worlds {
     }
 
     /// The same with each one's probability within the set, if all roles pick uniformly.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn odds(&self, formula: &Expr, control: &Control) -> Result<Vec<(Expr, BigRational)>> {
         let query = self.query(formula)?;
         let shares = self.ask(control, |it| it.shares(&query, Measure::Weight, control))?;

@@ -20,6 +20,12 @@ pub enum Action {
     Filter,
     ToggleElsewhere,
     ToggleBoard,
+    WhyStep,
+    NextView,
+    TrueView,
+    ToggleK,
+    Unfold,
+    FindRole,
     Enter,
     Ask,
     Watch,
@@ -37,7 +43,7 @@ impl Action {
 }
 
 const MOVES: Scope = Scope::In(&[Pane::Moves]);
-const PLAYING: Scope = Scope::In(&[Pane::Moves, Pane::State, Pane::Knowledge]);
+const PLAYING: Scope = Scope::In(&[Pane::Moves, Pane::State, Pane::Knowledge, Pane::Story]);
 const JUMPING: Scope =
     Scope::In(&[Pane::Histories, Pane::Why, Pane::Worlds, Pane::Timeline, Pane::Plays]);
 const ENTER: Key = Key::plain(KeyCode::Enter);
@@ -55,10 +61,16 @@ pub const ACTIONS: &[Entry<Action>] = &[
     Entry::new(Action::NextBranch, Scope::Panes, &[Key::char('}')], "Go to the next branch"),
     Entry::new(Action::PreviousBranch, Scope::Panes, &[Key::char('{')], "Go to the previous branch"),
     Entry::new(Action::Why, Scope::Panes, &[Key::char('w')], "Explain why, or why not"),
+    Entry::new(Action::WhyStep, Scope::Panes, &[Key::char('W')], "Explain what this step changed"),
     Entry::new(Action::ToRule, Scope::In(&[Pane::Why]), &[Key::char('e')], "Edit the rule of this line"),
     Entry::new(Action::Filter, MOVES, &[Key::char('/')], "Filter the moves, or type any move"),
     Entry::new(Action::ToggleElsewhere, MOVES, &[Key::char('.')], "Show or hide moves that are not legal here"),
     Entry::new(Action::ToggleBoard, Scope::Panes, &[Key::char('b')], "Show the state as a board or as a list"),
+    Entry::new(Action::NextView, Scope::Panes, &[Key::char('o')], "Show the state as the next role knows it"),
+    Entry::new(Action::TrueView, Scope::Panes, &[Key::char('O')], "Show the state as it is"),
+    Entry::new(Action::ToggleK, Scope::Panes, &[Key::char('k')], "Show knowledge as a table or as K"),
+    Entry::new(Action::Unfold, Scope::In(&[Pane::Knowledge]), &[Key::char(' ')], "Unfold or fold rows that are alike"),
+    Entry::new(Action::FindRole, Scope::Panes, &[Key::char('@')], "Find a role by its name"),
     Entry::new(Action::Enter, JUMPING, &[ENTER], "Go to the selected history, world, step or play"),
     Entry::new(Action::Ask, Scope::Panes, &[Key::char(':')], "Ask a query"),
     Entry::new(Action::Watch, Scope::Panes, &[Key::char('+')], "Watch the selected formula, or stop"),

@@ -23,6 +23,7 @@ use super::session::Change;
 use super::{Desk, Hint, Key, Pane, Theme};
 use crate::check::Analysis;
 use crate::files::Opened;
+use crate::game::Role;
 use crate::syntax::{Source, Span};
 
 pub trait Component: Any {
@@ -90,6 +91,11 @@ pub trait Component: Any {
         usize::MAX
     }
 
+    /// How many columns it needs before it would rather stand alone than beside another pane.
+    fn width(&self, _desk: &Desk) -> usize {
+        0
+    }
+
     /// What to press next, the most useful first.
     fn hints(&self, desk: &Desk) -> Vec<Hint>;
 
@@ -141,6 +147,8 @@ pub enum Request {
         offset: usize,
     },
     Explain(Topic),
+    /// Show this role of the running game apart from the others, with the cursor on it.
+    FindRole(Role),
     /// Run these rules, which have no errors.
     Load(Arc<Analysis>),
     /// Evaluate again what was cancelled.

@@ -1,8 +1,16 @@
 //! Where the panes go. Neighbours overlap by one cell, to share a border.
+//!
+//! Each pane says how many rows it would fill. Where they do not suffice they are dealt out evenly,
+//! and what one pane does not need goes to those that lack it.
 
 use ratatui::layout::{Margin, Position, Rect};
 
 use super::Pane;
+
+/// With its border, the most that the story of a step takes unless it has the focus.
+const MOST_STORY: u16 = 6;
+/// State needs this many columns to stand beside Knowledge.
+const LEAST_STATE: u16 = 36;
 
 /// Below this size the panes become tabs.
 const ALL_AT_ONCE: (u16, u16) = (100, 26);
@@ -14,10 +22,16 @@ pub struct Wishes<'a> {
     pub detail: Pane,
     pub zoomed: bool,
     pub has_problems: bool,
+    /// The rules were just reloaded, so what that changed must show whatever has the focus.
+    pub has_edit: bool,
+    /// Whether the tab in front has anything to show. If not, only the row of tabs is left of it.
+    pub has_detail: bool,
     /// With perfect information, Knowledge and Histories show only while they have the focus.
     pub has_knowledge: bool,
     /// The rows that a pane would fill at a width, without its border.
     pub rows: &'a dyn Fn(Pane, u16) -> u16,
+    /// The columns that it needs.
+    pub columns: &'a dyn Fn(Pane) -> u16,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -36,7 +50,27 @@ impl Layout {
         let tabs = Rect { height: area.height.min(1), ..area };
         let area = Rect { y: tabs.bottom(), height: area.height - tabs.height, ..area };
         let is_alone = wishes.zoomed || area.height < 12;
-        let panes = if is_alone { vec![(wishes.focus, area)] } else { small(area, wishes) };
+        let is_playing = matches!(
+            wishes.focus,
+            Pane::Moves | Pane::State | Pane::Knowledge | Pane::Histories | Pane::Story
+        );
+        let is_overview = is_playing && !is_alone && area.width >= 40;
+        let has_story =
+            is_overview || (wishes.has_edit && wishes.focus != Pane::Story && area.height >= 6);
+        let (area, story) = if has_story { story_below(area, wishes) } else { (area, None) };
+        let mut panes = match wishes.focus {
+            _ if is_overview => game(area, wishes),
+            Pane::Editor if wishes.has_problems && !is_alone && area.height > 6 => {
+                let (editor, problems) = stack(area, area.height - 4);
+                vec![(Pane::Editor, editor), (Pane::Problems, problems)]
+            }
+            Pane::Why | Pane::Problems if !is_alone => {
+                let (editor, lower) = stack(area, share(area.height, 36));
+                vec![(Pane::Editor, editor), (wishes.focus, lower)]
+            }
+            focus => vec![(focus, area)],
+        };
+        panes.extend(story);
         Layout { panes, tabs: Some(tabs) }
     }
 
@@ -85,61 +119,79 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
         _ => 36,
     };
     let least = share(area.height, 18);
-    let detail = wishes.height(wishes.detail, area.width, least, share(area.height, most));
-    let (upper, detail) = stack(area, area.height - detail + 1);
-    let (editor, right) = beside(upper, (area.width / 2 + 2).min(90));
-    let percent = if wishes.focus == Pane::Moves { 45 } else { 33 };
-    let moves = wishes.height(Pane::Moves, right.width, 4, share(right.height, percent));
-    let (moves, rest) = stack(right, moves);
-    if !wishes.has_knowledge {
-        return vec![
-            (Pane::Editor, editor),
-            (Pane::Moves, moves),
-            (Pane::State, rest),
-            (wishes.detail, detail),
-        ];
-    }
-    let half = right.width / 2 + 1;
-    let wanted = |pane, width| wishes.height(pane, width, 4, rest.height);
-    let facts = wanted(Pane::State, half).max(wanted(Pane::Knowledge, right.width + 1 - half));
-    let histories = wanted(Pane::Histories, right.width);
-    let fair = match wishes.focus {
-        Pane::State | Pane::Knowledge => share(rest.height, 68),
-        Pane::Histories => share(rest.height, 36),
-        _ => share(rest.height, 55),
+    let detail = match wishes.has_detail {
+        true => wishes.height(wishes.detail, area.width, least, share(area.height, most)),
+        false => 1,
     };
-    // The border stays put from step to step, unless one side needs room that the other can spare.
-    let spared = rest.height + 1 - histories;
-    let (facts, histories) = stack(rest, fair.clamp(facts.min(spared), facts.max(spared)).max(3));
-    let (state, knowledge) = beside(facts, half);
-    vec![
-        (Pane::Editor, editor),
-        (Pane::Moves, moves),
-        (Pane::State, state),
-        (Pane::Knowledge, knowledge),
-        (Pane::Histories, histories),
-        (wishes.detail, detail),
-    ]
+    let (upper, detail) = stack(area, area.height - detail + 1);
+    let (upper, story) = story_below(upper, wishes);
+    let (editor, right) = beside(upper, (area.width / 2 + 2).min(90));
+    let panes = [(Pane::Editor, editor)].into_iter().chain(game(right, wishes));
+    panes.chain(story).chain([(wishes.detail, detail)]).collect()
 }
 
-/// One tab, with the panes that are needed beside it.
-fn small(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
-    let pair = |upper, lower, height| {
-        let (first, second) = stack(area, height);
-        vec![(upper, first), (lower, second)]
+fn story_below(area: Rect, wishes: &Wishes) -> (Rect, Option<(Pane, Rect)>) {
+    let most = if wishes.focus == Pane::Story {
+        area.height / 2
+    } else {
+        MOST_STORY.min(area.height / 4 + 1)
     };
-    match wishes.focus {
-        Pane::Editor if wishes.has_problems => pair(Pane::Editor, Pane::Problems, area.height - 4),
-        Pane::Moves if area.width >= 40 => {
-            let moves = wishes.height(Pane::Moves, area.width, 4, share(area.height, 60));
-            let (moves, facts) = stack(area, moves);
-            if !wishes.has_knowledge {
-                return vec![(Pane::Moves, moves), (Pane::State, facts)];
+    let height = wishes.height(Pane::Story, area.width, 3, most);
+    let (upper, story) = stack(area, area.height - height + 1);
+    (upper, Some((Pane::Story, story)))
+}
+
+/// Moves, State, Knowledge and Histories. State and Knowledge stand side by side where both fit.
+fn game(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
+    let needs = |pane| (wishes.columns)(pane).saturating_add(2);
+    let (state, knowledge) =
+        (needs(Pane::State).max(LEAST_STATE), needs(Pane::Knowledge).max(LEAST_STATE));
+    let mut shelves = vec![vec![(Pane::Moves, area)]];
+    if !wishes.has_knowledge {
+        shelves.push(vec![(Pane::State, area)]);
+    } else {
+        let spare = (area.width + 1).checked_sub(state.saturating_add(knowledge));
+        match spare {
+            Some(spare) => {
+                let (left, right) = beside(area, (area.width / 2 + 1).clamp(state, state + spare));
+                shelves.push(vec![(Pane::State, left), (Pane::Knowledge, right)]);
             }
-            let (state, knowledge) = beside(facts, area.width / 2 + 1);
-            vec![(Pane::Moves, moves), (Pane::State, state), (Pane::Knowledge, knowledge)]
+            None => shelves.extend([Pane::State, Pane::Knowledge].map(|pane| vec![(pane, area)])),
         }
-        Pane::Why | Pane::Problems => pair(Pane::Editor, wishes.focus, share(area.height, 36)),
-        focus => vec![(focus, area)],
+        shelves.push(vec![(Pane::Histories, area)]);
     }
+    let wish = |shelf: &Vec<(Pane, Rect)>| {
+        let rows =
+            shelf.iter().map(|(pane, area)| (wishes.rows)(*pane, area.width.saturating_sub(2)));
+        // Moves has the focus most of the time, and its list is the least worth reading whole.
+        let bonus = match shelf.iter().find(|(pane, _)| *pane == wishes.focus) {
+            Some((Pane::Moves, _)) | None => 0,
+            Some(_) => 3,
+        };
+        (rows.max().unwrap_or(1), shelf.len() as u16 + bonus)
+    };
+    let wanted: Vec<_> = shelves.iter().map(wish).collect();
+    let given = deal(&wanted, area.height.saturating_sub(shelves.len() as u16 + 1));
+    let (mut panes, mut y) = (Vec::new(), area.y);
+    for (shelf, rows) in shelves.into_iter().zip(given) {
+        panes.extend(
+            shelf.into_iter().map(|(pane, area)| (pane, Rect { y, height: rows + 2, ..area })),
+        );
+        y += rows + 1;
+    }
+    panes
+}
+
+/// Deals rows out by weight, first to those who still want some. What is left over evens out all but
+/// the first, so that borders stay put from step to step while there is room.
+fn deal(wanted: &[(u16, u16)], rows: u16) -> Vec<u16> {
+    let mut given = vec![0; wanted.len()];
+    for _ in 0..rows {
+        let wanting = (0..wanted.len()).filter(|&it| given[it] < wanted[it].0);
+        let neediest =
+            wanting.min_by_key(|&it| 60 * u32::from(given[it]) / u32::from(wanted[it].1));
+        let next = neediest.or_else(|| (1..wanted.len()).min_by_key(|&it| given[it]));
+        given[next.unwrap_or(0)] += 1;
+    }
+    given
 }

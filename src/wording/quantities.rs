@@ -17,6 +17,7 @@ pub fn grouped(number: impl Display) -> String {
 
 fn plural(noun: &str) -> String {
     match noun.strip_suffix('y') {
+        _ if noun == "child" => "children".to_owned(),
         Some(stem) if !stem.ends_with(['a', 'e', 'o', 'u']) => format!("{stem}ies"),
         _ if noun.ends_with(['s', 'x']) || noun.ends_with("ch") => format!("{noun}es"),
         _ => format!("{noun}s"),

@@ -196,7 +196,8 @@ fn a_formula_that_cannot_be_read_or_answered_is_a_wrong_call() {
 fn a_query_lists_the_instances_that_hold() {
     let args = ["query", "muddy-children", "(knows ANN (ismuddy ?c))", "--json"];
     let lines = after(&format!("{MUDDY} (step)"), &args).json_lines();
-    assert_eq!(lines, [json!({"holds": true, "answers": ["(knows ann (isMuddy bob))"]})]);
+    assert_eq!((lines.len(), &lines[0]["holds"]), (1, &json!(true)));
+    assert_eq!(lines[0]["answers"], json!(["(knows ann (isMuddy bob))"]));
 }
 
 #[test]
@@ -296,4 +297,38 @@ fn a_graph_that_is_cut_says_so() {
         run.stderr
     );
     assert!(run.stdout.contains("w2 [") && !run.stdout.contains("w3"), "{}", run.stdout);
+}
+
+const DOORS: &str = "(step (random (hide 2)) (candidate (pick 1))) (step (random (open 3)))";
+
+#[test]
+fn a_view_has_what_is_certain_and_the_odds_of_the_rest() {
+    let view = &after(DOORS, &["view", "monty-hall", "candidate", "--json"]).json_lines()[0];
+    assert_eq!((&view["role"], &view["histories"]), (&json!("candidate"), &json!(2)));
+    assert_eq!(view["possible"], json!({"(car 1)": 1, "(car 2)": 1}));
+    assert_eq!(view["probabilities"], json!({"(car 1)": "1/3", "(car 2)": "2/3"}));
+    assert_snapshot!(after(DOORS, &["view", "monty-hall", "candidate"]).stdout);
+}
+
+#[test]
+fn a_view_needs_a_role_that_knows() {
+    for (role, cause) in [
+        ("candidat", "did you mean"),
+        ("zed", "the game has candidate"),
+        ("random", "not a knower"),
+    ] {
+        let run = after(DOORS, &["view", "monty-hall", role]);
+        assert!(run.status == 2 && run.stderr.contains(cause), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn a_query_with_variables_has_odds_for_each_instance() {
+    let answer =
+        &after(DOORS, &["query", "monty-hall", "(true (car ?door))", "--json"]).json_lines()[0];
+    assert_eq!(answer["answers"], json!(["(true (car 2))"]));
+    assert_eq!(
+        answer["odds"],
+        json!({"candidate": {"(true (car 1))": "1/3", "(true (car 2))": "2/3"}})
+    );
 }

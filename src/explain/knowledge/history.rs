@@ -174,7 +174,7 @@ fn actual(situation: &Arc<Situation>, role: Role) -> Node {
 }
 
 /// The moves that a role sees of the step that led to a position, and its percepts.
-fn view(position: &Position, role: Role) -> (&[Term], &[Term]) {
+pub fn view(position: &Position, role: Role) -> (&[Term], &[Term]) {
     let seen = match position.game().has_perfect_information() {
         true => position.moves(),
         false => &position.moves()[role..=role],

@@ -146,21 +146,25 @@ impl Sifting {
 }
 
 /// A role, and the step that it actually went through.
-struct Onlooker<'a> {
-    situation: &'a Situation,
-    after: &'a Position,
-    role: Role,
+pub struct Onlooker<'a> {
+    pub situation: &'a Situation,
+    pub after: &'a Position,
+    pub role: Role,
 }
 
 /// What would have gone differently, and the formula that shows it there.
-struct Consequence {
-    text: String,
+pub struct Consequence {
+    pub text: String,
     evidence: Vec<Expr>,
     does: JointMove,
 }
 
 impl Consequence {
-    fn line(self, there: &Situation, supposing: &str) -> Node {
+    pub fn bare(text: &str) -> Consequence {
+        Consequence { text: text.to_owned(), evidence: Vec::new(), does: Vec::new() }
+    }
+
+    pub fn line(self, there: &Situation, supposing: &str) -> Node {
         let Consequence { text, evidence, does } = self;
         let there = there.at(&there.position, &does);
         let line = Node { is_elsewhere: false, ..there.remark(format!("{supposing}, {text}")) };
@@ -192,7 +196,7 @@ impl Onlooker<'_> {
     }
 
     /// Why no joint move from a world looks to the role like the one that was made.
-    fn consequence(&self, inquiry: &mut Inquiry, there: &Situation) -> Result<Consequence> {
+    pub fn consequence(&self, inquiry: &mut Inquiry, there: &Situation) -> Result<Consequence> {
         let (position, made) = (&there.position, self.after.moves());
         if position.is_terminal() {
             let (text, evidence) =

@@ -25,9 +25,9 @@ struct Label {
 impl App {
     pub(super) fn draw_borders(&mut self, cells: &mut Cells) {
         let mut panes = self.layout.panes.clone();
-        panes.retain(|(_, area)| area.width > 1 && area.height > 1);
+        panes.retain(|(_, area)| area.width > 1 && area.height > 0);
         panes.sort_by_key(|(pane, _)| *pane == self.desk.focus);
-        for &(pane, area) in &panes {
+        for &(pane, area) in panes.iter().filter(|(_, area)| area.height > 1) {
             let style = if pane == self.desk.focus { self.theme.accent } else { self.theme.border };
             let block =
                 Block::bordered().border_style(Style::reset().patch(self.theme.base).patch(style));

@@ -83,6 +83,11 @@ impl App {
             has_problems: count > 0,
             has_knowledge: self.is_offered(Pane::Knowledge) || self.is_offered(Pane::Histories),
             rows: &rows,
+            columns: &|pane| self.panes[pane].width(&self.desk).min(1000) as u16,
+            has_edit: self.desk.session.before_edit().is_some(),
+            has_detail: matches!(self.desk.focus, Pane::Editor)
+                || self.desk.focus.is_detail()
+                || self.panes[self.detail].has_content(&self.desk),
         };
         self.layout = Layout::new(area, &wishes);
         self.desk.shown = self.layout.panes.iter().map(|(pane, _)| *pane).collect();

@@ -7,6 +7,8 @@ mod keyboard;
 mod mouse;
 mod running;
 #[cfg(test)]
+mod screens;
+#[cfg(test)]
 mod shake;
 mod window;
 

@@ -70,6 +70,7 @@ impl App {
             Request::Quit => self.has_quit = true,
             Request::Edit(_)
             | Request::Explain(_)
+            | Request::FindRole(_)
             | Request::Load(_)
             | Request::Retry
             | Request::SetPlays(_)

@@ -50,7 +50,10 @@ impl App {
 
     /// Whether the pane has a tab.
     pub(super) fn is_offered(&self, pane: Pane) -> bool {
-        pane == self.desk.focus || pane == self.detail || self.panes[pane].has_content(&self.desk)
+        pane == self.desk.focus
+            || pane == self.detail
+            || pane == Pane::Why
+            || self.panes[pane].has_content(&self.desk)
     }
 
     /// It passes over the editor, where the next Tab would change the text.

@@ -24,6 +24,8 @@ pub struct Band {
     pub empty: &'static str,
     /// Its share of the rows when they do not suffice.
     pub weight: usize,
+    /// It takes no row, and must have no items.
+    pub is_hidden: bool,
 }
 
 impl Band {
@@ -42,11 +44,12 @@ impl Band {
             item_width: sample.map(width).max().unwrap_or(1),
             empty: "",
             weight: 1,
+            is_hidden: false,
         }
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Grid {
     pub band: usize,
     pub index: usize,
@@ -212,15 +215,19 @@ impl Grid {
         let (whole, narrow) = (extents(bands, width, false), extents(bands, width, true));
         // The band with the cursor gets up to half the rows if it weighs more than the others,
         // or if not every band can show anyway.
-        let rows = whole.get(self.band).map_or(1, |extent| extent.rows);
-        let is_first = bands.len() > height || bands.get(self.band).is_some_and(|it| it.weight > 1);
+        let rows = whole.get(self.band).map_or(1, |extent| extent.rows.max(1));
+        let listed: Vec<usize> = (0..bands.len()).filter(|&it| !bands[it].is_hidden).collect();
+        let cursor = listed.partition_point(|&it| it < self.band);
+        let is_first =
+            listed.len() > height || bands.get(self.band).is_some_and(|it| it.weight > 1);
         let count = if is_first { height - (rows - 1).min(height / 2) } else { height };
-        self.first_band = self.first_band.min(bands.len().saturating_sub(count)).min(self.band);
-        self.first_band = self.first_band.max((self.band + 1).saturating_sub(count));
-        let shown = self.first_band.min(bands.len())..bands.len().min(self.first_band + count);
-        let wishes = shown.clone().map(|number| (whole[number].rows, bands[number].weight));
+        self.first_band = self.first_band.min(listed.len().saturating_sub(count)).min(cursor);
+        self.first_band = self.first_band.max((cursor + 1).saturating_sub(count));
+        let shown = self.first_band.min(listed.len())..listed.len().min(self.first_band + count);
+        let numbers = listed[shown.clone()].iter().copied();
+        let wishes = numbers.clone().map(|number| (whole[number].rows, bands[number].weight));
         let pane = canvas.area;
-        for (number, rows) in shown.clone().zip(share(&wishes.collect::<Vec<_>>(), height)) {
+        for (number, rows) in numbers.zip(share(&wishes.collect::<Vec<_>>(), height)) {
             let scrolls = whole[number].rows > rows;
             let extent = if scrolls { narrow[number] } else { whole[number] };
             let area = canvas.take_rows(rows);
@@ -228,7 +235,7 @@ impl Grid {
         }
         let canvas = &mut canvas.part(pane);
         for (has_more, y) in
-            [(shown.start > 0, 0), (shown.end < bands.len(), height.saturating_sub(1))]
+            [(shown.start > 0, 0), (shown.end < listed.len(), height.saturating_sub(1))]
         {
             if has_more {
                 canvas.put(width.saturating_sub(1), y, span("…", canvas.theme.accent).into());
@@ -286,7 +293,7 @@ fn extents(bands: &[Band], width: usize, scrolls: bool) -> Vec<Extent> {
         let left = if band.label.width() == 0 { 0 } else { labels + GAP };
         let room = (width + GAP).saturating_sub(left + if scrolls { band.margin() } else { 0 });
         let columns = (room / band.item_width.saturating_add(GAP)).max(1);
-        Extent { left, columns, rows: band.len.div_ceil(columns).max(1) }
+        Extent { left, columns, rows: band.len.div_ceil(columns).max((!band.is_hidden).into()) }
     };
     bands.iter().map(extent).collect()
 }

@@ -12,8 +12,6 @@ pub use grid::{Band, Grid};
 
 use super::actions::{self, Action};
 use crate::error::{Error, Result};
-use crate::explain::brief;
-use crate::game::{Game, Role};
 use crate::syntax;
 use crate::tui::Theme;
 use crate::tui::text::{clip_line, wrap_line};
@@ -92,6 +90,10 @@ impl Canvas<'_> {
 
     /// The value, or else nothing, and the pane says why.
     pub fn available<'r, T>(&mut self, result: Option<&'r Result<T>>) -> Option<&'r T> {
+        self.readable(result.map(Result::as_ref))
+    }
+
+    pub fn readable<T>(&mut self, result: Option<std::result::Result<T, &Error>>) -> Option<T> {
         match result {
             Some(Ok(value)) => return Some(value),
             Some(Err(error)) => self.paragraph(&unavailable(error), self.theme.warning),
@@ -120,10 +122,6 @@ pub fn unavailable(error: &Error) -> String {
 /// A piece of text that is safe to draw.
 pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
     Span::styled(syntax::printable(text.as_ref()).into_owned(), style)
-}
-
-pub fn role_name(game: &Game, role: Role) -> String {
-    brief::term(game, game.roles()[role])
 }
 
 /// `✓`, `✗`, or `·` while it is not known.

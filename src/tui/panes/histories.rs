@@ -1,22 +1,30 @@
 //! The Histories pane: for each role, the histories that it cannot tell from the actual one.
+//!
+//! There may be more than can ever be listed, so a row is worked out only when it is about to show:
+//! first its words, and then its probability, which may take longer.
 
-use std::cell::Cell as Memo;
+use std::cell::{Cell as Memo, RefCell};
 
 use crossterm::event::{KeyCode, MouseEvent};
 use num_bigint::BigUint;
+use ratatui::buffer::Buffer;
 use ratatui::layout::Position as Cell;
 use ratatui::text::Line;
+use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::view::{Topic, View};
-use crate::error::Result;
+use crate::control::Control;
+use crate::error::{Error, Result};
 use crate::explain::brief;
-use crate::game::{self, History, JointMove, Position, Role};
+use crate::game::{self, JointMove, Position, Role};
 use crate::tui::actions::{Action, hint};
-use crate::tui::draw::{Band, Canvas, Delta, Grid, role_name, span};
+use crate::tui::component::Request;
+use crate::tui::draw::{Band, Canvas, Delta, Grid, span};
+use crate::tui::job::Job;
 use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Session};
-use crate::tui::text::clip_line;
+use crate::tui::text::{clip, clip_line, clip_middle};
 use crate::tui::{Hint, Key, Pane, Theme};
 use crate::wording::grouped;
 
@@ -24,91 +32,184 @@ use crate::wording::grouped;
 const MOST_ROWS: usize = usize::MAX / 4;
 /// More differences than fit on a row.
 const MOST_DIFFERENCES: usize = 40;
+/// A fact or a name is not cut shorter than this.
+const LEAST_CUT: usize = 8;
+/// Two roles' lists are compared, to share a band, if they are no longer than this.
+const MOST_COMPARED: usize = 64;
+/// With more bands than this, the actual history is not repeated in each.
+const MOST_WITH_ACTUAL: usize = 2;
 
-/// A longer history is shortened even where there is room for it.
-const LONGEST_IN_FULL: usize = 56;
+/// The histories that some roles cannot rule out.
+#[derive(Clone)]
+struct Class {
+    roles: Vec<Role>,
+    histories: game::Histories,
+    /// The alternatives, and after them the actual history if it is listed.
+    len: usize,
+}
 
-type Class = (Role, game::Histories);
+/// A band, and a row in it.
+type Slot = (usize, usize);
+
+struct Alternative {
+    /// In full, and with fewer words. Empty for the actual history.
+    contrast: [String; 2],
+    /// How its state differs.
+    facts: Vec<(Delta, String)>,
+}
 
 #[derive(Default)]
 pub struct Histories {
     classes: Task<Vec<Class>>,
+    rows: Fetched<Alternative>,
+    odds: Fetched<String>,
     grid: Grid,
+    /// A role to put the cursor on once the classes are there.
+    sought: Option<Role>,
     /// Keeps the layout still while the next result is awaited.
     height: Memo<usize>,
 }
 
+/// Values for the rows, each worked out on a worker when it is first missed.
+struct Fetched<T> {
+    values: FxHashMap<Slot, T>,
+    job: Option<Job<Vec<(Slot, T)>>>,
+    has_failed: bool,
+}
+
+impl<T> Default for Fetched<T> {
+    fn default() -> Self {
+        Fetched { values: FxHashMap::default(), job: None, has_failed: false }
+    }
+}
+
+impl<T: Send + 'static> Fetched<T> {
+    fn fetch(
+        &mut self,
+        slots: &[Slot],
+        session: &Session,
+        work: impl Fn(Slot, &Control) -> Result<T> + Send + 'static,
+    ) {
+        self.take_in(session);
+        let missing: Vec<Slot> =
+            slots.iter().filter(|it| !self.values.contains_key(it)).copied().collect();
+        if self.job.is_none() && !self.has_failed && !missing.is_empty() {
+            self.job = Some(session.worker.start("listing histories", move |control| {
+                let value = |slot| control.check().and_then(|()| Ok((slot, work(slot, control)?)));
+                missing.into_iter().map(value).collect()
+            }));
+            self.take_in(session);
+        }
+    }
+
+    fn take_in(&mut self, session: &Session) {
+        match session.worker.take(&mut self.job) {
+            Some(Ok(values)) => self.values.extend(values),
+            Some(Err(_)) => self.has_failed = true,
+            None => {}
+        }
+    }
+}
+
+impl Class {
+    fn is_certain(&self) -> bool {
+        *self.histories.count() == 1u8.into()
+    }
+
+    /// The place of a row's history in the list.
+    fn index(&self, row: usize) -> BigUint {
+        let (row, actual) = (BigUint::from(row), self.histories.actual());
+        match row {
+            _ if &row + 1u8 == *self.histories.count() => actual.clone(),
+            _ if row < *actual => row,
+            _ => row + 1u8,
+        }
+    }
+
+    fn alternative(&self, row: usize, at: &Position) -> Alternative {
+        let (game, history, actual) =
+            (at.game(), self.histories.get(&self.index(row)), at.history());
+        let facts = Delta::between(at.state(), &history.state).into_iter();
+        let facts = facts.take_while(|it| it.0 != Delta::Kept).take(MOST_DIFFERENCES);
+        Alternative {
+            contrast: [true, false]
+                .map(|in_full| brief::contrast(game, &history.moves, &actual, in_full)),
+            facts: facts.map(|(delta, fact)| (delta, brief::term(game, fact))).collect(),
+        }
+    }
+}
+
+/// Roles with the same histories share a class. Those that are in no doubt come last.
+fn classes(at: &Position, control: &Control) -> Result<Vec<Class>> {
+    let knowers = at.game().knowers();
+    let lists =
+        knowers.iter().map(|&role| at.histories(role, control)).collect::<Result<Vec<_>>>()?;
+    let members = |(index, list): (usize, &game::Histories)| {
+        let count = usize::try_from(list.count()).ok().filter(|&it| it <= MOST_COMPARED);
+        let all = count.map(|count| (0..count).map(|it| list.get(&it.into()).moves).collect());
+        (index, all.ok_or(index))
+    };
+    type Members = std::result::Result<rustc_hash::FxHashSet<Vec<JointMove>>, usize>;
+    let groups: Vec<(Vec<usize>, Members)> = brief::by_role(lists.iter().enumerate().map(members));
+    let class = |(indices, _): &(Vec<usize>, _)| {
+        let histories = lists[indices[0]].clone();
+        let count = usize::try_from(histories.count()).map_or(MOST_ROWS, |it| it.min(MOST_ROWS));
+        let len = if groups.len() <= MOST_WITH_ACTUAL { count } else { (count - 1).max(1) };
+        Class { roles: indices.iter().map(|&it| knowers[it]).collect(), histories, len }
+    };
+    let mut classes: Vec<Class> = groups.iter().map(class).collect();
+    classes.sort_by_key(Class::is_certain);
+    Ok(classes)
+}
+
 impl Histories {
     fn classes(&self, session: &Session) -> Option<&Result<Vec<Class>>> {
-        session.demand(&self.classes, "counting histories", |at, control| {
-            let class = |&role: &Role| Ok((role, at.histories(role, control)?));
-            at.game().knowers().iter().map(class).collect()
-        })
+        session.demand_at_rest(&self.classes, "counting histories", classes)
     }
 
     fn lens(&self, session: &Session) -> Vec<usize> {
-        self.classes(session).into_iter().flatten().flatten().map(len).collect()
+        self.classes(session).into_iter().flatten().flatten().map(|class| class.len).collect()
     }
 
-    fn selected(&self) -> Option<(Role, History)> {
-        let class = self.classes.ready()?.get(self.grid.band)?;
-        (self.grid.index < len(class)).then(|| (class.0, history(&class.1, self.grid.index)))
+    fn selected(&self, session: &Session) -> Option<(Role, Vec<JointMove>)> {
+        let class =
+            self.classes.ready()?.get(self.grid.band).filter(|it| self.grid.index < it.len)?;
+        let role = session.found.filter(|it| class.roles.contains(it)).unwrap_or(class.roles[0]);
+        Some((role, class.histories.get(&class.index(self.grid.index)).moves))
     }
-}
 
-fn len((_, class): &Class) -> usize {
-    usize::try_from(class.count()).map_or(MOST_ROWS, |count| count.min(MOST_ROWS))
-}
-
-/// The actual history comes first, however long the list is.
-fn history(class: &game::Histories, row: usize) -> History {
-    let Some(other) = row.checked_sub(1).map(BigUint::from) else {
-        return class.get(class.actual());
-    };
-    class.get(&if other < *class.actual() { other } else { other + 1u8 })
-}
-
-fn row(
-    at: &Position,
-    history: &History,
-    is_actual: bool,
-    width: usize,
-    theme: &Theme,
-) -> Line<'static> {
-    let game = at.game();
-    let mut tail = Line::default();
-    let all = Delta::between(at.state(), &history.state);
-    for (delta, term) in all.iter().take_while(|it| it.0 != Delta::Kept).take(MOST_DIFFERENCES) {
-        tail.push_span(" ");
-        tail.extend(delta.mark(&brief::term(game, *term), theme));
+    /// The moves get the room first, and the facts what is left.
+    fn line(&self, slot: Slot, width: usize, theme: &Theme) -> Line<'static> {
+        let Some(row) = self.rows.values.get(&slot) else {
+            return span("…", theme.dimmed).into();
+        };
+        let odds = self.odds.values.get(&slot).map_or(String::new(), |odds| format!("{odds} "));
+        let room = width.saturating_sub(odds.width());
+        let mut line = Line::from(span(odds, theme.dimmed));
+        let [full, short] = &row.contrast;
+        if full.is_empty() {
+            line.push_span(span("● the actual history", theme.accent));
+            return line;
+        }
+        let moves = if full.width() <= room { full.clone() } else { clip_middle(short, room) };
+        let mut room = room.saturating_sub(moves.width() + 1);
+        line.extend([span(moves, theme.text), " ".into()]);
+        let same = row.facts.is_empty().then(|| Line::from(span("same state", theme.dimmed)));
+        for fact in row.facts.iter().map(|(delta, fact)| delta.mark(fact, theme)).chain(same) {
+            let Some(left) = room.checked_sub(fact.width() + 1) else {
+                let shown = if room > LEAST_CUT {
+                    clip_line(fact, room)
+                } else {
+                    span("…", theme.dimmed).into()
+                };
+                line.extend([" ".into()].into_iter().chain(shown));
+                break;
+            };
+            line.extend([" ".into()].into_iter().chain(fact));
+            room = left;
+        }
+        line
     }
-    if tail.spans.is_empty() && !is_actual {
-        tail.push_span(span(" same state", theme.dimmed));
-    }
-    let room = width.saturating_sub(tail.width() + usize::from(!is_actual)).max(width / 2);
-    let moves = describe(at, &history.moves, room.saturating_sub(2));
-    if is_actual {
-        return span(format!("● {moves}"), theme.accent).into();
-    }
-    let mut line = clip_line(span(format!("  {moves}"), theme.text).into(), room);
-    line.push_span(" ");
-    line.extend(tail);
-    line
-}
-
-/// All steps if they fit, or else those that set a history apart from the actual one.
-fn describe(at: &Position, moves: &[JointMove], room: usize) -> String {
-    let (game, actual) = (at.game(), at.history());
-    let whole = brief::history(game, moves);
-    if whole.width() <= room.min(LONGEST_IN_FULL) {
-        return whole;
-    }
-    if moves == actual || moves.len() == 1 {
-        return brief::history_beside(game, moves, &actual);
-    }
-    let steps = moves.iter().zip(&actual).zip(1..).filter(|((own, actual), _)| own != actual);
-    let steps = steps.map(|((own, _), step)| format!("@{step} {}", brief::joint_move(game, own)));
-    steps.collect::<Vec<_>>().join(" ")
 }
 
 impl View for Histories {
@@ -116,9 +217,23 @@ impl View for Histories {
         !at.game().has_perfect_information()
     }
 
-    fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
-        self.classes = Task::default();
+    fn hear(&mut self, request: &Request, _: &mut Session) {
+        if let Request::FindRole(role) = request {
+            self.sought = Some(*role);
+        }
+    }
+
+    fn reset(&mut self, _: Change, _: &Position, session: &mut Session) {
+        (self.classes, self.rows, self.odds) = Default::default();
+        self.sought = session.found;
         self.grid.rewind();
+    }
+
+    fn poll(&mut self, _: &Position, session: &mut Session) {
+        if session.is_travelling() {
+            self.classes.abandon();
+            self.odds.job = None;
+        }
     }
 
     fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
@@ -139,25 +254,31 @@ impl View for Histories {
         }
     }
 
-    fn enter(&mut self, _: &Position, session: &mut Session) {
-        match self.selected() {
-            Some(_) if self.grid.index == 0 => session.say("this is the actual history already"),
-            Some((_, history)) => session.visit(history.moves),
+    fn enter(&mut self, at: &Position, session: &mut Session) {
+        match self.selected(session) {
+            Some((_, moves)) if moves == at.history() => {
+                session.say("this is the actual history already")
+            }
+            Some((_, moves)) => session.visit(moves),
             None => {}
         }
     }
 
-    fn topic(&self, _: &Position, _: &Session) -> Option<Topic> {
-        self.selected().map(|(role, history)| Topic::History(role, history.moves))
+    fn topic(&self, _: &Position, session: &Session) -> Option<Topic> {
+        self.selected(session).map(|(role, moves)| Topic::History(role, moves))
     }
 
     fn title(&self, _: &Position, _: &Session) -> String {
-        "what each role cannot rule out".into()
+        match self.odds.has_failed {
+            true => "not ruled out; the odds are not available",
+            false => "not ruled out, with odds under random play",
+        }
+        .into()
     }
 
     fn height(&self, _: usize, _: &Position, session: &Session) -> usize {
         match self.classes(session) {
-            Some(Ok(classes)) => self.height.set(classes.iter().map(|it| len(it).min(100)).sum()),
+            Some(Ok(classes)) => self.height.set(classes.iter().map(|it| it.len.min(100)).sum()),
             Some(Err(_)) => self.height.set(2),
             None => {}
         }
@@ -166,7 +287,9 @@ impl View for Histories {
 
     fn hints(&self, _: &Position, session: &Session) -> Vec<Hint> {
         let mut hints = vec![Hint::new("↑↓", "history"), Hint::new("←→", "role")];
-        hints.extend((self.grid.index > 0).then(|| hint(Action::Enter, "make it actual")));
+        let row = self.rows.values.get(&(self.grid.band, self.grid.index));
+        let is_other = row.is_some_and(|row| !row.contrast[0].is_empty());
+        hints.extend(is_other.then(|| hint(Action::Enter, "make it actual")));
         hints.extend([hint(Action::Why, "why"), hint(Action::Show(Pane::Worlds), "graph")]);
         hints.extend(
             session.timeline.across(false).map(|_| hint(Action::PreviousBranch, "other branch")),
@@ -181,30 +304,73 @@ impl View for Histories {
             canvas.paragraph(text, theme.dimmed);
             return None;
         }
-        canvas.available(self.classes(session))?;
-        let classes = self.classes.ready()?;
-        let names: Vec<_> = classes.iter().map(|(role, _)| role_name(game, *role)).collect();
-        let counts: Vec<_> = classes.iter().map(|(_, class)| grouped(class.count())).collect();
+        let classes = canvas.available(self.classes(session))?.clone();
+        if let Some(role) = self.sought.take() {
+            self.grid.band = classes.iter().position(|it| it.roles.contains(&role)).unwrap_or(0);
+        }
+        let name = |class: &Class| match class.roles.len() {
+            _ if class.is_certain() => String::new(),
+            count if count > 1 && count == game.knowers().len() => "each".into(),
+            _ => brief::roles(game, &class.roles),
+        };
+        let count = |class: &Class| {
+            if class.is_certain() { String::new() } else { grouped(class.histories.count()) }
+        };
+        let (names, counts): (Vec<_>, Vec<_>) =
+            classes.iter().map(|it| (name(it), count(it))).unzip();
         let widest = |texts: &[String]| texts.iter().map(|text| text.width()).max().unwrap_or(0);
-        let (name_width, count_width) = (widest(&names), widest(&counts));
+        let (margin, count_width) = (canvas.width() / 3, widest(&counts));
+        let name_width = widest(&names).min(margin.saturating_sub(count_width + 1));
         // A count is never cut short: one that is too long for the margin gets a line.
-        let fits = name_width + 1 + count_width <= canvas.width() / 3;
+        let fits = name_width >= widest(&names).min(LEAST_CUT);
         if let Some((name, count)) = names.iter().zip(&counts).nth(self.grid.band).filter(|_| !fits)
         {
             canvas.paragraph(&format!("{name}: {count}"), theme.heading);
         }
         let band = |((class, name), count): ((&Class, &String), &String)| {
-            let label = if fits {
-                format!("{name:name_width$} {count:>count_width$}")
+            let label = if fits && !class.is_certain() {
+                format!("{:name_width$} {count:>count_width$}", clip(name, name_width))
             } else {
                 name.clone()
             };
-            Band::new(label, Some(class.0), len(class), |_| usize::MAX)
+            Band::new(label, Some(class.roles[0]), class.len, |_| usize::MAX)
         };
         let bands: Vec<_> = classes.iter().zip(&names).zip(&counts).map(band).collect();
-        self.grid.draw(canvas, &bands, |band, index, width| {
-            row(at, &history(&classes[band].1, index), index == 0, width, theme)
+
+        let (slots, mut scratch) = (RefCell::new(Vec::new()), Buffer::empty(canvas.area));
+        let area = canvas.area;
+        self.grid.clone().draw(
+            &mut Canvas { buffer: &mut scratch, ..canvas.part(area) },
+            &bands,
+            |band, row, _| {
+                slots.borrow_mut().extend((!classes[band].is_certain()).then_some((band, row)));
+                Line::default()
+            },
+        );
+        let mut slots = slots.into_inner();
+        slots.sort_unstable();
+        slots.dedup();
+        let (listed, here) = (classes.clone(), at.clone());
+        self.rows.fetch(&slots, session, move |(band, row), _| {
+            Ok::<_, Error>(listed[band].alternative(row, &here))
         });
+        if !session.is_travelling() {
+            let listed = classes.clone();
+            self.odds.fetch(&slots, session, move |(band, row), control| {
+                Ok(brief::odds(
+                    &listed[band].histories.probability(&listed[band].index(row), control)?,
+                ))
+            });
+        }
+        let mut grid = std::mem::take(&mut self.grid);
+        grid.draw(canvas, &bands, |band, row, width| match &classes[band] {
+            class if class.is_certain() => {
+                span(format!("● no doubt for {}", brief::roles(game, &class.roles)), theme.dimmed)
+                    .into()
+            }
+            _ => self.line((band, row), width, theme),
+        });
+        self.grid = grid;
         None
     }
 }

@@ -8,6 +8,7 @@ mod plays;
 pub mod problems;
 mod query;
 mod state;
+mod story;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -31,7 +32,7 @@ enum Seat {
 }
 
 macro_rules! panes {
-    ($($name:ident: $component:ty, $seat:ident, [$($key:literal),*], $title:literal;)*) => {
+    ($($name:ident $(as $label:literal)?: $component:ty, $seat:ident, [$($key:literal),*], $title:literal;)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub enum Pane {
             $($name),*
@@ -47,7 +48,7 @@ macro_rules! panes {
             ),*];
 
             pub fn name(self) -> &'static str {
-                [$(stringify!($name)),*][self as usize]
+                [$([$($label,)? stringify!($name)][0]),*][self as usize]
             }
 
             /// Whether it is one of the tabs that share the panel at the bottom.
@@ -70,6 +71,7 @@ panes! {
     State: state::State, Own, ['3'], "Go to State";
     Knowledge: knowledge::Knowledge, Own, ['4'], "Go to Knowledge";
     Histories: histories::Histories, Own, ['5'], "Go to Histories";
+    Story as "This step": story::Story, Own, [], "Go to This step";
     Why: why::Why, Tab, ['6'], "Go to Why";
     Worlds: worlds::Worlds, Tab, ['7'], "Go to Worlds, the graph";
     Query: query::Query, Tab, [], "Go to Query";

@@ -2,17 +2,19 @@
 
 use crossterm::event::{KeyCode, MouseEvent};
 use num_traits::{One, ToPrimitive, Zero};
-use ratatui::layout::Position as Cell;
+use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::view::{Subject, View, vocabulary};
+use super::view::{Subject, View, shares_rows, vocabulary};
+use crate::control::Control;
 use crate::error::Result;
 use crate::explain::{self, Answer, Chance, brief};
-use crate::game::{Game, Position};
+use crate::game::{Game, Position, Role};
 use crate::syntax::{self, Expr, Keyword};
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
-use crate::tui::draw::{self, Canvas, Row, role_name, span};
+use crate::tui::draw::{self, Canvas, Row, span};
 use crate::tui::list::List;
 use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Session};
@@ -26,6 +28,39 @@ enum Purpose {
     RunUntil,
 }
 
+/// An instance that holds or that some role thinks possible.
+struct Weighed {
+    instance: Expr,
+    holds: bool,
+    /// Each probability with the roles that give it.
+    odds: Vec<(Vec<Role>, String)>,
+}
+
+/// The instances that hold come first.
+fn weigh(
+    at: &Position,
+    formula: &Expr,
+    holding: &[Expr],
+    control: &Control,
+) -> Result<Vec<Weighed>> {
+    let odds = explain::odds(at, formula, control)?;
+    let by_instance: Vec<(Role, FxHashMap<_, _>)> = odds
+        .iter()
+        .map(|it| (it.role, it.instances.iter().map(|(instance, odds)| (instance, odds)).collect()))
+        .collect();
+    let possible = odds.iter().flat_map(|it| &it.instances).map(|(instance, _)| (instance, false));
+    let mut seen = FxHashSet::default();
+    let all =
+        holding.iter().map(|it| (it, true)).chain(possible).filter(|(it, _)| seen.insert(*it));
+    let weighed = |(instance, holds): (&Expr, bool)| {
+        let odds = by_instance.iter().map(|(role, odds)| {
+            (*role, odds.get(instance).map_or("0".into(), |it| brief::odds(it)))
+        });
+        Weighed { instance: instance.clone(), holds, odds: brief::by_role(odds) }
+    };
+    Ok(all.map(weighed).collect())
+}
+
 #[derive(Default)]
 pub struct Query {
     input: Input,
@@ -36,6 +71,9 @@ pub struct Query {
     formula: Option<Expr>,
     answer: Task<Answer>,
     chances: Task<Vec<Chance>>,
+    /// For a formula with variables.
+    odds: Task<Vec<Weighed>>,
+    warnings: Task<Vec<String>>,
     /// The formula, and then its instances if it has variables.
     list: List,
 }
@@ -85,19 +123,63 @@ impl Query {
         })
     }
 
+    /// None where nobody can be in doubt, or the formula has no variables.
+    fn odds(&self, at: &Position, session: &Session) -> Option<&Result<Vec<Weighed>>> {
+        let formula = self
+            .formula
+            .clone()
+            .filter(|it| !it.is_ground() && !at.game().has_perfect_information())?;
+        if self.odds.finished().is_some() {
+            return self.odds.finished();
+        }
+        let holding = self.answer.ready()?.instances.clone();
+        session.demand(&self.odds, "weighing histories", move |at, control| {
+            weigh(at, &formula, &holding, control)
+        })
+    }
+
+    /// Those that `gdlide query` gives.
+    fn warnings(&self, session: &Session) -> &[String] {
+        let Some(formula) = self.formula.clone() else { return &[] };
+        let found = session.demand(&self.warnings, "checking the formula", move |at, _| {
+            let analysis = at.game().analysis();
+            let found = analysis.review_formulas([&formula], analysis.notation);
+            Ok(found.iter().map(|it| format!("warning: {}", it.message)).collect())
+        });
+        found.and_then(|it| it.as_deref().ok()).unwrap_or_default()
+    }
+
+    /// An instance, and whether it holds.
+    fn instance(&self, index: usize) -> Option<(&Expr, bool)> {
+        match self.odds.ready() {
+            Some(weighed) => weighed.get(index).map(|it| (&it.instance, it.holds)),
+            None => self.instances().get(index).map(|it| (it, true)),
+        }
+    }
+
     fn instances(&self) -> &[Expr] {
         let has_variables = self.formula.as_ref().is_some_and(|formula| !formula.is_ground());
         self.answer.ready().filter(|_| has_variables).map_or(&[], |answer| &answer.instances)
     }
 
     fn len(&self) -> usize {
-        usize::from(self.formula.is_some()) + self.instances().len()
+        usize::from(self.formula.is_some())
+            + self.odds.ready().map_or(self.instances().len(), Vec::len)
     }
 
     fn row(&self, index: usize, formula: &Expr, game: &Game, theme: &Theme) -> Row {
-        if let Some(index) = index.checked_sub(1) {
-            let text = format!("    {}", brief::expr(game, &self.instances()[index]));
-            return Row { line: span(text, theme.text).into(), indent: 6 };
+        if let Some((instance, holds)) = index.checked_sub(1).and_then(|index| self.instance(index))
+        {
+            let text = span(format!(" {} ", brief::expr(game, instance)), theme.text);
+            let mut line = Line::from(vec!["  ".into(), draw::truth(Some(holds), theme), text]);
+            for (roles, odds) in self.odds.ready().into_iter().flat_map(|it| &it[index - 1].odds) {
+                line.push_span(span(
+                    format!("  {}", brief::roles(game, roles)),
+                    theme.role(roles[0]),
+                ));
+                line.push_span(span(format!(" {odds}"), theme.text));
+            }
+            return Row { line, indent: 6 };
         }
         let holds = self.answer.ready().map(Answer::holds);
         let verdict = match holds {
@@ -116,12 +198,15 @@ impl Query {
 
 fn draw_chances(canvas: &mut Canvas, chances: &[Chance], game: &Game) {
     let (theme, mut line) = (canvas.theme, Line::from(" "));
-    for Chance { role, probability } in chances {
+    let apart = |it: &Chance| (!shares_rows(game)).then_some(it.role);
+    for (roles, (probability, _)) in
+        brief::by_role(chances.iter().map(|it| (it.role, (&it.probability, apart(it)))))
+    {
         let percent = match probability.is_zero() || probability.is_one() {
             true => String::new(),
             false => format!(" ≈ {:.1}%", probability.to_f64().unwrap_or_default() * 100.0),
         };
-        line.push_span(span(format!(" {}", role_name(game, *role)), theme.role(*role)));
+        line.push_span(span(format!(" {}", brief::roles(game, &roles)), theme.role(roles[0])));
         line.push_span(span(format!(" {probability}{percent}  "), theme.text));
     }
     wrap_line(line, canvas.width(), 2).into_iter().for_each(|line| canvas.line(line));
@@ -151,7 +236,7 @@ impl View for Query {
     }
 
     fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
-        (self.answer, self.chances, self.list) = Default::default();
+        (self.answer, self.chances, self.odds, self.warnings, self.list) = Default::default();
     }
 
     fn key(&mut self, key: Key, at: &Position, session: &mut Session) -> bool {
@@ -193,18 +278,22 @@ impl View for Query {
 
     fn subject(&self, _: &Position, session: &Session) -> Option<Subject> {
         let holds = self.answer(session).and_then(|it| it.as_ref().ok()).map(Answer::holds);
-        let instance =
-            self.list.selected.checked_sub(1).and_then(|index| self.instances().get(index));
-        Some(Subject { formula: instance.or(self.formula.as_ref())?.clone(), holds })
+        Some(match self.list.selected.checked_sub(1).and_then(|index| self.instance(index)) {
+            Some((instance, holds)) => Subject { formula: instance.clone(), holds: Some(holds) },
+            None => Subject { formula: self.formula.clone()?, holds },
+        })
     }
 
     fn title(&self, at: &Position, _: &Session) -> String {
         format!("step {}", at.step())
     }
 
-    fn height(&self, _: usize, _: &Position, session: &Session) -> usize {
+    fn height(&self, _: usize, at: &Position, session: &Session) -> usize {
         self.answer(session);
-        self.len().max(3) + usize::from(self.is_typing()) + usize::from(self.complaint.is_some())
+        let notes = self.warnings(session).len() + usize::from(self.odds(at, session).is_some());
+        (self.len() + notes).max(3 + notes)
+            + usize::from(self.is_typing())
+            + usize::from(self.complaint.is_some())
     }
 
     fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
@@ -240,6 +329,23 @@ impl View for Query {
             return cursor;
         };
         self.answer(session);
+        self.warnings(session).iter().for_each(|text| canvas.paragraph(text, theme.warning));
+        if canvas.height() > 2
+            && let Some(weighed) = self.odds(at, session)
+        {
+            let area = canvas.area;
+            let foot = &mut canvas.part(Rect { y: area.bottom() - 1, height: 1, ..area });
+            if foot
+                .available(Some(weighed))
+                .is_some_and(|it| it.iter().any(|it| !it.odds.is_empty()))
+            {
+                foot.paragraph(
+                    &format!("  each role's probability, {}", explain::PROBABILITY_ASSUMES),
+                    theme.dimmed,
+                );
+            }
+            canvas.area.height -= 1;
+        }
         canvas.focused &= cursor.is_none();
         let mut list = std::mem::take(&mut self.list);
         list.draw(canvas, self.len(), |index| self.row(index, formula, game, theme));

@@ -10,11 +10,12 @@ use ratatui::layout::Position as Cell;
 use ratatui::text::Span as Styled;
 
 use crate::explain::brief;
-use crate::game::{JointMove, Position, Role};
+use crate::game::{Game, JointMove, Position, Role};
 use crate::syntax::{self, Expr, Keyword, Span};
 use crate::tui::actions::{self, Action};
 use crate::tui::commands::Command;
 use crate::tui::component::{Component, Request};
+use crate::tui::dialog::{Item, Picker};
 use crate::tui::draw::Canvas;
 use crate::tui::session::{Change, Session};
 use crate::tui::{Desk, Hint, Key, Pane, Theme};
@@ -37,6 +38,8 @@ pub enum Topic {
     Literal(Span),
     /// Why a role cannot rule out another history.
     History(Role, Vec<JointMove>),
+    /// Why worlds fell in the last step, or why the one with this history did.
+    Fallen(Option<Vec<JointMove>>),
 }
 
 /// `at` is the session's current position. See [`Component`] for the methods that it has too.
@@ -107,6 +110,10 @@ pub trait View: 'static {
     /// How many rows the pane would fill.
     fn height(&self, width: usize, at: &Position, session: &Session) -> usize;
 
+    fn width(&self, _at: &Position, _session: &Session) -> usize {
+        0
+    }
+
     fn hints(&self, at: &Position, session: &Session) -> Vec<Hint>;
 
     /// Returns the cursor's place if a prompt is open.
@@ -139,6 +146,7 @@ impl<V: View> Component for V {
             (Action::Retry, _) => session.retry(),
             (_, None) => session.say(NO_GAME),
             (Action::Show(pane), _) => session.request(Request::Focus(pane)),
+            (Action::FindRole, Some(at)) => session.request(pick_role(at.game())),
             (Action::Enter, Some(at)) => self.enter(&at, session),
             (Action::Why, Some(at)) => {
                 let topic = self.topic(&at, session);
@@ -200,6 +208,10 @@ impl<V: View> Component for V {
         desk.session.here().map_or(2, |at| View::height(self, width, at, &desk.session))
     }
 
+    fn width(&self, desk: &Desk) -> usize {
+        desk.session.here().map_or(0, |at| View::width(self, at, &desk.session))
+    }
+
     fn hints(&self, desk: &Desk) -> Vec<Hint> {
         desk.session.here().map(|at| View::hints(self, at, &desk.session)).unwrap_or_default()
     }
@@ -211,6 +223,16 @@ impl<V: View> Component for V {
         };
         View::draw(self, canvas, at, &desk.session)
     }
+}
+
+/// Whether roles that are alike share a row. Among a few, each is easier to reach in its own.
+pub fn shares_rows(game: &Game) -> bool {
+    game.roles().len() > 4
+}
+
+fn pick_role(game: &Game) -> Request {
+    let item = |role| Item::new(&brief::role(game, role), "", Request::FindRole(role));
+    Request::open(Picker::new("Find a role", (0..game.roles().len()).map(item).collect(), 0))
 }
 
 fn watch(subject: Subject, at: &Position, session: &mut Session) {

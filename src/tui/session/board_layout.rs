@@ -18,6 +18,16 @@ enum Coordinate {
     Letter(char),
 }
 
+impl Coordinate {
+    /// The stem of a number; none for a letter.
+    fn kind(self) -> Option<&'static str> {
+        match self {
+            Coordinate::Number(stem, _) => Some(stem),
+            Coordinate::Letter(_) => None,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct BoardLayout {
     signature: Signature,
@@ -33,9 +43,10 @@ pub struct BoardLayout {
 }
 
 impl BoardLayout {
-    /// The grid that covers the most squares. `state` is facts that held together: the arguments
-    /// that keep the most of them apart are the coordinates, since pieces may look like some too.
-    pub fn find(facts: &[Expr], state: &[Expr], rules: &[Rule]) -> Option<BoardLayout> {
+    /// The grid that covers the most squares. Pieces may look like coordinates too, so `states` are
+    /// sets of facts that held together: the arguments that keep the most of the first apart are
+    /// the coordinates. The initial state should be that first, since no faulty step has marred it.
+    pub fn find(facts: &[Expr], states: &[&[Expr]], rules: &[Rule]) -> Option<BoardLayout> {
         let mut families: BTreeMap<Signature, Vec<&Expr>> = BTreeMap::new();
         for fact in facts.iter().filter(|fact| (2..=4).contains(&fact.args.len())) {
             families.entry(fact.signature()).or_default().push(fact);
@@ -43,7 +54,10 @@ impl BoardLayout {
         let candidates = families.iter().filter_map(|(&signature, facts)| {
             let fits = (0..signature.1 - 1)
                 .filter_map(|first| BoardLayout::fit(signature, first, facts, rules));
-            fits.min_by_key(|(used, layout)| Reverse((layout.occupied(state), *used)))
+            let occupied = |layout: &BoardLayout| {
+                states.iter().map(|it| layout.occupied(it)).collect::<Vec<_>>()
+            };
+            fits.min_by_key(|(used, layout)| Reverse((occupied(layout), *used)))
         });
         candidates.min_by_key(|(used, _)| Reverse(*used)).map(|(_, layout)| layout)
     }
@@ -113,12 +127,19 @@ impl BoardLayout {
     }
 }
 
-/// The values in order, with the gaps between plain numbers filled.
+/// The values in order, with the gaps between plain numbers filled. A stray value of another kind
+/// than most is left out, so its fact stays in the list beside the board.
 fn axis<'a>(values: impl Iterator<Item = &'a Expr>) -> Option<Vec<Name>> {
-    let mut axis = BTreeMap::new();
+    let (mut axis, mut kinds, mut count) = (BTreeMap::new(), BTreeMap::new(), 0);
     for value in values {
-        axis.insert(coordinate(value)?, value.name);
+        count += 1;
+        if let Some(coordinate) = coordinate(value) {
+            *kinds.entry(coordinate.kind()).or_insert(0) += 1;
+            axis.insert(coordinate, value.name);
+        }
     }
+    let (kind, _) = kinds.into_iter().find(|(_, members)| 2 * members > count)?;
+    axis.retain(|coordinate, _| coordinate.kind() == kind);
     let ends = (*axis.first_key_value()?.0, *axis.last_key_value()?.0);
     if let (Coordinate::Number("", low), Coordinate::Number("", high)) = ends {
         if (high - low) as usize >= *SIDES.end() {
@@ -127,6 +148,12 @@ fn axis<'a>(values: impl Iterator<Item = &'a Expr>) -> Option<Vec<Name>> {
         for number in low..high {
             axis.entry(Coordinate::Number("", number)).or_insert(Name::new(&number.to_string()));
         }
+    }
+    // Letters that are far apart, such as `b`, `o` and `x`, are pieces.
+    if let (Coordinate::Letter(low), Coordinate::Letter(high)) = ends
+        && high as usize - low as usize >= 2 * axis.len()
+    {
+        return None;
     }
     SIDES.contains(&axis.len()).then(|| axis.into_values().collect())
 }

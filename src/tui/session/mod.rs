@@ -2,6 +2,7 @@
 
 pub mod board_layout;
 mod journey;
+mod knowing;
 mod survey;
 pub mod task;
 mod watches;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use journey::Arrival;
+pub use knowing::{Columns, Knowing};
 use survey::Survey;
 use task::{Task, Worker};
 use watches::Watches;
@@ -20,7 +22,7 @@ use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain;
-use crate::game::{Game, JointMove, Options, Position};
+use crate::game::{Game, JointMove, Options, Position, Role};
 use crate::syntax::{self, Expr, Source, Span};
 use crate::timeline::{Fault, NodeId, Play, Step, Timeline};
 
@@ -53,6 +55,13 @@ pub struct Session {
     /// Why the last journey fell short.
     pub trouble: Option<Error>,
     pub options: Options,
+    /// The role that was looked up by name.
+    pub found: Option<Role>,
+    pub columns: Columns,
+    /// Without common knowledge, and with it.
+    knowing: [Task<Arc<Knowing>>; 2],
+    /// Where the play stood under the rules before, until the user moves on.
+    before_edit: Option<Position>,
     /// The joint move that the Moves pane is heading for; empty if there can be none.
     intended: JointMove,
     /// Which rules fire with that move.
@@ -79,6 +88,10 @@ impl Session {
             stale: false,
             trouble: None,
             options,
+            found: None,
+            columns: Columns::default(),
+            knowing: Default::default(),
+            before_edit: None,
             intended: JointMove::new(),
             firing: Task::default(),
             incoming: None,
@@ -114,6 +127,34 @@ impl Session {
     ) -> Option<&'a Result<T>> {
         let at = self.here()?.clone();
         task.get(&self.worker, || self.worker.start(label, move |control| work(&at, control)))
+    }
+
+    /// The same for work that must not slow a step down: it does not start while one is under way.
+    pub fn demand_at_rest<'a, T: Send + 'static>(
+        &self,
+        task: &'a Task<T>,
+        label: &'static str,
+        work: impl FnOnce(&Position, &Control) -> Result<T> + Send + 'static,
+    ) -> Option<&'a Result<T>> {
+        if self.is_travelling() { task.finished() } else { self.demand(task, label, work) }
+    }
+
+    /// What the roles know here. Common knowledge is worked out only after the rest.
+    pub fn knowing(&self, with_common: bool) -> Option<&Result<Arc<Knowing>>> {
+        if with_common {
+            self.knowing(false)?.as_ref().ok()?;
+        }
+        let (columns, node) = (self.columns.clone(), self.timeline.current());
+        let nodes = [node, self.timeline.parent(node).unwrap_or(node)];
+        let label =
+            if with_common { "working out common knowledge" } else { "working out knowledge" };
+        self.demand_at_rest(&self.knowing[usize::from(with_common)], label, move |at, control| {
+            columns.knowing(at, nodes, with_common, control)
+        })
+    }
+
+    pub fn before_edit(&self) -> Option<&Position> {
+        self.before_edit.as_ref()
     }
 
     pub fn survey(&self) -> Option<&Survey> {
@@ -153,6 +194,7 @@ impl Session {
     pub fn hear(&mut self, request: &Request) {
         match request {
             Request::Load(analysis) => self.load(analysis.clone()),
+            Request::FindRole(role) => self.found = Some(*role),
             Request::MarkStale => self.stale = true,
             Request::OpenPlay(play) => self.open_play(play, None),
             _ => {}
@@ -302,7 +344,7 @@ impl Session {
         if let Some(Ok(arrival)) = self.worker.take(&mut self.scout) {
             self.timeline.record(&arrival.end);
         }
-        self.change.take().inspect(|_| self.firing = Task::default())
+        self.change.take().inspect(|_| (self.firing, self.knowing) = Default::default())
     }
 
     fn leave(
@@ -328,12 +370,19 @@ impl Session {
         work: impl FnOnce(&Control) -> Result<Arrival> + Send + 'static,
     ) {
         (self.scout, self.unreached, self.trouble) = (None, None, None);
+        self.knowing.iter_mut().for_each(Task::abandon);
         self.journey = Some(Journey { job: self.worker.start(label, work), goal });
     }
 
     fn arrive(&mut self, arrival: Arrival, goal: Option<Goal>) {
         let is_incoming = |rules: &mut _| Arc::ptr_eq(rules, arrival.end.game().analysis());
+        let mut before_edit = None;
         if self.incoming.take_if(is_incoming).is_some() {
+            before_edit = self.here().cloned().filter(|_| {
+matches!(goal, Some(Goal::Node(node)) if self.timeline.path(node).contains(&self.timeline.current()))
+});
+            self.columns = Columns::default();
+            self.found.take_if(|role| *role >= arrival.end.game().roles().len());
             self.timeline.forget_positions();
             self.watches.forget_verdicts();
             self.survey = Task::default();
@@ -357,10 +406,12 @@ impl Session {
         self.trouble = arrival.error;
         self.requests.extend(arrival.remark.map(Request::Message));
         self.settle(if self.timeline.position(wanted).is_some() { wanted } else { reached });
+        self.before_edit = before_edit;
     }
 
     fn settle(&mut self, node: NodeId) {
         self.timeline.go_to(node);
+        self.before_edit = None;
         self.change = self.change.max(Some(Change::Position));
         self.scout = None;
         let line = self.timeline.line();

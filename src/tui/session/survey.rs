@@ -53,11 +53,13 @@ impl Survey {
             terms
         };
         let facts: Vec<_> = sorted(seen.facts).into_iter().map(|fact| game.expr(fact)).collect();
-        let state: Vec<_> =
-            seen.fullest.iter().take(MOST_TERMS).map(|&fact| game.expr(fact)).collect();
+        let exprs = |state: &[Term]| {
+            state.iter().take(MOST_TERMS).map(|&fact| game.expr(fact)).collect::<Vec<_>>()
+        };
+        let (first, fullest) = (exprs(start.state()), exprs(&seen.fullest));
         Survey {
             moves: seen.moves.into_iter().map(sorted).collect(),
-            layout: BoardLayout::find(&facts, &state, &game.analysis().rules),
+            layout: BoardLayout::find(&facts, &[&first, &fullest], &game.analysis().rules),
         }
     }
 }

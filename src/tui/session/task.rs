@@ -118,6 +118,16 @@ impl<T> Task<T> {
         })
     }
 
+    /// Gives up work that is under way. It starts again when it is next wanted.
+    pub fn abandon(&mut self) {
+        self.job.take();
+    }
+
+    /// The result, if an earlier [`Task::get`] gave one.
+    pub fn finished(&self) -> Option<&Result<T>> {
+        self.result.get()
+    }
+
     /// The value, if an earlier [`Task::get`] gave one.
     pub fn ready(&self) -> Option<&T> {
         self.result.get()?.as_ref().ok()

@@ -32,8 +32,11 @@ fn muddy_children_is_picked_and_stepped_to_its_end() {
         ide.wait_for(pane);
     }
     ide.press("/").type_text("1 1 0\r").wait_for("step 1");
-    ide.press("Enter").wait_for("step 2").wait_for("✗ (say Yes)").wait_for("(muddy 0 1 0) › No");
-    ide.press("Enter").wait_for("step 3").wait_for("▸ (say Yes)").wait_for("+(isMuddy ann)");
+    ide.press("Enter").wait_for("step 2").wait_for("✗ (say Yes)").wait_for("step 1: (muddy 0 1 0)");
+    ide.press("Enter")
+        .wait_for("step 3")
+        .wait_for("▸ (say Yes)")
+        .wait_for("(isMuddy ann), and likewise bob");
     ide.press("Enter").wait_for("step 4 · terminal").wait_for("goal 100");
 }
 

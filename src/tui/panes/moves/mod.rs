@@ -8,14 +8,15 @@ use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::layout::Position as Cell;
 use unicode_width::UnicodeWidthStr;
 
+use crate::explain::brief;
 use crate::game::{JointMove, Position, Role, Term};
 use crate::strategy::{self, Cheat, Origin};
 use crate::syntax::Expr;
 use crate::timeline::NodeId;
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
-use crate::tui::draw::{self, Band, Canvas, Grid, role_name};
-use crate::tui::panes::view::{Subject, Topic, View};
+use crate::tui::draw::{self, Band, Canvas, Grid};
+use crate::tui::panes::view::{Subject, Topic, View, shares_rows};
 use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Session};
 use crate::tui::{Hint, Key, Pane, Typed};
@@ -45,6 +46,8 @@ pub struct Moves {
     cheats: Task<Vec<Cheat>>,
     /// Whether the menu was built with the survey and with the origins.
     built_with: (bool, bool),
+    /// Per band, the roles that it shows; none if another band stands for it.
+    sharers: Vec<Vec<Role>>,
     /// Of the pane when last drawn.
     rows: usize,
 }
@@ -89,7 +92,7 @@ impl Moves {
             return session.say(OVER);
         }
         if let Some(role) = roles.clone().find(|&role| at.legal(role).is_empty()) {
-            return session.say(format!("{} has no legal move", role_name(game, role)));
+            return session.say(format!("{} has no legal move", brief::role(game, role)));
         }
         match roles.map(|role| self.choice(role)).collect() {
             Some(moves) => session.play(moves),
@@ -173,6 +176,7 @@ impl Moves {
     fn build(&mut self, at: &Position, session: &Session) {
         self.built_with = (session.survey().is_some(), self.origins.ready().is_some());
         let pointed = self.item().and_then(Item::as_move);
+        self.sharers.clear();
         (self.menu, self.hides_some) = (Vec::new(), false);
         for role in 0..at.game().roles().len() {
             let (mut items, absent) = self.items(role, at, session);
@@ -195,9 +199,33 @@ impl Moves {
 
     /// While one role's moves are filtered, the cursor keeps to them.
     fn lens(&self) -> Vec<usize> {
-        let is_open = |role| self.filter.as_ref().is_none_or(|filter| filter.role == role);
+        let is_open = |role| {
+            !self.is_hidden(role) && self.filter.as_ref().is_none_or(|filter| filter.role == role)
+        };
         let len = |(role, items): (Role, &Vec<Item>)| if is_open(role) { items.len() } else { 0 };
         self.menu.iter().enumerate().map(len).collect()
+    }
+
+    fn is_hidden(&self, band: usize) -> bool {
+        self.sharers.get(band).is_some_and(Vec::is_empty)
+    }
+
+    /// Roles with the same moves and the same choice share a band. The one that is choosing has its
+    /// own, between those before it and those after.
+    fn share_bands(&mut self, at: &Position, session: &Session) {
+        let (roles, cursor) = (at.game().roles().len(), self.grid.band);
+        let likeness = |role: Role| {
+            let is_filtered = self.filter.as_ref().is_some_and(|filter| filter.role == role);
+            let is_apart = !shares_rows(at.game()) || session.found == Some(role) || is_filtered;
+            let side = (at.legal(role).len() > 1).then(|| role.cmp(&cursor));
+            (role, (is_apart.then_some(role), side, self.choice(role), &self.menu[role]))
+        };
+        let mut sharers = vec![Vec::new(); roles];
+        for (group, _) in brief::by_role((0..roles).map(likeness)) {
+            let band = if group.contains(&cursor) { cursor } else { group[0] };
+            sharers[band] = group;
+        }
+        self.sharers = sharers;
     }
 
     /// Preselects the forced moves and those that were played from here before.
@@ -241,8 +269,11 @@ impl Moves {
     fn bands(&self, at: &Position) -> Vec<Band> {
         let game = at.game();
         let band = |(role, items): (usize, &Vec<Item>)| {
+            if self.is_hidden(role) {
+                return Band { is_hidden: true, ..Band::new(String::new(), None, 0, |_| 0) };
+            }
             let label =
-                if role < game.roles().len() { role_name(game, role) } else { String::new() };
+                self.sharers.get(role).map(|roles| brief::roles(game, roles)).unwrap_or_default();
             let width = |index: usize| items[index].text(game).width() + 2;
             Band { empty: " no move fits", ..Band::new(label, Some(role), items.len(), width) }
         };
@@ -266,6 +297,14 @@ impl View for Moves {
             _ => return false,
         }
         true
+    }
+
+    fn hear(&mut self, request: &Request, session: &mut Session) {
+        if let (&Request::FindRole(role), Some(at)) = (request, session.here()) {
+            self.close_filter(at, session);
+            (self.grid.band, self.grid.index) = (role, 0);
+            self.grid.index = self.chosen[role].map_or(0, |chosen| self.index_of(role, chosen));
+        }
     }
 
     fn draw_without_game(&self, canvas: &mut Canvas, session: &Session) {
@@ -297,6 +336,7 @@ impl View for Moves {
         let is_legal = self.item().and_then(Item::as_legal).is_some();
         self.pointed =
             pointed.map(|expr| (session.timeline.current(), self.grid.band, expr, is_legal));
+        self.share_bands(at, session);
         session.intend(self.intended(at));
     }
 
@@ -387,6 +427,11 @@ impl View for Moves {
         if has_choice && !at.is_terminal() {
             hints.extend([hint(Action::Filter, "filter"), hint(Action::PlayRandom, "random")]);
         }
+        if !at.game().has_perfect_information() {
+            hints.extend((at.step() > 0).then(|| hint(Action::WhyStep, "this step")));
+            hints.push(hint(Action::NextView, "role's view"));
+        }
+        hints.extend(shares_rows(at.game()).then(|| hint(Action::FindRole, "find role")));
         hints.push(hint(Action::Ask, "query"));
         hints.extend(at.is_terminal().then(|| hint(Action::SavePlay, "save play")));
         hints.extend(self.hides_some.then(|| hint(Action::ToggleElsewhere, "illegal moves")));
@@ -397,11 +442,15 @@ impl View for Moves {
         let (game, theme) = (at.game(), canvas.theme);
         self.rows = canvas.height();
         let cursor = self.filter.as_ref().map(|filter| {
-            let prompt = format!("{} / ", role_name(game, filter.role));
+            let prompt = format!("{} / ", brief::role(game, filter.role));
             filter.input.draw(&prompt, canvas.take_rows(1), canvas.buffer, theme)
         });
         // The moves keep a row per role, or half the pane, however much there is to say.
-        let mut spare = canvas.height() - self.menu.len().min(canvas.height() / 2);
+        let mut spare = canvas.height()
+            - (0..self.menu.len())
+                .filter(|&it| !self.is_hidden(it))
+                .count()
+                .min(canvas.height() / 2);
         for notice in self.notices(at, session) {
             let rows = draw::paragraph(&notice.text, canvas.width()).len().min(spare);
             let area = canvas.take_rows(rows);

@@ -3,10 +3,11 @@
 use ratatui::style::Style;
 
 use super::menu::Item;
+use crate::explain::brief;
 use crate::game::Position;
 use crate::strategy::{Cheat, Origin};
 use crate::tui::Theme;
-use crate::tui::draw::{self, role_name};
+use crate::tui::draw::{self};
 use crate::tui::session::Session;
 use crate::wording::counted;
 
@@ -38,8 +39,8 @@ pub fn notices(
     }
     let roles_with = |wanted: fn(&Item) -> bool| {
         let has = |(_, items): &(usize, &Vec<Item>)| items.first().is_some_and(wanted);
-        let names = menu.iter().enumerate().filter(has).map(|(role, _)| role_name(game, role));
-        Some(names.collect::<Vec<_>>().join(", ")).filter(|names| !names.is_empty())
+        let roles: Vec<_> = menu.iter().enumerate().filter(has).map(|(role, _)| role).collect();
+        (!roles.is_empty()).then(|| brief::roles(game, &roles))
     };
     if let Some(roles) = roles_with(|item| *item == Item::NoMove) {
         add(format!("Dead end: no legal move for {roles}."), |it| it.error);

@@ -8,11 +8,13 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
+use crate::explain::brief;
 use crate::game::{Game, Term};
 use crate::syntax::Expr;
 use crate::tui::Theme;
-use crate::tui::draw::{Canvas, Delta, role_name, span};
+use crate::tui::draw::{Canvas, Delta, span};
 use crate::tui::session::board_layout::BoardLayout;
+use crate::wording::list;
 
 type Square = (usize, usize);
 
@@ -20,6 +22,8 @@ pub struct Board {
     layout: BoardLayout,
     /// The facts that are or just were on each square, with their pieces.
     squares: BTreeMap<Square, Vec<(Delta, Term, String)>>,
+    /// In a role's view, the facts that may be on each square.
+    possible: BTreeMap<Square, Vec<(Term, String)>>,
     glyphs: Glyphs,
     cursor: Square,
     drawn: Vec<(Rect, Square)>,
@@ -27,7 +31,12 @@ pub struct Board {
 
 impl Board {
     /// Takes the facts that belong on the board out of the list.
-    pub fn new(game: &Game, mut layout: BoardLayout, facts: &mut Vec<(Delta, Term)>) -> Board {
+    pub fn new(
+        game: &Game,
+        mut layout: BoardLayout,
+        facts: &mut Vec<(Delta, Term)>,
+        open: &[Term],
+    ) -> Board {
         let mut squares: BTreeMap<Square, Vec<_>> = BTreeMap::new();
         facts.retain(|&(delta, term)| {
             let Some((square, piece)) = layout.place(&game.expr(term)) else { return true };
@@ -35,10 +44,24 @@ impl Board {
             squares.entry(square).or_default().push((delta, term, piece));
             false
         });
+        let mut possible: BTreeMap<Square, Vec<_>> = BTreeMap::new();
+        for &term in open {
+            if let Some((square, piece)) = layout.place(&game.expr(term)) {
+                layout.pieces.insert(piece.clone());
+                possible.entry(square).or_default().push((term, piece));
+            }
+        }
         let changed = squares.iter().find(|(_, facts)| facts[0].0 == Delta::Added);
         let cursor = changed.map_or((0, 0), |(&square, _)| square);
-        let roles: Vec<_> = (0..game.roles().len()).map(|role| role_name(game, role)).collect();
-        Board { glyphs: glyphs(&layout.pieces, &roles), layout, squares, cursor, drawn: Vec::new() }
+        let roles: Vec<_> = (0..game.roles().len()).map(|role| brief::role(game, role)).collect();
+        Board {
+            glyphs: glyphs(&layout.pieces, &roles),
+            layout,
+            squares,
+            possible,
+            cursor,
+            drawn: Vec::new(),
+        }
     }
 
     /// The fact under the cursor, or a pattern for an empty square, and whether it is true.
@@ -46,7 +69,10 @@ impl Board {
         let facts = self.squares.get(&self.cursor).into_iter().flatten();
         match facts.min_by_key(|(delta, ..)| *delta == Delta::Removed) {
             Some(&(delta, term, _)) => (game.expr(term), delta != Delta::Removed),
-            None => (self.layout.pattern(self.cursor), false),
+            None => match self.possible.get(&self.cursor) {
+                Some(possible) => (game.expr(possible[0].0), false),
+                None => (self.layout.pattern(self.cursor), false),
+            },
         }
     }
 
@@ -80,13 +106,45 @@ impl Board {
         self.layout.rows.len() + 1
     }
 
-    /// What the abbreviations on the board stand for.
+    /// The values that are on a square now, blanks included.
+    fn values(&self, square: Square) -> Vec<&str> {
+        let facts = self.squares.get(&square).into_iter().flatten();
+        facts
+            .filter(|(delta, ..)| *delta != Delta::Removed)
+            .map(|(.., piece)| piece.as_str())
+            .collect()
+    }
+
+    /// Whether a square is said to be blank and holds something, too.
+    pub fn has_fault(&self) -> bool {
+        let mut values = self.squares.keys().map(|&square| self.values(square));
+        values.any(|values| {
+            values.len() > 1 && values.iter().any(|it| !self.glyphs.contains_key(*it))
+        })
+    }
+
+    /// What the signs and abbreviations on the board stand for.
     pub fn legend(&self) -> String {
         let is_present = |piece: &String| self.squares.values().flatten().any(|it| it.2 == *piece);
         let entries = self.glyphs.iter().filter(|(piece, (glyph, _))| {
             *piece != glyph && !piece.is_empty() && is_present(piece)
         });
-        entries.map(|(piece, (glyph, _))| format!("{glyph}={piece}")).collect::<Vec<_>>().join("  ")
+        let mut entries: Vec<_> =
+            entries.map(|(piece, (glyph, _))| format!("{glyph}={piece}")).collect();
+        let crowded =
+            |square: &Square| Some(self.values(*square)).filter(|values| values.len() > 1);
+        if let Some(values) =
+            crowded(&self.cursor).or_else(|| self.squares.keys().find_map(crowded))
+        {
+            entries.insert(0, format!("* holds {}: {}", values.len(), list(values, "and")));
+        }
+        let has_blanks = self.layout.pieces.len() > self.glyphs.len();
+        let is_bare =
+            |square| self.values(square).is_empty() && !self.possible.contains_key(&square);
+        let mut squares = (0..self.layout.columns.len())
+            .flat_map(|x| (0..self.layout.rows.len()).map(move |y| (x, y)));
+        entries.extend((has_blanks && squares.any(is_bare)).then(|| "∅ no fact".to_owned()));
+        entries.join("  ")
     }
 
     /// A board that does not fit scrolls with the cursor.
@@ -121,15 +179,24 @@ impl Board {
         }
     }
 
-    /// Brackets mark what this step changed, and `*` a square with several pieces.
+    /// Brackets mark what this step changed, and `*` a square with several values, and `?` an open one.
+    /// Where the game has blanks, `∅` marks a square that has not even that.
     fn square(&self, square: Square, width: usize, theme: &Theme) -> Line<'static> {
         let facts = self.squares.get(&square).map_or(&[][..], Vec::as_slice);
-        let present = facts.iter().filter(|(delta, ..)| *delta != Delta::Removed);
-        let pieces: Vec<_> = present.filter_map(|(.., piece)| self.glyphs.get(piece)).collect();
-        let (glyph, style) = match pieces.as_slice() {
-            [] => ("·", theme.dimmed),
-            [(glyph, colour)] => (glyph.as_str(), theme.role(*colour).bold()),
-            _ => ("*", theme.heading),
+        let values = self.values(square);
+        let pieces: Vec<_> = values.iter().filter_map(|piece| self.glyphs.get(*piece)).collect();
+        let possible = self.possible.get(&square).map(|possible| {
+            possible.iter().filter_map(|(_, piece)| self.glyphs.get(piece)).collect::<Vec<_>>()
+        });
+        let (glyph, style) = match (pieces.as_slice(), possible.as_deref()) {
+            _ if values.len() > 1 => ("*".into(), theme.warning.bold()),
+            ([(glyph, colour)], _) => (glyph.clone(), theme.role(*colour).bold()),
+            (_, Some([(glyph, _)])) => (format!("{glyph}?"), theme.warning),
+            (_, Some(_)) => ("?".into(), theme.warning),
+            _ if values.is_empty() && self.layout.pieces.len() > self.glyphs.len() => {
+                ("∅".into(), theme.dimmed)
+            }
+            _ => ("·".into(), theme.dimmed),
         };
         let (brackets, frame) = match facts.iter().any(|(delta, ..)| *delta != Delta::Kept) {
             true => (["[", "]"], if pieces.is_empty() { theme.removed } else { theme.added }),
@@ -145,7 +212,14 @@ impl Board {
 
     fn square_width(&self) -> usize {
         let names = self.layout.columns.iter().map(|name| name.as_str().width());
-        names.chain(self.glyphs.values().map(|(glyph, _)| glyph.width())).max().unwrap_or(1)
+        names
+            .chain(
+                self.glyphs
+                    .values()
+                    .map(|(glyph, _)| glyph.width() + usize::from(!self.possible.is_empty())),
+            )
+            .max()
+            .unwrap_or(1)
     }
 }
 

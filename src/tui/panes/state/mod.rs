@@ -1,32 +1,46 @@
 //! The State pane: what is true, what this step changed, and what each role perceived.
+//! In a role's view it shows only what that role is certain of, and what it thinks possible.
 
 mod board;
+mod sections;
+
+use std::sync::Arc;
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
+use num_rational::BigRational;
 use ratatui::layout::Position as Cell;
 use unicode_width::UnicodeWidthStr;
 
 use super::view::{Subject, Topic, View};
+use crate::control::Control;
 use crate::explain::brief;
-use crate::game::{Position, Role, Term};
+use crate::explain::{RoleView, table};
+use crate::game::{Game, Position, Role, Term};
 use crate::syntax::Keyword;
 use crate::tui::actions::{Action, hint};
-use crate::tui::draw::{self, Band, Canvas, Delta, Grid, role_name};
+use crate::tui::component::Request;
+use crate::tui::draw::{self, Band, Canvas, Delta, Grid, span};
 use crate::tui::session::board_layout::{self, BoardLayout};
+use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Session};
 use crate::tui::{Hint, Key, Pane};
-use crate::wording::counted;
+use crate::wording::{counted, grouped};
 use board::Board;
+use sections::{Item, Section};
 
-/// The facts go beside the board if they get this much room.
+/// The facts go beside the board if they get at least this much room.
 const BESIDE: usize = 24;
 
 #[derive(Default)]
 pub struct State {
-    /// Those that are not on the board. They are the first band.
-    facts: Vec<(Delta, Term)>,
-    /// The roles that perceived something. Their bands follow one that is only a heading.
-    seers: Vec<Role>,
+    /// The first has the facts that are not on the board.
+    sections: Vec<Section>,
+    /// The role whose view is shown, if not the state itself.
+    viewer: Option<Role>,
+    view: Task<Arc<RoleView>>,
+    odds: Task<Vec<BigRational>>,
+    /// Whether the sections were built from the view.
+    has_view: bool,
     grid: Grid,
     board: Option<Board>,
     /// Kept over a reload until the new survey is there.
@@ -47,8 +61,13 @@ impl State {
 
     fn build(&mut self, at: &Position, session: &Session) {
         let game = at.game();
-        self.facts = Delta::between(at.parent().unwrap_or(at).state(), at.state());
-        self.seers = (0..game.roles().len()).filter(|&role| !at.sees(role).is_empty()).collect();
+        let view = self.view.ready().filter(|_| self.viewer.is_some()).cloned();
+        self.has_view = view.is_some();
+        let mut facts = match (&view, self.viewer) {
+            (Some(view), _) => view.certain.iter().map(|&fact| (Delta::Kept, fact)).collect(),
+            (None, Some(_)) => Vec::new(),
+            (None, None) => Delta::between(at.parent().unwrap_or(at).state(), at.state()),
+        };
         let (survey, is_small) = (session.survey(), at.state().len() <= board_layout::MOST_FACTS);
         self.has_survey = survey.is_some();
         if let Some(survey) = survey {
@@ -56,66 +75,140 @@ impl State {
         }
         if self.layout.is_none() && is_small {
             let facts: Vec<_> = at.state().iter().map(|&fact| game.expr(fact)).collect();
-            self.layout = BoardLayout::find(&facts, &facts, &game.analysis().rules);
+            self.layout = BoardLayout::find(&facts, &[&facts], &game.analysis().rules);
         }
         let layout = self.layout.clone().filter(|_| is_small && !self.prefers_list);
-        self.board = layout.map(|layout| Board::new(game, layout, &mut self.facts));
-        self.grid.settle(&self.lens(at));
+        let possible: Vec<Term> = view.iter().flat_map(|it| &it.possible).map(|it| it.0).collect();
+        self.board = layout.map(|layout| Board::new(game, layout, &mut facts, &possible));
+        let items = facts.into_iter().map(|(delta, fact)| Item::Fact(delta, fact)).collect();
+        let (label, empty) = match (&view, &self.board) {
+            (Some(_), None) => ("certain", "nothing"),
+            (Some(_), _) => ("certain", "the board"),
+            (None, None) => ("", "nothing is true"),
+            (None, _) => ("", ""),
+        };
+        self.sections = vec![Section { label: label.into(), items, empty, role: None }];
+        if view.is_some() {
+            let items = (0..possible.len()).map(Item::Possible).collect();
+            self.sections.push(Section {
+                label: "possible".into(),
+                items,
+                empty: "nothing else",
+                role: None,
+            });
+        }
+        self.sections.extend(sections::percepts(at, self.viewer, session.found));
+        self.grid.settle(&self.lens());
     }
 
-    fn lens(&self, at: &Position) -> Vec<usize> {
-        let heading = (!self.seers.is_empty()).then_some(0);
-        let percepts = self.seers.iter().map(|&role| at.sees(role).len());
-        [self.facts.len()].into_iter().chain(heading).chain(percepts).collect()
+    fn look_as(&mut self, viewer: Option<Role>, at: &Position, session: &mut Session) {
+        self.viewer = viewer;
+        self.reset(Change::Position, at, session);
     }
 
-    fn seer(&self, band: usize) -> Option<Role> {
-        self.seers.get(band.checked_sub(2)?).copied()
+    fn lens(&self) -> Vec<usize> {
+        self.sections.iter().map(|section| section.items.len()).collect()
     }
 
-    fn item(&self, at: &Position, band: usize, index: usize) -> Option<(Delta, Term)> {
-        match band {
-            0 => self.facts.get(index).copied(),
-            _ => Some((Delta::Kept, *at.sees(self.seer(band)?).get(index)?)),
+    fn item(&self) -> Option<Item> {
+        self.sections.get(self.grid.band)?.items.get(self.grid.index).copied()
+    }
+
+    fn possible(&self, index: usize) -> Option<Term> {
+        Some(self.view.ready()?.possible.get(index)?.0)
+    }
+
+    /// A possible fact has its probability, or else the number of its histories.
+    fn words(&self, item: Item, game: &Game) -> (String, String) {
+        match (item, self.view.ready()) {
+            (Item::Fact(_, term) | Item::Percept(_, term), _) => {
+                (brief::term(game, term), String::new())
+            }
+            (Item::Possible(index), Some(view)) => {
+                let (fact, count) = &view.possible[index];
+                let odds = self.odds.ready().map_or_else(
+                    || format!("in {}", grouped(count)),
+                    |odds| brief::odds(&odds[index]),
+                );
+                (brief::term(game, *fact), format!(" {odds}"))
+            }
+            (Item::Possible(_), None) => Default::default(),
         }
     }
 
     fn bands(&self, at: &Position) -> Vec<Band> {
-        let game = at.game();
-        let band = |(band, len): (usize, usize)| {
-            let role = self.seer(band);
-            let label = role.map(|role| role_name(game, role));
-            let text = |index| self.item(at, band, index).map(|(_, term)| brief::term(game, term));
-            let width = |index| text(index).map_or(0, |text| text.width() + 1);
-            let (empty, weight) = match band {
-                0 if self.board.is_some() => ("", 3),
-                0 => ("nothing is true", 3),
-                _ => ("─ sees ─", 1),
+        let band = |section: &Section| {
+            let width = |index: usize| {
+                let (text, odds) = self.words(section.items[index], at.game());
+                1 + text.width() + odds.width()
             };
-            Band { empty, weight, ..Band::new(label.unwrap_or_default(), role, len, width) }
+            let weight =
+                if matches!(section.items.first(), Some(Item::Percept(..))) { 1 } else { 3 };
+            let band = Band::new(section.label.clone(), section.role, section.items.len(), width);
+            Band { empty: section.empty, weight, ..band }
         };
-        self.lens(at).into_iter().enumerate().map(band).collect()
+        self.sections.iter().map(band).collect()
     }
+}
+
+/// What the lists need to show their items whole.
+fn list_width(bands: &[Band]) -> usize {
+    bands.iter().map(|band| band.label.width() + band.item_width + 5).fold(BESIDE, usize::max)
 }
 
 impl View for State {
     fn act(&mut self, action: Action, _: Pane, at: &Position, session: &mut Session) -> bool {
-        (action == Action::ToggleBoard).then(|| self.toggle_board(at, session)).is_some()
+        match action {
+            Action::ToggleBoard => self.toggle_board(at, session),
+            Action::NextView => {
+                let knowers = at.game().knowers();
+                let first =
+                    session.found.filter(|it| self.viewer.is_none() && knowers.contains(it));
+                let next =
+                    first.or_else(|| knowers.iter().copied().find(|&it| Some(it) > self.viewer));
+                self.look_as(next, at, session);
+            }
+            Action::TrueView => self.look_as(None, at, session),
+            _ => return false,
+        }
+        true
+    }
+
+    fn hear(&mut self, request: &Request, session: &mut Session) {
+        if let (&Request::FindRole(role), Some(at)) = (request, session.here().cloned()) {
+            self.look_as(self.viewer.and(Some(role)), &at, session);
+        }
     }
 
     fn reset(&mut self, _: Change, at: &Position, session: &mut Session) {
         (self.grid, self.is_off_board) = (Grid::default(), false);
+        (self.view, self.odds) = Default::default();
+        self.viewer.take_if(|role| !at.game().knowers().contains(role));
         self.build(at, session);
     }
 
     fn poll(&mut self, at: &Position, session: &mut Session) {
-        if !self.has_survey && session.survey().is_some() {
+        if let Some(role) = self.viewer {
+            let look = move |at: &Position, control: &Control| {
+                RoleView::of(at, role, control).map(Arc::new)
+            };
+            if let Some(Ok(view)) = session.demand_at_rest(&self.view, "taking a role's view", look)
+            {
+                let view = view.clone();
+                session.demand_at_rest(&self.odds, "weighing histories", move |at, control| {
+                    view.probabilities(at, role, control)
+                });
+            }
+        }
+        if (!self.has_survey && session.survey().is_some())
+            || self.has_view != self.view.ready().is_some()
+        {
             self.build(at, session);
         }
     }
 
-    fn key(&mut self, key: Key, at: &Position, _: &mut Session) -> bool {
-        let lens = self.lens(at);
+    fn key(&mut self, key: Key, _: &Position, _: &mut Session) -> bool {
+        let lens = self.lens();
         match &mut self.board {
             _ if !key.modifiers.is_empty() => false,
             Some(board) if !self.is_off_board => {
@@ -134,12 +227,12 @@ impl View for State {
         }
     }
 
-    fn mouse(&mut self, event: MouseEvent, at: &Position, _: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, _: &Position, _: &mut Session) {
         let is_click = matches!(event.kind, MouseEventKind::Down(_));
         let cell = Cell::new(event.column, event.row);
         if is_click && self.board.as_mut().is_some_and(|board| board.click(cell)) {
             self.is_off_board = false;
-        } else if self.grid.mouse(event, &self.lens(at)).is_some() {
+        } else if self.grid.mouse(event, &self.lens()).is_some() {
             self.is_off_board = true;
         }
     }
@@ -147,33 +240,49 @@ impl View for State {
     fn subject(&self, at: &Position, _: &Session) -> Option<Subject> {
         let (fact, holds) = match self.board.as_ref().filter(|_| !self.is_off_board) {
             Some(board) => board.selected(at.game()),
-            None if self.grid.band > 0 => return None,
-            None => {
-                let (delta, term) = self.item(at, 0, self.grid.index)?;
-                (at.game().expr(term), delta != Delta::Removed)
-            }
+            None => match self.item()? {
+                Item::Fact(delta, fact) => (at.game().expr(fact), delta != Delta::Removed),
+                Item::Possible(index) => (at.game().expr(self.possible(index)?), false),
+                Item::Percept(..) => return None,
+            },
         };
-        Some(Subject { formula: Keyword::True.apply(vec![fact]), holds: Some(holds) })
+        let formula = Keyword::True.apply(vec![fact]);
+        let formula = match self.viewer {
+            Some(_) => table::knows(at.game(), self.viewer, &formula, true),
+            None => formula,
+        };
+        Some(Subject { formula, holds: Some(holds) })
     }
 
     fn topic(&self, at: &Position, session: &Session) -> Option<Topic> {
         if let Some(subject) = self.subject(at, session) {
             return Some(Topic::Formula(subject.formula));
         }
-        let (game, (_, percept)) = (at.game(), self.item(at, self.grid.band, self.grid.index)?);
-        let role = game.roles()[self.seer(self.grid.band)?];
-        Some(Topic::LastStep(Keyword::Sees.apply(vec![game.expr(role), game.expr(percept)])))
+        let (game, Item::Percept(role, percept)) = (at.game(), self.item()?) else { return None };
+        Some(Topic::LastStep(
+            Keyword::Sees.apply(vec![game.expr(game.roles()[role]), game.expr(percept)]),
+        ))
     }
 
     fn title(&self, at: &Position, _: &Session) -> String {
-        counted(at.state().len(), "fact")
+        let Some(role) = self.viewer else { return counted(at.state().len(), "fact") };
+        let histories =
+            self.view.ready().map(|view| format!(", over {}", counted(&view.histories, "history")));
+        format!("as {} knows it{}", brief::role(at.game(), role), histories.unwrap_or_default())
+    }
+
+    fn width(&self, at: &Position, _: &Session) -> usize {
+        self.board.as_ref().map_or(0, |board| board.width() + 2) + list_width(&self.bands(at))
     }
 
     fn height(&self, width: usize, at: &Position, _: &Session) -> usize {
         let bands = self.bands(at);
         let Some(board) = &self.board else { return Grid::height(&bands, width) };
         let legend = draw::paragraph(&board.legend(), width.min(board.width() + 2)).len();
-        match width.checked_sub(board.width() + 2).filter(|&room| room >= BESIDE) {
+        match width
+            .checked_sub(board.width() + 2)
+            .filter(|&room| room >= list_width(&bands).min(2 * BESIDE))
+        {
             Some(room) => (board.height() + legend).max(Grid::height(&bands, room)),
             None => board.height() + legend + Grid::height(&bands, width),
         }
@@ -182,6 +291,13 @@ impl View for State {
     fn hints(&self, at: &Position, session: &Session) -> Vec<Hint> {
         let is_gone = self.subject(at, session).is_some_and(|it| it.holds == Some(false));
         let mut hints = vec![hint(Action::Why, if is_gone { "why not" } else { "why" })];
+        if !at.game().has_perfect_information() {
+            hints.push(hint(
+                Action::NextView,
+                if self.viewer.is_some() { "next role" } else { "role's view" },
+            ));
+        }
+        hints.extend(self.viewer.map(|_| hint(Action::TrueView, "true state")));
         let other = if self.prefers_list { "board" } else { "list" };
         hints.extend(self.layout.is_some().then(|| hint(Action::ToggleBoard, other)));
         hints.extend([hint(Action::Watch, "watch"), hint(Action::Expect, "expect")]);
@@ -192,8 +308,11 @@ impl View for State {
 
     fn draw(&mut self, canvas: &mut Canvas, at: &Position, _: &Session) -> Option<Cell> {
         let (game, theme, bands) = (at.game(), canvas.theme, self.bands(at));
+        if self.viewer.is_some() {
+            canvas.available(self.view.finished())?;
+        }
         if let Some(board) = &mut self.board {
-            let area = if canvas.width() >= board.width() + 2 + BESIDE {
+            let area = if canvas.width() >= board.width() + 2 + list_width(&bands).min(2 * BESIDE) {
                 canvas.take_columns(board.width() + 2)
             } else {
                 let legend = draw::paragraph(&board.legend(), canvas.width()).len();
@@ -204,14 +323,20 @@ impl View for State {
             part.focused &= !self.is_off_board;
             let rows = part.take_rows(board.height());
             board.draw(&mut part.part(rows));
-            part.paragraph(&board.legend(), theme.dimmed);
+            part.paragraph(
+                &board.legend(),
+                if board.has_fault() { theme.warning } else { theme.dimmed },
+            );
             canvas.focused &= self.is_off_board;
         }
         let mut grid = std::mem::take(&mut self.grid);
         grid.draw(canvas, &bands, |band, index, _| {
-            let item = self.item(at, band, index);
-            item.map(|(delta, term)| delta.mark(&brief::term(game, term), theme))
-                .unwrap_or_default()
+            let item = self.sections[band].items[index];
+            let (text, odds) = self.words(item, game);
+            let mut line = if let Item::Fact(delta, _) = item { delta } else { Delta::Kept }
+                .mark(&text, theme);
+            line.spans.insert(0, span(odds, theme.warning));
+            line
         });
         self.grid = grid;
         None

@@ -38,8 +38,8 @@ fn facts_percepts_knowledge_and_histories_are_explained() {
     for (pane, shown, keys, explained) in [
         (Pane::State, "(round 2)", "→w", "✗ (true (round 1))"),
         (Pane::State, "(dirt bob)", "↓w", "✓ (sees ann (dirt bob))"),
-        (Pane::Knowledge, "(isMuddy bob)", "w", "(isMuddy bob)"),
-        (Pane::Histories, "ann 2", "↓w", "(muddy 0 1 0)"),
+        (Pane::Knowledge, "(isMuddy bob)", "↓w", "(isMuddy bob)"),
+        (Pane::Histories, "ann 2", "w", "(muddy 0 1 0)"),
     ] {
         Bench::muddy().focus(pane).shows(pane, shown).keys(keys).shows(Pane::Why, explained);
     }
@@ -53,7 +53,8 @@ fn a_query_lists_its_answers_and_follows_the_play() {
         .keys(")\n")
         .shows(Pane::Query, "0 answers")
         .keys("r")
-        .shows(Pane::Query, "2 answers\n(knows ann (isMuddy ann))\n(knows bob (isMuddy bob))");
+        .shows(Pane::Query, "2 answers\n✓ (knows ann (isMuddy ann))")
+        .shows(Pane::Query, "\n✓ (knows bob (isMuddy bob))");
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod asking;
 mod exploring;
 mod pictures;
 mod playing;
+mod telling;
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};

@@ -15,13 +15,10 @@ fn shows_what_a_step_changed_for_everyone() {
         .shows(Pane::Moves, "ann ▸ (say No) ✗ (say Yes) ✗ noop")
         .shows(Pane::State, "+(round 2) −(round 1) (has ann mud) (has bob mud)")
         .shows(Pane::State, "ann (dirt bob) (said bob No) (said cat No)")
-        .shows(Pane::Knowledge, "ann +(isMuddy bob)\nbob +(isMuddy ann)")
-        .shows(
-            Pane::Histories,
-            "ann 2 ● (muddy 1 1 0) › No No No\n(muddy 0 1 0) › No No No −(has ann mud)",
-        )
+        .shows(Pane::Knowledge, "(isMuddy ann) yes ? +✓ +✓ ?")
+        .shows(Pane::Histories, "ann 2 1/2 step 1: (muddy 0 1 0) −(has ann mud)")
         .keys("\n")
-        .shows(Pane::Knowledge, "ann +(isMuddy ann) (isMuddy bob)")
+        .shows(Pane::Knowledge, "(isMuddy ann) yes +✓ ✓ ✓ ?")
         .keys("\n")
         .shows(Pane::Moves, "ann goal 100")
         .keys("\n")
@@ -65,8 +62,9 @@ fn selecting_a_history_makes_it_the_actual_one() {
     Bench::muddy()
         .focus(Pane::Histories)
         .shows(Pane::Histories, "ann 2")
-        .keys("↓\n")
-        .shows(Pane::Histories, "bob 1 ● (muddy 0 1 0) › No No No")
+        .keys("\n")
+        .shows(Pane::Histories, "● no doubt for bob")
+        .strip("(muddy 0 1 0) {2/2}")
         .shows(Pane::Moves, "bob ▸ (say Yes)");
 }
 
@@ -76,8 +74,8 @@ fn histories_are_counted_exactly_and_listed_lazily() {
         (digit 4) (digit 5) (digit 6) (digit 7) (digit 8) (digit 9)
         (<= (legal random ?d) (digit ?d)) (<= (next (last ?d)) (does random ?d))";
     let mut bench = Bench::new(rules);
-    bench.keys(&"\n".repeat(6)).shows(Pane::Histories, "ann 1,000,000 ●");
-    bench.focus(Pane::Histories).keys("⇲\n").shows(Pane::State, "(last 9)");
+    bench.keys(&"\n".repeat(6)).shows(Pane::Histories, "ann 1,000,000 ≈1e-6 step 1: 1, not 0");
+    bench.focus(Pane::Histories).keys("⇲↑\n").shows(Pane::State, "(last 9)");
     bench.focus(Pane::Moves).keys(&"\n".repeat(24));
     bench.shows(Pane::Histories, &format!("ann: 1{}\n", ",000".repeat(10)));
 }

@@ -102,6 +102,7 @@ impl Asked {
             Topic::LastStep(formula) => {
                 explain::why(at.parent().unwrap_or(at), at.moves(), &formula, control)
             }
+            Topic::Fallen(world) => explain::why_fallen(at, world.as_deref(), control),
             Topic::History(role, other) => explain::why_history(at, role, &other, control),
             Topic::Literal(place) => explain::why_at(at, does, place, control)?.ok_or_else(|| {
                 Error::Invalid("There is no rule or literal under the cursor.".into())
@@ -111,6 +112,10 @@ impl Asked {
 }
 
 impl View for Why {
+    fn has_content(&self, _: &Position) -> bool {
+        self.asked.is_some()
+    }
+
     fn act(&mut self, action: Action, _: Pane, _: &Position, session: &mut Session) -> bool {
         (action == Action::ToRule).then(|| self.edit(session)).is_some()
     }
@@ -134,7 +139,7 @@ impl View for Why {
             Topic::Formula(_) => true,
             Topic::LastStep(_) => at.step() > 0,
             Topic::Literal(_) => change == Change::Position,
-            Topic::History(..) => false,
+            Topic::History(..) | Topic::Fallen(_) => false,
         };
         let asked = is_outdated.then(|| Asked { topic, at: at.clone(), does: JointMove::new() });
         *self = Why { asked, is_outdated, rows: self.rows, ..Why::default() };

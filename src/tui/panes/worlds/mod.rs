@@ -1,5 +1,6 @@
 //! The Worlds pane: the worlds around the actual one as a graph.
 
+mod groups;
 mod layout;
 mod picture;
 
@@ -18,7 +19,7 @@ use crate::explain::graph::{Graph, Link};
 use crate::game::{Game, Observer, Position, Term};
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
-use crate::tui::draw::{Canvas, role_name, span};
+use crate::tui::draw::{Canvas, span};
 use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Session};
 use crate::tui::text::wrap_line;
@@ -32,8 +33,13 @@ const NEIGHBOURHOOD: usize = 14;
 /// Worlds with longer labels are numbered instead, and a few of them get their facts as captions.
 const WIDEST_LABEL: usize = 16;
 const MOST_CAPTIONS: usize = 10;
+/// A class of this many is drawn as a group. Past that many worlds in all, dropped ones that
+/// outnumber the rest are summed up.
+const LEAST_GROUP: usize = 4;
+const MOST_ONE_BY_ONE: usize = 10;
 /// The same at every step, so that the picture stays where it is.
 const ROWS: usize = 17;
+const GROUPED_ROWS: usize = 12;
 
 struct Placed {
     graph: Graph,
@@ -41,6 +47,8 @@ struct Placed {
     links: Vec<Link>,
     points: Vec<layout::Point>,
     capacity: usize,
+    /// Whether to draw boxes rather than links.
+    is_grouped: bool,
 }
 
 #[derive(Default)]
@@ -55,6 +63,14 @@ fn place(at: &Position, control: &Control) -> Result<Placed> {
     let size = at.possible(Observer::Common, control)?.size();
     let limit = if size.exceeds(MOST_WORLDS) { NEIGHBOURHOOD } else { MOST_WORLDS };
     let mut graph = Graph::of(at, limit, control)?;
+    let live = graph.vertices.iter().filter(|vertex| !vertex.dropped).count();
+    let is_summed = graph.dropped.count > graph.worlds.count
+        && &graph.dropped.count + &graph.worlds.count > MOST_ONE_BY_ONE.into();
+    if is_summed {
+        graph.vertices.truncate(live + 1);
+        graph.classes.retain(|class| !class.dropped);
+    }
+    let has_group = graph.classes.iter().any(|class| class.members.len() >= LEAST_GROUP);
     let (mut captions, is_roomy) = (Vec::new(), graph.vertices.len() <= MOST_CAPTIONS);
     if graph.vertices.iter().any(|vertex| vertex.label.width() > WIDEST_LABEL) {
         for (index, vertex) in graph.vertices.iter_mut().enumerate() {
@@ -65,7 +81,8 @@ fn place(at: &Position, control: &Control) -> Result<Placed> {
     let links = layout::essential(graph.links(), graph.vertices.len());
     let labels: Vec<&str> = graph.vertices.iter().map(|vertex| vertex.label.as_str()).collect();
     let (points, capacity) = layout::place(&labels, &links);
-    Ok(Placed { graph, captions, links, points, capacity })
+    let is_grouped = is_summed || has_group || graph.worlds.exceeds(live);
+    Ok(Placed { graph, captions, links, points, capacity, is_grouped })
 }
 
 /// The shortest first, since a caption may be cut.
@@ -78,7 +95,7 @@ fn caption(facts: &[Term], game: &Game) -> String {
 /// Each role's first letter if that tells them apart, and else its number.
 fn initials(game: &Game) -> Vec<String> {
     let roles = 0..game.roles().len();
-    let letter = |role| role_name(game, role).chars().take(1).collect::<String>();
+    let letter = |role| brief::role(game, role).chars().take(1).collect::<String>();
     let letters: BTreeSet<_> = game.knowers().iter().copied().map(letter).collect();
     match letters.len() == game.knowers().len() {
         true => roles.map(letter).collect(),
@@ -116,6 +133,7 @@ impl Worlds {
         canvas.line(Line::from(vec![name, span(standing, theme.dimmed)]));
         let is_whole =
             !graph.worlds.exceeds(graph.vertices.iter().filter(|it| !it.dropped).count());
+        let mut doubts = Vec::new();
         for (&role, class_size) in game.knowers().iter().zip(&graph.class_sizes) {
             let class = graph.classes.iter().find(|class| {
                 class.role == role
@@ -125,10 +143,6 @@ impl Worlds {
             let others =
                 class.iter().flat_map(|class| &class.members).filter(|&&it| it != self.selected);
             let others: Vec<_> = others.map(|&other| graph.vertices[other].label.clone()).collect();
-            let mut line = Line::from(span(
-                format!("─{}─ {}", initials[role], role_name(game, role)),
-                theme.role(role),
-            ));
             let (verb, object) = match others.len() {
                 shown if self.selected == 0 && class_size.exceeds(shown + 1) => {
                     let noun = format!("other {}", class_size.noun);
@@ -140,11 +154,22 @@ impl Worlds {
                 _ if is_whole || self.selected == 0 => ("cannot rule out", short_list(others)),
                 _ => ("cannot rule out at least", short_list(others)),
             };
+            doubts.extend((!verb.is_empty()).then_some((role, (verb, object))));
+        }
+        for (roles, (verb, object)) in
+            brief::by_role(doubts).into_iter().take(canvas.height().saturating_sub(2).max(3))
+        {
+            let marks: String = roles.iter().take(3).map(|&role| initials[role].as_str()).collect();
+            let mark = if placed.is_grouped { String::new() } else { format!("─{marks}─ ") };
+            let mut line =
+                Line::from(span(mark + &brief::roles(game, &roles), theme.role(roles[0])));
             line.extend([span(format!(" {verb} "), theme.dimmed), span(object, theme.text)]);
             wrap_line(line, canvas.width(), 4).into_iter().for_each(|line| canvas.line(line));
         }
         canvas.take_rows(usize::from(canvas.height() > 4));
-        canvas.paragraph(&brief::history_beside(game, &vertex.history, &at.history()), theme.text);
+        let contrast = brief::contrast(game, &vertex.history, &at.history(), true);
+        let actual = || brief::history_beside(game, &vertex.history, &at.history());
+        canvas.paragraph(&if contrast.is_empty() { actual() } else { contrast }, theme.text);
         if vertex.histories > 1u8.into() {
             canvas.paragraph(
                 &format!("one of {} histories", grouped(&vertex.histories)),
@@ -202,6 +227,9 @@ impl View for Worlds {
 
     fn topic(&self, _: &Position, _: &Session) -> Option<Topic> {
         let graph = &self.placed.ready()?.graph;
+        if let Some(vertex) = graph.vertices.get(self.selected).filter(|vertex| vertex.dropped) {
+            return Some(Topic::Fallen(Some(vertex.history.clone())));
+        }
         let links_both =
             |members: &[usize]| members.contains(&0) && members.contains(&self.selected);
         let class = graph.classes.iter().find(|it| !it.dropped && links_both(&it.members))?;
@@ -222,12 +250,13 @@ impl View for Worlds {
     }
 
     fn height(&self, _: usize, _: &Position, _: &Session) -> usize {
-        ROWS
+        if self.placed.ready().is_some_and(|it| it.is_grouped) { GROUPED_ROWS } else { ROWS }
     }
 
     fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
         let mut hints = vec![Hint::new("←↑↓→", "select")];
         hints.extend((self.selected > 0).then(|| hint(Action::Enter, "make it actual")));
+        hints.push(hint(Action::Why, "why"));
         if !at.is_terminal() {
             hints.extend((self.selected == 0).then(|| hint(Action::Enter, "play on")));
             hints.push(hint(Action::PlayRandom, "random step"));
@@ -252,8 +281,11 @@ impl View for Worlds {
             initials: &initials,
             selected: self.selected,
         };
-        self.drawn =
-            picture.draw(&mut canvas.part(Rect { width: area.width.saturating_sub(2), ..area }));
+        let part = &mut canvas.part(Rect { width: area.width.saturating_sub(2), ..area });
+        let linked = if placed.is_grouped { None } else { picture.draw(part) };
+        self.drawn = linked.unwrap_or_else(|| {
+            groups::draw(part, &placed.graph, &placed.captions, at.game(), self.selected)
+        });
         self.describe(canvas, placed, at, &initials);
         None
     }

@@ -1,4 +1,4 @@
-//! The Knowledge pane: K by role and common knowledge, with what this step added and removed.
+//! K as the paper writes it: by role and common knowledge, with what this step added and removed.
 
 use std::cell::Cell as Memo;
 use std::sync::Arc;
@@ -9,28 +9,30 @@ use ratatui::layout::Position as Cell;
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
-use super::view::{Subject, View};
 use crate::control::Control;
 use crate::error::Result;
 use crate::explain::brief;
 use crate::game::{Known, Position, Role};
 use crate::syntax::Keyword;
 use crate::timeline::NodeId;
-use crate::tui::actions::{self, Action, hint};
-use crate::tui::draw::{Band, Canvas, Delta, Grid, role_name};
+use crate::tui::Key;
+use crate::tui::draw::{self, Band, Canvas, Delta, Grid};
+use crate::tui::panes::view::{Subject, shares_rows};
 use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Session};
-use crate::tui::{Hint, Key};
 
-/// A knower, or none for common knowledge, with what is known.
-type Group = (Option<Role>, Vec<(Delta, Known)>);
+const MEANING: &str =
+    "K is what the rules can ask: the known instances of each relation that stands under knows.";
+
+/// Knowers that know the same, or none for common knowledge, with what is known.
+type Group = (Vec<Role>, Vec<(Delta, Known)>);
 
 /// K at the nodes visited, so that stepping back is instant.
 type Remembered = Mutex<FxHashMap<NodeId, Arc<Vec<Known>>>>;
 const MOST_REMEMBERED: usize = 256;
 
 #[derive(Default)]
-pub struct Knowledge {
+pub struct K {
     remembered: Arc<Remembered>,
     groups: Task<Vec<Group>>,
     grid: Grid,
@@ -64,13 +66,18 @@ fn group(at: &Position, before: &[Known], now: &[Known]) -> Vec<Group> {
             has_common |= part.is_keyword(Keyword::Knows) && part.args.len() == 1
         });
     }
-    let knowers = at.game().knowers().iter().copied().map(Some).chain(has_common.then_some(None));
-    let group =
-        |role| (role, all.iter().filter(|(_, known)| known.role == role).cloned().collect());
-    knowers.map(group).collect()
+    let of = |role| all.iter().filter(|(_, known)| known.role == role).cloned().collect::<Vec<_>>();
+    let atoms = |&role: &Role| {
+        let atoms: Vec<_> =
+            of(Some(role)).into_iter().map(|(delta, known)| (delta, known.atom)).collect();
+        (role, (atoms, (!shares_rows(at.game())).then_some(role)))
+    };
+    let alike = brief::by_role(at.game().knowers().iter().map(atoms)).into_iter();
+    let groups = alike.map(|(roles, _)| (roles.clone(), of(Some(roles[0]))));
+    groups.chain(has_common.then(|| (Vec::new(), of(None)))).collect()
 }
 
-impl Knowledge {
+impl K {
     fn groups(&self, session: &Session) -> Option<&Result<Vec<Group>>> {
         let (remembered, node) = (self.remembered.clone(), session.timeline.current());
         let parent = session.timeline.parent(node).unwrap_or(node);
@@ -87,20 +94,16 @@ impl Knowledge {
 }
 
 fn bands(groups: &[Group], at: &Position) -> Vec<Band> {
-    let band = |(role, known): &Group| {
-        let label = role.map_or("common".into(), |role| role_name(at.game(), role));
+    let band = |(roles, known): &Group| {
+        let label = if roles.is_empty() { "common".into() } else { brief::roles(at.game(), roles) };
         let width = |index: usize| brief::expr(at.game(), &known[index].1.atom).width() + 1;
-        Band { empty: "nothing", ..Band::new(label, *role, known.len(), width) }
+        Band { empty: "nothing", ..Band::new(label, roles.first().copied(), known.len(), width) }
     };
     groups.iter().map(band).collect()
 }
 
-impl View for Knowledge {
-    fn has_content(&self, at: &Position) -> bool {
-        at.game().uses_knowledge()
-    }
-
-    fn reset(&mut self, change: Change, _: &Position, _: &mut Session) {
+impl K {
+    pub fn reset(&mut self, change: Change, _: &Position, _: &mut Session) {
         if change == Change::Rules {
             self.remembered = Arc::default();
         }
@@ -108,47 +111,33 @@ impl View for Knowledge {
         self.grid.rewind();
     }
 
-    fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
+    pub fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
         key.modifiers.is_empty() && self.grid.key(key.code, &self.lens(session))
     }
 
-    fn mouse(&mut self, event: MouseEvent, _: &Position, session: &mut Session) {
+    pub fn mouse(&mut self, event: MouseEvent, _: &Position, session: &mut Session) {
         self.grid.mouse(event, &self.lens(session));
     }
 
-    fn subject(&self, at: &Position, _: &Session) -> Option<Subject> {
+    pub fn subject(&self, at: &Position, _: &Session) -> Option<Subject> {
         let (delta, known) = self.groups.ready()?.get(self.grid.band)?.1.get(self.grid.index)?;
         Some(Subject { formula: known.formula(at.game()), holds: Some(*delta != Delta::Removed) })
     }
 
-    fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
+    pub fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
         match self.groups(session) {
             Some(Ok(groups)) => self.height.set(Grid::height(&bands(groups, at), width)),
             Some(Err(_)) => self.height.set(4),
             None => {}
         }
-        self.height.get()
+        self.height.get() + draw::paragraph(MEANING, width).len()
     }
 
-    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
-        let mut hints = vec![
-            hint(Action::Why, "why"),
-            hint(Action::Watch, "watch"),
-            hint(Action::Expect, "expect"),
-            hint(Action::Ask, "query"),
-        ];
-        hints.extend((!at.is_terminal()).then(|| hint(Action::Play, "play")));
-        hints.push(hint(Action::Back, "back"));
-        hints
-    }
-
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+    pub fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
         let theme = canvas.theme;
+        canvas.paragraph(MEANING, theme.dimmed);
         if !at.game().uses_knowledge() {
-            let ask = actions::key(Action::Ask);
-            let text =
-                format!("No rule uses knows, so K is empty. Press {ask} to ask what a role knows.");
-            canvas.paragraph(&text, theme.dimmed);
+            canvas.paragraph("No rule uses knows, so K is empty.", theme.dimmed);
             return None;
         }
         canvas.available(self.groups(session))?;

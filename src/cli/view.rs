@@ -1,0 +1,87 @@
+//! `gdlide view`: the state at the last position of a play, as one role knows it.
+
+use std::io::Write;
+
+use serde_json::{Value, json};
+
+use super::load::{self, EvalArgs};
+use super::question::{PlayArgs, blame_formula, parse};
+use super::{Failure, Output, progress, report};
+use crate::control::Control;
+use crate::error::Error;
+use crate::explain::{PROBABILITY_ASSUMES, RoleView, brief};
+use crate::game::{Game, Role};
+use crate::wording::{closest, counted, did_you_mean, grouped, short_list};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    end: PlayArgs,
+    /// The role whose knowledge is shown
+    role: String,
+    /// Print the view as one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
+
+pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
+    let at = args.end.position(&args.eval)?;
+    let (game, control) = (at.game(), Control::default());
+    let role = find_role(game, &args.role)?;
+    let view =
+        progress::watch(&control, || RoleView::of(&at, role, &control)).map_err(blame_formula)?;
+    let odds = match progress::watch(&control, || view.probabilities(&at, role, &control)) {
+        Err(limit @ Error::Limit { .. }) => {
+            load::warn(&format!("probabilities are not available: {limit}"));
+            None
+        }
+        odds => Some(odds?),
+    };
+    if args.json {
+        let facts = || view.possible.iter().map(|&(fact, _)| game.prefix(fact));
+        let mut line = json!({
+            "role": game.prefix(game.roles()[role]),
+            "histories": report::number(&view.histories),
+            "certain": view.certain.iter().map(|&fact| game.prefix(fact)).collect::<Value>(),
+            "possible": facts().zip(view.possible.iter().map(|(_, count)| report::number(count))).collect::<Value>(),
+        });
+        if let Some(odds) = odds {
+            line["probabilities"] = facts().zip(odds.iter().map(ToString::to_string)).collect();
+            line["assuming"] = PROBABILITY_ASSUMES.into();
+        }
+        return Ok(writeln!(out, "{line}")?);
+    }
+    let (name, histories) = (brief::role(game, role), counted(&view.histories, "history"));
+    writeln!(out, "step {}: {name} thinks {histories} possible", at.step())?;
+    writeln!(out, "certain:{}", if view.certain.is_empty() { " nothing" } else { "" })?;
+    for &fact in &view.certain {
+        writeln!(out, "  {}", brief::term(game, fact))?;
+    }
+    match odds {
+        _ if view.possible.is_empty() => return Ok(writeln!(out, "possible: nothing else")?),
+        Some(_) => writeln!(out, "possible, with the probability {PROBABILITY_ASSUMES}:")?,
+        None => writeln!(out, "possible:")?,
+    }
+    let facts: Vec<_> = view.possible.iter().map(|&(fact, _)| brief::term(game, fact)).collect();
+    let width = facts.iter().map(|fact| fact.chars().count()).max().unwrap_or(0);
+    for (index, (fact, (_, count))) in facts.iter().zip(&view.possible).enumerate() {
+        let odds = odds.as_ref().map(|odds| format!("  {}", brief::probability(&odds[index])));
+        writeln!(out, "  {fact:width$}  in {}{}", grouped(count), odds.unwrap_or_default())?;
+    }
+    Ok(())
+}
+
+fn find_role(game: &Game, typed: &str) -> Result<Role, Failure> {
+    let name = parse(game, "role", typed)?;
+    game.term(&name).ok().and_then(|name| game.role_of(name)).ok_or_else(|| {
+        let names: Vec<_> = game.knowers().iter().map(|&role| brief::role(game, role)).collect();
+        let meant = closest(typed, &names, |name| name.as_str());
+        let message = format!("{} is not a role", brief::expr(game, &name));
+        Failure::Usage(match meant {
+            Some(_) => did_you_mean(message, meant),
+            None => format!("{message}; the game has {}", short_list(names)),
+        })
+    })
+}

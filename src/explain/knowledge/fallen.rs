@@ -1,0 +1,154 @@
+//! Which worlds a step ruled out, for anyone or for everyone, and why.
+
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+
+use super::history::view;
+use super::ruled_out::{Consequence, Onlooker, Sifting};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::{Node, brief};
+use crate::game::{JointMove, Observer, Position, Role, Size, Worlds};
+use crate::wording::grouped;
+
+/// How many worlds, and how many roles, an explanation shows at first.
+const SHOWN: usize = 3;
+
+/// One observer's worlds over a step.
+struct Tally {
+    before: Size,
+    now: Size,
+    dropped: Worlds,
+}
+
+impl Tally {
+    fn of(at: &Position, observer: Observer, control: &Control) -> Result<Tally> {
+        let parent =
+            at.parent().ok_or_else(|| Error::Invalid("nothing has been played yet".into()))?;
+        Ok(Tally {
+            before: parent.possible(observer, control)?.size(),
+            now: at.possible(observer, control)?.size(),
+            dropped: at.dropped(observer, control)?,
+        })
+    }
+
+    fn has_lost(&self) -> bool {
+        self.dropped.size().exceeds(0)
+    }
+
+    /// Such as "7 → 4 worlds".
+    fn change(&self) -> String {
+        match &self.before {
+            before if *before == self.now => format!("still {}", self.now),
+            before if before.noun == self.now.noun => {
+                format!("{} → {}", grouped(&before.count), self.now)
+            }
+            before => format!("{before} → {}", self.now),
+        }
+    }
+}
+
+/// In a sentence or two: how the number of worlds changed in the last step, and an example of those
+/// that fell. It speaks of the worlds that matter to everyone if the rules ask about knowledge and
+/// some of those fell, and otherwise of each role's own.
+pub fn summary(at: &Position, control: &Control) -> Result<String> {
+    let (game, mut sentences) = (at.game(), Vec::new());
+    let (situation, inquiry) = (Situation::new(at, &[]), &mut Inquiry::new(control));
+    let mut example = |tally: &Tally, role: Option<Role>| -> Result<String> {
+        let Some(world) = tally.dropped.nearest(control)? else { return Ok(String::new()) };
+        let (_, consequence) = consequence(inquiry, &situation, &world.history, role)?;
+        let such = if tally.dropped.size().exceeds(1) { "such as" } else { "namely" };
+        let name = brief::departure(game, &world.history, &situation.history);
+        Ok(format!("{such} {name}, where {}", consequence.text))
+    };
+    let mut overall = None;
+    if game.uses_knowledge() {
+        let tally = Tally::of(at, Observer::Common, control)?;
+        if tally.has_lost() {
+            let count = grouped(tally.dropped.size().count);
+            return Ok(format!("{}: {count} fell, {}.", tally.change(), example(&tally, None)?));
+        }
+        overall = Some(tally.change());
+    }
+    let tally = |&role: &Role| Ok((role, Tally::of(at, Observer::Role(role), control)?));
+    let mut tallies = game.knowers().iter().map(tally).collect::<Result<Vec<_>>>()?;
+    tallies.retain(|(_, it)| it.has_lost() || it.before != it.now);
+    let changes = brief::by_role(tallies.iter().map(|(role, tally)| (*role, tally.change())));
+    // It goes without saying where each role's own worlds are all there are.
+    overall.take_if(|overall| changes.iter().any(|(_, change)| change == overall));
+    sentences.extend(overall.map(|overall| format!("In all, {overall}.")));
+    let changes =
+        changes.iter().map(|(roles, change)| format!("{change} for {}", brief::roles(game, roles)));
+    let more = (changes.len() > SHOWN).then(|| "and so on".to_owned());
+    let mut sentence = changes.take(SHOWN).chain(more).collect::<Vec<_>>().join("; ");
+    if let Some((role, tally)) = tallies.iter().find(|(_, tally)| tally.has_lost()) {
+        let (name, count) = (brief::role(game, *role), grouped(tally.dropped.size().count));
+        sentence += &format!("; {name} ruled out {count}, {}", example(tally, Some(*role))?);
+    }
+    sentences.extend((!sentence.is_empty()).then(|| sentence + "."));
+    Ok(if sentences.is_empty() { "No role ruled out a world.".into() } else { sentences.join(" ") })
+}
+
+/// The line for the last step, above the worlds that fell and what each role ruled out.
+pub fn step(inquiry: &mut Inquiry, situation: &Arc<Situation>) -> Result<Node> {
+    let (at, game) = (&situation.position, situation.game());
+    if at.step() == 0 || game.has_perfect_information() {
+        return Ok(situation.remark("nobody has been in doubt, so no world could fall".into()));
+    }
+    let text = format!("{}: {}", brief::step(at), summary(at, &inquiry.control)?);
+    let situation = situation.clone();
+    Ok(situation.remark(text).above(move |inquiry| {
+        let (at, mut lines) = (&situation.position, Vec::new());
+        if at.game().uses_knowledge() {
+            let (dropped, here) =
+                (at.dropped(Observer::Common, &inquiry.control)?, situation.clone());
+            lines =
+                situation.pages(inquiry, dropped.size().count, SHOWN, move |inquiry, index| {
+                    let history = dropped.get(index, &inquiry.control)?.history;
+                    Ok(world(inquiry, &here, &history)?.open(*index == BigUint::ZERO))
+                })?;
+        }
+        let (here, leads) = (situation.clone(), lines.is_empty());
+        let knowers = at.game().knowers().to_vec();
+        lines.extend(situation.list(inquiry, knowers, SHOWN, move |inquiry, &role, _| {
+            let sifting = Sifting::new(inquiry, &here, &here.position, role, None)?;
+            Ok(sifting.line(&format!("{} went through ", here.name(role))).open(leads))
+        })?);
+        Ok(lines)
+    }))
+}
+
+/// Why a world of the step before, given by one of its histories, fell in the last step.
+pub fn world(inquiry: &mut Inquiry, situation: &Situation, history: &[JointMove]) -> Result<Node> {
+    if history.len() + 1 != situation.history.len() {
+        return Err(Error::Invalid("only a world of the step before can have dropped out".into()));
+    }
+    let (there, consequence) = consequence(inquiry, situation, history, None)?;
+    Ok(consequence.line(&there, &format!("after {}", situation.brief(history))))
+}
+
+/// What would have gone otherwise in a fallen world, as a role that held it possible noticed.
+fn consequence(
+    inquiry: &mut Inquiry,
+    situation: &Situation,
+    history: &[JointMove],
+    role: Option<Role>,
+) -> Result<(Arc<Situation>, Consequence)> {
+    let after = &situation.position;
+    let step = situation.leading_to(after);
+    let there = step.after(history, &inquiry.control)?;
+    let held_it_possible = |&role: &Role| {
+        let mut pairs = step.past().zip(there.past()).filter(|(here, _)| here.step() > 0);
+        pairs.all(|(here, there)| view(here, role) == view(there, role))
+    };
+    let onlooker = |role| Onlooker { situation: &step, after, role };
+    let doubter = role.or_else(|| step.game().knowers().iter().copied().find(held_it_possible));
+    let is_barred = |&role: &Role| !there.position.legal(role).contains(&after.moves()[role]);
+    let consequence = match doubter.or_else(|| (0..after.moves().len()).find(is_barred)) {
+        Some(role) => onlooker(role).consequence(inquiry, &there)?,
+        None => Consequence::bare("the doubts that led there have ended"),
+    };
+    Ok((there, consequence))
+}

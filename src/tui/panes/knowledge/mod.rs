@@ -1,0 +1,377 @@
+//! The Knowledge pane: a table of facts against roles, or else K.
+
+mod k;
+mod table;
+
+use std::cell::Cell as Memo;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
+use ratatui::layout::{Position as Cell, Rect};
+use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
+
+use super::view::{Subject, View};
+use crate::error::{Error, Result};
+use crate::explain::brief;
+use crate::explain::table::{self as facts, Status};
+use crate::game::Position;
+use crate::syntax::Signature;
+use crate::tui::actions::{Action, hint};
+use crate::tui::component::Request;
+use crate::tui::draw::{self, Canvas, span};
+use crate::tui::list::{moved, stride};
+use crate::tui::session::task::Task;
+use crate::tui::session::{Change, Knowing, Session};
+use crate::tui::text::{clip, scroll_to};
+use crate::tui::{Hint, Key, Pane, Theme};
+use k::K;
+use table::{Entry, Table, TableLine};
+
+/// The column that says whether a fact holds, with a blank on each side.
+const TRUTH: usize = 5;
+/// Labels are cut to no less than this before the columns are.
+const LEAST_LABEL: usize = 14;
+/// How many lines decide the width of the labels.
+const MEASURED: usize = 500;
+
+#[derive(Default)]
+pub struct Knowledge {
+    /// Without common knowledge, and with it.
+    tables: [Task<Table>; 2],
+    unfolded: BTreeSet<Signature>,
+    line: usize,
+    /// An index into the line's entries; none for the fact itself.
+    entry: Option<usize>,
+    top: usize,
+    drawn: Vec<(Rect, usize, Option<usize>)>,
+    /// Keeps the layout still while the next result is awaited.
+    size: Memo<(usize, usize)>,
+    k: K,
+    shows_k: bool,
+}
+
+impl Knowledge {
+    /// The fullest that is there.
+    fn table<'a>(
+        &'a self,
+        session: &'a Session,
+    ) -> Option<std::result::Result<&'a Table, &'a Error>> {
+        let part = |with_common: bool| {
+            let knowing = match session.knowing(with_common)? {
+                Ok(knowing) => knowing.clone(),
+                Err(error) => return Some(Err(error)),
+            };
+            let (found, unfolded) = (session.found, self.unfolded.clone());
+            let task = &self.tables[usize::from(with_common)];
+            let table = session.demand(task, "laying out knowledge", move |at, control| {
+                let rows = facts::rows(at, &knowing.now, &knowing.before, control)?;
+                Ok(table::lay_out(at.game(), &rows, found, &unfolded))
+            });
+            table.map(Result::as_ref)
+        };
+        part(true).filter(|whole| whole.is_ok()).or_else(|| part(false))
+    }
+
+    fn selected<'a>(&'a self, session: &'a Session) -> Option<(&'a TableLine, Option<&'a Entry>)> {
+        let lines = &self.table(session)?.ok()?.lines;
+        let line = lines.get(self.line).or(lines.last())?;
+        Some((line, self.entry.and_then(|index| line.entries.get(index).or(line.entries.last()))))
+    }
+
+    /// What stands below the table: the selected cell in words, or why a column is missing.
+    fn footnote(&self, at: &Position, session: &Session, focused: bool) -> Option<String> {
+        let limit = match session.knowing(true).or(session.knowing(false))? {
+            Ok(knowing) => knowing.limit.as_ref(),
+            Err(error) => Some(error),
+        };
+        let excuse = limit.map(|error| format!("· {}", draw::unavailable(error)));
+        let selected = self.selected(session).filter(|_| focused);
+        let Some((line, Some(entry))) = selected else { return excuse };
+        let Some(status) = entry.cell.status else { return excuse };
+        let fact = brief::expr(at.game(), facts::subject(&line.atom));
+        let who = entry.role.map(|role| brief::role(at.game(), role));
+        let value = if status == Status::True { "true" } else { "false" };
+        let since = if entry.cell.is_learnt { ", since this step" } else { "" };
+        Some(match (who, status) {
+            (Some(who), Status::Open) => format!("{who} does not know whether {fact}"),
+            (Some(who), _) => format!("{who} knows that {fact} is {value}{since}"),
+            (None, Status::Open) => format!("it is not common knowledge whether {fact}"),
+            (None, _) => format!("it is common knowledge that {fact} is {value}{since}"),
+        })
+    }
+
+    fn draw_table(
+        &self,
+        canvas: &mut Canvas,
+        table: &Table,
+        top: usize,
+    ) -> Vec<(Rect, usize, Option<usize>)> {
+        let (theme, mut drawn) = (canvas.theme, Vec::new());
+        let (labels, columns) = widths(table, canvas.width());
+        let mut x = labels + TRUTH;
+        if !table.heads.is_empty() {
+            canvas.put(labels + 1, 0, span("is", theme.dimmed).into());
+            for ((name, role), width) in table.heads.iter().zip(&columns) {
+                let name: String = name.chars().take(*width).collect();
+                let style = role.map_or(theme.heading, |role| theme.role(role));
+                canvas.put(x, 0, span(format!("{name:^width$}"), style).into());
+                x += width + 1;
+            }
+            canvas.take_rows(1);
+        }
+        let shown = table.lines.iter().enumerate().skip(top).take(canvas.height());
+        for (y, (index, line)) in shown.enumerate() {
+            let (truth, style) =
+                if line.holds { ("yes", theme.text) } else { ("no", theme.dimmed) };
+            drawn.push((
+                canvas.put(0, y, span(clip(&line.label, labels), style).into()),
+                index,
+                None,
+            ));
+            canvas.put(labels + 1, y, span(truth, style).into());
+            x = labels + TRUTH;
+            for (place, entry) in line.entries.iter().enumerate() {
+                let mut cell = Line::from(mark(entry, theme));
+                let (indent, width) = match columns.get(place) {
+                    Some(&width) => (((width - 1) / 2 + 1).saturating_sub(cell.width()), width + 1),
+                    None => {
+                        cell.push_span(span(format!(" {}", entry.name), theme.text));
+                        (0, cell.width() + 2)
+                    }
+                };
+                drawn.push((canvas.put(x + indent, y, cell), index, Some(place)));
+                x += width;
+            }
+        }
+        let last = canvas.height().saturating_sub(1);
+        for (has_more, y, sign) in
+            [(top > 0, 0, "↑"), (top + last + 1 < table.lines.len(), last, "↓")]
+        {
+            if has_more {
+                canvas.put(canvas.width().saturating_sub(1), y, span(sign, theme.accent).into());
+            }
+        }
+        drawn
+    }
+}
+
+/// `+` marks what this step taught.
+fn mark(entry: &Entry, theme: &Theme) -> Span<'static> {
+    let (sign, style) = match entry.cell.status {
+        Some(Status::True) => ("✓", theme.added),
+        Some(Status::False) => ("✗", theme.removed),
+        Some(Status::Open) => ("?", theme.warning),
+        None => ("·", theme.dimmed),
+    };
+    if entry.cell.is_learnt { span(format!("+{sign}"), style.bold()) } else { span(sign, style) }
+}
+
+/// Of the labels and of each column, within a width. The widest heads are cut first.
+fn widths(table: &Table, width: usize) -> (usize, Vec<usize>) {
+    let labels =
+        table.lines.iter().take(MEASURED).map(|line| line.label.width()).max().unwrap_or(0);
+    let mut columns: Vec<usize> = table.heads.iter().map(|(name, _)| name.width().max(2)).collect();
+    if columns.is_empty() {
+        let room = width.saturating_sub(TRUTH + spelt_width(table));
+        return (labels.min(room.max(LEAST_LABEL).max(width / 3)), columns);
+    }
+    let room = |columns: &[usize]| {
+        (width + 1).saturating_sub(TRUTH + columns.iter().sum::<usize>() + columns.len())
+    };
+    for (least_column, least_label) in [(7, labels), (2, labels.min(LEAST_LABEL))] {
+        while room(&columns) < least_label
+            && let Some(widest) = columns.iter_mut().filter(|it| **it > least_column).max()
+        {
+            *widest -= 1;
+        }
+    }
+    (labels.min(room(&columns)), columns)
+}
+
+/// Of the entries of a line, where each names its roles.
+fn spelt_width(table: &Table) -> usize {
+    let width = |entry: &Entry| entry.name.width() + 4 + usize::from(entry.cell.is_learnt);
+    table
+        .lines
+        .iter()
+        .take(MEASURED)
+        .map(|line| line.entries.iter().map(width).sum())
+        .max()
+        .unwrap_or(0)
+}
+
+fn full_width(table: &Table) -> usize {
+    let (labels, columns) = widths(table, u16::MAX.into());
+    let entries = match columns.is_empty() {
+        true => spelt_width(table),
+        false => columns.iter().sum::<usize>() + columns.len(),
+    };
+    labels + TRUTH + entries
+}
+
+impl View for Knowledge {
+    fn act(&mut self, action: Action, _: Pane, _: &Position, session: &mut Session) -> bool {
+        match action {
+            Action::ToggleK => self.shows_k = !self.shows_k,
+            Action::Unfold => match self.selected(session).and_then(|(line, _)| line.fold) {
+                Some(signature) => {
+                    if !self.unfolded.remove(&signature) {
+                        self.unfolded.insert(signature);
+                    }
+                    self.tables = Default::default();
+                }
+                None => session.say("this line stands for one fact"),
+            },
+            _ => return false,
+        }
+        true
+    }
+
+    fn hear(&mut self, request: &Request, _: &mut Session) {
+        if let Request::FindRole(_) = request {
+            self.tables = Default::default();
+        }
+    }
+
+    fn has_content(&self, at: &Position) -> bool {
+        at.game().uses_knowledge() || !at.game().has_perfect_information()
+    }
+
+    fn reset(&mut self, change: Change, at: &Position, session: &mut Session) {
+        self.tables = Default::default();
+        if change == Change::Rules && self.drawn.is_empty() {
+            self.entry = Some(0);
+        }
+        self.k.reset(change, at, session);
+    }
+
+    fn key(&mut self, key: Key, at: &Position, session: &mut Session) -> bool {
+        if self.shows_k {
+            return self.k.key(key, at, session);
+        }
+        let lines = self.table(session).and_then(|it| it.ok()).map_or(0, |table| table.lines.len());
+        let entries = self.selected(session).map_or(0, |(line, _)| line.entries.len());
+        let place = self.entry.map_or(0, |index| (index + 1).min(entries));
+        match key.code {
+            _ if !key.modifiers.is_empty() => return false,
+            KeyCode::Left => self.entry = place.checked_sub(2),
+            KeyCode::Right => self.entry = Some(place.min(entries.saturating_sub(1))),
+            code => match stride(code, 8) {
+                Some(by) => self.line = moved(self.line, by, lines),
+                None => return false,
+            },
+        }
+        true
+    }
+
+    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+        let hit = self.drawn.iter().find(|hit| hit.0.contains(Cell::new(event.column, event.row)));
+        match (event.kind, hit.copied()) {
+            _ if self.shows_k => self.k.mouse(event, at, session),
+            (MouseEventKind::ScrollUp, _) => _ = self.key(Key::plain(KeyCode::Up), at, session),
+            (MouseEventKind::ScrollDown, _) => _ = self.key(Key::plain(KeyCode::Down), at, session),
+            (MouseEventKind::Down(_), Some((_, line, entry))) => {
+                (self.line, self.entry) = (line, entry)
+            }
+            _ => {}
+        }
+    }
+
+    fn subject(&self, at: &Position, session: &Session) -> Option<Subject> {
+        if self.shows_k {
+            return self.k.subject(at, session);
+        }
+        Some(match self.selected(session)? {
+            (line, None) => Subject { formula: line.atom.clone(), holds: Some(line.holds) },
+            (line, Some(entry)) => Subject {
+                formula: facts::knows(at.game(), entry.role, &line.atom, line.holds),
+                holds: entry.cell.status.map(|status| status != Status::Open),
+            },
+        })
+    }
+
+    fn title(&self, _: &Position, _: &Session) -> String {
+        if self.shows_k { "K" } else { "✓ true ✗ false ? open" }.into()
+    }
+
+    fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
+        if self.shows_k {
+            return self.k.height(width, at, session);
+        }
+        let notes = usize::from(self.footnote(at, session, false).is_some());
+        match self.table(session) {
+            Some(Ok(table)) if table.lines.is_empty() => self.size.set((0, 2 + notes)),
+            Some(Ok(table)) => self
+                .size
+                .set((full_width(table), table.lines.len() + table.heads.len().min(1) + notes)),
+            Some(Err(_)) => self.size.set((0, 3)),
+            None => {}
+        }
+        self.size.get().1
+    }
+
+    fn width(&self, at: &Position, session: &Session) -> usize {
+        self.height(u16::MAX.into(), at, session);
+        if self.shows_k { 0 } else { self.size.get().0 }
+    }
+
+    fn hints(&self, at: &Position, session: &Session) -> Vec<Hint> {
+        let mut hints = vec![
+            hint(Action::Why, "why"),
+            hint(Action::ToggleK, if self.shows_k { "table" } else { "K" }),
+        ];
+        let fold = self.selected(session).and_then(|(line, _)| line.fold).filter(|_| !self.shows_k);
+        hints.extend(fold.map(|it| {
+            hint(Action::Unfold, if self.unfolded.contains(&it) { "fold" } else { "unfold" })
+        }));
+        hints.extend([
+            hint(Action::Watch, "watch"),
+            hint(Action::Expect, "expect"),
+            hint(Action::Ask, "query"),
+        ]);
+        hints.extend((!at.is_terminal()).then(|| hint(Action::Play, "play")));
+        hints.push(hint(Action::Back, "back"));
+        hints
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+        if self.shows_k {
+            return self.k.draw(canvas, at, session);
+        }
+        let theme = canvas.theme;
+        let table = canvas.readable(self.table(session))?;
+        let footnote = self.footnote(at, session, canvas.focused).filter(|_| canvas.height() > 2);
+        let area = canvas.take_rows(canvas.height() - usize::from(footnote.is_some()));
+        canvas.line(span(footnote.unwrap_or_default(), theme.dimmed).into());
+        let canvas = &mut canvas.part(area);
+        if table.lines.is_empty() {
+            let is_whole =
+                |it: &Result<_>| it.as_ref().is_ok_and(|it: &Arc<Knowing>| it.limit.is_none());
+            let text = match (
+                session.knowing(true).is_some_and(is_whole),
+                session.knowing(false).is_some_and(is_whole),
+            ) {
+                (true, _) => "The whole state is common knowledge.",
+                (_, true) => "Every role knows the whole state.",
+                _ => "",
+            };
+            canvas.paragraph(text, theme.dimmed);
+            return None;
+        }
+        let (line, rows) = (
+            self.line.min(table.lines.len() - 1),
+            canvas.height().saturating_sub(table.heads.len().min(1)),
+        );
+        let top = scroll_to(self.top.min(table.lines.len().saturating_sub(rows)), line, rows, 0);
+        let entry = self.entry.map(|index| index.min(table.lines[line].entries.len() - 1));
+        let drawn = self.draw_table(canvas, table, top);
+        drawn
+            .iter()
+            .filter(|hit| (hit.1, hit.2) == (line, entry))
+            .for_each(|hit| canvas.select(hit.0));
+        (self.top, self.drawn) = (top, drawn);
+        None
+    }
+}

@@ -1,0 +1,268 @@
+//! The pane "This step": what the last step changed or, after a reload, what the edit did.
+
+use std::cell::Cell as Memo;
+
+use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
+use ratatui::layout::Position as Cell;
+use ratatui::text::{Line, Span};
+
+use super::view::{Topic, View};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::explain::story::{self, Sentence};
+use crate::explain::{self, brief};
+use crate::game::Position;
+use crate::syntax::printable;
+use crate::tui::actions::{self, Action, hint};
+use crate::tui::component::Request;
+use crate::tui::draw::{self, Canvas, span};
+use crate::tui::list::moved;
+use crate::tui::session::task::Task;
+use crate::tui::session::{Change, Columns, Session};
+use crate::tui::text::wrap_line;
+use crate::tui::{Hint, Key, Pane, Theme};
+
+/// It keeps this many rows however little there is to say, so that the panes above stay put.
+const LEAST_ROWS: usize = 2;
+const NO_BREAK: char = '\u{a0}';
+
+#[derive(Default)]
+pub struct Story {
+    /// Each part shows as soon as it is there.
+    worlds: Task<Vec<Sentence>>,
+    knowledge: Task<Vec<Sentence>>,
+    moves: Task<Vec<Sentence>>,
+    selected: usize,
+    /// Keeps the layout still while the sentences are awaited.
+    height: Memo<usize>,
+}
+
+/// The sentences so far, and whether they are all.
+struct Told {
+    sentences: Vec<Sentence>,
+    is_whole: bool,
+}
+
+impl Story {
+    fn told(&self, at: &Position, session: &Session) -> Told {
+        let parts = match (session.before_edit(), at.parent()) {
+            (Some(before), _) => self.of_edit(before, at, session),
+            (None, Some(_)) => self.of_step(at, session),
+            (None, None) => return Told { sentences: vec![opening(at)], is_whole: true },
+        };
+        let is_whole = parts.iter().all(Option::is_some);
+        let mut sentences = Vec::new();
+        for part in parts.into_iter().flatten() {
+            match part {
+                Ok(part) => sentences.extend_from_slice(part),
+                Err(error) => {
+                    let excuse = Sentence::plain(draw::unavailable(error));
+                    sentences.extend((!sentences.contains(&excuse)).then_some(excuse));
+                }
+            }
+        }
+        if is_whole && sentences.is_empty() {
+            sentences.push(Sentence::plain(match session.before_edit() {
+                Some(_) => "The edit changes no move, fact or knowledge at this position.",
+                None => "No fact or move has changed.",
+            }));
+        }
+        Told { sentences, is_whole }
+    }
+
+    fn of_step<'a>(&'a self, at: &Position, session: &'a Session) -> Vec<Part<'a>> {
+        let is_open = at.game().has_perfect_information();
+        let moves = session.demand(&self.moves, "comparing moves", move |at, _| {
+            let before = at.parent().unwrap_or(at);
+            let facts = if is_open { story::facts(before, at) } else { Vec::new() };
+            Ok([facts, story::moves(before, at)].concat())
+        });
+        if is_open {
+            return vec![read(moves)];
+        }
+        let knowledge = match session.knowing(false) {
+            Some(Ok(knowing)) => {
+                let knowing = knowing.clone();
+                read(session.demand(&self.knowledge, "comparing knowledge", move |at, _| {
+                    Ok(story::learning(at, &knowing.before, &knowing.now))
+                }))
+            }
+            Some(Err(error)) => Some(Err(error)),
+            None => None,
+        };
+        let worlds = session.demand_at_rest(&self.worlds, "counting worlds", |at, control| {
+            Ok(vec![Sentence::plain(explain::fallen_worlds(at, control)?)])
+        });
+        vec![read(worlds), knowledge, read(moves)]
+    }
+
+    fn of_edit<'a>(&'a self, before: &Position, at: &Position, session: &Session) -> Vec<Part<'a>> {
+        let reached = before.step();
+        let mut past = std::iter::successors(Some(before), |it| it.parent());
+        let before = past.find(|it| it.step() <= at.step()).unwrap_or(before).clone();
+        let earlier = before.clone();
+        let moves = session.demand(&self.moves, "comparing moves", move |at, _| {
+            let text = format!("The play now stops at step {}, not {reached}.", at.step());
+            let short =
+                (at.step() < reached).then(|| Sentence { is_alarm: true, ..Sentence::plain(text) });
+            Ok([Vec::from_iter(short), story::moves(&earlier, at), story::facts(&earlier, at)]
+                .concat())
+        });
+        if at.game().has_perfect_information() && before.game().has_perfect_information() {
+            return vec![read(moves)];
+        }
+        let (columns, node) = (session.columns.clone(), session.timeline.current());
+        let compare = move |at: &Position, control: &Control| {
+            let (later, limit) = columns.sheet(at, node, false, control)?;
+            let (earlier, earlier_limit) =
+                Columns::default().sheet(&before, node, false, control)?;
+            limit.or(earlier_limit).map_or(Ok(()), Err)?;
+            Ok(story::edited_knowledge((&before, &earlier), (at, &later)))
+        };
+        vec![
+            read(moves),
+            read(session.demand_at_rest(&self.knowledge, "comparing knowledge", compare)),
+        ]
+    }
+
+    fn lines(
+        &self,
+        told: &Told,
+        width: usize,
+        theme: Option<(&Theme, bool)>,
+    ) -> Vec<Line<'static>> {
+        let mut line = Line::default();
+        for (index, sentence) in told.sentences.iter().enumerate() {
+            let style = theme.map_or_else(Default::default, |(theme, focused)| {
+                let style = if sentence.is_alarm { theme.error } else { theme.text };
+                if focused && index == self.selected { style.patch(theme.selection) } else { style }
+            });
+            line.extend([Span::styled(unbroken(&printable(&sentence.text)), style), " ".into()]);
+        }
+        line.extend((!told.is_whole).then(|| "…".into()));
+        let mut lines = wrap_line(line, width.saturating_sub(1), 0);
+        for part in lines.iter_mut().flat_map(|line| &mut line.spans) {
+            part.content = part.content.replace(NO_BREAK, " ").into();
+        }
+        lines
+    }
+}
+
+type Part<'a> = Option<std::result::Result<&'a Vec<Sentence>, &'a Error>>;
+
+fn read(result: Option<&Result<Vec<Sentence>>>) -> Part<'_> {
+    result.map(Result::as_ref)
+}
+
+/// The text with no place to break a line inside a term.
+fn unbroken(text: &str) -> String {
+    let mut depth = 0;
+    let letter = |letter| {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        if letter == ' ' && depth > 0 { NO_BREAK } else { letter }
+    };
+    text.chars().map(letter).collect()
+}
+
+fn opening(at: &Position) -> Sentence {
+    let what = match at.game().has_perfect_information() {
+        true => "which facts and moves changed",
+        false => "which worlds fell, who learnt what and whose moves changed",
+    };
+    let why = actions::key(Action::Why);
+    Sentence::plain(format!(
+        "After each step, this says {what}. {why} explains any move, fact or cell."
+    ))
+}
+
+impl View for Story {
+    fn act(&mut self, action: Action, _: Pane, at: &Position, session: &mut Session) -> bool {
+        if action != Action::WhyStep {
+            return false;
+        }
+        match self.topic(at, session) {
+            Some(topic) => session.request(Request::Explain(topic)),
+            None => session.say("nothing has been played yet"),
+        }
+        true
+    }
+
+    fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
+        *self = Story { height: self.height.clone(), ..Story::default() };
+    }
+
+    /// A step under way has the processor to itself.
+    fn poll(&mut self, _: &Position, session: &mut Session) {
+        if session.is_travelling() {
+            self.worlds.abandon();
+            self.knowledge.abandon();
+        }
+    }
+
+    fn key(&mut self, key: Key, at: &Position, session: &mut Session) -> bool {
+        let by = match key.code {
+            _ if !key.modifiers.is_empty() => return false,
+            KeyCode::Left | KeyCode::Up => -1,
+            KeyCode::Right | KeyCode::Down => 1,
+            _ => return false,
+        };
+        self.selected = moved(self.selected, by, self.told(at, session).sentences.len());
+        true
+    }
+
+    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+        match event.kind {
+            MouseEventKind::ScrollUp => self.key(Key::plain(KeyCode::Left), at, session),
+            MouseEventKind::ScrollDown => self.key(Key::plain(KeyCode::Right), at, session),
+            _ => false,
+        };
+    }
+
+    fn topic(&self, at: &Position, session: &Session) -> Option<Topic> {
+        let told = self.told(at, session);
+        // The first sentence is about the worlds, even while it has not arrived.
+        let is_awaited = self.selected == 0 && !told.is_whole && session.before_edit().is_none();
+        let evidence = told.sentences.get(self.selected).and_then(|it| it.evidence.clone());
+        let evidence = evidence.filter(|_| !is_awaited || at.game().has_perfect_information());
+        evidence.map(Topic::Formula).or((at.step() > 0).then_some(Topic::Fallen(None)))
+    }
+
+    fn title(&self, at: &Position, session: &Session) -> String {
+        match session.before_edit() {
+            Some(_) => "what the edit changed here".into(),
+            None => brief::joint_move(at.game(), at.moves()),
+        }
+    }
+
+    fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
+        let told = self.told(at, session);
+        let rows = self.lines(&told, width, None).len().max(LEAST_ROWS);
+        self.height.set(if told.is_whole { rows } else { rows.max(self.height.get()) });
+        self.height.get()
+    }
+
+    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+        let mut hints = vec![Hint::new("←→", "sentence"), hint(Action::Why, "why")];
+        hints.extend((!at.is_terminal()).then(|| hint(Action::Play, "play")));
+        hints.push(hint(Action::Back, "back"));
+        hints
+    }
+
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+        let (theme, mut told) = (canvas.theme, self.told(at, session));
+        let lines = self.lines(&told, canvas.width(), Some((theme, canvas.focused)));
+        // It scrolls to the end of the selected sentence.
+        told.sentences.truncate(self.selected + 1);
+        let end = self.lines(&told, canvas.width(), None).len();
+        let top = if self.selected == 0 { 0 } else { end.saturating_sub(canvas.height()) };
+        let (has_more, last) =
+            (lines.len() > top + canvas.height(), canvas.height().saturating_sub(1));
+        for (row, line) in lines.into_iter().skip(top).enumerate() {
+            canvas.put(0, row, line);
+        }
+        if has_more {
+            canvas.put(canvas.width().saturating_sub(1), last, span("↓", theme.dimmed).into());
+        }
+        None
+    }
+}

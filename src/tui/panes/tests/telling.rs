@@ -1,0 +1,107 @@
+//! The story of a step or an edit, the table of knowledge, and a role's view.
+
+use super::*;
+
+#[test]
+fn the_deciding_round_says_who_fell_who_learnt_and_who_must_speak() {
+    Bench::muddy()
+        .keys("\n")
+        .shows(Pane::Story, "7 → 4 worlds: 3 fell, such as (muddy ")
+        .shows(Pane::Story, "would have played (say Yes)")
+        .shows(Pane::Story, "ann learnt (isMuddy ann), and likewise bob.")
+        .shows(Pane::Story, "must now play (say Yes).")
+        .keys("W")
+        .shows(Pane::Why, "after (muddy 1 0 0) › No No No, ann would have played (say Yes)")
+        .focus(Pane::Story)
+        .keys("→w")
+        .shows(Pane::Why, "✓ (knows ann (isMuddy ann))");
+}
+
+#[test]
+fn a_dropped_world_explains_its_fall() {
+    let mut bench = Bench::muddy();
+    bench.keys("\ng").shows(Pane::Worlds, "✗010");
+    bench.keys("←").shows(Pane::Worlds, "010 dropped out at this step");
+    bench
+        .keys("w")
+        .shows(Pane::Why, "after (muddy 0 1 0) › No No No, bob would have played (say Yes)");
+}
+
+#[test]
+fn each_cell_of_the_table_explains_itself() {
+    for (keys, explained) in [
+        ("w", "✗ (knows ann (isMuddy ann))"),
+        ("→w", "✓ (knows bob (isMuddy ann))"),
+        ("↓↓w", "✓ (knows ann (not (isMuddy cat)))"),
+        ("→→→w", "✗ (knows (isMuddy ann))"),
+        ("←w", "✓ (isMuddy ann)"),
+    ] {
+        let mut bench = Bench::muddy();
+        bench.focus(Pane::Knowledge).shows(Pane::Knowledge, "(isMuddy cat) no +✗ +✗ ? ?");
+        bench.keys(keys).shows(Pane::Why, explained);
+    }
+}
+
+#[test]
+fn k_is_one_key_away_and_says_what_it_is() {
+    Bench::muddy()
+        .keys("k")
+        .shows(Pane::Knowledge, "stands under knows.\nann +(isMuddy bob)\nbob +(isMuddy ann)");
+}
+
+#[test]
+fn a_roles_view_holds_nothing_that_it_does_not_know() {
+    let mut bench = Bench::muddy();
+    bench
+        .keys("o")
+        .shows(Pane::State, "certain (has bob mud) (round 2)\npossible 1/2 (has ann mud)");
+    assert!(!bench.screen(Some(Pane::State)).contains("(dirt ann)"));
+    bench.ask(Request::FindRole(2)).shows(Pane::State, "possible 1/2 (has cat mud)");
+}
+
+#[test]
+fn an_edit_tells_of_moves_facts_and_a_dead_end() {
+    let rules = "(role ann) (init (at 1)) (<= (legal ann go) (true (at ?n))) (<= (next (at 2)) (does ann go))";
+    let mut bench = Bench::new(rules);
+    bench.keys("\n").shows(Pane::Story, "Now true: (at 2).");
+    bench.reload(&rules.replace("(at 2)", "lost")).shows(
+        Pane::Story,
+        "A new dead end: no legal move for ann. ann can no longer play go. Now true: lost.",
+    );
+    bench.reload(&rules.replace("(at 2)", "lost")).shows(Pane::Story, "The edit changes no move");
+    bench
+        .reload(&rules.replace("ann go) (true", "ann run) (true"))
+        .shows(Pane::Story, "stops at step 0, not 1");
+}
+
+#[test]
+fn a_query_warns_of_slips_and_weighs_each_instance() {
+    Bench::muddy()
+        .keys(":(isMudy ann)\n")
+        .shows(Pane::Query, "isMuddy`?")
+        .keys(":(isMuddy ?c)\n")
+        .shows(Pane::Query, "✓ (isMuddy ann) ann 1/2 bob and cat 1")
+        .shows(Pane::Query, "✗ (isMuddy cat) ann and bob 0 cat 1/2");
+}
+
+const BOARD: &str = "(role p) (line 1) (line 2) (line 3) (<= (init (cell ?m ?n b)) (line ?m) (line ?n))
+    (<= (legal p (mark ?m ?n)) (true (cell ?m ?n b))) (<= (next (cell ?m ?n x)) (does p (mark ?m ?n)))";
+
+#[test]
+fn a_square_with_a_piece_and_a_blank_is_marked() {
+    Bench::new(&format!("{BOARD} (<= (next (cell ?m ?n ?v)) (true (cell ?m ?n ?v)))"))
+        .keys("/1 1\n")
+        .shows(Pane::State, "1[*] · ·\n1 2 3\n* holds 2: x");
+}
+
+#[test]
+fn faulty_or_stray_facts_do_not_turn_pieces_into_an_axis() {
+    let frame = "(<= (next (cell ?m ?n ?c)) (true (cell ?m ?n ?c)) (does p (mark ?u ?v)) (or (distinct ?m ?u) (distinct ?n ?u)))
+        (<= (next (cell ?n ?m o)) (does p (mark ?m ?n)) (distinct ?m ?n))";
+    for stray in ["", "(init (cell nowhere 1 x))", "(init (cell 1 z x))"] {
+        let mut bench = Bench::new(&format!("{BOARD} {frame} {stray}"));
+        bench.wait("true", |bench| bench.desk.session.survey().is_some().to_string());
+        let board = bench.screen(Some(Pane::State));
+        assert!(board.starts_with("3 · · ·") && board.contains("\n1 2 3\n"), "{stray}: {board}");
+    }
+}

@@ -1,0 +1,83 @@
+//! What each role knows at the current position, and knew a step before.
+//!
+//! It arrives in two parts. The roles' own columns come first. Common knowledge may need far more
+//! worlds than any role does, so it follows, and the rest stands without it.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::explain::table::{Column, Sheet};
+use crate::game::{Observer, Position};
+use crate::timeline::NodeId;
+
+const MOST_REMEMBERED: usize = 4096;
+
+/// The columns at the nodes visited, so that stepping on and back does not work them out again.
+#[derive(Clone, Default)]
+pub struct Columns(Arc<Mutex<FxHashMap<(NodeId, Observer), Remembered>>>);
+
+type Remembered = Result<Arc<Column>>;
+
+pub struct Knowing {
+    pub now: Sheet,
+    pub before: Sheet,
+    /// Why a column is missing, if one is for good.
+    pub limit: Option<Error>,
+}
+
+impl Columns {
+    /// `nodes` are those of the position and of its parent.
+    pub fn knowing(
+        &self,
+        at: &Position,
+        nodes: [NodeId; 2],
+        with_common: bool,
+        control: &Control,
+    ) -> Result<Arc<Knowing>> {
+        let (now, limit) = self.sheet(at, nodes[0], with_common, control)?;
+        let (before, _) = self.sheet(at.parent().unwrap_or(at), nodes[1], with_common, control)?;
+        Ok(Arc::new(Knowing { now, before, limit }))
+    }
+
+    pub fn sheet(
+        &self,
+        at: &Position,
+        node: NodeId,
+        with_common: bool,
+        control: &Control,
+    ) -> Result<(Sheet, Option<Error>)> {
+        let roles = at.game().knowers().iter().copied().map(Observer::Role);
+        let (mut sheet, mut limit) = (Sheet::new(), None);
+        for observer in roles.chain(with_common.then_some(Observer::Common)) {
+            let column = self.column(at, node, observer, control);
+            control.check()?;
+            sheet.push(column.map_err(|error| limit.get_or_insert(error)).ok());
+        }
+        sheet.extend((!with_common).then_some(None));
+        Ok((sheet, limit))
+    }
+
+    fn column(
+        &self,
+        at: &Position,
+        node: NodeId,
+        observer: Observer,
+        control: &Control,
+    ) -> Remembered {
+        if let Some(column) = self.0.lock().get(&(node, observer)) {
+            return column.clone();
+        }
+        let column = Column::of(at, observer, control);
+        control.check()?;
+        let mut columns = self.0.lock();
+        if columns.len() == MOST_REMEMBERED {
+            columns.clear();
+        }
+        columns.insert((node, observer), column.clone());
+        column
+    }
+}

@@ -5,12 +5,6 @@ use unicode_width::UnicodeWidthStr;
 
 pub const TAB_WIDTH: usize = 4;
 
-/// How many cells a text takes. Unicode gives the voicing marks of half-width katakana no width,
-/// but terminals give each a cell.
-pub fn width(text: &str) -> usize {
-    text.width() + text.matches(['\u{ff9e}', '\u{ff9f}']).count()
-}
-
 /// One grapheme as it is drawn.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Glyph<'a> {
@@ -32,7 +26,7 @@ pub fn glyphs(line: &str) -> impl Iterator<Item = Glyph<'_>> {
             (1, 1, &line[offset..=offset])
         } else {
             let grapheme = line[offset..].graphemes(true).next()?;
-            let (width, symbol) = match width(grapheme) {
+            let (width, symbol) = match grapheme.width() {
                 _ if grapheme == "\t" => (TAB_WIDTH - column % TAB_WIDTH, " "),
                 width @ (1 | 2) if !grapheme.contains(char::is_control) => (width, grapheme),
                 _ => (1, "�"),

@@ -338,7 +338,7 @@ impl<S: WorldSet> Machine<S> {
     #[inline]
     pub(super) fn count_answer(&mut self, level: Level, tuple: &[Build]) -> Outcome<()> {
         let bulk = if self.facts[level as usize] > FEW_FACTS { Build::bulk(tuple) } else { 0 };
-        self.count_fact(level, S::WEIGHT + bulk)
+        self.count_fact(level, S::WEIGHT.max(1 + bulk))
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! A line of input with history and completion.
 
 use crossterm::event::{KeyCode, KeyModifiers};
-use ratatui::buffer::Buffer;
+use ratatui::buffer::{Buffer, CellWidth};
 use ratatui::layout::{Position, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Widget;
@@ -9,7 +9,6 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Key, Theme};
-use crate::editor::columns;
 
 const MOST_CANDIDATES_SHOWN: usize = 12;
 
@@ -125,10 +124,10 @@ impl Input {
         let room = usize::from(area.width).saturating_sub(prompt.width() + 1);
         let (mut start, mut width) = (self.cursor, 0);
         for (at, grapheme) in self.text[..self.cursor].grapheme_indices(true).rev() {
-            if width + columns::width(grapheme) > room {
+            if width + usize::from(grapheme.cell_width()) > room {
                 break;
             }
-            (start, width) = (at, width + columns::width(grapheme));
+            (start, width) = (at, width + usize::from(grapheme.cell_width()));
         }
         let style = if self.proposed { theme.text.patch(theme.selection) } else { theme.text };
         let mut line = Line::from(Span::styled(prompt, theme.key));

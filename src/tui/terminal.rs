@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, IsTerminal};
 use std::mem::ManuallyDrop;
+use std::num::NonZeroU16;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
@@ -12,6 +13,8 @@ use crossterm::terminal::{self, BeginSynchronizedUpdate, EndSynchronizedUpdate};
 use crossterm::{cursor, execute, queue};
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::{Buffer, CellDiffOption};
+use unicode_width::UnicodeWidthStr;
 
 use super::app::{App, Start};
 
@@ -62,6 +65,7 @@ fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<
             if let Some(cursor) = app.draw(frame.buffer_mut()) {
                 frame.set_cursor_position(cursor);
             }
+            correct_widths(frame.buffer_mut());
         })?;
         execute!(terminal.backend_mut(), EndSynchronizedUpdate)?;
 
@@ -91,6 +95,18 @@ fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<
             if started.elapsed() > LONGEST_BATCH {
                 break;
             }
+        }
+    }
+}
+
+/// ratatui adds a cell for the voicing mark of half-width katakana, which Unicode's widths include
+/// already. It would then skip the letter that follows.
+fn correct_widths(screen: &mut Buffer) {
+    for cell in screen.content.iter_mut().filter(|cell| cell.symbol().len() > 1) {
+        if cell.symbol().contains(['\u{ff9e}', '\u{ff9f}'])
+            && let Some(width) = NonZeroU16::new(cell.symbol().width() as u16)
+        {
+            cell.set_diff_option(CellDiffOption::ForcedWidth(width));
         }
     }
 }

@@ -87,5 +87,13 @@ fn a_pasted_nul_is_saved_as_its_picture() {
 
 #[test]
 fn a_voicing_mark_hides_no_letter() {
-    Folder::with(format!("; ｶﾞxyz\n{COUNTER}")).play().wait_for("xyz");
+    Folder::with(format!("; ｶﾞxyz\n{COUNTER}")).play().wait_for("; ｶﾞxyz");
+}
+
+#[test]
+fn a_game_without_a_role_says_so_and_takes_keys() {
+    let folder = Folder::with("(<= (role ?x) (player ?x) (distinct ?x a))\n(player a)\n");
+    let mut ide = folder.start(&["game.kif"]);
+    ide.wait_for("the game has no role").press("Esc / a Enter Esc Ctrl-Q");
+    assert_eq!(ide.finish(), 0);
 }

@@ -38,6 +38,7 @@ pub mod fuzzing;
 mod game;
 mod ide;
 mod library;
+mod lsp;
 mod strategy;
 mod syntax;
 mod timeline;

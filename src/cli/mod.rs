@@ -10,6 +10,7 @@ mod fmt;
 mod graph;
 mod ide;
 mod load;
+mod lsp;
 mod man;
 mod output;
 mod play;
@@ -84,6 +85,8 @@ enum Command {
     Fmt(fmt::Args),
     /// Translate to and from dynamic epistemic logic
     Del(del::Args),
+    /// Serve an editor, over the Language Server Protocol
+    Lsp(lsp::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
     /// Print the manual page, in roff
@@ -129,6 +132,7 @@ fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
         Some(Command::Enrich(args)) => enrich::run(args, out),
         Some(Command::Fmt(args)) => fmt::run(args, out),
         Some(Command::Del(args)) => del::run(args, out),
+        Some(Command::Lsp(args)) => lsp::run(args),
         Some(Command::Completions(args)) => completions::run(args, out),
         Some(Command::Man) => man::run(out),
     }

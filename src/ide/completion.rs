@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::excerpt::{Nesting, word_at};
 use super::names::visit_mentions;
-use super::{Excerpt, TextEdit};
+use super::{Excerpt, FileKind, TextEdit};
 use crate::syntax::{Expr, Keyword, Name, Notation, Rule, Signature, show_pattern};
 
 const MOST_OF_A_KIND: usize = 200;
@@ -65,7 +65,7 @@ fn pattern(expr: &Expr) -> Expr {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Candidate {
-    name: String,
+    pub name: String,
     /// The name with its parameters, in the file's notation.
     pub text: String,
     pub note: &'static str,
@@ -74,6 +74,7 @@ pub struct Candidate {
 /// The candidates for the word before the cursor, best first. `values` gives what can stand in
 /// an argument of a relation or function.
 pub(super) fn candidates(
+    kind: FileKind,
     excerpt: &Excerpt,
     vocabulary: &Vocabulary,
     values: &dyn Fn(Signature, usize) -> Vec<Expr>,
@@ -99,7 +100,21 @@ pub(super) fn candidates(
         begun.map(candidate).collect()
     };
     let mut found = Vec::new();
-    match slot(&nesting, notation) {
+    match slot(kind, &nesting, notation) {
+        Slot::PlayLine => {
+            let line = |word, parameter| [Expr::apply(word, vec![Expr::variable(parameter)])];
+            found.extend(offer(
+                &mut line("step", "moves").iter(),
+                "a joint move, as (role move) pairs",
+            ));
+            found.extend(offer(&mut line("expect", "formula").iter(), "must hold at this point"));
+        }
+        Slot::Choice => {
+            let roles = values(Keyword::Role.signature(), 0).into_iter();
+            let choice = |role: Expr| Expr { args: vec![Expr::variable("move")], ..role };
+            let choices: Vec<_> = roles.filter(|role| role.args.is_empty()).map(choice).collect();
+            found.extend(offer(&mut choices.iter(), "role"));
+        }
         Slot::Literal { is_head } => {
             let fits = |it: &&Keyword| if is_head { it.in_head() } else { it.in_body() };
             for form in Keyword::ALL.iter().filter(fits).flat_map(|keyword| keyword.forms()) {
@@ -134,14 +149,24 @@ enum Slot {
     },
     /// The argument with this index.
     Term(Name, usize),
+    /// A `step` or an `expect`.
+    PlayLine,
+    /// A role with its move, in a `step`.
+    Choice,
 }
 
-fn slot(nesting: &Nesting, notation: Notation) -> Slot {
-    let mut slot = Slot::Literal { is_head: notation == Notation::Prefix || !nesting.in_body };
+fn slot(kind: FileKind, nesting: &Nesting, notation: Notation) -> Slot {
+    let mut slot = match kind {
+        FileKind::Play => Slot::PlayLine,
+        _ => Slot::Literal { is_head: notation == Notation::Prefix || !nesting.in_body },
+    };
     for list in &nesting.open {
         // In infix notation, parentheses without a name group literals.
         let name = list.name.map_or(Keyword::And.name(), Name::new);
         slot = match (slot, Keyword::of(name), list.argument) {
+            (Slot::PlayLine, ..) if name.is("step") => Slot::Choice,
+            (Slot::PlayLine, ..) => Slot::Literal { is_head: false },
+            (Slot::Choice, None, _) => Slot::Term(Keyword::Legal.name(), 1),
             (Slot::Literal { .. }, _, argument) if name.is("<=") => {
                 Slot::Literal { is_head: argument == 0 }
             }

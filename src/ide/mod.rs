@@ -15,6 +15,7 @@
 mod completion;
 mod excerpt;
 mod names;
+mod play;
 mod review;
 mod snapshot;
 #[cfg(test)]
@@ -24,6 +25,7 @@ mod text_edit;
 pub use completion::Candidate;
 pub use excerpt::{Excerpt, Indentation, comment_sign, is_in_word, word_at};
 pub use names::Mentions;
+pub use play::play_problems;
 pub use review::Review;
-pub use snapshot::{FileOffset, Snapshot, Target};
+pub use snapshot::{FileKind, FileOffset, Snapshot, Target};
 pub use text_edit::TextEdit;

@@ -107,6 +107,9 @@ impl Snapshot {
     /// The replacements that make the name at an offset `new`, or why it cannot be.
     pub fn rename(&self, at: FileOffset, new: &str) -> Result<Vec<(Span, String)>, String> {
         let of = self.mention_at(at).ok_or("there is no name here")?;
+        if self.is_overfull() {
+            return Err("the game has too many plays to rename in them all".to_owned());
+        }
         let is_keyword = |name| !of.expr.is_variable && Keyword::named(name).is_some();
         if of.is_relation && is_keyword(of.expr.name.as_str()) {
             return Err(format!("{} is a keyword", of.expr.name));
@@ -130,7 +133,18 @@ impl Snapshot {
         if renamed.name != of.expr.name && !mentions(self.rules(), clashes).is_empty() {
             return Err(format!("{new} is in use already; renaming would merge the two"));
         }
-        Ok(self.same_as(of).iter().map(|found| (found.expr.name_span, new.to_owned())).collect())
+        // A symbol may need quotes in one notation and not in the other.
+        let spans: Vec<_> = self.same_as(of).iter().map(|found| found.expr.name_span).collect();
+        let in_file = |spans: &[Span]| {
+            let file = spans[0].file;
+            let spelt = if file == at.file {
+                new.to_owned()
+            } else {
+                syntax::show(&renamed, self.notation(file))
+            };
+            spans.iter().map(|&span| (span, spelt.clone())).collect::<Vec<_>>()
+        };
+        Ok(spans.chunk_by(|one, other| one.file == other.file).flat_map(in_file).collect())
     }
 
     /// Each rule by its head, but of a run of facts for one relation only the first.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::completion::{self, Vocabulary};
-use super::{Candidate, Excerpt, FileOffset};
+use super::{Candidate, Excerpt, FileKind, FileOffset};
 use crate::check::Analysis;
 use crate::strategy;
 use crate::syntax::{Diagnostic, Span};
@@ -54,7 +54,12 @@ impl Review {
     /// What could stand for the word before the cursor, best first. The excerpt may be newer than
     /// the review.
     pub fn completions(&self, excerpt: &Excerpt) -> Vec<Candidate> {
+        self.completions_in(FileKind::Game, excerpt)
+    }
+
+    /// The same in any kind of file that speaks of the game.
+    pub fn completions_in(&self, kind: FileKind, excerpt: &Excerpt) -> Vec<Candidate> {
         let values = |(name, arity), argument| self.analysis.values_at(name, arity, argument);
-        completion::candidates(excerpt, &self.vocabulary, &values)
+        completion::candidates(kind, excerpt, &self.vocabulary, &values)
     }
 }

@@ -1,10 +1,10 @@
-//! The texts of a game and its strategy at one moment.
+//! The texts of a game, its strategy and its plays at one moment.
 
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
-use super::TextEdit;
+use super::{TextEdit, play};
 use crate::check::Analysis;
 use crate::strategy;
 use crate::syntax::{self, FileId, Notation, Reader, Rule, Source, Span};
@@ -29,6 +29,23 @@ impl FileOffset {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum FileKind {
+    Game,
+    Strategy,
+    Play,
+}
+
+impl FileKind {
+    pub fn of(file_name: &str) -> FileKind {
+        match file_name.rsplit_once('.') {
+            Some((_, "play")) => FileKind::Play,
+            Some((_, "strategy")) => FileKind::Strategy,
+            _ => FileKind::Game,
+        }
+    }
+}
+
 /// A place to go to, with the words to list it by.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Target {
@@ -40,15 +57,27 @@ pub struct Target {
 pub struct Snapshot {
     /// Indexed by [`FileId`].
     sources: Vec<Source>,
+    /// How many of them are the game and the strategy that it runs with.
+    running: usize,
     rules: OnceLock<Vec<Rule>>,
 }
 
 impl Snapshot {
     pub fn new(game: Source, strategy: Option<Source>) -> Snapshot {
-        Snapshot {
-            sources: std::iter::once(game).chain(strategy).collect(),
-            rules: OnceLock::new(),
-        }
+        let sources: Vec<_> = std::iter::once(game).chain(strategy).collect();
+        Snapshot { running: sources.len(), sources, rules: OnceLock::new() }
+    }
+
+    /// Adds plays and further strategies, told apart by their names, for references and renaming.
+    /// They get the next [`FileId`]s, as far as those reach.
+    pub fn with_companions(mut self, others: impl IntoIterator<Item = Source>) -> Snapshot {
+        self.sources.extend(others);
+        Snapshot { rules: OnceLock::new(), ..self }
+    }
+
+    /// Whether it has more files than names can be looked up in.
+    pub(super) fn is_overfull(&self) -> bool {
+        self.sources.len() > usize::from(u8::MAX) + 1
     }
 
     pub(super) fn text(&self, file: FileId) -> &str {
@@ -61,9 +90,13 @@ impl Snapshot {
 
     /// The rules of all files just as they are written, without any that a strategy generates.
     pub(super) fn rules(&self) -> &[Rule] {
-        let parse =
-            |(file, source): (u8, &Source)| syntax::parse(source.text(), FileId(file)).rules;
-        self.rules.get_or_init(|| (0..).zip(&self.sources).flat_map(parse).collect())
+        let parse = |(file, source): (u8, &Source)| {
+            let is_play =
+                usize::from(file) >= self.running && FileKind::of(&source.name) == FileKind::Play;
+            let rules = syntax::parse(source.text(), FileId(file)).rules.into_iter();
+            rules.map(move |rule| if is_play { play::as_conditions(rule) } else { rule })
+        };
+        self.rules.get_or_init(|| (0..=u8::MAX).zip(&self.sources).flat_map(parse).collect())
     }
 
     /// A target that is listed by the text of its line.
@@ -87,7 +120,7 @@ impl Snapshot {
     /// The checks that the game needs in order to run. `reader` remembers the snapshot before, so
     /// that only what has changed is parsed again.
     pub fn analyse(self, reader: &Mutex<Reader>) -> Analysis {
-        let mut sources = self.sources.into_iter();
+        let mut sources = self.sources.into_iter().take(self.running);
         let game = sources.next().expect("a snapshot has a game");
         if let Some(strategy) = sources.next() {
             return strategy::enrich(game, strategy);

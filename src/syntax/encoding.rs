@@ -57,6 +57,11 @@ impl LineEnd {
 }
 
 impl Encoding {
+    /// What a new line ends in.
+    pub fn line_end(&self) -> &'static str {
+        self.usual_end.as_str()
+    }
+
     /// The same line ends in UTF-8, which can hold any text.
     pub fn as_utf8(&self) -> Encoding {
         Encoding { charset: Charset::Utf8, strays: FxHashMap::default(), ..self.clone() }

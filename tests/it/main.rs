@@ -10,6 +10,7 @@ mod ide;
 mod large;
 mod layers;
 mod limits;
+mod lsp;
 mod manual;
 mod plays;
 mod semantics;

@@ -1,0 +1,187 @@
+//! Checks documents away from the main thread, and publishes what it finds.
+//!
+//! Replaying a play can take long, so plays have a thread of their own and never hold up a game.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Sender};
+
+use lsp_server::Notification;
+use lsp_types::notification::{Notification as _, PublishDiagnostics};
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString};
+use lsp_types::{PublishDiagnosticsParams, Uri};
+use parking_lot::Mutex;
+
+use super::convert;
+use super::documents::{File, GAME_MARK};
+use super::server::{Event, spawn};
+use super::transport::Client;
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::game::{Game, Options};
+use crate::ide::{self, FileKind, Review, Snapshot};
+use crate::syntax::{self, Diagnostic, FileId, Reader, Source, Span};
+use crate::timeline::Play;
+
+pub struct Job {
+    pub uri: Uri,
+    pub version: i32,
+    pub check: (u64, Control),
+    pub file: File,
+    /// The game of a play or a strategy, if it has one.
+    pub game: Option<File>,
+}
+
+/// What a job has found so far.
+pub struct Checked {
+    pub uri: Uri,
+    pub check: u64,
+    pub review: Option<Arc<Review>>,
+    /// Those in the document's own text, once all are known.
+    pub problems: Option<Arc<[Diagnostic]>>,
+}
+
+pub struct Checker {
+    rules: Sender<Job>,
+    plays: Sender<Job>,
+}
+
+impl Checker {
+    pub fn new(client: &Client, events: &Sender<Event>) -> std::io::Result<Checker> {
+        let start = || {
+            let (sender, jobs) = mpsc::channel::<Job>();
+            let worker =
+                Worker { client: client.clone(), events: events.clone(), reader: Mutex::default() };
+            spawn(move || jobs.iter().for_each(|job| worker.run(&job))).map(|()| sender)
+        };
+        Ok(Checker { rules: start()?, plays: start()? })
+    }
+
+    pub fn submit(&self, job: Job) {
+        let queue = if job.file.kind() == FileKind::Play { &self.plays } else { &self.rules };
+        let _ = queue.send(job);
+    }
+}
+
+struct Worker {
+    client: Client,
+    events: Sender<Event>,
+    reader: Mutex<Reader>,
+}
+
+impl Worker {
+    fn run(&self, job: &Job) {
+        let unchecked =
+            |cause: String| vec![note("not-checked", &job.file, format!("not checked: {cause}"))];
+        let problems = match catch_unwind(AssertUnwindSafe(|| self.problems(job))) {
+            Ok(Ok(problems)) => problems,
+            Ok(Err(Error::Cancelled)) => return,
+            Ok(Err(error)) => unchecked(error.to_string()),
+            Err(_) => unchecked("gdlide has failed on this text, which is a bug".to_owned()),
+        };
+        let shown =
+            problems.iter().map(|it| diagnostic(it, &job.file, job.game.as_ref())).collect();
+        // The server learns first, since the client may ask for a fix as soon as it sees a problem.
+        self.tell(job, None, Some(problems.into()));
+        let published = publication(job.uri.clone(), shown, Some(job.version));
+        self.client.send_unless_cancelled(published, &job.check.1);
+    }
+
+    fn tell(&self, job: &Job, review: Option<Arc<Review>>, problems: Option<Arc<[Diagnostic]>>) {
+        let checked = Checked { uri: job.uri.clone(), check: job.check.0, review, problems };
+        let _ = self.events.send(Event::Checked(checked));
+    }
+
+    fn problems(&self, job: &Job) -> Result<Vec<Diagnostic>> {
+        let (control, own) = (&job.check.1, &job.file.source);
+        control.check()?;
+        let text = |file: &File| Source::clone(&file.source);
+        let kind = job.file.kind();
+        let snapshot = match (kind, &job.game) {
+            (FileKind::Game, _) => Snapshot::new(text(&job.file), None),
+            (FileKind::Strategy, Some(game)) => Snapshot::new(text(game), Some(text(&job.file))),
+            (FileKind::Play, Some(game)) => Snapshot::new(text(game), None),
+            (_, None) => Snapshot::new(Source::new("", ""), None),
+        };
+        let analysis = Arc::new(snapshot.analyse(&self.reader));
+        control.check()?;
+        let review = Arc::new(Review::of(analysis.clone()));
+        self.tell(job, Some(review.clone()), None);
+        if kind == FileKind::Game {
+            return Ok(review.problems().to_vec());
+        }
+        let mut found = match kind {
+            FileKind::Play => Play::parse(own).err().unwrap_or_default(),
+            _ if job.game.is_none() => syntax::parse(own.text(), FileId::STRATEGY).diagnostics,
+            _ => review
+                .problems()
+                .iter()
+                .filter(|it| it.span.file == FileId::STRATEGY)
+                .cloned()
+                .collect(),
+        };
+        let is_of_game =
+            |problem: &&Diagnostic| problem.is_error() && problem.span.file == FileId::GAME;
+        match (&job.game, review.problems().iter().find(is_of_game)) {
+            (None, _) => {
+                let sign = ide::comment_sign(syntax::notation(own.text()));
+                let message = format!(
+                    "its game is not found; name it in a comment, as in `{sign} {GAME_MARK}my-game.kif`"
+                );
+                found.push(note("no-game", &job.file, message));
+            }
+            (Some(game), Some(error)) => {
+                let (name, line) = (&game.source.name, game.source.line(error.span.start));
+                let message = format!("{name} has an error in line {line}: {}", error.message);
+                found.push(note("not-checked", &job.file, message));
+            }
+            (Some(_), None) if kind == FileKind::Play && found.is_empty() => {
+                let game = Game::new(analysis, Options::default(), control)?;
+                return ide::play_problems(own, &game, control);
+            }
+            (Some(_), None) => {}
+        }
+        Ok(found)
+    }
+}
+
+/// A warning about a file as a whole, on its first line.
+fn note(code: &'static str, file: &File, message: String) -> Diagnostic {
+    let length = file.source.text().lines().next().map_or(0, str::len);
+    let id = if file.kind() == FileKind::Strategy { FileId::STRATEGY } else { FileId::GAME };
+    Diagnostic::warning(code, Span::new(id, 0..length), message)
+}
+
+pub fn publication(
+    uri: Uri,
+    shown: Vec<lsp_types::Diagnostic>,
+    version: Option<i32>,
+) -> Notification {
+    let params = PublishDiagnosticsParams::new(uri, shown, version);
+    Notification::new(PublishDiagnostics::METHOD.to_owned(), params)
+}
+
+/// `problem` is in `file`. Any related place in another file is in `game`.
+pub fn diagnostic(problem: &Diagnostic, file: &File, game: Option<&File>) -> lsp_types::Diagnostic {
+    let related = problem.related.iter().filter_map(|(span, label)| {
+        let holder = if span.file == problem.span.file { file } else { game? };
+        Some(DiagnosticRelatedInformation {
+            location: holder.location(*span)?,
+            message: label.clone(),
+        })
+    });
+    lsp_types::Diagnostic {
+        range: convert::range(&file.source, problem.span.range()),
+        severity: Some(if problem.is_error() {
+            DiagnosticSeverity::ERROR
+        } else {
+            DiagnosticSeverity::WARNING
+        }),
+        code: Some(NumberOrString::String(problem.code.to_owned())),
+        source: Some("gdlide".to_owned()),
+        message: problem.message.clone(),
+        related_information: Some(related.collect::<Vec<_>>())
+            .filter(|related| !related.is_empty()),
+        ..Default::default()
+    }
+}

@@ -1,0 +1,298 @@
+//! The main loop: the life of a session, and the changes to its documents.
+
+use std::io::{self, BufReader, Read, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
+use lsp_types::notification::{self as notified, Notification as _};
+use lsp_types::request::{self as requested, Request as _};
+use lsp_types::{MessageType, TextDocumentContentChangeEvent, Uri};
+use serde_json::{Value, json};
+
+use super::checker::{self, Checked, Checker, Job};
+use super::convert;
+use super::documents::{Document, Documents, File};
+use super::requests::{self, Context, Refusal};
+use super::transport::{self, Client, Malformed};
+use crate::control::Control;
+use crate::ide::FileKind;
+
+/// As much as a main thread has, since checking recurses over nested terms.
+const STACK_BYTES: usize = 8 << 20;
+const LOOK_FOR_CLIENT_EVERY: Duration = Duration::from_secs(1);
+
+pub enum Event {
+    Read(Result<Message, Malformed>),
+    EndOfInput,
+    Checked(Checked),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Orderly,
+    /// `exit` came without `shutdown`, for which the protocol wants the status 1.
+    Abrupt,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    New,
+    Running,
+    ShutDown,
+}
+
+pub fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map(drop)
+}
+
+/// Serves one client until it says `exit` or goes away.
+pub fn serve(
+    input: impl Read + Send + 'static,
+    output: impl Write + Send + 'static,
+) -> io::Result<Ending> {
+    let (sender, events) = mpsc::channel();
+    let client = Client::new(output);
+    let mut server = Server {
+        checker: Checker::new(&client, &sender)?,
+        client,
+        phase: Phase::New,
+        abilities: Value::Null,
+        documents: Documents::default(),
+        checks: 0,
+        waiting: Vec::new(),
+    };
+    spawn(move || {
+        let mut input = BufReader::new(input);
+        let messages = std::iter::from_fn(|| transport::read(&mut input)).map(Event::Read);
+        let _ = messages.chain([Event::EndOfInput]).all(|event| sender.send(event).is_ok());
+    })?;
+    let parent = parent_process();
+    loop {
+        match events.recv_timeout(LOOK_FOR_CLIENT_EVERY) {
+            Ok(Event::Read(Ok(Message::Notification(it))))
+                if it.method == notified::Exit::METHOD =>
+            {
+                return Ok(if server.phase == Phase::ShutDown {
+                    Ending::Orderly
+                } else {
+                    Ending::Abrupt
+                });
+            }
+            Ok(Event::Read(Ok(Message::Notification(notification)))) => server.note(notification),
+            Ok(Event::Read(Ok(Message::Request(request)))) => server.answer(request),
+            Ok(Event::Read(Ok(Message::Response(_)))) => {}
+            Ok(Event::Read(Err(malformed))) => server.client.refuse(malformed),
+            Ok(Event::Checked(checked)) => server.take(checked),
+            // Another child of an editor that crashed may still hold the input open.
+            Err(RecvTimeoutError::Timeout) if parent_process() == parent => {}
+            Ok(Event::EndOfInput) | Err(_) => return Ok(Ending::Orderly),
+        }
+    }
+}
+
+/// It changes when the parent ends.
+fn parent_process() -> u32 {
+    #[cfg(unix)]
+    return std::os::unix::process::parent_id();
+    #[cfg(not(unix))]
+    0
+}
+
+struct Server {
+    client: Client,
+    checker: Checker,
+    phase: Phase,
+    /// The client's capabilities.
+    abilities: Value,
+    documents: Documents,
+    /// How many checks have been started.
+    checks: u64,
+    /// Requests that need a check to end first.
+    waiting: Vec<Request>,
+}
+
+impl Server {
+    fn answer(&mut self, request: Request) {
+        let refusal = |code, cause: &str| Err(Refusal::Error(code, cause.to_owned()));
+        let result = match (self.phase, request.method.as_str()) {
+            (Phase::New, requested::Initialize::METHOD) => {
+                (self.phase, self.abilities) =
+                    (Phase::Running, request.params["capabilities"].clone());
+                let about = json!({"name": "gdlide", "version": env!("CARGO_PKG_VERSION")});
+                Ok(json!({"capabilities": requests::capabilities(), "serverInfo": about}))
+            }
+            (Phase::New, _) => refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
+            (Phase::ShutDown, _) => refusal(ErrorCode::InvalidRequest, "the server is shut down"),
+            (_, requested::Initialize::METHOD) => {
+                refusal(ErrorCode::InvalidRequest, "the server is running already")
+            }
+            (_, requested::Shutdown::METHOD) => {
+                self.phase = Phase::ShutDown;
+                self.documents.open.values().for_each(|document| document.check.1.cancel());
+                self.give_up(ErrorCode::RequestCanceled, |_| true);
+                Ok(Value::Null)
+            }
+            _ => {
+                let takes_snippets =
+                    self.is_able("/textDocument/completion/completionItem/snippetSupport");
+                requests::answer(&Context { documents: &self.documents, takes_snippets }, &request)
+            }
+        };
+        match result {
+            Ok(result) => self.client.send(Response::new_ok(request.id, result)),
+            Err(Refusal::Error(code, cause)) => {
+                self.client.send(Response::new_err(request.id, code as i32, cause))
+            }
+            Err(Refusal::NotYet) => self.waiting.push(request),
+        }
+    }
+
+    fn is_able(&self, capability: &str) -> bool {
+        self.abilities.pointer(capability) == Some(&Value::Bool(true))
+    }
+
+    /// Ends the chosen ones of the waiting requests with an error.
+    fn give_up(&mut self, code: ErrorCode, is_chosen: impl Fn(&Request) -> bool) {
+        for request in self.waiting.extract_if(.., |request| is_chosen(request)) {
+            let cause = "the request was overtaken".to_owned();
+            self.client.send(Response::new_err(request.id, code as i32, cause));
+        }
+    }
+
+    fn note(&mut self, Notification { method, params }: Notification) {
+        // A notification gets no answer, not even an error.
+        if self.phase == Phase::Running
+            && let Err(error) = self.follow(&method, params)
+        {
+            let params =
+                json!({"type": MessageType::ERROR, "message": format!("{method}: {error}")});
+            self.client.send(Notification::new(notified::LogMessage::METHOD.to_owned(), params));
+        }
+    }
+
+    fn follow(&mut self, method: &str, params: Value) -> serde_json::Result<()> {
+        fn read<N: notified::Notification>(params: Value) -> serde_json::Result<N::Params> {
+            serde_json::from_value(params)
+        }
+        match method {
+            notified::Initialized::METHOD => self.ask_to_watch_games(),
+            notified::DidOpenTextDocument::METHOD => {
+                let opened = read::<notified::DidOpenTextDocument>(params)?.text_document;
+                self.set_text(opened.uri, opened.version, opened.text);
+            }
+            notified::DidChangeTextDocument::METHOD => {
+                let changed = read::<notified::DidChangeTextDocument>(params)?;
+                let (uri, version) = (changed.text_document.uri, changed.text_document.version);
+                if let Some(document) = self.documents.open.get(uri.as_str()) {
+                    let text = changed
+                        .content_changes
+                        .into_iter()
+                        .fold(document.file.source.text().to_owned(), apply);
+                    self.set_text(uri, version, text);
+                }
+            }
+            notified::DidCloseTextDocument::METHOD => {
+                let uri = read::<notified::DidCloseTextDocument>(params)?.text_document.uri;
+                self.forget(&uri);
+                self.client.send(checker::publication(uri, Vec::new(), None));
+                self.check_companions();
+            }
+            notified::DidSaveTextDocument::METHOD | notified::DidChangeWatchedFiles::METHOD => {
+                self.check_companions()
+            }
+            notified::Cancel::METHOD => {
+                let id: RequestId = serde_json::from_value(params["id"].clone())?;
+                self.give_up(ErrorCode::RequestCanceled, |request| request.id == id);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A game that is not open here may change, and with it what its plays come to.
+    fn ask_to_watch_games(&self) {
+        if self.is_able("/workspace/didChangeWatchedFiles/dynamicRegistration") {
+            let registration = json!({
+                "id": "games",
+                "method": notified::DidChangeWatchedFiles::METHOD,
+                "registerOptions": {"watchers": [{"globPattern": "**/*.{kif,gdl,hrf}"}]},
+            });
+            let method = requested::RegisterCapability::METHOD.to_owned();
+            self.client.send(Request::new(
+                0.into(),
+                method,
+                json!({"registrations": [registration]}),
+            ));
+        }
+    }
+
+    fn forget(&mut self, uri: &Uri) -> Option<Document> {
+        self.give_up(ErrorCode::ContentModified, |it| {
+            it.params["textDocument"]["uri"] == uri.as_str()
+        });
+        self.documents.open.remove(uri.as_str()).inspect(|document| document.check.1.cancel())
+    }
+
+    fn set_text(&mut self, uri: Uri, version: i32, text: String) {
+        let review = self.forget(&uri).and_then(|document| document.review);
+        let key = uri.as_str().to_owned();
+        let name =
+            convert::path(&uri).map_or(key.clone(), |path| crate::files::disk::file_name(&path));
+        let file = File::new(Some(uri), &name, text);
+        let is_game = file.kind() == FileKind::Game;
+        let document =
+            Document { file, version, check: Default::default(), problems: None, review };
+        self.documents.open.insert(key.clone(), document);
+        self.check(&key);
+        if is_game {
+            self.check_companions();
+        }
+    }
+
+    /// Checks the open plays and strategies again, since their games may have changed.
+    fn check_companions(&mut self) {
+        let open = self.documents.open.iter().filter(|(_, it)| it.file.kind() != FileKind::Game);
+        for key in open.map(|(key, _)| key.clone()).collect::<Vec<_>>() {
+            self.check(&key);
+        }
+    }
+
+    fn check(&mut self, key: &str) {
+        let file = self.documents.open[key].file.clone();
+        let game = (file.kind() != FileKind::Game).then(|| self.documents.game_of(&file)).flatten();
+        let (Some(document), Some(uri)) = (self.documents.open.get_mut(key), file.uri.clone())
+        else {
+            return;
+        };
+        self.checks += 1;
+        document.check.1.cancel();
+        document.check = (self.checks, Control::default());
+        self.checker.submit(Job {
+            uri,
+            version: document.version,
+            check: document.check.clone(),
+            file,
+            game,
+        });
+    }
+
+    fn take(&mut self, Checked { uri, check, review, problems }: Checked) {
+        let Some(document) = self.documents.open.get_mut(uri.as_str()) else { return };
+        document.review = review.or(document.review.take());
+        if document.check.0 == check && problems.is_some() {
+            document.problems = problems;
+        }
+        for request in std::mem::take(&mut self.waiting) {
+            self.answer(request);
+        }
+    }
+}
+
+/// Whole texts are asked for, but a client that sends a part is understood.
+fn apply(text: String, change: TextDocumentContentChangeEvent) -> String {
+    let Some(range) = change.range else { return change.text };
+    let source = crate::syntax::Source::new("", convert::with_line_feeds(text));
+    let [start, end] = [range.start, range.end].map(|at| convert::offset(&source, at));
+    [&source.text()[..start], &change.text, &source.text()[end.max(start)..]].concat()
+}

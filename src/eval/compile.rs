@@ -14,6 +14,7 @@ use super::clause::{Clause, Goal, Pattern, RelationId, Variable};
 use super::order::{Orderer, Turn};
 use super::plan::{Adornment, Build, Call, Match, Plan, Plans, ProcedureId, Procedures, Step};
 use super::program::{Level, Program};
+use super::recent::MOST_TERMS;
 use super::unify::Substitution;
 use crate::control::with_stack;
 
@@ -31,7 +32,12 @@ pub fn compile(
         (procedures.all[id].relation, procedures.all[id].adornments.clone());
     let mut plans = Vec::new();
     let mut registers = 0;
-    for clause in clauses {
+    let wants_all = Adornment::count(&adornments, &Adornment::Any) == 0;
+    // Rules that read their own relation come last, when there is something to read.
+    let calls_itself = |clause: &&Clause| {
+        clause.body.iter().any(|goal| matches!(goal, Goal::Atom { relation: it, .. } if *it == relation))
+    };
+    for clause in clauses.iter().filter(|it| !calls_itself(it)).chain(clauses.iter().filter(calls_itself)) {
         let mut substitution = Substitution::new(clause.variables);
         let mut slots = Slots::default();
         let mut fits = |(adornment, arg)| {
@@ -46,7 +52,7 @@ pub fn compile(
         let component = program.traits(relation).component;
         plans.push(
             Compiler { program, procedures, orderer, substitution, bound, component }
-                .plan(clause, &slots),
+                .plan(clause, &slots, Some(relation).filter(|_| wants_all)),
         );
     }
     Plans::new(plans, registers)
@@ -97,14 +103,29 @@ struct Compiler<'a> {
 }
 
 impl Compiler<'_> {
-    fn plan(mut self, clause: &Clause, slots: &Slots) -> Plan {
+    /// `own` is the relation, unless the call ignores some of its arguments.
+    fn plan(mut self, clause: &Clause, slots: &Slots, own: Option<RelationId>) -> Plan {
         let (inputs, outputs) = (self.resolved(&slots.inputs), self.resolved(&slots.outputs));
         let inputs = inputs.iter().map(|input| self.matcher(input)).collect();
         let steps = match &clause.fault {
             Some(fault) => vec![Step::Fail(fault.clone())],
-            None => self.conjunction(&clause.body, Some(&outputs)),
+            None => {
+                let own = own.and_then(|own| clause.body.iter().find(|goal| self.is_own_call(goal, own, clause)));
+                self.ordered(&clause.body, Some(&outputs), own)
+            }
         };
         Plan { inputs, steps }
+    }
+
+    /// Whether a goal has the head's given values in the head's places, and variables in the others.
+    fn is_own_call(&self, goal: &Goal, own: RelationId, clause: &Clause) -> bool {
+        let Goal::Atom { relation, args } = goal else { return false };
+        let agrees = |(head, arg): (&Pattern, &Pattern)| match self.has_value(head) {
+            true => head == arg,
+            false => [head, arg].iter().all(|it| matches!(it, Pattern::Variable(_))) && !self.has_value(arg),
+        };
+        let (head, args) = (self.resolved(&clause.head), self.resolved(args));
+        *relation == own && !args.iter().all(|arg| self.has_value(arg)) && head.iter().zip(&args).all(agrees)
     }
 
     fn resolved(&self, patterns: &[Pattern]) -> Vec<Pattern> {
@@ -122,10 +143,14 @@ impl Compiler<'_> {
 
     /// Steps that end by emitting the given tuple, or else just succeed. Binds nothing outside.
     fn conjunction(&mut self, goals: &[Goal], emitted: Option<&[Pattern]>) -> Vec<Step> {
+        self.ordered(goals, emitted, None)
+    }
+
+    fn ordered(&mut self, goals: &[Goal], emitted: Option<&[Pattern]>, own: Option<&Goal>) -> Vec<Step> {
         let before = self.bound.clone();
         let has_value: Vec<_> =
             (0..before.len()).map(|v| self.has_value(&self.substitution.value(v))).collect();
-        let turns = self.orderer.order(self.program, goals, &has_value);
+        let turns = self.orderer.order(self.program, goals, &has_value, own);
         let mut uses = vec![0; before.len()];
         turns
             .iter()
@@ -167,7 +192,11 @@ impl Compiler<'_> {
     /// `uses` counts each register's occurrences in the conjunction.
     fn step(&mut self, turn: &Turn, uses: &[usize]) -> Step {
         match turn.goal {
-            Goal::Atom { relation, args } => Step::Call(self.call(*relation, args, uses)),
+            Goal::Atom { relation, args } => {
+                let call = self.call(*relation, args, uses);
+                let is_test = call.outputs.is_empty() && call.inputs.len() <= MOST_TERMS;
+                if is_test && self.program.is_static(*relation) { Step::Test(call) } else { Step::Call(call) }
+            }
             Goal::Compare { left, right, equal } => {
                 let [left, right] =
                     [left, right].map(|side| self.builder(&self.substitution.resolve(side)));
@@ -209,7 +238,7 @@ impl Compiler<'_> {
         goals: impl IntoIterator<Item = &'g Goal>,
     ) -> Step {
         let is_plain =
-            |step: &Step| matches!(step, Step::Call(_) | Step::Compare { .. } | Step::Check { .. });
+            |step: &Step| matches!(step, Step::Call(_) | Step::Test(_) | Step::Compare { .. } | Step::Check { .. });
         if self.program.traits_of(goals).level == Level::Static
             && branches.iter().flatten().all(is_plain)
         {

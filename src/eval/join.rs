@@ -11,15 +11,20 @@
 //! Where only *whether* some steps succeed matters, they run with `ONCE`: a world in which they
 //! have succeeded is not looked at again, and the loop ends when no live world is left.
 
+use std::ops::Range;
+
 use super::machine::{Machine, Outcome};
-use super::plan::{Build, Call, Match, Step, Values};
+use super::plan::{Build, Call, Match, Step};
 use super::program::Level;
+use super::recent::{Key, MOST_TERMS};
 use super::store::Cursor;
 use super::{Term, WorldSet};
 use crate::control::with_stack;
 use crate::error::Error;
 
-const TICKS_PER_CANCEL_CHECK: u32 = 4096;
+const WORK_PER_CANCEL_CHECK: u64 = 4096;
+/// A machine keeps recent results once it has done this much work.
+const WORK_BEFORE_KEEPING: u64 = 50_000;
 
 /// Where a running rule keeps its variables and puts its answers.
 #[derive(Clone, Copy)]
@@ -47,13 +52,30 @@ impl<S: WorldSet> Machine<S> {
     ) -> Outcome<bool> {
         while let Some((step, rest)) = steps.split_first() {
             match step {
+                Step::Test(call) => {
+                    if !self.test(call, frame)? {
+                        return Ok(false);
+                    }
+                }
                 Step::Compare { .. } | Step::Check { .. } => {
                     if !self.passes(step, frame)? {
                         return Ok(false);
                     }
                 }
+                Step::Call(call) if let Some(rows) = self.static_rows(call, frame).filter(|it| it.len() < 2) => {
+                    self.work += 1;
+                    let table = &self.store.tables[call.procedure];
+                    let (registers, terms) = (&mut self.registers[frame.base..], &self.program.terms);
+                    if rows.is_empty() || !Match::all(&call.outputs, table.row(rows.start as usize).0, registers, terms) {
+                        return Ok(false);
+                    }
+                }
                 Step::Call(call) => {
-                    let cursor = self.lookup(call, frame)?;
+                    let cursor = self.lookup(call, frame, live)?;
+                    if self.store.row(cursor, 0).is_none() {
+                        self.store.leave(cursor);
+                        return self.tick(0).map(|()| false);
+                    }
                     return self.join::<ONCE>(cursor, &call.outputs, rest, frame, live, found);
                 }
                 Step::Filter { branches, negated } => {
@@ -64,16 +86,7 @@ impl<S: WorldSet> Machine<S> {
                     for branch in branches {
                         self.derive(branch, Frame { rows, ..frame }, live)?;
                     }
-                    let any = self.join::<ONCE>(
-                        Cursor::Gathering(rows),
-                        outputs,
-                        rest,
-                        frame,
-                        live,
-                        found,
-                    )?;
-                    self.store.release(rows);
-                    return Ok(any);
+                    return self.join::<ONCE>(Cursor::Passing(rows as u32), outputs, rest, frame, live, found);
                 }
                 Step::Emit(tuple) => return self.emit(tuple, frame, live).map(|()| false),
                 Step::Deepen => return with_stack(|| self.run::<ONCE>(rest, frame, live, found)),
@@ -123,6 +136,7 @@ impl<S: WorldSet> Machine<S> {
                 }
             }
         }
+        self.store.leave(cursor);
         self.tick(number)?;
         Ok(any)
     }
@@ -158,10 +172,11 @@ impl<S: WorldSet> Machine<S> {
         }
     }
 
-    /// Decides a comparison or a check.
+    /// Decides a test, a comparison or a check.
     #[inline]
     fn passes(&mut self, step: &Step, frame: Frame) -> Outcome<bool> {
         match step {
+            Step::Test(call) => self.test(call, frame),
             Step::Compare { left, right, equal } => {
                 Ok((self.value(left, frame)? == self.value(right, frame)?) == *equal)
             }
@@ -173,8 +188,43 @@ impl<S: WorldSet> Machine<S> {
                 }
                 Ok(*negated)
             }
-            _ => unreachable!("a check holds only calls, comparisons and checks"),
+            _ => unreachable!("a check holds only calls, tests, comparisons and checks"),
         }
+    }
+
+    #[inline(always)]
+    fn test(&mut self, call: &Call, frame: Frame) -> Outcome<bool> {
+        self.work += 1;
+        if let Some(rows) = self.static_rows(call, frame) {
+            return Ok(!rows.is_empty());
+        }
+        let mut key = Key::test(call.procedure);
+        self.fill(&mut key, &call.inputs, frame)?;
+        match self.recent.get(&key) {
+            Some(holds) => Ok(holds == 1),
+            None => self.test_in_table(call, frame, &key),
+        }
+    }
+
+    /// The quick way for the commonest call: to a static table, with one variable as its input.
+    #[inline(always)]
+    fn static_rows(&self, call: &Call, frame: Frame) -> Option<Range<u32>> {
+        let table = &self.store.tables[call.procedure];
+        match call.inputs[..] {
+            [Build::Register(input)] if table.is_static => table.static_rows(&[self.registers[frame.base + input]]),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn test_in_table(&mut self, call: &Call, frame: Frame, key: &Key) -> Outcome<bool> {
+        let cursor = self.lookup(call, frame, &S::FULL)?;
+        let holds = self.store.row(cursor, 0).is_some();
+        self.store.leave(cursor);
+        if matches!(cursor, Cursor::Table { .. }) {
+            self.recent.put(key, holds.into());
+        }
+        Ok(holds)
     }
 
     fn is_satisfied(&mut self, steps: &[Step], frame: Frame) -> Outcome<bool> {
@@ -185,7 +235,7 @@ impl<S: WorldSet> Machine<S> {
                 }
                 return Ok(false);
             };
-            let cursor = self.lookup(call, frame)?;
+            let cursor = self.lookup(call, frame, &S::FULL)?;
             let mut number = 0;
             while let Some((values, _)) = self.store.row(cursor, number) {
                 number += 1;
@@ -196,9 +246,11 @@ impl<S: WorldSet> Machine<S> {
                     &self.program.terms,
                 ) && self.is_satisfied(&steps[place + 1..], frame)?
                 {
+                    self.store.leave(cursor);
                     return Ok(true);
                 }
             }
+            self.store.leave(cursor);
             return self.tick(number).map(|()| false);
         }
         Ok(true)
@@ -206,40 +258,89 @@ impl<S: WorldSet> Machine<S> {
 
     #[inline]
     fn tick(&mut self, rows: usize) -> Outcome<()> {
-        self.ticks += rows as u32 + 1;
-        if self.ticks < TICKS_PER_CANCEL_CHECK / S::EFFORT {
+        self.work += rows as u64 + 1;
+        if self.work < self.next_check {
             return Ok(());
         }
-        self.ticks = 0;
+        self.check_limits()
+    }
+
+    #[cold]
+    fn check_limits(&mut self) -> Outcome<()> {
+        self.next_check = self.work + WORK_PER_CANCEL_CHECK / u64::from(S::EFFORT);
+        if self.work > WORK_BEFORE_KEEPING {
+            self.recent.begin();
+        }
+        if self.work > self.most_work {
+            let what = "one position takes more work than the search has".to_owned();
+            return Err(self.stop(Error::Limit { what, flag: Self::OUT_OF_WORK }));
+        }
         S::take_failure().and(self.control.check()).map_err(|error| self.stop(error))
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, build: &Build, frame: Frame) -> Outcome<Term> {
-        build
-            .value(&self.registers[frame.base..], &self.program.terms)
-            .map_err(|error| self.stop(error))
+        match build {
+            Build::Constant(term) => Ok(*term),
+            Build::Register(register) => Ok(self.registers[frame.base + register]),
+            Build::Apply(functor, args) => self.term(build, *functor, args, frame),
+        }
     }
 
-    #[inline]
-    fn values(&mut self, builds: &[Build], frame: Frame, values: &mut Values) -> Outcome<()> {
-        for build in builds {
-            values.push(self.value(build, frame)?);
+    #[inline(never)]
+    fn term(&mut self, build: &Build, functor: Term, args: &[Build], frame: Frame) -> Outcome<Term> {
+        let mut key = Key::term(functor, args.len());
+        let is_kept = args.len() <= MOST_TERMS;
+        if is_kept {
+            self.fill(&mut key, args, frame)?;
+            if let Some(id) = self.recent.get(&key) {
+                return Ok(Term::of_id(id));
+            }
+        }
+        let term = build.value(&self.registers[frame.base..], &self.program.terms);
+        let term = term.map_err(|error| self.stop(error))?;
+        if is_kept {
+            self.recent.put(&key, term.id());
+        }
+        Ok(term)
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, key: &mut Key, builds: &[Build], frame: Frame) -> Outcome<()> {
+        for (index, build) in builds.iter().enumerate() {
+            key.set(index, self.value(build, frame)?);
         }
         Ok(())
     }
 
-    #[inline]
-    fn lookup(&mut self, call: &Call, frame: Frame) -> Outcome<Cursor> {
-        let mut inputs = Values::new();
-        self.values(&call.inputs, frame, &mut inputs)?;
-        self.call(call.procedure, &inputs)
+    /// Gives `then` the values, without an allocation or a check per value if they are few.
+    #[inline(always)]
+    fn with_values<T>(
+        &mut self,
+        builds: &[Build],
+        frame: Frame,
+        then: impl FnOnce(&mut Self, &[Term]) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let (mut few, mut many) = ([Term::default(); 8], Vec::new());
+        let values = few.get_mut(..builds.len()).unwrap_or_else(|| {
+            many.resize(builds.len(), Term::default());
+            &mut many
+        });
+        for (value, build) in values.iter_mut().zip(builds) {
+            *value = self.value(build, frame)?;
+        }
+        then(self, values)
     }
 
+    #[inline(always)]
+    fn lookup(&mut self, call: &Call, frame: Frame, live: &S) -> Outcome<Cursor> {
+        self.with_values(&call.inputs, frame, |machine, inputs| machine.call(call.procedure, inputs, live))
+    }
+
+    #[inline]
     fn emit(&mut self, tuple: &[Build], frame: Frame, live: &S) -> Outcome<()> {
-        let mut values = Values::new();
-        self.values(tuple, frame, &mut values)?;
-        if self.store.gatherings[frame.rows].add(&values, live) {
+        let add = |machine: &mut Self, values: &[Term]| Ok(machine.store.gatherings[frame.rows].add(values, live));
+        if self.with_values(tuple, frame, add)? {
             self.count_answer(frame.level, tuple)?;
         }
         self.tick(0)

@@ -1,8 +1,17 @@
 //! Answers calls for one block of worlds by tabling: each call's answers are found once and kept.
 //!
 //! A call that meets itself reads the answers found so far. The lowest call of such a group repeats
-//! the whole group until nothing changes. Negation never reads an unfinished table, because a game
+//! the whole group until no reader has missed anything. Negation never reads an unfinished table, because a game
 //! with a cycle through `not` does not run.
+//!
+//! A call is first answered only for the worlds that are live where it is made. A rule that
+//! follows paths thus follows those of each board, not those of all boards laid over one another.
+//! When other worlds make the same call, its answers are extended. That repeats the joins, so after
+//! a few times all worlds are answered, and at once in a procedure whose calls often come again.
+//!
+//! A table is a loss where few calls come twice. A procedure whose table had few hits therefore
+//! goes without one for the next blocks. That cannot run away, not even in a cycle, because the
+//! tables are used again as soon as such a call has taken more than a little work.
 
 use std::sync::Arc;
 
@@ -12,8 +21,9 @@ use super::join::Frame;
 use super::order::Orderer;
 use super::plan::{Adornment, Build, Match, Plans, ProcedureId, Procedures, Values};
 use super::program::{Definition, Level, Modality, Program};
+use super::recent::Recent;
 use super::store::{Cursor, Store};
-use super::table::{Entry, Table};
+use super::table::{Demand, Entry, Table};
 use super::{Term, WorldSet};
 use crate::control::{Control, with_stack};
 use crate::error::{Error, Result};
@@ -22,6 +32,15 @@ use crate::error::{Error, Result};
 const FACTS_PER_OPEN_CALL: usize = 50;
 /// Past this many facts, tables outgrow the processor's caches, and a fact counts by its size.
 const FEW_FACTS: usize = 1_000_000;
+/// Opening and closing a call takes as long as reading this many rows.
+const WORK_PER_CALL: u64 = 4;
+/// A table with this many inputs, and fewer hits than a third of that, rests for so many loads.
+const INPUTS_TO_JUDGE: usize = 16;
+const RESTING_LOADS: u64 = 48;
+/// How much work a call may take, with those inside it, before they use their tables.
+const WORK_WITHOUT_TABLE: u64 = 2000;
+/// A call is answered for all worlds when it is made this often by worlds without an answer.
+const CALLS_FOR_ALL: u32 = 3;
 
 /// Answers `knows` for the worlds of a block.
 pub trait Oracle<S>: Send + Sync {
@@ -39,19 +58,25 @@ pub trait Oracle<S>: Send + Sync {
 pub(super) struct Halted;
 pub(super) type Outcome<T> = std::result::Result<T, Halted>;
 
-#[derive(Clone, Copy)]
-struct OpenCall {
+struct OpenCall<S> {
     procedure: ProcedureId,
     entry: usize,
     rows: usize,
+    /// An index into the table's demands, unless all worlds are being answered.
+    demand: Option<u32>,
+    /// The worlds that an earlier call has answered.
+    answered: Option<S>,
 }
 
 pub struct Machine<S> {
     pub(super) program: Arc<Program>,
     pub(super) store: Store<S>,
     pub(super) registers: Vec<Term>,
+    pub(super) recent: Recent,
     pub(super) control: Control,
-    pub(super) ticks: u32,
+    pub(super) work: u64,
+    pub(super) next_check: u64,
+    pub(super) most_work: u64,
     procedures: Procedures,
     orderer: Orderer,
     /// Those that are loaded.
@@ -62,20 +87,29 @@ pub struct Machine<S> {
     /// By level, the procedures whose tables are in use, and the facts in them.
     used: [Vec<ProcedureId>; 3],
     facts: [usize; 3],
-    open: Vec<OpenCall>,
+    open: Vec<OpenCall<S>>,
+    loads: u64,
+    /// The work at which the outermost call that goes without its table began.
+    untabled_since: Option<u64>,
     /// The lowest open call whose rows the current one has read.
     lowest_read: usize,
     error: Error,
 }
 
 impl<S: WorldSet> Machine<S> {
+    /// The flag of the limit that [`Machine::allow_work`] sets.
+    pub const OUT_OF_WORK: &str = "--games";
+
     pub fn new(program: Arc<Program>) -> Machine<S> {
         Machine {
             program,
             store: Store::new(),
             registers: Vec::new(),
+            recent: Recent::default(),
             control: Control::default(),
-            ticks: 0,
+            work: 0,
+            next_check: 0,
+            most_work: u64::MAX,
             procedures: Procedures::default(),
             orderer: Orderer::default(),
             worlds: S::EMPTY,
@@ -85,6 +119,8 @@ impl<S: WorldSet> Machine<S> {
             used: Default::default(),
             facts: [0; 3],
             open: Vec::new(),
+            loads: 0,
+            untabled_since: None,
             lowest_read: usize::MAX,
             error: Error::Cancelled,
         }
@@ -92,6 +128,16 @@ impl<S: WorldSet> Machine<S> {
 
     pub fn obey(&mut self, control: &Control) {
         self.control = control.clone();
+    }
+
+    /// How many rows have been read so far: a measure of time that is the same on every computer.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Makes questions fail with a limit once this much further work is done.
+    pub fn allow_work(&mut self, further: u64) {
+        self.most_work = self.work.saturating_add(further);
     }
 
     /// Starts on a new block, in which no move is made yet. Static tables are kept, within reason.
@@ -107,6 +153,7 @@ impl<S: WorldSet> Machine<S> {
     /// Sets what `does` holds for: pairs of a role and a move.
     pub fn load_moves(&mut self, moves: Vec<([Term; 2], S)>) {
         self.moves = moves;
+        self.loads += 1;
         self.forget(Level::Moves);
     }
 
@@ -116,8 +163,19 @@ impl<S: WorldSet> Machine<S> {
 
     fn forget(&mut self, level: Level) {
         self.facts[level as usize] = 0;
+        // Else the work of filling the tables again would depend on what happens to be there.
+        if level == Level::Static {
+            self.recent.clear();
+        }
         for procedure in self.used[level as usize].drain(..) {
-            self.store.tables[procedure].clear();
+            let table = &mut self.store.tables[procedure];
+            let inputs = table.entries.len();
+            let has_rules = self.procedures.all[procedure].rules.is_some();
+            let was_in_use = level != Level::Static && table.unused_until <= self.loads;
+            if S::FEWER_IS_FASTER && has_rules && was_in_use && inputs >= INPUTS_TO_JUDGE && 3 * table.hits < inputs {
+                table.unused_until = self.loads + RESTING_LOADS;
+            }
+            table.clear();
         }
     }
 
@@ -161,7 +219,7 @@ impl<S: WorldSet> Machine<S> {
         self.control.check()?;
         let procedure = self.procedures.id(&self.program, relation, adornments);
         self.add_tables();
-        let cursor = self.call(procedure, given);
+        let cursor = self.call_tabled(procedure, given, &self.worlds.clone());
         let cursor = S::take_failure().map_err(|error| self.stop(error)).and(cursor);
         cursor.map_err(|Halted| self.recover())
     }
@@ -174,7 +232,7 @@ impl<S: WorldSet> Machine<S> {
         self.store.release_all();
         self.open.clear();
         self.registers.clear();
-        self.lowest_read = usize::MAX;
+        (self.lowest_read, self.untabled_since) = (usize::MAX, None);
         std::mem::replace(&mut self.error, Error::Cancelled)
     }
 
@@ -189,38 +247,122 @@ impl<S: WorldSet> Machine<S> {
         self.store.tables.extend(self.procedures.all[known..].iter().map(Table::new));
     }
 
+    /// The answers hold for the `live` worlds at least.
     #[inline]
-    pub(super) fn call(&mut self, procedure: ProcedureId, inputs: &[Term]) -> Outcome<Cursor> {
-        let table = &self.store.tables[procedure];
-        match table.inputs.find(inputs) {
-            Some(entry) => Ok(self.cursor(procedure, entry)),
-            None if table.is_complete => Ok(Cursor::Table { procedure, start: 0, end: 0 }),
-            None => with_stack(|| self.first_call(procedure, inputs)),
+    pub(super) fn call(&mut self, procedure: ProcedureId, inputs: &[Term], live: &S) -> Outcome<Cursor> {
+        if self.store.tables[procedure].unused_until > self.loads
+            && self.untabled_since.is_none_or(|since| self.work - since < WORK_WITHOUT_TABLE)
+        {
+            return self.call_untabled(procedure, inputs, live);
+        }
+        self.call_tabled(procedure, inputs, live)
+    }
+
+    #[inline(never)]
+    fn call_untabled(&mut self, id: ProcedureId, inputs: &[Term], live: &S) -> Outcome<Cursor> {
+        let (procedure, outer) = (&self.procedures.all[id], self.untabled_since);
+        let (rows, level) = (self.store.gather(procedure.outputs), procedure.level);
+        self.untabled_since = outer.or(Some(self.work));
+        self.work += 1;
+        with_stack(|| self.run_rules(id, inputs, rows, live))?;
+        self.untabled_since = outer;
+        let facts = &mut self.facts[level as usize];
+        *facts = facts.saturating_sub(S::WEIGHT * self.store.gatherings[rows].sets.len());
+        Ok(Cursor::Passing(rows as u32))
+    }
+
+    #[inline(always)]
+    fn call_tabled(&mut self, procedure: ProcedureId, inputs: &[Term], live: &S) -> Outcome<Cursor> {
+        let table = &mut self.store.tables[procedure];
+        let Some(entry) = table.inputs.find(inputs) else {
+            return match table.is_complete {
+                true => Ok(Cursor::Table { procedure: procedure as u32, start: 0, end: 0 }),
+                false => with_stack(|| self.first_call(procedure, inputs, live)),
+            };
+        };
+        match table.entries[entry] {
+            Entry::Closed { start, end, demand: None } => {
+                table.hits += 1;
+                Ok(Cursor::Table { procedure: procedure as u32, start, end })
+            }
+            _ => self.call_again(procedure, entry, live),
         }
     }
 
-    #[inline]
     fn cursor(&mut self, procedure: ProcedureId, entry: usize) -> Cursor {
         match self.store.tables[procedure].entries[entry] {
-            Entry::Closed { start, end } => {
-                Cursor::Table { procedure, start: start as usize, end: end as usize }
+            Entry::Closed { start, end, .. } => {
+                Cursor::Table { procedure: procedure as u32, start, end }
             }
             Entry::Open(place) => {
                 self.lowest_read = self.lowest_read.min(place as usize);
-                Cursor::Gathering(self.open[place as usize].rows)
+                let rows = self.open[place as usize].rows;
+                self.store.gatherings[rows].is_read = true;
+                Cursor::Gathering(rows as u32)
+            }
+        }
+    }
+
+    /// For a call that is open, or has been answered for some worlds only.
+    #[inline(never)]
+    fn call_again(&mut self, procedure: ProcedureId, entry: usize, live: &S) -> Outcome<Cursor> {
+        let table = &mut self.store.tables[procedure];
+        table.hits += 1;
+        let index = match table.entries[entry] {
+            Entry::Closed { demand, .. } => demand,
+            Entry::Open(place) => self.open[place as usize].demand,
+        };
+        let demand = index.map(|index| &mut table.demands[index as usize]);
+        let Some(demand) = demand.filter(|demand| !demand.worlds.covers(live)) else {
+            return Ok(self.cursor(procedure, entry));
+        };
+        let answered = Some(demand.worlds.clone());
+        demand.worlds.unite(live);
+        table.extended += u64::from(demand.calls == 1);
+        demand.calls += 1;
+        let demand = index.filter(|_| demand.calls < CALLS_FOR_ALL);
+        match table.entries[entry] {
+            Entry::Open(place) => {
+                let call = &mut self.open[place as usize];
+                call.demand = demand;
+                self.store.gatherings[call.rows].is_stale = true;
+                Ok(self.cursor(procedure, entry))
+            }
+            Entry::Closed { start, end, .. } => {
+                let rows = self.store.gather_again(procedure, start as usize..end as usize);
+                self.work += u64::from(end - start);
+                self.count_fact(self.procedures.all[procedure].level, S::WEIGHT * (end - start) as usize)?;
+                with_stack(|| self.solve(OpenCall { procedure, entry, rows, demand, answered }))
             }
         }
     }
 
     #[inline(never)]
-    fn first_call(&mut self, id: ProcedureId, inputs: &[Term]) -> Outcome<Cursor> {
+    fn first_call(&mut self, id: ProcedureId, inputs: &[Term], live: &S) -> Outcome<Cursor> {
         let (procedure, table) = (&self.procedures.all[id], &mut self.store.tables[id]);
         if table.is_unused() {
             self.used[procedure.level as usize].push(id);
         }
         let terms = &self.program.terms;
         match self.program.definition(procedure.relation) {
-            Definition::Rules(_) | Definition::Knows(_) => return self.solve(id, inputs),
+            definition @ (Definition::Rules(_) | Definition::Knows(_)) => {
+                let (level, outputs) = (procedure.level, procedure.outputs);
+                let is_in_part = S::FEWER_IS_FASTER
+                    && level != Level::Static
+                    && matches!(definition, Definition::Rules(_))
+                    && 3 * table.extended <= table.begun_in_part + 32
+                    && !live.covers(&self.worlds);
+                let demand = is_in_part.then(|| {
+                    table.begun_in_part += 1;
+                    table.demands.push(Demand { worlds: live.clone(), calls: 1 });
+                    table.demands.len() as u32 - 1
+                });
+                let entry = table.inputs.push(inputs);
+                table.entries.push(Entry::Open(0));
+                let rows = self.store.gather(outputs);
+                self.count_fact(level, if is_in_part { S::WEIGHT } else { 1 })?;
+                return self.solve(OpenCall { procedure: id, entry, rows, demand, answered: None });
+            }
             Definition::State => {
                 table.fill(
                     procedure,
@@ -237,33 +379,30 @@ impl<S: WorldSet> Machine<S> {
                 table.fill(procedure, (0..facts.count).map(fact), terms);
             }
         }
-        self.call(id, inputs)
+        self.call_tabled(id, inputs, live)
     }
 
-    fn solve(&mut self, procedure: ProcedureId, inputs: &[Term]) -> Outcome<Cursor> {
-        let place = self.open.len();
-        let table = &mut self.store.tables[procedure];
-        let entry = table.inputs.push(inputs);
-        table.entries.push(Entry::Open(place as u32));
-        let rows = self.store.gather(self.procedures.all[procedure].outputs);
-        self.open.push(OpenCall { procedure, entry, rows });
-        self.count_fact(self.procedures.all[procedure].level, 1)?;
+    fn solve(&mut self, call: OpenCall<S>) -> Outcome<Cursor> {
+        let (place, OpenCall { procedure, entry, .. }) = (self.open.len(), &call);
+        let (procedure, entry) = (*procedure, *entry);
+        self.store.tables[procedure].entries[entry] = Entry::Open(place as u32);
+        self.open.push(call);
+        self.work += WORK_PER_CALL;
 
         let lowest_before = std::mem::replace(&mut self.lowest_read, usize::MAX);
         self.evaluate(place)?;
-        let mut changed = true;
-        while changed && self.lowest_read == place {
-            let size = self.open.len();
-            changed = false;
-            for member in (place..size).rev() {
-                changed |= self.evaluate(member)?;
+        while self.lowest_read == place
+            && self.open[place..].iter().any(|call| self.store.gatherings[call.rows].is_stale)
+        {
+            self.open[place..].iter().for_each(|call| self.store.gatherings[call.rows].forget_readers());
+            for member in (place..self.open.len()).rev() {
+                self.evaluate(member)?;
             }
-            changed |= self.open.len() > size;
         }
         if self.lowest_read >= place {
             for call in self.open.drain(place..) {
                 self.store.tables[call.procedure]
-                    .close(call.entry, &self.store.gatherings[call.rows]);
+                    .close(call.entry, &self.store.gatherings[call.rows], call.demand);
                 self.store.release(call.rows);
             }
             self.lowest_read = usize::MAX;
@@ -272,42 +411,49 @@ impl<S: WorldSet> Machine<S> {
         Ok(self.cursor(procedure, entry))
     }
 
-    /// Runs the rules of an open call once; returns whether that added to its rows.
-    fn evaluate(&mut self, place: usize) -> Outcome<bool> {
-        let OpenCall { procedure: id, entry, rows } = self.open[place];
+    /// Runs the rules of an open call once.
+    fn evaluate(&mut self, place: usize) -> Outcome<()> {
+        let OpenCall { procedure: id, entry, rows, demand, .. } = self.open[place];
         let inputs = Values::from_slice(self.store.tables[id].inputs.get(entry));
         let procedure = &self.procedures.all[id];
-        let (level, is_test) = (procedure.level, procedure.outputs == 0);
-        let rules = match (&procedure.rules, self.program.definition(procedure.relation)) {
-            (Some(rules), _) => rules.clone(),
-            (None, &Definition::Knows(modality)) => return self.consult(modality, &inputs, rows),
-            (None, _) => self.compile(id),
+        if procedure.rules.is_none()
+            && let &Definition::Knows(modality) = self.program.definition(procedure.relation)
+        {
+            return self.consult(modality, &inputs, rows);
+        }
+        let mut live = match demand {
+            Some(demand) => self.store.tables[id].demands[demand as usize].worlds.clone(),
+            None if procedure.level == Level::Static => S::FULL,
+            None => self.worlds.clone(),
         };
-        self.store.gatherings[rows].changed = false;
+        if let Some(answered) = &self.open[place].answered {
+            live = live.without(answered);
+        }
+        self.run_rules(id, &inputs, rows, &live)
+    }
+
+    fn run_rules(&mut self, id: ProcedureId, inputs: &[Term], rows: usize, live: &S) -> Outcome<()> {
+        let procedure = &self.procedures.all[id];
+        let (level, is_test) = (procedure.level, procedure.outputs == 0);
+        let rules = procedure.rules.clone().unwrap_or_else(|| self.compile(id));
         let frame = Frame { base: self.registers.len(), rows, level };
         self.registers.resize(frame.base + rules.registers, Term::default());
-        let mut live = if level == Level::Static { S::FULL } else { self.worlds.clone() };
         let keyed = rules.key.and_then(|input| rules.by_value.get(&inputs[input]));
         for &number in rules.general.iter().chain(keyed.into_iter().flatten()) {
             let plan = &rules.plans[number];
-            if !Match::all(
-                &plan.inputs,
-                &inputs,
-                &mut self.registers[frame.base..],
-                &self.program.terms,
-            ) {
+            if !Match::all(&plan.inputs, inputs, &mut self.registers[frame.base..], &self.program.terms) {
                 continue;
             }
-            if let (true, Some(proved)) = (is_test, self.store.gatherings[rows].sets.first()) {
-                live = live.except_settled(proved);
-                if live.is_empty() {
-                    break;
-                }
+            match self.store.gatherings[rows].sets.first().filter(|_| is_test) {
+                Some(proved) => match live.except_settled(proved) {
+                    rest if rest.is_empty() => break,
+                    rest => self.derive(&plan.steps, frame, &rest)?,
+                },
+                None => self.derive(&plan.steps, frame, live)?,
             }
-            self.derive(&plan.steps, frame, &live)?;
         }
         self.registers.truncate(frame.base);
-        Ok(self.store.gatherings[rows].changed)
+        Ok(())
     }
 
     #[cold]
@@ -323,7 +469,7 @@ impl<S: WorldSet> Machine<S> {
         rules
     }
 
-    fn consult(&mut self, modality: Modality, inputs: &[Term], rows: usize) -> Outcome<bool> {
+    fn consult(&mut self, modality: Modality, inputs: &[Term], rows: usize) -> Outcome<()> {
         let (role, values) = inputs.split_at(usize::from(!modality.is_common));
         // The oracle may run another machine, which must not take this one's failure for its own.
         S::take_failure().map_err(|error| self.stop(error))?;
@@ -332,7 +478,10 @@ impl<S: WorldSet> Machine<S> {
             None => Err(Error::Invalid("`knows` has no meaning before the game starts".into())),
         };
         let known = known.map_err(|error| self.stop(error))?.and(&self.worlds);
-        Ok(!known.is_empty() && self.store.gatherings[rows].add(&[], &known))
+        if !known.is_empty() {
+            self.store.gatherings[rows].add(&[], &known);
+        }
+        Ok(())
     }
 
     #[inline]

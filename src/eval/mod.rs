@@ -12,6 +12,7 @@ mod machine;
 mod order;
 mod plan;
 mod program;
+mod recent;
 mod set;
 mod spelling;
 mod store;

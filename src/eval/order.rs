@@ -7,6 +7,10 @@
 //!
 //! In `(and (index ?x) (index ?y) (distinct ?x ?y) (does ?r (mark ?x ?y)))`, `does` is expected to
 //! give one or two answers and `index` many. So `does` goes first, and the other three become tests.
+//!
+//! A goal that is the very call being answered goes before any generator of several answers: its
+//! rows are there already. So `(<= (path ?a ?z) (edge ?a ?b) (path ?b ?z))`, asked for one `?z`, walks
+//! back from there, and does not try every edge.
 
 use rustc_hash::FxHashMap;
 
@@ -18,6 +22,8 @@ const AUTHOR_BIAS: f64 = 3.0;
 /// Deeper than this, and past this many rules of a relation, estimates are guesses.
 const MAX_DEPTH: usize = 10;
 const SAMPLED_RULES: usize = 32;
+/// What a goal that is the call itself is taken to give.
+const OWN_ANSWERS: f64 = 2.0;
 
 /// A goal's turn in a conjunction.
 pub struct Turn<'a> {
@@ -73,12 +79,15 @@ fn test_rank(program: &Program, goal: &Goal) -> Option<u8> {
 
 impl Orderer {
     /// Goals whose variables never get values are left out, which happens only in a partial `or`.
+    /// `own` is a goal that is the call itself, as long as no more of its variables have values.
     pub fn order<'a>(
         &mut self,
         program: &Program,
         goals: &'a [Goal],
         bound: &[bool],
+        own: Option<&Goal>,
     ) -> Vec<Turn<'a>> {
+        let own = own.map(|goal| (goal, unbound(goal, bound)));
         let mut bound = bound.to_vec();
         let mut pending: Vec<&Goal> = goals.iter().collect();
         let mut turns = Vec::new();
@@ -90,10 +99,17 @@ impl Orderer {
             let mut ready: Vec<_> = ready.collect();
             ready.sort_by_cached_key(|goal| test_rank(program, goal));
             turns.extend(ready.into_iter().map(test));
-            let Some((place, turn)) = self.generator(program, &pending, &bound) else {
+            let Some((mut place, mut turn)) = self.generator(program, &pending, &bound) else {
                 turns.extend(pending.into_iter().filter(|goal| is_ready(goal)).map(test));
                 return turns;
             };
+            if let Some((own, open)) = &own
+                && turn.answers > OWN_ANSWERS
+                && unbound(own, &bound) == *open
+                && let Some(found) = pending.iter().position(|goal| goal == own)
+            {
+                (place, turn) = (found, Turn { goal: pending[found], is_partial: false, answers: OWN_ANSWERS });
+            }
             match turn.goal {
                 Goal::Or { binds, .. } => binds.iter().for_each(|&variable| bound[variable] = true),
                 goal => goal.each_variable(&mut |variable| bound[variable] = true),
@@ -141,7 +157,7 @@ impl Orderer {
     }
 
     fn conjunction(&mut self, program: &Program, goals: &[Goal], bound: &[bool]) -> f64 {
-        self.order(program, goals, bound).iter().map(|turn| turn.answers).product()
+        self.order(program, goals, bound, None).iter().map(|turn| turn.answers).product()
     }
 
     fn atom(

@@ -60,8 +60,12 @@ pub struct Plan {
     pub steps: Vec<Step>,
 }
 
+/// The tag stands apart, since one that is folded into a field takes longer to read.
+#[repr(u8)]
 pub enum Step {
     Call(Call),
+    /// A call of a static relation with few inputs and no outputs. It needs no loop.
+    Test(Call),
     Compare {
         left: Build,
         right: Build,
@@ -94,12 +98,14 @@ pub struct Call {
     pub outputs: Vec<Match>,
 }
 
+#[repr(u8)]
 pub enum Build {
     Constant(Term),
     Register(usize),
     Apply(Term, Vec<Build>),
 }
 
+#[repr(u8)]
 pub enum Match {
     Bind(usize),
     Equal(usize),
@@ -195,7 +201,7 @@ impl Build {
 
 impl Match {
     /// Matches the values in turn, binding registers on the way.
-    #[inline]
+    #[inline(always)]
     pub fn all(matches: &[Match], values: &[Term], registers: &mut [Term], terms: &Terms) -> bool {
         matches.iter().zip(values).all(|(step, &value)| match step {
             Match::Bind(register) => {

@@ -233,6 +233,10 @@ impl Program {
         self.traits(relation).level == Level::Moves
     }
 
+    pub fn is_static(&self, relation: RelationId) -> bool {
+        self.traits(relation).level == Level::Static
+    }
+
     pub fn reads_knowledge(&self, relation: RelationId) -> bool {
         self.traits(relation).uses_knowledge
     }

@@ -12,6 +12,8 @@ pub trait WorldSet: Clone + Send + Sync + 'static {
     const WEIGHT: usize;
     /// How slow an operation may be, against one on a block. Cancelling is looked for that much more often.
     const EFFORT: u32 = 1;
+    /// Whether evaluating for fewer worlds takes less, so that a call is answered for those that ask.
+    const FEWER_IS_FASTER: bool = false;
 
     fn and(&self, other: &Self) -> Self;
     fn without(&self, other: &Self) -> Self;
@@ -75,6 +77,7 @@ impl<const WORDS: usize> WorldSet for Bits<WORDS> {
     const EMPTY: Self = Bits([0; WORDS]);
     const FULL: Self = Bits([u64::MAX; WORDS]);
     const WEIGHT: usize = WORDS.div_ceil(8);
+    const FEWER_IS_FASTER: bool = true;
 
     #[inline]
     fn and(&self, other: &Self) -> Self {

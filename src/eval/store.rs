@@ -1,5 +1,7 @@
 //! A machine's rows: a table per procedure, and reusable room for those still being gathered.
 
+use std::ops::Range;
+
 use super::plan::ProcedureId;
 use super::table::{Rows, Table};
 use super::{Term, WorldSet};
@@ -7,13 +9,11 @@ use super::{Term, WorldSet};
 /// The rows that answer a call.
 #[derive(Clone, Copy)]
 pub enum Cursor {
-    Table {
-        procedure: ProcedureId,
-        start: usize,
-        end: usize,
-    },
+    Table { procedure: u32, start: u32, end: u32 },
     /// They may grow while they are read.
-    Gathering(usize),
+    Gathering(u32),
+    /// Gathered for this one reader, who releases them.
+    Passing(u32),
 }
 
 pub struct Store<S> {
@@ -27,25 +27,46 @@ impl<S: WorldSet> Store<S> {
         Store { tables: Vec::new(), gatherings: Vec::new(), spare: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, cursor: Cursor, number: usize) -> Option<(&[Term], Option<&S>)> {
         match cursor {
             Cursor::Table { procedure, start, end } => {
-                (start + number < end).then(|| self.tables[procedure].row(start + number))
+                let row = start as usize + number;
+                (row < end as usize).then(|| self.tables[procedure as usize].row(row))
             }
-            Cursor::Gathering(rows) => {
-                let rows = &self.gatherings[rows];
+            Cursor::Gathering(rows) | Cursor::Passing(rows) => {
+                let rows = &self.gatherings[rows as usize];
                 rows.sets.get(number).map(|set| (rows.tuples.get(number), Some(set)))
             }
         }
     }
 
+    /// Called when a reader is done.
+    #[inline]
+    pub fn leave(&mut self, cursor: Cursor) {
+        match cursor {
+            Cursor::Table { .. } => {}
+            Cursor::Gathering(rows) => self.gatherings[rows as usize].is_read_through = true,
+            Cursor::Passing(rows) => self.release(rows as usize),
+        }
+    }
+
+    #[inline]
     pub fn gather(&mut self, width: usize) -> usize {
         let rows = self.spare.pop().unwrap_or_else(|| {
             self.gatherings.push(Rows::new());
             self.gatherings.len() - 1
         });
         self.gatherings[rows].reset(width);
+        rows
+    }
+
+    /// Room that starts with some rows of a table which is not static.
+    pub fn gather_again(&mut self, procedure: ProcedureId, earlier: Range<usize>) -> usize {
+        let rows = self.gather(self.tables[procedure].width);
+        for (tuple, worlds) in earlier.map(|row| self.tables[procedure].row(row)) {
+            self.gatherings[rows].add(tuple, worlds.expect("only static rows have no worlds"));
+        }
         rows
     }
 

@@ -9,17 +9,26 @@ use super::{Term, Terms, Tuples, WorldSet};
 pub struct Rows<S> {
     pub tuples: Tuples,
     pub sets: Vec<S>,
-    pub changed: bool,
+    /// Whether a recursive call has begun to read them, and whether one has come to their end.
+    pub is_read: bool,
+    pub is_read_through: bool,
+    /// Whether they have changed in a way that such a call may have missed.
+    pub is_stale: bool,
 }
 
 impl<S: WorldSet> Rows<S> {
     pub fn new() -> Rows<S> {
-        Rows { tuples: Tuples::default(), sets: Vec::new(), changed: false }
+        Rows { tuples: Tuples::default(), sets: Vec::new(), is_read: false, is_read_through: false, is_stale: false }
     }
 
     pub fn reset(&mut self, width: usize) {
         self.tuples.reset(width);
         self.sets.clear();
+        self.forget_readers();
+    }
+
+    pub fn forget_readers(&mut self) {
+        (self.is_read, self.is_read_through, self.is_stale) = (false, false, false);
     }
 
     /// Returns whether the tuple is new.
@@ -28,12 +37,12 @@ impl<S: WorldSet> Rows<S> {
         let row = self.tuples.insert(tuple);
         let Some(set) = self.sets.get_mut(row) else {
             self.sets.push(worlds.clone());
-            self.changed = true;
+            self.is_stale |= self.is_read_through;
             return true;
         };
-        match self.changed {
-            true => set.unite(worlds),
-            false => self.changed = set.absorb(worlds),
+        match self.is_read && !self.is_stale {
+            true => self.is_stale = set.absorb(worlds),
+            false => set.unite(worlds),
         }
         false
     }
@@ -45,23 +54,40 @@ pub enum Entry {
     Closed {
         start: u32,
         end: u32,
+        /// An index into the table's demands, unless the answers are those of all worlds.
+        demand: Option<u32>,
     },
     /// Still being evaluated, at this place in the machine's stack of open calls.
     Open(u32),
+}
+
+/// The worlds for which one input has been answered, and how many calls it took to ask for them.
+pub struct Demand<S> {
+    pub worlds: S,
+    pub calls: u32,
 }
 
 /// The answers of one procedure.
 pub struct Table<S> {
     pub inputs: Tuples,
     pub entries: Vec<Entry>,
-    width: usize,
+    pub width: usize,
     rows: usize,
     terms: Vec<Term>,
     /// Empty in a static table, whose rows hold everywhere.
     sets: Vec<S>,
-    is_static: bool,
+    pub is_static: bool,
     /// Every input that has answers is listed.
     pub is_complete: bool,
+    pub demands: Vec<Demand<S>>,
+    /// How many inputs were lately answered for some worlds only, and how many of those were then
+    /// asked for by others.
+    pub begun_in_part: u64,
+    pub extended: u64,
+    /// How many calls have found their input here since it was cleared.
+    pub hits: usize,
+    /// Until the machine has been loaded this often, calls go without the table.
+    pub unused_until: u64,
 }
 
 impl<S: WorldSet> Table<S> {
@@ -75,19 +101,37 @@ impl<S: WorldSet> Table<S> {
             sets: Vec::new(),
             is_static: procedure.level == super::program::Level::Static,
             is_complete: false,
+            demands: Vec::new(),
+            begun_in_part: 0,
+            extended: 0,
+            hits: 0,
+            unused_until: 0,
         }
     }
 
     pub fn clear(&mut self) {
         self.inputs.reset(self.inputs.width());
         self.entries.clear();
+        self.demands.clear();
+        self.begun_in_part -= self.begun_in_part / 8;
+        self.extended -= self.extended / 8;
         self.terms.clear();
         self.sets.clear();
-        (self.rows, self.is_complete) = (0, false);
+        (self.rows, self.hits, self.is_complete) = (0, 0, false);
     }
 
     pub fn is_unused(&self) -> bool {
         self.entries.is_empty() && !self.is_complete
+    }
+
+    /// The rows for an input, if they are all there and hold in every world.
+    #[inline(always)]
+    pub fn static_rows(&self, inputs: &[Term]) -> Option<Range<u32>> {
+        match self.inputs.find(inputs).map(|entry| self.entries[entry]) {
+            Some(Entry::Closed { start, end, .. }) => Some(start..end),
+            None if self.is_complete => Some(0..0),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -95,14 +139,14 @@ impl<S: WorldSet> Table<S> {
         (&self.terms[row * self.width..][..self.width], self.sets.get(row))
     }
 
-    pub fn close(&mut self, entry: usize, rows: &Rows<S>) {
+    pub fn close(&mut self, entry: usize, rows: &Rows<S>, demand: Option<u32>) {
         let start = self.rows as u32;
         self.rows += rows.sets.len();
         self.terms.extend_from_slice(rows.tuples.flat());
         if !self.is_static {
             self.sets.extend_from_slice(&rows.sets);
         }
-        self.entries[entry] = Entry::Closed { start, end: self.rows as u32 };
+        self.entries[entry] = Entry::Closed { start, end: self.rows as u32, demand };
     }
 
     /// Indexes all the facts that fit the procedure's adornments, in one pass.
@@ -144,7 +188,7 @@ impl<S: WorldSet> Table<S> {
         for count in counts {
             next_rows.push(self.rows);
             self.entries
-                .push(Entry::Closed { start: self.rows as u32, end: self.rows as u32 + count });
+                .push(Entry::Closed { start: self.rows as u32, end: self.rows as u32 + count, demand: None });
             self.rows += count as usize;
         }
         let mut by_row = vec![0; self.rows];

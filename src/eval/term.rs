@@ -1,6 +1,7 @@
 //! Ground terms, each stored once, so that equal terms have equal numbers.
 
 use std::cmp::Ordering;
+use std::sync::OnceLock;
 
 use hashbrown::HashTable;
 use parking_lot::{Mutex, RwLock};
@@ -20,11 +21,19 @@ const COMPOUND: u32 = 1 << 31;
 const SHARDS: usize = 32;
 /// The limit on depth also limits size, to this many symbols for each level allowed.
 const SYMBOLS_PER_LEVEL: usize = 100;
+/// Lists this long are sorted by keys, in a game whose symbols are few enough to rank.
+const LONG_LIST: usize = 48;
+const MOST_RANKED: usize = (1 << 15) - 1;
 
 impl Term {
     #[inline]
     pub fn id(self) -> u32 {
         self.0
+    }
+
+    #[inline]
+    pub(super) fn of_id(id: u32) -> Term {
+        Term(id)
     }
 }
 
@@ -53,6 +62,8 @@ pub struct Terms {
     compounds: boxcar::Vec<Compound>,
     shards: [Shard; SHARDS],
     max_depth: usize,
+    /// The places in sorted order, from 1, of the symbols that there were at the first long sort.
+    ranks: OnceLock<Vec<u16>>,
 }
 
 impl Terms {
@@ -63,7 +74,13 @@ impl Terms {
             compounds: boxcar::Vec::new(),
             shards: Default::default(),
             max_depth,
+            ranks: OnceLock::new(),
         }
+    }
+
+    /// Roughly what the terms take. None is ever let go.
+    pub fn bytes(&self) -> usize {
+        self.compounds.count() * (size_of::<Compound>() + 32)
     }
 
     /// A symbol keeps the spelling with which it is first given.
@@ -189,7 +206,64 @@ impl Terms {
         sorted.binary_search_by(|&other| self.compare(other, term)).ok()
     }
 
+    /// The places of some terms, in the order of [`Terms::compare`].
+    pub fn order(&self, terms: &[Term]) -> Vec<usize> {
+        let key = |&term: &Term| {
+            let (mut key, mut room) = (0, u128::BITS);
+            self.extend_key(term, &mut key, &mut room).map(|()| key)
+        };
+        let keys = (terms.len() >= LONG_LIST).then(|| terms.iter().map(key).collect::<Option<Vec<_>>>());
+        let keys = keys.flatten().unwrap_or_else(|| vec![0; terms.len()]);
+        let mut order: Vec<(u128, usize)> = keys.into_iter().zip(0..).collect();
+        order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| self.compare(terms[a.1], terms[b.1])));
+        order.into_iter().map(|(_, place)| place).collect()
+    }
+
+    /// Writes a term as far as there is `room`: for each symbol its rank and whether arguments
+    /// follow, and 0 after the last argument. Fails on a symbol without a rank.
+    fn extend_key(&self, term: Term, key: &mut u128, room: &mut u32) -> Option<()> {
+        let ranks = self.ranks.get_or_init(|| {
+            let count = self.by_name.read().len();
+            let mut symbols: Vec<Term> = (0..if count > MOST_RANKED { 0 } else { count as u32 }).map(Term).collect();
+            self.sort(&mut symbols);
+            let mut ranks = vec![0; symbols.len()];
+            symbols.iter().zip(1..).for_each(|(symbol, rank)| ranks[symbol.0 as usize] = rank);
+            ranks
+        });
+        if *room > 0 {
+            let (functor, args) = self.parts(term);
+            *room -= u16::BITS;
+            *key |= u128::from(ranks.get(functor.0 as usize)? << 1 | u16::from(!args.is_empty())) << *room;
+            args.iter().try_for_each(|&arg| self.extend_key(arg, key, room))?;
+            *room = room.saturating_sub(if args.is_empty() { 0 } else { u16::BITS });
+        }
+        Some(())
+    }
+
     pub fn sort(&self, terms: &mut [Term]) {
         terms.sort_unstable_by(|&left, &right| self.compare(left, right));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sorting_by_keys_agrees_with_comparing() {
+        let (terms, mut rng) = (Terms::new(100), fastrand::Rng::with_seed(1));
+        let symbols = ["b", "10", "a", "9"].map(|name| terms.symbol(Name::new(name)));
+        let mut all = symbols.to_vec();
+        for late in [false, true] {
+            all.extend(late.then(|| terms.symbol(Name::new("ab"))));
+            for _ in 0..300 {
+                let args: Vec<Term> = (0..rng.usize(1..4)).map(|_| all[rng.usize(..all.len().min(30))]).collect();
+                all.push(terms.apply(symbols[rng.usize(..2)], &args).unwrap());
+            }
+            let by_keys: Vec<Term> = terms.order(&all).into_iter().map(|place| all[place]).collect();
+            let mut sorted = all.clone();
+            terms.sort(&mut sorted);
+            assert_eq!(by_keys, sorted);
+        }
     }
 }

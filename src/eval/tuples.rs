@@ -6,6 +6,7 @@ use super::Term;
 
 /// Up to this many tuples, a scan beats hashing.
 const SCANNED: usize = 6;
+const SCANNED_TERMS: usize = 12;
 
 #[derive(Debug, Clone, Default)]
 pub struct Tuples {
@@ -53,12 +54,23 @@ impl Tuples {
         &self.terms
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, tuple: &[Term]) -> Option<usize> {
+        match *tuple {
+            [] => (self.len > 0).then_some(0),
+            [only] if self.len <= SCANNED_TERMS => self.terms.iter().position(|&term| term == only),
+            _ => self.search(tuple),
+        }
+    }
+
+    fn search(&self, tuple: &[Term]) -> Option<usize> {
         if self.len <= SCANNED {
             return (0..self.len).find(|&number| same(self.get(number), tuple));
         }
-        let found = self.index.find(hash(0, tuple), |&n| same(self.get(n as usize), tuple));
+        let found = match tuple {
+            [only] => self.index.find(hash(0, &[*only]), |&n| self.terms[n as usize] == *only),
+            _ => self.index.find(hash(0, tuple), |&n| same(self.get(n as usize), tuple)),
+        };
         found.map(|&number| number as usize)
     }
 
@@ -83,6 +95,7 @@ impl Tuples {
     }
 
     /// Forgets the tuples but keeps the memory, unless wiping it would cost more than they did.
+    #[inline]
     pub fn reset(&mut self, width: usize) {
         if !self.index.is_empty() {
             if self.index.capacity() > 256 * self.index.len() {

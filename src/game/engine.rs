@@ -21,6 +21,8 @@ pub struct Engine {
     pub random: Option<Role>,
     /// In the order of term numbers, as every stored state is.
     pub initial_state: Vec<Term>,
+    /// What the terms take before any play.
+    pub initial_term_bytes: usize,
     /// The relations that K is made of, each with whether it stands under common knowledge.
     pub watched: Vec<(Signature, bool)>,
     pub uses_knowledge: bool,
@@ -87,6 +89,7 @@ impl Engine {
                 .filter(|&role| options.random_knows || Some(role) != random)
                 .collect(),
             has_perfect_information: !has_percepts && !uses_knowledge && random.is_none(),
+            initial_term_bytes: program.terms.bytes(),
             analysis,
             options,
             program,
@@ -131,8 +134,7 @@ impl Engine {
         role: Role,
     ) -> Result<Vec<(Term, S)>> {
         let rows = machine.values_of(relation, &[self.roles[role]])?;
-        let mut order: Vec<usize> = (0..rows.len()).collect();
-        order.sort_unstable_by(|&a, &b| self.terms().compare(rows[a].0, rows[b].0));
+        let order = self.terms().order(&rows.iter().map(|row| row.0).collect::<Vec<_>>());
         Ok(order.into_iter().map(|row| rows[row]).collect())
     }
 

@@ -21,6 +21,7 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::{self, Diagnostic, Expr, FileId, Name, Notation, Parsed, Rule, Source, Span};
+pub use heads::Heads;
 use kinds::Stage;
 use silence::Silences;
 use subject::Subject;

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::load::{self, EvalArgs};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
-use crate::explore::{self, Comparison, Monitor};
+use crate::explore::{self, Comparison, Monitor, Verdict};
 use crate::game::Game;
 
 #[derive(Debug, clap::Args)]
@@ -32,32 +32,38 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let first = load::game(&args.first, None, &args.eval)?;
     let second = load::game(&args.second, None, &args.eval)?;
     let (limits, monitor) = (args.search.limits(), Monitor::default());
-    let result = progress::watch(&monitor, || explore::diff(&first, &second, &limits, &monitor))?;
+    let result = progress::watch_until_ctrl_c(&monitor, || {
+        explore::diff(&first, &second, explore::SIDES, &limits, &monitor)
+    })?;
     if args.json {
         writeln!(out, "{}", to_json(&first, &result))?;
     } else {
         report::write_rows(out, result.rows(&first))?;
     }
     out.flush()?;
-    match result {
-        Comparison::Different { .. } => Err(Failure::Reported),
+    progress::end_if_interrupted(&monitor);
+    match result.verdict {
+        Verdict::Different { .. } => Err(Failure::Reported),
         _ => args.search.conclude(result.limit()),
     }
 }
 
 fn to_json(first: &Game, result: &Comparison) -> Value {
     let message = result.message();
-    match result {
-        Comparison::SameRules | Comparison::Same { .. } => {
+    let mut line = match &result.verdict {
+        Verdict::SameRules | Verdict::Same { .. } => {
             json!({"same": true, "message": message})
         }
-        Comparison::Undecided { .. } => json!({"same": null, "message": message}),
-        Comparison::Different { difference, is_shortest } => json!({
+        Verdict::Undecided { .. } => json!({"same": null, "message": message}),
+        Verdict::Different { difference, is_shortest } => json!({
             "same": false,
             "message": message,
             "kind": difference.kind,
             "moves": report::play_json(first, &difference.moves),
             "shortest": is_shortest,
         }),
-    }
+    };
+    let rule = |(side, line, fired): (usize, _, _)| json!({"game": side + 1, "line": line, "fired": fired});
+    line["rules"] = result.changes().map(rule).collect();
+    line
 }

@@ -6,6 +6,7 @@ mod del;
 mod diff;
 mod enrich;
 mod failure;
+mod find;
 mod fmt;
 mod graph;
 mod ide;
@@ -75,6 +76,8 @@ enum Command {
     Solve(solve::Args),
     /// Look for dead ends, bad goals and endless play
     Verify(verify::Args),
+    /// Find a play after which a formula holds
+    Find(find::Args),
     /// Tell whether two descriptions are the same game
     Diff(diff::Args),
     /// Play at random: scores, lengths and states per second
@@ -127,6 +130,7 @@ fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
         Some(Command::Test(args)) => test::run(args, out),
         Some(Command::Solve(args)) => solve::run(args, out),
         Some(Command::Verify(args)) => verify::run(args, out),
+        Some(Command::Find(args)) => find::run(args, out),
         Some(Command::Diff(args)) => diff::run(args, out),
         Some(Command::Simulate(args)) => simulate::run(args, out),
         Some(Command::Enrich(args)) => enrich::run(args, out),

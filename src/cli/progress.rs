@@ -6,12 +6,19 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use parking_lot::Mutex;
+
+use crate::control::Control;
+use crate::explore::Monitor;
 
 use crate::syntax::printable;
 
 /// Work that is done sooner shows nothing.
 const PATIENCE: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(100);
+
+/// The line of progress, while there is one.
+static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Shows `progress` while `work` runs, if standard error is a terminal.
 pub fn watch<T>(progress: &(impl Display + Sync), work: impl FnOnce() -> T) -> T {
@@ -25,14 +32,52 @@ pub fn watch<T>(progress: &(impl Display + Sync), work: impl FnOnce() -> T) -> T
             let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
             let mut pause = PATIENCE;
             while done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                let mut shown = SHOWN.lock();
+                *shown = Some(bar.clone());
                 bar.set_message(printable(&progress.to_string()).into_owned());
                 bar.tick();
                 pause = TICK;
             }
-            if pause == TICK {
+            if SHOWN.lock().take().is_some() {
                 bar.finish_and_clear();
             }
         });
         work()
     })
+}
+
+/// Takes the line of progress away while something else is written.
+pub fn aside<T>(write: impl FnOnce() -> T) -> T {
+    match &*SHOWN.lock() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
+/// The same as [`watch`], but the first Ctrl-C only cancels the work, so that it can say how far it
+/// came. [`end_if_interrupted`] must follow.
+pub fn watch_until_ctrl_c<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
+    #[cfg(unix)]
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGINT]) {
+        let control = monitor.control.clone();
+        std::thread::spawn(move || {
+            for _ in signals.forever() {
+                die_if_cancelled(&control);
+                control.cancel();
+            }
+        });
+    }
+    watch(monitor, work)
+}
+
+/// Ends the process as Ctrl-C does, which also stops a script that runs it.
+pub fn end_if_interrupted(monitor: &Monitor) {
+    die_if_cancelled(&monitor.control);
+}
+
+fn die_if_cancelled(control: &Control) {
+    if control.check().is_err() {
+        #[cfg(unix)]
+        let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGINT);
+    }
 }

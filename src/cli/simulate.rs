@@ -53,13 +53,16 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let mut done: Vec<(String, Simulation)> = Vec::new();
     for (strategy, game) in strategies.into_iter().zip(games) {
         let (monitor, started) = (Monitor::default(), Instant::now());
-        let simulation =
+        let mut simulation =
             progress::watch(&monitor, || explore::simulate(&game, trial, compared, &monitor))?;
         let seconds = started.elapsed().as_secs_f64();
+        let first = done.first().map(|(_, first)| first);
+        if let Some(first) = first {
+            progress::watch(&monitor, || simulation.compare_with(first, &monitor))?;
+        }
         let label = strategy.unwrap_or("no strategy").to_owned();
         if args.json {
-            let first = done.first().map(|(_, first)| first);
-            writeln!(out, "{}", to_json(&simulation, seconds, strategy, first))?;
+            writeln!(out, "{}", to_json(&simulation, seconds, strategy, first.is_some()))?;
         } else {
             let heading = compared.then(|| Row::new(Tone::Heading, format!("── {label}")));
             let gap = compared.then(|| Row::new(Tone::Plain, ""));
@@ -83,7 +86,7 @@ fn to_json(
     simulation: &Simulation,
     seconds: f64,
     strategy: Option<&str>,
-    first: Option<&Simulation>,
+    has_gains: bool,
 ) -> Value {
     let game = &simulation.game;
     let by_role = |value: &dyn Fn(Role) -> Option<Value>| {
@@ -109,9 +112,9 @@ fn to_json(
         "endings": {"terminal": terminal, "dead_end": dead_end, "unfinished": unfinished},
         "strategy": strategy,
     });
-    if let Some(first) = first {
-        line["mean_gains"] = means(&|role| simulation.gain_over(first, role));
-        line["gain_intervals"] = intervals(&|role| simulation.gain_over(first, role));
+    if has_gains {
+        line["mean_gains"] = means(&|role| simulation.gain(role));
+        line["gain_intervals"] = intervals(&|role| simulation.gain(role));
     }
     line
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
-use super::{Failure, Output, progress, report};
+use super::{Failure, Output, progress, report, usage};
 use crate::error::Error;
 use crate::explore::{self, Finding, Limits, Monitor, Row, Tone};
 use crate::game::Game;
@@ -26,12 +26,16 @@ pub struct Args {
 /// The flags of the commands that search where that fits, and sample otherwise.
 #[derive(Debug, clap::Args)]
 pub struct SearchArgs {
-    /// Try at most N joint moves in an exhaustive search
-    #[arg(long, value_name = "N", default_value_t = Limits::default().budget)]
-    budget: u64,
-    /// Play N random games if the search does not finish
-    #[arg(long, value_name = "N", default_value_t = Limits::default().games)]
-    games: u64,
+    /// Try at most N joint moves in an exhaustive search [default: 1000000, or fewer in a costly game]
+    #[arg(long, value_name = "N")]
+    budget: Option<u64>,
+    /// Play N random games if the search does not finish [default: as many as some seconds allow]
+    #[arg(long, value_name = "N")]
+    games: Option<u64>,
+    /// Work N times as long, where `--budget` and `--games` are not given
+    #[arg(long, value_name = "N", default_value_t = Limits::default().effort)]
+    #[arg(value_parser = usage::positive::<u64>)]
+    effort: u64,
     /// Make the random choices from this seed
     #[arg(long, value_name = "S", default_value_t = Limits::default().seed)]
     seed: u64,
@@ -45,8 +49,8 @@ pub struct SearchArgs {
 
 impl SearchArgs {
     pub fn limits(&self) -> Limits {
-        let SearchArgs { budget, games, seed, max_steps, exhaustive } = *self;
-        Limits { budget, max_steps, games: if exhaustive { 0 } else { games }, seed }
+        let SearchArgs { budget, games, effort, seed, max_steps, exhaustive } = *self;
+        Limits { budget, max_steps, games: if exhaustive { Some(0) } else { games }, seed, effort }
     }
 
     /// A limit that cut the search short is a failure with `--exhaustive`, and otherwise a note.
@@ -64,18 +68,28 @@ impl SearchArgs {
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let game = load::game(&args.game, None, &args.eval)?;
     let (limits, monitor) = (args.search.limits(), Monitor::default());
-    let result = progress::watch(&monitor, || explore::verify(&game, &limits, &monitor))?;
-    if args.json {
-        for finding in &result.findings {
-            writeln!(out, "{}", to_json(&game, finding))?;
+    let mut written = Ok(());
+    let mut write = |finding: &Finding| {
+        let outcome = progress::aside(|| match args.json {
+            true => writeln!(out, "{}", to_json(&game, finding)).and_then(|()| out.flush()),
+            false => report::write_rows(out, finding.rows(&game)).and_then(|()| out.flush()),
+        });
+        if outcome.is_err() {
+            written = outcome;
+            monitor.control.cancel();
         }
-        out.flush()?;
+    };
+    let result = progress::watch_until_ctrl_c(&monitor, || {
+        explore::verify(&game, &limits, &monitor, &mut write)
+    })?;
+    written?;
+    if args.json {
         report::remark(result.summary());
     } else {
-        report::write_rows(out, result.findings.iter().flat_map(|finding| finding.rows(&game)))?;
         report::write_rows(out, result.summary())?;
         out.flush()?;
     }
+    progress::end_if_interrupted(&monitor);
     if result.faults() > 0 {
         return Err(Failure::Reported);
     }

@@ -35,9 +35,14 @@ pub fn compile(
     let wants_all = Adornment::count(&adornments, &Adornment::Any) == 0;
     // Rules that read their own relation come last, when there is something to read.
     let calls_itself = |clause: &&Clause| {
-        clause.body.iter().any(|goal| matches!(goal, Goal::Atom { relation: it, .. } if *it == relation))
+        clause
+            .body
+            .iter()
+            .any(|goal| matches!(goal, Goal::Atom { relation: it, .. } if *it == relation))
     };
-    for clause in clauses.iter().filter(|it| !calls_itself(it)).chain(clauses.iter().filter(calls_itself)) {
+    for clause in
+        clauses.iter().filter(|it| !calls_itself(it)).chain(clauses.iter().filter(calls_itself))
+    {
         let mut substitution = Substitution::new(clause.variables);
         let mut slots = Slots::default();
         let mut fits = |(adornment, arg)| {
@@ -50,10 +55,11 @@ pub fn compile(
         registers = registers.max(substitution.len());
         let bound = vec![false; substitution.len()];
         let component = program.traits(relation).component;
-        plans.push(
-            Compiler { program, procedures, orderer, substitution, bound, component }
-                .plan(clause, &slots, Some(relation).filter(|_| wants_all)),
-        );
+        plans.push(Compiler { program, procedures, orderer, substitution, bound, component }.plan(
+            clause,
+            &slots,
+            Some(relation).filter(|_| wants_all),
+        ));
     }
     Plans::new(plans, registers)
 }
@@ -110,7 +116,9 @@ impl Compiler<'_> {
         let steps = match &clause.fault {
             Some(fault) => vec![Step::Fail(fault.clone())],
             None => {
-                let own = own.and_then(|own| clause.body.iter().find(|goal| self.is_own_call(goal, own, clause)));
+                let own = own.and_then(|own| {
+                    clause.body.iter().find(|goal| self.is_own_call(goal, own, clause))
+                });
                 self.ordered(&clause.body, Some(&outputs), own)
             }
         };
@@ -122,10 +130,15 @@ impl Compiler<'_> {
         let Goal::Atom { relation, args } = goal else { return false };
         let agrees = |(head, arg): (&Pattern, &Pattern)| match self.has_value(head) {
             true => head == arg,
-            false => [head, arg].iter().all(|it| matches!(it, Pattern::Variable(_))) && !self.has_value(arg),
+            false => {
+                [head, arg].iter().all(|it| matches!(it, Pattern::Variable(_)))
+                    && !self.has_value(arg)
+            }
         };
         let (head, args) = (self.resolved(&clause.head), self.resolved(args));
-        *relation == own && !args.iter().all(|arg| self.has_value(arg)) && head.iter().zip(&args).all(agrees)
+        *relation == own
+            && !args.iter().all(|arg| self.has_value(arg))
+            && head.iter().zip(&args).all(agrees)
     }
 
     fn resolved(&self, patterns: &[Pattern]) -> Vec<Pattern> {
@@ -146,7 +159,12 @@ impl Compiler<'_> {
         self.ordered(goals, emitted, None)
     }
 
-    fn ordered(&mut self, goals: &[Goal], emitted: Option<&[Pattern]>, own: Option<&Goal>) -> Vec<Step> {
+    fn ordered(
+        &mut self,
+        goals: &[Goal],
+        emitted: Option<&[Pattern]>,
+        own: Option<&Goal>,
+    ) -> Vec<Step> {
         let before = self.bound.clone();
         let has_value: Vec<_> =
             (0..before.len()).map(|v| self.has_value(&self.substitution.value(v))).collect();
@@ -195,7 +213,11 @@ impl Compiler<'_> {
             Goal::Atom { relation, args } => {
                 let call = self.call(*relation, args, uses);
                 let is_test = call.outputs.is_empty() && call.inputs.len() <= MOST_TERMS;
-                if is_test && self.program.is_static(*relation) { Step::Test(call) } else { Step::Call(call) }
+                if is_test && self.program.is_static(*relation) {
+                    Step::Test(call)
+                } else {
+                    Step::Call(call)
+                }
             }
             Goal::Compare { left, right, equal } => {
                 let [left, right] =
@@ -237,8 +259,12 @@ impl Compiler<'_> {
         negated: bool,
         goals: impl IntoIterator<Item = &'g Goal>,
     ) -> Step {
-        let is_plain =
-            |step: &Step| matches!(step, Step::Call(_) | Step::Test(_) | Step::Compare { .. } | Step::Check { .. });
+        let is_plain = |step: &Step| {
+            matches!(
+                step,
+                Step::Call(_) | Step::Test(_) | Step::Compare { .. } | Step::Check { .. }
+            )
+        };
         if self.program.traits_of(goals).level == Level::Static
             && branches.iter().flatten().all(is_plain)
         {

@@ -62,11 +62,21 @@ impl<S: WorldSet> Machine<S> {
                         return Ok(false);
                     }
                 }
-                Step::Call(call) if let Some(rows) = self.static_rows(call, frame).filter(|it| it.len() < 2) => {
+                Step::Call(call)
+                    if let Some(rows) = self.static_rows(call, frame).filter(|it| it.len() < 2) =>
+                {
                     self.work += 1;
                     let table = &self.store.tables[call.procedure];
-                    let (registers, terms) = (&mut self.registers[frame.base..], &self.program.terms);
-                    if rows.is_empty() || !Match::all(&call.outputs, table.row(rows.start as usize).0, registers, terms) {
+                    let (registers, terms) =
+                        (&mut self.registers[frame.base..], &self.program.terms);
+                    if rows.is_empty()
+                        || !Match::all(
+                            &call.outputs,
+                            table.row(rows.start as usize).0,
+                            registers,
+                            terms,
+                        )
+                    {
                         return Ok(false);
                     }
                 }
@@ -86,7 +96,14 @@ impl<S: WorldSet> Machine<S> {
                     for branch in branches {
                         self.derive(branch, Frame { rows, ..frame }, live)?;
                     }
-                    return self.join::<ONCE>(Cursor::Passing(rows as u32), outputs, rest, frame, live, found);
+                    return self.join::<ONCE>(
+                        Cursor::Passing(rows as u32),
+                        outputs,
+                        rest,
+                        frame,
+                        live,
+                        found,
+                    );
                 }
                 Step::Emit(tuple) => return self.emit(tuple, frame, live).map(|()| false),
                 Step::Deepen => return with_stack(|| self.run::<ONCE>(rest, frame, live, found)),
@@ -211,7 +228,9 @@ impl<S: WorldSet> Machine<S> {
     fn static_rows(&self, call: &Call, frame: Frame) -> Option<Range<u32>> {
         let table = &self.store.tables[call.procedure];
         match call.inputs[..] {
-            [Build::Register(input)] if table.is_static => table.static_rows(&[self.registers[frame.base + input]]),
+            [Build::Register(input)] if table.is_static => {
+                table.static_rows(&[self.registers[frame.base + input]])
+            }
             _ => None,
         }
     }
@@ -288,7 +307,13 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(never)]
-    fn term(&mut self, build: &Build, functor: Term, args: &[Build], frame: Frame) -> Outcome<Term> {
+    fn term(
+        &mut self,
+        build: &Build,
+        functor: Term,
+        args: &[Build],
+        frame: Frame,
+    ) -> Outcome<Term> {
         let mut key = Key::term(functor, args.len());
         let is_kept = args.len() <= MOST_TERMS;
         if is_kept {
@@ -334,12 +359,16 @@ impl<S: WorldSet> Machine<S> {
 
     #[inline(always)]
     fn lookup(&mut self, call: &Call, frame: Frame, live: &S) -> Outcome<Cursor> {
-        self.with_values(&call.inputs, frame, |machine, inputs| machine.call(call.procedure, inputs, live))
+        self.with_values(&call.inputs, frame, |machine, inputs| {
+            machine.call(call.procedure, inputs, live)
+        })
     }
 
     #[inline]
     fn emit(&mut self, tuple: &[Build], frame: Frame, live: &S) -> Outcome<()> {
-        let add = |machine: &mut Self, values: &[Term]| Ok(machine.store.gatherings[frame.rows].add(values, live));
+        let add = |machine: &mut Self, values: &[Term]| {
+            Ok(machine.store.gatherings[frame.rows].add(values, live))
+        };
         if self.with_values(tuple, frame, add)? {
             self.count_answer(frame.level, tuple)?;
         }

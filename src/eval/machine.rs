@@ -172,7 +172,12 @@ impl<S: WorldSet> Machine<S> {
             let inputs = table.entries.len();
             let has_rules = self.procedures.all[procedure].rules.is_some();
             let was_in_use = level != Level::Static && table.unused_until <= self.loads;
-            if S::FEWER_IS_FASTER && has_rules && was_in_use && inputs >= INPUTS_TO_JUDGE && 3 * table.hits < inputs {
+            if S::FEWER_IS_FASTER
+                && has_rules
+                && was_in_use
+                && inputs >= INPUTS_TO_JUDGE
+                && 3 * table.hits < inputs
+            {
                 table.unused_until = self.loads + RESTING_LOADS;
             }
             table.clear();
@@ -249,7 +254,12 @@ impl<S: WorldSet> Machine<S> {
 
     /// The answers hold for the `live` worlds at least.
     #[inline]
-    pub(super) fn call(&mut self, procedure: ProcedureId, inputs: &[Term], live: &S) -> Outcome<Cursor> {
+    pub(super) fn call(
+        &mut self,
+        procedure: ProcedureId,
+        inputs: &[Term],
+        live: &S,
+    ) -> Outcome<Cursor> {
         if self.store.tables[procedure].unused_until > self.loads
             && self.untabled_since.is_none_or(|since| self.work - since < WORK_WITHOUT_TABLE)
         {
@@ -272,7 +282,12 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(always)]
-    fn call_tabled(&mut self, procedure: ProcedureId, inputs: &[Term], live: &S) -> Outcome<Cursor> {
+    fn call_tabled(
+        &mut self,
+        procedure: ProcedureId,
+        inputs: &[Term],
+        live: &S,
+    ) -> Outcome<Cursor> {
         let table = &mut self.store.tables[procedure];
         let Some(entry) = table.inputs.find(inputs) else {
             return match table.is_complete {
@@ -331,7 +346,10 @@ impl<S: WorldSet> Machine<S> {
             Entry::Closed { start, end, .. } => {
                 let rows = self.store.gather_again(procedure, start as usize..end as usize);
                 self.work += u64::from(end - start);
-                self.count_fact(self.procedures.all[procedure].level, S::WEIGHT * (end - start) as usize)?;
+                self.count_fact(
+                    self.procedures.all[procedure].level,
+                    S::WEIGHT * (end - start) as usize,
+                )?;
                 with_stack(|| self.solve(OpenCall { procedure, entry, rows, demand, answered }))
             }
         }
@@ -394,15 +412,20 @@ impl<S: WorldSet> Machine<S> {
         while self.lowest_read == place
             && self.open[place..].iter().any(|call| self.store.gatherings[call.rows].is_stale)
         {
-            self.open[place..].iter().for_each(|call| self.store.gatherings[call.rows].forget_readers());
+            self.open[place..]
+                .iter()
+                .for_each(|call| self.store.gatherings[call.rows].forget_readers());
             for member in (place..self.open.len()).rev() {
                 self.evaluate(member)?;
             }
         }
         if self.lowest_read >= place {
             for call in self.open.drain(place..) {
-                self.store.tables[call.procedure]
-                    .close(call.entry, &self.store.gatherings[call.rows], call.demand);
+                self.store.tables[call.procedure].close(
+                    call.entry,
+                    &self.store.gatherings[call.rows],
+                    call.demand,
+                );
                 self.store.release(call.rows);
             }
             self.lowest_read = usize::MAX;
@@ -432,7 +455,13 @@ impl<S: WorldSet> Machine<S> {
         self.run_rules(id, &inputs, rows, &live)
     }
 
-    fn run_rules(&mut self, id: ProcedureId, inputs: &[Term], rows: usize, live: &S) -> Outcome<()> {
+    fn run_rules(
+        &mut self,
+        id: ProcedureId,
+        inputs: &[Term],
+        rows: usize,
+        live: &S,
+    ) -> Outcome<()> {
         let procedure = &self.procedures.all[id];
         let (level, is_test) = (procedure.level, procedure.outputs == 0);
         let rules = procedure.rules.clone().unwrap_or_else(|| self.compile(id));
@@ -441,7 +470,12 @@ impl<S: WorldSet> Machine<S> {
         let keyed = rules.key.and_then(|input| rules.by_value.get(&inputs[input]));
         for &number in rules.general.iter().chain(keyed.into_iter().flatten()) {
             let plan = &rules.plans[number];
-            if !Match::all(&plan.inputs, inputs, &mut self.registers[frame.base..], &self.program.terms) {
+            if !Match::all(
+                &plan.inputs,
+                inputs,
+                &mut self.registers[frame.base..],
+                &self.program.terms,
+            ) {
                 continue;
             }
             match self.store.gatherings[rows].sets.first().filter(|_| is_test) {

@@ -108,7 +108,8 @@ impl Orderer {
                 && unbound(own, &bound) == *open
                 && let Some(found) = pending.iter().position(|goal| goal == own)
             {
-                (place, turn) = (found, Turn { goal: pending[found], is_partial: false, answers: OWN_ANSWERS });
+                (place, turn) =
+                    (found, Turn { goal: pending[found], is_partial: false, answers: OWN_ANSWERS });
             }
             match turn.goal {
                 Goal::Or { binds, .. } => binds.iter().for_each(|&variable| bound[variable] = true),

@@ -9,7 +9,11 @@ use super::{Term, WorldSet};
 /// The rows that answer a call.
 #[derive(Clone, Copy)]
 pub enum Cursor {
-    Table { procedure: u32, start: u32, end: u32 },
+    Table {
+        procedure: u32,
+        start: u32,
+        end: u32,
+    },
     /// They may grow while they are read.
     Gathering(u32),
     /// Gathered for this one reader, who releases them.

@@ -18,7 +18,13 @@ pub struct Rows<S> {
 
 impl<S: WorldSet> Rows<S> {
     pub fn new() -> Rows<S> {
-        Rows { tuples: Tuples::default(), sets: Vec::new(), is_read: false, is_read_through: false, is_stale: false }
+        Rows {
+            tuples: Tuples::default(),
+            sets: Vec::new(),
+            is_read: false,
+            is_read_through: false,
+            is_stale: false,
+        }
     }
 
     pub fn reset(&mut self, width: usize) {
@@ -187,8 +193,11 @@ impl<S: WorldSet> Table<S> {
         let mut next_rows = Vec::with_capacity(counts.len());
         for count in counts {
             next_rows.push(self.rows);
-            self.entries
-                .push(Entry::Closed { start: self.rows as u32, end: self.rows as u32 + count, demand: None });
+            self.entries.push(Entry::Closed {
+                start: self.rows as u32,
+                end: self.rows as u32 + count,
+                demand: None,
+            });
             self.rows += count as usize;
         }
         let mut by_row = vec![0; self.rows];

@@ -212,10 +212,13 @@ impl Terms {
             let (mut key, mut room) = (0, u128::BITS);
             self.extend_key(term, &mut key, &mut room).map(|()| key)
         };
-        let keys = (terms.len() >= LONG_LIST).then(|| terms.iter().map(key).collect::<Option<Vec<_>>>());
+        let keys =
+            (terms.len() >= LONG_LIST).then(|| terms.iter().map(key).collect::<Option<Vec<_>>>());
         let keys = keys.flatten().unwrap_or_else(|| vec![0; terms.len()]);
         let mut order: Vec<(u128, usize)> = keys.into_iter().zip(0..).collect();
-        order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| self.compare(terms[a.1], terms[b.1])));
+        order.sort_unstable_by(|a, b| {
+            a.0.cmp(&b.0).then_with(|| self.compare(terms[a.1], terms[b.1]))
+        });
         order.into_iter().map(|(_, place)| place).collect()
     }
 
@@ -224,7 +227,8 @@ impl Terms {
     fn extend_key(&self, term: Term, key: &mut u128, room: &mut u32) -> Option<()> {
         let ranks = self.ranks.get_or_init(|| {
             let count = self.by_name.read().len();
-            let mut symbols: Vec<Term> = (0..if count > MOST_RANKED { 0 } else { count as u32 }).map(Term).collect();
+            let mut symbols: Vec<Term> =
+                (0..if count > MOST_RANKED { 0 } else { count as u32 }).map(Term).collect();
             self.sort(&mut symbols);
             let mut ranks = vec![0; symbols.len()];
             symbols.iter().zip(1..).for_each(|(symbol, rank)| ranks[symbol.0 as usize] = rank);
@@ -233,7 +237,8 @@ impl Terms {
         if *room > 0 {
             let (functor, args) = self.parts(term);
             *room -= u16::BITS;
-            *key |= u128::from(ranks.get(functor.0 as usize)? << 1 | u16::from(!args.is_empty())) << *room;
+            *key |= u128::from(ranks.get(functor.0 as usize)? << 1 | u16::from(!args.is_empty()))
+                << *room;
             args.iter().try_for_each(|&arg| self.extend_key(arg, key, room))?;
             *room = room.saturating_sub(if args.is_empty() { 0 } else { u16::BITS });
         }
@@ -257,10 +262,12 @@ mod tests {
         for late in [false, true] {
             all.extend(late.then(|| terms.symbol(Name::new("ab"))));
             for _ in 0..300 {
-                let args: Vec<Term> = (0..rng.usize(1..4)).map(|_| all[rng.usize(..all.len().min(30))]).collect();
+                let args: Vec<Term> =
+                    (0..rng.usize(1..4)).map(|_| all[rng.usize(..all.len().min(30))]).collect();
                 all.push(terms.apply(symbols[rng.usize(..2)], &args).unwrap());
             }
-            let by_keys: Vec<Term> = terms.order(&all).into_iter().map(|place| all[place]).collect();
+            let by_keys: Vec<Term> =
+                terms.order(&all).into_iter().map(|place| all[place]).collect();
             let mut sorted = all.clone();
             terms.sort(&mut sorted);
             assert_eq!(by_keys, sorted);

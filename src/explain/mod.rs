@@ -27,7 +27,7 @@ pub mod story;
 mod tests;
 mod time;
 mod tree;
-mod unify;
+pub mod unify;
 mod view;
 
 pub use firing::firing;

@@ -1,4 +1,4 @@
-//! Finds a shortest play that comes back to a state it has been in.
+//! Finds a shortest play that comes back to a position with the future of an earlier one.
 
 use std::collections::VecDeque;
 
@@ -6,24 +6,48 @@ use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::search::{Search, first_history};
+use super::bisimulation::Bisimulation;
+use super::search::{Layer, Search};
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{JointMove, WorldId};
+use crate::game::{Game, JointMove, WorldId};
 
-/// A play that ends in the state it was in at step `entry`.
+/// A play that ends as it was at step `entry`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Lasso {
     pub moves: Vec<JointMove>,
     pub entry: usize,
 }
 
-/// The search's nodes. An edge carries the world it reaches in the layer after its source's.
-type StateGraph = DiGraph<(), WorldId>;
+/// The search's positions, each with the layer and world at which it was visited. An edge carries
+/// the world it reaches in the layer after its source's.
+type StateGraph = DiGraph<(usize, WorldId), WorldId>;
 
-/// Looks among the states that the search met; finds nothing if it did not merge states.
+/// The first part of a legal play that comes back to where it was.
+pub fn first_repeat(game: &Game, play: &[JointMove], control: &Control) -> Result<Option<Lasso>> {
+    let (mut worlds, mut world) = (game.all_worlds(false)?, 0);
+    let (mut bisimulation, mut steps) = (Bisimulation::new(game, true), FxHashMap::default());
+    for step in 0..=play.len() {
+        if let Some(entry) = steps.insert(bisimulation.number(&worlds, control)?[world], step) {
+            return Ok(Some(Lasso { moves: play[..step].to_vec(), entry }));
+        }
+        if let Some(joint) = play.get(step) {
+            (worlds, world) = worlds.after(world, joint, control)?;
+        }
+    }
+    Ok(None)
+}
+
+/// Looks among the positions that a search from the start has met.
 pub fn shortest_lasso(search: &Search, control: &Control) -> Result<Option<Lasso>> {
-    if search.layers.iter().all(|layer| layer.fresh.is_full()) {
+    // Numbers grow from layer to layer, so a cycle needs a layer with an earlier one's.
+    let mut highest = None;
+    let goes_back = |layer: &Layer| {
+        let goes_back = layer.ids.iter().any(|id| Some(*id) <= highest);
+        highest = highest.max(layer.ids.iter().copied().max());
+        goes_back
+    };
+    if !search.layers.iter().any(goes_back) {
         return Ok(None);
     }
     let graph = state_graph(search, control)?;
@@ -43,12 +67,12 @@ pub fn shortest_lasso(search: &Search, control: &Control) -> Result<Option<Lasso
 
     let mut best: Option<Lasso> = None;
     for node in entries {
-        let (entry, world) = search.origins[node.index()];
+        let (entry, world) = graph[node];
         let to_beat = best.as_ref().map_or(usize::MAX, |lasso| lasso.moves.len());
         let allowed = |other: NodeIndex| closes(other.index(), node.index());
         let longest = to_beat.saturating_sub(entry + 1);
         if let Some(cycle) = shortest_cycle(&graph, node, longest, allowed, control)? {
-            let mut moves = first_history(&search.layers[entry].worlds, world);
+            let mut moves = search.play_to(entry, world);
             moves.extend(cycle.into_iter().map(|edge| joint_move(search, &graph, edge)));
             best = Some(Lasso { moves, entry });
         }
@@ -57,15 +81,19 @@ pub fn shortest_lasso(search: &Search, control: &Control) -> Result<Option<Lasso
 }
 
 fn state_graph(search: &Search, control: &Control) -> Result<StateGraph> {
-    let mut graph = StateGraph::with_capacity(search.origins.len(), 0);
-    for _ in &search.origins {
-        graph.add_node(());
+    let mut graph = StateGraph::with_capacity(search.id_count(), 0);
+    for _ in 0..search.id_count() {
+        graph.add_node((0, 0));
     }
-    for (before, layer) in search.layers.iter().zip(&search.layers[1..]) {
-        for (world, &node) in layer.nodes.iter().enumerate() {
+    for (step, pair) in search.layers.windows(2).enumerate() {
+        let [before, layer] = [&pair[0], &pair[1]];
+        for (world, &id) in layer.ids.iter().enumerate() {
             control.check()?;
-            for (parent, _) in layer.worlds.parents(world) {
-                graph.add_edge(NodeIndex::new(before.nodes[parent]), NodeIndex::new(node), world);
+            if layer.fresh[world] {
+                graph[NodeIndex::new(id)] = (step + 1, world);
+            }
+            for parent in layer.worlds.parent_worlds(world).filter(|&parent| before.fresh[parent]) {
+                graph.add_edge(NodeIndex::new(before.ids[parent]), NodeIndex::new(id), world);
             }
         }
     }
@@ -103,7 +131,7 @@ fn shortest_cycle(
 
 fn joint_move(search: &Search, graph: &StateGraph, edge: EdgeIndex) -> JointMove {
     let edge = &graph.raw_edges()[edge.index()];
-    let (step, source) = search.origins[edge.source().index()];
+    let (step, source) = graph[edge.source()];
     let parents = search.layers[step + 1].worlds.parents(edge.weight);
     parents.into_iter().find(|(parent, _)| *parent == source).expect("edges come from parents").1
 }

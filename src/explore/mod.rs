@@ -1,11 +1,16 @@
-//! Answers about all plays of a game: solve, verify, diff and simulate.
+//! Answers about all plays of a game: solve, verify, find, diff and simulate.
 
+mod bisimulation;
 mod cycles;
 mod diff;
+mod find;
+mod limits;
 mod monitor;
 mod report;
+mod routes;
 mod sample;
 mod score;
+mod scout;
 mod search;
 mod simulate;
 mod solve;
@@ -13,11 +18,12 @@ mod solve;
 mod tests;
 mod verify;
 
-pub use diff::{Comparison, diff};
+pub use diff::{Comparison, SIDES, Sides, Verdict, diff};
+pub use find::{Reachability, find};
+pub use limits::{Limits, MAX_STEPS};
 pub use monitor::Monitor;
-pub use report::{Row, Tone};
+pub use report::{Row, Tone, line_of};
 pub use sample::Trial;
-pub use search::{Limits, MAX_STEPS};
 pub use simulate::{Estimate, Simulation, comparison, simulate};
 pub use solve::{MAX_PLAYS, Solution, solve};
 pub use verify::{Finding, verify};

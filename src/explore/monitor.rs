@@ -4,6 +4,7 @@ use std::fmt;
 
 use parking_lot::Mutex;
 
+use super::Row;
 use crate::control::{Control, Progress};
 use crate::wording::{counted, grouped};
 
@@ -12,6 +13,8 @@ use crate::wording::{counted, grouped};
 pub struct Monitor {
     pub control: Control,
     stage: Mutex<Stage>,
+    /// What has been found so far, for whoever watches.
+    pub found: Mutex<Vec<Row>>,
 }
 
 #[derive(Debug, Default)]

@@ -1,9 +1,14 @@
 //! Results in words, as rows that both the command line and the IDE show.
 
+use crate::check::Analysis;
 use crate::explain::brief;
 use crate::game::{Game, JointMove};
-use crate::syntax::Span;
-use crate::wording::counted;
+use crate::syntax::{self, Span};
+use crate::wording::{counted, grouped};
+
+/// More rules are named by their lines alone, and past that only counted.
+const MOST_RULES: usize = 12;
+const MOST_LINES: usize = 60;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tone {
@@ -42,4 +47,32 @@ impl Row {
         let play = if is_shortest { "a shortest play" } else { "a play" };
         Row::of_play(game, &format!("{play}, {}", counted(moves.len(), "step")), moves)
     }
+}
+
+/// The line on which a rule begins.
+pub fn line_of(analysis: &Analysis, rule: usize) -> usize {
+    let span = analysis.rules[rule].span;
+    analysis.sources[usize::from(span.file.0)].line(span.start)
+}
+
+/// Indented rows that name some rules, given by their indices.
+pub fn rule_rows(analysis: &Analysis, rules: &[usize]) -> Vec<Row> {
+    let (named, others) = rules.split_at(rules.len().min(MOST_RULES));
+    let row = |&index: &usize| {
+        let rule = &analysis.rules[index];
+        let head = syntax::show(&rule.head, analysis.notation);
+        let text = format!("  line {}: {head}", line_of(analysis, index));
+        Row { span: Some(rule.span), ..Row::new(Tone::Plain, text) }
+    };
+    let mut rows: Vec<Row> = named.iter().map(row).collect();
+    if !others.is_empty() {
+        let lines = others.iter().take(MOST_LINES).map(|&rule| line_of(analysis, rule).to_string());
+        let rest = others.len().checked_sub(MOST_LINES + 1).map(|_| "…".to_owned());
+        let lines = lines.chain(rest).collect::<Vec<_>>().join(", ");
+        rows.push(Row::new(
+            Tone::Plain,
+            format!("  and {} more, on lines {lines}", grouped(others.len())),
+        ));
+    }
+    rows
 }

@@ -5,8 +5,7 @@ use crate::error::Result;
 use crate::game::{Game, Playout};
 
 /// Fixed, so that results do not depend on the number of threads.
-const BATCH: usize = 1 << 17;
-const RECORDED_BATCH: usize = 1 << 14;
+const BATCH: usize = 1 << 16;
 
 /// Which random plays to make.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,19 +28,18 @@ impl Trial {
         (0..self.games).map(move |_| generator.u64(..))
     }
 
-    /// Each batch's plays with their seeds. `record` keeps the moves.
+    /// Each batch's plays with their seeds, leaving out the first `skipped` plays.
     pub fn batches<'a>(
         self,
         game: &'a Game,
-        record: bool,
+        skipped: usize,
         monitor: &'a Monitor,
     ) -> impl Iterator<Item = Result<Vec<(u64, Playout)>>> + 'a {
-        let mut seeds = self.seeds();
-        let size = if record { RECORDED_BATCH } else { BATCH };
-        (0..self.games).step_by(size).map(move |done| {
+        let mut seeds = self.seeds().skip(skipped);
+        (skipped as u64..self.games).step_by(BATCH).map(move |done| {
             monitor.enter_batch(done, self.games);
-            let batch: Vec<u64> = seeds.by_ref().take(size).collect();
-            let plays = game.playouts(&batch, self.max_steps, record, &monitor.control)?;
+            let batch: Vec<u64> = seeds.by_ref().take(BATCH).collect();
+            let plays = game.playouts(&batch, self.max_steps, false, &monitor.control)?;
             Ok(batch.into_iter().zip(plays).collect())
         })
     }

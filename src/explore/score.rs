@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::game::{Game, Role, Term};
+use crate::game::{Game, Playout, Role, Term};
 
 pub struct Scores<'a> {
     game: &'a Game,
@@ -17,6 +17,12 @@ impl<'a> Scores<'a> {
     /// Nothing unless the goal is a whole number.
     pub fn of(&mut self, goal: Term) -> Option<i32> {
         *self.known.entry(goal).or_insert_with(|| self.game.prefix(goal).parse().ok())
+    }
+
+    /// Nothing unless the role has just one goal at the end.
+    pub fn in_play(&mut self, play: &Playout, role: Role) -> Option<i32> {
+        let &[goal] = play.goals.get(role)?.as_slice() else { return None };
+        self.of(goal)
     }
 }
 

@@ -1,54 +1,28 @@
 //! Breadth-first search through every reachable position, as far as a budget allows.
+//!
+//! A position that has the same future as an earlier one, by [`Bisimulation`], is not visited again.
 
-use std::hash::BuildHasher;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use hashbrown::HashTable;
 use num_bigint::BigUint;
-use rustc_hash::FxBuildHasher;
 
-use super::{Monitor, Trial};
+use super::Monitor;
+use super::bisimulation::{Bisimulation, StateId};
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, MoveTable, WorldId, WorldList};
 use crate::wording::counted;
 
-/// How long a play may be, unless the caller says otherwise.
-pub const MAX_STEPS: usize = 1000;
-
-/// How far `verify` and `diff` look.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Limits {
-    /// How many joint moves an exhaustive search may try.
-    pub budget: u64,
-    pub max_steps: usize,
-    /// How many random plays follow a search that did not finish.
-    pub games: u64,
-    pub seed: u64,
-}
-
-impl Default for Limits {
-    fn default() -> Limits {
-        Limits { budget: 1_000_000, max_steps: MAX_STEPS, games: 1000, seed: 0 }
-    }
-}
-
-impl Limits {
-    pub fn trial(&self) -> Trial {
-        Trial { games: self.games, seed: self.seed, max_steps: self.max_steps }
-    }
-}
-
-/// A position of the search, numbered in the order of discovery.
-pub type StateId = usize;
-
 /// The worlds of one step.
 pub struct Layer {
     pub worlds: WorldList,
-    /// Those that no earlier step had. Only they are visited and expanded.
+    pub move_table: Arc<MoveTable>,
+    /// Those that are reached and have a future of their own. Only they are visited.
     pub fresh: FixedBitSet,
-    /// By world; empty unless states are merged across steps.
-    pub nodes: Vec<StateId>,
+    /// By world.
+    pub ids: Vec<StateId>,
 }
 
 /// Why a search ended.
@@ -58,6 +32,7 @@ pub enum Stop {
     Exhausted,
     /// The visitor had seen enough.
     Found,
+    /// The search can go on with more.
     Budget,
     /// This play had not ended at the last step allowed.
     Steps(Vec<JointMove>),
@@ -74,20 +49,32 @@ pub struct Coverage {
     pub stop: Stop,
 }
 
+impl Default for Coverage {
+    fn default() -> Coverage {
+        Coverage { positions: 0, steps: 0, stop: Stop::Budget }
+    }
+}
+
 impl Coverage {
     pub fn is_exhaustive(&self) -> bool {
         self.stop == Stop::Exhausted
     }
 
-    /// What was looked at, for a search that did not finish and the random plays after it.
-    pub fn extent(&self, sampled: u64) -> String {
-        let searched = match self.steps {
-            0 => "the initial position".to_owned(),
-            steps => format!("all {} up to step {steps}", counted(self.positions, "position")),
+    /// Whether all plays that are shorter than this have been searched.
+    pub fn has_all_before(&self, steps: usize) -> bool {
+        self.is_exhaustive() || steps <= self.steps + usize::from(self.positions > 0)
+    }
+
+    /// What was looked at, for a search that did not finish and the plays beside it.
+    pub fn extent(&self, plays: u64) -> String {
+        let searched = match self.positions {
+            0 => "no position".to_owned(),
+            1 => "the first position".to_owned(),
+            all => format!("all {} up to step {}", counted(all, "position"), self.steps),
         };
-        match sampled {
+        match plays {
             0 => format!("Not exhaustive: {searched}, and no more."),
-            _ => format!("Sampled: {searched}, then {}.", counted(sampled, "random play")),
+            _ => format!("Sampled: {searched}, then {}.", counted(plays, "random play")),
         }
     }
 
@@ -105,94 +92,148 @@ impl Coverage {
 
 pub struct Search {
     pub layers: Vec<Layer>,
-    /// The step and world at which each node was first met.
-    pub origins: Vec<(usize, WorldId)>,
     pub coverage: Coverage,
-    /// Nodes by the hash of their state.
-    seen: HashTable<(u64, StateId)>,
+    /// The play after which the search begins, and the world that this leads to.
+    start: (Vec<JointMove>, WorldList, WorldId),
+    max_steps: usize,
+    /// The joint moves tried so far.
+    spent: u64,
+    bisimulation: Bisimulation,
+    visited: FixedBitSet,
 }
 
 impl Search {
-    /// Shows `visit` each layer in turn. With `observed`, or if a rule uses `knows`, worlds have
-    /// classes; otherwise a state's future does not depend on its past, and it is visited once.
-    pub fn run(
+    /// Begins after the legal play `start`. With `observed`, or if a rule uses `knows`, worlds have
+    /// classes.
+    pub fn new(
         game: &Game,
         observed: bool,
-        limits: &Limits,
-        monitor: &Monitor,
-        visit: impl FnMut(&Layer, &MoveTable) -> ControlFlow<()>,
+        start: &[JointMove],
+        max_steps: usize,
+        control: &Control,
     ) -> Result<Search> {
-        let coverage = Coverage { positions: 0, steps: 0, stop: Stop::Exhausted };
-        let mut search =
-            Search { layers: Vec::new(), origins: Vec::new(), coverage, seen: HashTable::new() };
-        search.coverage.stop = match search.advance(game, observed, limits, monitor, visit) {
-            Err(error @ Error::Limit { .. }) if !search.layers.is_empty() => Stop::Limit(error),
-            stop => stop?,
-        };
-        Ok(search)
+        let (mut worlds, mut world) = (game.all_worlds(observed)?, 0);
+        for joint in start {
+            (worlds, world) = worlds.after(world, joint, control)?;
+        }
+        Ok(Search {
+            layers: Vec::new(),
+            coverage: Coverage::default(),
+            start: (start.to_vec(), worlds, world),
+            max_steps: max_steps.saturating_add(start.len()),
+            spent: 0,
+            bisimulation: Bisimulation::new(game, false),
+            visited: FixedBitSet::new(),
+        })
+    }
+
+    /// Goes on until it has tried `budget` joint moves in all, and calls `visit` after each layer.
+    pub fn run(
+        &mut self,
+        budget: u64,
+        monitor: &Monitor,
+        mut visit: impl FnMut(&Search) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        while self.coverage.stop == Stop::Budget {
+            match self.advance(budget, monitor, &mut visit) {
+                Ok(ControlFlow::Continue(())) => {}
+                Ok(ControlFlow::Break(stop)) => {
+                    self.coverage.stop = stop;
+                    break;
+                }
+                Err(error @ Error::Limit { .. }) if !self.layers.is_empty() => {
+                    self.coverage.stop = Stop::Limit(error);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    pub fn last(&self) -> &Layer {
+        self.layers.last().expect("a search is visited after a layer")
+    }
+
+    /// All numbers in the layers are below this.
+    pub fn id_count(&self) -> usize {
+        self.bisimulation.count()
+    }
+
+    /// A shortest play to a fresh world.
+    pub fn play_to(&self, layer: usize, mut world: WorldId) -> Vec<JointMove> {
+        let mut moves = Vec::new();
+        for pair in self.layers[..=layer].windows(2).rev() {
+            let mut parents = pair[1].worlds.parents(world).into_iter();
+            let (parent, joint) = parents
+                .find(|(parent, _)| pair[0].fresh[*parent])
+                .expect("a fresh world has a fresh parent");
+            moves.push(joint);
+            world = parent;
+        }
+        self.start.0.iter().cloned().chain(moves.into_iter().rev()).collect()
     }
 
     fn advance(
         &mut self,
-        game: &Game,
-        observed: bool,
-        limits: &Limits,
+        budget: u64,
         monitor: &Monitor,
-        mut visit: impl FnMut(&Layer, &MoveTable) -> ControlFlow<()>,
-    ) -> Result<Stop> {
-        let merges = !observed && !game.uses_knowledge();
-        let mut worlds = game.all_worlds(observed)?;
-        let mut budget = limits.budget;
-        loop {
-            let step = worlds.step();
-            let so_far = counted(self.coverage.positions + worlds.len(), "position");
-            monitor.enter(format!("searching step {step}, {so_far}"));
-            let move_table = worlds.move_table(&monitor.control)?;
-            self.add(worlds, merges, monitor)?;
-            let layer = &self.layers[step];
-            self.coverage.steps = step;
-            self.coverage.positions += layer.fresh.count_ones(..);
-            if visit(layer, &move_table).is_break() {
-                return Ok(Stop::Found);
+        visit: &mut impl FnMut(&Search) -> Result<ControlFlow<()>>,
+    ) -> Result<ControlFlow<Stop>> {
+        let control = &monitor.control;
+        let worlds = match self.layers.last() {
+            None => self.start.1.clone(),
+            Some(layer) => {
+                let ways = |world| layer.move_table.joint_count(world);
+                let Some(live) = layer.fresh.ones().find(|&world| ways(world) > 0) else {
+                    return Ok(ControlFlow::Break(Stop::Exhausted));
+                };
+                if layer.worlds.step() == self.max_steps {
+                    let play = self.play_to(self.layers.len() - 1, live);
+                    return Ok(ControlFlow::Break(Stop::Steps(play)));
+                }
+                let from = layer.expanded(control)?;
+                let spent = from.ones().map(ways).fold(self.spent, u64::saturating_add);
+                if spent > budget {
+                    return Ok(ControlFlow::Break(Stop::Budget));
+                }
+                self.spent = spent;
+                let so_far = counted(self.coverage.positions, "position");
+                monitor.enter(format!("searching step {}, {so_far}", layer.worlds.step() + 1));
+                layer.worlds.successors(Some(&from), control)?
             }
-            let ways = |world| move_table.joint_count(world);
-            let Some(live) = layer.fresh.ones().find(|&world| ways(world) > 0) else {
-                return Ok(Stop::Exhausted);
-            };
-            if step == limits.max_steps {
-                return Ok(Stop::Steps(first_history(&layer.worlds, live)));
-            }
-            let cost = layer.fresh.ones().map(ways).fold(0, u64::saturating_add);
-            let Some(left) = budget.checked_sub(cost) else { return Ok(Stop::Budget) };
-            budget = left;
-            worlds = layer.worlds.successors(merges.then_some(&layer.fresh), &monitor.control)?;
-        }
+        };
+        self.add(worlds, control)?;
+        let flow = visit(self)?;
+        self.coverage.steps = self.last().worlds.step();
+        self.coverage.positions += self.last().fresh.count_ones(..);
+        Ok(flow.map_break(|()| Stop::Found))
     }
 
-    fn add(&mut self, worlds: WorldList, merges: bool, monitor: &Monitor) -> Result<()> {
+    fn add(&mut self, worlds: WorldList, control: &Control) -> Result<()> {
+        let move_table = worlds.move_table(control)?;
+        let ids = self.bisimulation.number(&worlds, control)?;
+        self.visited.grow(self.bisimulation.count());
+        let is_reached = |&world: &WorldId| match self.layers.last() {
+            Some(before) => worlds.parent_worlds(world).any(|parent| before.fresh[parent]),
+            None => world == self.start.2,
+        };
         let mut fresh = FixedBitSet::with_capacity(worlds.len());
-        fresh.insert_range(..);
-        let mut nodes = Vec::new();
-        for world in 0..if merges { worlds.len() } else { 0 } {
-            monitor.control.check()?;
-            let state = worlds.state(world);
-            let hash = FxBuildHasher.hash_one(&state);
-            let known = self.seen.find(hash, |&(other, node)| {
-                let (step, first) = self.origins[node];
-                let layer = self.layers.get(step);
-                other == hash && layer.is_some_and(|layer| layer.worlds.state(first) == state)
-            });
-            if let Some(&(_, node)) = known {
-                fresh.remove(world);
-                nodes.push(node);
-            } else {
-                nodes.push(self.origins.len());
-                self.seen.insert_unique(hash, (hash, self.origins.len()), |entry| entry.0);
-                self.origins.push((worlds.step(), world));
-            }
-        }
-        self.layers.push(Layer { worlds, fresh, nodes });
+        let reached = (0..worlds.len()).filter(is_reached);
+        fresh.extend(reached.filter(|&world| !self.visited.put(ids[world])));
+        self.layers.push(Layer { worlds, move_table, fresh, ids });
         Ok(())
+    }
+}
+
+impl Layer {
+    /// The fresh worlds, and those on which what is known there depends.
+    fn expanded(&self, control: &Control) -> Result<FixedBitSet> {
+        let Some(components) = self.worlds.components(control)? else {
+            return Ok(self.fresh.clone());
+        };
+        let mut needed = FixedBitSet::with_capacity(components.len());
+        needed.extend(self.fresh.ones().map(|world| components[world] as usize));
+        Ok((0..components.len()).filter(|&world| needed[components[world] as usize]).collect())
     }
 }
 

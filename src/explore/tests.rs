@@ -1,4 +1,4 @@
-//! Holds solve, verify and diff against the naive evaluator, on games made from seeds.
+//! Holds solve, verify, find and diff against the naive evaluator, on games made from seeds.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,7 +8,7 @@ use crate::game::tests::generate::{self, Features};
 use crate::game::tests::naive::{History, Layer, Naive};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, JointMove};
-use crate::syntax::{Expr, Source};
+use crate::syntax::{Expr, Notation, Source, parse_formula};
 
 const MOST_HISTORIES: usize = 150;
 
@@ -110,7 +110,7 @@ fn verify_finds_each_fault_at_its_first_step() {
             }
         }
         let game = Game::from_text(text);
-        let result = verify(&game, &Limits::default(), &Monitor::default()).unwrap();
+        let result = verify(&game, &Limits::default(), &Monitor::default(), &mut |_| {}).unwrap();
         assert!(result.is_exhaustive());
         let found = result.findings.iter().filter(|f| !f.kind.code().starts_with("never-"));
         let found = found.map(|f| {
@@ -121,6 +121,28 @@ fn verify_finds_each_fault_at_its_first_step() {
         !wanted.is_empty()
     });
     assert!(with_faults > 0);
+}
+
+#[test]
+fn find_gives_a_shortest_history_at_which_a_formula_holds() {
+    let with_plays = on_small_games(6, |seed, text, naive, layers| {
+        let game = Game::from_text(text);
+        let is_reached = |formula: &&String| {
+            let formula = parse_formula(formula, Notation::Prefix).unwrap();
+            let holds = |layer: &Layer| {
+                (0..layer.histories.len()).any(|at| naive.holds(&formula, layer.at(at)))
+            };
+            let found = match find(&game, &[], &formula, &Limits::default(), &Monitor::default()) {
+                Ok(Reachability::Reached { moves, is_shortest: true }) => Some(moves.len()),
+                Ok(Reachability::Unreachable { .. }) => None,
+                open => panic!("{open:?}"),
+            };
+            assert_eq!(found, layers.iter().position(holds), "{formula}");
+            found > Some(0)
+        };
+        generate::formulas(seed, 6).iter().filter(is_reached).count() > 0
+    });
+    assert!(with_plays > 0);
 }
 
 /// All that the players can notice of each history of one step.
@@ -155,9 +177,11 @@ fn diff_finds_the_first_step_at_which_a_missing_rule_shows() {
             }
             let mut steps = whole.iter().zip(&partial);
             let wanted = steps.position(|(a, b)| behaviour(naive, a) != behaviour(&other, b));
-            let found = match diff(&first, &second, &Limits::default(), &Monitor::default()) {
-                Ok(Comparison::Different { difference, .. }) => Some(difference.moves.len()),
-                Ok(Comparison::Same { .. } | Comparison::SameRules) => None,
+            let found = match diff(&first, &second, SIDES, &Limits::default(), &Monitor::default())
+                .map(|it| it.verdict)
+            {
+                Ok(Verdict::Different { difference, .. }) => Some(difference.moves.len()),
+                Ok(Verdict::Same { .. } | Verdict::SameRules) => None,
                 open => panic!("{open:?}"),
             };
             assert_eq!(found, wanted, "seed {seed} without {missing}");

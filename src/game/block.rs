@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lists::Lists;
-use crate::eval::{Bits, Lanes, Term, WorldSet};
+use crate::eval::{Bits, Lanes, WorldSet};
 
 /// Wide enough to share each join among many worlds; narrow enough that a block has few distinct
 /// facts even when every world has its own.
@@ -55,17 +55,17 @@ impl<K: Copy + Eq + Hash> Gather<K> {
     }
 }
 
-/// For each of the chosen lanes in ascending order, the terms that hold there, in the rows' order.
-pub fn by_lane<S: Lanes>(rows: &[(Term, S)], chosen: &S) -> Lists<Term> {
+/// For each of the chosen lanes in ascending order, the keys that hold there, in the rows' order.
+pub fn by_lane<K: Copy + Default, S: Lanes>(rows: &[(K, S)], chosen: &S) -> Lists<K> {
     let mut ranks = vec![0; S::LANES];
     let mut count = 0;
     chosen.each(|lane| {
         ranks[lane] = count;
         count += 1;
     });
-    Lists::grouped(count, Term::default(), |sorter| {
-        for (term, lanes) in rows {
-            lanes.and(chosen).each(|lane| sorter.put(ranks[lane], *term));
+    Lists::grouped(count, K::default(), |sorter| {
+        for (key, lanes) in rows {
+            lanes.and(chosen).each(|lane| sorter.put(ranks[lane], *key));
         }
     })
 }

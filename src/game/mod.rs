@@ -10,6 +10,7 @@ mod engine;
 mod histories;
 mod listed;
 mod lists;
+mod lockstep;
 mod model;
 mod move_table;
 mod neighbourhood;
@@ -26,9 +27,12 @@ mod worlds;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+pub use block::{Block, LANES, by_lane};
 pub use engine::missing_role;
 pub use histories::{Histories, History};
 pub use listed::{WorldId, WorldList};
+pub use lists::Lists;
+pub use lockstep::{Condition, Fact, Lockstep, Situation};
 pub use move_table::MoveTable;
 pub use neighbourhood::{Class, Neighbour, Neighbourhood};
 pub use playout::{Ending, Playout};
@@ -103,6 +107,21 @@ impl Game {
         Game::new(Arc::new(analysis), Options::default(), &Control::default()).unwrap()
     }
 
+    /// The same game with terms of its own. A game keeps every term that it has met, so long runs
+    /// of plays are made in copies, which can be dropped.
+    pub fn copy(&self, control: &Control) -> Result<Game> {
+        Game::new(self.analysis().clone(), self.options().clone(), control)
+    }
+
+    /// This game's number for a term of another.
+    pub fn adopt(&self, term: Term, from: &Game) -> Result<Term> {
+        self.term(&from.expr(term))
+    }
+
+    pub fn adopt_play(&self, moves: &[JointMove], from: &Game) -> Result<Vec<JointMove>> {
+        moves.iter().map(|joint| joint.iter().map(|&it| self.adopt(it, from)).collect()).collect()
+    }
+
     pub fn analysis(&self) -> &Arc<Analysis> {
         &self.engine.analysis
     }
@@ -151,6 +170,20 @@ impl Game {
         self.engine.program.respell(formula)
     }
 
+    /// Whether a formula depends on `does`. Fails if it has no meaning.
+    pub fn needs_moves(&self, formula: &Expr) -> Result<bool> {
+        Ok(self.engine.program.reads_moves(self.engine.query(formula)?.relation))
+    }
+
+    /// Whether a formula reads nothing that play can change.
+    pub fn is_static(&self, formula: &Expr) -> bool {
+        let program = &self.engine.program;
+        formula.subformulas().all(|part| match part.expr.formula() {
+            syntax::Formula::Atom(atom) => program.is_static(program.relation_of(atom.signature())),
+            other => !matches!(other, syntax::Formula::Knows(..)),
+        })
+    }
+
     /// Prefix notation, for JSON.
     pub fn prefix(&self, term: Term) -> String {
         self.expr(term).to_string()
@@ -170,7 +203,6 @@ impl Game {
         Position::start(self, control)
     }
 
-    #[cfg(test)]
     pub fn replay(&self, moves: &[JointMove], control: &Control) -> Result<Position> {
         self.start(control)?.switch_to(moves, control)
     }

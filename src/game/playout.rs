@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use fastrand::Rng;
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::block::{LANES, by_lane};
@@ -16,6 +17,11 @@ use crate::eval::{Bits, Lanes, Machine, Term};
 
 /// Plays of one game share most of their facts, so wider blocks pay off here.
 type Wide = Bits<64>;
+/// For a few plays.
+type Slim = Bits<2>;
+
+/// Plays go on in a fresh copy of the game when the terms that they have met take this much.
+const MOST_TERM_BYTES: usize = 16 << 20;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Playout {
@@ -39,6 +45,48 @@ struct Brief {
     record: bool,
 }
 
+/// Where plays are made: the game or a copy of it, with its wide machines.
+#[derive(Clone)]
+struct Venue {
+    game: Game,
+    wide: Arc<Pool<Wide>>,
+}
+
+impl Venue {
+    fn new(game: Game) -> Venue {
+        Venue { wide: Arc::new(Pool::new(game.engine.program.clone())), game }
+    }
+
+    /// A state that records the play makes new terms at every step, and a game keeps them all.
+    fn cleared(&mut self, control: &Control) -> Result<Venue> {
+        let Engine { program, initial_term_bytes, .. } = &*self.game.engine;
+        if program.terms.bytes() > 2 * initial_term_bytes + MOST_TERM_BYTES {
+            *self = Venue::new(self.game.copy(control)?);
+        }
+        Ok(self.clone())
+    }
+
+    fn play(&self, seeds: &[u64], brief: Brief, control: &Control) -> Result<Vec<Playout>> {
+        let engine = &self.game.engine;
+        let narrow = || {
+            let run = |seeds| side_by_side(engine, &mut engine.machine(control), seeds, brief);
+            Ok(seeds.chunks(LANES).map(run).collect::<Result<Vec<_>>>()?.concat())
+        };
+        match seeds {
+            &[seed] if engine.uses_knowledge => Ok(vec![self.game.playout(seed, brief, control)?]),
+            _ if seeds.len() <= Slim::LANES => {
+                let pool = Arc::new(Pool::<Slim>::new(engine.program.clone()));
+                side_by_side(engine, &mut pool.lease(control), seeds, brief)
+            }
+            _ if seeds.len() <= LANES => narrow(),
+            _ => match side_by_side(engine, &mut self.wide.lease(control), seeds, brief) {
+                Err(Error::Limit { .. }) => narrow(),
+                plays => plays,
+            },
+        }
+    }
+}
+
 impl Game {
     /// How many plays one thread runs at once. Fewer than this per thread take almost as long.
     fn playouts_per_batch(&self) -> usize {
@@ -56,22 +104,17 @@ impl Game {
     ) -> Result<Vec<Playout>> {
         let brief = Brief { max_steps, record };
         let (quiet, done) = (control.quiet(), AtomicU64::new(0));
-        let wide = Arc::new(Pool::<Wide>::new(self.engine.program.clone()));
-        let narrow = |seeds: &[u64]| {
-            let run =
-                |seeds| side_by_side(&self.engine, &mut self.engine.machine(&quiet), seeds, brief);
-            Ok(seeds.chunks(LANES).map(run).collect::<Result<Vec<_>>>()?.concat())
-        };
+        let venue = Mutex::new(Venue::new(self.clone()));
         let batches: Vec<_> = seeds.chunks(self.playouts_per_batch()).collect();
         let plays = parallel::map(batches.len(), 1, |batch| {
-            let plays = match batches[batch] {
-                &[seed] if self.uses_knowledge() => vec![self.playout(seed, brief, &quiet)?],
-                seeds if seeds.len() <= LANES => narrow(seeds)?,
-                seeds => match side_by_side(&self.engine, &mut wide.lease(&quiet), seeds, brief) {
-                    Err(Error::Limit { .. }) => narrow(seeds)?,
-                    plays => plays?,
-                },
-            };
+            let venue = venue.lock().cleared(&quiet)?;
+            let mut plays = venue.play(batches[batch], brief, &quiet)?;
+            if !Arc::ptr_eq(&venue.game.engine, &self.engine) {
+                for play in &mut plays {
+                    play.moves = self.adopt_play(&play.moves, &venue.game)?;
+                    play.goals = self.adopt_play(&play.goals, &venue.game)?;
+                }
+            }
             let count = plays.len() as u64;
             control.report(
                 "games",

@@ -70,6 +70,7 @@ pub enum Edit {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Code {
     Explain,
+    FindPlay,
     Complete,
     Fix,
     Problem(bool),
@@ -175,6 +176,7 @@ const CURSOR: &[Entry<Edit>] = table! {
 
 const RULES: &[Entry<Code>] = table! {
     Code::Explain, EDITOR, [Key::ctrl('e'), Key::alt('w')], "Explain the literal under the cursor";
+    Code::FindPlay, EDITOR, [Key::alt('p')], "Find a play in which this rule fires";
     Code::Complete, EDITOR, [Key::ctrl(' ')], "Complete the name";
     Code::Fix, TEXT, [Key::ctrl('k'), alt(KeyCode::Enter)], "Apply the problem's quick fix";
     Code::Problem(true), ANY, [Key::f(8)], "Go to the next problem";

@@ -149,6 +149,8 @@ pub enum Request {
     Explain(Topic),
     /// Show this role of the running game apart from the others, with the cursor on it.
     FindRole(Role),
+    /// Look for a play after which a formula holds, or the rule at a place fires.
+    FindPlay(Topic),
     /// Run these rules, which have no errors.
     Load(Arc<Analysis>),
     /// Evaluate again what was cancelled.

@@ -1,4 +1,4 @@
-//! The output and exit statuses of solve, verify, diff and simulate.
+//! The output and exit statuses of solve, verify, find, diff and simulate.
 
 use serde_json::json;
 
@@ -65,6 +65,44 @@ fn diff_fails_only_on_a_difference() {
     assert_eq!((other.status, &verdict["same"]), (1, &json!(false)));
     assert_eq!((&verdict["kind"], &verdict["moves"]), (&json!("goal"), &json!([{"p": "a"}])));
     assert_eq!(gdlide(&["diff", "-", "-"]).status, 2);
+}
+
+#[test]
+fn find_prints_a_play_that_passes_as_a_test() {
+    let formula = "(and (knows ann (isMuddy ann)) (not (knows bob (isMuddy bob))))";
+    let run = gdlide(&["find", "muddy-children", formula]);
+    assert!(
+        run.status == 0 && run.stdout.ends_with(&format!("(expect {formula})\n")),
+        "{}",
+        run.stdout
+    );
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(
+        gdlide(&["test", "muddy-children", &file(&folder, "found.play", &run.stdout)]).status,
+        0
+    );
+
+    for (formula, flags, status, found, moves) in [
+        ("(true (did b))", &[][..], 0, json!(true), json!([{"p": "b"}])),
+        ("(true (did c))", &[], 1, json!(false), json!([])),
+        ("(true (did c))", &["--budget", "0", "--games", "9"], 3, json!(null), json!([])),
+    ] {
+        let run = gdlide_with_input(&[&["find", "-", formula, "--json"], flags].concat(), FORK);
+        let line = json!({"found": found, "moves": moves, "shortest": status == 0});
+        assert_eq!((run.status, run.json_lines()), (status, vec![line]));
+    }
+    assert_eq!(gdlide(&["find", "monty-hall", "(distinct ?x a)"]).status, 2);
+}
+
+#[test]
+fn steered_plays_are_the_same_for_any_number_of_threads() {
+    for (game, formula) in [("tic-tac-toe", "(goal ?r 50)"), ("russian-cards", "terminal")] {
+        let [one, three] = ["1", "3"].map(|threads| {
+            gdlide(&["find", game, formula, "--budget", "0", "--games", "50", "--threads", threads])
+                .stdout
+        });
+        assert!(one == three && one.contains("(step"), "{one}{three}");
+    }
 }
 
 #[test]

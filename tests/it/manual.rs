@@ -57,6 +57,7 @@ fn every_command_reports_a_missing_file_and_a_broken_game_alike() {
         "test GAME",
         "solve GAME",
         "verify GAME",
+        "find GAME terminal",
         "diff monty-hall GAME",
         "simulate GAME",
         "enrich GAME hanabi-open-hands",

@@ -10,8 +10,11 @@ use crate::syntax::{self, Expr, FileId, Keyword, Name, Notation, Rule, Source};
 
 const SIDES: [&str; 2] = ["first", "second"];
 
+/// Holds in the combined game exactly where the sides differ.
+pub const DIFFER: &str = "differ";
+
 /// Joins the sides. A relation of a side is its own name after the side's and a colon, which no
-/// other name here has. The roles get a goal exactly where the sides differ.
+/// other name here has.
 const GLUE: &str = "
 (<= (init (first ?f)) (first:init ?f))
 (<= (init (second ?f)) (second:init ?f))
@@ -29,14 +32,13 @@ const GLUE: &str = "
 (<= differ first:terminal (role ?r) (first:goal ?r ?v) (not (second:goal ?r ?v)))
 (<= differ first:terminal (role ?r) (second:goal ?r ?v) (not (first:goal ?r ?v)))
 (<= terminal (or first:terminal differ))
-(<= (goal ?r 100) (role ?r) differ)
 ";
 
 /// The games must have the same roles; the result has them in the first one's order.
 pub fn combine(games: [&Game; 2]) -> Analysis {
     let roles = games[0].roles().iter().map(|&role| Keyword::Role.apply(vec![games[0].expr(role)]));
     let mut rules: Vec<Rule> = roles.map(|head| rule(head, Vec::new())).collect();
-    for (side, game) in SIDES.into_iter().zip(games) {
+    for (side, game) in games.into_iter().enumerate() {
         let analysis = game.analysis();
         for (index, original) in analysis.rules.iter().enumerate() {
             let body = analysis.guarded_body(index);
@@ -52,7 +54,9 @@ fn rule(head: Expr, body: Vec<Expr>) -> Rule {
     Rule { head, body, span: Default::default(), broken: false }
 }
 
-fn on_side(side: &str, literal: &Expr) -> Expr {
+/// A formula of one game as the combined game has it.
+pub fn on_side(side: usize, literal: &Expr) -> Expr {
+    let side = SIDES[side];
     literal.without_spans().map_formula(|part| {
         if part.is_keyword(Keyword::True) {
             part.args = vec![Expr::apply(side, std::mem::take(&mut part.args))];

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Sides;
 use crate::control::Control;
 use crate::error::Result;
 use crate::explain::brief;
@@ -16,26 +17,27 @@ pub struct Difference {
     pub moves: Vec<JointMove>,
 }
 
-pub fn in_roles(games: [&Game; 2]) -> Option<Difference> {
-    let message = format!("the roles differ: {}", contrast(games, games.map(Game::roles))?);
+pub fn in_roles(games: [&Game; 2], sides: Sides) -> Option<Difference> {
+    let message = format!("the roles differ: {}", contrast(games, sides, games.map(Game::roles))?);
     Some(Difference { kind: "roles", message, moves: Vec::new() })
 }
 
 /// Plain GDL shows every move without a `sees` rule, so equal percepts do not settle this.
-pub fn in_information(games: [&Game; 2]) -> Option<Difference> {
+pub fn in_information(games: [&Game; 2], sides: Sides) -> Option<Difference> {
     let open = match games.map(Game::has_perfect_information) {
         _ if games[0].roles().len() < 2 => return None,
-        [true, false] => "first",
-        [false, true] => "second",
+        [true, false] => sides[0],
+        [false, true] => sides[1],
         _ => return None,
     };
-    let message = format!("only the {open} is plain GDL, in which every role sees every move");
+    let message = format!("only {open} is plain GDL, in which every role sees every move");
     Some(Difference { kind: "information", message, moves: Vec::new() })
 }
 
 /// The first difference along a play of the first game. The games must have the same roles.
 pub fn along(
     games: [&Game; 2],
+    sides: Sides,
     moves: &[JointMove],
     control: &Control,
 ) -> Result<Option<Difference>> {
@@ -46,7 +48,7 @@ pub fn along(
     }
     let mut positions = [first.start(control)?, second.start(control)?];
     for joint in moves {
-        if let Some(difference) = between(&positions, &counterparts) {
+        if let Some(difference) = between(&positions, sides, &counterparts) {
             return Ok(Some(difference));
         }
         let mut theirs = joint.clone();
@@ -55,21 +57,25 @@ pub fn along(
         }
         positions = [positions[0].play(joint, control)?, positions[1].play(&theirs, control)?];
     }
-    Ok(between(&positions, &counterparts))
+    Ok(between(&positions, sides, &counterparts))
 }
 
-fn between([first, second]: &[Position; 2], counterparts: &[Role]) -> Option<Difference> {
+fn between(
+    [first, second]: &[Position; 2],
+    sides: Sides,
+    counterparts: &[Role],
+) -> Option<Difference> {
     let games = [first.game(), second.game()];
     let compare = |kind, noun: &str, of: fn(&Position, Role) -> &[Term]| {
         counterparts.iter().enumerate().find_map(|(role, &counterpart)| {
-            let contrast = contrast(games, [of(first, role), of(second, counterpart)])?;
+            let contrast = contrast(games, sides, [of(first, role), of(second, counterpart)])?;
             let name = games[0].show(games[0].roles()[role]);
             Some((kind, format!("the {noun} of {name} differ: {contrast}")))
         })
     };
     let ending = (first.is_terminal() != second.is_terminal()).then(|| {
-        let over = if first.is_terminal() { "first" } else { "second" };
-        ("terminal", format!("only the {over} game is over"))
+        let over = sides[usize::from(second.is_terminal())];
+        ("terminal", format!("only {over} is over"))
     });
     let (kind, message) = compare("sees", "percepts", Position::sees)
         .or(ending)
@@ -79,14 +85,14 @@ fn between([first, second]: &[Position; 2], counterparts: &[Role]) -> Option<Dif
 }
 
 /// What only one of the games has; nothing if they agree.
-fn contrast(games: [&Game; 2], terms: [&[Term]; 2]) -> Option<String> {
-    let only = |side: usize, name: &str| {
+fn contrast(games: [&Game; 2], sides: Sides, terms: [&[Term]; 2]) -> Option<String> {
+    let only = |side: usize| {
         let (game, other) = (games[side], games[1 - side]);
         let theirs: FxHashSet<_> = terms[1 - side].iter().map(|&term| other.expr(term)).collect();
         let own = terms[side].iter().filter(|&&term| !theirs.contains(&game.expr(term)));
         let own: Vec<Term> = own.copied().collect();
-        (!own.is_empty()).then(|| format!("only the {name} has {}", brief::terms(game, &own)))
+        (!own.is_empty()).then(|| format!("only {} has {}", sides[side], brief::terms(game, &own)))
     };
-    let parts: Vec<String> = only(0, "first").into_iter().chain(only(1, "second")).collect();
+    let parts: Vec<String> = only(0).into_iter().chain(only(1)).collect();
     (!parts.is_empty()).then(|| parts.join("; "))
 }

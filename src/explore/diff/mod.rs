@@ -1,24 +1,41 @@
 //! Whether two descriptions are the same game along every play.
 
+mod changes;
 mod combine;
 mod difference;
-mod spelling;
 #[cfg(test)]
 mod tests;
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use changes::Change;
+use combine::DIFFER;
 pub use difference::Difference;
 
-use super::search::{Coverage, Search, first_history};
+use super::find::{Hunt, Reachability};
+use super::report::{line_of, rule_rows};
+use super::search::Coverage;
 use super::{Limits, Monitor, Row, Tone};
+use crate::check::Analysis;
 use crate::error::{Error, Result};
-use crate::game::{Game, JointMove, Options, Playout};
+use crate::game::{Game, JointMove, Options};
+use crate::syntax::Expr;
 use crate::wording::counted;
 
+/// What to call the two games.
+pub type Sides = [&'static str; 2];
+pub const SIDES: Sides = ["the first", "the second"];
+
+#[derive(Debug, Clone)]
+pub struct Comparison {
+    sides: Sides,
+    pub verdict: Verdict,
+    games: [Arc<Analysis>; 2],
+    changes: Vec<Change>,
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Comparison {
+pub enum Verdict {
     /// The rules themselves are the same, so nothing was played.
     SameRules,
     Same {
@@ -31,121 +48,155 @@ pub enum Comparison {
     /// No difference turned up, but not everything was searched.
     Undecided {
         coverage: Coverage,
-        sampled: u64,
+        plays: u64,
     },
 }
 
-pub fn diff(first: &Game, second: &Game, limits: &Limits, monitor: &Monitor) -> Result<Comparison> {
-    let games = [first, second];
-    let proven = |difference| Comparison::Different { difference, is_shortest: true };
-    if let Some(difference) = difference::in_roles(games) {
-        return Ok(proven(difference));
-    }
-    if spelling::have_same_rules(first.analysis(), second.analysis()) {
-        return Ok(Comparison::SameRules);
-    }
-    monitor.enter("combining the games".to_owned());
-    // The combined game wraps each fluent once more.
-    let max_term_depth = first.options().max_term_depth.saturating_add(1);
-    let options = Options { max_term_depth, ..first.options().clone() };
-    let both = Game::new(Arc::new(combine::combine(games)), options, &monitor.control)?;
-
-    let mut separating = None;
-    let search = Search::run(&both, false, limits, monitor, |layer, move_table| {
-        let world = layer.fresh.ones().find(|&world| !move_table.goals(world, 0).is_empty());
-        separating = world.map(|world| first_history(&layer.worlds, world));
-        if world.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    })?;
-    let coverage = search.coverage.clone();
-    drop(search);
-    if let Some(moves) = separating {
-        let unconfirmed = "internal error: the play that separates the games does not replay";
-        let difference = confirm(&both, games, &moves, monitor)?;
-        return difference.map(proven).ok_or_else(|| Error::Invalid(unconfirmed.to_owned()));
-    }
-    if let Some(difference) = difference::in_information(games) {
-        return Ok(proven(difference));
-    }
-    if coverage.is_exhaustive() {
-        return Ok(Comparison::Same { positions: coverage.positions });
-    }
-    Ok(match sample(&both, games, limits, monitor)? {
-        Some(difference) => Comparison::Different { difference, is_shortest: false },
-        None => Comparison::Undecided { coverage, sampled: limits.games },
+/// If it is cancelled, the verdict says how far it came.
+pub fn diff(
+    first: &Game,
+    second: &Game,
+    sides: Sides,
+    limits: &Limits,
+    monitor: &Monitor,
+) -> Result<Comparison> {
+    let mut changes = changes::changes([first.analysis(), second.analysis()]);
+    let verdict = judge([first, second], sides, &mut changes, limits, monitor)?;
+    Ok(Comparison {
+        verdict,
+        sides,
+        games: [first, second].map(|game| game.analysis().clone()),
+        changes,
     })
 }
 
-fn sample(
-    both: &Game,
+fn judge(
     games: [&Game; 2],
+    sides: Sides,
+    changes: &mut [Change],
     limits: &Limits,
     monitor: &Monitor,
-) -> Result<Option<Difference>> {
-    for batch in limits.trial().batches(both, true, monitor) {
-        let plays = batch?.into_iter().map(|(_, play)| play);
-        let mut plays: Vec<Playout> =
-            plays.filter(|play| play.goals.iter().any(|goals| !goals.is_empty())).collect();
-        plays.sort_by_key(|play| play.steps);
-        for play in plays {
-            // A difference elsewhere can change what is known here, so a play may not confirm.
-            if let Some(difference) = confirm(both, games, &play.moves, monitor)? {
-                return Ok(Some(difference));
-            }
-        }
+) -> Result<Verdict> {
+    let proven = |difference| Verdict::Different { difference, is_shortest: true };
+    if let Some(difference) = difference::in_roles(games, sides) {
+        return Ok(proven(difference));
     }
-    Ok(None)
-}
+    if changes.is_empty() {
+        return Ok(Verdict::SameRules);
+    }
+    monitor.enter("combining the games".to_owned());
+    // The combined game wraps each fluent once more.
+    let max_term_depth = games[0].options().max_term_depth.saturating_add(1);
+    let options = Options { max_term_depth, ..games[0].options().clone() };
+    let both = Game::new(Arc::new(combine::combine(games)), options, &monitor.control)?;
 
-/// Replays a play of the combined game in the games themselves.
-fn confirm(
-    both: &Game,
-    games: [&Game; 2],
-    moves: &[JointMove],
-    monitor: &Monitor,
-) -> Result<Option<Difference>> {
-    monitor.enter("replaying in both games".to_owned());
-    let translate =
-        |joint: &JointMove| joint.iter().map(|&choice| games[0].term(&both.expr(choice))).collect();
-    let moves: Vec<JointMove> = moves.iter().map(translate).collect::<Result<_>>()?;
-    difference::along(games, &moves, &monitor.control)
+    // A difference elsewhere can change what is known here, so a sampled play may not confirm.
+    let mut latest = None;
+    let mut confirm = |moves: &[JointMove]| {
+        monitor.enter("replaying in both games".to_owned());
+        let found =
+            difference::along(games, sides, &games[0].adopt_play(moves, &both)?, &monitor.control)?;
+        Ok(found.map(|difference| latest = Some(difference)).is_some())
+    };
+    let guides = changes::guides(games.map(|game| &**game.analysis()), changes);
+    let (fired_by, guides): (Vec<usize>, Vec<Expr>) = guides.into_iter().unzip();
+    let differ = Expr::symbol(DIFFER);
+    let (reach, held) =
+        Hunt::new(&both, &differ, limits, monitor, &mut confirm).run(&[], guides)?;
+    Ok(match (reach, latest) {
+        (Reachability::Reached { is_shortest, .. }, Some(difference)) => {
+            Verdict::Different { difference, is_shortest }
+        }
+        _ if let Some(difference) = difference::in_information(games, sides) => proven(difference),
+        (Reachability::Undecided { coverage, plays }, _) => {
+            let watched = changes.iter_mut().take(changes::MOST_AIMED_AT).filter(|_| plays > 0);
+            watched.for_each(|change| change.has_fired = Some(false));
+            for (change, has_held) in fired_by.into_iter().zip(held).filter(|_| plays > 0) {
+                *changes[change].has_fired.get_or_insert(false) |= has_held;
+            }
+            Verdict::Undecided { coverage, plays }
+        }
+        (Reachability::Unreachable { positions }, _) => Verdict::Same { positions },
+        (Reachability::Reached { .. }, None) => {
+            unreachable!("a play that is found has been confirmed")
+        }
+    })
 }
 
 impl Comparison {
     /// The limit that left the question open.
     pub fn limit(&self) -> Option<Error> {
-        let Comparison::Undecided { coverage, .. } = self else { return None };
+        let Verdict::Undecided { coverage, .. } = &self.verdict else { return None };
         coverage.limit()
+    }
+
+    /// For each rule that only one game has: 0 for the first game, its line, and whether it fired in
+    /// the plays of an undecided comparison.
+    pub fn changes(&self) -> impl Iterator<Item = (usize, usize, Option<bool>)> {
+        let line = |change: &Change| line_of(&self.games[change.side], change.rule);
+        self.changes.iter().map(move |change| (change.side, line(change), change.has_fired))
     }
 
     /// The verdict in one sentence.
     pub fn message(&self) -> String {
-        match self {
-            Comparison::SameRules => "The same game: both have the same rules.".to_owned(),
-            Comparison::Same { positions } => {
+        match &self.verdict {
+            Verdict::SameRules => "The same game: both have the same rules.".to_owned(),
+            Verdict::Same { positions } => {
                 format!("The same game. Exhaustive: {} in all.", counted(positions, "position"))
             }
-            Comparison::Different { difference, .. } => match difference.moves.len() {
+            Verdict::Different { difference, .. } => match difference.moves.len() {
                 0 => format!("Not the same game: {}.", difference.message),
                 step => format!("Not the same game: at step {step} {}.", difference.message),
             },
-            Comparison::Undecided { coverage, sampled } => {
-                format!("No difference found. {}", coverage.extent(*sampled))
+            Verdict::Undecided { coverage, plays } => {
+                format!("No difference found. {}", coverage.extent(*plays))
             }
         }
     }
 
     pub fn rows(&self, first: &Game) -> Vec<Row> {
-        match self {
-            Comparison::Different { difference, is_shortest } => {
-                let play = Row::of_evidence(first, &difference.moves, *is_shortest);
-                let verdict = Row::new(Tone::Bad, self.message());
-                if matches!(difference.kind, "roles" | "information") {
-                    return vec![verdict];
-                }
-                vec![Row { play: play.play.clone(), ..verdict }, play]
+        let mut rows = match &self.verdict {
+            Verdict::Different { difference, .. }
+                if matches!(difference.kind, "roles" | "information") =>
+            {
+                return vec![Row::new(Tone::Bad, self.message())];
             }
-            Comparison::Undecided { .. } => vec![Row::new(Tone::Caution, self.message())],
-            _ => vec![Row::new(Tone::Good, self.message())],
+            Verdict::Different { difference, is_shortest } => {
+                let play = Row::of_evidence(first, &difference.moves, *is_shortest);
+                vec![Row { play: play.play.clone(), ..Row::new(Tone::Bad, self.message()) }, play]
+            }
+            Verdict::Undecided { .. } => {
+                let open = "This is no proof: the games may differ in other plays.";
+                vec![Row::new(Tone::Caution, self.message()), Row::new(Tone::Faint, open)]
+            }
+            _ => return vec![Row::new(Tone::Good, self.message())],
+        };
+        for has_fired in [Some(false), Some(true), None] {
+            (0..2).for_each(|side| rows.extend(self.change_rows(side, has_fired)));
         }
+        rows
+    }
+
+    fn change_rows(&self, side: usize, has_fired: Option<bool>) -> Vec<Row> {
+        let changes = self.changes.iter().filter(|it| (it.side, it.has_fired) == (side, has_fired));
+        let rules: Vec<usize> = changes.map(|change| change.rule).collect();
+        if rules.is_empty() {
+            return Vec::new();
+        }
+        let these = format!("{} that only {} has", counted(rules.len(), "rule"), self.sides[side]);
+        let heading = match has_fired {
+            Some(false) => Row::new(
+                Tone::Caution,
+                format!("Not tested: {these} never fired where the plays looked."),
+            ),
+            Some(true) => {
+                Row::new(Tone::Faint, format!("{these} fired, and made no difference there."))
+            }
+            None => Row::new(Tone::Faint, format!("{these}:")),
+        };
+        // A place is one in the first game.
+        let rows = rule_rows(&self.games[side], &rules).into_iter();
+        let rows = rows.map(|row| Row { span: row.span.filter(|_| side == 0), ..row });
+        [heading].into_iter().chain(rows).collect()
     }
 }

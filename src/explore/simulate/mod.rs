@@ -15,6 +15,9 @@ use crate::error::{Error, Result};
 use crate::game::{Ending, Game, Playout, Role};
 use crate::wording::counted;
 
+/// The scores of so many plays are kept for a comparison. Later plays are made again for it.
+const KEPT_PLAYS: usize = if cfg!(test) { 100 } else { 1 << 20 };
+
 /// How often a value came up, and the seed of its first play.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Tally {
@@ -32,11 +35,13 @@ pub struct Simulation {
     pub dead_ends: Option<Tally>,
     /// Plays that were cut off at the last step allowed.
     pub unfinished: Option<Tally>,
-    /// By role and play; empty unless the simulation is to be compared.
+    /// By role and play, for the first plays; empty unless the simulation is to be compared.
     each_score: Vec<Vec<Option<i32>>>,
+    /// By role, how often it scored so much more than in the simulation compared with.
+    gains: Vec<BTreeMap<i64, u64>>,
 }
 
-/// `compared` keeps what [`Simulation::gain_over`] needs.
+/// `compared` keeps what [`Simulation::compare_with`] needs.
 pub fn simulate(
     game: &Game,
     trial: Trial,
@@ -52,9 +57,10 @@ pub fn simulate(
         dead_ends: None,
         unfinished: None,
         each_score: vec![Vec::new(); roles],
+        gains: Vec::new(),
     };
     let mut scores = Scores::new(game);
-    for batch in trial.batches(game, false, monitor) {
+    for batch in trial.batches(game, 0, monitor) {
         for (seed, play) in batch? {
             simulation.add(seed, &play, &mut scores, compared);
         }
@@ -72,14 +78,11 @@ impl Simulation {
             Ending::StepLimit => self.unfinished.get_or_insert(none).plays += 1,
         }
         for (role, tallies) in self.scores.iter_mut().enumerate() {
-            let score = match play.goals.get(role).map(Vec::as_slice) {
-                Some(&[goal]) => scores.of(goal),
-                _ => None,
-            };
+            let score = scores.in_play(play, role);
             if let Some(score) = score {
                 tallies.entry(score).or_insert(none).plays += 1;
             }
-            if compared {
+            if compared && self.each_score[role].len() < KEPT_PLAYS {
                 self.each_score[role].push(score);
             }
         }
@@ -110,10 +113,34 @@ impl Simulation {
         Estimate::of(tallies.map(|(&score, tally)| (f64::from(score), tally.plays)))
     }
 
-    /// The mean difference from the same trial under another strategy, play by play.
-    pub fn gain_over(&self, other: &Simulation, role: Role) -> Option<Estimate> {
-        let pairs = self.each_score.get(role)?.iter().zip(other.each_score.get(role)?);
-        Estimate::of(pairs.filter_map(|(&a, &b)| Some((f64::from(a?) - f64::from(b?), 1))))
+    /// Takes the differences from the same trial under another strategy, play by play.
+    pub fn compare_with(&mut self, other: &Simulation, monitor: &Monitor) -> Result<()> {
+        let mut gains = vec![BTreeMap::new(); self.scores.len()];
+        let mut add = |role: Role, own: Option<i32>, others: Option<i32>| {
+            if let (Some(own), Some(others)) = (own, others) {
+                *gains[role].entry(i64::from(own) - i64::from(others)).or_default() += 1;
+            }
+        };
+        for (role, (own, others)) in self.each_score.iter().zip(&other.each_score).enumerate() {
+            own.iter().zip(others).for_each(|(&own, &others)| add(role, own, others));
+        }
+        let [own, others] =
+            [&*self, other].map(|it| self.trial.batches(&it.game, KEPT_PLAYS, monitor));
+        let mut scores = [Scores::new(&self.game), Scores::new(&other.game)];
+        for (own, others) in own.zip(others) {
+            for ((_, own), (_, others)) in own?.iter().zip(&others?) {
+                for role in 0..self.scores.len() {
+                    add(role, scores[0].in_play(own, role), scores[1].in_play(others, role));
+                }
+            }
+        }
+        self.gains = gains;
+        Ok(())
+    }
+
+    /// The mean of those differences.
+    pub fn gain(&self, role: Role) -> Option<Estimate> {
+        Estimate::of(self.gains.get(role)?.iter().map(|(&gain, &plays)| (gain as f64, plays)))
     }
 
     pub fn limit(&self) -> Option<Error> {

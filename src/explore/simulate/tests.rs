@@ -36,9 +36,12 @@ fn the_seed_decides_the_plays() {
 
 #[test]
 fn a_comparison_on_the_same_seeds_cancels_luck() {
-    let [poor, rich] = [["0", "50"], ["10", "60"]].map(|faces| run(&die(&faces), 40, 0));
-    assert!(rich.mean(0).unwrap().margin.unwrap() > 5.0);
-    assert_eq!(rich.gain_over(&poor, 0), Some(Estimate { mean: 10.0, margin: Some(0.0) }));
+    // More plays than have their scores kept.
+    let [poor, mut rich] = [["0", "50"], ["10", "60"]].map(|faces| run(&die(&faces), 130, 0));
+    rich.compare_with(&poor, &Monitor::default()).unwrap();
+    assert_eq!(rich.gains[0], [(10, 130)].into());
+    assert!(rich.mean(0).unwrap().margin.unwrap() > 4.0);
+    assert_eq!(rich.gain(0), Some(Estimate { mean: 10.0, margin: Some(0.0) }));
     let table = comparison(&[("poor".to_owned(), poor), ("rich".to_owned(), rich)]);
     assert!(table[3].text.starts_with("  rich") && table[3].text.ends_with("+10.00 ± 0.00"));
 }

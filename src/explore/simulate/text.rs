@@ -76,13 +76,13 @@ pub fn comparison(simulations: &[(String, Simulation)]) -> Vec<Row> {
     let mut rows = vec![Row::new(Tone::Heading, heading)];
     let width = simulations.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
     let lines = |role: Role| -> Vec<Row> {
-        let line = |(index, (label, simulation)): (usize, &(String, Simulation))| {
+        let line = |(label, simulation): &(String, Simulation)| {
             let mean = simulation.mean(role).map_or("no goal".to_owned(), |mean| mean.to_string());
-            let gain = simulation.gain_over(first, role).filter(|_| index > 0);
+            let gain = simulation.gain(role);
             let gain = gain.map(|gain| format!("{gain:+}")).unwrap_or_default();
             Row::new(Tone::Plain, format!("  {label:width$}  {mean:>14}  {gain:>15}").trim_end())
         };
-        simulations.iter().enumerate().map(line).collect()
+        simulations.iter().map(line).collect()
     };
     for (role, names) in teams(&first.game, lines) {
         rows.push(Row::new(Tone::Plain, names));

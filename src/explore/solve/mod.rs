@@ -3,12 +3,15 @@
 #[cfg(test)]
 mod tests;
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use num_bigint::BigUint;
+use rustc_hash::FxHashSet;
 
+use super::cycles::shortest_lasso;
 use super::score::players;
-use super::search::first_history;
+use super::search::{Search, first_history};
 use super::{Monitor, Row, Tone};
 use crate::error::{Error, Result};
 use crate::explain::brief;
@@ -16,6 +19,8 @@ use crate::game::{Game, JointMove, MoveTable, Role, Term, WorldId, WorldList};
 use crate::wording::{counted, grouped};
 
 pub const MAX_PLAYS: u64 = 1_000_000;
+/// So many states of each step are watched for one that comes back.
+const SAMPLED_STATES: usize = 256;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Solution {
@@ -35,6 +40,8 @@ pub struct Solutions {
     pub is_complete: bool,
     /// Why there may be solutions that [`Solutions::plays`] does not give.
     pub limit: Option<Error>,
+    /// If plays go on for ever and none ends: how many different positions they have.
+    circling: Option<usize>,
 }
 
 /// Searches until no history is left or more than `max_plays` have ended.
@@ -51,6 +58,7 @@ pub fn solve(
         count: BigUint::ZERO,
         is_complete: false,
         limit: None,
+        circling: None,
     };
     match solutions.search(max_steps, monitor) {
         Err(error @ Error::Limit { .. }) if !solutions.layers.is_empty() => {
@@ -64,6 +72,7 @@ pub fn solve(
 impl Solutions {
     fn search(&mut self, max_steps: usize, monitor: &Monitor) -> Result<()> {
         let mut worlds = self.game.all_worlds(false)?;
+        let mut sampled = Some(FxHashSet::default());
         loop {
             let step = worlds.step();
             monitor.enter(format!("step {step}, {} so far", counted(&self.count, "play")));
@@ -77,6 +86,16 @@ impl Solutions {
             }
             if self.is_complete {
                 return Ok(());
+            }
+            // Counting cannot merge steps. So a state that comes back calls for a search that can.
+            if self.count == BigUint::ZERO
+                && sampled.take_if(|it| has_repeat(&worlds, it)).is_some()
+            {
+                self.circling = positions_if_none_ends(&self.game, max_steps, monitor)?;
+                if self.circling.is_some() {
+                    self.is_complete = true;
+                    return Ok(());
+                }
             }
             if step == max_steps {
                 let what = format!("some plays have not ended after {}", counted(step, "step"));
@@ -113,6 +132,14 @@ impl Solutions {
                 Tone::Caution,
                 format!("{plays} of up to {steps}; longer ones were not followed."),
             )]
+        } else if let Some(positions) = self.circling {
+            let what = if self.game.uses_knowledge() { "state and knowledge" } else { "state" };
+            let verdict = format!(
+                "No play reaches a terminal position, so there is no plan: in {what}, \
+                 plays only go round among {}.",
+                counted(positions, "position")
+            );
+            vec![Row::new(Tone::Caution, verdict)]
         } else if self.count == BigUint::ZERO {
             self.obituary()
         } else {
@@ -160,4 +187,29 @@ impl Solution {
 
 fn ends(worlds: &WorldList, move_table: &MoveTable) -> impl Iterator<Item = WorldId> {
     (0..worlds.len()).filter(|&world| move_table.is_terminal(world))
+}
+
+/// Adds some states of a step to those of earlier steps, and says whether one was there.
+fn has_repeat(worlds: &WorldList, earlier: &mut FxHashSet<Vec<Term>>) -> bool {
+    let sampled = (0..worlds.len()).step_by(worlds.len().div_ceil(SAMPLED_STATES).max(1));
+    let states: Vec<Vec<Term>> = sampled.map(|world| worlds.facts(world).to_vec()).collect();
+    let has_repeat = states.iter().any(|state| earlier.contains(state));
+    earlier.extend(states);
+    has_repeat
+}
+
+/// How many positions the game has, if it can be shown that none of them is terminal.
+fn positions_if_none_ends(
+    game: &Game,
+    max_steps: usize,
+    monitor: &Monitor,
+) -> Result<Option<usize>> {
+    let mut search = Search::new(game, false, &[], max_steps, &monitor.control)?;
+    search.run(u64::MAX, monitor, |search| {
+        let has_end = ends(&search.last().worlds, &search.last().move_table).next().is_some();
+        Ok(if has_end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    })?;
+    let goes_on =
+        search.coverage.is_exhaustive() && shortest_lasso(&search, &monitor.control)?.is_some();
+    Ok(goes_on.then_some(search.coverage.positions))
 }

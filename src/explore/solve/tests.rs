@@ -64,3 +64,19 @@ fn it_can_be_cancelled() {
     let outcome = solve(&Game::from_text(LOOP), None, usize::MAX, &monitor);
     assert_eq!(outcome.err(), Some(Error::Cancelled));
 }
+
+#[test]
+fn plays_that_only_go_round_have_no_plan() {
+    // Histories double at each step, but p never learns the coin.
+    let text =
+        "(role p) (role random) (init start) (side heads) (side tails) (legal p hum) (legal p tap)
+        (<= (legal random ?s) (side ?s)) (<= (next (coin ?s)) (true start) (does random ?s))
+        (<= (next (coin ?s)) (true (coin ?s))) (<= terminal (knows p (true (coin ?s))))";
+    let solutions = solved(text, None, 1000);
+    assert!(solutions.is_complete && solutions.limit.is_none() && solutions.count == BigUint::ZERO);
+    assert!(solutions.summary()[0].text.contains("there is no plan"));
+    // The states are the same, but what p knows is not.
+    let peek = format!("{text} (<= (sees p ?s) (does p tap) (true (coin ?s)))");
+    assert_eq!(solved(&peek, Some(1), 1000).plays().next().unwrap().moves.len(), 2);
+    assert!(solved(&LOOP.replace("(legal p stop)", ""), None, 1000).is_complete);
+}

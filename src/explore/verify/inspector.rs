@@ -1,11 +1,19 @@
-//! Judges single positions, and keeps the shortest play for each kind of finding and role.
+//! Judges single positions, keeps the shortest play for each kind of finding and role until it
+//! is reported, and replays it first.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::finding::{Finding, Kind};
+use super::views;
+use crate::control::Control;
+use crate::error::{Error, Result};
 use crate::explain::brief;
+use crate::explore::cycles::{Lasso, first_repeat};
 use crate::explore::score::{Scores, players};
-use crate::game::{Game, JointMove, Role, Term};
+use crate::explore::scout::Scout;
+use crate::explore::search::Coverage;
+use crate::game::{Game, JointMove, Position, Role, Term};
+use crate::syntax::{Expr, Keyword};
 
 const WIN: i32 = 100;
 
@@ -21,17 +29,24 @@ pub struct Visit<'a> {
 pub struct Inspector<'a> {
     pub game: &'a Game,
     scores: Scores<'a>,
-    /// `None` for what the game silences.
-    found: BTreeMap<(Kind, Option<Role>), Option<Finding>>,
+    report: &'a mut dyn FnMut(&Finding),
+    /// Found, but not reported yet.
+    held: BTreeMap<(Kind, Option<Role>), Finding>,
+    /// Reported, or silenced by the game.
+    closed: BTreeSet<(Kind, Option<Role>)>,
+    reported: Vec<Finding>,
+    /// The end of the last replay, with which the next may share its steps.
+    replayed: Option<Position>,
     /// By role, the highest goal so far and its play.
     best: Vec<Option<(i32, Vec<JointMove>)>>,
     has_ended: bool,
 }
 
 impl<'a> Inspector<'a> {
-    pub fn new(game: &'a Game) -> Inspector<'a> {
+    pub fn new(game: &'a Game, report: &'a mut dyn FnMut(&Finding)) -> Inspector<'a> {
         let (scores, best) = (Scores::new(game), vec![None; game.roles().len()]);
-        Inspector { game, scores, found: BTreeMap::new(), best, has_ended: false }
+        let (held, closed, reported, replayed, has_ended) = Default::default();
+        Inspector { game, scores, report, held, closed, reported, replayed, best, has_ended }
     }
 
     pub fn name(&self, role: Role) -> String {
@@ -40,24 +55,38 @@ impl<'a> Inspector<'a> {
 
     /// Whether a finding with a play of this length would be kept.
     pub fn wants(&mut self, kind: Kind, role: Option<Role>, steps: usize) -> bool {
-        match self.found.get(&(kind, role)) {
-            Some(known) => known.iter().flat_map(|f| &f.moves).any(|moves| steps < moves.len()),
-            None if self.game.analysis().silences(kind.code()) => {
-                self.found.insert((kind, role), None);
-                false
-            }
+        match self.held.get(&(kind, role)) {
+            Some(held) => held.moves.iter().any(|moves| steps < moves.len()),
+            None if self.closed.contains(&(kind, role)) => false,
+            None if self.game.analysis().silences(kind.code()) => !self.closed.insert((kind, role)),
             None => true,
         }
     }
 
     pub fn keep(&mut self, finding: Finding) {
-        if self.wants(finding.kind, finding.role, finding.moves.as_ref().map_or(0, Vec::len)) {
-            self.found.insert((finding.kind, finding.role), Some(finding));
+        let steps = finding.moves.as_ref().map_or(0, Vec::len);
+        if self.wants(finding.kind, finding.role, steps.saturating_sub(finding.is_shortest.into()))
+        {
+            self.held.insert((finding.kind, finding.role), finding);
         }
     }
 
-    fn report(&mut self, kind: Kind, role: Role, visit: Visit, complaint: impl FnOnce() -> String) {
-        if self.wants(kind, Some(role), visit.step) {
+    pub fn endless(&mut self, Lasso { moves, entry }: Lasso, is_shortest: bool) {
+        let what = if self.game.uses_knowledge() { "state and the knowledge" } else { "state" };
+        let step = moves.len();
+        let message =
+            format!("play can go on for ever: step {step} repeats the {what} of step {entry}");
+        self.keep(Finding::new(Kind::Endless, None, message).shown_by(moves, is_shortest));
+    }
+
+    fn complain(
+        &mut self,
+        kind: Kind,
+        role: Role,
+        visit: Visit,
+        complaint: impl FnOnce() -> String,
+    ) {
+        if self.wants(kind, Some(role), visit.step.saturating_sub(visit.is_shortest.into())) {
             let message = format!("{} {}", self.name(role), complaint());
             let finding = Finding::new(kind, Some(role), message);
             self.keep(finding.shown_by((visit.play)(), visit.is_shortest));
@@ -66,7 +95,7 @@ impl<'a> Inspector<'a> {
 
     pub fn dead_end(&mut self, role: Role, visit: Visit) {
         let complaint = || "has no legal move, yet the game is not over".to_owned();
-        self.report(Kind::NoLegalMove, role, visit, complaint);
+        self.complain(Kind::NoLegalMove, role, visit, complaint);
     }
 
     /// Judges one role's goals at a terminal position. Chance needs none.
@@ -77,20 +106,20 @@ impl<'a> Inspector<'a> {
             return;
         }
         match goals {
-            [] => self.report(Kind::NoGoal, role, visit, || "has no goal at the end".to_owned()),
+            [] => self.complain(Kind::NoGoal, role, visit, || "has no goal at the end".to_owned()),
             [_] => {}
-            _ => self.report(Kind::SeveralGoals, role, visit, || {
+            _ => self.complain(Kind::SeveralGoals, role, visit, || {
                 format!("has several goals at the end: {}", brief::terms(game, goals))
             }),
         }
         for &goal in goals {
             let score = self.scores.of(goal);
-            if !score.is_some_and(|score| (0..=WIN).contains(&score)) {
-                self.report(Kind::GoalOutOfRange, role, visit, || {
+            if !self.is_in_range(goal) {
+                self.complain(Kind::GoalOutOfRange, role, visit, || {
                     format!("gets {}, which is not a whole number from 0 to 100", game.show(goal))
                 });
             }
-            if score > self.best[role].as_ref().map(|best| best.0) {
+            if visit.is_shortest && score > self.best[role].as_ref().map(|best| best.0) {
                 self.best[role] = score.map(|score| (score, (visit.play)()));
             }
         }
@@ -115,8 +144,145 @@ impl<'a> Inspector<'a> {
         }
     }
 
-    /// By kind, then by role.
-    pub fn findings(self) -> Vec<Finding> {
-        self.found.into_values().flatten().collect()
+    /// Reports the findings that no shorter play can show.
+    pub fn report_shortest(&mut self, control: &Control) -> Result<()> {
+        while let Some((&key, _)) = self.held.iter().find(|(_, finding)| finding.is_shortest) {
+            self.report_held(key, control)?;
+        }
+        Ok(())
+    }
+
+    /// Reports all findings. A scout shortens their plays first, and the coverages of the searches
+    /// for positions and for views tell whether that made them shortest ones.
+    pub fn report_all(
+        &mut self,
+        mut helpers: Option<(&mut Scout, [&Coverage; 2])>,
+        control: &Control,
+    ) -> Result<()> {
+        let mut shortened = None;
+        while let Some((&key, finding)) = self.held.first_key_value() {
+            if let Some((scout, searched)) = helpers.as_mut().filter(|_| !finding.is_shortest) {
+                let finding = finding.clone();
+                if finding.moves != shortened {
+                    shortened = self.shorten(&finding, scout, control)?;
+                }
+                let finding = self.held.get_mut(&key).expect("shortening keeps a finding");
+                let searched = searched[usize::from(finding.other_moves.is_some())];
+                // The exhaustive search knows a cycle only when it is through with it.
+                finding.is_shortest = finding.kind != Kind::Endless
+                    && finding.moves.iter().all(|moves| searched.has_all_before(moves.len()));
+            }
+            self.report_held(key, control)?;
+        }
+        Ok(())
+    }
+
+    /// Judges the end of a shorter play for the same fault, which other roles may share.
+    fn shorten(
+        &mut self,
+        finding: &Finding,
+        scout: &mut Scout,
+        control: &Control,
+    ) -> Result<Option<Vec<JointMove>>> {
+        let (Some(role), Some(play), None) = (finding.role, &finding.moves, &finding.other_moves)
+        else {
+            return Ok(None);
+        };
+        let (game, terminal) = (self.game, Keyword::Terminal.apply(Vec::new()));
+        let [one, other] = ["one", "other"].map(Expr::variable);
+        let has = |keyword: Keyword, value: &Expr| {
+            keyword.apply(vec![game.expr(game.roles()[role]), value.clone()])
+        };
+        let not = |formula| Keyword::Not.apply(vec![formula]);
+        let fault = Keyword::And.apply(match finding.kind {
+            Kind::NoLegalMove => vec![not(terminal), not(has(Keyword::Legal, &one))],
+            Kind::NoGoal => vec![terminal, not(has(Keyword::Goal, &one))],
+            Kind::SeveralGoals => {
+                let goals = [&one, &other].map(|value| has(Keyword::Goal, value));
+                [terminal, Keyword::Distinct.apply(vec![one, other])]
+                    .into_iter()
+                    .chain(goals)
+                    .collect()
+            }
+            Kind::GoalOutOfRange => {
+                let end = self.replay(play, control)?;
+                let Some(&goal) = end.goals(role).iter().find(|&&goal| !self.is_in_range(goal))
+                else {
+                    return Ok(None);
+                };
+                vec![terminal, has(Keyword::Goal, &game.expr(goal))]
+            }
+            _ => return Ok(None),
+        });
+        let play = scout.shorten(play, &fault)?;
+        let end = self.replay(&play, control)?;
+        let visit = Visit { step: play.len(), is_shortest: false, play: &|| play.clone() };
+        for role in 0..game.roles().len() {
+            if end.is_terminal() {
+                self.end(role, end.goals(role), visit);
+            } else if end.legal(role).is_empty() {
+                self.dead_end(role, visit);
+            }
+        }
+        Ok(Some(play))
+    }
+
+    fn is_in_range(&mut self, goal: Term) -> bool {
+        self.scores.of(goal).is_some_and(|score| (0..=WIN).contains(&score))
+    }
+
+    fn replay(&mut self, moves: &[JointMove], control: &Control) -> Result<Position> {
+        let end = match &self.replayed {
+            Some(earlier) => earlier.switch_to(moves, control)?,
+            None => self.game.replay(moves, control)?,
+        };
+        Ok(self.replayed.insert(end).clone())
+    }
+
+    /// Whether playing a finding's moves one by one shows what it says.
+    fn replays(&mut self, finding: &Finding, control: &Control) -> Result<bool> {
+        let Some(moves) = &finding.moves else { return Ok(true) };
+        let (end, role) = (self.replay(moves, control)?, finding.role.unwrap_or(0));
+        Ok(match finding.kind {
+            Kind::NoLegalMove => !end.is_terminal() && end.legal(role).is_empty(),
+            Kind::NoGoal => end.is_terminal() && end.goals(role).is_empty(),
+            Kind::SeveralGoals => end.goals(role).len() > 1,
+            Kind::GoalOutOfRange => end.goals(role).iter().any(|&goal| !self.is_in_range(goal)),
+            Kind::Endless => first_repeat(self.game, moves, control)?.is_some(),
+            Kind::UncertainMoves | Kind::UncertainEnd => {
+                let other =
+                    self.replay(finding.other_moves.as_deref().unwrap_or_default(), control)?;
+                let differ = end.is_terminal() != other.is_terminal()
+                    || end.legal(role) != other.legal(role);
+                differ && views::look_alike(role, &[end, other])
+            }
+            Kind::NeverWins | Kind::NeverFires => end.is_terminal(),
+            Kind::StepLimit => !end.is_terminal(),
+        })
+    }
+
+    fn report_held(&mut self, key: (Kind, Option<Role>), control: &Control) -> Result<()> {
+        let finding = self.held[&key].clone();
+        if !self.replays(&finding, control)? {
+            let message =
+                format!("internal error: a play does not replay to \"{}\"", finding.message);
+            return Err(Error::Invalid(message));
+        }
+        self.held.remove(&key);
+        self.closed.insert(key);
+        self.announce(finding);
+        Ok(())
+    }
+
+    /// Reports a finding as it is.
+    pub fn announce(&mut self, finding: Finding) {
+        (self.report)(&finding);
+        self.reported.push(finding);
+    }
+
+    /// Those that were reported, by kind and then by role.
+    pub fn findings(mut self) -> Vec<Finding> {
+        self.reported.sort_by_key(|finding| (finding.kind, finding.role));
+        self.reported
     }
 }

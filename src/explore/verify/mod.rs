@@ -1,9 +1,17 @@
 //! Looks for the faults of a game that only playing it can show.
+//!
+//! A small exhaustive search comes first, which settles a small game. Then a few plays show the
+//! faults that are common and what a position costs. The exhaustive search goes on as far as that
+//! cost allows, and a scout spends the rest of the work.
+//!
+//! Each finding is replayed and reported at once, and only once. One from the first plays waits
+//! for a moment, in which the exhaustive search may find its shortest play.
 
 mod finding;
 mod inspector;
 mod rules;
-mod sampling;
+mod summary;
+mod suspects;
 #[cfg(test)]
 mod tests;
 mod views;
@@ -13,175 +21,231 @@ use std::ops::ControlFlow;
 pub use finding::Finding;
 use finding::Kind;
 use inspector::{Inspector, Visit};
+pub use summary::Verification;
 
-use super::cycles::{Lasso, shortest_lasso};
-use super::search::{Coverage, Layer, Search, Stop, first_history};
-use super::{Limits, Monitor, Row, Tone};
+use super::cycles::{first_repeat, shortest_lasso};
+use super::limits::Cost;
+use super::scout::{Aim, Errand, Scout, Sight, Sighting};
+use super::search::{Search, Stop};
+use super::{Limits, Monitor};
+use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{Game, JointMove, MoveTable};
+use crate::game::{Game, JointMove};
 use crate::wording::counted;
 
-#[derive(Debug, Clone)]
-pub struct Verification {
-    pub findings: Vec<Finding>,
-    coverage: Coverage,
-    /// Of the search with what roles see, if that took a search of its own.
-    views: Option<Coverage>,
-    /// How many random plays were inspected.
-    sampled: u64,
-    /// A limit that left a question open which neither searching nor sampling could answer.
-    pub limit: Option<Error>,
-}
-
-pub fn verify(game: &Game, limits: &Limits, monitor: &Monitor) -> Result<Verification> {
-    let mut inspector = Inspector::new(game);
-    let has_views = views::apply_to(game);
-    let search = Search::run(game, false, limits, monitor, |layer, move_table| {
-        inspect(layer, move_table, &mut inspector);
-        if has_views && game.uses_knowledge() {
-            views::inspect_layer(&layer.worlds, move_table, &mut inspector);
+/// Tells `report` each finding as soon as it is certain. If it is cancelled, the result has what
+/// was found until then.
+pub fn verify(
+    game: &Game,
+    limits: &Limits,
+    monitor: &Monitor,
+    report: &mut dyn FnMut(&Finding),
+) -> Result<Verification> {
+    let mut verifier = Verifier {
+        game,
+        limits,
+        monitor,
+        inspector: Inspector::new(game, report),
+        rules: rules::judged(game.analysis()),
+        result: Verification::new(game),
+        unfinished: None,
+        scout_limit: None,
+    };
+    match verifier.run() {
+        Err(Error::Cancelled) => {
+            verifier.result.limit = Some(Error::Cancelled);
+            verifier.inspector.report_all(None, &Control::default())?;
         }
-        ControlFlow::Continue(())
-    })?;
-    let coverage = search.coverage.clone();
-    let mut result =
-        Verification { findings: Vec::new(), coverage, views: None, sampled: 0, limit: None };
-
-    monitor.enter("looking for cycles".to_owned());
-    if let Some(lasso) = shortest_lasso(&search, &monitor.control)? {
-        let is_shortest =
-            result.coverage.is_exhaustive() || lasso.moves.len() <= result.coverage.steps + 1;
-        inspector.keep(endless(lasso, is_shortest));
+        outcome => outcome?,
     }
-    let mut idle_rules = None;
-    if result.coverage.is_exhaustive() {
-        inspector.judge_winners();
-        idle_rules = result.unless_limited(rules::never_firing(game, &search, monitor))?;
-    }
-    drop(search);
-
-    if has_views && !game.uses_knowledge() {
-        let search = Search::run(game, true, limits, monitor, |layer, move_table| {
-            views::inspect_layer(&layer.worlds, move_table, &mut inspector);
-            ControlFlow::Continue(())
-        })?;
-        result.views = Some(search.coverage);
-    }
-    if !result.is_exhaustive() {
-        result.sample(has_views, limits, &mut inspector, monitor)?;
-    }
-    result.findings = inspector.findings();
-    result.findings.extend(idle_rules.into_iter().flatten());
-    Ok(result)
+    Ok(Verification { findings: verifier.inspector.findings(), ..verifier.result })
 }
 
-fn inspect(layer: &Layer, move_table: &MoveTable, inspector: &mut Inspector) {
-    for world in layer.fresh.ones() {
-        let play = || first_history(&layer.worlds, world);
-        let visit = Visit { step: layer.worlds.step(), is_shortest: true, play: &play };
-        for role in 0..inspector.game.roles().len() {
-            if move_table.is_terminal(world) {
-                inspector.end(role, move_table.goals(world, role), visit);
-            } else if move_table.legal(world, role).is_empty() {
-                inspector.dead_end(role, visit);
+struct Verifier<'a> {
+    game: &'a Game,
+    limits: &'a Limits,
+    monitor: &'a Monitor,
+    inspector: Inspector<'a>,
+    rules: Vec<rules::Judged>,
+    result: Verification,
+    /// A play that had not ended at the last step allowed.
+    unfinished: Option<Vec<JointMove>>,
+    scout_limit: Option<Error>,
+}
+
+/// Where only the views of roles need classes of worlds, they have a search of their own, so that
+/// the other goes further.
+struct Searches {
+    positions: Search,
+    views: Option<Search>,
+}
+
+impl<'a> Verifier<'a> {
+    fn run(&mut self) -> Result<()> {
+        let Verifier { game, limits, monitor, .. } = *self;
+        let search =
+            |observed| Search::new(game, observed, &[], limits.max_steps, &monitor.control);
+        let views = (views::apply_to(game) && !game.uses_knowledge()).then(|| search(true));
+        let mut searches = Searches { positions: search(false)?, views: views.transpose()? };
+        self.search(&mut searches, limits.first_moves())?;
+        let mut scout = None;
+        if !self.result.is_exhaustive() && limits.plays() > 0 {
+            let scout = scout.insert(self.new_scout()?);
+            while !scout.has_tried() {
+                self.round(scout)?;
+            }
+            let count = 1 + u64::from(searches.views.is_some());
+            let cost = Cost { work: count * scout.cost().work, facts: count * scout.cost().facts };
+            self.search(&mut searches, limits.patient_moves(cost))?;
+            self.report_all(Some(scout))?;
+            self.search(&mut searches, limits.moves(cost))?;
+        }
+        self.report_all(scout.as_mut())?;
+        if self.result.coverage.is_exhaustive() {
+            self.judge_whole_game(&searches.positions)?;
+        }
+        drop(searches);
+        while let Some(scout) =
+            scout.as_mut().filter(|it| !it.is_done() && !self.result.is_exhaustive())
+        {
+            self.round(scout)?;
+            self.report_all(Some(scout))?;
+        }
+        if !self.result.is_exhaustive() {
+            self.result.limit = self.result.limit.take().or(self.scout_limit.take());
+        }
+        self.leave_open()
+    }
+
+    fn search(&mut self, searches: &mut Searches, budget: u64) -> Result<()> {
+        let (game, monitor, inspector) = (self.game, self.monitor, &mut self.inspector);
+        let has_views = views::apply_to(game) && game.uses_knowledge();
+        let layers = searches.positions.layers.len();
+        let outcome = searches.positions.run(budget, monitor, |search| {
+            inspect(search, inspector);
+            if has_views {
+                views::inspect_layer(search.last(), inspector);
+            }
+            inspector.report_shortest(&monitor.control).map(ControlFlow::Continue)
+        });
+        self.result.coverage = searches.positions.coverage.clone();
+        outcome?;
+        if layers < searches.positions.layers.len() && inspector.wants(Kind::Endless, None, 0) {
+            monitor.enter("looking for cycles".to_owned());
+            if let Some(lasso) = shortest_lasso(&searches.positions, &monitor.control)? {
+                let is_shortest = self.result.coverage.has_all_before(lasso.moves.len());
+                inspector.endless(lasso, is_shortest);
             }
         }
-    }
-}
-
-fn endless(Lasso { moves, entry }: Lasso, is_shortest: bool) -> Finding {
-    let message =
-        format!("play can go on for ever: step {} repeats the state of step {entry}", moves.len());
-    Finding::new(Kind::Endless, None, message).shown_by(moves, is_shortest)
-}
-
-impl Verification {
-    /// Notes a limit instead of failing, so that the findings so far are not lost.
-    fn unless_limited<T>(&mut self, outcome: Result<T>) -> Result<Option<T>> {
-        if let Err(error @ Error::Limit { .. }) = outcome {
-            self.limit.get_or_insert(error);
-            return Ok(None);
+        if let Some(views) = &mut searches.views {
+            self.result.views = Some(views.coverage.clone());
+            views.run(budget, monitor, |search| {
+                views::inspect_layer(search.last(), inspector);
+                inspector.report_shortest(&monitor.control).map(ControlFlow::Continue)
+            })?;
+            self.result.views = Some(views.coverage.clone());
         }
-        outcome.map(Some)
+        inspector.report_shortest(&monitor.control)
     }
 
-    fn sample(
-        &mut self,
-        has_views: bool,
-        limits: &Limits,
-        inspector: &mut Inspector,
-        monitor: &Monitor,
-    ) -> Result<()> {
-        let views_done = self.views.as_ref().is_some_and(Coverage::is_exhaustive);
-        let outcome =
-            sampling::inspect(limits.trial(), has_views && !views_done, inspector, monitor);
-        let sampled = self.unless_limited(outcome)?;
-        self.sampled = if sampled.is_some() { limits.games } else { 0 };
-        let unfinished = match &self.coverage.stop {
-            Stop::Exhausted => None,
-            Stop::Steps(moves) => Some(moves.clone()),
-            _ => sampled.flatten(),
+    fn new_scout(&mut self) -> Result<Scout<'a>> {
+        let conditions = self.rules.iter().map(|rule| rule.condition.clone());
+        let formulas = conditions.chain(suspects::suspects(self.game));
+        let errand = Errand {
+            aims: formulas.map(|formula| Aim { formula, is_target: false }).collect(),
+            judges_ends: true,
+            compares_views: views::apply_to(self.game),
+            ..Errand::default()
         };
-        if let Some(moves) = unfinished {
-            self.leave_open(moves, inspector);
+        self.result.unfired = self.rules.iter().map(|rule| Some(rule.index)).collect();
+        Scout::new(self.game, errand, self.limits, self.monitor)
+    }
+
+    fn round(&mut self, scout: &mut Scout) -> Result<()> {
+        let outcome =
+            scout.round().and_then(|all| all.into_iter().try_for_each(|it| self.note(it)));
+        self.result.plays = scout.plays;
+        // A limit is noted, so that the findings so far are not lost.
+        if let Err(error @ Error::Limit { .. }) = outcome {
+            self.scout_limit.get_or_insert(error);
+            return Ok(());
+        }
+        outcome
+    }
+
+    fn note(&mut self, Sighting { sight, play, other_play }: Sighting) -> Result<()> {
+        let (game, control, inspector) = (self.game, &self.monitor.control, &mut self.inspector);
+        let visit = Visit { step: play.len(), is_shortest: false, play: &|| play.clone() };
+        match sight {
+            Sight::Goals(role, goals) => inspector.end(role, &goals, visit),
+            Sight::DeadEnd(role) => inspector.dead_end(role, visit),
+            Sight::StepLimit => self.unfinished = Some(play),
+            Sight::Repeat(_) if inspector.wants(Kind::Endless, None, play.len() / 2) => {
+                if let Some(lasso) = first_repeat(game, &play, control)? {
+                    inspector.endless(lasso, false);
+                }
+            }
+            Sight::Lookalike { role, is_end } => {
+                let kind = if is_end { Kind::UncertainEnd } else { Kind::UncertainMoves };
+                if let Some(other) =
+                    other_play.filter(|_| inspector.wants(kind, Some(role), play.len()))
+                {
+                    let plays = [game.replay(&other, control)?, game.replay(&play, control)?];
+                    views::inspect_pair(role, &plays, inspector);
+                }
+            }
+            Sight::Reached(aim) if aim < self.rules.len() => self.result.unfired[aim] = None,
+            Sight::Repeat(_) | Sight::Reached(_) => {}
+        }
+        Ok(())
+    }
+
+    fn report_all(&mut self, scout: Option<&mut Scout>) -> Result<()> {
+        let searched =
+            [&self.result.coverage, self.result.views.as_ref().unwrap_or(&self.result.coverage)];
+        self.inspector.report_all(scout.map(|scout| (scout, searched)), &self.monitor.control)
+    }
+
+    /// What can be said only when every position has been seen.
+    fn judge_whole_game(&mut self, search: &Search) -> Result<()> {
+        self.inspector.judge_winners();
+        self.report_all(None)?;
+        match rules::never_firing(self.game, &self.rules, search, self.monitor) {
+            Err(error @ Error::Limit { .. }) => self.result.limit = Some(error),
+            findings => findings?.into_iter().for_each(|finding| self.inspector.announce(finding)),
         }
         Ok(())
     }
 
     /// Reports a play that outlasted the limit, unless endless play is proven or intended.
-    fn leave_open(&mut self, moves: Vec<JointMove>, inspector: &mut Inspector) {
-        if inspector.wants(Kind::Endless, None, usize::MAX) {
+    fn leave_open(&mut self) -> Result<()> {
+        let unfinished = match &self.result.coverage.stop {
+            Stop::Exhausted => None,
+            Stop::Steps(moves) => Some(moves.clone()),
+            _ => self.unfinished.take(),
+        };
+        if let Some(moves) = unfinished.filter(|_| self.inspector.wants(Kind::Endless, None, 0)) {
             let what = format!("a play has not ended after {}", counted(moves.len(), "step"));
             let message = format!("{what}; whether it ever does is not known");
-            inspector.keep(Finding::new(Kind::StepLimit, None, message).shown_by(moves, false));
-            self.limit.get_or_insert(Error::Limit { what, flag: "--max-steps" });
+            self.inspector
+                .keep(Finding::new(Kind::StepLimit, None, message).shown_by(moves, false));
+            self.result.limit.get_or_insert(Error::Limit { what, flag: "--max-steps" });
         }
+        self.report_all(None)
     }
+}
 
-    /// Whether every search went through every reachable position.
-    pub fn is_exhaustive(&self) -> bool {
-        self.search_limit().is_none()
-    }
-
-    /// What to raise for the searches to go further.
-    pub fn search_limit(&self) -> Option<Error> {
-        self.coverage.limit().or_else(|| self.views.as_ref()?.limit())
-    }
-
-    pub fn faults(&self) -> usize {
-        self.findings.iter().filter(|finding| finding.is_fault()).count()
-    }
-
-    /// The verdict, and exactly what it rests on.
-    pub fn summary(&self) -> Vec<Row> {
-        let (tone, verdict) = match self.faults() {
-            0 if self.is_exhaustive() && self.limit.is_none() => (Tone::Good, "No faults".into()),
-            0 => (Tone::Caution, "No faults found".to_owned()),
-            faults => (Tone::Heading, counted(faults, "fault")),
-        };
-        if !self.coverage.is_exhaustive() {
-            let extent = self.coverage.extent(self.sampled);
-            let mut rows = vec![
-                Row::new(tone, format!("{verdict}. {extent}")),
-                Row::new(Tone::Faint, "Not judged: roles that never win, rules that never fire."),
-            ];
-            rows.extend(self.views_row());
-            return rows;
+fn inspect(search: &Search, inspector: &mut Inspector) {
+    let layer = search.last();
+    for world in layer.fresh.ones() {
+        let play = || search.play_to(search.layers.len() - 1, world);
+        let visit = Visit { step: layer.worlds.step(), is_shortest: true, play: &play };
+        for role in 0..inspector.game.roles().len() {
+            if layer.move_table.is_terminal(world) {
+                inspector.end(role, layer.move_table.goals(world, role), visit);
+            } else if layer.move_table.legal(world, role).is_empty() {
+                inspector.dead_end(role, visit);
+            }
         }
-        let positions = counted(self.coverage.positions, "position");
-        let mut rows = vec![Row::new(tone, format!("{verdict}. Exhaustive: {positions} in all."))];
-        rows.extend(self.views_row());
-        if let Some(error) = self.limit.as_ref().filter(|_| self.is_exhaustive()) {
-            let text = format!("Not judged: rules that never fire ({error}).");
-            rows.push(Row::new(Tone::Caution, text));
-        }
-        rows
-    }
-
-    fn views_row(&self) -> Option<Row> {
-        let steps = self.views.as_ref().filter(|views| !views.is_exhaustive())?.steps;
-        let beyond = if self.sampled > 0 { ", then sampled" } else { " only" };
-        let text = format!("What roles can tell was checked up to step {steps}{beyond}.");
-        Some(Row::new(Tone::Caution, text))
     }
 }

@@ -5,30 +5,47 @@ use crate::check::Analysis;
 use crate::check::scope::Reading;
 use crate::error::Result;
 use crate::explore::Monitor;
+use crate::explore::report::line_of;
 use crate::explore::search::Search;
 use crate::game::Game;
 use crate::syntax::{self, Expr, Keyword, Rule};
 use crate::wording::counted;
 
+/// A rule that ought to fire.
+pub struct Judged {
+    pub index: usize,
+    /// Holds where it does.
+    pub condition: Expr,
+}
+
+pub fn judged(analysis: &Analysis) -> Vec<Judged> {
+    let rules =
+        (0..analysis.rules.len()).filter(|&index| is_judged(analysis, &analysis.rules[index]));
+    rules
+        .filter_map(|index| Some(Judged { index, condition: condition(analysis, index)? }))
+        .collect()
+}
+
 /// The search must have been exhaustive.
-pub fn never_firing(game: &Game, search: &Search, monitor: &Monitor) -> Result<Vec<Finding>> {
-    let analysis = game.analysis();
-    let mut idle: Vec<(&Rule, Expr)> = (analysis.rules.iter().enumerate())
-        .filter(|(_, rule)| is_judged(analysis, rule))
-        .filter_map(|(index, rule)| Some((rule, condition(analysis, index)?)))
-        .collect();
+pub fn never_firing(
+    game: &Game,
+    rules: &[Judged],
+    search: &Search,
+    monitor: &Monitor,
+) -> Result<Vec<Finding>> {
+    let mut idle: Vec<&Judged> = rules.iter().collect();
     for layer in &search.layers {
         if idle.is_empty() {
             break;
         }
         let step = layer.worlds.step();
         monitor.enter(format!("step {step}, {} yet to fire", counted(idle.len(), "rule")));
-        let conditions: Vec<Expr> = idle.iter().map(|(_, condition)| condition.clone()).collect();
+        let conditions: Vec<Expr> = idle.iter().map(|rule| rule.condition.clone()).collect();
         let fired = layer.worlds.ever_holds(&conditions, Some(&layer.fresh), &monitor.control)?;
         let mut fired = fired.into_iter();
         idle.retain(|_| fired.next() == Some(false));
     }
-    Ok(idle.into_iter().map(|(rule, _)| finding(analysis, rule)).collect())
+    Ok(idle.into_iter().map(|rule| finding(game.analysis(), rule.index)).collect())
 }
 
 fn is_judged(analysis: &Analysis, rule: &Rule) -> bool {
@@ -45,8 +62,8 @@ fn condition(analysis: &Analysis, rule: usize) -> Option<Expr> {
     has_meaning.then(|| Keyword::And.apply(analysis.guarded_body(rule)))
 }
 
-fn finding(analysis: &Analysis, rule: &Rule) -> Finding {
-    let line = analysis.sources[usize::from(rule.span.file.0)].line(rule.span.start);
+fn finding(analysis: &Analysis, index: usize) -> Finding {
+    let (rule, line) = (&analysis.rules[index], line_of(analysis, index));
     let head = syntax::show(&rule.head, analysis.notation);
     let message = format!("the rule for {head} on line {line} fires in no play");
     Finding { span: Some(rule.span), ..Finding::new(Kind::NeverFires, None, message) }

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::explore::tests::{MAZE, spell};
+use crate::game::tests::{ShowOnFailure, seeds};
 
 const ONES: &str = "1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1";
 
@@ -19,7 +20,11 @@ const COIN: &str = "
 
 fn within(text: &str, limits: Limits) -> (Verification, Vec<String>) {
     let game = Game::from_text(text);
-    let result = verify(&game, &limits, &Monitor::default()).unwrap();
+    let mut told = Vec::new();
+    let result =
+        verify(&game, &limits, &Monitor::default(), &mut |it| told.push(it.clone())).unwrap();
+    told.sort_by_key(|finding| (finding.kind, finding.role));
+    assert_eq!(told, result.findings);
     let line = |finding: &Finding| match &finding.moves {
         Some(moves) => format!("{}: {}", finding.kind.code(), spell(&game, moves)),
         None => finding.kind.code().to_owned(),
@@ -72,7 +77,8 @@ fn endless_play_is_shown_by_a_shortest_repetition() {
 fn play_that_never_repeats_is_left_open() {
     let text = "(role p) (init (n 0)) (legal p go) (goal p 100) (<= terminal (true over))
         (<= (next (n (s ?x))) (true (n ?x)))";
-    let (result, found) = within(text, Limits { max_steps: 3, games: 2, ..Limits::default() });
+    let (result, found) =
+        within(text, Limits { max_steps: 3, games: Some(2), ..Limits::default() });
     assert_eq!(found, ["step-limit: go go go"]);
     assert_eq!(result.faults(), 0);
     assert!(matches!(result.limit, Some(Error::Limit { flag: "--max-steps", .. })));
@@ -122,7 +128,7 @@ fn comments_silence_findings() {
 
 #[test]
 fn past_its_budget_it_samples_and_says_so() {
-    let limits = Limits { budget: 2, games: 50, ..Limits::default() };
+    let limits = Limits { budget: Some(2), games: Some(50), ..Limits::default() };
     let (result, found) = within(MAZE, limits);
     assert!(found.is_empty() && !result.is_exhaustive());
     let summary = "No faults found. Sampled: all 3 positions up to step 1, then 50 random plays.";
@@ -131,5 +137,126 @@ fn past_its_budget_it_samples_and_says_so() {
     let (result, found) = within(&format!("{MAZE} (goal p 0)"), limits);
     assert!(found[0].starts_with("several-goals") && !result.findings[0].is_shortest);
     let hidden = format!("{COIN} (<= (legal p cheer) (true (coin heads)))");
-    assert_eq!(within(&hidden, Limits { budget: 0, ..limits }).1, ["uncertain-moves: wait,heads"]);
+    assert_eq!(
+        within(&hidden, Limits { budget: Some(0), ..limits }).1,
+        ["uncertain-moves: wait,heads"]
+    );
+}
+
+#[test]
+fn play_is_endless_where_state_and_knowledge_come_back() {
+    // Chance throws a hidden die at each step, so the histories that p confuses never stop growing.
+    let text = "(role p) (role random) (side 1) (side 2) (legal p wait) (goal p 100)
+        (<= (legal random ?s) (side ?s)) (<= (next (was ?s)) (true (die ?s)))
+        (<= (next (die ?s)) (does random ?s)) (<= terminal (knows p (true (die ?s))))
+        ; gdlide: allow-file never-fires never-wins";
+    let result = check(text, &["endless: wait,1 wait,1 wait,1"]);
+    assert!(
+        result.findings[0]
+            .message
+            .ends_with("step 3 repeats the state and the knowledge of step 2")
+    );
+    let (_, sampled) = within(
+        text,
+        Limits { budget: Some(0), games: Some(2), max_steps: 20, ..Limits::default() },
+    );
+    assert!(sampled.len() == 1 && sampled[0].starts_with("endless"), "{sampled:?}");
+}
+
+#[test]
+fn a_sampled_result_names_the_rules_that_never_fired() {
+    let text = format!("{MAZE}(<= terminal (true (at 3)) (true (at 4)))");
+    let (result, found) =
+        within(&text, Limits { budget: Some(2), games: Some(20), ..Limits::default() });
+    let rows: Vec<String> = result.summary().into_iter().map(|row| row.text).collect();
+    assert!(found.is_empty() && rows[1].starts_with("This is no proof"));
+    assert_eq!(
+        rows[2..],
+        ["Not tested: 1 rule never fired where the plays looked.", "  line 10: terminal"]
+    );
+}
+
+#[test]
+fn a_finding_is_told_at_once_and_kept_if_the_search_is_stopped() {
+    let (game, monitor) = (Game::from_text(&format!("{MAZE} (goal p 0)")), Monitor::default());
+    let limits = Limits { budget: Some(2), games: Some(u64::MAX), ..Limits::default() };
+    let result = verify(&game, &limits, &monitor, &mut |_| monitor.control.cancel()).unwrap();
+    assert_eq!((result.faults(), &result.limit), (1, &Some(Error::Cancelled)));
+    assert!(result.summary()[0].text.starts_with("1 fault before the search was stopped"));
+}
+
+#[test]
+fn a_sampled_play_is_shortened() {
+    let rungs: String = (0..6).map(|rung| format!("(above {rung} {})", rung + 1)).collect();
+    let text = format!(
+        "(role p) (init (on 0)) {rungs} (rest a) (rest b) (rest c) (legal p up) (<= (legal p ?r) (rest ?r))
+         (<= (next (on ?y)) (true (on ?x)) (does p up) (above ?x ?y))
+         (<= (next (on ?x)) (true (on ?x)) (not (does p up))) (<= terminal (true (on 6)))
+         ; gdlide: allow-file endless"
+    );
+    let (_, found) = within(&text, Limits { budget: Some(0), games: Some(1), ..Limits::default() });
+    assert_eq!(found, ["no-goal: up up up up up up"]);
+}
+
+/// Two players move at once. One move of several scores a point, and the state records all moves.
+/// The fault needs nearly all moves of one player, or of both, to score.
+fn planted(seed: u64) -> (String, Kind) {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let (points, choices) = (rng.u32(7..10), rng.u32(5..8));
+    let table = |name: &str, rows: u32| {
+        (0..rows).map(|n| format!("({name} {n} {})", n + 1)).collect::<String>()
+    };
+    let codes: String = (0..=points + 1)
+        .flat_map(|n| ["a", "b"].map(|role| format!("(code {role} {n} {})", rng.u32(..choices))))
+        .collect();
+    let moves: String = (0..choices).map(|choice| format!("(choice {choice})")).collect();
+    let last = points + 3;
+    let (ends, goals, kind) = match seed % 4 {
+        // The counter runs off its table.
+        0 => ("", "(<= (goal ?r 50) (true (score ?r ?n)))", Kind::NoGoal),
+        // Both finish together, and no goal rule says what then.
+        1 => (
+            "(<= terminal (home ?r))",
+            "(<= (goal ?r 100) (home ?r) (rival ?r ?s) (not (home ?s))) (<= (goal ?r 0) (role ?r) (not (home ?r)))",
+            Kind::NoGoal,
+        ),
+        // Both finish together, so each wins and loses.
+        2 => (
+            "(<= terminal (home ?r))",
+            "(<= (goal ?r 100) (home ?r)) (<= (goal ?r 0) (rival ?r ?s) (or (home ?s) (not (home ?r))))",
+            Kind::SeveralGoals,
+        ),
+        // One finishes just as the time is up.
+        _ => (
+            "(<= terminal (home a))",
+            "(goal b 0) (<= (goal a 100) (home a)) (<= (goal a 0) late)",
+            Kind::SeveralGoals,
+        ),
+    };
+    let text = format!(
+        "(role a) (role b) (rival a b) (rival b a) (init (time 0)) (<= (init (score ?r 0)) (role ?r))
+         {} {} {codes} {moves} {ends} {goals}
+         (<= (legal ?r ?c) (role ?r) (choice ?c))
+         (<= (scores ?r) (true (score ?r ?n)) (code ?r ?n ?c) (does ?r ?c))
+         (<= (next (score ?r ?m)) (true (score ?r ?n)) (scores ?r) (more ?n ?m))
+         (<= (next (score ?r ?n)) (true (score ?r ?n)) (not (scores ?r)))
+         (<= (next (time ?u)) (true (time ?t)) (later ?t ?u))
+         (<= (next (did ?r ?t ?c)) (or (true (did ?r ?t ?c)) (and (true (time ?t)) (does ?r ?c))))
+         (<= (home ?r) (true (score ?r {points}))) (<= late (true (time {last}))) (<= terminal late)",
+        table("more", points),
+        table("later", last),
+    );
+    (text, kind)
+}
+
+#[test]
+fn rare_faults_planted_in_generated_games_are_found() {
+    for seed in seeds(8) {
+        let (text, kind) = planted(seed);
+        let _shown = ShowOnFailure(seed, &text);
+        let (game, monitor) = (Game::from_text(&text), Monitor::default());
+        let limits = Limits { budget: Some(0), games: Some(20_000), seed, ..Limits::default() };
+        let result = verify(&game, &limits, &monitor, &mut |_| monitor.control.cancel()).unwrap();
+        assert_eq!(result.findings.first().map(|finding| finding.kind), Some(kind));
+    }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::finding::{Finding, Kind};
 use super::inspector::Inspector;
 use crate::explain::brief;
-use crate::explore::search::first_history;
+use crate::explore::search::{Layer, first_history};
 use crate::game::{Game, JointMove, MoveTable, Position, Role, Term, WorldId, WorldList};
 
 /// Whether the game can hide anything that `verify` is to report.
@@ -104,7 +104,7 @@ fn report<P: Prospect>(kind: Kind, role: Role, doubt: &str, pair: [&P; 2], to: &
 }
 
 /// Compares all worlds of one step, which must have classes.
-pub fn inspect_layer(worlds: &WorldList, move_table: &MoveTable, inspector: &mut Inspector) {
+pub fn inspect_layer(Layer { worlds, move_table, .. }: &Layer, inspector: &mut Inspector) {
     for &role in inspector.game.knowers() {
         let mut classes: FxHashMap<usize, Lookalikes<InLayer>> = FxHashMap::default();
         for world in 0..worlds.len() {
@@ -114,28 +114,19 @@ pub fn inspect_layer(worlds: &WorldList, move_table: &MoveTable, inspector: &mut
     }
 }
 
-/// A role's class before a step, and its move and percepts in that step.
-type ClassAfterStep = (Role, usize, Term, Vec<Term>);
-
-/// Compares the positions of sampled plays with one another.
-#[derive(Default)]
-pub struct Sampled {
-    classes: FxHashMap<ClassAfterStep, (usize, Lookalikes<Position>)>,
+/// Whether a role does and sees the same all along two plays.
+pub fn look_alike(role: Role, [one, other]: &[Position; 2]) -> bool {
+    let steps = |end| {
+        let positions = std::iter::successors(Some(end), |position: &&Position| position.parent());
+        positions.map(move |position| (position.moves().get(role), position.sees(role)))
+    };
+    steps(one).eq(steps(other))
 }
 
-impl Sampled {
-    /// `positions` are those of one play, from the initial one on.
-    pub fn inspect(&mut self, positions: &[Position], inspector: &mut Inspector) {
-        for &role in inspector.game.knowers() {
-            let mut before = 0;
-            for position in &positions[1..] {
-                let seen = (role, before, position.moves()[role], position.sees(role).to_vec());
-                let unused = self.classes.len() + 1;
-                let (id, class) =
-                    self.classes.entry(seen).or_insert((unused, Lookalikes::default()));
-                class.add(role, position, inspector);
-                before = *id;
-            }
-        }
+/// Compares the ends of two plays.
+pub fn inspect_pair(role: Role, ends: &[Position; 2], inspector: &mut Inspector) {
+    if look_alike(role, ends) {
+        let mut class = Lookalikes::default();
+        ends.iter().for_each(|end| class.add(role, end, inspector));
     }
 }

@@ -60,6 +60,11 @@ pub fn connected(model: &Arc<KripkeModel>, actual: Edge, control: &Control) -> R
     Ok(merge(model, &edges, Some(partitions), control)?.connected())
 }
 
+/// Just the world that `actual` leads to, without classes.
+pub fn alone(model: &Arc<KripkeModel>, actual: Edge, control: &Control) -> Result<KripkeModel> {
+    merge(model, &[actual], None, control)
+}
+
 /// The worlds that one role cannot tell from the one that `actual` leads to, given a model that is
 /// one class of that role. This is exact only if no rule uses `knows`.
 pub fn class(
@@ -70,7 +75,7 @@ pub fn class(
     control: &Control,
 ) -> Result<KripkeModel> {
     if model.engine.has_perfect_information {
-        return merge(model, &[actual], None, control);
+        return alone(model, actual, control);
     }
     let made = model.move_table(control)?.joint_move(actual)[role];
     merge(model, &observe::edges_like(model, role, made, seen, control)?, None, control)

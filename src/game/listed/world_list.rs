@@ -6,12 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
 
+use super::knowledge::LaneOracle;
 use super::model::KripkeModel;
 use super::{WorldId, observe, successor};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Lanes, Machine, Term, WorldSet};
+use crate::eval::{Lanes, Machine, Oracle, Term, WorldSet};
 use crate::game::block::{Block, LANES, span};
+use crate::game::move_table::Edge;
 use crate::game::{JointMove, MoveTable, Role};
 use crate::syntax::Expr;
 
@@ -28,8 +30,20 @@ impl WorldList {
         self.0.step
     }
 
+    #[cfg(test)]
     pub fn state(&self, world: WorldId) -> Vec<Term> {
         self.0.sorted_state(world)
+    }
+
+    /// The state in an order that is the same for all worlds, but differs between runs.
+    pub fn facts(&self, world: WorldId) -> &[Term] {
+        self.0.states.get(world)
+    }
+
+    /// By world, a number below `len` that is shared by the worlds which chains of doubts link.
+    /// Nothing if worlds have no classes.
+    pub fn components(&self, control: &Control) -> Result<Option<&[u32]>> {
+        Ok(self.0.components(control)?.map(|components| &components.classes[..]))
     }
 
     /// Equal for two worlds exactly when the knower cannot tell them apart.
@@ -63,8 +77,38 @@ impl WorldList {
         self.0.lineage.parents(world)
     }
 
+    /// The same without the moves.
+    pub fn parent_worlds(&self, world: WorldId) -> impl Iterator<Item = WorldId> {
+        self.0.lineage.edges(world).map(|edge| edge.world as WorldId)
+    }
+
+    /// The first of the worlds `from` in which some instance of a formula holds. If the formula
+    /// depends on `does`, then with a legal joint move under which it holds.
+    pub fn witness(
+        &self,
+        formula: &Expr,
+        from: &FixedBitSet,
+        control: &Control,
+    ) -> Result<Option<(WorldId, Option<JointMove>)>> {
+        let (model, query) = (&self.0, self.0.engine.query(formula)?);
+        if !model.engine.program.reads_moves(query.relation) {
+            let worlds = self.holds(formula, control)?;
+            return Ok(worlds.intersection(from).next().map(|world| (world, None)));
+        }
+        let move_table = model.move_table(control)?;
+        for wave in observe::all_edges(model, &move_table, Some(from))?.chunks(observe::WAVE) {
+            let blocks = model.each_edge_block(wave, control, |machine, _| {
+                machine.holds(query.relation, query.variables.len())
+            })?;
+            if let Some(edge) = (0..wave.len()).find(|at| blocks[at / LANES].has(at % LANES)) {
+                let edge = wave[edge];
+                return Ok(Some((edge.world as WorldId, Some(move_table.joint_move(edge)))));
+            }
+        }
+        Ok(None)
+    }
+
     /// Where some instance of a formula without `does` holds.
-    #[cfg(test)]
     pub fn holds(&self, formula: &Expr, control: &Control) -> Result<FixedBitSet> {
         let query = self.0.engine.query(formula)?;
         let blocks = self.0.each_block(control, |machine, _| {
@@ -126,6 +170,49 @@ impl WorldList {
     /// Ends, legal moves and goals of every world; computed once.
     pub fn move_table(&self, control: &Control) -> Result<Arc<MoveTable>> {
         self.0.move_table(control)
+    }
+
+    /// The world that a legal joint move leads to, with those that chains of doubts link to it.
+    /// Worlds without classes go on alone.
+    pub fn after(
+        &self,
+        world: WorldId,
+        moves: &[Term],
+        control: &Control,
+    ) -> Result<(WorldList, WorldId)> {
+        let edge = self.edge(world, moves, control)?;
+        let next = WorldList(Arc::new(match self.0.partitions {
+            Some(_) => successor::connected(&self.0, edge, control)?,
+            None => successor::alone(&self.0, edge, control)?,
+        }));
+        let world = next.world_of(edge).expect("a model holds the edge it was built around");
+        Ok((next, world))
+    }
+
+    pub(in crate::game) fn edge(
+        &self,
+        world: WorldId,
+        moves: &[Term],
+        control: &Control,
+    ) -> Result<Edge> {
+        let engine = &self.0.engine;
+        let edge = self.move_table(control)?.edge(engine, world, moves);
+        edge.ok_or_else(|| engine.too_many_worlds(self.step() + 1))
+    }
+
+    /// The world here that an edge of the step before leads to.
+    pub(in crate::game) fn world_of(&self, edge: Edge) -> Option<WorldId> {
+        self.0.lineage.world_of(edge)
+    }
+
+    /// Roughly.
+    pub fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+
+    /// Answers `knows` in one lane for each of these worlds, which ascend and may repeat.
+    pub(in crate::game) fn oracle(&self, worlds: Vec<u32>) -> impl Oracle<Block> + use<> {
+        LaneOracle::new(self.0.clone(), worlds)
     }
 
     /// Every world one step after the worlds `from` (default: all). Leaving worlds out is exact

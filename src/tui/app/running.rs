@@ -71,6 +71,7 @@ impl App {
             Request::Edit(_)
             | Request::Explain(_)
             | Request::FindRole(_)
+            | Request::FindPlay(_)
             | Request::Load(_)
             | Request::Retry
             | Request::SetPlays(_)

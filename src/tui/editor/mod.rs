@@ -226,6 +226,10 @@ impl Editor {
                 Ok(place) => project.request(Request::Explain(Topic::Literal(place))),
                 Err(reason) => project.say(reason),
             },
+            Code::FindPlay => match running_place(project) {
+                Ok(place) => project.request(Request::FindPlay(Topic::Literal(place))),
+                Err(reason) => project.say(reason),
+            },
             Code::Complete => self.completion.ask(project),
             Code::Fix => project.fix(focus == Pane::Editor, lists_problems),
             Code::Problem(forward) => project.go_to_problem(forward),

@@ -310,6 +310,7 @@ impl View for Query {
                 hint(Action::Why, "why"),
                 hint(Action::Watch, "watch"),
                 hint(Action::Expect, "expect"),
+                hint(Action::Find, "find a play"),
             ],
         };
         let can_run = self.purpose.is_none() && !at.is_terminal();

@@ -21,6 +21,7 @@ use crate::tui::session::{Change, Session};
 use crate::tui::{Desk, Hint, Key, Pane, Theme};
 
 pub const NO_GAME: &str = "no game is running";
+pub const NOTHING_TO_FIND: &str = "select a move, a fact, a rule or a query to find a play for";
 
 /// The formula that a line of a pane stands for.
 pub struct Subject {
@@ -156,6 +157,11 @@ impl<V: View> Component for V {
                     None => session.say("there is nothing to explain on this line"),
                 }
             }
+            (Action::Find, Some(at)) if self.act(action, focus, &at, session) => {}
+            (Action::Find, Some(at)) => match self.topic(&at, session) {
+                Some(topic) => session.request(Request::FindPlay(topic)),
+                None => session.say(NOTHING_TO_FIND),
+            },
             (Action::Watch | Action::Expect, Some(at)) => match self.subject(&at, session) {
                 Some(subject) if action == Action::Watch => watch(subject, &at, session),
                 Some(subject) => {

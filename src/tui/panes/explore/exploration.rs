@@ -6,62 +6,75 @@ use std::time::Instant;
 use crate::check::Analysis;
 use crate::error::{Error, Result};
 use crate::explore::{self, Limits, MAX_STEPS, Monitor, Row, Tone, Trial};
-use crate::game::{Game, Options};
-use crate::syntax::Source;
+use crate::game::Game;
+use crate::syntax::{Expr, Keyword, Source};
 use crate::wording::counted;
 
 const PLAYS_LISTED: u64 = 1000;
+const VERSIONS: [&str; 2] = ["the game now", "the game before"];
 
 #[derive(Debug, Clone)]
 pub enum Exploration {
     Solve,
     Verify,
     Simulate,
+    Find {
+        formula: Expr,
+        /// What it stands for, such as "the rule on line 7".
+        name: String,
+    },
     Diff(Source),
     DiffWithOpened(Arc<Analysis>),
 }
 
 pub struct Answer {
-    /// The game whose terms the rows' plays are in.
-    pub game: Game,
     pub rows: Vec<Row>,
     /// Whether higher limits could tell more.
     pub is_partial: bool,
 }
 
 impl Exploration {
+    pub fn find(formula: &Expr) -> Exploration {
+        Exploration::Find { name: formula.to_string(), formula: playable(formula, formula) }
+    }
+
+    /// A play in which the rule of this index fires.
+    pub fn find_firing(analysis: &Analysis, rule: usize) -> Exploration {
+        let body = Keyword::And.apply(analysis.guarded_body(rule));
+        let name = format!("the rule on line {}", explore::line_of(analysis, rule));
+        Exploration::Find { formula: playable(&analysis.rules[rule].head, &body), name }
+    }
+
     pub fn name(&self) -> String {
         match self {
             Exploration::Solve => "solve".to_owned(),
             Exploration::Verify => "verify".to_owned(),
             Exploration::Simulate => "simulate".to_owned(),
+            Exploration::Find { name, .. } => format!("find {name}"),
             Exploration::Diff(other) => format!("diff against {}", other.name),
             Exploration::DiffWithOpened(_) => "diff against the game as opened".to_owned(),
         }
     }
 
     /// `reach` multiplies the limits of the commands of the same names.
-    pub fn answer(
-        self,
-        analysis: Arc<Analysis>,
-        options: Options,
-        reach: u32,
-        monitor: &Monitor,
-    ) -> Result<Answer> {
-        let game = Game::new(analysis, options, &monitor.control)?;
+    pub fn answer(self, game: &Game, reach: u32, monitor: &Monitor) -> Result<Answer> {
         let usual = Limits::default();
         let limits = Limits {
-            budget: usual.budget * u64::from(reach),
-            games: usual.games * u64::from(reach),
+            effort: reach.into(),
             max_steps: MAX_STEPS.saturating_mul(reach as usize),
             ..usual
         };
         let (mut rows, limit) = match &self {
-            Exploration::Solve => solve(&game, PLAYS_LISTED * u64::from(reach), &limits, monitor),
-            Exploration::Verify => verify(&game, &limits, monitor),
-            Exploration::Simulate => simulate(&game, limits.games, reach, monitor),
-            Exploration::Diff(other) => diff(&game, checked(other)?, &limits, monitor),
-            Exploration::DiffWithOpened(other) => diff(&game, other.clone(), &limits, monitor),
+            Exploration::Solve => solve(game, PLAYS_LISTED * u64::from(reach), &limits, monitor),
+            Exploration::Verify => verify(game, &limits, monitor),
+            Exploration::Simulate => simulate(game, reach, monitor),
+            Exploration::Find { formula, name } => find(game, formula, name, &limits, monitor),
+            Exploration::Diff(other) => {
+                diff(game, checked(other)?, explore::SIDES, &limits, monitor)
+            }
+            Exploration::DiffWithOpened(other) => {
+                diff(game, other.clone(), VERSIONS, &limits, monitor)
+            }
         }?;
         let is_partial = limit.is_some() || matches!(self, Exploration::Simulate);
         // The evaluator's limits are flags of the IDE too; the others are raised by a key.
@@ -70,7 +83,7 @@ impl Exploration {
         {
             rows.insert(0, Row::new(Tone::Caution, limit.to_string()));
         }
-        Ok(Answer { game, rows, is_partial })
+        Ok(Answer { rows, is_partial })
     }
 }
 
@@ -95,15 +108,21 @@ fn solve(game: &Game, listed: u64, limits: &Limits, monitor: &Monitor) -> Report
 }
 
 fn verify(game: &Game, limits: &Limits, monitor: &Monitor) -> Report {
-    let result = explore::verify(game, limits, monitor)?;
+    let result = explore::verify(game, limits, monitor, &mut |finding| {
+        monitor.found.lock().extend(finding.rows(game))
+    })?;
     let mut rows = result.summary();
-    rows.extend(result.findings.iter().flat_map(|finding| finding.rows(game)));
+    rows.splice(1..1, result.findings.iter().flat_map(|finding| finding.rows(game)));
     Ok((rows, result.limit.clone().or_else(|| result.search_limit())))
 }
 
-fn simulate(game: &Game, games: u64, reach: u32, monitor: &Monitor) -> Report {
+fn simulate(game: &Game, reach: u32, monitor: &Monitor) -> Report {
     let usual = Trial::default();
-    let trial = Trial { games, max_steps: usual.max_steps.saturating_mul(reach as usize), ..usual };
+    let trial = Trial {
+        games: usual.games * u64::from(reach),
+        max_steps: usual.max_steps.saturating_mul(reach as usize),
+        ..usual
+    };
     let started = Instant::now();
     let simulation = explore::simulate(game, trial, false, monitor)?;
     let mut rows = simulation.rows(started.elapsed().as_secs_f64());
@@ -112,16 +131,37 @@ fn simulate(game: &Game, games: u64, reach: u32, monitor: &Monitor) -> Report {
     Ok((rows, simulation.limit()))
 }
 
-fn diff(game: &Game, other: Arc<Analysis>, limits: &Limits, monitor: &Monitor) -> Report {
-    let sides = format!("The first is this game, the second {}.", {
-        let is_same_file = other.sources[0].name == game.analysis().sources[0].name;
-        if is_same_file { "its earlier version" } else { &other.sources[0].name }
-    });
+/// A move that the rules allow when the game is over cannot be played.
+fn playable(head: &Expr, formula: &Expr) -> Expr {
+    let goes_on = Keyword::Not.apply(vec![Keyword::Terminal.apply(Vec::new())]);
+    match head.is_keyword(Keyword::Legal) {
+        true => Keyword::And.apply(vec![formula.clone(), goes_on]),
+        false => formula.clone(),
+    }
+}
+
+fn find(game: &Game, formula: &Expr, name: &str, limits: &Limits, monitor: &Monitor) -> Report {
+    let result = explore::find(game, &[], formula, limits, monitor)?;
+    let mut rows = vec![result.verdict(name)];
+    if let explore::Reachability::Reached { moves, is_shortest } = &result {
+        rows.push(Row::of_evidence(game, moves, *is_shortest));
+    }
+    Ok((rows, result.limit()))
+}
+
+fn diff(
+    game: &Game,
+    other: Arc<Analysis>,
+    sides: explore::Sides,
+    limits: &Limits,
+    monitor: &Monitor,
+) -> Report {
+    let legend = format!("The first is this game, the second {}.", other.sources[0].name);
     let other = Game::new(other, game.options().clone(), &monitor.control)?;
-    let result = explore::diff(game, &other, limits, monitor)?;
+    let result = explore::diff(game, &other, sides, limits, monitor)?;
     let mut rows = result.rows(game);
-    if matches!(result, explore::Comparison::Different { .. }) {
-        rows.push(Row::new(Tone::Faint, sides));
+    if rows.len() > 1 && sides == explore::SIDES {
+        rows.push(Row::new(Tone::Faint, legend));
     }
     Ok((rows, result.limit()))
 }

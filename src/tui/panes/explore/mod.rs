@@ -1,9 +1,9 @@
-//! The Explore pane: solve, verify, diff and simulate, run in the background.
+//! The Explore pane: solve, verify, find, diff and simulate, run in the background.
 
 mod exploration;
 mod rows;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::layout::Position as Cell;
@@ -12,11 +12,14 @@ use ratatui::text::{Line, Span as Styled};
 use crate::check::Analysis;
 use crate::explore::{Monitor, Row, Tone};
 use crate::game::Game;
+use crate::syntax::Span;
 use crate::timeline::Play;
+use crate::tui::actions;
 use crate::tui::commands::Command;
 use crate::tui::component::{Component, Request};
 use crate::tui::draw::Canvas;
 use crate::tui::job::Job;
+use crate::tui::panes::view::{NOTHING_TO_FIND, Topic};
 use crate::tui::{Desk, Entry, Hint, Key, Pane, Scope};
 use exploration::{Answer, Exploration};
 use rows::Rows;
@@ -47,6 +50,8 @@ struct Asked {
 struct Running {
     job: Job<Answer>,
     monitor: Arc<Monitor>,
+    /// The game that is explored, once it has been made.
+    game: Arc<OnceLock<Game>>,
 }
 
 impl Drop for Running {
@@ -82,14 +87,45 @@ impl Explore {
         let monitor = Arc::new(Monitor::default());
         let work =
             (exploration.clone(), rules.clone(), desk.session.options.clone(), monitor.clone());
+        let game = Arc::new(OnceLock::new());
+        let made = game.clone();
         let job = desk.session.worker.start_quietly(move |_| {
             let (exploration, rules, options, monitor) = work;
-            exploration.answer(rules, options, reach, &monitor)
+            let game = Game::new(rules, options, &monitor.control)?;
+            exploration.answer(made.get_or_init(|| game), reach, &monitor)
         });
-        self.running = Some(Running { job, monitor });
+        self.running = Some(Running { job, monitor, game });
         self.asked = Some(Asked { exploration, rules, reach, can_go_further: false });
         self.rows = Rows::default();
         desk.request(Request::Focus(Pane::Explore));
+    }
+
+    fn find(&mut self, topic: &Topic, desk: &mut Desk) {
+        let exploration = match topic {
+            Topic::Formula(formula) | Topic::LastStep(formula) => Ok(Exploration::find(formula)),
+            Topic::Literal(_) if !desk.session.is_up_to_date() => {
+                Err("Wait until the rules have been loaded.")
+            }
+            Topic::Literal(place) => {
+                self.rule_at(*place).ok_or("Put the cursor in a rule that has a body.")
+            }
+            Topic::History(..) | Topic::Fallen(_) => Err(NOTHING_TO_FIND),
+        };
+        match exploration {
+            Ok(exploration) => self.ask(exploration, 1, desk),
+            Err(reason) => desk.session.say(reason),
+        }
+    }
+
+    fn rule_at(&self, place: Span) -> Option<Exploration> {
+        let analysis = self.loaded.as_ref()?;
+        let is_around =
+            |span: Span| span.file == place.file && (span.start..=span.end).contains(&place.start);
+        let rule = analysis
+            .rules
+            .iter()
+            .rposition(|rule| is_around(rule.span) && !rule.body.is_empty())?;
+        Some(Exploration::find_firing(analysis, rule))
     }
 
     fn open(&self, desk: &mut Desk) {
@@ -116,9 +152,18 @@ impl Explore {
 }
 
 impl Component for Explore {
-    fn run(&mut self, command: Command, _: Pane, desk: &mut Desk) -> bool {
-        let Command::Explore(action) = command else { return false };
-        self.act(action, desk);
+    fn run(&mut self, command: Command, focus: Pane, desk: &mut Desk) -> bool {
+        match command {
+            Command::Explore(action) => self.act(action, desk),
+            Command::Step(actions::Action::Find) if focus == Pane::Explore => {
+                match self.rows.selected().and_then(|row| row.span).filter(|_| !self.is_outdated())
+                {
+                    Some(place) => self.find(&Topic::Literal(place), desk),
+                    None => desk.session.say(NOTHING_TO_FIND),
+                }
+            }
+            _ => return false,
+        }
         true
     }
 
@@ -129,17 +174,27 @@ impl Component for Explore {
                 self.opened.get_or_insert_with(|| analysis.clone());
                 self.loaded = Some(analysis.clone());
             }
+            Request::FindPlay(topic) => self.find(topic, desk),
             Request::Compare(other) => self.ask(Exploration::Diff(other.clone()), 1, desk),
             _ => {}
         }
     }
 
-    fn poll(&mut self, _: &mut Desk) {
+    fn poll(&mut self, desk: &mut Desk) {
         match self.running.as_ref().and_then(|running| running.job.poll()) {
-            Some(Ok(Answer { game, rows, is_partial })) => {
-                self.game = Some(game);
+            Some(Ok(Answer { rows, is_partial })) => {
+                self.game = self.running.as_ref().and_then(|running| running.game.get().cloned());
                 self.asked.iter_mut().for_each(|asked| asked.can_go_further = is_partial);
                 self.finish(rows);
+                let was_sought =
+                    |asked: &Asked| matches!(asked.exploration, Exploration::Find { .. });
+                if self.asked.as_ref().is_some_and(was_sought)
+                    && !self.is_outdated()
+                    && let Some(found) = self.rows.selected().filter(|row| row.play.is_some())
+                {
+                    self.open(desk);
+                    desk.session.say(&found.text);
+                }
             }
             Some(Err(error)) => self.finish(vec![Row::new(Tone::Bad, error.to_string())]),
             None => {}
@@ -153,7 +208,9 @@ impl Component for Explore {
     fn cancel(&mut self) {
         if let Some(running) = &self.running {
             let text = format!("Cancelled at: {}", running.monitor);
-            self.finish(vec![Row::new(Tone::Caution, text)]);
+            let found = running.monitor.found.lock().clone();
+            self.game = running.game.get().cloned();
+            self.finish([vec![Row::new(Tone::Caution, text)], found].concat());
         }
     }
 
@@ -184,6 +241,8 @@ impl Component for Explore {
             Row { span: Some(_), .. } => Some(hint(Action::Open, "go to rule")),
             _ => None,
         });
+        let find = self.rows.selected().and_then(|row| row.span);
+        let find = find.map(|_| actions::hint(actions::Action::Find, "find a play"));
         let further = self.asked.as_ref().filter(|asked| asked.can_go_further);
         let questions = [
             hint(Action::Solve, "solve"),
@@ -192,7 +251,7 @@ impl Component for Explore {
             hint(Action::Diff, "diff"),
         ];
         let further = further.map(|_| hint(Action::Further, "go further"));
-        open.into_iter().chain(further).chain(questions).collect()
+        open.into_iter().chain(find).chain(further).chain(questions).collect()
     }
 
     fn height(&self, width: usize, _: &Desk) -> usize {
@@ -205,8 +264,13 @@ impl Component for Explore {
             Line::from(vec![Styled::styled(lead, theme.key), Styled::styled(text, theme.text)])
         };
         let lines: Vec<Line> = match (&self.running, &self.asked) {
-            (Some(Running { job, monitor }), _) => {
-                vec![line(format!("  {:.1} s  ", job.age().as_secs_f64()), monitor.to_string())]
+            (Some(Running { job, monitor, .. }), _) => {
+                let progress =
+                    line(format!("  {:.1} s  ", job.age().as_secs_f64()), monitor.to_string());
+                let found = monitor.found.lock();
+                let found = found.iter().filter(|row| row.tone != Tone::Plain);
+                let found = found.map(|row| Line::styled(format!("  {}", row.text), theme.error));
+                [progress].into_iter().chain(found).collect()
             }
             (None, None) => (ACTIONS.iter().filter(|entry| entry.scope == Scope::Panes))
                 .map(|entry| line(format!("  {}  ", entry.keys[0]), entry.title.to_owned()))

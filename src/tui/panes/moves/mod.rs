@@ -424,6 +424,7 @@ impl View for Moves {
         hints.extend((at.step() > 0).then(|| hint(Action::Back, "back")));
         hints.extend(can_go_on.then(|| hint(Action::Forward, "forward")));
         hints.push(hint(Action::Why, if holds == Some(false) { "why not" } else { "why" }));
+        hints.extend((holds == Some(false)).then(|| hint(Action::Find, "find a play")));
         if has_choice && !at.is_terminal() {
             hints.extend([hint(Action::Filter, "filter"), hint(Action::PlayRandom, "random")]);
         }

@@ -1,6 +1,8 @@
-//! Solve, verify, simulate and diff.
+//! Solve, verify, find, simulate and diff.
 
 use super::*;
+use crate::syntax::{FileId, Span};
+use crate::tui::panes::view::Topic;
 
 const GAME: &str = "(role p) (legal p a) (legal p b) (<= (next ?m) (does p ?m))
 (<= terminal (true ?m)) (<= (goal p 100) (true a))
@@ -39,7 +41,22 @@ fn diff_compares_with_the_opened_game_or_another() {
     Bench::new(GAME)
         .reload(&GAME.replace("100", "90"))
         .keys("D")
-        .shows(Pane::Explore, "only the first has 90")
+        .shows(Pane::Explore, "only the game now has 90")
         .ask(Request::Compare(Source::new("other.kif", "(role p)\n(<= (legal p")))
         .shows(Pane::Explore, "other.kif, line 2");
+}
+
+#[test]
+fn f_finds_a_play_for_a_move_a_query_or_a_rule() {
+    let game = "(role p) (init (at 0)) (step 0 1) (step 1 2) (step 2 3) (legal p stay)
+(<= (legal p (go ?y)) (true (at ?x)) (step ?x ?y))
+(<= (next (at ?y)) (does p (go ?y))) (<= (next (at ?x)) (true (at ?x)) (does p stay))
+(<= (legal p fly) (true (at 2)) (true (at 3))) (<= terminal (true (at 3)))";
+    let play = r#"OpenPlay("(step (p (go 1)))\n(step (p (go 2)))\n")"#;
+    Bench::new(game).keys("/(go 3)\n").shows(Pane::Why, "(go 3)").keys("f").requests(play);
+    Bench::new(game).keys(":(true (at 2))\n").keys("f").requests(play);
+    let at = game.find("fly").unwrap();
+    Bench::new(game)
+        .ask(Request::FindPlay(Topic::Literal(Span::new(FileId::GAME, at..at))))
+        .shows(Pane::Explore, "No play reaches the rule on line 4");
 }

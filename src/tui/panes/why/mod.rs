@@ -117,6 +117,10 @@ impl View for Why {
     }
 
     fn act(&mut self, action: Action, _: Pane, _: &Position, session: &mut Session) -> bool {
+        if let (Action::Find, Some(asked)) = (action, &self.asked) {
+            session.request(Request::FindPlay(asked.topic.clone()));
+            return true;
+        }
         (action == Action::ToRule).then(|| self.edit(session)).is_some()
     }
 

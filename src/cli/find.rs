@@ -1,0 +1,62 @@
+//! `gdlide find`: a play after which a formula holds.
+
+use std::io::Write;
+
+use serde_json::json;
+
+use super::load::EvalArgs;
+use super::question::{self, PlayArgs, blame_formula, warn_of_slips};
+use super::verify::SearchArgs;
+use super::{Failure, Output, progress, report};
+use crate::explain::brief;
+use crate::explore::{self, Monitor, Reachability};
+use crate::timeline::{Entry, Play};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    start: PlayArgs,
+    /// In either notation, such as '(legal ann (say Yes))'
+    formula: String,
+    #[command(flatten)]
+    search: SearchArgs,
+    /// Print the answer as one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    eval: EvalArgs,
+}
+
+pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
+    let start = args.start.position(&args.eval)?;
+    let game = start.game();
+    let formula = question::parse(game, "formula", &args.formula)?;
+    let needs_moves = game.needs_moves(&formula).map_err(blame_formula)?;
+    warn_of_slips(game, &formula);
+    let (limits, monitor) = (args.search.limits(), Monitor::default());
+    let result = progress::watch_until_ctrl_c(&monitor, || {
+        explore::find(game, &start.history(), &formula, &limits, &monitor)
+    })?;
+    let (found, moves, is_shortest) = match &result {
+        Reachability::Reached { moves, is_shortest } => (Some(true), &moves[..], *is_shortest),
+        Reachability::Unreachable { .. } => (Some(false), &[][..], false),
+        Reachability::Undecided { .. } => (None, &[][..], false),
+    };
+    if args.json {
+        let moves = report::play_json(game, moves);
+        writeln!(out, "{}", json!({"found": found, "moves": moves, "shortest": is_shortest}))?;
+    } else if found == Some(true) {
+        let mut entries = Play::of(game, moves).entries;
+        // With this line the play is a test, which fails if a change of the rules loses the position.
+        entries.extend((!needs_moves).then(|| Entry::Expect(game.respell(&formula))));
+        write!(out, "{}", Play::text(&entries))?;
+    }
+    out.flush()?;
+    report::remark([result.verdict(&brief::expr(game, &game.respell(&formula)))]);
+    progress::end_if_interrupted(&monitor);
+    match result.limit() {
+        Some(limit) => Err(limit.into()),
+        None if found == Some(true) => Ok(()),
+        None => Err(Failure::Reported),
+    }
+}

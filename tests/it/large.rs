@@ -67,6 +67,35 @@ fn forty_diners_learn_that_one_of_them_paid_but_not_who() {
     assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
 }
 
+/// Each diner's two choices are thirty steps apart, and what they announce relates them.
+#[test]
+fn choices_about_one_subject_are_kept_together() {
+    let seats: String = (0..30).map(|it| format!("(role d{it}) (right d{it} d{})", (it + 1) % 30)).collect();
+    let rules = format!(
+        "{seats} (role random) (bit 0) (bit 1) (xor 0 0 0) (xor 0 1 1) (xor 1 0 1) (xor 1 1 0)
+        (then coin secret) (then secret speak) (init (at coin d0))
+        (<= (next (at ?lap ?e)) (true (at ?lap ?d)) (right ?d ?e) (distinct ?e d0))
+        (<= (next (at ?next d0)) (true (at ?lap d29)) (then ?lap ?next))
+        (<= speaking (true (at speak ?d)))
+        (<= (legal random (draw ?v)) (bit ?v) (not speaking))
+        (<= (legal random wait) speaking)
+        (<= (next (has ?lap ?d ?v)) (true (at ?lap ?d)) (does random (draw ?v)))
+        (<= (next (has ?lap ?d ?v)) (true (has ?lap ?d ?v)))
+        (<= (sees ?d (drew ?v)) (true (at ?lap ?d)) (does random (draw ?v)))
+        (<= (legal ?d wait) (right ?d ?e) (not speaking))
+        (<= (legal ?d (say ?v)) speaking (true (has coin ?d ?x)) (true (has secret ?d ?y)) (xor ?x ?y ?v))
+        (<= (sees ?e (said ?d ?v)) (right ?e ?f) (does ?d (say ?v)))
+        (<= terminal (true (at speak d1))) (<= (goal ?r 100) (role ?r))"
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let game = folder.path().join("pads.kif");
+    fs::write(&game, rules).unwrap();
+    let play = "(step (random (draw 1)))".repeat(60) + "(step)";
+    let args = ["step", game.to_str().unwrap(), "--json", "--worlds=diagram", "--max-nodes=100000"];
+    let last = after(&play, &args).json_lines().pop().unwrap();
+    assert_eq!(last["histories"]["d0"], 1 << 29);
+}
+
 #[test]
 fn every_representation_steps_alike() {
     let step = |how| gdlide(&["step", "russian-cards", "--play=russian-cards.play", "--json", how]);

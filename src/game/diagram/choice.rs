@@ -5,6 +5,8 @@
 //! variable per item, in the item's row. Any other field, and the kind itself, is a number in binary.
 //! So `(deal ?rank ?suit)` takes 52 variables, and `(flip ?a ?b ?c)` takes three.
 
+use std::cell::LazyCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bdd::{Bdd, Variable};
@@ -42,6 +44,8 @@ pub struct Chooser<'a> {
     pub legal: &'a [(Term, Bounds)],
     /// Those that are legal in the actual history.
     pub actual: &'a [Term],
+    /// Whom or what the choice seems to be about.
+    pub subjects: &'a dyn Fn() -> Vec<Term>,
 }
 
 /// The moves with one functor and arity. All symbols are of one kind.
@@ -72,9 +76,9 @@ impl Field {
         Field { numbers, size, rows: None, variables: Vec::new() }
     }
 
-    fn rows(&self, step: usize) -> Vec<Row> {
+    fn rows(&self, binary: impl Fn() -> Row) -> Vec<Row> {
         let bits = self.size.next_power_of_two().trailing_zeros() as usize;
-        self.rows.clone().unwrap_or_else(|| vec![Row::Step(step); bits])
+        self.rows.clone().unwrap_or_else(|| (0..bits).map(|_| binary()).collect())
     }
 
     /// The literals that tell a value from the others.
@@ -234,9 +238,10 @@ impl Chooser<'_> {
     /// Gives each field its variables, all at once, since making room for them is costly.
     fn allot(&self, mut fields: Vec<&mut Field>) -> Vec<Variable> {
         let (step, role) = (self.step, self.role);
+        let binary = LazyCell::new(|| self.space.row_of_choice(step, role, &(self.subjects)()));
         let (mut wanted, mut starts) = (Vec::new(), vec![0]);
         for (number, field) in fields.iter().enumerate() {
-            for (place, row) in field.rows(step).into_iter().enumerate() {
+            for (place, row) in field.rows(|| binary.clone()).into_iter().enumerate() {
                 let bit = if field.rows.is_some() { 0 } else { place };
                 wanted.push((row, Label::Choice { step, role, field: number, bit }));
             }

@@ -2,7 +2,8 @@
 //!
 //! Variables stand in *rows*. A new row goes to the end, so independent choices come in the order of
 //! their steps. Every draw of one item from a stock joins that item's row, so that "drawn at most
-//! once" relates neighbours only. Putting variables between others renumbers every node, so a row
+//! once" relates neighbours only. For the same reason, when a game goes round a long table again, each
+//! choice joins the row of the earlier one about the same *subject*. Putting variables between others renumbers every node, so a row
 //! takes some spare ones whenever it grows.
 
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
@@ -15,6 +16,10 @@ use crate::error::{Error, Result};
 use crate::game::{Role, Term};
 
 const SPARES_PER_ITEM: usize = 8;
+/// A choice joins an earlier one only across this many others, and a row takes only so many. Otherwise
+/// the order of the steps is the better guess.
+const FAR: usize = 8;
+const CHOICES_PER_ROW: usize = 4;
 /// A node with its share of the tables that find it.
 const BYTES_PER_NODE: usize = 32;
 const MOST_CACHED_OPERATIONS: usize = 1 << 20;
@@ -23,7 +28,8 @@ const LIBRARY_STACK: (&str, usize) = ("OXIDD_STACK_SIZE", 1 << 30);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Row {
-    Step(usize),
+    /// That of a role's choice at a step, and of the later ones that join it.
+    Choice(usize, Role),
     Item(Vec<Term>),
 }
 
@@ -45,6 +51,9 @@ struct Order {
     places: FxHashMap<Row, usize>,
     rows: Vec<Slots>,
     labelled: FxHashMap<(usize, Label), Variable>,
+    choices: FxHashMap<(usize, Role), usize>,
+    /// The row of the latest choice about each subject.
+    subjects: FxHashMap<Term, usize>,
     /// By variable.
     row_of: Vec<usize>,
 }
@@ -53,6 +62,9 @@ struct Slots {
     row: Row,
     variables: Vec<Variable>,
     used: usize,
+    /// How many choices it has, and how many were placed anywhere before the latest.
+    choices: usize,
+    latest: usize,
 }
 
 impl Space {
@@ -75,6 +87,26 @@ impl Space {
 
     pub fn has_row(&self, row: &Row) -> bool {
         self.order.lock().places.contains_key(row)
+    }
+
+    /// The row for the binary variables of a choice. Its subjects come in order of importance.
+    pub fn row_of_choice(&self, step: usize, role: Role, subjects: &[Term]) -> Row {
+        let order = &mut *self.order.lock();
+        if let Some(&place) = order.choices.get(&(step, role)) {
+            return order.rows[place].row.clone();
+        }
+        let latest = order.choices.len();
+        let mut earlier = subjects.iter().filter_map(|subject| order.subjects.get(subject).copied());
+        let joined = earlier.find(|&place| {
+            let slots = &order.rows[place];
+            slots.latest + FAR <= latest && slots.choices < CHOICES_PER_ROW
+        });
+        let place = joined.unwrap_or_else(|| order.place(&Row::Choice(step, role)));
+        order.choices.insert((step, role), place);
+        order.subjects.extend(subjects.iter().map(|&subject| (subject, place)));
+        let slots = &mut order.rows[place];
+        (slots.choices, slots.latest) = (slots.choices + 1, latest);
+        slots.row.clone()
     }
 
     /// The last row that has one of these variables.
@@ -164,7 +196,7 @@ impl Space {
 impl Order {
     fn place(&mut self, row: &Row) -> usize {
         *self.places.entry(row.clone()).or_insert_with(|| {
-            self.rows.push(Slots { row: row.clone(), variables: Vec::new(), used: 0 });
+            self.rows.push(Slots { row: row.clone(), variables: Vec::new(), used: 0, choices: 0, latest: 0 });
             self.rows.len() - 1
         })
     }

@@ -95,7 +95,8 @@ fn encode(
         } else {
             let (space, stocks, terms) = (&workshop.space, &workshop.stocks, engine.terms());
             let (step, actual) = (before.step, from.legal(role));
-            Chooser { space, stocks, terms, step, role, legal: &legal, actual }
+            let subjects = &|| subjects(before, to, role);
+            Chooser { space, stocks, terms, step, role, legal: &legal, actual, subjects }
                 .encode(&before.law, control)?
         };
         if is_own || !choice.variables.is_empty() {
@@ -104,6 +105,21 @@ fn encode(
         choices.push(choice);
     }
     Ok(Transition { before: before.lineage.clone(), choices, offers, running, fixed: Vec::new() })
+}
+
+/// The chooser, the arguments of facts like `(turn ann)` that hold everywhere and that the step ends,
+/// and the roles that its new facts name. They only guide the order of the variables.
+fn subjects(before: &Structure, to: &Position, chooser: Role) -> Vec<Term> {
+    let (game, terms) = (to.game(), before.workshop.engine.terms());
+    let lacks = |at: &Position, fact| terms.position(at.state(), fact).is_none();
+    let ended = before.state.iter().filter(|(fact, set)| *set == Bdd::True && lacks(to, *fact));
+    let begun = to.state().iter().filter(|&&fact| to.parent().is_some_and(|from| lacks(from, fact)));
+    let named = begun.flat_map(|&fact| terms.parts(fact).1).filter(|&&it| game.role_of(it).is_some());
+    let ended = ended.flat_map(|(fact, _)| terms.parts(*fact).1);
+    match game.random() == Some(chooser) {
+        true => ended.chain(named).copied().collect(),
+        false => [game.roles()[chooser]].iter().chain(ended).copied().collect(),
+    }
 }
 
 /// One role's moves and percepts. Each comes with its diagram, and with the histories in which it is

@@ -8,7 +8,7 @@ use super::model::{Model, Scope};
 use super::move_table::{Menus, MoveTable};
 use super::pool::Lease;
 use super::representation::Bookmarks;
-use super::{Game, JointMove, Observer, Role, WorldId};
+use super::{Game, JointMove, Observer, Representation, Role, WorldId};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::{Lanes, Modality, Oracle, Term};
@@ -84,13 +84,16 @@ impl Position {
 
     fn find_moves(&self, control: &Control) -> Result<(Arc<MoveTable>, WorldId)> {
         let game = self.game();
-        if let Some(edges) = self.short_list().filter(|_| game.uses_knowledge())
-            && let Some(Spot { model, world, .. }) =
-                game.models.lists.locate(self, Scope::Connected, edges, control)?
-            // One block costs no more than one world, and the next step needs it anyway.
-            && model.len() <= LANES
-        {
-            return Ok((model.move_table(control)?, world));
+        if let Some(edges) = self.short_list().filter(|_| game.uses_knowledge()) {
+            match game.models.lists.locate(self, Scope::Connected, edges, control) {
+                // One block costs no more than one world, and the next step needs it anyway.
+                Ok(Some(Spot { model, world, .. })) if model.len() <= LANES => {
+                    return Ok((model.move_table(control)?, world));
+                }
+                Err(Error::Limit { .. })
+                    if game.options().representation == Representation::Auto => {}
+                other => drop(other?),
+            }
         }
         let menus = Menus::of(&game.engine, &mut self.machine(&[], control), 1)?;
         Ok((Arc::new(MoveTable(vec![menus])), 0))

@@ -4,6 +4,9 @@
 //! series of *ways*, the cheapest first, until one fits: short lists, small diagrams, long lists,
 //! large diagrams, and lists up to their limit. Each way builds its own models from the start of the
 //! play, and leaves a bookmark where it gave up, so that it is not tried again further on.
+//!
+//! One kind of list is kept however long it gets: a *tame* one, which grows slowly because many
+//! histories end in each of its worlds.
 
 use std::sync::Arc;
 
@@ -21,7 +24,7 @@ const SHORT_LIST: u64 = 1 << 16;
 const EDGES_PER_JOINT_MOVE: u64 = 4;
 /// Diagrams are small while they have so few nodes, which take a fraction of a second to use up.
 const FEW_NODES: usize = 1 << 20;
-const SMALL_LAW: usize = 1 << 15;
+const SMALL_STRUCTURE: usize = 1 << 15;
 
 /// The models of one game.
 pub struct Models {
@@ -47,10 +50,10 @@ enum Way {
 
 impl Models {
     pub fn new(engine: &Arc<Engine>) -> Models {
-        let cache = |nodes, law| Arc::new(StructureCache::new(engine, nodes, law));
+        let cache = |nodes, size| Arc::new(StructureCache::new(engine, nodes, size));
         let max_nodes = engine.options.max_nodes;
         let (small, large) =
-            (cache(FEW_NODES.min(max_nodes / 2), SMALL_LAW), cache(max_nodes, max_nodes));
+            (cache(FEW_NODES.min(max_nodes / 2), SMALL_STRUCTURE), cache(max_nodes, max_nodes / 4));
         Models { lists: ModelCache::new(engine), small, large }
     }
 }
@@ -118,34 +121,43 @@ impl Position {
             Some(structure) => question(&structure),
             None => Ok(None),
         };
-        let mut refusal = None;
+        let (mut as_list, mut as_diagrams) = (None, None);
         for way in self.ways(scope) {
             let answer = match way {
+                Way::List(..) if as_list.is_some() => continue,
                 Way::List(scope, edges) => match PointedModel::at(self, scope, edges, control) {
                     Ok(None) => continue,
                     Ok(Some(model)) => question(&model),
                     Err(error) => Err(error),
                 },
                 Way::SmallDiagrams(scope) => on_diagrams(&models.small, scope),
+                // A list comes so far only if it is tame, and then more nodes would only delay the refusal.
+                Way::LargeDiagrams(_) if as_list.is_some() => continue,
                 Way::LargeDiagrams(scope) => on_diagrams(&models.large, scope),
             };
             match (answer, way) {
                 (Ok(Some(answer)), _) => return Ok(answer),
                 (Ok(None), _) if scope == Scope::Connected => return Err(not_available()),
                 (Ok(None), _) => return self.ask_model(Scope::Connected, control, question),
+                (Err(limit @ Error::Limit { .. }), Way::List(..)) => as_list = Some(limit),
                 (Err(Error::Limit { .. }), Way::SmallDiagrams(scope)) => {
                     models.small.give_up(self, scope)
                 }
-                (Err(limit @ Error::Limit { .. }), Way::LargeDiagrams(_)) => refusal = Some(limit),
-                (Err(Error::Limit { what, flag: "--max-worlds" }), _) if refusal.is_some() => {
-                    return Err(self.fits_nowhere(Some(what)));
+                (Err(limit @ Error::Limit { .. }), Way::LargeDiagrams(_)) => {
+                    as_diagrams = Some(limit)
                 }
                 (Err(error), _) => return Err(error),
             }
         }
-        Err(match refusal {
-            Some(Error::Limit { flag: MAX_NODES_FLAG, .. }) | None => self.fits_nowhere(None),
-            Some(other) => other,
+        Err(match (as_list, as_diagrams) {
+            (
+                Some(Error::Limit { what, flag }),
+                Some(Error::Limit { flag: MAX_NODES_FLAG, .. }),
+            ) => self.out_of_nodes(format!("{what} ({flag}), and the histories")),
+            (None, Some(Error::Limit { flag: MAX_NODES_FLAG, .. })) => {
+                self.out_of_nodes(format!("the histories of step {}", self.step()))
+            }
+            (as_list, as_diagrams) => as_list.or(as_diagrams).unwrap_or_else(not_available),
         })
     }
 
@@ -155,13 +167,9 @@ impl Position {
         self.game().models.small.give_up(self, Scope::Connected);
     }
 
-    fn fits_nowhere(&self, as_list: Option<String>) -> Error {
-        let nodes =
-            format!("more than {} nodes as decision diagrams", self.game().options().max_nodes);
-        let what = match as_list {
-            Some(as_list) => format!("{as_list} (--max-worlds), and the worlds take {nodes}"),
-            None => format!("the worlds of step {} take {nodes}", self.step()),
-        };
+    fn out_of_nodes(&self, subject: String) -> Error {
+        let max_nodes = self.game().options().max_nodes;
+        let what = format!("{subject} need more than {max_nodes} nodes as decision diagrams");
         Error::Limit { what, flag: MAX_NODES_FLAG }
     }
 }

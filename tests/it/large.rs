@@ -70,7 +70,8 @@ fn forty_diners_learn_that_one_of_them_paid_but_not_who() {
 /// Each diner's two choices are thirty steps apart, and what they announce relates them.
 #[test]
 fn choices_about_one_subject_are_kept_together() {
-    let seats: String = (0..30).map(|it| format!("(role d{it}) (right d{it} d{})", (it + 1) % 30)).collect();
+    let seats: String =
+        (0..30).map(|it| format!("(role d{it}) (right d{it} d{})", (it + 1) % 30)).collect();
     let rules = format!(
         "{seats} (role random) (bit 0) (bit 1) (xor 0 0 0) (xor 0 1 1) (xor 1 0 1) (xor 1 1 0)
         (then coin secret) (then secret speak) (init (at coin d0))

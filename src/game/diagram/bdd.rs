@@ -156,32 +156,40 @@ impl Bdd {
         }
     }
 
-    pub fn size(&self) -> usize {
-        self.nodes(|_| {})
+    /// How many nodes some functions of one manager have between them.
+    pub fn size_of<'a>(functions: impl IntoIterator<Item = &'a Bdd>) -> usize {
+        Bdd::nodes(functions, |_| {})
     }
 
     /// The variables on which the function depends.
     pub fn support(&self) -> FixedBitSet {
         let mut support = FixedBitSet::new();
-        self.nodes(|variable| support.grow_and_insert(variable as usize));
+        Bdd::nodes([self], |variable| support.grow_and_insert(variable as usize));
         support
     }
 
     /// Visits the variable of every node, and counts them.
-    fn nodes(&self, mut visit: impl FnMut(Variable)) -> usize {
-        let Bdd::Node(function) = self else { return 0 };
-        function.with_manager_shared(|manager, root| {
-            let (mut seen, mut pending) = (FxHashSet::default(), vec![root]);
-            while let Some(edge) = pending.pop() {
-                if let Node::Inner(node) = manager.get_node(edge)
-                    && seen.insert(edge.node_id() as u32)
-                {
-                    visit(manager.level_to_var(node.level()));
-                    pending.extend(<[_; 2]>::from(BCDDFunction::cofactors_node(edge.tag(), node)));
+    fn nodes<'a>(
+        roots: impl IntoIterator<Item = &'a Bdd>,
+        mut visit: impl FnMut(Variable),
+    ) -> usize {
+        let mut seen = FxHashSet::default();
+        for root in roots {
+            let Bdd::Node(function) = root else { continue };
+            function.with_manager_shared(|manager, root| {
+                let mut pending = vec![root];
+                while let Some(edge) = pending.pop() {
+                    if let Node::Inner(node) = manager.get_node(edge)
+                        && seen.insert(edge.node_id() as u32)
+                    {
+                        visit(manager.level_to_var(node.level()));
+                        let (high, low) = BCDDFunction::cofactors_node(edge.tag(), node);
+                        pending.extend([high, low]);
+                    }
                 }
-            }
-            seen.len()
-        })
+            });
+        }
+        seen.len()
     }
 
     /// Walks down from the root. `turn` is given each variable, and which of its values can still

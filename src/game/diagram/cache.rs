@@ -18,7 +18,7 @@ use crate::game::engine::Engine;
 use crate::game::model::{InScope, Scope};
 use crate::game::pool::Pool;
 
-/// The structures used last are kept while their laws take this part of the nodes, and up to this
+/// The structures used last are kept while they take this part of the nodes, and up to this
 /// number. Others are computed again if needed.
 const RECENT_SHARE: usize = 4;
 const RECENT_STRUCTURES: usize = 1024;
@@ -48,8 +48,8 @@ type Bookmark = (Weak<Structure>, Point);
 pub struct StructureCache {
     engine: Arc<Engine>,
     max_nodes: usize,
-    /// A structure whose law has more nodes is given up.
-    max_law: usize,
+    /// A structure with more nodes is given up, since the next step would need several times as many.
+    max_size: usize,
     /// Made when it is first needed, which most games never do.
     workshop: Mutex<Option<Arc<Workshop>>>,
     /// The latest first, each with its parent.
@@ -57,9 +57,9 @@ pub struct StructureCache {
 }
 
 impl StructureCache {
-    pub fn new(engine: &Arc<Engine>, max_nodes: usize, max_law: usize) -> StructureCache {
+    pub fn new(engine: &Arc<Engine>, max_nodes: usize, max_size: usize) -> StructureCache {
         let (workshop, recent) = Default::default();
-        StructureCache { engine: engine.clone(), max_nodes, max_law, workshop, recent }
+        StructureCache { engine: engine.clone(), max_nodes, max_size, workshop, recent }
     }
 
     fn workshop(&self) -> Result<Arc<Workshop>> {
@@ -141,7 +141,7 @@ impl StructureCache {
         let spot = match children.into_iter().find_map(|(_, child)| spot_in(child)) {
             Some(spot) => spot,
             None => match successor::after(&from.structure, to, control)? {
-                Some(made) if made.size > self.max_law => return Err(out_of_nodes()),
+                Some(made) if made.size > self.max_size => return Err(out_of_nodes()),
                 Some(made) => spot_in(Arc::new(made)).expect("it was built around this history"),
                 None => return Ok(None),
             },

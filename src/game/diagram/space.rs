@@ -96,7 +96,8 @@ impl Space {
             return order.rows[place].row.clone();
         }
         let latest = order.choices.len();
-        let mut earlier = subjects.iter().filter_map(|subject| order.subjects.get(subject).copied());
+        let mut earlier =
+            subjects.iter().filter_map(|subject| order.subjects.get(subject).copied());
         let joined = earlier.find(|&place| {
             let slots = &order.rows[place];
             slots.latest + FAR <= latest && slots.choices < CHOICES_PER_ROW
@@ -196,7 +197,13 @@ impl Space {
 impl Order {
     fn place(&mut self, row: &Row) -> usize {
         *self.places.entry(row.clone()).or_insert_with(|| {
-            self.rows.push(Slots { row: row.clone(), variables: Vec::new(), used: 0, choices: 0, latest: 0 });
+            self.rows.push(Slots {
+                row: row.clone(),
+                variables: Vec::new(),
+                used: 0,
+                choices: 0,
+                latest: 0,
+            });
             self.rows.len() - 1
         })
     }

@@ -33,7 +33,8 @@ pub struct Structure {
     pub scope: Scope,
     pub step: usize,
     pub law: Bdd,
-    /// How many nodes the law has.
+    /// How many nodes the law has, and how many it and the state have.
+    pub law_size: usize,
     pub size: usize,
     /// Each fact that holds in some history, sorted. Outside the law a diagram means nothing.
     pub state: Vec<(Term, Bdd)>,
@@ -104,6 +105,7 @@ impl Structure {
             scope,
             step: 0,
             law: Bdd::True,
+            law_size: 0,
             size: 0,
             state: state.into_iter().map(|fact| (fact, Bdd::True)).collect(),
             free: Arc::new([]),

@@ -60,11 +60,13 @@ pub fn after(before: &Arc<Structure>, to: &Position, control: &Control) -> InSco
     let mut free: Vec<_> = variables.filter(|it| !is_fixed.contains(it)).collect();
     space.sort(&mut free, |variable| *variable);
     transition.fixed = fixed;
+    let law_size = if law == before.law { before.law_size } else { Bdd::size_of([&law]) };
     Ok(Some(Structure {
         workshop: before.workshop.clone(),
         scope: before.scope,
         step: before.step + 1,
-        size: if law == before.law { before.size } else { law.size() },
+        size: Bdd::size_of(state.iter().map(|(_, set)| set)) + law_size,
+        law_size,
         law,
         state,
         free: free.into(),
@@ -113,8 +115,10 @@ fn subjects(before: &Structure, to: &Position, chooser: Role) -> Vec<Term> {
     let (game, terms) = (to.game(), before.workshop.engine.terms());
     let lacks = |at: &Position, fact| terms.position(at.state(), fact).is_none();
     let ended = before.state.iter().filter(|(fact, set)| *set == Bdd::True && lacks(to, *fact));
-    let begun = to.state().iter().filter(|&&fact| to.parent().is_some_and(|from| lacks(from, fact)));
-    let named = begun.flat_map(|&fact| terms.parts(fact).1).filter(|&&it| game.role_of(it).is_some());
+    let begun =
+        to.state().iter().filter(|&&fact| to.parent().is_some_and(|from| lacks(from, fact)));
+    let named =
+        begun.flat_map(|&fact| terms.parts(fact).1).filter(|&&it| game.role_of(it).is_some());
     let ended = ended.flat_map(|(fact, _)| terms.parts(*fact).1);
     match game.random() == Some(chooser) {
         true => ended.chain(named).copied().collect(),
@@ -179,7 +183,7 @@ fn narrow(
     for condition in pending.iter().rev() {
         control.check()?;
         cluster = cluster.and(condition)?;
-        if cluster.size() > before.size / 2 {
+        if Bdd::size_of([&cluster]) > before.law_size / 2 {
             law = law.and(&std::mem::replace(&mut cluster, Bdd::True))?;
         }
     }

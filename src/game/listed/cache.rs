@@ -123,7 +123,7 @@ impl ModelCache {
     }
 
     /// Goes on from the last position on the way whose model is still in memory. `None` if a step
-    /// that is still to be taken has more than `max_edges`.
+    /// that is still to be taken has more than `max_edges`, and the list is not tame.
     pub fn locate(
         &self,
         mut position: &Position,
@@ -142,7 +142,9 @@ impl ModelCache {
         for position in pending.into_iter().rev() {
             spot =
                 spot.and_then(|from| match from.edges(scope, control).map_err(Miss::Failed)? {
-                    edges if edges > max_edges => Err(Miss::Outgrown(edges)),
+                    edges if edges > max_edges && !from.model.lineage.is_tame() => {
+                        Err(Miss::Outgrown(edges))
+                    }
                     _ => self.advance(&from, scope, position, control).map_err(Miss::Failed),
                 });
             if let Err(Miss::Failed(Error::Cancelled)) = spot {

@@ -132,7 +132,11 @@ impl Position {
                 },
                 Way::SmallDiagrams(scope) => on_diagrams(&models.small, scope),
                 // A list comes so far only if it is tame, and then more nodes would only delay the refusal.
-                Way::LargeDiagrams(_) if as_list.is_some() => continue,
+                Way::LargeDiagrams(_)
+                    if matches!(as_list, Some(Error::Limit { flag: "--max-worlds", .. })) =>
+                {
+                    continue;
+                }
                 Way::LargeDiagrams(scope) => on_diagrams(&models.large, scope),
             };
             match (answer, way) {

@@ -304,3 +304,26 @@ fn keys_behind_a_command_that_needs_a_worker_wait_for_it() {
     ide.wait_for("Save them first?");
     assert!(folder.read("game.kif").starts_with(&facts.replace("number ", "digit")));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_draft_and_a_theme_choice_of_the_first_release_open_whole() {
+    let folder = Folder::with("(role a)\n(legal a go)\n");
+    let sample =
+        |name| fs::read_to_string(format!("{}/{name}", crate::compatibility::SAMPLES)).unwrap();
+    let background = |ide: &Terminal| ide.screen().cell(20, 20).unwrap().bgcolor();
+    let light = background(&folder.start(&["game.kif", "--theme", "light"]));
+    assert_ne!(background(&folder.play()), light);
+    for settings in [".home/.config/gdlide", ".home/.local/state/gdlide/drafts"] {
+        fs::create_dir_all(folder.path(settings)).unwrap();
+    }
+    folder.write(".home/.config/gdlide/theme", sample("theme"));
+    let draft = sample("draft.json").replace("FOLDER", folder.0.path().to_str().unwrap());
+    folder.write(".home/.local/state/gdlide/drafts/5504ac83b6e915fc.json", draft);
+
+    let mut ide = folder.start(&["game.kif"]);
+    ide.wait_for("Recover them?").press("Enter").wait_for("; unsaved é");
+    ide.press("Ctrl-S").wait_for("Saved");
+    assert_eq!(background(&ide), light);
+    assert_eq!(folder.read("game.kif"), "; unsaved é (role a)\n(legal a go)\n");
+}

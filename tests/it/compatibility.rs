@@ -1,0 +1,67 @@
+//! What worked with an earlier release still does. The files in `release-0.1.0` were written by that
+//! release's binary, or are the inputs that it was given. They never change.
+
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::support::gdlide;
+
+pub const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/it/release-0.1.0");
+
+/// Whether `now` has everything that `then` had. Objects may have gained fields.
+fn keeps_values(then: &Value, now: &Value) -> bool {
+    match (then, now) {
+        (Value::Object(then), Value::Object(now)) => {
+            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| keeps_values(then, now)))
+        }
+        (Value::Array(then), Value::Array(now)) => {
+            then.len() == now.len() && then.iter().zip(now).all(|(a, b)| keeps_values(a, b))
+        }
+        _ => then == now,
+    }
+}
+
+/// The same for output with words or timings in it, of which only the fields and their types must stay.
+fn keeps_fields(then: &Value, now: &Value) -> bool {
+    match (then, now) {
+        (Value::Object(then), Value::Object(now)) => {
+            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| keeps_fields(then, now)))
+        }
+        (Value::Array(then), Value::Array(now)) => {
+            now.is_empty() || then.iter().all(|then| now.iter().any(|now| keeps_fields(then, now)))
+        }
+        (Value::Null, _) | (_, Value::Null) => true,
+        _ => std::mem::discriminant(then) == std::mem::discriminant(now),
+    }
+}
+
+#[test]
+fn released_calls_keep_their_status_and_their_json() {
+    for line in include_str!("release-0.1.0/calls.jsonl").lines() {
+        let call: Value = serde_json::from_str(line).unwrap();
+        let args = call["args"].as_array().unwrap().iter().map(|it| it.as_str().unwrap());
+        let mut command = Command::new(env!("CARGO_BIN_EXE_gdlide"));
+        let output = command.args(args).current_dir(SAMPLES).output().unwrap();
+        assert_eq!(call["status"], output.status.code().unwrap(), "{}: {output:?}", call["args"]);
+        if call["output"] == Value::Array(Vec::new()) {
+            continue;
+        }
+        let values = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
+        let now: Value = values.map(Result::unwrap).collect();
+        let keeps = if call["keeps"] == "values" { keeps_values } else { keeps_fields };
+        let is_kept = !output.stdout.is_empty() && keeps(&call["output"], &now);
+        assert!(is_kept, "{} gave\n{}\nand now gives\n{now}", call["args"], call["output"]);
+    }
+}
+
+#[test]
+fn released_flags_are_still_there() {
+    for line in include_str!("release-0.1.0/flags.txt").lines() {
+        let (command, flags) = line.split_once(':').unwrap();
+        let help = gdlide(&Vec::from_iter(command.split_whitespace().chain(["--help"]))).stdout;
+        for flag in flags.split_whitespace() {
+            assert!(help.split_whitespace().any(|word| word == flag), "`{command}` lost {flag}");
+        }
+    }
+}

@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench engine [-- FOLDER...]`. A game in a folder stands in for the generated one
 //! of the same name, and supplies the games that are simulated. `GDLIDE` names another binary.
+//! `BASELINE` names an earlier gdlide, to be timed beside this one on random plays.
 //! `PEER` names a reasoner that takes a game and a play, to be timed on the smaller of the large games.
 
 mod inputs;
@@ -26,14 +27,20 @@ const PEERS: [(&str, f64, f64); 7] = [
     ("hex", 160.0, 35_000.0),
 ];
 const SIMULATED_GAMES: &str = "8192";
+/// Published games whose rules follow paths or try every pair of squares.
+const SEARCHING: [&str; 3] = ["chess", "amazons", "laikLee_hex"];
 
 /// The median seconds of a command that succeeds, and its output.
 fn run(args: &[&str]) -> (f64, String) {
     let program = std::env::var("GDLIDE").unwrap_or(env!("CARGO_BIN_EXE_gdlide").into());
+    run_program(&program, args)
+}
+
+fn run_program(program: &str, args: &[&str]) -> (f64, String) {
     let (began, mut times) = (Instant::now(), Vec::new());
     loop {
         let started = Instant::now();
-        let output = Command::new(&program).args(args).output().expect("gdlide starts");
+        let output = Command::new(program).args(args).output().expect("gdlide starts");
         times.push(started.elapsed().as_secs_f64());
         assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
         if times.len() == MAX_RUNS || began.elapsed() > TIME_PER_COMMAND {
@@ -165,6 +172,21 @@ fn simulation(folders: &[PathBuf]) {
     }
 }
 
+/// Few plays of the games that search, and many of the others if there is a baseline.
+fn against_baseline(folders: &[PathBuf]) {
+    let baseline = std::env::var("BASELINE").ok();
+    let many = PEERS.iter().filter(|_| baseline.is_some()).map(|peer| (peer.0, SIMULATED_GAMES));
+    println!("\n{:<28} {:>9} {:>9} {:>7}", "seconds, one thread", "gdlide", "baseline", "ratio");
+    for (name, plays) in SEARCHING.map(|name| (name, "16")).into_iter().chain(many) {
+        let Some(game) = find(folders, name) else { continue };
+        let args = ["simulate", &game.to_string_lossy(), "--games", plays, "--threads", "1"];
+        let seconds = run(&args).0;
+        let theirs = baseline.as_ref().map(|program| run_program(program, &args).0);
+        let compared = theirs.map(|theirs| format!("{theirs:>9.3} {:>7.2}", theirs / seconds));
+        println!("{:<28} {seconds:>9.3} {}", format!("{plays} plays of {name}"), compared.unwrap_or_default());
+    }
+}
+
 fn main() {
     let generated = tempfile::tempdir().expect("there is a folder for temporary files");
     generate(generated.path());
@@ -173,4 +195,5 @@ fn main() {
     knowledge(&folders);
     large();
     simulation(&folders);
+    against_baseline(&folders);
 }

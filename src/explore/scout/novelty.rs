@@ -106,7 +106,7 @@ pub struct Readings {
 }
 
 impl Readings {
-    fn note(&mut self, reading: u64, step: usize, resume: &Rc<Point>) -> bool {
+    pub fn note(&mut self, reading: u64, step: usize, resume: &Rc<Point>) -> bool {
         let place = match self.places.get(&reading) {
             Some(&place) if step >= self.kept[place].1 => {
                 self.shelf.wear(place);
@@ -137,6 +137,8 @@ impl Readings {
 #[derive(Default)]
 pub struct Novelty {
     pub readings: Readings,
+    /// How many moves a role has. The rare numbers lead to where it has none.
+    pub mobility: Readings,
     fluents: Vec<Fluent>,
     fluent_numbers: FxHashMap<Option<Term>, usize>,
     /// By fact, its fluent's number, and a hash of its own.

@@ -183,7 +183,11 @@ fn against_baseline(folders: &[PathBuf]) {
         let seconds = run(&args).0;
         let theirs = baseline.as_ref().map(|program| run_program(program, &args).0);
         let compared = theirs.map(|theirs| format!("{theirs:>9.3} {:>7.2}", theirs / seconds));
-        println!("{:<28} {seconds:>9.3} {}", format!("{plays} plays of {name}"), compared.unwrap_or_default());
+        println!(
+            "{:<28} {seconds:>9.3} {}",
+            format!("{plays} plays of {name}"),
+            compared.unwrap_or_default()
+        );
     }
 }
 

@@ -96,7 +96,9 @@ fn find_prints_a_play_that_passes_as_a_test() {
 
 #[test]
 fn steered_plays_are_the_same_for_any_number_of_threads() {
-    for (game, formula) in [("tic-tac-toe", "(and terminal (goal ?r 50))"), ("russian-cards", "terminal")] {
+    for (game, formula) in
+        [("tic-tac-toe", "(and terminal (goal ?r 50))"), ("russian-cards", "terminal")]
+    {
         let [one, three] = ["1", "3"].map(|threads| {
             gdlide(&["find", game, formula, "--budget", "0", "--games", "50", "--threads", threads])
                 .stdout

@@ -144,7 +144,9 @@ impl Scout<'_> {
             }
             for (role, moves) in legal.iter().enumerate().filter(|_| has_moved && !is_over) {
                 let reading = FxBuildHasher.hash_one((role, moves.get(lane).len()));
-                if moves.get(lane).len() > 1 && self.camp.novelty.mobility.note(reading, point.step, &point) {
+                if moves.get(lane).len() > 1
+                    && self.camp.novelty.mobility.note(reading, point.step, &point)
+                {
                     self.camp.walkers[lane].dull_steps = 0;
                 }
             }

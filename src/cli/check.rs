@@ -103,7 +103,7 @@ fn to_json(found: &Diagnostic, sources: &[Source]) -> Value {
     line
 }
 
-fn place(span: Span, sources: &[Source]) -> Value {
+pub fn place(span: Span, sources: &[Source]) -> Value {
     let source = &sources[usize::from(span.file.0)];
     let (line, column) = source.line_column(span.start);
     let (end_line, end_column) = source.line_column(span.end);

@@ -18,6 +18,7 @@ mod play;
 mod progress;
 mod query;
 mod question;
+mod repair;
 mod report;
 mod simulate;
 mod solve;
@@ -72,6 +73,8 @@ enum Command {
     Graph(graph::Args),
     /// Replay plays and check their `expect` lines
     Test(test::Args),
+    /// List small edits that make failing plays pass
+    Repair(repair::Args),
     /// List every legal play that reaches a terminal position
     Solve(solve::Args),
     /// Look for dead ends, bad goals and endless play
@@ -128,6 +131,7 @@ fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
         Some(Command::View(args)) => view::run(args, out),
         Some(Command::Graph(args)) => graph::run(args, out),
         Some(Command::Test(args)) => test::run(args, out),
+        Some(Command::Repair(args)) => repair::run(args, out),
         Some(Command::Solve(args)) => solve::run(args, out),
         Some(Command::Verify(args)) => verify::run(args, out),
         Some(Command::Find(args)) => find::run(args, out),

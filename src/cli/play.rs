@@ -34,7 +34,7 @@ pub fn walk(
     }
 }
 
-fn parse(source: &Source) -> Result<Play, Failure> {
+pub fn parse(source: &Source) -> Result<Play, Failure> {
     Play::parse(source).map_err(|errors| complain(&load::render(&errors, source)))
 }
 

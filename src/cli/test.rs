@@ -61,11 +61,11 @@ fn check(game: &Game, source: &Source) -> Result<Outcome, Failure> {
     })
 }
 
-fn read(arguments: &[String]) -> Result<Vec<Source>, Failure> {
+pub fn read(arguments: &[String]) -> Result<Vec<Source>, Failure> {
     arguments.iter().map(|argument| load::source(argument)).collect()
 }
 
-fn own_plays(game: &str) -> Result<Vec<Source>, Failure> {
+pub fn own_plays(game: &str) -> Result<Vec<Source>, Failure> {
     let path = Path::new(game);
     if let Some(plays) = bundled_plays(game).filter(|_| !path.is_file()) {
         return Ok(plays);

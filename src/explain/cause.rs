@@ -26,10 +26,6 @@ pub type Cost = i32;
 pub const UNDEFINED: Cost = 5;
 /// A fact that was lost for want of a frame rule, or kept beside its successor.
 pub const FRAME: Cost = 12;
-/// A rule that would answer otherwise with one word changed, and would look better for it. The more
-/// oddness that takes away, the less it costs.
-pub const SLIP: Cost = 24;
-pub const PER_ODDNESS: f32 = 3.;
 /// A head that misses by one argument, whose value a variable has that is otherwise unused.
 pub const UNUSED_VALUE: Cost = 18;
 /// What a role knows, or does not.
@@ -86,6 +82,7 @@ pub enum Kind {
     /// A rule that gives something else instead. The text names the rule and stands alone.
     NearMiss,
     /// A rule that looks mistyped. That is a guess, so it is told beside the cause, and is never one.
+    /// The text is the rule's title, and the cost is below zero as far as the guess is good.
     Slip,
     /// The lines below need other worlds, so they are unfolded only if this is the cause.
     Knowledge,

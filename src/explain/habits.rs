@@ -51,10 +51,12 @@ enum Trait {
     Imbalance,
 }
 
-pub const TRAITS: usize = 16;
+const TRAITS: usize = Trait::Imbalance as usize + 1;
 
-/// What a unit of each trait adds to a rule's oddness, in the order of [`Trait`].
-const WEIGHTS: [f32; TRAITS] = [1., 1., 0.5, 1., 1., 1., 1., 2., 2., 1., 1., 3., 1.5, 1., 3., 1.];
+/// What a unit of each trait adds to a rule's oddness, in the order of [`Trait`]. The weights are
+/// rounded from a fit to bugs planted in published games; `scripts/planted` measures a change.
+const WEIGHTS: [f32; TRAITS] =
+    [0.1, 1., 0.4, 0.1, 0.9, 1.2, 1.5, 0.9, 2.4, 0.7, 1.4, 1.3, 1.1, 2.4, 2.2, 0.9];
 
 pub struct Habits {
     /// How many rules have each trait.
@@ -95,6 +97,24 @@ impl Habits {
         names.map(|&(name, _)| Expr { name, ..Expr::default() })
     }
 
+    /// The constants that a small slot lacks, although a slot with most of its others has them.
+    pub fn lacking(&self, slot: Slot) -> Vec<Expr> {
+        const SMALL: usize = 16;
+        let Some(own) = self.constants.get(&slot).filter(|it| it.len() <= SMALL) else {
+            return Vec::new();
+        };
+        let has = |name: Name| own.iter().any(|it| it.0 == name);
+        let is_kin = |other: &&Vec<(Name, u32)>| {
+            let shared = other.iter().take(2 * SMALL).filter(|it| has(it.0)).count();
+            2 * shared > own.len() && 2 * shared >= other.len()
+        };
+        let kin = self.constants.values().filter(is_kin).flatten();
+        let mut names: Vec<Name> = kin.map(|it| it.0).filter(|&name| !has(name)).collect();
+        names.sort_unstable();
+        names.dedup();
+        names.into_iter().map(|name| Expr { name, ..Expr::default() }).collect()
+    }
+
     pub fn beside(&self, rule: Option<&Rule>) -> Neighbours<'_> {
         let fact = rule.filter(|rule| rule.body.is_empty()).map(|fact| slots(&fact.head));
         let own_fact = fact.into_iter().flatten().map(|(slot, leaf)| (slot, leaf.name)).collect();
@@ -107,7 +127,7 @@ impl Neighbours<'_> {
         self.measures(rule).iter().zip(WEIGHTS).map(|(measure, weight)| measure * weight).sum()
     }
 
-    pub fn measures(&self, rule: &Rule) -> [f32; TRAITS] {
+    fn measures(&self, rule: &Rule) -> [f32; TRAITS] {
         let (mut measures, mut seen) = ([0.; TRAITS], FxHashSet::default());
         traits(rule, &mut |kind, key| {
             let all = self.habits.counts.get(&key).copied().unwrap_or(0);

@@ -15,6 +15,7 @@ mod cursor;
 mod firing;
 pub mod habits;
 mod knowledge;
+mod leads;
 mod literal;
 mod miss;
 mod proof;
@@ -34,8 +35,10 @@ pub use firing::firing;
 pub use knowledge::fallen::summary as fallen_worlds;
 pub use knowledge::role_view::RoleView;
 pub use knowledge::{graph, table};
+pub use leads::{Lead, leads};
 pub use query::{Answer, Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds};
 pub use tree::{Node, Tree};
+pub use unify::fits;
 
 use crate::control::Control;
 use crate::error::Result;

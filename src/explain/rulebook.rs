@@ -24,6 +24,8 @@ pub struct Rulebook {
     after_move: FxHashSet<Signature>,
     changing: FxHashSet<Signature>,
     epistemic: FxHashSet<Signature>,
+    /// How many rules are not facts.
+    pub rule_count: usize,
     habits: OnceLock<Habits>,
     variants: Mutex<FxHashMap<usize, Arc<[Variant]>>>,
 }
@@ -65,6 +67,7 @@ impl Rulebook {
         let users = |node| Dfs::new(Reversed(&uses), node).iter(Reversed(&uses)).map(|it| uses[it]);
         let after_move = users(does).collect();
         let changing = users(does).chain(users(state)).collect();
+        let rule_count = with_bodies.values().map(Vec::len).sum();
         let epistemic = users(knows).collect();
         let mut restated = FxHashMap::default();
         for index in 0..analysis.rules.len() {
@@ -83,6 +86,7 @@ impl Rulebook {
             after_move,
             changing,
             epistemic,
+            rule_count,
             habits: OnceLock::new(),
             variants: Mutex::default(),
         }
@@ -185,7 +189,12 @@ impl Rulebook {
     pub fn variants(&self, rule: usize) -> Arc<[Variant]> {
         let find = || match &self.all()[rule] {
             rule if rule.body.is_empty() || rule.span.is_generated() => Arc::default(),
-            rule => slip::variants(self.habits.get_or_init(|| Habits::of(self.all())), rule).into(),
+            rule => slip::variants(
+                self.habits.get_or_init(|| Habits::of(self.all())),
+                rule,
+                self.rule_count,
+            )
+            .into(),
         };
         self.variants.lock().entry(rule).or_insert_with(find).clone()
     }

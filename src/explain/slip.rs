@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Node;
-use super::cause::{self, Cost, Kind};
+use super::cause::{Cost, Kind};
 use super::habits::{Habits, slots};
 use super::situation::{Inquiry, Situation};
 use super::unify::{all_of, fit};
@@ -15,7 +15,13 @@ use crate::error::Result;
 use crate::syntax::{Expr, Rule};
 
 /// By how much a change must lower a rule's oddness.
-const CLEARLY: f32 = 1.5;
+const CLEARLY: f32 = 1.2;
+/// Among so few rules most traits are rare, so a change needs a sign in the rule itself.
+const FEW: usize = 16;
+/// How much toll a unit of oddness makes up for.
+const PER_ODDNESS: f32 = 5.;
+/// Almost any change stops a rule from giving an atom, so that says less than if it starts to.
+const STOPS: Cost = 8;
 /// How many changes to one rule are considered, and how many of them are tried.
 const CONSIDERED: usize = 150;
 const TRIED: usize = 4;
@@ -28,8 +34,18 @@ pub struct Variant {
     gain: f32,
 }
 
+/// What speaks for a change within its rule, the most first: a slip most often doubles one variable,
+/// and leaves another alone.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Sign {
+    Both,
+    One,
+    Constant,
+    None,
+}
+
 /// The variants of a rule that look better than it does, the best first.
-pub fn variants(habits: &Habits, rule: &Rule) -> Vec<Variant> {
+pub fn variants(habits: &Habits, rule: &Rule, all_rules: usize) -> Vec<Variant> {
     let all: Vec<&Expr> = rule.parts().flat_map(Expr::variables).collect();
     let uses = |variable: &Expr| all.iter().filter(|&&it| it == variable).count();
     let mut changes = Vec::new();
@@ -38,25 +54,29 @@ pub fn variants(habits: &Habits, rule: &Rule) -> Vec<Variant> {
             if literal.terms_and_operands().1.is_empty() { slots(literal) } else { continue };
         for &(slot, old) in &leaves {
             if !old.is_variable {
-                changes.extend(habits.constants(slot).take(12).map(|new| (2, old, new)));
+                changes
+                    .extend(habits.constants(slot).take(12).map(|new| (Sign::Constant, old, new)));
                 continue;
             }
-            // A slip most often doubles one variable, and leaves another alone.
             let is_doubled = leaves.iter().filter(|it| it.1 == old).count() > 1;
             for (at, &new) in all.iter().enumerate().filter(|&(at, new)| !all[..at].contains(new)) {
-                let signs = u8::from(is_doubled || uses(old) == 1) + u8::from(uses(all[at]) == 1);
-                changes.push((3 - signs - u8::from(signs > 0), old, new.clone()));
+                let sign = match (is_doubled || uses(old) == 1, uses(all[at]) == 1) {
+                    (true, true) => Sign::Both,
+                    (false, false) => Sign::None,
+                    _ => Sign::One,
+                };
+                changes.push((sign, old, new.clone()));
             }
         }
     }
-    changes.retain(|(_, old, new)| *old != new);
+    changes.retain(|(sign, old, new)| *old != new && (all_rules > FEW || *sign <= Sign::One));
     changes.sort_by_key(|change| change.0);
     let neighbours = habits.beside(Some(rule));
     let oddness = neighbours.oddness(rule);
     if oddness < CLEARLY {
         return Vec::new();
     }
-    let vary = |(_, old, new): (u8, &Expr, Expr)| {
+    let vary = |(_, old, new): (Sign, &Expr, Expr)| {
         let body = rule.body.iter().map(|it| it.with(old.span, &new)).collect();
         let rule = Rule { head: rule.head.with(old.span, &new), body, ..*rule };
         Variant { old: old.clone(), new, gain: oddness - neighbours.oddness(&rule), rule }
@@ -81,7 +101,7 @@ pub fn line(
     atom: &Expr,
     holds: bool,
 ) -> Result<Option<Node>> {
-    if situation.is_elsewhere() {
+    if situation.is_elsewhere() || (holds && situation.rules.rule_count <= FEW) {
         return Ok(None);
     }
     for variant in situation.rules.variants(rule).iter() {
@@ -107,7 +127,7 @@ pub fn line(
             if holds { "not " } else { "" },
             situation.show(atom),
         );
-        let cost = cause::SLIP - (cause::PER_ODDNESS * (variant.gain - CLEARLY)).min(24.) as Cost;
+        let cost = if holds { STOPS } else { 0 } - (PER_ODDNESS * variant.gain) as Cost;
         let line =
             Node { span: Some(variant.old.span), toll: Some(0), ..situation.remark(String::new()) };
         let when = line.step.filter(|&it| it > 0).map(|step| format!(" in step {step}"));
@@ -115,7 +135,7 @@ pub fn line(
         return Ok(Some(Node { text, ..line }.aside().because(
             Kind::Slip,
             cost,
-            format!("{rule}"),
+            situation.rules.title(rule),
         )));
     }
     Ok(None)

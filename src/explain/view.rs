@@ -19,9 +19,8 @@ const DEEP_VIEW: usize = 10_000;
 const ALTERNATIVES: usize = 3;
 /// The path goes on below a cause if another lies there that costs at most this much more.
 const NEARLY_AS_GOOD: Cost = 12;
-/// How many slips are told, and what one may cost with the tolls on the way to it.
+/// How many slips are told.
 const SLIPS: usize = 2;
-const LIKELY: Cost = 16;
 
 const FOR_A_FAILURE: Reach = Reach { questions: 2500, toll: None };
 /// What holds needs no cause, but an oddity close by is worth showing.
@@ -136,7 +135,7 @@ impl View {
         children
     }
 
-    /// The likeliest slips that the search met, in different rules.
+    /// The likeliest slips in different rules, of those that make up for the tolls on their way.
     fn slips(&self) -> Vec<usize> {
         let lines = &self.search.lines;
         let sum = |index: usize| Some(lines[index].toll? + lines[index].node.cause.as_ref()?.cost);
@@ -144,7 +143,7 @@ impl View {
         slips.sort_by_key(|&it| sum(it));
         let mut rules = FxHashSet::default();
         slips.retain(|&it| rules.insert(lines[it].node.cause.as_ref().map(|it| it.text.clone())));
-        slips.retain(|&it| sum(it).is_some_and(|sum| sum <= LIKELY));
+        slips.retain(|&it| sum(it).is_some_and(|sum| sum <= 0));
         slips.truncate(SLIPS);
         slips
     }

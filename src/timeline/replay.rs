@@ -43,14 +43,20 @@ pub fn follow<'a, E: From<Error>>(
 impl Outcome {
     /// Replays a whole play and checks its `expect` lines; one that fails does not stop it.
     pub fn of(source: &Source, game: &Game, control: &Control) -> Result<Outcome> {
-        let mut outcome = Outcome::default();
-        let play = match Play::parse(source) {
-            Ok(play) => play,
+        match Play::parse(source) {
+            Ok(play) => Outcome::of_play(&play, game, control),
             Err(errors) => {
                 let fault = |diagnostic| (None, Fault { diagnostic, question: None });
-                return Ok(Outcome { faults: errors.into_iter().map(fault).collect(), ..outcome });
+                Ok(Outcome {
+                    faults: errors.into_iter().map(fault).collect(),
+                    ..Outcome::default()
+                })
             }
-        };
+        }
+    }
+
+    pub fn of_play(play: &Play, game: &Game, control: &Control) -> Result<Outcome> {
+        let mut outcome = Outcome::default();
         let mut at = game.start(control)?;
         let mut held = Vec::new();
         for entry in &play.entries {
@@ -68,7 +74,7 @@ impl Outcome {
                 },
             }
         }
-        let notation = syntax::notation(source.text());
+        let notation = syntax::notation(play.source.text());
         let warnings = game.analysis().review_formulas(held.iter().copied(), notation);
         Ok(Outcome { steps: at.step(), held: held.len(), warnings, ..outcome })
     }

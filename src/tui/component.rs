@@ -15,6 +15,7 @@ use ratatui::text::Span as Styled;
 
 use super::app::App;
 use super::commands::Command;
+use super::dialog::Wish;
 use super::draw::Canvas;
 use super::editor::Editor;
 use super::panes::Topic;
@@ -151,6 +152,8 @@ pub enum Request {
     FindRole(Role),
     /// Look for a play after which a formula holds, or the rule at a place fires.
     FindPlay(Topic),
+    /// Look for edits that grant a wish.
+    Repair(Wish),
     /// Run these rules, which have no errors.
     Load(Arc<Analysis>),
     /// Evaluate again what was cancelled.

@@ -38,6 +38,11 @@ fn the_page_on_large_games_works_as_written() {
     follow("docs/large-games.md");
 }
 
+#[test]
+fn the_page_on_repair_works_as_written() {
+    follow("docs/repair.md");
+}
+
 fn follow(page: &str) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(page);
     let text = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");

@@ -332,3 +332,142 @@ fn a_query_with_variables_has_odds_for_each_instance() {
         json!({"candidate": {"(true (car 1))": "1/3", "(true (car 2))": "2/3"}})
     );
 }
+
+/// The first view of an explanation, in a game of the test's own.
+#[track_caller]
+fn first_view(game: &str, play: &str, formula: &str) -> String {
+    printed(on_text(game, play, "why", &[formula]))
+}
+
+#[track_caller]
+fn assert_opens_with(text: &str, cause: &str) {
+    assert!(text.lines().next().unwrap().ends_with(cause), "{text}");
+}
+
+#[test]
+fn the_first_line_names_what_stands_in_the_way() {
+    let game = "(role me) (init (cell 1 rook)) (init (cell 2 pawn)) (init (cell 3 free))
+(succ 1 2) (succ 2 3) (<= (next (cell ?x free)) (does me (move ?x ?y)))
+(<= (clear ?x ?y) (succ ?x ?y))
+(<= (clear ?x ?z) (succ ?x ?y) (true (cell ?y free)) (clear ?y ?z))
+(<= (legal me (move ?x ?y)) (true (cell ?x rook)) (true (cell ?y free)) (clear ?x ?y))";
+    assert_snapshot!(first_view(game, "", "(legal me (move 1 3))"));
+}
+
+#[test]
+fn the_values_that_could_have_led_to_the_goal_are_followed() {
+    let game = "(role tug) (init (at port)) (init (wreck reef)) (wind east) (wind south)
+(leg port reef east) (leg reef cape east) (leg port bay south) (leg bay isle south)
+(<= (clear ?p ?w) (charted ?p) (wind ?w) (not (true (wreck ?p))))
+(<= (lane ?a ?c ?w) (leg ?a ?b ?w) (clear ?b ?w) (leg ?b ?c ?w))
+(<= (legal tug (sail ?a ?b)) (true (at ?a)) (wind ?w) (lane ?a ?b ?w))";
+    let text = first_view(game, "", "(legal tug (sail port isle))");
+    assert_opens_with(&text, "line 3 needs (charted bay), but nothing defines charted");
+    assert!(!text.contains("reef"), "{text}");
+}
+
+#[test]
+fn a_head_that_misses_by_one_argument_is_a_near_miss() {
+    let game = "(role smith) (init (stock ore)) (pattern sword) (pattern helm)
+(<= (legal smith (make ?item)) (true (broken ?item)))
+(<= (legal smith (make ore)) (true (stock ore)) (pattern ?item))
+(<= (next (broken ?item)) (does smith (make ?item)))";
+    let text = first_view(game, "", "(legal smith (make sword))");
+    assert_opens_with(&text, "its head has ore where sword is needed, which ?item could give");
+}
+
+#[test]
+fn a_counter_that_ran_off_its_table_is_traced_to_that_step() {
+    let game = "(role me) (init (fish 0)) (succ 0 1) (legal me cast) (legal me doze) (prize 0 0)
+(<= (next (fish ?n)) (true (fish ?n)) (not (does me cast)))
+(<= (next (fish ?m)) (true (fish ?n)) (does me cast) (succ ?n ?m))
+(<= (goal me ?g) (true (fish ?n)) (prize ?n ?g))";
+    let play = "(step (me cast)) (step (me cast)) (step (me doze))";
+    let text = first_view(game, play, "(goal me ?g)");
+    assert_opens_with(&text, "in step 2, line 3 needs (succ 1 ?m), but the table has no such row");
+}
+
+#[test]
+fn a_lost_fact_is_shown_from_under_a_not() {
+    let game = "(role me) (legal me knock)
+(<= (legal me (enter attic)) (not (true (room attic))) (not (true (room cellar))))
+(legal me (enter cellar))
+(<= (next (room ?p)) (does me (enter ?p)))";
+    let text = first_view(
+        game,
+        "(step (me (enter cellar))) (step (me knock))",
+        "(legal me (enter attic))",
+    );
+    assert!(text.contains("(true (room cellar)) is gone: step 2 dropped it\n"), "{text}");
+    assert!(text.contains("no frame rule keeps it"), "{text}");
+}
+
+#[test]
+fn a_fact_that_was_wrongly_kept_is_traced_to_that_step() {
+    let game = "(role me) (init (cell 1 rock)) (init (cell 2 free)) (init (cell 3 free))
+(<= (legal me (dig ?x)) (true (cell ?x rock)))
+(<= (legal me enter) (not (true (cell 1 rock))))
+(<= (next (cell ?x free)) (does me (dig ?x)))
+(<= (next (cell ?x ?what)) (true (cell ?x ?what)))";
+    let text = first_view(game, "(step)", "(legal me enter)");
+    assert_opens_with(&text, "but step 1 kept (cell 1 rock) although it added (cell 1 free)");
+    assert!(text.contains("step 1 kept it, by line 5"), "{text}");
+}
+
+#[test]
+fn a_fact_that_holds_by_several_rules_says_so() {
+    let game = "(role me) (init lamp) (init late)
+(<= (legal me open) (true lamp))
+(<= (legal me open) (true late))
+(<= (legal me open) (true early))";
+    let text = first_view(game, "", "(legal me open)");
+    assert!(text.ends_with("  ✓ it also holds by line 3 ▸\n"), "{text}");
+}
+
+#[test]
+fn a_history_says_why_it_survives_and_that_a_percept_is_late() {
+    let game = "(role a) (role b) (role random) (init (round 0)) (succ 0 1) (succ 1 2)
+(deal red red) (deal red white) (deal white red) (turn 0 random) (turn 1 a) (turn 2 b)
+(<= (active ?r) (true (round ?n)) (turn ?n ?r))
+(<= (legal ?r noop) (role ?r) (not (active ?r)))
+(<= (legal random (hats ?x ?y)) (active random) (deal ?x ?y))
+(<= (legal ?r (say ?c)) (active ?r) (knows ?r (true (hat ?r ?c))))
+(<= (legal a pass) (active a) (not (knows a (true (hat a red)))))
+(<= (next (hat a ?x)) (does random (hats ?x ?y)))
+(<= (next (hat b ?y)) (does random (hats ?x ?y)))
+(<= (next (hat ?r ?c)) (true (hat ?r ?c)))
+(<= (next (round ?n)) (true (round ?m)) (succ ?m ?n))
+(<= (sees ?r (hat ?o ?c)) (role ?r) (true (hat ?o ?c)) (distinct ?r ?o))
+(<= (sees b (did ?move)) (does a ?move))";
+    assert_snapshot!(first_view(
+        game,
+        "(step (random (hats red red))) (step)",
+        "(legal b (say red))"
+    ));
+}
+
+#[test]
+fn the_end_of_a_long_chain_of_rules_is_the_cause() {
+    let chain = (0..3000).map(|n| format!("(<= p{n} (true on) p{})\n", n + 1));
+    let game = chain.collect::<String>() + "(<= p3000 (true off)) (role me) (init on) (next off)";
+    let text = first_view(&game, "", "p0");
+    assert_opens_with(&text, "line 3001 needs (true off), but that is not in the initial state");
+    assert!(text.lines().count() < 70);
+}
+
+#[test]
+fn a_rule_that_is_unlike_its_neighbours_is_pointed_out() {
+    let step = |name: &str, x: &str, y: &str| {
+        format!("(<= (step {name} ?x1 ?y1 ?x2 ?y2) (succ {x}) (succ {y}))\n")
+    };
+    let game = step("ne", "?x1 ?x2", "?y1 ?y2")
+        + &step("se", "?x1 ?x2", "?y2 ?y1")
+        + &step("sw", "?x2 ?x1", "?y2 ?y1")
+        + &step("nw", "?x2 ?x1", "?y1 ?y2")
+        + "(role me) (succ 1 2) (succ 2 3) (succ 3 4) (init (at 3 1)) (legal me wait)
+(<= (legal me (go ?x2 ?y2)) (true (at ?x1 ?y1)) (step ?way ?x1 ?y1 ?x2 ?y2))";
+    assert!(!first_view(&game, "", "(legal me (go 1 2))").contains("slip"));
+    let slipped = game.replace("nw ?x1 ?y1 ?x2 ?y2", "nw ?x1 ?y1 ?x2 ?x1");
+    let text = first_view(&slipped, "", "(legal me (go 2 2))");
+    assert!(text.contains("line 4 may have a slip: with ?y2 for ?x1"), "{text}");
+}

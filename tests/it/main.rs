@@ -14,6 +14,7 @@ mod limits;
 mod lsp;
 mod manual;
 mod plays;
+mod repair;
 mod semantics;
 mod strategies;
 mod support;

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::{facts, first_match, is_in_state, origin, origins, rival, wrap};
+use crate::error::Result;
 use crate::explain::brief;
 use crate::explain::cause::{self, Kind};
 use crate::explain::literal::Account;
 use crate::explain::miss::nearest;
-use crate::explain::situation::Situation;
+use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::tree::{Node, Part};
 use crate::game::Position;
 use crate::syntax::{Expr, Keyword};
@@ -44,11 +45,7 @@ fn dropped(
         Some(heir) => format!("step {step} replaced {it} with {heir}"),
         None => format!("step {step} dropped {it}"),
     };
-    // When the only fact of its name has no successor, the question is why no value at all came.
-    let namesakes = |position| facts(position, Some(fact.signature())).count();
-    let vanished = !fact.args.is_empty() && namesakes(before) == 1 && namesakes(&after) == 0;
-    let wanted = if vanished { with_any_arguments(&fact) } else { fact.clone() };
-    let is_updated = vanished && rules.updates(&wanted);
+    let is_updated = vanishing(situation, pattern).is_some_and(|(it, _)| it.step() == step);
     let is_forgotten = !has_frame && heir.is_none() && !is_updated;
     let account = account.saying(format!("is gone: {event}")).open(is_forgotten);
     let mut account = match instead {
@@ -68,17 +65,35 @@ fn dropped(
             let text = format!("no frame rule keeps it: no rule gives {next} from {now}");
             lines.push(situation.leading_to(&after).remark(text));
         }
-        let (asked, toll) = match is_updated {
-            true => (&wanted, cause::VANISHED),
-            false if is_forgotten => (&fact, cause::OTHER_STEP),
-            false => (&fact, cause::TURNING_STEP),
-        };
-        let dropping = origin(inquiry, &situation, &after, asked, false)?;
-        lines.push(Node { toll: Some(toll), part: Part::Reason, ..dropping });
+        lines.extend(no_value_came(inquiry, &situation, &pattern)?);
+        if !is_updated {
+            let toll = if is_forgotten { cause::OTHER_STEP } else { cause::TURNING_STEP };
+            let dropping = origin(inquiry, &situation, &after, &fact, false)?;
+            lines.push(Node { toll: Some(toll), part: Part::Reason, ..dropping });
+        }
         let later = situation.past().take_while(|position| position.step() > step).cloned();
         lines.extend(origins(inquiry, &situation, later.collect(), &pattern, false)?);
         Ok(lines)
     })
+}
+
+/// The position in which a counter, or the like, lost its only value for good; and any value of it.
+fn vanishing(situation: &Situation, pattern: &Expr) -> Option<(Position, Expr)> {
+    let namesakes = |position: &Position| facts(position, Some(pattern.signature())).count();
+    let after = situation.past().take_while(|it| namesakes(it) == 0).last()?;
+    let any = with_any_arguments(pattern);
+    (namesakes(after.parent()?) == 1 && situation.rules.updates(&any)).then(|| (after.clone(), any))
+}
+
+/// The line for that step. The question there is not why one value did not come, but why none did.
+fn no_value_came(
+    inquiry: &mut Inquiry,
+    situation: &Situation,
+    pattern: &Expr,
+) -> Result<Option<Node>> {
+    let Some((after, any)) = vanishing(situation, pattern) else { return Ok(None) };
+    let line = origin(inquiry, situation, &after, &any, false)?;
+    Ok(Some(Node { toll: Some(cause::VANISHED), part: Part::Reason, ..line }))
 }
 
 fn with_any_arguments(fact: &Expr) -> Expr {
@@ -108,7 +123,7 @@ fn never(
         _ => "has never been in the state",
     };
     let cost = if can_be_set { cause::STATE } else { cause::TABLE_ENDS };
-    let text = instead.filter(|_| can_be_set).unwrap_or_else(|| format!("that {says}"));
+    let text = instead.unwrap_or_else(|| format!("that {says}"));
     let mut account =
         account.saying(says).open(!can_be_set).because(Kind::Circumstance, cost, text);
     account.node.opens_as_cause = !can_be_set;
@@ -124,6 +139,7 @@ fn never(
             let near = short_list(near.into_iter().map(|fact| situation.show(fact)));
             lines.push(situation.remark(format!("nearest in the state: {near}")));
         }
+        lines.extend(no_value_came(inquiry, &situation, &pattern)?);
         let past = situation.past().cloned().collect();
         lines.extend(origins(inquiry, &situation, past, &pattern, false)?);
         Ok(lines)

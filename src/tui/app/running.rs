@@ -72,6 +72,7 @@ impl App {
             | Request::Explain(_)
             | Request::FindRole(_)
             | Request::FindPlay(_)
+            | Request::Repair(_)
             | Request::Load(_)
             | Request::Retry
             | Request::SetPlays(_)

@@ -4,6 +4,7 @@ mod confirm;
 mod help;
 mod picker;
 mod prompt;
+mod repair;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -14,6 +15,7 @@ pub use confirm::Confirm;
 pub use help::Help;
 pub use picker::{Item, Picker};
 pub use prompt::Prompt;
+pub use repair::{Repair, Wish};
 
 use super::component::Request;
 use super::{Desk, Theme};

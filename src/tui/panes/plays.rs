@@ -12,6 +12,7 @@ use crate::syntax::Source;
 use crate::timeline::{Fault, Outcome};
 use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
+use crate::tui::dialog::{Repair, Wish};
 use crate::tui::draw::{self, Canvas, Row, span};
 use crate::tui::list::List;
 use crate::tui::session::task::Task;
@@ -42,6 +43,13 @@ impl Plays {
             0 => span(format!("✓ {all} plays pass"), theme.added),
             open => span(format!("{open} of {all} plays not checked ({key})"), theme.warning),
         })
+    }
+
+    /// Every repair starts here, since it must not break the game's plays.
+    fn repair(&self, wish: &Wish, session: &mut Session) {
+        let Some(at) = session.here() else { return };
+        let dialog = Repair::start(wish, at, &self.sources, session);
+        session.request(dialog.map_or_else(Request::Error, Request::open));
     }
 
     fn outcome(&self, play: usize) -> Option<&Result<Outcome>> {
@@ -84,8 +92,9 @@ impl Plays {
 }
 
 impl View for Plays {
-    fn hear(&mut self, request: &Request, _: &mut Session) {
+    fn hear(&mut self, request: &Request, session: &mut Session) {
         match request {
+            Request::Repair(wish) => return self.repair(wish, session),
             Request::SetPlays(sources) => self.sources = sources.clone(),
             Request::Retry => {}
             _ => return,
@@ -142,6 +151,10 @@ impl View for Plays {
         self.fault()?.1.question.clone().map(Topic::Formula)
     }
 
+    fn wish(&self, _: &Position, _: &Session) -> Option<Wish> {
+        Some(Wish::Play(self.sources[self.items().get(self.list.selected)?.0].clone()))
+    }
+
     fn title(&self, at: &Position, _: &Session) -> String {
         if strategy::is_enriched(at.game().analysis()) { "under the strategy" } else { "" }.into()
     }
@@ -154,6 +167,7 @@ impl View for Plays {
         let mut hints =
             Vec::from_iter((!self.sources.is_empty()).then(|| hint(Action::Enter, "load")));
         hints.extend(self.fault().map(|_| hint(Action::Why, "why not")));
+        hints.extend(self.fault().map(|_| hint(Action::Repair, "repair")));
         hints.push(hint(Action::SavePlay, "save this play"));
         hints
     }

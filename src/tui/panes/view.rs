@@ -15,7 +15,7 @@ use crate::syntax::{self, Expr, Keyword, Span};
 use crate::tui::actions::{self, Action};
 use crate::tui::commands::Command;
 use crate::tui::component::{Component, Request};
-use crate::tui::dialog::{Item, Picker};
+use crate::tui::dialog::{Item, Picker, Wish};
 use crate::tui::draw::Canvas;
 use crate::tui::session::{Change, Session};
 use crate::tui::{Desk, Hint, Key, Pane, Theme};
@@ -104,6 +104,12 @@ pub trait View: 'static {
         self.subject(at, session).map(|subject| Topic::Formula(subject.formula))
     }
 
+    /// What a repair should bring about: by default, the opposite of the selected line.
+    fn wish(&self, at: &Position, session: &Session) -> Option<Wish> {
+        let Subject { formula, holds } = self.subject(at, session)?;
+        Some(Wish::Formula(formula, !holds?))
+    }
+
     fn title(&self, _at: &Position, _session: &Session) -> String {
         String::new()
     }
@@ -161,6 +167,10 @@ impl<V: View> Component for V {
             (Action::Find, Some(at)) => match self.topic(&at, session) {
                 Some(topic) => session.request(Request::FindPlay(topic)),
                 None => session.say(NOTHING_TO_FIND),
+            },
+            (Action::Repair, Some(at)) => match self.wish(&at, session) {
+                Some(wish) => session.request(Request::Repair(wish)),
+                None => session.say("select a move, a fact or a play that is wrong first"),
             },
             (Action::Watch | Action::Expect, Some(at)) => match self.subject(&at, session) {
                 Some(subject) if action == Action::Watch => watch(subject, &at, session),

@@ -24,3 +24,26 @@ fn a_click_selects_a_move_and_a_second_plays_it() {
     let place = ide.find("(muddy 1 0 1)");
     ide.mouse(0, place).wait_for("▸ (muddy 1 0 1)").mouse(0, place).wait_for("[(muddy 1 0 1)]");
 }
+
+#[test]
+fn a_failed_play_is_repaired_and_the_edit_taken_back() {
+    let broken = COUNTER.replace("(next (count ?m))", "(next (count ?n))");
+    let folder = Folder::with(&broken);
+    folder.write("game.play", "(step) (expect (true (count 1))) (step) (step) (expect terminal)");
+    let mut ide = folder.play();
+    ide.wait_for("1 play fails").press("p").wait_for("F repair").press("F");
+    ide.wait_for("+ (<= (next (count ?m))").press("Enter").wait_for("Ctrl-Z takes it back");
+    ide.press("Ctrl-S").wait_for("✓ 1 play passes");
+    assert_eq!(folder.read("game.kif"), COUNTER);
+    ide.press("Ctrl-Z Ctrl-S").wait_for("1 play fails");
+    assert_eq!(folder.read("game.kif"), broken);
+}
+
+#[test]
+fn a_move_is_repaired_whether_it_should_be_legal_or_not() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.play();
+    ide.press("F").wait_for("make (legal ann tick) fail here, best first").press("Esc");
+    ide.wait_for("Enter play").press("/").type_text("tock").press("Enter").wait_for("F repair");
+    ide.press("F").wait_for("+ (<= (legal ann tock)");
+}

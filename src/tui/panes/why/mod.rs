@@ -13,6 +13,7 @@ use crate::game::{JointMove, Position};
 use crate::syntax::Span;
 use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
+use crate::tui::dialog::Wish;
 use crate::tui::draw::{self, Canvas};
 use crate::tui::job::Job;
 use crate::tui::list::List;
@@ -192,6 +193,16 @@ impl View for Why {
         session.visit(history);
     }
 
+    /// The opposite of the answer, whichever line is selected.
+    fn wish(&self, at: &Position, _: &Session) -> Option<Wish> {
+        let Asked { topic: Topic::Formula(formula), at: asked, .. } = self.asked.as_ref()? else {
+            return None;
+        };
+        let holds = self.outline.items.first()?.node.holds?;
+        let is_here = asked.history() == at.history() && !explain::needs_move(at.game(), formula);
+        is_here.then(|| Wish::Formula(formula.clone(), !holds))
+    }
+
     fn title(&self, at: &Position, _: &Session) -> String {
         match &self.asked {
             Some(asked) if asked.at.history() == at.history() => format!("step {}", at.step()),
@@ -219,6 +230,9 @@ impl View for Why {
             if item.node.history.is_some() { "go to that history" } else { "go back there" };
         hints.extend(self.destination(at).map(|_| hint(Action::Enter, label)));
         hints.push(hint(Action::ToRule, "edit the rule"));
+        let is_formula =
+            self.asked.as_ref().is_some_and(|it| matches!(it.topic, Topic::Formula(_)));
+        hints.extend(is_formula.then(|| hint(Action::Repair, "repair")));
         hints
     }
 

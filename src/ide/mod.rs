@@ -12,6 +12,7 @@
 //!
 //! Offsets count bytes of text with `\n` line ends.
 
+mod aliases;
 mod completion;
 mod excerpt;
 mod names;
@@ -22,6 +23,7 @@ mod snapshot;
 mod tests;
 mod text_edit;
 
+pub use aliases::{Alias, Aliases};
 pub use completion::Candidate;
 pub use excerpt::{Excerpt, Indentation, comment_sign, is_in_word, word_at};
 pub use names::Mentions;

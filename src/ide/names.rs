@@ -1,7 +1,7 @@
 //! Definitions, references, renaming and the outline. Two mentions name the same thing if name
 //! and arity agree and both are relations, both are terms, or both are variables of one rule.
 
-use super::{FileOffset, Snapshot, Target};
+use super::{Alias, FileOffset, Snapshot, Target};
 use crate::syntax::{self, Expr, Keyword, Notation, Rule, Span};
 
 /// Places that name the same thing.
@@ -128,8 +128,12 @@ impl Snapshot {
             return Err(format!("{new} is a keyword"));
         }
         let signature = (renamed.name, of.expr.args.len());
-        let clashes =
-            |other: &Mention| other.expr.signature() == signature && other.shares_names_with(&of);
+        // A play that has the new name already is only waiting for it.
+        let clashes = |other: &Mention| {
+            other.expr.signature() == signature
+                && other.shares_names_with(&of)
+                && (of.expr.is_variable || !other.rule.head.span.is_generated())
+        };
         if renamed.name != of.expr.name && !mentions(self.rules(), clashes).is_empty() {
             return Err(format!("{new} is in use already; renaming would merge the two"));
         }
@@ -145,6 +149,14 @@ impl Snapshot {
             spans.iter().map(|&span| (span, spelt.clone())).collect::<Vec<_>>()
         };
         Ok(spans.chunk_by(|one, other| one.file == other.file).flat_map(in_file).collect())
+    }
+
+    /// What such a renaming means for a play. That of a variable means nothing.
+    pub fn alias(&self, at: FileOffset, new: &str) -> Option<Alias> {
+        let of = self.mention_at(at).filter(|of| !of.expr.is_variable)?;
+        let new = syntax::parse_formula(new, self.notation(at.file)).ok()?.name;
+        let (old, arity) = of.expr.signature();
+        (old != new).then(|| Alias { is_relation: of.is_relation, arity, names: vec![old, new] })
     }
 
     /// Each rule by its head, but of a run of facts for one relation only the first.

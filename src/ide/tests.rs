@@ -161,3 +161,21 @@ fn an_insertion_counts_from_the_start_of_the_file() {
     assert_eq!(edit, TextEdit::new(1006..1010, "(linked ?from ?to)"));
     assert_eq!(stops, [1014..1019, 1020..1023, 1024..1024]);
 }
+
+#[test]
+fn a_play_takes_whichever_name_the_rules_have_for_a_renamed_move() {
+    let mut aliases = Aliases::default();
+    for (marked, new) in [("(legal a (‸go 1))", "walk"), ("(legal a (‸walk 1))", "run")] {
+        let (snapshot, at) = snapshot(marked);
+        aliases.add(snapshot.alias(at, new).unwrap());
+    }
+    let respelt = |rules: &str, formula| {
+        let mut formula = syntax::parse_formula(formula, Notation::Prefix).unwrap();
+        aliases.respelling(&syntax::parse(rules, FileId::GAME).rules).apply(&mut formula, true);
+        formula.to_string()
+    };
+    let played = "(or (go 1) (does a (go 1)) (does a go))";
+    assert_eq!(respelt("(legal a (run 1))", played), played.replace("a (go", "a (run"));
+    assert_eq!(respelt("(legal a (go 1))", "(does a (run 1))"), "(does a (go 1))");
+    assert_eq!(respelt("(legal a (run 1)) (legal a (go 1))", played), played);
+}

@@ -193,6 +193,17 @@ impl Timeline {
         }
     }
 
+    /// Lets `change` see each role, move and expectation, and tells it which are formulas.
+    pub fn rewrite(&mut self, change: impl Fn(&mut Expr, bool)) {
+        for node in &mut self.nodes {
+            for (role, chosen) in &mut node.step.choices {
+                change(role, false);
+                change(chosen, false);
+            }
+            node.expects.iter_mut().for_each(|formula| change(formula, true));
+        }
+    }
+
     pub fn expect(&mut self, node: NodeId, formula: Expr) {
         self.withdraw(node, &formula);
         self.nodes[node].expects.push(formula);

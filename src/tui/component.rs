@@ -25,6 +25,7 @@ use super::{Desk, Hint, Key, Pane, Theme};
 use crate::check::Analysis;
 use crate::files::Opened;
 use crate::game::Role;
+use crate::ide::Alias;
 use crate::syntax::{Source, Span};
 
 pub trait Component: Any {
@@ -167,6 +168,8 @@ pub enum Request {
     NewStrategy,
     /// The game's own plays are these now.
     SetPlays(Vec<Source>),
+    /// Something has a new name in the editor, which the play is to take along with the rules.
+    Renamed(Alias),
     /// The running rules are no longer those of the file.
     MarkStale,
     /// Look for a difference between the running rules and these.

@@ -57,7 +57,7 @@ fn idle(subject: &Subject, rule: &Rule, literal: &Expr) -> Diagnostic {
     let (values, mut replaced) = (subject.values(), Vec::new());
     let listed: Vec<_> = values.at(Slot::relation(literal.signature(), 0)).collect();
     each_term(&rule.head, &mut |slot, term| {
-        let takes_all = || listed.iter().all(|&value| values.at(slot).any(|it| it == value));
+        let takes_all = || listed.iter().all(|&value| values.lists(slot, value));
         let is_constant = !term.is_variable && term.args.is_empty();
         if is_constant && !listed.contains(&term.signature()) && takes_all() {
             replaced.push(term);
@@ -90,7 +90,7 @@ fn split(
     let others = rule.body.iter().filter(|it| it.is_atom() && !it.span.contains(fluent.span));
     let mut variables = others.flat_map(|atom| values.closed_variables(atom));
     let (_, other) = variables.find(|&(slot, variable)| {
-        let is_among_own = |value| values.at(own_slot).any(|it| it == value);
+        let is_among_own = |value| values.lists(own_slot, value);
         is_single(variable)
             && slot.is_relation
             && values.at(slot).next().is_some()

@@ -23,6 +23,9 @@ use crate::syntax::{Diagnostic, Expr, Keyword, Rule, Signature};
 
 pub(super) const CHECK: Check = Check::further(&["never-kept"], check);
 
+/// Each fluent that lacks a plain frame rule costs a search of the rules.
+const MAX_EXAMINED: usize = 200;
+
 fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let indices = subject.rules_for(Keyword::Init).iter().chain(subject.rules_for(Next));
     let mut setters: FxHashMap<Signature, Vec<&Rule>> = FxHashMap::default();
@@ -33,7 +36,10 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
         setters.entry(rule.head.args[0].signature()).or_default().push(rule);
     }
     let mut setters: Vec<_> = setters.into_iter().collect();
+    let keeps = |rule: &&Rule| frames::may_keep(&rule.head.args[0], &rule.body, &|_| Vec::new());
+    setters.retain(|(_, rules)| !rules.iter().any(keeps));
     setters.sort_by_key(|(_, rules)| rules[0].span);
+    setters.truncate(MAX_EXAMINED);
     let schedule = LazyCell::new(|| Schedule::of(subject));
     for (fluent, setters) in setters {
         let is_recorded = setters.iter().all(|rule| needs_move(rule));
@@ -78,10 +84,11 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
 
 /// Whether a `next` rule for the fluent reads it, directly or through relations.
 fn follows_from_itself(subject: &Subject, setters: &[&Rule], readers: &[&Literal]) -> bool {
-    let reading: Vec<_> = readers.iter().map(|reader| &subject.rules[reader.rule]).collect();
+    let reading: FxHashSet<_> =
+        readers.iter().map(|it| std::ptr::from_ref(&subject.rules[it.rule])).collect();
     let (mut pending, mut seen) = (setters.to_vec(), FxHashSet::default());
     while let Some(rule) = pending.pop() {
-        if reading.iter().any(|other| std::ptr::eq(*other, rule)) {
+        if reading.contains(&std::ptr::from_ref(rule)) {
             return true;
         }
         let relations = rule.literals().map(|it| it.expr.signature()).filter(|&it| seen.insert(it));
@@ -154,9 +161,7 @@ fn board_setter<'a>(
             |it: &&Expr| it.fluent().is_none_or(|read| read.signature() != own.signature());
         let given = rule.body.iter().filter(|it| is_given(it) || it.is_keyword(Keyword::Role));
         let given: Vec<_> = given.filter(is_other).flat_map(Expr::variables).collect();
-        needs_move(rule)
-            && own.variables().iter().all(|variable| given.contains(variable))
-            && !frames::may_keep(own, &rule.body, &|_| Vec::new())
+        needs_move(rule) && own.variables().iter().all(|variable| given.contains(variable))
     };
     let most = subject.rules_for(Keyword::Role).len().max(later.len()).max(2);
     let is_grid = |rule: &&Rule| rule.head.variables().len() > 1;

@@ -73,7 +73,7 @@ impl Values {
             || (self.unsure.contains(&name) && Keyword::of(name).is_none())
     }
 
-    fn lists(&self, slot: Slot, value: Signature) -> bool {
+    pub fn lists(&self, slot: Slot, value: Signature) -> bool {
         self.sets.get(&slot).is_some_and(|set| set.contains(&value))
     }
 

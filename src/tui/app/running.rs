@@ -77,6 +77,7 @@ impl App {
             | Request::Retry
             | Request::SetPlays(_)
             | Request::MarkStale
+            | Request::Renamed(_)
             | Request::Compare(_)
             | Request::Jump { .. }
             | Request::Reveal { .. }

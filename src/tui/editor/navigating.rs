@@ -8,7 +8,6 @@ use crate::tui::component::Request;
 use crate::tui::dialog::Item;
 use crate::tui::project::Project;
 use crate::tui::text::clip;
-use crate::wording::counted;
 
 const NO_NAME: &str = "Put the cursor on a name first.";
 
@@ -72,20 +71,8 @@ pub fn ask_rename(project: &mut Project) {
     let (texts, cursor) = (project.versions(), project.cursor());
     let find = move || texts.snapshot().name_at(cursor).map(str::to_owned);
     project.wait_for("Searching", find, |project, old| match old {
-        Some(old) => project.ask_text("Rename to: ", &old, rename),
+        Some(old) => project.ask_text("Rename to: ", &old, Project::rename),
         None => project.say(NO_NAME),
-    });
-}
-
-fn rename(project: &mut Project, new: &str) {
-    let (texts, cursor, new) = (project.versions(), project.cursor(), new.trim().to_owned());
-    let find = move || texts.snapshot().rename(cursor, &new);
-    project.wait_for("Renaming", find, |project, edits| match edits {
-        Ok(edits) => {
-            project.apply(&edits);
-            project.say(format!("Renamed in {}.", counted(edits.len(), "place")));
-        }
-        Err(reason) => project.reject(reason),
     });
 }
 

@@ -10,6 +10,7 @@ mod opening;
 mod outside;
 mod problems;
 mod recovering;
+mod renaming;
 mod saving;
 
 use std::collections::VecDeque;

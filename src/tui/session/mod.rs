@@ -23,6 +23,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain;
 use crate::game::{Game, JointMove, Options, Position, Role};
+use crate::ide::Aliases;
 use crate::syntax::{self, Expr, Source, Span};
 use crate::timeline::{Fault, NodeId, Play, Step, Timeline};
 
@@ -66,6 +67,8 @@ pub struct Session {
     intended: JointMove,
     /// Which rules fire with that move.
     firing: Task<Vec<(Span, bool)>>,
+    /// What has been renamed in the editor.
+    aliases: Aliases,
     /// Rules that have been handed over and do not run yet.
     incoming: Option<Arc<Analysis>>,
     journey: Option<Journey>,
@@ -83,6 +86,7 @@ impl Session {
         Session {
             worker: Worker::new(wake),
             timeline: Timeline::default(),
+            aliases: Aliases::default(),
             watches: Watches::default(),
             requests: Vec::new(),
             stale: false,
@@ -195,6 +199,7 @@ impl Session {
         match request {
             Request::Load(analysis) => self.load(analysis.clone()),
             Request::FindRole(role) => self.found = Some(*role),
+            Request::Renamed(alias) => self.aliases.add(alias.clone()),
             Request::MarkStale => self.stale = true,
             Request::OpenPlay(play) => self.open_play(play, None),
             _ => {}
@@ -218,6 +223,9 @@ impl Session {
     /// Rules without errors: the play so far is replayed on them.
     fn load(&mut self, analysis: Arc<Analysis>) {
         self.stale = false;
+        let respelling = self.aliases.respelling(&analysis.rules);
+        self.timeline.rewrite(|expr, is_formula| respelling.apply(expr, is_formula));
+        self.watches.rewrite(|formula| respelling.apply(formula, true));
         self.replay_on(analysis);
     }
 

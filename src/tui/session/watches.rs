@@ -22,6 +22,10 @@ impl Watches {
         &self.formulas
     }
 
+    pub fn rewrite(&mut self, change: impl Fn(&mut Expr)) {
+        self.formulas.iter_mut().for_each(change);
+    }
+
     /// Whether it is watched now.
     pub fn toggle(&mut self, formula: Expr) -> bool {
         let is_new = !self.formulas.contains(&formula);

@@ -1,0 +1,103 @@
+//! Renaming, in the open texts, in the current play and in the game's play files.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Project;
+use super::asking::nothing;
+use crate::files::disk;
+use crate::syntax::{self, Encoding, Source};
+use crate::tui::component::Request;
+use crate::wording::{counted, short_list};
+
+/// A play file as it was found, and as it would be after the renaming.
+struct PlayFile {
+    path: PathBuf,
+    encoding: Encoding,
+    old: String,
+    new: String,
+}
+
+impl PlayFile {
+    fn beside(game: &Path) -> Vec<PlayFile> {
+        let read = |path: PathBuf| {
+            let (old, encoding) = disk::read(&path).ok()?;
+            Some(PlayFile { path, encoding, new: old.clone(), old })
+        };
+        disk::plays_beside(game).unwrap_or_default().into_iter().filter_map(read).collect()
+    }
+
+    fn write(&self) -> io::Result<()> {
+        if disk::read(&self.path)?.0 != self.old {
+            return Err(io::Error::other("it has changed since"));
+        }
+        let bytes = syntax::encode(&self.new, &self.encoding);
+        disk::write(&self.path, &bytes.map_err(|error| io::Error::other(error.to_string()))?)
+    }
+}
+
+impl Project {
+    /// Renames what is at the cursor.
+    pub fn rename(&mut self, new: &str) {
+        let (texts, cursor, new) = (self.versions(), self.cursor(), new.trim().to_owned());
+        let (game, open) = (self.documents[0].path().map(Path::to_owned), self.documents.len());
+        let find = move || {
+            let mut plays = game.as_deref().map(PlayFile::beside).unwrap_or_default();
+            let source =
+                |play: &PlayFile| Source::new(disk::file_name(&play.path), play.old.as_str());
+            let snapshot = texts.snapshot().with_companions(plays.iter().map(source));
+            let mut edits = snapshot.rename(cursor, &new)?;
+            let in_plays =
+                edits.split_off(edits.partition_point(|it| usize::from(it.0.file.0) < open));
+            for (span, text) in in_plays.iter().rev() {
+                plays[usize::from(span.file.0) - open].new.replace_range(span.range(), text);
+            }
+            plays.retain(|play| play.new != play.old);
+            Ok::<_, String>((edits, snapshot.alias(cursor, &new), plays))
+        };
+        self.wait_for("Renaming", find, |project, found| match found {
+            Ok((edits, alias, plays)) => {
+                project.apply(&edits);
+                project.outbox.extend(alias.map(Request::Renamed));
+                project.say(format!("Renamed in {}.", counted(edits.len(), "place")));
+                if !plays.is_empty() {
+                    project.offer_to_rename_in(plays.into());
+                }
+            }
+            Err(reason) => project.reject(reason),
+        });
+    }
+
+    /// The game is saved first, so that the files never disagree.
+    fn offer_to_rename_in(&mut self, plays: Arc<[PlayFile]>) {
+        let names = short_list(plays.iter().map(|play| disk::file_name(&play.path)));
+        let text =
+            format!("The old name is also in {names}. Save the game, and rename it there too?");
+        let write = Request::project(move |project| project.write_plays(plays.clone()));
+        let agree = Request::project(move |project| project.save(0, write.clone()));
+        self.ask("Rename in the plays", text, vec![("Yes", agree), ("No", nothing())]);
+    }
+
+    fn write_plays(&mut self, plays: Arc<[PlayFile]>) {
+        let count = plays.len();
+        let write = move || {
+            let failure = |play: &PlayFile| {
+                let error = play.write().err()?;
+                Some(format!(
+                    "Not renamed in {}: {}.",
+                    disk::file_name(&play.path),
+                    disk::cause(&error)
+                ))
+            };
+            plays.iter().filter_map(failure).collect::<Vec<_>>()
+        };
+        self.wait_for("Renaming", write, move |project, failures| {
+            project.look_again();
+            match failures.is_empty() {
+                true => project.say(format!("Saved, and renamed in {}.", counted(count, "play"))),
+                false => project.fail(failures.join(" ")),
+            }
+        });
+    }
+}

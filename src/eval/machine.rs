@@ -520,8 +520,10 @@ impl<S: WorldSet> Machine<S> {
 
     #[inline]
     pub(super) fn count_answer(&mut self, level: Level, tuple: &[Build]) -> Outcome<()> {
-        let bulk = if self.facts[level as usize] > FEW_FACTS { Build::bulk(tuple) } else { 0 };
-        self.count_fact(level, S::WEIGHT.max(1 + bulk))
+        let is_crowded = self.facts[level as usize] > FEW_FACTS;
+        // A table of wide sets also needs room to grow into.
+        let bulk = if is_crowded { Build::bulk(tuple).max(S::WEIGHT / 2) } else { 0 };
+        self.count_fact(level, S::WEIGHT + bulk)
     }
 
     #[inline]

@@ -84,7 +84,7 @@ pub fn fmt(bytes: &[u8]) {
     assert_eq!(syntax::format(&text, None).expect(&text), text);
     let count = syntax::parse(&text, FileId::GAME).rules.len();
     for notation in [Notation::Prefix, Notation::Infix] {
-        let converted = syntax::format(&text, Some(notation)).unwrap();
+        let Ok(converted) = syntax::format(&text, Some(notation)) else { continue };
         let parsed = syntax::parse(&converted, FileId::GAME);
         assert!(parsed.diagnostics.is_empty() && parsed.rules.len() == count, "{converted}");
     }

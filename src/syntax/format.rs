@@ -39,6 +39,13 @@ fn lay_out(text: &str, to: Option<Notation>, keeps_lines: bool) -> Result<String
     if !layout.out.is_empty() {
         layout.out.push('\n');
     }
+    // In a text of bare words, where the lines break decides which notation it seems to be in.
+    if let Some(first) = parsed.rules.first()
+        && super::notation(&layout.out) != layout.printer.notation
+    {
+        let message = "laid out afresh, this text would be taken for the other notation";
+        return Err(vec![Diagnostic::error("syntax", first.span, message)]);
+    }
     Ok(layout.out)
 }
 

@@ -35,7 +35,10 @@ fn notation_of_line(line: &str) -> Option<Notation> {
     if line.starts_with('(') {
         return Some(Notation::Prefix);
     }
-    let after_name = line.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+    let after_name = match line.strip_prefix('\'').and_then(|quoted| quoted.split_once('\'')) {
+        Some((_, after)) => after,
+        None => line.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_'),
+    };
     let rest = after_name.trim_start_matches(is_space);
     let is_named = after_name.len() < line.len();
     let has_arguments = rest.starts_with('(')

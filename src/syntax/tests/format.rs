@@ -72,3 +72,10 @@ fn a_prefix_comment_in_an_infix_file_gets_its_sign() {
         "%% It is shut.\np.  % or not\nq :-\n    (p ;\n     r).\n",
     );
 }
+
+#[test]
+fn the_result_is_never_taken_for_the_other_notation() {
+    check("=", Some(Notation::Infix), "'='.\n");
+    let prose = format!("{} words.", "long".repeat(25));
+    assert!(format(&prose, None).unwrap_err()[0].message.contains("the other notation"));
+}

@@ -20,7 +20,7 @@ use super::subject::Subject;
 use crate::syntax::{Expr, Formula, Keyword, Name, Rule, Signature};
 
 /// Past this many tests of a condition there is no schedule, which only loses warnings.
-const MAX_WORK: usize = 400_000;
+const MAX_WORK: usize = 200_000;
 /// Past this many ways to match a body, its variables count as unknown.
 const MAX_MATCHES: usize = 32;
 

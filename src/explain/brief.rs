@@ -21,6 +21,8 @@ const MOST_SPELT_OUT: usize = 5;
 /// A move up to this long is shown whole where it differs, and a short one with the actual move.
 const LONGEST_WHOLE: usize = 32;
 const LONGEST_CONTRASTED: usize = 12;
+/// For the names of several roles.
+const LONGEST_LABEL: usize = 18;
 
 /// An expression in the file's notation, safe to print.
 pub fn expr(game: &Game, expr: &Expr) -> String {
@@ -60,9 +62,18 @@ pub fn roles(game: &Game, group: &[Role]) -> String {
                 });
             match runs.collect::<Vec<_>>() {
                 runs if runs.len() <= 4 => list(runs, "and"),
+                _ if group.len() <= MOST_SPELT_OUT + 1 => list(names(group), "and"),
                 _ => short_list(names(group)),
             }
         }
+    }
+}
+
+/// The same for a label, which names only the first if the others would make it long.
+pub fn few_roles(game: &Game, group: &[Role]) -> String {
+    match roles(game, group) {
+        all if group.len() <= 2 || all.chars().count() <= LONGEST_LABEL => all,
+        _ => format!("{} and {} more", role(game, group[0]), group.len() - 1),
     }
 }
 
@@ -130,7 +141,7 @@ pub fn joint_move(game: &Game, moves: &[Term]) -> String {
         }
         if groups.len() <= 3 {
             let said = |(group, action): &(Vec<Role>, &Expr)| {
-                format!("{}: {}", roles(game, group), expr(game, action))
+                format!("{}: {}", few_roles(game, group), expr(game, action))
             };
             return groups.iter().map(said).collect::<Vec<_>>().join(", ");
         }
@@ -175,14 +186,18 @@ pub fn history_beside(game: &Game, moves: &[JointMove], actual: &[JointMove]) ->
 }
 
 /// The steps in which a history differs from the actual one: `step 2: clubs 4, not diamonds king`.
-/// Unless it is wanted `in_full`, it has no word to spare: `2: clubs 4; 5: (mark 1 1)`.
-pub fn contrast(game: &Game, moves: &[JointMove], actual: &[JointMove], in_full: bool) -> String {
-    let step = |it: Difference| match (in_full, &it.instead) {
-        (true, Some(instead)) => format!("step {}: {}, not {instead}", it.step, it.with_mover()),
-        (true, None) => format!("step {}: {}", it.step, it.with_mover()),
-        (false, _) => format!("{}: {}", it.step, it.part),
-    };
-    differences(game, moves, actual).map(step).collect::<Vec<_>>().join("; ")
+/// It comes in three lengths, down to `2: clubs 4; 5: 1 1`.
+pub fn contrast(game: &Game, moves: &[JointMove], actual: &[JointMove]) -> [String; 3] {
+    let steps: Vec<Difference> = differences(game, moves, actual).collect();
+    let forms: [fn(&Difference) -> String; 3] = [
+        |it| {
+            let instead = it.instead.as_ref().map(|instead| format!(", not {instead}"));
+            format!("step {}: {}{}", it.step, it.with_mover(), instead.unwrap_or_default())
+        },
+        |it| format!("{}: {}", it.step, it.part),
+        |it| format!("{}: {}", it.step, it.arguments.as_ref().unwrap_or(&it.part)),
+    ];
+    forms.map(|form| steps.iter().map(form).collect::<Vec<_>>().join("; "))
 }
 
 /// The same as a name for the history: `(muddy 1 0 0)` or `clubs 4 in step 2`.
@@ -202,6 +217,8 @@ struct Difference {
     mover: Option<String>,
     part: String,
     instead: Option<String>,
+    /// The move without its name, if the actual one has the same and that makes the part shorter.
+    arguments: Option<String>,
 }
 
 impl Difference {
@@ -223,18 +240,24 @@ fn differences(
                 mover: None,
                 part: joint_move(game, own),
                 instead: None,
+                arguments: None,
             });
         };
-        let (part, instead) =
-            differing_parts(game, &game.expr(own[mover]), &game.expr(actual[mover]));
+        let [own, actual] = [own, actual].map(|it| game.expr(it[mover]));
+        let (part, instead) = differing_parts(game, &own, &actual);
+        let arguments = (own.signature() == actual.signature()).then(|| words(game, &own));
+        let arguments = arguments.filter(|it| it.len() < part.len());
         let mover = (game.random() != Some(mover)).then(|| role(game, mover));
-        Some(Difference { step, mover, part, instead })
+        Some(Difference { step, mover, part, instead, arguments })
     })
+}
+
+fn words(game: &Game, term: &Expr) -> String {
+    term.args.iter().map(|arg| expr(game, arg)).collect::<Vec<_>>().join(" ")
 }
 
 /// What tells two moves apart, without the beginning that they share.
 fn differing_parts(game: &Game, own: &Expr, actual: &Expr) -> (String, Option<String>) {
-    let words = |it: &Expr| it.args.iter().map(|arg| expr(game, arg)).collect::<Vec<_>>().join(" ");
     let (mut own, mut actual, mut is_inner) = (own, actual, false);
     while own.signature() == actual.signature() {
         let pairs = own.args.iter().zip(&actual.args).zip(1..);
@@ -251,7 +274,7 @@ fn differing_parts(game: &Game, own: &Expr, actual: &Expr) -> (String, Option<St
                 let parts = differing.iter().map(part).collect::<Vec<_>>();
                 return (format!("{} with {}", own.name, list(parts, "and")), None);
             }
-            _ if is_inner => return (words(own), Some(words(actual))),
+            _ if is_inner => return (words(game, own), Some(words(game, actual))),
             _ => break,
         }
     }

@@ -57,6 +57,7 @@ impl App {
             let canvas = &mut Canvas { area, buffer: cells, theme: &self.theme, focused: true };
             cursor = dialog.borrow_mut().draw(canvas, &self.desk);
         }
+        self.desk.session.worker.end_frame();
         cursor.filter(|&cursor| screen.contains(cursor))
     }
 

@@ -37,7 +37,6 @@ impl App {
     }
 
     pub(super) fn serve_panes(&mut self) {
-        self.desk.session.worker.begin_frame();
         loop {
             let requests = self.panes.poll(&mut self.desk);
             if requests.is_empty() {

@@ -52,8 +52,8 @@ struct Class {
 type Slot = (usize, usize);
 
 struct Alternative {
-    /// In full, and with fewer words. Empty for the actual history.
-    contrast: [String; 2],
+    /// The longest form first. Empty for the actual history.
+    contrast: [String; 3],
     /// How its state differs.
     facts: Vec<(Delta, String)>,
 }
@@ -132,8 +132,7 @@ impl Class {
         let facts = Delta::between(at.state(), &history.state).into_iter();
         let facts = facts.take_while(|it| it.0 != Delta::Kept).take(MOST_DIFFERENCES);
         Alternative {
-            contrast: [true, false]
-                .map(|in_full| brief::contrast(game, &history.moves, &actual, in_full)),
+            contrast: brief::contrast(game, &history.moves, &actual),
             facts: facts.map(|(delta, fact)| (delta, brief::term(game, fact))).collect(),
         }
     }
@@ -186,12 +185,15 @@ impl Histories {
         let odds = self.odds.values.get(&slot).map_or(String::new(), |odds| format!("{odds} "));
         let room = width.saturating_sub(odds.width());
         let mut line = Line::from(span(odds, theme.dimmed));
-        let [full, short] = &row.contrast;
+        let [full, _, shortest] = &row.contrast;
         if full.is_empty() {
             line.push_span(span("● the actual history", theme.accent));
             return line;
         }
-        let moves = if full.width() <= room { full.clone() } else { clip_middle(short, room) };
+        let moves = clip_middle(
+            row.contrast.iter().find(|it| it.width() <= room).unwrap_or(shortest),
+            room,
+        );
         let mut room = room.saturating_sub(moves.width() + 1);
         line.extend([span(moves, theme.text), " ".into()]);
         let same = row.facts.is_empty().then(|| Line::from(span("same state", theme.dimmed)));
@@ -311,7 +313,7 @@ impl View for Histories {
         let name = |class: &Class| match class.roles.len() {
             _ if class.is_certain() => String::new(),
             count if count > 1 && count == game.knowers().len() => "each".into(),
-            _ => brief::roles(game, &class.roles),
+            _ => brief::few_roles(game, &class.roles),
         };
         let count = |class: &Class| {
             if class.is_certain() { String::new() } else { grouped(class.histories.count()) }

@@ -8,14 +8,15 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::tui::job::{Job, Wake};
 
-/// How long one frame waits for fresh jobs, so that quick results come without a flicker.
+/// How long one frame waits in all for fresh jobs, so that quick results come without a flicker.
 const GRACE: Duration = Duration::from_millis(8);
 
 /// Starts jobs and knows which are under way.
 pub struct Worker {
     wake: Wake,
     activities: RefCell<Vec<Activity>>,
-    frame: Cell<Instant>,
+    /// When this frame first waited.
+    frame: Cell<Option<Instant>>,
 }
 
 #[derive(Clone)]
@@ -30,7 +31,7 @@ pub struct Activity {
 
 impl Worker {
     pub fn new(wake: Wake) -> Worker {
-        Worker { wake, activities: RefCell::default(), frame: Cell::new(Instant::now()) }
+        Worker { wake, activities: RefCell::default(), frame: Cell::new(None) }
     }
 
     /// Starts work that shows as progress and that the user can cancel.
@@ -60,13 +61,18 @@ impl Worker {
         Job::start(&self.wake, work)
     }
 
-    pub fn begin_frame(&self) {
-        self.frame.set(Instant::now());
+    pub fn end_frame(&self) {
+        self.frame.set(None);
     }
 
     /// A job's result, once.
     pub fn collect<T>(&self, job: &Job<T>) -> Option<Result<T>> {
-        let left = GRACE.saturating_sub(self.frame.get().elapsed());
+        if let Some(result) = job.poll() {
+            return Some(result);
+        }
+        let since = self.frame.get().unwrap_or_else(Instant::now);
+        self.frame.set(Some(since));
+        let left = GRACE.saturating_sub(since.elapsed());
         job.wait(GRACE.min(job.age() + left))
     }
 

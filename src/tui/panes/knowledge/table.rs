@@ -70,7 +70,7 @@ pub fn lay_out(
     let columns: Vec<Vec<usize>> = columns.into_iter().map(|(indices, _)| indices).collect();
     let has_heads = columns.len() <= MOST_COLUMNS;
     let name = |indices: &[usize]| {
-        brief::roles(game, &indices.iter().map(|&it| knowers[it]).collect::<Vec<_>>())
+        brief::few_roles(game, &indices.iter().map(|&it| knowers[it]).collect::<Vec<_>>())
     };
     let heads: Vec<_> =
         columns.iter().filter(|_| has_heads).map(|it| (name(it), Some(knowers[it[0]]))).collect();
@@ -150,12 +150,13 @@ fn label(game: &Game, group: &[&Row]) -> String {
     if atoms.len() == 1 {
         return blank;
     }
-    match (atoms.iter().map(role).collect::<Option<Vec<_>>>(), blank.rsplit_once('_')) {
-        (Some(mut roles), Some((start, end))) => {
-            roles.sort_unstable();
-            format!("{start}{}{end}", brief::roles(game, &roles))
-        }
-        _ => format!("{blank} ×{}", atoms.len()),
+    let mut roles = atoms.iter().map(role).collect::<Option<Vec<_>>>();
+    roles.iter_mut().for_each(|roles| roles.sort_unstable());
+    // Only a run of roles is short enough to stand inside a term.
+    let run = roles.map(|roles| brief::roles(game, &roles)).filter(|it| !it.contains(' '));
+    match run.zip(blank.rsplit_once('_')) {
+        Some((run, (start, end))) => format!("{start}{run}{end}"),
+        None => format!("{blank} ×{}", atoms.len()),
     }
 }
 

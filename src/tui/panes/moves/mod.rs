@@ -272,8 +272,11 @@ impl Moves {
             if self.is_hidden(role) {
                 return Band { is_hidden: true, ..Band::new(String::new(), None, 0, |_| 0) };
             }
-            let label =
-                self.sharers.get(role).map(|roles| brief::roles(game, roles)).unwrap_or_default();
+            let label = self
+                .sharers
+                .get(role)
+                .map(|roles| brief::few_roles(game, roles))
+                .unwrap_or_default();
             let width = |index: usize| items[index].text(game).width() + 2;
             Band { empty: " no move fits", ..Band::new(label, Some(role), items.len(), width) }
         };

@@ -156,6 +156,12 @@ fn list_width(bands: &[Band]) -> usize {
     bands.iter().map(|band| band.label.width() + band.item_width + 5).fold(BESIDE, usize::max)
 }
 
+/// How many columns the board and its legend take if the lists can stand beside them.
+fn board_columns(board: &Board, bands: &[Band], width: usize) -> Option<usize> {
+    let room = width.checked_sub(list_width(bands).min(2 * BESIDE))?;
+    (board.width() + 2 <= room).then(|| (board.width().max(board.legend().width()) + 2).min(room))
+}
+
 impl View for State {
     fn act(&mut self, action: Action, _: Pane, at: &Position, session: &mut Session) -> bool {
         match action {
@@ -278,13 +284,12 @@ impl View for State {
     fn height(&self, width: usize, at: &Position, _: &Session) -> usize {
         let bands = self.bands(at);
         let Some(board) = &self.board else { return Grid::height(&bands, width) };
-        let legend = draw::paragraph(&board.legend(), width.min(board.width() + 2)).len();
-        match width
-            .checked_sub(board.width() + 2)
-            .filter(|&room| room >= list_width(&bands).min(2 * BESIDE))
-        {
-            Some(room) => (board.height() + legend).max(Grid::height(&bands, room)),
-            None => board.height() + legend + Grid::height(&bands, width),
+        let columns = board_columns(board, &bands, width);
+        let rows =
+            board.height() + draw::paragraph(&board.legend(), columns.unwrap_or(width)).len();
+        match columns {
+            Some(columns) => rows.max(Grid::height(&bands, width - columns)),
+            None => rows + Grid::height(&bands, width),
         }
     }
 
@@ -312,8 +317,8 @@ impl View for State {
             canvas.available(self.view.finished())?;
         }
         if let Some(board) = &mut self.board {
-            let area = if canvas.width() >= board.width() + 2 + list_width(&bands).min(2 * BESIDE) {
-                canvas.take_columns(board.width() + 2)
+            let area = if let Some(columns) = board_columns(board, &bands, canvas.width()) {
+                canvas.take_columns(columns)
             } else {
                 let legend = draw::paragraph(&board.legend(), canvas.width()).len();
                 let spare = canvas.height().saturating_sub(bands.len());

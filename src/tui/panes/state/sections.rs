@@ -33,7 +33,7 @@ pub fn percepts(at: &Position, viewer: Option<Role>, found: Option<Role>) -> Vec
     let roles = (0..game.roles().len()).filter(|&it| viewer.is_none_or(|viewer| viewer == it));
     let seers: Vec<Role> = roles.filter(|&role| !at.sees(role).is_empty()).collect();
     let section = |roles: &[Role], percepts: &[Term]| Section {
-        label: brief::roles(game, roles),
+        label: brief::few_roles(game, roles),
         role: Some(roles[0]),
         items: percepts.iter().map(|&percept| Item::Percept(roles[0], percept)).collect(),
         ..Section::default()

@@ -122,7 +122,7 @@ impl Bench {
     }
 
     fn poll(&mut self) {
-        self.desk.session.worker.begin_frame();
+        self.desk.session.worker.end_frame();
         for request in self.panes.poll(&mut self.desk) {
             match request {
                 Request::Focus(pane) => self.focus = pane,

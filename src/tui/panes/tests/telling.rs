@@ -91,7 +91,7 @@ const BOARD: &str = "(role p) (line 1) (line 2) (line 3) (<= (init (cell ?m ?n b
 fn a_square_with_a_piece_and_a_blank_is_marked() {
     Bench::new(&format!("{BOARD} (<= (next (cell ?m ?n ?v)) (true (cell ?m ?n ?v)))"))
         .keys("/1 1\n")
-        .shows(Pane::State, "1[*] · ·\n1 2 3\n* holds 2: x");
+        .shows(Pane::State, "1[*] · ·\n1 2 3\n* holds 2: x and b");
 }
 
 #[test]
@@ -104,4 +104,19 @@ fn faulty_or_stray_facts_do_not_turn_pieces_into_an_axis() {
         let board = bench.screen(Some(Pane::State));
         assert!(board.starts_with("3 · · ·") && board.contains("\n1 2 3\n"), "{stray}: {board}");
     }
+}
+
+#[test]
+fn the_table_leaves_out_what_never_changes_and_folds_what_is_alike() {
+    let rules = "(role ann) (role random) (legal ann wait) (d 1) (d 2) (d 3) (d 4) (d 5)
+        (<= (player ?r) (role ?r) (distinct ?r random)) (<= (sure ?r) (knows ?r (player ?r)))
+        (<= (legal random (hide ?x ?y)) (d ?x) (d ?y)) (<= (next (at ?x ?y)) (does random (hide ?x ?y)))";
+    let mut bench = Bench::new(rules);
+    bench
+        .keys("\n")
+        .shows(Pane::Knowledge, "is ann common\n(at 1 1) yes ? ?\n(at _ _) ×24 no ? ?\n");
+    bench
+        .focus(Pane::Knowledge)
+        .keys("↓ ")
+        .shows(Pane::Knowledge, "(at 1 2) no ? ?\n(at 1 3) no ? ?");
 }

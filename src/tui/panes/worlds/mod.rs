@@ -149,7 +149,7 @@ impl Worlds {
                     ("cannot rule out", counted(&class_size.count - 1u8, &noun))
                 }
                 0 if vertex.dropped || !(is_whole || self.selected == 0) => ("", String::new()),
-                0 => ("is in no doubt", String::new()),
+                0 => ("can rule out", "all others".to_owned()),
                 _ if vertex.dropped => ("could not rule out", short_list(others)),
                 _ if is_whole || self.selected == 0 => ("cannot rule out", short_list(others)),
                 _ => ("cannot rule out at least", short_list(others)),
@@ -167,7 +167,7 @@ impl Worlds {
             wrap_line(line, canvas.width(), 4).into_iter().for_each(|line| canvas.line(line));
         }
         canvas.take_rows(usize::from(canvas.height() > 4));
-        let contrast = brief::contrast(game, &vertex.history, &at.history(), true);
+        let [contrast, ..] = brief::contrast(game, &vertex.history, &at.history());
         let actual = || brief::history_beside(game, &vertex.history, &at.history());
         canvas.paragraph(&if contrast.is_empty() { actual() } else { contrast }, theme.text);
         if vertex.histories > 1u8.into() {

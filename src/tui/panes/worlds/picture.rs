@@ -66,11 +66,19 @@ impl Picture<'_> {
             let x = (from.0 + to.0).div_ceil(2).saturating_sub(line.width() / 2);
             canvas.put(x, (from.1 + to.1).div_ceil(2), line);
         }
-        for (caption, &(x, y)) in self.captions.iter().zip(&spots) {
+        let caption = |(caption, &(x, y)): (&String, &Spot)| {
             let beside = spots.iter().filter(|other| other.1 == y && other.0 != x);
             let room = beside.map(|other| other.0.abs_diff(x) - 1).fold(WIDEST_CAPTION, usize::min);
-            let line = clip_line(span(caption, theme.dimmed).into(), room);
-            canvas.put(x.saturating_sub(line.width() / 2), y + 1, line);
+            ((x, y + 1), clip_line(span(caption, theme.dimmed).into(), room))
+        };
+        let captions: Vec<(Spot, Line)> = self.captions.iter().zip(&spots).map(caption).collect();
+        let is_crossed = |(spot, line): &(Spot, Line)| {
+            links.iter().any(|&(_, from, to)| crosses(from, to, (*spot, line.width())))
+        };
+        if !captions.iter().any(is_crossed) {
+            for ((x, y), line) in captions {
+                canvas.put(x.saturating_sub(line.width() / 2), y, line);
+            }
         }
         let draw_label = |(index, (label, (x, y))): (usize, (Line, Spot))| {
             let area = canvas.put(x.saturating_sub(label.width() / 2), y, label);

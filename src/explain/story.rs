@@ -31,6 +31,8 @@ impl Sentence {
     }
 
     fn about(text: String, evidence: Expr) -> Sentence {
+        // The name of a role keeps its spelling even at the start.
+        let text = text.strip_prefix("all ").map_or(text.clone(), |rest| format!("All {rest}"));
         Sentence { evidence: Some(evidence), ..Sentence::plain(text) }
     }
 }

@@ -93,6 +93,11 @@ pub trait Component: Any {
         usize::MAX
     }
 
+    /// How many of those rows it should get before any pane gets more than its own least.
+    fn least_height(&self) -> usize {
+        1
+    }
+
     /// How many columns it needs before it would rather stand alone than beside another pane.
     fn width(&self, _desk: &Desk) -> usize {
         0

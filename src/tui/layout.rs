@@ -30,6 +30,8 @@ pub struct Wishes<'a> {
     pub has_knowledge: bool,
     /// The rows that a pane would fill at a width, without its border.
     pub rows: &'a dyn Fn(Pane, u16) -> u16,
+    /// Those of them that it needs most.
+    pub least_rows: &'a dyn Fn(Pane) -> u16,
     /// The columns that it needs.
     pub columns: &'a dyn Fn(Pane) -> u16,
 }
@@ -134,7 +136,7 @@ fn story_below(area: Rect, wishes: &Wishes) -> (Rect, Option<(Pane, Rect)>) {
     let most = if wishes.focus == Pane::Story {
         area.height / 2
     } else {
-        MOST_STORY.min(area.height / 4 + 1)
+        MOST_STORY.min(area.height / 5 + 1)
     };
     let height = wishes.height(Pane::Story, area.width, 3, most);
     let (upper, story) = stack(area, area.height - height + 1);
@@ -168,7 +170,12 @@ fn game(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
             Some((Pane::Moves, _)) | None => 0,
             Some(_) => 3,
         };
-        (rows.max().unwrap_or(1), shelf.len() as u16 + bonus)
+        let least = shelf.iter().map(|(pane, _)| (wishes.least_rows)(*pane)).max().unwrap_or(1);
+        Claim {
+            least: least.min(area.height / 2),
+            whole: rows.max().unwrap_or(1),
+            weight: shelf.len() as u16 + bonus,
+        }
     };
     let wanted: Vec<_> = shelves.iter().map(wish).collect();
     let given = deal(&wanted, area.height.saturating_sub(shelves.len() as u16 + 1));
@@ -182,14 +189,23 @@ fn game(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
     panes
 }
 
+/// The rows that the panes on one shelf ask for.
+struct Claim {
+    least: u16,
+    whole: u16,
+    weight: u16,
+}
+
 /// Deals rows out by weight, first to those who still want some. What is left over evens out all but
 /// the first, so that borders stay put from step to step while there is room.
-fn deal(wanted: &[(u16, u16)], rows: u16) -> Vec<u16> {
+fn deal(wanted: &[Claim], rows: u16) -> Vec<u16> {
     let mut given = vec![0; wanted.len()];
     for _ in 0..rows {
-        let wanting = (0..wanted.len()).filter(|&it| given[it] < wanted[it].0);
-        let neediest =
-            wanting.min_by_key(|&it| 60 * u32::from(given[it]) / u32::from(wanted[it].1));
+        let wanting = (0..wanted.len()).filter(|&it| given[it] < wanted[it].whole);
+        let neediest = wanting.min_by_key(|&it| {
+            let Claim { least, weight, .. } = wanted[it];
+            (given[it] > 0, given[it] >= least, 60 * u32::from(given[it]) / u32::from(weight))
+        });
         let next = neediest.or_else(|| (1..wanted.len()).min_by_key(|&it| given[it]));
         given[next.unwrap_or(0)] += 1;
     }

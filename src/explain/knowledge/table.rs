@@ -176,7 +176,13 @@ pub fn rows(at: &Position, now: &Sheet, before: &Sheet, control: &Control) -> Re
             is_learnt: status(before, index) == Some(Status::Open)
                 && status(now, index).is_some_and(|it| it != Status::Open),
         };
-        let cells = (0..now.len()).map(cell).collect();
+        let mut cells: Vec<Cell> = (0..now.len()).map(cell).collect();
+        // What a role doubts is not common knowledge, and it takes no more worlds to see that.
+        if let Some((common, own)) = cells.split_last_mut()
+            && own.iter().any(|it| it.status == Some(Status::Open))
+        {
+            common.status = Some(Status::Open);
+        }
         Ok((
             game.term(subject(atom))?,
             Row { atom: atom.clone(), holds: actual.contains(atom), cells },

@@ -84,6 +84,7 @@ impl App {
             has_problems: count > 0,
             has_knowledge: self.is_offered(Pane::Knowledge) || self.is_offered(Pane::Histories),
             rows: &rows,
+            least_rows: &|pane| self.panes[pane].least_height().min(1000) as u16,
             columns: &|pane| self.panes[pane].width(&self.desk).min(1000) as u16,
             has_edit: self.desk.session.before_edit().is_some(),
             has_detail: matches!(self.desk.focus, Pane::Editor)

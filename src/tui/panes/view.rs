@@ -117,6 +117,10 @@ pub trait View: 'static {
     /// How many rows the pane would fill.
     fn height(&self, width: usize, at: &Position, session: &Session) -> usize;
 
+    fn least_height(&self) -> usize {
+        1
+    }
+
     fn width(&self, _at: &Position, _session: &Session) -> usize {
         0
     }
@@ -222,6 +226,10 @@ impl<V: View> Component for V {
 
     fn height(&self, width: usize, desk: &Desk) -> usize {
         desk.session.here().map_or(2, |at| View::height(self, width, at, &desk.session))
+    }
+
+    fn least_height(&self) -> usize {
+        View::least_height(self)
     }
 
     fn width(&self, desk: &Desk) -> usize {

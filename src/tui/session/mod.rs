@@ -8,7 +8,7 @@ pub mod task;
 mod watches;
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use journey::Arrival;
 pub use knowing::{Columns, Knowing};
@@ -16,8 +16,9 @@ use survey::Survey;
 use task::{Task, Worker};
 use watches::Watches;
 
+use super::actions::{self, Action};
 use super::component::Request;
-use super::job::{Job, Wake};
+use super::job::{Job, Wake, within};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -26,6 +27,9 @@ use crate::game::{Game, JointMove, Options, Position, Role};
 use crate::ide::Aliases;
 use crate::syntax::{self, Expr, Source, Span};
 use crate::timeline::{Fault, NodeId, Play, Step, Timeline};
+
+/// How long common knowledge is worked on unasked, in a game whose rules do not need it.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 /// What the panes must catch up with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,6 +65,8 @@ pub struct Session {
     pub columns: Columns,
     /// Without common knowledge, and with it.
     knowing: [Task<Arc<Knowing>>; 2],
+    /// Where the user has asked for common knowledge however long it takes.
+    patient_at: Option<NodeId>,
     /// Where the play stood under the rules before, until the user moves on.
     before_edit: Option<Position>,
     /// The joint move that the Moves pane is heading for; empty if there can be none.
@@ -96,6 +102,7 @@ impl Session {
             columns: Columns::default(),
             knowing: Default::default(),
             before_edit: None,
+            patient_at: None,
             intended: JointMove::new(),
             firing: Task::default(),
             incoming: None,
@@ -149,11 +156,23 @@ impl Session {
             self.knowing(false)?.as_ref().ok()?;
         }
         let (columns, node) = (self.columns.clone(), self.timeline.current());
+        let is_patient = self.patient_at == Some(node);
         let nodes = [node, self.timeline.parent(node).unwrap_or(node)];
         let label =
             if with_common { "working out common knowledge" } else { "working out knowledge" };
         self.demand_at_rest(&self.knowing[usize::from(with_common)], label, move |at, control| {
-            columns.knowing(at, nodes, with_common, control)
+            let (work, started) =
+                (|| columns.knowing(at, nodes, with_common, control), Instant::now());
+            if !with_common || is_patient || at.game().uses_knowledge() {
+                return work();
+            }
+            within(PATIENCE, control, work).map_err(|error| match error {
+                Error::Cancelled if started.elapsed() >= PATIENCE => Error::Invalid(format!(
+                    "Common knowledge takes long; {} works it out.",
+                    actions::key(Action::Retry)
+                )),
+                error => error,
+            })
         })
     }
 
@@ -259,6 +278,7 @@ impl Session {
         }
         self.watches.forget_verdicts();
         self.change = self.change.max(Some(Change::Position));
+        self.patient_at = Some(self.timeline.current());
         self.request(Request::Retry);
     }
 

@@ -1,6 +1,5 @@
 //! What a few random plays show of a game: the moves that each role can have, and its board.
 
-use std::sync::mpsc::channel;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
@@ -10,6 +9,7 @@ use super::journey::random_moves;
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Position, Term};
+use crate::tui::job::within;
 
 const PLAYS: usize = 24;
 const STEPS: usize = 400;
@@ -36,15 +36,8 @@ impl Survey {
         let game = start.game();
         let moves = vec![FxHashSet::default(); game.roles().len()];
         let mut seen = Seen { moves, facts: FxHashSet::default(), fullest: Vec::new() };
-        std::thread::scope(|scope| {
-            let (_done, ended) = channel::<()>();
-            scope.spawn(move || {
-                let _ = ended.recv_timeout(TIME);
-                control.cancel();
-            });
-            // However it ends, what it saw until then is true.
-            let _ = seen.wander(start, control);
-        });
+        // However it ends, what it saw until then is true.
+        let _ = within(TIME, control, || seen.wander(start, control));
         let sorted = |terms: FxHashSet<Term>| {
             let mut terms: Vec<Term> = terms.into_iter().collect();
             terms.sort_by(|&left, &right| game.compare(left, right));

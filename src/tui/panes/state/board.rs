@@ -147,7 +147,7 @@ impl Board {
         entries.join("  ")
     }
 
-    /// A board that does not fit scrolls with the cursor.
+    /// A board that does not fit scrolls with the cursor, and has `…` in its corner.
     pub fn draw(&mut self, canvas: &mut Canvas) {
         let (theme, margin, width) = (canvas.theme, self.margin(), self.square_width());
         let visible = |cursor: usize, len: usize, room: usize| {
@@ -169,6 +169,11 @@ impl Board {
                 }
                 self.drawn.push((area, (column, row)));
             }
+        }
+        if rows.len() < self.layout.rows.len()
+            || self.drawn.len() < rows.len() * self.layout.columns.len()
+        {
+            canvas.put(0, rows.len(), span("…", theme.accent).into());
         }
         for (y, row) in rows {
             canvas.put(

@@ -277,6 +277,11 @@ impl View for State {
         format!("as {} knows it{}", brief::role(at.game(), role), histories.unwrap_or_default())
     }
 
+    /// A board is worth little unless it is whole.
+    fn least_height(&self) -> usize {
+        self.board.as_ref().map_or(1, |board| board.height() + usize::from(board.has_fault()))
+    }
+
     fn width(&self, at: &Position, _: &Session) -> usize {
         self.board.as_ref().map_or(0, |board| board.width() + 2) + list_width(&self.bands(at))
     }

@@ -28,5 +28,6 @@ fn deep_game(levels: usize) -> String {
 fn a_term_as_deep_as_the_flag_allows_is_shown() {
     let args = ["query", "-", "(deep ?x)", "--json", "--max-term-depth", "1000000"];
     let run = gdlide_with_input(&args, &deep_game(280));
-    assert_eq!((run.status, run.stdout.matches("(s ").count()), (0, 70_000));
+    assert_eq!(run.status, 0);
+    assert_eq!(run.json_lines()[0]["answers"].to_string().matches("(s ").count(), 70_000);
 }

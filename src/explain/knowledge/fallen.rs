@@ -74,7 +74,7 @@ pub fn summary(at: &Position, control: &Control) -> Result<String> {
     }
     let tally = |&role: &Role| Ok((role, Tally::of(at, Observer::Role(role), control)?));
     let mut tallies = game.knowers().iter().map(tally).collect::<Result<Vec<_>>>()?;
-    tallies.retain(|(_, it)| it.has_lost() || it.before != it.now);
+    tallies.retain(|(_, it)| it.has_lost() || it.before.count != it.now.count);
     let changes = brief::by_role(tallies.iter().map(|(role, tally)| (*role, tally.change())));
     // It goes without saying where each role's own worlds are all there are.
     overall.take_if(|overall| changes.iter().any(|(_, change)| change == overall));

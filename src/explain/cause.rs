@@ -17,6 +17,7 @@ use rustc_hash::FxHashSet;
 
 use super::Node;
 use super::situation::Inquiry;
+use super::tree::Part;
 use crate::error::Result;
 
 pub type Cost = i32;
@@ -117,8 +118,8 @@ impl Reached {
 /// How far a search goes.
 #[derive(Clone, Copy)]
 pub struct Reach {
-    /// How many questions it puts to the evaluator once it has some cause.
-    pub questions: usize,
+    /// How much work it does once it has some cause. A unit is a line, or a question to the evaluator.
+    pub work: usize,
     /// Lines with a higher toll are not unfolded; by default, those far beyond the best cause.
     pub toll: Option<Cost>,
 }
@@ -159,9 +160,10 @@ impl Search {
         let (mut seen, mut least) = (FxHashSet::default(), None);
         while let Some((Reverse(toll), depth, Reverse(index))) = waiting.pop() {
             let has_end = least.is_some() || reach.toll.is_some();
-            let budget = if has_end { reach.questions } else { WITHOUT_A_CAUSE };
+            let budget = if has_end { reach.work } else { WITHOUT_A_CAUSE };
+            let work = inquiry.questions() - asked + self.lines.len() - first;
             let limit = reach.toll.or(least.map(|least| least + HORIZON));
-            if inquiry.questions() - asked > budget || limit.is_some_and(|limit| toll > limit) {
+            if work > budget || limit.is_some_and(|limit| toll > limit) {
                 break;
             }
             if self.lines[index].node.claim().is_some_and(|claim| !seen.insert(claim)) {
@@ -178,12 +180,21 @@ impl Search {
             }
         }
         for index in (first..self.lines.len()).rev() {
+            let hopeless = self.hopelessness(index);
             let line = &mut self.lines[index];
-            line.best = line.best.into_iter().chain(line.own()).min();
+            line.best = line.best.into_iter().chain(line.own()).min().map(|it| it + hopeless);
             let (best, parent) = (line.best, line.parent);
             self.lines[parent].best = self.lines[parent].best.into_iter().chain(best).min();
         }
         Ok(())
+    }
+
+    /// What a rule's further failures add, now that they are known: its toll took each derived one
+    /// for something that could hold in another position, but a diagonal may never reach its end.
+    fn hopelessness(&self, index: usize) -> Cost {
+        let children = self.lines[index].children.iter().flatten().map(|&it| &self.lines[it]);
+        let further = children.filter(|it| it.node.part == Part::Aside && it.node.cause.is_none());
+        further.filter_map(|it| Some((it.best? - it.toll? - STATE).max(0))).sum()
     }
 
     /// The child on the way to the best cause below a line.

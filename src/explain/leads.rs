@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::game::{JointMove, Position};
 use crate::syntax::{Expr, Span};
 
-const REACH: Reach = Reach { questions: 4000, toll: Some(45) };
+const REACH: Reach = Reach { work: 8000, toll: Some(45) };
 
 /// A formula at some step of the history. Were it otherwise, the answer might be too.
 pub struct Lead {

@@ -22,9 +22,9 @@ const NEARLY_AS_GOOD: Cost = 12;
 /// How many slips are told.
 const SLIPS: usize = 2;
 
-const FOR_A_FAILURE: Reach = Reach { questions: 2500, toll: None };
+const FOR_A_FAILURE: Reach = Reach { work: 2000, toll: None };
 /// What holds needs no cause, but an oddity close by is worth showing.
-const FOR_A_PROOF: Reach = Reach { questions: 500, toll: Some(10) };
+const FOR_A_PROOF: Reach = Reach { work: 500, toll: Some(10) };
 
 /// The first view of an answer. Its first line names the cause.
 pub fn headed(root: Node, inquiry: &mut Inquiry) -> Result<Tree> {

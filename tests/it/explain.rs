@@ -471,3 +471,16 @@ fn a_rule_that_is_unlike_its_neighbours_is_pointed_out() {
     let text = first_view(&slipped, "", "(legal me (go 2 2))");
     assert!(text.contains("line 4 may have a slip: with ?y2 for ?x1"), "{text}");
 }
+
+#[test]
+fn a_blocked_way_that_leads_elsewhere_is_not_the_cause() {
+    let game = "(role me) (legal me wait) (init (wall 2)) (init (wall 3)) (init (wall 7))
+(file 1 2) (file 2 3) (file 3 4) (diagonal 1 7) (diagonal 7 8)
+(<= (reaches ?x ?y) (slants ?x ?y))
+(<= (reaches ?x ?y) (slides ?x ?y))
+(<= (slants ?x ?y) (diagonal ?x ?y))
+(<= (slants ?x ?z) (diagonal ?x ?y) (not (true (wall ?y))) (slants ?y ?z))
+(<= (slides ?x ?y) (file ?x ?y))
+(<= (slides ?x ?z) (file ?x ?y) (not (true (wall ?y))) (slides ?y ?z))";
+    assert_opens_with(&first_view(game, "", "(reaches 1 4)"), "but the state has (wall 2)");
+}

@@ -52,6 +52,11 @@ pub trait Oracle<S>: Send + Sync {
         values: &[Term],
         control: &Control,
     ) -> Result<S>;
+
+    /// False only if no world lies in both of two loose sets.
+    fn may_meet(&self, _: &S, _: &S) -> bool {
+        true
+    }
 }
 
 /// Evaluation stopped; the machine holds the reason. This keeps results in the inner loops small.
@@ -83,7 +88,7 @@ pub struct Machine<S> {
     worlds: S,
     state: Vec<(Term, S)>,
     moves: Vec<([Term; 2], S)>,
-    oracle: Option<Box<dyn Oracle<S>>>,
+    pub(super) oracle: Option<Box<dyn Oracle<S>>>,
     /// By level, the procedures whose tables are in use, and the facts in them.
     used: [Vec<ProcedureId>; 3],
     facts: [usize; 3],

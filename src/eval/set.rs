@@ -12,6 +12,8 @@ pub trait WorldSet: Clone + Send + Sync + 'static {
     const WEIGHT: usize;
     /// How slow an operation may be, against one on a block. Cancelling is looked for that much more often.
     const EFFORT: u32 = 1;
+    /// Whether a set may have members that are no worlds, which only the oracle can tell.
+    const IS_LOOSE: bool = false;
     /// Whether evaluating for fewer worlds takes less, so that a call is answered for those that ask.
     const FEWER_IS_FASTER: bool = false;
 

@@ -80,6 +80,7 @@ impl WorldSet for Bounds {
     const FULL: Bounds = Bounds { lower: Bdd::True, upper: None };
     const WEIGHT: usize = 1;
     const EFFORT: u32 = 64;
+    const IS_LOOSE: bool = true;
 
     fn and(&self, other: &Bounds) -> Bounds {
         self.combine(other, Bdd::and)

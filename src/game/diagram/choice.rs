@@ -122,6 +122,7 @@ impl Chooser<'_> {
         let (mut alike, mut places) = (Vec::<(&Bounds, Vec<Bdd>)>::new(), FxHashMap::default());
         for (number, kind) in kinds.iter().enumerate() {
             let (selected, first) = (selector.literals(number), choice.does.len());
+            let (has_values, is_product) = (kind.has_values(self.space)?, kind.is_product());
             for (index, &place) in kind.moves.iter().enumerate() {
                 control.check()?;
                 let own = kind.fields.iter().flat_map(|it| it.literals(it.numbers[index]));
@@ -133,6 +134,8 @@ impl Chooser<'_> {
                     literals.extend(&selected);
                 }
                 let ((chosen, legal), does) = (&self.legal[place], self.space.cube(literals)?);
+                // Else a union of many such moves would spell out what is no move at all.
+                let does = if is_product { does } else { does.and(&has_values)? };
                 if legal.lower != Bdd::True {
                     let group = *places.entry(legal).or_insert(alike.len());
                     alike.extend((group == alike.len()).then(|| (legal, Vec::new())));
@@ -140,7 +143,8 @@ impl Chooser<'_> {
                 }
                 choice.does.push((*chosen, does));
             }
-            let valid = self.is_valid(kind, &choice.does[first..], control)?;
+            let moves = || Bdd::union(choice.does[first..].iter().map(|it| it.1.clone()).collect());
+            let valid = if is_product { has_values } else { moves()? };
             let unused = kind.fields.iter().flat_map(|it| &it.variables).map(|&it| (it, false));
             let condition = self.space.cube(selected)?.choose(&valid, &self.space.cube(unused)?)?;
             choice.conditions.push(condition.into());
@@ -254,14 +258,16 @@ impl Chooser<'_> {
         variables
     }
 
-    /// Where a kind's variables encode one of its moves.
-    fn is_valid(&self, kind: &Kind, does: &[(Term, Bdd)], control: &Control) -> Result<Bdd> {
-        let mut fields = kind.fields.iter().rev();
-        let valid = fields.try_fold(Bdd::True, |rest, it| it.is_valid(self.space)?.and(&rest))?;
-        if kind.fields.iter().fold(1, |all, it| it.size.saturating_mul(all)) == does.len() {
-            return Ok(valid);
-        }
-        let each = does.iter().map(|(_, does)| control.check().and_then(|()| does.and(&valid)));
-        Bdd::union(each.collect::<Result<_>>()?)
+}
+
+impl Kind {
+    /// Where every field has a value.
+    fn has_values(&self, space: &Space) -> Result<Bdd> {
+        self.fields.iter().rev().try_fold(Bdd::True, |rest, it| it.is_valid(space)?.and(&rest))
+    }
+
+    /// Whether every combination of the fields' values is a move.
+    fn is_product(&self) -> bool {
+        self.fields.iter().fold(1, |all, it| it.size.saturating_mul(all)) == self.moves.len()
     }
 }

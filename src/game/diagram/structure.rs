@@ -19,6 +19,9 @@ use crate::game::model::{Instance, Scope};
 use crate::game::pool::{Lease, Pool};
 use crate::game::{JointMove, Observer, Role, Term, World};
 
+/// A law of more nodes than this takes too long to consult in every join.
+const CONSULTED_LAW: usize = 20_000;
+
 /// What the structures of one game share.
 pub struct Workshop {
     pub engine: Arc<Engine>,
@@ -239,6 +242,13 @@ impl Structure {
 }
 
 impl Oracle<Bounds> for Arc<Structure> {
+    /// Without this, a rule about the cards of a hand would try all the cards that each might be.
+    fn may_meet(&self, one: &Bounds, other: &Bounds) -> bool {
+        let (one, other) = (one.upper(), other.upper());
+        let is_worth_it = self.law_size <= CONSULTED_LAW && !one.is_constant() && !other.is_constant();
+        !is_worth_it || one.and(other).map_or(true, |both| self.law.meets(&both))
+    }
+
     fn known(
         &self,
         modality: Modality,

@@ -25,6 +25,9 @@ use crate::eval::{Machine, RelationId, WorldSet};
 use crate::game::model::{InScope, Scope};
 use crate::game::{Position, Role, Term};
 
+/// A diagram of so few nodes is not worth making smaller.
+const ALWAYS_SMALL: usize = 64;
+
 /// The structure that holds the position `to`, from one that holds its parent.
 pub fn after(before: &Arc<Structure>, to: &Position, control: &Control) -> InScope<Structure> {
     let (engine, space) = (&before.workshop.engine, before.space());
@@ -45,7 +48,8 @@ pub fn after(before: &Arc<Structure>, to: &Position, control: &Control) -> InSco
     let conditions: Vec<_> = transition.conditions().chain(public.iter().copied()).collect();
     let Some((law, fixed)) = narrow(before, &conditions, control)? else { return Ok(None) };
 
-    let mut settler = Settler::new(&law, space.cube(fixed.iter().copied())?);
+    let law_size = if law == before.law { before.law_size } else { Bdd::size_of([&law]) };
+    let mut settler = Settler::new(&law, law_size, space.cube(fixed.iter().copied())?);
     let mut state = Vec::new();
     for (fact, set) in settler.rows(&mut machine, engine.keywords.next, &[], to, control)? {
         let Some(set) = set.exact_within(&law)? else { return Ok(None) };
@@ -60,7 +64,6 @@ pub fn after(before: &Arc<Structure>, to: &Position, control: &Control) -> InSco
     let mut free: Vec<_> = variables.filter(|it| !is_fixed.contains(it)).collect();
     space.sort(&mut free, |variable| *variable);
     transition.fixed = fixed;
-    let law_size = if law == before.law { before.law_size } else { Bdd::size_of([&law]) };
     Ok(Some(Structure {
         workshop: before.workshop.clone(),
         scope: before.scope,
@@ -86,7 +89,7 @@ fn encode(
     let from = to.parent().expect("a step led here");
     let running = machine.holds(engine.keywords.terminal, 0)?.not();
     let (mut choices, mut offers) = (Vec::new(), Vec::new());
-    let mut settler = Settler::new(&before.law, Bdd::True);
+    let mut settler = Settler::new(&before.law, before.law_size, Bdd::True);
     for (role, &name) in engine.roles.iter().enumerate() {
         let legal = settler.rows(machine, engine.keywords.legal, &[name], to, control)?;
         let is_own = before.scope == Scope::Class(role);
@@ -246,13 +249,14 @@ fn views(
 /// Simplifies diagrams: fixed variables go, and what the law decides becomes a constant.
 struct Settler<'a> {
     law: &'a Bdd,
+    law_size: usize,
     fixed: Bdd,
     done: FxHashMap<Bdd, Bdd>,
 }
 
 impl Settler<'_> {
-    fn new(law: &Bdd, fixed: Bdd) -> Settler<'_> {
-        Settler { law, fixed, done: FxHashMap::default() }
+    fn new(law: &Bdd, law_size: usize, fixed: Bdd) -> Settler<'_> {
+        Settler { law, law_size, fixed, done: FxHashMap::default() }
     }
 
     fn settle(&mut self, set: &Bdd) -> Result<Bdd> {
@@ -262,6 +266,11 @@ impl Settler<'_> {
         let settled = match set.given(&self.fixed)? {
             rest if !self.law.meets(&rest) => Bdd::False,
             rest if self.law.is_within(&rest) => Bdd::True,
+            // A diagram this large is mostly about what the law rules out.
+            rest if Bdd::size_of([&rest]) > self.law_size + ALWAYS_SMALL => {
+                let lawful = rest.and(self.law)?;
+                std::cmp::min_by_key(rest, lawful, |it| Bdd::size_of([it]))
+            }
             rest => rest,
         };
         self.done.insert(set.clone(), settled.clone());

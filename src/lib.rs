@@ -44,7 +44,6 @@ mod strategy;
 mod syntax;
 mod timeline;
 mod tui;
-#[allow(dead_code, unused_imports)]
 mod wording;
 
 pub use error::Error;

@@ -137,7 +137,8 @@ impl<S: WorldSet> Machine<S> {
                     } else {
                         live.and(worlds)
                     };
-                    let is_idle = || self.oracle.as_ref().is_some_and(|it| !it.may_meet(live, worlds));
+                    let is_idle =
+                        || self.oracle.as_ref().is_some_and(|it| !it.may_meet(live, worlds));
                     if narrowed.is_empty() || (S::IS_LOOSE && is_idle()) {
                         continue;
                     }

@@ -67,6 +67,9 @@ pub fn odds(position: &Position, formula: &Expr, control: &Control) -> Result<Ve
         return Ok(Vec::new());
     }
     let formula = typed(position.game(), formula)?;
+    if formula.literals().any(|literal| literal.knows.is_some()) {
+        position.check_nesting_is_cheap(control)?;
+    }
     let odds = |&role| {
         let instances =
             position.possible(Observer::Role(role), control)?.odds(&formula, control)?;

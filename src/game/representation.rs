@@ -69,6 +69,21 @@ impl Position {
         }
     }
 
+    /// Fails if the connected model would be costly and nothing else needs it, so that an extra does
+    /// not hold up an answer. Whoever has chosen a representation is taken to want it anyway.
+    pub fn check_nesting_is_cheap(&self, control: &Control) -> Result<()> {
+        let game = self.game();
+        let is_wanted =
+            game.uses_knowledge() || game.options().representation != Representation::Auto;
+        let edges = self.short_list().unwrap_or(0);
+        if is_wanted || game.models.lists.locate(self, Scope::Connected, edges, control)?.is_some()
+        {
+            return Ok(());
+        }
+        let what = "the odds of what a role knows need the histories of all roles, which are many";
+        Err(Error::Limit { what: what.into(), flag: "--worlds diagram" })
+    }
+
     /// How many edges cost this much work, if each knower's view of each is worked out.
     fn edges_worth(&self, work: u64) -> u64 {
         let edges = work / self.game().knowers().len().max(2) as u64;

@@ -98,6 +98,16 @@ fn choices_about_one_subject_are_kept_together() {
 }
 
 #[test]
+fn what_one_role_knows_does_not_wait_for_odds_that_need_all_roles() {
+    let deal =
+        ["r 1", "r 2", "g 1", "g 2", "b 1", "b 2"].map(|it| format!("(step (random (give {it})))"));
+    let args = ["query", &large("hanabi-2x5.kif"), "(knows p1 (true (hand p2 1 ?c ?n)))", "--json"];
+    let run = after(&deal.concat(), &args);
+    assert_eq!(run.json_lines()[0]["answers"], json!(["(knows p1 (true (hand p2 1 b 2)))"]));
+    assert!(run.stderr.contains("--worlds diagram"), "{}", run.stderr);
+}
+
+#[test]
 fn every_representation_steps_alike() {
     let step = |how| gdlide(&["step", "russian-cards", "--play=russian-cards.play", "--json", how]);
     let listed = step("--worlds=list");

@@ -257,7 +257,6 @@ impl Chooser<'_> {
         }
         variables
     }
-
 }
 
 impl Kind {

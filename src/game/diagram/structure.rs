@@ -245,7 +245,8 @@ impl Oracle<Bounds> for Arc<Structure> {
     /// Without this, a rule about the cards of a hand would try all the cards that each might be.
     fn may_meet(&self, one: &Bounds, other: &Bounds) -> bool {
         let (one, other) = (one.upper(), other.upper());
-        let is_worth_it = self.law_size <= CONSULTED_LAW && !one.is_constant() && !other.is_constant();
+        let is_worth_it =
+            self.law_size <= CONSULTED_LAW && !one.is_constant() && !other.is_constant();
         !is_worth_it || one.and(other).map_or(true, |both| self.law.meets(&both))
     }
 

@@ -323,7 +323,7 @@ fn a_draft_and_a_theme_choice_of_the_first_release_open_whole() {
 
     let mut ide = folder.start(&["game.kif"]);
     ide.wait_for("Recover them?").press("Enter").wait_for("; unsaved é");
-    ide.press("Ctrl-S").wait_for("Saved");
+    ide.wait_for("game.kif*").press("Ctrl-S").wait_for_no("game.kif*");
     assert_eq!(background(&ide), light);
     assert_eq!(folder.read("game.kif"), "; unsaved é (role a)\n(legal a go)\n");
 }

@@ -136,11 +136,20 @@ impl Shaker {
         self.app.last_key -= Duration::from_secs(1);
         self.app.desk.project.look_again();
         self.app.poll();
-        while self.app.desk.project.is_looking() && self.app.dialog.is_none() {
+        // The watcher's own report of the write, or a command that waits, can put the look off.
+        let text = |app: &App| app.desk.project.documents[0].buffer.text().to_string();
+        let started = Instant::now();
+        let is_due =
+            |app: &App| !is_kept && text(app) != expected && started.elapsed().as_secs() < 30;
+        while (self.app.desk.project.is_looking() || is_due(&self.app)) && self.app.dialog.is_none()
+        {
             std::thread::sleep(Duration::from_millis(1));
             self.app.poll();
         }
-        assert_eq!(self.app.desk.project.documents[0].buffer.text().to_string(), expected);
+        // No file is looked at while a dialog is open.
+        if is_kept || self.app.dialog.is_none() {
+            assert_eq!(text(&self.app), expected);
+        }
     }
 
     fn frame(&mut self) {

@@ -79,10 +79,10 @@ pub fn few_roles(game: &Game, group: &[Role]) -> String {
 
 /// The word that the rules have for just these roles, as in `(child ann) (child bob)`.
 fn kind(game: &Game, group: &[Role]) -> Option<&'static str> {
-    let members: FxHashSet<Expr> = group.iter().map(|&it| game.expr(game.roles()[it])).collect();
+    let members: FxHashSet<Expr> = group.iter().map(|&it| game.role_expr(it)).collect();
     let facts =
         || game.analysis().rules.iter().map(|rule| &rule.head).filter(|it| it.args.len() == 1);
-    let first = game.expr(game.roles()[group[0]]);
+    let first = game.role_expr(group[0]);
     let fits = |fact: &&Expr| {
         let is_word = fact.name.as_str().bytes().all(|it| it.is_ascii_lowercase());
         let named = facts().filter(|it| it.name == fact.name).map(|it| it.args[0].clone());

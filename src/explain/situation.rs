@@ -75,13 +75,9 @@ impl Situation {
 
     /// The situation at the end of another history, which is no longer than this one.
     pub fn after(&self, history: &[JointMove], control: &Control) -> Result<Arc<Situation>> {
-        let level = self.past().find(|it| it.step() <= history.len()).unwrap_or(&self.position);
+        let level =
+            self.position.past().find(|it| it.step() <= history.len()).unwrap_or(&self.position);
         Ok(self.at(&level.switch_to(history, control)?, &[]))
-    }
-
-    /// This position and those before it, the latest first.
-    pub fn past(&self) -> impl Iterator<Item = &Position> {
-        std::iter::successors(Some(&self.position), |position| position.parent())
     }
 
     pub fn game(&self) -> &Game {
@@ -93,7 +89,7 @@ impl Situation {
     }
 
     pub fn role(&self, role: Role) -> Expr {
-        self.game().expr(self.game().roles()[role])
+        self.game().role_expr(role)
     }
 
     pub fn name(&self, role: Role) -> String {

@@ -69,7 +69,7 @@ pub fn moves(before: &Position, now: &Position) -> Vec<Sentence> {
         return vec![Sentence::about(format!("{opening} {}.", list(scores, "and")), terminal)];
     }
     let mut sentences = Vec::new();
-    let legal = |role, chosen| Keyword::Legal.apply(vec![name(game, role), chosen]);
+    let legal = |role, chosen| Keyword::Legal.apply(vec![game.role_expr(role), chosen]);
     let earlier = |role| {
         let role = counterpart(game, role, before.game());
         role.map_or(Vec::new(), |role| exprs(before.game(), before.legal(role)))
@@ -203,7 +203,8 @@ fn told(
     let (alone, together): (Vec<_>, Vec<_>) =
         brief::by_role(news.iter().cloned()).into_iter().partition(|(roles, _)| roles.len() == 1);
     let impersonal = |(index, (roles, news)): (usize, &(Vec<Role>, News))| {
-        let objects = news.objects.iter().map(|it| without(it, &name(game, roles[0]))).collect();
+        let objects =
+            news.objects.iter().map(|it| without(it, &game.role_expr(roles[0]))).collect();
         (index, News { objects, ..*news })
     };
     let likewise =
@@ -280,13 +281,9 @@ fn without(expr: &Expr, role: &Expr) -> Expr {
     }
 }
 
-fn name(game: &Game, role: Role) -> Expr {
-    game.expr(game.roles()[role])
-}
-
 /// The role of the same name in another version of the game.
 fn counterpart(game: &Game, role: Role, other: &Game) -> Option<Role> {
-    other.role_of(other.term(&name(game, role)).ok()?)
+    other.role_of(other.term(&game.role_expr(role)).ok()?)
 }
 
 fn exprs(game: &Game, terms: &[Term]) -> Vec<Expr> {

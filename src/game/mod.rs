@@ -135,6 +135,11 @@ impl Game {
         &self.engine.roles
     }
 
+    /// A role's name, to put into a formula.
+    pub fn role_expr(&self, role: Role) -> Expr {
+        self.expr(self.roles()[role])
+    }
+
     pub fn role_of(&self, name: Term) -> Option<Role> {
         self.engine.role_of(name)
     }

@@ -121,10 +121,14 @@ impl Position {
         &self.0.moves
     }
 
+    /// This position and those before it, the latest first.
+    pub fn past(&self) -> impl Iterator<Item = &Position> {
+        std::iter::successors(Some(self), |position| position.parent())
+    }
+
     /// The positions from the start to here.
-    fn path(&self) -> Vec<&Position> {
-        let mut path: Vec<_> =
-            std::iter::successors(Some(self), |position| position.parent()).collect();
+    pub fn path(&self) -> Vec<&Position> {
+        let mut path: Vec<_> = self.past().collect();
         path.reverse();
         path
     }
@@ -152,6 +156,13 @@ impl Position {
     pub fn legal(&self, role: Role) -> &[Term] {
         let (table, world) = self.move_table();
         table.legal(world, role)
+    }
+
+    /// One legal move per role, unless the game is over or a role has none.
+    pub fn random_moves(&self, random: &mut fastrand::Rng) -> Option<JointMove> {
+        let roles = 0..self.game().roles().len();
+        let moves: Option<_> = roles.map(|role| random.choice(self.legal(role)).copied()).collect();
+        moves.filter(|_| !self.is_terminal())
     }
 
     /// Empty except at a terminal position.

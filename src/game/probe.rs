@@ -102,7 +102,7 @@ impl Answers {
 impl Known {
     /// As a `knows` formula.
     pub fn formula(&self, game: &Game) -> Expr {
-        let role = self.role.map(|role| game.expr(game.roles()[role]));
+        let role = self.role.map(|role| game.role_expr(role));
         Keyword::Knows.apply(role.into_iter().chain([self.atom.clone()]).collect())
     }
 }

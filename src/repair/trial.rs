@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{Game, JointMove, Options, Position, Term};
+use crate::game::{Game, Options, Position, Term};
 use crate::syntax::{Expr, Signature};
 use crate::timeline::{Entry, Play};
 
@@ -91,8 +91,7 @@ pub struct Effect {
 impl Conduct {
     pub fn of(end: &Position, control: &Control) -> Result<Conduct> {
         let game = end.game();
-        let mut path: Vec<_> = std::iter::successors(Some(end), |it| it.parent()).collect();
-        path.reverse();
+        let path = end.path();
         let legal = |at: &&Position| {
             let roles = 0..game.roles().len();
             roles
@@ -175,8 +174,7 @@ fn random_play(from: &Position, seed: u64, control: &Control) -> Result<Option<P
     let mut listed = 0;
     while !at.is_terminal() && at.step() < from.step() + RANDOM_STEPS && listed < RANDOM_MOVES {
         listed += (0..at.game().roles().len()).map(|role| at.legal(role).len()).sum::<usize>();
-        let picks = (0..at.game().roles().len()).map(|role| random.choice(at.legal(role)).copied());
-        let Some(moves) = picks.collect::<Option<JointMove>>() else { return Ok(None) };
+        let Some(moves) = at.random_moves(&mut random) else { return Ok(None) };
         at = at.play(&moves, control)?;
     }
     Ok(Some(at))

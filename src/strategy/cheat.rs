@@ -65,7 +65,7 @@ fn treated_differently(
 ) -> Result<Option<Vec<JointMove>>> {
     let game = position.game();
     let possible = position.possible(Observer::Role(role), control)?;
-    let legal = Keyword::Legal.apply(vec![game.expr(game.roles()[role]), Expr::variable("move")]);
+    let legal = Keyword::Legal.apply(vec![game.role_expr(role), Expr::variable("move")]);
     let (mut probe, mut differences) = (position.probe(&[], control), Vec::new());
     for legal in possible.survey(&legal, control)?.open {
         let allowed = allows(game, role, legal.args[1].clone());

@@ -24,7 +24,7 @@ pub fn origins(position: &Position, control: &Control) -> Result<Vec<Vec<(Term, 
     let of_role = |role: Role| {
         let legal = position.legal(role);
         let marked = |origin| legal.iter().map(move |&choice| (choice, origin));
-        let speaks = Expr::apply(EP_LEGAL, vec![game.expr(game.roles()[role])]);
+        let speaks = Expr::apply(EP_LEGAL, vec![game.role_expr(role)]);
         if position.is_terminal() || !probe.holds(&speaks)? {
             return Ok(marked(Origin::Fallback).collect());
         }
@@ -40,10 +40,10 @@ pub fn origins(position: &Position, control: &Control) -> Result<Vec<Vec<(Term, 
 
 /// The formula whose why-not says why the strategy does not play a move.
 pub fn plays(game: &Game, role: Role, choice: Term) -> Expr {
-    Expr::apply(EP_LEGAL, vec![game.expr(game.roles()[role]), game.expr(choice)])
+    Expr::apply(EP_LEGAL, vec![game.role_expr(role), game.expr(choice)])
 }
 
 /// The formula that the source game allows a move.
 pub fn allows(game: &Game, role: Role, choice: Expr) -> Expr {
-    Expr::apply(SRC_LEGAL, vec![game.expr(game.roles()[role]), choice])
+    Expr::apply(SRC_LEGAL, vec![game.role_expr(role), choice])
 }

@@ -79,7 +79,7 @@ impl Step {
 
 /// The atom that says a role may make a move.
 pub fn legal_atom(game: &Game, role: Role, chosen: Expr) -> Expr {
-    Keyword::Legal.apply(vec![game.expr(game.roles()[role]), chosen])
+    Keyword::Legal.apply(vec![game.role_expr(role), chosen])
 }
 
 fn role_named(game: &Game, name: &Expr) -> Result<Role, Box<Fault>> {

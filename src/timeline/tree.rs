@@ -136,9 +136,8 @@ impl Timeline {
 
     /// Enters the history that ends in a position, and returns its node.
     pub fn record(&mut self, end: &Position) -> NodeId {
-        let history: Vec<_> = std::iter::successors(Some(end), |at| at.parent()).collect();
         let mut node = Timeline::START;
-        for &position in history.iter().rev() {
+        for position in end.path() {
             if position.step() > 0 {
                 node = self.child_for(node, position);
             }

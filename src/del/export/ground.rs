@@ -54,8 +54,7 @@ impl<'a> Ground<'a> {
             knowers: Vec::new(),
             steps_left: limits.size.saturating_mul(STEPS_PER_SIZE),
         };
-        let knower =
-            |&role: &usize| ground.terms.build(&game.expr(game.roles()[role]), &Vec::new());
+        let knower = |&role: &usize| ground.terms.build(&game.role_expr(role), &Vec::new());
         ground.knowers = game.knowers().iter().filter_map(knower).collect();
 
         let rules = scoped(game.analysis());

@@ -140,7 +140,8 @@ fn consequence(
     let step = situation.leading_to(after);
     let there = step.after(history, &inquiry.control)?;
     let held_it_possible = |&role: &Role| {
-        let mut pairs = step.past().zip(there.past()).filter(|(here, _)| here.step() > 0);
+        let mut pairs =
+            step.position.past().zip(there.position.past()).filter(|(here, _)| here.step() > 0);
         pairs.all(|(here, there)| view(here, role) == view(there, role))
     };
     let onlooker = |role| Onlooker { situation: &step, after, role };

@@ -142,12 +142,11 @@ fn labels(position: &Position, histories: Vec<&[JointMove]>) -> Vec<String> {
 
 /// The earliest step and role with more than one legal move.
 fn first_choice(position: &Position) -> Option<(usize, Role)> {
-    let past = std::iter::successors(position.parent(), |it| it.parent());
     let choice = |at: &Position| {
         let role = (0..at.game().roles().len()).find(|&role| at.legal(role).len() > 1)?;
         Some((at.step(), role))
     };
-    past.filter_map(choice).last()
+    position.past().skip(1).filter_map(choice).last()
 }
 
 /// One role's move at one step in each history that has it, less the function name if all share it.

@@ -48,7 +48,7 @@ pub fn line(
 
 /// The positions after each step of two histories, from the first step on.
 fn side_by_side(here: &Situation, there: &Situation) -> Vec<(Position, Position)> {
-    let pairs = here.past().zip(there.past()).filter(|(here, _)| here.step() > 0);
+    let pairs = here.position.past().zip(there.position.past()).filter(|(here, _)| here.step() > 0);
     let mut pairs: Vec<_> = pairs.map(|(here, there)| (here.clone(), there.clone())).collect();
     pairs.reverse();
     pairs
@@ -110,7 +110,11 @@ fn others_alike(
         if !is_informed {
             continue;
         }
-        let last = step.past().take_while(|it| it.step() > 0).find(|it| !it.sees(other).is_empty());
+        let last = step
+            .position
+            .past()
+            .take_while(|it| it.step() > 0)
+            .find(|it| !it.sees(other).is_empty());
         let seen = match last {
             Some(last) => format!("having last seen {}", brief::terms(game, last.sees(other))),
             None => "having seen nothing yet".to_owned(),
@@ -163,7 +167,8 @@ fn late_percept(
 }
 
 fn actual(situation: &Arc<Situation>, role: Role) -> Node {
-    let steps: Vec<Position> = situation.past().filter(|it| it.step() > 0).cloned().collect();
+    let steps: Vec<Position> =
+        situation.position.past().filter(|it| it.step() > 0).cloned().collect();
     if steps.is_empty() || situation.game().has_perfect_information() {
         return situation.remark("this is the actual history, and nobody doubts it".to_owned());
     }

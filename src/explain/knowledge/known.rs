@@ -57,7 +57,7 @@ fn individual(
         let sifting = Sifting::new(inquiry, situation, since, role, Some(formula))?;
         lines.push(sifting.line(&format!("{name} has known it since ")).open(true));
     }
-    let others = situation.past().filter(|it| ![0, since.step()].contains(&it.step()));
+    let others = situation.position.past().filter(|it| ![0, since.step()].contains(&it.step()));
     let others: Vec<Position> = others.cloned().collect();
     if !others.is_empty() {
         let other = if since.step() == 0 { "" } else { " other" };

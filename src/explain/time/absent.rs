@@ -15,7 +15,7 @@ use crate::syntax::{Expr, Keyword};
 use crate::wording::short_list;
 
 pub fn absent(situation: &Arc<Situation>, account: Account, pattern: &Expr) -> Account {
-    let first_without = situation.past().take_while(|it| !is_in_state(it, pattern)).last();
+    let first_without = situation.position.past().take_while(|it| !is_in_state(it, pattern)).last();
     let lost = first_without
         .and_then(|after| Some((after.clone(), first_match(after.parent()?, pattern)?)));
     let instead = rival(&situation.position, pattern);
@@ -71,7 +71,8 @@ fn dropped(
             let dropping = origin(inquiry, &situation, &after, &fact, false)?;
             lines.push(Node { toll: Some(toll), part: Part::Reason, ..dropping });
         }
-        let later = situation.past().take_while(|position| position.step() > step).cloned();
+        let later =
+            situation.position.past().take_while(|position| position.step() > step).cloned();
         lines.extend(origins(inquiry, &situation, later.collect(), &pattern, false)?);
         Ok(lines)
     })
@@ -80,7 +81,7 @@ fn dropped(
 /// The position in which a counter, or the like, lost its only value for good; and any value of it.
 fn vanishing(situation: &Situation, pattern: &Expr) -> Option<(Position, Expr)> {
     let namesakes = |position: &Position| facts(position, Some(pattern.signature())).count();
-    let after = situation.past().take_while(|it| namesakes(it) == 0).last()?;
+    let after = situation.position.past().take_while(|it| namesakes(it) == 0).last()?;
     let any = with_any_arguments(pattern);
     (namesakes(after.parent()?) == 1 && situation.rules.updates(&any)).then(|| (after.clone(), any))
 }
@@ -140,7 +141,7 @@ fn never(
             lines.push(situation.remark(format!("nearest in the state: {near}")));
         }
         lines.extend(no_value_came(inquiry, &situation, &pattern)?);
-        let past = situation.past().cloned().collect();
+        let past = situation.position.past().cloned().collect();
         lines.extend(origins(inquiry, &situation, past, &pattern, false)?);
         Ok(lines)
     })

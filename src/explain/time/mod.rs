@@ -109,7 +109,7 @@ fn origins(
 }
 
 pub fn present(situation: &Arc<Situation>, account: Account, fact: &Expr) -> Account {
-    let lasting = situation.past().take_while(|position| is_in_state(position, fact));
+    let lasting = situation.position.past().take_while(|position| is_in_state(position, fact));
     let since = lasting.last().unwrap_or(&situation.position).clone();
     let when = match since.step() {
         0 => "from the start".to_owned(),
@@ -130,7 +130,7 @@ pub fn present(situation: &Arc<Situation>, account: Account, fact: &Expr) -> Acc
     account.above(move |inquiry| {
         let first = origin(inquiry, &situation, &since, &fact, true)?;
         let mut lines = vec![Node { toll: Some(cause::TURNING_STEP), part: Part::Reason, ..first }];
-        let later = situation.past().take_while(|position| position.step() > since.step());
+        let later = situation.position.past().take_while(|position| position.step() > since.step());
         let later: Vec<Position> = later.cloned().collect();
         if let Some(last) = later.first() {
             let rule = origin(inquiry, &situation, last, &fact, true)?.rule;
@@ -159,7 +159,8 @@ fn outlived(situation: &Situation, since: &Position, fact: &Expr) -> Option<(usi
     let namesakes = |position| facts(position, Some(fact.signature())).collect::<Vec<_>>();
     let is_heir = |it: &Expr| it != fact && it.args[..last] == fact.args[..last];
     let heir = namesakes(&situation.position).into_iter().find(is_heir)?;
-    let came = situation.past().take_while(|position| is_in_state(position, &heir)).last()?;
+    let came =
+        situation.position.past().take_while(|position| is_in_state(position, &heir)).last()?;
     let before = namesakes(came.parent().filter(|_| came.step() > since.step())?);
     (before.len() >= EVIDENCE && is_settled(&before, last)).then(|| (came.step(), heir))
 }

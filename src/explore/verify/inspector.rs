@@ -191,7 +191,7 @@ impl<'a> Inspector<'a> {
         let (game, terminal) = (self.game, Keyword::Terminal.apply(Vec::new()));
         let [one, other] = ["one", "other"].map(Expr::variable);
         let has = |keyword: Keyword, value: &Expr| {
-            keyword.apply(vec![game.expr(game.roles()[role]), value.clone()])
+            keyword.apply(vec![game.role_expr(role), value.clone()])
         };
         let not = |formula| Keyword::Not.apply(vec![formula]);
         let fault = Keyword::And.apply(match finding.kind {

@@ -78,7 +78,7 @@ fn odd_goals(game: &Game, unfolder: &mut Unfolder) -> Vec<Vec<Expr>> {
     let (terminal, value) = (Keyword::Terminal.apply(Vec::new()), Expr::variable("value"));
     let mut suspects = Vec::new();
     for role in players(game).take(MOST) {
-        let goal = Keyword::Goal.apply(vec![game.expr(game.roles()[role]), value.clone()]);
+        let goal = Keyword::Goal.apply(vec![game.role_expr(role), value.clone()]);
         let mut rules = unfolder.bodies(&goal, std::slice::from_ref(&value));
         rules.truncate(MOST);
         let denied = rules.iter().map(|(_, body)| not(body.clone()));

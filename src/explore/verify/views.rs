@@ -116,10 +116,7 @@ pub fn inspect_layer(Layer { worlds, move_table, .. }: &Layer, inspector: &mut I
 
 /// Whether a role does and sees the same all along two plays.
 pub fn look_alike(role: Role, [one, other]: &[Position; 2]) -> bool {
-    let steps = |end| {
-        let positions = std::iter::successors(Some(end), |position: &&Position| position.parent());
-        positions.map(move |position| (position.moves().get(role), position.sees(role)))
-    };
+    let steps = |end| Position::past(end).map(move |it| (it.moves().get(role), it.sees(role)));
     steps(one).eq(steps(other))
 }
 

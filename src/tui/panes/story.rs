@@ -98,8 +98,7 @@ impl Story {
 
     fn of_edit<'a>(&'a self, before: &Position, at: &Position, session: &Session) -> Vec<Part<'a>> {
         let reached = before.step();
-        let mut past = std::iter::successors(Some(before), |it| it.parent());
-        let before = past.find(|it| it.step() <= at.step()).unwrap_or(before).clone();
+        let before = before.past().find(|it| it.step() <= at.step()).unwrap_or(before).clone();
         let earlier = before.clone();
         let moves = session.demand(&self.moves, "comparing moves", move |at, _| {
             let text = format!("The play now stops at step {}, not {reached}.", at.step());

@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{JointMove, Position};
+use crate::game::Position;
 use crate::syntax::{self, Expr};
 use crate::timeline::{self, Step};
 
@@ -34,13 +34,6 @@ pub fn follow(from: Position, steps: &[Step], control: &Control) -> Arrival {
     Arrival { error: followed.err(), ..arrival }
 }
 
-/// One legal move per role, unless the game is over or a role has none.
-pub fn random_moves(at: &Position, random: &mut fastrand::Rng) -> Option<JointMove> {
-    let roles = 0..at.game().roles().len();
-    let moves: Option<_> = roles.map(|role| random.choice(at.legal(role)).copied()).collect();
-    moves.filter(|_| !at.is_terminal())
-}
-
 /// Plays forced or random moves until a formula holds.
 pub fn run_until(from: Position, formula: &Expr, seed: u64, control: &Control) -> Arrival {
     let shown = syntax::show(formula, from.game().analysis().notation);
@@ -52,7 +45,7 @@ pub fn run_until(from: Position, formula: &Expr, seed: u64, control: &Control) -
             if at.probe(&[], control).holds(formula)? {
                 return Ok(format!("{shown} holds at step {}", at.step()));
             }
-            match random_moves(&at, &mut random) {
+            match at.random_moves(&mut random) {
                 None => return Ok(format!("the play ended, and {shown} never held")),
                 Some(_) if played == LONGEST_RUN => break,
                 Some(moves) => at = at.play(&moves, control)?,

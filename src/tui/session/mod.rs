@@ -341,7 +341,7 @@ impl Session {
     /// False if there is no joint move.
     pub fn play_at_random(&mut self) -> bool {
         let at = self.here().cloned();
-        let moves = at.and_then(|at| journey::random_moves(&at, &mut self.random));
+        let moves = at.and_then(|at| at.random_moves(&mut self.random));
         moves.map(|moves| self.play(moves)).is_some()
     }
 

@@ -5,7 +5,6 @@ use std::time::Duration;
 use rustc_hash::FxHashSet;
 
 use super::board_layout::BoardLayout;
-use super::journey::random_moves;
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Position, Term};
@@ -73,7 +72,7 @@ impl Seen {
                 add(moves, at.legal(role));
             }
             control.check()?;
-            match random_moves(&at, &mut random) {
+            match at.random_moves(&mut random) {
                 Some(moves) => at = at.play(&moves, control)?,
                 None if plays + 1 == PLAYS => break,
                 None => (at, plays) = (start.clone(), plays + 1),

@@ -75,7 +75,7 @@ pub fn lay_out(
     let heads: Vec<_> =
         columns.iter().filter(|_| has_heads).map(|it| (name(it), Some(knowers[it[0]]))).collect();
 
-    let names: Vec<Expr> = knowers.iter().map(|&role| game.expr(game.roles()[role])).collect();
+    let names: Vec<Expr> = knowers.iter().map(|&role| game.role_expr(role)).collect();
     let named = |row: &Row| {
         let index =
             subject(&row.atom).args.iter().find_map(|arg| names.iter().position(|it| it == arg))?;

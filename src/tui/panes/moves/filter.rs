@@ -31,7 +31,7 @@ impl Filter {
             .iter()
             .map(|rule| &rule.head)
             .filter(|it| it.is_keyword(Keyword::Legal));
-        let name = game.expr(game.roles()[self.role]);
+        let name = game.role_expr(self.role);
         let own = heads.filter(|head| head.args[0].is_variable || head.args[0] == name);
         let written: Vec<_> = own.map(|head| &head.args[1]).collect();
         let terms = written.iter().filter_map(|expr| game.term(expr).ok());

@@ -96,7 +96,7 @@ impl Item {
     }
 
     pub fn subject(self, game: &Game, role: Role) -> Subject {
-        let goal = |value| Keyword::Goal.apply(vec![game.expr(game.roles()[role]), value]);
+        let goal = |value| Keyword::Goal.apply(vec![game.role_expr(role), value]);
         let (formula, holds) = match self {
             Item::Legal(term, Some(Origin::Strategy)) => (strategy::plays(game, role, term), true),
             Item::Legal(term, _) => (legal_atom(game, role, game.expr(term)), true),

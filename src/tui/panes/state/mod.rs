@@ -265,9 +265,7 @@ impl View for State {
             return Some(Topic::Formula(subject.formula));
         }
         let (game, Item::Percept(role, percept)) = (at.game(), self.item()?) else { return None };
-        Some(Topic::LastStep(
-            Keyword::Sees.apply(vec![game.expr(game.roles()[role]), game.expr(percept)]),
-        ))
+        Some(Topic::LastStep(Keyword::Sees.apply(vec![game.role_expr(role), game.expr(percept)])))
     }
 
     fn title(&self, at: &Position, _: &Session) -> String {

@@ -56,7 +56,7 @@ pub fn percepts(at: &Position, viewer: Option<Role>, found: Option<Role>) -> Vec
         let is_for_others = |(percept, audience): &(Term, Vec<Role>)| {
             let mut absent = game.knowers().iter().filter(|it| !audience.contains(it));
             matches!((absent.next(), absent.next()), (Some(&only), None)
-                if game.expr(*percept).args.contains(&game.expr(game.roles()[only])))
+                if game.expr(*percept).args.contains(&game.role_expr(only)))
         };
         let (for_others, rest): (Vec<_>, Vec<_>) = audiences.into_iter().partition(is_for_others);
         let shared =

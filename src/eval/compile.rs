@@ -338,9 +338,9 @@ impl Compiler<'_> {
             Pattern::Symbol(symbol) => Build::Constant(*symbol),
             Pattern::Variable(register) => Build::Register(*register),
             Pattern::Apply(functor, args) => {
-                let build =
-                    Build::Apply(*functor, args.iter().map(|arg| self.builder(arg)).collect());
-                let is_ground = resolved.all_variables(&|_| false);
+                let args: Vec<Build> = args.iter().map(|arg| self.builder(arg)).collect();
+                let is_ground = args.iter().all(|arg| matches!(arg, Build::Constant(_)));
+                let build = Build::Apply(*functor, args);
                 let constant =
                     is_ground.then(|| build.value(&[], &self.program.terms).ok()).flatten();
                 constant.map_or(build, Build::Constant)

@@ -125,14 +125,14 @@ pub struct Reach {
 }
 
 /// The lines reached so far. The first is the root, and each comes after its parent.
-pub struct Search {
+pub struct CauseSearch {
     pub lines: Vec<Reached>,
 }
 
-impl Search {
-    pub fn new(root: Node) -> Search {
+impl CauseSearch {
+    pub fn new(root: Node) -> CauseSearch {
         let root = Reached { node: root, parent: 0, children: None, toll: None, best: None };
-        Search { lines: vec![root] }
+        CauseSearch { lines: vec![root] }
     }
 
     pub fn add(&mut self, node: Node, parent: usize) -> usize {
@@ -157,11 +157,11 @@ impl Search {
         self.lines[start].toll = Some(0);
         // Among equals the deepest goes first, so that the search reaches some end soon.
         let mut waiting = BinaryHeap::from([(Reverse(0), 0, Reverse(start))]);
-        let (mut seen, mut least) = (FxHashSet::default(), None);
+        let (mut seen, mut least, mut made) = (FxHashSet::default(), None, 0);
         while let Some((Reverse(toll), depth, Reverse(index))) = waiting.pop() {
             let has_end = least.is_some() || reach.toll.is_some();
             let budget = if has_end { reach.work } else { WITHOUT_A_CAUSE };
-            let work = inquiry.questions() - asked + self.lines.len() - first;
+            let work = inquiry.questions() - asked + made;
             let limit = reach.toll.or(least.map(|least| least + HORIZON));
             if work > budget || limit.is_some_and(|limit| toll > limit) {
                 break;
@@ -171,6 +171,7 @@ impl Search {
             }
             for child in self.unfold(inquiry, index)? {
                 let line = &mut self.lines[child];
+                made += line.node.weight();
                 let Some(toll) = line.node.toll.map(|own| toll + own) else { continue };
                 line.toll = Some(toll);
                 least = least.into_iter().chain(line.own()).min();

@@ -117,6 +117,11 @@ impl Node {
         self.cause.as_ref().is_some_and(|cause| cause.kind == Kind::Slip)
     }
 
+    /// For how many lines it counts against a budget. Huge terms make a line as costly as many.
+    pub(super) fn weight(&self) -> usize {
+        1 + self.text.len().saturating_sub(1000) / 100
+    }
+
     pub(super) fn claim(&self) -> Option<Claim> {
         Some((self.formula.clone()?, self.history.clone(), self.does.clone()))
     }

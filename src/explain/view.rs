@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::cause::{self, Cost, Kind, Reach, Search};
+use super::cause::{self, Cost, Kind, Reach, CauseSearch};
 use super::situation::Inquiry;
 use super::tree::{Node, Part, Tree};
 use crate::error::Result;
@@ -41,7 +41,7 @@ pub fn unfolded(root: Node, inquiry: &mut Inquiry, depth: Option<usize>) -> Resu
 }
 
 struct View {
-    search: Search,
+    search: CauseSearch,
     /// The lines whose children show.
     open: FxHashSet<usize>,
     /// From the root to its cause, and perhaps beyond.
@@ -50,7 +50,7 @@ struct View {
 
 impl View {
     fn of(root: Node, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<View> {
-        let search = Search::new(root);
+        let search = CauseSearch::new(root);
         let mut view = View { search, open: FxHashSet::default(), path: Vec::new() };
         let most = if depth.is_some() { DEEP_VIEW } else { FIRST_VIEW };
         let (mut waiting, mut shown) = (VecDeque::from([(0, 0)]), 1);
@@ -68,7 +68,7 @@ impl View {
                 if node.can_unfold() && (node.leads_on || depth.is_some()) {
                     waiting.push_back((child, level + 1));
                 }
-                shown += 1;
+                shown += node.weight();
             }
         }
         Ok(view)

@@ -21,7 +21,7 @@ type Wide = Bits<64>;
 type Slim = Bits<2>;
 
 /// Plays go on in a fresh copy of the game when the terms that they have met take this much.
-const MOST_TERM_BYTES: usize = 16 << 20;
+const MOST_TERM_BYTES: usize = if cfg!(test) { 1 << 20 } else { 16 << 20 };
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Playout {
@@ -266,4 +266,39 @@ fn choose<S: Lanes>(
         }
     }
     legal.into_iter().filter(|(_, lanes)| !lanes.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Its state records the play, so every step of every play makes a new term.
+    const DIARY: &str = "(role a) (init (log nil)) (init (t 0))
+        (n 0) (n 1) (n 2) (n 3) (n 4) (n 5) (n 6) (n 7) (n 8)
+        (succ 0 1) (succ 1 2) (succ 2 3) (succ 3 4) (succ 4 5) (succ 5 6) (succ 6 7) (succ 7 8)
+        (<= (legal a (write ?x)) (n ?x))
+        (<= (next (log (cons ?x ?l))) (does a (write ?x)) (true (log ?l)))
+        (<= (next (t ?y)) (true (t ?x)) (succ ?x ?y))
+        (<= terminal (true (t 8)))
+        (<= (goal a ?x) (true (log (cons ?x ?l))))";
+
+    #[test]
+    fn plays_move_to_a_fresh_copy_of_a_game_that_is_full_and_stay_the_same() {
+        let (game, control) = (Game::from_text(DIARY), Control::default());
+        let play = |game: &Game, batch: u64| {
+            let seeds: Vec<u64> = (1000 * batch..).take(1000).collect();
+            let plays = game.playouts(&seeds, 100, true, &control).unwrap();
+            let terms = plays.iter().flat_map(|it| it.moves.iter().chain(&it.goals)).flatten();
+            terms.map(|&term| game.prefix(term)).collect::<Vec<_>>()
+        };
+        let bytes = || game.engine.terms().bytes();
+        let most = 2 * game.engine.initial_term_bytes + MOST_TERM_BYTES;
+        let mut batches = 0..100;
+        batches.find(|&batch| !play(&game, batch).is_empty() && bytes() > most).unwrap();
+        let full = bytes();
+        for batch in batches.take(3) {
+            assert_eq!(play(&game, batch), play(&Game::from_text(DIARY), batch));
+            assert_eq!(bytes(), full);
+        }
+    }
 }

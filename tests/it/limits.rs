@@ -31,3 +31,15 @@ fn a_term_as_deep_as_the_flag_allows_is_shown() {
     assert_eq!(run.status, 0);
     assert_eq!(run.json_lines()[0]["answers"].to_string().matches("(s ").count(), 70_000);
 }
+
+#[test]
+fn such_a_term_is_explained_a_few_lines_at_a_time() {
+    let game = deep_game(280) + "(<= (shallow ?x) (deep ?x) (d0 ?x))";
+    for (formula, holds) in [("(deep ?x)", true), ("(shallow ?x)", false)] {
+        let args = ["why", "-", formula, "--max-term-depth", "1000000"];
+        let run = gdlide_with_input(&args, &game);
+        assert_eq!((run.status, run.stdout.starts_with('✓')), (0, holds), "{}", run.stderr);
+        assert!((2..10).contains(&run.stdout.lines().count()));
+        assert!(run.stdout.lines().any(|line| line.ends_with('▸')));
+    }
+}

@@ -150,8 +150,7 @@ impl<'a> Dependencies<'a> {
         shown.sort_by_key(|atom| atom.signature());
         shown.dedup_by_key(|atom| atom.signature());
         for atom in shown {
-            let args = (0..atom.args.len()).map(|at| Expr::variable(&at.to_string())).collect();
-            roots.extend(self.heads.matching(&Expr { args, ..*atom }));
+            roots.extend(self.heads.matching(&Expr::most_general(atom.signature())));
         }
         let mut search = Dfs::empty(&self.graph);
         search.stack.extend(roots.iter().map(|rule| self.rule_nodes[rule]));

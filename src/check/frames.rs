@@ -55,7 +55,7 @@ pub fn frame_rule(like: &Expr) -> Rule {
     }
     let fluent = Expr { name: like.name, args, ..Expr::default() };
     let body = vec![Keyword::True.apply(vec![fluent.clone()])];
-    Rule { head: Keyword::Next.apply(vec![fluent]), body, span: Span::default(), broken: false }
+    Rule::generated(Keyword::Next.apply(vec![fluent]), body)
 }
 
 /// The fix that writes a fluent's frame rule, on a line after the last rule that sets it.

@@ -7,7 +7,6 @@ use super::load::{self, EvalArgs};
 use super::question::PlayArgs;
 use super::{Failure, Output, usage};
 use crate::control::Control;
-use crate::explain::brief;
 use crate::explain::graph::{Graph, Vertex};
 use crate::game::Game;
 use crate::wording::{Align, dot_label};
@@ -55,8 +54,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         writeln!(out, "  w{index} [label={}{style}];", quoted(&caption(game, vertex)))?;
     }
     for link in graph.links() {
-        let names: Vec<_> =
-            link.roles.iter().map(|&it| brief::term(game, game.roles()[it])).collect();
+        let names: Vec<_> = link.roles.iter().map(|&it| game.show_role(it)).collect();
         let colours: Vec<_> = link.roles.iter().map(|role| COLOURS[role % COLOURS.len()]).collect();
         let style = match colours.as_slice() {
             _ if link.dropped => DIMMED.to_owned(),
@@ -71,7 +69,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 
 fn caption(game: &Game, vertex: &Vertex) -> Vec<String> {
     let mut lines = vec![vertex.label.clone()];
-    lines.extend(vertex.facts.iter().take(FACTS).map(|&fact| brief::term(game, fact)));
+    lines.extend(vertex.facts.iter().take(FACTS).map(|&fact| game.show(fact)));
     if vertex.facts.len() > FACTS {
         lines.push(format!("and {} more", vertex.facts.len() - FACTS));
     }

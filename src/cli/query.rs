@@ -74,7 +74,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         return Ok(());
     }
     writeln!(out, "probability, {PROBABILITY_ASSUMES}:")?;
-    let names: Vec<_> = chances.iter().map(|it| brief::term(game, game.roles()[it.role])).collect();
+    let names: Vec<_> = chances.iter().map(|it| game.show_role(it.role)).collect();
     let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
     for (name, Chance { probability, .. }) in names.iter().zip(&chances) {
         writeln!(out, "  {name:width$}  {}", brief::probability(probability))?;

@@ -7,7 +7,7 @@ use anstyle::{AnsiColor, Style};
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, check, play, progress, test};
 use crate::control::Control;
-use crate::repair::{self, Difference, Edit, Repairs};
+use crate::repair::{self, Edit, Hunk, Repairs};
 use crate::syntax::Source;
 use crate::timeline::Play;
 
@@ -68,7 +68,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 }
 
 fn write(number: usize, edit: &Edit, source: &Source, out: &mut Output) -> io::Result<()> {
-    let Difference { first_line, before, after } = edit.difference(source);
+    let Hunk { first_line, before, after } = edit.hunk(source);
     let heading = format!("\n{number}. {}:{first_line}: {}\n", source.name, edit.message);
     out.styled(Style::new().bold(), &heading)?;
     for (sign, colour, lines) in [('-', AnsiColor::Red, before), ('+', AnsiColor::Green, after)] {

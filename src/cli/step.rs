@@ -122,7 +122,7 @@ impl Frame<'_> {
     /// Headings, each with rows of whom it is about and what there is to list.
     fn sections(&self) -> Vec<(&'static str, Vec<Row>)> {
         let (at, game) = (self.at, self.at.game());
-        let name = |role: Role| game.show(game.roles()[role]);
+        let name = |role: Role| game.show_role(role);
         let terms = |terms: &[Term]| terms.iter().map(|&term| game.show(term)).collect::<Vec<_>>();
         let or_none =
             |items: Vec<String>| if items.is_empty() { vec!["none".into()] } else { items };

@@ -53,18 +53,18 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         }
         return Ok(writeln!(out, "{line}")?);
     }
-    let (name, histories) = (brief::role(game, role), counted(&view.histories, "history"));
+    let (name, histories) = (game.show_role(role), counted(&view.histories, "history"));
     writeln!(out, "step {}: {name} thinks {histories} possible", at.step())?;
     writeln!(out, "certain:{}", if view.certain.is_empty() { " nothing" } else { "" })?;
     for &fact in &view.certain {
-        writeln!(out, "  {}", brief::term(game, fact))?;
+        writeln!(out, "  {}", game.show(fact))?;
     }
     match odds {
         _ if view.possible.is_empty() => return Ok(writeln!(out, "possible: nothing else")?),
         Some(_) => writeln!(out, "possible, with the probability {PROBABILITY_ASSUMES}:")?,
         None => writeln!(out, "possible:")?,
     }
-    let facts: Vec<_> = view.possible.iter().map(|&(fact, _)| brief::term(game, fact)).collect();
+    let facts: Vec<_> = view.possible.iter().map(|&(fact, _)| game.show(fact)).collect();
     let width = facts.iter().map(|fact| fact.chars().count()).max().unwrap_or(0);
     for (index, (fact, (_, count))) in facts.iter().zip(&view.possible).enumerate() {
         let odds = odds.as_ref().map(|odds| format!("  {}", brief::probability(&odds[index])));
@@ -76,7 +76,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 fn find_role(game: &Game, typed: &str) -> Result<Role, Failure> {
     let name = parse(game, "role", typed)?;
     game.term(&name).ok().and_then(|name| game.role_of(name)).ok_or_else(|| {
-        let names: Vec<_> = game.knowers().iter().map(|&role| brief::role(game, role)).collect();
+        let names: Vec<_> = game.knowers().iter().map(|&role| game.show_role(role)).collect();
         let meant = closest(typed, &names, |name| name.as_str());
         let message = format!("{} is not a role", brief::expr(game, &name));
         Failure::Usage(match meant {

@@ -29,19 +29,10 @@ pub fn expr(game: &Game, expr: &Expr) -> String {
     syntax::show(expr, game.analysis().notation)
 }
 
-pub fn term(game: &Game, term: Term) -> String {
-    expr(game, &game.expr(term))
-}
-
-pub fn role(game: &Game, role: Role) -> String {
-    term(game, game.roles()[role])
-}
-
 /// Some roles, in their order: `ann and bob`, `all 8 children`, `all but cat` or `c1–c20`.
 pub fn roles(game: &Game, group: &[Role]) -> String {
-    let names = |group: &[Role]| group.iter().map(|&it| role(game, it)).collect::<Vec<_>>();
-    let players = (0..game.roles().len()).filter(|&it| Some(it) != game.random());
-    let others: Vec<Role> = players.filter(|it| !group.contains(it)).collect();
+    let names = |group: &[Role]| group.iter().map(|&it| game.show_role(it)).collect::<Vec<_>>();
+    let others: Vec<Role> = game.players().filter(|it| !group.contains(it)).collect();
     let has_chance = game.random().is_some_and(|it| group.contains(&it));
     match (group.len(), others.len()) {
         (..=2, _) => list(names(group), "and"),
@@ -56,7 +47,7 @@ pub fn roles(game: &Game, group: &[Role]) -> String {
                 })
                 .flat_map(|run| match run {
                     [first, _, _, .., last] => {
-                        vec![format!("{}–{}", role(game, *first), role(game, *last))]
+                        vec![format!("{}–{}", game.show_role(*first), game.show_role(*last))]
                     }
                     _ => names(run),
                 });
@@ -73,7 +64,7 @@ pub fn roles(game: &Game, group: &[Role]) -> String {
 pub fn few_roles(game: &Game, group: &[Role]) -> String {
     match roles(game, group) {
         all if group.len() <= 2 || all.chars().count() <= LONGEST_LABEL => all,
-        _ => format!("{} and {} more", role(game, group[0]), group.len() - 1),
+        _ => format!("{} and {} more", game.show_role(group[0]), group.len() - 1),
     }
 }
 
@@ -146,12 +137,11 @@ pub fn joint_move(game: &Game, moves: &[Term]) -> String {
             return groups.iter().map(said).collect::<Vec<_>>().join(", ");
         }
     }
-    let players = game.roles().len() - usize::from(game.random().is_some());
     let moving = active.iter().filter(|(role, _)| Some(*role) != game.random()).count();
-    if moving != 0 && moving != players {
-        let named = active.iter().map(|(role, action)| {
-            format!("{}: {}", term(game, game.roles()[*role]), expr(game, action))
-        });
+    if moving != 0 && moving != game.players().count() {
+        let named = active
+            .iter()
+            .map(|(role, action)| format!("{}: {}", game.show_role(*role), expr(game, action)));
         return named.collect::<Vec<_>>().join(", ");
     }
     let in_chorus = active.len() > 1
@@ -188,8 +178,8 @@ pub fn history_beside(game: &Game, moves: &[JointMove], actual: &[JointMove]) ->
 /// The steps in which a history differs from the actual one: `step 2: clubs 4, not diamonds king`.
 /// It comes in three lengths, down to `2: clubs 4; 5: 1 1`.
 pub fn contrast(game: &Game, moves: &[JointMove], actual: &[JointMove]) -> [String; 3] {
-    let steps: Vec<Difference> = differences(game, moves, actual).collect();
-    let forms: [fn(&Difference) -> String; 3] = [
+    let steps: Vec<Departure> = differences(game, moves, actual).collect();
+    let forms: [fn(&Departure) -> String; 3] = [
         |it| {
             let instead = it.instead.as_ref().map(|instead| format!(", not {instead}"));
             format!("step {}: {}{}", it.step, it.with_mover(), instead.unwrap_or_default())
@@ -211,7 +201,7 @@ pub fn departure(game: &Game, moves: &[JointMove], actual: &[JointMove]) -> Stri
 }
 
 /// One step of a history that is not as in the actual one.
-struct Difference {
+struct Departure {
     step: usize,
     /// Whose move differs, unless that is chance or several.
     mover: Option<String>,
@@ -221,7 +211,7 @@ struct Difference {
     arguments: Option<String>,
 }
 
-impl Difference {
+impl Departure {
     fn with_mover(&self) -> String {
         self.mover.as_ref().map_or(self.part.clone(), |mover| format!("{mover} {}", self.part))
     }
@@ -231,11 +221,11 @@ fn differences(
     game: &Game,
     moves: &[JointMove],
     actual: &[JointMove],
-) -> impl Iterator<Item = Difference> {
+) -> impl Iterator<Item = Departure> {
     (1..).zip(moves.iter().zip(actual)).filter_map(|(step, (own, actual))| {
         let mut differing = (0..own.len()).filter(|&it| own[it] != actual[it]);
         let (mover, None) = (differing.next()?, differing.next()) else {
-            return Some(Difference {
+            return Some(Departure {
                 step,
                 mover: None,
                 part: joint_move(game, own),
@@ -247,8 +237,8 @@ fn differences(
         let (part, instead) = differing_parts(game, &own, &actual);
         let arguments = (own.signature() == actual.signature()).then(|| words(game, &own));
         let arguments = arguments.filter(|it| it.len() < part.len());
-        let mover = (game.random() != Some(mover)).then(|| role(game, mover));
-        Some(Difference { step, mover, part, instead, arguments })
+        let mover = (game.random() != Some(mover)).then(|| game.show_role(mover));
+        Some(Departure { step, mover, part, instead, arguments })
     })
 }
 
@@ -288,7 +278,7 @@ pub fn only_in<T: Clone + Eq + Hash>(left: &[T], right: &[T]) -> Vec<T> {
 }
 
 pub fn terms(game: &Game, terms: &[Term]) -> String {
-    short_list(terms.iter().map(|&it| term(game, it)))
+    short_list(terms.iter().map(|&it| game.show(it)))
 }
 
 /// The step that led to a position: `step 3 [No No No]`.

@@ -1,6 +1,6 @@
 //! Everything that an answer rests on, for whoever wants to change the answer.
 
-use super::cause::{Cost, Reach, CauseSearch};
+use super::cause::{CauseSearch, Cost, Reach};
 use super::literal;
 use super::situation::{Inquiry, Situation};
 use crate::control::Control;
@@ -26,7 +26,8 @@ pub struct Lead {
 pub fn leads(position: &Position, formula: &Expr, control: &Control) -> Result<Vec<Lead>> {
     let (situation, mut inquiry) = (Situation::new(position, &[]), Inquiry::new(control));
     let formula = super::query::typed(position.game(), formula)?;
-    let mut search = CauseSearch::new(literal::judge(&mut inquiry, &situation, &formula)?.sentence());
+    let mut search =
+        CauseSearch::new(literal::judge(&mut inquiry, &situation, &formula)?.sentence());
     search.run(&mut inquiry, 0, REACH)?;
     let lead = |line: super::cause::Reached| {
         let (node, distance) = (line.node, line.toll?.max(0));

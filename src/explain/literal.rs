@@ -7,7 +7,7 @@ use super::knowledge::{known, unknown};
 use super::rulebook::written;
 use super::situation::{Inquiry, Situation};
 use super::unify;
-use super::{Node, brief, miss, proof, time};
+use super::{Node, miss, proof, time};
 use crate::error::Result;
 use crate::syntax::{Expr, Formula, Keyword};
 use crate::wording::short_list;
@@ -208,11 +208,7 @@ fn not_played(situation: &Situation, atom: &Expr) -> String {
     let meant =
         roles.filter(|&role| unify::fit(&atom.args[0], &situation.role(role), &[]).is_some());
     let plays = |role| {
-        format!(
-            "{} plays {}",
-            situation.name(role),
-            brief::term(situation.game(), situation.does[role])
-        )
+        format!("{} plays {}", situation.name(role), situation.game().show(situation.does[role]))
     };
     match meant.map(plays).collect::<Vec<_>>() {
         moves if moves.is_empty() => {

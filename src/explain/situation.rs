@@ -93,7 +93,7 @@ impl Situation {
     }
 
     pub fn name(&self, role: Role) -> String {
-        self.show(&self.role(role))
+        self.game().show_role(role)
     }
 
     /// A history in few words, beside this one.

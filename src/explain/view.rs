@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::cause::{self, Cost, Kind, Reach, CauseSearch};
+use super::cause::{self, CauseSearch, Cost, Kind, Reach};
 use super::situation::Inquiry;
 use super::tree::{Node, Part, Tree};
 use crate::error::Result;

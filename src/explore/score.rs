@@ -25,8 +25,3 @@ impl<'a> Scores<'a> {
         self.of(goal)
     }
 }
-
-/// The roles whose goals matter: all but chance.
-pub fn players(game: &Game) -> impl Iterator<Item = Role> {
-    (0..game.roles().len()).filter(|&role| game.random() != Some(role))
-}

@@ -152,6 +152,11 @@ impl Game {
         self.engine.random
     }
 
+    /// All roles but chance.
+    pub fn players(&self) -> impl Iterator<Item = Role> {
+        (0..self.roles().len()).filter(|&role| Some(role) != self.random())
+    }
+
     pub fn uses_knowledge(&self) -> bool {
         self.engine.uses_knowledge
     }
@@ -197,6 +202,10 @@ impl Game {
     /// The file's own notation, for people.
     pub fn show(&self, term: Term) -> String {
         syntax::show(&self.expr(term), self.analysis().notation)
+    }
+
+    pub fn show_role(&self, role: Role) -> String {
+        self.show(self.roles()[role])
     }
 
     /// Structural order, with numbers by value.

@@ -204,7 +204,7 @@ impl Position {
             format!(
                 "{} is not legal for {} at step {step}",
                 game.show(moves[role]),
-                game.show(game.roles()[role])
+                game.show_role(role)
             )
         } else {
             return Ok(());

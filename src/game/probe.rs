@@ -45,11 +45,10 @@ impl Position {
         let mut probe = self.probe(&[], control);
         let mut knowledge = Vec::new();
         for role in game.knowers().iter().copied().map(Some).chain([None]) {
-            for &((name, arity), _) in
+            for &(signature, _) in
                 game.engine.watched.iter().filter(|(_, is_common)| *is_common == role.is_none())
             {
-                let args = (0..arity).map(|place| Expr::variable(&place.to_string())).collect();
-                let atom = game.respell(&Expr { name, args, ..Expr::default() });
+                let atom = game.respell(&Expr::most_general(signature));
                 let answers = probe.ask(&Known { role, atom: atom.clone() }.formula(game))?;
                 knowledge.extend(
                     answers.instances(&atom, game).into_iter().map(|atom| Known { role, atom }),

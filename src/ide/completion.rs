@@ -100,8 +100,8 @@ pub(super) fn candidates(
         begun.map(candidate).collect()
     };
     let mut found = Vec::new();
-    match slot(kind, &nesting, notation) {
-        Slot::PlayLine => {
+    match expected(kind, &nesting, notation) {
+        Expected::PlayLine => {
             let line = |word, parameter| [Expr::apply(word, vec![Expr::variable(parameter)])];
             found.extend(offer(
                 &mut line("step", "moves").iter(),
@@ -109,20 +109,20 @@ pub(super) fn candidates(
             ));
             found.extend(offer(&mut line("expect", "formula").iter(), "must hold at this point"));
         }
-        Slot::Choice => {
+        Expected::Choice => {
             let roles = values(Keyword::Role.signature(), 0).into_iter();
             let choice = |role: Expr| Expr { args: vec![Expr::variable("move")], ..role };
             let choices: Vec<_> = roles.filter(|role| role.args.is_empty()).map(choice).collect();
             found.extend(offer(&mut choices.iter(), "role"));
         }
-        Slot::Literal { is_head } => {
+        Expected::Literal { is_head } => {
             let fits = |it: &&Keyword| if is_head { it.in_head() } else { it.in_body() };
             for form in Keyword::ALL.iter().filter(fits).flat_map(|keyword| keyword.forms()) {
                 found.extend(offer(&mut [form.pattern()].iter(), form.meaning));
             }
             found.extend(offer(&mut vocabulary.relations.iter(), "relation"));
         }
-        Slot::Term(name, argument) => {
+        Expected::Term(name, argument) => {
             let arities = vocabulary.arities(name).filter(|&arity| argument < arity);
             let fitting = arities.flat_map(|arity| values((name, arity), argument));
             let fitting: FxHashSet<_> = fitting.map(|value| value.signature()).collect();
@@ -143,7 +143,7 @@ pub(super) fn candidates(
 }
 
 /// What kind of thing stands at the cursor.
-enum Slot {
+enum Expected {
     Literal {
         is_head: bool,
     },
@@ -155,27 +155,29 @@ enum Slot {
     Choice,
 }
 
-fn slot(kind: FileKind, nesting: &Nesting, notation: Notation) -> Slot {
-    let mut slot = match kind {
-        FileKind::Play => Slot::PlayLine,
-        _ => Slot::Literal { is_head: notation == Notation::Prefix || !nesting.in_body },
+fn expected(kind: FileKind, nesting: &Nesting, notation: Notation) -> Expected {
+    let mut expected = match kind {
+        FileKind::Play => Expected::PlayLine,
+        _ => Expected::Literal { is_head: notation == Notation::Prefix || !nesting.in_body },
     };
     for list in &nesting.open {
         // In infix notation, parentheses without a name group literals.
         let name = list.name.map_or(Keyword::And.name(), Name::new);
-        slot = match (slot, Keyword::of(name), list.argument) {
-            (Slot::PlayLine, ..) if name.is("step") => Slot::Choice,
-            (Slot::PlayLine, ..) => Slot::Literal { is_head: false },
-            (Slot::Choice, None, _) => Slot::Term(Keyword::Legal.name(), 1),
-            (Slot::Literal { .. }, _, argument) if name.is("<=") => {
-                Slot::Literal { is_head: argument == 0 }
+        expected = match (expected, Keyword::of(name), list.argument) {
+            (Expected::PlayLine, ..) if name.is("step") => Expected::Choice,
+            (Expected::PlayLine, ..) => Expected::Literal { is_head: false },
+            (Expected::Choice, None, _) => Expected::Term(Keyword::Legal.name(), 1),
+            (Expected::Literal { .. }, _, argument) if name.is("<=") => {
+                Expected::Literal { is_head: argument == 0 }
             }
-            (Slot::Literal { .. }, Some(Keyword::Not | Keyword::Or | Keyword::And), _)
-            | (Slot::Literal { .. }, Some(Keyword::Knows), 1) => Slot::Literal { is_head: false },
-            (_, _, argument) => Slot::Term(name, argument),
+            (Expected::Literal { .. }, Some(Keyword::Not | Keyword::Or | Keyword::And), _)
+            | (Expected::Literal { .. }, Some(Keyword::Knows), 1) => {
+                Expected::Literal { is_head: false }
+            }
+            (_, _, argument) => Expected::Term(name, argument),
         };
     }
-    slot
+    expected
 }
 
 /// The rule's variables. The word being typed counts only if it also stands elsewhere.

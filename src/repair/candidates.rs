@@ -27,7 +27,7 @@ pub struct Ranked {
     pub doubt: f32,
 }
 
-struct Workshop<'a> {
+struct Proposer<'a> {
     game: &'a Game,
     analysis: &'a Analysis,
     habits: Habits,
@@ -46,26 +46,22 @@ pub fn candidates(
     expected: &[&Expr],
     control: &Control,
 ) -> Result<Vec<Ranked>> {
-    let workshop = Workshop::new(game, leads);
-    let mut rules = workshop.suspects(expected);
+    let proposer = Proposer::new(game, leads);
+    let mut rules = proposer.suspects(expected);
     rules.truncate(RULES);
     let of_rule = |&(rule, distance): &(usize, i32)| {
         control.check()?;
-        let changes = workshop.changes(rule).into_iter();
-        let mut ranked = workshop
+        let changes = proposer.changes(rule).into_iter();
+        let mut ranked = proposer
             .ranked(Some(rule), changes.map(|it| (Candidate { rule, change: it }, distance)));
         ranked.truncate(PER_RULE);
         Ok(ranked)
     };
     let varied: Vec<Vec<Ranked>> = rules.par_iter().map(of_rule).collect::<Result<_>>()?;
-    let mut all = workshop.ranked(None, workshop.additions().into_iter());
+    let mut all = proposer.ranked(None, proposer.additions().into_iter());
     all.extend(varied.into_iter().flatten());
     all.sort_by(|one, other| one.doubt.total_cmp(&other.doubt));
     Ok(all)
-}
-
-fn fact(head: Expr) -> Rule {
-    Rule { head, body: Vec::new(), span: Default::default(), broken: false }
 }
 
 fn distinct<T: Eq + std::hash::Hash + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
@@ -85,8 +81,8 @@ fn differences(left: &Expr, right: &Expr) -> usize {
     }
 }
 
-impl<'a> Workshop<'a> {
-    fn new(game: &'a Game, leads: &'a [Lead]) -> Workshop<'a> {
+impl<'a> Proposer<'a> {
+    fn new(game: &'a Game, leads: &'a [Lead]) -> Proposer<'a> {
         let analysis = &**game.analysis();
         let heads = || analysis.rules.iter().map(|rule| &rule.head);
         let mut mentioned = FxHashMap::default();
@@ -98,7 +94,7 @@ impl<'a> Workshop<'a> {
         let names = |terms: Vec<&Expr>| {
             distinct(terms.into_iter().filter(|it| !it.is_variable).map(Expr::signature))
         };
-        Workshop {
+        Proposer {
             game,
             analysis,
             habits: Habits::of(&analysis.rules),
@@ -326,7 +322,7 @@ impl<'a> Workshop<'a> {
             };
             // The later a value for an open argument comes, the less likely it is.
             for (head, further) in self.rows(atom).into_iter().zip((0..).step_by(8)) {
-                add(rule, fact(head), further);
+                add(rule, Rule::generated(head, Vec::new()), further);
             }
         }
         // A list that lacks an item only fails to offer it, so no lead asks for that item.
@@ -338,7 +334,8 @@ impl<'a> Workshop<'a> {
             if listed.insert(last.head.name) {
                 let lacking = self.habits.lacking((last.head.signature(), 0)).into_iter();
                 let rows = lacking
-                    .map(|item| fact(Expr { args: vec![item], ..last.head.without_spans() }));
+                    .map(|item| Expr { args: vec![item], ..last.head.without_spans() })
+                    .map(|head| Rule::generated(head, Vec::new()));
                 let rows = rows.filter(|row| seen.insert(vec![row.head.clone()]));
                 found.extend(
                     rows.map(|row| (Candidate { rule, change: Change::Add(row) }, NO_LEAD / 2)),

@@ -49,7 +49,7 @@ pub struct Edit {
 }
 
 /// The lines that an edit touches, before and after it.
-pub struct Difference {
+pub struct Hunk {
     pub first_line: usize,
     pub before: Vec<String>,
     pub after: Vec<String>,
@@ -233,7 +233,7 @@ impl Edit {
         Source::new(source.name.clone(), text)
     }
 
-    pub fn difference(&self, source: &Source) -> Difference {
+    pub fn hunk(&self, source: &Source) -> Hunk {
         let (text, range) = (source.text(), self.span.range());
         let start = source.line_start(self.span.start);
         let end = text[range.end..].find('\n').map_or(text.len(), |length| range.end + length);
@@ -249,6 +249,6 @@ impl Edit {
         while !before.is_empty() && before.last() == after.last() {
             _ = (before.pop(), after.pop());
         }
-        Difference { first_line: source.line(self.span.start) + same, before, after }
+        Hunk { first_line: source.line(self.span.start) + same, before, after }
     }
 }

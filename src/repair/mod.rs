@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::candidates::Ranked;
-pub use self::edit::{Difference, Edit};
+pub use self::edit::{Edit, Hunk};
 use self::trial::Conduct;
 use crate::check::Analysis;
 use crate::control::Control;
@@ -27,7 +27,7 @@ use crate::explain::{self, Lead};
 use crate::game::{Game, Options, Position};
 use crate::strategy;
 use crate::syntax::{self, Expr};
-use crate::timeline::{self, Entry, Outcome, Play};
+use crate::timeline::{self, Entry, Play};
 use crate::wording::{counted, grouped};
 
 /// How many edits are listed.
@@ -98,8 +98,7 @@ pub fn repair(game: &Game, plays: &[Play], others: &[Play], control: &Control) -
     let (mut failing, mut passing, mut leads) = (Vec::new(), Vec::new(), Vec::new());
     let mut failures = Vec::new();
     for play in plays {
-        let outcome = Outcome::of_play(play, game, quiet)?;
-        let Some((Some(at), fault)) = outcome.faults.first() else {
+        let (at, Some(fault)) = timeline::first_fault(&start, play, quiet)? else {
             passing.push(play);
             continue;
         };
@@ -110,15 +109,15 @@ pub fn repair(game: &Game, plays: &[Play], others: &[Play], control: &Control) -
             return Err(Error::Invalid(failure));
         }
         failures.push(syntax::printable(&failure).into_owned());
-        leads.extend(leads_of(at, fault.question.as_ref(), quiet)?);
-        failing.push((at.clone(), play));
+        leads.extend(leads_of(&at, fault.question.as_ref(), quiet)?);
+        failing.push((at, play));
     }
     // Most candidates fail where the game fails now, so the earliest failure goes first.
     failing.sort_by_key(|(at, _)| at.step());
     let Some((failure, _)) = failing.first() else { return Ok(Repairs::NothingFails) };
     for play in others {
-        let passes = trial::reach(&start, play, quiet).map(|(_, passes)| passes.then_some(play));
-        passing.extend(trial::tolerating(passes)?);
+        let replayed = timeline::first_fault(&start, play, quiet);
+        passing.extend(trial::tolerating(replayed.map(|it| it.1.is_none().then_some(play)))?);
     }
     leads.sort_by_key(|lead| lead.distance);
     let plays: Vec<&Play> = failing.iter().map(|it| it.1).chain(passing).collect();
@@ -155,6 +154,7 @@ fn leads_of(at: &Position, question: Option<&Expr>, control: &Control) -> Result
 }
 
 /// Limits that leave the present game ample room, so that an edit which runs away fails soon.
+/// The evaluator does not say how many facts it needed, so the plays are tried under growing limits.
 fn tight_options(game: &Game, plays: &[&Play], control: &Control) -> Result<Options> {
     const ROOM: usize = 10;
     let given = game.options();
@@ -165,7 +165,7 @@ fn tight_options(game: &Game, plays: &[&Play], control: &Control) -> Result<Opti
             let start = Game::new(game.analysis().clone(), options, control)?.start(control)?;
             plays
                 .iter()
-                .try_for_each(|play| trial::reach(&start, play, control).map(drop))
+                .try_for_each(|play| timeline::first_fault(&start, play, control).map(drop))
                 .map(Some)
         };
         if trial::tolerating(replay())?.is_some() {

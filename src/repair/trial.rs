@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, Options, Position, Term};
 use crate::syntax::{Expr, Signature};
-use crate::timeline::{Entry, Play};
+use crate::timeline::{self, Play};
 
 /// How many random plays look for harm that an edit does elsewhere, and how long they are.
 const RANDOM_PLAYS: u64 = 3;
@@ -36,28 +36,14 @@ pub fn passing(
         let start = Game::new(Arc::new(analysis), options.clone(), control)?.start(control)?;
         let mut first = None;
         for play in plays {
-            let (end, true) = reach(&start, play, control)? else { return Ok(None) };
+            let (end, None) = timeline::first_fault(&start, play, control)? else {
+                return Ok(None);
+            };
             first.get_or_insert(end);
         }
         Ok(first)
     };
     tolerating(replay())
-}
-
-/// How far a play goes without a fault, and whether that is its end.
-pub fn reach(start: &Position, play: &Play, control: &Control) -> Result<(Position, bool)> {
-    let mut at = start.clone();
-    for entry in &play.entries {
-        match entry {
-            Entry::Step(step) => match step.resolve(&at) {
-                Ok(moves) => at = at.play(&moves, control)?,
-                Err(_) => return Ok((at, false)),
-            },
-            Entry::Expect(formula) if at.probe(&[], control).holds(formula)? => {}
-            Entry::Expect(_) => return Ok((at, false)),
-        }
-    }
-    Ok((at, true))
 }
 
 /// How a game behaves along one play and some random ones.
@@ -125,10 +111,8 @@ impl Conduct {
             let from = if seed == 0 { end } else { path[0] };
             match tolerating(random_play(from, seed, control))? {
                 Some(last) if last.is_terminal() => {
-                    let mut players =
-                        (0..game.roles().len()).filter(|&it| Some(it) != game.random());
                     conduct.unscored +=
-                        usize::from(players.any(|role| last.goals(role).len() != 1));
+                        usize::from(game.players().any(|role| last.goals(role).len() != 1));
                 }
                 Some(_) => {}
                 None => conduct.stuck += 1,

@@ -23,7 +23,7 @@ pub struct Cheat {
 impl Cheat {
     /// A warning of a few lines that shows both histories.
     pub fn describe(&self, game: &Game) -> String {
-        let role = brief::term(game, game.roles()[self.role]);
+        let role = game.show_role(self.role);
         let mut text = format!("the strategy cheats: {role} cannot tell these histories apart");
         for (side, other) in [(0, 1), (1, 0)] {
             // A long list is cut short, so what differs goes first.

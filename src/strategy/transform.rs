@@ -62,9 +62,12 @@ pub fn bridge() -> [Titled; 3] {
     let speaks = || over(EP_LEGAL, &["r"]);
     let is_silent = Keyword::Not.apply(vec![speaks()]);
     [
-        ("the strategy", generated(legal(), vec![plays()])),
-        ("the strategy", generated(speaks(), vec![plays()])),
-        ("the fallback for a silent strategy", generated(legal(), vec![allowed(), is_silent])),
+        ("the strategy", Rule::generated(legal(), vec![plays()])),
+        ("the strategy", Rule::generated(speaks(), vec![plays()])),
+        (
+            "the fallback for a silent strategy",
+            Rule::generated(legal(), vec![allowed(), is_silent]),
+        ),
     ]
 }
 
@@ -89,7 +92,10 @@ pub fn perfect_information(game: &[Rule], strategy: &[Rule]) -> Option<Titled> {
     (is_plain && first_knows(strategy).is_some()).then(|| {
         let does = over(Keyword::Does.word(), &["p", "a"]);
         let sees = Keyword::Sees.apply(vec![Expr::variable("r"), does.clone()]);
-        ("perfect information", generated(sees, vec![over(Keyword::Role.word(), &["r"]), does]))
+        (
+            "perfect information",
+            Rule::generated(sees, vec![over(Keyword::Role.word(), &["r"]), does]),
+        )
     })
 }
 
@@ -105,8 +111,4 @@ pub fn atoms(rule: &Rule) -> impl Iterator<Item = &Expr> {
 
 fn over(relation: &str, variables: &[&str]) -> Expr {
     Expr::apply(relation, variables.iter().map(|name| Expr::variable(name)).collect())
-}
-
-fn generated(head: Expr, body: Vec<Expr>) -> Rule {
-    Rule { head, body, span: Default::default(), broken: false }
 }

@@ -36,6 +36,11 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// A rule that stands in no file.
+    pub fn generated(head: Expr, body: Vec<Expr>) -> Rule {
+        Rule { head, body, span: Span::default(), broken: false }
+    }
+
     /// The head, then the literals of the body.
     pub fn parts(&self) -> impl Iterator<Item = &Expr> {
         std::iter::once(&self.head).chain(&self.body)
@@ -56,6 +61,12 @@ impl Expr {
 
     pub fn variable(name: &str) -> Expr {
         Expr { name: Name::new(name), is_variable: true, ..Expr::default() }
+    }
+
+    /// The atom or term of which all others with this signature are instances.
+    pub fn most_general((name, arity): Signature) -> Expr {
+        let args = (0..arity).map(|at| Expr::variable(&at.to_string())).collect();
+        Expr { name, args, ..Expr::default() }
     }
 
     pub fn signature(&self) -> Signature {

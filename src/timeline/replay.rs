@@ -40,6 +40,39 @@ pub fn follow<'a, E: From<Error>>(
     Ok((at, None))
 }
 
+/// How far a play goes without a fault, and that fault unless it is the end.
+pub fn first_fault(
+    start: &Position,
+    play: &Play,
+    control: &Control,
+) -> Result<(Position, Option<Fault>)> {
+    replay(start, play, control, |_, _, fault| fault)
+}
+
+/// `expected` hears of each `expect` line, with its fault if it has one. The replay ends at a fault
+/// that it returns, or at a step that cannot be played.
+fn replay<'a>(
+    start: &Position,
+    play: &'a Play,
+    control: &Control,
+    mut expected: impl FnMut(&Position, &'a Expr, Option<Fault>) -> Option<Fault>,
+) -> Result<(Position, Option<Fault>)> {
+    let (mut at, mut fault) = (start.clone(), None);
+    for entry in &play.entries {
+        match entry {
+            Entry::Step(step) => match step.resolve(&at) {
+                Ok(moves) => at = at.play(&moves, control)?,
+                Err(unplayable) => fault = Some(*unplayable),
+            },
+            Entry::Expect(formula) => fault = expected(&at, formula, unmet(&at, formula, control)?),
+        }
+        if fault.is_some() {
+            break;
+        }
+    }
+    Ok((at, fault))
+}
+
 impl Outcome {
     /// Replays a whole play and checks its `expect` lines; one that fails does not stop it.
     pub fn of(source: &Source, game: &Game, control: &Control) -> Result<Outcome> {
@@ -55,28 +88,19 @@ impl Outcome {
         }
     }
 
-    pub fn of_play(play: &Play, game: &Game, control: &Control) -> Result<Outcome> {
-        let mut outcome = Outcome::default();
-        let mut at = game.start(control)?;
-        let mut held = Vec::new();
-        for entry in &play.entries {
-            match entry {
-                Entry::Step(step) => match step.resolve(&at) {
-                    Ok(moves) => at = at.play(&moves, control)?,
-                    Err(fault) => {
-                        outcome.faults.push((Some(at.clone()), *fault));
-                        break;
-                    }
-                },
-                Entry::Expect(formula) => match unmet(&at, formula, control)? {
-                    Some(fault) => outcome.faults.push((Some(at.clone()), fault)),
-                    None => held.push(formula),
-                },
+    fn of_play(play: &Play, game: &Game, control: &Control) -> Result<Outcome> {
+        let (mut faults, mut held) = (Vec::new(), Vec::new());
+        let (at, last) = replay(&game.start(control)?, play, control, |at, formula, fault| {
+            match fault {
+                Some(fault) => faults.push((Some(at.clone()), fault)),
+                None => held.push(formula),
             }
-        }
+            None
+        })?;
+        faults.extend(last.map(|fault| (Some(at.clone()), fault)));
         let notation = syntax::notation(play.source.text());
         let warnings = game.analysis().review_formulas(held.iter().copied(), notation);
-        Ok(Outcome { steps: at.step(), held: held.len(), warnings, ..outcome })
+        Ok(Outcome { steps: at.step(), held: held.len(), faults, warnings })
     }
 
     pub fn passed(&self) -> bool {

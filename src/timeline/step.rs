@@ -65,7 +65,7 @@ impl Step {
 
     fn left_out(&self, at: &Position, role: Role, legal: &[Term]) -> Fault {
         let (game, step) = (at.game(), at.step() + 1);
-        let name = game.show(game.roles()[role]);
+        let name = game.show_role(role);
         if legal.is_empty() {
             let message = format!("{name} has no legal move in step {step}");
             let question = Some(legal_atom(game, role, Expr::variable("move")));
@@ -95,7 +95,7 @@ fn legal_move(at: &Position, role: Role, chosen: &Expr) -> Result<Term, Box<Faul
         let message = format!(
             "{} is not legal for {} in step {}",
             syntax::show(chosen, game.analysis().notation),
-            game.show(game.roles()[role]),
+            game.show_role(role),
             at.step() + 1
         );
         let question = Some(legal_atom(game, role, chosen.clone()));

@@ -64,3 +64,31 @@ fn a_fault_of_the_play_itself_is_not_blamed_on_the_game() {
         assert!(run.stderr.contains(cause), "{}", run.stderr);
     }
 }
+
+#[test]
+fn with_a_strategy_the_edit_may_be_in_either_file() {
+    let game = LAMP.replace("(next (at ?from))", "(next (at ?to))") + "(door hall shed)\n";
+    let strategy = "(<= (ep_legal me (go ?to)) (src_legal me (go ?to)) (door ?to shed))
+(<= (ep_legal me (go shed)) (src_legal me (go shed)) (knows me (true (at yard))))
+";
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("detour.strategy");
+    let edits = |game: &str, strategy: &str| {
+        std::fs::write(&path, strategy).unwrap();
+        let run = repair(game, WALK, &["--strategy", path.to_str().unwrap(), "--json"]);
+        assert_eq!(run.status, 0, "{}", run.stderr);
+        let edit = |it: &serde_json::Value| {
+            let file = it["file"].as_str().unwrap().rsplit('.').next().unwrap();
+            format!("{file}:{}: {}", it["line"], it["message"].as_str().unwrap())
+        };
+        run.json_lines().iter().map(edit).collect::<Vec<_>>()
+    };
+    assert!(edits(&game, strategy).is_empty());
+    let found = edits(&game, &strategy.replace("(at yard)", "(at hall)"));
+    assert!(
+        found.contains(&"strategy:2: write yard for hall in (true (at hall))".into()),
+        "{found:?}"
+    );
+    let found = edits(&game.replace("(next (at ?to))", "(next (at ?from))"), strategy);
+    assert!(found.contains(&"kif:3: write ?to for ?from in (next (at ?from))".into()), "{found:?}");
+}

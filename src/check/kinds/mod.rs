@@ -73,22 +73,22 @@ pub enum Stage {
     Further,
 }
 
-type Search = fn(&Subject, &mut Vec<Diagnostic>);
+type Finder = fn(&Subject, &mut Vec<Diagnostic>);
 
 struct Check {
     stage: Stage,
     /// The codes of its warnings, which comments can then silence.
     warnings: &'static [&'static str],
-    search: Search,
+    search: Finder,
     reads_formulas: bool,
 }
 
 impl Check {
-    const fn essential(warnings: &'static [&'static str], search: Search) -> Check {
+    const fn essential(warnings: &'static [&'static str], search: Finder) -> Check {
         Check { stage: Stage::Essential, warnings, search, reads_formulas: false }
     }
 
-    const fn further(warnings: &'static [&'static str], search: Search) -> Check {
+    const fn further(warnings: &'static [&'static str], search: Finder) -> Check {
         Check { stage: Stage::Further, ..Check::essential(warnings, search) }
     }
 

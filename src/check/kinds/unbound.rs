@@ -154,7 +154,7 @@ fn helper(subject: &Subject, rule: &Rule, variable: &Expr) -> Option<Fix> {
     let call = subject.show(&head);
     let body =
         if inner.is_keyword(Keyword::And) { inner.args.clone() } else { vec![inner.clone()] };
-    let added = Rule { head, body, span: Span::default(), broken: false };
+    let added = Rule::generated(head, body);
     // The new rule goes before this one, which leaves a comment at its end in place.
     let before = rule.span.before();
     let title = format!("Add the helper `{}`", added.head.name);

@@ -84,7 +84,7 @@ pub fn summary(at: &Position, control: &Control) -> Result<String> {
     let more = (changes.len() > SHOWN).then(|| "and so on".to_owned());
     let mut sentence = changes.take(SHOWN).chain(more).collect::<Vec<_>>().join("; ");
     if let Some((role, tally)) = tallies.iter().find(|(_, tally)| tally.has_lost()) {
-        let (name, count) = (brief::role(game, *role), grouped(tally.dropped.size().count));
+        let (name, count) = (game.show_role(*role), grouped(tally.dropped.size().count));
         sentence += &format!("; {name} ruled out {count}, {}", example(tally, Some(*role))?);
     }
     sentences.extend((!sentence.is_empty()).then(|| sentence + "."));

@@ -156,7 +156,7 @@ fn late_percept(
                     "there, {} sees {} only after this move: {} reads `true`, which is the state \
                      before the step, so the percept comes one step late",
                     step.name(role),
-                    brief::term(game, percept),
+                    game.show(percept),
                     step.rules.title(fitted.rule),
                 );
                 return Ok(Some(Node { span: written(read.span), ..step.remark(text) }));
@@ -197,7 +197,7 @@ fn alike(situation: &Situation, role: Role, here: &Position, there: &Position) -
         [] => "nothing".to_owned(),
         percepts => brief::terms(game, percepts),
     };
-    let (name, own) = (situation.name(role), brief::term(game, here.moves()[role]));
+    let (name, own) = (situation.name(role), game.show(here.moves()[role]));
     let text = format!("{}{moves}: in both, {name} plays {own} and sees {seen}", brief::step(here));
     situation.remark_on(&there.history(), text)
 }

@@ -127,11 +127,7 @@ impl Sifting {
                 (&sifting.situation, sifting.situation.after(earlier, &inquiry.control)?);
             let changed = (0..moves.len()).filter(|&role| moves[role] != situation.does[role]);
             let played = |role| {
-                format!(
-                    "{} played {}",
-                    situation.name(role),
-                    brief::term(situation.game(), moves[role])
-                )
+                format!("{} played {}", situation.name(role), situation.game().show(moves[role]))
             };
             let played = short_list(changed.map(played).collect::<Vec<_>>());
             let supposing = match (played.is_empty(), there.history == situation.history) {
@@ -237,11 +233,10 @@ impl Onlooker<'_> {
         let (game, name) = (there.game(), there.name(role));
         let legal = |term: Term| Keyword::Legal.apply(vec![there.role(role), game.expr(term)]);
         let made = self.after.moves()[role];
-        let shown = brief::term(game, made);
+        let shown = game.show(made);
         let (text, evidence) = match *there.position.legal(role) {
             [only] => {
-                let text =
-                    format!("{name} would have played {}, not {shown}", brief::term(game, only));
+                let text = format!("{name} would have played {}, not {shown}", game.show(only));
                 (text, vec![legal(only), legal(made)])
             }
             _ => (format!("{name} could not have played {shown}"), vec![legal(made)]),

@@ -94,34 +94,9 @@ fn asked_about(game: &Game) -> Vec<Expr> {
     let literals = rules.iter().flat_map(|rule| rule.literals());
     let known = literals.filter(|it| it.knows.is_some() && it.expr.keyword().is_none());
     let mut seen = FxHashSet::default();
-    let mut signatures: Vec<_> = known.map(|it| it.expr.signature()).collect();
-    let changing = changing(game);
-    signatures.retain(|signature| changing.contains(signature) && seen.insert(*signature));
-    let pattern = |(name, arity)| {
-        let args = (0..arity).map(|place: usize| Expr::variable(&place.to_string())).collect();
-        game.respell(&Expr { name, args, ..Expr::default() })
-    };
-    signatures.into_iter().map(pattern).collect()
-}
-
-/// The relations that depend on the state.
-fn changing(game: &Game) -> FxHashSet<Signature> {
-    let rules: Vec<_> = game.analysis().rules.iter().filter(|rule| !rule.body.is_empty()).collect();
-    let mut found = FxHashSet::default();
-    loop {
-        let count = found.len();
-        for rule in &rules {
-            let mut literals = rule.literals();
-            if literals
-                .any(|it| it.expr.is_keyword(Keyword::True) || found.contains(&it.expr.signature()))
-            {
-                found.insert(rule.head.signature());
-            }
-        }
-        if found.len() == count {
-            return found;
-        }
-    }
+    let signatures = known.map(|it| it.expr.signature()).filter(|&it| seen.insert(it));
+    let patterns = signatures.map(|it| game.respell(&Expr::most_general(it)));
+    patterns.filter(|it| !game.is_static(it)).collect()
 }
 
 /// The `true` literal that a relation is only another name for. Its facts need no rows of their own.

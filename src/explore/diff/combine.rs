@@ -37,21 +37,17 @@ const GLUE: &str = "
 /// The games must have the same roles; the result has them in the first one's order.
 pub fn combine(games: [&Game; 2]) -> Analysis {
     let roles = games[0].roles().iter().map(|&role| Keyword::Role.apply(vec![games[0].expr(role)]));
-    let mut rules: Vec<Rule> = roles.map(|head| rule(head, Vec::new())).collect();
+    let mut rules: Vec<Rule> = roles.map(|head| Rule::generated(head, Vec::new())).collect();
     for (side, game) in games.into_iter().enumerate() {
         let analysis = game.analysis();
         for (index, original) in analysis.rules.iter().enumerate() {
             let body = analysis.guarded_body(index);
             let body = body.iter().map(|literal| on_side(side, literal)).collect();
-            rules.push(rule(on_side(side, &original.head), body));
+            rules.push(Rule::generated(on_side(side, &original.head), body));
         }
     }
     rules.extend(syntax::parse(GLUE, FileId::GAME).rules);
     Analysis::of_rules(vec![Source::new("both games", GLUE)], Notation::Prefix, rules, Vec::new())
-}
-
-fn rule(head: Expr, body: Vec<Expr>) -> Rule {
-    Rule { head, body, span: Default::default(), broken: false }
 }
 
 /// A formula of one game as the combined game has it.

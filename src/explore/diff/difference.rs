@@ -69,7 +69,7 @@ fn between(
     let compare = |kind, noun: &str, of: fn(&Position, Role) -> &[Term]| {
         counterparts.iter().enumerate().find_map(|(role, &counterpart)| {
             let contrast = contrast(games, sides, [of(first, role), of(second, counterpart)])?;
-            let name = games[0].show(games[0].roles()[role]);
+            let name = games[0].show_role(role);
             Some((kind, format!("the {noun} of {name} differ: {contrast}")))
         })
     };

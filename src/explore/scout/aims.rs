@@ -1,12 +1,12 @@
 //! Watches for formulas to hold, and leads plays towards those that have not yet.
 //!
-//! Each route to such a formula is a *lead*. Its literals are made into *milestones*: those that
-//! share variables are added one by one, so `(mark ?p 1) (mark ?p 2) (on)` has the milestones
-//! `(mark ?p 1)`, `(and (mark ?p 1) (mark ?p 2))` and `(on)`. A lead keeps a position for each set of
-//! milestones that held together, and plays go on from those with the most.
+//! Each route to such a formula is an *approach*. Its literals are made into *milestones*: those
+//! that share variables are added one by one, so `(mark ?p 1) (mark ?p 2) (on)` has the milestones
+//! `(mark ?p 1)`, `(and (mark ?p 1) (mark ?p 2))` and `(on)`. An approach keeps a position for each
+//! set of milestones that held together, and plays go on from those with the most.
 //!
 //! Asking costs work, and a rule's body can cost far more on its own than where it is called. So
-//! the formulas share an allowance, and only a few leads are followed at a time.
+//! the formulas share an allowance, and only a few approaches are followed at a time.
 
 use std::rc::Rc;
 
@@ -21,7 +21,7 @@ use crate::game::{Block, Condition, Game, Lockstep};
 use crate::syntax::{Expr, Formula, Name};
 
 const FOLLOWED_AT_ONCE: usize = 3;
-/// A lead is put aside after this many rounds without coming nearer.
+/// An approach is put aside after this many rounds without coming nearer.
 const PATIENCE: u32 = 24;
 const MOST_KEPT: usize = 48;
 /// What it takes to compile a formula, and to ask one at all.
@@ -30,7 +30,7 @@ const WORK_TO_ASK: u64 = 30;
 /// One question may take the work of so many rounds, and at least so much.
 const ROUNDS_PER_QUESTION: u64 = 20;
 const WORK_PER_QUESTION: u64 = 500_000;
-/// How much more attention a target's leads get.
+/// How much more attention a target's approaches get.
 const TARGET_SHARE: u64 = 16;
 
 #[derive(Debug, Clone)]
@@ -49,7 +49,7 @@ struct Watch {
     credit: i64,
 }
 
-struct Lead {
+struct Approach {
     aim: usize,
     /// Nothing until the aim's formula has been unfolded.
     milestones: Option<Vec<Condition>>,
@@ -62,9 +62,9 @@ struct Lead {
 pub struct Aims<'a> {
     watches: Vec<Watch>,
     unfolder: Unfolder<'a>,
-    leads: Vec<Lead>,
-    followed: Vec<Lead>,
-    /// For each lead that is followed, where each of its milestones holds in this round.
+    approaches: Vec<Approach>,
+    followed: Vec<Approach>,
+    /// For each approach that is followed, where each of its milestones holds in this round.
     passed: Vec<Vec<Block>>,
     /// The work that watching, and that following, may still take.
     allowances: [i64; 2],
@@ -79,7 +79,7 @@ impl<'a> Aims<'a> {
         let mut aims = Aims {
             watches: aims.into_iter().map(watch).collect(),
             unfolder: Unfolder::new(game),
-            leads: Vec::new(),
+            approaches: Vec::new(),
             followed: Vec::new(),
             passed: Vec::new(),
             allowances: [4 * WORK_PER_QUESTION as i64, 0],
@@ -94,7 +94,7 @@ impl<'a> Aims<'a> {
     pub fn forget(&mut self) {
         self.watches.iter_mut().for_each(|watch| watch.condition = None);
         self.followed.clear();
-        self.leads = (0..self.watches.len()).map(|aim| Lead::new(aim, None)).collect();
+        self.approaches = (0..self.watches.len()).map(|aim| Approach::new(aim, None)).collect();
     }
 
     /// Gives out the allowance for a round in which playing takes about this much work.
@@ -163,13 +163,13 @@ impl<'a> Aims<'a> {
             if self.allowances[1] < 0 {
                 return Ok(());
             }
-            self.choose_leads(lockstep)?;
-            let milestones = |lead: &Lead| vec![Block::EMPTY; lead.milestones().len()];
+            self.choose_approaches(lockstep)?;
+            let milestones = |approach: &Approach| vec![Block::EMPTY; approach.milestones().len()];
             self.passed.extend(self.followed.iter().map(milestones));
         }
-        for (lead, passed) in self.followed.iter_mut().zip(&mut self.passed) {
+        for (approach, passed) in self.followed.iter_mut().zip(&mut self.passed) {
             let before = lockstep.work() + self.work;
-            for (milestone, passed) in lead.milestones().iter().zip(passed) {
+            for (milestone, passed) in approach.milestones().iter().zip(passed) {
                 if milestone.needs_moves == moves_are_made {
                     self.work += WORK_TO_ASK;
                     let holds = lockstep.holds_within(milestone, self.work_per_question)?;
@@ -178,35 +178,37 @@ impl<'a> Aims<'a> {
             }
             let work = lockstep.work() + self.work - before;
             self.allowances[1] -= work as i64;
-            lead.attention += work;
+            approach.attention += work;
         }
         Ok(())
     }
 
-    fn choose_leads(&mut self, lockstep: &mut Lockstep) -> Result<()> {
+    fn choose_approaches(&mut self, lockstep: &mut Lockstep) -> Result<()> {
         let watches = &self.watches;
-        let is_spent = |lead: &mut Lead| lead.idle_rounds >= PATIENCE || !watches[lead.aim].is_open;
-        self.leads.extend(self.followed.extract_if(.., is_spent));
+        let is_spent = |approach: &mut Approach| {
+            approach.idle_rounds >= PATIENCE || !watches[approach.aim].is_open
+        };
+        self.approaches.extend(self.followed.extract_if(.., is_spent));
         while self.followed.len() < FOLLOWED_AT_ONCE && self.allowances[1] >= 0 {
-            self.leads.retain(|lead| self.watches[lead.aim].is_open);
-            self.work += self.leads.len() as u64;
-            let turn = |&lead: &usize| {
-                let Lead { aim, attention, .. } = self.leads[lead];
+            self.approaches.retain(|approach| self.watches[approach.aim].is_open);
+            self.work += self.approaches.len() as u64;
+            let turn = |&approach: &usize| {
+                let Approach { aim, attention, .. } = self.approaches[approach];
                 let is_target = self.watches[aim].aim.is_target;
                 (attention / if is_target { TARGET_SHARE } else { 1 }, !is_target)
             };
-            let Some(next) = (0..self.leads.len()).min_by_key(turn) else { break };
-            let lead = self.leads.remove(next);
-            if lead.milestones.is_some() {
-                self.followed.push(Lead { idle_rounds: 0, ..lead });
+            let Some(next) = (0..self.approaches.len()).min_by_key(turn) else { break };
+            let approach = self.approaches.remove(next);
+            if approach.milestones.is_some() {
+                self.followed.push(Approach { idle_rounds: 0, ..approach });
                 continue;
             }
             let before = lockstep.work() + self.work;
-            for route in self.unfolder.routes(&self.watches[lead.aim].aim.formula) {
+            for route in self.unfolder.routes(&self.watches[approach.aim].aim.formula) {
                 self.work += WORK_TO_COMPILE * route.len() as u64;
                 let milestones = milestones(&route, lockstep, self.work_per_question)?;
                 if milestones.len() > 1 {
-                    self.leads.insert(next, Lead::new(lead.aim, Some(milestones)));
+                    self.approaches.insert(next, Approach::new(approach.aim, Some(milestones)));
                 }
             }
             self.allowances[1] -= (lockstep.work() + self.work - before) as i64;
@@ -222,8 +224,8 @@ impl<'a> Aims<'a> {
         point: impl Fn(usize) -> &'p Rc<Point>,
     ) -> Block {
         let mut novel = Block::EMPTY;
-        for (lead, passed) in self.followed.iter_mut().zip(&self.passed) {
-            lead.idle_rounds += 1;
+        for (approach, passed) in self.followed.iter_mut().zip(&self.passed) {
+            approach.idle_rounds += 1;
             // Only the lanes that come nearest, or all but, are of interest.
             let mut with_at_least = vec![*lanes];
             for milestone in passed {
@@ -234,11 +236,11 @@ impl<'a> Aims<'a> {
                 }
             }
             let best = with_at_least.iter().rposition(|lanes| !lanes.is_empty()).unwrap_or(0);
-            let near = with_at_least[best.max(lead.best() as usize).saturating_sub(1).max(1)];
+            let near = with_at_least[best.max(approach.best() as usize).saturating_sub(1).max(1)];
             self.work += (passed.len() * (passed.len() + near.len() / 2)) as u64 / 2;
             near.each(|lane| {
                 let set = passed.iter().fold(0, |set, holds| set << 1 | u32::from(holds.has(lane)));
-                if lead.keep(set, point(lane)) {
+                if approach.keep(set, point(lane)) {
                     novel.insert(lane);
                 }
             });
@@ -248,14 +250,14 @@ impl<'a> Aims<'a> {
 
     /// A position near an aim that has not held yet.
     pub fn pick(&mut self, rng: &mut Rng) -> Option<Rc<Point>> {
-        let lead = rng.u32(..self.followed.len().max(1) as u32) as usize;
-        let lead = self.followed.get_mut(lead)?;
-        let best = lead.best();
+        let approach = rng.u32(..self.followed.len().max(1) as u32) as usize;
+        let approach = self.followed.get_mut(approach)?;
+        let best = approach.best();
         let weight = |&(set, _, picks): &(u32, Rc<Point>, u32)| {
             f64::from(1 << 16 >> (3 * (best - set.count_ones())).min(16)) / (f64::from(picks) + 8.0)
         };
-        let mut drawn = rng.f64() * lead.kept.iter().map(weight).sum::<f64>();
-        let (_, point, picks) = lead.kept.iter_mut().find(|kept| {
+        let mut drawn = rng.f64() * approach.kept.iter().map(weight).sum::<f64>();
+        let (_, point, picks) = approach.kept.iter_mut().find(|kept| {
             drawn -= weight(kept);
             drawn < 0.0
         })?;
@@ -264,9 +266,9 @@ impl<'a> Aims<'a> {
     }
 }
 
-impl Lead {
-    fn new(aim: usize, milestones: Option<Vec<Condition>>) -> Lead {
-        Lead { aim, milestones, kept: Vec::new(), attention: 0, idle_rounds: 0 }
+impl Approach {
+    fn new(aim: usize, milestones: Option<Vec<Condition>>) -> Approach {
+        Approach { aim, milestones, kept: Vec::new(), attention: 0, idle_rounds: 0 }
     }
 
     fn milestones(&self) -> &[Condition] {

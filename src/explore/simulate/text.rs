@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::{Simulation, Tally};
-use crate::explore::score::players;
 use crate::explore::{Row, Tone};
 use crate::game::{Game, Role};
 use crate::wording::{counted, grouped};
@@ -58,8 +57,8 @@ impl Simulation {
 /// Players that fare the same are shown once: the first of each such group, with all their names.
 pub fn teams<T: PartialEq>(game: &Game, fate: impl Fn(Role) -> T) -> Vec<(Role, String)> {
     let mut teams: Vec<(Role, String)> = Vec::new();
-    for role in players(game) {
-        let name = game.show(game.roles()[role]);
+    for role in game.players() {
+        let name = game.show_role(role);
         match teams.iter_mut().find(|(first, _)| fate(*first) == fate(role)) {
             Some((_, names)) => *names += &format!(", {name}"),
             None => teams.push((role, name)),

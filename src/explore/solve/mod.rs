@@ -10,7 +10,6 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use super::cycles::shortest_lasso;
-use super::score::players;
 use super::search::{Search, first_history};
 use super::{Monitor, Row, Tone};
 use crate::error::{Error, Result};
@@ -173,9 +172,9 @@ impl Solution {
     /// The moves, and then each player's goal.
     pub fn row(self, game: &Game) -> Row {
         let score = |role: Role| {
-            format!("{} {}", game.show(game.roles()[role]), brief::terms(game, &self.goals[role]))
+            format!("{} {}", game.show_role(role), brief::terms(game, &self.goals[role]))
         };
-        let scored = players(game).filter(|&role| !self.goals[role].is_empty());
+        let scored = game.players().filter(|&role| !self.goals[role].is_empty());
         let scores: Vec<String> = scored.map(score).collect();
         let mut text = brief::history(game, &self.moves);
         if !scores.is_empty() {

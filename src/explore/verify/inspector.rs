@@ -9,7 +9,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::brief;
 use crate::explore::cycles::{Lasso, first_repeat};
-use crate::explore::score::{Scores, players};
+use crate::explore::score::Scores;
 use crate::explore::scout::Scout;
 use crate::explore::search::Coverage;
 use crate::game::{Game, JointMove, Position, Role, Term};
@@ -49,10 +49,6 @@ impl<'a> Inspector<'a> {
         Inspector { game, scores, report, held, closed, reported, replayed, best, has_ended }
     }
 
-    pub fn name(&self, role: Role) -> String {
-        self.game.show(self.game.roles()[role])
-    }
-
     /// Whether a finding with a play of this length would be kept.
     pub fn wants(&mut self, kind: Kind, role: Option<Role>, steps: usize) -> bool {
         match self.held.get(&(kind, role)) {
@@ -87,7 +83,7 @@ impl<'a> Inspector<'a> {
         complaint: impl FnOnce() -> String,
     ) {
         if self.wants(kind, Some(role), visit.step.saturating_sub(visit.is_shortest.into())) {
-            let message = format!("{} {}", self.name(role), complaint());
+            let message = format!("{} {}", self.game.show_role(role), complaint());
             let finding = Finding::new(kind, Some(role), message);
             self.keep(finding.shown_by((visit.play)(), visit.is_shortest));
         }
@@ -127,8 +123,8 @@ impl<'a> Inspector<'a> {
 
     /// Only for when every position has been inspected.
     pub fn judge_winners(&mut self) {
-        for role in players(self.game) {
-            let name = self.name(role);
+        for role in self.game.players() {
+            let name = self.game.show_role(role);
             let finding = |reason: &str| {
                 Finding::new(Kind::NeverWins, Some(role), format!("{name} can never win: {reason}"))
             };

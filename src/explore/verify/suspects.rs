@@ -2,7 +2,6 @@
 
 use crate::explain::unify::{all_of, names};
 use crate::explore::routes::{Unfolder, contradicts_itself};
-use crate::explore::score::players;
 use crate::game::Game;
 use crate::syntax::{Expr, Keyword, Name, Signature};
 
@@ -77,7 +76,7 @@ fn double_ends(unfolder: &mut Unfolder) -> Vec<Vec<Expr>> {
 fn odd_goals(game: &Game, unfolder: &mut Unfolder) -> Vec<Vec<Expr>> {
     let (terminal, value) = (Keyword::Terminal.apply(Vec::new()), Expr::variable("value"));
     let mut suspects = Vec::new();
-    for role in players(game).take(MOST) {
+    for role in game.players().take(MOST) {
         let goal = Keyword::Goal.apply(vec![game.role_expr(role), value.clone()]);
         let mut rules = unfolder.bodies(&goal, std::slice::from_ref(&value));
         rules.truncate(MOST);

@@ -60,18 +60,18 @@ impl Prospect for Position {
 }
 
 /// The first position of a class at which the game is over, and the first at which it is not.
-struct Lookalikes<P> {
+struct Witnesses<P> {
     over: Option<P>,
     open: Option<P>,
 }
 
-impl<P> Default for Lookalikes<P> {
-    fn default() -> Lookalikes<P> {
-        Lookalikes { over: None, open: None }
+impl<P> Default for Witnesses<P> {
+    fn default() -> Witnesses<P> {
+        Witnesses { over: None, open: None }
     }
 }
 
-impl<P: Prospect> Lookalikes<P> {
+impl<P: Prospect> Witnesses<P> {
     fn add(&mut self, role: Role, here: &P, inspector: &mut Inspector) {
         let legal = here.legal(role);
         let first = if legal.is_some() { &mut self.open } else { &mut self.over };
@@ -98,7 +98,8 @@ impl<P: Prospect> Lookalikes<P> {
 }
 
 fn report<P: Prospect>(kind: Kind, role: Role, doubt: &str, pair: [&P; 2], to: &mut Inspector) {
-    let finding = Finding::new(kind, Some(role), format!("{} cannot tell {doubt}", to.name(role)));
+    let finding =
+        Finding::new(kind, Some(role), format!("{} cannot tell {doubt}", to.game.show_role(role)));
     let finding = finding.shown_by(pair[0].play(), P::IS_SHORTEST);
     to.keep(Finding { other_moves: Some(pair[1].play()), ..finding });
 }
@@ -106,7 +107,7 @@ fn report<P: Prospect>(kind: Kind, role: Role, doubt: &str, pair: [&P; 2], to: &
 /// Compares all worlds of one step, which must have classes.
 pub fn inspect_layer(Layer { worlds, move_table, .. }: &Layer, inspector: &mut Inspector) {
     for &role in inspector.game.knowers() {
-        let mut classes: FxHashMap<usize, Lookalikes<InLayer>> = FxHashMap::default();
+        let mut classes: FxHashMap<usize, Witnesses<InLayer>> = FxHashMap::default();
         for world in 0..worlds.len() {
             let class = classes.entry(worlds.class(role, world)).or_default();
             class.add(role, &InLayer(worlds, move_table, world), inspector);
@@ -123,7 +124,7 @@ pub fn look_alike(role: Role, [one, other]: &[Position; 2]) -> bool {
 /// Compares the ends of two plays.
 pub fn inspect_pair(role: Role, ends: &[Position; 2], inspector: &mut Inspector) {
     if look_alike(role, ends) {
-        let mut class = Lookalikes::default();
+        let mut class = Witnesses::default();
         ends.iter().for_each(|end| class.add(role, end, inspector));
     }
 }

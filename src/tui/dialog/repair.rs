@@ -8,7 +8,7 @@ use super::{centred, frame};
 use crate::error::Result;
 use crate::explain::brief;
 use crate::game::{Game, Position};
-use crate::repair::{self, Difference, Edit, Repairs};
+use crate::repair::{self, Edit, Hunk, Repairs};
 use crate::syntax::{Expr, Keyword, Source};
 use crate::timeline::{Entry, Play};
 use crate::tui::component::{Component, Request};
@@ -112,7 +112,7 @@ impl Repair {
     fn lines(&self, edit: &Edit, theme: &Theme) -> Vec<Line<'static>> {
         let sources = &self.game.analysis().sources;
         let source = &sources[usize::from(edit.span.file.0)];
-        let Difference { first_line, before, after } = edit.difference(source);
+        let Hunk { first_line, before, after } = edit.hunk(source);
         let place = if sources.len() > 1 { format!("{}:", source.name) } else { "line ".into() };
         let heading =
             [span(format!("{place}{first_line}  "), theme.accent), span(&edit.message, theme.text)];

@@ -133,7 +133,7 @@ impl Class {
         let facts = facts.take_while(|it| it.0 != Delta::Kept).take(MOST_DIFFERENCES);
         Alternative {
             contrast: brief::contrast(game, &history.moves, &actual),
-            facts: facts.map(|(delta, fact)| (delta, brief::term(game, fact))).collect(),
+            facts: facts.map(|(delta, fact)| (delta, game.show(fact))).collect(),
         }
     }
 }

@@ -255,7 +255,7 @@ pub fn shares_rows(game: &Game) -> bool {
 }
 
 fn pick_role(game: &Game) -> Request {
-    let item = |role| Item::new(&brief::role(game, role), "", Request::FindRole(role));
+    let item = |role| Item::new(&game.show_role(role), "", Request::FindRole(role));
     Request::open(Picker::new("Find a role", (0..game.roles().len()).map(item).collect(), 0))
 }
 

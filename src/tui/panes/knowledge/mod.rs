@@ -91,7 +91,7 @@ impl Knowledge {
         let Some((line, Some(entry))) = selected else { return excuse };
         let Some(status) = entry.cell.status else { return excuse };
         let fact = brief::expr(at.game(), facts::subject(&line.atom));
-        let who = entry.role.map(|role| brief::role(at.game(), role));
+        let who = entry.role.map(|role| at.game().show_role(role));
         let value = if status == Status::True { "true" } else { "false" };
         let since = if entry.cell.is_learnt { ", since this step" } else { "" };
         Some(match (who, status) {

@@ -3,7 +3,6 @@
 use ratatui::text::Line;
 use rustc_hash::FxHashSet;
 
-use crate::explain::brief;
 use crate::game::{Game, Position, Role, Term};
 use crate::strategy::{self, Origin};
 use crate::syntax::{Expr, Keyword};
@@ -70,7 +69,7 @@ impl Item {
 
     /// Without the column for the mark of the chosen move.
     pub fn text(self, game: &Game) -> String {
-        let show = |term| brief::term(game, term);
+        let show = |term| game.show(term);
         match self {
             Item::Legal(term, Some(Origin::Strategy)) => format!("★ {}", show(term)),
             Item::GameOnly(term) => format!("○ {}", show(term)),

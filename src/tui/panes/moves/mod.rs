@@ -92,7 +92,7 @@ impl Moves {
             return session.say(OVER);
         }
         if let Some(role) = roles.clone().find(|&role| at.legal(role).is_empty()) {
-            return session.say(format!("{} has no legal move", brief::role(game, role)));
+            return session.say(format!("{} has no legal move", game.show_role(role)));
         }
         match roles.map(|role| self.choice(role)).collect() {
             Some(moves) => session.play(moves),
@@ -446,7 +446,7 @@ impl View for Moves {
         let (game, theme) = (at.game(), canvas.theme);
         self.rows = canvas.height();
         let cursor = self.filter.as_ref().map(|filter| {
-            let prompt = format!("{} / ", brief::role(game, filter.role));
+            let prompt = format!("{} / ", game.show_role(filter.role));
             filter.input.draw(&prompt, canvas.take_rows(1), canvas.buffer, theme)
         });
         // The moves keep a row per role, or half the pane, however much there is to say.

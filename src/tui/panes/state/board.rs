@@ -8,7 +8,6 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-use crate::explain::brief;
 use crate::game::{Game, Term};
 use crate::syntax::Expr;
 use crate::tui::Theme;
@@ -53,7 +52,7 @@ impl Board {
         }
         let changed = squares.iter().find(|(_, facts)| facts[0].0 == Delta::Added);
         let cursor = changed.map_or((0, 0), |(&square, _)| square);
-        let roles: Vec<_> = (0..game.roles().len()).map(|role| brief::role(game, role)).collect();
+        let roles: Vec<_> = (0..game.roles().len()).map(|role| game.show_role(role)).collect();
         Board {
             glyphs: glyphs(&layout.pieces, &roles),
             layout,

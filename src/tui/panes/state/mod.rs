@@ -121,16 +121,14 @@ impl State {
     /// A possible fact has its probability, or else the number of its histories.
     fn words(&self, item: Item, game: &Game) -> (String, String) {
         match (item, self.view.ready()) {
-            (Item::Fact(_, term) | Item::Percept(_, term), _) => {
-                (brief::term(game, term), String::new())
-            }
+            (Item::Fact(_, term) | Item::Percept(_, term), _) => (game.show(term), String::new()),
             (Item::Possible(index), Some(view)) => {
                 let (fact, count) = &view.possible[index];
                 let odds = self.odds.ready().map_or_else(
                     || format!("in {}", grouped(count)),
                     |odds| brief::odds(&odds[index]),
                 );
-                (brief::term(game, *fact), format!(" {odds}"))
+                (game.show(*fact), format!(" {odds}"))
             }
             (Item::Possible(_), None) => Default::default(),
         }
@@ -272,7 +270,7 @@ impl View for State {
         let Some(role) = self.viewer else { return counted(at.state().len(), "fact") };
         let histories =
             self.view.ready().map(|view| format!(", over {}", counted(&view.histories, "history")));
-        format!("as {} knows it{}", brief::role(at.game(), role), histories.unwrap_or_default())
+        format!("as {} knows it{}", at.game().show_role(role), histories.unwrap_or_default())
     }
 
     /// A board is worth little unless it is whole.

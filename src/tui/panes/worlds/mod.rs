@@ -87,7 +87,7 @@ fn place(at: &Position, control: &Control) -> Result<Placed> {
 
 /// The shortest first, since a caption may be cut.
 fn caption(facts: &[Term], game: &Game) -> String {
-    let mut facts: Vec<_> = facts.iter().map(|&fact| brief::term(game, fact)).collect();
+    let mut facts: Vec<_> = facts.iter().map(|&fact| game.show(fact)).collect();
     facts.sort_by_key(|fact| fact.width());
     facts.join(" ")
 }
@@ -95,7 +95,7 @@ fn caption(facts: &[Term], game: &Game) -> String {
 /// Each role's first letter if that tells them apart, and else its number.
 fn initials(game: &Game) -> Vec<String> {
     let roles = 0..game.roles().len();
-    let letter = |role| brief::role(game, role).chars().take(1).collect::<String>();
+    let letter = |role| game.show_role(role).chars().take(1).collect::<String>();
     let letters: BTreeSet<_> = game.knowers().iter().copied().map(letter).collect();
     match letters.len() == game.knowers().len() {
         true => roles.map(letter).collect(),
@@ -176,8 +176,7 @@ impl Worlds {
                 theme.dimmed,
             );
         }
-        let facts: Vec<_> =
-            vertex.facts.iter().take(50).map(|&fact| brief::term(game, fact)).collect();
+        let facts: Vec<_> = vertex.facts.iter().take(50).map(|&fact| game.show(fact)).collect();
         canvas.paragraph(&facts.join(" "), theme.dimmed);
     }
 }

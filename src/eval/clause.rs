@@ -53,6 +53,11 @@ impl Pattern {
         }
     }
 
+    pub fn is_deeper_than(&self, depth: usize) -> bool {
+        let Pattern::Apply(_, args) = self else { return false };
+        depth == 0 || args.iter().any(|arg| arg.is_deeper_than(depth - 1))
+    }
+
     pub fn all_variables(&self, test: &impl Fn(Variable) -> bool) -> bool {
         match self {
             Pattern::Symbol(_) => true,

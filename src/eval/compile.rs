@@ -305,7 +305,13 @@ impl Compiler<'_> {
         uses: &[usize],
         parts: &mut Arguments,
     ) -> Adornment {
+        /// The structure of a constant that is deeper would be compiled into every rule below.
+        const DEEPEST_TAKEN_APART: usize = 32;
         let value = match arg {
+            _ if arg.is_deeper_than(DEEPEST_TAKEN_APART) && arg.all_variables(&|_| false) => {
+                parts.inputs.push(self.builder(arg));
+                return Adornment::In;
+            }
             Pattern::Apply(functor, args) => {
                 let adornments =
                     args.iter().map(|arg| self.adornment(arg, true, is_recursive, uses, parts));

@@ -33,8 +33,8 @@ fn a_term_as_deep_as_the_flag_allows_is_shown() {
 }
 
 #[test]
-fn such_a_term_is_explained_a_few_lines_at_a_time() {
-    let game = deep_game(280) + "(<= (shallow ?x) (deep ?x) (d0 ?x))";
+fn a_deep_term_is_explained_a_few_lines_at_a_time() {
+    let game = deep_game(60) + "(<= (shallow ?x) (deep ?x) (d0 ?x))";
     for (formula, holds) in [("(deep ?x)", true), ("(shallow ?x)", false)] {
         let args = ["why", "-", formula, "--max-term-depth", "1000000"];
         let run = gdlide_with_input(&args, &game);

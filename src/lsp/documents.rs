@@ -14,7 +14,7 @@ use crate::ide::{FileKind, Review, Snapshot};
 use crate::syntax::{Diagnostic, FileId, Source, Span};
 use crate::timeline::is_play_of;
 
-const GAME_EXTENSIONS: [&str; 4] = ["kif", "gdl", "hrf", "pl"];
+pub const GAME_EXTENSIONS: [&str; 4] = ["kif", "gdl", "hrf", "pl"];
 /// In a comment of a play or a strategy, this comes before the file name of its game.
 pub const GAME_MARK: &str = "gdlide: game ";
 

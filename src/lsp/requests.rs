@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use lsp_server::{ErrorCode, Request};
 use lsp_types::request::{self as requested, Request as _};
 use lsp_types::*;
+use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use super::documents::{Document, Documents, Family, File};
@@ -214,7 +215,8 @@ impl Context<'_> {
         if let Some(defining) =
             family.snapshot.definitions(at).filter(|_| !params.context.include_declaration)
         {
-            found.targets.retain(|target| !defining.targets.contains(target));
+            let defining: FxHashSet<Span> = defining.targets.iter().map(|it| it.span).collect();
+            found.targets.retain(|target| !defining.contains(&target.span));
         }
         Ok(Some(locations(&family, found)))
     }

@@ -12,14 +12,12 @@ use serde_json::{Value, json};
 
 use super::checker::{self, Checked, Checker, Job};
 use super::convert;
-use super::documents::{Document, Documents, File};
+use super::documents::{Document, Documents, File, GAME_EXTENSIONS};
 use super::requests::{self, Context, Refusal};
 use super::transport::{self, Client, Malformed};
-use crate::control::Control;
+use crate::control::{self, Control};
 use crate::ide::FileKind;
 
-/// As much as a main thread has, since checking recurses over nested terms.
-const STACK_BYTES: usize = 8 << 20;
 const LOOK_FOR_CLIENT_EVERY: Duration = Duration::from_secs(1);
 
 pub enum Event {
@@ -43,7 +41,7 @@ enum Phase {
 }
 
 pub fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map(drop)
+    std::thread::Builder::new().stack_size(control::stack_bytes()).spawn(work).map(drop)
 }
 
 /// Serves one client until it says `exit` or goes away.
@@ -216,7 +214,7 @@ impl Server {
             let registration = json!({
                 "id": "games",
                 "method": notified::DidChangeWatchedFiles::METHOD,
-                "registerOptions": {"watchers": [{"globPattern": "**/*.{kif,gdl,hrf}"}]},
+                "registerOptions": {"watchers": [{"globPattern": format!("**/*.{{{}}}", GAME_EXTENSIONS.join(","))}]},
             });
             let method = requested::RegisterCapability::METHOD.to_owned();
             self.client.send(Request::new(

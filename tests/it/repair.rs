@@ -67,7 +67,8 @@ fn a_fault_of_the_play_itself_is_not_blamed_on_the_game() {
 
 #[test]
 fn with_a_strategy_the_edit_may_be_in_either_file() {
-    let game = LAMP.replace("(next (at ?from))", "(next (at ?to))") + "(door hall shed) (door yard hall)\n";
+    let game = LAMP.replace("(next (at ?from))", "(next (at ?to))")
+        + "(door hall shed) (door yard hall)\n";
     let strategy = "(<= (ep_legal me (go ?to)) (src_legal me (go ?to)) (door ?to shed))
 (<= (ep_legal me (go shed)) (src_legal me (go shed)) (knows me (true (at yard))))
 ";

@@ -39,12 +39,13 @@ fn lay_out(text: &str, to: Option<Notation>, keeps_lines: bool) -> Result<String
     if !layout.out.is_empty() {
         layout.out.push('\n');
     }
-    // In a text of bare words, where the lines break decides which notation it seems to be in.
-    if let Some(first) = parsed.rules.first()
-        && super::notation(&layout.out) != layout.printer.notation
-    {
-        let message = "laid out afresh, this text would be taken for the other notation";
-        return Err(vec![Diagnostic::error("syntax", first.span, message)]);
+    // In a text of bare words, where the lines break decides which notation a line seems to be in.
+    if let Some(first) = parsed.rules.first().filter(|_| layout.out != text) {
+        let again = parse(&layout.out, FileId::GAME);
+        if again.notation != layout.printer.notation || !again.diagnostics.is_empty() {
+            let message = "laid out afresh, this text would be taken for the other notation";
+            return Err(vec![Diagnostic::error("syntax", first.span, message)]);
+        }
     }
     Ok(layout.out)
 }

@@ -76,6 +76,9 @@ fn a_prefix_comment_in_an_infix_file_gets_its_sign() {
 #[test]
 fn the_result_is_never_taken_for_the_other_notation() {
     check("=", Some(Notation::Infix), "'='.\n");
-    let prose = format!("{} words.", "long".repeat(25));
-    assert!(format(&prose, None).unwrap_err()[0].message.contains("the other notation"));
+    let long = "long".repeat(25);
+    // The whole text would seem to be infix, or else one line of it.
+    for prose in [format!("{long} words."), format!("(p 1) {long} head:-body")] {
+        assert!(format(&prose, None).unwrap_err()[0].message.contains("the other notation"));
+    }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::del::formula::{Atom, FALSE, Formula, Formulas, Memo, Node, TRUE};
 use crate::del::relation::Relation;
 use crate::del::task::{Action, Owner, Task};
@@ -38,33 +40,57 @@ fn within(
     })
 }
 
+/// An atom that an event sets, after the formulas that must all be able to hold for that.
+type Effect = ([Formula; 4], Atom);
+
+fn effects(task: &mut Task) -> Vec<Effect> {
+    let mut effects = Vec::new();
+    for action in &task.actions {
+        let events = &task.event_models[action.model].events;
+        let applies = task.formulas.or(action.designated.iter().map(|&at| events[at].pre));
+        for event in task.outcomes(action).into_iter().map(|at| &events[at]) {
+            let effect = |(&atom, &when)| ([action.condition, applies, event.pre, when], atom);
+            effects.extend(event.effects.iter().map(effect));
+        }
+    }
+    effects
+}
+
 /// The atoms of the initial worlds, and those that some event might set given the ones so far.
+/// An effect waits for a formula that cannot hold yet, and that for one of its atoms.
 fn possible_atoms(task: &mut Task) -> BTreeSet<Atom> {
     let mut possible: BTreeSet<_> =
         task.initial.worlds.iter().flat_map(|it| it.atoms.clone()).collect();
-    let outcomes: Vec<Vec<usize>> = task.actions.iter().map(|it| task.outcomes(it)).collect();
-    loop {
-        let (mut memo, mut found) = (Memo::default(), BTreeSet::new());
-        let mut may_hold = |it| within(&possible, &mut task.formulas, &mut memo, it) != FALSE;
-        for (action, outcomes) in task.actions.iter().zip(&outcomes) {
-            let events = &task.event_models[action.model].events;
-            if !may_hold(action.condition)
-                || !action.designated.iter().any(|&at| may_hold(events[at].pre))
-            {
+    let (mut ready, formulas) = (effects(task), &mut task.formulas);
+    let mut waiting: FxHashMap<Formula, Vec<Effect>> = FxHashMap::default();
+    let mut readers: FxHashMap<Atom, Vec<Formula>> = FxHashMap::default();
+    let (mut holding, mut watched) = (FxHashSet::default(), FxHashSet::default());
+    while !ready.is_empty() {
+        let (mut memo, mut found) = (Memo::default(), Vec::new());
+        for (needs, atom) in ready.drain(..).filter(|(_, atom)| !possible.contains(atom)) {
+            let lacking = needs.into_iter().find(|&it| {
+                if !holding.contains(&it) && within(&possible, formulas, &mut memo, it) != FALSE {
+                    holding.insert(it);
+                }
+                !holding.contains(&it)
+            });
+            let Some(lacking) = lacking else {
+                found.push(atom);
                 continue;
-            }
-            for event in outcomes.iter().map(|&at| &events[at]) {
-                let unseen = event.effects.iter().filter(|(atom, _)| !possible.contains(atom));
-                found.extend(
-                    unseen.filter(|it| may_hold(event.pre) && may_hold(*it.1)).map(|it| *it.0),
-                );
+            };
+            waiting.entry(lacking).or_default().push((needs, atom));
+            if watched.insert(lacking) {
+                for read in formulas.atoms_in(lacking) {
+                    readers.entry(read).or_default().push(lacking);
+                }
             }
         }
-        if found.is_empty() {
-            return possible;
+        for atom in found.into_iter().filter(|&atom| possible.insert(atom)) {
+            let woken = readers.remove(&atom).into_iter().flatten();
+            ready.extend(woken.filter_map(|it| waiting.remove(&it)).flatten());
         }
-        possible.append(&mut found);
     }
+    possible
 }
 
 pub fn drop_impossible(task: &mut Task) {

@@ -5,7 +5,6 @@ use std::io::Write;
 use serde_json::{Value, json};
 
 use super::{Failure, Output, load};
-use crate::check::Analysis;
 use crate::strategy;
 use crate::syntax::{self, Diagnostic, Source, Span};
 use crate::wording::counted;
@@ -78,10 +77,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 }
 
 fn review(game: Source, strategy: Option<Source>) -> (Vec<Diagnostic>, Vec<Source>) {
-    let analysis = match strategy {
-        Some(strategy) => strategy::enrich(game, strategy),
-        None => Analysis::of(game),
-    };
+    let analysis = strategy::analyse(game, strategy);
     (strategy::review(&analysis), analysis.sources)
 }
 

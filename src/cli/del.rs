@@ -1,6 +1,6 @@
 //! `gdlide del`: to and from dynamic epistemic logic.
 
-use super::load::{self, EvalArgs};
+use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, progress};
 use crate::control::Control;
 use crate::del::{self, Limits, Task};
@@ -25,11 +25,8 @@ enum Command {
 
 #[derive(Debug, clap::Args)]
 struct ExportArgs {
-    /// A path, `-` for standard input, or the name of a bundled game
-    game: String,
-    /// Narrow the game by an epistemic strategy
-    #[arg(long, value_name = "FILE")]
-    strategy: Option<String>,
+    #[command(flatten)]
+    rules: GameArgs,
     #[command(flatten)]
     form: FormArgs,
     /// Make at most N events
@@ -97,7 +94,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 }
 
 fn export(args: &ExportArgs) -> Result<String, Failure> {
-    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
+    let game = args.rules.load(&args.eval)?;
     let (limits, control) =
         (Limits { events: args.max_events, size: args.max_size }, Control::default());
     let task = progress::watch(&control, || del::export(&game, limits, &control))?;

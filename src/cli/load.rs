@@ -19,6 +19,22 @@ use crate::{bundled, del, strategy};
 /// More would bury a command's result.
 const WARNINGS_SHOWN: usize = 3;
 
+/// The game of a command that takes one strategy.
+#[derive(Debug, clap::Args)]
+pub struct GameArgs {
+    /// A path, `-` for standard input, or the name of a bundled game
+    pub game: String,
+    /// Narrow the game by an epistemic strategy
+    #[arg(long, value_name = "FILE")]
+    strategy: Option<String>,
+}
+
+impl GameArgs {
+    pub fn load(&self, eval: &EvalArgs) -> Result<Game, Failure> {
+        game(&self.game, self.strategy.as_deref(), eval)
+    }
+}
+
 /// The flags of every command that evaluates a game.
 #[derive(Debug, Clone, clap::Args)]
 #[command(next_help_heading = "Evaluation")]
@@ -138,17 +154,10 @@ fn unreadable(name: &str, error: &io::Error) -> Failure {
 
 /// Reads and checks a game, narrowed by a strategy if one is named, and reports to standard error.
 pub fn game(game: &str, strategy: Option<&str>, eval: &EvalArgs) -> Result<Game, Failure> {
-    let mut analysis = analyse(game, strategy)?;
+    let mut analysis = strategy::analyse(rules(game)??.0, strategy.map(source).transpose()?);
     analysis.diagnostics.retain(|found| !(eval.random_knows && found.code == "random-knower"));
     accept(&analysis)?;
     Ok(Game::new(Arc::new(analysis), eval.options(), &Control::default())?)
-}
-
-fn analyse(game: &str, strategy: Option<&str>) -> Result<Analysis, Failure> {
-    Ok(match strategy {
-        Some(strategy) => strategy::enrich(rules(game)??.0, source(strategy)?),
-        None => Analysis::of(rules(game)??.0),
-    })
 }
 
 /// Reports the errors and fails or, if there are none, a line for each of the first few warnings.

@@ -4,11 +4,11 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::question::{PosedFormula, QuestionArgs, blame_formula, warn_of_slips};
-use super::{Failure, Output, load, progress};
+use super::question::{PosedFormula, QuestionArgs, blame_formula, if_available, warn_of_slips};
+use super::{Failure, Output, progress};
 use crate::control::Control;
-use crate::error::Error;
 use crate::explain::{self, Chance, Odds, PROBABILITY_ASSUMES, brief};
+use crate::wording::column_width;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -32,13 +32,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             explain::odds(&position, &formula, &control)?,
         ))
     });
-    let (chances, mut odds) = match weighed {
-        Err(limit @ Error::Limit { .. }) => {
-            load::warn(&format!("probabilities are not available: {limit}"));
-            Default::default()
-        }
-        weighed => weighed?,
-    };
+    let (chances, mut odds) = if_available(weighed)?.unwrap_or_default();
     if args.json {
         let answers: Value = answer.instances.iter().map(ToString::to_string).collect();
         let mut line = json!({ "holds": answer.holds(), "answers": answers });
@@ -75,14 +69,14 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     }
     writeln!(out, "probability, {PROBABILITY_ASSUMES}:")?;
     let names: Vec<_> = chances.iter().map(|it| game.show_role(it.role)).collect();
-    let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+    let width = column_width(&names);
     for (name, Chance { probability, .. }) in names.iter().zip(&chances) {
         writeln!(out, "  {name:width$}  {}", brief::probability(probability))?;
     }
     for (roles, instances) in brief::by_role(odds.into_iter().map(|it| (it.role, it.instances))) {
         writeln!(out, "  {}:", brief::roles(game, &roles))?;
         let shown: Vec<_> = instances.iter().map(|(it, _)| brief::expr(game, it)).collect();
-        let width = shown.iter().map(|it| it.chars().count()).max().unwrap_or(0);
+        let width = column_width(&shown);
         for (shown, (_, odds)) in shown.iter().zip(&instances) {
             writeln!(out, "    {shown:width$}  {}", brief::probability(odds))?;
         }

@@ -1,6 +1,6 @@
 //! The arguments that `query`, `why`, `view` and `graph` share: the end of a play, and a formula there.
 
-use super::load::{self, EvalArgs};
+use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, play};
 use crate::error::Error;
 use crate::explain;
@@ -11,19 +11,16 @@ use crate::timeline::Step;
 /// The end of a play.
 #[derive(Debug, clap::Args)]
 pub struct PlayArgs {
-    /// A path, `-` for standard input, or the name of a bundled game
-    game: String,
+    #[command(flatten)]
+    rules: GameArgs,
     /// The steps to play first
     #[arg(long)]
     play: Option<String>,
-    /// Narrow the game by an epistemic strategy
-    #[arg(long, value_name = "FILE")]
-    strategy: Option<String>,
 }
 
 impl PlayArgs {
     pub fn position(&self, eval: &EvalArgs) -> Result<Position, Failure> {
-        let game = load::game(&self.game, self.strategy.as_deref(), eval)?;
+        let game = self.rules.load(eval)?;
         play::position(&game, self.play.as_deref())
     }
 }
@@ -85,6 +82,17 @@ impl QuestionArgs {
 pub fn warn_of_slips(game: &Game, formula: &Expr) {
     for slip in game.analysis().review_formulas([formula], game.analysis().notation) {
         load::warn(&slip.message);
+    }
+}
+
+/// Probabilities may take more worlds than the answer that they go with, which stands without them.
+pub fn if_available<T>(probabilities: Result<T, Error>) -> Result<Option<T>, Error> {
+    match probabilities {
+        Err(limit @ Error::Limit { .. }) => {
+            load::warn(&format!("probabilities are not available: {limit}"));
+            Ok(None)
+        }
+        other => other.map(Some),
     }
 }
 

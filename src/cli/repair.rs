@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::load::{self, EvalArgs};
+use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, check, play, progress, test};
 use crate::control::Control;
 use crate::repair::{self, Edit, Hunk, Repairs};
@@ -13,14 +13,11 @@ use crate::timeline::Play;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// A path, `-` for standard input, or the name of a bundled game
-    game: String,
+    #[command(flatten)]
+    rules: GameArgs,
     /// The plays that should pass [default: GAME.play and GAME.*.play beside the game]
     #[arg(value_name = "PLAY")]
     plays: Vec<String>,
-    /// Narrow the game by an epistemic strategy, which may be edited too
-    #[arg(long, value_name = "FILE")]
-    strategy: Option<String>,
     /// Print one JSON object per edit
     #[arg(long)]
     json: bool,
@@ -29,11 +26,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
+    let game = args.rules.load(&args.eval)?;
     let (named, mut others) = match args.plays.is_empty() {
-        true => (test::own_plays(&args.game)?, Vec::new()),
+        true => (test::own_plays(&args.rules.game)?, Vec::new()),
         // A game need not have plays of its own.
-        false => (test::read(&args.plays)?, test::own_plays(&args.game).unwrap_or_default()),
+        false => (test::read(&args.plays)?, test::own_plays(&args.rules.game).unwrap_or_default()),
     };
     others.retain(|other| named.iter().all(|play| play.text() != other.text()));
     let others: Vec<Play> = others.iter().filter_map(|it| Play::parse(it).ok()).collect();

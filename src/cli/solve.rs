@@ -4,18 +4,15 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::load::{self, EvalArgs};
+use super::load::{EvalArgs, GameArgs};
 use super::{Failure, Output, progress, report};
 use crate::explore::{self, MAX_PLAYS, MAX_STEPS, Monitor, Solution, Trial};
 use crate::game::{Game, Term};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// A path, `-` for standard input, or the name of a bundled game
-    game: String,
-    /// Narrow the game by an epistemic strategy
-    #[arg(long, value_name = "FILE")]
-    strategy: Option<String>,
+    #[command(flatten)]
+    rules: GameArgs,
     /// Print only how many plays there are, however many
     #[arg(long, conflicts_with = "max_plays")]
     count: bool,
@@ -33,7 +30,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
+    let game = args.rules.load(&args.eval)?;
     report::warn_of_cheating(&game, Trial::default())?;
     let monitor = Monitor::default();
     let max_plays = (!args.count).then_some(args.max_plays);

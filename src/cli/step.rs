@@ -6,23 +6,21 @@ use anstyle::Style;
 use num_bigint::BigUint;
 use serde_json::{Value, json};
 
-use super::load::{self, EvalArgs};
+use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, play, report};
 use crate::control::Control;
 use crate::error::Error;
 use crate::game::{Known, Position, Role, Term};
 use crate::syntax;
+use crate::wording::column_width;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// A path, `-` for standard input, or the name of a bundled game
-    game: String,
+    #[command(flatten)]
+    rules: GameArgs,
     /// The steps to play
     #[arg(long)]
     play: Option<String>,
-    /// Narrow the game by an epistemic strategy
-    #[arg(long, value_name = "FILE")]
-    strategy: Option<String>,
     /// Print one JSON object per position
     #[arg(long)]
     json: bool,
@@ -39,7 +37,7 @@ struct Frame<'a> {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
+    let game = args.rules.load(&args.eval)?;
     let control = Control::default();
     let mut counting = true;
     play::walk(&game, args.play.as_deref(), |at| {
@@ -104,7 +102,7 @@ impl Frame<'_> {
         writeln!(out)?;
         let sections = self.sections();
         let rows = sections.iter().flat_map(|(_, rows)| rows);
-        let width = rows.map(|(who, _)| who.chars().count()).max().unwrap_or(0);
+        let width = column_width(rows.map(|(who, _)| who));
         for (heading, rows) in sections {
             for (index, (who, items)) in rows.iter().enumerate() {
                 let heading = if index == 0 { heading } else { "" };

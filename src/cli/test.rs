@@ -6,7 +6,7 @@ use std::path::Path;
 use anstyle::{AnsiColor, Style};
 use serde_json::{Value, json};
 
-use super::load::{self, EvalArgs};
+use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, play};
 use crate::control::Control;
 use crate::files::{bundled_plays, disk};
@@ -16,14 +16,11 @@ use crate::timeline::Outcome;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// A path, `-` for standard input, or the name of a bundled game
-    game: String,
+    #[command(flatten)]
+    rules: GameArgs,
     /// The plays to check [default: GAME.play and GAME.*.play beside the game]
     #[arg(value_name = "PLAY")]
     plays: Vec<String>,
-    /// Narrow the game by an epistemic strategy
-    #[arg(long, value_name = "FILE")]
-    strategy: Option<String>,
     /// Print one JSON object per play
     #[arg(long)]
     json: bool,
@@ -32,8 +29,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let game = load::game(&args.game, args.strategy.as_deref(), &args.eval)?;
-    let plays = if args.plays.is_empty() { own_plays(&args.game)? } else { read(&args.plays)? };
+    let game = args.rules.load(&args.eval)?;
+    let plays = if args.plays.is_empty() { own_plays(&args.rules.game)? } else { read(&args.plays)? };
     let mut failed = 0;
     for source in &plays {
         let outcome = check(&game, source)?;

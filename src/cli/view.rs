@@ -4,14 +4,13 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::load::{self, EvalArgs};
-use super::question::{PlayArgs, blame_formula, parse};
+use super::load::EvalArgs;
+use super::question::{PlayArgs, blame_formula, if_available, parse};
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
-use crate::error::Error;
 use crate::explain::{PROBABILITY_ASSUMES, RoleView, brief};
 use crate::game::{Game, Role};
-use crate::wording::{closest, counted, did_you_mean, grouped, short_list};
+use crate::wording::{closest, column_width, counted, did_you_mean, grouped, short_list};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -32,13 +31,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let role = find_role(game, &args.role)?;
     let view =
         progress::watch(&control, || RoleView::of(&at, role, &control)).map_err(blame_formula)?;
-    let odds = match progress::watch(&control, || view.probabilities(&at, role, &control)) {
-        Err(limit @ Error::Limit { .. }) => {
-            load::warn(&format!("probabilities are not available: {limit}"));
-            None
-        }
-        odds => Some(odds?),
-    };
+    let odds = if_available(progress::watch(&control, || view.probabilities(&at, role, &control)))?;
     if args.json {
         let facts = || view.possible.iter().map(|&(fact, _)| game.prefix(fact));
         let mut line = json!({
@@ -65,7 +58,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         None => writeln!(out, "possible:")?,
     }
     let facts: Vec<_> = view.possible.iter().map(|&(fact, _)| game.show(fact)).collect();
-    let width = facts.iter().map(|fact| fact.chars().count()).max().unwrap_or(0);
+    let width = column_width(&facts);
     for (index, (fact, (_, count))) in facts.iter().zip(&view.possible).enumerate() {
         let odds = odds.as_ref().map(|odds| format!("  {}", brief::probability(&odds[index])));
         writeln!(out, "  {fact:width$}  in {}{}", grouped(count), odds.unwrap_or_default())?;

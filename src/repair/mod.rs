@@ -247,9 +247,5 @@ fn edited(analysis: &Analysis, edit: &Edit) -> Analysis {
     let mut sources = analysis.sources.clone();
     let file = &mut sources[usize::from(edit.span.file.0)];
     *file = edit.applied_to(file);
-    let game = sources.remove(0);
-    match sources.pop() {
-        Some(strategy) => strategy::enrich(game, strategy),
-        None => Analysis::of(game),
-    }
+    strategy::analyse(sources.remove(0), sources.pop())
 }

@@ -96,10 +96,7 @@ pub fn find_cheat(game: &Game, seeds: &[u64], control: &Control) -> Result<Optio
             if let Some(cheat) = cheats(&position, control)?.into_iter().next() {
                 return Ok(Some(cheat));
             }
-            let picks = (0..game.roles().len()).map(|role| random.choice(position.legal(role)));
-            let Some(moves) = picks.map(|it| it.copied()).collect::<Option<JointMove>>() else {
-                break;
-            };
+            let Some(moves) = position.random_moves(&mut random) else { break };
             position = position.play(&moves, control)?;
         }
     }

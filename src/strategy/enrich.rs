@@ -8,6 +8,14 @@ use crate::check::{Analysis, Generated};
 use crate::game::missing_role;
 use crate::syntax::{self, Diagnostic, FileId, Notation, Parsed, Severity, Source, Span};
 
+/// Checks a game, narrowed by a strategy if there is one.
+pub fn analyse(game: Source, strategy: Option<Source>) -> Analysis {
+    match strategy {
+        Some(strategy) => enrich(game, strategy),
+        None => Analysis::of(game),
+    }
+}
+
 /// The game narrowed by the strategy, with the diagnostics of both files.
 pub fn enrich(game: Source, strategy: Source) -> Analysis {
     let alone = Analysis::of(game);

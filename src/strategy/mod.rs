@@ -13,7 +13,7 @@ mod tests;
 mod transform;
 
 pub use cheat::{Cheat, cheats, find_cheat};
-pub use enrich::{enrich, enriched_text, is_enriched, review};
+pub use enrich::{analyse, enrich, enriched_text, is_enriched, review};
 pub use origin::{Origin, origins, plays};
 
 /// What a new strategy file starts as.

@@ -56,6 +56,13 @@ pub fn short_list(items: impl IntoIterator<Item = String, IntoIter: ExactSizeIte
     list(items.take(shown).chain(rest), "and")
 }
 
+/// The width to pad these texts to. A very long one sticks out, rather than widen all the others.
+pub fn column_width(texts: impl IntoIterator<Item = impl AsRef<str>>) -> usize {
+    const WIDEST: usize = 80;
+    let widths = texts.into_iter().map(|text| text.as_ref().chars().count());
+    widths.filter(|&width| width <= WIDEST).max().unwrap_or(0)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -43,3 +43,22 @@ fn a_deep_term_is_explained_a_few_lines_at_a_time() {
         assert!(run.stdout.lines().any(|line| line.ends_with('▸')));
     }
 }
+
+#[test]
+fn a_name_too_long_for_any_column_is_shown() {
+    let long = "x".repeat(70_000);
+    let game = format!(
+        "(role {long}) (role ann) (role random) (legal ann wait) (legal {long} wait)
+        (legal random a) (legal random {long}) (<= (next (got ?x)) (does random ?x))"
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let play = folder.path().join("game.play");
+    std::fs::write(&play, "(step (random a))").unwrap();
+    for command in
+        [&["step"][..], &["view", "ann"], &["query", "(true ?x)"], &["query", "(true (got a))"]]
+    {
+        let args = [&[command[0], "-", "--play", play.to_str().unwrap()], &command[1..]].concat();
+        let run = gdlide_with_input(&args, &game);
+        assert!(run.status == 0 && run.stdout.contains(&long), "{command:?}: {}", run.stderr);
+    }
+}

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Simulation, Tally};
 use crate::explore::{Row, Tone};
 use crate::game::{Game, Role};
-use crate::wording::{counted, grouped};
+use crate::wording::{column_width, counted, grouped};
 
 const BAR_WIDTH: u64 = 30;
 const MOST_BARS: usize = 26;
@@ -73,7 +73,7 @@ pub fn comparison(simulations: &[(String, Simulation)]) -> Vec<Row> {
     let heading =
         format!("Mean goals, and gains over {baseline} on the same seeds (95% confidence)");
     let mut rows = vec![Row::new(Tone::Heading, heading)];
-    let width = simulations.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    let width = column_width(simulations.iter().map(|(label, _)| label));
     let lines = |role: Role| -> Vec<Row> {
         let line = |(label, simulation): &(String, Simulation)| {
             let mean = simulation.mean(role).map_or("no goal".to_owned(), |mean| mean.to_string());

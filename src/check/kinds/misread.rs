@@ -19,7 +19,9 @@ pub fn explain(subject: &Subject, index: usize, found: Diagnostic) -> Diagnostic
     let name = fact.head.name_span;
     if let Some(line) = line_of_words(subject, fact) {
         let message = "each of these words is read as a fact; a comment starts with `;`";
-        Diagnostic { span: line, ..retold(message) }.replace("Add `;`", line.before(), "; ")
+        let words = subject.text(line).trim_start_matches(['/', '#', '%']).trim_start();
+        let sign = Span { end: line.end - words.len() as u32, ..line };
+        Diagnostic { span: line, ..retold(message) }.replace("Start it with `;`", sign, "; ")
     } else if let Some(head) =
         subject.text(name).strip_prefix("<=").filter(|rest| rest.starts_with(char::is_alphabetic))
     {
@@ -83,7 +85,7 @@ mod tests {
 
     #[test]
     fn what_reads_as_a_fact_or_a_symbol_by_accident() {
-        check_fix("// the end", "unused-relation: // the end", "; // the end");
+        check_fix("// the end", "unused-relation: // the end", "; the end");
         check_fix(
             "(init over)\nwin or lose",
             "error keyword-misplaced: win or lose",

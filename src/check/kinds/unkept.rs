@@ -50,7 +50,15 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
             })
         };
         let readers: Vec<_> = subject.literals.iter().filter(reads).collect();
-        if readers.is_empty() {
+        // What ends the game as soon as it is true need not last.
+        let ends_game = |it: &&Literal| {
+            let Rule { head, body, .. } = &subject.rules[it.rule];
+            let is_any = |read: &Expr| read.args.iter().all(|arg| arg.is_variable);
+            head.is_keyword(Terminal)
+                && std::slice::from_ref(it.atom) == body
+                && is_any(&it.atom.args[0])
+        };
+        if readers.is_empty() || readers.iter().any(ends_game) {
             continue;
         }
         let late = match follows_from_itself(subject, &setters, &readers) {
@@ -216,6 +224,7 @@ mod tests {
         check(&format!("{ROUNDS}(<= (legal ann doff) (true (round 1)) (true (hat heads)))"), &[]);
         check(&format!("{ROUNDS}(<= (next (coin ?s)) (true (hat ?s)))"), &[]);
         check(&format!("{ROUNDS}(<= (legal ann doff) (true (round 2)) (not (true start)))"), &[]);
+        check(&format!("{ROUNDS}(<= terminal (true (hat ?s)))"), &[]);
     }
 
     #[test]

@@ -25,7 +25,7 @@ pub(super) const CLEAN: &str = "\
 (<= (goal ?r 100) (role ?r))
 ";
 
-fn analyse(text: &str) -> Analysis {
+pub(super) fn analyse(text: &str) -> Analysis {
     Analysis::of(Source::new("game", text))
 }
 

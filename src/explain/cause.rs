@@ -23,7 +23,7 @@ use crate::error::Result;
 pub type Cost = i32;
 
 // What it costs to end at a line.
-/// A relation that nothing defines.
+/// A relation that nothing defines, or a role that nothing declares.
 pub const UNDEFINED: Cost = 5;
 /// A fact that was lost for want of a frame rule, or kept beside its successor.
 pub const FRAME: Cost = 12;

@@ -120,7 +120,7 @@ pub fn line(
             written.map(|it| it.expr).filter(|it| it.span.contains(variant.old.span)).last();
         let text = format!(
             "{} may have a slip: with {} for {} in {}, it would {}give {}",
-            situation.rules.title(rule),
+            situation.rules.place(variant.old.span),
             situation.show(&variant.new),
             situation.show(&variant.old),
             situation.show(within.unwrap_or(head)),

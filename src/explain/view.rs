@@ -208,6 +208,10 @@ impl View {
             Some(step) => format!("in step {step}, "),
         };
         if cause.kind == Kind::NearMiss {
+            // Most rules give some other value for a variable, so a slip is the better guess.
+            if let Some(&slip) = self.slips().first().filter(|_| cause.cost > cause::NEAR_HEAD) {
+                return Some(format!("{subject}: {}", lines[slip].node.text));
+            }
             return Some(format!("{subject}: {}{}", when(&end.node), cause.text));
         }
         let below = end.children.iter().flatten().map(|&it| &lines[it].node);

@@ -484,3 +484,36 @@ fn a_blocked_way_that_leads_elsewhere_is_not_the_cause() {
 (<= (slides ?x ?z) (file ?x ?y) (not (true (wall ?y))) (slides ?y ?z))";
     assert_opens_with(&first_view(game, "", "(reaches 1 4)"), "but the state has (wall 2)");
 }
+
+#[test]
+fn a_head_that_names_no_role_is_the_cause_of_a_dead_end() {
+    let game = "(role white) (role black) (init (control black))
+(<= (legal white move) (true (control white)))
+(<= (legal black move) (true (control black)))
+(<= (legal whte noop) (true (control black)))";
+    let text = printed(on_text(game, "", "why", &["(legal white ?move)"]));
+    let cause = "line 4 gives (legal whte noop) instead: \
+        its head has whte where white is needed, and whte is not a role";
+    assert!(text.lines().next().unwrap().ends_with(cause), "{text}");
+}
+
+#[test]
+fn a_query_gives_odds_only_where_they_add_to_its_answer() {
+    let has_odds = |formula| {
+        printed(after(MUDDY, &["query", "muddy-children", formula])).contains("probability")
+    };
+    assert!(has_odds("(isMuddy ann)") && has_odds("(isMuddy ?c)"));
+    assert!(!has_odds("(true (round 1))") && !has_odds("(knows ann (isMuddy ?c))"));
+}
+
+#[test]
+fn a_slip_heads_the_explanation_if_only_an_innocent_near_miss_could() {
+    let game = "(role me) (succ 1 2) (succ 2 3) (succ 3 4) (init (at 2 1))
+(<= (legal me (go ?x ?y1 ?x ?y2)) (true (at ?x ?y1)) (succ ?y1 ?y2))
+(<= (legal me (go ?x1 ?y1 ?x2 ?y2)) (true (at ?x1 ?y1)) (succ ?x1 ?x2) (succ ?y1 ?y2))
+(<= (legal me (go ?x1 ?y1 ?x2 ?y2)) (true (at ?x1 ?y1)) (succ ?x2 ?x1)
+    (succ ?y2 ?y2))";
+    let text = first_view(game, "", "(legal me (go 2 1 1 2))");
+    assert!(text.lines().next().unwrap().contains("line 5 may have a slip: with ?y1"), "{text}");
+    assert!(text.contains("line 2 gives"), "{text}");
+}

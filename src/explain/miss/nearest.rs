@@ -94,7 +94,11 @@ fn near_head(
         if wanted.is_variable || !wanted.args.is_empty() || is_fluent {
             continue;
         }
-        if !leaf.is_variable && rules.with_bodies(atom).any(is_provided_for) {
+        let game = situation.game();
+        let is_no_role = !leaf.is_variable
+            && head.role_argument().is_some_and(|it| it.span == leaf.span)
+            && game.term(leaf).is_ok_and(|it| game.role_of(it).is_none());
+        if !leaf.is_variable && !is_no_role && rules.with_bodies(atom).any(is_provided_for) {
             continue;
         }
         let conditions = values.fill_all(body);
@@ -108,7 +112,12 @@ fn near_head(
             situation.show(&wanted),
         );
         let mut cost = if leaf.is_variable { cause::FIXED - 1 } else { cause::NEAR_HEAD };
-        if let Some(variable) = unused_with_value(inquiry, situation, rule, &conditions, &wanted)? {
+        if is_no_role {
+            text += &format!(", and {} is not a role", situation.show(leaf));
+            cost = cause::UNDEFINED;
+        } else if let Some(variable) =
+            unused_with_value(inquiry, situation, rule, &conditions, &wanted)?
+        {
             text += &format!(", which {} could give", situation.show(&variable));
             cost = cause::UNUSED_VALUE;
         }

@@ -16,6 +16,8 @@ pub enum Failure {
     Usage(String),
     /// A stated limit was reached; the message names it and its flag.
     Limit(String),
+    /// The same, for a limit on how much of a sound result is printed.
+    Cut(String),
     /// Whoever read the output has gone, which is not an error.
     ClosedPipe,
 }
@@ -26,7 +28,7 @@ impl Failure {
         failures.sort_by_key(|failure| match failure {
             Failure::ClosedPipe => 0,
             Failure::Reported | Failure::Fault(_) => 1,
-            Failure::Limit(_) => 2,
+            Failure::Limit(_) | Failure::Cut(_) => 2,
             Failure::Usage(_) => 3,
         });
         let gravest = failures.pop();
@@ -37,15 +39,16 @@ impl Failure {
     }
 
     pub fn report(self) -> ExitCode {
+        let word = if matches!(self, Failure::Cut(_)) { "note" } else { "error" };
         let (status, message) = match self {
             Failure::ClosedPipe => return ExitCode::SUCCESS,
             Failure::Reported => return ExitCode::from(1),
             Failure::Fault(message) => (1, message),
             Failure::Usage(message) => (2, message),
-            Failure::Limit(message) => (3, message),
+            Failure::Limit(message) | Failure::Cut(message) => (3, message),
         };
         // With standard error gone too, the status is all that can be said.
-        let _ = writeln!(Output::stderr(), "error: {message}");
+        let _ = writeln!(Output::stderr(), "{word}: {message}");
         ExitCode::from(status)
     }
 }

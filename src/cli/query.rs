@@ -8,6 +8,7 @@ use super::question::{PosedFormula, QuestionArgs, blame_formula, if_available, w
 use super::{Failure, Output, progress};
 use crate::control::Control;
 use crate::explain::{self, Chance, Odds, PROBABILITY_ASSUMES, brief};
+use crate::syntax::Keyword;
 use crate::wording::column_width;
 
 #[derive(Debug, clap::Args)]
@@ -64,7 +65,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         it.instances.len() != answer.instances.len()
             || it.instances.iter().any(|(_, odds)| !odds.is_integer())
     });
-    if (chances.is_empty() && odds.is_empty()) || game.has_perfect_information() {
+    let is_in_doubt = !odds.is_empty() || chances.iter().any(|it| !it.probability.is_integer());
+    // Whoever asks what one role knows seldom wants to hear what the others make of that.
+    if !is_in_doubt || formula.is_keyword(Keyword::Knows) {
         return Ok(());
     }
     writeln!(out, "probability, {PROBABILITY_ASSUMES}:")?;

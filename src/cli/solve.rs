@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::load::{EvalArgs, GameArgs};
 use super::{Failure, Output, progress, report};
+use crate::error::Error;
 use crate::explore::{self, MAX_PLAYS, MAX_STEPS, Monitor, Solution, Trial};
 use crate::game::{Game, Term};
 
@@ -49,7 +50,12 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     }
     out.flush()?;
     report::remark(solutions.summary());
-    let outcome = solutions.limit.clone().map_or(Ok(()), |limit| Err(limit.into()));
+    let outcome = match solutions.limit.clone() {
+        Some(limit @ Error::Limit { flag: "--max-plays", .. }) => {
+            Err(Failure::Cut(limit.to_string()))
+        }
+        limit => limit.map_or(Ok(()), |limit| Err(limit.into())),
+    };
     // The process is about to end, which frees millions of worlds sooner than dropping them.
     std::mem::forget(solutions);
     outcome

@@ -7,12 +7,15 @@ use anstyle::{AnsiColor, Style};
 use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs, GameArgs};
-use super::{Failure, Output, play};
+use super::{Failure, Output, play, report};
 use crate::control::Control;
+use crate::explore::{Row, Tone};
 use crate::files::{bundled_plays, disk};
 use crate::game::Game;
+use crate::strategy;
 use crate::syntax::Source;
 use crate::timeline::Outcome;
+use crate::wording::counted;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -30,14 +33,16 @@ pub struct Args {
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let game = args.rules.load(&args.eval)?;
-    let plays = if args.plays.is_empty() { own_plays(&args.rules.game)? } else { read(&args.plays)? };
-    let mut failed = 0;
+    let plays =
+        if args.plays.is_empty() { own_plays(&args.rules.game)? } else { read(&args.plays)? };
+    let (mut failed, mut may_be_the_game) = (0, false);
     for source in &plays {
         let outcome = check(&game, source)?;
         if !outcome.warnings.is_empty() {
             load::report(&load::render(&outcome.warnings, source));
         }
         failed += usize::from(!outcome.passed());
+        may_be_the_game |= outcome.faults.iter().any(|(_, fault)| fault.question.is_some());
         if args.json {
             writeln!(out, "{}", json(source, &outcome))?;
         } else {
@@ -48,7 +53,25 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     if !args.json {
         writeln!(out, "{} passed, {failed} failed", plays.len() - failed)?;
     }
-    if failed == 0 { Ok(()) } else { Err(Failure::Reported) }
+    if failed == 0 {
+        return Ok(());
+    }
+    if may_be_the_game && !args.json {
+        out.flush()?;
+        report::remark([Row::new(Tone::Faint, advice(&game))]);
+    }
+    Err(Failure::Reported)
+}
+
+fn advice(game: &Game) -> String {
+    let repair = "`gdlide repair`, with the same arguments, looks for an edit that mends the game";
+    match strategy::review(game.analysis()).len() {
+        0 => format!("note: {repair}"),
+        count => format!(
+            "note: `gdlide check` has {} for this game; {repair}",
+            counted(count, "warning")
+        ),
+    }
 }
 
 fn check(game: &Game, source: &Source) -> Result<Outcome, Failure> {

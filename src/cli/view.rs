@@ -60,8 +60,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let facts: Vec<_> = view.possible.iter().map(|&(fact, _)| game.show(fact)).collect();
     let width = column_width(&facts);
     for (index, (fact, (_, count))) in facts.iter().zip(&view.possible).enumerate() {
-        let odds = odds.as_ref().map(|odds| format!("  {}", brief::probability(&odds[index])));
-        writeln!(out, "  {fact:width$}  in {}{}", grouped(count), odds.unwrap_or_default())?;
+        let odds = odds.as_ref().map(|odds| format!("{}, ", brief::probability(&odds[index])));
+        let (odds, count) = (odds.unwrap_or_default(), grouped(count));
+        writeln!(out, "  {fact:width$}  {odds}in {count} of the {histories}")?;
     }
     Ok(())
 }

@@ -79,9 +79,9 @@ impl Repairs {
         };
         let searched = match tried < candidates {
             true => {
-                format!("the likeliest {} of {} were tried", grouped(tried), grouped(candidates))
+                format!("{} of {} were tried", grouped(tried), counted(candidates, "candidate"))
             }
-            false => format!("{} tried", grouped(tried)),
+            false => format!("{} tried", counted(tried, "candidate")),
         };
         match edits.len() {
             0 => format!("no single small edit was found that makes {aim} ({searched})"),

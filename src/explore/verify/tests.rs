@@ -109,7 +109,7 @@ fn a_role_must_be_able_to_tell_its_moves_and_the_end() {
     let told = "(<= (sees p ?s) (does random ?s))";
     let moves = format!("{COIN} (<= (legal p cheer) (true (coin heads)))");
     let result = check(&moves, &["uncertain-moves: wait,heads"]);
-    assert!(result.findings[0].message.ends_with("only the first play allows cheer"));
+    assert!(result.findings[0].message.ends_with("only the first allows cheer"));
     assert_ne!(result.findings[0].other_moves, result.findings[0].moves);
     check(&format!("{moves} {told}"), &[]);
     let end = format!("{COIN} (<= terminal (true (coin tails)))");

@@ -85,13 +85,16 @@ impl<P: Prospect> Witnesses<P> {
                 moves => (moves, [here, &*first]),
             };
             let moves = brief::terms(inspector.game, &moves);
-            let doubt = format!("which moves are legal: only the first play allows {moves}");
+            let doubt = format!(
+                "which moves are legal: two plays look alike, but only the first allows {moves}"
+            );
             report(Kind::UncertainMoves, role, &doubt, pair, inspector);
         }
         if let (Some(over), Some(open)) = (&self.over, &self.open)
             && inspector.wants(Kind::UncertainEnd, Some(role), here.step())
         {
-            let doubt = "whether the game is over: only the first play ends it";
+            let doubt =
+                "whether the game is over: two plays look alike, but only the first ends it";
             report(Kind::UncertainEnd, role, doubt, [over, open], inspector);
         }
     }

@@ -53,12 +53,7 @@ impl Review {
 
     /// What could stand for the word before the cursor, best first. The excerpt may be newer than
     /// the review.
-    pub fn completions(&self, excerpt: &Excerpt) -> Vec<Candidate> {
-        self.completions_in(FileKind::Game, excerpt)
-    }
-
-    /// The same in any kind of file that speaks of the game.
-    pub fn completions_in(&self, kind: FileKind, excerpt: &Excerpt) -> Vec<Candidate> {
+    pub fn completions(&self, kind: FileKind, excerpt: &Excerpt) -> Vec<Candidate> {
         let values = |(name, arity), argument| self.analysis.values_at(name, arity, argument);
         completion::candidates(kind, excerpt, &self.vocabulary, &values)
     }

@@ -147,7 +147,7 @@ impl Context<'_> {
             ..self.insertion(file, candidate, &excerpt)
         };
         let items =
-            review.completions_in(file.kind(), &excerpt).iter().enumerate().map(item).collect();
+            review.completions(file.kind(), &excerpt).iter().enumerate().map(item).collect();
         // What is offered depends on the letters typed so far.
         Ok(Some(CompletionList { is_incomplete: true, items }.into()))
     }

@@ -491,10 +491,10 @@ fn a_head_that_names_no_role_is_the_cause_of_a_dead_end() {
 (<= (legal white move) (true (control white)))
 (<= (legal black move) (true (control black)))
 (<= (legal whte noop) (true (control black)))";
-    let text = printed(on_text(game, "", "why", &["(legal white ?move)"]));
+    let text = first_view(game, "", "(legal white ?move)");
     let cause = "line 4 gives (legal whte noop) instead: \
         its head has whte where white is needed, and whte is not a role";
-    assert!(text.lines().next().unwrap().ends_with(cause), "{text}");
+    assert_opens_with(&text, cause);
 }
 
 #[test]

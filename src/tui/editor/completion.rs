@@ -9,7 +9,7 @@ use ratatui::widgets::{Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use crate::editor::{Buffer, Motion, Revision};
-use crate::ide::Candidate;
+use crate::ide::{Candidate, FileKind};
 use crate::syntax::printable;
 use crate::tui::Key;
 use crate::tui::commands::Edit;
@@ -70,7 +70,7 @@ impl Completion {
 
     fn list_candidates(&mut self, project: &Project) {
         let Some(live) = &project.live else { return };
-        self.candidates = live.review.completions(&project.buffer().excerpt());
+        self.candidates = live.review.completions(FileKind::Game, &project.buffer().excerpt());
         self.chosen = 0;
         self.is_wanted &= self.is_open();
     }

@@ -132,10 +132,9 @@ impl Solutions {
                 format!("{plays} of up to {steps}; longer ones were not followed."),
             )]
         } else if let Some(positions) = self.circling {
-            let what = if self.game.uses_knowledge() { "state and knowledge" } else { "state" };
             let verdict = format!(
-                "No play reaches a terminal position, so there is no plan: in {what}, \
-                 plays only go round among {}.",
+                "No play reaches a terminal position, so there is no plan: plays go round in \
+                 circles, through {} in all.",
                 counted(positions, "position")
             );
             vec![Row::new(Tone::Caution, verdict)]

@@ -34,7 +34,9 @@ impl Buffer {
             Motion::Left if in_indentation => cursor - (before.len() - 1) % TAB_WIDTH - 1,
             _ => self.target(motion),
         };
-        self.replace(cursor.min(target)..cursor.max(target), "", Some(Streak::Erasing));
+        // Each word comes back by itself.
+        let streak = matches!(motion, Motion::Left | Motion::Right).then_some(Streak::Erasing);
+        self.replace(cursor.min(target)..cursor.max(target), "", streak);
     }
 
     /// Starts a new line, indented as the open parentheses ask.

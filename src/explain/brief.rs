@@ -176,24 +176,37 @@ pub fn history_beside(game: &Game, moves: &[JointMove], actual: &[JointMove]) ->
 }
 
 /// The steps in which a history differs from the actual one: `step 2: clubs 4, not diamonds king`.
-/// It comes in three lengths, down to `2: clubs 4; 5: 1 1`.
+/// It comes in three lengths, down to `step 2: clubs 4; 5: 1 1`.
 pub fn contrast(game: &Game, moves: &[JointMove], actual: &[JointMove]) -> [String; 3] {
     let steps: Vec<Departure> = differences(game, moves, actual).collect();
     let forms: [fn(&Departure) -> String; 3] = [
         |it| {
             let instead = it.instead.as_ref().map(|instead| format!(", not {instead}"));
-            format!("step {}: {}{}", it.step, it.with_mover(), instead.unwrap_or_default())
+            format!("{}: {}{}", it.step, it.with_mover(), instead.unwrap_or_default())
         },
         |it| format!("{}: {}", it.step, it.part),
         |it| format!("{}: {}", it.step, it.arguments.as_ref().unwrap_or(&it.part)),
     ];
-    forms.map(|form| steps.iter().map(form).collect::<Vec<_>>().join("; "))
+    if steps.is_empty() {
+        return Default::default();
+    }
+    let texts = |form: usize| steps.iter().map(forms[form]).collect::<Vec<_>>();
+    [texts(0).join("; step "), texts(1).join("; "), texts(2).join("; ")]
+        .map(|it| format!("step {it}"))
 }
 
 /// The same as a name for the history: `(muddy 1 0 0)` or `clubs 4 in step 2`.
 pub fn departure(game: &Game, moves: &[JointMove], actual: &[JointMove]) -> String {
+    // A move needs no step if it opened the play, and no such move was made since.
+    let is_opening = || {
+        let kind = |chosen: Term| game.expr(chosen).signature();
+        let mut differing = (0..moves[0].len()).filter(|&it| moves[0][it] != actual[0][it]);
+        let is_repeated =
+            |role: Role| actual[1..].iter().any(|later| kind(later[role]) == kind(moves[0][role]));
+        !differing.any(is_repeated)
+    };
     match &differences(game, moves, actual).collect::<Vec<_>>()[..] {
-        [only] if only.step == 1 && only.part.contains('(') => only.with_mover(),
+        [only] if only.step == 1 && only.part.contains('(') && is_opening() => only.with_mover(),
         steps => {
             short_list(steps.iter().map(|it| format!("{} in step {}", it.with_mover(), it.step)))
         }

@@ -3,22 +3,25 @@
 //! Roles of which the same can be said share a sentence. So do roles of which it can be said with
 //! their own names in it: each muddy child learns that *it* is muddy.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::brief::{self, only_in};
-use super::knowledge::table::{self, Column, Sheet, Status, subject};
+use super::knowledge::table::{self, Column, Row, Sheet, Status, subject};
 use crate::game::{Game, Position, Role, Term};
 use crate::syntax::{Expr, Keyword};
-use crate::wording::{counted, list};
+use crate::wording::list;
 
 /// More sentences of one kind would bury the others.
 const MOST_SENTENCES: usize = 3;
+const UNSURE: &str = "is unsure of";
 /// How many moves or facts a sentence names.
 const MOST_NAMED: usize = 2;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Sentence {
     pub text: String,
+    /// For where the text would leave no room for the other sentences.
+    pub short: Option<String>,
     /// A formula whose explanation, at the later position, bears the sentence out.
     pub evidence: Option<Expr>,
     /// Whether it tells of a fault.
@@ -27,14 +30,25 @@ pub struct Sentence {
 
 impl Sentence {
     pub fn plain(text: impl Into<String>) -> Sentence {
-        Sentence { text: text.into(), evidence: None, is_alarm: false }
+        Sentence { text: text.into(), short: None, evidence: None, is_alarm: false }
     }
 
     fn about(text: String, evidence: Expr) -> Sentence {
-        // The name of a role keeps its spelling even at the start.
-        let text = text.strip_prefix("all ").map_or(text.clone(), |rest| format!("All {rest}"));
-        Sentence { evidence: Some(evidence), ..Sentence::plain(text) }
+        Sentence { evidence: Some(evidence), ..Sentence::plain(capitalised(text)) }
     }
+
+    pub(super) fn or(self, short: String) -> Sentence {
+        Sentence { short: Some(capitalised(short)), ..self }
+    }
+
+    pub fn shortest(&self) -> &str {
+        self.short.as_ref().unwrap_or(&self.text)
+    }
+}
+
+/// The name of a role keeps its spelling even at the start of a sentence.
+fn capitalised(text: String) -> String {
+    text.strip_prefix("all ").map_or(text.clone(), |rest| format!("All {rest}"))
 }
 
 /// A change for one role: a verb with its objects.
@@ -116,7 +130,10 @@ pub fn facts(before: &Position, now: &Position) -> Vec<Sentence> {
     let (was, is) = (exprs(before.game(), before.state()), exprs(now.game(), now.state()));
     let sentence = |(opening, facts): (&str, Vec<Expr>)| {
         let evidence = Keyword::True.apply(vec![facts.first()?.clone()]);
-        Some(Sentence::about(format!("{opening} {}.", named(now.game(), &facts)), evidence))
+        Some(Sentence::about(
+            format!("{opening} {}.", named(now.game(), &facts, MOST_NAMED)),
+            evidence,
+        ))
     };
     [("Now true:", only_in(&is, &was)), ("No longer true:", only_in(&was, &is))]
         .into_iter()
@@ -127,15 +144,16 @@ pub fn facts(before: &Position, now: &Position) -> Vec<Sentence> {
 /// What each role learnt in a step. For one that learnt nothing, what it has come to doubt.
 pub fn learning(at: &Position, before: &Sheet, now: &Sheet) -> Vec<Sentence> {
     let (game, mut news) = (at.game(), Vec::new());
-    let [earlier, state]: [FxHashSet<Expr>; 2] =
-        [at.parent().unwrap_or(at), at].map(|it| exprs(game, it.state()).into_iter().collect());
+    let (earlier, state) = (state_of(at.parent().unwrap_or(at)), state_of(at));
     for ((&role, before), now) in game.knowers().iter().zip(before).zip(now) {
         let (Some(before), Some(now)) = (before, now) else { continue };
         let settled =
             |status| before.with_status(Status::Open).filter(move |it| now.status(it) == status);
         let mut doubted: Vec<&Expr> =
             now.with_status(Status::Open).filter(|it| before.status(it) != Status::Open).collect();
-        doubted.sort_by_key(|atom| atom.fluent().is_some_and(|fact| !state.contains(fact)));
+        doubted.sort_by_key(|atom| {
+            atom.fluent().map(|fact| (!state.contains(fact), earlier.contains(fact)))
+        });
         // A fact that has merely ended was not ruled out.
         let was_false = |atom: &&Expr| atom.fluent().is_none_or(|fact| !earlier.contains(fact));
         let excluded = settled(Status::False).filter(was_false).filter(|it| !now.has_outlived(it));
@@ -155,6 +173,20 @@ pub fn learning(at: &Position, before: &Sheet, now: &Sheet) -> Vec<Sentence> {
     told(game, news, |role, news| {
         table::knows(game, Some(role), &news.objects[0], news.verb != "ruled out")
     })
+}
+
+/// What each role is unsure of, by the rows of the table of knowledge. What has become true in the
+/// course of the play is named first, since that is most often the secret.
+pub fn doubts(at: &Position, rows: &[Row]) -> Vec<Sentence> {
+    let (game, initial) = (at.game(), state_of(at.past().last().unwrap_or(at)));
+    let mut rows: Vec<&Row> = rows.iter().collect();
+    rows.sort_by_cached_key(|row| row.atom.fluent().map(|it| (!row.holds, initial.contains(it))));
+    let news = game.knowers().iter().enumerate().filter_map(|(index, &role)| {
+        let open = rows.iter().filter(|row| row.cells[index].status == Some(Status::Open));
+        let objects: Vec<Expr> = open.map(|row| row.atom.clone()).collect();
+        (!objects.is_empty()).then_some((role, News { verb: UNSURE, objects }))
+    });
+    told(game, news.collect(), |role, news| table::knows(game, Some(role), &news.objects[0], true))
 }
 
 /// The knowledge that an edit gave or took, beyond the facts that it changed.
@@ -217,15 +249,9 @@ fn told(
         news.iter().position(|(role, it)| *role == roles[0] && it == own)
     });
     let sentence = |((roles, own), others): (&(Vec<Role>, News), Vec<Role>)| {
-        let others =
-            (!others.is_empty()).then(|| format!(", and likewise {}", brief::roles(game, &others)));
-        let text = format!(
-            "{} {}{}.",
-            brief::roles(game, roles),
-            clause(game, own),
-            others.unwrap_or_default()
-        );
-        Sentence::about(text, evidence(roles[0], own))
+        let others = likewise_for(game, "", &others);
+        let text = |most| format!("{}{others}.", clause(game, roles, own, most));
+        Sentence::about(text(MOST_NAMED), evidence(roles[0], own)).or(text(1))
     };
     let sentences: Vec<_> = groups.into_iter().map(sentence).collect();
     if sentences.len() <= MOST_SENTENCES {
@@ -240,33 +266,64 @@ fn by_object(
     news: &[(Role, News)],
     evidence: impl Fn(Role, &News) -> Expr,
 ) -> Vec<Sentence> {
-    let mut seen = FxHashSet::default();
-    let all = news.iter().flat_map(|(_, news)| news.objects.iter().map(|it| (news.verb, it)));
-    let mut distinct: Vec<_> = all.filter(|it| seen.insert(*it)).collect();
+    let (mut audiences, mut distinct) = (FxHashMap::<_, Vec<Role>>::default(), Vec::new());
+    for (role, news) in news {
+        for object in &news.objects {
+            let audience = audiences.entry((news.verb, object)).or_default();
+            distinct.extend(audience.is_empty().then_some((news.verb, object)));
+            audience.push(*role);
+        }
+    }
+    // What all but the role that it names come to know is said once for all such roles.
+    let left_out = |change: &(&'static str, &Expr)| {
+        let mut absent = game.knowers().iter().filter(|it| !audiences[change].contains(it));
+        let (&role, None) = (absent.next()?, absent.next()) else { return None };
+        let blank = without(change.1, &game.role_expr(role));
+        (blank != *change.1).then_some((role, (change.0, blank)))
+    };
+    let (mut groups, mut places) = (Vec::<Vec<_>>::new(), FxHashMap::default());
+    for change in distinct {
+        let (role, likeness) = left_out(&change).unzip();
+        let place = likeness.map_or(groups.len(), |it| *places.entry(it).or_insert(groups.len()));
+        groups.resize_with(groups.len().max(place + 1), Vec::new);
+        groups[place].push((role, change));
+    }
+    groups.iter_mut().for_each(|group| group.sort_by_key(|(role, _)| *role));
     // Each kind of change gets its turn before any gets a second.
     let mut verbs = FxHashSet::default();
-    distinct.sort_by_cached_key(|(verb, _)| !verbs.insert(*verb));
-    let sentence = |&(verb, object): &(&'static str, &Expr)| {
-        let concerns = |(_, it): &&(Role, News)| it.verb == verb && it.objects.contains(object);
-        let roles: Vec<Role> = news.iter().filter(concerns).map(|(role, _)| *role).collect();
+    groups.sort_by_cached_key(|group| !verbs.insert(group[0].1.0));
+    let sentence = |group: &Vec<(Option<Role>, (&'static str, &Expr))>| {
+        let (roles, (verb, object)) = (&audiences[&group[0].1], group[0].1);
         let single = News { verb, objects: vec![object.clone()] };
-        let text = format!("{} {}.", brief::roles(game, &roles), clause(game, &single));
+        let others: Vec<Role> = group[1..].iter().filter_map(|(role, _)| *role).collect();
+        let others = likewise_for(game, "about ", &others);
+        let text = format!("{}{others}.", clause(game, roles, &single, 1));
         Sentence::about(text, evidence(roles[0], &single))
     };
-    let mut sentences: Vec<_> = distinct.iter().take(MOST_NAMED).map(sentence).collect();
-    let rest = distinct.len() - sentences.len();
-    sentences.extend(
-        (rest > 0).then(|| Sentence::plain(format!("And {}.", counted(rest, "more such change")))),
-    );
+    let mut sentences: Vec<_> = groups.iter().take(MOST_NAMED).map(sentence).collect();
+    let rest: usize = groups.iter().skip(MOST_NAMED).map(Vec::len).sum();
+    sentences.extend((rest > 0).then(|| Sentence::plain(format!("And {rest} more."))));
     sentences
 }
 
-fn clause(game: &Game, news: &News) -> String {
-    format!("{} {}", news.verb, named(game, &news.objects))
+/// The end of a sentence about one role that can be said of these, too.
+fn likewise_for(game: &Game, preposition: &str, others: &[Role]) -> String {
+    match others.len() {
+        0 => String::new(),
+        count if count > 2 && count + 1 == game.knowers().len() => {
+            format!(", and likewise {preposition}each of the others")
+        }
+        _ => format!(", and likewise {preposition}{}", brief::roles(game, others)),
+    }
 }
 
-fn named(game: &Game, objects: &[Expr]) -> String {
-    let shown = if objects.len() > MOST_NAMED + 1 { MOST_NAMED } else { objects.len() };
+fn clause(game: &Game, roles: &[Role], news: &News, most: usize) -> String {
+    let verb = if news.verb == UNSURE && roles.len() > 1 { "are unsure of" } else { news.verb };
+    format!("{} {verb} {}", brief::roles(game, roles), named(game, &news.objects, most))
+}
+
+fn named(game: &Game, objects: &[Expr], most: usize) -> String {
+    let shown = if objects.len() > most + 1 { most } else { objects.len() };
     let rest = (shown < objects.len()).then(|| format!("{} more", objects.len() - shown));
     list(objects[..shown].iter().map(|it| brief::expr(game, subject(it))).chain(rest), "and")
 }
@@ -288,4 +345,8 @@ fn counterpart(game: &Game, role: Role, other: &Game) -> Option<Role> {
 
 fn exprs(game: &Game, terms: &[Term]) -> Vec<Expr> {
     terms.iter().map(|&term| game.expr(term)).collect()
+}
+
+fn state_of(at: &Position) -> FxHashSet<Expr> {
+    exprs(at.game(), at.state()).into_iter().collect()
 }

@@ -71,7 +71,7 @@ pub const ACTIONS: &[Entry<Action>] = &[
     Entry::new(Action::ToggleBoard, Scope::Panes, &[Key::char('b')], "Show the state as a board or as a list"),
     Entry::new(Action::NextView, Scope::Panes, &[Key::char('o')], "Show the state as the next role knows it"),
     Entry::new(Action::TrueView, Scope::Panes, &[Key::char('O')], "Show the state as it is"),
-    Entry::new(Action::ToggleK, Scope::Panes, &[Key::char('k')], "Show knowledge as a table or as K"),
+    Entry::new(Action::ToggleK, Scope::Panes, &[Key::char('k')], "Show knowledge as a table, or as the knows facts (K)"),
     Entry::new(Action::Unfold, Scope::In(&[Pane::Knowledge]), &[Key::char(' ')], "Unfold or fold rows that are alike"),
     Entry::new(Action::FindRole, Scope::Panes, &[Key::char('@')], "Find a role by its name"),
     Entry::new(Action::Enter, JUMPING, &[ENTER], "Go to the selected history, world, step or play"),

@@ -13,19 +13,6 @@ const STACK_BYTES: usize = 64 << 20;
 /// Makes the event loop call `poll`, from any thread.
 pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
-/// Does some work, and cancels it if it is not done in time.
-pub fn within<T>(time: Duration, control: &Control, work: impl FnOnce() -> T) -> T {
-    std::thread::scope(|scope| {
-        let (_done, ended) = channel::<()>();
-        scope.spawn(move || {
-            if ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout) {
-                control.cancel();
-            }
-        });
-        work()
-    })
-}
-
 /// One computation under way. Dropping it cancels it, so an outdated result cannot arrive.
 pub struct Job<T> {
     control: Control,

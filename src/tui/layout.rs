@@ -136,7 +136,7 @@ fn story_below(area: Rect, wishes: &Wishes) -> (Rect, Option<(Pane, Rect)>) {
     let most = if wishes.focus == Pane::Story {
         area.height / 2
     } else {
-        MOST_STORY.min(area.height / 5 + 1)
+        MOST_STORY.min(area.height / 4 + 1)
     };
     let height = wishes.height(Pane::Story, area.width, 3, most);
     let (upper, story) = stack(area, area.height - height + 1);

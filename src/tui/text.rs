@@ -61,6 +61,24 @@ pub fn wrap_line(line: Line<'static>, width: usize, indent: usize) -> Vec<Line<'
     lines
 }
 
+/// Like [`wrap_line`], but it breaks no line inside a term that would fit on one.
+pub fn wrap_around_terms(mut line: Line<'static>, width: usize) -> Vec<Line<'static>> {
+    const NO_BREAK: char = '\u{a0}';
+    for span in &mut line.spans {
+        let mut depth = 0;
+        let letter = |letter| {
+            depth += i32::from(letter == '(') - i32::from(letter == ')');
+            if letter == ' ' && depth > 0 { NO_BREAK } else { letter }
+        };
+        span.content = span.content.chars().map(letter).collect();
+    }
+    let mut lines = wrap_line(line, width, 0);
+    for span in lines.iter_mut().flat_map(|line| &mut line.spans) {
+        span.content = span.content.replace(NO_BREAK, " ").into();
+    }
+    lines
+}
+
 /// The text, or as much of it as fits with `…`.
 pub fn clip(text: &str, width: usize) -> String {
     unstyled(&clip_line(Span::raw(text).into(), width))

@@ -9,12 +9,15 @@ use super::ruled_out::{Consequence, Onlooker, Sifting};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::story::Sentence;
 use crate::explain::{Node, brief};
 use crate::game::{JointMove, Observer, Position, Role, Size, Worlds};
 use crate::wording::grouped;
 
 /// How many worlds, and how many roles, an explanation shows at first.
 const SHOWN: usize = 3;
+/// Two counts above this are too long to compare at a glance.
+const LONG_COUNT: usize = 999_999;
 
 /// One observer's worlds over a step.
 struct Tally {
@@ -51,10 +54,10 @@ impl Tally {
 }
 
 /// In a sentence or two: how the number of worlds changed in the last step, and an example of those
-/// that fell. It speaks of the worlds that matter to everyone if the rules ask about knowledge and
-/// some of those fell, and otherwise of each role's own.
-pub fn summary(at: &Position, control: &Control) -> Result<String> {
-    let (game, mut sentences) = (at.game(), Vec::new());
+/// that fell. `of_all` has it speak of the worlds that matter to everyone, if some of those fell.
+/// Otherwise it speaks of each role's own.
+pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentence> {
+    let game = at.game();
     let (situation, inquiry) = (Situation::new(at, &[]), &mut Inquiry::new(control));
     let mut example = |tally: &Tally, role: Option<Role>| -> Result<String> {
         let Some(world) = tally.dropped.nearest(control)? else { return Ok(String::new()) };
@@ -64,11 +67,16 @@ pub fn summary(at: &Position, control: &Control) -> Result<String> {
         Ok(format!("{such} {name}, where {}", consequence.text))
     };
     let mut overall = None;
-    if game.uses_knowledge() {
+    if of_all {
         let tally = Tally::of(at, Observer::Common, control)?;
         if tally.has_lost() {
             let count = grouped(tally.dropped.size().count);
-            return Ok(format!("{}: {count} fell, {}.", tally.change(), example(&tally, None)?));
+            let fall = match tally.now.exceeds(LONG_COUNT) {
+                true => format!("{count} of {} fell", tally.before),
+                false => format!("{}: {count} fell", tally.change()),
+            };
+            let text = format!("{fall}, {}.", example(&tally, None)?);
+            return Ok(Sentence::plain(text).or(fall + "."));
         }
         overall = Some(tally.change());
     }
@@ -78,17 +86,21 @@ pub fn summary(at: &Position, control: &Control) -> Result<String> {
     let changes = brief::by_role(tallies.iter().map(|(role, tally)| (*role, tally.change())));
     // It goes without saying where each role's own worlds are all there are.
     overall.take_if(|overall| changes.iter().any(|(_, change)| change == overall));
-    sentences.extend(overall.map(|overall| format!("In all, {overall}.")));
+    let overall = overall.map(|overall| format!("In all, {overall}."));
+    if changes.is_empty() {
+        return Ok(Sentence::plain(overall.unwrap_or("No role ruled out a world.".into())));
+    }
+    let shown = if tallies.iter().any(|(_, it)| it.now.exceeds(LONG_COUNT)) { 2 } else { SHOWN };
+    let more = (changes.len() > shown).then(|| "and so on".to_owned());
     let changes =
         changes.iter().map(|(roles, change)| format!("{change} for {}", brief::roles(game, roles)));
-    let more = (changes.len() > SHOWN).then(|| "and so on".to_owned());
-    let mut sentence = changes.take(SHOWN).chain(more).collect::<Vec<_>>().join("; ");
+    let counts = changes.take(shown).chain(more).collect::<Vec<_>>().join("; ");
+    let mut text = overall.map(|overall| overall + " ").unwrap_or_default() + &counts;
     if let Some((role, tally)) = tallies.iter().find(|(_, tally)| tally.has_lost()) {
         let (name, count) = (game.show_role(*role), grouped(tally.dropped.size().count));
-        sentence += &format!("; {name} ruled out {count}, {}", example(tally, Some(*role))?);
+        text += &format!("; {name} ruled out {count}, {}", example(tally, Some(*role))?);
     }
-    sentences.extend((!sentence.is_empty()).then(|| sentence + "."));
-    Ok(if sentences.is_empty() { "No role ruled out a world.".into() } else { sentences.join(" ") })
+    Ok(Sentence::plain(text + ".").or(counts + "."))
 }
 
 /// The line for the last step, above the worlds that fell and what each role ruled out.
@@ -97,7 +109,8 @@ pub fn step(inquiry: &mut Inquiry, situation: &Arc<Situation>) -> Result<Node> {
     if at.step() == 0 || game.has_perfect_information() {
         return Ok(situation.remark("nobody has been in doubt, so no world could fall".into()));
     }
-    let text = format!("{}: {}", brief::step(at), summary(at, &inquiry.control)?);
+    let summary = summary(at, game.uses_knowledge(), &inquiry.control)?;
+    let text = format!("{}: {}", brief::step(at), summary.text);
     let situation = situation.clone();
     Ok(situation.remark(text).above(move |inquiry| {
         let (at, mut lines) = (&situation.position, Vec::new());

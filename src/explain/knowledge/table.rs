@@ -164,19 +164,23 @@ pub fn rows(at: &Position, now: &Sheet, before: &Sheet, control: &Control) -> Re
         ))
     };
     let mut rows = atoms.into_iter().map(row).collect::<Result<Vec<_>>>()?;
-    // The relations that the rules ask about keep their places. Of the state, what a role doubts or
+    // The relations that the rules ask about keep their places, with what is true first unless they
+    // speak of roles: then the rows are to match the columns. Of the state, what a role doubts or
     // learnt comes first, and of that what is true, and then what only some roles know.
+    let is_about_role = |atom: &Expr| match &atom.args[..] {
+        [only] => game.term(only).is_ok_and(|it| game.role_of(it).is_some()),
+        _ => false,
+    };
     let rank = |row: &Row| {
         let own = &row.cells[..row.cells.len() - 1];
         let is_settled = own.iter().all(|it| it.status != Some(Status::Open) && !it.is_learnt);
         let is_even = own.iter().all(|it| it.status == own[0].status);
         match patterns.iter().position(|it| it.signature() == row.atom.signature()) {
-            Some(place) => (place, false, !row.holds, false),
+            Some(place) => (place, false, !row.holds && !is_about_role(&row.atom), false),
             None => (patterns.len(), is_settled, !row.holds, is_even),
         }
     };
-    rows.sort_by(|left, right| {
-        rank(&left.1).cmp(&rank(&right.1)).then_with(|| game.compare(left.0, right.0))
-    });
+    rows.sort_by(|left, right| game.compare(left.0, right.0));
+    rows.sort_by_cached_key(|(_, row)| rank(row));
     Ok(rows.into_iter().map(|(_, row)| row).collect())
 }

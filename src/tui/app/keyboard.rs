@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crossterm::event::{KeyCode, KeyEvent};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::App;
 use crate::tui::commands::{self, Command, File};
@@ -27,13 +27,20 @@ impl App {
         }
     }
 
-    /// Terminals send Alt with a letter as Esc and the letter, so the two cannot be told apart when
-    /// they come in one read. Unless Alt gives the letter a meaning here, it is two keys.
+    /// Terminals send Alt with a key as Esc and that key, so the two cannot be told apart when they
+    /// come in one read. Unless Alt gives the key a meaning here, it is two keys.
     pub(super) fn is_two_keys(&self, event: KeyEvent) -> bool {
         let key = Key::from(event);
+        let is_typing = self.dialog.is_some() || self.panes[self.desk.focus].is_typing();
+        let may_follow_escape = match key.code {
+            KeyCode::Char(_) => true,
+            KeyCode::Backspace | KeyCode::Enter => !is_typing,
+            _ => false,
+        };
         // Windows reports keys as they are.
         cfg!(unix)
-            && matches!(key.code, KeyCode::Char(letter) if key == Key::alt(letter))
+            && may_follow_escape
+            && key.modifiers == KeyModifiers::ALT
             && commands::bound(key, self.desk.focus).is_none()
     }
 

@@ -141,6 +141,7 @@ impl App {
             // The next key may come before the next frame, and must find the focus where the last
             // one put it.
             self.serve_panes();
+            self.dialog.iter().for_each(|dialog| dialog.borrow_mut().poll(&mut self.desk));
             if self.desk.project.take_answer() {
                 continue;
             }

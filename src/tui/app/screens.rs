@@ -164,11 +164,5 @@ fn what_an_edit_changed_shows_at_every_size_and_focus() {
 #[test]
 fn many_worlds_are_drawn_in_groups() {
     let mut ide = Ide::bundled("russian-cards");
-    // Which dimmed moves show above depends on how many random plays there was time for.
-    let mut worlds = |keys| {
-        let screen = ide.keys(keys).screen(MEDIUM);
-        let rows = screen.split_inclusive('\n').skip_while(|row| !row.contains(" Worlds"));
-        rows.collect::<String>()
-    };
-    assert_snapshot!(worlds("<]g") + &worlds("]"));
+    assert_snapshot!(ide.keys("<]g").screen(MEDIUM) + &ide.keys("]").screen(MEDIUM));
 }

@@ -53,8 +53,8 @@ impl Component for Help {
         let (screen, buffer, theme) = (canvas.area, &mut *canvas.buffer, canvas.theme);
         let inside = frame("Help", centred(screen, 112, screen.height), buffer, theme);
         let width = usize::from(inside.width);
-        let introduction = manual::INTRODUCTION.iter().flat_map(|line| wrap(line, width));
-        let mut lines: Vec<_> = introduction.map(Line::raw).collect();
+        let introduction = wrap(&manual::INTRODUCTION.join(" "), width);
+        let mut lines: Vec<_> = introduction.into_iter().map(Line::raw).collect();
         for (title, entries) in commands::SECTIONS.iter() {
             lines.extend([Line::default(), Line::styled(*title, theme.heading)]);
             for entry in entries {

@@ -109,15 +109,18 @@ impl Repair {
         ));
     }
 
-    fn lines(&self, edit: &Edit, theme: &Theme) -> Vec<Line<'static>> {
+    fn lines(&self, (index, edit): (usize, &Edit), theme: &Theme) -> Vec<Line<'static>> {
         let sources = &self.game.analysis().sources;
         let source = &sources[usize::from(edit.span.file.0)];
         let Hunk { first_line, before, after } = edit.hunk(source);
         let place = if sources.len() > 1 { format!("{}:", source.name) } else { "line ".into() };
-        let heading =
-            [span(format!("{place}{first_line}  "), theme.accent), span(&edit.message, theme.text)];
-        let removed = before.iter().map(|it| span(format!("  - {it}"), theme.removed).into());
-        let added = after.iter().map(|it| span(format!("  + {it}"), theme.added).into());
+        let mark = if index == self.selected { '▸' } else { ' ' };
+        let heading = [
+            span(format!("{mark} {place}{first_line}  "), theme.accent),
+            span(&edit.message, theme.text),
+        ];
+        let removed = before.iter().map(|it| span(format!("    - {it}"), theme.removed).into());
+        let added = after.iter().map(|it| span(format!("    + {it}"), theme.added).into());
         [Line::from_iter(heading)].into_iter().chain(removed).chain(added).collect()
     }
 
@@ -161,6 +164,10 @@ impl Component for Repair {
         }
     }
 
+    fn poll(&mut self, desk: &mut Desk) {
+        self.result = self.result.take().or(desk.session.worker.take(&mut self.job));
+    }
+
     fn hints(&self, _: &Desk) -> Vec<Hint> {
         match self.edits().len() {
             0 => Vec::new(),
@@ -170,11 +177,9 @@ impl Component for Repair {
 
     fn draw(&mut self, canvas: &mut Canvas, desk: &Desk) -> Option<Cell> {
         const WIDTH: u16 = 110;
-        if let Some(result) = desk.session.worker.take(&mut self.job) {
-            self.result = Some(result);
-        }
         let (theme, heading) = (canvas.theme, self.heading(desk));
-        let blocks: Vec<_> = self.edits().iter().map(|edit| self.lines(edit, theme)).collect();
+        let blocks: Vec<_> =
+            self.edits().iter().enumerate().map(|edit| self.lines(edit, theme)).collect();
         let width = usize::from(centred(canvas.area, WIDTH, 0).width.saturating_sub(4));
         let rows = |blocks: &[Vec<Line>]| blocks.iter().map(|it| it.len() + 1).sum::<usize>();
         let height = 2 + draw::paragraph(&heading, width).len() + rows(&blocks);

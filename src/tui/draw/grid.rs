@@ -211,12 +211,15 @@ impl Grid {
         self.settle(&bands.iter().map(|band| band.len).collect::<Vec<_>>());
         self.anchor(self.band, self.index);
         self.drawn.clear();
-        let (width, height) = (canvas.width(), canvas.height());
+        let (pane, height) = (canvas.area, canvas.height());
+        // If bands are out of sight, the last column is for the signs that say so.
+        let listed: Vec<usize> = (0..bands.len()).filter(|&it| !bands[it].is_hidden).collect();
+        canvas.area.width = pane.width.saturating_sub((listed.len() > height).into());
+        let width = canvas.width();
         let (whole, narrow) = (extents(bands, width, false), extents(bands, width, true));
         // The band with the cursor gets up to half the rows if it weighs more than the others,
         // or if not every band can show anyway.
         let rows = whole.get(self.band).map_or(1, |extent| extent.rows.max(1));
-        let listed: Vec<usize> = (0..bands.len()).filter(|&it| !bands[it].is_hidden).collect();
         let cursor = listed.partition_point(|&it| it < self.band);
         let is_first =
             listed.len() > height || bands.get(self.band).is_some_and(|it| it.weight > 1);
@@ -226,7 +229,6 @@ impl Grid {
         let shown = self.first_band.min(listed.len())..listed.len().min(self.first_band + count);
         let numbers = listed[shown.clone()].iter().copied();
         let wishes = numbers.clone().map(|number| (whole[number].rows, bands[number].weight));
-        let pane = canvas.area;
         for (number, rows) in numbers.zip(share(&wishes.collect::<Vec<_>>(), height)) {
             let scrolls = whole[number].rows > rows;
             let extent = if scrolls { narrow[number] } else { whole[number] };
@@ -238,7 +240,11 @@ impl Grid {
             [(shown.start > 0, 0), (shown.end < listed.len(), height.saturating_sub(1))]
         {
             if has_more {
-                canvas.put(width.saturating_sub(1), y, span("…", canvas.theme.accent).into());
+                canvas.put(
+                    canvas.width().saturating_sub(1),
+                    y,
+                    span("⋮", canvas.theme.accent).into(),
+                );
             }
         }
     }
@@ -288,7 +294,11 @@ impl Grid {
 }
 
 fn extents(bands: &[Band], width: usize, scrolls: bool) -> Vec<Extent> {
-    let labels = bands.iter().map(|band| band.label.width()).max().unwrap_or(0).min(width / 3);
+    // Labels may take more than a third of the width if the items beside them still fit.
+    let labelled = || bands.iter().filter(|band| !band.label.is_empty());
+    let items = labelled().map(|band| band.item_width.saturating_add(band.margin() + GAP)).max();
+    let room = width.saturating_sub(items.unwrap_or(0)).max(width / 3);
+    let labels = labelled().map(|band| band.label.width()).max().unwrap_or(0).min(room);
     let extent = |band: &Band| {
         let left = if band.label.width() == 0 { 0 } else { labels + GAP };
         let room = (width + GAP).saturating_sub(left + if scrolls { band.margin() } else { 0 });

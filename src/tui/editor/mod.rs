@@ -9,13 +9,13 @@ mod navigating;
 mod pointer;
 mod view;
 
-use crossterm::event::{KeyModifiers, MouseEvent};
+use crossterm::event::{KeyCode, KeyModifiers, MouseEvent};
 use ratatui::layout::Position as Cell;
 
 use clipboard::Clipboard;
 use completion::Completion;
 use pointer::Pointer;
-use view::View;
+use view::Viewport;
 
 use super::commands::{self, Code, Command, Edit, File, Window};
 use super::component::{Component, Request};
@@ -29,7 +29,7 @@ use crate::syntax::Span;
 #[derive(Default)]
 pub struct Editor {
     /// One for each document.
-    views: [View; 2],
+    views: [Viewport; 2],
     /// Where the cursor was before each jump: the document, and an offset at a revision.
     jumps: Vec<(usize, usize, Revision)>,
     completion: Completion,
@@ -44,6 +44,10 @@ pub struct Editor {
 impl Component for Editor {
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
         let project = &mut desk.project;
+        // It may have been Esc and then Backspace, from someone who believes they have left.
+        if key == Key::plain(KeyCode::Backspace).with(KeyModifiers::ALT) {
+            project.say("Alt-Backspace erases a word. Ctrl-Z brings it back.");
+        }
         if !self.completion.key(key, project.buffer_mut()) {
             let Some(letter) = key.typed() else { return self.shifted_key(key, project) };
             project.buffer_mut().type_letter(letter);
@@ -115,7 +119,7 @@ impl Component for Editor {
             }
             Request::NewStrategy => {
                 self.jumps.retain(|(file, ..)| *file == 0);
-                self.views[1] = View::default();
+                self.views[1] = Viewport::default();
             }
             Request::OpenGame(_) => (self.views, self.jumps) = Default::default(),
             _ => {}
@@ -131,7 +135,7 @@ impl Component for Editor {
         let hints = [
             (self.completion.has_stops(), Command::Edit(Edit::Indent), "next argument"),
             (true, Command::File(File::Save), "save and run"),
-            (true, Command::Window(Window::Leave), "play"),
+            (true, Command::Window(Window::Leave), "moves"),
             (can_fix, Command::Code(Code::Fix), "fix"),
             (!project.diagnostics().is_empty(), Command::Code(Code::Problem(true)), "next problem"),
             (project.documents.len() > 1, Command::File(File::Other), "other file"),

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 
-use super::{View, navigating};
+use super::{Viewport, navigating};
 use crate::editor::Buffer;
 use crate::tui::project::Project;
 
@@ -25,7 +25,7 @@ impl Pointer {
     }
 
     /// Returns whether it was a click.
-    pub fn mouse(&mut self, event: MouseEvent, view: &mut View, project: &mut Project) -> bool {
+    pub fn mouse(&mut self, event: MouseEvent, view: &mut Viewport, project: &mut Project) -> bool {
         let at = Position::new(event.column, event.row);
         let is_shifted = event.modifiers == KeyModifiers::SHIFT;
         let is_click = event.kind == MouseEventKind::Down(MouseButton::Left);
@@ -50,7 +50,7 @@ impl Pointer {
         &mut self,
         at: Position,
         modifiers: KeyModifiers,
-        view: &mut View,
+        view: &mut Viewport,
         project: &mut Project,
     ) {
         let repeated =
@@ -72,7 +72,7 @@ impl Pointer {
 }
 
 /// Dragging past an edge scrolls.
-fn select_to(at: Position, view: &mut View, buffer: &mut Buffer) {
+fn select_to(at: Position, view: &mut Viewport, buffer: &mut Buffer) {
     let offset = view.offset_at(at, buffer);
     buffer.select(buffer.anchor(), offset);
     if view.position_of(offset, buffer).is_none() {

@@ -20,7 +20,7 @@ const GAP: usize = 4 << 10;
 
 /// Which part of a buffer is on the screen.
 #[derive(Debug, Default)]
-pub struct View {
+pub struct Viewport {
     top: usize,
     left: usize,
     /// Where the text was last drawn, without the gutter.
@@ -31,12 +31,12 @@ pub struct View {
     tokens_for: (Revision, Vec<Range<usize>>),
 }
 
-impl View {
+impl Viewport {
     pub fn reveal(&mut self, offset: usize) {
         self.target = Some(offset);
     }
 
-    /// Takes back a [`View::reveal`].
+    /// Takes back a [`Viewport::reveal`].
     pub fn stay(&mut self) {
         self.target = None;
     }
@@ -68,6 +68,10 @@ impl View {
     /// Scrolls as asked for a pane with this inside. Returns the bytes of the lines in view.
     pub fn arrange(&mut self, inside: Rect, buffer: &Buffer) -> Range<usize> {
         let gutter = (buffer.line_count().max(10).ilog10() as u16 + 4).min(inside.width);
+        // A pane that shrinks keeps the cursor in view.
+        if inside.height < self.area.height && self.position_of(buffer.cursor(), buffer).is_some() {
+            self.target.get_or_insert(buffer.cursor());
+        }
         self.area = Rect { x: inside.x + gutter, width: inside.width - gutter, ..inside };
         let (width, height) = (usize::from(self.area.width), usize::from(inside.height));
         if let Some(offset) = self.target.take() {
@@ -81,7 +85,7 @@ impl View {
         buffer.line_range(self.top).start..buffer.line_range(self.top + height).end
     }
 
-    /// Call [`View::arrange`] first.
+    /// Call [`Viewport::arrange`] first.
     pub fn draw(
         &mut self,
         inside: Rect,

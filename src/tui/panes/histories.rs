@@ -18,7 +18,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::brief;
 use crate::game::{self, JointMove, Position, Role};
-use crate::tui::actions::{Action, hint};
+use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{Band, Canvas, Delta, Grid, span};
 use crate::tui::job::Job;
@@ -35,7 +35,9 @@ const MOST_DIFFERENCES: usize = 40;
 /// A fact or a name is not cut shorter than this.
 const LEAST_CUT: usize = 8;
 /// Two roles' lists are compared, to share a band, if they are no longer than this.
-const MOST_COMPARED: usize = 64;
+const MOST_COMPARED: usize = 512;
+/// A longer list begins right after the actual history, where the others differ least from it.
+const MOST_FROM_THE_START: u8 = 64;
 /// With more bands than this, the actual history is not repeated in each.
 const MOST_WITH_ACTUAL: usize = 2;
 
@@ -49,7 +51,7 @@ struct Class {
 }
 
 /// A band, and a row in it.
-type Slot = (usize, usize);
+type Address = (usize, usize);
 
 struct Alternative {
     /// The longest form first. Empty for the actual history.
@@ -72,30 +74,31 @@ pub struct Histories {
 
 /// Values for the rows, each worked out on a worker when it is first missed.
 struct Fetched<T> {
-    values: FxHashMap<Slot, T>,
-    job: Option<Job<Vec<(Slot, T)>>>,
-    has_failed: bool,
+    values: FxHashMap<Address, T>,
+    job: Option<Job<Vec<(Address, T)>>>,
+    failure: Option<Error>,
 }
 
 impl<T> Default for Fetched<T> {
     fn default() -> Self {
-        Fetched { values: FxHashMap::default(), job: None, has_failed: false }
+        Fetched { values: FxHashMap::default(), job: None, failure: None }
     }
 }
 
 impl<T: Send + 'static> Fetched<T> {
     fn fetch(
         &mut self,
-        slots: &[Slot],
+        addresses: &[Address],
         session: &Session,
-        work: impl Fn(Slot, &Control) -> Result<T> + Send + 'static,
+        work: impl Fn(Address, &Control) -> Result<T> + Send + 'static,
     ) {
         self.take_in(session);
-        let missing: Vec<Slot> =
-            slots.iter().filter(|it| !self.values.contains_key(it)).copied().collect();
-        if self.job.is_none() && !self.has_failed && !missing.is_empty() {
+        let missing: Vec<Address> =
+            addresses.iter().filter(|it| !self.values.contains_key(it)).copied().collect();
+        if self.job.is_none() && self.failure.is_none() && !missing.is_empty() {
             self.job = Some(session.worker.start("listing histories", move |control| {
-                let value = |slot| control.check().and_then(|()| Ok((slot, work(slot, control)?)));
+                let value =
+                    |address| control.check().and_then(|()| Ok((address, work(address, control)?)));
                 missing.into_iter().map(value).collect()
             }));
             self.take_in(session);
@@ -105,7 +108,7 @@ impl<T: Send + 'static> Fetched<T> {
     fn take_in(&mut self, session: &Session) {
         match session.worker.take(&mut self.job) {
             Some(Ok(values)) => self.values.extend(values),
-            Some(Err(_)) => self.has_failed = true,
+            Some(Err(error)) => self.failure = Some(error),
             None => {}
         }
     }
@@ -119,8 +122,10 @@ impl Class {
     /// The place of a row's history in the list.
     fn index(&self, row: usize) -> BigUint {
         let (row, actual) = (BigUint::from(row), self.histories.actual());
+        let count = self.histories.count();
         match row {
-            _ if &row + 1u8 == *self.histories.count() => actual.clone(),
+            _ if *count > MOST_FROM_THE_START.into() => (actual + row + 1u8) % count,
+            _ if &row + 1u8 == *count => actual.clone(),
             _ if row < *actual => row,
             _ => row + 1u8,
         }
@@ -144,7 +149,9 @@ fn classes(at: &Position, control: &Control) -> Result<Vec<Class>> {
     let lists =
         knowers.iter().map(|&role| at.histories(role, control)).collect::<Result<Vec<_>>>()?;
     let members = |(index, list): (usize, &game::Histories)| {
-        let count = usize::try_from(list.count()).ok().filter(|&it| it <= MOST_COMPARED);
+        let has_twin = lists.iter().filter(|it| it.count() == list.count()).count() > 1;
+        let count =
+            usize::try_from(list.count()).ok().filter(|&it| has_twin && it <= MOST_COMPARED);
         let all = count.map(|count| (0..count).map(|it| list.get(&it.into()).moves).collect());
         (index, all.ok_or(index))
     };
@@ -178,11 +185,11 @@ impl Histories {
     }
 
     /// The moves get the room first, and the facts what is left.
-    fn line(&self, slot: Slot, width: usize, theme: &Theme) -> Line<'static> {
-        let Some(row) = self.rows.values.get(&slot) else {
+    fn line(&self, address: Address, width: usize, theme: &Theme) -> Line<'static> {
+        let Some(row) = self.rows.values.get(&address) else {
             return span("…", theme.dimmed).into();
         };
-        let odds = self.odds.values.get(&slot).map_or(String::new(), |odds| format!("{odds} "));
+        let odds = self.odds.values.get(&address).map_or(String::new(), |odds| format!("{odds}  "));
         let room = width.saturating_sub(odds.width());
         let mut line = Line::from(span(odds, theme.dimmed));
         let [full, _, shortest] = &row.contrast;
@@ -232,6 +239,8 @@ impl View for Histories {
     }
 
     fn poll(&mut self, _: &Position, session: &mut Session) {
+        self.rows.take_in(session);
+        self.odds.take_in(session);
         if session.is_travelling() {
             self.classes.abandon();
             self.odds.job = None;
@@ -271,11 +280,11 @@ impl View for Histories {
     }
 
     fn title(&self, _: &Position, _: &Session) -> String {
-        match self.odds.has_failed {
-            true => "not ruled out; the odds are not available",
-            false => "not ruled out, with odds under random play",
+        match self.odds.failure {
+            None => "not ruled out, with odds under random play".into(),
+            Some(Error::Limit { .. }) => "not ruled out; the odds are not available".into(),
+            Some(_) => format!("not ruled out; {} works out the odds", actions::key(Action::Retry)),
         }
-        .into()
     }
 
     fn height(&self, _: usize, _: &Position, session: &Session) -> usize {
@@ -316,7 +325,8 @@ impl View for Histories {
             _ => brief::few_roles(game, &class.roles),
         };
         let count = |class: &Class| {
-            if class.is_certain() { String::new() } else { grouped(class.histories.count()) }
+            let count = grouped(class.histories.count());
+            if class.is_certain() { String::new() } else { format!("({count})") }
         };
         let (names, counts): (Vec<_>, Vec<_>) =
             classes.iter().map(|it| (name(it), count(it))).unzip();
@@ -327,7 +337,7 @@ impl View for Histories {
         let fits = name_width >= widest(&names).min(LEAST_CUT);
         if let Some((name, count)) = names.iter().zip(&counts).nth(self.grid.band).filter(|_| !fits)
         {
-            canvas.paragraph(&format!("{name}: {count}"), theme.heading);
+            canvas.paragraph(&format!("{name} {count}"), theme.heading);
         }
         let band = |((class, name), count): ((&Class, &String), &String)| {
             let label = if fits && !class.is_certain() {
@@ -339,29 +349,28 @@ impl View for Histories {
         };
         let bands: Vec<_> = classes.iter().zip(&names).zip(&counts).map(band).collect();
 
-        let (slots, mut scratch) = (RefCell::new(Vec::new()), Buffer::empty(canvas.area));
+        let (addresses, mut scratch) = (RefCell::new(Vec::new()), Buffer::empty(canvas.area));
         let area = canvas.area;
         self.grid.clone().draw(
             &mut Canvas { buffer: &mut scratch, ..canvas.part(area) },
             &bands,
             |band, row, _| {
-                slots.borrow_mut().extend((!classes[band].is_certain()).then_some((band, row)));
+                addresses.borrow_mut().extend((!classes[band].is_certain()).then_some((band, row)));
                 Line::default()
             },
         );
-        let mut slots = slots.into_inner();
-        slots.sort_unstable();
-        slots.dedup();
+        let mut addresses = addresses.into_inner();
+        addresses.sort_unstable();
+        addresses.dedup();
         let (listed, here) = (classes.clone(), at.clone());
-        self.rows.fetch(&slots, session, move |(band, row), _| {
+        self.rows.fetch(&addresses, session, move |(band, row), _| {
             Ok::<_, Error>(listed[band].alternative(row, &here))
         });
-        if !session.is_travelling() {
+        if let Some(patience) = session.patience().filter(|_| !session.is_travelling()) {
             let listed = classes.clone();
-            self.odds.fetch(&slots, session, move |(band, row), control| {
-                Ok(brief::odds(
-                    &listed[band].histories.probability(&listed[band].index(row), control)?,
-                ))
+            self.odds.fetch(&addresses, session, move |(band, row), control| {
+                let work = || listed[band].histories.probability(&listed[band].index(row), control);
+                Ok(brief::odds(&patience.with("Weighing", control, work)?))
             });
         }
         let mut grid = std::mem::take(&mut self.grid);

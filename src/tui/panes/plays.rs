@@ -48,8 +48,23 @@ impl Plays {
     /// Every repair starts here, since it must not break the game's plays.
     fn repair(&self, wish: &Wish, session: &mut Session) {
         let Some(at) = session.here() else { return };
-        let dialog = Repair::start(wish, at, &self.sources, session);
+        // What a play expects here is best repaired with the whole of that play.
+        let is_wished = |(there, fault): &(Option<Position>, Fault)| {
+            matches!(wish, Wish::Formula(formula, _) if fault.question.as_ref() == Some(formula))
+                && there.as_ref().is_some_and(|there| there.history() == at.history())
+        };
+        let failing = self.items().into_iter().find(|(_, fault)| fault.is_some_and(is_wished));
+        let whole = failing.map(|(play, _)| Wish::Play(self.sources[play].clone()));
+        let dialog = Repair::start(whole.as_ref().unwrap_or(wish), at, &self.sources, session);
         session.request(dialog.map_or_else(Request::Error, Request::open));
+    }
+
+    /// Goes to the selected fault, or to the end of a play that has none. False without a play.
+    fn load(&self, session: &mut Session) -> bool {
+        let Some(&(play, _)) = self.items().get(self.list.selected) else { return false };
+        let stop = self.fault().and_then(|(at, _)| at.as_ref()).map(Position::step);
+        session.open_play(&self.sources[play], stop);
+        true
     }
 
     fn outcome(&self, play: usize) -> Option<&Result<Outcome>> {
@@ -136,15 +151,15 @@ impl View for Plays {
     }
 
     fn enter(&mut self, _: &Position, session: &mut Session) {
-        if let Some(&(play, _)) = self.items().get(self.list.selected) {
-            let stop = self.fault().and_then(|(at, _)| at.as_ref()).map(Position::step);
-            session.open_play(&self.sources[play], stop);
+        if self.load(session) {
             session.request(Request::Focus(Pane::Moves));
         }
     }
 
     fn locate(&self, session: &mut Session) {
-        self.fault().and_then(|(at, _)| at.as_ref()).into_iter().for_each(|at| session.enter(at));
+        if self.fault().is_some_and(|(at, _)| at.is_some()) {
+            self.load(session);
+        }
     }
 
     fn topic(&self, _: &Position, _: &Session) -> Option<Topic> {

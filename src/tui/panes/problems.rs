@@ -77,7 +77,11 @@ impl Component for Problems {
     fn badge(&self, desk: &Desk, theme: &Theme) -> Option<Text<'static>> {
         let diagnostics = desk.project.diagnostics();
         let (sign, style) = sign(diagnostics.first()?, theme);
-        Some(Text::styled(format!("{sign}{}", diagnostics.len()), style))
+        let count = match diagnostics.partition_point(Diagnostic::is_error) {
+            0 => diagnostics.len(),
+            errors => errors,
+        };
+        Some(Text::styled(format!("{sign}{count}"), style))
     }
 
     fn title(&self, desk: &Desk) -> String {

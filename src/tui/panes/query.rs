@@ -173,11 +173,8 @@ impl Query {
             let text = span(format!(" {} ", brief::expr(game, instance)), theme.text);
             let mut line = Line::from(vec!["  ".into(), draw::truth(Some(holds), theme), text]);
             for (roles, odds) in self.odds.ready().into_iter().flat_map(|it| &it[index - 1].odds) {
-                line.push_span(span(
-                    format!("  {}", brief::roles(game, roles)),
-                    theme.role(roles[0]),
-                ));
-                line.push_span(span(format!(" {odds}"), theme.text));
+                line.push_span(span(format!("  {odds} for "), theme.text));
+                line.push_span(span(brief::roles(game, roles), theme.role(roles[0])));
             }
             return Row { line, indent: 6 };
         }
@@ -206,14 +203,16 @@ fn draw_chances(canvas: &mut Canvas, chances: &[Chance], game: &Game) {
             true => String::new(),
             false => format!(" ≈ {:.1}%", probability.to_f64().unwrap_or_default() * 100.0),
         };
-        line.push_span(span(format!(" {}", brief::roles(game, &roles)), theme.role(roles[0])));
-        line.push_span(span(format!(" {probability}{percent}  "), theme.text));
+        line.push_span(span(format!(" {probability}{percent} for "), theme.text));
+        line.push_span(span(brief::roles(game, &roles) + "  ", theme.role(roles[0])));
     }
     wrap_line(line, canvas.width(), 2).into_iter().for_each(|line| canvas.line(line));
-    canvas.paragraph(
-        &format!("  each role's probability, {}", explain::PROBABILITY_ASSUMES),
-        theme.dimmed,
-    );
+    draw_caption(canvas);
+}
+
+fn draw_caption(canvas: &mut Canvas) {
+    let text = format!("  each role's probability, {}", explain::PROBABILITY_ASSUMES);
+    canvas.paragraph(&text, canvas.theme.dimmed);
 }
 
 fn example(game: &Game) -> String {
@@ -331,27 +330,20 @@ impl View for Query {
         };
         self.answer(session);
         self.warnings(session).iter().for_each(|text| canvas.paragraph(text, theme.warning));
-        if canvas.height() > 2
-            && let Some(weighed) = self.odds(at, session)
-        {
-            let area = canvas.area;
-            let foot = &mut canvas.part(Rect { y: area.bottom() - 1, height: 1, ..area });
-            if foot
-                .available(Some(weighed))
-                .is_some_and(|it| it.iter().any(|it| !it.odds.is_empty()))
-            {
-                foot.paragraph(
-                    &format!("  each role's probability, {}", explain::PROBABILITY_ASSUMES),
-                    theme.dimmed,
-                );
-            }
-            canvas.area.height -= 1;
-        }
+        let has_caption = self.odds(at, session).is_some() && canvas.height() > 2;
+        let area = Rect { height: canvas.area.height - u16::from(has_caption), ..canvas.area };
         canvas.focused &= cursor.is_none();
         let mut list = std::mem::take(&mut self.list);
-        list.draw(canvas, self.len(), |index| self.row(index, formula, game, theme));
+        let odds = self.odds.finished().filter(|_| has_caption);
+        list.draw(&mut canvas.part(area), self.len(), |index| {
+            self.row(index, formula, game, theme)
+        });
         canvas.take_rows(list.rows());
         self.list = list;
+        let odds = odds.and_then(|odds| canvas.available(Some(odds)));
+        if odds.is_some_and(|it| it.iter().any(|it| !it.odds.is_empty())) {
+            draw_caption(canvas);
+        }
         canvas.available(self.answer(session));
         if let Some(chances) = self.chances(at, session).and_then(|it| canvas.available(Some(it))) {
             draw_chances(canvas, chances, game);

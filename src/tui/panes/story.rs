@@ -4,7 +4,7 @@ use std::cell::Cell as Memo;
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
 use ratatui::layout::Position as Cell;
-use ratatui::text::{Line, Span};
+use ratatui::text::Line;
 
 use super::view::{Topic, View};
 use crate::control::Control;
@@ -12,24 +12,24 @@ use crate::error::{Error, Result};
 use crate::explain::story::{self, Sentence};
 use crate::explain::{self, brief};
 use crate::game::Position;
-use crate::syntax::printable;
 use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{self, Canvas, span};
 use crate::tui::list::moved;
 use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Columns, Session};
-use crate::tui::text::wrap_line;
+use crate::tui::text::wrap_around_terms;
 use crate::tui::{Hint, Key, Pane, Theme};
 
 /// It keeps this many rows however little there is to say, so that the panes above stay put.
 const LEAST_ROWS: usize = 2;
-const NO_BREAK: char = '\u{a0}';
 
 #[derive(Default)]
 pub struct Story {
     /// Each part shows as soon as it is there.
-    worlds: Task<Vec<Sentence>>,
+    all_worlds: Task<Vec<Sentence>>,
+    /// Stands in for those where the rules do not ask about knowledge, or they cannot be had.
+    own_worlds: Task<Vec<Sentence>>,
     knowledge: Task<Vec<Sentence>>,
     moves: Task<Vec<Sentence>>,
     selected: usize,
@@ -41,6 +41,8 @@ pub struct Story {
 struct Told {
     sentences: Vec<Sentence>,
     is_whole: bool,
+    /// How many of the last sentences say only what another pane shows.
+    spare: usize,
 }
 
 impl Story {
@@ -48,15 +50,18 @@ impl Story {
         let parts = match (session.before_edit(), at.parent()) {
             (Some(before), _) => self.of_edit(before, at, session),
             (None, Some(_)) => self.of_step(at, session),
-            (None, None) => return Told { sentences: vec![opening(at)], is_whole: true },
+            (None, None) => return Told { sentences: vec![opening(at)], is_whole: true, spare: 0 },
         };
         let is_whole = parts.iter().all(Option::is_some);
+        let spare = parts.last().and_then(|moves| moves.as_ref()?.ok()).map_or(0, Vec::len);
         let mut sentences = Vec::new();
         for part in parts.into_iter().flatten() {
             match part {
                 Ok(part) => sentences.extend_from_slice(part),
                 Err(error) => {
-                    let excuse = Sentence::plain(draw::unavailable(error));
+                    let excuse = Sentence::plain(
+                        draw::unavailable(error).trim_end_matches('.').to_owned() + ".",
+                    );
                     sentences.extend((!sentences.contains(&excuse)).then_some(excuse));
                 }
             }
@@ -67,7 +72,7 @@ impl Story {
                 None => "No fact or move has changed.",
             }));
         }
-        Told { sentences, is_whole }
+        Told { sentences, is_whole, spare }
     }
 
     fn of_step<'a>(&'a self, at: &Position, session: &'a Session) -> Vec<Part<'a>> {
@@ -90,10 +95,24 @@ impl Story {
             Some(Err(error)) => Some(Err(error)),
             None => None,
         };
-        let worlds = session.demand_at_rest(&self.worlds, "counting worlds", |at, control| {
-            Ok(vec![Sentence::plain(explain::fallen_worlds(at, control)?)])
-        });
-        vec![read(worlds), knowledge, read(moves)]
+        vec![self.worlds(at, session), knowledge, read(moves)]
+    }
+
+    fn worlds<'a>(&'a self, at: &Position, session: &Session) -> Part<'a> {
+        const LABEL: &str = "counting worlds";
+        if at.game().uses_knowledge() {
+            let patience = session.patience()?;
+            let all = session.demand_at_rest(&self.all_worlds, LABEL, move |at, control| {
+                let work = || explain::fallen_worlds(at, true, control);
+                Ok(vec![patience.with("Counting all worlds", control, work)?])
+            })?;
+            if matches!(all, Ok(_) | Err(Error::Cancelled)) {
+                return read(Some(all));
+            }
+        }
+        read(session.demand_at_rest(&self.own_worlds, LABEL, |at, control| {
+            Ok(vec![explain::fallen_worlds(at, false, control)?])
+        }))
     }
 
     fn of_edit<'a>(&'a self, before: &Position, at: &Position, session: &Session) -> Vec<Part<'a>> {
@@ -124,6 +143,14 @@ impl Story {
         ]
     }
 
+    /// For the worlds and what was learnt. If nothing was, the worlds are all the news, and stay whole.
+    fn rows_needed(&self, told: &Told, width: usize) -> usize {
+        match &told.sentences[..told.sentences.len() - told.spare] {
+            [] | [_] => 0,
+            news => self.lines(&Told { sentences: news.to_vec(), ..*told }, width, None).len(),
+        }
+    }
+
     fn lines(
         &self,
         told: &Told,
@@ -136,14 +163,10 @@ impl Story {
                 let style = if sentence.is_alarm { theme.error } else { theme.text };
                 if focused && index == self.selected { style.patch(theme.selection) } else { style }
             });
-            line.extend([Span::styled(unbroken(&printable(&sentence.text)), style), " ".into()]);
+            line.extend([span(&sentence.text, style), " ".into()]);
         }
         line.extend((!told.is_whole).then(|| "…".into()));
-        let mut lines = wrap_line(line, width.saturating_sub(1), 0);
-        for part in lines.iter_mut().flat_map(|line| &mut line.spans) {
-            part.content = part.content.replace(NO_BREAK, " ").into();
-        }
-        lines
+        wrap_around_terms(line, width.saturating_sub(1))
     }
 }
 
@@ -151,16 +174,6 @@ type Part<'a> = Option<std::result::Result<&'a Vec<Sentence>, &'a Error>>;
 
 fn read(result: Option<&Result<Vec<Sentence>>>) -> Part<'_> {
     result.map(Result::as_ref)
-}
-
-/// The text with no place to break a line inside a term.
-fn unbroken(text: &str) -> String {
-    let mut depth = 0;
-    let letter = |letter| {
-        depth += i32::from(letter == '(') - i32::from(letter == ')');
-        if letter == ' ' && depth > 0 { NO_BREAK } else { letter }
-    };
-    text.chars().map(letter).collect()
 }
 
 fn opening(at: &Position) -> Sentence {
@@ -186,6 +199,12 @@ impl View for Story {
         true
     }
 
+    fn hear(&mut self, request: &Request, session: &mut Session) {
+        if let (Request::MarkStale, Some(at)) = (request, session.here().cloned()) {
+            self.reset(Change::Position, &at, session);
+        }
+    }
+
     fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
         *self = Story { height: self.height.clone(), ..Story::default() };
     }
@@ -193,7 +212,8 @@ impl View for Story {
     /// A step under way has the processor to itself.
     fn poll(&mut self, _: &Position, session: &mut Session) {
         if session.is_travelling() {
-            self.worlds.abandon();
+            self.all_worlds.abandon();
+            self.own_worlds.abandon();
             self.knowledge.abandon();
         }
     }
@@ -249,6 +269,11 @@ impl View for Story {
 
     fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
         let (theme, mut told) = (canvas.theme, self.told(at, session));
+        if !canvas.focused && self.rows_needed(&told, canvas.width()) > canvas.height() {
+            for sentence in &mut told.sentences {
+                sentence.text = sentence.shortest().to_owned();
+            }
+        }
         let lines = self.lines(&told, canvas.width(), Some((theme, canvas.focused)));
         // It scrolls to the end of the selected sentence.
         told.sentences.truncate(self.selected + 1);

@@ -3,11 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::syntax::{Expr, Name, Rule, Signature};
+use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
 
 const SIDES: std::ops::RangeInclusive<usize> = 3..=40;
 /// Of so many squares, at least one must have been used.
 const SPARSEST: usize = 4;
+/// On average, at the start.
+const MOST_TO_A_SQUARE: usize = 3;
 /// Larger states are no boards, and would take long to tell.
 pub const MOST_FACTS: usize = 5000;
 
@@ -57,9 +59,19 @@ impl BoardLayout {
             let occupied = |layout: &BoardLayout| {
                 states.iter().map(|it| layout.occupied(it)).collect::<Vec<_>>()
             };
-            fits.min_by_key(|(used, layout)| Reverse((occupied(layout), *used)))
+            let best = fits.min_by_key(|(used, layout)| Reverse((occupied(layout), *used)));
+            best.filter(|(_, layout)| !layout.is_a_tally(states[0], rules))
         });
         candidates.min_by_key(|(used, _)| Reverse(*used)).map(|(_, layout)| layout)
+    }
+
+    /// Facts can form a grid and be no board: who holds which card, or how many there are of each.
+    fn is_a_tally(&self, state: &[Expr], rules: &[Rule]) -> bool {
+        let roles = rules.iter().map(|rule| &rule.head).filter(|it| it.is_keyword(Keyword::Role));
+        let is_role = |name: &Name| roles.clone().any(|role| role.args[0].name == *name);
+        let placed = state.iter().filter(|fact| self.place(fact).is_some()).count();
+        [&self.columns, &self.rows].iter().any(|axis| axis.iter().all(is_role))
+            || placed > MOST_TO_A_SQUARE * self.occupied(state)
     }
 
     fn occupied(&self, state: &[Expr]) -> usize {

@@ -4,10 +4,12 @@
 //! worlds than any role does, so it follows, and the rest stands without it.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
+use super::Patience;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::table::{Column, Sheet};
@@ -18,7 +20,10 @@ const MOST_REMEMBERED: usize = 4096;
 
 /// The columns at the nodes visited, so that stepping on and back does not work them out again.
 #[derive(Clone, Default)]
-pub struct Columns(Arc<Mutex<FxHashMap<(NodeId, Observer), Remembered>>>);
+pub struct Columns {
+    remembered: Arc<Mutex<FxHashMap<(NodeId, Observer), Remembered>>>,
+    is_common_slow: Arc<AtomicBool>,
+}
 
 type Remembered = Result<Arc<Column>>;
 
@@ -30,8 +35,38 @@ pub struct Knowing {
 }
 
 impl Columns {
-    /// `nodes` are those of the position and of its parent.
-    pub fn knowing(
+    /// The roles' columns. `nodes` are those of the position and of its parent.
+    pub fn own(
+        &self,
+        at: &Position,
+        nodes: [NodeId; 2],
+        control: &Control,
+    ) -> Result<Arc<Knowing>> {
+        self.knowing(at, nodes, false, control)
+    }
+
+    /// The same with common knowledge.
+    pub fn all(
+        &self,
+        at: &Position,
+        nodes: [NodeId; 2],
+        patience: Patience,
+        control: &Control,
+    ) -> Result<Arc<Knowing>> {
+        let all =
+            patience.with("Common knowledge", control, || self.knowing(at, nodes, true, control));
+        if !matches!(all, Err(Error::Cancelled)) {
+            self.is_common_slow.store(all.is_err(), Ordering::Relaxed);
+        }
+        all
+    }
+
+    /// Whether the time ran out when common knowledge was last wanted.
+    pub fn is_common_slow(&self) -> bool {
+        self.is_common_slow.load(Ordering::Relaxed)
+    }
+
+    fn knowing(
         &self,
         at: &Position,
         nodes: [NodeId; 2],
@@ -68,12 +103,12 @@ impl Columns {
         observer: Observer,
         control: &Control,
     ) -> Remembered {
-        if let Some(column) = self.0.lock().get(&(node, observer)) {
+        if let Some(column) = self.remembered.lock().get(&(node, observer)) {
             return column.clone();
         }
         let column = Column::of(at, observer, control);
         control.check()?;
-        let mut columns = self.0.lock();
+        let mut columns = self.remembered.lock();
         if columns.len() == MOST_REMEMBERED {
             columns.clear();
         }

@@ -1,21 +1,19 @@
 //! What a few random plays show of a game: the moves that each role can have, and its board.
 
-use std::time::Duration;
-
 use rustc_hash::FxHashSet;
 
+use super::Patience;
 use super::board_layout::BoardLayout;
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Position, Term};
-use crate::tui::job::within;
 
 const PLAYS: usize = 24;
 const STEPS: usize = 400;
 /// Per role, and for the state.
 const MOST_TERMS: usize = 5000;
 /// A survey only adds comfort, so a large model gets a short one.
-const TIME: Duration = Duration::from_secs(1);
+const SECONDS: u64 = 1;
 
 pub struct Survey {
     /// Per role.
@@ -36,7 +34,8 @@ impl Survey {
         let moves = vec![FxHashSet::default(); game.roles().len()];
         let mut seen = Seen { moves, facts: FxHashSet::default(), fullest: Vec::new() };
         // However it ends, what it saw until then is true.
-        let _ = within(TIME, control, || seen.wander(start, control));
+        let _ = Patience::of_seconds(SECONDS)
+            .with("The survey", control, || seen.wander(start, control));
         let sorted = |terms: FxHashSet<Term>| {
             let mut terms: Vec<Term> = terms.into_iter().collect();
             terms.sort_by(|&left, &right| game.compare(left, right));

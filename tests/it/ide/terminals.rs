@@ -68,6 +68,22 @@ fn esc_and_a_letter_in_one_read_are_two_keys() {
 }
 
 #[test]
+fn esc_and_backspace_in_one_read_lose_no_key_and_no_text() {
+    let folder = Folder::with(format!("; one two threee\n{COUNTER}"));
+    let mut ide = folder.play();
+    // Outside the editor they can only be two keys.
+    ide.press("Enter").wait_for("step 1").press("3").type_text("\x1b\x7f").wait_for("step 0");
+    ide.wait_for("Enter play").press("3").type_text("\x1b\r").wait_for("step 1");
+    // In it they are Alt-Backspace, which says what it did and is undone by itself.
+    ide.press("e End Backspace").type_text("\x1b\x7f").wait_for("Ctrl-Z brings it back");
+    assert!(!ide.text().contains("three"));
+    ide.press("Ctrl-Z Ctrl-S").wait_for("Saved");
+    assert_eq!(folder.read("game.kif"), format!("; one two three\n{COUNTER}"));
+    // A prompt stays open.
+    ide.press("Esc :").type_text("(true (cuont\x1b\x7fcount 1))\r").wait_for("holds");
+}
+
+#[test]
 fn finding_backwards_has_a_key_that_every_terminal_sends() {
     let folder = Folder::with(format!("; owl owl owl\n{COUNTER}"));
     let mut ide = folder.play();

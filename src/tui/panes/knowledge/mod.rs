@@ -9,12 +9,14 @@ use std::sync::Arc;
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position as Cell, Rect};
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::view::{Subject, View};
 use crate::error::{Error, Result};
 use crate::explain::brief;
+use crate::explain::story::Sentence;
 use crate::explain::table::{self as facts, Status};
 use crate::game::Position;
 use crate::syntax::Signature;
@@ -24,10 +26,10 @@ use crate::tui::draw::{self, Canvas, span};
 use crate::tui::list::{moved, stride};
 use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Knowing, Session};
-use crate::tui::text::{clip, scroll_to};
+use crate::tui::text::{clip, scroll_to, wrap_around_terms};
 use crate::tui::{Hint, Key, Pane, Theme};
 use k::K;
-use table::{Entry, Table, TableLine};
+use table::{Table, TableLine, Verdict};
 
 /// The column that says whether a fact holds, with a blank on each side.
 const TRUTH: usize = 5;
@@ -42,8 +44,8 @@ pub struct Knowledge {
     tables: [Task<Table>; 2],
     unfolded: BTreeSet<Signature>,
     line: usize,
-    /// An index into the line's entries; none for the fact itself.
-    entry: Option<usize>,
+    /// An index into the line's verdicts; none for the fact itself.
+    verdict: Option<usize>,
     top: usize,
     drawn: Vec<(Rect, usize, Option<usize>)>,
     /// Keeps the layout still while the next result is awaited.
@@ -67,17 +69,23 @@ impl Knowledge {
             let task = &self.tables[usize::from(with_common)];
             let table = session.demand(task, "laying out knowledge", move |at, control| {
                 let rows = facts::rows(at, &knowing.now, &knowing.before, control)?;
-                Ok(table::lay_out(at.game(), &rows, found, &unfolded))
+                Ok(table::lay_out(at, &rows, found, &unfolded))
             });
             table.map(Result::as_ref)
         };
         part(true).filter(|whole| whole.is_ok()).or_else(|| part(false))
     }
 
-    fn selected<'a>(&'a self, session: &'a Session) -> Option<(&'a TableLine, Option<&'a Entry>)> {
+    fn selected<'a>(
+        &'a self,
+        session: &'a Session,
+    ) -> Option<(&'a TableLine, Option<&'a Verdict>)> {
         let lines = &self.table(session)?.ok()?.lines;
         let line = lines.get(self.line).or(lines.last())?;
-        Some((line, self.entry.and_then(|index| line.entries.get(index).or(line.entries.last()))))
+        Some((
+            line,
+            self.verdict.and_then(|index| line.verdicts.get(index).or(line.verdicts.last())),
+        ))
     }
 
     /// What stands below the table: the selected cell in words, or why a column is missing.
@@ -88,12 +96,12 @@ impl Knowledge {
         };
         let excuse = limit.map(|error| format!("· {}", draw::unavailable(error)));
         let selected = self.selected(session).filter(|_| focused);
-        let Some((line, Some(entry))) = selected else { return excuse };
-        let Some(status) = entry.cell.status else { return excuse };
+        let Some((line, Some(verdict))) = selected else { return excuse };
+        let Some(status) = verdict.cell.status else { return excuse };
         let fact = brief::expr(at.game(), facts::subject(&line.atom));
-        let who = entry.role.map(|role| at.game().show_role(role));
+        let who = verdict.role.map(|role| at.game().show_role(role));
         let value = if status == Status::True { "true" } else { "false" };
-        let since = if entry.cell.is_learnt { ", since this step" } else { "" };
+        let since = if verdict.cell.is_learnt { ", since this step" } else { "" };
         Some(match (who, status) {
             (Some(who), Status::Open) => format!("{who} does not know whether {fact}"),
             (Some(who), _) => format!("{who} knows that {fact} is {value}{since}"),
@@ -112,7 +120,7 @@ impl Knowledge {
         let (labels, columns) = widths(table, canvas.width());
         let mut x = labels + TRUTH;
         if !table.heads.is_empty() {
-            canvas.put(labels + 1, 0, span("is", theme.dimmed).into());
+            canvas.put(labels.saturating_sub(1), 0, span("holds", theme.dimmed).into());
             for ((name, role), width) in table.heads.iter().zip(&columns) {
                 let name: String = name.chars().take(*width).collect();
                 let style = role.map_or(theme.heading, |role| theme.role(role));
@@ -132,12 +140,12 @@ impl Knowledge {
             ));
             canvas.put(labels + 1, y, span(truth, style).into());
             x = labels + TRUTH;
-            for (place, entry) in line.entries.iter().enumerate() {
-                let mut cell = Line::from(mark(entry, theme));
+            for (place, verdict) in line.verdicts.iter().enumerate() {
+                let mut cell = Line::from(mark(verdict, theme));
                 let (indent, width) = match columns.get(place) {
                     Some(&width) => (((width - 1) / 2 + 1).saturating_sub(cell.width()), width + 1),
                     None => {
-                        cell.push_span(span(format!(" {}", entry.name), theme.text));
+                        cell.push_span(span(format!(" {}", verdict.name), theme.text));
                         (0, cell.width() + 2)
                     }
                 };
@@ -157,15 +165,26 @@ impl Knowledge {
     }
 }
 
+/// Who is unsure of what, in words: a sentence to a row, unless they must run on to fit.
+fn doubts(table: &Table, width: usize, height: usize) -> Vec<Line<'static>> {
+    let wrap = |text: &str| wrap_around_terms(span(text, Style::new()).into(), width);
+    let fitting =
+        |it: &Sentence| wrap(if it.text.width() <= width { &it.text } else { it.shortest() });
+    match table.doubts.iter().flat_map(fitting).collect::<Vec<_>>() {
+        apart if apart.len() <= height => apart,
+        _ => wrap(&table.doubts.iter().map(Sentence::shortest).collect::<Vec<_>>().join(" ")),
+    }
+}
+
 /// `+` marks what this step taught.
-fn mark(entry: &Entry, theme: &Theme) -> Span<'static> {
-    let (sign, style) = match entry.cell.status {
+fn mark(verdict: &Verdict, theme: &Theme) -> Span<'static> {
+    let (sign, style) = match verdict.cell.status {
         Some(Status::True) => ("✓", theme.added),
         Some(Status::False) => ("✗", theme.removed),
         Some(Status::Open) => ("?", theme.warning),
         None => ("·", theme.dimmed),
     };
-    if entry.cell.is_learnt { span(format!("+{sign}"), style.bold()) } else { span(sign, style) }
+    if verdict.cell.is_learnt { span(format!("+{sign}"), style.bold()) } else { span(sign, style) }
 }
 
 /// Of the labels and of each column, within a width. The widest heads are cut first.
@@ -190,25 +209,25 @@ fn widths(table: &Table, width: usize) -> (usize, Vec<usize>) {
     (labels.min(room(&columns)), columns)
 }
 
-/// Of the entries of a line, where each names its roles.
+/// Of the verdicts of a line, where each names its roles.
 fn spelt_width(table: &Table) -> usize {
-    let width = |entry: &Entry| entry.name.width() + 4 + usize::from(entry.cell.is_learnt);
+    let width = |verdict: &Verdict| verdict.name.width() + 4 + usize::from(verdict.cell.is_learnt);
     table
         .lines
         .iter()
         .take(MEASURED)
-        .map(|line| line.entries.iter().map(width).sum())
+        .map(|line| line.verdicts.iter().map(width).sum())
         .max()
         .unwrap_or(0)
 }
 
 fn full_width(table: &Table) -> usize {
     let (labels, columns) = widths(table, u16::MAX.into());
-    let entries = match columns.is_empty() {
+    let verdicts = match columns.is_empty() {
         true => spelt_width(table),
         false => columns.iter().sum::<usize>() + columns.len(),
     };
-    labels + TRUTH + entries
+    labels + TRUTH + verdicts
 }
 
 impl View for Knowledge {
@@ -242,7 +261,7 @@ impl View for Knowledge {
     fn reset(&mut self, change: Change, at: &Position, session: &mut Session) {
         self.tables = Default::default();
         if change == Change::Rules && self.drawn.is_empty() {
-            self.entry = Some(0);
+            self.verdict = Some(0);
         }
         self.k.reset(change, at, session);
     }
@@ -252,12 +271,12 @@ impl View for Knowledge {
             return self.k.key(key, at, session);
         }
         let lines = self.table(session).and_then(|it| it.ok()).map_or(0, |table| table.lines.len());
-        let entries = self.selected(session).map_or(0, |(line, _)| line.entries.len());
-        let place = self.entry.map_or(0, |index| (index + 1).min(entries));
+        let verdicts = self.selected(session).map_or(0, |(line, _)| line.verdicts.len());
+        let place = self.verdict.map_or(0, |index| (index + 1).min(verdicts));
         match key.code {
             _ if !key.modifiers.is_empty() => return false,
-            KeyCode::Left => self.entry = place.checked_sub(2),
-            KeyCode::Right => self.entry = Some(place.min(entries.saturating_sub(1))),
+            KeyCode::Left => self.verdict = place.checked_sub(2),
+            KeyCode::Right => self.verdict = Some(place.min(verdicts.saturating_sub(1))),
             code => match stride(code, 8) {
                 Some(by) => self.line = moved(self.line, by, lines),
                 None => return false,
@@ -272,8 +291,8 @@ impl View for Knowledge {
             _ if self.shows_k => self.k.mouse(event, at, session),
             (MouseEventKind::ScrollUp, _) => _ = self.key(Key::plain(KeyCode::Up), at, session),
             (MouseEventKind::ScrollDown, _) => _ = self.key(Key::plain(KeyCode::Down), at, session),
-            (MouseEventKind::Down(_), Some((_, line, entry))) => {
-                (self.line, self.entry) = (line, entry)
+            (MouseEventKind::Down(_), Some((_, line, verdict))) => {
+                (self.line, self.verdict) = (line, verdict)
             }
             _ => {}
         }
@@ -285,9 +304,9 @@ impl View for Knowledge {
         }
         Some(match self.selected(session)? {
             (line, None) => Subject { formula: line.atom.clone(), holds: Some(line.holds) },
-            (line, Some(entry)) => Subject {
-                formula: facts::knows(at.game(), entry.role, &line.atom, line.holds),
-                holds: entry.cell.status.map(|status| status != Status::Open),
+            (line, Some(verdict)) => Subject {
+                formula: facts::knows(at.game(), verdict.role, &line.atom, line.holds),
+                holds: verdict.cell.status.map(|status| status != Status::Open),
             },
         })
     }
@@ -303,9 +322,11 @@ impl View for Knowledge {
         let notes = usize::from(self.footnote(at, session, false).is_some());
         match self.table(session) {
             Some(Ok(table)) if table.lines.is_empty() => self.size.set((0, 2 + notes)),
-            Some(Ok(table)) => self
-                .size
-                .set((full_width(table), table.lines.len() + table.heads.len().min(1) + notes)),
+            Some(Ok(table)) => {
+                let words =
+                    if table.is_folded { doubts(table, width, usize::MAX).len() } else { 0 };
+                self.size.set((full_width(table), table.rows(usize::MAX) + words + notes))
+            }
             Some(Err(_)) => self.size.set((0, 3)),
             None => {}
         }
@@ -342,8 +363,20 @@ impl View for Knowledge {
         }
         let theme = canvas.theme;
         let table = canvas.readable(self.table(session))?;
-        let footnote = self.footnote(at, session, canvas.focused).filter(|_| canvas.height() > 2);
-        let area = canvas.take_rows(canvas.height() - usize::from(footnote.is_some()));
+        // A few rows of a long table say little, so it gives way to words unless it has the focus.
+        let is_whole = !table.is_folded && table.rows(usize::MAX) <= canvas.height();
+        let words = match canvas.focused || is_whole {
+            true => Vec::new(),
+            false => doubts(table, canvas.width(), canvas.height()),
+        };
+        let room = canvas.height().saturating_sub(words.len());
+        let footnote = self.footnote(at, session, canvas.focused);
+        let footnote = footnote.filter(|_| room > 2 || (room > 0 && !words.is_empty()));
+        let room = room - usize::from(footnote.is_some());
+        let has_table = words.is_empty() || room >= table.rows(2);
+        let most = if words.is_empty() { room } else { room.min(table.rows(usize::MAX)) };
+        let area = canvas.take_rows(if has_table { most } else { 0 });
+        words.into_iter().for_each(|line| canvas.line(line.patch_style(theme.text)));
         canvas.line(span(footnote.unwrap_or_default(), theme.dimmed).into());
         let canvas = &mut canvas.part(area);
         if table.lines.is_empty() {
@@ -360,16 +393,20 @@ impl View for Knowledge {
             canvas.paragraph(text, theme.dimmed);
             return None;
         }
+        if !has_table {
+            self.drawn.clear();
+            return None;
+        }
         let (line, rows) = (
             self.line.min(table.lines.len() - 1),
             canvas.height().saturating_sub(table.heads.len().min(1)),
         );
         let top = scroll_to(self.top.min(table.lines.len().saturating_sub(rows)), line, rows, 0);
-        let entry = self.entry.map(|index| index.min(table.lines[line].entries.len() - 1));
+        let verdict = self.verdict.map(|index| index.min(table.lines[line].verdicts.len() - 1));
         let drawn = self.draw_table(canvas, table, top);
         drawn
             .iter()
-            .filter(|hit| (hit.1, hit.2) == (line, entry))
+            .filter(|hit| (hit.1, hit.2) == (line, verdict))
             .for_each(|hit| canvas.select(hit.0));
         (self.top, self.drawn) = (top, drawn);
         None

@@ -1,7 +1,7 @@
 //! Lays out the table of knowledge, so that what is the same is said once.
 //!
 //! A few roles get a column each, and roles that know the same share one. Where the columns would
-//! still be too many, each row names its roles instead: `? c1  ✓ all but c1`. Rows that differ only
+//! still be too many, each row names its roles instead: `? c1  ✓ others`. Rows that differ only
 //! in their arguments are folded into one.
 
 use std::collections::BTreeSet;
@@ -9,8 +9,9 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::explain::brief;
+use crate::explain::story::{self, Sentence};
 use crate::explain::table::{Cell, Row, subject};
-use crate::game::{Game, Role};
+use crate::game::{Game, Position, Role};
 use crate::syntax::{Expr, Signature};
 use crate::tui::panes::view::shares_rows;
 
@@ -21,9 +22,19 @@ const MOST_UNFOLDED: usize = 16;
 const LEAST_FOLDED: [usize; 2] = [3, 9];
 
 pub struct Table {
-    /// The heads of the columns; none if each entry names its roles.
+    /// The heads of the columns; none if each verdict names its roles.
     pub heads: Vec<(String, Option<Role>)>,
     pub lines: Vec<TableLine>,
+    /// What each role is unsure of, in words, for when the lines do not show it all.
+    pub doubts: Vec<Sentence>,
+    pub is_folded: bool,
+}
+
+impl Table {
+    /// How many rows the heads and up to `most` lines take.
+    pub fn rows(&self, most: usize) -> usize {
+        self.lines.len().min(most) + self.heads.len().min(1)
+    }
 }
 
 pub struct TableLine {
@@ -33,10 +44,11 @@ pub struct TableLine {
     pub holds: bool,
     /// What unfolds the line or folds it again, if anything can.
     pub fold: Option<Signature>,
-    pub entries: Vec<Entry>,
+    pub verdicts: Vec<Verdict>,
 }
 
-pub struct Entry {
+/// What some roles know of a line's fact.
+pub struct Verdict {
     /// The first of those that it speaks for; none for common knowledge.
     pub role: Option<Role>,
     pub name: String,
@@ -47,18 +59,18 @@ pub struct Entry {
 #[derive(PartialEq, Eq, Hash)]
 enum Pattern<'a> {
     Cells(&'a [Cell]),
-    /// The cell of the role that the atom names, that of all the others, and the common one.
-    Personal([Cell; 3]),
+    /// The cell of the role that the atom names, and all cells as if that role were like most.
+    Personal(Cell, Vec<Cell>),
 }
 
-/// `found` is a role that gets an entry of its own.
+/// `found` is a role that gets an verdict of its own.
 pub fn lay_out(
-    game: &Game,
+    at: &Position,
     rows: &[Row],
     found: Option<Role>,
     unfolded: &BTreeSet<Signature>,
 ) -> Table {
-    let knowers = game.knowers();
+    let (game, knowers) = (at.game(), at.game().knowers());
     let is_apart = |index: usize| !shares_rows(game) || Some(knowers[index]) == found;
     let column = |index: usize| {
         (
@@ -79,14 +91,16 @@ pub fn lay_out(
     let named = |row: &Row| {
         let index =
             subject(&row.atom).args.iter().find_map(|arg| names.iter().position(|it| it == arg))?;
-        let other = usize::from(index == 0);
-        let is_even = (0..knowers.len()).all(|it| it == index || row.cells[it] == row.cells[other]);
-        (!has_heads && is_even && !is_apart(index)).then_some((index, other))
+        let others = (0..knowers.len()).filter(|&it| it != index).map(|it| (it, row.cells[it]));
+        let (_, usual) = brief::by_role(others).into_iter().max_by_key(|(group, _)| group.len())?;
+        let mut cells = row.cells.clone();
+        cells[index] = usual;
+        (!has_heads && !is_apart(index)).then_some((index, cells))
     };
     let (mut groups, mut places) = (Vec::<Vec<&Row>>::new(), FxHashMap::default());
     for row in rows {
-        let pattern = named(row).map_or(Pattern::Cells(&row.cells), |(index, other)| {
-            Pattern::Personal([index, other, knowers.len()].map(|it| row.cells[it]))
+        let pattern = named(row).map_or(Pattern::Cells(&row.cells), |(index, cells)| {
+            Pattern::Personal(row.cells[index], cells)
         });
         let place = *places
             .entry((subject(&row.atom).signature(), row.holds, pattern))
@@ -97,32 +111,31 @@ pub fn lay_out(
 
     let line = |group: &[&Row], fold| {
         let row = group[0];
-        let entry = |index: usize, name| Entry {
+        let verdict = |index: usize, name| Verdict {
             role: knowers.get(index).copied(),
             name,
             cell: row.cells[index],
         };
-        let mut entries: Vec<Entry> = match named(row).filter(|_| group.len() > 1) {
-            _ if has_heads => {
-                columns.iter().zip(&heads).map(|(it, head)| entry(it[0], head.0.clone())).collect()
+        let mut verdicts: Vec<Verdict> =
+            columns.iter().zip(&heads).map(|(it, head)| verdict(it[0], head.0.clone())).collect();
+        if !has_heads {
+            let itself = named(row).filter(|_| group.len() > 1).map(|(index, _)| index);
+            let rest = (0..knowers.len()).filter(|&it| Some(it) != itself);
+            let mut groups = brief::by_role(rest.map(|it| (it, (row.cells[it], is_apart(it)))));
+            groups.sort_by_key(|(indices, (_, is_apart))| (!is_apart, indices.len()));
+            verdicts.extend(itself.map(|index| verdict(index, "itself".into())));
+            verdicts.extend(groups.iter().map(|(indices, _)| verdict(indices[0], name(indices))));
+            if let [_, .., last] = &mut verdicts[..] {
+                last.name = "others".into();
             }
-            Some((index, other)) => {
-                vec![entry(index, "itself".into()), entry(other, "others".into())]
-            }
-            None => {
-                let cells = (0..knowers.len()).map(|it| (it, (row.cells[it], is_apart(it))));
-                let mut groups = brief::by_role(cells);
-                groups.sort_by_key(|(indices, (_, is_apart))| (!is_apart, indices.len()));
-                groups.iter().map(|(indices, _)| entry(indices[0], name(indices))).collect()
-            }
-        };
-        entries.push(entry(knowers.len(), "common".into()));
+        }
+        verdicts.push(verdict(knowers.len(), "common".into()));
         TableLine {
             label: label(game, group),
             atom: row.atom.clone(),
             holds: row.holds,
             fold,
-            entries,
+            verdicts,
         }
     };
     let mut lines = Vec::new();
@@ -136,7 +149,12 @@ pub fn lay_out(
         }
     }
     let common = has_heads.then(|| ("common".to_owned(), None));
-    Table { heads: heads.into_iter().chain(common).collect(), lines }
+    Table {
+        heads: heads.into_iter().chain(common).collect(),
+        doubts: story::doubts(at, rows),
+        is_folded: lines.len() < rows.len(),
+        lines,
+    }
 }
 
 /// The atom, or what several have in common: `(dealt (card _ _)) ×49` or `(muddy c1–c20)`.

@@ -26,6 +26,8 @@ use notices::{Notice, notices};
 
 /// A role with no more moves than this in the whole game has them all listed unasked.
 const FEW: usize = 3;
+/// Up to this many roles get a row before another pane gets a second.
+const MOST_NEEDED_ROWS: usize = 4;
 const OVER: &str = "the game is over; step back to try another move";
 
 #[derive(Default)]
@@ -218,7 +220,11 @@ impl Moves {
             let is_filtered = self.filter.as_ref().is_some_and(|filter| filter.role == role);
             let is_apart = !shares_rows(at.game()) || session.found == Some(role) || is_filtered;
             let side = (at.legal(role).len() > 1).then(|| role.cmp(&cursor));
-            (role, (is_apart.then_some(role), side, self.choice(role), &self.menu[role]))
+            // Which moves a role has elsewhere is known only from a sample of plays.
+            let is_pinned = |term| self.pinned == Some((role, term));
+            let is_here = |item: &&Item| !matches!(item, Item::Illegal(term) if !is_pinned(*term));
+            let items: Vec<&Item> = self.menu[role].iter().filter(is_here).collect();
+            (role, (is_apart.then_some(role), side, self.choice(role), items))
         };
         let mut sharers = vec![Vec::new(); roles];
         for (group, _) in brief::by_role((0..roles).map(likeness)) {
@@ -408,6 +414,10 @@ impl View for Moves {
         self.filter.as_ref().map_or(wanted, |filter| filter.rows.max(wanted) + 1)
     }
 
+    fn least_height(&self) -> usize {
+        self.sharers.iter().filter(|roles| !roles.is_empty()).count().clamp(1, MOST_NEEDED_ROWS)
+    }
+
     fn hints(&self, at: &Position, session: &Session) -> Vec<Hint> {
         let mut hints = match self.item() {
             Some(Item::Legal(..)) if self.is_complete() => vec![hint(Action::Play, "play")],
@@ -423,10 +433,10 @@ impl View for Moves {
         let holds = self.subject(at, session).and_then(|subject| subject.holds);
         let can_go_on = session.timeline.ahead(session.timeline.current()).is_some();
         let can_select = self.menu.iter().any(|items| items.len() > 1);
-        hints.extend(can_select.then(|| Hint::new("←→", "select")));
-        hints.extend((at.step() > 0).then(|| hint(Action::Back, "back")));
-        hints.extend(can_go_on.then(|| hint(Action::Forward, "forward")));
         hints.push(hint(Action::Why, if holds == Some(false) { "why not" } else { "why" }));
+        hints.extend((at.step() > 0).then(|| hint(Action::Back, "back")));
+        hints.extend(can_select.then(|| Hint::new("←→", "select")));
+        hints.extend(can_go_on.then(|| hint(Action::Forward, "forward")));
         hints.extend((holds == Some(false)).then(|| hint(Action::Find, "find a play")));
         if has_choice && !at.is_terminal() {
             hints.extend([hint(Action::Filter, "filter"), hint(Action::PlayRandom, "random")]);

@@ -7,7 +7,7 @@ use crate::explain::brief;
 use crate::game::Position;
 use crate::strategy::{Cheat, Origin};
 use crate::tui::Theme;
-use crate::tui::draw::{self};
+use crate::tui::draw;
 use crate::tui::session::Session;
 use crate::wording::counted;
 
@@ -32,9 +32,10 @@ pub fn notices(
         add(format!("{stale}{}", draw::unavailable(error)), |it| it.error);
     }
     let current = session.timeline.current();
-    if let Some(fault) = session.obstacle(current) {
+    let obstacle = session.obstacle(current);
+    if let Some(fault) = &obstacle {
         let kept = counted(session.timeline.onward(current).count() - 1, "step");
-        let cause = fault.diagnostic.message;
+        let cause = &fault.diagnostic.message;
         add(format!("The play stops here: {cause}. {kept} kept for later."), |it| it.warning);
     }
     let roles_with = |wanted: fn(&Item) -> bool| {
@@ -42,7 +43,7 @@ pub fn notices(
         let roles: Vec<_> = menu.iter().enumerate().filter(has).map(|(role, _)| role).collect();
         (!roles.is_empty()).then(|| brief::roles(game, &roles))
     };
-    if let Some(roles) = roles_with(|item| *item == Item::NoMove) {
+    if let Some(roles) = roles_with(|item| *item == Item::NoMove).filter(|_| obstacle.is_none()) {
         add(format!("Dead end: no legal move for {roles}."), |it| it.error);
     }
     for cheat in cheats {

@@ -24,7 +24,7 @@ pub enum Item {
     Percept(Role, Term),
 }
 
-/// A heading and the percepts of the last step; only the viewer's, if there is one.
+/// The percepts of the last step; only the viewer's, if there is one.
 ///
 /// Roles that perceived the same share a section. Among many roles it is the other way round, since
 /// few of them perceive just the same: each percept stands once, with all who perceived it.
@@ -33,7 +33,7 @@ pub fn percepts(at: &Position, viewer: Option<Role>, found: Option<Role>) -> Vec
     let roles = (0..game.roles().len()).filter(|&it| viewer.is_none_or(|viewer| viewer == it));
     let seers: Vec<Role> = roles.filter(|&role| !at.sees(role).is_empty()).collect();
     let section = |roles: &[Role], percepts: &[Term]| Section {
-        label: brief::few_roles(game, roles),
+        label: brief::few_roles(game, roles) + if roles.len() == 1 { " sees" } else { " see" },
         role: Some(roles[0]),
         items: percepts.iter().map(|&percept| Item::Percept(roles[0], percept)).collect(),
         ..Section::default()
@@ -41,7 +41,6 @@ pub fn percepts(at: &Position, viewer: Option<Role>, found: Option<Role>) -> Vec
     let alike = brief::by_role(seers.iter().map(|&role| (role, at.sees(role))));
     let mut sections: Vec<Section> =
         alike.iter().map(|(roles, percepts)| section(roles, percepts)).collect();
-    let mut heading = "─ sees ─";
     if shares_rows(game) && sections.len() > 2 {
         let mut audiences: Vec<(Term, Vec<Role>)> = Vec::new();
         let mut places = rustc_hash::FxHashMap::default();
@@ -71,20 +70,20 @@ pub fn percepts(at: &Position, viewer: Option<Role>, found: Option<Role>) -> Vec
                 for_others.iter().map(|(percept, audience)| Item::Percept(audience[0], *percept));
             inverted.insert(
                 0,
-                Section { label: "others".into(), items: items.collect(), ..Section::default() },
+                Section {
+                    label: "the others see".into(),
+                    items: items.collect(),
+                    ..Section::default()
+                },
             );
         }
         if inverted.len() < sections.len() {
-            if !for_others.is_empty() {
-                heading = "─ sees ─ others: all but the role named";
-            }
             let own =
                 found.filter(|it| seers.contains(it)).map(|role| section(&[role], at.sees(role)));
             sections = own.into_iter().chain(inverted).collect();
         }
     }
-    if !sections.is_empty() {
-        sections.insert(0, Section { empty: heading, ..Section::default() });
-    }
+    // What chance sees matters to nobody.
+    sections.sort_by_key(|it| it.role.is_some() && it.role == game.random());
     sections
 }

@@ -1,6 +1,7 @@
 //! The story of a step or an edit, the table of knowledge, and a role's view.
 
 use super::*;
+use crate::tui::session::Patience;
 
 #[test]
 fn the_deciding_round_says_who_fell_who_learnt_and_who_must_speak() {
@@ -80,8 +81,8 @@ fn a_query_warns_of_slips_and_weighs_each_instance() {
         .keys(":(isMudy ann)\n")
         .shows(Pane::Query, "isMuddy`?")
         .keys(":(isMuddy ?c)\n")
-        .shows(Pane::Query, "✓ (isMuddy ann) ann 1/2 bob and cat 1")
-        .shows(Pane::Query, "✗ (isMuddy cat) ann and bob 0 cat 1/2");
+        .shows(Pane::Query, "✓ (isMuddy ann) 1/2 for ann 1 for bob and cat")
+        .shows(Pane::Query, "✗ (isMuddy cat) 0 for ann and bob 1/2 for cat");
 }
 
 const BOARD: &str = "(role p) (line 1) (line 2) (line 3) (<= (init (cell ?m ?n b)) (line ?m) (line ?n))
@@ -114,9 +115,65 @@ fn the_table_leaves_out_what_never_changes_and_folds_what_is_alike() {
     let mut bench = Bench::new(rules);
     bench
         .keys("\n")
-        .shows(Pane::Knowledge, "is ann common\n(at 1 1) yes ? ?\n(at _ _) ×24 no ? ?\n");
+        .shows(Pane::Knowledge, "holds ann common\n(at 1 1) yes ? ?\n(at _ _) ×24 no ? ?\n");
     bench
         .focus(Pane::Knowledge)
         .keys("↓ ")
         .shows(Pane::Knowledge, "(at 1 2) no ? ?\n(at 1 3) no ? ?");
+}
+
+#[test]
+fn common_knowledge_that_takes_long_waits_to_be_asked_for() {
+    let mut bench = Bench::new(text_of("muddy-children"));
+    bench.desk.session.unasked = Patience::NONE;
+    bench
+        .keys("/110\n\n\n\n")
+        .shows(Pane::Knowledge, "(isMuddy cat) no ✗ ✗ +✗ ·\n")
+        .shows(Pane::Knowledge, "Common knowledge takes long; R works it out.")
+        .shows(Pane::Story, "2 → 1 world for cat; cat ruled out 1")
+        .keys("R")
+        .shows(Pane::Knowledge, "(isMuddy cat) no ✗ ✗ +✗ +✗\n")
+        .shows(Pane::Story, "4 → 1 world: 3 fell");
+    assert!(!bench.screen(Some(Pane::Knowledge)).contains("takes long"));
+}
+
+#[test]
+fn a_table_that_does_not_fit_gives_way_to_words() {
+    let mut bench = Bench::new(text_of("hanabi"));
+    bench.size = (78, 3);
+    bench.keys("/red 3\n/red 1\n").shows(
+        Pane::Knowledge,
+        "ann is unsure of (hand ann 1 red 3), (deck green 1 1) and 8 more.\n\
+         bob is unsure of (hand bob 1 red 1), (deck green 1 1) and 8 more.\n",
+    );
+    bench.focus(Pane::Knowledge).shows(Pane::Knowledge, "(hand ann 1 red 3) yes ? ✓ ?");
+}
+
+#[test]
+fn an_example_gives_way_to_what_was_learnt() {
+    let mut bench = Bench::muddy();
+    bench.shows(Pane::Story, "for all 3 children; ann ruled out 5, such as");
+    bench.size = (78, 2);
+    bench.shows(Pane::Story, "7 → 2 worlds for all 3 children. ann learnt (isMuddy bob).");
+}
+
+#[test]
+fn a_save_with_errors_ends_the_report_of_the_save_before() {
+    let mut bench = Bench::muddy();
+    bench.reload(text_of("muddy-children")).shows(Pane::Story, "The edit changes no move");
+    bench.ask(Request::MarkStale).shows(Pane::Story, "ann learnt (isMuddy bob).");
+}
+
+#[test]
+fn who_holds_what_and_how_many_are_left_make_no_board() {
+    let numbers = "(n 1) (n 2) (n 3) (role p1) (role p2) (role p3) (<= (legal ?p wait) (role ?p))";
+    for rules in [
+        "(<= (init (has ?p ?n)) (role ?p) (n ?n))",
+        "(kind red) (kind green) (kind blue) (kind white) (<= (init (has ?k ?n ?n)) (kind ?k) (n ?n))
+         (<= (next (has red ?m ?n)) (n ?m) (n ?n))",
+    ] {
+        let mut bench = Bench::new(&format!("{numbers} {rules}"));
+        bench.wait("true", |bench| bench.desk.session.survey().is_some().to_string());
+        assert!(bench.screen(Some(Pane::State)).starts_with("(has "), "{rules}");
+    }
 }

@@ -224,7 +224,8 @@ impl View for Why {
             return vec![hint(Action::Ask, "query")];
         };
         let mut hints = vec![Hint::new("↑↓", "line")];
-        hints.extend(self.outline.is_folded(index).then(|| Hint::new("→", "unfold")));
+        let has_folds = (0..self.outline.items.len()).any(|it| self.outline.is_folded(it));
+        hints.extend(has_folds.then(|| Hint::new("→", "unfold ▸")));
         hints.extend(self.outline.is_open(index).then(|| Hint::new("←", "fold")));
         let label =
             if item.node.history.is_some() { "go to that history" } else { "go back there" };

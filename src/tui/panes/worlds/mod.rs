@@ -248,8 +248,11 @@ impl View for Worlds {
         title
     }
 
-    fn height(&self, _: usize, _: &Position, _: &Session) -> usize {
-        if self.placed.ready().is_some_and(|it| it.is_grouped) { GROUPED_ROWS } else { ROWS }
+    fn height(&self, _: usize, _: &Position, session: &Session) -> usize {
+        match self.placed(session) {
+            Some(Ok(placed)) if placed.is_grouped => GROUPED_ROWS,
+            _ => ROWS,
+        }
     }
 
     fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {

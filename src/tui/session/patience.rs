@@ -1,0 +1,83 @@
+//! Time limits on work that nobody asked for.
+//!
+//! Common knowledge, the count of all worlds and probabilities can need every world that anyone
+//! reasons about, which may be far more than any one role thinks possible.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::tui::actions::{self, Action};
+
+/// How long some work may take.
+#[derive(Clone, Copy)]
+pub struct Patience(Duration);
+
+impl Patience {
+    pub const ENDLESS: Patience = Patience(Duration::MAX);
+    #[cfg(test)]
+    pub const NONE: Patience = Patience(Duration::ZERO);
+
+    /// Tests have no limit unless they set one, so that what they see does not depend on the clock.
+    pub fn of_seconds(seconds: u64) -> Patience {
+        if cfg!(test) { Patience::ENDLESS } else { Patience(Duration::from_secs(seconds)) }
+    }
+
+    /// For work that took too long the last time, and most likely will again.
+    pub fn worn(self) -> Patience {
+        Patience(self.0 / 10)
+    }
+
+    /// Cancels the work if it is not done in time. The error then says what the `subject` is, such
+    /// as "Common knowledge", and how to go on with it.
+    pub fn with<T>(
+        self,
+        subject: &str,
+        control: &Control,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let started = Instant::now();
+        if self.0.is_zero() {
+            control.cancel();
+        }
+        let result = std::thread::scope(|scope| {
+            let (_done, ended) = channel::<()>();
+            scope.spawn(move || {
+                if ended.recv_timeout(self.0) == Err(RecvTimeoutError::Timeout) {
+                    control.cancel();
+                }
+            });
+            work()
+        });
+        result.map_err(|error| match error {
+            Error::Cancelled if started.elapsed() >= self.0 => Error::Invalid(format!(
+                "{subject} takes long; {} works it out.",
+                actions::key(Action::Retry)
+            )),
+            error => error,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn run(patience: Patience, control: &Control) -> Result<()> {
+        patience.with("This", control, || {
+            loop {
+                control.check()?;
+                std::thread::yield_now();
+            }
+        })
+    }
+
+    #[test]
+    fn running_out_of_time_is_told_from_being_cancelled() {
+        let (patience, control) = (Patience(Duration::from_millis(1)), Control::default());
+        let late = Error::Invalid("This takes long; R works it out.".into());
+        assert_eq!(run(patience, &control), Err(late));
+        assert_eq!(run(Patience::ENDLESS, &control), Err(Error::Cancelled));
+    }
+}

@@ -1,0 +1,247 @@
+//! Getting from one position to another: playing, jumping, and replaying on new rules.
+//!
+//! Each is a *journey* on a worker, and a new one replaces the one under way. A journey that falls
+//! short keeps its goal, so that `R` or the next save can take it up again.
+
+use std::sync::Arc;
+
+use super::journey::{self, Arrival};
+use super::task::Task;
+use super::{Change, Columns, Session};
+use crate::check::Analysis;
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::game::{Game, JointMove, Position};
+use crate::syntax::{self, Expr, Source};
+use crate::timeline::{Fault, NodeId, Play, Step, Timeline};
+use crate::tui::component::Request;
+use crate::tui::job::Job;
+
+pub(super) enum Goal {
+    Node(NodeId),
+    /// A play, and the step at which to stop if not at its end.
+    Play(Play, Option<usize>),
+}
+
+pub(super) struct Journey {
+    job: Job<Arrival>,
+    goal: Option<Goal>,
+}
+
+impl Session {
+    /// Why the step that was kept after a node cannot be played there.
+    pub fn obstacle(&self, node: NodeId) -> Option<Box<Fault>> {
+        let step = self.timeline.step(self.timeline.ahead(node)?);
+        step.resolve(self.timeline.position(node)?).err()
+    }
+
+    /// Rules without errors: the play so far is replayed on them.
+    pub(super) fn load(&mut self, analysis: Arc<Analysis>) {
+        self.stale = false;
+        let respelling = self.aliases.respelling(&analysis.rules);
+        self.timeline.rewrite(|expr, is_formula| respelling.apply(expr, is_formula));
+        self.watches.rewrite(|formula| respelling.apply(formula, true));
+        self.replay_on(analysis);
+    }
+
+    fn replay_on(&mut self, analysis: Arc<Analysis>) {
+        let goal = self.journey.take().and_then(|journey| journey.goal).or(self.unreached.take());
+        self.restart(analysis, goal.unwrap_or(Goal::Node(self.timeline.current())));
+    }
+
+    fn restart(&mut self, analysis: Arc<Analysis>, goal: Goal) {
+        let steps = match &goal {
+            Goal::Node(node) => self.timeline.steps(Timeline::START, *node),
+            Goal::Play(play, _) => play.steps().cloned().collect(),
+        };
+        self.incoming = Some(analysis.clone());
+        let options = self.options.clone();
+        self.set_out("loading", Some(goal), move |control| {
+            let start = Game::new(analysis, options, control)?.start(control)?;
+            Ok(journey::follow(start, &steps, control))
+        });
+    }
+
+    /// Takes up again what was cancelled.
+    pub fn retry(&mut self) {
+        match (self.incoming.clone(), self.unreached.take()) {
+            (Some(analysis), goal) => {
+                self.unreached = goal;
+                self.replay_on(analysis);
+            }
+            (None, Some(Goal::Node(node))) => self.go(node),
+            (None, _) => self.trouble = None,
+        }
+        self.watches.forget_verdicts();
+        self.change = self.change.max(Some(Change::Position));
+        self.patient_at = Some(self.timeline.current());
+        self.request(Request::Retry);
+    }
+
+    /// Puts a play into the timeline, and goes to its step `stop` or its end; also before any load.
+    pub fn open_play(&mut self, source: &Source, stop: Option<usize>) {
+        let play = match Play::parse(source) {
+            Ok(play) => play,
+            Err(errors) => {
+                let line = |error| syntax::render_line(error, std::slice::from_ref(source));
+                return self.requests.extend(errors.first().map(line).map(Request::Error));
+            }
+        };
+        let steps: Vec<Step> = play.steps().cloned().collect();
+        let goal = Goal::Play(play, stop);
+        match (self.incoming.clone(), self.timeline.position(Timeline::START).cloned()) {
+            (Some(analysis), _) => self.restart(analysis, goal),
+            (None, None) => self.unreached = Some(goal),
+            (None, Some(start)) => self.follow(start, steps, goal),
+        }
+    }
+
+    pub fn go(&mut self, node: NodeId) {
+        let path = self.timeline.path(node);
+        let evaluated = |&node: &NodeId| Some((node, self.timeline.position(node)?.clone()));
+        let Some((nearest, from)) = path.iter().rev().find_map(evaluated) else { return };
+        if nearest == node {
+            (self.unreached, self.trouble) = (None, None);
+            self.settle(node);
+        } else {
+            self.follow(from, self.timeline.steps(nearest, node), Goal::Node(node));
+        }
+    }
+
+    pub fn play(&mut self, moves: JointMove) {
+        let steps = self.timeline.children(self.timeline.current());
+        let is_same = |&&child: &&NodeId| {
+            self.timeline.position(child).is_some_and(|known| known.moves() == moves)
+        };
+        match steps.iter().find(is_same) {
+            Some(&known) => self.go(known),
+            None => {
+                self.leave("playing", move |at, control| at.play(&moves, control).map(Arrival::at))
+            }
+        }
+    }
+
+    /// False unless every role has just one legal move.
+    pub fn play_forced(&mut self) -> bool {
+        let is_forced =
+            |at: &Position| (0..at.game().roles().len()).all(|role| at.legal(role).len() == 1);
+        self.here().is_some_and(is_forced) && self.play_at_random()
+    }
+
+    /// False if there is no joint move.
+    pub fn play_at_random(&mut self) -> bool {
+        let at = self.here().cloned();
+        let moves = at.and_then(|at| at.random_moves(&mut self.random));
+        moves.map(|moves| self.play(moves)).is_some()
+    }
+
+    /// Makes another history the actual one.
+    pub fn visit(&mut self, history: Vec<JointMove>) {
+        self.leave("changing history", move |at, control| {
+            at.switch_to(&history, control).map(Arrival::at)
+        });
+    }
+
+    pub fn run_until(&mut self, formula: Expr) {
+        let seed = self.random.u64(..);
+        self.leave("running", move |at, control| {
+            Ok(journey::run_until(at, &formula, seed, control))
+        });
+    }
+
+    /// Takes in finished work, and tells what has changed since the last call.
+    pub fn poll(&mut self) -> Option<Change> {
+        if let Some(result) = self.journey.as_ref().and_then(|it| self.worker.collect(&it.job)) {
+            let goal = self.journey.take().and_then(|journey| journey.goal);
+            match result {
+                Ok(arrival) => self.arrive(arrival, goal),
+                Err(Error::Cancelled) if goal.is_none() => self.say("cancelled"),
+                Err(error) => (self.trouble, self.unreached) = (Some(error), goal),
+            }
+        }
+        if let Some(Ok(arrival)) = self.worker.take(&mut self.scout) {
+            self.timeline.record(&arrival.end);
+        }
+        self.change.take().inspect(|_| (self.firing, self.knowing) = Default::default())
+    }
+
+    fn leave(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce(Position, &Control) -> Result<Arrival> + Send + 'static,
+    ) {
+        if let Some(at) = self.here().cloned() {
+            self.set_out(label, None, move |control| work(at, control));
+        }
+    }
+
+    fn follow(&mut self, from: Position, steps: Vec<Step>, goal: Goal) {
+        self.set_out("replaying", Some(goal), move |control| {
+            Ok(journey::follow(from, &steps, control))
+        });
+    }
+
+    fn set_out(
+        &mut self,
+        label: &'static str,
+        goal: Option<Goal>,
+        work: impl FnOnce(&Control) -> Result<Arrival> + Send + 'static,
+    ) {
+        (self.scout, self.unreached, self.trouble) = (None, None, None);
+        self.knowing.iter_mut().for_each(Task::abandon);
+        self.journey = Some(Journey { job: self.worker.start(label, work), goal });
+    }
+
+    fn arrive(&mut self, arrival: Arrival, goal: Option<Goal>) {
+        let is_incoming = |rules: &mut _| Arc::ptr_eq(rules, arrival.end.game().analysis());
+        let mut before_edit = None;
+        if self.incoming.take_if(is_incoming).is_some() {
+            let current = self.timeline.current();
+            let is_replay = matches!(goal, Some(Goal::Node(node)) if self.timeline.path(node).contains(&current));
+            before_edit = self.here().cloned().filter(|_| is_replay);
+            self.columns = Columns::default();
+            self.found.take_if(|role| *role >= arrival.end.game().roles().len());
+            self.timeline.forget_positions();
+            self.watches.forget_verdicts();
+            self.survey = Task::default();
+            self.change = Some(Change::Rules);
+        }
+        if let Some(Goal::Node(node)) = goal {
+            self.timeline.aim_at(node);
+        }
+        let reached = self.timeline.record(&arrival.end);
+        let wanted = match goal {
+            None => reached,
+            Some(Goal::Node(node)) => node,
+            Some(Goal::Play(play, stop)) => {
+                let last = self.timeline.attach(reached, &play);
+                self.timeline.aim_at(last);
+                stop.and_then(|step| self.timeline.path(last).get(step).copied()).unwrap_or(last)
+            }
+        };
+        let is_short = self.timeline.path(wanted).len() > arrival.end.step() + 1;
+        self.unreached = is_short.then_some(Goal::Node(wanted));
+        self.trouble = arrival.error;
+        self.requests.extend(arrival.remark.map(Request::Message));
+        self.settle(if self.timeline.position(wanted).is_some() { wanted } else { reached });
+        self.before_edit = before_edit;
+    }
+
+    fn settle(&mut self, node: NodeId) {
+        self.timeline.go_to(node);
+        self.before_edit = None;
+        self.change = self.change.max(Some(Change::Position));
+        self.scout = None;
+        let line = self.timeline.line();
+        let evaluated = |&node: &NodeId| Some((node, self.timeline.position(node)?.clone()));
+        let (Some((last, from)), Some(&end)) = (line.iter().rev().find_map(evaluated), line.last())
+        else {
+            return;
+        };
+        if last != end && self.trouble.is_none() && self.obstacle(last).is_none() {
+            let steps = self.timeline.steps(last, end);
+            let work = move |control: &Control| Ok(journey::follow(from, &steps, control));
+            self.scout = Some(self.worker.start("replaying ahead", work));
+        }
+    }
+}

@@ -81,9 +81,9 @@ pub const ACTIONS: &[Entry<Action>] = &[
     Entry::new(Action::RunUntil, Scope::Panes, &[Key::char('*')], "Run until a formula holds"),
     Entry::new(Action::Find, Scope::Panes, &[Key::char('f')], "Find a play in which the selected line holds"),
     Entry::new(Action::SavePlay, Scope::Panes, &[Key::char('S')], "Save the play"),
-    Entry::new(Action::Show(Pane::Worlds), Scope::Panes, &[Key::char('g')], "Show the graph of worlds"),
-    Entry::new(Action::Show(Pane::Timeline), Scope::Panes, &[Key::char('t')], "Show the timeline"),
-    Entry::new(Action::Show(Pane::Plays), Scope::Panes, &[Key::char('p')], "Show the game's plays"),
+    Entry::new(Action::Show(Pane::Worlds), Scope::Panes, &[Key::char('g'), Key::char('7')], "Go to Worlds, the graph"),
+    Entry::new(Action::Show(Pane::Timeline), Scope::Panes, &[Key::char('t'), Key::char('8')], "Go to Timeline"),
+    Entry::new(Action::Show(Pane::Plays), Scope::Panes, &[Key::char('p'), Key::char('9')], "Go to Plays, the game's tests"),
     Entry::new(Action::Retry, Scope::Panes, &[Key::char('R')], "Evaluate again what was cancelled"),
 ];
 
@@ -94,10 +94,4 @@ pub fn hint(action: Action, label: &'static str) -> Hint {
 /// The name of an action's key, for messages.
 pub fn key(action: Action) -> String {
     hint(action, "").key
-}
-
-/// What a key does in a pane.
-pub fn bound(pane: Pane, key: Key) -> Option<Action> {
-    let is_bound = |entry: &&Entry<Action>| entry.scope.covers(pane) && entry.keys.contains(&key);
-    ACTIONS.iter().find(is_bound).map(|entry| entry.action)
 }

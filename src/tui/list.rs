@@ -16,7 +16,7 @@ pub struct List {
 }
 
 /// What of a list is on the screen.
-pub struct Window<T> {
+pub struct Visible<T> {
     /// Each line with its place and its row.
     pub lines: Vec<(Rect, usize, T)>,
     pub has_more_above: bool,
@@ -52,19 +52,19 @@ impl List {
         stride(code, page).map(|by| self.advance(by, len)).is_some()
     }
 
-    pub fn advance(&mut self, by: isize, len: usize) {
+    fn advance(&mut self, by: isize, len: usize) {
         self.selected = moved(self.selected, by, len);
     }
 
     /// Selects the row under the pointer; true if it was selected already.
-    pub fn click(&mut self, event: MouseEvent, len: usize) -> bool {
+    fn click(&mut self, event: MouseEvent, len: usize) -> bool {
         let cell = Position::new(event.column, event.row);
         let hit = self.drawn.iter().find(|(area, row)| area.contains(cell) && *row < len);
         hit.is_some_and(|&(_, row)| std::mem::replace(&mut self.selected, row) == row)
     }
 
     /// Scrolls back over any room that is free below the last row.
-    pub fn fill<T>(&mut self, area: Rect, len: usize, lines: impl Fn(usize) -> Vec<T>) {
+    fn fill<T>(&mut self, area: Rect, len: usize, lines: impl Fn(usize) -> Vec<T>) {
         if len > 0 && area.height > 0 {
             self.top = self.top.min(first_fitting(len - 1, area, lines));
         }
@@ -76,10 +76,10 @@ impl List {
         area: Rect,
         len: usize,
         lines: impl Fn(usize) -> Vec<T>,
-    ) -> Window<T> {
+    ) -> Visible<T> {
         self.drawn.clear();
         if len == 0 || area.height == 0 {
-            return Window { lines: Vec::new(), has_more_above: false, has_more_below: false };
+            return Visible { lines: Vec::new(), has_more_above: false, has_more_below: false };
         }
         self.selected = self.selected.min(len - 1);
         self.top = self.top.clamp(first_fitting(self.selected, area, &lines), self.selected);
@@ -88,7 +88,11 @@ impl List {
         let shown: Vec<_> =
             area.rows().zip(rest.by_ref()).map(|(place, (row, line))| (place, row, line)).collect();
         self.drawn.extend(shown.iter().map(|&(place, row, _)| (place, row)));
-        Window { lines: shown, has_more_above: self.top > 0, has_more_below: rest.next().is_some() }
+        Visible {
+            lines: shown,
+            has_more_above: self.top > 0,
+            has_more_below: rest.next().is_some(),
+        }
     }
 }
 
@@ -124,15 +128,15 @@ impl List {
             wrap_line(line, width, indent)
         };
         self.fill(area, len, lines);
-        let window = self.lay_out(area, len, lines);
-        for (y, (place, index, line)) in window.lines.into_iter().enumerate() {
+        let visible = self.lay_out(area, len, lines);
+        for (y, (place, index, line)) in visible.lines.into_iter().enumerate() {
             canvas.put(0, y, line);
             if index == self.selected {
                 canvas.select(place);
             }
         }
         for (has_more, y, sign) in
-            [(window.has_more_above, 0, "↑"), (window.has_more_below, last, "↓")]
+            [(visible.has_more_above, 0, "↑"), (visible.has_more_below, last, "↓")]
         {
             if has_more {
                 canvas.put(width, y, span(sign, canvas.theme.dimmed).into());

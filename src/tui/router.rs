@@ -9,8 +9,8 @@ use std::ops::{Index, IndexMut};
 
 use crossterm::event::KeyCode;
 
-use super::actions::{self, Action};
-use super::commands::Command;
+use super::actions::Action;
+use super::commands::{self, Command};
 use super::component::{Component, Request};
 use super::{Desk, Key, Pane};
 
@@ -166,7 +166,7 @@ impl Router {
     fn execute(&mut self, focus: Pane, stroke: Stroke, desk: &mut Desk) {
         let command = match stroke {
             Stroke::Key(key) if self[focus].key(key, desk) => None,
-            Stroke::Key(key) => actions::bound(focus, key).map(Command::Step),
+            Stroke::Key(key) => action(focus, key).map(Command::Step),
             Stroke::Command(command) => Some(command),
             Stroke::Request(request) => {
                 desk.request(request);
@@ -203,7 +203,7 @@ impl Router {
             Up | Down | Left | Right | PageUp | PageDown | Home | End => key.modifiers.is_empty(),
             Tab | Backspace | Delete | Enter if self.will_be_typing(pane) => true,
             _ if key.typed().is_some() && self.will_be_typing(pane) => true,
-            _ => opens_prompt(pane, key) || actions::bound(pane, key).is_some(),
+            _ => opens_prompt(pane, key) || action(pane, key).is_some(),
         }
     }
 
@@ -219,5 +219,11 @@ impl Router {
 
 fn opens_prompt(pane: Pane, key: Key) -> bool {
     key == Key::char('(') && matches!(pane, Pane::Moves | Pane::Query)
-        || actions::bound(pane, key).is_some_and(Action::opens_prompt)
+        || action(pane, key).is_some_and(Action::opens_prompt)
+}
+
+/// What a key does to the game in a pane.
+fn action(pane: Pane, key: Key) -> Option<Action> {
+    let Command::Step(action) = commands::bound(key, pane)? else { return None };
+    Some(action)
 }

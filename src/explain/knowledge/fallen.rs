@@ -78,7 +78,7 @@ pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentenc
             let text = format!("{fall}, {}.", example(&tally, None)?);
             return Ok(Sentence::plain(text).or(fall + "."));
         }
-        overall = Some(tally.change());
+        overall = (tally.before != tally.now).then(|| tally.change());
     }
     let tally = |&role: &Role| Ok((role, Tally::of(at, Observer::Role(role), control)?));
     let mut tallies = game.knowers().iter().map(tally).collect::<Result<Vec<_>>>()?;

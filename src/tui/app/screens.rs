@@ -85,7 +85,7 @@ impl Ide {
             let screen = self.frame(size);
             let desk = &self.0.desk;
             let is_idle =
-                !self.0.is_busy() && desk.session.survey().is_some() && desk.project.live.is_some();
+                !self.0.is_busy() && desk.session.sample().is_some() && desk.project.live.is_some();
             repeats = if is_idle && screen == last { repeats + 1 } else { 0 };
             last = screen;
         }

@@ -32,7 +32,7 @@ enum Seat {
 }
 
 macro_rules! panes {
-    ($($name:ident $(as $label:literal)?: $component:ty, $seat:ident, [$($key:literal),*], $title:literal;)*) => {
+    ($($name:ident $(as $label:literal)?: $component:ty, $seat:ident $(, [$($key:literal),*], $title:literal)?;)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
         pub enum Pane {
             $($name),*
@@ -42,10 +42,10 @@ macro_rules! panes {
             /// In the order in which Tab visits them.
             pub const ALL: [Pane; [$(Pane::$name),*].len()] = [$(Pane::$name),*];
 
-            /// The commands that give each pane the focus.
-            pub const COMMANDS: &[Entry<Window>] = &[$(
-                Entry::new(Window::Focus(Pane::$name), Scope::Panes, &[$(Key::char($key)),*], $title)
-            ),*];
+            /// The commands that give a pane the focus, unless an `Action::Show` does.
+            pub const COMMANDS: &[Entry<Window>] = &[$($(
+                Entry::new(Window::Focus(Pane::$name), Scope::Panes, &[$(Key::char($key)),*], $title),
+            )?)*];
 
             pub fn name(self) -> &'static str {
                 [$([$($label,)? stringify!($name)][0]),*][self as usize]
@@ -73,10 +73,10 @@ panes! {
     Histories: histories::Histories, Own, ['5'], "Go to Histories";
     Story as "This step": story::Story, Own, [], "Go to This step";
     Why: why::Why, Tab, ['6'], "Go to Why";
-    Worlds: worlds::Worlds, Tab, ['7'], "Go to Worlds, the graph";
+    Worlds: worlds::Worlds, Tab;
     Query: query::Query, Tab, [], "Go to Query";
-    Timeline: timeline::Steps, Tab, ['8'], "Go to Timeline";
-    Plays: plays::Plays, Tab, ['9'], "Go to Plays, the game's tests";
+    Timeline: timeline::Steps, Tab;
+    Plays: plays::Plays, Tab;
     Explore: explore::Explore, Tab, [], "Go to Explore";
     Problems: problems::Problems, Tab, ['0'], "Go to Problems";
 }

@@ -6,7 +6,7 @@ use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::view::{Subject, View, shares_rows, vocabulary};
+use super::view::{Subject, View, vocabulary};
 use crate::control::Control;
 use crate::error::Result;
 use crate::explain::{self, Answer, Chance, brief};
@@ -195,9 +195,7 @@ impl Query {
 
 fn draw_chances(canvas: &mut Canvas, chances: &[Chance], game: &Game) {
     let (theme, mut line) = (canvas.theme, Line::from(" "));
-    let apart = |it: &Chance| (!shares_rows(game)).then_some(it.role);
-    for (roles, (probability, _)) in
-        brief::by_role(chances.iter().map(|it| (it.role, (&it.probability, apart(it)))))
+    for (roles, probability) in brief::by_role(chances.iter().map(|it| (it.role, &it.probability)))
     {
         let percent = match probability.is_zero() || probability.is_one() {
             true => String::new(),

@@ -5,7 +5,7 @@ pub mod board_layout;
 mod journey;
 mod knowing;
 mod patience;
-mod survey;
+mod sample;
 pub mod task;
 mod travel;
 mod watches;
@@ -16,7 +16,7 @@ use std::time::Duration;
 use journey::Arrival;
 pub use knowing::{Columns, Knowing};
 pub use patience::Patience;
-use survey::Survey;
+use sample::Sample;
 use task::{Task, Worker};
 use travel::{Goal, Journey};
 use watches::Watches;
@@ -76,8 +76,8 @@ pub struct Session {
     /// Where the next load should get to, since the rules did not allow it so far.
     unreached: Option<Goal>,
     /// Evaluates the steps that lie ahead.
-    scout: Option<Job<Arrival>>,
-    survey: Task<Survey>,
+    lookahead: Option<Job<Arrival>>,
+    sample: Task<Sample>,
     change: Option<Change>,
     random: fastrand::Rng,
 }
@@ -104,8 +104,8 @@ impl Session {
             incoming: None,
             journey: None,
             unreached: None,
-            scout: None,
-            survey: Task::default(),
+            lookahead: None,
+            sample: Task::default(),
             change: None,
             random: fastrand::Rng::new(),
         }
@@ -179,10 +179,10 @@ impl Session {
         self.before_edit.as_ref()
     }
 
-    pub fn survey(&self) -> Option<&Survey> {
+    pub fn sample(&self) -> Option<&Sample> {
         let start = self.timeline.position(Timeline::START)?.clone();
-        let job = || self.worker.start_quietly(move |control| Ok(Survey::of(&start, control)));
-        self.survey.get(&self.worker, job)?.as_ref().ok()
+        let job = || self.worker.start_quietly(move |control| Ok(Sample::of(&start, control)));
+        self.sample.get(&self.worker, job)?.as_ref().ok()
     }
 
     pub fn intended(&self) -> &JointMove {

@@ -159,7 +159,7 @@ impl Session {
                 Err(error) => (self.trouble, self.unreached) = (Some(error), goal),
             }
         }
-        if let Some(Ok(arrival)) = self.worker.take(&mut self.scout) {
+        if let Some(Ok(arrival)) = self.worker.take(&mut self.lookahead) {
             self.timeline.record(&arrival.end);
         }
         self.change.take().inspect(|_| (self.firing, self.knowing) = Default::default())
@@ -187,7 +187,7 @@ impl Session {
         goal: Option<Goal>,
         work: impl FnOnce(&Control) -> Result<Arrival> + Send + 'static,
     ) {
-        (self.scout, self.unreached, self.trouble) = (None, None, None);
+        (self.lookahead, self.unreached, self.trouble) = (None, None, None);
         self.knowing.iter_mut().for_each(Task::abandon);
         self.journey = Some(Journey { job: self.worker.start(label, work), goal });
     }
@@ -203,7 +203,7 @@ impl Session {
             self.found.take_if(|role| *role >= arrival.end.game().roles().len());
             self.timeline.forget_positions();
             self.watches.forget_verdicts();
-            self.survey = Task::default();
+            self.sample = Task::default();
             self.change = Some(Change::Rules);
         }
         if let Some(Goal::Node(node)) = goal {
@@ -231,7 +231,7 @@ impl Session {
         self.timeline.go_to(node);
         self.before_edit = None;
         self.change = self.change.max(Some(Change::Position));
-        self.scout = None;
+        self.lookahead = None;
         let line = self.timeline.line();
         let evaluated = |&node: &NodeId| Some((node, self.timeline.position(node)?.clone()));
         let (Some((last, from)), Some(&end)) = (line.iter().rev().find_map(evaluated), line.last())
@@ -241,7 +241,7 @@ impl Session {
         if last != end && self.trouble.is_none() && self.obstacle(last).is_none() {
             let steps = self.timeline.steps(last, end);
             let work = move |control: &Control| Ok(journey::follow(from, &steps, control));
-            self.scout = Some(self.worker.start("replaying ahead", work));
+            self.lookahead = Some(self.worker.start("replaying ahead", work));
         }
     }
 }

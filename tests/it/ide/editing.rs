@@ -116,3 +116,11 @@ fn a_long_burst_of_keys_arrives_whole() {
     ide.wait_for("Enter play").press("e").wait_for(" 1:1 ");
     ide.type_text(&format!("; {}", "x".repeat(1200))).wait_for(" 1:1203 ");
 }
+
+#[test]
+fn the_cursor_stays_in_sight_when_a_save_makes_the_editor_smaller() {
+    let folder = Folder::with(format!("{COUNTER}{}", "\n".repeat(40)));
+    let mut ide = folder.edit();
+    ide.resize(80, 24).press("Ctrl-End").type_text("; the last line").wait_for("; the last line");
+    ide.press("Ctrl-S").wait_for("The edit changes no").wait_for("; the last line");
+}

@@ -32,11 +32,23 @@ fn a_failed_play_is_repaired_and_the_edit_taken_back() {
     folder.write("game.play", "(step) (expect (true (count 1))) (step) (step) (expect terminal)");
     let mut ide = folder.play();
     ide.wait_for("1 play fails").press("p").wait_for("F repair").press("F");
-    ide.wait_for("+ (<= (next (count ?m))").press("Enter").wait_for("Ctrl-Z takes it back");
+    ide.wait_for("+ (<= (next (count ?m))")
+        .wait_for("Enter apply")
+        .press("Enter")
+        .wait_for("Ctrl-Z takes it back");
     ide.press("Ctrl-S").wait_for("✓ 1 play passes");
     assert_eq!(folder.read("game.kif"), COUNTER);
     ide.press("Ctrl-Z Ctrl-S").wait_for("1 play fails");
     assert_eq!(folder.read("game.kif"), broken);
+}
+
+#[test]
+fn a_repair_from_the_why_of_a_failed_play_is_for_the_whole_play() {
+    let folder = Folder::with(COUNTER.replace("(next (count ?m))", "(next (count ?n))"));
+    folder.write("game.play", "(step) (expect (true (count 1))) (step) (step) (expect terminal)");
+    let mut ide = folder.play();
+    ide.wait_for("1 play fails").press("p").wait_for("w why not").press("w");
+    ide.wait_for("✗ (true (count 1))").press("F").wait_for("make game.play pass");
 }
 
 #[test]

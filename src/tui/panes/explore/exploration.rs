@@ -131,13 +131,15 @@ fn simulate(game: &Game, reach: u32, monitor: &Monitor) -> Report {
     Ok((rows, simulation.limit()))
 }
 
-/// A move that the rules allow when the game is over cannot be played.
+/// A move that the rules allow when the game is over cannot be played, and a score counts only then.
 fn playable(head: &Expr, formula: &Expr) -> Expr {
-    let goes_on = Keyword::Not.apply(vec![Keyword::Terminal.apply(Vec::new())]);
-    match head.is_keyword(Keyword::Legal) {
-        true => Keyword::And.apply(vec![formula.clone(), goes_on]),
-        false => formula.clone(),
-    }
+    let is_over = Keyword::Terminal.apply(Vec::new());
+    let when = match head.keyword() {
+        Some(Keyword::Legal) => Keyword::Not.apply(vec![is_over]),
+        Some(Keyword::Goal) => is_over,
+        _ => return formula.clone(),
+    };
+    Keyword::And.apply(vec![formula.clone(), when])
 }
 
 fn find(game: &Game, formula: &Expr, name: &str, limits: &Limits, monitor: &Monitor) -> Report {

@@ -1,6 +1,6 @@
 //! The rows of an answer as a list that scrolls, with one row selected.
 
-use crossterm::event::{KeyCode, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
@@ -36,14 +36,7 @@ impl Rows {
 
     /// True for a click on the row that was selected already.
     pub fn mouse(&mut self, event: MouseEvent) -> bool {
-        let len = self.rows.len();
-        match event.kind {
-            MouseEventKind::ScrollUp => self.list.advance(-3, len),
-            MouseEventKind::ScrollDown => self.list.advance(3, len),
-            MouseEventKind::Down(MouseButton::Left) => return self.list.click(event, len),
-            _ => {}
-        }
-        false
+        self.list.mouse(event, self.rows.len())
     }
 
     /// How many lines the first `rows` take.

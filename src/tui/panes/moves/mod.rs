@@ -1,22 +1,22 @@
 //! The Moves pane: choosing a move for each role.
 
+mod bands;
+mod choosing;
 mod filter;
 mod menu;
 mod notices;
 
 use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::layout::Position as Cell;
-use unicode_width::UnicodeWidthStr;
 
-use crate::explain::brief;
-use crate::game::{JointMove, Position, Role, Term};
+use crate::game::{Position, Role, Term};
 use crate::strategy::{self, Cheat, Origin};
 use crate::syntax::Expr;
 use crate::timeline::NodeId;
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
-use crate::tui::draw::{self, Band, Canvas, Grid};
-use crate::tui::panes::view::{Subject, Topic, View, shares_rows};
+use crate::tui::draw::{self, Canvas, Grid};
+use crate::tui::panes::view::{Subject, View, shares_rows};
 use crate::tui::session::task::Task;
 use crate::tui::session::{Change, Session};
 use crate::tui::{Hint, Key, Pane, Typed};
@@ -24,8 +24,6 @@ use filter::Filter;
 use menu::Item;
 use notices::{Notice, notices};
 
-/// A role with no more moves than this in the whole game has them all listed unasked.
-const FEW: usize = 3;
 /// Up to this many roles get a row before another pane gets a second.
 const MOST_NEEDED_ROWS: usize = 4;
 const OVER: &str = "the game is over; step back to try another move";
@@ -46,7 +44,7 @@ pub struct Moves {
     hides_some: bool,
     origins: Task<Vec<Vec<(Term, Origin)>>>,
     cheats: Task<Vec<Cheat>>,
-    /// Whether the menu was built with the survey and with the origins.
+    /// Whether the menu was built with the sample and with the origins.
     built_with: (bool, bool),
     /// Per band, the roles that it shows; none if another band stands for it.
     sharers: Vec<Vec<Role>>,
@@ -55,53 +53,6 @@ pub struct Moves {
 }
 
 impl Moves {
-    /// The joint move that Enter is heading for, or none if there can be none.
-    fn intended(&self, at: &Position) -> JointMove {
-        let moves = (0..at.game().roles().len())
-            .map(|role| self.choice(role).or(at.legal(role).first().copied()));
-        moves.collect::<Option<_>>().unwrap_or_default()
-    }
-
-    /// Chooses the move under the cursor, and plays if no role is left to choose for.
-    fn confirm(&mut self, at: &Position, session: &mut Session) {
-        let Some(item) = self.item() else { return };
-        if item.as_legal().is_none() && !at.is_terminal() {
-            let formula = item.subject(at.game(), self.grid.band).formula;
-            session.request(Request::Explain(Topic::Formula(formula)));
-        } else if self.is_complete() || self.intended(at).is_empty() {
-            self.play(at, session);
-        } else {
-            self.choose();
-        }
-    }
-
-    /// Chooses the move under the cursor and goes on to the next role that has none.
-    fn choose(&mut self) {
-        let role = self.grid.band;
-        if let Some(chosen) = self.item().and_then(Item::as_legal) {
-            self.chosen[role] = Some(chosen);
-            self.grid.anchor(role, self.grid.index);
-            if let Some(next) = self.chosen.iter().position(Option::is_none) {
-                (self.grid.band, self.grid.index) = (next, 0);
-            }
-        }
-    }
-
-    /// Plays the chosen moves, or says what stands in the way.
-    fn play(&mut self, at: &Position, session: &mut Session) {
-        let (game, roles) = (at.game(), 0..at.game().roles().len());
-        if at.is_terminal() {
-            return session.say(OVER);
-        }
-        if let Some(role) = roles.clone().find(|&role| at.legal(role).is_empty()) {
-            return session.say(format!("{} has no legal move", game.show_role(role)));
-        }
-        match roles.map(|role| self.choice(role)).collect() {
-            Some(moves) => session.play(moves),
-            None => session.request(Request::Focus(Pane::Moves)),
-        }
-    }
-
     fn toggle_elsewhere(&mut self, at: &Position, session: &Session) {
         self.close_filter(at, session);
         self.elsewhere = Some(self.hides_some || self.elsewhere == Some(false));
@@ -152,143 +103,6 @@ impl Moves {
         self.menu.get(self.grid.band)?.get(self.grid.index).copied()
     }
 
-    /// The cursor overrides an earlier choice.
-    fn choice(&self, role: Role) -> Option<Term> {
-        let pointed = self.item().filter(|_| role == self.grid.band).and_then(Item::as_legal);
-        pointed.or(*self.chosen.get(role)?)
-    }
-
-    fn is_complete(&self) -> bool {
-        (0..self.chosen.len()).all(|role| self.choice(role).is_some())
-    }
-
-    /// A role's items here, and its moves elsewhere.
-    fn items(&self, role: Role, at: &Position, session: &Session) -> (Vec<Item>, Vec<Item>) {
-        let origins = self.origins.ready().map(|origins| origins[role].as_slice());
-        let mut items = menu::present(at, role, origins);
-        if at.is_terminal() {
-            return (items, Vec::new());
-        }
-        let pinned = self.pinned.filter(|(pinned, _)| *pinned == role).map(|(_, term)| term);
-        items.extend(menu::absent(&items, pinned.as_slice()));
-        let absent = session.survey().map(|survey| menu::absent(&items, &survey.moves[role]));
-        (items, absent.unwrap_or_default())
-    }
-
-    fn build(&mut self, at: &Position, session: &Session) {
-        self.built_with = (session.survey().is_some(), self.origins.ready().is_some());
-        let pointed = self.item().and_then(Item::as_move);
-        self.sharers.clear();
-        (self.menu, self.hides_some) = (Vec::new(), false);
-        for role in 0..at.game().roles().len() {
-            let (mut items, absent) = self.items(role, at, session);
-            if let Some(filter) = self.filter.as_mut().filter(|filter| filter.role == role) {
-                filter.offer(at.game(), [items.as_slice(), &absent].concat());
-            }
-            match self.elsewhere.unwrap_or(items.len() + absent.len() <= FEW) {
-                true => items.extend(absent),
-                false => self.hides_some |= !absent.is_empty(),
-            }
-            self.menu.push(items);
-        }
-        self.menu.extend(at.is_terminal().then(|| vec![Item::Over]));
-        self.grid.settle(&self.lens());
-        self.refilter(at);
-        if let Some(term) = pointed {
-            self.grid.index = self.index_of(self.grid.band, term);
-        }
-    }
-
-    /// While one role's moves are filtered, the cursor keeps to them.
-    fn lens(&self) -> Vec<usize> {
-        let is_open = |role| {
-            !self.is_hidden(role) && self.filter.as_ref().is_none_or(|filter| filter.role == role)
-        };
-        let len = |(role, items): (Role, &Vec<Item>)| if is_open(role) { items.len() } else { 0 };
-        self.menu.iter().enumerate().map(len).collect()
-    }
-
-    fn is_hidden(&self, band: usize) -> bool {
-        self.sharers.get(band).is_some_and(Vec::is_empty)
-    }
-
-    /// Roles with the same moves and the same choice share a band. The one that is choosing has its
-    /// own, between those before it and those after.
-    fn share_bands(&mut self, at: &Position, session: &Session) {
-        let (roles, cursor) = (at.game().roles().len(), self.grid.band);
-        let likeness = |role: Role| {
-            let is_filtered = self.filter.as_ref().is_some_and(|filter| filter.role == role);
-            let is_apart = !shares_rows(at.game()) || session.found == Some(role) || is_filtered;
-            let side = (at.legal(role).len() > 1).then(|| role.cmp(&cursor));
-            // Which moves a role has elsewhere is known only from a sample of plays.
-            let is_pinned = |term| self.pinned == Some((role, term));
-            let is_here = |item: &&Item| !matches!(item, Item::Illegal(term) if !is_pinned(*term));
-            let items: Vec<&Item> = self.menu[role].iter().filter(is_here).collect();
-            (role, (is_apart.then_some(role), side, self.choice(role), items))
-        };
-        let mut sharers = vec![Vec::new(); roles];
-        for (group, _) in brief::by_role((0..roles).map(likeness)) {
-            let band = if group.contains(&cursor) { cursor } else { group[0] };
-            sharers[band] = group;
-        }
-        self.sharers = sharers;
-    }
-
-    /// Preselects the forced moves and those that were played from here before.
-    fn start_over(&mut self, at: &Position, session: &Session) {
-        let (game, timeline) = (at.game(), &session.timeline);
-        let ahead = timeline.ahead(timeline.current()).map(|node| timeline.step(node));
-        let named = ahead.iter().flat_map(|step| &step.choices).filter_map(|(role, chosen)| {
-            Some((game.role_of(game.term(role).ok()?)?, game.term(chosen).ok()?))
-        });
-        let (kept, illegal): (Vec<_>, Vec<_>) =
-            named.partition(|(role, chosen)| at.legal(*role).contains(chosen));
-        let forced = |role| <[Term; 1]>::try_from(at.legal(role)).ok().map(|[only]| only);
-        let roles = 0..game.roles().len();
-        let mut chosen: Vec<_> = roles.clone().map(forced).collect();
-        for &(role, term) in &kept {
-            chosen[role] = Some(term);
-        }
-        let stuck = roles.clone().find(|&role| at.legal(role).is_empty());
-        let first =
-            stuck.or_else(|| roles.clone().find(|&role| at.legal(role).len() > 1)).unwrap_or(0);
-        let before = self.pointed.take().filter(|(node, role, ..)| {
-            *node == timeline.current() && roles.contains(role) && stuck.is_none()
-        });
-        // A move that was pointed at as not legal is the one being debugged.
-        let before = before.and_then(|(_, role, expr, was_legal)| {
-            let term = game.term(&expr).ok()?;
-            (!was_legal || at.legal(role).contains(&term)).then_some((role, term))
-        });
-        let pointed = illegal.first().copied().or(before);
-        let pointed = pointed.or_else(|| Some((first, (*chosen.get(first)?)?)));
-        *self = Moves { chosen, elsewhere: self.elsewhere, rows: self.rows, ..Moves::default() };
-        self.grid.band = first;
-        self.point_at(pointed.filter(|_| !at.is_terminal()), at, session);
-        for (role, term) in kept {
-            self.grid.anchor(role, self.index_of(role, term));
-        }
-    }
-}
-
-impl Moves {
-    fn bands(&self, at: &Position) -> Vec<Band> {
-        let game = at.game();
-        let band = |(role, items): (usize, &Vec<Item>)| {
-            if self.is_hidden(role) {
-                return Band { is_hidden: true, ..Band::new(String::new(), None, 0, |_| 0) };
-            }
-            let label = self
-                .sharers
-                .get(role)
-                .map(|roles| brief::few_roles(game, roles))
-                .unwrap_or_default();
-            let width = |index: usize| items[index].text(game).width() + 2;
-            Band { empty: " no move fits", ..Band::new(label, Some(role), items.len(), width) }
-        };
-        self.menu.iter().enumerate().map(band).collect()
-    }
-
     fn notices(&self, at: &Position, session: &Session) -> Vec<Notice> {
         notices(at, session, &self.menu, self.cheats.ready().map_or(&[], Vec::as_slice))
     }
@@ -337,7 +151,7 @@ impl View for Moves {
             session.demand(&self.origins, "asking the strategy", strategy::origins);
             session.demand(&self.cheats, "looking for cheats", strategy::cheats);
         }
-        let known = (session.survey().is_some(), self.origins.ready().is_some());
+        let known = (session.sample().is_some(), self.origins.ready().is_some());
         if known != self.built_with {
             self.build(at, session);
         }

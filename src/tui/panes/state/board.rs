@@ -13,9 +13,13 @@ use crate::syntax::Expr;
 use crate::tui::Theme;
 use crate::tui::draw::{Canvas, Delta, span};
 use crate::tui::session::board_layout::BoardLayout;
+use crate::tui::text::clip;
 use crate::wording::list;
 
 type Square = (usize, usize);
+
+/// Longer names of rows and columns are cut.
+const WIDEST_NAME: usize = 20;
 
 pub struct Board {
     layout: BoardLayout,
@@ -159,7 +163,8 @@ impl Board {
             visible(self.cursor.1, self.layout.rows.len(), canvas.height().saturating_sub(1));
         self.drawn.clear();
         for (x, column) in columns {
-            let (x, name) = (margin + x * (width + 2), self.layout.columns[column]);
+            let (x, name) =
+                (margin + x * (width + 2), clip(self.layout.columns[column].as_str(), width));
             canvas.put(x + 1, rows.len(), span(format!("{name:^width$}"), theme.dimmed).into());
             for (y, row) in rows.clone() {
                 let area = canvas.put(x, y, self.square((column, row), width, theme));
@@ -178,7 +183,11 @@ impl Board {
             canvas.put(
                 0,
                 y,
-                span(format!("{:>margin$}", self.layout.rows[row]), theme.dimmed).into(),
+                span(
+                    format!("{:>margin$}", clip(self.layout.rows[row].as_str(), margin)),
+                    theme.dimmed,
+                )
+                .into(),
             );
         }
     }
@@ -211,11 +220,18 @@ impl Board {
     }
 
     fn margin(&self) -> usize {
-        self.layout.rows.iter().map(|name| name.as_str().width()).max().unwrap_or(0) + 1
+        self.layout
+            .rows
+            .iter()
+            .map(|name| name.as_str().width())
+            .max()
+            .unwrap_or(0)
+            .min(WIDEST_NAME)
+            + 1
     }
 
     fn square_width(&self) -> usize {
-        let names = self.layout.columns.iter().map(|name| name.as_str().width());
+        let names = self.layout.columns.iter().map(|name| name.as_str().width().min(WIDEST_NAME));
         names
             .chain(
                 self.glyphs

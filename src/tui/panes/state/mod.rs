@@ -43,9 +43,9 @@ pub struct State {
     has_view: bool,
     grid: Grid,
     board: Option<Board>,
-    /// Kept over a reload until the new survey is there.
+    /// Kept over a reload until the new sample is there.
     layout: Option<BoardLayout>,
-    has_survey: bool,
+    has_sample: bool,
     prefers_list: bool,
     is_off_board: bool,
 }
@@ -68,10 +68,10 @@ impl State {
             (None, Some(_)) => Vec::new(),
             (None, None) => Delta::between(at.parent().unwrap_or(at).state(), at.state()),
         };
-        let (survey, is_small) = (session.survey(), at.state().len() <= board_layout::MOST_FACTS);
-        self.has_survey = survey.is_some();
-        if let Some(survey) = survey {
-            self.layout = survey.layout.clone();
+        let (sample, is_small) = (session.sample(), at.state().len() <= board_layout::MOST_FACTS);
+        self.has_sample = sample.is_some();
+        if let Some(sample) = sample {
+            self.layout = sample.layout.clone();
         }
         if self.layout.is_none() && is_small {
             let facts: Vec<_> = at.state().iter().map(|&fact| game.expr(fact)).collect();
@@ -204,7 +204,7 @@ impl View for State {
                 });
             }
         }
-        if (!self.has_survey && session.survey().is_some())
+        if (!self.has_sample && session.sample().is_some())
             || self.has_view != self.view.ready().is_some()
         {
             self.build(at, session);

@@ -39,7 +39,7 @@ fn facts_percepts_knowledge_and_histories_are_explained() {
         (Pane::State, "(round 2)", "→w", "✗ (true (round 1))"),
         (Pane::State, "(dirt bob)", "↓w", "✓ (sees ann (dirt bob))"),
         (Pane::Knowledge, "(isMuddy bob)", "↓w", "(isMuddy bob)"),
-        (Pane::Histories, "ann 2", "w", "(muddy 0 1 0)"),
+        (Pane::Histories, "ann (2)", "w", "(muddy 0 1 0)"),
     ] {
         Bench::muddy().focus(pane).shows(pane, shown).keys(keys).shows(Pane::Why, explained);
     }
@@ -61,7 +61,7 @@ fn a_query_lists_its_answers_and_follows_the_play() {
 fn a_ground_query_gives_probabilities_with_their_assumption() {
     Bench::muddy()
         .keys(":(isMuddy ann)\n")
-        .shows(Pane::Query, "ann 1/2 ≈ 50.0% bob 1 cat 1")
+        .shows(Pane::Query, "1/2 ≈ 50.0% for ann 1 for bob and cat")
         .shows(Pane::Query, explain::PROBABILITY_ASSUMES);
 }
 

@@ -60,3 +60,10 @@ fn f_finds_a_play_for_a_move_a_query_or_a_rule() {
         .ask(Request::FindPlay(Topic::Literal(Span::new(FileId::GAME, at..at))))
         .shows(Pane::Explore, "No play reaches the rule on line 4");
 }
+
+#[test]
+fn a_score_is_looked_for_at_the_end_of_a_play() {
+    let game =
+        "(role p) (legal p go) (<= (next on) (does p go)) (<= terminal (true on)) (goal p 100)";
+    Bench::new(game).keys("\nf").requests(r#"OpenPlay("(step"#);
+}

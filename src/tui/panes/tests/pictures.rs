@@ -85,7 +85,7 @@ const HOLED: &str = "(role ann) (index 1) (index 2) (index 3)
 #[test]
 fn a_missing_square_is_a_hole_that_can_be_asked_about() {
     let mut bench = Bench::new(HOLED);
-    bench.wait("true", |bench| bench.desk.session.survey().is_some().to_string());
+    bench.wait("true", |bench| bench.desk.session.sample().is_some().to_string());
     let board = bench.screen(Some(Pane::State));
     let labels: Vec<_> = board.lines().take(3).map(|row| &row[..1]).collect();
     assert_eq!((labels, board.lines().nth(3)), (vec!["3", "2", "1"], Some("1 2 3")), "{board}");
@@ -97,5 +97,5 @@ fn a_missing_square_is_a_hole_that_can_be_asked_about() {
 fn bands_out_of_sight_are_marked() {
     let mut bench = Bench::muddy();
     bench.size = (60, 2);
-    bench.shows(Pane::Moves, "…");
+    bench.shows(Pane::Moves, "⋮");
 }

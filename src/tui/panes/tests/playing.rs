@@ -14,9 +14,9 @@ fn shows_what_a_step_changed_for_everyone() {
     Bench::muddy()
         .shows(Pane::Moves, "ann ▸ (say No) ✗ (say Yes) ✗ noop")
         .shows(Pane::State, "+(round 2) −(round 1) (has ann mud) (has bob mud)")
-        .shows(Pane::State, "ann (dirt bob) (said bob No) (said cat No)")
+        .shows(Pane::State, "ann sees (dirt bob) (said bob No) (said cat No)")
         .shows(Pane::Knowledge, "(isMuddy ann) yes ? +✓ +✓ ?")
-        .shows(Pane::Histories, "ann 2 1/2 step 1: (muddy 0 1 0) −(has ann mud)")
+        .shows(Pane::Histories, "ann (2) 1/2 step 1: (muddy 0 1 0) −(has ann mud)")
         .keys("\n")
         .shows(Pane::Knowledge, "(isMuddy ann) yes +✓ ✓ ✓ ?")
         .keys("\n")
@@ -61,7 +61,7 @@ fn another_move_starts_a_branch_and_loses_nothing() {
 fn selecting_a_history_makes_it_the_actual_one() {
     Bench::muddy()
         .focus(Pane::Histories)
-        .shows(Pane::Histories, "ann 2")
+        .shows(Pane::Histories, "ann (2)")
         .keys("\n")
         .shows(Pane::Histories, "● no doubt for bob")
         .strip("(muddy 0 1 0) {2/2}")
@@ -74,10 +74,10 @@ fn histories_are_counted_exactly_and_listed_lazily() {
         (digit 4) (digit 5) (digit 6) (digit 7) (digit 8) (digit 9)
         (<= (legal random ?d) (digit ?d)) (<= (next (last ?d)) (does random ?d))";
     let mut bench = Bench::new(rules);
-    bench.keys(&"\n".repeat(6)).shows(Pane::Histories, "ann 1,000,000 ≈1e-6 step 1: 1, not 0");
+    bench.keys(&"\n".repeat(6)).shows(Pane::Histories, "ann (1,000,000) ≈1e-6 step 1: 1, not 0");
     bench.focus(Pane::Histories).keys("⇲↑\n").shows(Pane::State, "(last 9)");
     bench.focus(Pane::Moves).keys(&"\n".repeat(24));
-    bench.shows(Pane::Histories, &format!("ann: 1{}\n", ",000".repeat(10)));
+    bench.shows(Pane::Histories, &format!("ann (1{})\n", ",000".repeat(10)));
 }
 
 #[test]

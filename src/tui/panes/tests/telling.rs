@@ -101,7 +101,7 @@ fn faulty_or_stray_facts_do_not_turn_pieces_into_an_axis() {
         (<= (next (cell ?n ?m o)) (does p (mark ?m ?n)) (distinct ?m ?n))";
     for stray in ["", "(init (cell nowhere 1 x))", "(init (cell 1 z x))"] {
         let mut bench = Bench::new(&format!("{BOARD} {frame} {stray}"));
-        bench.wait("true", |bench| bench.desk.session.survey().is_some().to_string());
+        bench.wait("true", |bench| bench.desk.session.sample().is_some().to_string());
         let board = bench.screen(Some(Pane::State));
         assert!(board.starts_with("3 · · ·") && board.contains("\n1 2 3\n"), "{stray}: {board}");
     }
@@ -173,7 +173,7 @@ fn who_holds_what_and_how_many_are_left_make_no_board() {
          (<= (next (has red ?m ?n)) (n ?m) (n ?n))",
     ] {
         let mut bench = Bench::new(&format!("{numbers} {rules}"));
-        bench.wait("true", |bench| bench.desk.session.survey().is_some().to_string());
+        bench.wait("true", |bench| bench.desk.session.sample().is_some().to_string());
         assert!(bench.screen(Some(Pane::State)).starts_with("(has "), "{rules}");
     }
 }

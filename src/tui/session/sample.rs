@@ -12,10 +12,10 @@ const PLAYS: usize = 24;
 const STEPS: usize = 400;
 /// Per role, and for the state.
 const MOST_TERMS: usize = 5000;
-/// A survey only adds comfort, so a large model gets a short one.
+/// A sample only adds comfort, so a large model gets a short one.
 const SECONDS: u64 = 1;
 
-pub struct Survey {
+pub struct Sample {
     /// Per role.
     pub moves: Vec<Vec<Term>>,
     pub layout: Option<BoardLayout>,
@@ -28,14 +28,14 @@ struct Seen {
     fullest: Vec<Term>,
 }
 
-impl Survey {
-    pub fn of(start: &Position, control: &Control) -> Survey {
+impl Sample {
+    pub fn of(start: &Position, control: &Control) -> Sample {
         let game = start.game();
         let moves = vec![FxHashSet::default(); game.roles().len()];
         let mut seen = Seen { moves, facts: FxHashSet::default(), fullest: Vec::new() };
         // However it ends, what it saw until then is true.
         let _ = Patience::of_seconds(SECONDS)
-            .with("The survey", control, || seen.wander(start, control));
+            .with("The sample", control, || seen.wander(start, control));
         let sorted = |terms: FxHashSet<Term>| {
             let mut terms: Vec<Term> = terms.into_iter().collect();
             terms.sort_by(|&left, &right| game.compare(left, right));
@@ -48,7 +48,7 @@ impl Survey {
             state.iter().take(MOST_TERMS).map(|&fact| game.expr(fact)).collect::<Vec<_>>()
         };
         let (first, fullest) = (exprs(start.state()), exprs(&seen.fullest));
-        Survey {
+        Sample {
             moves: seen.moves.into_iter().map(sorted).collect(),
             layout: BoardLayout::find(&facts, &[&first, &fullest], &game.analysis().rules),
         }

@@ -1,0 +1,105 @@
+//! The rows of the pane: which moves are listed for each role, and which roles share a row.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::Moves;
+use super::menu::{self, Item};
+use crate::explain::brief;
+use crate::game::{Position, Role};
+use crate::tui::draw::Band;
+use crate::tui::panes::view::shares_rows;
+use crate::tui::session::Session;
+
+/// A role with no more moves than this in the whole game has them all listed unasked.
+const FEW: usize = 3;
+
+impl Moves {
+    /// A role's items here, and its moves elsewhere.
+    fn items(&self, role: Role, at: &Position, session: &Session) -> (Vec<Item>, Vec<Item>) {
+        let origins = self.origins.ready().map(|origins| origins[role].as_slice());
+        let mut items = menu::present(at, role, origins);
+        if at.is_terminal() {
+            return (items, Vec::new());
+        }
+        let pinned = self.pinned.filter(|(pinned, _)| *pinned == role).map(|(_, term)| term);
+        items.extend(menu::absent(&items, pinned.as_slice()));
+        let absent = session.sample().map(|sample| menu::absent(&items, &sample.moves[role]));
+        (items, absent.unwrap_or_default())
+    }
+
+    pub(super) fn build(&mut self, at: &Position, session: &Session) {
+        self.built_with = (session.sample().is_some(), self.origins.ready().is_some());
+        let pointed = self.item().and_then(Item::as_move);
+        self.sharers.clear();
+        (self.menu, self.hides_some) = (Vec::new(), false);
+        for role in 0..at.game().roles().len() {
+            let (mut items, absent) = self.items(role, at, session);
+            if let Some(filter) = self.filter.as_mut().filter(|filter| filter.role == role) {
+                filter.offer(at.game(), [items.as_slice(), &absent].concat());
+            }
+            match self.elsewhere.unwrap_or(items.len() + absent.len() <= FEW) {
+                true => items.extend(absent),
+                false => self.hides_some |= !absent.is_empty(),
+            }
+            self.menu.push(items);
+        }
+        self.menu.extend(at.is_terminal().then(|| vec![Item::Over]));
+        self.grid.settle(&self.lens());
+        self.refilter(at);
+        if let Some(term) = pointed {
+            self.grid.index = self.index_of(self.grid.band, term);
+        }
+    }
+
+    /// While one role's moves are filtered, the cursor keeps to them.
+    pub(super) fn lens(&self) -> Vec<usize> {
+        let is_open = |role| {
+            !self.is_hidden(role) && self.filter.as_ref().is_none_or(|filter| filter.role == role)
+        };
+        let len = |(role, items): (Role, &Vec<Item>)| if is_open(role) { items.len() } else { 0 };
+        self.menu.iter().enumerate().map(len).collect()
+    }
+
+    pub(super) fn is_hidden(&self, band: usize) -> bool {
+        self.sharers.get(band).is_some_and(Vec::is_empty)
+    }
+
+    /// Roles with the same moves and the same choice share a band. The one that is choosing has its
+    /// own, between those before it and those after.
+    pub(super) fn share_bands(&mut self, at: &Position, session: &Session) {
+        let (roles, cursor) = (at.game().roles().len(), self.grid.band);
+        let likeness = |role: Role| {
+            let is_filtered = self.filter.as_ref().is_some_and(|filter| filter.role == role);
+            let is_apart = !shares_rows(at.game()) || session.found == Some(role) || is_filtered;
+            let side = (at.legal(role).len() > 1).then(|| role.cmp(&cursor));
+            // Which moves a role has elsewhere is known only from a sample of plays.
+            let is_pinned = |term| self.pinned == Some((role, term));
+            let is_here = |item: &&Item| !matches!(item, Item::Illegal(term) if !is_pinned(*term));
+            let items: Vec<&Item> = self.menu[role].iter().filter(is_here).collect();
+            (role, (is_apart.then_some(role), side, self.choice(role), items))
+        };
+        let mut sharers = vec![Vec::new(); roles];
+        for (group, _) in brief::by_role((0..roles).map(likeness)) {
+            let band = if group.contains(&cursor) { cursor } else { group[0] };
+            sharers[band] = group;
+        }
+        self.sharers = sharers;
+    }
+
+    pub(super) fn bands(&self, at: &Position) -> Vec<Band> {
+        let game = at.game();
+        let band = |(role, items): (usize, &Vec<Item>)| {
+            if self.is_hidden(role) {
+                return Band { is_hidden: true, ..Band::new(String::new(), None, 0, |_| 0) };
+            }
+            let label = self
+                .sharers
+                .get(role)
+                .map(|roles| brief::few_roles(game, roles))
+                .unwrap_or_default();
+            let width = |index: usize| items[index].text(game).width() + 2;
+            Band { empty: " no move fits", ..Band::new(label, Some(role), items.len(), width) }
+        };
+        self.menu.iter().enumerate().map(band).collect()
+    }
+}

@@ -68,6 +68,14 @@ pub fn with_stack_of<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(bytes + (512 << 10), bytes + (16 << 20), work)
 }
 
+/// Whether the system would grant this much more memory. Running out of it aborts, so ask first.
+pub fn has_memory(bytes: usize) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let is_granted = trial.try_reserve_exact(bytes).is_ok();
+    drop(std::hint::black_box(trial));
+    is_granted
+}
+
 /// No option allows deeper terms, so that [`stack_bytes`] has a bound.
 pub const DEEPEST_TERM: usize = 200_000;
 

@@ -44,6 +44,16 @@ pub struct Clause {
     pub fault: Option<String>,
 }
 
+impl Clause {
+    /// The arguments of each literal that calls a relation, outside any `not` and `or`.
+    pub fn calls_to(&self, callee: RelationId) -> impl Iterator<Item = &[Pattern]> {
+        self.body.iter().filter_map(move |goal| match goal {
+            Goal::Atom { relation, args } if *relation == callee => Some(&args[..]),
+            _ => None,
+        })
+    }
+}
+
 impl Pattern {
     pub fn each_variable(&self, visit: &mut impl FnMut(Variable)) {
         match self {

@@ -34,12 +34,7 @@ pub fn compile(
     let mut registers = 0;
     let wants_all = Adornment::count(&adornments, &Adornment::Any) == 0;
     // Rules that read their own relation come last, when there is something to read.
-    let calls_itself = |clause: &&Clause| {
-        clause
-            .body
-            .iter()
-            .any(|goal| matches!(goal, Goal::Atom { relation: it, .. } if *it == relation))
-    };
+    let calls_itself = |clause: &&Clause| clause.calls_to(relation).next().is_some();
     for clause in
         clauses.iter().filter(|it| !calls_itself(it)).chain(clauses.iter().filter(calls_itself))
     {
@@ -187,6 +182,7 @@ impl Compiler<'_> {
             if number % STEPS_PER_STACK_CHECK == STEPS_PER_STACK_CHECK - 1 {
                 steps.push(Step::Deepen);
             }
+            steps.extend(self.guard(turn.goal, &uses));
             steps.push(with_stack(|| self.step(turn, &uses)));
         }
         // Once the tuple is settled, one proof of the rest per world is enough.
@@ -205,6 +201,16 @@ impl Compiler<'_> {
         );
         self.bound = before;
         steps
+    }
+
+    /// The test of a goal's guard, if it has one and the values for it.
+    fn guard(&mut self, goal: &Goal, uses: &[usize]) -> Option<Step> {
+        let Goal::Atom { relation, args } = goal else { return None };
+        let guard = self.program.guard(*relation)?;
+        let args = guard.arguments(args);
+        let has_values = self.resolved(&args).iter().all(|arg| self.has_value(arg));
+        let call = has_values.then(|| self.call(guard.relation, &args, uses))?;
+        (call.inputs.len() <= MOST_TERMS).then_some(Step::Test(call))
     }
 
     /// `uses` counts each register's occurrences in the conjunction.

@@ -93,9 +93,10 @@ impl<S: WorldSet> Machine<S> {
                 }
                 Step::Collect { branches, outputs } => {
                     let rows = self.store.gather(outputs.len());
-                    for branch in branches {
-                        self.derive(branch, Frame { rows, ..frame }, live)?;
-                    }
+                    self.gather(rows, |machine| {
+                        let frame = Frame { rows, ..frame };
+                        branches.iter().try_for_each(|it| machine.derive(it, frame, live))
+                    })?;
                     return self.join::<ONCE>(
                         Cursor::Passing(rows as u32),
                         outputs,
@@ -371,8 +372,8 @@ impl<S: WorldSet> Machine<S> {
         let add = |machine: &mut Self, values: &[Term]| {
             Ok(machine.store.gatherings[frame.rows].add(values, live))
         };
-        if self.with_values(tuple, frame, add)? {
-            self.count_answer(frame.level, tuple)?;
+        if !self.is_only_counted(tuple, frame)? && self.with_values(tuple, frame, add)? {
+            self.count_answer(tuple, frame)?;
         }
         self.tick(0)
     }

@@ -3,15 +3,6 @@
 //! A call that meets itself reads the answers found so far. The lowest call of such a group repeats
 //! the whole group until no reader has missed anything. Negation never reads an unfinished table, because a game
 //! with a cycle through `not` does not run.
-//!
-//! A call is first answered only for the worlds that are live where it is made. A rule that
-//! follows paths thus follows those of each board, not those of all boards laid over one another.
-//! When other worlds make the same call, its answers are extended. That repeats the joins, so after
-//! a few times all worlds are answered, and at once in a procedure whose calls often come again.
-//!
-//! A table is a loss where few calls come twice. A procedure whose table had few hits therefore
-//! goes without one for the next blocks. That cannot run away, not even in a cycle, because the
-//! tables are used again as soon as such a call has taken more than a little work.
 
 use std::sync::Arc;
 
@@ -19,28 +10,18 @@ use super::clause::RelationId;
 use super::compile::compile;
 use super::join::Frame;
 use super::order::Orderer;
-use super::plan::{Adornment, Build, Match, Plans, ProcedureId, Procedures, Values};
+use super::plan::{Adornment, Match, Plans, ProcedureId, Procedures, Values};
 use super::program::{Definition, Level, Modality, Program};
 use super::recent::Recent;
 use super::store::{Cursor, Store};
-use super::table::{Demand, Entry, Table};
+use super::table::{Entry, Table};
+use super::usage::WORK_WITHOUT_TABLE;
 use super::{Term, WorldSet};
 use crate::control::{Control, with_stack};
 use crate::error::{Error, Result};
 
-/// A call in progress takes about as much memory as this many facts.
-const FACTS_PER_OPEN_CALL: usize = 50;
-/// Past this many facts, tables outgrow the processor's caches, and a fact counts by its size.
-const FEW_FACTS: usize = 1_000_000;
 /// Opening and closing a call takes as long as reading this many rows.
 const WORK_PER_CALL: u64 = 4;
-/// A table with this many inputs, and fewer hits than a third of that, rests for so many loads.
-const INPUTS_TO_JUDGE: usize = 16;
-const RESTING_LOADS: u64 = 48;
-/// How much work a call may take, with those inside it, before they use their tables.
-const WORK_WITHOUT_TABLE: u64 = 2000;
-/// A call is answered for all worlds when it is made this often by worlds without an answer.
-const CALLS_FOR_ALL: u32 = 3;
 
 /// Answers `knows` for the worlds of a block.
 pub trait Oracle<S>: Send + Sync {
@@ -57,6 +38,9 @@ pub trait Oracle<S>: Send + Sync {
     fn may_meet(&self, _: &S, _: &S) -> bool {
         true
     }
+
+    /// May drop members of a loose set that are no worlds.
+    fn tighten(&self, _: &mut S) {}
 }
 
 /// Evaluation stopped; the machine holds the reason. This keeps results in the inner loops small.
@@ -91,7 +75,7 @@ pub struct Machine<S> {
     pub(super) oracle: Option<Box<dyn Oracle<S>>>,
     /// By level, the procedures whose tables are in use, and the facts in them.
     used: [Vec<ProcedureId>; 3],
-    facts: [usize; 3],
+    pub(super) facts: [usize; 3],
     open: Vec<OpenCall<S>>,
     loads: u64,
     /// The work at which the outermost call that goes without its table began.
@@ -174,16 +158,9 @@ impl<S: WorldSet> Machine<S> {
         }
         for procedure in self.used[level as usize].drain(..) {
             let table = &mut self.store.tables[procedure];
-            let inputs = table.entries.len();
             let has_rules = self.procedures.all[procedure].rules.is_some();
-            let was_in_use = level != Level::Static && table.unused_until <= self.loads;
-            if S::FEWER_IS_FASTER
-                && has_rules
-                && was_in_use
-                && inputs >= INPUTS_TO_JUDGE
-                && 3 * table.hits < inputs
-            {
-                table.unused_until = self.loads + RESTING_LOADS;
+            if S::FEWER_IS_FASTER && has_rules && level != Level::Static {
+                table.usage.judge(table.entries.len(), self.loads);
             }
             table.clear();
         }
@@ -265,7 +242,7 @@ impl<S: WorldSet> Machine<S> {
         inputs: &[Term],
         live: &S,
     ) -> Outcome<Cursor> {
-        if self.store.tables[procedure].unused_until > self.loads
+        if self.store.tables[procedure].usage.is_resting(self.loads)
             && self.untabled_since.is_none_or(|since| self.work - since < WORK_WITHOUT_TABLE)
         {
             return self.call_untabled(procedure, inputs, live);
@@ -302,7 +279,7 @@ impl<S: WorldSet> Machine<S> {
         };
         match table.entries[entry] {
             Entry::Closed { start, end, demand: None } => {
-                table.hits += 1;
+                table.usage.hits += 1;
                 Ok(Cursor::Table { procedure: procedure as u32, start, end })
             }
             _ => self.call_again(procedure, entry, live),
@@ -327,7 +304,7 @@ impl<S: WorldSet> Machine<S> {
     #[inline(never)]
     fn call_again(&mut self, procedure: ProcedureId, entry: usize, live: &S) -> Outcome<Cursor> {
         let table = &mut self.store.tables[procedure];
-        table.hits += 1;
+        table.usage.hits += 1;
         let index = match table.entries[entry] {
             Entry::Closed { demand, .. } => demand,
             Entry::Open(place) => self.open[place as usize].demand,
@@ -338,9 +315,8 @@ impl<S: WorldSet> Machine<S> {
         };
         let answered = Some(demand.worlds.clone());
         demand.worlds.unite(live);
-        table.extended += u64::from(demand.calls == 1);
-        demand.calls += 1;
-        let demand = index.filter(|_| demand.calls < CALLS_FOR_ALL);
+        let is_in_part = table.usage.extend(demand);
+        let demand = index.filter(|_| is_in_part);
         match table.entries[entry] {
             Entry::Open(place) => {
                 let call = &mut self.open[place as usize];
@@ -351,7 +327,7 @@ impl<S: WorldSet> Machine<S> {
             Entry::Closed { start, end, .. } => {
                 let rows = self.store.gather_again(procedure, start as usize..end as usize);
                 self.work += u64::from(end - start);
-                self.count_fact(
+                self.count_facts(
                     self.procedures.all[procedure].level,
                     S::WEIGHT * (end - start) as usize,
                 )?;
@@ -373,17 +349,16 @@ impl<S: WorldSet> Machine<S> {
                 let is_in_part = S::FEWER_IS_FASTER
                     && level != Level::Static
                     && matches!(definition, Definition::Rules(_))
-                    && 3 * table.extended <= table.begun_in_part + 32
+                    && table.usage.favours_parts()
                     && !live.covers(&self.worlds);
                 let demand = is_in_part.then(|| {
-                    table.begun_in_part += 1;
-                    table.demands.push(Demand { worlds: live.clone(), calls: 1 });
+                    table.demands.push(table.usage.begin(live.clone()));
                     table.demands.len() as u32 - 1
                 });
                 let entry = table.inputs.push(inputs);
                 table.entries.push(Entry::Open(0));
                 let rows = self.store.gather(outputs);
-                self.count_fact(level, if is_in_part { S::WEIGHT } else { 1 })?;
+                self.count_facts(level, if is_in_part { S::WEIGHT } else { 1 })?;
                 return self.solve(OpenCall { procedure: id, entry, rows, demand, answered: None });
             }
             Definition::State => {
@@ -426,6 +401,12 @@ impl<S: WorldSet> Machine<S> {
         }
         if self.lowest_read >= place {
             for call in self.open.drain(place..) {
+                if let Some(oracle) = self.oracle.as_ref().filter(|_| S::IS_LOOSE) {
+                    self.store.gatherings[call.rows]
+                        .sets
+                        .iter_mut()
+                        .for_each(|it| oracle.tighten(it));
+                }
                 self.store.tables[call.procedure].close(
                     call.entry,
                     &self.store.gatherings[call.rows],
@@ -472,6 +453,20 @@ impl<S: WorldSet> Machine<S> {
         let rules = procedure.rules.clone().unwrap_or_else(|| self.compile(id));
         let frame = Frame { base: self.registers.len(), rows, level };
         self.registers.resize(frame.base + rules.registers, Term::default());
+        self.gather(rows, |machine| machine.run_plans(&rules, inputs, frame, live, is_test))?;
+        self.registers.truncate(frame.base);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn run_plans(
+        &mut self,
+        rules: &Plans,
+        inputs: &[Term],
+        frame: Frame,
+        live: &S,
+        is_test: bool,
+    ) -> Outcome<()> {
         let keyed = rules.key.and_then(|input| rules.by_value.get(&inputs[input]));
         for &number in rules.general.iter().chain(keyed.into_iter().flatten()) {
             let plan = &rules.plans[number];
@@ -483,7 +478,7 @@ impl<S: WorldSet> Machine<S> {
             ) {
                 continue;
             }
-            match self.store.gatherings[rows].sets.first().filter(|_| is_test) {
+            match self.store.gatherings[frame.rows].sets.first().filter(|_| is_test) {
                 Some(proved) => match live.except_settled(proved) {
                     rest if rest.is_empty() => break,
                     rest => self.derive(&plan.steps, frame, &rest)?,
@@ -491,7 +486,6 @@ impl<S: WorldSet> Machine<S> {
                 None => self.derive(&plan.steps, frame, live)?,
             }
         }
-        self.registers.truncate(frame.base);
         Ok(())
     }
 
@@ -523,23 +517,12 @@ impl<S: WorldSet> Machine<S> {
         Ok(())
     }
 
-    #[inline]
-    pub(super) fn count_answer(&mut self, level: Level, tuple: &[Build]) -> Outcome<()> {
-        let is_crowded = self.facts[level as usize] > FEW_FACTS;
-        // A table of wide sets also needs room to grow into.
-        let bulk = if is_crowded { Build::bulk(tuple).max(S::WEIGHT / 2) } else { 0 };
-        self.count_fact(level, S::WEIGHT + bulk)
+    pub(super) fn open_calls(&self) -> usize {
+        self.open.len()
     }
 
-    #[inline]
-    fn count_fact(&mut self, level: Level, weight: usize) -> Outcome<()> {
-        self.facts[level as usize] += weight;
-        let max = self.program.max_facts;
-        if self.facts.iter().sum::<usize>() + self.open.len() * FACTS_PER_OPEN_CALL > max {
-            let large = if max > FEW_FACTS { ", with large ones counted as several" } else { "" };
-            let what = format!("the rules derive more than {max} facts at one position{large}");
-            return Err(self.stop(Error::Limit { what, flag: "--max-facts" }));
-        }
-        Ok(())
+    /// Whether the current call has read answers that are still being found.
+    pub(super) fn is_in_cycle(&self) -> bool {
+        self.lowest_read != usize::MAX
     }
 }

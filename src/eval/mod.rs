@@ -4,8 +4,10 @@
 //! worlds at a time, top down with tabling, compiling each relation once per adornment: for each
 //! way in which it is called.
 
+mod census;
 mod clause;
 mod compile;
+mod guard;
 mod join;
 mod lower;
 mod machine;
@@ -20,6 +22,7 @@ mod table;
 mod term;
 mod tuples;
 mod unify;
+mod usage;
 
 pub use clause::RelationId;
 pub use lower::Query;

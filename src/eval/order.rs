@@ -8,8 +8,8 @@
 //! In `(and (index ?x) (index ?y) (distinct ?x ?y) (does ?r (mark ?x ?y)))`, `does` is expected to
 //! give one or two answers and `index` many. So `does` goes first, and the other three become tests.
 //!
-//! A goal that is the very call being answered goes before a static generator of several answers:
-//! its rows are there already. So `(<= (path ?a ?z) (edge ?a ?b) (path ?b ?z))`, asked for one `?z`, walks
+//! A goal that is the very call being answered goes before a generator of several answers, unless
+//! that reads the state directly: its rows are there already. So `(<= (path ?a ?z) (edge ?a ?b) (path ?b ?z))`, asked for one `?z`, walks
 //! back from there, and does not try every edge.
 
 use rustc_hash::FxHashMap;
@@ -105,7 +105,8 @@ impl Orderer {
             };
             if let Some((own, open)) = &own
                 && turn.answers > OWN_ANSWERS
-                && program.traits_of([turn.goal]).level == Level::Static
+                && (program.traits_of([turn.goal]).level == Level::Static
+                    || uses_rules(program, turn.goal))
                 && unbound(own, &bound) == *open
                 && let Some(found) = pending.iter().position(|goal| goal == own)
             {

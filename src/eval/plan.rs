@@ -170,17 +170,6 @@ impl Plans {
 }
 
 impl Build {
-    /// About how many more plain facts would take the time and memory that a tuple of these does.
-    pub fn bulk(builds: &[Build]) -> usize {
-        const PER_STORED_TERM: usize = 6;
-        const ARGUMENTS_PER_FACT: usize = 4;
-        let stored = |build: &Build| match build {
-            Build::Apply(_, args) => PER_STORED_TERM + Build::bulk(args),
-            _ => 0,
-        };
-        builds.len().div_ceil(ARGUMENTS_PER_FACT) + builds.iter().map(stored).sum::<usize>()
-    }
-
     #[inline]
     pub fn value(&self, registers: &[Term], terms: &Terms) -> Result<Term> {
         match self {
@@ -203,18 +192,27 @@ impl Match {
     /// Matches the values in turn, binding registers on the way.
     #[inline(always)]
     pub fn all(matches: &[Match], values: &[Term], registers: &mut [Term], terms: &Terms) -> bool {
-        matches.iter().zip(values).all(|(step, &value)| match step {
-            Match::Bind(register) => {
-                registers[*register] = value;
-                true
+        for (step, &value) in matches.iter().zip(values) {
+            let fits = match step {
+                Match::Bind(register) => {
+                    registers[*register] = value;
+                    true
+                }
+                Match::Equal(register) => registers[*register] == value,
+                Match::Constant(term) => *term == value,
+                Match::Apply(functor, inner) => {
+                    Match::inside(*functor, inner, value, registers, terms)
+                }
+                Match::Skip => true,
+            };
+            if !fits {
+                return false;
             }
-            Match::Equal(register) => registers[*register] == value,
-            Match::Constant(term) => *term == value,
-            Match::Apply(functor, inner) => Match::inside(*functor, inner, value, registers, terms),
-            Match::Skip => true,
-        })
+        }
+        true
     }
 
+    #[inline(never)]
     fn inside(
         functor: Term,
         matches: &[Match],

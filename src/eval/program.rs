@@ -7,6 +7,7 @@ use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clause::{Clause, Goal, Pattern, RelationId};
+use super::guard::Guard;
 use super::lower::Query;
 use super::spelling::Spelling;
 use super::{Term, Terms};
@@ -83,6 +84,7 @@ pub struct Program {
     named: Vec<Relation>,
     named_count: usize,
     derived: boxcar::Vec<Relation>,
+    guards: FxHashMap<RelationId, Guard>,
     pub(super) formulas: Mutex<FxHashMap<Clause, RelationId>>,
     pub(super) modalities: Mutex<FxHashMap<(RelationId, bool), RelationId>>,
     pub(super) queries: Mutex<FxHashMap<Expr, Query>>,
@@ -126,6 +128,7 @@ impl Program {
             named: Vec::new(),
             named_count: facts.len(),
             derived: boxcar::Vec::new(),
+            guards: FxHashMap::default(),
             formulas: Mutex::default(),
             modalities: Mutex::default(),
             queries: Mutex::default(),
@@ -144,6 +147,8 @@ impl Program {
             _ => program.define(facts, clauses),
         };
         program.named = definitions.map(define).map(Relation::new).collect();
+        let guarded = |relation| Some((relation, program.add_guard(relation)?));
+        program.guards = (0..program.named_count).filter_map(guarded).collect();
         program.find_traits();
         Ok(program)
     }
@@ -163,7 +168,7 @@ impl Program {
     }
 
     fn find_traits(&self) {
-        let count = self.named_count + self.derived.count();
+        let count = self.next_relation();
         let mut graph = DiGraph::<(), ()>::with_capacity(count, count);
         let nodes: Vec<_> = (0..count).map(|_| graph.add_node(())).collect();
         for relation in 0..count {
@@ -198,6 +203,16 @@ impl Program {
 
     pub(super) fn add(&self, definition: Definition) -> RelationId {
         self.named_count + self.derived.push(Relation::new(definition))
+    }
+
+    /// The number that the next relation gets, while no other thread adds any.
+    pub(super) fn next_relation(&self) -> RelationId {
+        self.named_count + self.derived.count()
+    }
+
+    /// A static relation keeps its own table for the whole game, and needs none.
+    pub(super) fn guard(&self, relation: RelationId) -> Option<&Guard> {
+        self.guards.get(&relation).filter(|_| !self.is_static(relation))
     }
 
     fn relation(&self, relation: RelationId) -> &Relation {

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
+use super::census::Intake;
 use super::plan::{Adornment, Match, Procedure};
+use super::usage::{Demand, Usage};
 use super::{Term, Terms, Tuples, WorldSet};
 
 /// Distinct tuples that are still being gathered.
 pub struct Rows<S> {
     pub tuples: Tuples,
     pub sets: Vec<S>,
+    pub intake: Intake,
     /// Whether a recursive call has begun to read them, and whether one has come to their end.
     pub is_read: bool,
     pub is_read_through: bool,
@@ -21,6 +24,7 @@ impl<S: WorldSet> Rows<S> {
         Rows {
             tuples: Tuples::default(),
             sets: Vec::new(),
+            intake: Intake::Stored,
             is_read: false,
             is_read_through: false,
             is_stale: false,
@@ -30,6 +34,7 @@ impl<S: WorldSet> Rows<S> {
     pub fn reset(&mut self, width: usize) {
         self.tuples.reset(width);
         self.sets.clear();
+        self.intake = Intake::Stored;
         self.forget_readers();
     }
 
@@ -67,12 +72,6 @@ pub enum Entry {
     Open(u32),
 }
 
-/// The worlds for which one input has been answered, and how many calls it took to ask for them.
-pub struct Demand<S> {
-    pub worlds: S,
-    pub calls: u32,
-}
-
 /// The answers of one procedure.
 pub struct Table<S> {
     pub inputs: Tuples,
@@ -86,14 +85,7 @@ pub struct Table<S> {
     /// Every input that has answers is listed.
     pub is_complete: bool,
     pub demands: Vec<Demand<S>>,
-    /// How many inputs were lately answered for some worlds only, and how many of those were then
-    /// asked for by others.
-    pub begun_in_part: u64,
-    pub extended: u64,
-    /// How many calls have found their input here since it was cleared.
-    pub hits: usize,
-    /// Until the machine has been loaded this often, calls go without the table.
-    pub unused_until: u64,
+    pub usage: Usage,
 }
 
 impl<S: WorldSet> Table<S> {
@@ -108,10 +100,7 @@ impl<S: WorldSet> Table<S> {
             is_static: procedure.level == super::program::Level::Static,
             is_complete: false,
             demands: Vec::new(),
-            begun_in_part: 0,
-            extended: 0,
-            hits: 0,
-            unused_until: 0,
+            usage: Usage::default(),
         }
     }
 
@@ -119,11 +108,10 @@ impl<S: WorldSet> Table<S> {
         self.inputs.reset(self.inputs.width());
         self.entries.clear();
         self.demands.clear();
-        self.begun_in_part -= self.begun_in_part / 8;
-        self.extended -= self.extended / 8;
+        self.usage.fade();
         self.terms.clear();
         self.sets.clear();
-        (self.rows, self.hits, self.is_complete) = (0, 0, false);
+        (self.rows, self.is_complete) = (0, false);
     }
 
     pub fn is_unused(&self) -> bool {

@@ -47,6 +47,7 @@ struct Compound {
     depth: u32,
     /// Symbols when written out, which sharing can make vastly more than it takes to store.
     size: u32,
+    hash: u32,
     args: SmallVec<[Term; 4]>,
 }
 
@@ -80,7 +81,25 @@ impl Terms {
 
     /// Roughly what the terms take. None is ever let go.
     pub fn bytes(&self) -> usize {
-        self.compounds.count() * (size_of::<Compound>() + 32)
+        self.compounds.count() * Terms::bytes_of(0)
+    }
+
+    /// Roughly what one term with so many arguments takes.
+    pub(super) fn bytes_of(arity: usize) -> usize {
+        size_of::<Compound>() + 32 + if arity > 4 { arity * size_of::<Term>() } else { 0 }
+    }
+
+    /// A symbol's number, or else its functor's with the hashes of its arguments mixed in.
+    #[inline]
+    pub(super) fn hash(&self, term: Term) -> u32 {
+        self.compound(term).map_or(term.0, |compound| compound.hash)
+    }
+
+    #[inline]
+    pub(super) fn mix(hash: u32, next: u32) -> u32 {
+        let product =
+            (u64::from(hash) << 32 | u64::from(!next)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (product >> 32) as u32 ^ (hash >> 15)
     }
 
     /// A symbol keeps the spelling with which it is first given.
@@ -130,7 +149,8 @@ impl Terms {
         } else if size as usize > max_size {
             format!("has more than {max_size} symbols")
         } else {
-            return Ok(Compound { functor, depth, size, args: args.into() });
+            let hash = args.iter().map(|&arg| self.hash(arg)).fold(functor.0, Terms::mix);
+            return Ok(Compound { functor, depth, size, hash, args: args.into() });
         };
         let what = format!("a term with `{}` {excess}", self.name(functor));
         Err(Error::Limit { what, flag: "--max-term-depth" })

@@ -63,14 +63,27 @@ impl Tuples {
         }
     }
 
+    /// The common widths each get a copy of the search, with its loops unrolled.
     fn search(&self, tuple: &[Term]) -> Option<usize> {
-        if self.len <= SCANNED {
-            return (0..self.len).find(|&number| same(self.get(number), tuple));
+        match *tuple {
+            [a] => self.search_for(&[a]),
+            [a, b] => self.search_for(&[a, b]),
+            [a, b, c] => self.search_for(&[a, b, c]),
+            [a, b, c, d] => self.search_for(&[a, b, c, d]),
+            _ => self.search_for(tuple),
         }
-        let found = match tuple {
-            [only] => self.index.find(hash(0, &[*only]), |&n| self.terms[n as usize] == *only),
-            _ => self.index.find(hash(0, tuple), |&n| same(self.get(n as usize), tuple)),
+    }
+
+    #[inline(always)]
+    fn search_for<T: AsRef<[Term]> + ?Sized>(&self, tuple: &T) -> Option<usize> {
+        let is_at = |number: usize| {
+            let tuple = tuple.as_ref();
+            same(&self.terms[number * tuple.len()..][..tuple.len()], tuple)
         };
+        if self.len <= SCANNED {
+            return (0..self.len).find(|&number| is_at(number));
+        }
+        let found = self.index.find(hash(0, tuple.as_ref()), |&number| is_at(number as usize));
         found.map(|&number| number as usize)
     }
 

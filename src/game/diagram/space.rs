@@ -12,6 +12,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::bdd::{Bdd, Literal, MAX_NODES_FLAG, Variable, compute};
+use crate::control::has_memory;
 use crate::error::{Error, Result};
 use crate::game::{Role, Term};
 
@@ -69,16 +70,12 @@ struct Slots {
 
 impl Space {
     pub fn new(max_nodes: usize) -> Result<Space> {
-        // The library aborts if the system refuses it memory, so ask first.
         let stack = std::env::var(LIBRARY_STACK.0).ok().and_then(|it| it.parse().ok());
         let bytes = max_nodes.saturating_mul(BYTES_PER_NODE);
-        let mut trial = Vec::<u8>::new();
-        if trial.try_reserve_exact(bytes.saturating_add(stack.unwrap_or(LIBRARY_STACK.1))).is_err()
-        {
+        if !has_memory(bytes.saturating_add(stack.unwrap_or(LIBRARY_STACK.1))) {
             let cause = format!("there is no memory for {max_nodes} nodes; lower {MAX_NODES_FLAG}");
             return Err(Error::Invalid(cause));
         }
-        drop(std::hint::black_box(trial));
         let cached = (max_nodes / 4).clamp(1024, MOST_CACHED_OPERATIONS);
         let manager = oxidd::bcdd::new_manager(max_nodes, cached, 1);
         let truth = manager.with_manager_shared(BCDDFunction::t);

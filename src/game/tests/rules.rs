@@ -76,3 +76,23 @@ fn deep_recursion_and_long_bodies_do_not_overflow_the_stack() {
     check(&rules, "(reach 20000)", &["(reach 20000)"]);
     check(&format!("(init on) (<= long {})", "(true on) ".repeat(5000)), "long", &["long"]);
 }
+
+/// A ray that goes on while the way is free, and passes through one square in any case.
+const RAYS: &str = "(succ 1 2) (succ 2 3) (succ 3 4) (succ 4 5) (n 1) (n 2) (n 3) (n 4) (n 5)
+    (init (free 2)) (init (free 4))
+    (<= (ray ?x ?z ?through) (succ ?x ?z) (n ?through))
+    (<= (ray ?x ?z ?through) (succ ?x ?through) (ray ?through ?z ?through))
+    (<= (ray ?x ?z ?through) (succ ?x ?y) (true (free ?y)) (ray ?y ?z ?through))";
+
+#[test]
+fn a_guard_lets_through_every_walk_that_arrives() {
+    let reached = |through| format!("{RAYS} (<= (to ?z) (n ?z) (not (not (ray 1 ?z {through}))))");
+    check(&reached(1), "(to ?z)", &["(to 2)", "(to 3)"]);
+    check(&reached(3), "(to ?z)", &["(to 2)", "(to 3)", "(to 4)", "(to 5)"]);
+    check(RAYS, "(ray 3 1 2)", &[]);
+    let jump = "(init (jump 1 4)) (<= (ray ?x ?z ?t) (true (jump ?x ?y)) (ray ?y ?z ?t))";
+    check(&format!("{RAYS} {jump}"), "(ray 1 5 1)", &["(ray 1 5 1)"]);
+    let back =
+        "(init (jump 4 1)) (<= (ray ?x ?z ?t) (or (true (jump ?x ?z)) (ray ?x ?z ?t)) (n ?t))";
+    check(&format!("{RAYS} {back}"), "(ray 4 1 1)", &["(ray 4 1 1)"]);
+}

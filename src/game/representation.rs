@@ -30,7 +30,9 @@ const SMALL_STRUCTURE: usize = 1 << 15;
 pub struct Models {
     pub lists: ModelCache,
     small: Arc<StructureCache>,
-    large: Arc<StructureCache>,
+    /// Apart, so that a connected structure that does not fit takes no room from the classes.
+    large_classes: Arc<StructureCache>,
+    large_connected: Arc<StructureCache>,
 }
 
 /// Where a position stands in them.
@@ -52,9 +54,13 @@ impl Models {
     pub fn new(engine: &Arc<Engine>) -> Models {
         let cache = |nodes, size| Arc::new(StructureCache::new(engine, nodes, size));
         let max_nodes = engine.options.max_nodes;
-        let (small, large) =
-            (cache(FEW_NODES.min(max_nodes / 2), SMALL_STRUCTURE), cache(max_nodes, max_nodes / 4));
-        Models { lists: ModelCache::new(engine), small, large }
+        let large = |nodes| cache(nodes, nodes / 4);
+        Models {
+            lists: ModelCache::new(engine),
+            small: cache(FEW_NODES.min(max_nodes / 4), SMALL_STRUCTURE),
+            large_classes: large(max_nodes),
+            large_connected: large(max_nodes / 2),
+        }
     }
 }
 
@@ -152,7 +158,10 @@ impl Position {
                 {
                     continue;
                 }
-                Way::LargeDiagrams(scope) => on_diagrams(&models.large, scope),
+                Way::LargeDiagrams(Scope::Connected) => {
+                    on_diagrams(&models.large_connected, Scope::Connected)
+                }
+                Way::LargeDiagrams(scope) => on_diagrams(&models.large_classes, scope),
             };
             match (answer, way) {
                 (Ok(Some(answer)), _) => return Ok(answer),
@@ -188,7 +197,7 @@ impl Position {
 
     fn out_of_nodes(&self, subject: String) -> Error {
         let max_nodes = self.game().options().max_nodes;
-        let what = format!("{subject} need more than {max_nodes} nodes as decision diagrams");
+        let what = format!("{subject} do not fit as decision diagrams within {max_nodes} nodes");
         Error::Limit { what, flag: MAX_NODES_FLAG }
     }
 }

@@ -20,6 +20,9 @@ use crate::game::{Role, Term};
 
 /// Fewer items than this are as well off in binary.
 const SMALLEST_STOCK: usize = 5;
+/// Players may try an item again and again, and rows by item double in width with every hidden try.
+/// In the order of the steps, a diagram must only remember a subset of so few items.
+const SMALLEST_STOCK_OF_PLAYER: usize = 13;
 
 /// A role's move, as a function of the variables.
 #[derive(Default)]
@@ -40,6 +43,7 @@ pub struct Chooser<'a> {
     pub terms: &'a Terms,
     pub step: usize,
     pub role: Role,
+    pub is_chance: bool,
     /// Sorted, each with the histories in which it is legal.
     pub legal: &'a [(Term, Bounds)],
     /// Those that are legal in the actual history.
@@ -234,7 +238,8 @@ impl Chooser<'_> {
         let offered =
             offered.filter(|it| self.terms.position(self.actual, self.legal[*it.0].0).is_some());
         let offered: FxHashSet<_> = offered.map(|(_, number)| number).collect();
-        let is_stock = field.size >= SMALLEST_STOCK && 2 * offered.len() >= field.size;
+        let smallest = if self.is_chance { SMALLEST_STOCK } else { SMALLEST_STOCK_OF_PLAYER };
+        let is_stock = field.size >= smallest && 2 * offered.len() >= field.size;
         let by_item = is_stock || values.iter().any(|row| self.space.has_row(row));
         Field { rows: by_item.then_some(values), ..field }
     }

@@ -21,6 +21,8 @@ use crate::game::{JointMove, Observer, Role, Term, World};
 
 /// A law of more nodes than this takes too long to consult in every join.
 const CONSULTED_LAW: usize = 20_000;
+/// A diagram of so few nodes is not worth making smaller.
+pub const ALWAYS_SMALL: usize = 64;
 
 /// What the structures of one game share.
 pub struct Workshop {
@@ -248,6 +250,23 @@ impl Oracle<Bounds> for Arc<Structure> {
         let is_worth_it =
             self.law_size <= CONSULTED_LAW && !one.is_constant() && !other.is_constant();
         !is_worth_it || one.and(other).map_or(true, |both| self.law.meets(&both))
+    }
+
+    /// Without this, a sum over a hand would spell out the sums of all hands that cannot be dealt.
+    /// A connected law leaves too much open for that to pay.
+    fn tighten(&self, set: &mut Bounds) {
+        let tight = |bound: &Bdd| {
+            let size = Bdd::size_of([bound]);
+            let lawful = (size > ALWAYS_SMALL).then(|| bound.and(&self.law)).transpose()?;
+            let is_small = |it: &Bdd| Bdd::size_of([it]) <= 2 * (size + self.free.len());
+            Ok(lawful.filter(is_small).unwrap_or_else(|| bound.clone()))
+        };
+        if self.scope != Scope::Connected
+            && self.law_size <= CONSULTED_LAW
+            && let Ok(tight) = set.map(tight)
+        {
+            *set = tight;
+        }
     }
 
     fn known(

@@ -17,16 +17,13 @@ use super::bdd::{Bdd, Literal};
 use super::bounds::Bounds;
 use super::choice::{Choice, Chooser};
 use super::space::Space;
-use super::structure::{Memo, Structure, Transition};
+use super::structure::{ALWAYS_SMALL, Memo, Structure, Transition};
 use super::view::{Observations, View};
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Machine, RelationId, WorldSet};
 use crate::game::model::{InScope, Scope};
 use crate::game::{Position, Role, Term};
-
-/// A diagram of so few nodes is not worth making smaller.
-const ALWAYS_SMALL: usize = 64;
 
 /// The structure that holds the position `to`, from one that holds its parent.
 pub fn after(before: &Arc<Structure>, to: &Position, control: &Control) -> InScope<Structure> {
@@ -100,8 +97,9 @@ fn encode(
         } else {
             let (space, stocks, terms) = (&workshop.space, &workshop.stocks, engine.terms());
             let (step, actual) = (before.step, from.legal(role));
+            let is_chance = engine.random == Some(role);
             let subjects = &|| subjects(before, to, role);
-            Chooser { space, stocks, terms, step, role, legal: &legal, actual, subjects }
+            Chooser { space, stocks, terms, step, role, is_chance, legal: &legal, actual, subjects }
                 .encode(&before.law, control)?
         };
         if is_own || !choice.variables.is_empty() {

@@ -51,7 +51,8 @@ impl Spot {
 enum Miss {
     /// A step on the way has this many edges, which was more than the asker allowed.
     Outgrown(u64),
-    Failed(Error),
+    /// With the edges of the step that failed, if an asker who allows fewer would not have tried it.
+    Failed(Error, u64),
 }
 
 /// A position's spots. A miss is kept too, so that later steps fail at once.
@@ -64,6 +65,7 @@ impl Bookmarks {
         match &marks.iter().find(|(other, _)| *other == scope)?.1 {
             Ok(bookmark) => bookmark.spot().map(Ok),
             Err(Miss::Outgrown(edges)) if *edges <= max_edges => None,
+            Err(Miss::Failed(_, edges)) if *edges > max_edges => Some(Err(Miss::Outgrown(*edges))),
             Err(miss) => Some(Err(miss.clone())),
         }
     }
@@ -140,14 +142,15 @@ impl ModelCache {
             }
         };
         for position in pending.into_iter().rev() {
-            spot =
-                spot.and_then(|from| match from.edges(scope, control).map_err(Miss::Failed)? {
-                    edges if edges > max_edges && !from.model.lineage.is_tame() => {
-                        Err(Miss::Outgrown(edges))
-                    }
-                    _ => self.advance(&from, scope, position, control).map_err(Miss::Failed),
-                });
-            if let Err(Miss::Failed(Error::Cancelled)) = spot {
+            spot = spot.and_then(|from| {
+                let edges = from.edges(scope, control).map_err(|error| Miss::Failed(error, 0))?;
+                let edges = if from.model.lineage.is_tame() { 0 } else { edges };
+                if edges > max_edges {
+                    return Err(Miss::Outgrown(edges));
+                }
+                self.advance(&from, scope, position, control).map_err(|it| Miss::Failed(it, edges))
+            });
+            if let Err(Miss::Failed(Error::Cancelled, _)) = spot {
                 break;
             }
             position.bookmarks().lists.set(scope, spot.clone());
@@ -155,7 +158,7 @@ impl ModelCache {
         match spot {
             Ok(spot) => Ok(Some(spot)),
             Err(Miss::Outgrown(_)) => Ok(None),
-            Err(Miss::Failed(error)) => Err(error),
+            Err(Miss::Failed(error, _)) => Err(error),
         }
     }
 
@@ -199,8 +202,14 @@ impl ModelCache {
     }
 
     fn remember(&self, latest: Recent) {
+        // A model grows when it is stepped from. A step between small ones is not worth a recount.
+        let mut ends = latest.parent.upgrade().into_iter().chain([latest.model.clone()]);
+        let is_small = ends.all(|model| model.bytes() <= SMALL_BYTES);
         let mut recent = self.recent.lock();
         recent.push_front(latest);
+        if is_small {
+            return recent.truncate(RECENT_MODELS);
+        }
         let mut bytes = 0;
         let fits = |known: &&Recent| {
             bytes += known.model.bytes();

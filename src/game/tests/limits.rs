@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::game::model::Scope;
 use crate::game::{Game, Options, Position, Representation};
 use crate::syntax::Source;
 
@@ -75,13 +76,57 @@ fn a_long_play_is_dropped_without_recursion() {
     assert_eq!(position.step(), 30_000);
 }
 
+/// A game whose initial state has a fact for each string of so many bits, made by `copies` rules.
+fn bit_strings(bits: usize, copies: usize) -> String {
+    let names: Vec<_> = (0..bits).map(|number| format!("?b{number}")).collect();
+    let body: String = names.iter().map(|name| format!(" (bit {name})")).collect();
+    let rule = |copy| format!("(<= (init (bits {})) (copy {copy}){body})", names.join(" "));
+    let rules: String = (0..copies).map(|copy| format!("(copy {copy}) {}", rule(copy))).collect();
+    format!("(role a) (bit 0) (bit 1) {rules}")
+}
+
 #[test]
-fn past_a_million_facts_large_ones_count_as_several() {
-    let bits = |count: usize| {
-        let names: Vec<_> = (0..count).map(|number| format!("?b{number}")).collect();
-        let body: String = names.iter().map(|name| format!(" (bit {name})")).collect();
-        format!("(role a) (bit 0) (bit 1) (<= (init (bits {})){body})", names.join(" "))
-    };
-    let options = Options { max_facts: 1_200_000, ..Options::default() };
-    assert_limit(play(&bits(20), options, 0), "--max-facts");
+fn very_many_facts_are_all_kept_if_they_fit_and_a_repeated_one_counts_once() {
+    let options = Options { max_facts: (1 << 19) + 1000, ..Options::default() };
+    assert_eq!(play(&bit_strings(19, 2), options, 0).unwrap().state().len(), 1 << 19);
+}
+
+#[test]
+fn too_many_facts_are_refused_before_they_are_stored() {
+    let text = bit_strings(30, 1).replace("(init (bits", "(legal a (bits");
+    let analysis = Arc::new(Analysis::of(Source::new("game.kif", text)));
+    let (options, control) =
+        (Options { max_facts: 1_500_000, ..Options::default() }, Control::default());
+    let game = Game::new(analysis, options, &control).unwrap();
+    assert_limit(game.start(&control), "--max-facts");
+    assert!(game.engine.terms().bytes() < 24 << 20, "{}", game.engine.terms().bytes());
+}
+
+#[test]
+fn a_list_that_failed_does_not_stop_a_later_question_short_of_diagrams() {
+    let (options, control) = (Options { max_worlds: 8, ..Options::default() }, Control::default());
+    let position = play(SECRET_BITS, options, 5).unwrap();
+    let locate =
+        |edges| position.game().models.lists.locate(&position, Scope::Connected, edges, &control);
+    assert_limit(locate(u64::MAX), "--max-worlds");
+    assert!(matches!(locate(8), Ok(None)));
+    assert_limit(locate(u64::MAX), "--max-worlds");
+}
+
+/// The histories of the first role after so many steps, on diagrams of at most so many nodes.
+fn histories_on_diagrams(text: &str, max_nodes: usize, steps: usize) -> String {
+    let options =
+        Options { representation: Representation::Diagram, max_nodes, ..Options::default() };
+    let position = play(text, options, steps).unwrap();
+    position.histories(0, &Control::default()).unwrap().count().to_string()
+}
+
+#[test]
+fn squares_that_a_player_tries_again_and_again_are_no_stock() {
+    let squares: String = (1..=9).map(|square| format!("(init (square {square}))")).collect();
+    let game = format!(
+        "(role a) (role b) (legal a wait) (sees a nothing) {squares}
+         (<= (legal b (try ?s)) (true (square ?s))) (<= (next (square ?s)) (true (square ?s)))"
+    );
+    assert_eq!(histories_on_diagrams(&game, 20_000, 18), 9u64.pow(18).to_string());
 }

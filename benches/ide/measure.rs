@@ -181,6 +181,49 @@ fn large_model() {
     println!("peak MiB after every five steps in a million worlds: {peaks:?}");
 }
 
+/// One of the large games of the engine's benchmark, with its play in the timeline.
+fn open_large(name: &str, folder: &Path) -> (Terminal, usize) {
+    let game = format!("{}/benches/engine/large/{name}", env!("CARGO_MANIFEST_DIR"));
+    let steps = fs::read_to_string(format!("{game}.play")).unwrap().matches("(step").count();
+    let mut ide = start(folder, &[&format!("{game}.kif"), "--play", &format!("{game}.play")]);
+    ide.wait_for(&format!("Moves · step {steps} "));
+    (ide, steps)
+}
+
+/// Every round is new, and starts once the panes of the one before are filled.
+fn forty_children() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut ide = start(folder.path(), &["muddy-children-40"]);
+    ide.wait_for("Enter play");
+    let mut times = Vec::new();
+    for step in 1.. {
+        settle(&ide);
+        ide.catch_up();
+        if !ide.text().contains("Enter play") {
+            break;
+        }
+        let started = Instant::now();
+        ide.press("r").wait_for(&format!("Moves · step {step} "));
+        times.push(started.elapsed());
+    }
+    report("a step of forty muddy children", times);
+}
+
+/// Keys that are pressed while the panes wait for large diagrams.
+fn six_players() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut ide, steps) = open_large("holdem-6", folder.path());
+    let mut times = Vec::new();
+    for step in (0..steps).rev() {
+        std::thread::sleep(Duration::from_millis(500));
+        ide.catch_up();
+        let started = Instant::now();
+        ide.press("Backspace").wait_for(&format!("Moves · step {step} "));
+        times.push(started.elapsed());
+    }
+    report("step back and drop the work, hold'em for six", times);
+}
+
 fn idling() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("game.kif"), large_game(100_000)).unwrap();
@@ -203,6 +246,8 @@ pub fn all() {
     for folder in std::env::args().skip(1).filter(|argument| !argument.starts_with('-')) {
         opening(&fs::canonicalize(folder).unwrap());
     }
+    forty_children();
+    six_players();
     large_model();
     idling();
 }

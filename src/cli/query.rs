@@ -38,8 +38,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         let answers: Value = answer.instances.iter().map(ToString::to_string).collect();
         let mut line = json!({ "holds": answer.holds(), "answers": answers });
         if !chances.is_empty() {
-            let entry =
-                |it: &Chance| (game.prefix(game.roles()[it.role]), it.probability.to_string());
+            let entry = |it: &Chance| (game.prefix_role(it.role), it.probability.to_string());
             line["probabilities"] = chances.iter().map(entry).collect();
             line["assuming"] = PROBABILITY_ASSUMES.into();
         }
@@ -47,7 +46,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             let entry = |Odds { role, instances }: &Odds| {
                 let odds = instances.iter().map(|(it, odds)| (it.to_string(), odds.to_string()));
                 (
-                    game.prefix(game.roles()[*role]),
+                    game.prefix_role(*role),
                     Value::Object(odds.map(|(it, odds)| (it, odds.into())).collect()),
                 )
             };

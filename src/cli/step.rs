@@ -73,7 +73,7 @@ fn count_histories(
 impl Frame<'_> {
     fn json(&self) -> Value {
         let (at, game) = (self.at, self.at.game());
-        let name = |role: Role| game.prefix(game.roles()[role]);
+        let name = |role: Role| game.prefix_role(role);
         let terms = |terms: &[Term]| terms.iter().map(|&term| game.prefix(term)).collect::<Value>();
         let by_role = |applies: bool, value: &dyn Fn(Role) -> Value| {
             report::by_role(game, (0..game.roles().len()).map(|role| applies.then(|| value(role))))

@@ -109,7 +109,7 @@ fn to_json(game: &Game, finding: &Finding) -> Value {
         line["shortest"] = finding.is_shortest.into();
     }
     if let Some(role) = finding.role {
-        line["role"] = game.prefix(game.roles()[role]).into();
+        line["role"] = game.prefix_role(role).into();
     }
     if let Some(moves) = &finding.other_moves {
         line["other_moves"] = report::play_json(game, moves);

@@ -35,7 +35,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     if args.json {
         let facts = || view.possible.iter().map(|&(fact, _)| game.prefix(fact));
         let mut line = json!({
-            "role": game.prefix(game.roles()[role]),
+            "role": game.prefix_role(role),
             "histories": report::number(&view.histories),
             "certain": view.certain.iter().map(|&fact| game.prefix(fact)).collect::<Value>(),
             "possible": facts().zip(view.possible.iter().map(|(_, count)| report::number(count))).collect::<Value>(),

@@ -54,7 +54,7 @@ fn to_json(game: &Game, tree: &Tree) -> Value {
         ("rule", node.rule.map(place)),
         ("history", node.history.as_ref().map(|history| report::play_json(game, history))),
         ("does", (!node.does.is_empty()).then(|| report::joint_move_json(game, &node.does))),
-        ("role", node.doubter.map(|role| game.prefix(game.roles()[role]).into())),
+        ("role", node.doubter.map(|role| game.prefix_role(role).into())),
     ];
     let mut object = json!({ "text": node.text, "holds": node.holds });
     for (field, value) in optional {

@@ -17,11 +17,7 @@ pub fn line(
     situation: &Arc<Situation>,
     place: Span,
 ) -> Result<Option<Node>> {
-    let covers = |span: Span| {
-        !span.is_generated()
-            && span.file == place.file
-            && (span.start..=span.end).contains(&place.start)
-    };
+    let covers = |span: Span| !span.is_generated() && span.touches(place.before());
     let Some(rule) = situation.rules.all().iter().rposition(|rule| covers(rule.span)) else {
         return Ok(None);
     };

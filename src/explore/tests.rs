@@ -114,7 +114,7 @@ fn verify_finds_each_fault_at_its_first_step() {
         assert!(result.is_exhaustive());
         let found = result.findings.iter().filter(|f| !f.kind.code().starts_with("never-"));
         let found = found.map(|f| {
-            let name = game.prefix(game.roles()[f.role.unwrap()]);
+            let name = game.prefix_role(f.role.unwrap());
             ((f.kind.code(), name), f.moves.as_ref().unwrap().len())
         });
         assert_eq!(found.collect::<BTreeMap<_, _>>(), wanted);

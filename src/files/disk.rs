@@ -9,6 +9,8 @@ use crate::syntax::{self, Encoding, MAX_FILE_BYTES};
 use crate::timeline::is_play_of;
 
 const MOST_LINKS: usize = 40;
+/// By these, games are picked out of a folder. A game with any other extension opens by its path.
+pub const GAME_EXTENSIONS: [&str; 5] = ["kif", "gdl", "hrf", "infix", "pl"];
 
 /// A file that is not text, or too large, gives an error of the kind `InvalidData`.
 pub fn read(path: &Path) -> io::Result<(String, Encoding)> {
@@ -39,6 +41,10 @@ pub fn read_bounded(input: impl Read) -> io::Result<Option<Vec<u8>>> {
 
 pub(super) fn invalid(cause: impl ToString) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.to_string())
+}
+
+pub fn is_named_like_a_game(path: &Path) -> bool {
+    GAME_EXTENSIONS.iter().any(|extension| path.extension() == Some(extension.as_ref()))
 }
 
 /// The plays beside a game's file, sorted by name.

@@ -199,6 +199,10 @@ impl Game {
         self.expr(term).to_string()
     }
 
+    pub fn prefix_role(&self, role: Role) -> String {
+        self.prefix(self.roles()[role])
+    }
+
     /// The file's own notation, for people.
     pub fn show(&self, term: Term) -> String {
         syntax::show(&self.expr(term), self.analysis().notation)

@@ -143,6 +143,21 @@ impl Position {
         &self.0.sees[role]
     }
 
+    /// The moves that a role sees of the step that led here, and its percepts.
+    pub fn observed_by(&self, role: Role) -> (&[Term], &[Term]) {
+        let seen = match self.game().has_perfect_information() {
+            true => self.moves(),
+            false => self.moves().get(role..=role).unwrap_or_default(),
+        };
+        (seen, self.sees(role))
+    }
+
+    /// Whether a role observed the same all along this history and another.
+    pub fn looks_like(&self, other: &Position, role: Role) -> bool {
+        let steps = |end| Position::past(end).map(move |it| it.observed_by(role));
+        steps(self).eq(steps(other))
+    }
+
     pub fn state(&self) -> &[Term] {
         &self.0.state
     }

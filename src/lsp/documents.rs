@@ -14,7 +14,6 @@ use crate::ide::{FileKind, Review, Snapshot};
 use crate::syntax::{Diagnostic, FileId, Source, Span};
 use crate::timeline::is_play_of;
 
-pub const GAME_EXTENSIONS: [&str; 4] = ["kif", "gdl", "hrf", "pl"];
 /// In a comment of a play or a strategy, this comes before the file name of its game.
 pub const GAME_MARK: &str = "gdlide: game ";
 
@@ -129,7 +128,7 @@ impl Documents {
             }
         };
         let mut games = folder.map(|folder| self.paths_in(folder)).unwrap_or_default();
-        games.retain(|path| GAME_EXTENSIONS.iter().any(|it| path.extension() == Some(it.as_ref())));
+        games.retain(|path| disk::is_named_like_a_game(path));
         let namesakes = games.iter().filter(|game| is_named_after(&disk::file_name(game)));
         let namesake = namesakes.rev().max_by_key(|game| game.file_stem().map(|stem| stem.len()));
         match namesake.or(games.first().filter(|_| games.len() == 1)) {

@@ -12,10 +12,11 @@ use serde_json::{Value, json};
 
 use super::checker::{self, Checked, Checker, Job};
 use super::convert;
-use super::documents::{Document, Documents, File, GAME_EXTENSIONS};
+use super::documents::{Document, Documents, File};
 use super::requests::{self, Context, Refusal};
 use super::transport::{self, Client, Malformed};
 use crate::control::{self, Control};
+use crate::files::disk::{self, GAME_EXTENSIONS};
 use crate::ide::FileKind;
 
 const LOOK_FOR_CLIENT_EVERY: Duration = Duration::from_secs(1);
@@ -235,8 +236,7 @@ impl Server {
     fn set_text(&mut self, uri: Uri, version: i32, text: String) {
         let review = self.forget(&uri).and_then(|document| document.review);
         let key = uri.as_str().to_owned();
-        let name =
-            convert::path(&uri).map_or(key.clone(), |path| crate::files::disk::file_name(&path));
+        let name = convert::path(&uri).map_or(key.clone(), |path| disk::file_name(&path));
         let file = File::new(Some(uri), &name, text);
         let is_game = file.kind() == FileKind::Game;
         let document =

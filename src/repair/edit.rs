@@ -71,7 +71,7 @@ impl Candidate {
                 mapped(&|it| it.with(old.span, &Expr { name: *new, ..old.clone() }))
             }
             Change::Swap(left, right) => mapped(&|it| swapped(it, left, right)),
-            Change::Negate(old) => mapped(&|it| it.with(old.span, &negated(old))),
+            Change::Negate(old) => mapped(&|it| it.with(old.span, &old.negated())),
             Change::Drop(at) => with_body([&rule.body[..*at], &rule.body[at + 1..]].concat()),
             Change::Require(new) => with_body([&rule.body[..], std::slice::from_ref(new)].concat()),
             Change::Delete => return None,
@@ -124,7 +124,7 @@ impl Candidate {
                 (Span { end: right.span.end, ..left.span }, new, message)
             }
             Change::Negate(old) => {
-                let new = show(&negated(old));
+                let new = show(&old.negated());
                 let verb =
                     if old.is_keyword(Keyword::Not) { "remove the `not` from" } else { "negate" };
                 (old.span, new, format!("{verb} {}", show(old)))
@@ -184,13 +184,6 @@ impl Candidate {
         };
         let old = analysis.sources[usize::from(span.file.0)].text()[span.range()].to_owned();
         Some(Edit { span, old, new, message: syntax::printable(&message).into_owned() })
-    }
-}
-
-fn negated(formula: &Expr) -> Expr {
-    match formula.is_keyword(Keyword::Not) {
-        true => formula.args[0].clone(),
-        false => Keyword::Not.apply(vec![formula.clone()]),
     }
 }
 

@@ -3,7 +3,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Expr, Formula, Rule, Span};
+use super::{Expr, Formula, Keyword, Rule, Span};
 
 /// A part of a formula, with what it stands under.
 #[derive(Debug, Clone, Copy)]
@@ -87,6 +87,14 @@ impl Expr {
             return Expr { span, name_span: self.name_span, ..new.clone() };
         }
         Expr { args: self.args.iter().map(|arg| arg.with(span, new)).collect(), ..*self }
+    }
+
+    /// The formula under a `not`, or without the one that it has.
+    pub fn negated(&self) -> Expr {
+        match self.formula() {
+            Formula::Not(inner) => inner.clone(),
+            _ => Expr { span: self.span, ..Keyword::Not.apply(vec![self.clone()]) },
+        }
     }
 
     /// A copy without spans, for use away from the text that it was read from.

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::history::view;
 use super::ruled_out::{Consequence, Onlooker, Sifting};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -152,11 +151,7 @@ fn consequence(
     let after = &situation.position;
     let step = situation.leading_to(after);
     let there = step.after(history, &inquiry.control)?;
-    let held_it_possible = |&role: &Role| {
-        let mut pairs =
-            step.position.past().zip(there.position.past()).filter(|(here, _)| here.step() > 0);
-        pairs.all(|(here, there)| view(here, role) == view(there, role))
-    };
+    let held_it_possible = |&role: &Role| step.position.looks_like(&there.position, role);
     let onlooker = |role| Onlooker { situation: &step, after, role };
     let doubter = role.or_else(|| step.game().knowers().iter().copied().find(held_it_possible));
     let is_barred = |&role: &Role| !there.position.legal(role).contains(&after.moves()[role]);

@@ -8,7 +8,7 @@ use crate::explain::rulebook::written;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::unify::all_of;
 use crate::explain::{Node, brief, literal, time};
-use crate::game::{JointMove, Position, Role, Term};
+use crate::game::{JointMove, Position, Role};
 use crate::syntax::{Expr, Keyword};
 
 /// How many steps, and how many lines about other roles in one step, show at first.
@@ -30,7 +30,10 @@ pub fn line(
     let there = situation.after(other, &inquiry.control)?;
     let pairs = side_by_side(situation, &there);
     let (name, history) = (situation.name(role), situation.brief(other));
-    let telling = pairs.iter().find(|(here, there)| view(here, role) != view(there, role)).cloned();
+    let telling = pairs
+        .iter()
+        .find(|(here, there)| here.observed_by(role) != there.observed_by(role))
+        .cloned();
     let situation = situation.clone();
     if let Some((here, there)) = telling {
         let text = format!("{name} ruled out {history} in step {}", here.step());
@@ -178,15 +181,6 @@ fn actual(situation: &Arc<Situation>, role: Role) -> Node {
     line.above(move |inquiry| known::steps(inquiry, &situation, steps.clone(), role, None))
 }
 
-/// The moves that a role sees of the step that led to a position, and its percepts.
-pub fn view(position: &Position, role: Role) -> (&[Term], &[Term]) {
-    let seen = match position.game().has_perfect_information() {
-        true => position.moves(),
-        false => &position.moves()[role..=role],
-    };
-    (seen, position.sees(role))
-}
-
 fn alike(situation: &Situation, role: Role, here: &Position, there: &Position) -> Node {
     let game = situation.game();
     let moves = match here.moves() == there.moves() {
@@ -210,7 +204,7 @@ fn apart(
     there: &Position,
 ) -> Result<Vec<Node>> {
     let game = situation.game();
-    if view(here, role).0 != view(there, role).0 {
+    if here.observed_by(role).0 != there.observed_by(role).0 {
         let [made, other] = [here, there].map(|it| brief::joint_move(game, it.moves()));
         let how =
             if game.has_perfect_information() { "sees every move" } else { "knows its own move" };

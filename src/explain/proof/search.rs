@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::explain::rulebook::RuleInstance;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::unify::{Substitution, all_of};
-use crate::syntax::{Expr, Formula, Keyword};
+use crate::syntax::{Expr, Formula};
 
 /// How an atom, an `or`, an `and` or a double negation comes to hold.
 #[derive(Clone)]
@@ -61,15 +61,11 @@ fn derivations(
             }
         }
         Formula::Not(inner) => {
-            let negated = |part: &Expr| match part.formula() {
-                Formula::Not(twice) => twice.clone(),
-                _ => Expr { span: part.span, ..Keyword::Not.apply(vec![part.clone()]) },
-            };
             let alternatives: Vec<Vec<Expr>> = match inner.formula() {
-                Formula::Not(_) => vec![vec![negated(inner)]],
-                Formula::Or(branches) => vec![branches.iter().map(negated).collect()],
+                Formula::Not(_) => vec![vec![inner.negated()]],
+                Formula::Or(branches) => vec![branches.iter().map(Expr::negated).collect()],
                 Formula::And(parts) if inner.is_ground() => {
-                    parts.iter().map(|part| vec![negated(part)]).collect()
+                    parts.iter().map(|part| vec![part.negated()]).collect()
                 }
                 _ => return Ok(vec![Derivation::Inwards(Vec::new())]),
             };

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Simulation, Tally};
+use crate::explain::brief;
 use crate::explore::{Row, Tone};
 use crate::game::{Game, Role};
 use crate::wording::{column_width, counted, grouped};
@@ -56,15 +57,9 @@ impl Simulation {
 
 /// Players that fare the same are shown once: the first of each such group, with all their names.
 pub fn teams<T: PartialEq>(game: &Game, fate: impl Fn(Role) -> T) -> Vec<(Role, String)> {
-    let mut teams: Vec<(Role, String)> = Vec::new();
-    for role in game.players() {
-        let name = game.show_role(role);
-        match teams.iter_mut().find(|(first, _)| fate(*first) == fate(role)) {
-            Some((_, names)) => *names += &format!(", {name}"),
-            None => teams.push((role, name)),
-        }
-    }
-    teams
+    let names = |roles: &[Role]| roles.iter().map(|&it| game.show_role(it)).collect::<Vec<_>>();
+    let teams = brief::by_role(game.players().map(|role| (role, fate(role))));
+    teams.into_iter().map(|(roles, _)| (roles[0], names(&roles).join(", "))).collect()
 }
 
 /// Each player's mean under each label, and its gain over the first label on the same seeds.

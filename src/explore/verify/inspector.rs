@@ -4,7 +4,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::finding::{Finding, Kind};
-use super::views;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::brief;
@@ -250,7 +249,7 @@ impl<'a> Inspector<'a> {
                     self.replay(finding.other_moves.as_deref().unwrap_or_default(), control)?;
                 let differ = end.is_terminal() != other.is_terminal()
                     || end.legal(role) != other.legal(role);
-                differ && views::look_alike(role, &[end, other])
+                differ && end.looks_like(&other, role)
             }
             Kind::NeverWins | Kind::NeverFires => end.is_terminal(),
             Kind::StepLimit => !end.is_terminal(),

@@ -118,15 +118,9 @@ pub fn inspect_layer(Layer { worlds, move_table, .. }: &Layer, inspector: &mut I
     }
 }
 
-/// Whether a role does and sees the same all along two plays.
-pub fn look_alike(role: Role, [one, other]: &[Position; 2]) -> bool {
-    let steps = |end| Position::past(end).map(move |it| (it.moves().get(role), it.sees(role)));
-    steps(one).eq(steps(other))
-}
-
 /// Compares the ends of two plays.
 pub fn inspect_pair(role: Role, ends: &[Position; 2], inspector: &mut Inspector) {
-    if look_alike(role, ends) {
+    if ends[0].looks_like(&ends[1], role) {
         let mut class = Witnesses::default();
         ends.iter().for_each(|end| class.add(role, end, inspector));
     }

@@ -1,7 +1,6 @@
 //! The Query pane: a prompt for any formula, and its answers at the current position.
 
 use crossterm::event::{KeyCode, MouseEvent};
-use num_traits::{One, ToPrimitive, Zero};
 use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +10,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::explain::{self, Answer, Chance, brief};
 use crate::game::{Game, Position, Role};
-use crate::syntax::{self, Expr, Keyword};
+use crate::syntax::{self, Expr, Keyword, Rule};
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{self, Canvas, Row, span};
@@ -83,7 +82,7 @@ impl Query {
         let keywords = Keyword::ALL.iter().filter(|keyword| keyword.in_body());
         let keywords: Vec<_> = keywords.map(|keyword| keyword.apply(Vec::new())).collect();
         let rules = at.game().analysis().rules.iter();
-        let written = rules.flat_map(|rule| std::iter::once(&rule.head).chain(&rule.body));
+        let written = rules.flat_map(Rule::parts);
         self.input.complete_words(vocabulary(written.chain(&keywords)));
         let proposal = match self.input.text() {
             "" if purpose == Purpose::RunUntil => Keyword::Terminal.word().to_owned(),
@@ -197,11 +196,7 @@ fn draw_chances(canvas: &mut Canvas, chances: &[Chance], game: &Game) {
     let (theme, mut line) = (canvas.theme, Line::from(" "));
     for (roles, probability) in brief::by_role(chances.iter().map(|it| (it.role, &it.probability)))
     {
-        let percent = match probability.is_zero() || probability.is_one() {
-            true => String::new(),
-            false => format!(" ≈ {:.1}%", probability.to_f64().unwrap_or_default() * 100.0),
-        };
-        line.push_span(span(format!(" {probability}{percent} for "), theme.text));
+        line.push_span(span(format!(" {} for ", brief::probability(probability)), theme.text));
         line.push_span(span(brief::roles(game, &roles) + "  ", theme.role(roles[0])));
     }
     wrap_line(line, canvas.width(), 2).into_iter().for_each(|line| canvas.line(line));

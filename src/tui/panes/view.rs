@@ -11,7 +11,7 @@ use ratatui::text::Span as Styled;
 
 use crate::explain::brief;
 use crate::game::{Game, JointMove, Position, Role};
-use crate::syntax::{self, Expr, Keyword, Span};
+use crate::syntax::{self, Expr, Span};
 use crate::tui::actions::{self, Action};
 use crate::tui::commands::Command;
 use crate::tui::component::{Component, Request};
@@ -268,10 +268,7 @@ fn watch(subject: Subject, at: &Position, session: &mut Session) {
 /// Expects the formula, or its opposite if it does not hold.
 fn expect(Subject { formula, holds }: Subject, at: &Position, session: &mut Session) {
     let node = session.timeline.current();
-    let opposite = match formula.args.as_slice() {
-        [inner] if formula.is_keyword(Keyword::Not) => inner.clone(),
-        _ => Keyword::Not.apply(vec![formula.clone()]),
-    };
+    let opposite = formula.negated();
     let show = |formula| brief::expr(at.game(), formula);
     let (step, save) = (at.step(), actions::key(Action::SavePlay));
     let message = if session.timeline.withdraw(node, &formula) {

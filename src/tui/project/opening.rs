@@ -11,9 +11,6 @@ use crate::tui::component::Request;
 use crate::tui::dialog::Item;
 use crate::{bundled, strategy};
 
-/// The files that the picker lists; a game with any other extension opens by its path.
-const GAME_EXTENSIONS: [&str; 4] = [".kif", ".gdl", ".hrf", ".infix"];
-
 impl Project {
     pub fn pick_game(&mut self) {
         let folders = self.folders.clone();
@@ -21,7 +18,7 @@ impl Project {
             let drafts = folders.drafts.as_deref().map(Draft::abandoned).unwrap_or_default();
             let drafted: Vec<_> = drafts.into_iter().map(|(_, it)| it.file.into_owned()).collect();
             let mut here = disk::names_in(&folders.working);
-            here.retain(|name| GAME_EXTENSIONS.iter().any(|extension| name.ends_with(extension)));
+            here.retain(|name| !name.ends_with('/') && disk::is_named_like_a_game(Path::new(name)));
             (drafted, here)
         };
         self.wait_for("Listing the games", list, |project, (drafted, here)| {

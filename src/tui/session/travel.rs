@@ -98,14 +98,17 @@ impl Session {
 
     pub fn go(&mut self, node: NodeId) {
         let path = self.timeline.path(node);
-        let evaluated = |&node: &NodeId| Some((node, self.timeline.position(node)?.clone()));
-        let Some((nearest, from)) = path.iter().rev().find_map(evaluated) else { return };
+        let Some((nearest, from)) = self.last_evaluated(&path) else { return };
         if nearest == node {
             (self.unreached, self.trouble) = (None, None);
             self.settle(node);
         } else {
             self.follow(from, self.timeline.steps(nearest, node), Goal::Node(node));
         }
+    }
+
+    fn last_evaluated(&self, nodes: &[NodeId]) -> Option<(NodeId, Position)> {
+        nodes.iter().rev().find_map(|&node| Some((node, self.timeline.position(node)?.clone())))
     }
 
     pub fn play(&mut self, moves: JointMove) {
@@ -233,9 +236,7 @@ impl Session {
         self.change = self.change.max(Some(Change::Position));
         self.lookahead = None;
         let line = self.timeline.line();
-        let evaluated = |&node: &NodeId| Some((node, self.timeline.position(node)?.clone()));
-        let (Some((last, from)), Some(&end)) = (line.iter().rev().find_map(evaluated), line.last())
-        else {
+        let (Some((last, from)), Some(&end)) = (self.last_evaluated(&line), line.last()) else {
             return;
         };
         if last != end && self.trouble.is_none() && self.obstacle(last).is_none() {

@@ -119,12 +119,10 @@ impl Explore {
 
     fn rule_at(&self, place: Span) -> Option<Exploration> {
         let analysis = self.loaded.as_ref()?;
-        let is_around =
-            |span: Span| span.file == place.file && (span.start..=span.end).contains(&place.start);
         let rule = analysis
             .rules
             .iter()
-            .rposition(|rule| is_around(rule.span) && !rule.body.is_empty())?;
+            .rposition(|rule| rule.span.touches(place.before()) && !rule.body.is_empty())?;
         Some(Exploration::find_firing(analysis, rule))
     }
 

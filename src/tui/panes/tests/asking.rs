@@ -61,7 +61,7 @@ fn a_query_lists_its_answers_and_follows_the_play() {
 fn a_ground_query_gives_probabilities_with_their_assumption() {
     Bench::muddy()
         .keys(":(isMuddy ann)\n")
-        .shows(Pane::Query, "1/2 ≈ 50.0% for ann 1 for bob and cat")
+        .shows(Pane::Query, "1/2 (50.0%) for ann 1 for bob and cat")
         .shows(Pane::Query, explain::PROBABILITY_ASSUMES);
 }
 

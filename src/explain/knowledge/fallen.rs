@@ -91,8 +91,10 @@ pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentenc
     }
     let shown = if tallies.iter().any(|(_, it)| it.now.exceeds(LONG_COUNT)) { 2 } else { SHOWN };
     let more = (changes.len() > shown).then(|| "and so on".to_owned());
-    let changes =
-        changes.iter().map(|(roles, change)| format!("{change} for {}", brief::roles(game, roles)));
+    let changes = changes.iter().map(|(roles, change)| {
+        let each = if roles.len() > 1 { " each" } else { "" };
+        format!("{change}{each} for {}", brief::roles(game, roles))
+    });
     let counts = changes.take(shown).chain(more).collect::<Vec<_>>().join("; ");
     let mut text = overall.map(|overall| overall + " ").unwrap_or_default() + &counts;
     if let Some((role, tally)) = tallies.iter().find(|(_, tally)| tally.has_lost()) {

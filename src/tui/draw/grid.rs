@@ -212,18 +212,21 @@ impl Grid {
         self.anchor(self.band, self.index);
         self.drawn.clear();
         let (pane, height) = (canvas.area, canvas.height());
-        // If bands are out of sight, the last column is for the signs that say so.
         let listed: Vec<usize> = (0..bands.len()).filter(|&it| !bands[it].is_hidden).collect();
-        canvas.area.width = pane.width.saturating_sub((listed.len() > height).into());
-        let width = canvas.width();
-        let (whole, narrow) = (extents(bands, width, false), extents(bands, width, true));
         // The band with the cursor gets up to half the rows if it weighs more than the others,
         // or if not every band can show anyway.
-        let rows = whole.get(self.band).map_or(1, |extent| extent.rows.max(1));
-        let cursor = listed.partition_point(|&it| it < self.band);
         let is_first =
             listed.len() > height || bands.get(self.band).is_some_and(|it| it.weight > 1);
-        let count = if is_first { height - (rows - 1).min(height / 2) } else { height };
+        let fitting = |extents: &[Extent]| {
+            let rows = extents.get(self.band).map_or(1, |extent| extent.rows.max(1));
+            if is_first { height - (rows - 1).min(height / 2) } else { height }
+        };
+        // If bands are out of sight, the last column is for the signs that say so.
+        let has_signs = fitting(&extents(bands, canvas.width(), false)) < listed.len();
+        canvas.area.width = pane.width.saturating_sub(has_signs.into());
+        let width = canvas.width();
+        let (whole, narrow) = (extents(bands, width, false), extents(bands, width, true));
+        let (count, cursor) = (fitting(&whole), listed.partition_point(|&it| it < self.band));
         self.first_band = self.first_band.min(listed.len().saturating_sub(count)).min(cursor);
         self.first_band = self.first_band.max((cursor + 1).saturating_sub(count));
         let shown = self.first_band.min(listed.len())..listed.len().min(self.first_band + count);
@@ -327,5 +330,22 @@ fn hidden_count(sign: char, count: usize) -> String {
         1000..1_000_000 => format!("{sign}{}k", count / 1000),
         1_000_000..1_000_000_000 => format!("{sign}{}M", count / 1_000_000),
         _ => format!("{sign}…"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tui::{Depth, Theme};
+
+    #[test]
+    fn the_sign_for_more_bands_leaves_the_count_of_more_items_whole() {
+        let band = |weight| Band { weight, ..Band::new("ann".into(), None, 13, |_| 20) };
+        let (area, theme) = (Rect::new(0, 0, 30, 4), Theme::dark(Depth::None));
+        let buffer = &mut Buffer::empty(area);
+        let canvas = &mut Canvas { area, buffer, theme: &theme, focused: false };
+        Grid::default().draw(canvas, &[2, 1, 1, 1].map(band), |_, _, _| "wait".into());
+        let last: String = (0..30).map(|x| buffer[(x, 3)].symbol()).collect();
+        assert!(last.ends_with("↓12⋮"), "{last}");
     }
 }

@@ -121,9 +121,13 @@ impl Knowledge {
         let mut x = labels + TRUTH;
         if !table.heads.is_empty() {
             canvas.put(labels.saturating_sub(1), 0, span("holds", theme.dimmed).into());
-            for ((name, role), width) in table.heads.iter().zip(&columns) {
-                let name: String = name.chars().take(*width).collect();
-                let style = role.map_or(theme.heading, |role| theme.role(role));
+            for (head, &width) in table.heads.iter().zip(&columns) {
+                // Cut without a sign, a group's name would read as that of its first role.
+                let name = match head.is_group {
+                    true => clip(&head.name, width),
+                    false => head.name.chars().take(width).collect(),
+                };
+                let style = head.role.map_or(theme.heading, |role| theme.role(role));
                 canvas.put(x, 0, span(format!("{name:^width$}"), style).into());
                 x += width + 1;
             }
@@ -191,7 +195,7 @@ fn mark(verdict: &Verdict, theme: &Theme) -> Span<'static> {
 fn widths(table: &Table, width: usize) -> (usize, Vec<usize>) {
     let labels =
         table.lines.iter().take(MEASURED).map(|line| line.label.width()).max().unwrap_or(0);
-    let mut columns: Vec<usize> = table.heads.iter().map(|(name, _)| name.width().max(2)).collect();
+    let mut columns: Vec<usize> = table.heads.iter().map(|head| head.name.width().max(2)).collect();
     if columns.is_empty() {
         let room = width.saturating_sub(TRUTH + spelt_width(table));
         return (labels.min(room.max(LEAST_LABEL).max(width / 3)), columns);

@@ -23,7 +23,7 @@ const LEAST_FOLDED: [usize; 2] = [3, 9];
 
 pub struct Table {
     /// The heads of the columns; none if each verdict names its roles.
-    pub heads: Vec<(String, Option<Role>)>,
+    pub heads: Vec<Head>,
     pub lines: Vec<TableLine>,
     /// What each role is unsure of, in words, for when the lines do not show it all.
     pub doubts: Vec<Sentence>,
@@ -35,6 +35,13 @@ impl Table {
     pub fn rows(&self, most: usize) -> usize {
         self.lines.len().min(most) + self.heads.len().min(1)
     }
+}
+
+pub struct Head {
+    pub name: String,
+    /// The first of the column's roles; none for common knowledge.
+    pub role: Option<Role>,
+    pub is_group: bool,
 }
 
 pub struct TableLine {
@@ -84,8 +91,12 @@ pub fn lay_out(
     let name = |indices: &[usize]| {
         brief::few_roles(game, &indices.iter().map(|&it| knowers[it]).collect::<Vec<_>>())
     };
-    let heads: Vec<_> =
-        columns.iter().filter(|_| has_heads).map(|it| (name(it), Some(knowers[it[0]]))).collect();
+    let head = |it: &Vec<usize>| Head {
+        name: name(it),
+        role: Some(knowers[it[0]]),
+        is_group: it.len() > 1,
+    };
+    let heads: Vec<Head> = columns.iter().filter(|_| has_heads).map(head).collect();
 
     let names: Vec<Expr> = knowers.iter().map(|&role| game.role_expr(role)).collect();
     let named = |row: &Row| {
@@ -116,8 +127,11 @@ pub fn lay_out(
             name,
             cell: row.cells[index],
         };
-        let mut verdicts: Vec<Verdict> =
-            columns.iter().zip(&heads).map(|(it, head)| verdict(it[0], head.0.clone())).collect();
+        let mut verdicts: Vec<Verdict> = columns
+            .iter()
+            .zip(&heads)
+            .map(|(it, head)| verdict(it[0], head.name.clone()))
+            .collect();
         if !has_heads {
             let itself = named(row).filter(|_| group.len() > 1).map(|(index, _)| index);
             let rest = (0..knowers.len()).filter(|&it| Some(it) != itself);
@@ -148,7 +162,7 @@ pub fn lay_out(
             false => lines.extend(group.chunks(1).map(|row| line(row, fold))),
         }
     }
-    let common = has_heads.then(|| ("common".to_owned(), None));
+    let common = has_heads.then(|| Head { name: "common".into(), role: None, is_group: false });
     Table {
         heads: heads.into_iter().chain(common).collect(),
         doubts: story::doubts(at, rows),

@@ -123,6 +123,17 @@ fn the_table_leaves_out_what_never_changes_and_folds_what_is_alike() {
 }
 
 #[test]
+fn a_cut_head_of_a_group_does_not_read_as_one_role() {
+    let rules = "(role ann) (role bob) (role cat) (role dan) (role eve) (role fay) (role random)
+        (<= (legal ?r wait) (role ?r) (distinct ?r random)) (legal random (toss 1)) (legal random (toss 2))
+        (<= (next (coin ?x)) (does random (toss ?x))) (<= (sees ann ?x) (does random (toss ?x)))";
+    let mut bench = Bench::new(rules);
+    bench.keys("\n").shows(Pane::Knowledge, "holds ann all but ann common");
+    bench.size = (26, 20);
+    bench.shows(Pane::Knowledge, "holds ann all… comm");
+}
+
+#[test]
 fn common_knowledge_that_takes_long_waits_to_be_asked_for() {
     let mut bench = Bench::new(text_of("muddy-children"));
     bench.desk.session.unasked = Patience::NONE;
@@ -154,7 +165,7 @@ fn an_example_gives_way_to_what_was_learnt() {
     let mut bench = Bench::muddy();
     bench.shows(Pane::Story, "for all 3 children; ann ruled out 5, such as");
     bench.size = (78, 2);
-    bench.shows(Pane::Story, "7 → 2 worlds for all 3 children. ann learnt (isMuddy bob).");
+    bench.shows(Pane::Story, "7 → 2 worlds each for all 3 children. ann learnt (isMuddy bob).");
 }
 
 #[test]

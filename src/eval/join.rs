@@ -81,6 +81,7 @@ impl<S: WorldSet> Machine<S> {
                     }
                 }
                 Step::Call(call) => {
+                    self.work += self.store.tables[call.procedure].extra_work();
                     let cursor = self.lookup(call, frame, live)?;
                     if self.store.row(cursor, 0).is_none() {
                         self.store.leave(cursor);

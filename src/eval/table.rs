@@ -118,6 +118,12 @@ impl<S: WorldSet> Table<S> {
         self.entries.is_empty() && !self.is_complete
     }
 
+    /// What a lookup takes beyond the usual, in rows read: a large table misses the processor's caches.
+    #[inline(always)]
+    pub fn extra_work(&self) -> u64 {
+        if self.entries.len() > 1 << 17 { 4 } else { 0 }
+    }
+
     /// The rows for an input, if they are all there and hold in every world.
     #[inline(always)]
     pub fn static_rows(&self, inputs: &[Term]) -> Option<Range<u32>> {

@@ -4,6 +4,9 @@ use crate::explore::{Row, Tone};
 use crate::game::{Game, JointMove, Role};
 use crate::syntax::Span;
 
+/// How much of a play that did not end is spelt out.
+const OPENING_STEPS: usize = 20;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     NoLegalMove,
@@ -70,7 +73,15 @@ impl Finding {
         let tone = if self.is_fault() { Tone::Bad } else { Tone::Caution };
         let text = format!("{}: {}", self.kind.code(), self.message);
         let mut rows = vec![Row { tone, text, play: self.moves.clone(), span: self.span }];
-        rows.extend(self.moves.iter().map(|moves| Row::of_evidence(game, moves, self.is_shortest)));
+        rows.extend(self.moves.iter().map(|moves| match moves.len() > OPENING_STEPS {
+            // Such a play is long by definition, and would push the faults off the screen.
+            true if self.kind == Kind::StepLimit => {
+                let label = format!("its first {OPENING_STEPS} steps");
+                let opening = Row::of_play(game, &label, &moves[..OPENING_STEPS]);
+                Row { play: self.moves.clone(), ..opening }
+            }
+            _ => Row::of_evidence(game, moves, self.is_shortest),
+        }));
         rows.extend(self.other_moves.iter().map(|moves| Row::of_play(game, "looks like", moves)));
         rows
     }

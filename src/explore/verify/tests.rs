@@ -82,6 +82,11 @@ fn play_that_never_repeats_is_left_open() {
     assert_eq!(found, ["step-limit: go go go"]);
     assert_eq!(result.faults(), 0);
     assert!(matches!(result.limit, Some(Error::Limit { flag: "--max-steps", .. })));
+    // A long one is cut in words, and kept whole.
+    let (result, _) = within(text, Limits { max_steps: 50, games: Some(2), ..Limits::default() });
+    let row = &result.findings[0].rows(&Game::from_text(text))[1];
+    assert_eq!(row.text, format!("  its first 20 steps: {}", ["go"; 20].join(" › ")));
+    assert_eq!(row.play.as_ref().map(Vec::len), Some(50));
 }
 
 #[test]

@@ -19,6 +19,8 @@ pub struct Term(u32);
 
 const COMPOUND: u32 = 1 << 31;
 const SHARDS: usize = 32;
+/// Enough for a move that names three squares. More arguments take an allocation.
+const INLINE_ARGS: usize = 6;
 /// The limit on depth also limits size, to this many symbols for each level allowed.
 const SYMBOLS_PER_LEVEL: usize = 100;
 /// Lists this long are sorted by keys, in a game whose symbols are few enough to rank.
@@ -48,7 +50,23 @@ struct Compound {
     /// Symbols when written out, which sharing can make vastly more than it takes to store.
     size: u32,
     hash: u32,
-    args: SmallVec<[Term; 4]>,
+    args: SmallVec<[Term; INLINE_ARGS]>,
+}
+
+/// The beginning of a term, as a number that sorts as the term does.
+struct SortKey {
+    bits: u128,
+    room: u32,
+}
+
+impl SortKey {
+    #[inline]
+    fn push(&mut self, word: u16) {
+        if self.room > 0 {
+            self.room -= u16::BITS;
+            self.bits |= u128::from(word) << self.room;
+        }
+    }
 }
 
 /// Keeps two threads' locks off one cache line.
@@ -86,7 +104,7 @@ impl Terms {
 
     /// Roughly what one term with so many arguments takes.
     pub(super) fn bytes_of(arity: usize) -> usize {
-        size_of::<Compound>() + 32 + if arity > 4 { arity * size_of::<Term>() } else { 0 }
+        size_of::<Compound>() + 32 + if arity > INLINE_ARGS { arity * size_of::<Term>() } else { 0 }
     }
 
     /// A symbol's number, or else its functor's with the hashes of its arguments mixed in.
@@ -228,12 +246,14 @@ impl Terms {
 
     /// The places of some terms, in the order of [`Terms::compare`].
     pub fn order(&self, terms: &[Term]) -> Vec<usize> {
-        let key = |&term: &Term| {
-            let (mut key, mut room) = (0, u128::BITS);
-            self.extend_key(term, &mut key, &mut room).map(|()| key)
-        };
-        let keys =
-            (terms.len() >= LONG_LIST).then(|| terms.iter().map(key).collect::<Option<Vec<_>>>());
+        let keys = (terms.len() >= LONG_LIST).then(|| {
+            let ranks = self.ranks();
+            let key = |&term: &Term| {
+                let mut key = SortKey { bits: 0, room: u128::BITS };
+                self.extend_key(&mut key, term, ranks).map(|()| key.bits)
+            };
+            terms.iter().map(key).collect::<Option<Vec<_>>>()
+        });
         let keys = keys.flatten().unwrap_or_else(|| vec![0; terms.len()]);
         let mut order: Vec<(u128, usize)> = keys.into_iter().zip(0..).collect();
         order.sort_unstable_by(|a, b| {
@@ -242,10 +262,8 @@ impl Terms {
         order.into_iter().map(|(_, place)| place).collect()
     }
 
-    /// Writes a term as far as there is `room`: for each symbol its rank and whether arguments
-    /// follow, and 0 after the last argument. Fails on a symbol without a rank.
-    fn extend_key(&self, term: Term, key: &mut u128, room: &mut u32) -> Option<()> {
-        let ranks = self.ranks.get_or_init(|| {
+    fn ranks(&self) -> &[u16] {
+        self.ranks.get_or_init(|| {
             let count = self.by_name.read().len();
             let mut symbols: Vec<Term> =
                 (0..if count > MOST_RANKED { 0 } else { count as u32 }).map(Term).collect();
@@ -253,14 +271,23 @@ impl Terms {
             let mut ranks = vec![0; symbols.len()];
             symbols.iter().zip(1..).for_each(|(symbol, rank)| ranks[symbol.0 as usize] = rank);
             ranks
-        });
-        if *room > 0 {
-            let (functor, args) = self.parts(term);
-            *room -= u16::BITS;
-            *key |= u128::from(ranks.get(functor.0 as usize)? << 1 | u16::from(!args.is_empty()))
-                << *room;
-            args.iter().try_for_each(|&arg| self.extend_key(arg, key, room))?;
-            *room = room.saturating_sub(if args.is_empty() { 0 } else { u16::BITS });
+        })
+    }
+
+    /// Writes a term as far as there is room: for each symbol its rank and whether arguments
+    /// follow, and 0 after the last argument. Fails on a symbol without a rank.
+    fn extend_key(&self, key: &mut SortKey, term: Term, ranks: &[u16]) -> Option<()> {
+        let (functor, args) = self.parts(term);
+        key.push(ranks.get(functor.0 as usize)? << 1 | u16::from(!args.is_empty()));
+        for &arg in args {
+            match ranks.get(arg.0 as usize) {
+                _ if key.room == 0 => break,
+                Some(rank) => key.push(rank << 1),
+                None => self.extend_key(key, arg, ranks)?,
+            }
+        }
+        if !args.is_empty() {
+            key.push(0);
         }
         Some(())
     }

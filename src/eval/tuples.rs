@@ -1,6 +1,7 @@
 //! Numbers the distinct tuples of one width in the order they are met.
 
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 
 use super::Term;
 
@@ -90,7 +91,32 @@ impl Tuples {
     /// The tuple's number, which equals the former `len` if it is new.
     #[inline]
     pub fn insert(&mut self, tuple: &[Term]) -> usize {
-        self.find(tuple).unwrap_or_else(|| self.push(tuple))
+        match *tuple {
+            [a] => self.insert_as(&[a]),
+            [a, b] => self.insert_as(&[a, b]),
+            _ => self.find(tuple).unwrap_or_else(|| self.push(tuple)),
+        }
+    }
+
+    /// Nearly all answers are this narrow. They are hashed once, and copied without a call.
+    fn insert_as<const WIDTH: usize>(&mut self, tuple: &[Term; WIDTH]) -> usize {
+        let Tuples { len, terms, index, .. } = self;
+        let known = terms.as_chunks::<WIDTH>().0;
+        if *len > SCANNED {
+            let is_it = |&number: &u32| known[number as usize] == *tuple;
+            let hash_of = |&number: &u32| hash(0, &known[number as usize]);
+            match index.entry(hash(0, tuple), is_it, hash_of) {
+                Entry::Occupied(entry) => return *entry.get() as usize,
+                Entry::Vacant(entry) => drop(entry.insert(*len as u32)),
+            }
+        } else if let Some(number) = known.iter().position(|it| it == tuple) {
+            return number;
+        } else if *len == SCANNED {
+            return self.push(tuple);
+        }
+        terms.extend_from_slice(tuple);
+        *len += 1;
+        *len - 1
     }
 
     /// Adds a tuple that is known to be new.
@@ -118,5 +144,26 @@ impl Tuples {
         }
         self.terms.clear();
         (self.width, self.len) = (width, 0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tuples_of_any_width_keep_their_numbers_past_the_scan() {
+        for width in 1..=5 {
+            let (mut tuples, mut met) = (Tuples::new(width), Vec::new());
+            let mut rng = fastrand::Rng::with_seed(width as u64);
+            for _ in 0..500 {
+                let tuple: Vec<Term> = (0..width).map(|_| Term::of_id(rng.u32(..20))).collect();
+                let known = met.iter().position(|it| *it == tuple);
+                assert_eq!(tuples.find(&tuple), known);
+                assert_eq!(tuples.insert(&tuple), known.unwrap_or(met.len()));
+                met.extend(known.is_none().then_some(tuple));
+            }
+            assert_eq!(tuples.flat(), met.concat());
+        }
     }
 }

@@ -19,6 +19,8 @@ use crate::eval::{Bits, Lanes, Machine, Term};
 type Wide = Bits<64>;
 /// For a few plays.
 type Slim = Bits<2>;
+/// Each thread fills tables of its own, which fewer plays would not repay.
+const LEAST_PLAYS_PER_THREAD: usize = 4;
 
 /// Plays go on in a fresh copy of the game when the terms that they have met take this much.
 const MOST_TERM_BYTES: usize = if cfg!(test) { 1 << 20 } else { 16 << 20 };
@@ -88,9 +90,14 @@ impl Venue {
 }
 
 impl Game {
-    /// How many plays one thread runs at once. Fewer than this per thread take almost as long.
-    fn playouts_per_batch(&self) -> usize {
-        if self.uses_knowledge() { 1 } else { Wide::LANES }
+    /// How many of `count` plays one thread runs at once. Few plays are shared out, but a wide block
+    /// is not, since half of one takes almost as long.
+    fn playouts_per_batch(&self, count: usize) -> usize {
+        match count.div_ceil(rayon::current_num_threads()) {
+            _ if self.uses_knowledge() => 1,
+            share if share <= LANES => share.max(LEAST_PLAYS_PER_THREAD),
+            _ => Wide::LANES,
+        }
     }
 
     /// One uniformly random play per seed, each the same whatever else is in the batch
@@ -105,7 +112,7 @@ impl Game {
         let brief = Brief { max_steps, record };
         let (quiet, done) = (control.quiet(), AtomicU64::new(0));
         let venue = Mutex::new(Venue::new(self.clone()));
-        let batches: Vec<_> = seeds.chunks(self.playouts_per_batch()).collect();
+        let batches: Vec<_> = seeds.chunks(self.playouts_per_batch(seeds.len())).collect();
         let plays = parallel::map(batches.len(), 1, |batch| {
             let venue = venue.lock().cleared(&quiet)?;
             let mut plays = venue.play(batches[batch], brief, &quiet)?;

@@ -126,7 +126,12 @@ fn a_random_play_is_legal_and_the_same_in_any_batch() {
     for name in ["tic-tac-toe", "hanabi-1", "muddy-children"] {
         let game = Game::from_text(bundled::file(name).unwrap().text);
         let seeds: Vec<u64> = (0..if game.uses_knowledge() { 20 } else { 600 }).collect();
-        let together = game.playouts(&seeds, 100, true, &control).unwrap();
+        // One thread takes them in a wide block, and three share them out.
+        let [together, shared] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| game.playouts(&seeds, 100, true, &control)).unwrap()
+        });
+        assert_eq!(together, shared);
         assert!(together.iter().any(|other| other.moves != together[0].moves));
         for (&seed, playout) in seeds.iter().zip(&together).rev().take(10) {
             assert_eq!(*playout, game.playouts(&[seed], 100, true, &control).unwrap()[0]);

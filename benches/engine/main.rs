@@ -15,6 +15,7 @@ use std::time::{Duration, Instant};
 /// A command is repeated for this long, and at most this often; the median counts.
 const TIME_PER_COMMAND: Duration = Duration::from_secs(3);
 const MAX_RUNS: usize = 21;
+const TURNS: usize = 5;
 
 /// States per second of the ggp-base prover and of Sancho, on one thread of the reference machine.
 const PEERS: [(&str, f64, f64); 7] = [
@@ -44,10 +45,14 @@ fn run_program(program: &str, args: &[&str]) -> (f64, String) {
         times.push(started.elapsed().as_secs_f64());
         assert!(output.status.success(), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
         if times.len() == MAX_RUNS || began.elapsed() > TIME_PER_COMMAND {
-            times.sort_by(f64::total_cmp);
-            return (times[times.len() / 2], String::from_utf8_lossy(&output.stdout).into());
+            return (median(times), String::from_utf8_lossy(&output.stdout).into());
         }
     }
+}
+
+fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
 }
 
 fn beside_this_file(name: &str) -> String {
@@ -176,12 +181,15 @@ fn simulation(folders: &[PathBuf]) {
 fn against_baseline(folders: &[PathBuf]) {
     let baseline = std::env::var("BASELINE").ok();
     let many = PEERS.iter().filter(|_| baseline.is_some()).map(|peer| (peer.0, SIMULATED_GAMES));
-    println!("\n{:<28} {:>9} {:>9} {:>7}", "seconds, one thread", "gdlide", "baseline", "ratio");
+    println!("\n{:<28} {:>9} {:>9} {:>7}", "seconds", "gdlide", "baseline", "ratio");
     for (name, plays) in SEARCHING.map(|name| (name, "16")).into_iter().chain(many) {
         let Some(game) = find(folders, name) else { continue };
-        let args = ["simulate", &game.to_string_lossy(), "--games", plays, "--threads", "1"];
-        let seconds = run(&args).0;
-        let theirs = baseline.as_ref().map(|program| run_program(program, &args).0);
+        let args = ["simulate", &game.to_string_lossy(), "--games", plays];
+        // They take turns, so that a slow minute of the machine counts against both.
+        let turn = |_| (run(&args).0, baseline.as_ref().map(|it| run_program(it, &args).0));
+        let (ours, theirs): (Vec<_>, Vec<_>) = (0..TURNS).map(turn).unzip();
+        let seconds = median(ours);
+        let theirs = theirs.into_iter().collect::<Option<_>>().map(median);
         let compared = theirs.map(|theirs| format!("{theirs:>9.3} {:>7.2}", theirs / seconds));
         println!(
             "{:<28} {seconds:>9.3} {}",

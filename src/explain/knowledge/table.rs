@@ -53,6 +53,10 @@ impl Column {
         Ok(Arc::new(Column { atoms, is_certain, kinds }))
     }
 
+    pub fn atom_count(&self) -> usize {
+        self.atoms.len()
+    }
+
     pub fn status(&self, atom: &Expr) -> Status {
         match self.is_certain.get(atom) {
             Some(true) => Status::True,

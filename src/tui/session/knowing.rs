@@ -16,7 +16,9 @@ use crate::explain::table::{Column, Sheet};
 use crate::game::{Observer, Position};
 use crate::timeline::NodeId;
 
-const MOST_REMEMBERED: usize = 4096;
+/// So many atoms take about 200 MiB. A column counts as some more than it has.
+const MOST_ATOMS: usize = 400_000;
+const ATOMS_PER_COLUMN: usize = 64;
 
 /// The columns at the nodes visited, so that stepping on and back does not work them out again.
 #[derive(Clone, Default)]
@@ -73,9 +75,22 @@ impl Columns {
         with_common: bool,
         control: &Control,
     ) -> Result<Arc<Knowing>> {
+        self.make_room(nodes, MOST_ATOMS);
         let (now, limit) = self.sheet(at, nodes[0], with_common, control)?;
         let (before, _) = self.sheet(at.parent().unwrap_or(at), nodes[1], with_common, control)?;
         Ok(Arc::new(Knowing { now, before, limit }))
+    }
+
+    /// If too much is remembered, forgets all but these nodes.
+    fn make_room(&self, kept: [NodeId; 2], most_atoms: usize) {
+        let mut columns = self.remembered.lock();
+        let atoms = columns.values().flatten().map(|it| it.atom_count()).sum::<usize>();
+        if atoms + ATOMS_PER_COLUMN * columns.len() > most_atoms {
+            let forgotten: Vec<_> = columns.extract_if(|key, _| !kept.contains(&key.0)).collect();
+            // Freeing them can take a while, and others need not wait for it.
+            drop(columns);
+            drop(forgotten);
+        }
     }
 
     pub fn sheet(
@@ -108,11 +123,28 @@ impl Columns {
         }
         let column = Column::of(at, observer, control);
         control.check()?;
-        let mut columns = self.remembered.lock();
-        if columns.len() == MOST_REMEMBERED {
-            columns.clear();
-        }
-        columns.insert((node, observer), column.clone());
+        self.remembered.lock().insert((node, observer), column.clone());
         column
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::game::Game;
+
+    #[test]
+    fn columns_are_forgotten_by_their_size() {
+        let facts: String = (0..1000).map(|n| format!("(init (n {n}))")).collect();
+        let (game, control) = (Game::from_text(&format!("(role a) {facts}")), Control::default());
+        let (start, columns) = (game.start(&control).unwrap(), Columns::default());
+        for node in 0..4 {
+            columns.sheet(&start, node, false, &control).unwrap();
+        }
+        let remembered = |node| columns.remembered.lock().contains_key(&(node, Observer::Role(0)));
+        columns.make_room([3, 2], 5000);
+        assert_eq!([0, 1, 2, 3].map(remembered), [true; 4]);
+        columns.make_room([3, 2], 4000);
+        assert_eq!([0, 1, 2, 3].map(remembered), [false, false, true, true]);
     }
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::block::{LANES, by_lane};
 use super::engine::Engine;
 use super::pool::Pool;
-use super::{Game, JointMove, Role, parallel};
+use super::{Game, JointMove, Options, Representation, Role, parallel};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::{Bits, Lanes, Machine, Term};
@@ -21,6 +21,9 @@ type Wide = Bits<64>;
 type Slim = Bits<2>;
 /// Each thread fills tables of its own, which fewer plays would not repay.
 const LEAST_PLAYS_PER_THREAD: usize = 4;
+/// So many plays first try lists whose worlds, times the knowers, are at most so many.
+const MANY_PLAYS: usize = 8;
+const MIDDLING_LIST: usize = 1 << 18;
 
 /// Plays go on in a fresh copy of the game when the terms that they have met take this much.
 const MOST_TERM_BYTES: usize = if cfg!(test) { 1 << 20 } else { 16 << 20 };
@@ -68,6 +71,24 @@ impl Venue {
         Ok(self.clone())
     }
 
+    /// Plays in the terms of the `original` game.
+    fn play_for(
+        &self,
+        original: &Game,
+        seeds: &[u64],
+        brief: Brief,
+        control: &Control,
+    ) -> Result<Vec<Playout>> {
+        let mut plays = self.play(seeds, brief, control)?;
+        if !Arc::ptr_eq(&self.game.engine, &original.engine) {
+            for play in &mut plays {
+                play.moves = original.adopt_play(&play.moves, &self.game)?;
+                play.goals = original.adopt_play(&play.goals, &self.game)?;
+            }
+        }
+        Ok(plays)
+    }
+
     fn play(&self, seeds: &[u64], brief: Brief, control: &Control) -> Result<Vec<Playout>> {
         let engine = &self.game.engine;
         let narrow = || {
@@ -100,6 +121,19 @@ impl Game {
         }
     }
 
+    /// A copy that keeps to lists of middling length, for plays to try until one does not fit. Such
+    /// lists beat diagrams, and over many plays it costs little to find out that they are too short.
+    fn listed_copy(&self, plays: usize, control: &Control) -> Result<Option<Game>> {
+        let options = self.options();
+        let is_wanted = self.uses_knowledge()
+            && options.representation == Representation::Auto
+            && plays >= MANY_PLAYS;
+        let max_worlds = options.max_worlds.min(MIDDLING_LIST / self.knowers().len().max(2));
+        let options =
+            Options { representation: Representation::List, max_worlds, ..options.clone() };
+        is_wanted.then(|| Game::new(self.analysis().clone(), options, control)).transpose()
+    }
+
     /// One uniformly random play per seed, each the same whatever else is in the batch
     /// and for any number of threads. `record` keeps the moves.
     pub fn playouts(
@@ -112,16 +146,19 @@ impl Game {
         let brief = Brief { max_steps, record };
         let (quiet, done) = (control.quiet(), AtomicU64::new(0));
         let venue = Mutex::new(Venue::new(self.clone()));
+        let listed = Mutex::new(self.listed_copy(seeds.len(), &quiet)?.map(Venue::new));
         let batches: Vec<_> = seeds.chunks(self.playouts_per_batch(seeds.len())).collect();
         let plays = parallel::map(batches.len(), 1, |batch| {
-            let venue = venue.lock().cleared(&quiet)?;
-            let mut plays = venue.play(batches[batch], brief, &quiet)?;
-            if !Arc::ptr_eq(&venue.game.engine, &self.engine) {
-                for play in &mut plays {
-                    play.moves = self.adopt_play(&play.moves, &venue.game)?;
-                    play.goals = self.adopt_play(&play.goals, &venue.game)?;
+            let play_in = |venue: Venue| venue.play_for(self, batches[batch], brief, &quiet);
+            let first = listed.lock().as_mut().map(|it| it.cleared(&quiet)).transpose()?;
+            let plays = match first.map(play_in) {
+                None | Some(Err(Error::Limit { .. })) => {
+                    listed.lock().take();
+                    let venue = venue.lock().cleared(&quiet)?;
+                    play_in(venue)?
                 }
-            }
+                Some(plays) => plays?,
+            };
             let count = plays.len() as u64;
             control.report(
                 "games",
@@ -288,6 +325,19 @@ mod tests {
         (<= (next (t ?y)) (true (t ?x)) (succ ?x ?y))
         (<= terminal (true (t 8)))
         (<= (goal a ?x) (true (log (cons ?x ?l))))";
+
+    #[test]
+    fn plays_that_outgrow_lists_go_on_as_they_would_alone() {
+        let text = crate::bundled::file("muddy-children").unwrap().text;
+        let (analysis, control) = (Game::from_text(text).analysis().clone(), Control::default());
+        let options = Options { max_worlds: 3, ..Options::default() };
+        let game = Game::new(analysis, options, &control).unwrap();
+        let seeds: Vec<u64> = (0..MANY_PLAYS as u64).collect();
+        let listed = game.listed_copy(seeds.len(), &control).unwrap().unwrap();
+        assert!(matches!(listed.playouts(&seeds, 100, true, &control), Err(Error::Limit { .. })));
+        let alone = seeds.iter().flat_map(|&it| game.playouts(&[it], 100, true, &control).unwrap());
+        assert_eq!(game.playouts(&seeds, 100, true, &control).unwrap(), Vec::from_iter(alone));
+    }
 
     #[test]
     fn plays_move_to_a_fresh_copy_of_a_game_that_is_full_and_stay_the_same() {

@@ -33,7 +33,7 @@ mod explain;
 mod explore;
 mod files;
 #[cfg(fuzzing)]
-#[path = "../fuzz/properties.rs"]
+#[path = "../.fuzz/properties.rs"]
 pub mod fuzzing;
 mod game;
 mod ide;

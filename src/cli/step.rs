@@ -59,14 +59,13 @@ fn count_histories(
     at: &Position,
     control: &Control,
 ) -> Result<Option<Vec<(Role, BigUint)>>, Error> {
-    let count = |&role: &Role| Ok((role, at.histories(role, control)?.count().clone()));
-    match at.game().knowers().iter().map(count).collect() {
+    match at.history_counts(control) {
         Err(limit @ Error::Limit { .. }) if !at.game().uses_knowledge() => {
             let step = at.step();
             load::warn(&format!("histories are not counted from step {step} on: {limit}"));
             Ok(None)
         }
-        counts => counts.map(Some),
+        counts => Ok(Some(at.game().knowers().iter().copied().zip(counts?).collect())),
     }
 }
 

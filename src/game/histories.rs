@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_rational::BigRational;
 
 use super::model::{HistoryList, Scope};
-use super::{JointMove, Position, Role, Term};
+use super::{JointMove, Position, Role, Term, parallel};
 use crate::control::Control;
 use crate::error::{Error, Result};
 
@@ -30,6 +30,18 @@ impl Position {
         let list = self
             .ask_model(Scope::Class(role), control, &|it| it.histories(role, control).map(Some))?;
         Ok(Histories { list, position: self.clone(), role })
+    }
+
+    /// How many histories each knower has, in their order.
+    pub fn history_counts(&self, control: &Control) -> Result<Vec<BigUint>> {
+        let Some((&first, others)) = self.game().knowers().split_first() else {
+            return Ok(Vec::new());
+        };
+        let count = |role| Ok(self.histories(role, control)?.count().clone());
+        // The first goes alone, since it may build a model that serves all.
+        let mut counts = vec![count(first)?];
+        counts.extend(parallel::map(others.len(), 1, |other| count(others[other]))?);
+        Ok(counts)
     }
 }
 

@@ -10,7 +10,7 @@
 
 use std::sync::Arc;
 
-use super::diagram::{self, MAX_NODES_FLAG, PointedStructure, StructureCache};
+use super::diagram::{self, MAX_NODES_FLAG, PointedStructure, SMALL_STRUCTURE, StructureCache};
 use super::engine::Engine;
 use super::listed::{self, ModelCache, PointedModel};
 use super::model::{InScope, Model, Scope};
@@ -24,7 +24,6 @@ const SHORT_LIST: u64 = 1 << 16;
 const EDGES_PER_JOINT_MOVE: u64 = 4;
 /// Diagrams are small while they have so few nodes, which take a fraction of a second to use up.
 const FEW_NODES: usize = 1 << 20;
-const SMALL_STRUCTURE: usize = 1 << 15;
 
 /// The models of one game.
 pub struct Models {

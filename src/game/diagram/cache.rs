@@ -7,21 +7,24 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::bdd::{Point, out_of_nodes};
+use super::layers::Layers;
 use super::space::Space;
 use super::stock::Stocks;
 use super::structure::{Structure, Workshop};
 use super::successor;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::Position;
 use crate::game::engine::Engine;
 use crate::game::model::{InScope, Scope};
 use crate::game::pool::Pool;
+use crate::game::{Position, Representation};
 
 /// The structures used last are kept while they take this part of the nodes, and up to this
 /// number. Others are computed again if needed.
 const RECENT_SHARE: usize = 4;
 const RECENT_STRUCTURES: usize = 1024;
+/// A structure with so few nodes is quick to work on.
+pub const SMALL_STRUCTURE: usize = 1 << 15;
 
 /// Where one history stands in a structure.
 #[derive(Clone)]
@@ -142,13 +145,32 @@ impl StructureCache {
             Some(spot) => spot,
             None => match successor::after(&from.structure, to, control)? {
                 Some(made) if made.size > self.max_size => return Err(out_of_nodes()),
-                Some(made) => spot_in(Arc::new(made)).expect("it was built around this history"),
+                Some(made) => {
+                    self.check_saves_room(&made)?;
+                    spot_in(Arc::new(made)).expect("it was built around this history")
+                }
                 None => return Ok(None),
             },
         };
         from.structure.memo.forget_formulas();
         self.remember(parent, &spot.structure);
         Ok(Some(spot))
+    }
+
+    /// Diagrams with more nodes than histories are a list in all but name, and far slower. Where they
+    /// are forced, no list takes over, so they get the limit of one.
+    fn check_saves_room(&self, structure: &Structure) -> Result<()> {
+        let (options, Structure { size, step, .. }) = (&self.engine.options, structure);
+        let most = options.max_worlds.max(SMALL_STRUCTURE);
+        if options.representation != Representation::Diagram
+            || *size <= most
+            || *Layers::of(&structure.law, &structure.free).count() >= (*size).into()
+        {
+            return Ok(());
+        }
+        let what =
+            format!("step {step} takes more than {most} nodes, which outnumber its histories");
+        Err(Error::Limit { what, flag: "--max-worlds" })
     }
 
     fn remember(&self, parent: Weak<Structure>, latest: &Arc<Structure>) {

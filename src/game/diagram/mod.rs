@@ -26,5 +26,5 @@ mod view;
 mod weights;
 
 pub(super) use bdd::MAX_NODES_FLAG;
-pub(super) use cache::{Bookmarks, StructureCache};
+pub(super) use cache::{Bookmarks, SMALL_STRUCTURE, StructureCache};
 pub(super) use pointed::PointedStructure;

@@ -130,3 +130,17 @@ fn squares_that_a_player_tries_again_and_again_are_no_stock() {
     );
     assert_eq!(histories_on_diagrams(&game, 20_000, 18), 9u64.pow(18).to_string());
 }
+
+#[test]
+fn forced_diagrams_that_save_no_room_have_the_limit_of_a_list() {
+    let representation = Representation::Diagram;
+    let (options, control) =
+        (Options { representation, max_worlds: 8, ..Options::default() }, Control::default());
+    // Each history has a fact of its own, which takes two nodes.
+    let position = play(SECRET_BITS, options.clone(), 15).unwrap();
+    assert_limit(position.history_counts(&control), "--max-worlds");
+    let counts = |at: &Position| at.history_counts(&control).unwrap()[0].to_string();
+    assert_eq!(counts(position.parent().unwrap().parent().unwrap()), "8192");
+    let forgetful = SECRET_BITS.replace("(bit ?b ?rest)", "?b");
+    assert_eq!(counts(&play(&forgetful, options, 20).unwrap()), "1048576");
+}

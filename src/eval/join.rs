@@ -16,7 +16,7 @@ use std::ops::Range;
 use super::machine::{Machine, Outcome};
 use super::plan::{Build, Call, Match, Step};
 use super::program::Level;
-use super::recent::{Key, MOST_TERMS};
+use super::recent::{Key, MOST_TERMS, PLACES};
 use super::store::Cursor;
 use super::{Term, WorldSet};
 use crate::control::with_stack;
@@ -219,11 +219,15 @@ impl<S: WorldSet> Machine<S> {
         if let Some(rows) = self.static_rows(call, frame) {
             return Ok(!rows.is_empty());
         }
+        // The results of a larger table would only push each other out.
+        if self.store.tables[call.procedure].entries.len() > PLACES {
+            return self.test_in_table(call, frame, None);
+        }
         let mut key = Key::test(call.procedure);
         self.fill(&mut key, &call.inputs, frame)?;
         match self.recent.get(&key) {
             Some(holds) => Ok(holds == 1),
-            None => self.test_in_table(call, frame, &key),
+            None => self.test_in_table(call, frame, Some(&key)),
         }
     }
 
@@ -240,11 +244,11 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(never)]
-    fn test_in_table(&mut self, call: &Call, frame: Frame, key: &Key) -> Outcome<bool> {
+    fn test_in_table(&mut self, call: &Call, frame: Frame, key: Option<&Key>) -> Outcome<bool> {
         let cursor = self.lookup(call, frame, &S::FULL)?;
         let holds = self.store.row(cursor, 0).is_some();
         self.store.leave(cursor);
-        if matches!(cursor, Cursor::Table { .. }) {
+        if let (Some(key), Cursor::Table { .. }) = (key, cursor) {
             self.recent.put(key, holds.into());
         }
         Ok(holds)

@@ -3,7 +3,7 @@
 
 use super::Term;
 
-const PLACES: usize = 1 << 13;
+pub const PLACES: usize = 1 << 13;
 pub const MOST_TERMS: usize = 6;
 
 /// What is asked, which is never 0, and then the terms, filled up with zeros.

@@ -9,8 +9,9 @@
 //! give one or two answers and `index` many. So `does` goes first, and the other three become tests.
 //!
 //! A goal that is the very call being answered goes before a generator of several answers, unless
-//! that reads the state directly: its rows are there already. So `(<= (path ?a ?z) (edge ?a ?b) (path ?b ?z))`, asked for one `?z`, walks
-//! back from there, and does not try every edge.
+//! that reads the state directly: its rows are there already. So
+//! `(<= (path ?a ?z) (edge ?a ?b) (path ?b ?z))`, asked for one `?z`, walks back from there, and
+//! does not try every edge.
 
 use rustc_hash::FxHashMap;
 

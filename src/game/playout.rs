@@ -131,7 +131,7 @@ impl Game {
         let max_worlds = options.max_worlds.min(MIDDLING_LIST / self.knowers().len().max(2));
         let options =
             Options { representation: Representation::List, max_worlds, ..options.clone() };
-        is_wanted.then(|| Game::new(self.analysis().clone(), options, control)).transpose()
+        is_wanted.then(|| self.copy_with(options, control)).transpose()
     }
 
     /// One uniformly random play per seed, each the same whatever else is in the batch

@@ -73,16 +73,17 @@ impl Finding {
         let tone = if self.is_fault() { Tone::Bad } else { Tone::Caution };
         let text = format!("{}: {}", self.kind.code(), self.message);
         let mut rows = vec![Row { tone, text, play: self.moves.clone(), span: self.span }];
-        rows.extend(self.moves.iter().map(|moves| match moves.len() > OPENING_STEPS {
-            // Such a play is long by definition, and would push the faults off the screen.
-            true if self.kind == Kind::StepLimit => {
-                let label = format!("its first {OPENING_STEPS} steps");
-                let opening = Row::of_play(game, &label, &moves[..OPENING_STEPS]);
-                Row { play: self.moves.clone(), ..opening }
-            }
-            _ => Row::of_evidence(game, moves, self.is_shortest),
-        }));
+        rows.extend(self.moves.iter().map(|moves| self.play_row(game, moves)));
         rows.extend(self.other_moves.iter().map(|moves| Row::of_play(game, "looks like", moves)));
         rows
+    }
+
+    fn play_row(&self, game: &Game, moves: &[JointMove]) -> Row {
+        if self.kind != Kind::StepLimit || moves.len() <= OPENING_STEPS {
+            return Row::of_evidence(game, moves, self.is_shortest);
+        }
+        // Such a play is long by definition, and would push the faults off the screen.
+        let label = format!("its first {OPENING_STEPS} steps");
+        Row { play: Some(moves.to_vec()), ..Row::of_play(game, &label, &moves[..OPENING_STEPS]) }
     }
 }

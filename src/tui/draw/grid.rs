@@ -222,10 +222,13 @@ impl Grid {
             if is_first { height - (rows - 1).min(height / 2) } else { height }
         };
         // If bands are out of sight, the last column is for the signs that say so.
-        let has_signs = fitting(&extents(bands, canvas.width(), false)) < listed.len();
-        canvas.area.width = pane.width.saturating_sub(has_signs.into());
+        let mut whole = extents(bands, canvas.width(), false);
+        if fitting(&whole) < listed.len() {
+            canvas.area.width = pane.width.saturating_sub(1);
+            whole = extents(bands, canvas.width(), false);
+        }
         let width = canvas.width();
-        let (whole, narrow) = (extents(bands, width, false), extents(bands, width, true));
+        let narrow = extents(bands, width, true);
         let (count, cursor) = (fitting(&whole), listed.partition_point(|&it| it < self.band));
         self.first_band = self.first_band.min(listed.len().saturating_sub(count)).min(cursor);
         self.first_band = self.first_band.max((cursor + 1).saturating_sub(count));

@@ -1,25 +1,75 @@
 //! Why a computation on a game gave no result.
 
-/// The result of a computation on a game.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a computation on a game gave no result.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// The caller asked it to stop.
     #[error("cancelled")]
     Cancelled,
-    /// A stated limit was reached.
-    #[error("{what}; raise the limit with {flag}")]
-    #[non_exhaustive]
-    Limit {
-        /// What grew too large, with the limit's value.
-        what: String,
-        /// The command-line flag that raises the limit.
-        flag: &'static str,
-    },
-    /// The game, move or formula is at fault.
+    /// `what` says what grew too large, with the limit's value.
+    #[error("{what}; raise the limit with {}", limit.flag())]
+    Limit { what: String, limit: Limit },
+    /// The game, move, formula or file is at fault.
     #[error("{0}")]
     Invalid(String),
+    /// Knowledge was asked of worlds that are kept without what each role has seen.
+    #[error("knowledge is not available for these worlds")]
+    NoModel,
+    /// Work that nobody had asked for took too long.
+    #[error("{0}")]
+    Timeout(String),
+    /// The system refused memory or a thread.
+    #[error("{0}")]
+    NoResources(String),
+    #[error("{0}: this is a bug in gdlide")]
+    Bug(String),
+}
+
+impl Error {
+    /// Whether just this question has no answer, so that others may still be put.
+    pub fn is_unanswerable(&self) -> bool {
+        matches!(self, Error::Invalid(_) | Error::Limit { .. })
+    }
+}
+
+/// A bound that the user can raise.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Limit {
+    Worlds,
+    Nodes,
+    Facts,
+    TermDepth,
+    /// The length of a play.
+    Steps,
+    /// The plays that are listed.
+    Plays,
+    /// The joint moves that an exhaustive search tries.
+    Budget,
+    /// The work that a computation was allowed.
+    Work,
+    /// A costly model is built for an extra only if the user chose how to keep worlds.
+    Representation,
+    /// The events of a DEL action.
+    Events,
+    /// The size of a DEL task.
+    TaskSize,
+}
+
+impl Limit {
+    pub fn flag(self) -> &'static str {
+        match self {
+            Limit::Worlds => "--max-worlds",
+            Limit::Nodes => "--max-nodes",
+            Limit::Facts => "--max-facts",
+            Limit::TermDepth => "--max-term-depth",
+            Limit::Steps => "--max-steps",
+            Limit::Plays => "--max-plays",
+            Limit::Budget => "--budget",
+            Limit::Work => "--games",
+            Limit::Representation => "--worlds diagram",
+            Limit::Events => "--max-events",
+            Limit::TaskSize => "--max-size",
+        }
+    }
 }

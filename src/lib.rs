@@ -46,8 +46,7 @@ mod timeline;
 mod tui;
 mod wording;
 
-pub use error::Error;
-pub use library::{Game, Position};
+pub use library::{Error, Game, Position};
 
 /// Runs the `gdlide` command with the process's arguments. Only the binary may rely on this.
 #[doc(hidden)]

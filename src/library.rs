@@ -5,11 +5,44 @@ use std::sync::Arc;
 
 use crate::check::Analysis;
 use crate::control::Control;
-use crate::error::{Error, Result};
-use crate::explain;
 use crate::game::{self, Options, Role, Term};
 use crate::syntax::{self, Expr, Source};
 use crate::timeline::Step;
+use crate::{error, explain};
+
+type Result<T> = std::result::Result<T, Error>;
+
+/// Why a computation on a game gave no result.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The caller asked it to stop.
+    #[error("cancelled")]
+    Cancelled,
+    /// A stated limit was reached.
+    #[error("{what}; raise the limit with {flag}")]
+    #[non_exhaustive]
+    Limit {
+        /// What grew too large, with the limit's value.
+        what: String,
+        /// The command-line flag that raises the limit.
+        flag: &'static str,
+    },
+    /// The game, move or formula is at fault.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+#[doc(hidden)]
+impl From<error::Error> for Error {
+    fn from(inner: error::Error) -> Error {
+        match inner {
+            error::Error::Cancelled => Error::Cancelled,
+            error::Error::Limit { what, limit } => Error::Limit { what, flag: limit.flag() },
+            other => Error::Invalid(other.to_string()),
+        }
+    }
+}
 
 /// A description that runs. Cheap to clone, and any thread may use it.
 #[derive(Clone)]
@@ -34,7 +67,7 @@ impl Game {
         if !errors.is_empty() {
             return Err(Error::Invalid(syntax::render(&errors, &analysis.sources, false)));
         }
-        game::Game::new(Arc::new(analysis), Options::default(), &Control::default()).map(Game)
+        Ok(Game(game::Game::new(Arc::new(analysis), Options::default(), &Control::default())?))
     }
 
     /// The roles in the file's order, `random` included.
@@ -44,7 +77,7 @@ impl Game {
 
     /// The initial position.
     pub fn start(&self) -> Result<Position> {
-        self.0.start(&Control::default()).map(Position)
+        Ok(Position(self.0.start(&Control::default())?))
     }
 }
 
@@ -98,7 +131,7 @@ impl Position {
         }
         let moves =
             step.resolve(&self.0).map_err(|fault| Error::Invalid(fault.diagnostic.message))?;
-        self.0.play(&moves, &Control::default()).map(Position)
+        Ok(Position(self.0.play(&moves, &Control::default())?))
     }
 
     /// The instances of a formula that hold here.

@@ -114,8 +114,8 @@ fn update(args: &UpdateArgs) -> Result<String, Failure> {
 fn within(place: &str, error: Error) -> Error {
     match error {
         Error::Invalid(message) => Error::Invalid(format!("{place}: {message}")),
-        Error::Limit { what, flag } => Error::Limit { what: format!("{place}: {what}"), flag },
-        Error::Cancelled => error,
+        Error::Limit { what, limit } => Error::Limit { what: format!("{place}: {what}"), limit },
+        _ => error,
     }
 }
 

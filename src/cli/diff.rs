@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use super::load::{self, EvalArgs};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
-use crate::explore::{self, Comparison, Monitor, Verdict};
+use crate::control::Control;
+use crate::explore::{self, Comparison, Verdict};
 use crate::game::Game;
 
 #[derive(Debug, clap::Args)]
@@ -31,9 +32,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     }
     let first = load::game(&args.first, None, &args.eval)?;
     let second = load::game(&args.second, None, &args.eval)?;
-    let (limits, monitor) = (args.search.limits(), Monitor::default());
-    let result = progress::watch_until_ctrl_c(&monitor, || {
-        explore::diff(&first, &second, explore::SIDES, &limits, &monitor)
+    let (limits, control) = (args.search.limits(), Control::default());
+    let result = progress::watch_until_ctrl_c(&control, || {
+        explore::diff(&first, &second, explore::SIDES, &limits, &control)
     })?;
     if args.json {
         writeln!(out, "{}", to_json(&first, &result))?;
@@ -41,7 +42,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         report::write_rows(out, result.rows(&first))?;
     }
     out.flush()?;
-    progress::end_if_interrupted(&monitor);
+    progress::end_if_interrupted(&control);
     match result.verdict {
         Verdict::Different { .. } => Err(Failure::Reported),
         _ => args.search.conclude(result.limit()),

@@ -56,8 +56,8 @@ impl Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Failure {
         match error {
-            Error::Limit { .. } => Failure::Limit(error.to_string()),
-            Error::Cancelled | Error::Invalid(_) => Failure::Fault(error.to_string()),
+            Error::Limit { .. } | Error::NoResources(_) => Failure::Limit(error.to_string()),
+            _ => Failure::Fault(error.to_string()),
         }
     }
 }

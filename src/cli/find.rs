@@ -8,8 +8,9 @@ use super::load::EvalArgs;
 use super::question::{self, PlayArgs, blame_formula, warn_of_slips};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
+use crate::control::Control;
 use crate::explain::brief;
-use crate::explore::{self, Monitor, Reachability};
+use crate::explore::{self, Reachability};
 use crate::timeline::{Entry, Play};
 
 #[derive(Debug, clap::Args)]
@@ -33,9 +34,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let formula = question::parse(game, "formula", &args.formula)?;
     let needs_moves = game.needs_moves(&formula).map_err(blame_formula)?;
     warn_of_slips(game, &formula);
-    let (limits, monitor) = (args.search.limits(), Monitor::default());
-    let result = progress::watch_until_ctrl_c(&monitor, || {
-        explore::find(game, &start.history(), &formula, &limits, &monitor)
+    let (limits, control) = (args.search.limits(), Control::default());
+    let result = progress::watch_until_ctrl_c(&control, || {
+        explore::find(game, &start.history(), &formula, &limits, &control)
     })?;
     let (found, moves, is_shortest) = match &result {
         Reachability::Reached { moves, is_shortest } => (Some(true), &moves[..], *is_shortest),
@@ -53,7 +54,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     }
     out.flush()?;
     report::remark([result.verdict(&brief::expr(game, &game.respell(&formula)))]);
-    progress::end_if_interrupted(&monitor);
+    progress::end_if_interrupted(&control);
     match result.limit() {
         Some(limit) => Err(limit.into()),
         None if found == Some(true) => Ok(()),

@@ -1,6 +1,5 @@
 //! Shows on standard error how far a long computation has come.
 
-use std::fmt::Display;
 use std::io::IsTerminal;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
@@ -9,8 +8,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 use parking_lot::Mutex;
 
 use crate::control::Control;
-use crate::explore::Monitor;
-
 use crate::syntax::printable;
 
 /// Work that is done sooner shows nothing.
@@ -20,8 +17,8 @@ const TICK: Duration = Duration::from_millis(100);
 /// The line of progress, while there is one.
 static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
-/// Shows `progress` while `work` runs, if standard error is a terminal.
-pub fn watch<T>(progress: &(impl Display + Sync), work: impl FnOnce() -> T) -> T {
+/// Shows the progress while `work` runs, if standard error is a terminal.
+pub fn watch<T>(control: &Control, work: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
         return work();
     }
@@ -34,7 +31,7 @@ pub fn watch<T>(progress: &(impl Display + Sync), work: impl FnOnce() -> T) -> T
             while done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                 let mut shown = SHOWN.lock();
                 *shown = Some(bar.clone());
-                bar.set_message(printable(&progress.to_string()).into_owned());
+                bar.set_message(printable(&control.to_string()).into_owned());
                 bar.tick();
                 pause = TICK;
             }
@@ -56,26 +53,22 @@ pub fn aside<T>(write: impl FnOnce() -> T) -> T {
 
 /// The same as [`watch`], but the first Ctrl-C only cancels the work, so that it can say how far it
 /// came. [`end_if_interrupted`] must follow.
-pub fn watch_until_ctrl_c<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
+pub fn watch_until_ctrl_c<T>(control: &Control, work: impl FnOnce() -> T) -> T {
     #[cfg(unix)]
     if let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGINT]) {
-        let control = monitor.control.clone();
+        let control = control.clone();
         std::thread::spawn(move || {
             for _ in signals.forever() {
-                die_if_cancelled(&control);
+                end_if_interrupted(&control);
                 control.cancel();
             }
         });
     }
-    watch(monitor, work)
+    watch(control, work)
 }
 
 /// Ends the process as Ctrl-C does, which also stops a script that runs it.
-pub fn end_if_interrupted(monitor: &Monitor) {
-    die_if_cancelled(&monitor.control);
-}
-
-fn die_if_cancelled(control: &Control) {
+pub fn end_if_interrupted(control: &Control) {
     if control.check().is_err() {
         #[cfg(unix)]
         let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGINT);

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::{Output, progress};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explore::{Monitor, Row, Tone, Trial};
+use crate::explore::{Row, Tone, Trial};
 use crate::game::{Game, JointMove, Position};
 use crate::strategy;
 
@@ -63,9 +63,9 @@ pub fn warn_of_cheating(game: &Game, trial: Trial) -> Result<()> {
         return Ok(());
     }
     let seeds: Vec<u64> = trial.seeds().take(PLAYS_SEARCHED_FOR_CHEATS).collect();
-    let monitor = Monitor::default();
-    monitor.enter("checking whether the strategy cheats".to_owned());
-    let found = progress::watch(&monitor, || strategy::find_cheat(game, &seeds, &monitor.control));
+    let control = Control::default();
+    control.enter("checking whether the strategy cheats".to_owned());
+    let found = progress::watch(&control, || strategy::find_cheat(game, &seeds, &control));
     warn_of(game, found).map(drop)
 }
 

@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, progress, report, usage};
-use crate::explore::{self, Estimate, Monitor, Row, Simulation, Tone, Trial};
+use crate::control::Control;
+use crate::explore::{self, Estimate, Row, Simulation, Tone, Trial};
 use crate::game::{Game, Role};
 
 #[derive(Debug, clap::Args)]
@@ -52,13 +53,13 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 
     let mut done: Vec<(String, Simulation)> = Vec::new();
     for (strategy, game) in strategies.into_iter().zip(games) {
-        let (monitor, started) = (Monitor::default(), Instant::now());
+        let (control, started) = (Control::default(), Instant::now());
         let mut simulation =
-            progress::watch(&monitor, || explore::simulate(&game, trial, compared, &monitor))?;
+            progress::watch(&control, || explore::simulate(&game, trial, compared, &control))?;
         let seconds = started.elapsed().as_secs_f64();
         let first = done.first().map(|(_, first)| first);
         if let Some(first) = first {
-            progress::watch(&monitor, || simulation.compare_with(first, &monitor))?;
+            progress::watch(&control, || simulation.compare_with(first, &control))?;
         }
         let label = strategy.unwrap_or("no strategy").to_owned();
         if args.json {

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::load::{EvalArgs, GameArgs};
 use super::{Failure, Output, progress, report};
-use crate::error::Error;
-use crate::explore::{self, MAX_PLAYS, MAX_STEPS, Monitor, Solution, Trial};
+use crate::control::Control;
+use crate::error::{Error, Limit};
+use crate::explore::{self, MAX_PLAYS, MAX_STEPS, Solution, Trial};
 use crate::game::{Game, Term};
 
 #[derive(Debug, clap::Args)]
@@ -33,10 +34,10 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let game = args.rules.load(&args.eval)?;
     report::warn_of_cheating(&game, Trial::default())?;
-    let monitor = Monitor::default();
+    let control = Control::default();
     let max_plays = (!args.count).then_some(args.max_plays);
     let solutions =
-        progress::watch(&monitor, || explore::solve(&game, max_plays, args.max_steps, &monitor))?;
+        progress::watch(&control, || explore::solve(&game, max_plays, args.max_steps, &control))?;
     match (args.count, args.json) {
         (true, true) => {
             let plays = report::number(&solutions.count);
@@ -51,7 +52,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     out.flush()?;
     report::remark(solutions.summary());
     let outcome = match solutions.limit.clone() {
-        Some(limit @ Error::Limit { flag: "--max-plays", .. }) => {
+        Some(limit @ Error::Limit { limit: Limit::Plays, .. }) => {
             Err(Failure::Cut(limit.to_string()))
         }
         limit => limit.map_or(Ok(()), |limit| Err(limit.into())),

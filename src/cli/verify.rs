@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, progress, report, usage};
+use crate::control::Control;
 use crate::error::Error;
-use crate::explore::{self, Finding, Limits, Monitor, Row, Tone};
+use crate::explore::{self, Finding, Limits, Row, Tone};
 use crate::game::Game;
 
 #[derive(Debug, clap::Args)]
@@ -67,7 +68,7 @@ impl SearchArgs {
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let game = load::game(&args.game, None, &args.eval)?;
-    let (limits, monitor) = (args.search.limits(), Monitor::default());
+    let (limits, control) = (args.search.limits(), Control::default());
     let mut written = Ok(());
     let mut write = |finding: &Finding| {
         let outcome = progress::aside(|| match args.json {
@@ -76,11 +77,11 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         });
         if outcome.is_err() {
             written = outcome;
-            monitor.control.cancel();
+            control.cancel();
         }
     };
-    let result = progress::watch_until_ctrl_c(&monitor, || {
-        explore::verify(&game, &limits, &monitor, &mut write)
+    let result = progress::watch_until_ctrl_c(&control, || {
+        explore::verify(&game, &limits, &control, &mut write)
     })?;
     written?;
     if args.json {
@@ -89,7 +90,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         report::write_rows(out, result.summary())?;
         out.flush()?;
     }
-    progress::end_if_interrupted(&monitor);
+    progress::end_if_interrupted(&control);
     if result.faults() > 0 {
         return Err(Failure::Reported);
     }

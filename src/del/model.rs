@@ -8,7 +8,7 @@ use petgraph::unionfind::UnionFind;
 use super::formula::{Atom, Formula, Formulas, Memo, Node};
 use super::relation::Partition;
 use super::task::{Action, Owner, Task};
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Model {
@@ -92,7 +92,7 @@ impl Task {
             origins.extend(truth[&event.pre].ones().map(|world| (world, at)));
             if origins.len() > most {
                 let what = format!("the updated model has more than {most} worlds");
-                return Err(Error::Limit { what, flag: "--max-worlds" });
+                return Err(Error::Limit { what, limit: Limit::Worlds });
             }
         }
         origins.sort_unstable();

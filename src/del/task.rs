@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::formula::{Agent, Atom, Formula, Formulas, Memo};
 use super::model::Model;
 use super::relation::{Flaw, Relation};
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::syntax::RANDOM;
 
 /// A domain in the paper's sense, in which agents own the actions, or a planning task in EPDDL's.
@@ -84,7 +84,7 @@ impl Limits {
             return Ok(());
         }
         let what = format!("{} more than {} events", cause(), self.events);
-        Err(Error::Limit { what, flag: "--max-events" })
+        Err(Error::Limit { what, limit: Limit::Events })
     }
 
     pub(super) fn check_size(self, size: usize, cause: impl FnOnce() -> String) -> Result<()> {
@@ -92,7 +92,7 @@ impl Limits {
             return Ok(());
         }
         let what = format!("{} takes the translation past a size of {}", cause(), self.size);
-        Err(Error::Limit { what, flag: "--max-size" })
+        Err(Error::Limit { what, limit: Limit::TaskSize })
     }
 }
 

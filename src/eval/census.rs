@@ -17,7 +17,7 @@ use super::plan::Build;
 use super::program::Level;
 use super::{Term, Terms, WorldSet};
 use crate::control::has_memory;
-use crate::error::Error;
+use crate::error::{Error, Limit};
 
 /// A call in progress takes about as much memory as this many facts.
 const FACTS_PER_OPEN_CALL: usize = 50;
@@ -121,7 +121,7 @@ impl<S: WorldSet> Machine<S> {
             Intake::Counted(census) if !has_memory(census.bytes) => {
                 let count = census.coming();
                 let what = format!("there is no memory for {count} more facts at one position");
-                Err(self.stop(Error::Limit { what, flag: "--max-facts" }))
+                Err(self.stop(Error::Limit { what, limit: Limit::Facts }))
             }
             _ => Ok(()),
         }
@@ -189,7 +189,7 @@ impl<S: WorldSet> Machine<S> {
             let is_weighed = max > FEW_FACTS && self.is_in_cycle();
             let terms = if is_weighed { ", with built terms counted as several" } else { "" };
             let what = format!("the rules derive more than {max} facts at one position{terms}");
-            return Err(self.stop(Error::Limit { what, flag: "--max-facts" }));
+            return Err(self.stop(Error::Limit { what, limit: Limit::Facts }));
         }
         Ok(())
     }

@@ -20,7 +20,7 @@ use super::recent::{Key, MOST_TERMS, PLACES};
 use super::store::Cursor;
 use super::{Term, WorldSet};
 use crate::control::with_stack;
-use crate::error::Error;
+use crate::error::{Error, Limit};
 
 const WORK_PER_CANCEL_CHECK: u64 = 4096;
 /// A machine keeps recent results once it has done this much work.
@@ -300,7 +300,7 @@ impl<S: WorldSet> Machine<S> {
         }
         if self.work > self.most_work {
             let what = "one position takes more work than the search has".to_owned();
-            return Err(self.stop(Error::Limit { what, flag: Self::OUT_OF_WORK }));
+            return Err(self.stop(Error::Limit { what, limit: Limit::Work }));
         }
         S::take_failure().and(self.control.check()).map_err(|error| self.stop(error))
     }

@@ -86,9 +86,6 @@ pub struct Machine<S> {
 }
 
 impl<S: WorldSet> Machine<S> {
-    /// The flag of the limit that [`Machine::allow_work`] sets.
-    pub const OUT_OF_WORK: &str = "--games";
-
     pub fn new(program: Arc<Program>) -> Machine<S> {
         Machine {
             program,

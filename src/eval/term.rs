@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::tuples;
 use crate::control::{DEEPEST_TERM, with_stack};
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::syntax::{Expr, Name};
 
 /// A ground term of one game. Numbers differ between runs, so no output may be ordered by them.
@@ -171,7 +171,7 @@ impl Terms {
             return Ok(Compound { functor, depth, size, hash, args: args.into() });
         };
         let what = format!("a term with `{}` {excess}", self.name(functor));
-        Err(Error::Limit { what, flag: "--max-term-depth" })
+        Err(Error::Limit { what, limit: Limit::TermDepth })
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use super::situation::{Inquiry, Situation};
 use super::unify::all_of;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::game::{Position, Term};
 use crate::syntax::Span;
 
@@ -28,7 +28,7 @@ pub fn firing(position: &Position, does: &[Term], control: &Control) -> Result<V
         }
         match inquiry.holds(&situation, &body) {
             Ok(fires) => found.push(Firing { rule: rule.span, fires }),
-            Err(Error::Invalid(_) | Error::Limit { .. }) => inquiry = Inquiry::new(control),
+            Err(error) if error.is_unanswerable() => inquiry = Inquiry::new(control),
             Err(error) => return Err(error),
         }
     }

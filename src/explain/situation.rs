@@ -11,7 +11,7 @@ use super::rulebook::Rulebook;
 use super::unify::Substitution;
 use super::{Node, brief, cause};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::game::{Game, JointMove, Position, Probe, Role, Term};
 use crate::syntax::{Expr, Keyword};
 
@@ -239,7 +239,7 @@ impl Inquiry {
     ) -> Result<Option<Substitution>> {
         match self.answers(situation, formula) {
             Ok(mut answers) => Ok(answers.next()),
-            Err(Error::Invalid(_) | Error::Limit { .. }) => {
+            Err(error) if error.is_unanswerable() => {
                 self.probes.clear();
                 Ok(None)
             }

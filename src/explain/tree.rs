@@ -130,7 +130,7 @@ impl Node {
         inquiry.control.check()?;
         match self.below.as_ref().map_or(Ok(Vec::new()), |below| below(inquiry)) {
             // What is above still stands, so say where the explanation has to end.
-            Err(error @ (Error::Invalid(_) | Error::Limit { .. })) => {
+            Err(error) if error != Error::Cancelled => {
                 let text = format!("no further explanation is available: {error}");
                 Ok(vec![Node { text, history: self.history.clone(), ..Node::default() }])
             }

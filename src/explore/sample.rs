@@ -1,6 +1,6 @@
 //! Seeded random plays, in batches that keep the evaluator busy and memory bounded.
 
-use super::Monitor;
+use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Game, Playout};
 
@@ -33,13 +33,13 @@ impl Trial {
         self,
         game: &'a Game,
         skipped: usize,
-        monitor: &'a Monitor,
+        control: &'a Control,
     ) -> impl Iterator<Item = Result<Vec<(u64, Playout)>>> + 'a {
         let mut seeds = self.seeds().skip(skipped);
         (skipped as u64..self.games).step_by(BATCH).map(move |done| {
-            monitor.enter_batch(done, self.games);
             let batch: Vec<u64> = seeds.by_ref().take(BATCH).collect();
-            let plays = game.playouts(&batch, self.max_steps, false, &monitor.control)?;
+            let plays =
+                game.playouts(&batch, self.max_steps, false, &control.batch(done, self.games))?;
             Ok(batch.into_iter().zip(plays).collect())
         })
     }

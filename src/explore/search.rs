@@ -8,10 +8,9 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
 
-use super::Monitor;
 use super::bisimulation::{Bisimulation, StateId};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::game::{Game, JointMove, MoveTable, WorldId, WorldList};
 use crate::wording::counted;
 
@@ -83,8 +82,8 @@ impl Coverage {
         let what = format!("the search was exhaustive only up to step {}", self.steps);
         match &self.stop {
             Stop::Exhausted | Stop::Found => None,
-            Stop::Budget => Some(Error::Limit { what, flag: "--budget" }),
-            Stop::Steps(_) => Some(Error::Limit { what, flag: "--max-steps" }),
+            Stop::Budget => Some(Error::Limit { what, limit: Limit::Budget }),
+            Stop::Steps(_) => Some(Error::Limit { what, limit: Limit::Steps }),
             Stop::Limit(error) => Some(error.clone()),
         }
     }
@@ -131,11 +130,11 @@ impl Search {
     pub fn run(
         &mut self,
         budget: u64,
-        monitor: &Monitor,
+        control: &Control,
         mut visit: impl FnMut(&Search) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         while self.coverage.stop == Stop::Budget {
-            match self.advance(budget, monitor, &mut visit) {
+            match self.advance(budget, control, &mut visit) {
                 Ok(ControlFlow::Continue(())) => {}
                 Ok(ControlFlow::Break(stop)) => {
                     self.coverage.stop = stop;
@@ -176,10 +175,9 @@ impl Search {
     fn advance(
         &mut self,
         budget: u64,
-        monitor: &Monitor,
+        control: &Control,
         visit: &mut impl FnMut(&Search) -> Result<ControlFlow<()>>,
     ) -> Result<ControlFlow<Stop>> {
-        let control = &monitor.control;
         let worlds = match self.layers.last() {
             None => self.start.1.clone(),
             Some(layer) => {
@@ -198,7 +196,7 @@ impl Search {
                 }
                 self.spent = spent;
                 let so_far = counted(self.coverage.positions, "position");
-                monitor.enter(format!("searching step {}, {so_far}", layer.worlds.step() + 1));
+                control.enter(format!("searching step {}, {so_far}", layer.worlds.step() + 1));
                 layer.worlds.successors(Some(&from), control)?
             }
         };

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
 use crate::check::Analysis;
+use crate::control::Control;
 use crate::game::tests::generate::{self, Features};
 use crate::game::tests::naive::{History, Layer, Naive};
 use crate::game::tests::{ShowOnFailure, seeds};
@@ -64,7 +65,7 @@ fn on_small_games(usual: u64, check: impl Fn(u64, &str, &Naive, &[Layer]) -> boo
 fn solve_lists_the_terminal_histories() {
     let with_plays = on_small_games(6, |_, text, _, layers| {
         let game = Game::from_text(text);
-        let solutions = solve(&game, None, MAX_STEPS, &Monitor::default()).unwrap();
+        let solutions = solve(&game, None, MAX_STEPS, &Control::default()).unwrap();
         let mut found: Vec<String> = solutions.plays().map(|p| spell(&game, &p.moves)).collect();
         let ends = layers.iter().flat_map(|layer| &layer.histories).filter(|h| h.is_terminal());
         let mut wanted: Vec<String> = ends.map(|history| spell_exprs(&history.moves)).collect();
@@ -110,7 +111,7 @@ fn verify_finds_each_fault_at_its_first_step() {
             }
         }
         let game = Game::from_text(text);
-        let result = verify(&game, &Limits::default(), &Monitor::default(), &mut |_| {}).unwrap();
+        let result = verify(&game, &Limits::default(), &Control::default(), &mut |_| {}).unwrap();
         assert!(result.is_exhaustive());
         let found = result.findings.iter().filter(|f| !f.kind.code().starts_with("never-"));
         let found = found.map(|f| {
@@ -132,7 +133,7 @@ fn find_gives_a_shortest_history_at_which_a_formula_holds() {
             let holds = |layer: &Layer| {
                 (0..layer.histories.len()).any(|at| naive.holds(&formula, layer.at(at)))
             };
-            let found = match find(&game, &[], &formula, &Limits::default(), &Monitor::default()) {
+            let found = match find(&game, &[], &formula, &Limits::default(), &Control::default()) {
                 Ok(Reachability::Reached { moves, is_shortest: true }) => Some(moves.len()),
                 Ok(Reachability::Unreachable { .. }) => None,
                 open => panic!("{open:?}"),
@@ -177,7 +178,7 @@ fn diff_finds_the_first_step_at_which_a_missing_rule_shows() {
             }
             let mut steps = whole.iter().zip(&partial);
             let wanted = steps.position(|(a, b)| behaviour(naive, a) != behaviour(&other, b));
-            let found = match diff(&first, &second, SIDES, &Limits::default(), &Monitor::default())
+            let found = match diff(&first, &second, SIDES, &Limits::default(), &Control::default())
                 .map(|it| it.verdict)
             {
                 Ok(Verdict::Different { difference, .. }) => Some(difference.moves.len()),

@@ -7,7 +7,7 @@ use super::pool::{Lease, Pool};
 use super::{Options, Role};
 use crate::check::Analysis;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::eval::{Lanes, Machine, Program, Query, RelationId, Term, Terms};
 use crate::syntax::{Diagnostic, Expr, Formula, Keyword, Name, RANDOM, Signature};
 
@@ -140,7 +140,7 @@ impl Engine {
 
     pub fn too_many_worlds(&self, step: usize) -> Error {
         let what = format!("step {step} has more than {} worlds", self.options.max_worlds);
-        Error::Limit { what, flag: "--max-worlds" }
+        Error::Limit { what, limit: Limit::Worlds }
     }
 }
 

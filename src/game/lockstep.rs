@@ -14,7 +14,7 @@ use super::block::{Block, Gather, LANES, by_lane};
 use super::lists::Lists;
 use super::{Game, Role, WorldId, WorldList};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::eval::{Lanes, Machine, Modality, Oracle, Query, Term, WorldSet};
 use crate::syntax::Expr;
 
@@ -64,9 +64,6 @@ pub struct Lockstep {
 }
 
 impl Lockstep {
-    /// The flag of the limit with which questions fail when the work allowed is done.
-    pub const OUT_OF_WORK: &str = Machine::<Block>::OUT_OF_WORK;
-
     /// Plays in a copy of the game. `observed` lets formulas use `knows` although no rule does.
     pub fn new(game: &Game, observed: bool, control: &Control) -> Result<Lockstep> {
         let (game, control) = (game.copy(control)?, control.quiet());
@@ -205,7 +202,7 @@ impl Lockstep {
         let lanes = self.holds(condition);
         self.machine.allow_work(self.most_work.saturating_sub(self.work()));
         match lanes {
-            Err(Error::Limit { .. } | Error::Invalid(_)) => Ok(None),
+            Err(error) if error.is_unanswerable() => Ok(None),
             lanes => lanes.map(Some),
         }
     }

@@ -10,13 +10,13 @@
 
 use std::sync::Arc;
 
-use super::diagram::{self, MAX_NODES_FLAG, PointedStructure, SMALL_STRUCTURE, StructureCache};
+use super::diagram::{self, PointedStructure, SMALL_STRUCTURE, StructureCache};
 use super::engine::Engine;
 use super::listed::{self, ModelCache, PointedModel};
 use super::model::{InScope, Model, Scope};
 use super::{Position, Representation};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 
 /// A list is short while its edges, times the knowers, are fewer than this.
 const SHORT_LIST: u64 = 1 << 16;
@@ -86,7 +86,7 @@ impl Position {
             return Ok(());
         }
         let what = "the odds of what a role knows need the histories of all roles, which are many";
-        Err(Error::Limit { what: what.into(), flag: "--worlds diagram" })
+        Err(Error::Limit { what: what.into(), limit: Limit::Representation })
     }
 
     /// How many edges cost this much work, if each knower's view of each is worked out.
@@ -153,7 +153,7 @@ impl Position {
                 Way::SmallDiagrams(scope) => on_diagrams(&models.small, scope),
                 // A list comes so far only if it is tame, and then more nodes would only delay the refusal.
                 Way::LargeDiagrams(_)
-                    if matches!(as_list, Some(Error::Limit { flag: "--max-worlds", .. })) =>
+                    if matches!(as_list, Some(Error::Limit { limit: Limit::Worlds, .. })) =>
                 {
                     continue;
                 }
@@ -164,7 +164,7 @@ impl Position {
             };
             match (answer, way) {
                 (Ok(Some(answer)), _) => return Ok(answer),
-                (Ok(None), _) if scope == Scope::Connected => return Err(not_available()),
+                (Ok(None), _) if scope == Scope::Connected => return Err(Error::NoModel),
                 (Ok(None), _) => return self.ask_model(Scope::Connected, control, question),
                 (Err(limit @ Error::Limit { .. }), Way::List(..)) => as_list = Some(limit),
                 (Err(Error::Limit { .. }), Way::SmallDiagrams(scope)) => {
@@ -178,13 +178,13 @@ impl Position {
         }
         Err(match (as_list, as_diagrams) {
             (
-                Some(Error::Limit { what, flag }),
-                Some(Error::Limit { flag: MAX_NODES_FLAG, .. }),
-            ) => self.out_of_nodes(format!("{what} ({flag}), and the histories")),
-            (None, Some(Error::Limit { flag: MAX_NODES_FLAG, .. })) => {
+                Some(Error::Limit { what, limit }),
+                Some(Error::Limit { limit: Limit::Nodes, .. }),
+            ) => self.out_of_nodes(format!("{what} ({}), and the histories", limit.flag())),
+            (None, Some(Error::Limit { limit: Limit::Nodes, .. })) => {
                 self.out_of_nodes(format!("the histories of step {}", self.step()))
             }
-            (as_list, as_diagrams) => as_list.or(as_diagrams).unwrap_or_else(not_available),
+            (as_list, as_diagrams) => as_list.or(as_diagrams).unwrap_or(Error::NoModel),
         })
     }
 
@@ -197,10 +197,6 @@ impl Position {
     fn out_of_nodes(&self, subject: String) -> Error {
         let max_nodes = self.game().options().max_nodes;
         let what = format!("{subject} do not fit as decision diagrams within {max_nodes} nodes");
-        Error::Limit { what, flag: MAX_NODES_FLAG }
+        Error::Limit { what, limit: Limit::Nodes }
     }
-}
-
-pub fn not_available() -> Error {
-    Error::Invalid("knowledge is not available for these worlds".into())
 }

@@ -12,7 +12,6 @@ use num_rational::BigRational;
 
 use super::model::{InScope, Instance, Measure, Model, Scope, Subset};
 use super::probe::{Answers, sort_by_values};
-use super::representation::not_available;
 use super::{JointMove, Position, Role, Term};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -131,7 +130,7 @@ impl Position {
 
 /// An answer of the connected model, outside which nothing matters.
 pub(super) fn in_scope<T>(answer: InScope<T>) -> Result<T> {
-    answer?.ok_or_else(not_available)
+    answer?.ok_or(Error::NoModel)
 }
 
 impl Recipe {

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Analysis;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::game::{Game, Options, Position, Term};
 use crate::syntax::{Expr, Signature};
 use crate::timeline::{self, Play};
@@ -20,7 +20,7 @@ const RANDOM_MOVES: usize = 400;
 /// An edit may well make rules that have no meaning, or no end. That rules out the edit alone.
 pub fn tolerating<T>(result: Result<Option<T>>) -> Result<Option<T>> {
     match result {
-        Err(Error::Invalid(_) | Error::Limit { .. }) => Ok(None),
+        Err(error) if error.is_unanswerable() => Ok(None),
         other => other,
     }
 }

@@ -34,7 +34,7 @@ impl<T: Send + 'static> Job<T> {
             }
         });
         if let Err(error) = spawned {
-            let _ = sender.send(Err(Error::Invalid(format!("cannot start a thread: {error}"))));
+            let _ = sender.send(Err(Error::NoResources(format!("cannot start a thread: {error}"))));
         }
         Job { control, result, started: Instant::now() }
     }
@@ -52,7 +52,7 @@ impl<T> Job<T> {
             Ok(result) => Some(result),
             Err(RecvTimeoutError::Timeout) => None,
             Err(RecvTimeoutError::Disconnected) => {
-                Some(Err(Error::Invalid("the evaluation failed: this is a bug in gdlide".into())))
+                Some(Err(Error::Bug("the evaluation failed".into())))
             }
         }
     }

@@ -13,7 +13,7 @@ use super::strata::{SOURCES, Scoped, scoped, strata};
 use crate::control::Control;
 use crate::del::formula::{Formula, Formulas};
 use crate::del::task::Limits;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::game::Game;
 use crate::syntax::{Expr, Keyword, Rule, Signature};
 
@@ -146,7 +146,7 @@ impl<'a> Ground<'a> {
             let deepest = self.game.options().max_term_depth;
             if self.terms[head].depth > deepest {
                 let what = format!("{} builds terms nested more than {deepest} deep", cause());
-                return Err(Error::Limit { what, flag: "--max-term-depth" });
+                return Err(Error::Limit { what, limit: Limit::TermDepth });
             }
             self.facts.insert(&self.terms, head);
             let relation = self.terms[head].signature();

@@ -79,7 +79,7 @@ fn each(
 }
 
 fn no_witness(situation: &Situation, formula: &Expr) -> Error {
-    Error::Invalid(format!("no history was found in which {} fails", situation.show(formula)))
+    Error::Bug(format!("no history was found in which {} fails", situation.show(formula)))
 }
 
 fn doubt(

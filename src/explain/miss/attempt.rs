@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::explain::Node;
 use crate::explain::literal::{self, Trail};
 use crate::explain::rulebook::written;
@@ -68,9 +68,7 @@ impl Attempt {
                     }
                     Ok(true) => Verdict::Held,
                     Ok(false) => Verdict::Failed,
-                    Err(Error::Limit { .. } | Error::Invalid(_)) if culprit.is_some() => {
-                        Verdict::Untried
-                    }
+                    Err(error) if error.is_unanswerable() && culprit.is_some() => Verdict::Untried,
                     Err(error) => return Err(error),
                 };
             }

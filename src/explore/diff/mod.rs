@@ -15,8 +15,9 @@ pub use difference::Difference;
 use super::find::{Hunt, Reachability};
 use super::report::{line_of, rule_rows};
 use super::search::Coverage;
-use super::{Limits, Monitor, Row, Tone};
+use super::{Limits, Row, Tone};
 use crate::check::Analysis;
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Options};
 use crate::syntax::Expr;
@@ -58,10 +59,10 @@ pub fn diff(
     second: &Game,
     sides: Sides,
     limits: &Limits,
-    monitor: &Monitor,
+    control: &Control,
 ) -> Result<Comparison> {
     let mut changes = changes::changes([first.analysis(), second.analysis()]);
-    let verdict = judge([first, second], sides, &mut changes, limits, monitor)?;
+    let verdict = judge([first, second], sides, &mut changes, limits, control)?;
     Ok(Comparison {
         verdict,
         sides,
@@ -75,7 +76,7 @@ fn judge(
     sides: Sides,
     changes: &mut [Change],
     limits: &Limits,
-    monitor: &Monitor,
+    control: &Control,
 ) -> Result<Verdict> {
     let proven = |difference| Verdict::Different { difference, is_shortest: true };
     if let Some(difference) = difference::in_roles(games, sides) {
@@ -84,25 +85,24 @@ fn judge(
     if changes.is_empty() {
         return Ok(Verdict::SameRules);
     }
-    monitor.enter("combining the games".to_owned());
+    control.enter("combining the games".to_owned());
     // The combined game wraps each fluent once more.
     let max_term_depth = games[0].options().max_term_depth.saturating_add(1);
     let options = Options { max_term_depth, ..games[0].options().clone() };
-    let both = Game::new(Arc::new(combine::combine(games)), options, &monitor.control)?;
+    let both = Game::new(Arc::new(combine::combine(games)), options, control)?;
 
     // A difference elsewhere can change what is known here, so a sampled play may not confirm.
     let mut latest = None;
     let mut confirm = |moves: &[JointMove]| {
-        monitor.enter("replaying in both games".to_owned());
-        let found =
-            difference::along(games, sides, &games[0].adopt_play(moves, &both)?, &monitor.control)?;
+        control.enter("replaying in both games".to_owned());
+        let found = difference::along(games, sides, &games[0].adopt_play(moves, &both)?, control)?;
         Ok(found.map(|difference| latest = Some(difference)).is_some())
     };
     let guides = changes::guides(games.map(|game| &**game.analysis()), changes);
     let (fired_by, guides): (Vec<usize>, Vec<Expr>) = guides.into_iter().unzip();
     let differ = Expr::symbol(DIFFER);
     let (reach, held) =
-        Hunt::new(&both, &differ, limits, monitor, &mut confirm).run(&[], guides)?;
+        Hunt::new(&both, &differ, limits, control, &mut confirm).run(&[], guides)?;
     Ok(match (reach, latest) {
         (Reachability::Reached { is_shortest, .. }, Some(difference)) => {
             Verdict::Different { difference, is_shortest }

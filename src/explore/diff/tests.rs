@@ -1,11 +1,12 @@
 //! Rewrites that keep a game the same, and planted changes that do not.
 
 use super::*;
+use crate::control::Control;
 use crate::explore::tests::{MAZE, spell};
 
 fn within(first: &str, second: &str, limits: Limits) -> (Game, Comparison) {
     let [first, second] = [first, second].map(Game::from_text);
-    let result = diff(&first, &second, SIDES, &limits, &Monitor::default()).unwrap();
+    let result = diff(&first, &second, SIDES, &limits, &Control::default()).unwrap();
     (first, result)
 }
 

@@ -8,7 +8,8 @@ use std::ops::ControlFlow;
 use super::limits::Cost;
 use super::scout::{Aim, Errand, Scout, Sight};
 use super::search::{Coverage, Search};
-use super::{Limits, Monitor, Row, Tone};
+use super::{Limits, Row, Tone};
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove};
 use crate::syntax::{Expr, Formula};
@@ -40,18 +41,18 @@ pub fn find(
     start: &[JointMove],
     formula: &Expr,
     limits: &Limits,
-    monitor: &Monitor,
+    control: &Control,
 ) -> Result<Reachability> {
     let needs_moves = game.needs_moves(formula)?;
     let mut holds_after = |moves: &[JointMove]| {
         let (earlier, last) = moves.split_at(moves.len() - usize::from(needs_moves));
-        let position = game.replay(earlier, &monitor.control)?;
+        let position = game.replay(earlier, control)?;
         if let [last] = last {
-            position.play(last, &monitor.control)?;
+            position.play(last, control)?;
         }
-        position.probe(&last.concat(), &monitor.control).holds(formula)
+        position.probe(&last.concat(), control).holds(formula)
     };
-    let hunt = Hunt::new(game, formula, limits, monitor, &mut holds_after);
+    let hunt = Hunt::new(game, formula, limits, control, &mut holds_after);
     Ok(hunt.run(start, Vec::new())?.0)
 }
 
@@ -60,7 +61,7 @@ pub(super) struct Hunt<'a> {
     game: &'a Game,
     formula: &'a Expr,
     limits: &'a Limits,
-    monitor: &'a Monitor,
+    control: &'a Control,
     /// Replays a play, and says whether it shows what is sought.
     confirm: &'a mut dyn FnMut(&[JointMove]) -> Result<bool>,
     best: Option<Vec<JointMove>>,
@@ -76,11 +77,11 @@ impl<'a> Hunt<'a> {
         game: &'a Game,
         formula: &'a Expr,
         limits: &'a Limits,
-        monitor: &'a Monitor,
+        control: &'a Control,
         confirm: &'a mut dyn FnMut(&[JointMove]) -> Result<bool>,
     ) -> Hunt<'a> {
         let (best, refuted, coverage, plays, has_held) = Default::default();
-        Hunt { game, formula, limits, monitor, confirm, best, refuted, coverage, plays, has_held }
+        Hunt { game, formula, limits, control, confirm, best, refuted, coverage, plays, has_held }
     }
 
     /// `guides` are further formulas to steer towards. Also gives which of those held in a play.
@@ -120,14 +121,14 @@ impl<'a> Hunt<'a> {
     }
 
     fn look(&mut self, errand: Errand) -> Result<()> {
-        let Hunt { game, limits, monitor, .. } = *self;
+        let Hunt { game, limits, control, .. } = *self;
         let mut search =
-            Search::new(game, errand.observed, &errand.start, limits.max_steps, &monitor.control)?;
+            Search::new(game, errand.observed, &errand.start, limits.max_steps, control)?;
         self.search(&mut search, limits.first_moves())?;
         if self.best.is_some() || self.coverage.is_exhaustive() || limits.plays() == 0 {
             return Ok(());
         }
-        let mut scout = Scout::new(game, errand, limits, monitor)?;
+        let mut scout = Scout::new(game, errand, limits, control)?;
         self.scout(&mut scout, Scout::has_tried)?;
         let cost: Cost = scout.cost();
         self.search(&mut search, limits.moves(cost))?;
@@ -136,17 +137,15 @@ impl<'a> Hunt<'a> {
     }
 
     fn search(&mut self, search: &mut Search, budget: u64) -> Result<()> {
-        let Hunt { game, formula, monitor, .. } = *self;
+        let Hunt { game, formula, control, .. } = *self;
         // Moves are asked about once the budget has paid for making them.
         let lag = usize::from(game.needs_moves(formula)?);
-        let outcome = search.run(budget, monitor, |search| {
+        let outcome = search.run(budget, control, |search| {
             let Some(at) = (search.layers.len() - 1).checked_sub(lag) else {
                 return Ok(ControlFlow::Continue(()));
             };
             let layer = &search.layers[at];
-            if let Some((world, last)) =
-                layer.worlds.witness(formula, &layer.fresh, &monitor.control)?
-            {
+            if let Some((world, last)) = layer.worlds.witness(formula, &layer.fresh, control)? {
                 let moves: Vec<_> = search.play_to(at, world).into_iter().chain(last).collect();
                 if !(self.confirm)(&moves)? {
                     return Err(Error::Invalid(

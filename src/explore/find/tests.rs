@@ -1,6 +1,7 @@
 //! Plays that `find` must find, and formulas that it must prove out of reach.
 
 use super::*;
+use crate::control::Control;
 use crate::explore::tests::{MAZE, spell};
 use crate::syntax::{Notation, parse_formula};
 
@@ -12,7 +13,7 @@ fn found(text: &str, start: &[&str], formula: &str, limits: Limits) -> String {
         (Game::from_text(text), |text: &str| parse_formula(text, Notation::Prefix).unwrap());
     let joint = |joint: &&str| joint.split(',').map(|it| game.term(&parse(it)).unwrap()).collect();
     let start: Vec<JointMove> = start.iter().map(joint).collect();
-    match find(&game, &start, &parse(formula), &limits, &Monitor::default()).unwrap() {
+    match find(&game, &start, &parse(formula), &limits, &Control::default()).unwrap() {
         Reachability::Reached { moves, is_shortest: true } => spell(&game, &moves),
         Reachability::Reached { moves, .. } => format!("sampled {}", spell(&game, &moves)),
         Reachability::Unreachable { .. } => "none".to_owned(),

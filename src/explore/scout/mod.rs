@@ -26,9 +26,10 @@ use self::aims::Aims;
 use self::lookalikes::Lookalikes;
 use self::novelty::{Novelty, Ring};
 use self::point::{Moves, Point, Views};
+use super::Limits;
 use super::limits::Cost;
-use super::{Limits, Monitor};
-use crate::error::{Error, Result};
+use crate::control::Control;
+use crate::error::{Error, Limit, Result};
 use crate::game::{Game, JointMove, LANES, Lockstep, Role, Term};
 use crate::wording::counted;
 
@@ -111,7 +112,7 @@ pub struct Scout<'a> {
     game: &'a Game,
     errand: Errand,
     limits: Limits,
-    monitor: &'a Monitor,
+    control: &'a Control,
     rng: Rng,
     camp: Camp,
     aims: Aims<'a>,
@@ -135,8 +136,8 @@ pub struct Scout<'a> {
 }
 
 impl Camp {
-    fn new(game: &Game, errand: &Errand, monitor: &Monitor) -> Result<Camp> {
-        let mut lockstep = Lockstep::new(game, errand.observed, &monitor.control)?;
+    fn new(game: &Game, errand: &Errand, control: &Control) -> Result<Camp> {
+        let mut lockstep = Lockstep::new(game, errand.observed, control)?;
         let start = lockstep.game().adopt_play(&errand.start, game)?;
         let moves = [Moves::new()].into_iter().chain(start.iter().map(|it| Moves::from_slice(it)));
         let extend =
@@ -170,15 +171,15 @@ impl<'a> Scout<'a> {
         game: &'a Game,
         mut errand: Errand,
         limits: &Limits,
-        monitor: &'a Monitor,
+        control: &'a Control,
     ) -> Result<Scout<'a>> {
         Ok(Scout {
-            camp: Camp::new(game, &errand, monitor)?,
+            camp: Camp::new(game, &errand, control)?,
             aims: Aims::new(game, std::mem::take(&mut errand.aims)),
             game,
             errand,
             limits: *limits,
-            monitor,
+            control,
             rng: Rng::with_seed(limits.seed),
             sightings: Vec::new(),
             width: FIRST_WALKERS,
@@ -222,7 +223,7 @@ impl<'a> Scout<'a> {
         if self.rounds.is_multiple_of(16) {
             let share = 100 * self.work() / self.limits.most_work();
             let share = share.max(100 * self.plays / self.limits.plays().max(1));
-            self.monitor.enter(format!("{}, {share}% done", counted(self.plays, "play")));
+            self.control.enter(format!("{}, {share}% done", counted(self.plays, "play")));
         }
         let left = self.limits.most_work().saturating_sub(self.work());
         self.camp.lockstep.allow_work(left);
@@ -230,7 +231,7 @@ impl<'a> Scout<'a> {
         // the work done so far.
         self.camp.lockstep.most_model_work = (self.work() / 4).max(FIRST_MODEL_WORK).min(left);
         match self.move_camp().and_then(|()| self.advance()).and_then(|()| self.judge_ends()) {
-            Err(Error::Limit { flag: Lockstep::OUT_OF_WORK, .. }) => self.is_spent = true,
+            Err(Error::Limit { limit: Limit::Work, .. }) => self.is_spent = true,
             // The limits are on a block, so fewer plays at once may keep within them.
             Err(Error::Limit { .. }) if self.width > 1 => self.narrow(),
             outcome => outcome.inspect_err(|_| self.is_spent = true)?,
@@ -264,7 +265,7 @@ impl<'a> Scout<'a> {
         self.started = self.plays;
         self.other_work += self.camp.work();
         self.aims.forget();
-        self.camp = Camp::new(self.game, &self.errand, self.monitor)?;
+        self.camp = Camp::new(self.game, &self.errand, self.control)?;
         self.camp.lockstep.allow_work(self.limits.most_work().saturating_sub(self.work()));
         Ok(())
     }

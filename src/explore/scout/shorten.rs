@@ -19,7 +19,7 @@ impl Scout<'_> {
     /// A play that is no longer than this one, after which the formula holds as well. If the
     /// formula depends on `does`, it holds under the last move of both.
     pub fn shorten(&mut self, play: &[JointMove], formula: &Expr) -> Result<Vec<JointMove>> {
-        self.monitor.enter("shortening a play".to_owned());
+        self.control.enter("shortening a play".to_owned());
         let (copy, kept) = (self.camp.lockstep.game().clone(), self.errand.start.len());
         let mut best = copy.adopt_play(&play[kept..], self.game)?;
         let condition = self.camp.lockstep.condition(formula)?;

@@ -10,8 +10,9 @@ use std::collections::BTreeMap;
 pub use statistics::Estimate;
 pub use text::comparison;
 
-use super::{Monitor, Row, Trial, score::Scores};
-use crate::error::{Error, Result};
+use super::{Row, Trial, score::Scores};
+use crate::control::Control;
+use crate::error::{Error, Limit, Result};
 use crate::game::{Ending, Game, Playout, Role};
 use crate::wording::counted;
 
@@ -46,7 +47,7 @@ pub fn simulate(
     game: &Game,
     trial: Trial,
     compared: bool,
-    monitor: &Monitor,
+    control: &Control,
 ) -> Result<Simulation> {
     let roles = game.roles().len();
     let mut simulation = Simulation {
@@ -60,7 +61,7 @@ pub fn simulate(
         gains: Vec::new(),
     };
     let mut scores = Scores::new(game);
-    for batch in trial.batches(game, 0, monitor) {
+    for batch in trial.batches(game, 0, control) {
         for (seed, play) in batch? {
             simulation.add(seed, &play, &mut scores, compared);
         }
@@ -114,7 +115,7 @@ impl Simulation {
     }
 
     /// Takes the differences from the same trial under another strategy, play by play.
-    pub fn compare_with(&mut self, other: &Simulation, monitor: &Monitor) -> Result<()> {
+    pub fn compare_with(&mut self, other: &Simulation, control: &Control) -> Result<()> {
         let mut gains = vec![BTreeMap::new(); self.scores.len()];
         let mut add = |role: Role, own: Option<i32>, others: Option<i32>| {
             if let (Some(own), Some(others)) = (own, others) {
@@ -125,7 +126,7 @@ impl Simulation {
             own.iter().zip(others).for_each(|(&own, &others)| add(role, own, others));
         }
         let [own, others] =
-            [&*self, other].map(|it| self.trial.batches(&it.game, KEPT_PLAYS, monitor));
+            [&*self, other].map(|it| self.trial.batches(&it.game, KEPT_PLAYS, control));
         let mut scores = [Scores::new(&self.game), Scores::new(&other.game)];
         for (own, others) in own.zip(others) {
             for ((_, own), (_, others)) in own?.iter().zip(&others?) {
@@ -146,11 +147,11 @@ impl Simulation {
     pub fn limit(&self) -> Option<Error> {
         let plays = counted(self.unfinished?.plays, "play");
         let what = format!("{plays} had not ended after {}", counted(self.trial.max_steps, "step"));
-        Some(Error::Limit { what, flag: "--max-steps" })
+        Some(Error::Limit { what, limit: Limit::Steps })
     }
 
     /// Plays worth a look, made again from their seeds.
-    pub fn examples(&self, monitor: &Monitor) -> Result<Vec<Row>> {
+    pub fn examples(&self, control: &Control) -> Result<Vec<Row>> {
         let mut wanted: Vec<(String, Option<Tally>)> = Vec::new();
         for (role, names) in text::teams(&self.game, |role| &self.scores[role]) {
             let mut extremes = self.scores[role].iter();
@@ -166,7 +167,7 @@ impl Simulation {
         wanted.push(("dead end".to_owned(), self.dead_ends));
         let (labels, seeds): (Vec<String>, Vec<u64>) =
             wanted.into_iter().filter_map(|(label, tally)| Some((label, tally?.seed))).unzip();
-        let plays = self.game.playouts(&seeds, self.trial.max_steps, true, &monitor.control)?;
+        let plays = self.game.playouts(&seeds, self.trial.max_steps, true, control)?;
         let rows = labels.iter().zip(plays);
         Ok(rows.map(|(label, play)| Row::of_play(&self.game, label, &play.moves)).collect())
     }

@@ -1,6 +1,7 @@
 //! Simulations of games whose odds are known.
 
 use super::*;
+use crate::control::Control;
 
 /// One throw of a die with these faces is p's goal.
 fn die(faces: &[&str]) -> Game {
@@ -12,7 +13,7 @@ fn die(faces: &[&str]) -> Game {
 }
 
 fn run(game: &Game, games: u64, seed: u64) -> Simulation {
-    simulate(game, Trial { games, seed, max_steps: 5 }, true, &Monitor::default()).unwrap()
+    simulate(game, Trial { games, seed, max_steps: 5 }, true, &Control::default()).unwrap()
 }
 
 #[test]
@@ -38,7 +39,7 @@ fn the_seed_decides_the_plays() {
 fn a_comparison_on_the_same_seeds_cancels_luck() {
     // More plays than have their scores kept.
     let [poor, mut rich] = [["0", "50"], ["10", "60"]].map(|faces| run(&die(&faces), 130, 0));
-    rich.compare_with(&poor, &Monitor::default()).unwrap();
+    rich.compare_with(&poor, &Control::default()).unwrap();
     assert_eq!(rich.gains[0], [(10, 130)].into());
     assert!(rich.mean(0).unwrap().margin.unwrap() > 4.0);
     assert_eq!(rich.gain(0), Some(Estimate { mean: 10.0, margin: Some(0.0) }));
@@ -63,10 +64,10 @@ fn plays_without_a_score_are_counted_apart() {
 #[test]
 fn examples_replay_to_the_scores_they_name() {
     let game = die(&["5", "50", "95"]);
-    let monitor = Monitor::default();
-    let examples = run(&game, 30, 0).examples(&monitor).unwrap();
+    let control = Control::default();
+    let examples = run(&game, 30, 0).examples(&control).unwrap();
     for (row, goal) in examples.iter().zip(["95", "5"]) {
-        let end = game.replay(row.play.as_ref().unwrap(), &monitor.control).unwrap();
+        let end = game.replay(row.play.as_ref().unwrap(), &control).unwrap();
         assert_eq!(game.prefix(end.goals(0)[0]), goal);
         assert!(row.text.contains(&format!("for p ({goal})")));
     }

@@ -11,8 +11,9 @@ use rustc_hash::FxHashSet;
 
 use super::cycles::shortest_lasso;
 use super::search::{Search, first_history};
-use super::{Monitor, Row, Tone};
-use crate::error::{Error, Result};
+use super::{Row, Tone};
+use crate::control::Control;
+use crate::error::{Error, Limit, Result};
 use crate::explain::brief;
 use crate::game::{Game, JointMove, MoveTable, Role, Term, WorldId, WorldList};
 use crate::wording::{counted, grouped};
@@ -48,7 +49,7 @@ pub fn solve(
     game: &Game,
     max_plays: Option<u64>,
     max_steps: usize,
-    monitor: &Monitor,
+    control: &Control,
 ) -> Result<Solutions> {
     let mut solutions = Solutions {
         game: game.clone(),
@@ -59,7 +60,7 @@ pub fn solve(
         limit: None,
         circling: None,
     };
-    match solutions.search(max_steps, monitor) {
+    match solutions.search(max_steps, control) {
         Err(error @ Error::Limit { .. }) if !solutions.layers.is_empty() => {
             solutions.limit = Some(error);
         }
@@ -69,19 +70,19 @@ pub fn solve(
 }
 
 impl Solutions {
-    fn search(&mut self, max_steps: usize, monitor: &Monitor) -> Result<()> {
+    fn search(&mut self, max_steps: usize, control: &Control) -> Result<()> {
         let mut worlds = self.game.all_worlds(false)?;
         let mut sampled = Some(FxHashSet::default());
         loop {
             let step = worlds.step();
-            monitor.enter(format!("step {step}, {} so far", counted(&self.count, "play")));
-            let move_table = worlds.move_table(&monitor.control)?;
+            control.enter(format!("step {step}, {} so far", counted(&self.count, "play")));
+            let move_table = worlds.move_table(control)?;
             self.count += ends(&worlds, &move_table).map(|end| worlds.count(end)).sum::<BigUint>();
             self.is_complete = (0..worlds.len()).all(|w| move_table.joint_count(w) == 0);
             self.layers.push((worlds.clone(), move_table));
             if let Some(most) = self.max_plays.filter(|&most| self.count > most.into()) {
                 let what = format!("the game has more than {}", counted(most, "play"));
-                return Err(Error::Limit { what, flag: "--max-plays" });
+                return Err(Error::Limit { what, limit: Limit::Plays });
             }
             if self.is_complete {
                 return Ok(());
@@ -90,7 +91,7 @@ impl Solutions {
             if self.count == BigUint::ZERO
                 && sampled.take_if(|it| has_repeat(&worlds, it)).is_some()
             {
-                self.circling = positions_if_none_ends(&self.game, max_steps, monitor)?;
+                self.circling = positions_if_none_ends(&self.game, max_steps, control)?;
                 if self.circling.is_some() {
                     self.is_complete = true;
                     return Ok(());
@@ -98,9 +99,9 @@ impl Solutions {
             }
             if step == max_steps {
                 let what = format!("some plays have not ended after {}", counted(step, "step"));
-                return Err(Error::Limit { what, flag: "--max-steps" });
+                return Err(Error::Limit { what, limit: Limit::Steps });
             }
-            worlds = worlds.successors(None, &monitor.control)?;
+            worlds = worlds.successors(None, control)?;
         }
     }
 
@@ -200,14 +201,13 @@ fn has_repeat(worlds: &WorldList, earlier: &mut FxHashSet<Vec<Term>>) -> bool {
 fn positions_if_none_ends(
     game: &Game,
     max_steps: usize,
-    monitor: &Monitor,
+    control: &Control,
 ) -> Result<Option<usize>> {
-    let mut search = Search::new(game, false, &[], max_steps, &monitor.control)?;
-    search.run(u64::MAX, monitor, |search| {
+    let mut search = Search::new(game, false, &[], max_steps, control)?;
+    search.run(u64::MAX, control, |search| {
         let has_end = ends(&search.last().worlds, &search.last().move_table).next().is_some();
         Ok(if has_end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     })?;
-    let goes_on =
-        search.coverage.is_exhaustive() && shortest_lasso(&search, &monitor.control)?.is_some();
+    let goes_on = search.coverage.is_exhaustive() && shortest_lasso(&search, control)?.is_some();
     Ok(goes_on.then_some(search.coverage.positions))
 }

@@ -1,6 +1,7 @@
 //! Solving small games whose plays can be counted by hand.
 
 use super::*;
+use crate::control::Control;
 use crate::explore::tests::{MAZE, spell};
 
 /// Stop now or go on, for ever.
@@ -8,7 +9,7 @@ const LOOP: &str = "(role p) (legal p stop) (legal p go) (goal p 100)
     (<= (next over) (does p stop)) (<= terminal (true over))";
 
 fn solved(text: &str, max_plays: Option<u64>, max_steps: usize) -> Solutions {
-    solve(&Game::from_text(text), max_plays, max_steps, &Monitor::default()).unwrap()
+    solve(&Game::from_text(text), max_plays, max_steps, &Control::default()).unwrap()
 }
 
 fn listed(solutions: &Solutions) -> Vec<String> {
@@ -16,8 +17,8 @@ fn listed(solutions: &Solutions) -> Vec<String> {
 }
 
 fn flag(solutions: &Solutions) -> Option<&'static str> {
-    let Error::Limit { flag, .. } = solutions.limit.clone()? else { return None };
-    Some(flag)
+    let Error::Limit { limit, .. } = solutions.limit.clone()? else { return None };
+    Some(limit.flag())
 }
 
 #[test]
@@ -59,9 +60,9 @@ fn without_a_solution_it_says_where_the_last_histories_died() {
 
 #[test]
 fn it_can_be_cancelled() {
-    let monitor = Monitor::default();
-    monitor.control.cancel();
-    let outcome = solve(&Game::from_text(LOOP), None, usize::MAX, &monitor);
+    let control = Control::default();
+    control.cancel();
+    let outcome = solve(&Game::from_text(LOOP), None, usize::MAX, &control);
     assert_eq!(outcome.err(), Some(Error::Cancelled));
 }
 

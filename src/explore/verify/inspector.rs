@@ -259,9 +259,8 @@ impl<'a> Inspector<'a> {
     fn report_held(&mut self, key: (Kind, Option<Role>), control: &Control) -> Result<()> {
         let finding = self.held[&key].clone();
         if !self.replays(&finding, control)? {
-            let message =
-                format!("internal error: a play does not replay to \"{}\"", finding.message);
-            return Err(Error::Invalid(message));
+            let message = format!("a play does not replay to \"{}\"", finding.message);
+            return Err(Error::Bug(message));
         }
         self.held.remove(&key);
         self.closed.insert(key);

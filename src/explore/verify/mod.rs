@@ -23,13 +23,13 @@ use finding::Kind;
 use inspector::{Inspector, Visit};
 pub use summary::Verification;
 
+use super::Limits;
 use super::cycles::{first_repeat, shortest_lasso};
 use super::limits::Cost;
 use super::scout::{Aim, Errand, Scout, Sight, Sighting};
 use super::search::{Search, Stop};
-use super::{Limits, Monitor};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::game::{Game, JointMove};
 use crate::wording::counted;
 
@@ -38,13 +38,13 @@ use crate::wording::counted;
 pub fn verify(
     game: &Game,
     limits: &Limits,
-    monitor: &Monitor,
+    control: &Control,
     report: &mut dyn FnMut(&Finding),
 ) -> Result<Verification> {
     let mut verifier = Verifier {
         game,
         limits,
-        monitor,
+        control,
         inspector: Inspector::new(game, report),
         rules: rules::judged(game.analysis()),
         result: Verification::new(game),
@@ -64,7 +64,7 @@ pub fn verify(
 struct Verifier<'a> {
     game: &'a Game,
     limits: &'a Limits,
-    monitor: &'a Monitor,
+    control: &'a Control,
     inspector: Inspector<'a>,
     rules: Vec<rules::Judged>,
     result: Verification,
@@ -82,9 +82,8 @@ struct Searches {
 
 impl<'a> Verifier<'a> {
     fn run(&mut self) -> Result<()> {
-        let Verifier { game, limits, monitor, .. } = *self;
-        let search =
-            |observed| Search::new(game, observed, &[], limits.max_steps, &monitor.control);
+        let Verifier { game, limits, control, .. } = *self;
+        let search = |observed| Search::new(game, observed, &[], limits.max_steps, control);
         let views = (views::apply_to(game) && !game.uses_knowledge()).then(|| search(true));
         let mut searches = Searches { positions: search(false)?, views: views.transpose()? };
         self.search(&mut searches, limits.first_moves())?;
@@ -118,34 +117,34 @@ impl<'a> Verifier<'a> {
     }
 
     fn search(&mut self, searches: &mut Searches, budget: u64) -> Result<()> {
-        let (game, monitor, inspector) = (self.game, self.monitor, &mut self.inspector);
+        let (game, control, inspector) = (self.game, self.control, &mut self.inspector);
         let has_views = views::apply_to(game) && game.uses_knowledge();
         let layers = searches.positions.layers.len();
-        let outcome = searches.positions.run(budget, monitor, |search| {
+        let outcome = searches.positions.run(budget, control, |search| {
             inspect(search, inspector);
             if has_views {
                 views::inspect_layer(search.last(), inspector);
             }
-            inspector.report_shortest(&monitor.control).map(ControlFlow::Continue)
+            inspector.report_shortest(control).map(ControlFlow::Continue)
         });
         self.result.coverage = searches.positions.coverage.clone();
         outcome?;
         if layers < searches.positions.layers.len() && inspector.wants(Kind::Endless, None, 0) {
-            monitor.enter("looking for cycles".to_owned());
-            if let Some(lasso) = shortest_lasso(&searches.positions, &monitor.control)? {
+            control.enter("looking for cycles".to_owned());
+            if let Some(lasso) = shortest_lasso(&searches.positions, control)? {
                 let is_shortest = self.result.coverage.has_all_before(lasso.moves.len());
                 inspector.endless(lasso, is_shortest);
             }
         }
         if let Some(views) = &mut searches.views {
             self.result.views = Some(views.coverage.clone());
-            views.run(budget, monitor, |search| {
+            views.run(budget, control, |search| {
                 views::inspect_layer(search.last(), inspector);
-                inspector.report_shortest(&monitor.control).map(ControlFlow::Continue)
+                inspector.report_shortest(control).map(ControlFlow::Continue)
             })?;
             self.result.views = Some(views.coverage.clone());
         }
-        inspector.report_shortest(&monitor.control)
+        inspector.report_shortest(control)
     }
 
     fn new_scout(&mut self) -> Result<Scout<'a>> {
@@ -158,7 +157,7 @@ impl<'a> Verifier<'a> {
             ..Errand::default()
         };
         self.result.unfired = self.rules.iter().map(|rule| Some(rule.index)).collect();
-        Scout::new(self.game, errand, self.limits, self.monitor)
+        Scout::new(self.game, errand, self.limits, self.control)
     }
 
     fn round(&mut self, scout: &mut Scout) -> Result<()> {
@@ -174,7 +173,7 @@ impl<'a> Verifier<'a> {
     }
 
     fn note(&mut self, Sighting { sight, play, other_play }: Sighting) -> Result<()> {
-        let (game, control, inspector) = (self.game, &self.monitor.control, &mut self.inspector);
+        let (game, control, inspector) = (self.game, self.control, &mut self.inspector);
         let visit = Visit { step: play.len(), is_shortest: false, play: &|| play.clone() };
         match sight {
             Sight::Goals(role, goals) => inspector.end(role, &goals, visit),
@@ -203,14 +202,14 @@ impl<'a> Verifier<'a> {
     fn report_all(&mut self, scout: Option<&mut Scout>) -> Result<()> {
         let searched =
             [&self.result.coverage, self.result.views.as_ref().unwrap_or(&self.result.coverage)];
-        self.inspector.report_all(scout.map(|scout| (scout, searched)), &self.monitor.control)
+        self.inspector.report_all(scout.map(|scout| (scout, searched)), self.control)
     }
 
     /// What can be said only when every position has been seen.
     fn judge_whole_game(&mut self, search: &Search) -> Result<()> {
         self.inspector.judge_winners();
         self.report_all(None)?;
-        match rules::never_firing(self.game, &self.rules, search, self.monitor) {
+        match rules::never_firing(self.game, &self.rules, search, self.control) {
             Err(error @ Error::Limit { .. }) => self.result.limit = Some(error),
             findings => findings?.into_iter().for_each(|finding| self.inspector.announce(finding)),
         }
@@ -229,7 +228,7 @@ impl<'a> Verifier<'a> {
             let message = format!("{what}; whether it ever does is not known");
             self.inspector
                 .keep(Finding::new(Kind::StepLimit, None, message).shown_by(moves, false));
-            self.result.limit.get_or_insert(Error::Limit { what, flag: "--max-steps" });
+            self.result.limit.get_or_insert(Error::Limit { what, limit: Limit::Steps });
         }
         self.report_all(None)
     }

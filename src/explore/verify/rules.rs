@@ -3,8 +3,8 @@
 use super::finding::{Finding, Kind};
 use crate::check::Analysis;
 use crate::check::scope::Reading;
+use crate::control::Control;
 use crate::error::Result;
-use crate::explore::Monitor;
 use crate::explore::report::line_of;
 use crate::explore::search::Search;
 use crate::game::Game;
@@ -31,7 +31,7 @@ pub fn never_firing(
     game: &Game,
     rules: &[Judged],
     search: &Search,
-    monitor: &Monitor,
+    control: &Control,
 ) -> Result<Vec<Finding>> {
     let mut idle: Vec<&Judged> = rules.iter().collect();
     for layer in &search.layers {
@@ -39,9 +39,9 @@ pub fn never_firing(
             break;
         }
         let step = layer.worlds.step();
-        monitor.enter(format!("step {step}, {} yet to fire", counted(idle.len(), "rule")));
+        control.enter(format!("step {step}, {} yet to fire", counted(idle.len(), "rule")));
         let conditions: Vec<Expr> = idle.iter().map(|rule| rule.condition.clone()).collect();
-        let fired = layer.worlds.ever_holds(&conditions, Some(&layer.fresh), &monitor.control)?;
+        let fired = layer.worlds.ever_holds(&conditions, Some(&layer.fresh), control)?;
         let mut fired = fired.into_iter();
         idle.retain(|_| fired.next() == Some(false));
     }

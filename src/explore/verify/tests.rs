@@ -1,6 +1,8 @@
 //! Faults planted in small games, and what `verify` says of them.
 
 use super::*;
+use crate::control::Control;
+use crate::error::Limit;
 use crate::explore::tests::{MAZE, spell};
 use crate::game::tests::{ShowOnFailure, seeds};
 
@@ -22,7 +24,7 @@ fn within(text: &str, limits: Limits) -> (Verification, Vec<String>) {
     let game = Game::from_text(text);
     let mut told = Vec::new();
     let result =
-        verify(&game, &limits, &Monitor::default(), &mut |it| told.push(it.clone())).unwrap();
+        verify(&game, &limits, &Control::default(), &mut |it| told.push(it.clone())).unwrap();
     told.sort_by_key(|finding| (finding.kind, finding.role));
     assert_eq!(told, result.findings);
     let line = |finding: &Finding| match &finding.moves {
@@ -81,7 +83,7 @@ fn play_that_never_repeats_is_left_open() {
         within(text, Limits { max_steps: 3, games: Some(2), ..Limits::default() });
     assert_eq!(found, ["step-limit: go go go"]);
     assert_eq!(result.faults(), 0);
-    assert!(matches!(result.limit, Some(Error::Limit { flag: "--max-steps", .. })));
+    assert!(matches!(result.limit, Some(Error::Limit { limit: Limit::Steps, .. })));
     // A long one is cut in words, and kept whole.
     let (result, _) = within(text, Limits { max_steps: 50, games: Some(2), ..Limits::default() });
     let row = &result.findings[0].rows(&Game::from_text(text))[1];
@@ -183,9 +185,9 @@ fn a_sampled_result_names_the_rules_that_never_fired() {
 
 #[test]
 fn a_finding_is_told_at_once_and_kept_if_the_search_is_stopped() {
-    let (game, monitor) = (Game::from_text(&format!("{MAZE} (goal p 0)")), Monitor::default());
+    let (game, control) = (Game::from_text(&format!("{MAZE} (goal p 0)")), Control::default());
     let limits = Limits { budget: Some(2), games: Some(u64::MAX), ..Limits::default() };
-    let result = verify(&game, &limits, &monitor, &mut |_| monitor.control.cancel()).unwrap();
+    let result = verify(&game, &limits, &control, &mut |_| control.cancel()).unwrap();
     assert_eq!((result.faults(), &result.limit), (1, &Some(Error::Cancelled)));
     assert!(result.summary()[0].text.starts_with("1 fault before the search was stopped"));
 }
@@ -259,9 +261,9 @@ fn rare_faults_planted_in_generated_games_are_found() {
     for seed in seeds(8) {
         let (text, kind) = planted(seed);
         let _shown = ShowOnFailure(seed, &text);
-        let (game, monitor) = (Game::from_text(&text), Monitor::default());
+        let (game, control) = (Game::from_text(&text), Control::default());
         let limits = Limits { budget: Some(0), games: Some(20_000), seed, ..Limits::default() };
-        let result = verify(&game, &limits, &monitor, &mut |_| monitor.control.cancel()).unwrap();
+        let result = verify(&game, &limits, &control, &mut |_| control.cancel()).unwrap();
         assert_eq!(result.findings.first().map(|finding| finding.kind), Some(kind));
     }
 }

@@ -11,9 +11,8 @@ use oxidd::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::control::with_stack_of;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 
-pub const MAX_NODES_FLAG: &str = "--max-nodes";
 /// Operations recurse once for each variable.
 const STACK_PER_VARIABLE: usize = if cfg!(debug_assertions) { 2048 } else { 256 };
 
@@ -34,7 +33,7 @@ pub enum Bdd {
 }
 
 pub fn out_of_nodes() -> Error {
-    Error::Limit { what: "the decision diagrams need more nodes".into(), flag: MAX_NODES_FLAG }
+    Error::Limit { what: "the decision diagrams need more nodes".into(), limit: Limit::Nodes }
 }
 
 /// Runs an operation in the manager of `near`. If the nodes run out, collects the unused ones and

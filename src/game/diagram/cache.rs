@@ -13,7 +13,7 @@ use super::stock::Stocks;
 use super::structure::{Structure, Workshop};
 use super::successor;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::game::engine::Engine;
 use crate::game::model::{InScope, Scope};
 use crate::game::pool::Pool;
@@ -170,7 +170,7 @@ impl StructureCache {
         }
         let what =
             format!("step {step} takes more than {most} nodes, which outnumber its histories");
-        Err(Error::Limit { what, flag: "--max-worlds" })
+        Err(Error::Limit { what, limit: Limit::Worlds })
     }
 
     fn remember(&self, parent: Weak<Structure>, latest: &Arc<Structure>) {

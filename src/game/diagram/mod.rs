@@ -25,6 +25,5 @@ mod successor;
 mod view;
 mod weights;
 
-pub(super) use bdd::MAX_NODES_FLAG;
 pub(super) use cache::{Bookmarks, SMALL_STRUCTURE, StructureCache};
 pub(super) use pointed::PointedStructure;

@@ -11,9 +11,9 @@ use oxidd::{BooleanFunction, Manager, ManagerRef};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, Literal, MAX_NODES_FLAG, Variable, compute};
+use super::bdd::{Bdd, Literal, Variable, compute};
 use crate::control::has_memory;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::game::{Role, Term};
 
 const SPARES_PER_ITEM: usize = 8;
@@ -73,8 +73,9 @@ impl Space {
         let stack = std::env::var(LIBRARY_STACK.0).ok().and_then(|it| it.parse().ok());
         let bytes = max_nodes.saturating_mul(BYTES_PER_NODE);
         if !has_memory(bytes.saturating_add(stack.unwrap_or(LIBRARY_STACK.1))) {
-            let cause = format!("there is no memory for {max_nodes} nodes; lower {MAX_NODES_FLAG}");
-            return Err(Error::Invalid(cause));
+            let cause =
+                format!("there is no memory for {max_nodes} nodes; lower {}", Limit::Nodes.flag());
+            return Err(Error::NoResources(cause));
         }
         let cached = (max_nodes / 4).clamp(1024, MOST_CACHED_OPERATIONS);
         let manager = oxidd::bcdd::new_manager(max_nodes, cached, 1);

@@ -21,11 +21,10 @@ use rustc_hash::FxHashMap;
 use super::model::KripkeModel;
 use super::partition::Partition;
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::eval::{Lanes, Machine, Modality, Oracle, RelationId, Term, Tuples, WorldSet};
 use crate::game::block::{BLOCKS_PER_THREAD, Block, LANES, span};
 use crate::game::lists::Lists;
-use crate::game::representation::not_available;
 use crate::game::{Observer, parallel};
 
 /// A set of worlds as its blocks that are not empty, ascending.
@@ -89,7 +88,7 @@ fn view<'a>(
         Some(name) => model.engine.role_of(name).and_then(|role| model.partition(role)),
         None => model.components(control)?,
     };
-    partition.ok_or_else(not_available)
+    partition.ok_or(Error::NoModel)
 }
 
 /// The instances of a formula in one block, with their lanes.

@@ -10,7 +10,7 @@ use super::model::KripkeModel;
 use super::partition::Partition;
 use super::refine::{Observation, Refiner};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::eval::{Lanes, Machine, Term, WorldSet};
 use crate::game::block::{Block, LANES, span};
 use crate::game::move_table::{Edge, MoveTable};
@@ -32,7 +32,7 @@ fn check_size(model: &KripkeModel, edges: u64) -> Result<()> {
         return Ok(());
     }
     let what = format!("step {} has more than {allowed} ways to come about", model.step + 1);
-    Err(Error::Limit { what, flag: "--max-worlds" })
+    Err(Error::Limit { what, limit: Limit::Worlds })
 }
 
 /// Every edge out of the worlds `from`, or out of all, ascending.

@@ -21,7 +21,7 @@ use super::model::KripkeModel;
 use super::observe::{self, WAVE};
 use super::partition::Partition;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::eval::{Lanes, Term};
 use crate::game::block::{Block, LANES, by_lane, span};
 use crate::game::lists::Lists;
@@ -136,7 +136,7 @@ fn merge(
         let max_facts = engine.options.max_facts.saturating_mul(STORED_PER_DERIVED_FACT);
         if states.item_count() > max_facts {
             let what = format!("the worlds of step {step} hold more than {max_facts} facts");
-            return Err(Error::Limit { what, flag: "--max-facts" });
+            return Err(Error::Limit { what, limit: Limit::Facts });
         }
     }
     states.shrink_to_fit();

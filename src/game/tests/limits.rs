@@ -22,7 +22,7 @@ fn play(text: &str, options: Options, steps: usize) -> Result<Position> {
 #[track_caller]
 fn assert_limit<T>(result: Result<T>, expected: &str) {
     assert!(
-        matches!(result.as_ref().err(), Some(Error::Limit { flag, .. }) if *flag == expected),
+        matches!(result.as_ref().err(), Some(Error::Limit { limit, .. }) if limit.flag() == expected),
         "{:?}",
         result.err()
     );

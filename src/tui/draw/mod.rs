@@ -115,7 +115,7 @@ pub fn unavailable(error: &Error) -> String {
     match error {
         Error::Cancelled => format!("Cancelled. {} evaluates again.", actions::key(Action::Retry)),
         Error::Limit { .. } => format!("Not available: {error}"),
-        Error::Invalid(message) => message.clone(),
+        _ => error.to_string(),
     }
 }
 

@@ -51,7 +51,7 @@ impl Patience {
             work()
         });
         result.map_err(|error| match error {
-            Error::Cancelled if started.elapsed() >= self.0 => Error::Invalid(format!(
+            Error::Cancelled if started.elapsed() >= self.0 => Error::Timeout(format!(
                 "{subject} takes long; {} works it out.",
                 actions::key(Action::Retry)
             )),
@@ -76,7 +76,7 @@ mod tests {
     #[test]
     fn running_out_of_time_is_told_from_being_cancelled() {
         let (patience, control) = (Patience(Duration::from_millis(1)), Control::default());
-        let late = Error::Invalid("This takes long; R works it out.".into());
+        let late = Error::Timeout("This takes long; R works it out.".into());
         assert_eq!(run(patience, &control), Err(late));
         assert_eq!(run(Patience::ENDLESS, &control), Err(Error::Cancelled));
     }

@@ -3,9 +3,12 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use parking_lot::Mutex;
+
 use crate::check::Analysis;
-use crate::error::{Error, Result};
-use crate::explore::{self, Limits, MAX_STEPS, Monitor, Row, Tone, Trial};
+use crate::control::Control;
+use crate::error::{Error, Limit, Result};
+use crate::explore::{self, Limits, MAX_STEPS, Row, Tone, Trial};
 use crate::game::Game;
 use crate::syntax::{Expr, Keyword, Source};
 use crate::wording::counted;
@@ -57,7 +60,13 @@ impl Exploration {
     }
 
     /// `reach` multiplies the limits of the commands of the same names.
-    pub fn answer(self, game: &Game, reach: u32, monitor: &Monitor) -> Result<Answer> {
+    pub fn answer(
+        self,
+        game: &Game,
+        reach: u32,
+        found: &Mutex<Vec<Row>>,
+        control: &Control,
+    ) -> Result<Answer> {
         let usual = Limits::default();
         let limits = Limits {
             effort: reach.into(),
@@ -65,23 +74,23 @@ impl Exploration {
             ..usual
         };
         let (mut rows, limit) = match &self {
-            Exploration::Solve => solve(game, PLAYS_LISTED * u64::from(reach), &limits, monitor),
-            Exploration::Verify => verify(game, &limits, monitor),
-            Exploration::Simulate => simulate(game, reach, monitor),
-            Exploration::Find { formula, name } => find(game, formula, name, &limits, monitor),
+            Exploration::Solve => solve(game, PLAYS_LISTED * u64::from(reach), &limits, control),
+            Exploration::Verify => verify(game, &limits, found, control),
+            Exploration::Simulate => simulate(game, reach, control),
+            Exploration::Find { formula, name } => find(game, formula, name, &limits, control),
             Exploration::Diff(other) => {
-                diff(game, checked(other)?, explore::SIDES, &limits, monitor)
+                diff(game, checked(other)?, explore::SIDES, &limits, control)
             }
             Exploration::DiffWithOpened(other) => {
-                diff(game, other.clone(), VERSIONS, &limits, monitor)
+                diff(game, other.clone(), VERSIONS, &limits, control)
             }
         }?;
         let is_partial = limit.is_some() || matches!(self, Exploration::Simulate);
         // The evaluator's limits are flags of the IDE too; the others are raised by a key.
-        if let Some(limit @ Error::Limit { flag, .. }) = limit
-            && !["--budget", "--max-steps", "--max-plays"].contains(&flag)
+        if let Some(error @ Error::Limit { limit, .. }) = limit
+            && !matches!(limit, Limit::Budget | Limit::Steps | Limit::Plays)
         {
-            rows.insert(0, Row::new(Tone::Caution, limit.to_string()));
+            rows.insert(0, Row::new(Tone::Caution, error.to_string()));
         }
         Ok(Answer { rows, is_partial })
     }
@@ -90,33 +99,33 @@ impl Exploration {
 /// Rows, and the limit that kept them from being the whole answer.
 type Report = Result<(Vec<Row>, Option<Error>)>;
 
-fn solve(game: &Game, listed: u64, limits: &Limits, monitor: &Monitor) -> Report {
+fn solve(game: &Game, listed: u64, limits: &Limits, control: &Control) -> Report {
     let most = explore::MAX_PLAYS.max(listed);
-    let solutions = explore::solve(game, Some(most), limits.max_steps, monitor)?;
+    let solutions = explore::solve(game, Some(most), limits.max_steps, control)?;
     let mut rows = solutions.summary();
     let mut limit = solutions.limit.clone();
     if solutions.count > listed.into() {
         let what = format!("The first {}, shortest first:", counted(listed, "play"));
         rows.push(Row::new(Tone::Faint, &what));
-        limit.get_or_insert(Error::Limit { what, flag: "--max-plays" });
+        limit.get_or_insert(Error::Limit { what, limit: Limit::Plays });
     }
     for play in solutions.plays().take(listed as usize) {
-        monitor.control.check()?;
+        control.check()?;
         rows.push(play.row(game));
     }
     Ok((rows, limit))
 }
 
-fn verify(game: &Game, limits: &Limits, monitor: &Monitor) -> Report {
-    let result = explore::verify(game, limits, monitor, &mut |finding| {
-        monitor.found.lock().extend(finding.rows(game))
+fn verify(game: &Game, limits: &Limits, found: &Mutex<Vec<Row>>, control: &Control) -> Report {
+    let result = explore::verify(game, limits, control, &mut |finding| {
+        found.lock().extend(finding.rows(game))
     })?;
     let mut rows = result.summary();
     rows.splice(1..1, result.findings.iter().flat_map(|finding| finding.rows(game)));
     Ok((rows, result.limit.clone().or_else(|| result.search_limit())))
 }
 
-fn simulate(game: &Game, reach: u32, monitor: &Monitor) -> Report {
+fn simulate(game: &Game, reach: u32, control: &Control) -> Report {
     let usual = Trial::default();
     let trial = Trial {
         games: usual.games * u64::from(reach),
@@ -124,10 +133,10 @@ fn simulate(game: &Game, reach: u32, monitor: &Monitor) -> Report {
         ..usual
     };
     let started = Instant::now();
-    let simulation = explore::simulate(game, trial, false, monitor)?;
+    let simulation = explore::simulate(game, trial, false, control)?;
     let mut rows = simulation.rows(started.elapsed().as_secs_f64());
     rows.push(Row::new(Tone::Heading, "Plays to look at"));
-    rows.extend(simulation.examples(monitor)?);
+    rows.extend(simulation.examples(control)?);
     Ok((rows, simulation.limit()))
 }
 
@@ -142,8 +151,8 @@ fn playable(head: &Expr, formula: &Expr) -> Expr {
     Keyword::And.apply(vec![formula.clone(), when])
 }
 
-fn find(game: &Game, formula: &Expr, name: &str, limits: &Limits, monitor: &Monitor) -> Report {
-    let result = explore::find(game, &[], formula, limits, monitor)?;
+fn find(game: &Game, formula: &Expr, name: &str, limits: &Limits, control: &Control) -> Report {
+    let result = explore::find(game, &[], formula, limits, control)?;
     let mut rows = vec![result.verdict(name)];
     if let explore::Reachability::Reached { moves, is_shortest } = &result {
         rows.push(Row::of_evidence(game, moves, *is_shortest));
@@ -156,11 +165,11 @@ fn diff(
     other: Arc<Analysis>,
     sides: explore::Sides,
     limits: &Limits,
-    monitor: &Monitor,
+    control: &Control,
 ) -> Report {
     let legend = format!("The first is this game, the second {}.", other.sources[0].name);
-    let other = Game::new(other, game.options().clone(), &monitor.control)?;
-    let result = explore::diff(game, &other, sides, limits, monitor)?;
+    let other = Game::new(other, game.options().clone(), control)?;
+    let result = explore::diff(game, &other, sides, limits, control)?;
     let mut rows = result.rows(game);
     if rows.len() > 1 && sides == explore::SIDES {
         rows.push(Row::new(Tone::Faint, legend));

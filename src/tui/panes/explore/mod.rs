@@ -6,11 +6,12 @@ mod rows;
 use std::sync::{Arc, OnceLock};
 
 use crossterm::event::{KeyCode, MouseEvent};
+use parking_lot::Mutex;
 use ratatui::layout::Position as Cell;
 use ratatui::text::{Line, Span as Styled};
 
 use crate::check::Analysis;
-use crate::explore::{Monitor, Row, Tone};
+use crate::explore::{Row, Tone};
 use crate::game::Game;
 use crate::syntax::Span;
 use crate::timeline::Play;
@@ -49,15 +50,10 @@ struct Asked {
 
 struct Running {
     job: Job<Answer>,
-    monitor: Arc<Monitor>,
+    /// What has been found so far.
+    found: Arc<Mutex<Vec<Row>>>,
     /// The game that is explored, once it has been made.
     game: Arc<OnceLock<Game>>,
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.monitor.control.cancel();
-    }
 }
 
 impl Explore {
@@ -84,17 +80,17 @@ impl Explore {
 
     fn ask(&mut self, exploration: Exploration, reach: u32, desk: &mut Desk) {
         let Some(rules) = self.loaded.clone() else { return };
-        let monitor = Arc::new(Monitor::default());
+        let found = Arc::<Mutex<Vec<Row>>>::default();
         let work =
-            (exploration.clone(), rules.clone(), desk.session.options.clone(), monitor.clone());
+            (exploration.clone(), rules.clone(), desk.session.options.clone(), found.clone());
         let game = Arc::new(OnceLock::new());
         let made = game.clone();
-        let job = desk.session.worker.start_quietly(move |_| {
-            let (exploration, rules, options, monitor) = work;
-            let game = Game::new(rules, options, &monitor.control)?;
-            exploration.answer(made.get_or_init(|| game), reach, &monitor)
+        let job = desk.session.worker.start_quietly(move |control| {
+            let (exploration, rules, options, found) = work;
+            let game = Game::new(rules, options, control)?;
+            exploration.answer(made.get_or_init(|| game), reach, &found, control)
         });
-        self.running = Some(Running { job, monitor, game });
+        self.running = Some(Running { job, found, game });
         self.asked = Some(Asked { exploration, rules, reach, can_go_further: false });
         self.rows = Rows::default();
         desk.request(Request::Focus(Pane::Explore));
@@ -205,8 +201,8 @@ impl Component for Explore {
 
     fn cancel(&mut self) {
         if let Some(running) = &self.running {
-            let text = format!("Cancelled at: {}", running.monitor);
-            let found = running.monitor.found.lock().clone();
+            let text = format!("Cancelled at: {}", running.job.control());
+            let found = running.found.lock().clone();
             self.game = running.game.get().cloned();
             self.finish([vec![Row::new(Tone::Caution, text)], found].concat());
         }
@@ -262,10 +258,12 @@ impl Component for Explore {
             Line::from(vec![Styled::styled(lead, theme.key), Styled::styled(text, theme.text)])
         };
         let lines: Vec<Line> = match (&self.running, &self.asked) {
-            (Some(Running { job, monitor, .. }), _) => {
-                let progress =
-                    line(format!("  {:.1} s  ", job.age().as_secs_f64()), monitor.to_string());
-                let found = monitor.found.lock();
+            (Some(Running { job, found, .. }), _) => {
+                let progress = line(
+                    format!("  {:.1} s  ", job.age().as_secs_f64()),
+                    job.control().to_string(),
+                );
+                let found = found.lock();
                 let found = found.iter().filter(|row| row.tone != Tone::Plain);
                 let found = found.map(|row| Line::styled(format!("  {}", row.text), theme.error));
                 [progress].into_iter().chain(found).collect()
@@ -327,7 +325,7 @@ mod tests {
             Bench::new("(role p) (legal p a) (<= (next on) (does p a)) (<= terminal (true on))");
         let pane = bench.panes.get_mut::<Explore>();
         pane.ask(Exploration::Simulate, MOST_REACH, &mut bench.desk);
-        let control = pane.running.as_ref().unwrap().monitor.control.clone();
+        let control = pane.running.as_ref().unwrap().job.control().clone();
         pane.cancel();
         assert!(!pane.is_busy() && control.check().is_err());
         bench.shows(Pane::Explore, "Cancelled");

@@ -10,7 +10,7 @@ use super::bdd::{Point, out_of_nodes};
 use super::layers::Layers;
 use super::space::Space;
 use super::stock::Stocks;
-use super::structure::{Structure, Workshop};
+use super::structure::{Structure, Vocabulary};
 use super::successor;
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
@@ -54,29 +54,29 @@ pub struct StructureCache {
     /// A structure with more nodes is given up, since the next step would need several times as many.
     max_size: usize,
     /// Made when it is first needed, which most games never do.
-    workshop: Mutex<Option<Arc<Workshop>>>,
+    vocabulary: Mutex<Option<Arc<Vocabulary>>>,
     /// The latest first, each with its parent.
     recent: Mutex<VecDeque<(Weak<Structure>, Arc<Structure>)>>,
 }
 
 impl StructureCache {
     pub fn new(engine: &Arc<Engine>, max_nodes: usize, max_size: usize) -> StructureCache {
-        let (workshop, recent) = Default::default();
-        StructureCache { engine: engine.clone(), max_nodes, max_size, workshop, recent }
+        let (vocabulary, recent) = Default::default();
+        StructureCache { engine: engine.clone(), max_nodes, max_size, vocabulary, recent }
     }
 
-    fn workshop(&self) -> Result<Arc<Workshop>> {
-        let mut workshop = self.workshop.lock();
-        if let Some(workshop) = &*workshop {
-            return Ok(workshop.clone());
+    fn vocabulary(&self) -> Result<Arc<Vocabulary>> {
+        let mut vocabulary = self.vocabulary.lock();
+        if let Some(vocabulary) = &*vocabulary {
+            return Ok(vocabulary.clone());
         }
-        let made = Workshop {
+        let made = Vocabulary {
             engine: self.engine.clone(),
             space: Space::new(self.max_nodes)?,
             stocks: Stocks::of(&self.engine.analysis.rules),
             machines: Arc::new(Pool::new(self.engine.program.clone())),
         };
-        Ok(workshop.insert(Arc::new(made)).clone())
+        Ok(vocabulary.insert(Arc::new(made)).clone())
     }
 
     fn bookmark(&self, position: &Position, scope: Scope) -> Option<InScope<Spot>> {
@@ -97,7 +97,7 @@ impl StructureCache {
                 (Some(spot), _) => break spot,
                 (None, Some(parent)) => pending.push(std::mem::replace(&mut position, parent)),
                 (None, None) => {
-                    let structure = Arc::new(Structure::root(&self.workshop()?, scope));
+                    let structure = Arc::new(Structure::root(&self.vocabulary()?, scope));
                     self.remember(Weak::new(), &structure);
                     let start = Ok(Some(Spot { structure, point: Point::new() }));
                     self.mark(position, scope, &start);

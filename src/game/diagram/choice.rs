@@ -2,16 +2,16 @@
 //!
 //! A move that is forced in every history needs none. Otherwise the moves are sorted into *kinds* by
 //! their functor, and each kind's arguments into *fields*. A field that draws from a stock has one
-//! variable per item, in the item's row. Any other field, and the kind itself, is a number in binary.
+//! variable per item, in the item's group. Any other field, and the kind itself, is a number in binary.
 //! So `(deal ?rank ?suit)` takes 52 variables, and `(flip ?a ?b ?c)` takes three.
 
 use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Bdd, Variable};
+use super::bdd::{Bdd, Point, Variable};
 use super::bounds::Bounds;
-use super::space::{Label, Row, Space};
+use super::space::{Label, VariableGroup, Space};
 use super::stock::Stocks;
 use crate::control::Control;
 use crate::error::Result;
@@ -20,7 +20,7 @@ use crate::game::{Role, Term};
 
 /// Fewer items than this are as well off in binary.
 const SMALLEST_STOCK: usize = 5;
-/// Players may try an item again and again, and rows by item double in width with every hidden try.
+/// Players may try an item again and again, and groups by item double in width with every hidden try.
 /// In the order of the steps, a diagram must only remember a subset of so few items.
 const SMALLEST_STOCK_OF_PLAYER: usize = 13;
 
@@ -46,8 +46,8 @@ pub struct Chooser<'a> {
     pub is_chance: bool,
     /// Sorted, each with the histories in which it is legal.
     pub legal: &'a [(Term, Bounds)],
-    /// Those that are legal in the actual history.
-    pub actual: &'a [Term],
+    /// Any one history in which the role moves.
+    pub sample: &'a Point,
     /// Whom or what the choice seems to be about.
     pub subjects: &'a dyn Fn() -> Vec<Term>,
 }
@@ -63,8 +63,8 @@ struct Field {
     /// For each move of the kind, the number of its value.
     numbers: Vec<usize>,
     size: usize,
-    /// For each value, its row, if the field draws from a stock.
-    rows: Option<Vec<Row>>,
+    /// For each value, its group, if the field draws from a stock.
+    groups: Option<Vec<VariableGroup>>,
     variables: Vec<Variable>,
 }
 
@@ -77,17 +77,17 @@ impl Choice {
 
 impl Field {
     fn binary(numbers: Vec<usize>, size: usize) -> Field {
-        Field { numbers, size, rows: None, variables: Vec::new() }
+        Field { numbers, size, groups: None, variables: Vec::new() }
     }
 
-    fn rows(&self, binary: impl Fn() -> Row) -> Vec<Row> {
+    fn groups(&self, binary: impl Fn() -> VariableGroup) -> Vec<VariableGroup> {
         let bits = self.size.next_power_of_two().trailing_zeros() as usize;
-        self.rows.clone().unwrap_or_else(|| (0..bits).map(|_| binary()).collect())
+        self.groups.clone().unwrap_or_else(|| (0..bits).map(|_| binary()).collect())
     }
 
     /// The literals that tell a value from the others.
     fn literals(&self, number: usize) -> Vec<(Variable, bool)> {
-        match self.rows {
+        match self.groups {
             Some(_) => vec![(self.variables[number], true)],
             None => (0..)
                 .zip(self.variables.iter().rev())
@@ -98,7 +98,7 @@ impl Field {
 
     /// Where the variables encode some value.
     fn is_valid(&self, space: &Space) -> Result<Bdd> {
-        match self.rows {
+        match self.groups {
             Some(_) => space.exactly_one(&self.variables),
             None => {
                 let below = |rest: Bdd, (variable, is_set)| {
@@ -133,8 +133,8 @@ impl Chooser<'_> {
                 let mut literals: Vec<_> = own.collect();
                 let code = literals.iter().chain(&selected).filter(|it| it.1).map(|it| it.0);
                 choice.codes.push(code.collect());
-                // An item's variable already says which kind it is, and so the move stays in its row.
-                if kind.fields.iter().all(|field| field.rows.is_none()) {
+                // An item's variable already says which kind it is, and so the move stays in its group.
+                if kind.fields.iter().all(|field| field.groups.is_none()) {
                     literals.extend(&selected);
                 }
                 let ((chosen, legal), does) = (&self.legal[place], self.space.cube(literals)?);
@@ -160,9 +160,14 @@ impl Chooser<'_> {
         Ok(choice)
     }
 
+    fn is_offered(&self, place: usize) -> bool {
+        self.legal[place].1.upper().holds_at(self.sample)
+    }
+
     /// If no history has two legal moves, each is made wherever it is legal.
     fn forced(&self, law: &Bdd) -> Result<Option<Choice>> {
-        if self.actual.len() > 1 || self.legal.iter().any(|(_, legal)| !legal.is_exact()) {
+        let mut offered = (0..self.legal.len()).filter(|&place| self.is_offered(place));
+        if offered.nth(1).is_some() || self.legal.iter().any(|(_, legal)| !legal.is_exact()) {
             return Ok(None);
         }
         let mut any = Bdd::False;
@@ -193,7 +198,7 @@ impl Chooser<'_> {
         let (arity, items) = (example.args.len(), self.stocks.items(example.signature()));
         if arity == 0 || (items.is_empty() && self.stocks.draws_moves) {
             let whole = self.field(moves, self.stocks.draws_moves, |chosen| vec![chosen]);
-            if arity == 0 || whole.rows.is_some() {
+            if arity == 0 || whole.groups.is_some() {
                 return vec![whole];
             }
         }
@@ -208,11 +213,11 @@ impl Chooser<'_> {
             // What is the same in all moves, such as who gets the card, is no part of the item.
             let varying: Vec<_> =
                 item.iter().copied().filter(|&it| field(&[it], false).size > 1).collect();
-            let is_new = drawn.rows.iter().flatten().all(|row| !self.space.has_row(row));
+            let is_new = drawn.groups.iter().flatten().all(|group| !self.space.has_group(group));
             if is_new && varying.len() < item.len() {
                 drawn = field(&varying, true);
             }
-            if drawn.rows.is_some() {
+            if drawn.groups.is_some() {
                 left.retain(|place| !item.contains(place));
                 fields.push(drawn);
             }
@@ -225,7 +230,7 @@ impl Chooser<'_> {
         let (mut values, mut known) = (Vec::new(), FxHashMap::default());
         let number = |&place: &usize| {
             *known.entry(value(self.legal[place].0)).or_insert_with_key(|value| {
-                values.push(Row::Item(value.clone()));
+                values.push(VariableGroup::Item(value.clone()));
                 values.len() - 1
             })
         };
@@ -234,25 +239,23 @@ impl Chooser<'_> {
             return field;
         }
         // A stock offers most of its items at once. Where a hidden pawn stands is no stock.
-        let offered = moves.iter().zip(&field.numbers);
-        let offered =
-            offered.filter(|it| self.terms.position(self.actual, self.legal[*it.0].0).is_some());
+        let offered = moves.iter().zip(&field.numbers).filter(|it| self.is_offered(*it.0));
         let offered: FxHashSet<_> = offered.map(|(_, number)| number).collect();
         let smallest = if self.is_chance { SMALLEST_STOCK } else { SMALLEST_STOCK_OF_PLAYER };
         let is_stock = field.size >= smallest && 2 * offered.len() >= field.size;
-        let by_item = is_stock || values.iter().any(|row| self.space.has_row(row));
-        Field { rows: by_item.then_some(values), ..field }
+        let by_item = is_stock || values.iter().any(|group| self.space.has_group(group));
+        Field { groups: by_item.then_some(values), ..field }
     }
 
     /// Gives each field its variables, all at once, since making room for them is costly.
     fn allot(&self, mut fields: Vec<&mut Field>) -> Vec<Variable> {
         let (step, role) = (self.step, self.role);
-        let binary = LazyCell::new(|| self.space.row_of_choice(step, role, &(self.subjects)()));
+        let binary = LazyCell::new(|| self.space.group_of_choice(step, role, &(self.subjects)()));
         let (mut wanted, mut starts) = (Vec::new(), vec![0]);
         for (number, field) in fields.iter().enumerate() {
-            for (place, row) in field.rows(|| binary.clone()).into_iter().enumerate() {
-                let bit = if field.rows.is_some() { 0 } else { place };
-                wanted.push((row, Label::Choice { step, role, field: number, bit }));
+            for (place, group) in field.groups(|| binary.clone()).into_iter().enumerate() {
+                let bit = if field.groups.is_some() { 0 } else { place };
+                wanted.push((group, Label::Choice { step, role, field: number, bit }));
             }
             starts.push(wanted.len());
         }

@@ -22,7 +22,7 @@ mod stock;
 mod structure;
 mod subset;
 mod successor;
-mod view;
+mod observables;
 mod weights;
 
 pub(super) use cache::{Bookmarks, SMALL_STRUCTURE, StructureCache};

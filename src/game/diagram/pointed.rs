@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::bdd::{Bdd, Point, assign};
 use super::cache::{Spot, StructureCache};
-use super::structure::Transition;
 use super::subset::Members;
 use crate::control::Control;
 use crate::error::Result;
@@ -37,10 +36,6 @@ impl PointedStructure {
         in_scope(PointedStructure::at(&self.cache, parent, self.spot.structure.scope, control))
     }
 
-    fn last_step(&self) -> &Transition {
-        self.spot.structure.lineage.as_ref().expect("a step led here")
-    }
-
     fn class(&self, observer: Observer, control: &Control) -> Result<Bdd> {
         self.spot.structure.class(observer, &self.spot.point, control)
     }
@@ -51,13 +46,13 @@ impl PointedStructure {
 
     /// An observer's class, with the variables that the last step fixed.
     fn unfixed_class(&self, observer: Observer, control: &Control) -> Result<Bdd> {
-        let fixed = self.spot.structure.space().cube(self.last_step().fixed.iter().copied())?;
+        let fixed = self.spot.structure.space().cube(self.spot.structure.last_step().fixed.iter().copied())?;
         self.class(observer, control)?.and(&fixed)
     }
 
     /// The histories of the step before that go on in an observer's class.
     fn sources(&self, observer: Observer, control: &Control) -> Result<Bdd> {
-        let chosen = self.spot.structure.space().set_of(self.last_step().variables())?;
+        let chosen = self.spot.structure.space().set_of(self.spot.structure.last_step().variables())?;
         self.unfixed_class(observer, control)?.and_exists(&Bdd::True, &chosen)
     }
 
@@ -141,7 +136,7 @@ impl Model for PointedStructure {
     }
 
     fn noticed(&self, role: Role, limit: usize, control: &Control) -> InScope<Vec<Vec<JointMove>>> {
-        let (structure, step) = (&self.spot.structure, self.last_step());
+        let (structure, step) = (&self.spot.structure, self.spot.structure.last_step());
         let own = step.choices[role].does.iter().find(|it| it.0 == self.position.moves()[role]);
         let own = &own.expect("the actual move is encoded").1;
         let (sources, kept) = (
@@ -240,12 +235,12 @@ impl Surroundings for PointedStructure {
     }
 
     fn view(&self, role: Role, point: &Point) -> Vec<bool> {
-        self.spot.structure.view(role).signature(point, &self.spot.structure.free)
+        self.spot.structure.observables(role).signature(point, &self.spot.structure.free)
     }
 
     fn parents(&self, point: &Point) -> Vec<Point> {
         let mut parent = point.clone();
-        self.last_step().variables().for_each(|variable| assign(&mut parent, (variable, false)));
+        self.spot.structure.last_step().variables().for_each(|variable| assign(&mut parent, (variable, false)));
         vec![parent]
     }
 }

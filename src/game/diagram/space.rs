@@ -1,9 +1,9 @@
 //! The variables and their order, which decides how large the diagrams are.
 //!
-//! Variables stand in *rows*. A new row goes to the end, so independent choices come in the order of
-//! their steps. Every draw of one item from a stock joins that item's row, so that "drawn at most
+//! Variables stand in *groups*. A new group goes to the end, so independent choices come in the order of
+//! their steps. Every draw of one item from a stock joins that item's group, so that "drawn at most
 //! once" relates neighbours only. For the same reason, when a game goes round a long table again, each
-//! choice joins the row of the earlier one about the same *subject*. Putting variables between others renumbers every node, so a row
+//! choice joins the group of the earlier one about the same *subject*. Putting variables between others renumbers every node, so a group
 //! takes some spare ones whenever it grows.
 
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
@@ -17,10 +17,10 @@ use crate::error::{Error, Limit, Result};
 use crate::game::{Role, Term};
 
 const SPARES_PER_ITEM: usize = 8;
-/// A choice joins an earlier one only across this many others, and a row takes only so many. Otherwise
+/// A choice joins an earlier one only across this many others, and a group takes only so many. Otherwise
 /// the order of the steps is the better guess.
 const FAR: usize = 8;
-const CHOICES_PER_ROW: usize = 4;
+const CHOICES_PER_GROUP: usize = 4;
 /// A node with its share of the tables that find it.
 const BYTES_PER_NODE: usize = 32;
 const MOST_CACHED_OPERATIONS: usize = 1 << 20;
@@ -28,13 +28,13 @@ const MOST_CACHED_OPERATIONS: usize = 1 << 20;
 const LIBRARY_STACK: (&str, usize) = ("OXIDD_STACK_SIZE", 1 << 30);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Row {
+pub enum VariableGroup {
     /// That of a role's choice at a step, and of the later ones that join it.
     Choice(usize, Role),
     Item(Vec<Term>),
 }
 
-/// Tells the variables of a row apart. Plays that differ share those with one label.
+/// Tells the variables of a group apart. Plays that differ share those with one label.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Label {
     Choice { step: usize, role: Role, field: usize, bit: usize },
@@ -49,18 +49,18 @@ pub struct Space {
 
 #[derive(Default)]
 struct Order {
-    places: FxHashMap<Row, usize>,
-    rows: Vec<Slots>,
+    places: FxHashMap<VariableGroup, usize>,
+    groups: Vec<Slots>,
     labelled: FxHashMap<(usize, Label), Variable>,
     choices: FxHashMap<(usize, Role), usize>,
-    /// The row of the latest choice about each subject.
+    /// The group of the latest choice about each subject.
     subjects: FxHashMap<Term, usize>,
     /// By variable.
-    row_of: Vec<usize>,
+    group_of: Vec<usize>,
 }
 
 struct Slots {
-    row: Row,
+    group: VariableGroup,
     variables: Vec<Variable>,
     used: usize,
     /// How many choices it has, and how many were placed anywhere before the latest.
@@ -83,61 +83,61 @@ impl Space {
         Ok(Space { manager, truth, order: Mutex::default() })
     }
 
-    pub fn has_row(&self, row: &Row) -> bool {
-        self.order.lock().places.contains_key(row)
+    pub fn has_group(&self, group: &VariableGroup) -> bool {
+        self.order.lock().places.contains_key(group)
     }
 
-    /// The row for the binary variables of a choice. Its subjects come in order of importance.
-    pub fn row_of_choice(&self, step: usize, role: Role, subjects: &[Term]) -> Row {
+    /// The group for the binary variables of a choice. Its subjects come in order of importance.
+    pub fn group_of_choice(&self, step: usize, role: Role, subjects: &[Term]) -> VariableGroup {
         let order = &mut *self.order.lock();
         if let Some(&place) = order.choices.get(&(step, role)) {
-            return order.rows[place].row.clone();
+            return order.groups[place].group.clone();
         }
         let latest = order.choices.len();
         let mut earlier =
             subjects.iter().filter_map(|subject| order.subjects.get(subject).copied());
         let joined = earlier.find(|&place| {
-            let slots = &order.rows[place];
-            slots.latest + FAR <= latest && slots.choices < CHOICES_PER_ROW
+            let slots = &order.groups[place];
+            slots.latest + FAR <= latest && slots.choices < CHOICES_PER_GROUP
         });
-        let place = joined.unwrap_or_else(|| order.place(&Row::Choice(step, role)));
+        let place = joined.unwrap_or_else(|| order.place(&VariableGroup::Choice(step, role)));
         order.choices.insert((step, role), place);
         order.subjects.extend(subjects.iter().map(|&subject| (subject, place)));
-        let slots = &mut order.rows[place];
+        let slots = &mut order.groups[place];
         (slots.choices, slots.latest) = (slots.choices + 1, latest);
-        slots.row.clone()
+        slots.group.clone()
     }
 
-    /// The last row that has one of these variables.
-    pub fn last_row(&self, variables: impl Iterator<Item = usize>) -> Option<Row> {
+    /// The last group that has one of these variables.
+    pub fn last_group(&self, variables: impl Iterator<Item = usize>) -> Option<VariableGroup> {
         let order = self.order.lock();
-        variables.map(|it| order.row_of[it]).max().map(|place| order.rows[place].row.clone())
+        variables.map(|it| order.group_of[it]).max().map(|place| order.groups[place].group.clone())
     }
 
-    /// Finds or makes a variable for each label. New rows are made in the order given.
-    pub fn variables(&self, wanted: &[(Row, Label)]) -> Vec<Variable> {
+    /// Finds or makes a variable for each label. New groups are made in the order given.
+    pub fn variables(&self, wanted: &[(VariableGroup, Label)]) -> Vec<Variable> {
         let order = &mut *self.order.lock();
-        let keys: Vec<_> = wanted.iter().map(|(row, label)| (order.place(row), *label)).collect();
+        let keys: Vec<_> = wanted.iter().map(|(group, label)| (order.place(group), *label)).collect();
         let mut needed = std::collections::BTreeMap::<usize, usize>::new();
         for (place, _) in keys.iter().filter(|key| !order.labelled.contains_key(key)) {
             *needed.entry(*place).or_default() += 1;
         }
-        let first_new = order.row_of.len();
+        let first_new = order.group_of.len();
         for (place, count) in needed {
-            let slots = &mut order.rows[place];
+            let slots = &mut order.groups[place];
             let missing = (slots.used + count).saturating_sub(slots.variables.len());
-            let least = if matches!(slots.row, Row::Item(_)) { SPARES_PER_ITEM } else { 0 };
+            let least = if matches!(slots.group, VariableGroup::Item(_)) { SPARES_PER_ITEM } else { 0 };
             for _ in 0..if missing > 0 { missing.max(least).max(slots.used) } else { 0 } {
-                slots.variables.push(order.row_of.len() as Variable);
-                order.row_of.push(place);
+                slots.variables.push(order.group_of.len() as Variable);
+                order.group_of.push(place);
             }
         }
-        if order.row_of.len() > first_new {
+        if order.group_of.len() > first_new {
             self.declare(order);
         }
         let take = |key: (usize, Label)| {
             *order.labelled.entry(key).or_insert_with(|| {
-                let slots = &mut order.rows[key.0];
+                let slots = &mut order.groups[key.0];
                 slots.used += 1;
                 slots.variables[slots.used - 1]
             })
@@ -147,7 +147,7 @@ impl Space {
 
     /// Tells the library of the new variables, and where they stand.
     fn declare(&self, order: &Order) {
-        let sequence: Vec<_> = order.rows.iter().flat_map(|it| &it.variables).copied().collect();
+        let sequence: Vec<_> = order.groups.iter().flat_map(|it| &it.variables).copied().collect();
         self.manager.with_manager_exclusive(|manager| {
             manager.add_vars(sequence.len() as u32 - manager.num_vars());
             if !sequence.is_sorted_by_key(|&variable| manager.var_to_level(variable)) {
@@ -193,16 +193,16 @@ impl Space {
 }
 
 impl Order {
-    fn place(&mut self, row: &Row) -> usize {
-        *self.places.entry(row.clone()).or_insert_with(|| {
-            self.rows.push(Slots {
-                row: row.clone(),
+    fn place(&mut self, group: &VariableGroup) -> usize {
+        *self.places.entry(group.clone()).or_insert_with(|| {
+            self.groups.push(Slots {
+                group: group.clone(),
                 variables: Vec::new(),
                 used: 0,
                 choices: 0,
                 latest: 0,
             });
-            self.rows.len() - 1
+            self.groups.len() - 1
         })
     }
 }

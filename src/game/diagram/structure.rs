@@ -10,7 +10,7 @@ use super::bounds::Bounds;
 use super::choice::Choice;
 use super::space::Space;
 use super::stock::Stocks;
-use super::view::View;
+use super::observables::Observables;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Modality, Oracle, RelationId, WorldSet};
@@ -25,7 +25,7 @@ const CONSULTED_LAW: usize = 20_000;
 pub const ALWAYS_SMALL: usize = 64;
 
 /// What the structures of one game share.
-pub struct Workshop {
+pub struct Vocabulary {
     pub engine: Arc<Engine>,
     pub space: Space,
     pub stocks: Stocks,
@@ -33,7 +33,7 @@ pub struct Workshop {
 }
 
 pub struct Structure {
-    pub workshop: Arc<Workshop>,
+    pub vocabulary: Arc<Vocabulary>,
     /// `Connected` keeps every history that no percept shared by all has ruled out.
     pub scope: Scope,
     pub step: usize,
@@ -46,7 +46,7 @@ pub struct Structure {
     /// The variables whose values differ among the histories, or may, in the diagrams' order.
     pub free: Arc<[Variable]>,
     /// One per knower if the scope is `Connected`.
-    pub views: Vec<View>,
+    pub observables: Vec<Observables>,
     pub lineage: Option<Arc<Transition>>,
     pub memo: Memo,
 }
@@ -100,13 +100,13 @@ fn remembered<K: Eq + std::hash::Hash, V: Clone>(
 }
 
 impl Structure {
-    pub fn root(workshop: &Arc<Workshop>, scope: Scope) -> Structure {
-        let engine = &workshop.engine;
+    pub fn root(vocabulary: &Arc<Vocabulary>, scope: Scope) -> Structure {
+        let engine = &vocabulary.engine;
         let mut state = engine.initial_state.clone();
         engine.terms().sort(&mut state);
         let viewers = engine.knowers.iter().filter(|_| scope == Scope::Connected);
         Structure {
-            workshop: workshop.clone(),
+            vocabulary: vocabulary.clone(),
             scope,
             step: 0,
             law: Bdd::True,
@@ -114,18 +114,18 @@ impl Structure {
             size: 0,
             state: state.into_iter().map(|fact| (fact, Bdd::True)).collect(),
             free: Arc::new([]),
-            views: viewers.map(|_| View::default()).collect(),
+            observables: viewers.map(|_| Observables::default()).collect(),
             lineage: None,
             memo: Memo::default(),
         }
     }
 
     pub fn space(&self) -> &Space {
-        &self.workshop.space
+        &self.vocabulary.space
     }
 
     pub fn machine(self: &Arc<Self>, control: &Control) -> Lease<Bounds> {
-        let mut machine = self.workshop.machines.lease(control);
+        let mut machine = self.vocabulary.machines.lease(control);
         let state = self.state.iter().map(|(fact, set)| (*fact, set.clone().into())).collect();
         machine.load(Bounds::FULL, state, Some(Box::new(self.clone())));
         machine
@@ -136,16 +136,22 @@ impl Structure {
         std::iter::successors(self.lineage.as_deref(), |step| step.before.as_deref())
     }
 
+    pub fn last_step(&self) -> &Transition {
+        self.lineage.as_ref().expect("a step led here")
+    }
+
     pub fn history(&self, point: &Point) -> Vec<JointMove> {
         let mut history: Vec<_> = self.transitions().map(|step| step.moves(point)).collect();
         history.reverse();
         history
     }
 
+    pub fn state_at(&self, point: &Point) -> Vec<Term> {
+        self.state.iter().filter(|(_, set)| set.holds_at(point)).map(|(fact, _)| *fact).collect()
+    }
+
     pub fn world(&self, point: &Point) -> World {
-        let holding = self.state.iter().filter(|(_, set)| set.holds_at(point));
-        let state = holding.map(|(fact, _)| *fact).collect();
-        World { state, history: self.history(point), histories: 1u8.into() }
+        World { state: self.state_at(point), history: self.history(point), histories: 1u8.into() }
     }
 
     /// The point of a history that continues one of the step before, if it is in this structure.
@@ -189,19 +195,19 @@ impl Structure {
         Ok(extension.get(found).cloned().unwrap_or(Bounds::EMPTY))
     }
 
-    pub fn view(&self, role: Role) -> &View {
-        &self.views
-            [self.workshop.engine.knowers.binary_search(&role).expect("the role is a knower")]
+    pub fn observables(&self, role: Role) -> &Observables {
+        &self.observables
+            [self.vocabulary.engine.knowers.binary_search(&role).expect("the role is a knower")]
     }
 
     /// The histories that a role cannot tell from some member of a set, and perhaps some outside the law.
     pub fn possible(&self, role: Role, set: &Bdd) -> Result<Bdd> {
-        self.view(role).possible(set, &self.law, &self.free, self.space())
+        self.observables(role).possible(set, &self.law, &self.free, self.space())
     }
 
     /// The histories that a chain of doubts links to some member of a set.
     fn reachable(&self, from: &Bdd, control: &Control) -> Result<Bdd> {
-        let knowers = &self.workshop.engine.knowers;
+        let knowers = &self.vocabulary.engine.knowers;
         let (mut reached, mut unchanged) = (from.and(&self.law)?, 0);
         for &role in knowers.iter().cycle() {
             if unchanged == knowers.len() || reached == self.law {
@@ -224,7 +230,7 @@ impl Structure {
         match (self.scope, observer) {
             (Scope::Class(_), _) => Ok(self.law.clone()),
             (Scope::Connected, Observer::Role(role)) => {
-                let view = self.view(role);
+                let view = self.observables(role);
                 remembered(&self.memo.classes, (role, view.signature(point, &self.free)), || {
                     view.class(point, &self.law, &self.free, self.space())
                 })
@@ -277,7 +283,7 @@ impl Oracle<Bounds> for Arc<Structure> {
         control: &Control,
     ) -> Result<Bounds> {
         let truth = self.truth(modality, values, control)?;
-        let role = role.and_then(|name| self.workshop.engine.role_of(name));
+        let role = role.and_then(|name| self.vocabulary.engine.role_of(name));
         let observer = role.map_or(Observer::Common, Observer::Role);
         match self.scope {
             Scope::Class(own) if role == Some(own) => {

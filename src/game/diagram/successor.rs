@@ -1,173 +1,193 @@
-//! Builds the next step's structure.
+//! Builds the next step's structure, in two parts.
 //!
-//! Each role's move gets its variables, and the rules give every percept a diagram. The law then
-//! takes in what must hold: the moves are legal, and whatever everyone observes is as it actually
-//! was. If only one role's class is kept, that goes for all that this role observes. What only some
-//! observe enters their views instead.
+//! A [`JointStep`] needs no actual play. Each role's move gets its variables, and the rules give every
+//! percept a diagram. [`JointStep::condition`] then takes in what one play showed: whatever everyone
+//! observes is as it was there. If only one role's class is kept, that goes for all that this role
+//! observes. What only some observe enters their observables instead.
 //!
 //! A card dealt face up shows how this stays small. The percept is the variable for that card, so it
 //! is fixed as true. That fixes the step's other variables as false, and all earlier ones for the
 //! card. Fixed variables leave every diagram, and the step has added nothing to the law.
 
+use std::hash::Hash;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Bdd, Literal};
+use super::bdd::{Bdd, Literal, Point};
 use super::bounds::Bounds;
 use super::choice::{Choice, Chooser};
 use super::space::Space;
-use super::structure::{ALWAYS_SMALL, Memo, Structure, Transition};
-use super::view::{Observations, View};
+use super::structure::{ALWAYS_SMALL, Memo, Structure, Transition, Vocabulary};
+use super::observables::{Observations, Observables};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Machine, RelationId, WorldSet};
+use crate::eval::{Terms, WorldSet};
 use crate::game::model::{InScope, Scope};
+use crate::game::pool::Lease;
 use crate::game::{Position, Role, Term};
 
-/// The structure that holds the position `to`, from one that holds its parent.
-pub fn after(before: &Arc<Structure>, to: &Position, control: &Control) -> InScope<Structure> {
-    let (engine, space) = (&before.workshop.engine, before.space());
-    let mut machine = before.machine(control);
-    let mut transition = encode(before, &mut machine, to, control)?;
-    let does = engine.roles.iter().zip(&transition.choices).flat_map(|(&role, choice)| {
-        choice.does.iter().map(move |(chosen, set)| ([role, *chosen], set.clone().into()))
-    });
-    machine.load_moves(does.collect());
-
-    let observers = match before.scope {
-        Scope::Class(role) => vec![role],
-        Scope::Connected => engine.knowers.clone(),
-    };
-    let observe = |&role: &Role| Observed::by(role, &transition.choices[role], &mut machine, to);
-    let observed = observers.iter().map(observe).collect::<Result<Vec<_>>>()?;
-    let public = Observed::by_all(&observed);
-    let conditions: Vec<_> = transition.conditions().chain(public.iter().copied()).collect();
-    let Some((law, fixed)) = narrow(before, &conditions, control)? else { return Ok(None) };
-
-    let law_size = if law == before.law { before.law_size } else { Bdd::size_of([&law]) };
-    let mut settler = Settler::new(&law, law_size, space.cube(fixed.iter().copied())?);
-    let mut state = Vec::new();
-    for (fact, set) in settler.rows(&mut machine, engine.keywords.next, &[], to, control)? {
-        let Some(set) = set.exact_within(&law)? else { return Ok(None) };
-        state.extend((set != Bdd::False).then_some((fact, set)));
-    }
-    let views = match before.scope {
-        Scope::Class(_) => Vec::new(),
-        Scope::Connected => views(before, &transition, &observed, &public, &mut settler)?,
-    };
-    let is_fixed: FxHashSet<_> = fixed.iter().map(|(variable, _)| *variable).collect();
-    let variables = before.free.iter().copied().chain(transition.variables());
-    let mut free: Vec<_> = variables.filter(|it| !is_fixed.contains(it)).collect();
-    space.sort(&mut free, |variable| *variable);
-    transition.fixed = fixed;
-    Ok(Some(Structure {
-        workshop: before.workshop.clone(),
-        scope: before.scope,
-        step: before.step + 1,
-        size: Bdd::size_of(state.iter().map(|(_, set)| set)) + law_size,
-        law_size,
-        law,
-        state,
-        free: free.into(),
-        views,
-        lineage: Some(Arc::new(transition)),
-        memo: Memo::default(),
-    }))
+/// Any one history that goes on. It guides the order of the variables, and changes no answer.
+pub struct Guide<'a> {
+    pub point: &'a Point,
+    /// The state that it goes on to, sorted.
+    pub next: &'a [Term],
 }
 
-fn encode(
-    before: &Structure,
-    machine: &mut Machine<Bounds>,
-    to: &Position,
-    control: &Control,
-) -> Result<Transition> {
-    let (workshop, engine) = (&before.workshop, &before.workshop.engine);
-    let from = to.parent().expect("a step led here");
-    let running = machine.holds(engine.keywords.terminal, 0)?.not();
-    let (mut choices, mut offers) = (Vec::new(), Vec::new());
-    let mut settler = Settler::new(&before.law, before.law_size, Bdd::True);
-    for (role, &name) in engine.roles.iter().enumerate() {
-        let legal = settler.rows(machine, engine.keywords.legal, &[name], to, control)?;
-        let is_own = before.scope == Scope::Class(role);
-        let choice = if is_own {
-            let made = legal.iter().find(|(chosen, _)| *chosen == to.moves()[role]);
-            let (chosen, legal) = made.expect("the actual move is legal somewhere");
-            Choice::made(*chosen, legal.clone())
-        } else {
-            let (space, stocks, terms) = (&workshop.space, &workshop.stocks, engine.terms());
-            let (step, actual) = (before.step, from.legal(role));
-            let is_chance = engine.random == Some(role);
-            let subjects = &|| subjects(before, to, role);
-            Chooser { space, stocks, terms, step, role, is_chance, legal: &legal, actual, subjects }
-                .encode(&before.law, control)?
-        };
-        if is_own || !choice.variables.is_empty() {
-            offers.push(legal.into_iter().map(|(_, set)| set).collect());
+/// Every legal joint move from the histories of a structure.
+pub struct JointStep<'a> {
+    before: &'a Arc<Structure>,
+    /// With the moves made.
+    machine: Lease<Bounds>,
+    pub transition: Transition,
+}
+
+/// One role's moves and percepts, each with the histories that have it.
+pub struct Observed {
+    pub moves: Vec<(Term, Bounds)>,
+    pub percepts: Vec<(Term, Bounds)>,
+}
+
+impl<'a> JointStep<'a> {
+    /// In a structure of one role's class, `own` is that role's move.
+    pub fn new(
+        before: &'a Arc<Structure>,
+        own: Option<(Role, Term)>,
+        guide: &Guide,
+        control: &Control,
+    ) -> Result<JointStep<'a>> {
+        let Vocabulary { engine, space, stocks, .. } = &*before.vocabulary;
+        let (mut machine, terms) = (before.machine(control), engine.terms());
+        let running = machine.holds(engine.keywords.terminal, 0)?.not();
+        let (mut choices, mut offers) = (Vec::new(), Vec::new());
+        let mut settler = Settler::new(&before.law, before.law_size, Bdd::True);
+        for (role, &name) in engine.roles.iter().enumerate() {
+            let legal = machine.values_of(engine.keywords.legal, &[name])?;
+            let legal = settler.rows(legal, terms, control)?;
+            let own = own.filter(|(mover, _)| *mover == role);
+            let choice = if let Some((_, chosen)) = own {
+                let made = legal.iter().find(|(other, _)| *other == chosen);
+                Choice::made(chosen, made.expect("the own move is legal somewhere").1.clone())
+            } else {
+                let (step, is_chance) = (before.step, engine.random == Some(role));
+                let (legal, sample) = (&legal, guide.point);
+                let subjects = &|| guide.subjects(before, role);
+                Chooser { space, stocks, terms, step, role, is_chance, legal, sample, subjects }
+                    .encode(&before.law, control)?
+            };
+            if own.is_some() || !choice.variables.is_empty() {
+                offers.push(legal.into_iter().map(|(_, set)| set).collect());
+            }
+            choices.push(choice);
         }
-        choices.push(choice);
+        let does = engine.roles.iter().zip(&choices).flat_map(|(&role, choice)| {
+            choice.does.iter().map(move |(chosen, set)| ([role, *chosen], set.clone().into()))
+        });
+        machine.load_moves(does.collect());
+        let (earlier, fixed) = (before.lineage.clone(), Vec::new());
+        let transition = Transition { before: earlier, choices, offers, running, fixed };
+        Ok(JointStep { before, machine, transition })
     }
-    Ok(Transition { before: before.lineage.clone(), choices, offers, running, fixed: Vec::new() })
+
+    pub fn observed_by(&mut self, role: Role) -> Result<Observed> {
+        let engine = &self.before.vocabulary.engine;
+        let mut percepts = self.machine.values_of(engine.keywords.sees, &[engine.roles[role]])?;
+        percepts.sort_unstable_by(|left, right| engine.terms().compare(left.0, right.0));
+        let moves = self.transition.choices[role].does.iter();
+        let moves = moves.map(|(chosen, set)| (*chosen, set.clone().into())).collect();
+        Ok(Observed { moves, percepts })
+    }
+
+    /// The structure that holds the position `to`, whose parent the one before holds.
+    pub fn condition(mut self, to: &Position, control: &Control) -> InScope<Structure> {
+        let before = self.before;
+        let observers = match before.scope {
+            Scope::Class(role) => vec![role],
+            Scope::Connected => to.game().knowers().to_vec(),
+        };
+        let observed = observers.iter().map(|&role| self.observed_by(role));
+        let observed = observed.collect::<Result<Vec<_>>>()?;
+        let public = shared(observed.iter().zip(observers).map(|(it, role)| it.as_at(to, role)));
+        let Some(mut after) = self.within(&public, control)? else { return Ok(None) };
+        if before.scope == Scope::Connected {
+            after.observables = observables(before, &after, &observed, &public)?;
+        }
+        Ok(Some(after))
+    }
+
+    /// The histories a step later that lie in some sets, still without what the roles observe.
+    pub fn within(mut self, sets: &[Bounds], control: &Control) -> InScope<Structure> {
+        let (before, mut transition) = (self.before, self.transition);
+        let (engine, space) = (&before.vocabulary.engine, before.space());
+        let conditions: Vec<_> = transition.conditions().chain(sets).collect();
+        let Some((law, fixed)) = narrow(before, &conditions, control)? else { return Ok(None) };
+
+        let law_size = if law == before.law { before.law_size } else { Bdd::size_of([&law]) };
+        let mut settler = Settler::new(&law, law_size, space.cube(fixed.iter().copied())?);
+        let (mut state, next) = (Vec::new(), self.machine.values_of(engine.keywords.next, &[])?);
+        for (fact, set) in settler.rows(next, engine.terms(), control)? {
+            let Some(set) = set.exact_within(&law)? else { return Ok(None) };
+            state.extend((set != Bdd::False).then_some((fact, set)));
+        }
+        let is_fixed: FxHashSet<_> = fixed.iter().map(|(variable, _)| *variable).collect();
+        let variables = before.free.iter().copied().chain(transition.variables());
+        let mut free: Vec<_> = variables.filter(|it| !is_fixed.contains(it)).collect();
+        space.sort(&mut free, |variable| *variable);
+        transition.fixed = fixed;
+        Ok(Some(Structure {
+            vocabulary: before.vocabulary.clone(),
+            scope: before.scope,
+            step: before.step + 1,
+            size: Bdd::size_of(state.iter().map(|(_, set)| set)) + law_size,
+            law_size,
+            law,
+            state,
+            free: free.into(),
+            observables: Vec::new(),
+            lineage: Some(Arc::new(transition)),
+            memo: Memo::default(),
+        }))
+    }
 }
 
-/// The chooser, the arguments of facts like `(turn ann)` that hold everywhere and that the step ends,
-/// and the roles that its new facts name. They only guide the order of the variables.
-fn subjects(before: &Structure, to: &Position, chooser: Role) -> Vec<Term> {
-    let (game, terms) = (to.game(), before.workshop.engine.terms());
-    let lacks = |at: &Position, fact| terms.position(at.state(), fact).is_none();
-    let ended = before.state.iter().filter(|(fact, set)| *set == Bdd::True && lacks(to, *fact));
-    let begun =
-        to.state().iter().filter(|&&fact| to.parent().is_some_and(|from| lacks(from, fact)));
-    let named =
-        begun.flat_map(|&fact| terms.parts(fact).1).filter(|&&it| game.role_of(it).is_some());
-    let ended = ended.flat_map(|(fact, _)| terms.parts(*fact).1);
-    match game.random() == Some(chooser) {
-        true => ended.chain(named).copied().collect(),
-        false => [game.roles()[chooser]].iter().chain(ended).copied().collect(),
+impl Guide<'_> {
+    /// The chooser, the arguments of facts like `(turn ann)` that hold everywhere and that the step
+    /// ends, and the roles that its new facts name.
+    fn subjects(&self, before: &Structure, chooser: Role) -> Vec<Term> {
+        let (engine, state) = (&before.vocabulary.engine, before.state_at(self.point));
+        let terms = engine.terms();
+        let lacks = |state: &[Term], fact| terms.position(state, fact).is_none();
+        let ended = before.state.iter().filter(|it| it.1 == Bdd::True && lacks(self.next, it.0));
+        let ended = ended.flat_map(|(fact, _)| terms.parts(*fact).1);
+        let begun = self.next.iter().filter(|&&fact| lacks(&state, fact));
+        let named = begun.flat_map(|&fact| terms.parts(fact).1);
+        let named = named.filter(|&&it| engine.role_of(it).is_some());
+        match engine.random == Some(chooser) {
+            true => ended.chain(named).copied().collect(),
+            false => [engine.roles[chooser]].iter().chain(ended).copied().collect(),
+        }
     }
-}
-
-/// One role's moves and percepts. Each comes with its diagram, and with the histories in which it is
-/// made or not made just as in the actual one.
-struct Observed {
-    moves: Vec<(Bounds, Bounds)>,
-    percepts: Vec<(Bounds, Bounds)>,
 }
 
 impl Observed {
-    fn by(
-        role: Role,
-        choice: &Choice,
-        machine: &mut Machine<Bounds>,
-        to: &Position,
-    ) -> Result<Observed> {
-        let engine = &to.game().engine;
-        let as_actual =
-            |set: Bounds, holds: bool| (set.clone(), if holds { set } else { set.not() });
-        let moves =
-            choice.does.iter().map(|it| as_actual(it.1.clone().into(), it.0 == to.moves()[role]));
-        let mut percepts = machine.values_of(engine.keywords.sees, &[engine.roles[role]])?;
-        percepts.sort_unstable_by(|left, right| engine.terms().compare(left.0, right.0));
-        let is_seen = |percept| engine.terms().position(to.sees(role), percept).is_some();
-        let percepts = percepts.into_iter().map(|(percept, set)| as_actual(set, is_seen(percept)));
-        Ok(Observed { moves: moves.collect(), percepts: percepts.collect() })
+    /// For each move and percept, the histories that agree on it with a position.
+    fn as_at(&self, to: &Position, role: Role) -> Vec<Bounds> {
+        let is_seen = |percept| to.game().engine.terms().position(to.sees(role), percept).is_some();
+        let moves = self.moves.iter().map(|(chosen, set)| (set, *chosen == to.moves()[role]));
+        let percepts = self.percepts.iter().map(|(percept, set)| (set, is_seen(*percept)));
+        let agreeing = |(set, holds): (&Bounds, bool)| if holds { set.clone() } else { set.not() };
+        moves.chain(percepts).map(agreeing).collect()
     }
+}
 
-    fn agreements(&self) -> impl Iterator<Item = &Bounds> {
-        self.moves.iter().chain(&self.percepts).map(|(_, agreement)| agreement)
+/// What is in every one of some lists, in the order of the first.
+pub fn shared<T: Eq + Hash>(mut lists: impl Iterator<Item = Vec<T>>) -> Vec<T> {
+    let mut shared = lists.next().unwrap_or_default();
+    while let Some(other) = lists.next().filter(|_| !shared.is_empty()) {
+        let other: FxHashSet<_> = other.into_iter().collect();
+        shared.retain(|it| other.contains(it));
     }
-
-    /// What every one of the observers can tell.
-    fn by_all(observed: &[Observed]) -> Vec<&Bounds> {
-        let mut shared: Vec<_> = observed.iter().take(1).flat_map(Observed::agreements).collect();
-        for other in observed.iter().skip(1) {
-            if !shared.is_empty() {
-                let own: FxHashSet<_> = other.agreements().collect();
-                shared.retain(|agreement| own.contains(agreement));
-            }
-        }
-        shared
-    }
+    shared
 }
 
 /// The law with the conditions, and the variables that they fix.
@@ -218,29 +238,32 @@ fn propagate(conditions: &mut Vec<Bdd>, space: &Space, control: &Control) -> Res
     }
 }
 
-fn views(
+/// What each knower has observed by the step `after`, apart from what is in the law.
+fn observables(
     before: &Structure,
-    transition: &Transition,
+    after: &Structure,
     observed: &[Observed],
-    public: &[&Bounds],
-    settler: &mut Settler,
-) -> Result<Vec<View>> {
+    public: &[Bounds],
+) -> Result<Vec<Observables>> {
+    let (space, transition) = (after.space(), after.last_step());
+    let fixed = space.cube(transition.fixed.iter().copied())?;
+    let mut settler = Settler::new(&after.law, after.law_size, fixed);
     let public: FxHashSet<_> = public.iter().collect();
     let (mut views, mut new, mut all) = (Vec::new(), Vec::new(), Observations::default());
-    for (&role, observed) in before.workshop.engine.knowers.iter().zip(observed) {
-        let (mut view, own) =
-            (before.view(role).carried(&settler.fixed)?, &transition.choices[role]);
-        own.variables.iter().for_each(|&variable| view.see(variable));
-        let forced_moves = observed.moves.iter().filter(|_| own.variables.is_empty());
+    for (&role, observed) in before.vocabulary.engine.knowers.iter().zip(observed) {
+        let mut view = before.observables(role).carried(&settler.fixed)?;
+        let own = &transition.choices[role].variables;
+        own.iter().for_each(|&variable| view.see(variable));
+        let forced_moves = observed.moves.iter().filter(|_| own.is_empty());
+        let sets = forced_moves.chain(&observed.percepts).map(|(_, set)| set);
         let mut private = Vec::new();
-        for (set, _) in forced_moves.chain(&observed.percepts).filter(|it| !public.contains(&&it.1))
-        {
+        for set in sets.filter(|it| !public.contains(it) && !public.contains(&it.not())) {
             private.push(settler.settle(&set.lower)?);
         }
-        new.push(view.observe(&private, &mut all, before.space())?);
+        new.push(view.observe(&private, &mut all, space)?);
         views.push(view);
     }
-    View::define(&mut views, new, all, before.step, before.space());
+    Observables::define(&mut views, new, all, before.step, space);
     Ok(views)
 }
 
@@ -275,22 +298,20 @@ impl Settler<'_> {
         Ok(settled)
     }
 
-    /// The values of a relation that hold in some history, sorted.
+    /// The values that hold in some history, sorted.
     fn rows(
         &mut self,
-        machine: &mut Machine<Bounds>,
-        relation: RelationId,
-        given: &[Term],
-        at: &Position,
+        all: Vec<(Term, Bounds)>,
+        terms: &Terms,
         control: &Control,
     ) -> Result<Vec<(Term, Bounds)>> {
         let mut rows = Vec::new();
-        for (value, set) in machine.values_of(relation, given)? {
+        for (value, set) in all {
             control.check()?;
             let set = set.map(|bound| self.settle(bound))?;
             rows.extend((!set.is_empty()).then_some((value, set)));
         }
-        rows.sort_unstable_by(|left, right| at.game().compare(left.0, right.0));
+        rows.sort_unstable_by(|left, right| terms.compare(left.0, right.0));
         Ok(rows)
     }
 }

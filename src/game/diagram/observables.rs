@@ -11,11 +11,11 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::bdd::{Bdd, Point, Variable};
-use super::space::{Label, Row, Space};
+use super::space::{Label, VariableGroup, Space};
 use crate::error::Result;
 
 #[derive(Default)]
-pub struct View {
+pub struct Observables {
     seen: FixedBitSet,
     observations: Vec<(Variable, Bdd)>,
     relation: OnceLock<Relation>,
@@ -34,25 +34,25 @@ struct Relation {
 #[derive(Default)]
 pub struct Observations {
     numbers: FxHashMap<Bdd, usize>,
-    rows: Vec<Row>,
+    groups: Vec<VariableGroup>,
 }
 
-impl View {
+impl Observables {
     /// The view a step later, still without that step's observations.
-    pub fn carried(&self, fixed: &Bdd) -> Result<View> {
+    pub fn carried(&self, fixed: &Bdd) -> Result<Observables> {
         let mut observations = Vec::new();
         for (variable, observation) in &self.observations {
             let observation = observation.given(fixed)?;
             observations.extend((!observation.is_constant()).then_some((*variable, observation)));
         }
-        Ok(View { seen: self.seen.clone(), observations, relation: OnceLock::new() })
+        Ok(Observables { seen: self.seen.clone(), observations, relation: OnceLock::new() })
     }
 
     pub fn see(&mut self, variable: Variable) {
         self.seen.grow_and_insert(variable as usize);
     }
 
-    /// Takes in what needs no variable, and gives the rest, to be passed to [`View::define`].
+    /// Takes in what needs no variable, and gives the rest, to be passed to [`Observables::define`].
     pub fn observe(
         &mut self,
         made: &[Bdd],
@@ -64,29 +64,29 @@ impl View {
             self.seen.union_with(support);
         }
         // Percepts that exclude each other, such as the values of a sum, are numbered in binary.
-        let mut families: Vec<(Row, Bdd, Vec<&Bdd>)> = Vec::new();
+        let mut families: Vec<(VariableGroup, Bdd, Vec<&Bdd>)> = Vec::new();
         for (observation, support) in made.iter().filter(|it| !it.1.is_subset(&self.seen)) {
             if self.observations.iter().any(|(_, earlier)| earlier == *observation) {
                 continue;
             }
-            let row = space.last_row(support.ones()).expect("the support is not empty");
-            match families.iter_mut().find(|it| it.0 == row && !it.1.meets(observation)) {
+            let group = space.last_group(support.ones()).expect("the support is not empty");
+            match families.iter_mut().find(|it| it.0 == group && !it.1.meets(observation)) {
                 Some((_, any, members)) => {
                     *any = any.or(observation)?;
                     members.push(observation);
                 }
-                None => families.push((row, (*observation).clone(), vec![observation])),
+                None => families.push((group, (*observation).clone(), vec![observation])),
             }
         }
         let mut new = Vec::new();
-        for (row, _, members) in families {
+        for (group, _, members) in families {
             for bit in 0..=members.len().ilog2() {
                 let with_bit =
                     (1usize..).zip(&members).filter(|(number, _)| number >> bit & 1 == 1);
                 let digit = Bdd::union(with_bit.map(|(_, &member)| member.clone()).collect())?;
                 all.numbers.entry(digit.clone()).or_insert_with(|| {
-                    all.rows.push(row.clone());
-                    all.rows.len() - 1
+                    all.groups.push(group.clone());
+                    all.groups.len() - 1
                 });
                 new.push(digit);
             }
@@ -96,15 +96,15 @@ impl View {
 
     /// Gives the views their new observations, each with a variable just after those it depends on.
     pub fn define(
-        views: &mut [View],
+        views: &mut [Observables],
         new: Vec<Vec<Bdd>>,
         all: Observations,
         step: usize,
         space: &Space,
     ) {
-        let label = |(number, row)| (row, Label::Observation { step, number });
+        let label = |(number, group)| (group, Label::Observation { step, number });
         let variables =
-            space.variables(&Vec::from_iter(all.rows.into_iter().enumerate().map(label)));
+            space.variables(&Vec::from_iter(all.groups.into_iter().enumerate().map(label)));
         for (view, new) in views.iter_mut().zip(new) {
             view.observations.extend(new.into_iter().map(|it| (variables[all.numbers[&it]], it)));
         }

@@ -27,6 +27,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub fn limit(&self) -> Option<Limit> {
+        if let Error::Limit { limit, .. } = self { Some(*limit) } else { None }
+    }
+
     /// Whether just this question has no answer, so that others may still be put.
     pub fn is_unanswerable(&self) -> bool {
         matches!(self, Error::Invalid(_) | Error::Limit { .. })
@@ -57,6 +61,10 @@ pub enum Limit {
 }
 
 impl Limit {
+    pub fn reached(self, what: impl Into<String>) -> Error {
+        Error::Limit { what: what.into(), limit: self }
+    }
+
     pub fn flag(self) -> &'static str {
         match self {
             Limit::Worlds => "--max-worlds",

@@ -1,6 +1,7 @@
-//! Keeps a long computation in hand: another thread can watch and cancel it.
+//! Keeps a long computation in hand: another thread can watch and cancel it, and its work is counted.
 
 mod memory;
+mod meter;
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,6 +14,7 @@ use crate::wording::grouped;
 pub use memory::{
     DEEPEST_TERM, expect_term_depth, has_memory, stack_bytes, with_stack, with_stack_of,
 };
+use meter::Meter;
 
 /// How far a computation has come.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -30,6 +32,8 @@ pub struct Progress {
 pub struct Control {
     shared: Arc<Shared>,
     reporting: Reporting,
+    meter: Arc<Meter>,
+    position_work: u64,
 }
 
 #[derive(Debug, Default)]

@@ -302,7 +302,7 @@ impl<S: WorldSet> Machine<S> {
             let what = "one position takes more work than the search has".to_owned();
             return Err(self.stop(Error::Limit { what, limit: Limit::Work }));
         }
-        S::take_failure().and(self.control.check()).map_err(|error| self.stop(error))
+        self.settle()
     }
 
     #[inline(always)]

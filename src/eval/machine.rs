@@ -64,6 +64,8 @@ pub struct Machine<S> {
     pub(super) recent: Recent,
     pub(super) control: Control,
     pub(super) work: u64,
+    /// The part of the work that the control has been told of. `None` if its user pays by sizes.
+    charged: Option<u64>,
     pub(super) next_check: u64,
     pub(super) most_work: u64,
     procedures: Procedures,
@@ -94,6 +96,7 @@ impl<S: WorldSet> Machine<S> {
             recent: Recent::default(),
             control: Control::default(),
             work: 0,
+            charged: Some(0),
             next_check: 0,
             most_work: u64::MAX,
             procedures: Procedures::default(),
@@ -114,6 +117,21 @@ impl<S: WorldSet> Machine<S> {
 
     pub fn obey(&mut self, control: &Control) {
         self.control = control.clone();
+    }
+
+    /// Leaves the charging of work to whoever uses the machine.
+    pub fn unmetered(self) -> Machine<S> {
+        Machine { charged: None, ..self }
+    }
+
+    /// Charges the work since the last call, and looks whether to stop.
+    pub(super) fn settle(&mut self) -> Outcome<()> {
+        let rows = self.charged.as_mut().map(|it| self.work - std::mem::replace(it, self.work));
+        let charge = |operations| match rows {
+            Some(rows) => self.control.charge(rows + operations),
+            None => self.control.check(),
+        };
+        S::take_work().and_then(charge).map_err(|error| self.stop(error))
     }
 
     /// How many rows have been read so far: a measure of time that is the same on every computer.
@@ -204,7 +222,10 @@ impl<S: WorldSet> Machine<S> {
         let procedure = self.procedures.id(&self.program, relation, adornments);
         self.add_tables();
         let cursor = self.call_tabled(procedure, given, &self.worlds.clone());
-        let cursor = S::take_failure().map_err(|error| self.stop(error)).and(cursor);
+        let cursor = match cursor {
+            Ok(cursor) => self.settle().map(|()| cursor),
+            Err(Halted) => S::take_work().map_err(|error| self.stop(error)).and(Err(Halted)),
+        };
         cursor.map_err(|Halted| self.recover())
     }
 
@@ -502,7 +523,7 @@ impl<S: WorldSet> Machine<S> {
     fn consult(&mut self, modality: Modality, inputs: &[Term], rows: usize) -> Outcome<()> {
         let (role, values) = inputs.split_at(usize::from(!modality.is_common));
         // The oracle may run another machine, which must not take this one's failure for its own.
-        S::take_failure().map_err(|error| self.stop(error))?;
+        self.settle()?;
         let known = match &self.oracle {
             Some(oracle) => oracle.known(modality, role.first().copied(), values, &self.control),
             None => Err(Error::Invalid("`knows` has no meaning before the game starts".into())),

@@ -37,10 +37,11 @@ pub trait WorldSet: Clone + Send + Sync + 'static {
         self.without(settled)
     }
 
-    /// Fails if an operation on this thread has since the last call. Its result was then wrong.
+    /// The work of this thread's operations since the last call, beyond that of reading their rows.
+    /// Fails if one of them has, whose result was then wrong.
     #[inline]
-    fn take_failure() -> Result<()> {
-        Ok(())
+    fn take_work() -> Result<u64> {
+        Ok(0)
     }
 }
 

@@ -11,6 +11,9 @@ use crate::error::{Error, Limit, Result};
 use crate::eval::{Lanes, Machine, Program, Query, RelationId, Term, Terms};
 use crate::syntax::{Diagnostic, Expr, Formula, Keyword, Name, RANDOM, Signature};
 
+/// Sorting an edge into one class takes as long as reading this many rows.
+const WORK_PER_VIEW: u64 = 4;
+
 pub struct Engine {
     pub analysis: Arc<Analysis>,
     pub options: Options,
@@ -27,6 +30,8 @@ pub struct Engine {
     pub watched: Vec<(Signature, bool)>,
     pub uses_knowledge: bool,
     pub has_perfect_information: bool,
+    /// In the bodies of all rules.
+    literals: u64,
     machines: Arc<Pool<Block>>,
 }
 
@@ -90,6 +95,7 @@ impl Engine {
                 .collect(),
             has_perfect_information: !has_percepts && !uses_knowledge && random.is_none(),
             initial_term_bytes: program.terms.bytes(),
+            literals: analysis.rules.iter().map(|rule| rule.body.len() as u64).sum(),
             analysis,
             options,
             program,
@@ -136,6 +142,18 @@ impl Engine {
         let rows = machine.values_of(relation, &[self.roles[role]])?;
         let order = self.terms().order(&rows.iter().map(|row| row.0).collect::<Vec<_>>());
         Ok(order.into_iter().map(|row| rows[row]).collect())
+    }
+
+    /// What it takes to work out each knower's view of one edge.
+    pub fn work_per_edge(&self) -> u64 {
+        WORK_PER_VIEW * self.knowers.len().max(2) as u64
+    }
+
+    /// What evaluating so many positions of so many facts counts for. The rows that shared machines
+    /// read depend on which thread had which before, so this goes by sizes alone.
+    pub fn work_of_block(&self, lanes: usize, facts: usize, control: &Control) -> u64 {
+        let per_lane = (facts as u64 / 2 + self.literals / 32 + 1).max(control.position_work());
+        per_lane * lanes as u64 + self.literals + facts as u64
     }
 
     pub fn too_many_worlds(&self, step: usize) -> Error {

@@ -6,9 +6,10 @@ use num_bigint::BigUint;
 use num_rational::BigRational;
 
 use super::model::{HistoryList, Scope};
+use super::representation::or_in_another_model;
 use super::{JointMove, Position, Role, Term, parallel};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// A lazy list, cheap to clone.
 #[derive(Clone)]
@@ -62,16 +63,13 @@ impl Histories {
 
     /// How likely the role finds one of them, if all roles pick uniformly.
     pub fn probability(&self, index: &BigUint, control: &Control) -> Result<BigRational> {
-        let scope = match self.list.probability(index, control) {
-            Ok(Some(probability)) => return Ok(probability),
-            Ok(None) => Scope::Connected,
-            Err(Error::Limit { .. }) => Scope::Class(self.role),
-            Err(error) => return Err(error),
-        };
-        let there = self.position.switch_to(&self.get(index).moves, control)?;
-        there.ask_model(scope, control, &|model| {
-            let list = model.histories(self.role, control)?;
-            list.probability(list.actual(), control)
+        let first = self.list.probability(index, control);
+        or_in_another_model(first, Scope::Class(self.role), |scope| {
+            let there = self.position.switch_to(&self.get(index).moves, control)?;
+            there.ask_model(scope, control, &|model| {
+                let list = model.histories(self.role, control)?;
+                list.probability(list.actual(), control)
+            })
         })
     }
 }

@@ -5,6 +5,7 @@
 //! something needs it, and shows it only as opaque sets of [`Worlds`].
 
 mod block;
+mod bookmarks;
 mod diagram;
 mod engine;
 mod histories;

@@ -26,8 +26,12 @@ impl<S: WorldSet> Pool<S> {
     }
 
     pub fn lease(self: &Arc<Self>, control: &Control) -> Lease<S> {
-        let mut machine =
-            self.idle.lock().pop().unwrap_or_else(|| Machine::new(self.program.clone()));
+        let make = || {
+            let machine = Machine::new(self.program.clone());
+            // What a block takes depends on the blocks before it, and those on the threads.
+            if S::FEWER_IS_FASTER { machine.unmetered() } else { machine }
+        };
+        let mut machine = self.idle.lock().pop().unwrap_or_else(make);
         machine.obey(control);
         Lease { machine: Some(machine), pool: self.clone() }
     }

@@ -3,12 +3,11 @@
 use std::sync::{Arc, OnceLock};
 
 use super::block::{Block, LANES};
-use super::listed::Spot;
-use super::model::{Model, Scope};
+use super::model::Model;
 use super::move_table::{Menus, MoveTable};
 use super::pool::Lease;
-use super::representation::Bookmarks;
-use super::{Game, JointMove, Observer, Representation, Role, WorldId};
+use super::representation::Whereabouts;
+use super::{Game, JointMove, Observer, Role, WorldId};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::{Lanes, Modality, Oracle, Term};
@@ -28,7 +27,7 @@ struct Node {
     move_table: OnceLock<(Arc<MoveTable>, WorldId)>,
     /// The most joint moves that a position before this one offered.
     most_joint_moves: u64,
-    bookmarks: Bookmarks,
+    whereabouts: Whereabouts,
 }
 
 /// Answers `knows` at one position, from the smallest model that can.
@@ -75,7 +74,7 @@ impl Position {
                 let (table, world) = parent.move_table();
                 parent.most_joint_moves().max(table.joint_count(world))
             }),
-            bookmarks: Bookmarks::default(),
+            whereabouts: Whereabouts::default(),
         }));
         let move_table = position.find_moves(control)?;
         position.0.move_table.get_or_init(|| move_table);
@@ -84,16 +83,11 @@ impl Position {
 
     fn find_moves(&self, control: &Control) -> Result<(Arc<MoveTable>, WorldId)> {
         let game = self.game();
-        if let Some(edges) = self.short_list().filter(|_| game.uses_knowledge()) {
-            match game.models.lists.locate(self, Scope::Connected, edges, control) {
-                // One block costs no more than one world, and the next step needs it anyway.
-                Ok(Some(Spot { model, world, .. })) if model.len() <= LANES => {
-                    return Ok((model.move_table(control)?, world));
-                }
-                Err(Error::Limit { .. })
-                    if game.options().representation == Representation::Auto => {}
-                other => drop(other?),
-            }
+        // One block costs no more than one world, and the next step needs it anyway.
+        if game.uses_knowledge()
+            && let Some(spot) = self.in_short_list(control)?.filter(|it| it.model.len() <= LANES)
+        {
+            return Ok((spot.model.move_table(control)?, spot.world));
         }
         let menus = Menus::of(&game.engine, &mut self.machine(&[], control), 1)?;
         Ok((Arc::new(MoveTable(vec![menus])), 0))
@@ -190,6 +184,7 @@ impl Position {
     pub fn play(&self, moves: &[Term], control: &Control) -> Result<Position> {
         self.check_legal(moves)?;
         let (game, engine) = (self.game(), &self.game().engine);
+        control.charge(engine.work_of_block(1, self.state().len(), control))?;
         let mut machine = self.machine(moves, control);
         let sorted = |rows: Vec<(Term, Block)>| {
             let mut terms: Vec<Term> = rows.into_iter().map(|(term, _)| term).collect();
@@ -254,8 +249,8 @@ impl Position {
         self.0.most_joint_moves
     }
 
-    pub(super) fn bookmarks(&self) -> &Bookmarks {
-        &self.0.bookmarks
+    pub(super) fn whereabouts(&self) -> &Whereabouts {
+        &self.0.whereabouts
     }
 }
 

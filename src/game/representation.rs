@@ -1,16 +1,20 @@
 //! Chooses how the worlds that a question needs are kept: in a list or as decision diagrams.
 //!
-//! Neither wins everywhere, and nothing tells beforehand which will. So a question goes through a
-//! series of *ways*, the cheapest first, until one fits: short lists, small diagrams, long lists,
-//! large diagrams, and lists up to their limit. Each way builds its own models from the start of the
-//! play, and leaves a bookmark where it gave up, so that it is not tried again further on.
+//! Neither wins everywhere, and nothing tells beforehand which will. So the two race. Each *way*
+//! builds its own models from the start of the play, with a budget of work for each step. Where a
+//! step is over the budget, it leaves a bookmark with what it needs: a list knows that from its
+//! edges, and diagrams ask for twice what they had. The way that needs least goes next, and may spend
+//! as much as its rival needs. The last winner of the play has a head start.
 //!
-//! One kind of list is kept however long it gets: a *tame* one, which grows slowly because many
-//! histories end in each of its worlds.
+//! Stores of nodes have fixed sizes, so diagrams have several ways, which take over from each other.
 
 use std::sync::Arc;
 
-use super::diagram::{self, PointedStructure, SMALL_STRUCTURE, StructureCache};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::bookmarks::{Bookmarks, Cache, Miss, is_the_askers};
+use super::diagram::{self, PointedStructure, StructureCache};
 use super::engine::Engine;
 use super::listed::{self, ModelCache, PointedModel};
 use super::model::{InScope, Model, Scope};
@@ -18,12 +22,17 @@ use super::{Position, Representation};
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 
-/// A list is short while its edges, times the knowers, are fewer than this.
-const SHORT_LIST: u64 = 1 << 16;
-/// Or while they are not many more than the joint moves of one position, which are listed anyway.
+/// No budget is smaller. A list whose steps fit in it is *short*, and is built unasked.
+const FIRST_BUDGET: u64 = 1 << 18;
+/// It also covers some edges for each joint move of one position, since those are listed anyway.
 const EDGES_PER_JOINT_MOVE: u64 = 4;
-/// Diagrams are small while they have so few nodes, which take a fraction of a second to use up.
+/// The last winner goes first until it needs this many times as much as its rival.
+const HEAD_START: u64 = 4;
+/// The last budget of diagrams, for each node of `--max-nodes`.
+const MOST_WORK_PER_NODE: u64 = 64;
+/// The small store's nodes take a fraction of a second to use up, and its structures are quick.
 const FEW_NODES: usize = 1 << 20;
+const SMALL_STRUCTURE: usize = 1 << 15;
 
 /// The models of one game.
 pub struct Models {
@@ -36,18 +45,23 @@ pub struct Models {
 
 /// Where a position stands in them.
 #[derive(Default)]
-pub struct Bookmarks {
-    pub lists: listed::Bookmarks,
-    pub diagrams: diagram::Bookmarks,
+pub struct Whereabouts {
+    pub lists: Bookmarks<listed::Spot>,
+    pub diagrams: Bookmarks<diagram::Spot>,
+    /// The ways that have answered here, where no short list did, by the scope of the question.
+    winners: Mutex<FxHashMap<Scope, Way>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Way {
-    /// With at most so many edges at any step.
-    List(Scope, u64),
+    List,
     SmallDiagrams(Scope),
     LargeDiagrams(Scope),
 }
+
+const SHARED: Way = Way::LargeDiagrams(Scope::Connected);
+
+type ModelQuestion<'a, T> = &'a dyn Fn(&dyn Model) -> InScope<T>;
 
 impl Models {
     pub fn new(engine: &Arc<Engine>) -> Models {
@@ -64,139 +78,221 @@ impl Models {
 }
 
 impl Position {
-    /// How many edges a step may have for its list to be built unasked. `None` if none is.
-    pub(super) fn short_list(&self) -> Option<u64> {
-        let (options, short) = (self.game().options(), self.edges_worth(SHORT_LIST));
-        match options.representation {
-            Representation::Auto => Some(short.min(options.max_worlds as u64)),
-            Representation::List => Some(u64::MAX),
-            Representation::Diagram => None,
+    /// With perfect information there is one world, and nothing to save.
+    fn representation(&self) -> Representation {
+        match self.game().has_perfect_information() {
+            true => Representation::List,
+            false => self.game().options().representation,
+        }
+    }
+
+    fn first_budget(&self) -> u64 {
+        let per_edge = self.game().engine.work_per_edge();
+        FIRST_BUDGET.max(self.most_joint_moves().saturating_mul(EDGES_PER_JOINT_MOVE * per_edge))
+    }
+
+    fn short_list(&self) -> u64 {
+        let most = self.game().options().max_worlds as u64;
+        self.first_budget().min(most.saturating_mul(self.game().engine.work_per_edge()))
+    }
+
+    /// The place of this position among the connected worlds, if those are listed unasked.
+    pub(super) fn in_short_list(&self, control: &Control) -> Result<Option<listed::Spot>> {
+        let (budget, has_rival) = match self.representation() {
+            Representation::Auto => (self.short_list(), true),
+            Representation::List => (u64::MAX, false),
+            Representation::Diagram => return Ok(None),
+        };
+        match self.game().models.lists.locate(self, Scope::Connected, budget, control) {
+            Err(Miss::Failed(error, _)) if !(has_rival && is_outgrown(&error)) => Err(error),
+            spot => Ok(spot.ok()),
         }
     }
 
     /// Fails if the connected model would be costly and nothing else needs it, so that an extra does
     /// not hold up an answer. Whoever has chosen a representation is taken to want it anyway.
     pub fn check_nesting_is_cheap(&self, control: &Control) -> Result<()> {
-        let game = self.game();
         let is_wanted =
-            game.uses_knowledge() || game.options().representation != Representation::Auto;
-        let edges = self.short_list().unwrap_or(0);
-        if is_wanted || game.models.lists.locate(self, Scope::Connected, edges, control)?.is_some()
-        {
+            self.game().uses_knowledge() || self.representation() != Representation::Auto;
+        if is_wanted || self.in_short_list(control)?.is_some() {
             return Ok(());
         }
         let what = "the odds of what a role knows need the histories of all roles, which are many";
-        Err(Error::Limit { what: what.into(), limit: Limit::Representation })
+        Err(Limit::Representation.reached(what))
     }
 
-    /// How many edges cost this much work, if each knower's view of each is worked out.
-    fn edges_worth(&self, work: u64) -> u64 {
-        let edges = work / self.game().knowers().len().max(2) as u64;
-        edges.max(self.most_joint_moves().saturating_mul(EDGES_PER_JOINT_MOVE))
-    }
-
-    fn ways(&self, scope: Scope) -> Vec<Way> {
-        let (game, options) = (self.game(), self.game().options());
-        // A list cannot leave open what others know, if the rules ask them.
-        let listed = if game.uses_knowledge() { Scope::Connected } else { scope };
-        // One structure for all is cheaper than one for each of many, if it is small.
-        let serves_all =
-            scope != Scope::Connected && (game.uses_knowledge() || game.knowers().len() > 2);
-        let list = |edges| {
-            (options.representation != Representation::Diagram).then_some(Way::List(listed, edges))
-        };
-        // With perfect information there is one world, and nothing to save.
-        if options.representation == Representation::List || game.has_perfect_information() {
-            return vec![Way::List(listed, u64::MAX)];
-        }
-        let is_entangled = |position: &Position| position.bookmarks().diagrams.is_entangled();
-        let needs_all =
-            serves_all && (is_entangled(self) || self.parent().is_some_and(is_entangled));
-        let max_worlds = options.max_worlds as u64;
-        let ways = [
-            self.short_list().and_then(list),
-            serves_all.then_some(Way::SmallDiagrams(Scope::Connected)),
-            needs_all.then_some(Way::LargeDiagrams(Scope::Connected)),
-            Some(Way::SmallDiagrams(scope)),
-            list(self.edges_worth(max_worlds.saturating_mul(2)).min(max_worlds)),
-            Some(Way::LargeDiagrams(scope)),
-            list(u64::MAX),
-        ];
-        ways.into_iter().flatten().collect()
-    }
-
-    /// Puts a question to the first model of this scope that fits, and to the connected one if the
-    /// answer lies outside the scope.
+    /// Puts a question to a model of this scope, and to the connected one if the answer lies outside.
     pub(super) fn ask_model<T>(
         &self,
         scope: Scope,
         control: &Control,
-        question: &dyn Fn(&dyn Model) -> InScope<T>,
+        question: ModelQuestion<T>,
     ) -> Result<T> {
         if let Scope::Class(role) = scope {
             self.game().engine.check_knower(role)?;
         }
-        let models = &self.game().models;
-        let on_diagrams = |cache, scope| match PointedStructure::at(cache, self, scope, control)? {
-            Some(structure) => question(&structure),
-            None => Ok(None),
+        match self.race(scope, control, question)? {
+            Some(answer) => Ok(answer),
+            None if scope == Scope::Connected => Err(Error::NoModel),
+            None => self.ask_model(Scope::Connected, control, question),
+        }
+    }
+
+    fn race<T>(&self, scope: Scope, control: &Control, question: ModelQuestion<T>) -> InScope<T> {
+        let run = |way, budget| self.run(way, scope, budget, control, question);
+        let (representation, options) = (self.representation(), self.game().options());
+        let mut list = match representation {
+            Representation::List => return run(Way::List, u64::MAX)?.map_err(Miss::into_error),
+            Representation::Diagram => Miss::OutOfScope,
+            Representation::Auto => match run(Way::List, self.short_list())? {
+                Ok(answer) => return Ok(answer),
+                Err(miss) => miss,
+            },
         };
-        let (mut as_list, mut as_diagrams) = (None, None);
-        for way in self.ways(scope) {
-            let answer = match way {
-                Way::List(..) if as_list.is_some() => continue,
-                Way::List(scope, edges) => match PointedModel::at(self, scope, edges, control) {
-                    Ok(None) => continue,
-                    Ok(Some(model)) => question(&model),
-                    Err(error) => Err(error),
-                },
-                Way::SmallDiagrams(scope) => on_diagrams(&models.small, scope),
-                // A list comes so far only if it is tame, and then more nodes would only delay the refusal.
-                Way::LargeDiagrams(_)
-                    if matches!(as_list, Some(Error::Limit { limit: Limit::Worlds, .. })) =>
-                {
-                    continue;
-                }
-                Way::LargeDiagrams(Scope::Connected) => {
-                    on_diagrams(&models.large_connected, Scope::Connected)
-                }
-                Way::LargeDiagrams(scope) => on_diagrams(&models.large_classes, scope),
+        let winner = self.last_winner(scope);
+        let mut diagrams = self.ways_of_diagrams(scope, winner).into_iter().peekable();
+        let (mut needed, mut failure) = (0, None);
+        let last_budget = (options.max_nodes as u64).saturating_mul(MOST_WORK_PER_NODE);
+        loop {
+            // What the list needs, as diagrams must beat it.
+            let mark = |work: u64| match winner {
+                Some(Way::List) => work / HEAD_START,
+                Some(_) => work.saturating_mul(HEAD_START),
+                None => work,
             };
-            match (answer, way) {
-                (Ok(Some(answer)), _) => return Ok(answer),
-                (Ok(None), _) if scope == Scope::Connected => return Err(Error::NoModel),
-                (Ok(None), _) => return self.ask_model(Scope::Connected, control, question),
-                (Err(limit @ Error::Limit { .. }), Way::List(..)) => as_list = Some(limit),
-                (Err(Error::Limit { .. }), Way::SmallDiagrams(scope)) => {
-                    models.small.give_up(self, scope)
+            let allowed = match list {
+                Miss::Needs(work) => mark(work),
+                // They have lost to this list before, so more work would only delay the refusal.
+                Miss::Failed(Error::Limit { limit: Limit::Worlds, .. }, work)
+                    if winner == Some(Way::List) =>
+                {
+                    work
                 }
-                (Err(limit @ Error::Limit { .. }), Way::LargeDiagrams(_)) => {
-                    as_diagrams = Some(limit)
+                _ => u64::MAX,
+            };
+            let allowed = allowed.min(last_budget).max(self.first_budget());
+            let (way, budget) = match (diagrams.peek(), &list) {
+                (Some(&way), _) if needed <= allowed => (way, allowed),
+                (None, Miss::Needs(_)) => (Way::List, u64::MAX),
+                (_, Miss::Needs(work)) => (Way::List, *work),
+                (Some(_), Miss::Failed(..)) if allowed < last_budget => {
+                    return Err(list.into_error());
                 }
-                (Err(error), _) => return Err(error),
+                _ => return Err(self.refusal(list, failure)),
+            };
+            match (run(way, budget)?, way) {
+                (Ok(answer), _) => return Ok(self.crown(scope, way, answer)),
+                (Err(Miss::OutOfScope), _) => return Ok(self.crown(scope, SHARED, None)),
+                (Err(miss), Way::List) => list = miss,
+                (Err(Miss::Needs(work)), _) => needed = work,
+                (Err(miss), _) => (_, needed, failure) = (diagrams.next(), 0, Some(miss)),
             }
         }
-        Err(match (as_list, as_diagrams) {
-            (
-                Some(Error::Limit { what, limit }),
-                Some(Error::Limit { limit: Limit::Nodes, .. }),
-            ) => self.out_of_nodes(format!("{what} ({}), and the histories", limit.flag())),
-            (None, Some(Error::Limit { limit: Limit::Nodes, .. })) => {
-                self.out_of_nodes(format!("the histories of step {}", self.step()))
+    }
+
+    /// The answer of one way, or how it missed. Fails only if no other way would do better.
+    fn run<T>(
+        &self,
+        way: Way,
+        scope: Scope,
+        budget: u64,
+        control: &Control,
+        question: ModelQuestion<T>,
+    ) -> Result<Result<Option<T>, Miss>> {
+        let (game, models) = (self.game(), &self.game().models);
+        let ask = |model: &dyn Model| Ok(question(model)?);
+        let on_diagrams = |cache: &Arc<StructureCache>, scope| {
+            PointedStructure::at(cache, self, scope, budget, control).and_then(|it| ask(&it))
+        };
+        let answer = match way {
+            Way::List => {
+                // A list cannot leave open what others know, if the rules ask them.
+                let scope = if game.uses_knowledge() { Scope::Connected } else { scope };
+                PointedModel::at(self, scope, budget, control).and_then(|it| ask(&it))
             }
-            (as_list, as_diagrams) => as_list.or(as_diagrams).unwrap_or(Error::NoModel),
+            Way::SmallDiagrams(scope) => on_diagrams(&models.small, scope),
+            Way::LargeDiagrams(it @ Scope::Connected) => on_diagrams(&models.large_connected, it),
+            Way::LargeDiagrams(scope) => on_diagrams(&models.large_classes, scope),
+        };
+        match (&answer, way) {
+            (Err(Miss::Failed(error, _)), _) if !is_outgrown(error) => return Err(error.clone()),
+            (Err(miss @ Miss::Failed(..)), Way::SmallDiagrams(scope)) => {
+                models.small.mark(self, scope, &Err(miss.clone()));
+                models.small.release(scope);
+            }
+            _ => {}
+        }
+        Ok(answer)
+    }
+
+    fn crown<T>(&self, scope: Scope, way: Way, answer: T) -> T {
+        self.whereabouts().winners.lock().insert(scope, way);
+        answer
+    }
+
+    fn last_winner(&self, scope: Scope) -> Option<Way> {
+        self.past().find_map(|position| {
+            let winners = position.whereabouts().winners.lock();
+            // Once one class has had to hand over to the connected structure, the others would too.
+            let is_shared =
+                winners.iter().any(|(it, way)| *it != Scope::Connected && *way == SHARED);
+            is_shared.then_some(SHARED).or(winners.get(&scope).copied())
         })
+    }
+
+    fn ways_of_diagrams(&self, scope: Scope, winner: Option<Way>) -> Vec<Way> {
+        let game = self.game();
+        // One structure for all is cheaper than one for each of many, if it is small.
+        let serves_all =
+            scope != Scope::Connected && (game.uses_knowledge() || game.knowers().len() > 2);
+        let ways = [
+            serves_all.then_some(Way::SmallDiagrams(Scope::Connected)),
+            winner.filter(|&way| serves_all && way == SHARED),
+            Some(Way::SmallDiagrams(scope)),
+            Some(Way::LargeDiagrams(scope)),
+        ];
+        ways.into_iter().flatten().collect()
+    }
+
+    fn refusal(&self, list: Miss, diagrams: Option<Miss>) -> Error {
+        let subject = match (list, diagrams) {
+            (Miss::Failed(error, _), _) if error.limit() != Some(Limit::Worlds) => return error,
+            (_, Some(Miss::Failed(error, _))) if error.limit() != Some(Limit::Nodes) => {
+                return error;
+            }
+            (Miss::Failed(Error::Limit { what, limit }, _), _) => {
+                format!("{what} ({}), and the histories", limit.flag())
+            }
+            _ => format!("the histories of step {}", self.step()),
+        };
+        let max_nodes = self.game().options().max_nodes;
+        Limit::Nodes
+            .reached(format!("{subject} do not fit as decision diagrams within {max_nodes} nodes"))
     }
 
     /// As if one structure for all roles had been too large, so that each gets its own.
     #[cfg(test)]
     pub(super) fn keep_classes_apart(&self) {
-        self.game().models.small.give_up(self, Scope::Connected);
+        let miss = Limit::Nodes.reached("too large").into();
+        self.game().models.small.mark(self, Scope::Connected, &Err(miss));
     }
+}
 
-    fn out_of_nodes(&self, subject: String) -> Error {
-        let max_nodes = self.game().options().max_nodes;
-        let what = format!("{subject} do not fit as decision diagrams within {max_nodes} nodes");
-        Error::Limit { what, limit: Limit::Nodes }
+/// Whether a model has grown too large, so that another way may do.
+fn is_outgrown(error: &Error) -> bool {
+    error.limit().is_some() && !is_the_askers(error)
+}
+
+/// The answer of a model that was at hand, or else that of `ask`, in the scope that it takes.
+pub fn or_in_another_model<T>(
+    first: InScope<T>,
+    scope: Scope,
+    ask: impl FnOnce(Scope) -> Result<T>,
+) -> Result<T> {
+    match first {
+        Ok(Some(answer)) => Ok(answer),
+        Ok(None) => ask(Scope::Connected),
+        Err(error) if is_outgrown(&error) => ask(scope),
+        Err(error) => Err(error),
     }
 }

@@ -12,6 +12,7 @@ use num_rational::BigRational;
 
 use super::model::{InScope, Instance, Measure, Model, Scope, Subset};
 use super::probe::{Answers, sort_by_values};
+use super::representation::or_in_another_model;
 use super::{JointMove, Position, Role, Term};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -219,14 +220,11 @@ impl Worlds {
     }
 
     fn ask<T>(&self, control: &Control, question: impl Fn(&dyn Subset) -> InScope<T>) -> Result<T> {
-        let scope = match question(&*self.subset) {
-            Ok(Some(answer)) => return Ok(answer),
-            Ok(None) => Scope::Connected,
-            Err(Error::Limit { .. }) => self.recipe.observer.scope(),
-            Err(error) => return Err(error),
-        };
-        self.recipe.position.ask_model(scope, control, &|model| {
-            self.recipe.subset(model, control)?.map_or(Ok(None), |subset| question(&*subset))
+        let Recipe { position, observer, .. } = &self.recipe;
+        or_in_another_model(question(&*self.subset), observer.scope(), |scope| {
+            position.ask_model(scope, control, &|model| {
+                self.recipe.subset(model, control)?.map_or(Ok(None), |subset| question(&*subset))
+            })
         })
     }
 

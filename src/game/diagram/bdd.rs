@@ -1,5 +1,6 @@
 //! Boolean functions, on the `oxidd` library. Only this file and `space` name it.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use fixedbitset::FixedBitSet;
@@ -10,11 +11,28 @@ use oxidd::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::control::with_stack_of;
+use crate::control::{Control, with_stack_of};
 use crate::error::{Error, Limit, Result};
 
 /// Operations recurse once for each variable.
 const STACK_PER_VARIABLE: usize = if cfg!(debug_assertions) { 2048 } else { 256 };
+
+/// Making a node takes as long as reading this many rows, and so does calling the library at all.
+pub const WORK_PER_NODE: u64 = 8;
+
+thread_local! {
+    /// The work of this thread's operations that no control has been charged with yet.
+    static WORK: Cell<u64> = const { Cell::new(0) };
+}
+
+pub fn take_work() -> u64 {
+    WORK.take()
+}
+
+/// Charges the operations since the last call, and looks whether to stop.
+pub fn charge(control: &Control) -> Result<()> {
+    control.charge(take_work())
+}
 
 pub type Variable = u32;
 /// A variable with a value.
@@ -56,6 +74,8 @@ pub(super) fn compute(
         has_room.then(attempt).and_then(Result::ok).ok_or_else(out_of_nodes)
     })?;
     let constant = function.with_manager_shared(|manager, edge| {
+        let made = manager.approx_num_inner_nodes().saturating_sub(before);
+        WORK.set(WORK.get() + WORK_PER_NODE * (made as u64 + 1));
         matches!(manager.get_node(edge), Node::Terminal(_)).then(|| is_plain(edge.tag()))
     });
     Ok(constant.map_or(Bdd::Node(function), Bdd::from))
@@ -188,6 +208,7 @@ impl Bdd {
                 }
             });
         }
+        WORK.set(WORK.get() + seen.len() as u64);
         seen.len()
     }
 
@@ -253,6 +274,7 @@ impl Bdd {
                     continue;
                 };
                 if seen.insert(pair) {
+                    WORK.set(WORK.get() + 1);
                     let top = one.level().min(two.level());
                     let [one, two] = [(pair[0], one), (pair[1], two)].map(|(edge, node)| {
                         let is_top = node.level() == top;

@@ -6,7 +6,7 @@
 
 use std::cell::Cell;
 
-use super::bdd::{Bdd, out_of_nodes};
+use super::bdd::{Bdd, out_of_nodes, take_work};
 use crate::error::Result;
 use crate::eval::WorldSet;
 
@@ -113,7 +113,7 @@ impl WorldSet for Bounds {
         if settled.lower == Bdd::True { Bounds::EMPTY } else { self.clone() }
     }
 
-    fn take_failure() -> Result<()> {
-        if RAN_OUT.take() { Err(out_of_nodes()) } else { Ok(()) }
+    fn take_work() -> Result<u64> {
+        if RAN_OUT.take() { Err(out_of_nodes()) } else { Ok(take_work()) }
     }
 }

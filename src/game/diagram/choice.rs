@@ -9,9 +9,9 @@ use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Bdd, Point, Variable};
+use super::bdd::{Bdd, Point, Variable, charge};
 use super::bounds::Bounds;
-use super::space::{Label, VariableGroup, Space};
+use super::space::{Label, Space, VariableGroup};
 use super::stock::Stocks;
 use crate::control::Control;
 use crate::error::Result;
@@ -128,7 +128,7 @@ impl Chooser<'_> {
             let (selected, first) = (selector.literals(number), choice.does.len());
             let (has_values, is_product) = (kind.has_values(self.space)?, kind.is_product());
             for (index, &place) in kind.moves.iter().enumerate() {
-                control.check()?;
+                charge(control)?;
                 let own = kind.fields.iter().flat_map(|it| it.literals(it.numbers[index]));
                 let mut literals: Vec<_> = own.collect();
                 let code = literals.iter().chain(&selected).filter(|it| it.1).map(|it| it.0);

@@ -16,14 +16,14 @@ mod bounds;
 mod cache;
 mod choice;
 mod layers;
+mod observables;
 mod pointed;
 mod space;
 mod stock;
 mod structure;
 mod subset;
 mod successor;
-mod observables;
 mod weights;
 
-pub(super) use cache::{Bookmarks, SMALL_STRUCTURE, StructureCache};
+pub(super) use cache::{Spot, StructureCache};
 pub(super) use pointed::PointedStructure;

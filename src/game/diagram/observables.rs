@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::bdd::{Bdd, Point, Variable};
-use super::space::{Label, VariableGroup, Space};
+use super::space::{Label, Space, VariableGroup};
 use crate::error::Result;
 
 #[derive(Default)]

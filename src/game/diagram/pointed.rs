@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use super::bdd::{Bdd, Point, assign};
+use super::bdd::{Bdd, Point, assign, charge};
 use super::cache::{Spot, StructureCache};
 use super::subset::Members;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Modality, Query};
+use crate::game::bookmarks::{Cache, Miss};
 use crate::game::model::{HistoryList, InScope, Model, Scope, Subset};
 use crate::game::neighbourhood::{self, Surroundings};
 use crate::game::worlds::in_scope;
@@ -24,16 +25,23 @@ impl PointedStructure {
         cache: &Arc<StructureCache>,
         position: &Position,
         scope: Scope,
+        budget: u64,
         control: &Control,
-    ) -> InScope<PointedStructure> {
-        let pointed =
-            |spot| PointedStructure { cache: cache.clone(), position: position.clone(), spot };
-        Ok(cache.locate(position, scope, control)?.map(pointed))
+    ) -> Result<PointedStructure, Miss> {
+        let spot = cache.locate(position, scope, budget, control)?;
+        Ok(PointedStructure { cache: cache.clone(), position: position.clone(), spot })
     }
 
     fn before(&self, control: &Control) -> Result<PointedStructure> {
-        let parent = self.position.parent().expect("a step led here");
-        in_scope(PointedStructure::at(&self.cache, parent, self.spot.structure.scope, control))
+        let (parent, scope) = (self.position.parent(), self.spot.structure.scope);
+        PointedStructure::at(
+            &self.cache,
+            parent.expect("a step led here"),
+            scope,
+            u64::MAX,
+            control,
+        )
+        .map_err(Miss::into_error)
     }
 
     fn class(&self, observer: Observer, control: &Control) -> Result<Bdd> {
@@ -46,13 +54,18 @@ impl PointedStructure {
 
     /// An observer's class, with the variables that the last step fixed.
     fn unfixed_class(&self, observer: Observer, control: &Control) -> Result<Bdd> {
-        let fixed = self.spot.structure.space().cube(self.spot.structure.last_step().fixed.iter().copied())?;
+        let fixed = self
+            .spot
+            .structure
+            .space()
+            .cube(self.spot.structure.last_step().fixed.iter().copied())?;
         self.class(observer, control)?.and(&fixed)
     }
 
     /// The histories of the step before that go on in an observer's class.
     fn sources(&self, observer: Observer, control: &Control) -> Result<Bdd> {
-        let chosen = self.spot.structure.space().set_of(self.spot.structure.last_step().variables())?;
+        let chosen =
+            self.spot.structure.space().set_of(self.spot.structure.last_step().variables())?;
         self.unfixed_class(observer, control)?.and_exists(&Bdd::True, &chosen)
     }
 
@@ -73,7 +86,7 @@ impl PointedStructure {
         while visit(&reached)? {
             let mut more = reached.clone();
             for &role in self.position.game().knowers() {
-                control.check()?;
+                charge(control)?;
                 more = more.or(&structure.possible(role, &reached)?.and(&structure.law)?)?;
             }
             if std::mem::replace(&mut reached, more) == reached {
@@ -154,7 +167,7 @@ impl Model for PointedStructure {
             }
             let mut others = from.and(own)?;
             for condition in step.conditions() {
-                control.check()?;
+                charge(control)?;
                 others = others.and(condition.upper())?;
             }
             others = others.without(&kept)?;
@@ -240,7 +253,11 @@ impl Surroundings for PointedStructure {
 
     fn parents(&self, point: &Point) -> Vec<Point> {
         let mut parent = point.clone();
-        self.spot.structure.last_step().variables().for_each(|variable| assign(&mut parent, (variable, false)));
+        self.spot
+            .structure
+            .last_step()
+            .variables()
+            .for_each(|variable| assign(&mut parent, (variable, false)));
         vec![parent]
     }
 }

@@ -117,7 +117,8 @@ impl Space {
     /// Finds or makes a variable for each label. New groups are made in the order given.
     pub fn variables(&self, wanted: &[(VariableGroup, Label)]) -> Vec<Variable> {
         let order = &mut *self.order.lock();
-        let keys: Vec<_> = wanted.iter().map(|(group, label)| (order.place(group), *label)).collect();
+        let keys: Vec<_> =
+            wanted.iter().map(|(group, label)| (order.place(group), *label)).collect();
         let mut needed = std::collections::BTreeMap::<usize, usize>::new();
         for (place, _) in keys.iter().filter(|key| !order.labelled.contains_key(key)) {
             *needed.entry(*place).or_default() += 1;
@@ -126,7 +127,8 @@ impl Space {
         for (place, count) in needed {
             let slots = &mut order.groups[place];
             let missing = (slots.used + count).saturating_sub(slots.variables.len());
-            let least = if matches!(slots.group, VariableGroup::Item(_)) { SPARES_PER_ITEM } else { 0 };
+            let least =
+                if matches!(slots.group, VariableGroup::Item(_)) { SPARES_PER_ITEM } else { 0 };
             for _ in 0..if missing > 0 { missing.max(least).max(slots.used) } else { 0 } {
                 slots.variables.push(order.group_of.len() as Variable);
                 order.group_of.push(place);

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, Literal, Point, Variable, assign};
+use super::bdd::{Bdd, Literal, Point, Variable, assign, charge};
 use super::bounds::Bounds;
 use super::choice::Choice;
+use super::observables::Observables;
 use super::space::Space;
 use super::stock::Stocks;
-use super::observables::Observables;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Modality, Oracle, RelationId, WorldSet};
@@ -213,7 +213,7 @@ impl Structure {
             if unchanged == knowers.len() || reached == self.law {
                 break;
             }
-            control.check()?;
+            charge(control)?;
             let more = self.possible(role, &reached)?.and(&self.law)?;
             unchanged = if more == reached { unchanged + 1 } else { 1 };
             reached = more;
@@ -297,7 +297,7 @@ impl Oracle<Bounds> for Arc<Structure> {
                     Observer::Role(role) => self.possible(role, &fails),
                     Observer::Common => self.reachable(&fails, control),
                 };
-                control.check()?;
+                charge(control)?;
                 Ok(remembered(&self.memo.known, (observer, truth.lower), doubted)?.not().into())
             }
         }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
-use super::bdd::{Bdd, Point};
+use super::bdd::{Bdd, Point, charge};
 use super::cache::Spot;
 use super::layers::Layers;
 use super::weights::Weights;
@@ -62,7 +62,7 @@ impl Members {
         let extension = self.spot.structure.extension(*relation, &[], variables.len(), control)?;
         let mut instances = Vec::new();
         for (instance, bounds) in extension.iter() {
-            control.check()?;
+            charge(control)?;
             let Some(set) = bounds.exact_within(&self.set)? else { return Ok(None) };
             instances.extend(self.set.meets(&set).then(|| (instance.clone(), set)));
         }
@@ -94,7 +94,7 @@ impl Subset for Members {
     fn survey(&self, formula: &Query, control: &Control) -> InScope<Vec<(Instance, bool)>> {
         let Some(instances) = self.instances(formula, control)? else { return Ok(None) };
         let judge =
-            |(instance, set)| control.check().map(|()| (instance, self.set.is_within(&set)));
+            |(instance, set)| charge(control).map(|()| (instance, self.set.is_within(&set)));
         instances.into_iter().map(judge).collect::<Result<_>>().map(Some)
     }
 
@@ -111,7 +111,7 @@ impl Subset for Members {
             Some(weights) => weights.within(set),
             None => self.layers().count_within(set),
         };
-        let part = |(instance, set)| control.check().map(|()| (instance, share(&set)));
+        let part = |(instance, set)| charge(control).map(|()| (instance, share(&set)));
         let parts = instances.into_iter().map(part).collect::<Result<_>>()?;
         Ok(Some(Shares { whole: share(&Bdd::True), parts }))
     }

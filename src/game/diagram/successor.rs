@@ -14,12 +14,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Bdd, Literal, Point};
+use super::bdd::{Bdd, Literal, Point, charge};
 use super::bounds::Bounds;
 use super::choice::{Choice, Chooser};
+use super::observables::{Observables, Observations};
 use super::space::Space;
 use super::structure::{ALWAYS_SMALL, Memo, Structure, Transition, Vocabulary};
-use super::observables::{Observations, Observables};
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Terms, WorldSet};
@@ -202,7 +202,7 @@ fn narrow(
     // Conditions are joined with each other while that is cheap, and so the law is rebuilt less often.
     let (mut law, mut cluster) = (before.law.given(&cube)?, Bdd::True);
     for condition in pending.iter().rev() {
-        control.check()?;
+        charge(control)?;
         cluster = cluster.and(condition)?;
         if Bdd::size_of([&cluster]) > before.law_size / 2 {
             law = law.and(&std::mem::replace(&mut cluster, Bdd::True))?;
@@ -231,7 +231,7 @@ fn propagate(conditions: &mut Vec<Bdd>, space: &Space, control: &Control) -> Res
         forced.dedup();
         let cube = space.cube(forced.iter().copied())?;
         for condition in conditions.iter_mut() {
-            control.check()?;
+            charge(control)?;
             *condition = condition.given(&cube)?;
         }
         fixed.extend(forced);
@@ -307,7 +307,7 @@ impl Settler<'_> {
     ) -> Result<Vec<(Term, Bounds)>> {
         let mut rows = Vec::new();
         for (value, set) in all {
-            control.check()?;
+            charge(control)?;
             let set = set.map(|bound| self.settle(bound))?;
             rows.extend((!set.is_empty()).then_some((value, set)));
         }

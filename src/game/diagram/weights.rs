@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::bdd::{Bdd, Point};
+use super::bdd::{Bdd, Point, charge};
 use super::layers::Layers;
 use super::structure::Structure;
 use crate::control::Control;
@@ -46,7 +46,7 @@ impl Weights {
         }
         let whole = bands.keys().fold(BigUint::from(1u8), |whole, product| whole.lcm(product));
         let count = |(product, band): (BigUint, Bdd)| {
-            control.check()?;
+            charge(control)?;
             Ok((band.clone(), Layers::of(&band, &within.free), &whole / product))
         };
         Ok(Some(Weights { bands: bands.into_iter().map(count).collect::<Result<_>>()? }))
@@ -75,7 +75,7 @@ fn divide(
     let mut divided = BTreeMap::new();
     for (product, mut rest) in bands {
         while let Some(member) = rest.member_near(actual) {
-            control.check()?;
+            charge(control)?;
             let count = open.iter().filter(|legal| legal.holds_at(&member)).count();
             let band = divided.entry(&product * (sure + count)).or_insert(Bdd::False);
             if rest.is_within(&exactly[count]) {
@@ -93,7 +93,7 @@ fn divide(
 fn tally(sets: &[Bdd], control: &Control) -> Result<Vec<Bdd>> {
     let mut exactly = vec![Bdd::True];
     for set in sets.iter().rev() {
-        control.check()?;
+        charge(control)?;
         exactly.push(Bdd::False);
         for count in (0..exactly.len()).rev() {
             let fewer = count.checked_sub(1).map_or(&Bdd::False, |fewer| &exactly[fewer]);

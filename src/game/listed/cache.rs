@@ -9,16 +9,15 @@ use parking_lot::Mutex;
 use super::model::KripkeModel;
 use super::{WorldId, successor};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::game::Position;
+use crate::game::bookmarks::{Bookmark, Bookmarks, Cache, Miss};
 use crate::game::engine::Engine;
 use crate::game::model::Scope;
 
 /// The models used last are kept up to this size and number; others are computed again if needed.
 const RECENT_BYTES: usize = 400 << 20;
 const RECENT_MODELS: usize = 1024;
-/// A model this small stays for as long as a position in it does.
-const SMALL_BYTES: usize = 64 << 10;
 
 /// Where one history stands in a model.
 #[derive(Clone)]
@@ -27,77 +26,6 @@ pub struct Spot {
     pub world: WorldId,
     /// The history's number among those of its world.
     pub rank: BigUint,
-}
-
-impl Spot {
-    /// About how many edges the next step must look at.
-    fn edges(&self, scope: Scope, control: &Control) -> Result<u64> {
-        if self.model.engine.has_perfect_information {
-            return Ok(1);
-        }
-        let table = self.model.move_table(control)?;
-        let edges = |world| match scope {
-            Scope::Connected => table.joint_count(world),
-            Scope::Class(role) => {
-                table.joint_count(world) / table.legal(world, role).len().max(1) as u64
-            }
-        };
-        Ok((0..self.model.len()).map(edges).fold(0, u64::saturating_add))
-    }
-}
-
-/// Why a position has no spot.
-#[derive(Clone)]
-enum Miss {
-    /// A step on the way has this many edges, which was more than the asker allowed.
-    Outgrown(u64),
-    /// With the edges of the step that failed, if an asker who allows fewer would not have tried it.
-    Failed(Error, u64),
-}
-
-/// A position's spots. A miss is kept too, so that later steps fail at once.
-#[derive(Default)]
-pub struct Bookmarks(Mutex<Vec<(Scope, Result<Bookmark, Miss>)>>);
-
-impl Bookmarks {
-    fn get(&self, scope: Scope, max_edges: u64) -> Option<Result<Spot, Miss>> {
-        let marks = self.0.lock();
-        match &marks.iter().find(|(other, _)| *other == scope)?.1 {
-            Ok(bookmark) => bookmark.spot().map(Ok),
-            Err(Miss::Outgrown(edges)) if *edges <= max_edges => None,
-            Err(Miss::Failed(_, edges)) if *edges > max_edges => Some(Err(Miss::Outgrown(*edges))),
-            Err(miss) => Some(Err(miss.clone())),
-        }
-    }
-
-    fn set(&self, scope: Scope, spot: Result<Spot, Miss>) {
-        let mut marks = self.0.lock();
-        marks.retain(|(other, _)| *other != scope);
-        marks.push((scope, spot.map(Bookmark::new)));
-    }
-}
-
-/// A spot that does not keep a large model alive.
-struct Bookmark {
-    model: Weak<KripkeModel>,
-    _small: Option<Arc<KripkeModel>>,
-    world: WorldId,
-    rank: BigUint,
-}
-
-impl Bookmark {
-    fn new(Spot { model, world, rank }: Spot) -> Bookmark {
-        Bookmark {
-            model: Arc::downgrade(&model),
-            _small: Some(model).filter(|m| m.bytes() <= SMALL_BYTES),
-            world,
-            rank,
-        }
-    }
-
-    fn spot(&self) -> Option<Spot> {
-        Some(Spot { model: self.model.upgrade()?, world: self.world, rank: self.rank.clone() })
-    }
 }
 
 struct Recent {
@@ -114,6 +42,49 @@ pub struct ModelCache {
     recent: Mutex<VecDeque<Recent>>,
 }
 
+impl Cache for ModelCache {
+    type Spot = Spot;
+
+    fn bookmarks<'a>(&self, position: &'a Position) -> (&'a Bookmarks<Spot>, usize) {
+        (&position.whereabouts().lists, 0)
+    }
+
+    fn bookmark(spot: &Spot) -> Bookmark<Spot> {
+        let Spot { model, world, rank } = spot.clone();
+        let (weak, small) = (Arc::downgrade(&model), Some(model).filter(|it| it.is_small()));
+        let model = move || small.clone().or_else(|| weak.upgrade());
+        Box::new(move || Some(Spot { model: model()?, world, rank: rank.clone() }))
+    }
+
+    fn start(&self, scope: Scope) -> Result<Spot> {
+        Ok(Spot { model: self.root(scope == Scope::Connected), world: 0, rank: BigUint::ZERO })
+    }
+
+    /// The edges are counted first, so a step that is over the budget is never begun.
+    fn advance(
+        &self,
+        from: Spot,
+        to: &Position,
+        scope: Scope,
+        budget: u64,
+        control: &Control,
+    ) -> Result<Spot, Miss> {
+        let (model, table) = (&from.model, from.model.move_table(control)?);
+        let edges = |world| match scope {
+            _ if model.engine.has_perfect_information => 1,
+            Scope::Connected => table.joint_count(world),
+            Scope::Class(role) => {
+                table.joint_count(world) / table.legal(world, role).len().max(1) as u64
+            }
+        };
+        let edges = (0..model.len()).map(edges).fold(0, u64::saturating_add);
+        match edges.saturating_mul(model.engine.work_per_edge()) {
+            work if work > budget => Err(Miss::Needs(work)),
+            work => self.follow(&from, scope, to, control).map_err(|it| Miss::Failed(it, work)),
+        }
+    }
+}
+
 impl ModelCache {
     pub fn new(engine: &Arc<Engine>) -> ModelCache {
         let root = |is_observed| Arc::new(KripkeModel::root(engine, is_observed));
@@ -124,50 +95,8 @@ impl ModelCache {
         if is_observed { self.observed_root.clone() } else { self.plain_root.clone() }
     }
 
-    /// Goes on from the last position on the way whose model is still in memory. `None` if a step
-    /// that is still to be taken has more than `max_edges`, and the list is not tame.
-    pub fn locate(
-        &self,
-        mut position: &Position,
-        scope: Scope,
-        max_edges: u64,
-        control: &Control,
-    ) -> Result<Option<Spot>> {
-        let mut pending = Vec::new();
-        let mut spot = loop {
-            match (position.bookmarks().lists.get(scope, max_edges), position.parent()) {
-                (Some(spot), _) => break spot,
-                (None, None) => break Ok(self.start(scope)),
-                (None, Some(parent)) => pending.push(std::mem::replace(&mut position, parent)),
-            }
-        };
-        for position in pending.into_iter().rev() {
-            spot = spot.and_then(|from| {
-                let edges = from.edges(scope, control).map_err(|error| Miss::Failed(error, 0))?;
-                let edges = if from.model.lineage.is_tame() { 0 } else { edges };
-                if edges > max_edges {
-                    return Err(Miss::Outgrown(edges));
-                }
-                self.advance(&from, scope, position, control).map_err(|it| Miss::Failed(it, edges))
-            });
-            if let Err(Miss::Failed(Error::Cancelled, _)) = spot {
-                break;
-            }
-            position.bookmarks().lists.set(scope, spot.clone());
-        }
-        match spot {
-            Ok(spot) => Ok(Some(spot)),
-            Err(Miss::Outgrown(_)) => Ok(None),
-            Err(Miss::Failed(error, _)) => Err(error),
-        }
-    }
-
-    fn start(&self, scope: Scope) -> Spot {
-        Spot { model: self.root(scope == Scope::Connected), world: 0, rank: BigUint::ZERO }
-    }
-
     /// The spot of the position `to`, from that of its parent.
-    fn advance(&self, from: &Spot, scope: Scope, to: &Position, control: &Control) -> Result<Spot> {
+    fn follow(&self, from: &Spot, scope: Scope, to: &Position, control: &Control) -> Result<Spot> {
         let parent = &from.model;
         let too_many = || parent.engine.too_many_worlds(parent.step + 1);
         let edge = parent
@@ -204,7 +133,7 @@ impl ModelCache {
     fn remember(&self, latest: Recent) {
         // A model grows when it is stepped from. A step between small ones is not worth a recount.
         let mut ends = latest.parent.upgrade().into_iter().chain([latest.model.clone()]);
-        let is_small = ends.all(|model| model.bytes() <= SMALL_BYTES);
+        let is_small = ends.all(|model| model.is_small());
         let mut recent = self.recent.lock();
         recent.push_front(latest);
         if is_small {

@@ -14,10 +14,6 @@ use crate::error::Result;
 use crate::game::JointMove;
 use crate::game::move_table::{Edge, MoveTable};
 
-/// The most that a tame list grows in two steps, and the fewest histories that it has per world.
-const TAME_GROWTH: usize = 12;
-const TAME_MERGING: usize = 4;
-
 pub struct Lineage {
     /// The step before, and the moves it offered.
     before: Option<(Arc<Lineage>, Arc<MoveTable>)>,
@@ -81,15 +77,6 @@ impl Lineage {
             links.all().map(|(world, edge)| (world, edge.world as usize, &one))
         });
         Lineage { before: Some((before, move_table)), links, counts }
-    }
-
-    /// Whether many histories end in each world and the worlds grow slowly, as when pieces are moved
-    /// unseen on a board. That is where lists do best, and diagrams of histories worst.
-    pub fn is_tame(&self) -> bool {
-        let earlier = std::iter::successors(Some(self), |it| it.before.as_ref().map(|it| &*it.0));
-        let worlds: Vec<u32> = (0..self.links.len as u32).collect();
-        earlier.take(3).last().is_some_and(|it| worlds.len() <= TAME_GROWTH * it.links.len)
-            && self.counts.sum(&worlds) >= (TAME_MERGING * worlds.len()).into()
     }
 
     /// The edges into a world, ascending.

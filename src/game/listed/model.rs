@@ -70,6 +70,11 @@ impl KripkeModel {
         size_of::<Term>() * self.states.item_count() + per_world * self.len() + self.memo.bytes()
     }
 
+    /// Whether it may stay in memory for as long as a position in it does.
+    pub fn is_small(&self) -> bool {
+        self.bytes() <= 64 << 10
+    }
+
     pub fn sorted_state(&self, world: WorldId) -> Vec<Term> {
         let mut state = self.states.get(world).to_vec();
         self.engine.terms().sort(&mut state);
@@ -120,12 +125,19 @@ impl KripkeModel {
         Ok(cached.insert(Arc::new(MoveTable(self.each_block(control, menus)?))).clone())
     }
 
+    /// Pays for evaluating so many lanes, before the threads share them out.
+    pub fn charge(&self, lanes: usize, control: &Control) -> Result<()> {
+        let facts = self.states.item_count() / self.len().max(1);
+        control.charge(self.engine.work_of_block(lanes, facts, control))
+    }
+
     /// Runs `work` on every block of worlds.
     pub fn each_block<T: Send>(
         self: &Arc<Self>,
         control: &Control,
         work: impl Fn(&mut Machine<Block>, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
+        self.charge(self.len(), control)?;
         parallel::map(self.len().div_ceil(LANES), BLOCKS_PER_THREAD, |block| {
             let worlds = block::span(block, self.len());
             control.report("worlds", worlds.start as u64, Some(self.len() as u64));
@@ -141,6 +153,7 @@ impl KripkeModel {
         work: impl Fn(&mut Machine<Block>, usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let move_table = self.move_table(control)?;
+        self.charge(edges.len(), control)?;
         parallel::map(edges.len().div_ceil(LANES), BLOCKS_PER_THREAD, |block| {
             let edges = &edges[block::span(block, edges.len())];
             let mut machine = self.load(edges.iter().map(|edge| edge.world).collect(), control);

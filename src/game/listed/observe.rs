@@ -128,6 +128,7 @@ pub fn partitions(
         let percepts = machine.values_of(engine.keywords.sees, &name)?.into_iter();
         Ok(moves.chain(percepts.map(|(term, lanes)| (Observation::Saw(term), lanes))).collect())
     };
+    control.charge(edges.len() as u64 * engine.work_per_edge())?;
     let refiners: Vec<_> =
         before.iter().map(|old| Mutex::new(Refiner::new(old, edges.len()))).collect();
     for (number, wave) in edges.chunks(WAVE).enumerate() {

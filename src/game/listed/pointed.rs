@@ -13,6 +13,7 @@ use super::{Spot, WorldId, knowledge};
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Modality, Query};
+use crate::game::bookmarks::{Cache, Miss};
 use crate::game::model::{HistoryList, InScope, Model, Scope, Subset};
 use crate::game::move_table::Edge;
 use crate::game::neighbourhood::{self, Surroundings};
@@ -30,20 +31,14 @@ pub struct PointedModel {
 }
 
 impl PointedModel {
-    /// `None` if some step on the way has more than `max_edges`.
-    pub fn at(
-        position: &Position,
-        scope: Scope,
-        max_edges: u64,
-        control: &Control,
-    ) -> Result<Option<PointedModel>> {
-        let spot = position.game().models.lists.locate(position, scope, max_edges, control)?;
-        Ok(spot.map(|spot| PointedModel { position: position.clone(), scope, spot }))
+    pub fn at(at: &Position, scope: Scope, budget: u64, control: &Control) -> Result<Self, Miss> {
+        let spot = at.game().models.lists.locate(at, scope, budget, control)?;
+        Ok(PointedModel { position: at.clone(), scope, spot })
     }
 
     fn before(&self, control: &Control) -> Result<PointedModel> {
         let parent = self.position.parent().expect("a step led here");
-        in_scope(PointedModel::at(parent, self.scope, u64::MAX, control))
+        PointedModel::at(parent, self.scope, u64::MAX, control).map_err(Miss::into_error)
     }
 
     /// The worlds that the observer cannot rule out, ascending.

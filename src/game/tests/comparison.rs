@@ -11,6 +11,7 @@ use super::naive::{At, History, Layer, Naive};
 use super::{ShowOnFailure, seeds};
 use crate::check::Analysis;
 use crate::control::Control;
+use crate::game::bookmarks::Cache;
 use crate::game::model::Scope;
 use crate::game::{Game, JointMove, Observer, Options, Position, Representation, Term, WorldList};
 use crate::syntax::{Expr, Notation, Source, parse_formula};
@@ -176,7 +177,7 @@ impl Comparison {
                 let position = self.game.replay(&moves, &self.control).unwrap();
                 let lists = &self.game.models.lists;
                 let spot = lists.locate(&position, Scope::Connected, u64::MAX, &self.control);
-                let spot = spot.unwrap().unwrap();
+                let spot = spot.ok().unwrap();
                 let world_of = self.worlds(&WorldList(spot.model), &layer, &layer.linked[index]);
                 assert_eq!(world_of[&index], spot.world);
             }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::check::Analysis;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
+use crate::game::bookmarks::{Cache, Miss};
 use crate::game::model::Scope;
 use crate::game::{Game, Options, Position, Representation};
 use crate::syntax::Source;
@@ -106,11 +107,11 @@ fn too_many_facts_are_refused_before_they_are_stored() {
 fn a_list_that_failed_does_not_stop_a_later_question_short_of_diagrams() {
     let (options, control) = (Options { max_worlds: 8, ..Options::default() }, Control::default());
     let position = play(SECRET_BITS, options, 5).unwrap();
-    let locate =
-        |edges| position.game().models.lists.locate(&position, Scope::Connected, edges, &control);
-    assert_limit(locate(u64::MAX), "--max-worlds");
-    assert!(matches!(locate(8), Ok(None)));
-    assert_limit(locate(u64::MAX), "--max-worlds");
+    let lists = &position.game().models.lists;
+    let miss = |budget| lists.locate(&position, Scope::Connected, budget, &control).err().unwrap();
+    assert_eq!(miss(u64::MAX).into_error().limit(), Some(Limit::Worlds));
+    assert!(matches!(miss(8), Miss::Needs(_)));
+    assert_eq!(miss(u64::MAX).into_error().limit(), Some(Limit::Worlds));
 }
 
 /// The histories of the first role after so many steps, on diagrams of at most so many nodes.
@@ -132,15 +133,21 @@ fn squares_that_a_player_tries_again_and_again_are_no_stock() {
 }
 
 #[test]
-fn forced_diagrams_that_save_no_room_have_the_limit_of_a_list() {
-    let representation = Representation::Diagram;
-    let (options, control) =
-        (Options { representation, max_worlds: 8, ..Options::default() }, Control::default());
-    // Each history has a fact of its own, which takes two nodes.
-    let position = play(SECRET_BITS, options.clone(), 15).unwrap();
-    assert_limit(position.history_counts(&control), "--max-worlds");
-    let counts = |at: &Position| at.history_counts(&control).unwrap()[0].to_string();
-    assert_eq!(counts(position.parent().unwrap().parent().unwrap()), "8192");
-    let forgetful = SECRET_BITS.replace("(bit ?b ?rest)", "?b");
-    assert_eq!(counts(&play(&forgetful, options, 20).unwrap()), "1048576");
+fn the_work_of_lists_and_diagrams_is_the_same_for_any_number_of_threads() {
+    for (representation, steps) in [(Representation::List, 12), (Representation::Diagram, 6)] {
+        let work = |threads, budget| {
+            let options = Options { representation, ..Options::default() };
+            let (position, control) = (play(SECRET_BITS, options, steps)?, Control::default());
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let stopped = pool.install(|| position.histories(0, &control.allowing(budget)).err());
+            let work = control.work();
+            // A budget that has run out leaves nothing behind for the next asker.
+            assert_eq!(position.histories(0, &control)?.count(), &(1u32 << steps).into());
+            Ok::<_, Error>((work, stopped.and_then(|it| it.limit())))
+        };
+        let (all, stopped) = work(1, u64::MAX).unwrap();
+        assert_eq!((work(3, all), stopped), (Ok((all, None)), None));
+        assert_eq!(work(3, all / 2), work(1, all / 2));
+        assert_eq!(work(3, all / 2).unwrap().1, Some(Limit::Work));
+    }
 }

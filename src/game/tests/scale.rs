@@ -7,6 +7,7 @@ use num_rational::BigRational;
 
 use crate::bundled;
 use crate::control::Control;
+use crate::game::bookmarks::Cache;
 use crate::game::listed::Spot;
 use crate::game::model::Scope;
 use crate::game::{Game, Position, Term};
@@ -110,9 +111,8 @@ fn a_model_that_was_let_go_is_computed_again() {
     let control = Control::default();
     let picked = play(&game.start(&control).unwrap(), &["wait", "(pick 3 4)"]);
     let position = play(&picked, &["wait", "wait"]);
-    let locate = || {
-        game.models.lists.locate(&position, Scope::Connected, u64::MAX, &control).unwrap().unwrap()
-    };
+    let locate =
+        || game.models.lists.locate(&position, Scope::Connected, u64::MAX, &control).ok().unwrap();
     let model = std::sync::Arc::downgrade(&locate().model);
     game.models.lists.forget();
     assert!(model.upgrade().is_none());

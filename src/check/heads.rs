@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, Hash};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::unify::unifies;
+use crate::syntax::unify::unifies;
 use crate::syntax::{Expr, Rule};
 
 /// Rules by each symbol or variable in their heads, together with the path that leads to it.

@@ -13,7 +13,6 @@ mod silence;
 mod subject;
 #[cfg(test)]
 mod tests;
-mod unify;
 mod values;
 
 use std::sync::OnceLock;
@@ -25,7 +24,6 @@ pub use heads::Heads;
 use kinds::Stage;
 use silence::Silences;
 use subject::Subject;
-pub use unify::shapes_agree;
 use values::{Slot, Values};
 
 /// Only a generator repeats a mistake more often, and listing all would stall a terminal.

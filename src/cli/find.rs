@@ -9,8 +9,8 @@ use super::question::{self, PlayArgs, blame_formula, warn_of_slips};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
-use crate::explain::brief;
 use crate::explore::{self, Reachability};
+use crate::game::brief;
 use crate::timeline::{Entry, Play};
 
 #[derive(Debug, clap::Args)]

@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use super::question::{PosedFormula, QuestionArgs, blame_formula, if_available, warn_of_slips};
 use super::{Failure, Output, progress};
 use crate::control::Control;
-use crate::explain::{self, Chance, Odds, PROBABILITY_ASSUMES, brief};
+use crate::explain::{self, Chance, Odds, PROBABILITY_ASSUMES};
+use crate::game::brief;
 use crate::syntax::Keyword;
 use crate::wording::column_width;
 

@@ -8,8 +8,8 @@ use super::load::EvalArgs;
 use super::question::{PlayArgs, blame_formula, if_available, parse};
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
-use crate::explain::{PROBABILITY_ASSUMES, RoleView, brief};
-use crate::game::{Game, Role};
+use crate::explain::{PROBABILITY_ASSUMES, RoleView};
+use crate::game::{Game, Role, brief};
 use crate::wording::{closest, column_width, counted, did_you_mean, grouped, short_list};
 
 #[derive(Debug, clap::Args)]

@@ -7,9 +7,9 @@ use super::miss::{Attempt, Verdict};
 use super::proof::{self, Derivation};
 use super::rulebook::RuleInstance;
 use super::situation::{Inquiry, Situation};
-use super::unify::all_of;
 use super::{Node, miss};
 use crate::error::Result;
+use crate::syntax::unify::all_of;
 use crate::syntax::{Expr, Formula, Span};
 
 pub fn line(

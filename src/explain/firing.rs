@@ -1,11 +1,11 @@
 //! Which rules fire at a position.
 
 use super::situation::{Inquiry, Situation};
-use super::unify::all_of;
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Position, Term};
 use crate::syntax::Span;
+use crate::syntax::unify::all_of;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Firing {

@@ -6,9 +6,9 @@ use super::cause::{self, Cost, Kind};
 use super::knowledge::{known, unknown};
 use super::rulebook::written;
 use super::situation::{Inquiry, Situation};
-use super::unify;
 use super::{Node, miss, proof, time};
 use crate::error::Result;
+use crate::syntax::unify;
 use crate::syntax::{Expr, Formula, Keyword};
 use crate::wording::short_list;
 

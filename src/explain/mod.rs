@@ -9,7 +9,6 @@
 //! Lines are made only when they are unfolded: [`cause`] searches them, and [`view`] picks those
 //! that show first.
 
-pub mod brief;
 mod cause;
 mod cursor;
 mod firing;
@@ -28,7 +27,6 @@ pub mod story;
 mod tests;
 mod time;
 mod tree;
-pub mod unify;
 mod view;
 
 pub use firing::firing;
@@ -38,7 +36,6 @@ pub use knowledge::{graph, table};
 pub use leads::{Lead, leads};
 pub use query::{Answer, Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds};
 pub use tree::{Node, Tree};
-pub use unify::fits;
 
 use crate::control::Control;
 use crate::error::Result;

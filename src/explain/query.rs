@@ -2,11 +2,11 @@
 
 use num_rational::BigRational;
 
+use super::joint_move;
 use super::rulebook::Rulebook;
-use super::{brief, joint_move};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{Game, Observer, Position, Role, Term};
+use crate::game::{Game, Observer, Position, Role, Term, brief};
 use crate::syntax::{self, Expr, Keyword};
 use crate::wording::{counted, list};
 

@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::habits::Habits;
 use super::slip::{self, Variant};
-use super::unify;
 use crate::check::{Analysis, frames};
+use crate::syntax::unify;
 use crate::syntax::{Expr, FileId, Keyword, Rule, Signature, Span};
 
 pub struct Rulebook {

@@ -8,11 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::proof::Derivation;
 use super::rulebook::Rulebook;
-use super::unify::Substitution;
-use super::{Node, brief, cause};
+use super::{Node, cause};
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{Game, JointMove, Position, Probe, Role, Term};
+use crate::game::{Game, JointMove, Position, Probe, Role, Term, brief};
+use crate::syntax::unify::Substitution;
 use crate::syntax::{Expr, Keyword};
 
 /// How many lines of a long list show before a line that unfolds into the next ones.

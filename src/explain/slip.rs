@@ -9,9 +9,9 @@ use super::Node;
 use super::cause::{Cost, Kind};
 use super::habits::{Habits, slots};
 use super::situation::{Inquiry, Situation};
-use super::unify::{all_of, fit};
 use crate::check::scope::binds_through;
 use crate::error::Result;
+use crate::syntax::unify::{all_of, fit};
 use crate::syntax::{Expr, Rule};
 
 /// By how much a change must lower a rule's oddness.

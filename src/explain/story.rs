@@ -5,8 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::brief::{self, only_in};
 use super::knowledge::table::{self, Column, Row, Sheet, Status, subject};
+use crate::game::brief::{self, only_in};
 use crate::game::{Game, Position, Role, Term};
 use crate::syntax::{Expr, Keyword};
 use crate::wording::list;

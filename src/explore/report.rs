@@ -1,8 +1,7 @@
 //! Results in words, as rows that both the command line and the IDE show.
 
 use crate::check::Analysis;
-use crate::explain::brief;
-use crate::game::{Game, JointMove};
+use crate::game::{Game, JointMove, brief};
 use crate::syntax::{self, Span};
 use crate::wording::{counted, grouped};
 

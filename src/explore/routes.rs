@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 
 use crate::check::Heads;
-use crate::explain::unify::{all_of, fit};
 use crate::game::Game;
+use crate::syntax::unify::{all_of, fit};
 use crate::syntax::{Expr, Formula, Signature};
 
 const MOST_ROUTES: usize = 16;

@@ -6,6 +6,7 @@
 
 mod block;
 mod bookmarks;
+pub mod brief;
 mod diagram;
 mod engine;
 mod histories;

@@ -8,9 +8,10 @@ use super::rank;
 use crate::check::{Analysis, frames};
 use crate::control::Control;
 use crate::error::Result;
+use crate::explain::Lead;
 use crate::explain::habits::{Habits, Slot, slots};
-use crate::explain::{Lead, fits};
 use crate::game::Game;
+use crate::syntax::unify::unifies;
 use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
 
 /// The distance of a rule that play depends on, but that no lead points at.
@@ -144,7 +145,7 @@ impl<'a> Proposer<'a> {
             // A rule whose head misses by one argument has no line of its own.
             let wanted = by_relation.get(&rule.head.signature()).into_iter().flatten();
             let mut near = wanted.filter(|it| differences(&rule.head, &it.formula) <= 1);
-            let near = near.find(|it| !fits(&it.formula, &rule.head));
+            let near = near.find(|it| !unifies(&it.formula, &rule.head));
             let own = by_rule.get(&Some(rule.span)).copied();
             own.into_iter().chain(near.map(|it| it.distance + 2)).fold(NO_LEAD, i32::min)
         };
@@ -233,7 +234,7 @@ impl<'a> Proposer<'a> {
     fn wanted_instead(&self, head: &Expr, old: &Expr) -> Vec<Expr> {
         let open = head.with(old.span, &Expr::variable("?"));
         let at = head.leaves().iter().position(|it| it.span == old.span);
-        let wanted = self.leads.iter().filter(|it| !it.holds && fits(&it.formula, &open));
+        let wanted = self.leads.iter().filter(|it| !it.holds && unifies(&it.formula, &open));
         let values = wanted.filter_map(|lead| lead.formula.leaves().get(at?).copied());
         values.filter(|it| !it.is_variable).take(CONSTANTS).map(Expr::without_spans).collect()
     }

@@ -4,8 +4,7 @@ use super::is_enriched;
 use super::origin::allows;
 use crate::control::Control;
 use crate::error::Result;
-use crate::explain::brief;
-use crate::game::{Game, JointMove, Observer, Position, Role, Term};
+use crate::game::{Game, JointMove, Observer, Position, Role, Term, brief};
 use crate::syntax::{Expr, Keyword};
 
 /// How far [`find_cheat`] follows a play that does not end.

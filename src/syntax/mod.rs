@@ -22,6 +22,7 @@ mod statement;
 #[cfg(test)]
 mod tests;
 mod tree;
+pub mod unify;
 mod walk;
 
 pub use ast::{Expr, Formula, Notation, Rule, Signature};

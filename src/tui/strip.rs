@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 use super::panes::step_label;
 use super::session::Session;
 use super::session::task::Activity;
-use crate::explain::brief;
+use crate::game::brief;
 use crate::timeline::NodeId;
 use crate::tui::draw::{self, Canvas, span};
 use crate::tui::router::Router;

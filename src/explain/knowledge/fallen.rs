@@ -7,10 +7,10 @@ use num_bigint::BigUint;
 use super::ruled_out::{Consequence, Onlooker, Sifting};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::explain::Node;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::story::Sentence;
-use crate::explain::{Node, brief};
-use crate::game::{JointMove, Observer, Position, Role, Size, Worlds};
+use crate::game::{JointMove, Observer, Position, Role, Size, Worlds, brief};
 use crate::wording::grouped;
 
 /// How many worlds, and how many roles, an explanation shows at first.

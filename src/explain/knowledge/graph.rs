@@ -7,8 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::explain::brief;
-use crate::game::{Class, JointMove, Neighbour, Neighbourhood, Position, Role, Size, Term};
+use crate::game::{Class, JointMove, Neighbour, Neighbourhood, Position, Role, Size, Term, brief};
 use crate::syntax::Expr;
 
 #[derive(Debug, Clone)]

@@ -6,9 +6,9 @@ use super::{known, unknown};
 use crate::error::{Error, Result};
 use crate::explain::rulebook::written;
 use crate::explain::situation::{Inquiry, Situation};
-use crate::explain::unify::all_of;
-use crate::explain::{Node, brief, literal, time};
-use crate::game::{JointMove, Position, Role};
+use crate::explain::{Node, literal, time};
+use crate::game::{JointMove, Position, Role, brief};
+use crate::syntax::unify::all_of;
 use crate::syntax::{Expr, Keyword};
 
 /// How many steps, and how many lines about other roles in one step, show at first.

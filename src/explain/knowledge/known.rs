@@ -8,8 +8,8 @@ use super::ruled_out::Sifting;
 use super::unknown;
 use crate::error::Result;
 use crate::explain::situation::{Inquiry, Situation};
-use crate::explain::{Node, brief, literal};
-use crate::game::{Histories, Observer, Position, Role};
+use crate::explain::{Node, literal};
+use crate::game::{Histories, Observer, Position, Role, brief};
 use crate::syntax::{Expr, Formula, Keyword};
 
 /// How many histories a page of the list has.

@@ -6,8 +6,8 @@ use num_bigint::BigUint;
 
 use crate::error::Result;
 use crate::explain::situation::{Inquiry, Situation};
-use crate::explain::{Node, brief, literal};
-use crate::game::{JointMove, Observer, Position, Role, Term, Worlds};
+use crate::explain::{Node, literal};
+use crate::game::{JointMove, Observer, Position, Role, Term, Worlds, brief};
 use crate::syntax::{Expr, Formula, Keyword};
 use crate::wording::short_list;
 

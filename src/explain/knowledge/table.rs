@@ -9,8 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explain::unify;
 use crate::game::{Game, Known, Observer, Position, Role};
+use crate::syntax::unify;
 use crate::syntax::{Expr, Keyword, Signature};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

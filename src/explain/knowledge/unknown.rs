@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::history;
+use crate::check::scope::binds;
 use crate::error::{Error, Result};
+use crate::explain::Node;
 use crate::explain::literal::{self, Account, Trail};
 use crate::explain::situation::{Inquiry, Situation};
-use crate::explain::unify::{binds, fit};
-use crate::explain::{Node, brief};
-use crate::game::{JointMove, Observer, Role, Term, World};
+use crate::game::{JointMove, Observer, Role, Term, World, brief};
+use crate::syntax::unify::fit;
 use crate::syntax::{Expr, Formula};
 use crate::wording::counted;
 

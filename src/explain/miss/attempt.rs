@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use crate::check::scope::binds;
 use crate::error::Result;
 use crate::explain::Node;
 use crate::explain::literal::{self, Trail};
 use crate::explain::rulebook::written;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::tree::Demand;
-use crate::explain::unify::{Substitution, all_of, binds, names};
+use crate::syntax::unify::{Substitution, all_of, names};
 use crate::syntax::{Expr, Keyword, Name};
 use crate::wording::counted;
 

@@ -12,7 +12,7 @@ use crate::explain::rulebook::written;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::slip;
 use crate::explain::tree::Part;
-use crate::explain::unify::{Substitution, all_of, fit, fits};
+use crate::syntax::unify::{Substitution, all_of, fit, unifies};
 use crate::syntax::{Expr, Keyword, Name};
 use crate::wording::{counted, is_misspelling, slips_between};
 
@@ -88,7 +88,7 @@ fn near_head(
         // Where another rule names the wanted value, this one is meant for the value that it has.
         let is_provided_for = |other: usize| {
             let other = &rules.all()[other].head;
-            fits(atom, other) && slots(other).contains(&(slot, &wanted))
+            unifies(atom, other) && slots(other).contains(&(slot, &wanted))
         };
         let is_fluent = head.fluent().is_some_and(|it| it.span == leaf.span);
         if wanted.is_variable || !wanted.args.is_empty() || is_fluent {

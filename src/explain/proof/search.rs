@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::error::{Error, Result};
 use crate::explain::rulebook::RuleInstance;
 use crate::explain::situation::{Inquiry, Situation};
-use crate::explain::unify::{Substitution, all_of};
+use crate::syntax::unify::{Substitution, all_of};
 use crate::syntax::{Expr, Formula};
 
 /// How an atom, an `or`, an `and` or a double negation comes to hold.

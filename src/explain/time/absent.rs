@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use super::{facts, first_match, is_in_state, origin, origins, rival, wrap};
 use crate::error::Result;
-use crate::explain::brief;
 use crate::explain::cause::{self, Kind};
 use crate::explain::literal::Account;
 use crate::explain::miss::nearest;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::tree::{Node, Part};
-use crate::game::Position;
+use crate::game::{Position, brief};
 use crate::syntax::{Expr, Keyword};
 use crate::wording::short_list;
 

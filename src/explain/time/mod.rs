@@ -7,14 +7,14 @@ use std::sync::Arc;
 pub use absent::absent;
 use rustc_hash::FxHashSet;
 
+use super::Node;
 use super::cause::{self, Cost, Kind};
 use super::literal::{self, Account, Trail};
 use super::situation::{Inquiry, Situation};
 use super::tree::Part;
-use super::unify::fit;
-use super::{Node, brief};
 use crate::error::Result;
-use crate::game::Position;
+use crate::game::{Position, brief};
+use crate::syntax::unify::fit;
 use crate::syntax::{Expr, Keyword, Signature};
 
 /// How many steps are weighed at once, the latest first.

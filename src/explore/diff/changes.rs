@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::combine::on_side;
 use crate::check::Analysis;
-use crate::explain::unify::{all_of, canonical, fit};
+use crate::syntax::unify::{all_of, canonical, fit};
 use crate::syntax::{Expr, Keyword, Rule};
 
 /// More are named, but not aimed at.

@@ -5,8 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Sides;
 use crate::control::Control;
 use crate::error::Result;
-use crate::explain::brief;
-use crate::game::{Game, JointMove, Position, Role, Term};
+use crate::game::{Game, JointMove, Position, Role, Term, brief};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Difference {

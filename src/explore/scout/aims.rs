@@ -15,9 +15,9 @@ use fastrand::Rng;
 use super::point::Point;
 use crate::error::Result;
 use crate::eval::{Lanes, WorldSet};
-use crate::explain::unify::{all_of, names};
 use crate::explore::routes::{Route, Unfolder};
 use crate::game::{Block, Condition, Game, Lockstep};
+use crate::syntax::unify::{all_of, names};
 use crate::syntax::{Expr, Formula, Name};
 
 const FOLLOWED_AT_ONCE: usize = 3;

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{Simulation, Tally};
-use crate::explain::brief;
 use crate::explore::{Row, Tone};
-use crate::game::{Game, Role};
+use crate::game::{Game, Role, brief};
 use crate::wording::{column_width, counted, grouped};
 
 const BAR_WIDTH: u64 = 30;

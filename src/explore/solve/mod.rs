@@ -14,8 +14,7 @@ use super::search::{Search, first_history};
 use super::{Row, Tone};
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
-use crate::explain::brief;
-use crate::game::{Game, JointMove, MoveTable, Role, Term, WorldId, WorldList};
+use crate::game::{Game, JointMove, MoveTable, Role, Term, WorldId, WorldList, brief};
 use crate::wording::{counted, grouped};
 
 pub const MAX_PLAYS: u64 = 1_000_000;

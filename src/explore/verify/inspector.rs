@@ -6,12 +6,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::finding::{Finding, Kind};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explain::brief;
 use crate::explore::cycles::{Lasso, first_repeat};
 use crate::explore::score::Scores;
 use crate::explore::scout::Scout;
 use crate::explore::search::Coverage;
-use crate::game::{Game, JointMove, Position, Role, Term};
+use crate::game::{Game, JointMove, Position, Role, Term, brief};
 use crate::syntax::{Expr, Keyword};
 
 const WIN: i32 = 100;

@@ -1,8 +1,8 @@
 //! Formulas for the positions at which the rules themselves suggest that something may go wrong.
 
-use crate::explain::unify::{all_of, names};
 use crate::explore::routes::{Unfolder, contradicts_itself};
 use crate::game::Game;
+use crate::syntax::unify::{all_of, names};
 use crate::syntax::{Expr, Keyword, Name, Signature};
 
 /// Of each kind.

@@ -4,9 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::finding::{Finding, Kind};
 use super::inspector::Inspector;
-use crate::explain::brief;
 use crate::explore::search::{Layer, first_history};
-use crate::game::{Game, JointMove, MoveTable, Position, Role, Term, WorldId, WorldList};
+use crate::game::{Game, JointMove, MoveTable, Position, Role, Term, WorldId, WorldList, brief};
 
 /// Whether the game can hide anything that `verify` is to report.
 pub fn apply_to(game: &Game) -> bool {

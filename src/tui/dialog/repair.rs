@@ -6,8 +6,7 @@ use ratatui::text::Line;
 
 use super::{centred, frame};
 use crate::error::Result;
-use crate::explain::brief;
-use crate::game::{Game, Position};
+use crate::game::{Game, Position, brief};
 use crate::repair::{self, Edit, Hunk, Repairs};
 use crate::syntax::{Expr, Keyword, Source};
 use crate::timeline::{Entry, Play};

@@ -5,8 +5,7 @@ use ratatui::layout::Position as Cell;
 use ratatui::text::Line;
 
 use super::view::{Subject, View};
-use crate::explain::brief;
-use crate::game::{Game, Position};
+use crate::game::{Game, Position, brief};
 use crate::syntax::Expr;
 use crate::timeline::{NodeId, Play, Timeline};
 use crate::tui::actions::{Action, hint};

@@ -9,8 +9,7 @@ use crossterm::event::MouseEvent;
 use ratatui::layout::Position as Cell;
 use ratatui::text::Span as Styled;
 
-use crate::explain::brief;
-use crate::game::{Game, JointMove, Position, Role};
+use crate::game::{Game, JointMove, Position, Role, brief};
 use crate::syntax::{self, Expr, Span};
 use crate::tui::actions::{self, Action};
 use crate::tui::commands::Command;

@@ -11,8 +11,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::explain::brief;
-use crate::game::{Known, Position, Role};
+use crate::game::{Known, Position, Role, brief};
 use crate::syntax::Keyword;
 use crate::timeline::NodeId;
 use crate::tui::Key;

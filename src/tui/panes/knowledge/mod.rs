@@ -15,10 +15,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::view::{Subject, View};
 use crate::error::{Error, Result};
-use crate::explain::brief;
 use crate::explain::story::Sentence;
 use crate::explain::table::{self as facts, Status};
-use crate::game::Position;
+use crate::game::{Position, brief};
 use crate::syntax::Signature;
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;

@@ -8,10 +8,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::explain::brief;
 use crate::explain::story::{self, Sentence};
 use crate::explain::table::{Cell, Row, subject};
-use crate::game::{Game, Position, Role};
+use crate::game::{Game, Position, Role, brief};
 use crate::syntax::{Expr, Signature};
 use crate::tui::panes::view::shares_rows;
 

@@ -4,8 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Moves;
 use super::menu::{self, Item};
-use crate::explain::brief;
-use crate::game::{Position, Role};
+use crate::game::{Position, Role, brief};
 use crate::tui::draw::Band;
 use crate::tui::panes::view::shares_rows;
 use crate::tui::session::Session;

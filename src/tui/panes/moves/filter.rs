@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::menu::{self, Item};
-use crate::explain::brief;
-use crate::game::{Game, Role, Term};
+use crate::game::{Game, Role, Term, brief};
 use crate::syntax::{self, Expr, Keyword, Signature};
 use crate::tui::Input;
 use crate::tui::panes::view::vocabulary;

@@ -3,8 +3,7 @@
 use ratatui::style::Style;
 
 use super::menu::Item;
-use crate::explain::brief;
-use crate::game::Position;
+use crate::game::{Position, brief};
 use crate::strategy::{Cheat, Origin};
 use crate::tui::Theme;
 use crate::tui::draw;

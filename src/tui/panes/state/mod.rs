@@ -13,9 +13,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::view::{Subject, Topic, View};
 use crate::control::Control;
-use crate::explain::brief;
 use crate::explain::{RoleView, table};
-use crate::game::{Game, Position, Role, Term};
+use crate::game::{Game, Position, Role, Term, brief};
 use crate::syntax::Keyword;
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;

@@ -1,7 +1,6 @@
 //! The lists of the State pane: facts, a role's possible facts, and percepts.
 
-use crate::explain::brief;
-use crate::game::{Position, Role, Term};
+use crate::game::{Position, Role, Term, brief};
 use crate::tui::draw::Delta;
 use crate::tui::panes::view::shares_rows;
 

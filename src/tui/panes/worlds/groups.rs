@@ -8,9 +8,8 @@ use ratatui::text::Line;
 use ratatui::widgets::{Block, BorderType, Widget};
 
 use super::picture::{WIDEST_CAPTION, label};
-use crate::explain::brief;
 use crate::explain::graph::Graph;
-use crate::game::Game;
+use crate::game::{Game, brief};
 use crate::tui::draw::{Canvas, span};
 use crate::tui::text::{clip, clip_line};
 

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
-use crate::game::{Game, JointMove, Position, Role, Term};
+use super::{Game, JointMove, Position, Role, Term};
 use crate::syntax::{self, Expr};
 use crate::wording::{counted, list, short_list};
 

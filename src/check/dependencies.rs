@@ -9,7 +9,7 @@ use petgraph::visit::{Dfs, EdgeRef};
 use rustc_hash::FxHashMap;
 
 use super::heads::Heads;
-use super::subject::Literal;
+use super::subject::BodyAtom;
 use crate::syntax::{Expr, Keyword, Name, Rule};
 
 /// The most pairs of a literal and a head that unify, equal literals counting once.
@@ -19,7 +19,7 @@ pub const MAX_DEPENDENCIES: usize = 5_000_000;
 /// linear where many rules read a relation that has many rules. Ground facts are left out.
 pub struct Dependencies<'a> {
     rules: &'a [Rule],
-    literals: Vec<Literal<'a>>,
+    literals: Vec<BodyAtom<'a>>,
     heads: Heads<'a>,
     /// An edge from a rule to a call carries the index of its literal.
     graph: DiGraph<(), Option<usize>>,
@@ -35,7 +35,7 @@ pub struct Routes(FxHashMap<NodeIndex, (Option<NodeIndex>, Option<usize>)>);
 
 impl<'a> Dependencies<'a> {
     /// `None` if there are more than [`MAX_DEPENDENCIES`].
-    pub fn of(rules: &'a [Rule], literals: &[Literal<'a>]) -> Option<Self> {
+    pub fn of(rules: &'a [Rule], literals: &[BodyAtom<'a>]) -> Option<Self> {
         let is_node = |rule: &Rule| !(rule.broken || rule.body.is_empty() && rule.head.is_ground());
         let chosen: Vec<_> = (0..rules.len()).filter(|&rule| is_node(&rules[rule])).collect();
         let heads = Heads::new(rules, chosen.iter().copied());
@@ -45,7 +45,7 @@ impl<'a> Dependencies<'a> {
 
         let mut shared = FxHashMap::default();
         let mut calls = Vec::with_capacity(literals.len());
-        for (index, Literal { rule, atom, .. }) in literals.iter().enumerate() {
+        for (index, BodyAtom { rule, atom, .. }) in literals.iter().enumerate() {
             calls.push(rule_nodes.get(rule).map(|&from| {
                 let call = *shared.entry(shape(atom)).or_insert_with(|| {
                     let call = graph.add_node(());
@@ -85,7 +85,7 @@ impl<'a> Dependencies<'a> {
     }
 
     /// The literals on a shortest way from this one back to its rule, without itself.
-    pub fn cycle(&self, literal: usize) -> impl Iterator<Item = &Literal<'a>> {
+    pub fn cycle(&self, literal: usize) -> impl Iterator<Item = &BodyAtom<'a>> {
         let rule = self.rule_nodes[&self.literals[literal].rule];
         let is_inside =
             |node: NodeIndex| self.components[node.index()] == self.components[rule.index()];
@@ -94,7 +94,7 @@ impl<'a> Dependencies<'a> {
     }
 
     /// The shortest ways to the rules that hold a chosen literal, and on to that literal.
-    pub fn routes_to(&self, is_target: impl Fn(&Literal) -> bool) -> Routes {
+    pub fn routes_to(&self, is_target: impl Fn(&BodyAtom) -> bool) -> Routes {
         let literals = self.literals.iter().enumerate();
         let ends: FxHashMap<_, _> = literals
             .rev()
@@ -111,7 +111,7 @@ impl<'a> Dependencies<'a> {
         &self,
         routes: &Routes,
         literal: usize,
-    ) -> Option<impl Iterator<Item = &Literal<'a>>> {
+    ) -> Option<impl Iterator<Item = &BodyAtom<'a>>> {
         let first = routes.0.get(&self.calls[literal]?)?;
         let steps = std::iter::successors(Some(first), |(next, _)| routes.0.get(&(*next)?));
         Some(steps.filter_map(|&(_, literal)| Some(&self.literals[literal?])))
@@ -145,7 +145,7 @@ impl<'a> Dependencies<'a> {
         let mut roots: Vec<_> =
             self.rule_nodes.keys().copied().filter(|&rule| is_root(&rules[rule].head)).collect();
         // K shows every instance of a relation that stands directly under `knows`.
-        let is_shown = |it: &&Literal| it.knows.is_some_and(|k| k.args.last() == Some(it.atom));
+        let is_shown = |it: &&BodyAtom| it.knows.is_some_and(|k| k.args.last() == Some(it.atom));
         let mut shown: Vec<_> = literals.iter().filter(is_shown).map(|it| it.atom).collect();
         shown.sort_by_key(|atom| atom.signature());
         shown.dedup_by_key(|atom| atom.signature());

@@ -4,6 +4,7 @@
 //! [`Analysis::review`] adds the warnings that only an author wants to wait for.
 
 mod dependencies;
+mod faults;
 pub mod frames;
 mod heads;
 mod kinds;
@@ -20,11 +21,12 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::{self, Diagnostic, Expr, FileId, Name, Notation, Parsed, Rule, Source, Span};
+pub use faults::PlayFault;
 pub use heads::Heads;
 use kinds::Stage;
 use silence::Silences;
 use subject::Subject;
-use values::{Slot, Values};
+use values::{Domains, ValueSlot};
 
 /// Only a generator repeats a mistake more often, and listing all would stall a terminal.
 const MAX_PER_CODE: usize = 500;
@@ -43,7 +45,7 @@ pub struct Analysis {
     /// By their index, the rules that stand in no file.
     pub generated: FxHashMap<usize, Generated>,
     silences: Silences,
-    values: OnceLock<Values>,
+    values: OnceLock<Domains>,
 }
 
 /// How to speak of a rule that stands in no file. Whoever generates the rule provides it.
@@ -140,7 +142,8 @@ impl Analysis {
     /// name. A function has blanks as arguments.
     pub fn values_at(&self, name: Name, arity: usize, argument: usize) -> Vec<Expr> {
         let signature = (name, arity);
-        let places = [Slot::relation(signature, argument), Slot::function(signature, argument)];
+        let places =
+            [ValueSlot::relation(signature, argument), ValueSlot::function(signature, argument)];
         let mut found: Vec<_> = places.iter().flat_map(|&place| self.values().at(place)).collect();
         found.sort_unstable();
         found.dedup();
@@ -159,8 +162,8 @@ impl Analysis {
         self.silences.cover(code, span)
     }
 
-    fn values(&self) -> &Values {
-        self.values.get_or_init(|| Values::of(&self.rules, &self.scoping))
+    fn values(&self) -> &Domains {
+        self.values.get_or_init(|| Domains::of(&self.rules, &self.scoping))
     }
 }
 

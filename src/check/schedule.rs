@@ -1,6 +1,6 @@
 //! At which steps of a game each fluent can be true and each rule can fire, without playing it.
 //!
-//! This is the relaxed planning graph of classical planning. A [`Layer`] holds all that *may* be
+//! This is the relaxed planning graph of classical planning. A [`PlanningLayer`] holds all that *may* be
 //! true after some number of steps, in any play. A rule may fire in a layer if each of its
 //! conditions may hold there; the `next` rules that may fire give the following layer.
 //!
@@ -25,19 +25,19 @@ const MAX_WORK: usize = 200_000;
 const MAX_MATCHES: usize = 32;
 
 /// The values of some variables of a rule.
-type Match<'a> = Vec<(Name, &'a Expr)>;
+type PartialValues<'a> = Vec<(Name, &'a Expr)>;
 /// A fluent with at most one argument.
 type Clock<'a> = (Name, Option<&'a Expr>);
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Layer<'a> {
+pub struct PlanningLayer<'a> {
     may: FxHashSet<Clock<'a>>,
     must: FxHashSet<Clock<'a>>,
     /// Fluents of which any instance may be true.
     open: FxHashSet<Signature>,
 }
 
-impl Layer<'_> {
+impl PlanningLayer<'_> {
     pub fn is_empty(&self) -> bool {
         self.may.is_empty() && self.open.is_empty()
     }
@@ -48,7 +48,7 @@ impl Layer<'_> {
     }
 }
 
-pub struct Schedule<'s, 'a> {
+pub struct PlanningGraph<'s, 'a> {
     subject: &'s Subject<'a>,
     /// The relations that have only ground facts.
     tables: FxHashSet<Signature>,
@@ -56,21 +56,21 @@ pub struct Schedule<'s, 'a> {
     derivations: Vec<&'a Rule>,
     work: Cell<usize>,
     /// One for each step, from the start.
-    pub layers: Vec<Layer<'a>>,
+    pub layers: Vec<PlanningLayer<'a>>,
     /// The layer that follows the last.
     pub repeats_from: usize,
 }
 
 /// A layer with what may be derived from it.
 struct Moment<'m, 's, 'a> {
-    schedule: &'m Schedule<'s, 'a>,
-    layer: &'m Layer<'a>,
+    schedule: &'m PlanningGraph<'s, 'a>,
+    layer: &'m PlanningLayer<'a>,
     relations: FxHashSet<Signature>,
     /// `None` stands for any move.
     moves: FxHashSet<Option<Signature>>,
 }
 
-impl<'s, 'a> Schedule<'s, 'a> {
+impl<'s, 'a> PlanningGraph<'s, 'a> {
     /// `None` if a rule can set any fluent at all, or if the layers take too long.
     pub fn of(subject: &'s Subject<'a>) -> Option<Self> {
         let relations = subject.definitions.keys().copied();
@@ -82,11 +82,12 @@ impl<'s, 'a> Schedule<'s, 'a> {
         };
         let derivations = subject.rules.iter().filter(derives).collect();
         let (work, layers) = Default::default();
-        let mut schedule = Schedule { subject, tables, derivations, work, layers, repeats_from: 0 };
-        let mut layer = schedule.after(&Layer::default(), Keyword::Init)?;
+        let mut schedule =
+            PlanningGraph { subject, tables, derivations, work, layers, repeats_from: 0 };
+        let mut layer = schedule.after(&PlanningLayer::default(), Keyword::Init)?;
         loop {
             if let Some(earlier) = schedule.layers.iter().position(|other| *other == layer) {
-                return Some(Schedule { repeats_from: earlier, ..schedule });
+                return Some(PlanningGraph { repeats_from: earlier, ..schedule });
             }
             schedule.spend(schedule.layers.len());
             let next = schedule.after(&layer, Keyword::Next)?;
@@ -130,7 +131,7 @@ impl<'s, 'a> Schedule<'s, 'a> {
         self.work.get() < MAX_WORK
     }
 
-    fn moment<'m>(&'m self, layer: &'m Layer<'a>) -> Option<Moment<'m, 's, 'a>> {
+    fn moment<'m>(&'m self, layer: &'m PlanningLayer<'a>) -> Option<Moment<'m, 's, 'a>> {
         let (relations, moves) = Default::default();
         let mut moment = Moment { schedule: self, layer, relations, moves };
         let mut waiting = self.derivations.clone();
@@ -146,9 +147,9 @@ impl<'s, 'a> Schedule<'s, 'a> {
     }
 
     /// What the rules for `init` or `next` make of a layer.
-    fn after(&self, layer: &Layer<'a>, setter: Keyword) -> Option<Layer<'a>> {
+    fn after(&self, layer: &PlanningLayer<'a>, setter: Keyword) -> Option<PlanningLayer<'a>> {
         let moment = self.moment(layer)?;
-        let mut next = Layer::default();
+        let mut next = PlanningLayer::default();
         for rule in self.subject.rules_for(setter).iter().map(|&it| &self.subject.rules[it]) {
             let fluent = Some(&rule.head.args[0]).filter(|fluent| !fluent.is_variable)?;
             let (matches, is_certain) = moment.matches(rule);
@@ -183,9 +184,9 @@ impl<'a> Moment<'_, '_, 'a> {
     }
 
     /// The ways in which a body may hold, and whether it certainly holds in each of them.
-    fn matches(&self, rule: &'a Rule) -> (Vec<Match<'a>>, bool) {
-        let Schedule { subject, tables, .. } = self.schedule;
-        let (mut matches, mut is_certain) = (vec![Match::new()], true);
+    fn matches(&self, rule: &'a Rule) -> (Vec<PartialValues<'a>>, bool) {
+        let PlanningGraph { subject, tables, .. } = self.schedule;
+        let (mut matches, mut is_certain) = (vec![PartialValues::new()], true);
         let (fluents, others): (Vec<_>, Vec<_>) =
             rule.body.iter().partition(|it| it.is_keyword(Keyword::True));
         for literal in fluents.into_iter().chain(others) {
@@ -214,7 +215,7 @@ impl<'a> Moment<'_, '_, 'a> {
                 extended.extend(matches.into_iter().filter(|it| self.may_hold(literal, it)));
             }
             if extended.len() > MAX_MATCHES {
-                (extended, is_certain) = (vec![Match::new()], false);
+                (extended, is_certain) = (vec![PartialValues::new()], false);
             }
             matches = extended;
             if matches.is_empty() {
@@ -233,8 +234,8 @@ impl<'a> Moment<'_, '_, 'a> {
             && fluent.args.iter().all(|arg| arg.is_variable || arg.is_ground())
     }
 
-    fn may_hold(&self, formula: &'_ Expr, found: &Match<'a>) -> bool {
-        let Layer { may, must, open } = self.layer;
+    fn may_hold(&self, formula: &'_ Expr, found: &PartialValues<'a>) -> bool {
+        let PlanningLayer { may, must, open } = self.layer;
         match formula.formula() {
             Formula::Atom(atom) if atom.is_keyword(Keyword::True) => {
                 let fluent = &atom.args[0];
@@ -267,14 +268,14 @@ impl<'a> Moment<'_, '_, 'a> {
     }
 }
 
-fn value<'a>(term: &'a Expr, found: &Match<'a>) -> Option<&'a Expr> {
+fn value<'a>(term: &'a Expr, found: &PartialValues<'a>) -> Option<&'a Expr> {
     match term.is_variable {
         true => found.iter().find(|(name, _)| *name == term.name).map(|&(_, value)| value),
         false => term.is_ground().then_some(term),
     }
 }
 
-fn clock<'a>(fluent: &'a Expr, found: &Match<'a>) -> Option<Clock<'a>> {
+fn clock<'a>(fluent: &'a Expr, found: &PartialValues<'a>) -> Option<Clock<'a>> {
     match &fluent.args[..] {
         [] if !fluent.is_variable => Some((fluent.name, None)),
         [only] => Some((fluent.name, Some(value(only, found)?))),
@@ -286,8 +287,8 @@ fn clock<'a>(fluent: &'a Expr, found: &Match<'a>) -> Option<Clock<'a>> {
 fn bind<'a>(
     pattern: &'a Expr,
     values: impl ExactSizeIterator<Item = &'a Expr> + Clone,
-    found: &Match<'a>,
-) -> Option<Match<'a>> {
+    found: &PartialValues<'a>,
+) -> Option<PartialValues<'a>> {
     let pairs = pattern.args.iter().zip(values.clone());
     let differs =
         |(arg, wanted): (&'a Expr, &Expr)| value(arg, found).is_some_and(|it| it != wanted);

@@ -2,31 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
-use super::kinds;
+use super::{PlayFault, kinds};
 use crate::syntax::{Diagnostic, FileId, Rule, Source, Span};
 use crate::wording;
 
 const MARK: &str = "gdlide:";
 
-/// The warnings that the parser and strategies give, and the kinds of finding that `verify` has.
-const GIVEN_ELSEWHERE: &[&str] = &[
-    "comment-sign",
-    "missing-separator",
-    "strategy-changes-knowledge",
-    "endless",
-    "goal-out-of-range",
-    "never-fires",
-    "never-wins",
-    "no-goal",
-    "no-legal-move",
-    "several-goals",
-    "uncertain-end",
-    "uncertain-moves",
-];
+/// The warnings that the parser and strategies give.
+const GIVEN_ELSEWHERE: [&str; 3] =
+    ["comment-sign", "missing-separator", "strategy-changes-knowledge"];
 
 /// The codes that a comment can silence.
 pub fn codes() -> impl Iterator<Item = &'static str> {
-    kinds::warnings().chain(GIVEN_ELSEWHERE.iter().copied())
+    kinds::warnings().chain(GIVEN_ELSEWHERE).chain(PlayFault::codes())
 }
 
 #[derive(Debug, Default)]

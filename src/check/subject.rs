@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Analysis;
 use super::dependencies::Dependencies;
 use super::scope::Scoping;
-use super::values::Values;
+use super::values::Domains;
 use crate::syntax::{self, Diagnostic, Expr, FileId, Keyword, Name, Notation, Rule, Signature};
 use crate::syntax::{Source, Span, Subformula};
 use crate::wording;
@@ -32,13 +32,13 @@ pub struct Subject<'a> {
     /// They are formulas that a user typed, in a query or a play.
     pub is_typed: bool,
     /// Of the examined rules, in order of place, those of broken rules included.
-    pub literals: Vec<Literal<'a>>,
+    pub literals: Vec<BodyAtom<'a>>,
     /// Some rule could not be read, so nothing can be said to be missing.
     pub has_broken_rule: bool,
     /// What the essential checks found, once they have run.
     pub essential: &'a [Diagnostic],
     suggestions: Cell<usize>,
-    values: &'a OnceLock<Values>,
+    values: &'a OnceLock<Domains>,
     dependencies: OnceCell<Option<Dependencies<'a>>>,
     atoms: OnceCell<Vec<&'a Expr>>,
     terms: OnceCell<Vec<&'a Expr>>,
@@ -46,7 +46,7 @@ pub struct Subject<'a> {
 
 /// An atom in a body, with what it stands under.
 #[derive(Debug, Clone, Copy)]
-pub struct Literal<'a> {
+pub struct BodyAtom<'a> {
     /// An index into the examined rules.
     pub rule: usize,
     pub atom: &'a Expr,
@@ -73,7 +73,7 @@ impl<'a> Subject<'a> {
             definitions.entry(rule.head.signature()).or_default().push(index);
         }
         let literals = examined.iter().enumerate().flat_map(|(rule, own)| {
-            own.literals().map(move |Subformula { expr, not, knows }| Literal {
+            own.literals().map(move |Subformula { expr, not, knows }| BodyAtom {
                 rule,
                 atom: expr,
                 not,
@@ -100,8 +100,8 @@ impl<'a> Subject<'a> {
     }
 
     /// What can stand in each argument. It takes long enough for essential checks to do without.
-    pub fn values(&self) -> &'a Values {
-        self.values.get_or_init(|| Values::of(self.rules, self.scoping))
+    pub fn values(&self) -> &'a Domains {
+        self.values.get_or_init(|| Domains::of(self.rules, self.scoping))
     }
 
     /// `None` if the game is too large to have them, which is an error of its own.
@@ -126,7 +126,7 @@ impl<'a> Subject<'a> {
         self.examined.iter().filter(|rule| !rule.broken)
     }
 
-    pub fn sound_literals(&self) -> impl Iterator<Item = &Literal<'a>> {
+    pub fn sound_literals(&self) -> impl Iterator<Item = &BodyAtom<'a>> {
         self.literals.iter().filter(|literal| !self.examined[literal.rule].broken)
     }
 

@@ -7,7 +7,7 @@ use anstyle::{AnsiColor, Style};
 use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, check, play, progress, test};
 use crate::control::Control;
-use crate::repair::{self, Edit, Hunk, Repairs};
+use crate::repair::{self, Hunk, Repairs, Suggestion};
 use crate::syntax::Source;
 use crate::timeline::Play;
 
@@ -64,7 +64,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     if is_stuck { Err(Failure::Reported) } else { Ok(()) }
 }
 
-fn write(number: usize, edit: &Edit, source: &Source, out: &mut Output) -> io::Result<()> {
+fn write(number: usize, edit: &Suggestion, source: &Source, out: &mut Output) -> io::Result<()> {
     let Hunk { first_line, before, after } = edit.hunk(source);
     let heading = format!("\n{number}. {}:{first_line}: {}\n", source.name, edit.message);
     out.styled(Style::new().bold(), &heading)?;

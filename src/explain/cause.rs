@@ -17,65 +17,65 @@ use rustc_hash::FxHashSet;
 
 use super::Node;
 use super::situation::Inquiry;
-use super::tree::Part;
+use super::tree::Standing;
 use crate::error::Result;
 
-pub type Cost = i32;
+pub type Penalty = i32;
 
 // What it costs to end at a line.
 /// A relation that nothing defines, or a role that nothing declares.
-pub const UNDEFINED: Cost = 5;
+pub const UNDEFINED: Penalty = 5;
 /// A fact that was lost for want of a frame rule, or kept beside its successor.
-pub const FRAME: Cost = 12;
+pub const FRAME: Penalty = 12;
 /// A head that misses by one argument, whose value a variable has that is otherwise unused.
-pub const UNUSED_VALUE: Cost = 18;
+pub const UNUSED_VALUE: Penalty = 18;
 /// What a role knows, or does not.
-pub const KNOWLEDGE: Cost = 18;
+pub const KNOWLEDGE: Penalty = 18;
 /// What the state has, or lacks.
-pub const STATE: Cost = 20;
+pub const STATE: Penalty = 20;
 /// A rule whose body holds, and whose head misses by one argument.
-pub const NEAR_HEAD: Cost = 24;
+pub const NEAR_HEAD: Penalty = 24;
 /// A table that gives no value at all.
-pub const TABLE_ENDS: Cost = 30;
+pub const TABLE_ENDS: Penalty = 30;
 /// The move that was made.
-pub const MOVE: Cost = 36;
+pub const MOVE: Penalty = 36;
 /// What is the same in every position.
-pub const FIXED: Cost = 40;
-pub const CIRCLE: Cost = 50;
+pub const FIXED: Penalty = 40;
+pub const CIRCLE: Penalty = 50;
 
 // The tolls on the way.
 /// Each further condition of a rule that fails, if it could hold in another position.
-pub const ANOTHER: Cost = 7;
+pub const ANOTHER: Penalty = 7;
 /// The same if it could not: the rule is about something else.
-pub const ANOTHER_FIXED: Cost = 25;
+pub const ANOTHER_FIXED: Penalty = 25;
 /// A rule that could have added a fact, where a frame rule could have kept it.
-pub const NO_FRAME: Cost = 5;
+pub const NO_FRAME: Penalty = 5;
 /// From a `not` that holds to what fails under it.
-pub const UNDER_NOT: Cost = 3;
+pub const UNDER_NOT: Penalty = 3;
 /// To the step that added or dropped a fact.
-pub const TURNING_STEP: Cost = 1;
+pub const TURNING_STEP: Penalty = 1;
 /// To a step that left a fact as it was.
-pub const OTHER_STEP: Cost = 4;
+pub const OTHER_STEP: Penalty = 4;
 /// To a step in which a counter or the like vanished. Few games mean that, so it is a discount.
-pub const VANISHED: Cost = -16;
+pub const VANISHED: Penalty = -16;
 /// To the rest of a long list.
-pub const MORE: Cost = 8;
+pub const MORE: Penalty = 8;
 
 /// An earlier state is no better a cause than the present one, which it led to.
-const EARLIER: Cost = 16;
+const EARLIER: Penalty = 16;
 /// Lines that cost this much more than the best cause are left alone.
-const HORIZON: Cost = 25;
+const HORIZON: Penalty = 25;
 
 /// Why an explanation can end at a line.
 #[derive(Clone)]
 pub struct Cause {
-    pub kind: Kind,
-    pub cost: Cost,
+    pub kind: CauseKind,
+    pub cost: Penalty,
     pub text: String,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum CauseKind {
     /// How things stand. The text follows "line 7 needs …, but".
     Circumstance,
     /// The same, but the game's author is unlikely to have meant it.
@@ -96,21 +96,21 @@ pub struct Reached {
     /// `None` until it is unfolded.
     pub children: Option<Vec<usize>>,
     /// The tolls from the start of the search; `None` if no search came here.
-    pub toll: Option<Cost>,
+    pub toll: Option<Penalty>,
     /// The least sum for a cause at this line or below it.
-    pub best: Option<Cost>,
+    pub best: Option<Penalty>,
 }
 
 impl Reached {
     /// The sum for ending at this very line.
-    pub fn own(&self) -> Option<Cost> {
-        let cause = self.node.cause.as_ref().filter(|cause| cause.kind != Kind::Slip)?;
-        let is_earlier = cause.kind == Kind::Circumstance && self.node.step.is_some();
+    pub fn own(&self) -> Option<Penalty> {
+        let cause = self.node.cause.as_ref().filter(|cause| cause.kind != CauseKind::Slip)?;
+        let is_earlier = cause.kind == CauseKind::Circumstance && self.node.step.is_some();
         let extra = if is_earlier && cause.cost < TABLE_ENDS { EARLIER } else { 0 };
         Some(self.toll? + cause.cost + extra)
     }
 
-    pub fn is(&self, kind: Kind) -> bool {
+    pub fn is(&self, kind: CauseKind) -> bool {
         self.node.cause.as_ref().is_some_and(|cause| cause.kind == kind)
     }
 }
@@ -121,7 +121,7 @@ pub struct Reach {
     /// How much work it does once it has some cause. A unit is a line, or a question to the evaluator.
     pub work: usize,
     /// Lines with a higher toll are not unfolded; by default, those far beyond the best cause.
-    pub toll: Option<Cost>,
+    pub toll: Option<Penalty>,
 }
 
 /// The lines reached so far. The first is the root, and each comes after its parent.
@@ -175,7 +175,7 @@ impl CauseSearch {
                 let Some(toll) = line.node.toll.map(|own| toll + own) else { continue };
                 line.toll = Some(toll);
                 least = least.into_iter().chain(line.own()).min();
-                if line.node.can_unfold() && !line.is(Kind::Knowledge) {
+                if line.node.can_unfold() && !line.is(CauseKind::Knowledge) {
                     waiting.push((Reverse(toll), depth + 1, Reverse(child)));
                 }
             }
@@ -192,9 +192,10 @@ impl CauseSearch {
 
     /// What a rule's further failures add, now that they are known: its toll took each derived one
     /// for something that could hold in another position, but a diagonal may never reach its end.
-    fn hopelessness(&self, index: usize) -> Cost {
+    fn hopelessness(&self, index: usize) -> Penalty {
         let children = self.lines[index].children.iter().flatten().map(|&it| &self.lines[it]);
-        let further = children.filter(|it| it.node.part == Part::Aside && it.node.cause.is_none());
+        let further =
+            children.filter(|it| it.node.part == Standing::Aside && it.node.cause.is_none());
         further.filter_map(|it| Some((it.best? - it.toll? - STATE).max(0))).sum()
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::literal::{self, Account, Trail};
-use super::miss::{Attempt, Verdict};
+use super::miss::{Attempt, Fulfilment};
 use super::proof::{self, Derivation};
 use super::rulebook::RuleInstance;
 use super::situation::{Inquiry, Situation};
@@ -37,7 +37,7 @@ pub fn line(
         }
         (None, _) => {
             let attempt = Attempt::of(inquiry, situation, &fitted.conditions)?;
-            match pointed.filter(|&index| attempt.verdicts[index] != Verdict::Untried) {
+            match pointed.filter(|&index| attempt.verdicts[index] != Fulfilment::Untried) {
                 Some(index) => (attempt.values, index),
                 None => {
                     return miss::line(inquiry, situation, &fitted, &attempt, &Trail::default())

@@ -51,12 +51,25 @@ enum Trait {
     Imbalance,
 }
 
-const TRAITS: usize = Trait::Imbalance as usize + 1;
-
-/// What a unit of each trait adds to a rule's oddness, in the order of [`Trait`]. The weights are
-/// rounded from a fit to bugs planted in published games; `scripts/planted` measures a change.
-const WEIGHTS: [f32; TRAITS] =
-    [0.1, 1., 0.4, 0.1, 0.9, 1.2, 1.5, 0.9, 2.4, 0.7, 1.4, 1.3, 1.1, 2.4, 2.2, 0.9];
+impl Trait {
+    /// What a unit of it adds to a rule's oddness. `scripts/planted` measures a change.
+    fn weight(self) -> f64 {
+        match self {
+            Trait::Variable | Trait::Link => 0.1,
+            Trait::Constant => 0.4,
+            Trait::Reads => 0.7,
+            Trait::Pair | Trait::RuleShape | Trait::Imbalance => 0.9,
+            Trait::Stem => 1.,
+            Trait::Singleton => 1.1,
+            Trait::Literal => 1.2,
+            Trait::Duplicate => 1.3,
+            Trait::Distance => 1.4,
+            Trait::LiteralShape => 1.5,
+            Trait::Idle => 2.2,
+            Trait::RuleVariables | Trait::Repeat => 2.4,
+        }
+    }
+}
 
 pub struct Habits {
     /// How many rules have each trait.
@@ -123,39 +136,41 @@ impl Habits {
 }
 
 impl Neighbours<'_> {
+    /// The score of all the evidence that a rule has a slip.
     pub fn oddness(&self, rule: &Rule) -> f32 {
-        self.measures(rule).iter().zip(WEIGHTS).map(|(measure, weight)| measure * weight).sum()
+        let mut score = 0.;
+        self.evidence(rule, &mut |kind, amount| score += kind.weight() * f64::from(amount));
+        score as f32
     }
 
-    fn measures(&self, rule: &Rule) -> [f32; TRAITS] {
-        let (mut measures, mut seen) = ([0.; TRAITS], FxHashSet::default());
+    fn evidence(&self, rule: &Rule, found: &mut impl FnMut(Trait, f32)) {
+        let mut seen = FxHashSet::default();
         traits(rule, &mut |kind, key| {
             let all = self.habits.counts.get(&key).copied().unwrap_or(0);
             let others = (all - u32::from(self.own.contains(&key))) as f32;
-            measures[kind as usize] += match kind {
-                _ if !seen.insert(key) => 0.,
-                Trait::Duplicate => others.min(1.),
-                _ => 1. / (1. + 2. * others),
-            };
+            match kind {
+                _ if !seen.insert(key) => {}
+                Trait::Duplicate => found(kind, others.min(1.)),
+                _ => found(kind, 1. / (1. + 2. * others)),
+            }
         });
         let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
         for literal in literals(rule) {
             let variables = literal.variables();
             for (at, variable) in variables.iter().enumerate() {
                 *uses.entry(variable.name).or_default() += 1;
-                measures[Trait::Repeat as usize] += f32::from(variables[..at].contains(variable));
+                found(Trait::Repeat, variables[..at].contains(variable).into());
             }
             let is_void = literal.is_keyword(Keyword::Distinct)
                 && (literal.args[0] == literal.args[1] || literal.is_ground());
             let is_again = !seen.insert(hash((Trait::Idle, literal)));
-            measures[Trait::Idle as usize] += f32::from(is_void || is_again);
+            found(Trait::Idle, (is_void || is_again).into());
         }
-        measures[Trait::Singleton as usize] = uses.values().filter(|&&it| it == 1).count() as f32;
+        found(Trait::Singleton, uses.values().filter(|&&it| it == 1).count() as f32);
         if rule.body.is_empty() {
             let leaves = slots(&rule.head).into_iter();
-            measures[Trait::Imbalance as usize] = leaves.map(|it| self.imbalance(it)).sum();
+            found(Trait::Imbalance, leaves.map(|it| self.imbalance(it)).sum());
         }
-        measures
     }
 
     /// 1 if a column has its usual number of a value without this fact, and -1 if it lacks one.

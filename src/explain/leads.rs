@@ -1,6 +1,6 @@
 //! Everything that an answer rests on, for whoever wants to change the answer.
 
-use super::cause::{CauseSearch, Cost, Reach};
+use super::cause::{CauseSearch, Penalty, Reach};
 use super::literal;
 use super::situation::{Inquiry, Situation};
 use crate::control::Control;
@@ -19,7 +19,7 @@ pub struct Lead {
     /// The joint move of that step, if there is one.
     pub does: JointMove,
     /// How far the lead strays from the question; 0 for one that is squarely on the way.
-    pub distance: Cost,
+    pub distance: Penalty,
 }
 
 /// The leads of a formula's explanation, the nearest first. They end where knowledge begins.

@@ -9,7 +9,7 @@ use petgraph::visit::{Dfs, Reversed, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::habits::Habits;
-use super::slip::{self, Variant};
+use super::slip::{self, RuleVariant};
 use crate::check::{Analysis, frames};
 use crate::syntax::unify;
 use crate::syntax::{Expr, FileId, Keyword, Rule, Signature, Span};
@@ -27,7 +27,7 @@ pub struct Rulebook {
     /// How many rules are not facts.
     pub rule_count: usize,
     habits: OnceLock<Habits>,
-    variants: Mutex<FxHashMap<usize, Arc<[Variant]>>>,
+    variants: Mutex<FxHashMap<usize, Arc<[RuleVariant]>>>,
 }
 
 /// A rule with the values that a goal gives it.
@@ -186,7 +186,7 @@ impl Rulebook {
     }
 
     /// See [`slip::variants`]. Facts and generated rules have none.
-    pub fn variants(&self, rule: usize) -> Arc<[Variant]> {
+    pub fn variants(&self, rule: usize) -> Arc<[RuleVariant]> {
         let find = || match &self.all()[rule] {
             rule if rule.body.is_empty() || rule.span.is_generated() => Arc::default(),
             rule => slip::variants(

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Node;
-use super::cause::{Cost, Kind};
+use super::cause::{CauseKind, Penalty};
 use super::habits::{Habits, slots};
 use super::situation::{Inquiry, Situation};
 use crate::check::scope::binds_through;
@@ -21,13 +21,13 @@ const FEW: usize = 16;
 /// How much toll a unit of oddness makes up for.
 const PER_ODDNESS: f32 = 5.;
 /// Almost any change stops a rule from giving an atom, so that says less than if it starts to.
-const STOPS: Cost = 8;
+const STOPS: Penalty = 8;
 /// How many changes to one rule are considered, and how many of them are tried.
 const CONSIDERED: usize = 150;
 const TRIED: usize = 4;
 
 /// A rule with one variable or constant written otherwise.
-pub struct Variant {
+pub struct RuleVariant {
     old: Expr,
     new: Expr,
     rule: Rule,
@@ -45,7 +45,7 @@ enum Sign {
 }
 
 /// The variants of a rule that look better than it does, the best first.
-pub fn variants(habits: &Habits, rule: &Rule, all_rules: usize) -> Vec<Variant> {
+pub fn variants(habits: &Habits, rule: &Rule, all_rules: usize) -> Vec<RuleVariant> {
     let all: Vec<&Expr> = rule.parts().flat_map(Expr::variables).collect();
     let uses = |variable: &Expr| all.iter().filter(|&&it| it == variable).count();
     let mut changes = Vec::new();
@@ -79,7 +79,7 @@ pub fn variants(habits: &Habits, rule: &Rule, all_rules: usize) -> Vec<Variant> 
     let vary = |(_, old, new): (Sign, &Expr, Expr)| {
         let body = rule.body.iter().map(|it| it.with(old.span, &new)).collect();
         let rule = Rule { head: rule.head.with(old.span, &new), body, ..*rule };
-        Variant { old: old.clone(), new, gain: oddness - neighbours.oddness(&rule), rule }
+        RuleVariant { old: old.clone(), new, gain: oddness - neighbours.oddness(&rule), rule }
     };
     let mut variants: Vec<_> = changes.into_iter().take(CONSIDERED).map(vary).collect();
     variants.retain(|it| it.gain >= CLEARLY && is_safe(&it.rule));
@@ -127,13 +127,13 @@ pub fn line(
             if holds { "not " } else { "" },
             situation.show(atom),
         );
-        let cost = if holds { STOPS } else { 0 } - (PER_ODDNESS * variant.gain) as Cost;
+        let cost = if holds { STOPS } else { 0 } - (PER_ODDNESS * variant.gain) as Penalty;
         let line =
             Node { span: Some(variant.old.span), toll: Some(0), ..situation.remark(String::new()) };
         let when = line.step.filter(|&it| it > 0).map(|step| format!(" in step {step}"));
         let text = text + &when.unwrap_or_default();
         return Ok(Some(Node { text, ..line }.aside().because(
-            Kind::Slip,
+            CauseKind::Slip,
             cost,
             situation.rules.title(rule),
         )));

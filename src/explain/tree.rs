@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anstyle::{AnsiColor, Style};
 
-use super::cause::{Cause, Cost, Kind};
+use super::cause::{Cause, CauseKind, Penalty};
 use super::situation::Inquiry;
 use super::view;
 use crate::control::Control;
@@ -39,24 +39,24 @@ pub struct Node {
     pub(super) leads_on: bool,
     /// Whether the line unfolds even where the path ends at it.
     pub(super) opens_as_cause: bool,
-    pub(super) part: Part,
+    pub(super) part: Standing,
     /// The step that the line speaks of, if it is an earlier one; 0 for the start.
     pub(super) step: Option<usize>,
     /// Whether the line speaks of a history that did not happen, without naming it.
     pub(super) is_elsewhere: bool,
     /// What the search for the cause pays to come here; `None` keeps it out.
-    pub(super) toll: Option<Cost>,
+    pub(super) toll: Option<Penalty>,
     pub(super) cause: Option<Cause>,
     /// The pieces that a first line is put together from: the formula as it is shown, what a rule
     /// needs, and which history a role cannot rule out.
     pub(super) subject: Option<String>,
-    pub(super) demand: Option<Demand>,
+    pub(super) demand: Option<Requirement>,
     pub(super) doubt: Option<String>,
 }
 
 /// What a line is to the one above it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Part {
+pub(super) enum Standing {
     #[default]
     Reason,
     /// One of several rules, values or steps, of which only the likeliest show at first.
@@ -69,13 +69,13 @@ pub(super) enum Part {
 
 /// `line 7 needs F`.
 #[derive(Clone)]
-pub(super) struct Demand {
+pub(super) struct Requirement {
     pub rule: usize,
     pub text: String,
 }
 
 /// A formula, and the history and joint move at which a line speaks of it.
-pub(super) type Claim = (Expr, Option<Vec<JointMove>>, JointMove);
+pub(super) type Assertion = (Expr, Option<Vec<JointMove>>, JointMove);
 
 impl Node {
     pub fn can_unfold(&self) -> bool {
@@ -105,16 +105,16 @@ impl Node {
     }
 
     pub(super) fn aside(self) -> Node {
-        Node { part: Part::Aside, ..self }
+        Node { part: Standing::Aside, ..self }
     }
 
     /// Lets an explanation end at this line.
-    pub(super) fn because(self, kind: Kind, cost: Cost, text: impl Into<String>) -> Node {
+    pub(super) fn because(self, kind: CauseKind, cost: Penalty, text: impl Into<String>) -> Node {
         Node { cause: Some(Cause { kind, cost, text: text.into() }), ..self }
     }
 
     pub(super) fn is_slip(&self) -> bool {
-        self.cause.as_ref().is_some_and(|cause| cause.kind == Kind::Slip)
+        self.cause.as_ref().is_some_and(|cause| cause.kind == CauseKind::Slip)
     }
 
     /// For how many lines it counts against a budget. Huge terms make a line as costly as many.
@@ -122,7 +122,7 @@ impl Node {
         1 + self.text.len().saturating_sub(1000) / 100
     }
 
-    pub(super) fn claim(&self) -> Option<Claim> {
+    pub(super) fn claim(&self) -> Option<Assertion> {
         Some((self.formula.clone()?, self.history.clone(), self.does.clone()))
     }
 

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::cause::{self, CauseSearch, Cost, Kind, Reach};
+use super::cause::{self, CauseKind, CauseSearch, Penalty, Reach};
 use super::situation::Inquiry;
-use super::tree::{Node, Part, Tree};
+use super::tree::{Node, Standing, Tree};
 use crate::error::Result;
 use crate::wording::counted;
 
@@ -18,7 +18,7 @@ const DEEP_VIEW: usize = 10_000;
 /// How many rules or steps show under one line, before a line that unfolds into the rest.
 const ALTERNATIVES: usize = 3;
 /// The path goes on below a cause if another lies there that costs at most this much more.
-const NEARLY_AS_GOOD: Cost = 12;
+const NEARLY_AS_GOOD: Penalty = 12;
 /// How many slips are told.
 const SLIPS: usize = 2;
 
@@ -28,7 +28,7 @@ const FOR_A_PROOF: Reach = Reach { work: 500, toll: Some(10) };
 
 /// The first view of an answer. Its first line names the cause.
 pub fn headed(root: Node, inquiry: &mut Inquiry) -> Result<Tree> {
-    let mut view = View::of(root, inquiry, None)?;
+    let mut view = FirstView::of(root, inquiry, None)?;
     if let Some(headline) = view.headline() {
         view.search.lines[0].node.text = headline;
     }
@@ -37,10 +37,10 @@ pub fn headed(root: Node, inquiry: &mut Inquiry) -> Result<Tree> {
 
 /// A line unfolded to `depth`, or else along the lines that lead to the cause.
 pub fn unfolded(root: Node, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<Tree> {
-    Ok(View::of(root, inquiry, depth)?.tree(0))
+    Ok(FirstView::of(root, inquiry, depth)?.tree(0))
 }
 
-struct View {
+struct FirstView {
     search: CauseSearch,
     /// The lines whose children show.
     open: FxHashSet<usize>,
@@ -48,10 +48,10 @@ struct View {
     path: Vec<usize>,
 }
 
-impl View {
-    fn of(root: Node, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<View> {
+impl FirstView {
+    fn of(root: Node, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<FirstView> {
         let search = CauseSearch::new(root);
-        let mut view = View { search, open: FxHashSet::default(), path: Vec::new() };
+        let mut view = FirstView { search, open: FxHashSet::default(), path: Vec::new() };
         let most = if depth.is_some() { DEEP_VIEW } else { FIRST_VIEW };
         let (mut waiting, mut shown) = (VecDeque::from([(0, 0)]), 1);
         let mut told = FxHashSet::default();
@@ -78,7 +78,7 @@ impl View {
     fn steer(&mut self, inquiry: &mut Inquiry, start: usize) -> Result<()> {
         let line = &self.search.lines[start];
         let fails = line.node.holds == Some(false);
-        let is_weighed = line.children.is_some() || line.is(Kind::Knowledge);
+        let is_weighed = line.children.is_some() || line.is(CauseKind::Knowledge);
         if is_weighed || !(fails || (start == 0 && line.node.holds.is_some())) {
             return Ok(());
         }
@@ -91,8 +91,9 @@ impl View {
         }
         for &index in &path {
             let line = &mut self.search.lines[index];
-            line.node.leads_on =
-                Some(&index) != path.last() || line.is(Kind::Knowledge) || line.node.opens_as_cause;
+            line.node.leads_on = Some(&index) != path.last()
+                || line.is(CauseKind::Knowledge)
+                || line.node.opens_as_cause;
         }
         if start == 0 {
             self.path = path;
@@ -112,7 +113,7 @@ impl View {
 
     fn path_to_oddity(&self) -> Vec<usize> {
         let lines = &self.search.lines;
-        let odd = (1..lines.len()).filter(|&it| lines[it].is(Kind::Oddity));
+        let odd = (1..lines.len()).filter(|&it| lines[it].is(CauseKind::Oddity));
         let near = odd.filter(|&it| lines[it].own().is_some_and(|own| own < cause::STATE));
         let end = near.min_by_key(|&it| lines[it].own());
         let mut path: Vec<_> =
@@ -168,7 +169,7 @@ impl View {
         let (mut alternatives, mut end) = (0, 0);
         for child in children {
             let node = &lines[child].node;
-            if folds && matches!(node.part, Part::Alternative | Part::NearMiss) {
+            if folds && matches!(node.part, Standing::Alternative | Standing::NearMiss) {
                 let is_new = node.demand.as_ref().is_none_or(|it| rules.insert(it.rule));
                 if !is_new || alternatives == ALTERNATIVES {
                     rest.push((is_new, node.clone().open(false)));
@@ -191,7 +192,7 @@ impl View {
         let subject = root.subject.as_ref().filter(|_| root.holds == Some(false))?;
         let own = |at: usize| lines[self.path.get(at).copied().unwrap_or(0)].own();
         let is_odd = |at: usize| {
-            [Kind::Oddity, Kind::NearMiss].iter().any(|&it| lines[self.path[at]].is(it))
+            [CauseKind::Oddity, CauseKind::NearMiss].iter().any(|&it| lines[self.path[at]].is(it))
         };
         let mut causes = (0..self.path.len().max(1)).filter(|&at| own(at).is_some());
         // A circumstance gives way only to something odd, not to the circumstances that led to it.
@@ -207,7 +208,7 @@ impl View {
             Some(0) => "at the start, ".to_owned(),
             Some(step) => format!("in step {step}, "),
         };
-        if cause.kind == Kind::NearMiss {
+        if cause.kind == CauseKind::NearMiss {
             // Most rules give some other value for a variable, so a slip is the better guess.
             if let Some(&slip) = self.slips().first().filter(|_| cause.cost > cause::NEAR_HEAD) {
                 return Some(format!("{subject}: {}", lines[slip].node.text));
@@ -216,7 +217,7 @@ impl View {
         }
         let below = end.children.iter().flatten().map(|&it| &lines[it].node);
         let doubt = below.filter_map(|node| node.doubt.as_ref()).next_back();
-        let text = doubt.filter(|_| cause.kind == Kind::Knowledge).unwrap_or(&cause.text);
+        let text = doubt.filter(|_| cause.kind == CauseKind::Knowledge).unwrap_or(&cause.text);
         let above = self.path[..=at].iter().rev().map(|&it| &lines[it].node);
         let mut demands = above.take_while(|node| node.step == end.node.step);
         Some(match demands.find_map(|node| node.demand.as_ref()) {

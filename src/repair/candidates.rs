@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::edit::{Candidate, Change};
-use super::rank;
+use super::edit::{Mutation, Proposal};
+use super::rank::{Evidence, MutationKind};
 use crate::check::{Analysis, frames};
 use crate::control::Control;
 use crate::error::Result;
@@ -24,8 +24,8 @@ const PER_RULE: usize = 400;
 
 /// A candidate, and what speaks against it before it is tried.
 pub struct Ranked {
-    pub candidate: Candidate,
-    pub doubt: f32,
+    pub candidate: Proposal,
+    pub evidence: Evidence,
 }
 
 struct Proposer<'a> {
@@ -54,14 +54,14 @@ pub fn candidates(
         control.check()?;
         let changes = proposer.changes(rule).into_iter();
         let mut ranked = proposer
-            .ranked(Some(rule), changes.map(|it| (Candidate { rule, change: it }, distance)));
+            .ranked(Some(rule), changes.map(|it| (Proposal { rule, change: it }, distance)));
         ranked.truncate(PER_RULE);
         Ok(ranked)
     };
     let varied: Vec<Vec<Ranked>> = rules.par_iter().map(of_rule).collect::<Result<_>>()?;
     let mut all = proposer.ranked(None, proposer.additions().into_iter());
     all.extend(varied.into_iter().flatten());
-    all.sort_by(|one, other| one.doubt.total_cmp(&other.doubt));
+    all.sort_by(|one, other| one.evidence.score().total_cmp(&other.evidence.score()));
     Ok(all)
 }
 
@@ -112,21 +112,21 @@ impl<'a> Proposer<'a> {
     fn ranked(
         &self,
         rule: Option<usize>,
-        changes: impl Iterator<Item = (Candidate, i32)>,
+        changes: impl Iterator<Item = (Proposal, i32)>,
     ) -> Vec<Ranked> {
         let rules = &self.analysis.rules;
         let original = rule.map(|rule| &rules[rule]);
         let neighbours = self.habits.beside(original);
         let before = original.map(|it| neighbours.oddness(it));
-        let rank = |(candidate, distance): (Candidate, i32)| {
+        let rank = |(candidate, distance): (Proposal, i32)| {
             let result = candidate.result(rules);
             let after = result.as_ref().map(|it| neighbours.oddness(it));
             let odder = after.unwrap_or(0.) - before.unwrap_or(0.);
-            let doubt = rank::doubt(rank::Kind::of(&candidate, rules), odder, distance);
-            Ranked { candidate, doubt }
+            let (kind, effects) = (MutationKind::of(&candidate, rules), Default::default());
+            Ranked { candidate, evidence: Evidence { kind, odder, distance, effects } }
         };
         let mut ranked: Vec<Ranked> = changes.map(rank).collect();
-        ranked.sort_by(|one, other| one.doubt.total_cmp(&other.doubt));
+        ranked.sort_by(|one, other| one.evidence.score().total_cmp(&other.evidence.score()));
         ranked
     }
 
@@ -197,10 +197,10 @@ impl<'a> Proposer<'a> {
         all
     }
 
-    fn changes(&self, index: usize) -> Vec<Change> {
+    fn changes(&self, index: usize) -> Vec<Mutation> {
         let rule = &self.analysis.rules[index];
         let variables = distinct(rule.parts().flat_map(Expr::variables));
-        let mut changes = vec![Change::Delete];
+        let mut changes = vec![Mutation::Delete];
         for (slot, old) in rule.parts().flat_map(slots) {
             let mut others: Vec<Expr> = variables.iter().map(|&it| it.clone()).collect();
             others.extend(self.constants(slot));
@@ -208,7 +208,7 @@ impl<'a> Proposer<'a> {
                 others.extend(self.wanted_instead(&rule.head, old));
             }
             let others = distinct(others).into_iter().filter(|new| new != old);
-            changes.extend(others.map(|new| Change::Argument { old: old.clone(), new }));
+            changes.extend(others.map(|new| Mutation::Argument { old: old.clone(), new }));
         }
         for literal in rule.parts().flat_map(Expr::subformulas).map(|it| it.expr) {
             if literal.is_atom() {
@@ -221,11 +221,12 @@ impl<'a> Proposer<'a> {
                 .any(|not| not.expr.is_keyword(Keyword::Not) && not.expr.args[0].span == it.span)
         };
         let conditions = rule.subformulas().map(|it| it.expr).filter(|it| !is_negated(it));
-        changes.extend(conditions.cloned().map(Change::Negate));
-        changes.extend((0..rule.body.len()).map(Change::Drop));
+        changes.extend(conditions.cloned().map(Mutation::Negate));
+        changes.extend((0..rule.body.len()).map(Mutation::Drop));
         if !rule.body.is_empty() {
-            changes
-                .extend(self.further_conditions(rule, &variables).into_iter().map(Change::Require));
+            changes.extend(
+                self.further_conditions(rule, &variables).into_iter().map(Mutation::Require),
+            );
         }
         changes
     }
@@ -239,7 +240,7 @@ impl<'a> Proposer<'a> {
         values.filter(|it| !it.is_variable).take(CONSTANTS).map(Expr::without_spans).collect()
     }
 
-    fn renamings(&self, literal: &Expr) -> Vec<Change> {
+    fn renamings(&self, literal: &Expr) -> Vec<Mutation> {
         let (old, names) = match literal.keyword() {
             None => (literal, &self.relations),
             Some(Keyword::Legal | Keyword::Does) => (&literal.args[1], &self.moves),
@@ -251,7 +252,7 @@ impl<'a> Proposer<'a> {
         let others = names
             .iter()
             .filter(|it| !old.is_variable && it.1 == old.args.len() && it.0 != old.name);
-        others.take(CONSTANTS).map(|it| Change::Name { old: old.clone(), new: it.0 }).collect()
+        others.take(CONSTANTS).map(|it| Mutation::Name { old: old.clone(), new: it.0 }).collect()
     }
 
     /// Conditions of other rules that speak only of this one's variables, and comparisons of those.
@@ -282,7 +283,7 @@ impl<'a> Proposer<'a> {
     }
 
     /// New rules: frame rules, and rows for tables.
-    fn additions(&self) -> Vec<(Candidate, i32)> {
+    fn additions(&self) -> Vec<(Proposal, i32)> {
         let rules = &self.analysis.rules;
         let written = || rules.iter().enumerate().filter(|(_, rule)| !rule.span.is_generated());
         let setter = |fluent: Signature| {
@@ -298,7 +299,7 @@ impl<'a> Proposer<'a> {
             let mut add = |rule: usize, new: Rule, further: i32| {
                 if seen.insert(new.parts().cloned().collect::<Vec<_>>()) {
                     found.push((
-                        Candidate { rule, change: Change::Add(new) },
+                        Proposal { rule, change: Mutation::Add(new) },
                         lead.distance + further,
                     ));
                 }
@@ -309,7 +310,7 @@ impl<'a> Proposer<'a> {
                     .into_iter()
                     .for_each(|new| add(rule, new, 0));
                 if framed.insert(rule) {
-                    found.push((Candidate { rule, change: Change::Frame }, lead.distance));
+                    found.push((Proposal { rule, change: Mutation::Frame }, lead.distance));
                 }
                 continue;
             }
@@ -339,7 +340,7 @@ impl<'a> Proposer<'a> {
                     .map(|head| Rule::generated(head, Vec::new()));
                 let rows = rows.filter(|row| seen.insert(vec![row.head.clone()]));
                 found.extend(
-                    rows.map(|row| (Candidate { rule, change: Change::Add(row) }, NO_LEAD / 2)),
+                    rows.map(|row| (Proposal { rule, change: Mutation::Add(row) }, NO_LEAD / 2)),
                 );
             }
         }
@@ -348,7 +349,7 @@ impl<'a> Proposer<'a> {
             .iter()
             .filter_map(|&fluent| setter(fluent))
             .filter(|it| !framed.contains(it));
-        found.extend(others.map(|rule| (Candidate { rule, change: Change::Frame }, NO_LEAD)));
+        found.extend(others.map(|rule| (Proposal { rule, change: Mutation::Frame }, NO_LEAD)));
         found
     }
 
@@ -387,7 +388,7 @@ impl<'a> Proposer<'a> {
 }
 
 /// Every exchange of two different arguments of a term or an atom.
-fn swaps(term: &Expr) -> impl Iterator<Item = Change> {
+fn swaps(term: &Expr) -> impl Iterator<Item = Mutation> {
     let pairs = term
         .args
         .iter()
@@ -395,5 +396,5 @@ fn swaps(term: &Expr) -> impl Iterator<Item = Change> {
         .flat_map(|(at, left)| term.args[at + 1..].iter().map(move |right| (left, right)));
     pairs
         .filter(|(left, right)| left != right)
-        .map(|(left, right)| Change::Swap(left.clone(), right.clone()))
+        .map(|(left, right)| Mutation::Swap(left.clone(), right.clone()))
 }

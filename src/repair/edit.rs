@@ -5,14 +5,14 @@ use crate::syntax::{self, Expr, Keyword, Notation, Rule, Source, Span};
 
 /// A change to one rule, or a new one.
 #[derive(Clone)]
-pub struct Candidate {
+pub struct Proposal {
     /// The rule that is changed, or after which a new one is written.
     pub rule: usize,
-    pub change: Change,
+    pub change: Mutation,
 }
 
 #[derive(Clone)]
-pub enum Change {
+pub enum Mutation {
     /// Another variable or constant for one that is written.
     Argument {
         old: Expr,
@@ -39,7 +39,7 @@ pub enum Change {
 
 /// An edit that has been replayed.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Edit {
+pub struct Suggestion {
     /// Empty for an insertion.
     pub span: Span,
     pub old: String,
@@ -55,7 +55,7 @@ pub struct Hunk {
     pub after: Vec<String>,
 }
 
-impl Candidate {
+impl Proposal {
     /// The rule as it would be, or the new one; `None` for a deletion.
     pub fn result(&self, rules: &[Rule]) -> Option<Rule> {
         let rule = &rules[self.rule];
@@ -66,22 +66,24 @@ impl Candidate {
         };
         let with_body = |body| Rule { body, head: rule.head.clone(), ..*rule };
         Some(match &self.change {
-            Change::Argument { old, new } => mapped(&|it| it.with(old.span, new)),
-            Change::Name { old, new } => {
+            Mutation::Argument { old, new } => mapped(&|it| it.with(old.span, new)),
+            Mutation::Name { old, new } => {
                 mapped(&|it| it.with(old.span, &Expr { name: *new, ..old.clone() }))
             }
-            Change::Swap(left, right) => mapped(&|it| swapped(it, left, right)),
-            Change::Negate(old) => mapped(&|it| it.with(old.span, &old.negated())),
-            Change::Drop(at) => with_body([&rule.body[..*at], &rule.body[at + 1..]].concat()),
-            Change::Require(new) => with_body([&rule.body[..], std::slice::from_ref(new)].concat()),
-            Change::Delete => return None,
-            Change::Frame => Rule { span: rule.span, ..frames::frame_rule(rule.head.fluent()?) },
-            Change::Add(new) => Rule { span: rule.span, ..new.clone() },
+            Mutation::Swap(left, right) => mapped(&|it| swapped(it, left, right)),
+            Mutation::Negate(old) => mapped(&|it| it.with(old.span, &old.negated())),
+            Mutation::Drop(at) => with_body([&rule.body[..*at], &rule.body[at + 1..]].concat()),
+            Mutation::Require(new) => {
+                with_body([&rule.body[..], std::slice::from_ref(new)].concat())
+            }
+            Mutation::Delete => return None,
+            Mutation::Frame => Rule { span: rule.span, ..frames::frame_rule(rule.head.fluent()?) },
+            Mutation::Add(new) => Rule { span: rule.span, ..new.clone() },
         })
     }
 
     pub fn is_new_rule(&self) -> bool {
-        matches!(self.change, Change::Frame | Change::Add(_))
+        matches!(self.change, Mutation::Frame | Mutation::Add(_))
     }
 
     /// All the rules as they would be.
@@ -93,7 +95,7 @@ impl Candidate {
     }
 
     /// The change as an edit of the text, which leaves the layout and the comments around it.
-    pub fn written(&self, analysis: &Analysis) -> Option<Edit> {
+    pub fn written(&self, analysis: &Analysis) -> Option<Suggestion> {
         let rule = &analysis.rules[self.rule];
         let text = analysis.sources[usize::from(rule.span.file.0)].text();
         let notation = syntax::notation(text);
@@ -104,11 +106,11 @@ impl Candidate {
             show(all.filter(|it| it.span.contains(part.span)).last().unwrap_or(part))
         };
         let (span, new, message) = match &self.change {
-            Change::Argument { old, new } => {
+            Mutation::Argument { old, new } => {
                 let (was, new) = (show(old), show(new));
                 (old.span, new.clone(), format!("write {new} for {was} in {}", within(old)))
             }
-            Change::Name { old, new } => {
+            Mutation::Name { old, new } => {
                 let new = show(&Expr { name: *new, ..Expr::default() });
                 (
                     old.name_span,
@@ -116,20 +118,20 @@ impl Candidate {
                     format!("write {new} for {} in {}", old.name, within(old)),
                 )
             }
-            Change::Swap(left, right) => {
+            Mutation::Swap(left, right) => {
                 let between = &text[left.span.range().end..right.span.range().start];
                 let new = [quote(right.span), between, quote(left.span)].concat();
                 let message =
                     format!("swap {} and {} in {}", show(left), show(right), within(left));
                 (Span { end: right.span.end, ..left.span }, new, message)
             }
-            Change::Negate(old) => {
+            Mutation::Negate(old) => {
                 let new = show(&old.negated());
                 let verb =
                     if old.is_keyword(Keyword::Not) { "remove the `not` from" } else { "negate" };
                 (old.span, new, format!("{verb} {}", show(old)))
             }
-            Change::Drop(at) => {
+            Mutation::Drop(at) => {
                 let message = format!("drop the condition {}", show(&rule.body[*at]));
                 match without_condition(rule, *at, text, notation) {
                     Some(span) => (span, String::new(), message),
@@ -140,7 +142,7 @@ impl Candidate {
                     ),
                 }
             }
-            Change::Require(new) => {
+            Mutation::Require(new) => {
                 let message = format!("add the condition {}", show(new));
                 let last = rule.body.last()?.span;
                 let before = rule.parts().nth(rule.body.len() - 1)?.span;
@@ -153,7 +155,7 @@ impl Candidate {
                 };
                 (last.after(), format!("{and}{space}{}", show(new)), message)
             }
-            Change::Delete => {
+            Mutation::Delete => {
                 let what = if rule.body.is_empty() { "the fact" } else { "the rule for" };
                 (
                     with_its_lines(rule.span, text),
@@ -161,14 +163,14 @@ impl Candidate {
                     format!("delete {what} {}", show(&rule.head)),
                 )
             }
-            Change::Frame => {
+            Mutation::Frame => {
                 let fluent = rule.head.fluent()?;
                 let fix =
                     frames::add_frame_rule(&analysis.sources, &analysis.rules, fluent.signature())?;
                 let (span, new) = fix.edits.into_iter().next()?;
                 (span, new, format!("add a frame rule for {}", fluent.name))
             }
-            Change::Add(new) => {
+            Mutation::Add(new) => {
                 let message = match new.body.last() {
                     None => format!("add the fact {}", show(&new.head)),
                     Some(last) => format!("keep {} when {}", new.head.fluent()?.name, show(last)),
@@ -183,7 +185,7 @@ impl Candidate {
             }
         };
         let old = analysis.sources[usize::from(span.file.0)].text()[span.range()].to_owned();
-        Some(Edit { span, old, new, message: syntax::printable(&message).into_owned() })
+        Some(Suggestion { span, old, new, message: syntax::printable(&message).into_owned() })
     }
 }
 
@@ -219,7 +221,7 @@ fn with_its_lines(span: Span, text: &str) -> Span {
     Span { end: span.end + u32::from(is_alone), ..span }
 }
 
-impl Edit {
+impl Suggestion {
     pub fn applied_to(&self, source: &Source) -> Source {
         let mut text = source.text().to_owned();
         text.replace_range(self.span.range(), &self.new);

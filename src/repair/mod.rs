@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::candidates::Ranked;
-pub use self::edit::{Edit, Hunk};
+pub use self::edit::{Hunk, Suggestion};
 use self::trial::Conduct;
 use crate::check::Analysis;
 use crate::control::Control;
@@ -51,14 +51,14 @@ pub enum Repairs {
         /// The first fault of each play that fails, with its place.
         failures: Vec<String>,
         /// Best first. There may be none.
-        edits: Vec<Edit>,
+        edits: Vec<Suggestion>,
         tried: usize,
         candidates: usize,
     },
 }
 
 impl Repairs {
-    pub fn edits(&self) -> &[Edit] {
+    pub fn edits(&self) -> &[Suggestion] {
         match self {
             Repairs::NothingFails => &[],
             Repairs::Searched { edits, .. } => edits,
@@ -127,7 +127,7 @@ pub fn repair(game: &Game, plays: &[Play], others: &[Play], control: &Control) -
         .collect();
     let candidates = candidates::candidates(game, &leads, &expected, quiet)?;
     let options = tight_options(game, &plays, quiet)?;
-    let bench = Bench { analysis: game.analysis(), options, plays, control };
+    let bench = Jury { analysis: game.analysis(), options, plays, control };
     let (passed, tried) = bench.sift(&candidates)?;
     let edits = bench.best(passed, &Conduct::of(failure, quiet)?)?;
     Ok(Repairs::Searched { failures, edits, tried, candidates: candidates.len() })
@@ -177,14 +177,14 @@ fn tight_options(game: &Game, plays: &[&Play], control: &Control) -> Result<Opti
 }
 
 /// What every candidate is tried against.
-struct Bench<'a> {
+struct Jury<'a> {
     analysis: &'a Analysis,
     options: Options,
     plays: Vec<&'a Play>,
     control: &'a Control,
 }
 
-impl Bench<'_> {
+impl Jury<'_> {
     fn passing(&self, analysis: Analysis) -> Result<Option<Position>> {
         self.control.check()?;
         trial::passing(analysis, &self.options, &self.plays, &self.control.quiet())
@@ -203,7 +203,8 @@ impl Bench<'_> {
                 |it: &&Ranked| per_rule.get(&it.candidate.rule).is_none_or(|&n| n < PER_RULE);
             let batch: Vec<&Ranked> = waiting.by_ref().filter(is_open).take(BATCH).collect();
             let Some(next) = batch.first() else { return Ok((passed, tried)) };
-            let is_settled = passed.first().is_some_and(|it| next.doubt > it.doubt + OUT_OF_REACH);
+            let reach = passed.first().map(|it| it.evidence.score() + OUT_OF_REACH);
+            let is_settled = reach.is_some_and(|reach| next.evidence.score() > reach);
             if (is_settled && tried * size >= SPARE_WORK) || tried >= most || passed.len() >= ENOUGH
             {
                 return Ok((passed, tried));
@@ -229,13 +230,17 @@ impl Bench<'_> {
     }
 
     /// Makes each edit in the text, replays that, and lists the best.
-    fn best(&self, passed: Vec<&Ranked>, before: &Conduct) -> Result<Vec<Edit>> {
+    fn best(&self, passed: Vec<&Ranked>, before: &Conduct) -> Result<Vec<Suggestion>> {
         self.control.report("edits to compare", passed.len() as u64, None);
         let judge = |ranked: &&Ranked| {
             let Some(edit) = ranked.candidate.written(self.analysis) else { return Ok(None) };
             let Some(end) = self.passing(edited(self.analysis, &edit))? else { return Ok(None) };
-            let effect = Conduct::of(&end, &self.control.quiet())?.effect_on(before);
-            Ok(Some((ranked.doubt + rank::side_effects(&effect), ranked.candidate.rule, edit)))
+            let effects = Conduct::of(&end, &self.control.quiet())?.effect_on(before);
+            Ok(Some((
+                rank::Evidence { effects, ..ranked.evidence }.score(),
+                ranked.candidate.rule,
+                edit,
+            )))
         };
         let judged: Vec<_> = passed.par_iter().map(judge).collect::<Result<_>>()?;
         Ok(rank::best_first(judged.into_iter().flatten().collect()).take(LISTED).collect())
@@ -243,7 +248,7 @@ impl Bench<'_> {
 }
 
 /// The game as it is read from its edited text.
-fn edited(analysis: &Analysis, edit: &Edit) -> Analysis {
+fn edited(analysis: &Analysis, edit: &Suggestion) -> Analysis {
     let mut sources = analysis.sources.clone();
     let file = &mut sources[usize::from(edit.span.file.0)];
     *file = edit.applied_to(file);

@@ -1,14 +1,13 @@
 //! Which edit is likelier to be the one that the author wants. Less doubt is better.
 //!
-//! The numbers are rounded from a fit to bugs planted in published games; `scripts/planted`
-//! measures a change to them.
+//! `scripts/planted` measures a change to the weights.
 
-use super::edit::{Candidate, Change, Edit};
-use super::trial::Effect;
+use super::edit::{Mutation, Proposal, Suggestion};
+use super::trial::SideEffects;
 use crate::syntax::Rule;
 
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum MutationKind {
     Variable,
     Constant,
     VariableForConstant,
@@ -26,73 +25,80 @@ pub enum Kind {
     Row,
 }
 
-impl Kind {
-    pub fn of(candidate: &Candidate, rules: &[Rule]) -> Kind {
+impl MutationKind {
+    pub fn of(candidate: &Proposal, rules: &[Rule]) -> MutationKind {
         let is_fact = rules[candidate.rule].body.is_empty();
         match &candidate.change {
-            Change::Argument { .. } if is_fact => Kind::InFact,
-            Change::Argument { old, new } => match (old.is_variable, new.is_variable) {
-                (true, true) => Kind::Variable,
-                (false, false) => Kind::Constant,
-                (false, true) => Kind::VariableForConstant,
-                (true, false) => Kind::ConstantForVariable,
+            Mutation::Argument { .. } if is_fact => MutationKind::InFact,
+            Mutation::Argument { old, new } => match (old.is_variable, new.is_variable) {
+                (true, true) => MutationKind::Variable,
+                (false, false) => MutationKind::Constant,
+                (false, true) => MutationKind::VariableForConstant,
+                (true, false) => MutationKind::ConstantForVariable,
             },
-            Change::Name { .. } => Kind::Name,
-            Change::Swap(..) => Kind::Swap,
-            Change::Negate(_) => Kind::Negate,
-            Change::Drop(_) => Kind::Drop,
-            Change::Require(_) => Kind::Require,
-            Change::Delete if is_fact => Kind::DeleteFact,
-            Change::Delete => Kind::DeleteRule,
-            Change::Frame => Kind::Frame,
-            Change::Add(rule) if rule.body.is_empty() => Kind::Row,
-            Change::Add(_) => Kind::FrameForMove,
+            Mutation::Name { .. } => MutationKind::Name,
+            Mutation::Swap(..) => MutationKind::Swap,
+            Mutation::Negate(_) => MutationKind::Negate,
+            Mutation::Drop(_) => MutationKind::Drop,
+            Mutation::Require(_) => MutationKind::Require,
+            Mutation::Delete if is_fact => MutationKind::DeleteFact,
+            Mutation::Delete => MutationKind::DeleteRule,
+            Mutation::Frame => MutationKind::Frame,
+            Mutation::Add(rule) if rule.body.is_empty() => MutationKind::Row,
+            Mutation::Add(_) => MutationKind::FrameForMove,
         }
     }
 
     fn doubt(self) -> f32 {
         match self {
-            Kind::Row => -1.5,
-            Kind::Variable | Kind::Constant | Kind::Swap => 0.,
-            Kind::Negate | Kind::InFact | Kind::Frame => 0.8,
-            Kind::Name | Kind::Require | Kind::Drop => 2.,
-            Kind::VariableForConstant
-            | Kind::FrameForMove
-            | Kind::DeleteFact
-            | Kind::DeleteRule => 3.,
-            Kind::ConstantForVariable => 4.,
+            MutationKind::Row => -1.5,
+            MutationKind::Variable | MutationKind::Constant | MutationKind::Swap => 0.,
+            MutationKind::Negate | MutationKind::InFact | MutationKind::Frame => 0.8,
+            MutationKind::Name | MutationKind::Require | MutationKind::Drop => 2.,
+            MutationKind::VariableForConstant
+            | MutationKind::FrameForMove
+            | MutationKind::DeleteFact
+            | MutationKind::DeleteRule => 3.,
+            MutationKind::ConstantForVariable => 4.,
         }
     }
 }
 
-/// Before a replay. `odder` is what the edit adds to its rule's oddness.
-pub fn doubt(kind: Kind, odder: f32, distance: i32) -> f32 {
-    let odder = match kind {
-        // Traits that come or go with a whole literal say less than those that change.
-        Kind::Drop | Kind::Require | Kind::Row => odder * 0.3,
-        Kind::DeleteRule | Kind::DeleteFact | Kind::Frame | Kind::FrameForMove => 0.,
-        _ => odder,
-    };
-    kind.doubt() + odder + 0.11 * distance as f32
+/// What is known for and against an edit.
+#[derive(Clone, Copy)]
+pub struct Evidence {
+    pub kind: MutationKind,
+    /// What the edit adds to its rule's oddness.
+    pub odder: f32,
+    /// How far its rule lies from the failure's explanation.
+    pub distance: i32,
+    /// None are known before a replay.
+    pub effects: SideEffects,
 }
 
-/// What a replay adds to that.
-pub fn side_effects(effect: &Effect) -> f32 {
-    let log = |count: usize| (count as f32).ln_1p();
-    let moves = 0.4 * (log(effect.moves_lost) + log(effect.moves_gained));
-    let facts = 0.1 * log(effect.facts_lost) + 0.4 * log(effect.facts_gained);
-    moves
-        + facts
-        + effect.stuck
-        + effect.unscored
-        + effect.unsteady
-        + effect.crowded
-        + effect.warnings
+impl Evidence {
+    /// The doubt that it all comes to.
+    pub fn score(&self) -> f32 {
+        use MutationKind::*;
+        let Evidence { kind, odder, distance, effects } = *self;
+        let odder = match kind {
+            // Traits that come or go with a whole literal say less than those that change.
+            Drop | Require | Row => odder * 0.3,
+            DeleteRule | DeleteFact | Frame | FrameForMove => 0.,
+            _ => odder,
+        };
+        let log = |count: usize| (count as f32).ln_1p();
+        let moves = 0.4 * (log(effects.moves_lost) + log(effects.moves_gained));
+        let facts = 0.1 * log(effects.facts_lost) + 0.4 * log(effects.facts_gained);
+        let faults = effects.stuck + effects.unscored + effects.warnings;
+        let disorder = effects.unsteady + effects.crowded;
+        kind.doubt() + odder + 0.11 * distance as f32 + moves + facts + faults + disorder
+    }
 }
 
 /// Orders edits, each given with its doubt and its rule. A rule's further edits count for less, so
 /// that the first few show different places to look.
-pub fn best_first(mut edits: Vec<(f32, usize, Edit)>) -> impl Iterator<Item = Edit> {
+pub fn best_first(mut edits: Vec<(f32, usize, Suggestion)>) -> impl Iterator<Item = Suggestion> {
     const SAME_RULE: f32 = 3.;
     edits.sort_by(|one, other| one.0.total_cmp(&other.0));
     let mut rules = Vec::new();

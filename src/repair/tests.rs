@@ -1,6 +1,6 @@
 //! Each kind of slip is undone, and no edit is listed that a replay would refute.
 
-use super::{Edit, Repairs, edited, repair};
+use super::{Repairs, Suggestion, edited, repair};
 use crate::control::Control;
 use crate::error::Error;
 use crate::game::Game;
@@ -40,7 +40,7 @@ fn repaired(text: &str, failing: &str, others: &[&str]) -> Vec<String> {
     let (game, control) = (Game::from_text(text), Control::default());
     let repairs = repair(&game, &plays(&[failing]), &plays(others), &control).unwrap();
     assert!(matches!(repairs, Repairs::Searched { .. }), "the play passes as it is");
-    let text = |edit: &Edit| {
+    let text = |edit: &Suggestion| {
         assert_eq!(edit.old, text[edit.span.range()]);
         let text = edited(game.analysis(), edit).sources[0].text().to_owned();
         let play = Source::new("game.play", failing);

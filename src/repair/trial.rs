@@ -62,7 +62,8 @@ pub struct Conduct {
 
 /// How an edited game differs from the present one: in moves and facts along the play, and by how
 /// much each other measure of its [`Conduct`] grows.
-pub struct Effect {
+#[derive(Clone, Copy, Default)]
+pub struct SideEffects {
     pub moves_lost: usize,
     pub moves_gained: usize,
     pub facts_lost: usize,
@@ -121,12 +122,12 @@ impl Conduct {
         Ok(conduct)
     }
 
-    pub fn effect_on(&self, before: &Conduct) -> Effect {
+    pub fn effect_on(&self, before: &Conduct) -> SideEffects {
         fn only<T: Eq + std::hash::Hash>(left: &[FxHashSet<T>], right: &[FxHashSet<T>]) -> usize {
             left.iter().zip(right).map(|(left, right)| left.difference(right).count()).sum()
         }
         let more = |now: usize, before: usize| (now as f32 - before as f32).clamp(-3., 3.);
-        Effect {
+        SideEffects {
             moves_lost: only(&before.legal, &self.legal),
             moves_gained: only(&self.legal, &before.legal),
             facts_lost: only(&before.states, &self.states),

@@ -9,12 +9,12 @@ pub type NodeId = usize;
 
 /// Nodes are never removed, so playing another move from an earlier point loses nothing.
 pub struct Timeline {
-    nodes: Vec<Node>,
+    nodes: Vec<Moment>,
     current: NodeId,
 }
 
 #[derive(Default)]
-struct Node {
+struct Moment {
     parent: Option<NodeId>,
     children: Vec<NodeId>,
     /// The child that going forward leads to: the one last visited.
@@ -27,7 +27,7 @@ struct Node {
 
 impl Default for Timeline {
     fn default() -> Timeline {
-        Timeline { nodes: vec![Node::default()], current: Timeline::START }
+        Timeline { nodes: vec![Moment::default()], current: Timeline::START }
     }
 }
 
@@ -128,7 +128,7 @@ impl Timeline {
             return known;
         }
         let child = self.nodes.len();
-        self.nodes.push(Node { parent: Some(from), step, ..Node::default() });
+        self.nodes.push(Moment { parent: Some(from), step, ..Moment::default() });
         self.nodes[from].children.push(child);
         self.nodes[from].ahead.get_or_insert(child);
         child

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Check;
-use crate::check::subject::{Literal, MAX_RELATED, Subject};
+use crate::check::subject::{BodyAtom, MAX_RELATED, Subject};
 use crate::syntax::{Diagnostic, Keyword};
 
 pub(super) const CHECK: Check = Check::essential(&[], check);
@@ -40,7 +40,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
 pub fn with_route<'r, 'a: 'r>(
     subject: &Subject,
     error: Diagnostic,
-    route: impl Iterator<Item = &'r Literal<'a>>,
+    route: impl Iterator<Item = &'r BodyAtom<'a>>,
 ) -> Diagnostic {
     route.take(MAX_RELATED).fold(error, |error, step| {
         let head = subject.rules[step.rule].head.name;

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Check;
 use crate::check::heads::Heads;
 use crate::check::subject::Subject;
-use crate::check::values::{Slot, Values};
+use crate::check::values::{Domains, ValueSlot};
 use crate::syntax::{Diagnostic, Expr, Keyword, Rule, Signature};
 use crate::wording::{self, counted_or_no};
 
@@ -30,7 +30,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
             || (Keyword::of(atom.name).is_none()
                 && subject.definitions.contains_key(&atom.signature()));
         if !is_known
-            || atom.role_argument().is_some_and(|role| values.excludes(Slot::roles(), role))
+            || atom.role_argument().is_some_and(|role| values.excludes(ValueSlot::roles(), role))
         {
             continue;
         }
@@ -71,10 +71,10 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
 /// `term`, within `atom`, cannot stand at `slot`.
 fn misfit(
     subject: &Subject,
-    values: &Values,
+    values: &Domains,
     rule: &Rule,
     atom: &Expr,
-    slot: Slot,
+    slot: ValueSlot,
     term: &Expr,
 ) -> Diagnostic {
     let (name, owner) = (term.name, slot.owner.0);
@@ -138,7 +138,7 @@ fn namesake<'a>(rule: &'a Rule, term: &Expr) -> Option<&'a Expr> {
 /// value to be safe, so only a constant that no head has, or that a variable is named after, counts.
 fn comparisons(
     subject: &Subject,
-    values: &Values,
+    values: &Domains,
     produced: &FxHashSet<Signature>,
     rule: &Rule,
     found: &mut Vec<Diagnostic>,
@@ -164,8 +164,8 @@ fn comparisons(
 }
 
 /// A variable in two places that have no value in common, as when arguments are swapped.
-fn joins(subject: &Subject, values: &Values, rule: &Rule, found: &mut Vec<Diagnostic>) {
-    let mut first: FxHashMap<_, Vec<(Slot, &Expr)>> = FxHashMap::default();
+fn joins(subject: &Subject, values: &Domains, rule: &Rule, found: &mut Vec<Diagnostic>) {
+    let mut first: FxHashMap<_, Vec<(ValueSlot, &Expr)>> = FxHashMap::default();
     let mut reported = FxHashSet::default();
     for atom in rule.body.iter().filter(|it| it.is_atom()) {
         for (slot, variable) in values.closed_variables(atom) {

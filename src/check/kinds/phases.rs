@@ -6,19 +6,19 @@ use rustc_hash::FxHashSet;
 use super::Check;
 use super::cycles::with_route;
 use crate::check::dependencies::is_given;
-use crate::check::subject::{Literal, Subject};
+use crate::check::subject::{BodyAtom, Subject};
 use crate::syntax::{Diagnostic, Keyword};
 
 pub(super) const CHECK: Check = Check::essential(&[], check);
 pub(super) const DECLARATIONS: Check = Check::further(&["declaration-reads-state"], declarations);
 
-fn is_of_play(literal: &Literal) -> bool {
+fn is_of_play(literal: &BodyAtom) -> bool {
     is_given(literal.atom) || literal.knows.is_some()
 }
 
 fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let Some(dependencies) = subject.dependencies() else { return };
-    let is_move = |literal: &Literal| literal.atom.is_keyword(Keyword::Does);
+    let is_move = |literal: &BodyAtom| literal.atom.is_keyword(Keyword::Does);
     let to_moves = dependencies.routes_to(is_move);
     let to_play = dependencies.routes_to(is_of_play);
     let mut reported = FxHashSet::default();
@@ -28,7 +28,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
         let is_of_position =
             matches!(word, Some(Keyword::Legal | Keyword::Goal | Keyword::Terminal));
         let is_setup = matches!(word, Some(Keyword::Init | Keyword::Role));
-        let (is_target, routes): (&dyn Fn(&Literal) -> bool, _) = match is_setup {
+        let (is_target, routes): (&dyn Fn(&BodyAtom) -> bool, _) = match is_setup {
             true => (&is_of_play, &to_play),
             false if is_of_position || literal.knows.is_some() => (&is_move, &to_moves),
             false => continue,
@@ -70,7 +70,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
 
 /// A program that grounds a game reads `base` and `input` once, in no state.
 fn declarations(subject: &Subject, found: &mut Vec<Diagnostic>) {
-    let declaration = |literal: &Literal| {
+    let declaration = |literal: &BodyAtom| {
         let word = subject.rules[literal.rule].head.keyword()?;
         matches!(word, Keyword::Base | Keyword::Input).then_some(word)
     };

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Check;
 use crate::check::scope::binds_through;
-use crate::check::subject::{Literal, Subject};
+use crate::check::subject::{BodyAtom, Subject};
 use crate::syntax::{Diagnostic, Expr, Keyword};
 
 pub(super) const CHECK: Check = Check::essential(&["unbounded-recursion"], check);
@@ -22,7 +22,7 @@ fn check<'a>(subject: &Subject<'a>, found: &mut Vec<Diagnostic>) {
         let recursive: FxHashSet<_> = calls.iter().map(|call| call.atom).collect();
         let counts = |atom: &Expr| !recursive.contains(atom);
         let in_body = binds_through(&rule.body, &counts);
-        let free_in = |call: &&Literal<'a>| {
+        let free_in = |call: &&BodyAtom<'a>| {
             // Within a branch of an `or`, the rest of that branch binds too.
             let is_around = |part: &&Expr| {
                 part.is_keyword(Keyword::And)

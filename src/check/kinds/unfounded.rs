@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Check;
 use crate::check::frames;
 use crate::check::subject::Subject;
-use crate::check::values::Values;
+use crate::check::values::Domains;
 use crate::syntax::{Diagnostic, Expr, Keyword};
 
 pub(super) const CHECK: Check = Check::further(&["never-true", "undefined-relation"], check);
@@ -30,7 +30,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     }
 }
 
-fn fluents(subject: &Subject, values: &Values, found: &mut Vec<Diagnostic>) {
+fn fluents(subject: &Subject, values: &Domains, found: &mut Vec<Diagnostic>) {
     let mut only_kept: FxHashMap<_, &Expr> = FxHashMap::default();
     let mut set = FxHashSet::default();
     for &index in subject.rules_for(Keyword::Init).iter().chain(subject.rules_for(Keyword::Next)) {

@@ -3,7 +3,7 @@
 //! Many fluents are meant to last one step, so the lack of a frame rule is no slip by itself. It
 //! takes one of three further signs:
 //!
-//! - The [`Schedule`] proves that a rule reads the fluent only at steps when it is gone, or that
+//! - The [`PlanningGraph`] proves that a rule reads the fluent only at steps when it is gone, or that
 //!   the scores do.
 //! - It records a move that is made at one step only, such as a deal, and is read well after that,
 //!   while no `next` rule passes it on.
@@ -16,8 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Check;
 use crate::check::dependencies::is_given;
 use crate::check::frames;
-use crate::check::schedule::Schedule;
-use crate::check::subject::{Literal, Subject};
+use crate::check::schedule::PlanningGraph;
+use crate::check::subject::{BodyAtom, Subject};
 use crate::syntax::Keyword::{Goal, Legal, Next, Sees, Terminal};
 use crate::syntax::{Diagnostic, Expr, Keyword, Rule, Signature};
 
@@ -40,10 +40,10 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     setters.retain(|(_, rules)| !rules.iter().any(keeps));
     setters.sort_by_key(|(_, rules)| rules[0].span);
     setters.truncate(MAX_EXAMINED);
-    let schedule = LazyCell::new(|| Schedule::of(subject));
+    let schedule = LazyCell::new(|| PlanningGraph::of(subject));
     for (fluent, setters) in setters {
         let is_recorded = setters.iter().all(|rule| needs_move(rule));
-        let reads = |it: &&Literal| {
+        let reads = |it: &&BodyAtom| {
             let read = it.atom.fluent().filter(|_| it.atom.is_keyword(Keyword::True));
             read.is_some_and(|read| {
                 if read.is_variable { is_recorded } else { read.signature() == fluent }
@@ -51,7 +51,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
         };
         let readers: Vec<_> = subject.literals.iter().filter(reads).collect();
         // What ends the game as soon as it is true need not last.
-        let ends_game = |it: &&Literal| {
+        let ends_game = |it: &&BodyAtom| {
             let Rule { head, body, .. } = &subject.rules[it.rule];
             let is_any = |read: &Expr| read.args.iter().all(|arg| arg.is_variable);
             head.is_keyword(Terminal)
@@ -91,7 +91,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
 }
 
 /// Whether a `next` rule for the fluent reads it, directly or through relations.
-fn follows_from_itself(subject: &Subject, setters: &[&Rule], readers: &[&Literal]) -> bool {
+fn follows_from_itself(subject: &Subject, setters: &[&Rule], readers: &[&BodyAtom]) -> bool {
     let reading: FxHashSet<_> =
         readers.iter().map(|it| std::ptr::from_ref(&subject.rules[it.rule])).collect();
     let (mut pending, mut seen) = (setters.to_vec(), FxHashSet::default());
@@ -109,18 +109,18 @@ fn follows_from_itself(subject: &Subject, setters: &[&Rule], readers: &[&Literal
 /// A literal that reads the fluent after it has gone, and the last step that has it.
 fn late_reader<'r, 'a>(
     subject: &Subject,
-    schedule: &Schedule,
+    schedule: &PlanningGraph,
     fluent: Signature,
-    readers: &[&'r Literal<'a>],
+    readers: &[&'r BodyAtom<'a>],
     is_recorded: bool,
-) -> Option<(&'r Literal<'a>, usize)> {
+) -> Option<(&'r BodyAtom<'a>, usize)> {
     let layers = &schedule.layers;
     let last = layers.iter().rposition(|layer| layer.may_have(fluent))?;
     if last >= schedule.repeats_from {
         return None;
     }
     let steps: Vec<_> = (0..=last).filter(|&step| layers[step].may_have(fluent)).collect();
-    let live_at = |step, asked, among: &[&'r Literal<'a>]| {
+    let live_at = |step, asked, among: &[&'r BodyAtom<'a>]| {
         let live = schedule.live_rules(step, fluent, asked)?;
         among.iter().copied().find(|reader| live.contains(&reader.rule))
     };
@@ -158,7 +158,7 @@ fn needs_move(rule: &Rule) -> bool {
 fn board_setter<'a>(
     subject: &Subject,
     setters: &[&'a Rule],
-    readers: &[&Literal],
+    readers: &[&BodyAtom],
 ) -> Option<&'a Rule> {
     let (initial, later): (Vec<&Rule>, Vec<_>) =
         setters.iter().partition(|rule| rule.head.is_keyword(Keyword::Init));
@@ -173,7 +173,7 @@ fn board_setter<'a>(
     };
     let most = subject.rules_for(Keyword::Role).len().max(later.len()).max(2);
     let is_grid = |rule: &&Rule| rule.head.variables().len() > 1;
-    let needs_many = |reads: &[&Literal]| {
+    let needs_many = |reads: &[&BodyAtom]| {
         let body = &subject.rules[reads[0].rule].body;
         reads.iter().filter(|read| body.contains(read.atom)).count() > most
     };

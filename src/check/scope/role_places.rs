@@ -5,14 +5,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
 
 /// An argument of a relation.
-type Column = (Signature, usize);
+type RelationSlot = (Signature, usize);
 
 #[derive(Debug, Default)]
-pub struct RolePlaces(FxHashSet<Column>);
+pub struct RolePlaces(FxHashSet<RelationSlot>);
 
 impl RolePlaces {
     pub fn of(rules: &[Rule]) -> RolePlaces {
-        let mut linked: FxHashMap<Column, Vec<Column>> = FxHashMap::default();
+        let mut linked: FxHashMap<RelationSlot, Vec<RelationSlot>> = FxHashMap::default();
         for rule in rules.iter().filter(|rule| !rule.body.is_empty()) {
             let mut first = FxHashMap::default();
             for (variable, place) in occurrences(Some(&rule.head), &rule.body) {
@@ -39,7 +39,7 @@ impl RolePlaces {
     }
 }
 
-fn occurrences(head: Option<&Expr>, body: &[Expr]) -> Vec<(Name, Column)> {
+fn occurrences(head: Option<&Expr>, body: &[Expr]) -> Vec<(Name, RelationSlot)> {
     let mut found = Vec::new();
     for part in head.into_iter().chain(body).flat_map(Expr::subformulas) {
         let literal = part.expr;

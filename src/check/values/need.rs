@@ -1,14 +1,14 @@
 //! What a body demands of one variable, in terms of the slots where it stands.
 
-use super::{Slot, Values};
+use super::{Domains, ValueSlot};
 use crate::syntax::{Expr, Formula, Name, Signature};
 
 #[derive(Debug, Clone)]
 pub enum Need {
     /// The value is one of those at this slot.
-    At(Slot),
+    At(ValueSlot),
     /// Nothing is known of this slot, so nothing is known of the terms inside it.
-    Open(Slot),
+    Open(ValueSlot),
     /// With no parts, any value will do.
     All(Vec<Need>),
     Any(Vec<Need>),
@@ -22,7 +22,7 @@ impl Need {
     }
 
     /// Whether the variable may be `value`. `None` stands for a value that no slot lists.
-    pub fn admits(&self, values: &Values, value: Option<Signature>) -> bool {
+    pub fn admits(&self, values: &Domains, value: Option<Signature>) -> bool {
         match self {
             Need::At(slot) => {
                 value.is_some_and(|value| values.allows(*slot, value)) || values.is_open(*slot)
@@ -34,14 +34,14 @@ impl Need {
     }
 
     /// The slots that its values come from.
-    pub fn slots(&self) -> Vec<Slot> {
+    pub fn slots(&self) -> Vec<ValueSlot> {
         let mut slots = Vec::new();
         self.each_slot(&mut |slot, gives| slots.extend(gives.then_some(slot)));
         slots
     }
 
     /// Visits each slot it mentions, and says whether values come from there.
-    pub fn each_slot(&self, visit: &mut impl FnMut(Slot, bool)) {
+    pub fn each_slot(&self, visit: &mut impl FnMut(ValueSlot, bool)) {
         match self {
             Need::At(slot) => visit(*slot, true),
             Need::Open(slot) => visit(*slot, false),
@@ -57,7 +57,12 @@ fn demand(literal: &Expr, variable: Name, needs: &mut Vec<Need>) {
         Formula::Atom(atom) => {
             for (index, arg) in atom.args.iter().enumerate().filter(|(_, arg)| holds(arg, variable))
             {
-                within(arg, &mut vec![Slot::relation(atom.signature(), index)], variable, needs);
+                within(
+                    arg,
+                    &mut vec![ValueSlot::relation(atom.signature(), index)],
+                    variable,
+                    needs,
+                );
             }
         }
         Formula::And(parts) => parts.iter().for_each(|part| demand(part, variable, needs)),
@@ -67,7 +72,7 @@ fn demand(literal: &Expr, variable: Name, needs: &mut Vec<Need>) {
         }
         Formula::Knows(role, inner) => {
             role.into_iter()
-                .for_each(|role| within(role, &mut vec![Slot::roles()], variable, needs));
+                .for_each(|role| within(role, &mut vec![ValueSlot::roles()], variable, needs));
             demand(inner, variable, needs);
         }
         Formula::Or(_) | Formula::Not(_) | Formula::Distinct(..) => {}
@@ -79,7 +84,7 @@ fn holds(expr: &Expr, variable: Name) -> bool {
 }
 
 /// `path` has the slots from the atom's argument down to `term`.
-fn within(term: &Expr, path: &mut Vec<Slot>, variable: Name, needs: &mut Vec<Need>) {
+fn within(term: &Expr, path: &mut Vec<ValueSlot>, variable: Name, needs: &mut Vec<Need>) {
     if let [outer @ .., own] = &path[..]
         && term.is_variable
         && term.name == variable
@@ -88,7 +93,7 @@ fn within(term: &Expr, path: &mut Vec<Slot>, variable: Name, needs: &mut Vec<Nee
         needs.push(Need::Any(std::iter::once(Need::At(*own)).chain(open).collect()));
     }
     for (index, arg) in term.args.iter().enumerate() {
-        path.push(Slot::function(term.signature(), index));
+        path.push(ValueSlot::function(term.signature(), index));
         within(arg, path, variable, needs);
         path.pop();
     }

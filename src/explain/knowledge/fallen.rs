@@ -19,17 +19,17 @@ const SHOWN: usize = 3;
 const LONG_COUNT: usize = 999_999;
 
 /// One observer's worlds over a step.
-struct Tally {
+struct WorldCounts {
     before: Size,
     now: Size,
     dropped: Worlds,
 }
 
-impl Tally {
-    fn of(at: &Position, observer: Observer, control: &Control) -> Result<Tally> {
+impl WorldCounts {
+    fn of(at: &Position, observer: Observer, control: &Control) -> Result<WorldCounts> {
         let parent =
             at.parent().ok_or_else(|| Error::Invalid("nothing has been played yet".into()))?;
-        Ok(Tally {
+        Ok(WorldCounts {
             before: parent.possible(observer, control)?.size(),
             now: at.possible(observer, control)?.size(),
             dropped: at.dropped(observer, control)?,
@@ -58,7 +58,7 @@ impl Tally {
 pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentence> {
     let game = at.game();
     let (situation, inquiry) = (Situation::new(at, &[]), &mut Inquiry::new(control));
-    let mut example = |tally: &Tally, role: Option<Role>| -> Result<String> {
+    let mut example = |tally: &WorldCounts, role: Option<Role>| -> Result<String> {
         let Some(world) = tally.dropped.nearest(control)? else { return Ok(String::new()) };
         let (_, consequence) = consequence(inquiry, &situation, &world.history, role)?;
         let such = if tally.dropped.size().exceeds(1) { "such as" } else { "namely" };
@@ -67,7 +67,7 @@ pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentenc
     };
     let mut overall = None;
     if of_all {
-        let tally = Tally::of(at, Observer::Common, control)?;
+        let tally = WorldCounts::of(at, Observer::Common, control)?;
         if tally.has_lost() {
             let count = grouped(tally.dropped.size().count);
             let fall = match tally.now.exceeds(LONG_COUNT) {
@@ -79,7 +79,7 @@ pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentenc
         }
         overall = (tally.before != tally.now).then(|| tally.change());
     }
-    let tally = |&role: &Role| Ok((role, Tally::of(at, Observer::Role(role), control)?));
+    let tally = |&role: &Role| Ok((role, WorldCounts::of(at, Observer::Role(role), control)?));
     let mut tallies = game.knowers().iter().map(tally).collect::<Result<Vec<_>>>()?;
     tallies.retain(|(_, it)| it.has_lost() || it.before.count != it.now.count);
     let changes = brief::by_role(tallies.iter().map(|(role, tally)| (*role, tally.change())));

@@ -10,13 +10,13 @@ use crate::explain::Node;
 use crate::explain::literal::{self, Trail};
 use crate::explain::rulebook::written;
 use crate::explain::situation::{Inquiry, Situation};
-use crate::explain::tree::Demand;
+use crate::explain::tree::Requirement;
 use crate::syntax::unify::{Substitution, all_of, names};
 use crate::syntax::{Expr, Keyword, Name};
 use crate::wording::counted;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Fulfilment {
     Held,
     /// For all values that satisfy the conditions that held.
     Failed,
@@ -27,7 +27,7 @@ pub enum Verdict {
 #[derive(Clone)]
 pub struct Attempt {
     conditions: Arc<[Expr]>,
-    pub verdicts: Vec<Verdict>,
+    pub verdicts: Vec<Fulfilment>,
     /// The condition that failed first. There is none if all held, or if they fail only together.
     pub culprit: Option<usize>,
     /// The first values for which the held conditions hold.
@@ -43,7 +43,7 @@ impl Attempt {
         situation: &Arc<Situation>,
         conditions: &[Expr],
     ) -> Result<Attempt> {
-        let mut verdicts = vec![Verdict::Untried; conditions.len()];
+        let mut verdicts = vec![Fulfilment::Untried; conditions.len()];
         let mut culprit = None;
         let mut joined: Vec<Expr> = Vec::new();
         let (mut bound, mut lost) = (Vec::new(), Vec::new());
@@ -65,15 +65,17 @@ impl Attempt {
                     Ok(true)
                         if needs_lost && multiplies(inquiry, situation, others, &together)? =>
                     {
-                        Verdict::Untried
+                        Fulfilment::Untried
                     }
-                    Ok(true) => Verdict::Held,
-                    Ok(false) => Verdict::Failed,
-                    Err(error) if error.is_unanswerable() && culprit.is_some() => Verdict::Untried,
+                    Ok(true) => Fulfilment::Held,
+                    Ok(false) => Fulfilment::Failed,
+                    Err(error) if error.is_unanswerable() && culprit.is_some() => {
+                        Fulfilment::Untried
+                    }
                     Err(error) => return Err(error),
                 };
             }
-            if verdicts[index] == Verdict::Held {
+            if verdicts[index] == Fulfilment::Held {
                 bound.extend(binds(condition));
                 joined.extend((!condition.is_ground()).then(|| condition.clone()));
             } else {
@@ -93,13 +95,13 @@ impl Attempt {
         Ok(Attempt { conditions, verdicts, culprit, values, other_values })
     }
 
-    pub fn count(&self, verdict: Verdict) -> usize {
+    pub fn count(&self, verdict: Fulfilment) -> usize {
         self.verdicts.iter().filter(|&&it| it == verdict).count()
     }
 
     /// The conditions that fail besides the culprit.
     pub fn further_failures(&self) -> impl Iterator<Item = usize> {
-        let failed = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Verdict::Failed);
+        let failed = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Fulfilment::Failed);
         failed.filter(|&it| Some(it) != self.culprit)
     }
 
@@ -127,7 +129,7 @@ impl Attempt {
         for index in self.further_failures() {
             let account = literal::failing(inquiry, situation, &self.condition(index), trail)?;
             let text = format!("{title} needs {}", account.node.text);
-            let demand = rule.map(|rule| Demand { rule, text });
+            let demand = rule.map(|rule| Requirement { rule, text });
             let line = account.object_of(&format!("{title} also needs")).aside();
             lines.push(Node { toll: Some(1), demand, ..line });
         }
@@ -137,7 +139,7 @@ impl Attempt {
                 (implicit..self.verdicts.len()).filter(|&it| self.verdicts[it] == verdict);
             indices.map(|index| self.condition(index)).collect::<Vec<_>>()
         };
-        let (held, untried) = (with(Verdict::Held), with(Verdict::Untried));
+        let (held, untried) = (with(Fulfilment::Held), with(Fulfilment::Untried));
         let of = rule.map(|_| format!(" of {title}")).unwrap_or_default();
         let others = |count| format!("{}{of}", counted(count, "other condition"));
         let verb = |count, one: &'static str, several| if count == 1 { one } else { several };

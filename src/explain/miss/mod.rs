@@ -5,13 +5,13 @@ pub mod nearest;
 
 use std::sync::Arc;
 
-pub use attempt::{Attempt, Verdict};
+pub use attempt::{Attempt, Fulfilment};
 
-use super::cause::{self, Cost, Kind};
+use super::cause::{self, CauseKind, Penalty};
 use super::literal::{self, Account, Trail};
 use super::rulebook::{RuleInstance, written};
 use super::situation::{Inquiry, Situation};
-use super::tree::{Demand, Part};
+use super::tree::{Requirement, Standing};
 use super::{Node, time};
 use crate::error::Result;
 use crate::syntax::{Expr, Keyword};
@@ -32,7 +32,7 @@ pub fn account(
     let (situation, atom, mut trail) = (situation.clone(), atom.clone(), trail.clone());
     if situation.rules.may_recur(&atom) && !trail.enter(&atom) {
         let account = account.saying("leads in a circle");
-        return account.because(Kind::Circumstance, cause::CIRCLE, "that leads in a circle");
+        return account.because(CauseKind::Circumstance, cause::CIRCLE, "that leads in a circle");
     }
     account.above(move |inquiry| {
         let mut lines = Vec::new();
@@ -62,7 +62,7 @@ fn for_each_value(
         let text = format!("{title} also fails for {}", counted(further.len(), "further value"));
         let more = Node {
             toll: Some(cause::MORE),
-            part: Part::Alternative,
+            part: Standing::Alternative,
             demand: lines[0].demand.clone(),
             ..situation.remark(text)
         };
@@ -78,11 +78,11 @@ fn for_each_value(
 }
 
 /// How far a rule strays from being the one that should have given its head.
-fn toll(situation: &Situation, fitted: &RuleInstance, attempt: &Attempt) -> Cost {
+fn toll(situation: &Situation, fitted: &RuleInstance, attempt: &Attempt) -> Penalty {
     let rules = &situation.rules;
     if rules.span(fitted.rule).is_none() {
         // Generated rules guard each other, so the one that fails earliest has the cause.
-        let guards = (fitted.conditions.len() - 1) as Cost;
+        let guards = (fitted.conditions.len() - 1) as Penalty;
         return if attempt.culprit == Some(0) { -guards * cause::FIXED } else { cause::FIXED };
     }
     let further = attempt.further_failures().map(|index| {
@@ -101,10 +101,10 @@ fn toll(situation: &Situation, fitted: &RuleInstance, attempt: &Attempt) -> Cost
     };
     let is_other_kind = attempt.culprit.is_some_and(|index| {
         let culprit = attempt.condition(index);
-        attempt.count(Verdict::Failed) > 1 && rules.is_fixed(&culprit)
+        attempt.count(Fulfilment::Failed) > 1 && rules.is_fixed(&culprit)
     });
-    further.sum::<Cost>()
-        + attempt.count(Verdict::Untried).min(3) as Cost
+    further.sum::<Penalty>()
+        + attempt.count(Fulfilment::Untried).min(3) as Penalty
         + of_frame
         + if is_other_kind { cause::ANOTHER } else { 0 }
 }
@@ -126,7 +126,8 @@ pub fn line(
             let (name, value) = (situation.show(variable), situation.show(&role.args[0]));
             let demand = format!("{title} needs a role for {name}");
             let line = failure(format!("{demand}, and {value} is none"));
-            let line = line.because(Kind::Circumstance, cause::FIXED, format!("{value} is none"));
+            let line =
+                line.because(CauseKind::Circumstance, cause::FIXED, format!("{value} is none"));
             (Node { span: written(variable.span), ..line }, demand)
         }
         Some((_, culprit)) => {
@@ -137,14 +138,17 @@ pub fn line(
         None => {
             let demand = format!("{title} needs all its conditions");
             let line = failure(format!("{title} has conditions that do not hold together"));
-            (line.because(Kind::Circumstance, cause::FIXED, "they do not hold together"), demand)
+            (
+                line.because(CauseKind::Circumstance, cause::FIXED, "they do not hold together"),
+                demand,
+            )
         }
     };
     let line = Node {
         rule,
-        part: Part::Alternative,
+        part: Standing::Alternative,
         toll: Some(toll(situation, fitted, attempt)),
-        demand: Some(Demand { rule: fitted.rule, text: demand }),
+        demand: Some(Requirement { rule: fitted.rule, text: demand }),
         ..reasons.clone()
     };
     if fitted.conditions.len() - implicit < 2 && attempt.culprit.is_some() {
@@ -174,7 +178,7 @@ pub fn conjunction(
             situation.list(inquiry, attempt.for_each_value(), VALUES, move |inquiry, it, _| {
                 let line =
                     literal::failing(inquiry, &here, &it.condition(index), &trail)?.condition();
-                Ok(Node { part: Part::Alternative, ..line })
+                Ok(Node { part: Standing::Alternative, ..line })
             })?;
     }
     lines.extend(attempt.other_conditions(inquiry, situation, None, trail)?);

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::explain::Node;
-use crate::explain::cause::{self, Kind};
+use crate::explain::cause::{self, CauseKind};
 use crate::explain::habits::slots;
 use crate::explain::literal::Account;
 use crate::explain::proof::{self, Derivation};
 use crate::explain::rulebook::written;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::slip;
-use crate::explain::tree::Part;
+use crate::explain::tree::Standing;
 use crate::syntax::unify::{Substitution, all_of, fit, unifies};
 use crate::syntax::{Expr, Keyword, Name};
 use crate::wording::{counted, is_misspelling, slips_between};
@@ -27,13 +27,17 @@ pub fn account(situation: &Arc<Situation>, account: Account, atom: &Expr) -> Acc
     let says = if rules.is_table(atom) { "is not among the facts" } else { "fits no rule's head" };
     let account = account.saying(says);
     let mut account = if !is_defined && atom.keyword().is_none() {
-        account.because(Kind::Oddity, cause::UNDEFINED, format!("nothing defines {}", atom.name))
+        account.because(
+            CauseKind::Oddity,
+            cause::UNDEFINED,
+            format!("nothing defines {}", atom.name),
+        )
     } else if !rules.is_table(atom) || atom.keyword().is_some() {
-        account.because(Kind::Circumstance, cause::FIXED, format!("that {says}"))
+        account.because(CauseKind::Circumstance, cause::FIXED, format!("that {says}"))
     } else if atom.is_ground() {
-        account.because(Kind::Circumstance, cause::FIXED, "there is no such fact")
+        account.because(CauseKind::Circumstance, cause::FIXED, "there is no such fact")
     } else {
-        account.because(Kind::Oddity, cause::TABLE_ENDS, "the table has no such row")
+        account.because(CauseKind::Oddity, cause::TABLE_ENDS, "the table has no such row")
     };
     account.node.opens_as_cause = true;
     let alike = if is_defined { Vec::new() } else { relations(situation, atom) };
@@ -67,7 +71,7 @@ pub fn near_misses(
         lines.extend(slip::line(inquiry, situation, rule, atom, false)?);
         lines.extend(near_head(inquiry, situation, rule, atom)?);
     }
-    Ok(lines.into_iter().map(|line| Node { part: Part::NearMiss, ..line }).collect())
+    Ok(lines.into_iter().map(|line| Node { part: Standing::NearMiss, ..line }).collect())
 }
 
 /// A line for a rule whose body holds, and whose head misses the atom by one argument.
@@ -125,7 +129,7 @@ fn near_head(
             Node { span: written(leaf.span), toll: Some(0), ..situation.remark(text.clone()) };
         let (situation, derivation) =
             (situation.clone(), Derivation::Rule(rule, found.fill_all(&conditions)));
-        return Ok(Some(line.because(Kind::NearMiss, cost, text).above(move |_| {
+        return Ok(Some(line.because(CauseKind::NearMiss, cost, text).above(move |_| {
             let account = Account::new(&situation, &given, true).open(false);
             let line = proof::by_derivation(&situation, account, &given, &derivation).sentence();
             Ok(vec![Node { toll: None, ..line }])

@@ -90,7 +90,7 @@ fn derivations(
 }
 
 /// A way that waits for some of its parts to be proved.
-struct Pending {
+struct Unproved {
     formula: Expr,
     derivation: Derivation,
     missing: usize,
@@ -99,7 +99,7 @@ struct Pending {
 /// Searches breadth first from the goal, and accepts a way once all its parts are proved.
 pub fn prove(inquiry: &mut Inquiry, situation: &Arc<Situation>, goal: &Expr) -> Result<Derivation> {
     let mut proved = situation.proved.lock();
-    let mut pending: Vec<Pending> = Vec::new();
+    let mut pending: Vec<Unproved> = Vec::new();
     let mut awaited: FxHashMap<Expr, Vec<usize>> = FxHashMap::from_iter([(goal.clone(), vec![])]);
     let mut unexplored = VecDeque::from([goal.clone()]);
     loop {
@@ -117,7 +117,7 @@ pub fn prove(inquiry: &mut Inquiry, situation: &Arc<Situation>, goal: &Expr) -> 
             if parts.is_empty() {
                 ready.push_back(pending.len());
             }
-            pending.push(Pending { formula: formula.clone(), derivation, missing: parts.len() });
+            pending.push(Unproved { formula: formula.clone(), derivation, missing: parts.len() });
             for part in parts {
                 let waiting = awaited.entry(part).or_insert_with_key(|part| {
                     unexplored.push_back(part.clone());
@@ -127,7 +127,7 @@ pub fn prove(inquiry: &mut Inquiry, situation: &Arc<Situation>, goal: &Expr) -> 
             }
         }
         while let Some(index) = ready.pop_front() {
-            let Pending { formula, derivation, .. } = &pending[index];
+            let Unproved { formula, derivation, .. } = &pending[index];
             proved.entry(formula.clone()).or_insert_with(|| derivation.clone());
             for waiting in awaited.remove(formula).unwrap_or_default() {
                 pending[waiting].missing -= 1;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::control::Control;
 use crate::explain::situation::Inquiry;
-use crate::explain::tree::Part;
+use crate::explain::tree::Standing;
 use crate::explain::{self, Node};
 use crate::game::tests::generate::{self, Features};
 use crate::game::tests::naive::{At, Layer, Naive};
@@ -199,8 +199,9 @@ impl Audit<'_> {
                 proving.clear();
             }
             let below = lines_below(&node);
-            let reasons =
-                below.iter().filter(|line| !matches!(line.part, Part::Aside | Part::NearMiss));
+            let reasons = below
+                .iter()
+                .filter(|line| !matches!(line.part, Standing::Aside | Standing::NearMiss));
             self.line(&node, &reasons.cloned().collect::<Vec<_>>());
             below.iter().for_each(|line| self.verdict(line));
             waiting.extend(below.into_iter().map(|line| (line, proving.clone())));

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::{facts, first_match, is_in_state, origin, origins, rival, wrap};
 use crate::error::Result;
-use crate::explain::cause::{self, Kind};
+use crate::explain::cause::{self, CauseKind};
 use crate::explain::literal::Account;
 use crate::explain::miss::nearest;
 use crate::explain::situation::{Inquiry, Situation};
-use crate::explain::tree::{Node, Part};
+use crate::explain::tree::{Node, Standing};
 use crate::game::{Position, brief};
 use crate::syntax::{Expr, Keyword};
 use crate::wording::short_list;
@@ -50,9 +50,9 @@ fn dropped(
     let mut account = match instead {
         _ if is_forgotten => {
             let text = format!("{event}, and no frame rule keeps it");
-            account.because(Kind::Oddity, cause::FRAME, text)
+            account.because(CauseKind::Oddity, cause::FRAME, text)
         }
-        instead => account.because(Kind::Circumstance, cause::STATE, instead.unwrap_or(event)),
+        instead => account.because(CauseKind::Circumstance, cause::STATE, instead.unwrap_or(event)),
     };
     account.node.opens_as_cause = is_forgotten;
     let (situation, pattern) = (situation.clone(), pattern.clone());
@@ -68,7 +68,7 @@ fn dropped(
         if !is_updated {
             let toll = if is_forgotten { cause::OTHER_STEP } else { cause::TURNING_STEP };
             let dropping = origin(inquiry, &situation, &after, &fact, false)?;
-            lines.push(Node { toll: Some(toll), part: Part::Reason, ..dropping });
+            lines.push(Node { toll: Some(toll), part: Standing::Reason, ..dropping });
         }
         let later =
             situation.position.past().take_while(|position| position.step() > step).cloned();
@@ -93,7 +93,7 @@ fn no_value_came(
 ) -> Result<Option<Node>> {
     let Some((after, any)) = vanishing(situation, pattern) else { return Ok(None) };
     let line = origin(inquiry, situation, &after, &any, false)?;
-    Ok(Some(Node { toll: Some(cause::VANISHED), part: Part::Reason, ..line }))
+    Ok(Some(Node { toll: Some(cause::VANISHED), part: Standing::Reason, ..line }))
 }
 
 fn with_any_arguments(fact: &Expr) -> Expr {
@@ -125,7 +125,7 @@ fn never(
     let cost = if can_be_set { cause::STATE } else { cause::TABLE_ENDS };
     let text = instead.unwrap_or_else(|| format!("that {says}"));
     let mut account =
-        account.saying(says).open(!can_be_set).because(Kind::Circumstance, cost, text);
+        account.saying(says).open(!can_be_set).because(CauseKind::Circumstance, cost, text);
     account.node.opens_as_cause = !can_be_set;
     let (situation, pattern) = (situation.clone(), pattern.clone());
     account.above(move |inquiry| {

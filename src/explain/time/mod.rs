@@ -8,10 +8,10 @@ pub use absent::absent;
 use rustc_hash::FxHashSet;
 
 use super::Node;
-use super::cause::{self, Cost, Kind};
+use super::cause::{self, CauseKind, Penalty};
 use super::literal::{self, Account, Trail};
 use super::situation::{Inquiry, Situation};
-use super::tree::Part;
+use super::tree::Standing;
 use crate::error::Result;
 use crate::game::{Position, brief};
 use crate::syntax::unify::fit;
@@ -81,17 +81,17 @@ fn origin(
         false => literal::failing(inquiry, &then, &wrap(keyword, fact), &Trail::default())?,
     };
     let toll = cause::OTHER_STEP + unrelatedness(position, fact);
-    Ok(Node { toll: Some(toll), part: Part::Alternative, ..account.sentence_after(&when) })
+    Ok(Node { toll: Some(toll), part: Standing::Alternative, ..account.sentence_after(&when) })
 }
 
 /// How many of a fact's arguments, up to two, the moves of a step do not mention.
-fn unrelatedness(position: &Position, fact: &Expr) -> Cost {
+fn unrelatedness(position: &Position, fact: &Expr) -> Penalty {
     let game = position.game();
     let moves: Vec<Expr> = position.moves().iter().map(|&term| game.expr(term)).collect();
     let mut mentioned = FxHashSet::default();
     moves.iter().for_each(|made| made.walk(&mut |part| _ = mentioned.insert(part)));
     let missing = fact.args.iter().filter(|it| it.is_ground() && !mentioned.contains(it));
-    missing.count().min(2) as Cost
+    missing.count().min(2) as Penalty
 }
 
 /// The lines for several steps, in all of which the fact came, or in none.
@@ -121,15 +121,18 @@ pub fn present(situation: &Arc<Situation>, account: Account, fact: &Expr) -> Acc
         Some((step, heir)) => {
             let text =
                 format!("step {step} kept {shown} although it added {}", situation.show(&heir));
-            account.because(Kind::Oddity, cause::FRAME, text)
+            account.because(CauseKind::Oddity, cause::FRAME, text)
         }
-        None => account.because(Kind::Circumstance, cause::STATE, format!("the state has {shown}")),
+        None => {
+            account.because(CauseKind::Circumstance, cause::STATE, format!("the state has {shown}"))
+        }
     };
     account.node.opens_as_cause = since.step() > 0 || situation.position.step() > 0;
     let (situation, fact) = (situation.clone(), fact.clone());
     account.above(move |inquiry| {
         let first = origin(inquiry, &situation, &since, &fact, true)?;
-        let mut lines = vec![Node { toll: Some(cause::TURNING_STEP), part: Part::Reason, ..first }];
+        let mut lines =
+            vec![Node { toll: Some(cause::TURNING_STEP), part: Standing::Reason, ..first }];
         let later = situation.position.past().take_while(|position| position.step() > since.step());
         let later: Vec<Position> = later.cloned().collect();
         if let Some(last) = later.first() {

@@ -1,44 +1,12 @@
 //! What `verify` can find.
 
+pub use crate::check::PlayFault as Kind;
 use crate::explore::{Row, Tone};
 use crate::game::{Game, JointMove, Role};
 use crate::syntax::Span;
 
 /// How much of a play that did not end is spelt out.
 const OPENING_STEPS: usize = 20;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
-    NoLegalMove,
-    NoGoal,
-    SeveralGoals,
-    GoalOutOfRange,
-    Endless,
-    UncertainMoves,
-    UncertainEnd,
-    NeverWins,
-    NeverFires,
-    /// Not a fault but an open question: a play outlasted the limit on steps.
-    StepLimit,
-}
-
-impl Kind {
-    /// Stable: scripts and silencing comments name it.
-    pub fn code(self) -> &'static str {
-        match self {
-            Kind::NoLegalMove => "no-legal-move",
-            Kind::NoGoal => "no-goal",
-            Kind::SeveralGoals => "several-goals",
-            Kind::GoalOutOfRange => "goal-out-of-range",
-            Kind::Endless => "endless",
-            Kind::UncertainMoves => "uncertain-moves",
-            Kind::UncertainEnd => "uncertain-end",
-            Kind::NeverWins => "never-wins",
-            Kind::NeverFires => "never-fires",
-            Kind::StepLimit => "step-limit",
-        }
-    }
-}
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Finding {

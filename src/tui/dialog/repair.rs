@@ -7,7 +7,7 @@ use ratatui::text::Line;
 use super::{centred, frame};
 use crate::error::Result;
 use crate::game::{Game, Position, brief};
-use crate::repair::{self, Edit, Hunk, Repairs};
+use crate::repair::{self, Hunk, Repairs, Suggestion};
 use crate::syntax::{Expr, Keyword, Source};
 use crate::timeline::{Entry, Play};
 use crate::tui::component::{Component, Request};
@@ -80,7 +80,7 @@ impl Repair {
         })
     }
 
-    fn edits(&self) -> &[Edit] {
+    fn edits(&self) -> &[Suggestion] {
         self.result.iter().flatten().next().map_or(&[], Repairs::edits)
     }
 
@@ -108,7 +108,7 @@ impl Repair {
         ));
     }
 
-    fn lines(&self, (index, edit): (usize, &Edit), theme: &Theme) -> Vec<Line<'static>> {
+    fn lines(&self, (index, edit): (usize, &Suggestion), theme: &Theme) -> Vec<Line<'static>> {
         let sources = &self.game.analysis().sources;
         let source = &sources[usize::from(edit.span.file.0)];
         let Hunk { first_line, before, after } = edit.hunk(source);

@@ -5,8 +5,7 @@ use std::num::NonZeroUsize;
 
 use super::load::{self, EvalArgs};
 use super::question::PlayArgs;
-use super::{Failure, Output, usage};
-use crate::control::Control;
+use super::{Failure, Output, progress, usage};
 use crate::explain::graph::{Graph, Vertex};
 use crate::game::Game;
 use crate::wording::{Align, dot_label};
@@ -32,7 +31,7 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let position = args.end.position(&args.eval)?;
     let game = position.game();
-    let graph = Graph::of(&position, args.limit.get(), &Control::default())?;
+    let graph = progress::watched(|control| Graph::of(&position, args.limit.get(), control))?;
     let mut title = format!("step {}: {}", position.step(), graph.worlds);
     if graph.dropped.exceeds(0) {
         title += &format!(", {} dropped out", graph.dropped.count);

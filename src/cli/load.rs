@@ -7,9 +7,8 @@ use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::{Failure, Output};
+use super::{Failure, Output, progress};
 use crate::check::Analysis;
-use crate::control::Control;
 use crate::error::Error;
 use crate::files::disk;
 use crate::game::{Game, Options, Representation};
@@ -157,7 +156,7 @@ pub fn game(game: &str, strategy: Option<&str>, eval: &EvalArgs) -> Result<Game,
     let mut analysis = strategy::analyse(rules(game)??.0, strategy.map(source).transpose()?);
     analysis.diagnostics.retain(|found| !(eval.random_knows && found.code == "random-knower"));
     accept(&analysis)?;
-    Ok(Game::new(Arc::new(analysis), eval.options(), &Control::default())?)
+    Ok(progress::watched(|control| Game::new(Arc::new(analysis), eval.options(), control))?)
 }
 
 /// Reports the errors and fails or, if there are none, a line for each of the first few warnings.
@@ -184,7 +183,7 @@ pub fn render(diagnostics: &[Diagnostic], source: &Source) -> String {
 }
 
 pub fn warn(text: &str) {
-    let _ = writeln!(Output::stderr(), "warning: {text}");
+    let _ = progress::aside(|| writeln!(Output::stderr(), "warning: {text}"));
 }
 
 /// Writes to standard error. That nobody reads it is no reason to stop.

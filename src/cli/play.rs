@@ -1,6 +1,6 @@
 //! Reads a command's play file, replays it, and reports what is wrong with it.
 
-use super::{Failure, load, report};
+use super::{Failure, load, progress, report};
 use crate::control::Control;
 use crate::explain;
 use crate::game::{Game, Position};
@@ -9,28 +9,30 @@ use crate::timeline::{self, Fault, Play};
 
 /// The position at the end of a play, or the initial one. `expect` lines are not checked.
 pub fn position(game: &Game, play: Option<&str>) -> Result<Position, Failure> {
-    walk(game, play, |_| Ok(()))
+    walk(game, play, |_, _| Ok(()))
 }
 
 /// Hands over the initial position and the one after each step, and returns the last.
 pub fn walk(
     game: &Game,
     play: Option<&str>,
-    mut reached: impl FnMut(&Position) -> Result<(), Failure>,
+    mut reached: impl FnMut(&Position, &Control) -> Result<(), Failure>,
 ) -> Result<Position, Failure> {
     let play = play.map(|argument| parse(&load::source(argument)?)).transpose()?;
-    let control = Control::default();
     let mut has_warned = false;
-    let mut reached = |position: &Position| {
-        has_warned = has_warned || report::warn_of_cheating_at(position, &control)?;
-        reached(position)
-    };
-    let start = game.start(&control)?;
-    reached(&start)?;
-    let Some(play) = play else { return Ok(start) };
-    match timeline::follow(&start, play.steps(), &control, reached)? {
-        (end, None) => Ok(end),
-        (end, Some(fault)) => Err(complain(&describe(&play.source, &end, &fault))),
+    let (end, fault) = progress::watched(|control| {
+        let mut reached = |position: &Position| {
+            has_warned = has_warned || report::warn_of_cheating_at(position, control)?;
+            reached(position, control)
+        };
+        let start = game.start(control)?;
+        reached(&start)?;
+        let Some(play) = &play else { return Ok((start, None)) };
+        timeline::follow(&start, play.steps(), control, reached)
+    })?;
+    match play.zip(fault) {
+        Some((play, fault)) => Err(complain(&describe(&play.source, &end, &fault))),
+        None => Ok(end),
     }
 }
 
@@ -51,7 +53,8 @@ pub fn describe(source: &Source, at: &Position, fault: &Fault) -> String {
 
 /// The why-not of a fault that has one.
 pub fn cause(at: &Position, fault: &Fault, colour: bool) -> Option<String> {
-    Some(match explain::why(at, &[], fault.question.as_ref()?, &Control::default()) {
+    let question = fault.question.as_ref()?;
+    Some(match progress::watched(|control| explain::why(at, &[], question, control)) {
         Ok(tree) => tree.text(colour),
         Err(error) => format!("no explanation: {error}\n"),
     })

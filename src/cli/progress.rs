@@ -43,6 +43,12 @@ pub fn watch<T>(control: &Control, work: impl FnOnce() -> T) -> T {
     })
 }
 
+/// The same for work that needs its control for nothing else.
+pub fn watched<T>(work: impl FnOnce(&Control) -> T) -> T {
+    let control = Control::default();
+    watch(&control, || work(&control))
+}
+
 /// Takes the line of progress away while something else is written.
 pub fn aside<T>(write: impl FnOnce() -> T) -> T {
     match &*SHOWN.lock() {

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs, GameArgs};
-use super::{Failure, Output, play, report};
+use super::{Failure, Output, play, progress, report};
 use crate::control::Control;
 use crate::error::Error;
 use crate::game::{Known, Position, Role, Term};
@@ -38,19 +38,20 @@ struct Frame<'a> {
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let game = args.rules.load(&args.eval)?;
-    let control = Control::default();
     let mut counting = true;
-    play::walk(&game, args.play.as_deref(), |at| {
-        let histories = if counting { count_histories(at, &control)? } else { None };
+    play::walk(&game, args.play.as_deref(), |at, control| {
+        let histories = if counting { count_histories(at, control)? } else { None };
         counting = histories.is_some();
-        let frame = Frame { at, knowledge: at.knowledge(&control)?, histories };
-        if args.json {
-            writeln!(out, "{}", frame.json())?;
-        } else {
-            frame.write(out)?;
-        }
-        // A slow step should not hold back the ones before it.
-        Ok(out.flush()?)
+        let frame = Frame { at, knowledge: at.knowledge(control)?, histories };
+        progress::aside(|| {
+            if args.json {
+                writeln!(out, "{}", frame.json())?;
+            } else {
+                frame.write(out)?;
+            }
+            // A slow step should not hold back the ones before it.
+            Ok(out.flush()?)
+        })
     })?;
     Ok(())
 }

@@ -7,8 +7,7 @@ use anstyle::{AnsiColor, Style};
 use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs, GameArgs};
-use super::{Failure, Output, play, report};
-use crate::control::Control;
+use super::{Failure, Output, play, progress, report};
 use crate::explore::{Row, Tone};
 use crate::files::{bundled_plays, disk};
 use crate::game::Game;
@@ -75,7 +74,8 @@ fn advice(game: &Game) -> String {
 }
 
 fn check(game: &Game, source: &Source) -> Result<Outcome, Failure> {
-    Outcome::of(source, game, &Control::default()).map_err(|error| match Failure::from(error) {
+    let outcome = progress::watched(|control| Outcome::of(source, game, control));
+    outcome.map_err(|error| match Failure::from(error) {
         Failure::Limit(message) => Failure::Limit(format!("{}: {message}", source.name)),
         other => other,
     })

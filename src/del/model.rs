@@ -6,32 +6,32 @@ use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
 
 use super::formula::{Atom, Formula, Formulas, Memo, Node};
-use super::relation::Partition;
+use super::relation::DelPartition;
 use super::task::{Action, Owner, Task};
 use crate::error::{Error, Limit, Result};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Model {
-    pub worlds: Vec<World>,
+pub struct DelModel {
+    pub worlds: Vec<DelWorld>,
     /// One per agent.
-    pub relations: Vec<Partition>,
+    pub relations: Vec<DelPartition>,
     /// The worlds that may be the actual one, ascending.
     pub designated: Vec<usize>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct World {
+pub struct DelWorld {
     pub name: String,
     pub atoms: BTreeSet<Atom>,
 }
 
 /// An updated model, and the world and event that each of its worlds comes from.
 pub struct Product {
-    pub model: Model,
+    pub model: DelModel,
     pub origins: Vec<(usize, usize)>,
 }
 
-impl Model {
+impl DelModel {
     /// The worlds in which each formula, and each part of one, holds.
     pub fn extensions(&self, formulas: &Formulas, roots: Vec<Formula>) -> Memo<FixedBitSet> {
         let mut found: Memo<FixedBitSet> = Memo::default();
@@ -65,26 +65,26 @@ impl Model {
     }
 
     /// The worlds whose whole class lies in `set`.
-    fn throughout(&self, partition: &Partition, set: &FixedBitSet) -> FixedBitSet {
+    fn throughout(&self, partition: &DelPartition, set: &FixedBitSet) -> FixedBitSet {
         let spoilt: FixedBitSet = set.zeroes().map(|world| partition.class(world)).collect();
         self.select(|world| !spoilt.contains(partition.class(world)))
     }
 
     /// The transitive closure of all agents' relations.
-    fn components(&self) -> Partition {
+    fn components(&self) -> DelPartition {
         let mut sets = UnionFind::new(self.worlds.len());
         for relation in &self.relations {
             for world in 0..self.worlds.len() {
                 sets.union(world, relation.class(world));
             }
         }
-        Partition::by_key(sets.into_labeling())
+        DelPartition::by_key(sets.into_labeling())
     }
 }
 
 impl Task {
     /// The product of a model with one of the event models. No world of it is designated.
-    pub(super) fn product(&self, before: &Model, index: usize, most: usize) -> Result<Product> {
+    pub(super) fn product(&self, before: &DelModel, index: usize, most: usize) -> Result<Product> {
         let event_model = &self.event_models[index];
         let truth = before.extensions(&self.formulas, event_model.formulas());
         let mut origins = Vec::new();
@@ -102,9 +102,9 @@ impl Task {
             let kept = old.atoms.iter().filter(|atom| !event.effects.contains_key(atom));
             let set = event.effects.iter().filter(|(_, value)| truth[value].contains(world));
             let atoms = kept.chain(set.map(|(atom, _)| atom)).copied().collect();
-            World { name: format!("{}, {}", old.name, event.name), atoms }
+            DelWorld { name: format!("{}, {}", old.name, event.name), atoms }
         };
-        let worlds: Vec<World> = origins.iter().map(successor).collect();
+        let worlds: Vec<DelWorld> = origins.iter().map(successor).collect();
 
         let mut relations = Vec::new();
         for (agent, relation) in event_model.relations.iter().enumerate() {
@@ -116,11 +116,11 @@ impl Task {
             let refusal = |flaw| self.not_an_equivalence(index, agent, flaw, name);
             relations.push(relation.between(&occurrences, holds).map_err(refusal)?);
         }
-        Ok(Product { model: Model { worlds, relations, designated: Vec::new() }, origins })
+        Ok(Product { model: DelModel { worlds, relations, designated: Vec::new() }, origins })
     }
 
     /// The designated worlds in which an action can be taken; for the planner, all or none.
-    pub(super) fn applies_in(&self, model: &Model, action: &Action) -> BTreeSet<usize> {
+    pub(super) fn applies_in(&self, model: &DelModel, action: &Action) -> BTreeSet<usize> {
         let events = &self.event_models[action.model].events;
         let pres: Vec<Formula> = action.designated.iter().map(|&at| events[at].pre).collect();
         let asked = [&pres[..], &[action.condition], &action.unless].concat();
@@ -141,7 +141,7 @@ impl Task {
     /// `None` if the action does not apply.
     pub(super) fn after(
         &self,
-        model: &Model,
+        model: &DelModel,
         action: &Action,
         most: usize,
     ) -> Result<Option<Product>> {

@@ -9,7 +9,7 @@ use super::formula::{FALSE, Formula};
 
 /// An equivalence relation: each item's class, named by the first item in it.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Partition(Vec<usize>);
+pub struct DelPartition(Vec<usize>);
 
 /// Why a relation is not an equivalence.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,20 +36,20 @@ impl Flaw {
     }
 }
 
-impl Partition {
+impl DelPartition {
     /// Items with equal keys are alike.
-    pub fn by_key<K: Hash + Eq>(keys: impl IntoIterator<Item = K>) -> Partition {
+    pub fn by_key<K: Hash + Eq>(keys: impl IntoIterator<Item = K>) -> DelPartition {
         let mut first = FxHashMap::default();
         let keys = keys.into_iter().enumerate();
-        Partition(keys.map(|(item, key)| *first.entry(key).or_insert(item)).collect())
+        DelPartition(keys.map(|(item, key)| *first.entry(key).or_insert(item)).collect())
     }
 
     /// From the items that each item is related to.
-    pub fn of_relation(related: &[BTreeSet<usize>]) -> Result<Partition, Flaw> {
+    pub fn of_relation(related: &[BTreeSet<usize>]) -> Result<DelPartition, Flaw> {
         if let Some(item) = (0..related.len()).find(|item| !related[*item].contains(item)) {
             return Err(Flaw::Irreflexive(item));
         }
-        let partition = Partition::by_key(related);
+        let partition = DelPartition::by_key(related);
         for (from, targets) in related.iter().enumerate() {
             let Some(&to) = targets.iter().find(|&&to| !partition.alike(from, to)) else {
                 continue;
@@ -84,7 +84,7 @@ impl Partition {
 }
 
 /// Two events look alike only if the first formula before one has the value of the second before the other.
-pub type Condition = (Formula, Formula);
+pub type EdgeCondition = (Formula, Formula);
 
 /// The tokens that an agent gets from one event, each if its formula held before.
 pub type Observations = BTreeMap<String, Formula>;
@@ -94,18 +94,18 @@ pub type Observations = BTreeMap<String, Formula>;
 pub enum Relation {
     /// Events of one class, if they give the same tokens. This is short for one edge per pair with
     /// one condition per token, and always yields an equivalence.
-    Classes { classes: Partition, observations: Vec<Observations> },
+    Classes { classes: DelPartition, observations: Vec<Observations> },
     /// The paper's partial function from pairs of events to edge conditions.
-    Edges(BTreeMap<(usize, usize), Vec<Condition>>),
+    Edges(BTreeMap<(usize, usize), Vec<EdgeCondition>>),
 }
 
 impl Relation {
-    pub fn plain(classes: Partition) -> Relation {
+    pub fn plain(classes: DelPartition) -> Relation {
         Relation::Classes { observations: vec![Observations::new(); classes.0.len()], classes }
     }
 
     /// `None` if the two events can always be told apart.
-    pub fn conditions(&self, from: usize, to: usize) -> Option<Vec<Condition>> {
+    pub fn conditions(&self, from: usize, to: usize) -> Option<Vec<EdgeCondition>> {
         match self {
             Relation::Edges(edges) => edges.get(&(from, to)).cloned(),
             Relation::Classes { classes, observations } => classes.alike(from, to).then(|| {
@@ -140,7 +140,7 @@ impl Relation {
         &self,
         occurrences: &[(usize, usize)],
         holds: impl Fn(usize, Formula) -> bool,
-    ) -> Result<Partition, Flaw> {
+    ) -> Result<DelPartition, Flaw> {
         match self {
             Relation::Classes { classes, observations } => {
                 let view = |(at, &(before, event)): (usize, &(usize, usize))| {
@@ -148,21 +148,21 @@ impl Relation {
                     let tokens: Vec<&String> = tokens.map(|(token, _)| token).collect();
                     (before, classes.class(event), tokens)
                 };
-                Ok(Partition::by_key(occurrences.iter().enumerate().map(view)))
+                Ok(DelPartition::by_key(occurrences.iter().enumerate().map(view)))
             }
             Relation::Edges(edges) => {
                 let mut related = vec![BTreeSet::new(); occurrences.len()];
-                for class in Partition::by_key(occurrences.iter().map(|it| it.0)).classes() {
+                for class in DelPartition::by_key(occurrences.iter().map(|it| it.0)).classes() {
                     for &from in &class {
                         let alike = |&&to: &&usize| {
-                            let met = |it: &Condition| holds(from, it.0) == holds(to, it.1);
+                            let met = |it: &EdgeCondition| holds(from, it.0) == holds(to, it.1);
                             let edge = edges.get(&(occurrences[from].1, occurrences[to].1));
                             edge.is_some_and(|conditions| conditions.iter().all(met))
                         };
                         related[from] = class.iter().filter(alike).copied().collect();
                     }
                 }
-                Partition::of_relation(&related)
+                DelPartition::of_relation(&related)
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::formula::{Agent, Atom, Formula, Formulas, Memo};
-use super::model::Model;
+use super::model::DelModel;
 use super::relation::{Flaw, Relation};
 use crate::error::{Error, Limit, Result};
 use crate::syntax::RANDOM;
@@ -16,7 +16,7 @@ pub struct Task {
     pub(super) formulas: Formulas,
     /// What to call a formula that is too long to repeat.
     pub(super) labels: Memo<String>,
-    pub(super) initial: Model,
+    pub(super) initial: DelModel,
     pub(super) event_models: Vec<EventModel>,
     /// Either all are the planner's, or none.
     pub(super) actions: Vec<Action>,

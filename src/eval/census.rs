@@ -11,8 +11,8 @@
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::join::Frame;
-use super::machine::{Machine, Outcome};
+use super::join::RuleFrame;
+use super::machine::{Halting, Machine};
 use super::plan::Build;
 use super::program::Level;
 use super::{Term, Terms, WorldSet};
@@ -104,8 +104,8 @@ impl<S: WorldSet> Machine<S> {
     pub(super) fn gather(
         &mut self,
         rows: usize,
-        derive: impl Fn(&mut Self) -> Outcome<()>,
-    ) -> Outcome<()> {
+        derive: impl Fn(&mut Self) -> Halting<()>,
+    ) -> Halting<()> {
         loop {
             derive(self)?;
             if !matches!(self.store.gatherings[rows].intake, Intake::Counted(_)) {
@@ -116,7 +116,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[cold]
-    fn admit(&mut self, rows: usize) -> Outcome<()> {
+    fn admit(&mut self, rows: usize) -> Halting<()> {
         match std::mem::replace(&mut self.store.gatherings[rows].intake, Intake::Admitted) {
             Intake::Counted(census) if !has_memory(census.bytes) => {
                 let count = census.coming();
@@ -129,7 +129,7 @@ impl<S: WorldSet> Machine<S> {
 
     /// Takes note that a new answer has been stored.
     #[inline]
-    pub(super) fn count_answer(&mut self, tuple: &[Build], frame: Frame) -> Outcome<()> {
+    pub(super) fn count_answer(&mut self, tuple: &[Build], frame: RuleFrame) -> Halting<()> {
         if self.store.gatherings[frame.rows].sets.len() == MANY_ANSWERS / S::WEIGHT {
             self.begin_census(frame.rows);
         }
@@ -153,7 +153,7 @@ impl<S: WorldSet> Machine<S> {
 
     /// Takes an answer in place of storing it, if a census is under way.
     #[inline(always)]
-    pub(super) fn is_only_counted(&mut self, tuple: &[Build], frame: Frame) -> Outcome<bool> {
+    pub(super) fn is_only_counted(&mut self, tuple: &[Build], frame: RuleFrame) -> Halting<bool> {
         match self.store.gatherings[frame.rows].intake {
             Intake::Counted(_) => self.count_ahead(tuple, frame).map(|()| true),
             _ => Ok(false),
@@ -161,7 +161,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(never)]
-    fn count_ahead(&mut self, tuple: &[Build], frame: Frame) -> Outcome<()> {
+    fn count_ahead(&mut self, tuple: &[Build], frame: RuleFrame) -> Halting<()> {
         let Intake::Counted(census) = &mut self.store.gatherings[frame.rows].intake else {
             return Ok(());
         };
@@ -177,13 +177,13 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline]
-    pub(super) fn count_facts(&mut self, level: Level, facts: usize) -> Outcome<()> {
+    pub(super) fn count_facts(&mut self, level: Level, facts: usize) -> Halting<()> {
         self.facts[level as usize] += facts;
         self.check_facts(0)
     }
 
     #[inline]
-    fn check_facts(&mut self, coming: usize) -> Outcome<()> {
+    fn check_facts(&mut self, coming: usize) -> Halting<()> {
         let (max, stored) = (self.program.max_facts, self.facts.iter().sum::<usize>());
         if stored + coming + self.open_calls() * FACTS_PER_OPEN_CALL > max {
             let is_weighed = max > FEW_FACTS && self.is_in_cycle();

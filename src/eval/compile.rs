@@ -10,12 +10,14 @@
 //! call `(true (at In Out))`, call `(door In Out)`, filter out where `(true (shut In))` succeeds,
 //! emit `(go ?to)`.
 
-use super::clause::{Clause, Goal, Pattern, RelationId, Variable};
+use super::clause::{Clause, ClauseVariable, RelationId, Subgoal, TermPattern};
 use super::order::{Orderer, Turn};
-use super::plan::{Adornment, Build, Call, Match, Plan, Plans, ProcedureId, Procedures, Step};
+use super::plan::{
+    Adornment, Build, Call, Matcher, Plan, PlanStep, Plans, ProcedureId, Procedures,
+};
 use super::program::{Level, Program};
 use super::recent::MOST_TERMS;
-use super::unify::Substitution;
+use super::unify::Unifier;
 use crate::control::with_stack;
 
 /// How many steps may run between two looks at the stack.
@@ -38,8 +40,8 @@ pub fn compile(
     for clause in
         clauses.iter().filter(|it| !calls_itself(it)).chain(clauses.iter().filter(calls_itself))
     {
-        let mut substitution = Substitution::new(clause.variables);
-        let mut slots = Slots::default();
+        let mut substitution = Unifier::new(clause.variables);
+        let mut slots = RegisterMap::default();
         let mut fits = |(adornment, arg)| {
             let asked = slots.pattern(adornment, &mut substitution);
             substitution.unify(&asked, arg)
@@ -61,20 +63,20 @@ pub fn compile(
 
 /// Variables that stand for a call's inputs and outputs.
 #[derive(Default)]
-struct Slots {
-    inputs: Vec<Pattern>,
-    outputs: Vec<Pattern>,
+struct RegisterMap {
+    inputs: Vec<TermPattern>,
+    outputs: Vec<TermPattern>,
 }
 
-impl Slots {
-    fn pattern(&mut self, adornment: &Adornment, substitution: &mut Substitution) -> Pattern {
+impl RegisterMap {
+    fn pattern(&mut self, adornment: &Adornment, substitution: &mut Unifier) -> TermPattern {
         let list = match adornment {
             Adornment::In => &mut self.inputs,
             Adornment::Out => &mut self.outputs,
             Adornment::Same(output) => return self.outputs[*output].clone(),
             Adornment::Any => return substitution.fresh(),
             Adornment::Apply(functor, args) => {
-                return Pattern::Apply(
+                return TermPattern::Apply(
                     *functor,
                     args.iter().map(|arg| self.pattern(arg, substitution)).collect(),
                 );
@@ -90,14 +92,14 @@ impl Slots {
 #[derive(Default)]
 struct Arguments {
     inputs: Vec<Build>,
-    outputs: Vec<Pattern>,
+    outputs: Vec<TermPattern>,
 }
 
 struct Compiler<'a> {
     program: &'a Program,
     procedures: &'a mut Procedures,
     orderer: &'a mut Orderer,
-    substitution: Substitution,
+    substitution: Unifier,
     /// Which variables have a value in their register at this point.
     bound: Vec<bool>,
     component: Option<usize>,
@@ -105,11 +107,11 @@ struct Compiler<'a> {
 
 impl Compiler<'_> {
     /// `own` is the relation, unless the call ignores some of its arguments.
-    fn plan(mut self, clause: &Clause, slots: &Slots, own: Option<RelationId>) -> Plan {
+    fn plan(mut self, clause: &Clause, slots: &RegisterMap, own: Option<RelationId>) -> Plan {
         let (inputs, outputs) = (self.resolved(&slots.inputs), self.resolved(&slots.outputs));
         let inputs = inputs.iter().map(|input| self.matcher(input)).collect();
         let steps = match &clause.fault {
-            Some(fault) => vec![Step::Fail(fault.clone())],
+            Some(fault) => vec![PlanStep::Fail(fault.clone())],
             None => {
                 let own = own.and_then(|own| {
                     clause.body.iter().find(|goal| self.is_own_call(goal, own, clause))
@@ -121,12 +123,12 @@ impl Compiler<'_> {
     }
 
     /// Whether a goal has the head's given values in the head's places, and variables in the others.
-    fn is_own_call(&self, goal: &Goal, own: RelationId, clause: &Clause) -> bool {
-        let Goal::Atom { relation, args } = goal else { return false };
-        let agrees = |(head, arg): (&Pattern, &Pattern)| match self.has_value(head) {
+    fn is_own_call(&self, goal: &Subgoal, own: RelationId, clause: &Clause) -> bool {
+        let Subgoal::Atom { relation, args } = goal else { return false };
+        let agrees = |(head, arg): (&TermPattern, &TermPattern)| match self.has_value(head) {
             true => head == arg,
             false => {
-                [head, arg].iter().all(|it| matches!(it, Pattern::Variable(_)))
+                [head, arg].iter().all(|it| matches!(it, TermPattern::Variable(_)))
                     && !self.has_value(arg)
             }
         };
@@ -136,30 +138,30 @@ impl Compiler<'_> {
             && head.iter().zip(&args).all(agrees)
     }
 
-    fn resolved(&self, patterns: &[Pattern]) -> Vec<Pattern> {
+    fn resolved(&self, patterns: &[TermPattern]) -> Vec<TermPattern> {
         patterns.iter().map(|pattern| self.substitution.resolve(pattern)).collect()
     }
 
-    fn has_value(&self, resolved: &Pattern) -> bool {
+    fn has_value(&self, resolved: &TermPattern) -> bool {
         resolved.all_variables(&|variable| self.bound[variable])
     }
 
     /// Visits the registers of the variables that a goal shares with the conjunction around it.
-    fn each_register(&self, goal: &Goal, visit: &mut impl FnMut(Variable)) {
+    fn each_register(&self, goal: &Subgoal, visit: &mut impl FnMut(ClauseVariable)) {
         goal.each_variable(&mut |variable| self.substitution.value(variable).each_variable(visit));
     }
 
     /// Steps that end by emitting the given tuple, or else just succeed. Binds nothing outside.
-    fn conjunction(&mut self, goals: &[Goal], emitted: Option<&[Pattern]>) -> Vec<Step> {
+    fn conjunction(&mut self, goals: &[Subgoal], emitted: Option<&[TermPattern]>) -> Vec<PlanStep> {
         self.ordered(goals, emitted, None)
     }
 
     fn ordered(
         &mut self,
-        goals: &[Goal],
-        emitted: Option<&[Pattern]>,
-        own: Option<&Goal>,
-    ) -> Vec<Step> {
+        goals: &[Subgoal],
+        emitted: Option<&[TermPattern]>,
+        own: Option<&Subgoal>,
+    ) -> Vec<PlanStep> {
         let before = self.bound.clone();
         let has_value: Vec<_> =
             (0..before.len()).map(|v| self.has_value(&self.substitution.value(v))).collect();
@@ -180,7 +182,7 @@ impl Compiler<'_> {
                 settled_at.get_or_insert((number, steps.len()));
             }
             if number % STEPS_PER_STACK_CHECK == STEPS_PER_STACK_CHECK - 1 {
-                steps.push(Step::Deepen);
+                steps.push(PlanStep::Deepen);
             }
             steps.extend(self.guard(turn.goal, &uses));
             steps.push(with_stack(|| self.step(turn, &uses)));
@@ -197,48 +199,48 @@ impl Compiler<'_> {
             ));
         }
         steps.extend(
-            emitted.map(|tuple| Step::Emit(tuple.iter().map(|p| self.builder(p)).collect())),
+            emitted.map(|tuple| PlanStep::Emit(tuple.iter().map(|p| self.builder(p)).collect())),
         );
         self.bound = before;
         steps
     }
 
     /// The test of a goal's guard, if it has one and the values for it.
-    fn guard(&mut self, goal: &Goal, uses: &[usize]) -> Option<Step> {
-        let Goal::Atom { relation, args } = goal else { return None };
+    fn guard(&mut self, goal: &Subgoal, uses: &[usize]) -> Option<PlanStep> {
+        let Subgoal::Atom { relation, args } = goal else { return None };
         let guard = self.program.guard(*relation)?;
         let args = guard.arguments(args);
         let has_values = self.resolved(&args).iter().all(|arg| self.has_value(arg));
         let call = has_values.then(|| self.call(guard.relation, &args, uses))?;
-        (call.inputs.len() <= MOST_TERMS).then_some(Step::Test(call))
+        (call.inputs.len() <= MOST_TERMS).then_some(PlanStep::Test(call))
     }
 
     /// `uses` counts each register's occurrences in the conjunction.
-    fn step(&mut self, turn: &Turn, uses: &[usize]) -> Step {
+    fn step(&mut self, turn: &Turn, uses: &[usize]) -> PlanStep {
         match turn.goal {
-            Goal::Atom { relation, args } => {
+            Subgoal::Atom { relation, args } => {
                 let call = self.call(*relation, args, uses);
                 let is_test = call.outputs.is_empty() && call.inputs.len() <= MOST_TERMS;
                 if is_test && self.program.is_static(*relation) {
-                    Step::Test(call)
+                    PlanStep::Test(call)
                 } else {
-                    Step::Call(call)
+                    PlanStep::Call(call)
                 }
             }
-            Goal::Compare { left, right, equal } => {
+            Subgoal::Compare { left, right, equal } => {
                 let [left, right] =
                     [left, right].map(|side| self.builder(&self.substitution.resolve(side)));
-                Step::Compare { left, right, equal: *equal }
+                PlanStep::Compare { left, right, equal: *equal }
             }
-            Goal::Not { goals, .. } => {
+            Subgoal::Not { goals, .. } => {
                 let denied = self.conjunction(goals, None);
                 self.filter(vec![denied], true, goals)
             }
-            Goal::Or { branches, binds, .. } => {
+            Subgoal::Or { branches, binds, .. } => {
                 let mut outputs = Vec::new();
                 for &variable in binds {
                     self.substitution.value(variable).each_variable(&mut |register| {
-                        let output = Pattern::Variable(register);
+                        let output = TermPattern::Variable(register);
                         if !self.bound[register] && uses[register] > 1 && !outputs.contains(&output)
                         {
                             outputs.push(output);
@@ -251,7 +253,7 @@ impl Compiler<'_> {
                 if outputs.is_empty() {
                     return self.filter(compiled, false, [turn.goal]);
                 }
-                Step::Collect {
+                PlanStep::Collect {
                     branches: compiled,
                     outputs: outputs.iter().map(|o| self.matcher(o)).collect(),
                 }
@@ -261,26 +263,29 @@ impl Compiler<'_> {
 
     fn filter<'g>(
         &self,
-        branches: Vec<Vec<Step>>,
+        branches: Vec<Vec<PlanStep>>,
         negated: bool,
-        goals: impl IntoIterator<Item = &'g Goal>,
-    ) -> Step {
-        let is_plain = |step: &Step| {
+        goals: impl IntoIterator<Item = &'g Subgoal>,
+    ) -> PlanStep {
+        let is_plain = |step: &PlanStep| {
             matches!(
                 step,
-                Step::Call(_) | Step::Test(_) | Step::Compare { .. } | Step::Check { .. }
+                PlanStep::Call(_)
+                    | PlanStep::Test(_)
+                    | PlanStep::Compare { .. }
+                    | PlanStep::Check { .. }
             )
         };
         if self.program.traits_of(goals).level == Level::Static
             && branches.iter().flatten().all(is_plain)
         {
-            Step::Check { branches, negated }
+            PlanStep::Check { branches, negated }
         } else {
-            Step::Filter { branches, negated }
+            PlanStep::Filter { branches, negated }
         }
     }
 
-    fn call(&mut self, relation: RelationId, args: &[Pattern], uses: &[usize]) -> Call {
+    fn call(&mut self, relation: RelationId, args: &[TermPattern], uses: &[usize]) -> Call {
         let is_recursive =
             self.component.is_some() && self.program.traits(relation).component == self.component;
         let mut parts = Arguments::default();
@@ -305,7 +310,7 @@ impl Compiler<'_> {
     /// than the literal, so rules that cannot unify with that are never run.
     fn adornment(
         &self,
-        arg: &Pattern,
+        arg: &TermPattern,
         is_nested: bool,
         is_recursive: bool,
         uses: &[usize],
@@ -318,21 +323,23 @@ impl Compiler<'_> {
                 parts.inputs.push(self.builder(arg));
                 return Adornment::In;
             }
-            Pattern::Apply(functor, args) => {
+            TermPattern::Apply(functor, args) => {
                 let adornments =
                     args.iter().map(|arg| self.adornment(arg, true, is_recursive, uses, parts));
                 return Adornment::Apply(*functor, adornments.collect());
             }
             _ => self.substitution.resolve(arg),
         };
-        let may_grow = is_recursive && is_nested && !matches!(value, Pattern::Symbol(_));
+        let may_grow = is_recursive && is_nested && !matches!(value, TermPattern::Symbol(_));
         match value {
             _ if self.has_value(&value) && !may_grow => {
                 parts.inputs.push(self.builder(&value));
                 Adornment::In
             }
-            Pattern::Apply(..) if !is_recursive => self.adornment(&value, true, false, uses, parts),
-            Pattern::Variable(register) if !self.bound[register] && uses[register] == 1 => {
+            TermPattern::Apply(..) if !is_recursive => {
+                self.adornment(&value, true, false, uses, parts)
+            }
+            TermPattern::Variable(register) if !self.bound[register] && uses[register] == 1 => {
                 Adornment::Any
             }
             _ => match parts.outputs.iter().position(|output| *output == value) {
@@ -345,11 +352,11 @@ impl Compiler<'_> {
         }
     }
 
-    fn builder(&self, resolved: &Pattern) -> Build {
+    fn builder(&self, resolved: &TermPattern) -> Build {
         match resolved {
-            Pattern::Symbol(symbol) => Build::Constant(*symbol),
-            Pattern::Variable(register) => Build::Register(*register),
-            Pattern::Apply(functor, args) => {
+            TermPattern::Symbol(symbol) => Build::Constant(*symbol),
+            TermPattern::Variable(register) => Build::Register(*register),
+            TermPattern::Apply(functor, args) => {
                 let args: Vec<Build> = args.iter().map(|arg| self.builder(arg)).collect();
                 let is_ground = args.iter().all(|arg| matches!(arg, Build::Constant(_)));
                 let build = Build::Apply(*functor, args);
@@ -360,23 +367,23 @@ impl Compiler<'_> {
         }
     }
 
-    fn matcher(&mut self, resolved: &Pattern) -> Match {
+    fn matcher(&mut self, resolved: &TermPattern) -> Matcher {
         match resolved {
-            Pattern::Symbol(symbol) => Match::Constant(*symbol),
-            Pattern::Variable(register) if self.bound[*register] => Match::Equal(*register),
-            Pattern::Variable(register) => {
+            TermPattern::Symbol(symbol) => Matcher::Constant(*symbol),
+            TermPattern::Variable(register) if self.bound[*register] => Matcher::Equal(*register),
+            TermPattern::Variable(register) => {
                 self.bound[*register] = true;
-                Match::Bind(*register)
+                Matcher::Bind(*register)
             }
-            Pattern::Apply(functor, args) => {
-                Match::Apply(*functor, args.iter().map(|arg| self.matcher(arg)).collect())
+            TermPattern::Apply(functor, args) => {
+                Matcher::Apply(*functor, args.iter().map(|arg| self.matcher(arg)).collect())
             }
         }
     }
 }
 
 /// Whether the steps after this one may run more than once.
-fn branches_out(step: &Step) -> bool {
-    matches!(step, Step::Collect { .. })
-        || matches!(step, Step::Call(call) if !call.outputs.is_empty())
+fn branches_out(step: &PlanStep) -> bool {
+    matches!(step, PlanStep::Collect { .. })
+        || matches!(step, PlanStep::Call(call) if !call.outputs.is_empty())
 }

@@ -10,8 +10,8 @@
 //! `(<= (g ?x ?z) (succ ?x ?z))` and `(<= (g ?x ?z) (succ ?x ?y) (g ?y ?z))`. Arguments on which the
 //! last step does not depend, as `?who`, are left out, which keeps the table small.
 
-use super::clause::{Clause, Goal, Pattern, RelationId};
-use super::program::{Definition, Program};
+use super::clause::{Clause, RelationId, Subgoal, TermPattern};
+use super::program::{Program, RelationSource};
 use super::recent::MOST_TERMS;
 
 /// A guard walks to the end of its tables whatever the state is, so they must be as short as a board.
@@ -26,7 +26,7 @@ pub struct Guard {
 impl Program {
     /// Adds a guard for a relation, if that is a walk along short tables.
     pub(super) fn add_guard(&self, walk: RelationId) -> Option<Guard> {
-        let Definition::Rules(clauses) = self.definition(walk) else { return None };
+        let RelationSource::Rules(clauses) = self.definition(walk) else { return None };
         let (steps, last_steps): (Vec<_>, Vec<_>) =
             clauses.iter().partition(|clause| clause.calls_to(walk).next().is_some());
         if steps.is_empty() || last_steps.is_empty() {
@@ -39,15 +39,18 @@ impl Program {
         }
         let guard = Guard { relation: self.next_relation(), places };
         let relaxed = clauses.iter().map(|clause| self.relax(clause, walk, &guard));
-        self.add(Definition::Rules(relaxed.collect::<Option<_>>()?));
+        self.add(RelationSource::Rules(relaxed.collect::<Option<_>>()?));
         Some(guard)
     }
 
     /// The literals that link values through a short table, in which any argument settles the others.
-    fn links<'a>(&'a self, clause: &'a Clause) -> impl Iterator<Item = (&'a Goal, &'a [Pattern])> {
+    fn links<'a>(
+        &'a self,
+        clause: &'a Clause,
+    ) -> impl Iterator<Item = (&'a Subgoal, &'a [TermPattern])> {
         clause.body.iter().filter_map(|goal| {
-            let Goal::Atom { relation, args } = goal else { return None };
-            let Definition::Facts(facts) = self.definition(*relation) else { return None };
+            let Subgoal::Atom { relation, args } = goal else { return None };
+            let RelationSource::Facts(facts) = self.definition(*relation) else { return None };
             let is_link = args.len() > 1
                 && facts.count <= LONGEST_WALK
                 && facts.variety().iter().all(|&values| values == facts.count);
@@ -69,7 +72,7 @@ impl Program {
         let mut bound = vec![false; clause.variables];
         head.iter().for_each(|arg| arg.each_variable(&mut |variable| bound[variable] = true));
         let (mut links, mut body) = (Vec::from_iter(self.links(clause)), Vec::new());
-        let has_value = |arg: &Pattern, bound: &[bool]| arg.all_variables(&|it| bound[it]);
+        let has_value = |arg: &TermPattern, bound: &[bool]| arg.all_variables(&|it| bound[it]);
         while let Some(next) =
             links.iter().position(|(_, args)| args.iter().any(|arg| has_value(arg, &bound)))
         {
@@ -78,20 +81,23 @@ impl Program {
             body.push(link.clone());
         }
         for args in clause.calls_to(walk).map(|args| guard.arguments(args)) {
-            if args.iter().any(|arg| matches!(arg, Pattern::Apply(..)) || !has_value(arg, &bound)) {
+            if args
+                .iter()
+                .any(|arg| matches!(arg, TermPattern::Apply(..)) || !has_value(arg, &bound))
+            {
                 return None;
             }
             // A guard cannot list its arguments. An `or` that binds nothing waits for their values.
-            let (step, mut outer) = (Goal::Atom { relation: guard.relation, args }, Vec::new());
+            let (step, mut outer) = (Subgoal::Atom { relation: guard.relation, args }, Vec::new());
             step.each_variable(&mut |variable| outer.push(variable));
-            body.push(Goal::Or { branches: vec![vec![step]], outer, binds: Vec::new() });
+            body.push(Subgoal::Or { branches: vec![vec![step]], outer, binds: Vec::new() });
         }
         clause.fault.is_none().then(|| Clause { head, body, ..clause.clone() })
     }
 }
 
 impl Guard {
-    pub fn arguments(&self, of_walk: &[Pattern]) -> Vec<Pattern> {
+    pub fn arguments(&self, of_walk: &[TermPattern]) -> Vec<TermPattern> {
         self.places.iter().map(|&place| of_walk[place].clone()).collect()
     }
 }

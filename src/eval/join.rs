@@ -13,11 +13,11 @@
 
 use std::ops::Range;
 
-use super::machine::{Machine, Outcome};
-use super::plan::{Build, Call, Match, Step};
+use super::machine::{Halting, Machine};
+use super::plan::{Build, Call, Matcher, PlanStep};
 use super::program::Level;
 use super::recent::{Key, MOST_TERMS, PLACES};
-use super::store::Cursor;
+use super::store::RowCursor;
 use super::{Term, WorldSet};
 use crate::control::with_stack;
 use crate::error::{Error, Limit};
@@ -28,7 +28,7 @@ const WORK_BEFORE_KEEPING: u64 = 50_000;
 
 /// Where a running rule keeps its variables and puts its answers.
 #[derive(Clone, Copy)]
-pub struct Frame {
+pub struct RuleFrame {
     pub base: usize,
     pub rows: usize,
     pub level: Level,
@@ -36,7 +36,7 @@ pub struct Frame {
 
 impl<S: WorldSet> Machine<S> {
     /// Emits every answer of the steps.
-    pub(super) fn derive(&mut self, steps: &[Step], frame: Frame, live: &S) -> Outcome<()> {
+    pub(super) fn derive(&mut self, steps: &[PlanStep], frame: RuleFrame, live: &S) -> Halting<()> {
         let mut unused = S::EMPTY;
         self.run::<false>(steps, frame, live, &mut unused).map(drop)
     }
@@ -45,24 +45,24 @@ impl<S: WorldSet> Machine<S> {
     /// those, and returns whether there were any.
     fn run<const ONCE: bool>(
         &mut self,
-        mut steps: &[Step],
-        frame: Frame,
+        mut steps: &[PlanStep],
+        frame: RuleFrame,
         live: &S,
         found: &mut S,
-    ) -> Outcome<bool> {
+    ) -> Halting<bool> {
         while let Some((step, rest)) = steps.split_first() {
             match step {
-                Step::Test(call) => {
+                PlanStep::Test(call) => {
                     if !self.test(call, frame)? {
                         return Ok(false);
                     }
                 }
-                Step::Compare { .. } | Step::Check { .. } => {
+                PlanStep::Compare { .. } | PlanStep::Check { .. } => {
                     if !self.passes(step, frame)? {
                         return Ok(false);
                     }
                 }
-                Step::Call(call)
+                PlanStep::Call(call)
                     if let Some(rows) = self.static_rows(call, frame).filter(|it| it.len() < 2) =>
                 {
                     self.work += 1;
@@ -70,7 +70,7 @@ impl<S: WorldSet> Machine<S> {
                     let (registers, terms) =
                         (&mut self.registers[frame.base..], &self.program.terms);
                     if rows.is_empty()
-                        || !Match::all(
+                        || !Matcher::all(
                             &call.outputs,
                             table.row(rows.start as usize).0,
                             registers,
@@ -80,7 +80,7 @@ impl<S: WorldSet> Machine<S> {
                         return Ok(false);
                     }
                 }
-                Step::Call(call) => {
+                PlanStep::Call(call) => {
                     self.work += self.store.tables[call.procedure].extra_work();
                     let cursor = self.lookup(call, frame, live)?;
                     if self.store.row(cursor, 0).is_none() {
@@ -89,17 +89,17 @@ impl<S: WorldSet> Machine<S> {
                     }
                     return self.join::<ONCE>(cursor, &call.outputs, rest, frame, live, found);
                 }
-                Step::Filter { branches, negated } => {
+                PlanStep::Filter { branches, negated } => {
                     return self.filter::<ONCE>(branches, *negated, rest, frame, live, found);
                 }
-                Step::Collect { branches, outputs } => {
+                PlanStep::Collect { branches, outputs } => {
                     let rows = self.store.gather(outputs.len());
                     self.gather(rows, |machine| {
-                        let frame = Frame { rows, ..frame };
+                        let frame = RuleFrame { rows, ..frame };
                         branches.iter().try_for_each(|it| machine.derive(it, frame, live))
                     })?;
                     return self.join::<ONCE>(
-                        Cursor::Passing(rows as u32),
+                        RowCursor::Passing(rows as u32),
                         outputs,
                         rest,
                         frame,
@@ -107,9 +107,11 @@ impl<S: WorldSet> Machine<S> {
                         found,
                     );
                 }
-                Step::Emit(tuple) => return self.emit(tuple, frame, live).map(|()| false),
-                Step::Deepen => return with_stack(|| self.run::<ONCE>(rest, frame, live, found)),
-                Step::Fail(fault) => return Err(self.stop(Error::Invalid(fault.clone()))),
+                PlanStep::Emit(tuple) => return self.emit(tuple, frame, live).map(|()| false),
+                PlanStep::Deepen => {
+                    return with_stack(|| self.run::<ONCE>(rest, frame, live, found));
+                }
+                PlanStep::Fail(fault) => return Err(self.stop(Error::Invalid(fault.clone()))),
             }
             steps = rest;
         }
@@ -119,13 +121,13 @@ impl<S: WorldSet> Machine<S> {
 
     fn join<const ONCE: bool>(
         &mut self,
-        cursor: Cursor,
-        outputs: &[Match],
-        rest: &[Step],
-        frame: Frame,
+        cursor: RowCursor,
+        outputs: &[Matcher],
+        rest: &[PlanStep],
+        frame: RuleFrame,
         live: &S,
         found: &mut S,
-    ) -> Outcome<bool> {
+    ) -> Halting<bool> {
         let mut any = false;
         let mut number = 0;
         while let Some((values, worlds)) = self.store.row(cursor, number) {
@@ -147,7 +149,7 @@ impl<S: WorldSet> Machine<S> {
                     &narrowed
                 }
             };
-            if Match::all(outputs, values, &mut self.registers[frame.base..], &self.program.terms)
+            if Matcher::all(outputs, values, &mut self.registers[frame.base..], &self.program.terms)
                 && self.run::<ONCE>(rest, frame, live_here, found)?
                 && ONCE
             {
@@ -164,13 +166,13 @@ impl<S: WorldSet> Machine<S> {
 
     fn filter<const ONCE: bool>(
         &mut self,
-        branches: &[Vec<Step>],
+        branches: &[Vec<PlanStep>],
         negated: bool,
-        rest: &[Step],
-        frame: Frame,
+        rest: &[PlanStep],
+        frame: RuleFrame,
         live: &S,
         found: &mut S,
-    ) -> Outcome<bool> {
+    ) -> Halting<bool> {
         let mut holds = S::EMPTY;
         let mut any = false;
         for branch in branches {
@@ -195,13 +197,13 @@ impl<S: WorldSet> Machine<S> {
 
     /// Decides a test, a comparison or a check.
     #[inline]
-    fn passes(&mut self, step: &Step, frame: Frame) -> Outcome<bool> {
+    fn passes(&mut self, step: &PlanStep, frame: RuleFrame) -> Halting<bool> {
         match step {
-            Step::Test(call) => self.test(call, frame),
-            Step::Compare { left, right, equal } => {
+            PlanStep::Test(call) => self.test(call, frame),
+            PlanStep::Compare { left, right, equal } => {
                 Ok((self.value(left, frame)? == self.value(right, frame)?) == *equal)
             }
-            Step::Check { branches, negated } => {
+            PlanStep::Check { branches, negated } => {
                 for branch in branches {
                     if self.is_satisfied(branch, frame)? {
                         return Ok(!negated);
@@ -214,7 +216,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(always)]
-    fn test(&mut self, call: &Call, frame: Frame) -> Outcome<bool> {
+    fn test(&mut self, call: &Call, frame: RuleFrame) -> Halting<bool> {
         self.work += 1;
         if let Some(rows) = self.static_rows(call, frame) {
             return Ok(!rows.is_empty());
@@ -233,7 +235,7 @@ impl<S: WorldSet> Machine<S> {
 
     /// The quick way for the commonest call: to a static table, with one variable as its input.
     #[inline(always)]
-    fn static_rows(&self, call: &Call, frame: Frame) -> Option<Range<u32>> {
+    fn static_rows(&self, call: &Call, frame: RuleFrame) -> Option<Range<u32>> {
         let table = &self.store.tables[call.procedure];
         match call.inputs[..] {
             [Build::Register(input)] if table.is_static => {
@@ -244,19 +246,19 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(never)]
-    fn test_in_table(&mut self, call: &Call, frame: Frame, key: Option<&Key>) -> Outcome<bool> {
+    fn test_in_table(&mut self, call: &Call, frame: RuleFrame, key: Option<&Key>) -> Halting<bool> {
         let cursor = self.lookup(call, frame, &S::FULL)?;
         let holds = self.store.row(cursor, 0).is_some();
         self.store.leave(cursor);
-        if let (Some(key), Cursor::Table { .. }) = (key, cursor) {
+        if let (Some(key), RowCursor::Table { .. }) = (key, cursor) {
             self.recent.put(key, holds.into());
         }
         Ok(holds)
     }
 
-    fn is_satisfied(&mut self, steps: &[Step], frame: Frame) -> Outcome<bool> {
+    fn is_satisfied(&mut self, steps: &[PlanStep], frame: RuleFrame) -> Halting<bool> {
         for (place, step) in steps.iter().enumerate() {
-            let Step::Call(call) = step else {
+            let PlanStep::Call(call) = step else {
                 if self.passes(step, frame)? {
                     continue;
                 }
@@ -266,7 +268,7 @@ impl<S: WorldSet> Machine<S> {
             let mut number = 0;
             while let Some((values, _)) = self.store.row(cursor, number) {
                 number += 1;
-                if Match::all(
+                if Matcher::all(
                     &call.outputs,
                     values,
                     &mut self.registers[frame.base..],
@@ -284,7 +286,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline]
-    fn tick(&mut self, rows: usize) -> Outcome<()> {
+    fn tick(&mut self, rows: usize) -> Halting<()> {
         self.work += rows as u64 + 1;
         if self.work < self.next_check {
             return Ok(());
@@ -293,7 +295,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[cold]
-    fn check_limits(&mut self) -> Outcome<()> {
+    fn check_limits(&mut self) -> Halting<()> {
         self.next_check = self.work + WORK_PER_CANCEL_CHECK / u64::from(S::EFFORT);
         if self.work > WORK_BEFORE_KEEPING {
             self.recent.begin();
@@ -306,7 +308,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(always)]
-    fn value(&mut self, build: &Build, frame: Frame) -> Outcome<Term> {
+    fn value(&mut self, build: &Build, frame: RuleFrame) -> Halting<Term> {
         match build {
             Build::Constant(term) => Ok(*term),
             Build::Register(register) => Ok(self.registers[frame.base + register]),
@@ -320,8 +322,8 @@ impl<S: WorldSet> Machine<S> {
         build: &Build,
         functor: Term,
         args: &[Build],
-        frame: Frame,
-    ) -> Outcome<Term> {
+        frame: RuleFrame,
+    ) -> Halting<Term> {
         let mut key = Key::term(functor, args.len());
         let is_kept = args.len() <= MOST_TERMS;
         if is_kept {
@@ -339,7 +341,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(always)]
-    fn fill(&mut self, key: &mut Key, builds: &[Build], frame: Frame) -> Outcome<()> {
+    fn fill(&mut self, key: &mut Key, builds: &[Build], frame: RuleFrame) -> Halting<()> {
         for (index, build) in builds.iter().enumerate() {
             key.set(index, self.value(build, frame)?);
         }
@@ -351,9 +353,9 @@ impl<S: WorldSet> Machine<S> {
     fn with_values<T>(
         &mut self,
         builds: &[Build],
-        frame: Frame,
-        then: impl FnOnce(&mut Self, &[Term]) -> Outcome<T>,
-    ) -> Outcome<T> {
+        frame: RuleFrame,
+        then: impl FnOnce(&mut Self, &[Term]) -> Halting<T>,
+    ) -> Halting<T> {
         let (mut few, mut many) = ([Term::default(); 8], Vec::new());
         let values = few.get_mut(..builds.len()).unwrap_or_else(|| {
             many.resize(builds.len(), Term::default());
@@ -366,14 +368,14 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(always)]
-    fn lookup(&mut self, call: &Call, frame: Frame, live: &S) -> Outcome<Cursor> {
+    fn lookup(&mut self, call: &Call, frame: RuleFrame, live: &S) -> Halting<RowCursor> {
         self.with_values(&call.inputs, frame, |machine, inputs| {
             machine.call(call.procedure, inputs, live)
         })
     }
 
     #[inline]
-    fn emit(&mut self, tuple: &[Build], frame: Frame, live: &S) -> Outcome<()> {
+    fn emit(&mut self, tuple: &[Build], frame: RuleFrame, live: &S) -> Halting<()> {
         let add = |machine: &mut Self, values: &[Term]| {
             Ok(machine.store.gatherings[frame.rows].add(values, live))
         };

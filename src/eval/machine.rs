@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 use super::clause::RelationId;
 use super::compile::compile;
-use super::join::Frame;
+use super::join::RuleFrame;
 use super::order::Orderer;
-use super::plan::{Adornment, Match, Plans, ProcedureId, Procedures, Values};
-use super::program::{Definition, Level, Modality, Program};
-use super::recent::Recent;
-use super::store::{Cursor, Store};
-use super::table::{Entry, Table};
+use super::plan::{Adornment, Arguments, Matcher, Plans, ProcedureId, Procedures};
+use super::program::{Level, Modality, Program, RelationSource};
+use super::recent::RecentResults;
+use super::store::{RowCursor, Store};
+use super::table::{AnswerTable, TableEntry};
 use super::usage::WORK_WITHOUT_TABLE;
 use super::{Term, WorldSet};
 use crate::control::{Control, with_stack};
@@ -45,7 +45,7 @@ pub trait Oracle<S>: Send + Sync {
 
 /// Evaluation stopped; the machine holds the reason. This keeps results in the inner loops small.
 pub(super) struct Halted;
-pub(super) type Outcome<T> = std::result::Result<T, Halted>;
+pub(super) type Halting<T> = std::result::Result<T, Halted>;
 
 struct OpenCall<S> {
     procedure: ProcedureId,
@@ -61,7 +61,7 @@ pub struct Machine<S> {
     pub(super) program: Arc<Program>,
     pub(super) store: Store<S>,
     pub(super) registers: Vec<Term>,
-    pub(super) recent: Recent,
+    pub(super) recent: RecentResults,
     pub(super) control: Control,
     pub(super) work: u64,
     /// The part of the work that the control has been told of. `None` if its user pays by sizes.
@@ -93,7 +93,7 @@ impl<S: WorldSet> Machine<S> {
             program,
             store: Store::new(),
             registers: Vec::new(),
-            recent: Recent::default(),
+            recent: RecentResults::default(),
             control: Control::default(),
             work: 0,
             charged: Some(0),
@@ -125,7 +125,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     /// Charges the work since the last call, and looks whether to stop.
-    pub(super) fn settle(&mut self) -> Outcome<()> {
+    pub(super) fn settle(&mut self) -> Halting<()> {
         let rows = self.charged.as_mut().map(|it| self.work - std::mem::replace(it, self.work));
         let charge = |operations| match rows {
             Some(rows) => self.control.charge(rows + operations),
@@ -217,7 +217,7 @@ impl<S: WorldSet> Machine<S> {
         relation: RelationId,
         adornments: Vec<Adornment>,
         given: &[Term],
-    ) -> Result<Cursor> {
+    ) -> Result<RowCursor> {
         self.control.check()?;
         let procedure = self.procedures.id(&self.program, relation, adornments);
         self.add_tables();
@@ -249,7 +249,7 @@ impl<S: WorldSet> Machine<S> {
 
     fn add_tables(&mut self) {
         let known = self.store.tables.len();
-        self.store.tables.extend(self.procedures.all[known..].iter().map(Table::new));
+        self.store.tables.extend(self.procedures.all[known..].iter().map(AnswerTable::new));
     }
 
     /// The answers hold for the `live` worlds at least.
@@ -259,7 +259,7 @@ impl<S: WorldSet> Machine<S> {
         procedure: ProcedureId,
         inputs: &[Term],
         live: &S,
-    ) -> Outcome<Cursor> {
+    ) -> Halting<RowCursor> {
         if self.store.tables[procedure].usage.is_resting(self.loads)
             && self.untabled_since.is_none_or(|since| self.work - since < WORK_WITHOUT_TABLE)
         {
@@ -269,7 +269,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(never)]
-    fn call_untabled(&mut self, id: ProcedureId, inputs: &[Term], live: &S) -> Outcome<Cursor> {
+    fn call_untabled(&mut self, id: ProcedureId, inputs: &[Term], live: &S) -> Halting<RowCursor> {
         let (procedure, outer) = (&self.procedures.all[id], self.untabled_since);
         let (rows, level) = (self.store.gather(procedure.outputs), procedure.level);
         self.untabled_since = outer.or(Some(self.work));
@@ -278,7 +278,7 @@ impl<S: WorldSet> Machine<S> {
         self.untabled_since = outer;
         let facts = &mut self.facts[level as usize];
         *facts = facts.saturating_sub(S::WEIGHT * self.store.gatherings[rows].sets.len());
-        Ok(Cursor::Passing(rows as u32))
+        Ok(RowCursor::Passing(rows as u32))
     }
 
     #[inline(always)]
@@ -287,45 +287,45 @@ impl<S: WorldSet> Machine<S> {
         procedure: ProcedureId,
         inputs: &[Term],
         live: &S,
-    ) -> Outcome<Cursor> {
+    ) -> Halting<RowCursor> {
         let table = &mut self.store.tables[procedure];
         let Some(entry) = table.inputs.find(inputs) else {
             return match table.is_complete {
-                true => Ok(Cursor::Table { procedure: procedure as u32, start: 0, end: 0 }),
+                true => Ok(RowCursor::Table { procedure: procedure as u32, start: 0, end: 0 }),
                 false => with_stack(|| self.first_call(procedure, inputs, live)),
             };
         };
         match table.entries[entry] {
-            Entry::Closed { start, end, demand: None } => {
+            TableEntry::Closed { start, end, demand: None } => {
                 table.usage.hits += 1;
-                Ok(Cursor::Table { procedure: procedure as u32, start, end })
+                Ok(RowCursor::Table { procedure: procedure as u32, start, end })
             }
             _ => self.call_again(procedure, entry, live),
         }
     }
 
-    fn cursor(&mut self, procedure: ProcedureId, entry: usize) -> Cursor {
+    fn cursor(&mut self, procedure: ProcedureId, entry: usize) -> RowCursor {
         match self.store.tables[procedure].entries[entry] {
-            Entry::Closed { start, end, .. } => {
-                Cursor::Table { procedure: procedure as u32, start, end }
+            TableEntry::Closed { start, end, .. } => {
+                RowCursor::Table { procedure: procedure as u32, start, end }
             }
-            Entry::Open(place) => {
+            TableEntry::Open(place) => {
                 self.lowest_read = self.lowest_read.min(place as usize);
                 let rows = self.open[place as usize].rows;
                 self.store.gatherings[rows].is_read = true;
-                Cursor::Gathering(rows as u32)
+                RowCursor::Gathering(rows as u32)
             }
         }
     }
 
     /// For a call that is open, or has been answered for some worlds only.
     #[inline(never)]
-    fn call_again(&mut self, procedure: ProcedureId, entry: usize, live: &S) -> Outcome<Cursor> {
+    fn call_again(&mut self, procedure: ProcedureId, entry: usize, live: &S) -> Halting<RowCursor> {
         let table = &mut self.store.tables[procedure];
         table.usage.hits += 1;
         let index = match table.entries[entry] {
-            Entry::Closed { demand, .. } => demand,
-            Entry::Open(place) => self.open[place as usize].demand,
+            TableEntry::Closed { demand, .. } => demand,
+            TableEntry::Open(place) => self.open[place as usize].demand,
         };
         let demand = index.map(|index| &mut table.demands[index as usize]);
         let Some(demand) = demand.filter(|demand| !demand.worlds.covers(live)) else {
@@ -336,13 +336,13 @@ impl<S: WorldSet> Machine<S> {
         let is_in_part = table.usage.extend(demand);
         let demand = index.filter(|_| is_in_part);
         match table.entries[entry] {
-            Entry::Open(place) => {
+            TableEntry::Open(place) => {
                 let call = &mut self.open[place as usize];
                 call.demand = demand;
                 self.store.gatherings[call.rows].is_stale = true;
                 Ok(self.cursor(procedure, entry))
             }
-            Entry::Closed { start, end, .. } => {
+            TableEntry::Closed { start, end, .. } => {
                 let rows = self.store.gather_again(procedure, start as usize..end as usize);
                 self.work += u64::from(end - start);
                 self.count_facts(
@@ -355,18 +355,18 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(never)]
-    fn first_call(&mut self, id: ProcedureId, inputs: &[Term], live: &S) -> Outcome<Cursor> {
+    fn first_call(&mut self, id: ProcedureId, inputs: &[Term], live: &S) -> Halting<RowCursor> {
         let (procedure, table) = (&self.procedures.all[id], &mut self.store.tables[id]);
         if table.is_unused() {
             self.used[procedure.level as usize].push(id);
         }
         let terms = &self.program.terms;
         match self.program.definition(procedure.relation) {
-            definition @ (Definition::Rules(_) | Definition::Knows(_)) => {
+            definition @ (RelationSource::Rules(_) | RelationSource::Knows(_)) => {
                 let (level, outputs) = (procedure.level, procedure.outputs);
                 let is_in_part = S::FEWER_IS_FASTER
                     && level != Level::Static
-                    && matches!(definition, Definition::Rules(_))
+                    && matches!(definition, RelationSource::Rules(_))
                     && table.usage.favours_parts()
                     && !live.covers(&self.worlds);
                 let demand = is_in_part.then(|| {
@@ -374,22 +374,22 @@ impl<S: WorldSet> Machine<S> {
                     table.demands.len() as u32 - 1
                 });
                 let entry = table.inputs.push(inputs);
-                table.entries.push(Entry::Open(0));
+                table.entries.push(TableEntry::Open(0));
                 let rows = self.store.gather(outputs);
                 self.count_facts(level, if is_in_part { S::WEIGHT } else { 1 })?;
                 return self.solve(OpenCall { procedure: id, entry, rows, demand, answered: None });
             }
-            Definition::State => {
+            RelationSource::State => {
                 table.fill(
                     procedure,
                     self.state.iter().map(|(fact, set)| (std::slice::from_ref(fact), set)),
                     terms,
                 );
             }
-            Definition::Moves => {
+            RelationSource::Moves => {
                 table.fill(procedure, self.moves.iter().map(|(pair, set)| (&pair[..], set)), terms)
             }
-            Definition::Facts(facts) => {
+            RelationSource::Facts(facts) => {
                 let (arity, everywhere) = (procedure.adornments.len(), S::FULL);
                 let fact = |number| (&facts.terms[number * arity..][..arity], &everywhere);
                 table.fill(procedure, (0..facts.count).map(fact), terms);
@@ -398,10 +398,10 @@ impl<S: WorldSet> Machine<S> {
         self.call_tabled(id, inputs, live)
     }
 
-    fn solve(&mut self, call: OpenCall<S>) -> Outcome<Cursor> {
+    fn solve(&mut self, call: OpenCall<S>) -> Halting<RowCursor> {
         let (place, OpenCall { procedure, entry, .. }) = (self.open.len(), &call);
         let (procedure, entry) = (*procedure, *entry);
-        self.store.tables[procedure].entries[entry] = Entry::Open(place as u32);
+        self.store.tables[procedure].entries[entry] = TableEntry::Open(place as u32);
         self.open.push(call);
         self.work += WORK_PER_CALL;
 
@@ -439,12 +439,12 @@ impl<S: WorldSet> Machine<S> {
     }
 
     /// Runs the rules of an open call once.
-    fn evaluate(&mut self, place: usize) -> Outcome<()> {
+    fn evaluate(&mut self, place: usize) -> Halting<()> {
         let OpenCall { procedure: id, entry, rows, demand, .. } = self.open[place];
-        let inputs = Values::from_slice(self.store.tables[id].inputs.get(entry));
+        let inputs = Arguments::from_slice(self.store.tables[id].inputs.get(entry));
         let procedure = &self.procedures.all[id];
         if procedure.rules.is_none()
-            && let &Definition::Knows(modality) = self.program.definition(procedure.relation)
+            && let &RelationSource::Knows(modality) = self.program.definition(procedure.relation)
         {
             return self.consult(modality, &inputs, rows);
         }
@@ -465,11 +465,11 @@ impl<S: WorldSet> Machine<S> {
         inputs: &[Term],
         rows: usize,
         live: &S,
-    ) -> Outcome<()> {
+    ) -> Halting<()> {
         let procedure = &self.procedures.all[id];
         let (level, is_test) = (procedure.level, procedure.outputs == 0);
         let rules = procedure.rules.clone().unwrap_or_else(|| self.compile(id));
-        let frame = Frame { base: self.registers.len(), rows, level };
+        let frame = RuleFrame { base: self.registers.len(), rows, level };
         self.registers.resize(frame.base + rules.registers, Term::default());
         self.gather(rows, |machine| machine.run_plans(&rules, inputs, frame, live, is_test))?;
         self.registers.truncate(frame.base);
@@ -481,14 +481,14 @@ impl<S: WorldSet> Machine<S> {
         &mut self,
         rules: &Plans,
         inputs: &[Term],
-        frame: Frame,
+        frame: RuleFrame,
         live: &S,
         is_test: bool,
-    ) -> Outcome<()> {
+    ) -> Halting<()> {
         let keyed = rules.key.and_then(|input| rules.by_value.get(&inputs[input]));
         for &number in rules.general.iter().chain(keyed.into_iter().flatten()) {
             let plan = &rules.plans[number];
-            if !Match::all(
+            if !Matcher::all(
                 &plan.inputs,
                 inputs,
                 &mut self.registers[frame.base..],
@@ -510,7 +510,7 @@ impl<S: WorldSet> Machine<S> {
     #[cold]
     fn compile(&mut self, id: ProcedureId) -> Arc<Plans> {
         let clauses = match self.program.definition(self.procedures.all[id].relation) {
-            Definition::Rules(clauses) => clauses.as_slice(),
+            RelationSource::Rules(clauses) => clauses.as_slice(),
             _ => &[],
         };
         let rules =
@@ -520,7 +520,7 @@ impl<S: WorldSet> Machine<S> {
         rules
     }
 
-    fn consult(&mut self, modality: Modality, inputs: &[Term], rows: usize) -> Outcome<()> {
+    fn consult(&mut self, modality: Modality, inputs: &[Term], rows: usize) -> Halting<()> {
         let (role, values) = inputs.split_at(usize::from(!modality.is_common));
         // The oracle may run another machine, which must not take this one's failure for its own.
         self.settle()?;

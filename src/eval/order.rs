@@ -15,8 +15,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::clause::{Goal, Pattern, RelationId, Variable};
-use super::program::{Definition, Level, Program};
+use super::clause::{ClauseVariable, RelationId, Subgoal, TermPattern};
+use super::program::{Level, Program, RelationSource};
 
 /// Authors tend to write a good order, so a later goal goes first only if it is this much better.
 const AUTHOR_BIAS: f64 = 3.0;
@@ -28,7 +28,7 @@ const OWN_ANSWERS: f64 = 2.0;
 
 /// A goal's turn in a conjunction.
 pub struct Turn<'a> {
-    pub goal: &'a Goal,
+    pub goal: &'a Subgoal,
     /// An `or` that runs early, for its values, without the tests that cannot run yet.
     /// It has another turn later.
     pub is_partial: bool,
@@ -42,7 +42,7 @@ pub struct Orderer {
     depth: usize,
 }
 
-fn unbound(goal: &Goal, bound: &[bool]) -> Vec<Variable> {
+fn unbound(goal: &Subgoal, bound: &[bool]) -> Vec<ClauseVariable> {
     let mut found = Vec::new();
     goal.each_variable(&mut |variable| {
         if !bound[variable] && !found.contains(&variable) {
@@ -57,21 +57,21 @@ fn guess(open: usize) -> f64 {
     0.75 * 4f64.powi(open.min(16) as i32)
 }
 
-fn uses_rules(program: &Program, goal: &Goal) -> bool {
+fn uses_rules(program: &Program, goal: &Subgoal) -> bool {
     let mut found = false;
     goal.each_relation(&mut |called| {
-        found |= matches!(program.definition(called), Definition::Rules(_))
+        found |= matches!(program.definition(called), RelationSource::Rules(_))
     });
     found
 }
 
 /// Tests run cheapest first. Those that need other worlds wait until nothing else is left.
-fn test_rank(program: &Program, goal: &Goal) -> Option<u8> {
+fn test_rank(program: &Program, goal: &Subgoal) -> Option<u8> {
     let mut rank = 0;
     let mut uses_knowledge = false;
     goal.each_relation(&mut |relation| {
         let traits = program.traits(relation);
-        let is_derived = matches!(program.definition(relation), Definition::Rules(_));
+        let is_derived = matches!(program.definition(relation), RelationSource::Rules(_));
         uses_knowledge |= traits.uses_knowledge;
         rank = rank.max(1 + u8::from(traits.level > Level::Static) + 2 * u8::from(is_derived));
     });
@@ -84,17 +84,17 @@ impl Orderer {
     pub fn order<'a>(
         &mut self,
         program: &Program,
-        goals: &'a [Goal],
+        goals: &'a [Subgoal],
         bound: &[bool],
-        own: Option<&Goal>,
+        own: Option<&Subgoal>,
     ) -> Vec<Turn<'a>> {
         let own = own.map(|goal| (goal, unbound(goal, bound)));
         let mut bound = bound.to_vec();
-        let mut pending: Vec<&Goal> = goals.iter().collect();
+        let mut pending: Vec<&Subgoal> = goals.iter().collect();
         let mut turns = Vec::new();
         let test = |goal| Turn { goal, is_partial: false, answers: 0.7 };
         loop {
-            let is_ready = |goal: &Goal| unbound(goal, &bound).is_empty();
+            let is_ready = |goal: &Subgoal| unbound(goal, &bound).is_empty();
             let ready =
                 pending.extract_if(.., |goal| is_ready(goal) && test_rank(program, goal).is_some());
             let mut ready: Vec<_> = ready.collect();
@@ -115,7 +115,9 @@ impl Orderer {
                     (found, Turn { goal: pending[found], is_partial: false, answers: OWN_ANSWERS });
             }
             match turn.goal {
-                Goal::Or { binds, .. } => binds.iter().for_each(|&variable| bound[variable] = true),
+                Subgoal::Or { binds, .. } => {
+                    binds.iter().for_each(|&variable| bound[variable] = true)
+                }
                 goal => goal.each_variable(&mut |variable| bound[variable] = true),
             }
             if !turn.is_partial {
@@ -129,7 +131,7 @@ impl Orderer {
     fn generator<'a>(
         &mut self,
         program: &Program,
-        pending: &[&'a Goal],
+        pending: &[&'a Subgoal],
         bound: &[bool],
     ) -> Option<(usize, Turn<'a>)> {
         let mut best = None;
@@ -137,12 +139,12 @@ impl Orderer {
         for (place, &goal) in pending.iter().enumerate() {
             let open = unbound(goal, bound);
             let (answers, is_partial) = match goal {
-                Goal::Atom { relation, args }
+                Subgoal::Atom { relation, args }
                     if !open.is_empty() && !program.is_modality(*relation) =>
                 {
                     (self.atom(program, *relation, args, bound, open.len()), false)
                 }
-                Goal::Or { branches, binds, .. } if open.iter().any(|v| binds.contains(v)) => {
+                Subgoal::Or { branches, binds, .. } if open.iter().any(|v| binds.contains(v)) => {
                     let answers =
                         branches.iter().map(|branch| self.conjunction(program, branch, bound));
                     (answers.sum(), open.iter().any(|variable| !binds.contains(variable)))
@@ -160,7 +162,7 @@ impl Orderer {
         best
     }
 
-    fn conjunction(&mut self, program: &Program, goals: &[Goal], bound: &[bool]) -> f64 {
+    fn conjunction(&mut self, program: &Program, goals: &[Subgoal], bound: &[bool]) -> f64 {
         self.order(program, goals, bound, None).iter().map(|turn| turn.answers).product()
     }
 
@@ -168,23 +170,23 @@ impl Orderer {
         &mut self,
         program: &Program,
         relation: RelationId,
-        args: &[Pattern],
+        args: &[TermPattern],
         bound: &[bool],
         open: usize,
     ) -> f64 {
         let given: Vec<bool> = args.iter().map(|arg| arg.all_variables(&|v| bound[v])).collect();
         let guess = guess(open);
         let clauses = match program.definition(relation) {
-            Definition::State | Definition::Knows(_) => return guess,
-            Definition::Moves => return 1.5,
-            Definition::Facts(facts) if facts.count == 0 => return 0.0,
-            Definition::Facts(facts) => {
+            RelationSource::State | RelationSource::Knows(_) => return guess,
+            RelationSource::Moves => return 1.5,
+            RelationSource::Facts(facts) if facts.count == 0 => return 0.0,
+            RelationSource::Facts(facts) => {
                 let fixed = facts.variety().iter().zip(&given).filter(|(_, given)| **given);
                 return (facts.count as f64
                     / fixed.map(|(&values, _)| values as f64).product::<f64>())
                 .max(1.0);
             }
-            Definition::Rules(clauses) => clauses,
+            RelationSource::Rules(clauses) => clauses,
         };
         let key = (relation, given);
         if let Some(&answers) = self.estimates.get(&key) {
@@ -203,7 +205,7 @@ impl Orderer {
             let mut chance = 1.0;
             for (arg, _) in clause.head.iter().zip(&key.1).filter(|(_, given)| **given) {
                 arg.each_variable(&mut |variable| bound[variable] = true);
-                if matches!(arg, Pattern::Symbol(_)) {
+                if matches!(arg, TermPattern::Symbol(_)) {
                     chance *= 0.5;
                 }
             }

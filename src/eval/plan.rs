@@ -11,7 +11,7 @@ use super::{Term, Terms};
 use crate::error::Result;
 
 pub type ProcedureId = usize;
-pub type Values = SmallVec<[Term; 8]>;
+pub type Arguments = SmallVec<[Term; 8]>;
 
 /// How an argument is passed: given, wanted or ignored.
 /// Structure is kept, so `(true (cell ?x ?y b))` builds no term.
@@ -56,13 +56,13 @@ pub struct Plans {
 }
 
 pub struct Plan {
-    pub inputs: Vec<Match>,
-    pub steps: Vec<Step>,
+    pub inputs: Vec<Matcher>,
+    pub steps: Vec<PlanStep>,
 }
 
 /// The tag stands apart, since one that is folded into a field takes longer to read.
 #[repr(u8)]
-pub enum Step {
+pub enum PlanStep {
     Call(Call),
     /// A call of a static relation with few inputs and no outputs. It needs no loop.
     Test(Call),
@@ -73,18 +73,18 @@ pub enum Step {
     },
     /// Goes on in the worlds where some branch succeeds, or with `negated` where none does.
     Filter {
-        branches: Vec<Vec<Step>>,
+        branches: Vec<Vec<PlanStep>>,
         negated: bool,
     },
     /// A filter of static calls, comparisons and checks: the same in every world, so it needs no sets.
     Check {
-        branches: Vec<Vec<Step>>,
+        branches: Vec<Vec<PlanStep>>,
         negated: bool,
     },
     /// Goes on once for each distinct tuple that the branches emit.
     Collect {
-        branches: Vec<Vec<Step>>,
-        outputs: Vec<Match>,
+        branches: Vec<Vec<PlanStep>>,
+        outputs: Vec<Matcher>,
     },
     Emit(Vec<Build>),
     /// Makes room on the stack, in a very long body.
@@ -95,7 +95,7 @@ pub enum Step {
 pub struct Call {
     pub procedure: ProcedureId,
     pub inputs: Vec<Build>,
-    pub outputs: Vec<Match>,
+    pub outputs: Vec<Matcher>,
 }
 
 #[repr(u8)]
@@ -106,11 +106,11 @@ pub enum Build {
 }
 
 #[repr(u8)]
-pub enum Match {
+pub enum Matcher {
     Bind(usize),
     Equal(usize),
     Constant(Term),
-    Apply(Term, Vec<Match>),
+    Apply(Term, Vec<Matcher>),
     Skip,
 }
 
@@ -149,7 +149,7 @@ impl Plans {
     /// Indexes the plans by the input that most of them fix.
     pub fn new(plans: Vec<Plan>, registers: usize) -> Plans {
         let constant = |plan: &Plan, input: usize| match plan.inputs[input] {
-            Match::Constant(term) => Some(term),
+            Matcher::Constant(term) => Some(term),
             _ => None,
         };
         let variety = |&input: &usize| {
@@ -180,7 +180,7 @@ impl Build {
     }
 
     fn apply(functor: Term, args: &[Build], registers: &[Term], terms: &Terms) -> Result<Term> {
-        let mut values = Values::new();
+        let mut values = Arguments::new();
         for arg in args {
             values.push(arg.value(registers, terms)?);
         }
@@ -188,22 +188,27 @@ impl Build {
     }
 }
 
-impl Match {
+impl Matcher {
     /// Matches the values in turn, binding registers on the way.
     #[inline(always)]
-    pub fn all(matches: &[Match], values: &[Term], registers: &mut [Term], terms: &Terms) -> bool {
+    pub fn all(
+        matches: &[Matcher],
+        values: &[Term],
+        registers: &mut [Term],
+        terms: &Terms,
+    ) -> bool {
         for (step, &value) in matches.iter().zip(values) {
             let fits = match step {
-                Match::Bind(register) => {
+                Matcher::Bind(register) => {
                     registers[*register] = value;
                     true
                 }
-                Match::Equal(register) => registers[*register] == value,
-                Match::Constant(term) => *term == value,
-                Match::Apply(functor, inner) => {
-                    Match::inside(*functor, inner, value, registers, terms)
+                Matcher::Equal(register) => registers[*register] == value,
+                Matcher::Constant(term) => *term == value,
+                Matcher::Apply(functor, inner) => {
+                    Matcher::inside(*functor, inner, value, registers, terms)
                 }
-                Match::Skip => true,
+                Matcher::Skip => true,
             };
             if !fits {
                 return false;
@@ -215,12 +220,12 @@ impl Match {
     #[inline(never)]
     fn inside(
         functor: Term,
-        matches: &[Match],
+        matches: &[Matcher],
         value: Term,
         registers: &mut [Term],
         terms: &Terms,
     ) -> bool {
         let args = terms.args(value, functor, matches.len());
-        args.is_some_and(|args| Match::all(matches, args, registers, terms))
+        args.is_some_and(|args| Matcher::all(matches, args, registers, terms))
     }
 }

@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::clause::{Clause, Goal, Pattern, RelationId};
+use super::clause::{Clause, RelationId, Subgoal, TermPattern};
 use super::guard::Guard;
 use super::lower::Query;
 use super::spelling::Spelling;
@@ -35,8 +35,8 @@ pub struct Modality {
     pub is_common: bool,
 }
 
-pub enum Definition {
-    Facts(Facts),
+pub enum RelationSource {
+    Facts(GroundFacts),
     Rules(Vec<Clause>),
     /// `true`.
     State,
@@ -46,7 +46,7 @@ pub enum Definition {
 }
 
 #[derive(Default)]
-pub struct Facts {
+pub struct GroundFacts {
     pub count: usize,
     pub terms: Vec<Term>,
     variety: OnceLock<Vec<usize>>,
@@ -69,8 +69,8 @@ pub struct Traits {
     pub component: Option<usize>,
 }
 
-pub struct Relation {
-    pub definition: Definition,
+pub struct RelationInfo {
+    pub definition: RelationSource,
     traits: OnceLock<Traits>,
 }
 
@@ -81,9 +81,9 @@ pub struct Program {
     spelling: Spelling,
     by_signature: FxHashMap<Signature, RelationId>,
     /// The built-in relations, then those with a name; the rest are in `derived`.
-    named: Vec<Relation>,
+    named: Vec<RelationInfo>,
     named_count: usize,
-    derived: boxcar::Vec<Relation>,
+    derived: boxcar::Vec<RelationInfo>,
     guards: FxHashMap<RelationId, Guard>,
     pub(super) formulas: Mutex<FxHashMap<Clause, RelationId>>,
     pub(super) modalities: Mutex<FxHashMap<(RelationId, bool), RelationId>>,
@@ -101,12 +101,12 @@ impl Program {
     ) -> Result<Program> {
         let mut by_signature = FxHashMap::default();
         let mut spelling = Spelling::default();
-        let mut facts: Vec<Facts> = (0..BUILT_IN).map(|_| Facts::default()).collect();
+        let mut facts: Vec<GroundFacts> = (0..BUILT_IN).map(|_| GroundFacts::default()).collect();
         for rule in &analysis.rules {
             control.check()?;
             let relation = *by_signature.entry(rule.head.signature()).or_insert_with(|| {
                 spelling.note_relation(rule.head.name);
-                facts.push(Facts::default());
+                facts.push(GroundFacts::default());
                 facts.len() - 1
             });
             if rule.body.is_empty() && rule.head.is_ground() {
@@ -142,11 +142,11 @@ impl Program {
         }
         let definitions = facts.into_iter().zip(clauses).enumerate();
         let define = |(relation, (facts, clauses))| match relation {
-            TRUE => Definition::State,
-            DOES => Definition::Moves,
+            TRUE => RelationSource::State,
+            DOES => RelationSource::Moves,
             _ => program.define(facts, clauses),
         };
-        program.named = definitions.map(define).map(Relation::new).collect();
+        program.named = definitions.map(define).map(RelationInfo::new).collect();
         let guarded = |relation| Some((relation, program.add_guard(relation)?));
         program.guards = (0..program.named_count).filter_map(guarded).collect();
         program.find_traits();
@@ -154,17 +154,17 @@ impl Program {
     }
 
     /// Facts stand apart from rules, so that they can be indexed.
-    fn define(&self, facts: Facts, mut clauses: Vec<Clause>) -> Definition {
+    fn define(&self, facts: GroundFacts, mut clauses: Vec<Clause>) -> RelationSource {
         let Some(variables) = clauses.first().map(|clause| clause.head.len()) else {
-            return Definition::Facts(facts);
+            return RelationSource::Facts(facts);
         };
         if facts.count > 0 {
-            let head: Vec<_> = (0..variables).map(Pattern::Variable).collect();
-            let relation = self.add(Definition::Facts(facts));
-            let body = vec![Goal::Atom { relation, args: head.clone() }];
+            let head: Vec<_> = (0..variables).map(TermPattern::Variable).collect();
+            let relation = self.add(RelationSource::Facts(facts));
+            let body = vec![Subgoal::Atom { relation, args: head.clone() }];
             clauses.insert(0, Clause { head, body, variables, fault: None });
         }
-        Definition::Rules(clauses)
+        RelationSource::Rules(clauses)
     }
 
     fn find_traits(&self) {
@@ -191,18 +191,18 @@ impl Program {
     fn callees(&self, relation: RelationId) -> Vec<RelationId> {
         let mut called = Vec::new();
         match self.definition(relation) {
-            Definition::Rules(clauses) => {
+            RelationSource::Rules(clauses) => {
                 let goals = clauses.iter().flat_map(|clause| &clause.body);
                 goals.for_each(|goal| goal.each_relation(&mut |relation| called.push(relation)));
             }
-            Definition::Knows(modality) => called.push(modality.formula),
+            RelationSource::Knows(modality) => called.push(modality.formula),
             _ => {}
         }
         called
     }
 
-    pub(super) fn add(&self, definition: Definition) -> RelationId {
-        self.named_count + self.derived.push(Relation::new(definition))
+    pub(super) fn add(&self, definition: RelationSource) -> RelationId {
+        self.named_count + self.derived.push(RelationInfo::new(definition))
     }
 
     /// The number that the next relation gets, while no other thread adds any.
@@ -215,11 +215,11 @@ impl Program {
         self.guards.get(&relation).filter(|_| !self.is_static(relation))
     }
 
-    fn relation(&self, relation: RelationId) -> &Relation {
+    fn relation(&self, relation: RelationId) -> &RelationInfo {
         self.named.get(relation).unwrap_or_else(|| &self.derived[relation - self.named_count])
     }
 
-    pub(super) fn definition(&self, relation: RelationId) -> &Definition {
+    pub(super) fn definition(&self, relation: RelationId) -> &RelationSource {
         &self.relation(relation).definition
     }
 
@@ -232,7 +232,7 @@ impl Program {
     }
 
     /// What the relations in some goals depend on.
-    pub(super) fn traits_of<'a>(&self, goals: impl IntoIterator<Item = &'a Goal>) -> Traits {
+    pub(super) fn traits_of<'a>(&self, goals: impl IntoIterator<Item = &'a Subgoal>) -> Traits {
         let mut all = Vec::new();
         for goal in goals {
             goal.each_relation(&mut |relation| all.push(self.traits(relation)));
@@ -261,20 +261,20 @@ impl Program {
     }
 }
 
-impl Relation {
-    fn new(definition: Definition) -> Relation {
-        Relation { definition, traits: OnceLock::new() }
+impl RelationInfo {
+    fn new(definition: RelationSource) -> RelationInfo {
+        RelationInfo { definition, traits: OnceLock::new() }
     }
 
     fn own_traits(&self) -> Traits {
         let level = match self.definition {
-            Definition::Facts(_) | Definition::Rules(_) => Level::Static,
-            Definition::State | Definition::Knows(_) => Level::State,
-            Definition::Moves => Level::Moves,
+            RelationSource::Facts(_) | RelationSource::Rules(_) => Level::Static,
+            RelationSource::State | RelationSource::Knows(_) => Level::State,
+            RelationSource::Moves => Level::Moves,
         };
         Traits {
             level,
-            uses_knowledge: matches!(self.definition, Definition::Knows(_)),
+            uses_knowledge: matches!(self.definition, RelationSource::Knows(_)),
             component: None,
         }
     }
@@ -290,7 +290,7 @@ impl Traits {
     }
 }
 
-impl Facts {
+impl GroundFacts {
     /// How many different values each argument takes, judged from a sample.
     pub fn variety(&self) -> &[usize] {
         self.variety.get_or_init(|| {

@@ -11,7 +11,7 @@ pub struct Key([u32; 1 + MOST_TERMS]);
 
 /// Each place has a key and then its result.
 #[derive(Default)]
-pub struct Recent(Vec<[u32; 2 + MOST_TERMS]>);
+pub struct RecentResults(Vec<[u32; 2 + MOST_TERMS]>);
 
 impl Key {
     /// A test of a procedure.
@@ -38,7 +38,7 @@ impl Key {
     }
 }
 
-impl Recent {
+impl RecentResults {
     #[inline(always)]
     pub fn get(&self, key: &Key) -> Option<u32> {
         let place = self.0.get(key.place())?;

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::plan::ProcedureId;
-use super::table::{Rows, Table};
+use super::table::{AnswerTable, Gathering};
 use super::{Term, WorldSet};
 
 /// The rows that answer a call.
 #[derive(Clone, Copy)]
-pub enum Cursor {
+pub enum RowCursor {
     Table {
         procedure: u32,
         start: u32,
@@ -21,8 +21,8 @@ pub enum Cursor {
 }
 
 pub struct Store<S> {
-    pub tables: Vec<Table<S>>,
-    pub gatherings: Vec<Rows<S>>,
+    pub tables: Vec<AnswerTable<S>>,
+    pub gatherings: Vec<Gathering<S>>,
     spare: Vec<usize>,
 }
 
@@ -32,13 +32,13 @@ impl<S: WorldSet> Store<S> {
     }
 
     #[inline(always)]
-    pub fn row(&self, cursor: Cursor, number: usize) -> Option<(&[Term], Option<&S>)> {
+    pub fn row(&self, cursor: RowCursor, number: usize) -> Option<(&[Term], Option<&S>)> {
         match cursor {
-            Cursor::Table { procedure, start, end } => {
+            RowCursor::Table { procedure, start, end } => {
                 let row = start as usize + number;
                 (row < end as usize).then(|| self.tables[procedure as usize].row(row))
             }
-            Cursor::Gathering(rows) | Cursor::Passing(rows) => {
+            RowCursor::Gathering(rows) | RowCursor::Passing(rows) => {
                 let rows = &self.gatherings[rows as usize];
                 rows.sets.get(number).map(|set| (rows.tuples.get(number), Some(set)))
             }
@@ -47,18 +47,18 @@ impl<S: WorldSet> Store<S> {
 
     /// Called when a reader is done.
     #[inline]
-    pub fn leave(&mut self, cursor: Cursor) {
+    pub fn leave(&mut self, cursor: RowCursor) {
         match cursor {
-            Cursor::Table { .. } => {}
-            Cursor::Gathering(rows) => self.gatherings[rows as usize].is_read_through = true,
-            Cursor::Passing(rows) => self.release(rows as usize),
+            RowCursor::Table { .. } => {}
+            RowCursor::Gathering(rows) => self.gatherings[rows as usize].is_read_through = true,
+            RowCursor::Passing(rows) => self.release(rows as usize),
         }
     }
 
     #[inline]
     pub fn gather(&mut self, width: usize) -> usize {
         let rows = self.spare.pop().unwrap_or_else(|| {
-            self.gatherings.push(Rows::new());
+            self.gatherings.push(Gathering::new());
             self.gatherings.len() - 1
         });
         self.gatherings[rows].reset(width);

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::census::Intake;
-use super::plan::{Adornment, Match, Procedure};
-use super::usage::{Demand, Usage};
+use super::plan::{Adornment, Matcher, Procedure};
+use super::usage::{CallDemand, TableUsage};
 use super::{Term, Terms, Tuples, WorldSet};
 
 /// Distinct tuples that are still being gathered.
-pub struct Rows<S> {
+pub struct Gathering<S> {
     pub tuples: Tuples,
     pub sets: Vec<S>,
     pub intake: Intake,
@@ -19,9 +19,9 @@ pub struct Rows<S> {
     pub is_stale: bool,
 }
 
-impl<S: WorldSet> Rows<S> {
-    pub fn new() -> Rows<S> {
-        Rows {
+impl<S: WorldSet> Gathering<S> {
+    pub fn new() -> Gathering<S> {
+        Gathering {
             tuples: Tuples::default(),
             sets: Vec::new(),
             intake: Intake::Stored,
@@ -61,7 +61,7 @@ impl<S: WorldSet> Rows<S> {
 
 /// Where the answers for one input are.
 #[derive(Clone, Copy)]
-pub enum Entry {
+pub enum TableEntry {
     Closed {
         start: u32,
         end: u32,
@@ -73,9 +73,9 @@ pub enum Entry {
 }
 
 /// The answers of one procedure.
-pub struct Table<S> {
+pub struct AnswerTable<S> {
     pub inputs: Tuples,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<TableEntry>,
     pub width: usize,
     rows: usize,
     terms: Vec<Term>,
@@ -84,13 +84,13 @@ pub struct Table<S> {
     pub is_static: bool,
     /// Every input that has answers is listed.
     pub is_complete: bool,
-    pub demands: Vec<Demand<S>>,
-    pub usage: Usage,
+    pub demands: Vec<CallDemand<S>>,
+    pub usage: TableUsage,
 }
 
-impl<S: WorldSet> Table<S> {
-    pub fn new(procedure: &Procedure) -> Table<S> {
-        Table {
+impl<S: WorldSet> AnswerTable<S> {
+    pub fn new(procedure: &Procedure) -> AnswerTable<S> {
+        AnswerTable {
             inputs: Tuples::new(procedure.inputs),
             entries: Vec::new(),
             width: procedure.outputs,
@@ -100,7 +100,7 @@ impl<S: WorldSet> Table<S> {
             is_static: procedure.level == super::program::Level::Static,
             is_complete: false,
             demands: Vec::new(),
-            usage: Usage::default(),
+            usage: TableUsage::default(),
         }
     }
 
@@ -128,7 +128,7 @@ impl<S: WorldSet> Table<S> {
     #[inline(always)]
     pub fn static_rows(&self, inputs: &[Term]) -> Option<Range<u32>> {
         match self.inputs.find(inputs).map(|entry| self.entries[entry]) {
-            Some(Entry::Closed { start, end, .. }) => Some(start..end),
+            Some(TableEntry::Closed { start, end, .. }) => Some(start..end),
             None if self.is_complete => Some(0..0),
             _ => None,
         }
@@ -139,14 +139,14 @@ impl<S: WorldSet> Table<S> {
         (&self.terms[row * self.width..][..self.width], self.sets.get(row))
     }
 
-    pub fn close(&mut self, entry: usize, rows: &Rows<S>, demand: Option<u32>) {
+    pub fn close(&mut self, entry: usize, rows: &Gathering<S>, demand: Option<u32>) {
         let start = self.rows as u32;
         self.rows += rows.sets.len();
         self.terms.extend_from_slice(rows.tuples.flat());
         if !self.is_static {
             self.sets.extend_from_slice(&rows.sets);
         }
-        self.entries[entry] = Entry::Closed { start, end: self.rows as u32, demand };
+        self.entries[entry] = TableEntry::Closed { start, end: self.rows as u32, demand };
     }
 
     /// Indexes all the facts that fit the procedure's adornments, in one pass.
@@ -169,7 +169,7 @@ impl<S: WorldSet> Table<S> {
         let mut repeats = Vec::new();
         let mut counts: Vec<u32> = Vec::new();
         for (fact, worlds) in facts {
-            if !Match::all(&matches, fact, &mut slots, terms) {
+            if !Matcher::all(&matches, fact, &mut slots, terms) {
                 continue;
             }
             let number = if may_repeat { seen.insert(&slots) } else { sources.len() };
@@ -187,7 +187,7 @@ impl<S: WorldSet> Table<S> {
         let mut next_rows = Vec::with_capacity(counts.len());
         for count in counts {
             next_rows.push(self.rows);
-            self.entries.push(Entry::Closed {
+            self.entries.push(TableEntry::Closed {
                 start: self.rows as u32,
                 end: self.rows as u32 + count,
                 demand: None,
@@ -219,14 +219,14 @@ fn matchers(
     inputs: &mut Range<usize>,
     outputs: &mut Range<usize>,
     first_output: usize,
-) -> Vec<Match> {
+) -> Vec<Matcher> {
     let matcher = |adornment: &Adornment| match adornment {
-        Adornment::In => inputs.next().map_or(Match::Skip, Match::Bind),
-        Adornment::Out => outputs.next().map_or(Match::Skip, Match::Bind),
-        Adornment::Same(output) => Match::Equal(first_output + output),
-        Adornment::Any => Match::Skip,
+        Adornment::In => inputs.next().map_or(Matcher::Skip, Matcher::Bind),
+        Adornment::Out => outputs.next().map_or(Matcher::Skip, Matcher::Bind),
+        Adornment::Same(output) => Matcher::Equal(first_output + output),
+        Adornment::Any => Matcher::Skip,
         Adornment::Apply(functor, args) => {
-            Match::Apply(*functor, matchers(args, inputs, outputs, first_output))
+            Matcher::Apply(*functor, matchers(args, inputs, outputs, first_output))
         }
     };
     adornments.iter().map(matcher).collect()

@@ -18,7 +18,7 @@ pub const WORK_WITHOUT_TABLE: u64 = 2000;
 const CALLS_FOR_ALL: u32 = 3;
 
 #[derive(Default)]
-pub struct Usage {
+pub struct TableUsage {
     /// How many inputs were lately answered for some worlds only, and how many of those were then
     /// asked for by others.
     begun_in_part: u64,
@@ -30,12 +30,12 @@ pub struct Usage {
 }
 
 /// The worlds for which one input has been answered, and how many calls it took to ask for them.
-pub struct Demand<S> {
+pub struct CallDemand<S> {
     pub worlds: S,
     calls: u32,
 }
 
-impl Usage {
+impl TableUsage {
     #[inline]
     pub fn is_resting(&self, loads: u64) -> bool {
         self.rests_until > loads
@@ -58,13 +58,13 @@ impl Usage {
         3 * self.extended <= self.begun_in_part + 32
     }
 
-    pub fn begin<S>(&mut self, worlds: S) -> Demand<S> {
+    pub fn begin<S>(&mut self, worlds: S) -> CallDemand<S> {
         self.begun_in_part += 1;
-        Demand { worlds, calls: 1 }
+        CallDemand { worlds, calls: 1 }
     }
 
     /// Counts a call by other worlds, and says whether the rest should still go without an answer.
-    pub fn extend<S>(&mut self, demand: &mut Demand<S>) -> bool {
+    pub fn extend<S>(&mut self, demand: &mut CallDemand<S>) -> bool {
         self.extended += u64::from(demand.calls == 1);
         demand.calls += 1;
         demand.calls < CALLS_FOR_ALL

@@ -6,7 +6,7 @@ use super::*;
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::game::tests::generate::{self, Features};
-use crate::game::tests::naive::{History, Layer, Naive};
+use crate::game::tests::naive::{Naive, NaiveHistory, NaiveLayer};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, JointMove};
 use crate::syntax::{Expr, Notation, Source, parse_formula};
@@ -42,7 +42,7 @@ fn words(terms: Vec<Expr>) -> BTreeSet<String> {
 }
 
 /// Nothing if there are too many histories.
-fn layers(naive: &Naive) -> Option<Vec<Layer>> {
+fn layers(naive: &Naive) -> Option<Vec<NaiveLayer>> {
     let mut layers = vec![naive.start()];
     while layers.last()?.histories.iter().any(|history| !naive.joint_moves(history).is_empty()) {
         layers.push(naive.after(layers.last()?, MOST_HISTORIES)?);
@@ -51,7 +51,7 @@ fn layers(naive: &Naive) -> Option<Vec<Layer>> {
 }
 
 /// Runs `check` on each generated game that is small enough, and counts the times it says true.
-fn on_small_games(usual: u64, check: impl Fn(u64, &str, &Naive, &[Layer]) -> bool) -> usize {
+fn on_small_games(usual: u64, check: impl Fn(u64, &str, &Naive, &[NaiveLayer]) -> bool) -> usize {
     let passes = |&seed: &u64| {
         let text = generate::game(seed, Features { steps: 2, ..Features::varied(seed) });
         let _shown = ShowOnFailure(seed, &text);
@@ -79,12 +79,12 @@ fn solve_lists_the_terminal_histories() {
 }
 
 /// The faults of one role at one position.
-fn faults(naive: &Naive, layer: &Layer, at: usize, role: usize) -> Vec<&'static str> {
+fn faults(naive: &Naive, layer: &NaiveLayer, at: usize, role: usize) -> Vec<&'static str> {
     let (here, name) = (&layer.histories[at], &naive.roles[role]);
     let (over, goals) = (here.is_terminal(), here.goals(name).len());
     let knower = naive.knowers.contains(&role);
     let alike = layer.histories.iter().filter(|other| other.views[role] == here.views[role]);
-    let moves_differ = |other: &History| {
+    let moves_differ = |other: &NaiveHistory| {
         !other.is_terminal() && words(other.legal(name)) != words(here.legal(name))
     };
     let kinds = [
@@ -130,7 +130,7 @@ fn find_gives_a_shortest_history_at_which_a_formula_holds() {
         let game = Game::from_text(text);
         let is_reached = |formula: &&String| {
             let formula = parse_formula(formula, Notation::Prefix).unwrap();
-            let holds = |layer: &Layer| {
+            let holds = |layer: &NaiveLayer| {
                 (0..layer.histories.len()).any(|at| naive.holds(&formula, layer.at(at)))
             };
             let found = match find(&game, &[], &formula, &Limits::default(), &Control::default()) {
@@ -147,8 +147,8 @@ fn find_gives_a_shortest_history_at_which_a_formula_holds() {
 }
 
 /// All that the players can notice of each history of one step.
-fn behaviour(naive: &Naive, layer: &Layer) -> BTreeSet<String> {
-    let describe = |history: &History| {
+fn behaviour(naive: &Naive, layer: &NaiveLayer) -> BTreeSet<String> {
+    let describe = |history: &NaiveHistory| {
         let over = history.is_terminal();
         let prospect = |role| words(if over { history.goals(role) } else { history.legal(role) });
         let prospects: Vec<_> = naive.roles.iter().map(prospect).collect();

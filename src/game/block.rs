@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::lists::Lists;
+use super::jagged::Lists;
 use crate::eval::{Bits, Lanes, WorldSet};
 
 /// Wide enough to share each join among many worlds; narrow enough that a block has few distinct

@@ -11,7 +11,7 @@
 use rustc_hash::FxHashMap;
 
 use super::block::{Block, Gather, LANES, by_lane};
-use super::lists::Lists;
+use super::jagged::Lists;
 use super::{Game, Role, WorldId, WorldList};
 use crate::control::Control;
 use crate::error::Result;

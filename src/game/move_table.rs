@@ -2,7 +2,7 @@
 
 use super::block::{Block, LANES, by_lane};
 use super::engine::Engine;
-use super::lists::Lists;
+use super::jagged::Lists;
 use super::{JointMove, Role, WorldId};
 use crate::error::Result;
 use crate::eval::{Lanes, Machine, Term, WorldSet};

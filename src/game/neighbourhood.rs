@@ -42,10 +42,10 @@ pub struct Class {
 pub(super) trait Surroundings {
     type Point: Clone + Ord;
     /// Equal for two worlds exactly when one role cannot tell them apart.
-    type View: Ord;
+    type Outlook: Ord;
 
     fn world(&self, point: &Self::Point) -> World;
-    fn view(&self, role: Role, point: &Self::Point) -> Self::View;
+    fn view(&self, role: Role, point: &Self::Point) -> Self::Outlook;
     /// The worlds of the step before that lead to this one.
     fn parents(&self, point: &Self::Point) -> Vec<Self::Point>;
 }
@@ -103,13 +103,13 @@ fn classes<M: Surroundings>(
     points: impl Iterator<Item = (M::Point, usize)>,
     dropped: bool,
 ) -> Vec<Class> {
-    let mut groups: BTreeMap<(Role, M::View), Vec<usize>> = BTreeMap::new();
+    let mut groups: BTreeMap<(Role, M::Outlook), Vec<usize>> = BTreeMap::new();
     for (point, index) in points {
         for &role in knowers {
             groups.entry((role, model.view(role, &point))).or_default().push(index);
         }
     }
-    let class = |((role, _), mut members): ((Role, M::View), Vec<usize>)| {
+    let class = |((role, _), mut members): ((Role, M::Outlook), Vec<usize>)| {
         members.sort_unstable();
         members.dedup();
         (members.len() > 1).then_some(Class { role, members, dropped })

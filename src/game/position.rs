@@ -14,9 +14,9 @@ use crate::eval::{Lanes, Modality, Oracle, Term};
 
 /// Cheap to clone. Methods without a `Control` never evaluate.
 #[derive(Clone)]
-pub struct Position(Arc<Node>);
+pub struct Position(Arc<PositionData>);
 
-struct Node {
+struct PositionData {
     game: Game,
     parent: Option<Position>,
     step: usize,
@@ -31,9 +31,9 @@ struct Node {
 }
 
 /// Answers `knows` at one position, from the smallest model that can.
-struct Knowledge(Position);
+struct PositionOracle(Position);
 
-impl Oracle<Block> for Knowledge {
+impl Oracle<Block> for PositionOracle {
     fn known(
         &self,
         modality: Modality,
@@ -62,7 +62,7 @@ impl Position {
         state: Vec<Term>,
         control: &Control,
     ) -> Result<Position> {
-        let position = Position(Arc::new(Node {
+        let position = Position(Arc::new(PositionData {
             game: game.clone(),
             parent: last_step.map(|(parent, _)| parent.clone()),
             step: last_step.map_or(0, |(parent, _)| parent.step() + 1),
@@ -239,7 +239,7 @@ impl Position {
     pub(super) fn machine(&self, moves: &[Term], control: &Control) -> Lease<Block> {
         let (mut machine, lane) = (self.game().engine.machine(control), Block::first(1));
         let state = self.state().iter().map(|&fact| (fact, lane)).collect();
-        machine.load(lane, state, Some(Box::new(Knowledge(self.clone()))));
+        machine.load(lane, state, Some(Box::new(PositionOracle(self.clone()))));
         let made = self.game().roles().iter().zip(moves);
         machine.load_moves(made.map(|(&role, &chosen)| ([role, chosen], lane)).collect());
         machine
@@ -255,7 +255,7 @@ impl Position {
 }
 
 /// Without recursion, since a play may be very long.
-impl Drop for Node {
+impl Drop for PositionData {
     fn drop(&mut self) {
         let mut parent = self.parent.take();
         while let Some(mut node) = parent.and_then(|position| Arc::into_inner(position.0)) {

@@ -46,8 +46,8 @@ pub struct Models {
 /// Where a position stands in them.
 #[derive(Default)]
 pub struct Whereabouts {
-    pub lists: Bookmarks<listed::Spot>,
-    pub diagrams: Bookmarks<diagram::Spot>,
+    pub lists: Bookmarks<listed::ModelSpot>,
+    pub diagrams: Bookmarks<diagram::StructureSpot>,
     /// The ways that have answered here, where no short list did, by the scope of the question.
     winners: Mutex<FxHashMap<Scope, Way>>,
 }
@@ -97,7 +97,7 @@ impl Position {
     }
 
     /// The place of this position among the connected worlds, if those are listed unasked.
-    pub(super) fn in_short_list(&self, control: &Control) -> Result<Option<listed::Spot>> {
+    pub(super) fn in_short_list(&self, control: &Control) -> Result<Option<listed::ModelSpot>> {
         let (budget, has_rival) = match self.representation() {
             Representation::Auto => (self.short_list(), true),
             Representation::List => (u64::MAX, false),

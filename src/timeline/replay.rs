@@ -31,6 +31,7 @@ pub fn follow<'a, E: From<Error>>(
 ) -> Result<(Position, Option<Fault>), E> {
     let mut at = from.clone();
     for step in steps {
+        control.enter(format!("step {}", at.step() + 1));
         match step.resolve(&at) {
             Ok(moves) => at = at.play(&moves, control)?,
             Err(fault) => return Ok((at, Some(*fault))),

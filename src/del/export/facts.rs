@@ -14,7 +14,7 @@ pub type Bindings = Vec<(Name, Id)>;
 /// Symbols nested deeper than this are not indexed.
 const INDEXED_DEPTH: usize = 3;
 
-pub struct Term {
+pub struct GroundTerm {
     pub name: Name,
     pub args: Vec<Id>,
     pub depth: usize,
@@ -22,22 +22,22 @@ pub struct Term {
     pub length: usize,
 }
 
-impl Term {
+impl GroundTerm {
     pub fn signature(&self) -> Signature {
         (self.name, self.args.len())
     }
 }
 
 #[derive(Default)]
-pub struct Terms {
-    terms: Vec<Term>,
+pub struct GroundTerms {
+    terms: Vec<GroundTerm>,
     ids: FxHashMap<(Name, Vec<Id>), Id>,
 }
 
-impl std::ops::Index<Id> for Terms {
-    type Output = Term;
+impl std::ops::Index<Id> for GroundTerms {
+    type Output = GroundTerm;
 
-    fn index(&self, id: Id) -> &Term {
+    fn index(&self, id: Id) -> &GroundTerm {
         &self.terms[id]
     }
 }
@@ -53,7 +53,7 @@ pub fn is_bound(pattern: &Expr, bindings: &Bindings) -> bool {
     }
 }
 
-impl Terms {
+impl GroundTerms {
     pub fn count(&self) -> usize {
         self.terms.len()
     }
@@ -63,7 +63,7 @@ impl Terms {
             let inner = || args.iter().map(|&arg| &self.terms[arg]);
             let depth = inner().map(|arg| arg.depth + 1).max().unwrap_or(0);
             let length = inner().fold(1, |sum, arg| arg.length.saturating_add(sum));
-            self.terms.push(Term { name, args: args.clone(), depth, length });
+            self.terms.push(GroundTerm { name, args: args.clone(), depth, length });
             self.terms.len() - 1
         })
     }
@@ -154,7 +154,7 @@ impl Facts {
         self.all.len()
     }
 
-    pub fn insert(&mut self, terms: &Terms, atom: Id) {
+    pub fn insert(&mut self, terms: &GroundTerms, atom: Id) {
         if !self.contains(atom) {
             self.all.insert(atom, self.count());
             let mut keys = Vec::new();
@@ -164,13 +164,13 @@ impl Facts {
     }
 
     /// The candidates that came after the first `count` facts.
-    pub fn since(&self, count: usize, terms: &Terms, pattern: &Expr) -> &[Id] {
+    pub fn since(&self, count: usize, terms: &GroundTerms, pattern: &Expr) -> &[Id] {
         let candidates = self.candidates(terms, pattern, &Vec::new());
         &candidates[candidates.partition_point(|atom| self.all[atom] < count)..]
     }
 
     /// Includes every match of the pattern, oldest first.
-    pub fn candidates(&self, terms: &Terms, pattern: &Expr, bindings: &Bindings) -> &[Id] {
+    pub fn candidates(&self, terms: &GroundTerms, pattern: &Expr, bindings: &Bindings) -> &[Id] {
         let mut keys = Vec::new();
         terms.pattern_keys(pattern, bindings, (0, 0), &mut keys);
         let list = |key| self.by_key.get(key).map_or(&[][..], Vec::as_slice);

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::facts::{Facts, Id, Terms};
+use super::facts::{Facts, GroundTerms, Id};
 use super::join::{Exhausted, Join};
 use super::strata::{SOURCES, Scoped, scoped, strata};
 use crate::control::Control;
@@ -31,7 +31,7 @@ pub struct Ground<'a> {
     pub game: &'a Game,
     pub limits: Limits,
     pub control: &'a Control,
-    pub terms: Terms,
+    pub terms: GroundTerms,
     pub formulas: Formulas,
     pub definitions: BTreeMap<Id, Definition>,
     facts: Facts,
@@ -46,7 +46,7 @@ impl<'a> Ground<'a> {
             game,
             limits,
             control,
-            terms: Terms::default(),
+            terms: GroundTerms::default(),
             formulas: Formulas::default(),
             definitions: BTreeMap::new(),
             facts: Facts::default(),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::facts::{Bindings, Facts, Id, Terms, bound, is_bound};
+use super::facts::{Bindings, Facts, GroundTerms, Id, bound, is_bound};
 use crate::check::scope::Goal;
 use crate::control::with_stack;
 use crate::del::formula::{Atom, FALSE, Formula, Formulas, TRUE};
@@ -39,7 +39,7 @@ pub struct Join<'a> {
     /// The relations of which every possible atom always holds.
     pub certain: &'a FxHashSet<Signature>,
     pub knowers: &'a [Id],
-    pub terms: &'a mut Terms,
+    pub terms: &'a mut GroundTerms,
     pub formulas: &'a mut Formulas,
     pub steps_left: &'a mut usize,
     pub room: usize,

@@ -10,8 +10,8 @@ mod unroll;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::formula::{FALSE, Formula, Memo, Node, TRUE};
-use super::model::{Model, World};
-use super::relation::{Observations, Partition, Relation};
+use super::model::{DelModel, DelWorld};
+use super::relation::{DelPartition, Observations, Relation};
 use super::task::{Action, Event, EventModel, Limits, Owner, Task};
 use crate::control::Control;
 use crate::error::Result;
@@ -22,7 +22,7 @@ use phases::{Facts, Phase};
 use unroll::Rules;
 
 /// An index into each role's moves.
-type JointMove = Vec<usize>;
+type GroundJointMove = Vec<usize>;
 
 struct Composer<'a> {
     game: &'a Game,
@@ -46,7 +46,7 @@ pub fn export(game: &Game, limits: Limits, control: &Control) -> Result<Task> {
         Composer { game, waits: waits.collect(), passer: None, rules, limits, steps: 0 };
 
     let phases = phases::phases(&composer.rules);
-    let mut joint_moves: BTreeMap<JointMove, Vec<&Phase>> = BTreeMap::new();
+    let mut joint_moves: BTreeMap<GroundJointMove, Vec<&Phase>> = BTreeMap::new();
     let mut in_order = Vec::new();
     for phase in &phases {
         for joint in composer.joint_moves(phase)? {
@@ -57,7 +57,7 @@ pub fn export(game: &Game, limits: Limits, control: &Control) -> Result<Task> {
         limits.check_events(in_order.len(), || "the game's joint moves make".to_owned())?;
     }
 
-    let all_wait: Option<JointMove> = composer.waits.iter().copied().collect();
+    let all_wait: Option<GroundJointMove> = composer.waits.iter().copied().collect();
     let phases_of_passing = all_wait.and_then(|joint| joint_moves.get(&joint));
     composer.passer = phases_of_passing.and_then(|phases| phases::sole_chooser(phases));
 
@@ -75,10 +75,11 @@ pub fn export(game: &Game, limits: Limits, control: &Control) -> Result<Task> {
     }
     let relations = game.knowers().iter().zip(observations).map(|(&role, observations)| {
         // A pass is never made at a step at which the role waits, so it is a class of its own.
-        let own_part = |joint: &JointMove| (joint[role], composer.movers(joint).contains(&role));
+        let own_part =
+            |joint: &GroundJointMove| (joint[role], composer.movers(joint).contains(&role));
         let classes = match game.has_perfect_information() {
-            true => Partition::by_key(&in_order),
-            false => Partition::by_key(in_order.iter().map(own_part)),
+            true => DelPartition::by_key(&in_order),
+            false => DelPartition::by_key(in_order.iter().map(own_part)),
         };
         Relation::Classes { classes, observations }
     });
@@ -95,13 +96,13 @@ impl Composer<'_> {
     }
 
     /// Those that the facts of a phase do not rule out.
-    fn joint_moves(&mut self, phase: &Phase) -> Result<Vec<JointMove>> {
+    fn joint_moves(&mut self, phase: &Phase) -> Result<Vec<GroundJointMove>> {
         let mut memo = Memo::default();
         let known = |_, node: &Node| match node {
             Node::Atom(atom) => phase.facts[*atom].map(Formula::constant),
             _ => None,
         };
-        let mut partial = vec![(JointMove::new(), TRUE)];
+        let mut partial = vec![(GroundJointMove::new(), TRUE)];
         for (role, moves) in phase.moves.iter().enumerate() {
             for (start, before) in std::mem::take(&mut partial) {
                 for &at in moves {
@@ -133,14 +134,18 @@ impl Composer<'_> {
     }
 
     /// The roles that do not wait.
-    fn movers(&self, joint: &JointMove) -> Vec<usize> {
+    fn movers(&self, joint: &GroundJointMove) -> Vec<usize> {
         let movers = (0..joint.len()).filter(|&role| self.waits[role] != Some(joint[role]));
         let movers: Vec<usize> = movers.collect();
         if movers.is_empty() { self.passer.into_iter().collect() } else { movers }
     }
 
     /// A joint move's event, and what each knower sees of it. `facts` hold wherever it is legal.
-    fn event(&mut self, joint: &JointMove, facts: &Facts) -> Result<(Event, Vec<Observations>)> {
+    fn event(
+        &mut self,
+        joint: &GroundJointMove,
+        facts: &Facts,
+    ) -> Result<(Event, Vec<Observations>)> {
         let names = self.movers(joint).into_iter().map(|role| self.move_name(role, joint[role]));
         let name = names.reduce(|names, name| names + " " + &name).unwrap_or("wait".to_owned());
         let Rules { formulas, fluents, roles, terminal, .. } = &mut self.rules;
@@ -182,7 +187,7 @@ impl Composer<'_> {
     }
 
     /// An action per agent and move, and one for `random`, over the joint moves it is part of.
-    fn libraries(&self, joint_moves: &[JointMove]) -> Vec<Action> {
+    fn libraries(&self, joint_moves: &[GroundJointMove]) -> Vec<Action> {
         let is_sequential = joint_moves.iter().all(|joint| self.movers(joint).len() == 1);
         let mut libraries: BTreeMap<(usize, Option<usize>), Vec<usize>> = BTreeMap::new();
         for (event, joint) in joint_moves.iter().enumerate() {
@@ -211,9 +216,9 @@ impl Composer<'_> {
         let agents: Vec<_> = self.game.knowers().iter().map(|&it| roles[it].name.clone()).collect();
         let atoms: BTreeSet<_> = (0..fluents.len()).filter(|&at| fluents[at].is_initial).collect();
         Task {
-            initial: Model {
-                worlds: vec![World { name: "w0".to_owned(), atoms }],
-                relations: vec![Partition::by_key([()]); agents.len()],
+            initial: DelModel {
+                worlds: vec![DelWorld { name: "w0".to_owned(), atoms }],
+                relations: vec![DelPartition::by_key([()]); agents.len()],
                 designated: vec![0],
             },
             agents,

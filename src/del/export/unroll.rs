@@ -19,7 +19,7 @@ pub struct Rules {
     pub formulas: Formulas,
     pub labels: Memo<String>,
     pub fluents: Vec<Fluent>,
-    pub roles: Vec<Role>,
+    pub roles: Vec<UnrolledRole>,
     pub terminal: Formula,
 }
 
@@ -29,7 +29,7 @@ pub struct Fluent {
     pub next: Formula,
 }
 
-pub struct Role {
+pub struct UnrolledRole {
     pub name: String,
     pub moves: Vec<Move>,
     pub percepts: Vec<(String, Formula)>,
@@ -90,7 +90,7 @@ impl Ground<'_> {
         Ok(terms.into_iter().map(|(id, term)| (id, self.game.prefix(term))).collect())
     }
 
-    fn role(&mut self, role: Term, value: &impl Fn(Id) -> Formula) -> Result<Role> {
+    fn role(&mut self, role: Term, value: &impl Fn(Id) -> Formula) -> Result<UnrolledRole> {
         let id = self.terms.build(&self.game.expr(role), &Vec::new()).expect("a role is ground");
         let own = |keyword| {
             let args = self.atoms_of(keyword).into_iter().map(|atom| &self.terms[atom].args);
@@ -105,7 +105,7 @@ impl Ground<'_> {
         let moves = moves.collect();
         let percept = |(term, name)| (name, value(self.keyword(Keyword::Sees, &[id, term])));
         let percepts = percepts.into_iter().map(percept).collect();
-        Ok(Role { name: self.game.prefix(role), moves, percepts })
+        Ok(UnrolledRole { name: self.game.prefix(role), moves, percepts })
     }
 
     /// The defined atoms in mutually recursive groups, each after those it reads.

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use crate::del::formula::{FALSE, Formula, Node};
-use crate::del::relation::{Partition, Relation};
+use crate::del::relation::{DelPartition, Relation};
 use crate::del::task::{Action, Owner, Task};
 use crate::error::{Error, Result};
 
 /// The classes of a relation whose edges have been compiled away.
-pub fn classes(relation: &Relation) -> &Partition {
+pub fn classes(relation: &Relation) -> &DelPartition {
     match relation {
         Relation::Classes { classes, .. } => classes,
         Relation::Edges(_) => unreachable!("edges are compiled away before anything else"),
@@ -119,7 +119,7 @@ pub fn check_common_knowledge(task: &Task) -> Result<()> {
 }
 
 fn confuses_designated(task: &Task, agent: usize) -> bool {
-    let is_one_class = |partition: &Partition, items: &[usize]| {
+    let is_one_class = |partition: &DelPartition, items: &[usize]| {
         items.iter().all(|&item| partition.alike(item, items[0]))
     };
     is_one_class(&task.initial.relations[agent], &task.initial.designated)

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::cursor::{Cursor, Names, unknown};
 use crate::del::formula::{Agent, FALSE, Formula, Formulas, Memo, TRUE};
-use crate::del::model::{Model, World};
-use crate::del::relation::{Partition, Relation};
+use crate::del::model::{DelModel, DelWorld};
+use crate::del::relation::{DelPartition, Relation};
 use crate::del::task::{Action, Event, EventModel, Limits, Owner, Task, belief};
 use crate::error::Result;
 
@@ -68,13 +68,13 @@ pub fn read(root: &Cursor, limits: Limits) -> Result<Task> {
     })
 }
 
-fn partition(relation: &Cursor, names: &Names, whose: &str) -> Result<Partition> {
+fn partition(relation: &Cursor, names: &Names, whose: &str) -> Result<DelPartition> {
     let mut related = vec![BTreeSet::new(); names.all().len()];
     for (item, others) in names.entries(relation)? {
         related[item] = names.set(&others)?;
     }
     let name = |item: usize| names.all()[item].to_owned();
-    Partition::of_relation(&related).map_err(|flaw| relation.error(belief(whose, flaw, name)))
+    DelPartition::of_relation(&related).map_err(|flaw| relation.error(belief(whose, flaw, name)))
 }
 
 impl Reader<'_> {
@@ -155,18 +155,22 @@ impl Reader<'_> {
         Ok(formulas.and(parts))
     }
 
-    fn initial(&self, state: &Cursor, facts: &BTreeSet<usize>) -> Result<Model> {
+    fn initial(&self, state: &Cursor, facts: &BTreeSet<usize>) -> Result<DelModel> {
         let listed = state.field("worlds")?;
         let names = Names::listed("world", &listed)?.nonempty(&listed)?;
         let mut worlds = Vec::new();
         for (name, label) in names.owned().into_iter().zip(names.each(&state.field("labels")?)?) {
-            worlds.push(World { name, atoms: &self.atoms.set(&label)? | facts });
+            worlds.push(DelWorld { name, atoms: &self.atoms.set(&label)? | facts });
         }
         let relations = self.agents.each(&state.field("relations")?)?;
         let relation = |(it, agent)| partition(it, &names, &format!("`{agent}`"));
         let relations =
             relations.iter().zip(self.agents.all()).map(relation).collect::<Result<_>>()?;
-        Ok(Model { worlds, relations, designated: names.designated(&state.field("designated")?)? })
+        Ok(DelModel {
+            worlds,
+            relations,
+            designated: names.designated(&state.field("designated")?)?,
+        })
     }
 
     fn events(&mut self, action: &Cursor, names: &Names) -> Result<Vec<Event>> {

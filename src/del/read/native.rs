@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use super::cursor::{Cursor, Names, unknown};
 use crate::del::formula::{Formula, Formulas, TRUE};
-use crate::del::model::{Model, World};
-use crate::del::relation::{Observations, Partition, Relation};
+use crate::del::model::{DelModel, DelWorld};
+use crate::del::relation::{DelPartition, Observations, Relation};
 use crate::del::task::{Action, Event, EventModel, Owner, Task};
 use crate::error::Result;
 
@@ -90,7 +90,7 @@ pub fn read(root: &Cursor) -> Result<Task> {
 }
 
 /// A list of classes. An item in none of them is a class of its own.
-fn partition(classes: &Cursor, names: &Names) -> Result<Partition> {
+fn partition(classes: &Cursor, names: &Names) -> Result<DelPartition> {
     let mut class_of: Vec<Option<usize>> = vec![None; names.all().len()];
     for (number, class) in classes.items()?.iter().enumerate() {
         for item in names.set(class)? {
@@ -101,7 +101,7 @@ fn partition(classes: &Cursor, names: &Names) -> Result<Partition> {
             }
         }
     }
-    Ok(Partition::by_key(class_of.iter().enumerate().map(|(item, class)| class.ok_or(item))))
+    Ok(DelPartition::by_key(class_of.iter().enumerate().map(|(item, class)| class.ok_or(item))))
 }
 
 impl Reader<'_> {
@@ -161,15 +161,16 @@ impl Reader<'_> {
         self.agents.one(&owner).map(Owner::Agent)
     }
 
-    fn initial(&self, model: &Cursor) -> Result<Model> {
+    fn initial(&self, model: &Cursor) -> Result<DelModel> {
         model.only(&["worlds", "relations", "designated"])?;
         let listed = model.field("worlds")?;
         let names = Names::keys("world", &listed)?.nonempty(&listed)?;
         let world = |(name, atoms): (&str, Cursor)| {
-            Ok(World { name: name.to_owned(), atoms: self.atoms.set(&atoms)? })
+            Ok(DelWorld { name: name.to_owned(), atoms: self.atoms.set(&atoms)? })
         };
-        let worlds: Vec<World> = listed.entries()?.into_iter().map(world).collect::<Result<_>>()?;
-        let mut relations = vec![Partition::by_key(0..worlds.len()); self.agents.all().len()];
+        let worlds: Vec<DelWorld> =
+            listed.entries()?.into_iter().map(world).collect::<Result<_>>()?;
+        let mut relations = vec![DelPartition::by_key(0..worlds.len()); self.agents.all().len()];
         for (agent, classes) in self.agents.entries_of(model, "relations")? {
             relations[agent] = partition(&classes, &names)?;
         }
@@ -177,11 +178,11 @@ impl Reader<'_> {
             Some(list) => names.designated(&list)?,
             None => (0..worlds.len()).collect(),
         };
-        Ok(Model { worlds, relations, designated })
+        Ok(DelModel { worlds, relations, designated })
     }
 
     fn event_model(&mut self, name: &str, model: &Cursor, names: &Names) -> Result<EventModel> {
-        let apart = Relation::plain(Partition::by_key(0..names.all().len()));
+        let apart = Relation::plain(DelPartition::by_key(0..names.all().len()));
         let mut relations = vec![apart; self.agents.all().len()];
         for (agent, relation) in self.agents.entries_of(model, "relations")? {
             relations[agent] = match relation.value {

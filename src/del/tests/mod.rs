@@ -11,7 +11,7 @@ mod theorem2;
 
 use std::collections::BTreeSet;
 
-use super::model::Model;
+use super::model::DelModel;
 use super::{Limits, Task};
 use crate::control::Control;
 use crate::game::{Game, Position, Term};
@@ -73,7 +73,7 @@ fn play(from: &Position, names: &[&str]) -> Option<Position> {
 }
 
 /// Each world as `NAME: ATOMS`.
-fn worlds(task: &Task, model: &Model) -> Vec<String> {
+fn worlds(task: &Task, model: &DelModel) -> Vec<String> {
     let worlds = model.worlds.iter().map(|world| {
         let atoms: Vec<&str> = world.atoms.iter().map(|&atom| &*task.atoms[atom]).collect();
         format!("{}: {}", world.name, atoms.join(" "))
@@ -82,6 +82,6 @@ fn worlds(task: &Task, model: &Model) -> Vec<String> {
 }
 
 /// Per agent.
-fn classes(model: &Model) -> Vec<Vec<Vec<usize>>> {
+fn classes(model: &DelModel) -> Vec<Vec<Vec<usize>>> {
     model.relations.iter().map(|relation| relation.classes()).collect()
 }

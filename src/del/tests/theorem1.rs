@@ -6,7 +6,7 @@ use super::generate::Vocabulary;
 use super::{exported, holds, joint_moves, read, texts};
 use crate::bundled;
 use crate::control::Control;
-use crate::del::model::Model;
+use crate::del::model::DelModel;
 use crate::del::relation::Relation;
 use crate::del::{Limits, Task, json};
 use crate::game::tests::generate::{self, Features};
@@ -25,7 +25,7 @@ fn event_name(game: &Game, task: &Task, joint: &[Term]) -> String {
 }
 
 /// Calls `check` with `M₀ ⊗ Eⁿ` and the position of each of its worlds, while there are few enough.
-fn walk(game: &Game, task: &Task, most: usize, mut check: impl FnMut(&Model, &[Position])) {
+fn walk(game: &Game, task: &Task, most: usize, mut check: impl FnMut(&DelModel, &[Position])) {
     let control = Control::default();
     let (mut model, mut positions) = (task.initial.clone(), vec![game.start(&control).unwrap()]);
     while !positions.is_empty() {

@@ -9,7 +9,7 @@ use super::{exported, holds, play, read, steps};
 use crate::control::Control;
 use crate::del::formula::Formula;
 use crate::del::import::{Names, prepare};
-use crate::del::model::Model;
+use crate::del::model::DelModel;
 use crate::del::{Limits, Task, import, json};
 use crate::game::tests::generate::{self as games, Features};
 use crate::game::tests::{ShowOnFailure, seeds};
@@ -71,7 +71,7 @@ impl Comparison {
     }
 
     /// Compares along one random sequence, and returns how many actions it had.
-    fn follow(&mut self, mut model: Model, mut world: usize, mut position: Position) -> usize {
+    fn follow(&mut self, mut model: DelModel, mut world: usize, mut position: Position) -> usize {
         for length in 0..3 {
             let (task, after) = (&self.task, format!("after {}", model.worlds[world].name));
             for (text, formula) in &self.probes {

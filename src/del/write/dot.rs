@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Notation;
 use crate::del::formula::TRUE;
-use crate::del::relation::{Condition, Relation};
+use crate::del::relation::{EdgeCondition, Relation};
 use crate::del::task::{EventModel, Task};
 use crate::wording::{Align, dot_label};
 
@@ -64,7 +64,7 @@ fn edges(task: &Task, notation: &Notation, model: &EventModel, number: usize) ->
         }
         for (from, to) in pairs {
             let mut conditions = relation.conditions(from, to).unwrap_or_default();
-            let is_constant = |it: &Condition| it.0.value().is_some() && it.1.value().is_some();
+            let is_constant = |it: &EdgeCondition| it.0.value().is_some() && it.1.value().is_some();
             if conditions.iter().any(|it| is_constant(it) && (it.0 == TRUE) != (it.1 == TRUE)) {
                 continue;
             }

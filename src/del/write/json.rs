@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use crate::del::formula::{Formula, Node, TRUE};
 use crate::del::read::{VERSION, VERSION_FIELD};
-use crate::del::relation::{Partition, Relation};
+use crate::del::relation::{DelPartition, Relation};
 use crate::del::sharing::{self, Definitions};
 use crate::del::task::{Action, EventModel, Task};
 
@@ -37,7 +37,7 @@ fn record<const N: usize>(fields: [(&str, Value); N]) -> Value {
     object(fields.into_iter().filter(|(_, value)| is_given(value)))
 }
 
-fn classes<'a>(partition: &Partition, name: impl Fn(usize) -> &'a str) -> Value {
+fn classes<'a>(partition: &DelPartition, name: impl Fn(usize) -> &'a str) -> Value {
     let shared = partition.classes().into_iter().filter(|class| class.len() > 1);
     shared.map(|class| class.into_iter().map(&name).collect::<Value>()).collect()
 }

@@ -1,7 +1,7 @@
 //! Writes tasks and their states for people, in the notation of logic.
 
 use crate::del::formula::{Formula, Node, TRUE};
-use crate::del::relation::{Condition, Partition, Relation};
+use crate::del::relation::{DelPartition, EdgeCondition, Relation};
 use crate::del::sharing::{self, Definitions};
 use crate::del::task::{EventModel, Task};
 
@@ -47,8 +47,8 @@ impl<'a> Notation<'a> {
         self.definitions.iter().map(|(&it, name)| format!("{name} := {}", self.body(it))).collect()
     }
 
-    pub fn conditions(&self, conditions: &[Condition]) -> String {
-        let pair = |it: &Condition| format!("⟨{}, {}⟩", self.formula(it.0), self.formula(it.1));
+    pub fn conditions(&self, conditions: &[EdgeCondition]) -> String {
+        let pair = |it: &EdgeCondition| format!("⟨{}, {}⟩", self.formula(it.0), self.formula(it.1));
         braces(conditions.iter().map(pair))
     }
 
@@ -122,7 +122,7 @@ fn indented(lines: impl IntoIterator<Item = String>) -> impl Iterator<Item = Str
 fn confusions(
     agent: &str,
     save: &str,
-    partition: &Partition,
+    partition: &DelPartition,
     name: impl Fn(usize) -> String,
 ) -> Vec<String> {
     let shared = partition.classes().into_iter().filter(|class| class.len() > 1);

@@ -7,7 +7,7 @@ use crate::explain::situation::Inquiry;
 use crate::explain::tree::Standing;
 use crate::explain::{self, Node};
 use crate::game::tests::generate::{self, Features};
-use crate::game::tests::naive::{At, Layer, Naive};
+use crate::game::tests::naive::{At, Naive, NaiveLayer};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, JointMove, Position, Term};
 use crate::syntax::{Expr, Formula, Name, Notation, Rule, Span, parse_formula};
@@ -33,7 +33,7 @@ const QUESTIONS: [&str; 12] = [
 struct Audit<'a> {
     game: &'a Game,
     naive: &'a Naive,
-    layers: &'a [Layer],
+    layers: &'a [NaiveLayer],
     asked: Vec<JointMove>,
     /// How often each kind of claim was checked.
     tally: &'a mut BTreeMap<&'static str, usize>,
@@ -217,7 +217,7 @@ fn lines_below(node: &Node) -> Vec<Node> {
     lines.flat_map(|line| if is_page(&line) { lines_below(&line) } else { vec![line] }).collect()
 }
 
-fn somewhere(game: &Game, layers: &[Layer], rng: &mut fastrand::Rng) -> Position {
+fn somewhere(game: &Game, layers: &[NaiveLayer], rng: &mut fastrand::Rng) -> Position {
     let layer = &layers[rng.usize(layers.len().saturating_sub(3)..layers.len())];
     let history = &layer.histories[rng.usize(..layer.histories.len())];
     let joint = |moves: &Vec<Expr>| moves.iter().map(|it| game.term(it).unwrap()).collect();
@@ -233,7 +233,7 @@ fn explanations_of_generated_games_are_sound_and_complete() {
         let _shown = ShowOnFailure(seed, &text);
         let (game, naive) = (Game::from_text(&text), Naive::new(&text, false));
         let layers = std::iter::successors(Some(naive.start()), |layer| naive.after(layer, 60));
-        let layers: Vec<Layer> = layers.collect();
+        let layers: Vec<NaiveLayer> = layers.collect();
         let mut rng = fastrand::Rng::with_seed(seed);
         let random = generate::formulas(seed, 4);
         for question in random.iter().map(String::as_str).chain(QUESTIONS) {

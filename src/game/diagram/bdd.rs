@@ -36,9 +36,9 @@ pub fn charge(control: &Control) -> Result<()> {
 
 pub type Variable = u32;
 /// A variable with a value.
-pub type Literal = (Variable, bool);
+pub type BddLiteral = (Variable, bool);
 /// The variables that are true in one history.
-pub type Point = BTreeSet<Variable>;
+pub type Assignment = BTreeSet<Variable>;
 /// In a layer, the edge to false.
 pub const DEAD: u32 = u32::MAX;
 
@@ -228,12 +228,12 @@ impl Bdd {
         })
     }
 
-    pub fn holds_at(&self, point: &Point) -> bool {
+    pub fn holds_at(&self, point: &Assignment) -> bool {
         self.descend(|variable, _| Some(point.contains(&variable))) == Some(true)
     }
 
     /// A point at which the function holds, keeping the values of `near` for as long as it can.
-    pub fn member_near(&self, near: &Point) -> Option<Point> {
+    pub fn member_near(&self, near: &Assignment) -> Option<Assignment> {
         let mut point = near.clone();
         let reached = self.descend(|variable, is_open| {
             let own = near.contains(&variable);
@@ -245,7 +245,7 @@ impl Bdd {
     }
 
     /// The values that the function forces on its first variables. A conjunction of literals gives all.
-    pub fn forced(&self) -> Vec<Literal> {
+    pub fn forced(&self) -> Vec<BddLiteral> {
         let mut literals = Vec::new();
         self.descend(|variable, [low, high]| {
             literals.extend((low != high).then_some((variable, high)));
@@ -335,7 +335,7 @@ impl Bdd {
     }
 }
 
-pub fn assign(point: &mut Point, (variable, value): Literal) {
+pub fn assign(point: &mut Assignment, (variable, value): BddLiteral) {
     if value {
         point.insert(variable);
     } else {

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use super::bdd::{Point, charge, out_of_nodes};
+use super::bdd::{Assignment, charge, out_of_nodes};
 use super::space::Space;
 use super::stock::Stocks;
 use super::structure::{Structure, Vocabulary};
@@ -25,9 +25,9 @@ const RECENT_STRUCTURES: usize = 1024;
 
 /// Where one history stands in a structure.
 #[derive(Clone)]
-pub struct Spot {
+pub struct StructureSpot {
     pub structure: Arc<Structure>,
-    pub point: Point,
+    pub point: Assignment,
 }
 
 /// The structures of one game that share a number of nodes.
@@ -43,35 +43,37 @@ pub struct StructureCache {
 }
 
 impl Cache for StructureCache {
-    type Spot = Spot;
+    type Spot = StructureSpot;
 
-    fn bookmarks<'a>(&self, position: &'a Position) -> (&'a Bookmarks<Spot>, usize) {
+    fn bookmarks<'a>(&self, position: &'a Position) -> (&'a Bookmarks<StructureSpot>, usize) {
         (&position.whereabouts().diagrams, self.max_nodes)
     }
 
-    fn bookmark(spot: &Spot) -> Bookmark<Spot> {
+    fn bookmark(spot: &StructureSpot) -> Bookmark<StructureSpot> {
         let (structure, point) = (Arc::downgrade(&spot.structure), spot.point.clone());
-        Box::new(move || Some(Spot { structure: structure.upgrade()?, point: point.clone() }))
+        Box::new(move || {
+            Some(StructureSpot { structure: structure.upgrade()?, point: point.clone() })
+        })
     }
 
-    fn start(&self, scope: Scope) -> Result<Spot> {
+    fn start(&self, scope: Scope) -> Result<StructureSpot> {
         let structure = Arc::new(Structure::root(&self.vocabulary()?, scope));
         self.remember(Weak::new(), &structure);
-        Ok(Spot { structure, point: Point::new() })
+        Ok(StructureSpot { structure, point: Assignment::new() })
     }
 
     /// Nothing tells the work beforehand, so a step that runs over the budget asks for twice that.
     fn advance(
         &self,
-        from: Spot,
+        from: StructureSpot,
         to: &Position,
         scope: Scope,
         budget: u64,
         control: &Control,
-    ) -> Result<Spot, Miss> {
+    ) -> Result<StructureSpot, Miss> {
         let parent = Arc::downgrade(&from.structure);
         let spot_in = |structure: Arc<Structure>| {
-            Some(Spot { point: structure.locate(&from.point, to.moves())?, structure })
+            Some(StructureSpot { point: structure.locate(&from.point, to.moves())?, structure })
         };
         let make = |control: &Control| {
             let own = if let Scope::Class(it) = scope { Some((it, to.moves()[it])) } else { None };

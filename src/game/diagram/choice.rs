@@ -9,9 +9,9 @@ use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Bdd, Point, Variable, charge};
+use super::bdd::{Assignment, Bdd, Variable, charge};
 use super::bounds::Bounds;
-use super::space::{Label, Space, VariableGroup};
+use super::space::{Space, VariableGroup, VariableLabel};
 use super::stock::Stocks;
 use crate::control::Control;
 use crate::error::Result;
@@ -26,7 +26,7 @@ const SMALLEST_STOCK_OF_PLAYER: usize = 13;
 
 /// A role's move, as a function of the variables.
 #[derive(Default)]
-pub struct Choice {
+pub struct MoveEncoding {
     /// The histories in which each move is made.
     pub does: Vec<(Term, Bdd)>,
     /// For each of those, the new variables that are true then. Empty if there are none.
@@ -47,13 +47,13 @@ pub struct Chooser<'a> {
     /// Sorted, each with the histories in which it is legal.
     pub legal: &'a [(Term, Bounds)],
     /// Any one history in which the role moves.
-    pub sample: &'a Point,
+    pub sample: &'a Assignment,
     /// Whom or what the choice seems to be about.
     pub subjects: &'a dyn Fn() -> Vec<Term>,
 }
 
 /// The moves with one functor and arity. All symbols are of one kind.
-struct Kind {
+struct MoveKind {
     /// Places in the list of legal moves.
     moves: Vec<usize>,
     fields: Vec<Field>,
@@ -68,10 +68,14 @@ struct Field {
     variables: Vec<Variable>,
 }
 
-impl Choice {
+impl MoveEncoding {
     /// Only the histories with this move are of interest.
-    pub fn made(chosen: Term, legal: Bounds) -> Choice {
-        Choice { does: vec![(chosen, Bdd::True)], conditions: vec![legal], ..Choice::default() }
+    pub fn made(chosen: Term, legal: Bounds) -> MoveEncoding {
+        MoveEncoding {
+            does: vec![(chosen, Bdd::True)],
+            conditions: vec![legal],
+            ..MoveEncoding::default()
+        }
     }
 }
 
@@ -112,7 +116,7 @@ impl Field {
 }
 
 impl Chooser<'_> {
-    pub fn encode(&self, law: &Bdd, control: &Control) -> Result<Choice> {
+    pub fn encode(&self, law: &Bdd, control: &Control) -> Result<MoveEncoding> {
         if let Some(forced) = self.forced(law)? {
             return Ok(forced);
         }
@@ -120,7 +124,7 @@ impl Chooser<'_> {
         let mut selector = Field::binary((0..kinds.len()).collect(), kinds.len());
         let fields = kinds.iter_mut().flat_map(|kind| &mut kind.fields);
         let variables = self.allot(std::iter::once(&mut selector).chain(fields).collect());
-        let mut choice = Choice { variables, ..Choice::default() };
+        let mut choice = MoveEncoding { variables, ..MoveEncoding::default() };
         choice.conditions.push(selector.is_valid(self.space)?.into());
         // Moves that are legal in the same histories share a condition.
         let (mut alike, mut places) = (Vec::<(&Bounds, Vec<Bdd>)>::new(), FxHashMap::default());
@@ -165,7 +169,7 @@ impl Chooser<'_> {
     }
 
     /// If no history has two legal moves, each is made wherever it is legal.
-    fn forced(&self, law: &Bdd) -> Result<Option<Choice>> {
+    fn forced(&self, law: &Bdd) -> Result<Option<MoveEncoding>> {
         let mut offered = (0..self.legal.len()).filter(|&place| self.is_offered(place));
         if offered.nth(1).is_some() || self.legal.iter().any(|(_, legal)| !legal.is_exact()) {
             return Ok(None);
@@ -178,10 +182,14 @@ impl Chooser<'_> {
             any = any.or(&legal.lower)?;
         }
         let does = self.legal.iter().map(|(chosen, legal)| (*chosen, legal.lower.clone()));
-        Ok(Some(Choice { does: does.collect(), conditions: vec![any.into()], ..Choice::default() }))
+        Ok(Some(MoveEncoding {
+            does: does.collect(),
+            conditions: vec![any.into()],
+            ..MoveEncoding::default()
+        }))
     }
 
-    fn kinds(&self) -> Vec<Kind> {
+    fn kinds(&self) -> Vec<MoveKind> {
         let (mut kinds, mut places) = (Vec::<Vec<usize>>::new(), FxHashMap::default());
         for (place, (chosen, _)) in self.legal.iter().enumerate() {
             let (functor, args) = self.terms.parts(*chosen);
@@ -190,7 +198,7 @@ impl Chooser<'_> {
             kinds.resize(kinds.len().max(number + 1), Vec::new());
             kinds[number].push(place);
         }
-        kinds.into_iter().map(|moves| Kind { fields: self.fields(&moves), moves }).collect()
+        kinds.into_iter().map(|moves| MoveKind { fields: self.fields(&moves), moves }).collect()
     }
 
     fn fields(&self, moves: &[usize]) -> Vec<Field> {
@@ -255,7 +263,7 @@ impl Chooser<'_> {
         for (number, field) in fields.iter().enumerate() {
             for (place, group) in field.groups(|| binary.clone()).into_iter().enumerate() {
                 let bit = if field.groups.is_some() { 0 } else { place };
-                wanted.push((group, Label::Choice { step, role, field: number, bit }));
+                wanted.push((group, VariableLabel::Choice { step, role, field: number, bit }));
             }
             starts.push(wanted.len());
         }
@@ -267,7 +275,7 @@ impl Chooser<'_> {
     }
 }
 
-impl Kind {
+impl MoveKind {
     /// Where every field has a value.
     fn has_values(&self, space: &Space) -> Result<Bdd> {
         self.fields.iter().rev().try_fold(Bdd::True, |rest, it| it.is_valid(space)?.and(&rest))

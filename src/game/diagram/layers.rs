@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, DEAD, Point, Variable, assign};
+use super::bdd::{Assignment, Bdd, DEAD, Variable, assign};
 
 static NONE: BigUint = BigUint::ZERO;
 
@@ -43,7 +43,11 @@ impl Layers {
     }
 
     /// Goes down from the root. `turn` is given each layer's number and the edges of the node there.
-    fn descend(&self, base: &Point, mut turn: impl FnMut(usize, [u32; 2]) -> bool) -> Point {
+    fn descend(
+        &self,
+        base: &Assignment,
+        mut turn: impl FnMut(usize, [u32; 2]) -> bool,
+    ) -> Assignment {
         let (mut point, mut node) = (base.clone(), 0);
         for (layer, &variable) in self.variables.iter().enumerate() {
             let edges = self.nodes[layer][node as usize];
@@ -55,7 +59,7 @@ impl Layers {
     }
 
     /// The member of this number, which is below the count. `base` supplies the other variables.
-    pub fn get(&self, index: &BigUint, base: &Point) -> Point {
+    pub fn get(&self, index: &BigUint, base: &Assignment) -> Assignment {
         let mut index = index.clone();
         self.descend(base, |layer, [low, _]| {
             let skipped = self.ways(layer + 1, low);
@@ -68,7 +72,7 @@ impl Layers {
     }
 
     /// The number of a member.
-    pub fn index_of(&self, member: &Point) -> BigUint {
+    pub fn index_of(&self, member: &Assignment) -> BigUint {
         let mut index = BigUint::ZERO;
         self.descend(member, |layer, [low, _]| {
             let value = member.contains(&self.variables[layer]);
@@ -81,7 +85,7 @@ impl Layers {
     }
 
     /// A member that differs from a point in the fewest variables, and in late ones if it can.
-    pub fn nearest(&self, to: &Point) -> Option<Point> {
+    pub fn nearest(&self, to: &Assignment) -> Option<Assignment> {
         let own = |layer: usize| usize::from(to.contains(&self.variables[layer]));
         let through = |distances: &[u32], layer: usize, edges: [u32; 2], value: usize| {
             let rest = distances.get(edges[value] as usize).copied().unwrap_or(u32::MAX);

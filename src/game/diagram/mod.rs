@@ -25,5 +25,5 @@ mod subset;
 mod successor;
 mod weights;
 
-pub(super) use cache::{Spot, StructureCache};
+pub(super) use cache::{StructureCache, StructureSpot};
 pub(super) use pointed::PointedStructure;

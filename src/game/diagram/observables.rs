@@ -10,18 +10,18 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, Point, Variable};
-use super::space::{Label, Space, VariableGroup};
+use super::bdd::{Assignment, Bdd, Variable};
+use super::space::{Space, VariableGroup, VariableLabel};
 use crate::error::Result;
 
 #[derive(Default)]
 pub struct Observables {
     seen: FixedBitSet,
     observations: Vec<(Variable, Bdd)>,
-    relation: OnceLock<Relation>,
+    relation: OnceLock<Lookalike>,
 }
 
-struct Relation {
+struct Lookalike {
     hidden: Bdd,
     observed: Bdd,
     /// That each observation's variable equals it.
@@ -32,7 +32,7 @@ struct Relation {
 
 /// The observations of one step that need a variable. Roles that make the same share it.
 #[derive(Default)]
-pub struct Observations {
+pub struct NewObservations {
     numbers: FxHashMap<Bdd, usize>,
     groups: Vec<VariableGroup>,
 }
@@ -56,7 +56,7 @@ impl Observables {
     pub fn observe(
         &mut self,
         made: &[Bdd],
-        all: &mut Observations,
+        all: &mut NewObservations,
         space: &Space,
     ) -> Result<Vec<Bdd>> {
         let made: Vec<_> = made.iter().map(|it| (it, it.support())).collect();
@@ -98,11 +98,11 @@ impl Observables {
     pub fn define(
         views: &mut [Observables],
         new: Vec<Vec<Bdd>>,
-        all: Observations,
+        all: NewObservations,
         step: usize,
         space: &Space,
     ) {
-        let label = |(number, group)| (group, Label::Observation { step, number });
+        let label = |(number, group)| (group, VariableLabel::Observation { step, number });
         let variables =
             space.variables(&Vec::from_iter(all.groups.into_iter().enumerate().map(label)));
         for (view, new) in views.iter_mut().zip(new) {
@@ -115,13 +115,19 @@ impl Observables {
     }
 
     /// Equal for two histories exactly when they look alike.
-    pub fn signature(&self, point: &Point, free: &[Variable]) -> Vec<bool> {
+    pub fn signature(&self, point: &Assignment, free: &[Variable]) -> Vec<bool> {
         let seen = self.seen(free, true).map(|variable| point.contains(&variable));
         seen.chain(self.observations.iter().map(|(_, it)| it.holds_at(point))).collect()
     }
 
     /// The histories that look like one.
-    pub fn class(&self, point: &Point, law: &Bdd, free: &[Variable], space: &Space) -> Result<Bdd> {
+    pub fn class(
+        &self,
+        point: &Assignment,
+        law: &Bdd,
+        free: &[Variable],
+        space: &Space,
+    ) -> Result<Bdd> {
         let seen = space.cube(self.seen(free, true).map(|it| (it, point.contains(&it))))?;
         let agree = |class: Bdd, (_, it): &(Variable, Bdd)| class.and(&it.is(it.holds_at(point)));
         self.observations.iter().try_fold(law.and(&seen)?, agree)
@@ -140,14 +146,14 @@ impl Observables {
         looks.and_exists(&relation.definitions, &relation.observed)
     }
 
-    fn relate(&self, law: &Bdd, free: &[Variable], space: &Space) -> Result<Relation> {
+    fn relate(&self, law: &Bdd, free: &[Variable], space: &Space) -> Result<Lookalike> {
         let mut definitions = Bdd::True;
         for (variable, observation) in self.observations.iter().rev() {
             let is_equal =
                 space.literal((*variable, true))?.choose(observation, &observation.not())?;
             definitions = definitions.and(&is_equal)?;
         }
-        Ok(Relation {
+        Ok(Lookalike {
             hidden: space.set_of(self.seen(free, false))?,
             observed: space.set_of(self.observations.iter().map(|(variable, _)| *variable))?,
             law: law.and(&definitions)?,

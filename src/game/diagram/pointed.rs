@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::bdd::{Bdd, Point, assign, charge};
-use super::cache::{Spot, StructureCache};
-use super::subset::Members;
+use super::bdd::{Assignment, Bdd, assign, charge};
+use super::cache::{StructureCache, StructureSpot};
+use super::subset::DiagramSubset;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Modality, Query};
@@ -17,7 +17,7 @@ use crate::game::{JointMove, Neighbourhood, Observer, Position, Role, Term, Worl
 pub struct PointedStructure {
     cache: Arc<StructureCache>,
     position: Position,
-    spot: Spot,
+    spot: StructureSpot,
 }
 
 impl PointedStructure {
@@ -48,8 +48,8 @@ impl PointedStructure {
         self.spot.structure.class(observer, &self.spot.point, control)
     }
 
-    fn members(&self, set: Bdd) -> Members {
-        Members::new(&self.spot, set)
+    fn members(&self, set: Bdd) -> DiagramSubset {
+        DiagramSubset::new(&self.spot, set)
     }
 
     /// An observer's class, with the variables that the last step fixed.
@@ -102,7 +102,7 @@ impl PointedStructure {
         mut wanted: Bdd,
         limit: usize,
         control: &Control,
-    ) -> Result<Vec<(Point, usize)>> {
+    ) -> Result<Vec<(Assignment, usize)>> {
         let (mut found, mut distance) = (Vec::new(), 0);
         self.spread(control, |reached| {
             let mut ring = reached.and(&wanted)?;
@@ -240,18 +240,18 @@ impl Model for PointedStructure {
 }
 
 impl Surroundings for PointedStructure {
-    type Point = Point;
-    type View = Vec<bool>;
+    type Point = Assignment;
+    type Outlook = Vec<bool>;
 
-    fn world(&self, point: &Point) -> World {
+    fn world(&self, point: &Assignment) -> World {
         self.spot.structure.world(point)
     }
 
-    fn view(&self, role: Role, point: &Point) -> Vec<bool> {
+    fn view(&self, role: Role, point: &Assignment) -> Vec<bool> {
         self.spot.structure.observables(role).signature(point, &self.spot.structure.free)
     }
 
-    fn parents(&self, point: &Point) -> Vec<Point> {
+    fn parents(&self, point: &Assignment) -> Vec<Assignment> {
         let mut parent = point.clone();
         self.spot
             .structure

@@ -11,7 +11,7 @@ use oxidd::{BooleanFunction, Manager, ManagerRef};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, Literal, Variable, compute};
+use super::bdd::{Bdd, BddLiteral, Variable, compute};
 use crate::control::has_memory;
 use crate::error::{Error, Limit, Result};
 use crate::game::{Role, Term};
@@ -36,7 +36,7 @@ pub enum VariableGroup {
 
 /// Tells the variables of a group apart. Plays that differ share those with one label.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Label {
+pub enum VariableLabel {
     Choice { step: usize, role: Role, field: usize, bit: usize },
     Observation { step: usize, number: usize },
 }
@@ -50,8 +50,8 @@ pub struct Space {
 #[derive(Default)]
 struct Order {
     places: FxHashMap<VariableGroup, usize>,
-    groups: Vec<Slots>,
-    labelled: FxHashMap<(usize, Label), Variable>,
+    groups: Vec<GroupSlots>,
+    labelled: FxHashMap<(usize, VariableLabel), Variable>,
     choices: FxHashMap<(usize, Role), usize>,
     /// The group of the latest choice about each subject.
     subjects: FxHashMap<Term, usize>,
@@ -59,7 +59,7 @@ struct Order {
     group_of: Vec<usize>,
 }
 
-struct Slots {
+struct GroupSlots {
     group: VariableGroup,
     variables: Vec<Variable>,
     used: usize,
@@ -115,7 +115,7 @@ impl Space {
     }
 
     /// Finds or makes a variable for each label. New groups are made in the order given.
-    pub fn variables(&self, wanted: &[(VariableGroup, Label)]) -> Vec<Variable> {
+    pub fn variables(&self, wanted: &[(VariableGroup, VariableLabel)]) -> Vec<Variable> {
         let order = &mut *self.order.lock();
         let keys: Vec<_> =
             wanted.iter().map(|(group, label)| (order.place(group), *label)).collect();
@@ -137,7 +137,7 @@ impl Space {
         if order.group_of.len() > first_new {
             self.declare(order);
         }
-        let take = |key: (usize, Label)| {
+        let take = |key: (usize, VariableLabel)| {
             *order.labelled.entry(key).or_insert_with(|| {
                 let slots = &mut order.groups[key.0];
                 slots.used += 1;
@@ -165,13 +165,13 @@ impl Space {
         });
     }
 
-    pub fn literal(&self, (variable, value): Literal) -> Result<Bdd> {
+    pub fn literal(&self, (variable, value): BddLiteral) -> Result<Bdd> {
         let make = || self.manager.with_manager_shared(|it| BCDDFunction::var(it, variable));
         Ok(compute(&self.truth, make)?.is(value))
     }
 
     /// The conjunction of some literals.
-    pub fn cube(&self, literals: impl IntoIterator<Item = Literal>) -> Result<Bdd> {
+    pub fn cube(&self, literals: impl IntoIterator<Item = BddLiteral>) -> Result<Bdd> {
         let mut literals: Vec<_> = literals.into_iter().collect();
         self.sort(&mut literals, |(variable, _)| *variable);
         literals.into_iter().rev().try_fold(Bdd::True, |rest, it| self.literal(it)?.and(&rest))
@@ -197,7 +197,7 @@ impl Space {
 impl Order {
     fn place(&mut self, group: &VariableGroup) -> usize {
         *self.places.entry(group.clone()).or_insert_with(|| {
-            self.groups.push(Slots {
+            self.groups.push(GroupSlots {
                 group: group.clone(),
                 variables: Vec::new(),
                 used: 0,

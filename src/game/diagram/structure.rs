@@ -5,9 +5,9 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, Literal, Point, Variable, assign, charge};
+use super::bdd::{Assignment, Bdd, BddLiteral, Variable, assign, charge};
 use super::bounds::Bounds;
-use super::choice::Choice;
+use super::choice::MoveEncoding;
 use super::observables::Observables;
 use super::space::Space;
 use super::stock::Stocks;
@@ -48,36 +48,36 @@ pub struct Structure {
     /// One per knower if the scope is `Connected`.
     pub observables: Vec<Observables>,
     pub lineage: Option<Arc<Transition>>,
-    pub memo: Memo,
+    pub memo: StructureMemo,
 }
 
 /// How one step was encoded. It outlives the structure, which is far larger.
 pub struct Transition {
     pub before: Option<Arc<Transition>>,
     /// Per role.
-    pub choices: Vec<Choice>,
+    pub choices: Vec<MoveEncoding>,
     /// Per role that may have had a choice, where each of its moves was legal.
     pub offers: Vec<Vec<Bounds>>,
     /// Where the game was not over.
     pub running: Bounds,
     /// The variables that the step's percepts settled. No diagram has them from here on.
-    pub fixed: Vec<Literal>,
+    pub fixed: Vec<BddLiteral>,
 }
 
 /// A formula with the values it was given.
-type Asked = (RelationId, Vec<Term>);
+type AskedFormula = (RelationId, Vec<Term>);
 /// The histories in which each instance of a formula holds.
-pub type Extension = FxHashMap<Instance, Bounds>;
+pub type DiagramExtension = FxHashMap<Instance, Bounds>;
 
 #[derive(Default)]
-pub struct Memo {
-    extensions: Mutex<FxHashMap<Asked, Arc<Extension>>>,
+pub struct StructureMemo {
+    extensions: Mutex<FxHashMap<AskedFormula, Arc<DiagramExtension>>>,
     known: Mutex<FxHashMap<(Observer, Bdd), Bdd>>,
     classes: Mutex<FxHashMap<(Role, Vec<bool>), Bdd>>,
     components: Mutex<Vec<Bdd>>,
 }
 
-impl Memo {
+impl StructureMemo {
     /// Frees what only the next step needed. With many roles that is far more than the law.
     pub fn forget_formulas(&self) {
         self.extensions.lock().clear();
@@ -116,7 +116,7 @@ impl Structure {
             free: Arc::new([]),
             observables: viewers.map(|_| Observables::default()).collect(),
             lineage: None,
-            memo: Memo::default(),
+            memo: StructureMemo::default(),
         }
     }
 
@@ -140,22 +140,22 @@ impl Structure {
         self.lineage.as_ref().expect("a step led here")
     }
 
-    pub fn history(&self, point: &Point) -> Vec<JointMove> {
+    pub fn history(&self, point: &Assignment) -> Vec<JointMove> {
         let mut history: Vec<_> = self.transitions().map(|step| step.moves(point)).collect();
         history.reverse();
         history
     }
 
-    pub fn state_at(&self, point: &Point) -> Vec<Term> {
+    pub fn state_at(&self, point: &Assignment) -> Vec<Term> {
         self.state.iter().filter(|(_, set)| set.holds_at(point)).map(|(fact, _)| *fact).collect()
     }
 
-    pub fn world(&self, point: &Point) -> World {
+    pub fn world(&self, point: &Assignment) -> World {
         World { state: self.state_at(point), history: self.history(point), histories: 1u8.into() }
     }
 
     /// The point of a history that continues one of the step before, if it is in this structure.
-    pub fn locate(&self, before: &Point, moves: &[Term]) -> Option<Point> {
+    pub fn locate(&self, before: &Assignment, moves: &[Term]) -> Option<Assignment> {
         let (step, mut point) = (self.lineage.as_ref()?, before.clone());
         for (choice, chosen) in step.choices.iter().zip(moves) {
             let place = choice.does.iter().position(|(other, _)| other == chosen)?;
@@ -173,9 +173,9 @@ impl Structure {
         given: &[Term],
         outputs: usize,
         control: &Control,
-    ) -> Result<Arc<Extension>> {
+    ) -> Result<Arc<DiagramExtension>> {
         remembered(&self.memo.extensions, (formula, given.to_vec()), || {
-            let mut extension = Extension::default();
+            let mut extension = DiagramExtension::default();
             self.machine(control).ask(formula, given, outputs, |values, set| {
                 extension.insert(values.to_vec(), set);
             })?;
@@ -221,12 +221,12 @@ impl Structure {
         Ok(reached)
     }
 
-    pub fn only(&self, point: &Point) -> Result<Bdd> {
+    pub fn only(&self, point: &Assignment) -> Result<Bdd> {
         self.space().cube(self.free.iter().map(|&it| (it, point.contains(&it))))
     }
 
     /// The histories that an observer cannot rule out at one. The scope must include them.
-    pub fn class(&self, observer: Observer, point: &Point, control: &Control) -> Result<Bdd> {
+    pub fn class(&self, observer: Observer, point: &Assignment, control: &Control) -> Result<Bdd> {
         match (self.scope, observer) {
             (Scope::Class(_), _) => Ok(self.law.clone()),
             (Scope::Connected, Observer::Role(role)) => {
@@ -305,8 +305,8 @@ impl Oracle<Bounds> for Arc<Structure> {
 }
 
 impl Transition {
-    pub fn moves(&self, point: &Point) -> JointMove {
-        let made = |choice: &Choice| {
+    pub fn moves(&self, point: &Assignment) -> JointMove {
+        let made = |choice: &MoveEncoding| {
             let found = choice.does.iter().find(|(_, does)| does.holds_at(point));
             found.expect("every role moves in every history").0
         };

@@ -5,33 +5,33 @@ use std::sync::{Arc, OnceLock};
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
-use super::bdd::{Bdd, Point, charge};
-use super::cache::Spot;
+use super::bdd::{Assignment, Bdd, charge};
+use super::cache::StructureSpot;
 use super::layers::Layers;
-use super::weights::Weights;
+use super::weights::WeightBands;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::Query;
 use crate::game::model::{HistoryList, InScope, Instance, Measure, Shares, Subset};
 use crate::game::{History, Size, World};
 
-pub struct Members {
-    spot: Spot,
+pub struct DiagramSubset {
+    spot: StructureSpot,
     set: Bdd,
     layers: OnceLock<Layers>,
-    weights: OnceLock<Option<Weights>>,
+    weights: OnceLock<Option<WeightBands>>,
     actual: OnceLock<BigUint>,
 }
 
-impl Members {
+impl DiagramSubset {
     /// The set must lie within the law.
-    pub fn new(spot: &Spot, set: Bdd) -> Members {
+    pub fn new(spot: &StructureSpot, set: Bdd) -> DiagramSubset {
         let (layers, weights, actual) = Default::default();
-        Members { spot: spot.clone(), set, layers, weights, actual }
+        DiagramSubset { spot: spot.clone(), set, layers, weights, actual }
     }
 
     /// Counts now, so that whoever shows the count need not.
-    pub fn counted(self) -> Arc<Members> {
+    pub fn counted(self) -> Arc<DiagramSubset> {
         self.layers();
         Arc::new(self)
     }
@@ -40,19 +40,20 @@ impl Members {
         self.layers.get_or_init(|| Layers::of(&self.set, &self.spot.structure.free))
     }
 
-    fn weights(&self, control: &Control) -> InScope<&Weights> {
+    fn weights(&self, control: &Control) -> InScope<&WeightBands> {
         if self.weights.get().is_none() {
-            let weights = Weights::of(&self.set, &self.spot.structure, &self.spot.point, control)?;
+            let weights =
+                WeightBands::of(&self.set, &self.spot.structure, &self.spot.point, control)?;
             self.weights.get_or_init(|| weights);
         }
         Ok(self.weights.get().and_then(Option::as_ref))
     }
 
-    fn point(&self, index: &BigUint) -> Point {
+    fn point(&self, index: &BigUint) -> Assignment {
         self.layers().get(index, &self.spot.point)
     }
 
-    pub fn nearest_point(&self) -> Option<Point> {
+    pub fn nearest_point(&self) -> Option<Assignment> {
         self.layers().nearest(&self.spot.point)
     }
 
@@ -76,7 +77,7 @@ impl Members {
     }
 }
 
-impl Subset for Members {
+impl Subset for DiagramSubset {
     fn size(&self) -> Size {
         Size::of_histories(self.layers().count().clone())
     }
@@ -88,7 +89,7 @@ impl Subset for Members {
     fn split(&self, formula: &Query, control: &Control) -> InScope<[Arc<dyn Subset>; 2]> {
         let Some(holding) = self.holding(formula, control)? else { return Ok(None) };
         let parts = [self.set.and(&holding)?, self.set.without(&holding)?];
-        Ok(Some(parts.map(|part| Arc::new(Members::new(&self.spot, part)) as _)))
+        Ok(Some(parts.map(|part| Arc::new(DiagramSubset::new(&self.spot, part)) as _)))
     }
 
     fn survey(&self, formula: &Query, control: &Control) -> InScope<Vec<(Instance, bool)>> {
@@ -125,7 +126,7 @@ impl Subset for Members {
     }
 }
 
-impl HistoryList for Members {
+impl HistoryList for DiagramSubset {
     fn count(&self) -> &BigUint {
         self.layers().count()
     }

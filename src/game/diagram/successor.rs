@@ -14,12 +14,12 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Bdd, Literal, Point, charge};
+use super::bdd::{Assignment, Bdd, BddLiteral, charge};
 use super::bounds::Bounds;
-use super::choice::{Choice, Chooser};
-use super::observables::{Observables, Observations};
+use super::choice::{Chooser, MoveEncoding};
+use super::observables::{NewObservations, Observables};
 use super::space::Space;
-use super::structure::{ALWAYS_SMALL, Memo, Structure, Transition, Vocabulary};
+use super::structure::{ALWAYS_SMALL, Structure, StructureMemo, Transition, Vocabulary};
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Terms, WorldSet};
@@ -29,7 +29,7 @@ use crate::game::{Position, Role, Term};
 
 /// Any one history that goes on. It guides the order of the variables, and changes no answer.
 pub struct Guide<'a> {
-    pub point: &'a Point,
+    pub point: &'a Assignment,
     /// The state that it goes on to, sorted.
     pub next: &'a [Term],
 }
@@ -67,7 +67,7 @@ impl<'a> JointStep<'a> {
             let own = own.filter(|(mover, _)| *mover == role);
             let choice = if let Some((_, chosen)) = own {
                 let made = legal.iter().find(|(other, _)| *other == chosen);
-                Choice::made(chosen, made.expect("the own move is legal somewhere").1.clone())
+                MoveEncoding::made(chosen, made.expect("the own move is legal somewhere").1.clone())
             } else {
                 let (step, is_chance) = (before.step, engine.random == Some(role));
                 let (legal, sample) = (&legal, guide.point);
@@ -145,7 +145,7 @@ impl<'a> JointStep<'a> {
             free: free.into(),
             observables: Vec::new(),
             lineage: Some(Arc::new(transition)),
-            memo: Memo::default(),
+            memo: StructureMemo::default(),
         }))
     }
 }
@@ -195,7 +195,7 @@ fn narrow(
     before: &Structure,
     conditions: &[&Bounds],
     control: &Control,
-) -> InScope<(Bdd, Vec<Literal>)> {
+) -> InScope<(Bdd, Vec<BddLiteral>)> {
     let mut pending = conditions.iter().map(|condition| condition.upper().clone()).collect();
     let fixed = propagate(&mut pending, before.space(), control)?;
     let cube = before.space().cube(fixed.iter().copied())?;
@@ -218,7 +218,11 @@ fn narrow(
 }
 
 /// Takes the variables that the conditions force out of them, until they force no more.
-fn propagate(conditions: &mut Vec<Bdd>, space: &Space, control: &Control) -> Result<Vec<Literal>> {
+fn propagate(
+    conditions: &mut Vec<Bdd>,
+    space: &Space,
+    control: &Control,
+) -> Result<Vec<BddLiteral>> {
     let mut fixed = Vec::new();
     loop {
         let mut distinct = FxHashSet::default();
@@ -249,7 +253,7 @@ fn observables(
     let fixed = space.cube(transition.fixed.iter().copied())?;
     let mut settler = Settler::new(&after.law, after.law_size, fixed);
     let public: FxHashSet<_> = public.iter().collect();
-    let (mut views, mut new, mut all) = (Vec::new(), Vec::new(), Observations::default());
+    let (mut views, mut new, mut all) = (Vec::new(), Vec::new(), NewObservations::default());
     for (&role, observed) in before.vocabulary.engine.knowers.iter().zip(observed) {
         let mut view = before.observables(role).carried(&settler.fixed)?;
         let own = &transition.choices[role].variables;

@@ -9,26 +9,26 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::bdd::{Bdd, Point, charge};
+use super::bdd::{Assignment, Bdd, charge};
 use super::layers::Layers;
 use super::structure::Structure;
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::model::InScope;
 
-pub struct Weights {
+pub struct WeightBands {
     /// Each with the weight of one of its histories.
     bands: Vec<(Bdd, Layers, BigUint)>,
 }
 
-impl Weights {
+impl WeightBands {
     /// `actual` is any history of the structure.
     pub fn of(
         set: &Bdd,
         within: &Structure,
-        actual: &Point,
+        actual: &Assignment,
         control: &Control,
-    ) -> InScope<Weights> {
+    ) -> InScope<WeightBands> {
         let fixed = within.space().cube(within.transitions().flat_map(|it| &it.fixed).copied())?;
         let mut bands = BTreeMap::from([(BigUint::from(1u8), set.clone())]);
         for offer in within.transitions().flat_map(|step| &step.offers) {
@@ -49,7 +49,7 @@ impl Weights {
             charge(control)?;
             Ok((band.clone(), Layers::of(&band, &within.free), &whole / product))
         };
-        Ok(Some(Weights { bands: bands.into_iter().map(count).collect::<Result<_>>()? }))
+        Ok(Some(WeightBands { bands: bands.into_iter().map(count).collect::<Result<_>>()? }))
     }
 
     /// The weight of the members that lie in another set.
@@ -57,7 +57,7 @@ impl Weights {
         self.bands.iter().map(|(_, layers, weight)| layers.count_within(other) * weight).sum()
     }
 
-    pub fn at(&self, member: &Point) -> BigUint {
+    pub fn at(&self, member: &Assignment) -> BigUint {
         let own = self.bands.iter().filter(|(band, ..)| band.holds_at(member));
         own.map(|(.., weight)| weight).sum()
     }
@@ -68,7 +68,7 @@ fn divide(
     bands: BTreeMap<BigUint, Bdd>,
     sure: usize,
     open: &[Bdd],
-    actual: &Point,
+    actual: &Assignment,
     control: &Control,
 ) -> Result<BTreeMap<BigUint, Bdd>> {
     let exactly = tally(open, control)?;

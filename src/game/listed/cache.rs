@@ -21,14 +21,14 @@ const RECENT_MODELS: usize = 1024;
 
 /// Where one history stands in a model.
 #[derive(Clone)]
-pub struct Spot {
+pub struct ModelSpot {
     pub model: Arc<KripkeModel>,
     pub world: WorldId,
     /// The history's number among those of its world.
     pub rank: BigUint,
 }
 
-struct Recent {
+struct RecentModel {
     parent: Weak<KripkeModel>,
     scope: Scope,
     model: Arc<KripkeModel>,
@@ -39,36 +39,36 @@ pub struct ModelCache {
     observed_root: Arc<KripkeModel>,
     plain_root: Arc<KripkeModel>,
     /// Latest first.
-    recent: Mutex<VecDeque<Recent>>,
+    recent: Mutex<VecDeque<RecentModel>>,
 }
 
 impl Cache for ModelCache {
-    type Spot = Spot;
+    type Spot = ModelSpot;
 
-    fn bookmarks<'a>(&self, position: &'a Position) -> (&'a Bookmarks<Spot>, usize) {
+    fn bookmarks<'a>(&self, position: &'a Position) -> (&'a Bookmarks<ModelSpot>, usize) {
         (&position.whereabouts().lists, 0)
     }
 
-    fn bookmark(spot: &Spot) -> Bookmark<Spot> {
-        let Spot { model, world, rank } = spot.clone();
+    fn bookmark(spot: &ModelSpot) -> Bookmark<ModelSpot> {
+        let ModelSpot { model, world, rank } = spot.clone();
         let (weak, small) = (Arc::downgrade(&model), Some(model).filter(|it| it.is_small()));
         let model = move || small.clone().or_else(|| weak.upgrade());
-        Box::new(move || Some(Spot { model: model()?, world, rank: rank.clone() }))
+        Box::new(move || Some(ModelSpot { model: model()?, world, rank: rank.clone() }))
     }
 
-    fn start(&self, scope: Scope) -> Result<Spot> {
-        Ok(Spot { model: self.root(scope == Scope::Connected), world: 0, rank: BigUint::ZERO })
+    fn start(&self, scope: Scope) -> Result<ModelSpot> {
+        Ok(ModelSpot { model: self.root(scope == Scope::Connected), world: 0, rank: BigUint::ZERO })
     }
 
     /// The edges are counted first, so a step that is over the budget is never begun.
     fn advance(
         &self,
-        from: Spot,
+        from: ModelSpot,
         to: &Position,
         scope: Scope,
         budget: u64,
         control: &Control,
-    ) -> Result<Spot, Miss> {
+    ) -> Result<ModelSpot, Miss> {
         let (model, table) = (&from.model, from.model.move_table(control)?);
         let edges = |world| match scope {
             _ if model.engine.has_perfect_information => 1,
@@ -96,7 +96,13 @@ impl ModelCache {
     }
 
     /// The spot of the position `to`, from that of its parent.
-    fn follow(&self, from: &Spot, scope: Scope, to: &Position, control: &Control) -> Result<Spot> {
+    fn follow(
+        &self,
+        from: &ModelSpot,
+        scope: Scope,
+        to: &Position,
+        control: &Control,
+    ) -> Result<ModelSpot> {
         let parent = &from.model;
         let too_many = || parent.engine.too_many_worlds(parent.step + 1);
         let edge = parent
@@ -105,7 +111,7 @@ impl ModelCache {
             .ok_or_else(too_many)?;
         let known = {
             let mut recent = self.recent.lock();
-            let has_edge = |known: &Recent| {
+            let has_edge = |known: &RecentModel| {
                 known.parent.as_ptr() == Arc::as_ptr(parent)
                     && known.scope == scope
                     && known.model.lineage.world_of(edge).is_some()
@@ -119,10 +125,14 @@ impl ModelCache {
                 Arc::new(successor::class(parent, edge, role, to.sees(role), control)?)
             }
         };
-        self.remember(Recent { parent: Arc::downgrade(parent), scope, model: model.clone() });
+        self.remember(RecentModel { parent: Arc::downgrade(parent), scope, model: model.clone() });
         let world =
             model.lineage.world_of(edge).expect("a model holds the edge it was built around");
-        Ok(Spot { rank: model.lineage.histories_before(world, edge) + &from.rank, model, world })
+        Ok(ModelSpot {
+            rank: model.lineage.histories_before(world, edge) + &from.rank,
+            model,
+            world,
+        })
     }
 
     #[cfg(test)]
@@ -130,7 +140,7 @@ impl ModelCache {
         self.recent.lock().clear();
     }
 
-    fn remember(&self, latest: Recent) {
+    fn remember(&self, latest: RecentModel) {
         // A model grows when it is stepped from. A step between small ones is not worth a recount.
         let mut ends = latest.parent.upgrade().into_iter().chain([latest.model.clone()]);
         let is_small = ends.all(|model| model.is_small());
@@ -140,7 +150,7 @@ impl ModelCache {
             return recent.truncate(RECENT_MODELS);
         }
         let mut bytes = 0;
-        let fits = |known: &&Recent| {
+        let fits = |known: &&RecentModel| {
             bytes += known.model.bytes();
             bytes <= RECENT_BYTES
         };

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_rational::BigRational;
 
 use super::model::KripkeModel;
-use super::{Spot, WorldId};
+use super::{ModelSpot, WorldId};
 use crate::control::Control;
 use crate::game::History;
 use crate::game::model::{HistoryList, InScope};
@@ -27,7 +27,7 @@ pub struct Listing {
 
 impl Listing {
     /// `worlds` ascend, and have the spot's among them.
-    pub fn new(Spot { model, world, rank }: Spot, worlds: Vec<u32>) -> Listing {
+    pub fn new(ModelSpot { model, world, rank }: ModelSpot, worlds: Vec<u32>) -> Listing {
         let counts = &model.lineage.counts;
         let mut count = BigUint::ZERO;
         let mut pages = Vec::new();

@@ -24,25 +24,25 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::{Lanes, Machine, Modality, Oracle, RelationId, Term, Tuples, WorldSet};
 use crate::game::block::{BLOCKS_PER_THREAD, Block, LANES, span};
-use crate::game::lists::Lists;
+use crate::game::jagged::Lists;
 use crate::game::{Observer, parallel};
 
 /// A set of worlds as its blocks that are not empty, ascending.
-type Sparse = [Part];
-type Part = (usize, Block);
+type Sparse = [SparseBlock];
+type SparseBlock = (usize, Block);
 /// A formula with the values it was given.
-type Asked = (RelationId, Vec<Term>);
+type GivenFormula = (RelationId, Vec<Term>);
 
 /// What has been worked out about one model.
 #[derive(Default)]
-pub struct Memo {
-    extensions: Once<Asked, Extension>,
+pub struct ModelMemo {
+    extensions: Once<GivenFormula, ListedExtension>,
     /// The instances that hold throughout one class of one knower.
-    classes: Once<(Asked, (Observer, u32)), Tuples>,
+    classes: Once<(GivenFormula, (Observer, u32)), Tuples>,
     bytes: AtomicUsize,
 }
 
-impl Memo {
+impl ModelMemo {
     /// Roughly what the extensions take, which can be more than the worlds do.
     pub fn bytes(&self) -> usize {
         self.bytes.load(Ordering::Relaxed)
@@ -50,17 +50,17 @@ impl Memo {
 }
 
 /// The worlds in which each instance of a formula holds.
-struct Extension {
+struct ListedExtension {
     instances: Tuples,
-    worlds: Lists<Part>,
-    known: Once<(usize, Option<Term>), Vec<Part>>,
+    worlds: Lists<SparseBlock>,
+    known: Once<(usize, Option<Term>), Vec<SparseBlock>>,
 }
 
-type Slot<V> = Arc<Mutex<Option<Arc<V>>>>;
+type OnceSlot<V> = Arc<Mutex<Option<Arc<V>>>>;
 
 /// Computes each value once, while others who want it wait. Knowledge is acyclic, so nobody waits
 /// for themselves.
-struct Once<K, V>(Mutex<FxHashMap<K, Slot<V>>>);
+struct Once<K, V>(Mutex<FxHashMap<K, OnceSlot<V>>>);
 
 impl<K, V> Default for Once<K, V> {
     fn default() -> Self {
@@ -105,13 +105,13 @@ fn instances(
     Ok((terms, sets))
 }
 
-impl Extension {
+impl ListedExtension {
     fn of(
         model: &Arc<KripkeModel>,
         modality: Modality,
         given: &[Term],
         control: &Control,
-    ) -> Result<Extension> {
+    ) -> Result<ListedExtension> {
         let width = modality.arity - given.len();
         let blocks = model.each_block(control, |machine, _| instances(machine, modality, given))?;
         let mut instances = Tuples::new(width);
@@ -127,14 +127,14 @@ impl Extension {
                 .iter()
                 .for_each(|&(instance, block, lanes)| sorter.put(instance, (block, *lanes)));
         });
-        let bytes = found.len() * size_of::<Part>() + instances.len() * (16 + 4 * width);
+        let bytes = found.len() * size_of::<SparseBlock>() + instances.len() * (16 + 4 * width);
         model.memo.bytes.fetch_add(bytes, Ordering::Relaxed);
-        Ok(Extension { instances, worlds, known: Once::default() })
+        Ok(ListedExtension { instances, worlds, known: Once::default() })
     }
 }
 
 /// The classes that lie wholly inside a set of worlds.
-fn whole_classes(worlds: &Sparse, partition: &Partition) -> Vec<Part> {
+fn whole_classes(worlds: &Sparse, partition: &Partition) -> Vec<SparseBlock> {
     thread_local! {
         /// All zero between calls, so that a call costs no more than its worlds.
         static INSIDE: RefCell<Vec<u32>> = const { RefCell::new(Vec::new()) };
@@ -168,7 +168,7 @@ pub struct LaneOracle {
     /// The block that the lanes are, if they are one.
     block: Option<usize>,
     /// Saves taking the model's locks for every instance.
-    recent: Mutex<Option<(Asked, Arc<Extension>)>>,
+    recent: Mutex<Option<(GivenFormula, Arc<ListedExtension>)>>,
 }
 
 impl LaneOracle {
@@ -185,7 +185,7 @@ impl LaneOracle {
         modality: Modality,
         given: &[Term],
         control: &Control,
-    ) -> Result<Arc<Extension>> {
+    ) -> Result<Arc<ListedExtension>> {
         let mut recent = self.recent.lock();
         if let Some(((formula, values), extension)) = &*recent
             && (*formula, values.as_slice()) == (modality.formula, given)
@@ -193,7 +193,7 @@ impl LaneOracle {
             return Ok(extension.clone());
         }
         let asked = (modality.formula, given.to_vec());
-        let compute = || Extension::of(&self.model, modality, given, control);
+        let compute = || ListedExtension::of(&self.model, modality, given, control);
         let extension = self.model.memo.extensions.get(asked.clone(), compute)?;
         Ok(recent.insert((asked, extension)).1.clone())
     }

@@ -23,7 +23,7 @@ pub struct Lineage {
 }
 
 /// The worlds' probabilities if every role picks uniformly, each times `scale`.
-pub struct Weights {
+pub struct WorldWeights {
     pub of_worlds: Counts,
     pub scale: BigUint,
 }
@@ -149,7 +149,7 @@ impl Lineage {
         steps.map(|(table, edge)| table.joint_count(edge.world as usize)).product()
     }
 
-    pub fn weights(&self, control: &Control) -> Result<Weights> {
+    pub fn weights(&self, control: &Control) -> Result<WorldWeights> {
         let steps = std::iter::successors(Some(self), |step| {
             step.before.as_ref().map(|(before, _)| &**before)
         });
@@ -169,7 +169,7 @@ impl Lineage {
             weights = weights.advance(step.links.len, || step.links.all().map(link));
             scale *= whole;
         }
-        Ok(Weights { of_worlds: weights, scale })
+        Ok(WorldWeights { of_worlds: weights, scale })
     }
 }
 

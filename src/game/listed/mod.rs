@@ -18,7 +18,7 @@ mod successor;
 mod walk;
 mod world_list;
 
-pub(super) use cache::{ModelCache, Spot};
+pub(super) use cache::{ModelCache, ModelSpot};
 pub(super) use pointed::PointedModel;
 pub use world_list::WorldList;
 

@@ -5,15 +5,15 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use super::WorldId;
-use super::knowledge::{LaneOracle, Memo};
-use super::lineage::{Lineage, Weights};
+use super::knowledge::{LaneOracle, ModelMemo};
+use super::lineage::{Lineage, WorldWeights};
 use super::partition::Partition;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Lanes, Machine, RelationId, Term, WorldSet};
 use crate::game::block::{self, BLOCKS_PER_THREAD, Block, Gather, LANES};
 use crate::game::engine::Engine;
-use crate::game::lists::Lists;
+use crate::game::jagged::Lists;
 use crate::game::move_table::{Edge, Menus, MoveTable};
 use crate::game::pool::Lease;
 use crate::game::{Role, parallel};
@@ -25,9 +25,9 @@ pub struct KripkeModel {
     /// One per knower, or `None` if nobody's view is tracked.
     pub partitions: Option<Vec<Partition>>,
     pub lineage: Arc<Lineage>,
-    pub memo: Memo,
+    pub memo: ModelMemo,
     components: OnceLock<Partition>,
-    weights: OnceLock<Weights>,
+    weights: OnceLock<WorldWeights>,
     move_table: Mutex<Option<Arc<MoveTable>>>,
 }
 
@@ -53,7 +53,7 @@ impl KripkeModel {
             states,
             partitions,
             lineage: Arc::new(lineage),
-            memo: Memo::default(),
+            memo: ModelMemo::default(),
             components: OnceLock::new(),
             weights: OnceLock::new(),
             move_table: Mutex::default(),
@@ -99,7 +99,7 @@ impl KripkeModel {
         self.partitions.is_some() || !self.engine.program.reads_knowledge(relation)
     }
 
-    pub fn weights(&self, control: &Control) -> Result<&Weights> {
+    pub fn weights(&self, control: &Control) -> Result<&WorldWeights> {
         if let Some(weights) = self.weights.get() {
             return Ok(weights);
         }

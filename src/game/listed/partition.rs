@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use super::WorldId;
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::lists::Lists;
+use crate::game::jagged::Lists;
 
 const UNSEEN: u32 = u32::MAX;
 

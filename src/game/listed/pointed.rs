@@ -7,9 +7,9 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use super::histories::Listing;
-use super::subset::Members;
+use super::subset::ListedSubset;
 use super::walk::Walk;
-use super::{Spot, WorldId, knowledge};
+use super::{ModelSpot, WorldId, knowledge};
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Modality, Query};
@@ -27,7 +27,7 @@ const COMPARED: usize = 500;
 pub struct PointedModel {
     position: Position,
     scope: Scope,
-    pub spot: Spot,
+    pub spot: ModelSpot,
 }
 
 impl PointedModel {
@@ -43,7 +43,7 @@ impl PointedModel {
 
     /// The worlds that the observer cannot rule out, ascending.
     fn members(&self, observer: Observer) -> Vec<u32> {
-        let Spot { model, world, .. } = &self.spot;
+        let ModelSpot { model, world, .. } = &self.spot;
         match observer {
             Observer::Role(role) if let Some(classes) = model.partition(role) => {
                 classes.class_of(*world)
@@ -53,7 +53,7 @@ impl PointedModel {
     }
 
     pub(super) fn subset(&self, worlds: Vec<u32>) -> Arc<dyn Subset> {
-        Arc::new(Members { of: self.clone(), worlds })
+        Arc::new(ListedSubset { of: self.clone(), worlds })
     }
 
     /// The edges into the worlds that the observer cannot rule out.
@@ -97,7 +97,7 @@ impl Model for PointedModel {
         values: &[Term],
         control: &Control,
     ) -> InScope<bool> {
-        let Spot { model, world, .. } = &self.spot;
+        let ModelSpot { model, world, .. } = &self.spot;
         let class = match observer {
             Observer::Role(role) => model.partition(role).map_or(0, |it| it.classes[*world]),
             Observer::Common => 0,
@@ -149,7 +149,7 @@ impl Model for PointedModel {
     }
 
     fn chain_of_doubts(&self, formula: &Query, control: &Control) -> Result<Vec<(Role, World)>> {
-        let all = Members { of: self.clone(), worlds: self.members(Observer::Common) };
+        let all = ListedSubset { of: self.clone(), worlds: self.members(Observer::Common) };
         let [_, failing] = in_scope(all.divide(formula, control))?;
         let mut walk = Walk::new(&self.spot.model, self.spot.world);
         let end = walk.find(|&world| failing.binary_search(&(world as u32)).is_ok());
@@ -181,7 +181,7 @@ impl Model for PointedModel {
 
 impl Surroundings for PointedModel {
     type Point = WorldId;
-    type View = u32;
+    type Outlook = u32;
 
     fn world(&self, &world: &WorldId) -> World {
         let model = &self.spot.model;

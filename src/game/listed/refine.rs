@@ -23,7 +23,7 @@ pub enum Observation {
 }
 
 /// A set of observations, exactly: a bit for each of the first 64 met, and a node of a trie for the rest.
-type Signature = (u64, u32);
+type ObservedSet = (u64, u32);
 
 /// Splits one knower's classes by what it observes on each edge.
 pub struct Refiner<'a> {
@@ -32,7 +32,7 @@ pub struct Refiner<'a> {
     trie: FxHashMap<(u32, u32), u32>,
     /// Per old class, the first signature met and its new class. Most classes need no other.
     firsts: Vec<(u64, u32, u32)>,
-    others: FxHashMap<(u32, Signature), u32>,
+    others: FxHashMap<(u32, ObservedSet), u32>,
     classes: Vec<u32>,
     sizes: Vec<u32>,
 }
@@ -77,7 +77,7 @@ impl Refiner<'_> {
         Partition::numbered(self.classes, self.sizes)
     }
 
-    fn signatures(&mut self, observed: &[(Observation, Block)], count: usize) -> Vec<Signature> {
+    fn signatures(&mut self, observed: &[(Observation, Block)], count: usize) -> Vec<ObservedSet> {
         let mut numbered = Vec::with_capacity(observed.len());
         for (observation, lanes) in observed {
             let fresh = self.numbers.len() as u32;

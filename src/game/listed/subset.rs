@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::counts::Counts;
-use super::{PointedModel, Spot, WorldId};
+use super::{ModelSpot, PointedModel, WorldId};
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Lanes, Machine, Query};
@@ -17,13 +17,13 @@ use crate::game::{Size, Term, World, parallel};
 /// Among how many worlds the nearest is sought.
 const COMPARED: usize = 500;
 
-pub struct Members {
+pub struct ListedSubset {
     pub of: PointedModel,
     /// Ascending.
     pub worlds: Vec<u32>,
 }
 
-impl Members {
+impl ListedSubset {
     /// Runs `work` on every block of the worlds, unless the formula needs others.
     fn each_block<T: Send>(
         &self,
@@ -76,7 +76,7 @@ impl Members {
     }
 }
 
-impl Subset for Members {
+impl Subset for ListedSubset {
     fn size(&self) -> Size {
         Size::of_worlds(self.worlds.len())
     }
@@ -111,7 +111,7 @@ impl Subset for Members {
     }
 
     fn nearest(&self, _: &Control) -> Result<Option<World>> {
-        let Spot { model, world: actual, .. } = &self.of.spot;
+        let ModelSpot { model, world: actual, .. } = &self.of.spot;
         let here = model.states.get(*actual);
         let differences = |&world: &WorldId| {
             let there = model.states.get(world);

@@ -24,7 +24,7 @@ use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 use crate::eval::{Lanes, Term};
 use crate::game::block::{Block, LANES, by_lane, span};
-use crate::game::lists::Lists;
+use crate::game::jagged::Lists;
 use crate::game::move_table::Edge;
 use crate::game::{Role, parallel};
 

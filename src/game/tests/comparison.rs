@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use num_rational::BigRational;
 
 use super::generate::{self, Features};
-use super::naive::{At, History, Layer, Naive};
+use super::naive::{At, Naive, NaiveHistory, NaiveLayer};
 use super::{ShowOnFailure, seeds};
 use crate::check::Analysis;
 use crate::control::Control;
@@ -27,7 +27,7 @@ const OPEN_FORMULAS: [&str; 4] = [
     "(knows (or (odd ?v) (d3 ?v)))",
 ];
 
-pub struct Comparison {
+pub struct NaiveComparison {
     game: Game,
     pub naive: Naive,
     pub formulas: Vec<Expr>,
@@ -42,24 +42,24 @@ pub fn below(count: &BigUint) -> impl Iterator<Item = BigUint> + use<> {
     (0..u64::try_from(count).unwrap()).map(BigUint::from)
 }
 
-impl Comparison {
+impl NaiveComparison {
     fn texts(&self, terms: &[Term]) -> BTreeSet<String> {
         let texts: BTreeSet<_> = terms.iter().map(|&term| self.game.prefix(term)).collect();
         assert_eq!(texts.len(), terms.len(), "repeats in {texts:?}");
         texts
     }
 
-    pub fn same_state(&self, state: &[Term], history: &History) {
+    pub fn same_state(&self, state: &[Term], history: &NaiveHistory) {
         assert_eq!(self.texts(state), texts(history.state()), "state after {:?}", history.moves);
     }
 
-    pub fn moves(&self, history: &History) -> Vec<JointMove> {
+    pub fn moves(&self, history: &NaiveHistory) -> Vec<JointMove> {
         let joint =
             |moves: &Vec<Expr>| moves.iter().map(|it| self.game.term(it).unwrap()).collect();
         history.moves.iter().map(joint).collect()
     }
 
-    pub fn index(&self, layer: &Layer, moves: &[JointMove]) -> usize {
+    pub fn index(&self, layer: &NaiveLayer, moves: &[JointMove]) -> usize {
         let exprs = |step: &JointMove| step.iter().map(|&term| self.game.expr(term)).collect();
         let moves: Vec<Vec<Expr>> = moves.iter().map(exprs).collect();
         let found = layer.histories.iter().position(|history| history.moves == moves);
@@ -120,7 +120,7 @@ impl Comparison {
     fn worlds(
         &self,
         worlds: &WorldList,
-        layer: &Layer,
+        layer: &NaiveLayer,
         expected: &[usize],
     ) -> BTreeMap<usize, usize> {
         let mut world_of = BTreeMap::new();
@@ -193,9 +193,13 @@ impl Comparison {
     }
 
     /// Compares two positions of each step, one reached afresh and one from the position before.
-    fn positions(&self, start: impl Fn(&Game) -> Position, rng: &mut fastrand::Rng) -> Coverage {
+    fn positions(
+        &self,
+        start: impl Fn(&Game) -> Position,
+        rng: &mut fastrand::Rng,
+    ) -> SeedCoverage {
         let (mut layer, mut earlier) = (self.naive.start(), None);
-        let (mut coverage, mut latest) = (Coverage::default(), start(&self.game));
+        let (mut coverage, mut latest) = (SeedCoverage::default(), start(&self.game));
         loop {
             let chosen = rng.choose_multiple(0..layer.histories.len(), 2);
             for (turn, index) in chosen.into_iter().enumerate() {
@@ -216,14 +220,14 @@ impl Comparison {
 
 /// How often the compared positions were of the kinds that tell evaluators apart.
 #[derive(Debug, Default)]
-struct Coverage {
+struct SeedCoverage {
     terminal: usize,
     chained: usize,
     /// Lists count worlds, and diagrams histories.
     nouns: BTreeSet<&'static str>,
 }
 
-impl Coverage {
+impl SeedCoverage {
     fn note(&mut self, naive: &Naive, At { layer, history, .. }: At) {
         let widest = naive.knowers.iter().map(|&role| layer.alike[role][history].len()).max();
         self.chained += usize::from(Some(layer.linked[history].len()) > widest);
@@ -284,8 +288,8 @@ fn a_change_from_lists_to_diagrams_in_mid_play_agrees_with_definition_3() {
 fn compare(
     options: Options,
     games: u64,
-    run: impl Fn(&Comparison, &mut fastrand::Rng) -> Coverage,
-) -> Vec<Coverage> {
+    run: impl Fn(&NaiveComparison, &mut fastrand::Rng) -> SeedCoverage,
+) -> Vec<SeedCoverage> {
     let mut coverage = Vec::new();
     for seed in seeds(games).filter(|&seed| seed != SLOW_SEED) {
         let text = generate::game(seed, Features::varied(seed));
@@ -300,7 +304,7 @@ fn compare(
         let formulas = ground.iter().map(String::as_str).chain(OPEN_FORMULAS);
         let formulas = formulas.map(|it| parse_formula(it, Notation::Prefix).unwrap()).collect();
         let comparison =
-            Comparison { game, naive: Naive::new(&text, random_knows), formulas, control };
+            NaiveComparison { game, naive: Naive::new(&text, random_knows), formulas, control };
         assert_eq!(comparison.game.knowers(), comparison.naive.knowers);
         coverage.push(run(&comparison, &mut fastrand::Rng::with_seed(seed)));
     }

@@ -42,7 +42,7 @@ impl Features {
 
 /// A game in prefix notation, one rule a line, in no particular order.
 pub fn game(seed: u64, features: Features) -> String {
-    let mut writer = Writer::new(seed, features);
+    let mut writer = GameWriter::new(seed, features);
     writer.facts();
     writer.helpers();
     writer.moves();
@@ -57,8 +57,8 @@ pub fn game(seed: u64, features: Features) -> String {
 
 /// Ground formulas without `does` that can be asked of any generated game.
 pub fn formulas(seed: u64, count: usize) -> Vec<String> {
-    let mut writer = Writer::new(seed, Features::GDL_III);
-    let slot = Slot { relations: ALL, ground: true, ..Slot::default() };
+    let mut writer = GameWriter::new(seed, Features::GDL_III);
+    let slot = DraftSlot { relations: ALL, ground: true, ..DraftSlot::default() };
     (0..count).map(|at| writer.formula(1 + at % 3, slot).text).collect()
 }
 
@@ -84,7 +84,7 @@ const THINGS: [&str; 3] = ["x", "y", "z"];
 
 /// What may stand at one place in a rule.
 #[derive(Clone, Copy, Default)]
-struct Slot {
+struct DraftSlot {
     /// How many of [`RELATIONS`] and of [`ACTIONS`].
     relations: usize,
     actions: usize,
@@ -96,12 +96,12 @@ struct Slot {
 }
 
 #[derive(Default)]
-struct Literal {
+struct DraftLiteral {
     text: String,
     binds: BTreeSet<&'static str>,
 }
 
-struct Writer {
+struct GameWriter {
     rng: Rng,
     features: Features,
     players: Vec<&'static str>,
@@ -109,10 +109,10 @@ struct Writer {
     wildcards: usize,
 }
 
-impl Writer {
-    fn new(seed: u64, features: Features) -> Writer {
+impl GameWriter {
+    fn new(seed: u64, features: Features) -> GameWriter {
         let rng = Rng::with_seed(seed);
-        Writer { rng, features, players: vec!["a", "b"], lines: Vec::new(), wildcards: 0 }
+        GameWriter { rng, features, players: vec!["a", "b"], lines: Vec::new(), wildcards: 0 }
     }
 
     fn one_in(&mut self, n: usize) -> bool {
@@ -123,8 +123,8 @@ impl Writer {
         choices[self.rng.usize(..choices.len())]
     }
 
-    fn fill(&mut self, pattern: &str, slot: Slot) -> Literal {
-        let mut literal = Literal::default();
+    fn fill(&mut self, pattern: &str, slot: DraftSlot) -> DraftLiteral {
+        let mut literal = DraftLiteral::default();
         let may_be_wild = self.features.loose && slot.negations == 1 && !slot.no_wildcards;
         for letter in pattern.chars() {
             let variable = !slot.ground && self.rng.bool();
@@ -149,7 +149,7 @@ impl Writer {
         literal
     }
 
-    fn formula(&mut self, depth: usize, slot: Slot) -> Literal {
+    fn formula(&mut self, depth: usize, slot: DraftSlot) -> DraftLiteral {
         let kinds = if self.features.knows { 12 } else { 7 };
         match if depth == 0 { 0 } else { self.rng.usize(..kinds) } {
             0 | 1 => {
@@ -162,39 +162,40 @@ impl Writer {
             }
             2 if self.one_in(2) => {
                 let pattern = self.pick(&["(distinct T T)", "(distinct R R)"]);
-                let text = self.fill(pattern, Slot { negations: 0, ..slot }).text;
-                Literal { text, ..Literal::default() }
+                let text = self.fill(pattern, DraftSlot { negations: 0, ..slot }).text;
+                DraftLiteral { text, ..DraftLiteral::default() }
             }
             2..=4 => {
                 let negations = slot.negations + 1;
-                let inner = self.formula(depth - 1, Slot { negations, ..slot });
-                Literal { text: format!("(not {})", inner.text), ..Literal::default() }
+                let inner = self.formula(depth - 1, DraftSlot { negations, ..slot });
+                DraftLiteral { text: format!("(not {})", inner.text), ..DraftLiteral::default() }
             }
             5 | 6 => {
-                let slot = Slot { no_wildcards: slot.under_knows, ..slot };
+                let slot = DraftSlot { no_wildcards: slot.under_knows, ..slot };
                 let (left, right) = (self.formula(depth - 1, slot), self.formula(depth - 1, slot));
                 let (word, binds) = match self.one_in(3) {
                     true => ("and", &left.binds | &right.binds),
                     false => ("or", &left.binds & &right.binds),
                 };
-                Literal { text: format!("({word} {} {})", left.text, right.text), binds }
+                DraftLiteral { text: format!("({word} {} {})", left.text, right.text), binds }
             }
             kind => {
                 let knower = self.fill(if kind == 7 { "" } else { "R " }, slot);
-                let inner = self.formula(depth - 1, Slot { actions: 0, under_knows: true, ..slot });
+                let inner =
+                    self.formula(depth - 1, DraftSlot { actions: 0, under_knows: true, ..slot });
                 let text = format!("(knows {}{})", knower.text, inner.text);
-                Literal { text, binds: &knower.binds | &inner.binds }
+                DraftLiteral { text, binds: &knower.binds | &inner.binds }
             }
         }
     }
 
     /// A rule with the `given` literals, `extra` random ones, and what it takes to be safe.
-    fn rule(&mut self, head: &str, given: &[&str], extra: usize, slot: Slot) {
-        let head = self.fill(head, Slot::default()).text;
+    fn rule(&mut self, head: &str, given: &[&str], extra: usize, slot: DraftSlot) {
+        let head = self.fill(head, DraftSlot::default()).text;
         let mut body: Vec<String> = Vec::new();
         let mut bound = BTreeSet::new();
         for pattern in given {
-            let text = self.fill(pattern, Slot::default()).text;
+            let text = self.fill(pattern, DraftSlot::default()).text;
             if !text.starts_with("(not") && !text.starts_with("(distinct") {
                 bound.extend(["?u", "?v", "?w", "?r"].into_iter().filter(|v| text.contains(v)));
             }
@@ -226,7 +227,7 @@ impl Writer {
         });
     }
 
-    fn some_rules(&mut self, head: &str, slot: Slot) {
+    fn some_rules(&mut self, head: &str, slot: DraftSlot) {
         for _ in 0..self.rng.usize(1..3) {
             let extra = self.rng.usize(1..3);
             self.rule(head, &[], extra, slot);
@@ -246,16 +247,16 @@ impl Writer {
         facts.extend((0..self.features.steps).map(|n| format!("(succ {n} {})", n + 1)));
         for pattern in ["(link T T)", "(link T T)", "(link x y)", "(link y z)", "(init (has R T))"]
         {
-            facts.push(self.fill(pattern, Slot { ground: true, ..Slot::default() }).text);
+            facts.push(self.fill(pattern, DraftSlot { ground: true, ..DraftSlot::default() }).text);
         }
         self.lines = facts;
         if self.one_in(3) {
-            self.rule("(init (on ?v))", &["(link ?v z)"], 0, Slot::default());
+            self.rule("(init (on ?v))", &["(link ?v z)"], 0, DraftSlot::default());
         }
     }
 
     fn helpers(&mut self) {
-        let before = |relations| Slot { relations, ..Slot::default() };
+        let before = |relations| DraftSlot { relations, ..DraftSlot::default() };
         self.some_rules("(d0 ?v)", before(4));
         self.rule("(reach ?u ?v)", &["(link ?u ?v)"], 1, before(5));
         let step: &[&str] = match self.rng.usize(..4) {
@@ -275,7 +276,7 @@ impl Writer {
     }
 
     fn moves(&mut self) {
-        let slot = Slot { relations: 10, ..Slot::default() };
+        let slot = DraftSlot { relations: 10, ..DraftSlot::default() };
         if self.features.random {
             let deal = self.pick(&["(set ?u ?v)", "(set ?v ?v)", "(set x ?v)"]);
             let given: &[&str] = if deal.contains("?u") { &["(link ?u ?v)"] } else { &[] };
@@ -309,16 +310,16 @@ impl Writer {
     fn ending(&mut self) {
         self.lines.push(format!("(<= terminal (true (t {})))", self.features.steps));
         let early = ["(not (true (t 0)))", "(true (on z))"];
-        self.rule("terminal", &early, 2, Slot { relations: ALL - 1, ..Slot::default() });
-        self.some_rules("(goal ?r 100)", Slot { relations: ALL, ..Slot::default() });
+        self.rule("terminal", &early, 2, DraftSlot { relations: ALL - 1, ..DraftSlot::default() });
+        self.some_rules("(goal ?r 100)", DraftSlot { relations: ALL, ..DraftSlot::default() });
         self.lines.push("(<= (goal ?r 0) (role ?r) (not (goal ?r 100)))".to_owned());
     }
 
     fn effects(&mut self) {
-        let slot = Slot { relations: ALL, actions: ACTIONS.len(), ..Slot::default() };
+        let slot = DraftSlot { relations: ALL, actions: ACTIONS.len(), ..DraftSlot::default() };
         self.lines.push("(<= (next (t ?n)) (true (t ?m)) (succ ?m ?n))".to_owned());
         let extra = usize::from(self.one_in(3));
-        self.rule("(moved ?v)", &["(does ?r (flip ?v))"], extra, Slot { actions: 3, ..slot });
+        self.rule("(moved ?v)", &["(does ?r (flip ?v))"], extra, DraftSlot { actions: 3, ..slot });
         if self.features.random {
             let dealt = "(or (does random (set ?v ?u)) (does random (set ?u ?v)))";
             self.rule("(next (on ?v))", &[dealt], 0, slot);
@@ -333,7 +334,7 @@ impl Writer {
     }
 
     fn percepts(&mut self) {
-        let slot = Slot { relations: ALL, actions: ACTIONS.len(), ..Slot::default() };
+        let slot = DraftSlot { relations: ALL, actions: ACTIONS.len(), ..DraftSlot::default() };
         let mut percepts: Vec<(&str, &[&str], usize)> = vec![
             ("(sees a glimpse)", &["(next (on x))"], 0),
             ("(sees b glimpse)", &["(next (on z))"], 0),

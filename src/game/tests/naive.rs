@@ -10,12 +10,12 @@ use rustc_hash::FxHashMap;
 
 use crate::syntax::{self, Expr, FileId, Formula, Name, Rule, Signature};
 
-type Values<'a> = Vec<(Name, &'a Expr)>;
+type NaiveValues<'a> = Vec<(Name, &'a Expr)>;
 
 #[derive(Clone, Default)]
-pub struct Facts(FxHashMap<Signature, Vec<Expr>>);
+pub struct NaiveFacts(FxHashMap<Signature, Vec<Expr>>);
 
-impl Facts {
+impl NaiveFacts {
     fn insert(&mut self, fact: Expr) -> bool {
         let known = self.0.entry(fact.signature()).or_default();
         let is_new = !known.contains(&fact);
@@ -37,16 +37,16 @@ impl Facts {
 
 /// A legal play sequence.
 #[derive(Clone)]
-pub struct History {
+pub struct NaiveHistory {
     pub moves: Vec<Vec<Expr>>,
     /// Per role, its move and its percepts at each step.
     pub views: Vec<Vec<(String, BTreeSet<String>)>>,
     /// If all roles pick uniformly.
     pub probability: BigRational,
-    facts: Facts,
+    facts: NaiveFacts,
 }
 
-impl History {
+impl NaiveHistory {
     pub fn state(&self) -> Vec<Expr> {
         self.facts.values("true", &[])
     }
@@ -65,8 +65,8 @@ impl History {
 }
 
 /// All histories of one length.
-pub struct Layer {
-    pub histories: Vec<History>,
+pub struct NaiveLayer {
+    pub histories: Vec<NaiveHistory>,
     /// By role and history, the histories that look the same.
     pub alike: Vec<Vec<Vec<usize>>>,
     /// By history, the closure of `alike` over the knowers.
@@ -77,14 +77,14 @@ pub struct Naive {
     pub roles: Vec<Expr>,
     pub knowers: Vec<usize>,
     /// Each after all that it depends on.
-    groups: Vec<Group>,
+    groups: Vec<RuleGroup>,
     /// The relations directly under `knows`, each with whether that is common knowledge.
     watched: BTreeSet<(Signature, bool)>,
     sees_all_moves: bool,
 }
 
 /// Rules that depend on each other.
-struct Group {
+struct RuleGroup {
     rules: Vec<Rule>,
     recursive: bool,
     needs_move: bool,
@@ -93,12 +93,12 @@ struct Group {
 /// One history, and the facts that follow from a joint move in it.
 #[derive(Clone, Copy)]
 pub struct At<'a> {
-    pub layer: &'a Layer,
+    pub layer: &'a NaiveLayer,
     pub history: usize,
-    pub moved: Option<&'a Facts>,
+    pub moved: Option<&'a NaiveFacts>,
 }
 
-impl Layer {
+impl NaiveLayer {
     pub fn at(&self, history: usize) -> At<'_> {
         At { layer: self, history, moved: None }
     }
@@ -127,19 +127,19 @@ impl Naive {
         Naive { groups: groups(&rules), knowers, roles, watched, sees_all_moves: !hidden }
     }
 
-    pub fn start(&self) -> Layer {
-        let mut empty = History {
+    pub fn start(&self) -> NaiveLayer {
+        let mut empty = NaiveHistory {
             moves: Vec::new(),
             views: vec![Vec::new(); self.roles.len()],
             probability: BigRational::from_integer(1.into()),
-            facts: Facts::default(),
+            facts: NaiveFacts::default(),
         };
         let initial = self.complete(vec![empty.clone()]).histories[0].facts.values("init", &[]);
         empty.facts = state_facts(initial);
         self.complete(vec![empty])
     }
 
-    pub fn joint_moves(&self, history: &History) -> Vec<Vec<Expr>> {
+    pub fn joint_moves(&self, history: &NaiveHistory) -> Vec<Vec<Expr>> {
         self.roles.iter().fold(vec![Vec::new()], |partial, role| {
             let legal = history.legal(role);
             let longer = partial.iter().flat_map(|moves| {
@@ -150,7 +150,7 @@ impl Naive {
     }
 
     /// The next layer, unless it would be empty or have more than `most` histories.
-    pub fn after(&self, layer: &Layer, most: usize) -> Option<Layer> {
+    pub fn after(&self, layer: &NaiveLayer, most: usize) -> Option<NaiveLayer> {
         let choices: Vec<_> = layer.histories.iter().map(|it| self.joint_moves(it)).collect();
         if !(1..=most).contains(&choices.iter().map(Vec::len).sum()) {
             return None;
@@ -171,7 +171,7 @@ impl Naive {
                 let state = [moved.values("next", &[]), history.facts.values("next", &[])].concat();
                 let (facts, probability) = (state_facts(state), probability.clone());
                 let moves = [history.moves.clone(), vec![moves]].concat();
-                histories.push(History { moves, views, probability, facts });
+                histories.push(NaiveHistory { moves, views, probability, facts });
             }
         }
         Some(self.complete(histories))
@@ -179,7 +179,7 @@ impl Naive {
 
     /// Derives all that holds in each history. A group is finished in all of them before the next
     /// begins, so what stands under `knows` is settled by the time it is read.
-    fn complete(&self, histories: Vec<History>) -> Layer {
+    fn complete(&self, histories: Vec<NaiveHistory>) -> NaiveLayer {
         let all = 0..histories.len();
         let same = |role: usize, one: usize| -> Vec<usize> {
             let view = &histories[one].views[role];
@@ -193,7 +193,7 @@ impl Naive {
         };
         let linked =
             all.clone().map(|one| reachable(neighbours(one), all.len(), neighbours)).collect();
-        let mut layer = Layer { histories, alike, linked };
+        let mut layer = NaiveLayer { histories, alike, linked };
         for group in self.groups.iter().filter(|group| !group.needs_move) {
             for index in all.clone() {
                 while add(self.derive(group, layer.at(index)), &mut layer.histories[index].facts)
@@ -205,8 +205,8 @@ impl Naive {
     }
 
     /// The facts that a joint move adds to those of a history.
-    pub fn consequences(&self, at: At, moves: &[Expr]) -> Facts {
-        let mut moved = Facts::default();
+    pub fn consequences(&self, at: At, moves: &[Expr]) -> NaiveFacts {
+        let mut moved = NaiveFacts::default();
         for (role, action) in self.roles.iter().zip(moves) {
             moved.insert(Expr::apply("does", vec![role.clone(), action.clone()]));
         }
@@ -218,7 +218,7 @@ impl Naive {
         moved
     }
 
-    fn derive(&self, group: &Group, at: At) -> Vec<Expr> {
+    fn derive(&self, group: &RuleGroup, at: At) -> Vec<Expr> {
         let mut derived = Vec::new();
         for rule in &group.rules {
             let mut found = self.guess_all(&rule.body, at, Vec::new());
@@ -242,7 +242,12 @@ impl Naive {
     }
 
     /// Values for the variables that a formula binds: all for which it holds, and perhaps more.
-    fn guess<'a>(&'a self, formula: &Expr, at: At<'a>, values: Values<'a>) -> Vec<Values<'a>> {
+    fn guess<'a>(
+        &'a self,
+        formula: &Expr,
+        at: At<'a>,
+        values: NaiveValues<'a>,
+    ) -> Vec<NaiveValues<'a>> {
         match formula.formula() {
             Formula::Atom(atom) => {
                 let sets = at.moved.into_iter().chain([&at.layer.histories[at.history].facts]);
@@ -274,14 +279,19 @@ impl Naive {
         }
     }
 
-    fn guess_all<'a>(&'a self, parts: &[Expr], at: At<'a>, values: Values<'a>) -> Vec<Values<'a>> {
+    fn guess_all<'a>(
+        &'a self,
+        parts: &[Expr],
+        at: At<'a>,
+        values: NaiveValues<'a>,
+    ) -> Vec<NaiveValues<'a>> {
         parts.iter().fold(vec![values], |found, part| {
             found.into_iter().flat_map(|values| self.guess(part, at, values)).collect()
         })
     }
 
     /// Variables without a value occur only under `not`, which reads "for no value".
-    fn test<'a>(&'a self, formula: &Expr, at: At<'a>, values: &Values<'a>) -> bool {
+    fn test<'a>(&'a self, formula: &Expr, at: At<'a>, values: &NaiveValues<'a>) -> bool {
         let some_instance =
             |part| self.guess(part, at, values.clone()).iter().any(|it| self.test(part, at, it));
         let throughout = |histories: &[usize], inner| {
@@ -332,26 +342,30 @@ impl Naive {
     }
 }
 
-fn state_facts(state: Vec<Expr>) -> Facts {
-    let mut facts = Facts::default();
+fn state_facts(state: Vec<Expr>) -> NaiveFacts {
+    let mut facts = NaiveFacts::default();
     add(state.into_iter().map(|fluent| Expr::apply("true", vec![fluent])).collect(), &mut facts);
     facts
 }
 
 /// Whether any was new.
-fn add(derived: Vec<Expr>, facts: &mut Facts) -> bool {
+fn add(derived: Vec<Expr>, facts: &mut NaiveFacts) -> bool {
     derived.into_iter().fold(false, |changed, fact| facts.insert(fact) | changed)
 }
 
-fn value<'a>(values: &Values<'a>, variable: Name) -> Option<&'a Expr> {
+fn value<'a>(values: &NaiveValues<'a>, variable: Name) -> Option<&'a Expr> {
     values.iter().find(|(name, _)| *name == variable).map(|(_, value)| *value)
 }
 
-fn filled(expr: &Expr, values: &Values) -> Expr {
+fn filled(expr: &Expr, values: &NaiveValues) -> Expr {
     expr.substitute(&|name| value(values, name).cloned())
 }
 
-fn matched<'a>(pattern: &Expr, fact: &'a Expr, mut values: Values<'a>) -> Option<Values<'a>> {
+fn matched<'a>(
+    pattern: &Expr,
+    fact: &'a Expr,
+    mut values: NaiveValues<'a>,
+) -> Option<NaiveValues<'a>> {
     if pattern.is_variable {
         match value(&values, pattern.name) {
             Some(known) if known != fact => return None,
@@ -393,7 +407,7 @@ fn may_match(left: &Expr, right: &Expr) -> bool {
 }
 
 /// A rule that depends on another, and not the reverse, depends on more rules than it does.
-fn groups(rules: &[Rule]) -> Vec<Group> {
+fn groups(rules: &[Rule]) -> Vec<RuleGroup> {
     let all = 0..rules.len();
     let read: Vec<Vec<&Expr>> =
         rules.iter().map(|it| it.body.iter().flat_map(atoms).collect()).collect();
@@ -404,7 +418,7 @@ fn groups(rules: &[Rule]) -> Vec<Group> {
     let mut closures: Vec<(Vec<usize>, usize)> =
         all.map(|one| (reachable(vec![one], rules.len(), |it| direct[it].clone()), one)).collect();
     closures.sort_by_key(|(closure, _)| (closure.len(), closure.clone()));
-    let group = |members: &[(Vec<usize>, usize)]| Group {
+    let group = |members: &[(Vec<usize>, usize)]| RuleGroup {
         rules: members.iter().map(|&(_, one)| rules[one].clone()).collect(),
         recursive: members.len() > 1 || direct[members[0].1].contains(&members[0].1),
         needs_move: members[0].0.iter().any(|&one| read[one].iter().any(|it| it.is("does", 2))),

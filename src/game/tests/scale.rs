@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use crate::bundled;
 use crate::control::Control;
 use crate::game::bookmarks::Cache;
-use crate::game::listed::Spot;
+use crate::game::listed::ModelSpot;
 use crate::game::model::Scope;
 use crate::game::{Game, Position, Term};
 use crate::syntax::{self, Expr, Notation};
@@ -116,7 +116,7 @@ fn a_model_that_was_let_go_is_computed_again() {
     let model = std::sync::Arc::downgrade(&locate().model);
     game.models.lists.forget();
     assert!(model.upgrade().is_none());
-    let Spot { model, world, .. } = locate();
+    let ModelSpot { model, world, .. } = locate();
     assert_eq!((model.len(), model.sorted_state(world)), (4900, position.state().to_vec()));
 }
 

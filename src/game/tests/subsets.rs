@@ -5,14 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
-use super::comparison::{Comparison, below};
-use super::naive::{At, Layer};
+use super::comparison::{NaiveComparison, below};
+use super::naive::{At, NaiveLayer};
 use crate::game::{Observer, Position, Role, World, Worlds};
 use crate::syntax::Expr;
 
-impl Comparison {
+impl NaiveComparison {
     /// `before` is the layer of the step before, if there was one.
-    pub fn subsets(&self, position: &Position, at: At, before: Option<&Layer>) {
+    pub fn subsets(&self, position: &Position, at: At, before: Option<&NaiveLayer>) {
         let observers = self.naive.knowers.iter().map(|&role| Observer::Role(role));
         for observer in observers.chain([Observer::Common]) {
             let members = possible(at, observer);
@@ -30,13 +30,13 @@ impl Comparison {
     }
 
     /// The index of a world's history, whose state is checked on the way.
-    fn history_of(&self, world: &World, layer: &Layer) -> usize {
+    fn history_of(&self, world: &World, layer: &NaiveLayer) -> usize {
         let index = self.index(layer, &world.history);
         self.same_state(&world.state, &layer.histories[index]);
         index
     }
 
-    fn members(&self, worlds: &Worlds, layer: &Layer, expected: &[usize]) {
+    fn members(&self, worlds: &Worlds, layer: &NaiveLayer, expected: &[usize]) {
         assert_eq!(worlds.histories(), expected.len().into());
         let listed = below(&worlds.size().count).map(|it| worlds.get(&it, &self.control).unwrap());
         let listed: Vec<World> = listed.collect();
@@ -50,7 +50,7 @@ impl Comparison {
         }
     }
 
-    fn instances(&self, worlds: &Worlds, formula: &Expr, layer: &Layer, members: &[usize]) {
+    fn instances(&self, worlds: &Worlds, formula: &Expr, layer: &NaiveLayer, members: &[usize]) {
         let mut holders: BTreeMap<String, Vec<usize>> = BTreeMap::new();
         for &member in members {
             for instance in self.naive.instances(formula, layer.at(member)) {
@@ -82,7 +82,7 @@ impl Comparison {
         }
     }
 
-    fn step(&self, position: &Position, observer: Observer, at: At, before: &Layer) {
+    fn step(&self, position: &Position, observer: Observer, at: At, before: &NaiveLayer) {
         let parent = |index: usize| {
             let moves = self.moves(&at.layer.histories[index]);
             self.index(before, &moves[..moves.len() - 1])
@@ -132,7 +132,7 @@ impl Comparison {
         assert_eq!(fails(end), shortest.is_some());
     }
 
-    fn neighbourhood(&self, position: &Position, at: At, before: Option<&Layer>) {
+    fn neighbourhood(&self, position: &Position, at: At, before: Option<&NaiveLayer>) {
         let found = position.neighbourhood(12, &self.control).unwrap();
         let (gone, shown): (Vec<_>, Vec<_>) = found.neighbours.iter().partition(|it| it.dropped);
         let indices: Vec<_> = shown.iter().map(|it| self.history_of(&it.world, at.layer)).collect();

@@ -10,11 +10,11 @@ use crate::game::Options;
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[command(subcommand)]
-    command: Command,
+    command: DelCommand,
 }
 
 #[derive(Debug, clap::Subcommand)]
-enum Command {
+enum DelCommand {
     /// Print a game as a DEL domain: its event model, initial model and action libraries
     Export(ExportArgs),
     /// Print a DEL task as a GDL-III game
@@ -86,9 +86,9 @@ enum Form {
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let text = match args.command {
-        Command::Export(args) => export(&args)?,
-        Command::Import(args) => args.with_task(del::compile)?,
-        Command::Update(args) => update(&args)?,
+        DelCommand::Export(args) => export(&args)?,
+        DelCommand::Import(args) => args.with_task(del::compile)?,
+        DelCommand::Update(args) => update(&args)?,
     };
     Ok(out.document(&text, text.as_bytes())?)
 }

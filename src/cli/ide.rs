@@ -6,7 +6,7 @@ use std::path::Path;
 use super::load::{self, EvalArgs};
 use super::{Failure, Output};
 use crate::files::{Document, Folders, disk};
-use crate::tui::{self, Depth, Start, Themes};
+use crate::tui::{self, Depth, Patience, Start, Themes};
 use crate::{bundled, del, strategy};
 
 #[derive(Debug, clap::Args)]
@@ -54,8 +54,8 @@ pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
     }
     let state = dirs::state_dir().or_else(dirs::data_local_dir);
     let folders = Folders { working, drafts: state.map(|folder| folder.join("gdlide/drafts")) };
-    match tui::run(Start { documents, play, options: args.eval.options(), folders, themes, theme })
-    {
+    let (options, patience) = (args.eval.options(), Patience::USUAL);
+    match tui::run(Start { documents, play, options, patience, folders, themes, theme }) {
         Ok(None) => Ok(()),
         Ok(Some(signal)) => std::process::exit(128 + signal),
         Err(error) => {

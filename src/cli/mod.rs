@@ -48,7 +48,7 @@ use output::Output;
 )]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Command>,
+    command: Option<ShellCommand>,
     #[command(flatten)]
     ide: ide::Args,
     /// Evaluate on at most N threads [default: one per core]
@@ -58,7 +58,7 @@ struct Cli {
 }
 
 #[derive(Debug, Subcommand)]
-enum Command {
+enum ShellCommand {
     /// Report errors and likely slips
     Check(check::Args),
     /// Print the initial position and the one after each step of a play
@@ -124,24 +124,24 @@ fn start_threads(count: Option<NonZeroUsize>, term_depth: usize) -> Result<(), F
 fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
     match cli.command {
         None => ide::run(cli.ide, out),
-        Some(Command::Check(args)) => check::run(args, out),
-        Some(Command::Step(args)) => step::run(args, out),
-        Some(Command::Query(args)) => query::run(args, out),
-        Some(Command::Why(args)) => why::run(args, out),
-        Some(Command::View(args)) => view::run(args, out),
-        Some(Command::Graph(args)) => graph::run(args, out),
-        Some(Command::Test(args)) => test::run(args, out),
-        Some(Command::Repair(args)) => repair::run(args, out),
-        Some(Command::Solve(args)) => solve::run(args, out),
-        Some(Command::Verify(args)) => verify::run(args, out),
-        Some(Command::Find(args)) => find::run(args, out),
-        Some(Command::Diff(args)) => diff::run(args, out),
-        Some(Command::Simulate(args)) => simulate::run(args, out),
-        Some(Command::Enrich(args)) => enrich::run(args, out),
-        Some(Command::Fmt(args)) => fmt::run(args, out),
-        Some(Command::Del(args)) => del::run(args, out),
-        Some(Command::Lsp(args)) => lsp::run(args),
-        Some(Command::Completions(args)) => completions::run(args, out),
-        Some(Command::Man) => man::run(out),
+        Some(ShellCommand::Check(args)) => check::run(args, out),
+        Some(ShellCommand::Step(args)) => step::run(args, out),
+        Some(ShellCommand::Query(args)) => query::run(args, out),
+        Some(ShellCommand::Why(args)) => why::run(args, out),
+        Some(ShellCommand::View(args)) => view::run(args, out),
+        Some(ShellCommand::Graph(args)) => graph::run(args, out),
+        Some(ShellCommand::Test(args)) => test::run(args, out),
+        Some(ShellCommand::Repair(args)) => repair::run(args, out),
+        Some(ShellCommand::Solve(args)) => solve::run(args, out),
+        Some(ShellCommand::Verify(args)) => verify::run(args, out),
+        Some(ShellCommand::Find(args)) => find::run(args, out),
+        Some(ShellCommand::Diff(args)) => diff::run(args, out),
+        Some(ShellCommand::Simulate(args)) => simulate::run(args, out),
+        Some(ShellCommand::Enrich(args)) => enrich::run(args, out),
+        Some(ShellCommand::Fmt(args)) => fmt::run(args, out),
+        Some(ShellCommand::Del(args)) => del::run(args, out),
+        Some(ShellCommand::Lsp(args)) => lsp::run(args),
+        Some(ShellCommand::Completions(args)) => completions::run(args, out),
+        Some(ShellCommand::Man) => man::run(out),
     }
 }

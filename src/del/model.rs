@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::formula::{Atom, Formula, Formulas, Memo, Node};
 use super::relation::DelPartition;
-use super::task::{Action, Owner, Task};
+use super::task::{ActionModel, Owner, Task};
 use crate::error::{Error, Limit, Result};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -120,7 +120,7 @@ impl Task {
     }
 
     /// The designated worlds in which an action can be taken; for the planner, all or none.
-    pub(super) fn applies_in(&self, model: &DelModel, action: &Action) -> BTreeSet<usize> {
+    pub(super) fn applies_in(&self, model: &DelModel, action: &ActionModel) -> BTreeSet<usize> {
         let events = &self.event_models[action.model].events;
         let pres: Vec<Formula> = action.designated.iter().map(|&at| events[at].pre).collect();
         let asked = [&pres[..], &[action.condition], &action.unless].concat();
@@ -142,7 +142,7 @@ impl Task {
     pub(super) fn after(
         &self,
         model: &DelModel,
-        action: &Action,
+        action: &ActionModel,
         most: usize,
     ) -> Result<Option<Product>> {
         let from = self.applies_in(model, action);
@@ -162,7 +162,8 @@ impl Task {
     pub fn update(&mut self, name: &str, max_worlds: usize) -> Result<()> {
         // An EPDDL action has a variant `(NAME TYPE...)` for each choice of observer types.
         let variant = format!("({name} ");
-        let is_meant = |action: &&Action| action.name == name || action.name.starts_with(&variant);
+        let is_meant =
+            |action: &&ActionModel| action.name == name || action.name.starts_with(&variant);
         let mut meant = self.actions.iter().filter(is_meant).peekable();
         if meant.peek().is_none() {
             let names = self.actions.iter().map(|action| action.name.as_str());

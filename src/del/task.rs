@@ -19,7 +19,7 @@ pub struct Task {
     pub(super) initial: DelModel,
     pub(super) event_models: Vec<EventModel>,
     /// Either all are the planner's, or none.
-    pub(super) actions: Vec<Action>,
+    pub(super) actions: Vec<ActionModel>,
     pub(super) goal: Option<Formula>,
 }
 
@@ -41,7 +41,7 @@ pub struct Event {
 
 /// A multi-pointed event model.
 #[derive(Debug, Clone)]
-pub struct Action {
+pub struct ActionModel {
     pub name: String,
     pub owner: Owner,
     /// An index into the task's event models.

@@ -16,7 +16,7 @@ use std::ops::Range;
 use super::machine::{Halting, Machine};
 use super::plan::{Build, Call, Matcher, PlanStep};
 use super::program::Level;
-use super::recent::{Key, MOST_TERMS, PLACES};
+use super::recent::{MOST_TERMS, PLACES, RecentKey};
 use super::store::RowCursor;
 use super::{Term, WorldSet};
 use crate::control::with_stack;
@@ -225,7 +225,7 @@ impl<S: WorldSet> Machine<S> {
         if self.store.tables[call.procedure].entries.len() > PLACES {
             return self.test_in_table(call, frame, None);
         }
-        let mut key = Key::test(call.procedure);
+        let mut key = RecentKey::test(call.procedure);
         self.fill(&mut key, &call.inputs, frame)?;
         match self.recent.get(&key) {
             Some(holds) => Ok(holds == 1),
@@ -246,7 +246,12 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(never)]
-    fn test_in_table(&mut self, call: &Call, frame: RuleFrame, key: Option<&Key>) -> Halting<bool> {
+    fn test_in_table(
+        &mut self,
+        call: &Call,
+        frame: RuleFrame,
+        key: Option<&RecentKey>,
+    ) -> Halting<bool> {
         let cursor = self.lookup(call, frame, &S::FULL)?;
         let holds = self.store.row(cursor, 0).is_some();
         self.store.leave(cursor);
@@ -324,7 +329,7 @@ impl<S: WorldSet> Machine<S> {
         args: &[Build],
         frame: RuleFrame,
     ) -> Halting<Term> {
-        let mut key = Key::term(functor, args.len());
+        let mut key = RecentKey::term(functor, args.len());
         let is_kept = args.len() <= MOST_TERMS;
         if is_kept {
             self.fill(&mut key, args, frame)?;
@@ -341,7 +346,7 @@ impl<S: WorldSet> Machine<S> {
     }
 
     #[inline(always)]
-    fn fill(&mut self, key: &mut Key, builds: &[Build], frame: RuleFrame) -> Halting<()> {
+    fn fill(&mut self, key: &mut RecentKey, builds: &[Build], frame: RuleFrame) -> Halting<()> {
         for (index, build) in builds.iter().enumerate() {
             key.set(index, self.value(build, frame)?);
         }

@@ -7,23 +7,23 @@ pub const PLACES: usize = 1 << 13;
 pub const MOST_TERMS: usize = 6;
 
 /// What is asked, which is never 0, and then the terms, filled up with zeros.
-pub struct Key([u32; 1 + MOST_TERMS]);
+pub struct RecentKey([u32; 1 + MOST_TERMS]);
 
 /// Each place has a key and then its result.
 #[derive(Default)]
 pub struct RecentResults(Vec<[u32; 2 + MOST_TERMS]>);
 
-impl Key {
+impl RecentKey {
     /// A test of a procedure.
     #[inline]
-    pub fn test(procedure: usize) -> Key {
-        Key([(procedure as u32) << 3 | 7, 0, 0, 0, 0, 0, 0])
+    pub fn test(procedure: usize) -> RecentKey {
+        RecentKey([(procedure as u32) << 3 | 7, 0, 0, 0, 0, 0, 0])
     }
 
     /// A term with this functor and from 1 to [`MOST_TERMS`] arguments.
     #[inline]
-    pub fn term(functor: Term, arity: usize) -> Key {
-        Key([functor.id() << 3 | arity as u32, 0, 0, 0, 0, 0, 0])
+    pub fn term(functor: Term, arity: usize) -> RecentKey {
+        RecentKey([functor.id() << 3 | arity as u32, 0, 0, 0, 0, 0, 0])
     }
 
     #[inline]
@@ -40,13 +40,13 @@ impl Key {
 
 impl RecentResults {
     #[inline(always)]
-    pub fn get(&self, key: &Key) -> Option<u32> {
+    pub fn get(&self, key: &RecentKey) -> Option<u32> {
         let place = self.0.get(key.place())?;
         let difference = key.0.iter().zip(place).fold(0, |any, (own, kept)| any | own ^ kept);
         (difference == 0).then_some(place[1 + MOST_TERMS])
     }
 
-    pub fn put(&mut self, key: &Key, result: u32) {
+    pub fn put(&mut self, key: &RecentKey, result: u32) {
         if let Some(place) = self.0.get_mut(key.place()) {
             place[..=MOST_TERMS].copy_from_slice(&key.0);
             place[1 + MOST_TERMS] = result;

@@ -13,7 +13,7 @@ use lsp_types::{PublishDiagnosticsParams, Uri};
 use parking_lot::Mutex;
 
 use super::convert;
-use super::documents::{File, GAME_MARK};
+use super::documents::{GAME_MARK, OpenFile};
 use super::server::{Event, spawn};
 use super::transport::Client;
 use crate::control::Control;
@@ -23,17 +23,17 @@ use crate::ide::{self, FileKind, Review, Snapshot};
 use crate::syntax::{self, Diagnostic, FileId, Reader, Source, Span};
 use crate::timeline::Play;
 
-pub struct Job {
+pub struct CheckJob {
     pub uri: Uri,
     pub version: i32,
     pub check: (u64, Control),
-    pub file: File,
+    pub file: OpenFile,
     /// The game of a play or a strategy, if it has one.
-    pub game: Option<File>,
+    pub game: Option<OpenFile>,
 }
 
 /// What a job has found so far.
-pub struct Checked {
+pub struct CheckResult {
     pub uri: Uri,
     pub check: u64,
     pub review: Option<Arc<Review>>,
@@ -42,35 +42,38 @@ pub struct Checked {
 }
 
 pub struct Checker {
-    rules: Sender<Job>,
-    plays: Sender<Job>,
+    rules: Sender<CheckJob>,
+    plays: Sender<CheckJob>,
 }
 
 impl Checker {
     pub fn new(client: &Client, events: &Sender<Event>) -> std::io::Result<Checker> {
         let start = || {
-            let (sender, jobs) = mpsc::channel::<Job>();
-            let worker =
-                Worker { client: client.clone(), events: events.clone(), reader: Mutex::default() };
+            let (sender, jobs) = mpsc::channel::<CheckJob>();
+            let worker = CheckWorker {
+                client: client.clone(),
+                events: events.clone(),
+                reader: Mutex::default(),
+            };
             spawn(move || jobs.iter().for_each(|job| worker.run(&job))).map(|()| sender)
         };
         Ok(Checker { rules: start()?, plays: start()? })
     }
 
-    pub fn submit(&self, job: Job) {
+    pub fn submit(&self, job: CheckJob) {
         let queue = if job.file.kind() == FileKind::Play { &self.plays } else { &self.rules };
         let _ = queue.send(job);
     }
 }
 
-struct Worker {
+struct CheckWorker {
     client: Client,
     events: Sender<Event>,
     reader: Mutex<Reader>,
 }
 
-impl Worker {
-    fn run(&self, job: &Job) {
+impl CheckWorker {
+    fn run(&self, job: &CheckJob) {
         let unchecked =
             |cause: String| vec![note("not-checked", &job.file, format!("not checked: {cause}"))];
         let problems = match catch_unwind(AssertUnwindSafe(|| self.problems(job))) {
@@ -87,15 +90,20 @@ impl Worker {
         self.client.send_unless_cancelled(published, &job.check.1);
     }
 
-    fn tell(&self, job: &Job, review: Option<Arc<Review>>, problems: Option<Arc<[Diagnostic]>>) {
-        let checked = Checked { uri: job.uri.clone(), check: job.check.0, review, problems };
+    fn tell(
+        &self,
+        job: &CheckJob,
+        review: Option<Arc<Review>>,
+        problems: Option<Arc<[Diagnostic]>>,
+    ) {
+        let checked = CheckResult { uri: job.uri.clone(), check: job.check.0, review, problems };
         let _ = self.events.send(Event::Checked(checked));
     }
 
-    fn problems(&self, job: &Job) -> Result<Vec<Diagnostic>> {
+    fn problems(&self, job: &CheckJob) -> Result<Vec<Diagnostic>> {
         let (control, own) = (&job.check.1, &job.file.source);
         control.check()?;
-        let text = |file: &File| Source::clone(&file.source);
+        let text = |file: &OpenFile| Source::clone(&file.source);
         let kind = job.file.kind();
         let snapshot = match (kind, &job.game) {
             (FileKind::Game, _) => Snapshot::new(text(&job.file), None),
@@ -146,7 +154,7 @@ impl Worker {
 }
 
 /// A warning about a file as a whole, on its first line.
-fn note(code: &'static str, file: &File, message: String) -> Diagnostic {
+fn note(code: &'static str, file: &OpenFile, message: String) -> Diagnostic {
     let length = file.source.text().lines().next().map_or(0, str::len);
     let id = if file.kind() == FileKind::Strategy { FileId::STRATEGY } else { FileId::GAME };
     Diagnostic::warning(code, Span::new(id, 0..length), message)
@@ -162,7 +170,11 @@ pub fn publication(
 }
 
 /// `problem` is in `file`. Any related place in another file is in `game`.
-pub fn diagnostic(problem: &Diagnostic, file: &File, game: Option<&File>) -> lsp_types::Diagnostic {
+pub fn diagnostic(
+    problem: &Diagnostic,
+    file: &OpenFile,
+    game: Option<&OpenFile>,
+) -> lsp_types::Diagnostic {
     let related = problem.related.iter().filter_map(|(span, label)| {
         let holder = if span.file == problem.span.file { file } else { game? };
         Some(DiagnosticRelatedInformation {

@@ -19,17 +19,21 @@ pub const GAME_MARK: &str = "gdlide: game ";
 
 /// A text as the client has it, or else as the disk does.
 #[derive(Debug, Clone)]
-pub struct File {
+pub struct OpenFile {
     /// A bundled game has none.
     pub uri: Option<Uri>,
     pub source: Arc<Source>,
     line_end: &'static str,
 }
 
-impl File {
-    pub fn new(uri: Option<Uri>, name: &str, text: String) -> File {
+impl OpenFile {
+    pub fn new(uri: Option<Uri>, name: &str, text: String) -> OpenFile {
         let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
-        File { uri, source: Arc::new(Source::new(name, convert::with_line_feeds(text))), line_end }
+        OpenFile {
+            uri,
+            source: Arc::new(Source::new(name, convert::with_line_feeds(text))),
+            line_end,
+        }
     }
 
     pub fn path(&self) -> Option<PathBuf> {
@@ -50,7 +54,7 @@ impl File {
 }
 
 pub struct Document {
-    pub file: File,
+    pub file: OpenFile,
     pub version: i32,
     /// Tells its checks apart, and cancels the latest.
     pub check: (u64, Control),
@@ -70,36 +74,39 @@ pub struct Documents {
 pub struct Family {
     pub snapshot: Snapshot,
     /// Indexed by [`FileId`].
-    files: Vec<File>,
+    files: Vec<OpenFile>,
     /// The file that was asked about.
     pub asked: FileId,
 }
 
 impl Family {
-    pub fn file(&self, id: FileId) -> &File {
+    pub fn file(&self, id: FileId) -> &OpenFile {
         &self.files[usize::from(id.0)]
     }
 }
 
 impl Documents {
-    fn files(&self) -> impl Iterator<Item = &File> {
+    fn files(&self) -> impl Iterator<Item = &OpenFile> {
         self.open.values().map(|document| &document.file)
     }
 
-    fn read(&self, path: &Path) -> Option<File> {
+    fn read(&self, path: &Path) -> Option<OpenFile> {
         if let Some(open) = self.files().find(|file| file.path().as_deref() == Some(path)) {
             return Some(open.clone());
         }
         let (text, encoding) = path.is_file().then(|| disk::read(path).ok())??;
         let line_end = encoding.line_end();
-        Some(File { line_end, ..File::new(convert::uri(path), &disk::file_name(path), text) })
+        Some(OpenFile {
+            line_end,
+            ..OpenFile::new(convert::uri(path), &disk::file_name(path), text)
+        })
     }
 
     /// The files in a folder, with those that are open but were never saved.
     fn paths_in(&self, folder: &Path) -> Vec<PathBuf> {
         let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
         let open =
-            self.files().filter_map(File::path).filter(|path| disk::folder_of(path) == folder);
+            self.files().filter_map(OpenFile::path).filter(|path| disk::folder_of(path) == folder);
         let mut paths: Vec<_> = entries.map(|entry| entry.path()).chain(open).collect();
         paths.sort();
         paths.dedup();
@@ -108,9 +115,10 @@ impl Documents {
 
     /// The game of a play or strategy: the one that a comment names, or else the one beside it whose
     /// name its own starts with, or else the only one beside it, or else such a bundled one.
-    pub fn game_of(&self, file: &File) -> Option<File> {
+    pub fn game_of(&self, file: &OpenFile) -> Option<OpenFile> {
         let bundled = |name| {
-            Some(bundled::game(name)?.file).map(|it| File::new(None, it.name, it.text.to_owned()))
+            Some(bundled::game(name)?.file)
+                .map(|it| OpenFile::new(None, it.name, it.text.to_owned()))
         };
         let path = file.path();
         let folder = path.as_deref().map(disk::folder_of);
@@ -142,18 +150,18 @@ impl Documents {
     }
 
     /// The file's game, and all that belongs to that game beside it or is open.
-    pub fn family(&self, file: &File) -> Family {
+    pub fn family(&self, file: &OpenFile) -> Family {
         let game = match file.kind() {
             FileKind::Game => Some(file.clone()),
             _ => self.game_of(file),
         };
-        let game = game.unwrap_or_else(|| File::new(None, "", String::new()));
+        let game = game.unwrap_or_else(|| OpenFile::new(None, "", String::new()));
         let mut files = vec![game.clone()];
         files.extend((file.kind() != FileKind::Game).then(|| file.clone()));
         let asked = FileId(files.len() as u8 - 1);
         if let Some(path) = game.path() {
             let mut paths = self.paths_in(disk::folder_of(&path));
-            paths.extend(self.files().filter_map(File::path));
+            paths.extend(self.files().filter_map(OpenFile::path));
             paths.retain(|path| FileKind::of(&disk::file_name(path)) != FileKind::Game);
             for other in paths.iter().filter_map(|path| self.read(path)) {
                 let is_new = files.iter().all(|known| known.path() != other.path());

@@ -8,7 +8,7 @@ use lsp_types::*;
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
-use super::documents::{Document, Documents, Family, File};
+use super::documents::{Document, Documents, Family, OpenFile};
 use super::{checker, convert};
 use crate::ide::{Candidate, Excerpt, FileOffset, Mentions, Snapshot};
 use crate::syntax::{self, FileId, Source, Span};
@@ -68,7 +68,7 @@ pub enum Refusal {
     NotYet,
 }
 
-type Answer<R> = Result<<R as requested::Request>::Result, Refusal>;
+type Reply<R> = Result<<R as requested::Request>::Result, Refusal>;
 
 fn failed(cause: impl Into<String>) -> Refusal {
     Refusal::Error(ErrorCode::RequestFailed, cause.into())
@@ -106,7 +106,7 @@ pub fn answer(context: &Context, request: &Request) -> Result<Value, Refusal> {
 
 fn call<R: requested::Request>(
     request: &Request,
-    handler: impl FnOnce(R::Params) -> Answer<R>,
+    handler: impl FnOnce(R::Params) -> Reply<R>,
 ) -> Result<Value, Refusal> {
     let invalid =
         |error: serde_json::Error| Refusal::Error(ErrorCode::InvalidParams, error.to_string());
@@ -133,7 +133,7 @@ impl Context<'_> {
         Ok((family, at))
     }
 
-    fn completion(&self, params: CompletionParams) -> Answer<requested::Completion> {
+    fn completion(&self, params: CompletionParams) -> Reply<requested::Completion> {
         let at = params.text_document_position;
         let Document { file, review, problems, .. } = self.document(&at.text_document)?;
         let Some(review) = review else {
@@ -152,7 +152,12 @@ impl Context<'_> {
         Ok(Some(CompletionList { is_incomplete: true, items }.into()))
     }
 
-    fn insertion(&self, file: &File, candidate: &Candidate, excerpt: &Excerpt) -> CompletionItem {
+    fn insertion(
+        &self,
+        file: &OpenFile,
+        candidate: &Candidate,
+        excerpt: &Excerpt,
+    ) -> CompletionItem {
         let (mut edit, stops) = candidate.insertion(excerpt);
         let old = &file.source.text()[edit.range.clone()];
         // Editors match and replace words, so the parentheses that are there already stay out of it.
@@ -187,7 +192,7 @@ impl Context<'_> {
         }
     }
 
-    fn hover(&self, params: HoverParams) -> Answer<requested::HoverRequest> {
+    fn hover(&self, params: HoverParams) -> Reply<requested::HoverRequest> {
         let (family, at) = self.family_at(&params.text_document_position_params)?;
         let quoted = || {
             let Mentions { asked, targets, .. } = family.snapshot.definitions(at)?;
@@ -204,12 +209,12 @@ impl Context<'_> {
         Ok(text.map(|text| Hover { contents: HoverContents::Markup(block(text)), range: None }))
     }
 
-    fn definition(&self, params: GotoDefinitionParams) -> Answer<requested::GotoDefinition> {
+    fn definition(&self, params: GotoDefinitionParams) -> Reply<requested::GotoDefinition> {
         let (family, at) = self.family_at(&params.text_document_position_params)?;
         Ok(family.snapshot.definitions(at).map(|found| locations(&family, found).into()))
     }
 
-    fn references(&self, params: ReferenceParams) -> Answer<requested::References> {
+    fn references(&self, params: ReferenceParams) -> Reply<requested::References> {
         let (family, at) = self.family_at(&params.text_document_position)?;
         let Some(mut found) = family.snapshot.references(at) else { return Ok(None) };
         if let Some(defining) =
@@ -224,14 +229,14 @@ impl Context<'_> {
     fn prepare_rename(
         &self,
         params: TextDocumentPositionParams,
-    ) -> Answer<requested::PrepareRenameRequest> {
+    ) -> Reply<requested::PrepareRenameRequest> {
         let (family, at) = self.family_at(&params)?;
         let name =
             family.snapshot.references(at).and_then(|it| family.file(at.file).location(it.asked));
         Ok(name.map(|name| PrepareRenameResponse::Range(name.range)))
     }
 
-    fn rename(&self, params: RenameParams) -> Answer<requested::Rename> {
+    fn rename(&self, params: RenameParams) -> Reply<requested::Rename> {
         let (family, at) = self.family_at(&params.text_document_position)?;
         let edits = family.snapshot.rename(at, &params.new_name).map_err(failed)?;
         let edit = workspace_edit(&edits, |id| Some(family.file(id)));
@@ -239,7 +244,7 @@ impl Context<'_> {
             .ok_or_else(|| failed("the name belongs to a bundled game, which cannot be changed"))
     }
 
-    fn symbols(&self, params: DocumentSymbolParams) -> Answer<requested::DocumentSymbolRequest> {
+    fn symbols(&self, params: DocumentSymbolParams) -> Reply<requested::DocumentSymbolRequest> {
         let file = &self.document(&params.text_document)?.file;
         let outline = alone(file).outline(syntax::notation(file.source.text()));
         let symbols =
@@ -257,14 +262,14 @@ impl Context<'_> {
         Ok(Some(DocumentSymbolResponse::Flat(symbols.collect())))
     }
 
-    fn format(&self, params: DocumentFormattingParams) -> Answer<requested::Formatting> {
+    fn format(&self, params: DocumentFormattingParams) -> Reply<requested::Formatting> {
         let file = &self.document(&params.text_document)?.file;
         let edit = alone(file).format(FileId::GAME, None);
         let edit = edit.map_err(|line| failed(format!("not formatted: mend line {line} first")))?;
         Ok(Some(Vec::from_iter((!edit.is_empty()).then(|| file.edit(edit.range, &edit.text)))))
     }
 
-    fn fixes(&self, params: CodeActionParams) -> Answer<requested::CodeActionRequest> {
+    fn fixes(&self, params: CodeActionParams) -> Reply<requested::CodeActionRequest> {
         let Document { file, problems, .. } = self.document(&params.text_document)?;
         if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
             return Ok(None);
@@ -293,7 +298,7 @@ impl Context<'_> {
     fn all_tokens(
         &self,
         params: SemanticTokensParams,
-    ) -> Answer<requested::SemanticTokensFullRequest> {
+    ) -> Reply<requested::SemanticTokensFullRequest> {
         let source = &self.document(&params.text_document)?.file.source;
         Ok(Some(tokens(source, 0..source.text().len()).into()))
     }
@@ -301,7 +306,7 @@ impl Context<'_> {
     fn some_tokens(
         &self,
         params: SemanticTokensRangeParams,
-    ) -> Answer<requested::SemanticTokensRangeRequest> {
+    ) -> Reply<requested::SemanticTokensRangeRequest> {
         let source = &self.document(&params.text_document)?.file.source;
         let [start, end] =
             [params.range.start, params.range.end].map(|at| convert::offset(source, at));
@@ -314,7 +319,7 @@ fn excerpt(source: &Source, cursor: usize) -> Excerpt<'_> {
 }
 
 /// For what needs no other file.
-fn alone(file: &File) -> Snapshot {
+fn alone(file: &OpenFile) -> Snapshot {
     Snapshot::new(Source::clone(&file.source), None)
 }
 
@@ -325,7 +330,7 @@ fn locations(family: &Family, found: Mentions) -> Vec<Location> {
 /// `None` if some edit is in a text that the client cannot change.
 fn workspace_edit<'a>(
     edits: &[(Span, String)],
-    file: impl Fn(FileId) -> Option<&'a File>,
+    file: impl Fn(FileId) -> Option<&'a OpenFile>,
 ) -> Option<WorkspaceEdit> {
     let mut edits: Vec<_> = edits.iter().collect();
     edits.sort_by_key(|(span, _)| *span);

@@ -10,9 +10,9 @@ use lsp_types::request::{self as requested, Request as _};
 use lsp_types::{MessageType, TextDocumentContentChangeEvent, Uri};
 use serde_json::{Value, json};
 
-use super::checker::{self, Checked, Checker, Job};
+use super::checker::{self, CheckJob, CheckResult, Checker};
 use super::convert;
-use super::documents::{Document, Documents, File};
+use super::documents::{Document, Documents, OpenFile};
 use super::requests::{self, Context, Refusal};
 use super::transport::{self, Client, Malformed};
 use crate::control::{self, Control};
@@ -24,7 +24,7 @@ const LOOK_FOR_CLIENT_EVERY: Duration = Duration::from_secs(1);
 pub enum Event {
     Read(Result<Message, Malformed>),
     EndOfInput,
-    Checked(Checked),
+    Checked(CheckResult),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -237,7 +237,7 @@ impl Server {
         let review = self.forget(&uri).and_then(|document| document.review);
         let key = uri.as_str().to_owned();
         let name = convert::path(&uri).map_or(key.clone(), |path| disk::file_name(&path));
-        let file = File::new(Some(uri), &name, text);
+        let file = OpenFile::new(Some(uri), &name, text);
         let is_game = file.kind() == FileKind::Game;
         let document =
             Document { file, version, check: Default::default(), problems: None, review };
@@ -266,7 +266,7 @@ impl Server {
         self.checks += 1;
         document.check.1.cancel();
         document.check = (self.checks, Control::default());
-        self.checker.submit(Job {
+        self.checker.submit(CheckJob {
             uri,
             version: document.version,
             check: document.check.clone(),
@@ -275,7 +275,7 @@ impl Server {
         });
     }
 
-    fn take(&mut self, Checked { uri, check, review, problems }: Checked) {
+    fn take(&mut self, CheckResult { uri, check, review, problems }: CheckResult) {
         let Some(document) = self.documents.open.get_mut(uri.as_str()) else { return };
         document.review = review.or(document.review.take());
         if document.check.0 == check && problems.is_some() {

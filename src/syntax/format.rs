@@ -31,7 +31,7 @@ fn lay_out(text: &str, to: Option<Notation>, keeps_lines: bool) -> Result<String
         Some(to) => Printer::new(to),
         None => Printer::like(text, parsed.notation),
     };
-    let mut layout = Layout { keeps_lines, ..Layout::new(printer, text, &parsed.comments) };
+    let mut layout = Formatter { keeps_lines, ..Formatter::new(printer, text, &parsed.comments) };
     for rule in &parsed.rules {
         layout.statement(rule);
     }
@@ -63,14 +63,14 @@ pub fn show_rule_like(rule: &Rule, text: &str) -> String {
 }
 
 fn show_with(printer: Printer, rule: &Rule) -> String {
-    let mut layout = Layout::new(printer, "", &[]);
+    let mut layout = Formatter::new(printer, "", &[]);
     layout.printer.name_variables(rule);
     let line = layout.one_line(rule);
     layout.rule(rule, line);
     layout.out
 }
 
-struct Layout<'a> {
+struct Formatter<'a> {
     printer: Printer<'a>,
     /// The source; empty when there is none.
     text: &'a str,
@@ -88,10 +88,10 @@ struct Layout<'a> {
     keeps_lines: bool,
 }
 
-impl<'a> Layout<'a> {
-    fn new(printer: Printer<'a>, text: &'a str, comments: &'a [Span]) -> Layout<'a> {
+impl<'a> Formatter<'a> {
+    fn new(printer: Printer<'a>, text: &'a str, comments: &'a [Span]) -> Formatter<'a> {
         let out = String::new();
-        Layout {
+        Formatter {
             printer,
             text,
             comments,

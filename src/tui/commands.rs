@@ -5,22 +5,22 @@ use std::sync::LazyLock;
 use crossterm::event::{KeyCode, KeyModifiers};
 
 use super::panes::explore;
-use super::{Entry, Key, Pane, Scope, actions};
+use super::{Key, KeyBinding, KeyScope, Pane, actions};
 use crate::editor::Motion;
 use crate::syntax::Notation;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Command {
-    File(File),
+    File(FileCommand),
     Window(Window),
-    Edit(Edit),
+    Edit(Editing),
     Code(Code),
     Step(actions::Action),
-    Explore(explore::Action),
+    Explore(explore::ExploreAction),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum File {
+pub enum FileCommand {
     Save,
     SaveAs,
     Run,
@@ -46,7 +46,7 @@ pub enum Window {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Edit {
+pub enum Editing {
     Undo,
     Redo,
     Copy,
@@ -84,10 +84,10 @@ pub enum Code {
     Format(Option<Notation>),
 }
 
-const ANY: Scope = Scope::Everywhere;
-const PANES: Scope = Scope::Panes;
-const EDITOR: Scope = Scope::In(&[Pane::Editor]);
-const TEXT: Scope = Scope::In(&[Pane::Editor, Pane::Problems]);
+const ANY: KeyScope = KeyScope::Everywhere;
+pub const PANES: KeyScope = KeyScope::Panes;
+const EDITOR: KeyScope = KeyScope::In(&[Pane::Editor]);
+const TEXT: KeyScope = KeyScope::In(&[Pane::Editor, Pane::Problems]);
 
 const fn key(code: KeyCode) -> Key {
     Key::plain(code)
@@ -107,23 +107,24 @@ const fn shift_f(number: u8) -> Key {
 
 macro_rules! table {
     ($($action:expr, $scope:expr, $keys:expr, $title:literal;)*) => {
-        &[$(Entry::new($action, $scope, &$keys, $title)),*]
+        &[$(KeyBinding::new($action, $scope, &$keys, $title)),*]
     };
 }
+pub(super) use table;
 
-const FILES: &[Entry<File>] = table! {
-    File::Save, ANY, [Key::ctrl('s')], "Save";
-    File::SaveAs, ANY, [Key::alt('s')], "Save as";
-    File::Run, ANY, [Key::f(5)], "Run the edited rules without saving";
-    File::Open, ANY, [Key::ctrl('o')], "Open a game";
-    File::New, ANY, [Key::ctrl('n')], "Start a new game from the template";
-    File::OpenPlay, ANY, [], "Open a play";
-    File::OpenStrategy, ANY, [], "Open a strategy for this game";
-    File::Other, ANY, [Key::ctrl('t')], "Switch between game and strategy";
-    File::Quit, ANY, [Key::ctrl('q')], "Quit";
+const FILES: &[KeyBinding<FileCommand>] = table! {
+    FileCommand::Save, ANY, [Key::ctrl('s')], "Save";
+    FileCommand::SaveAs, ANY, [Key::alt('s')], "Save as";
+    FileCommand::Run, ANY, [Key::f(5)], "Run the edited rules without saving";
+    FileCommand::Open, ANY, [Key::ctrl('o')], "Open a game";
+    FileCommand::New, ANY, [Key::ctrl('n')], "Start a new game from the template";
+    FileCommand::OpenPlay, ANY, [], "Open a play";
+    FileCommand::OpenStrategy, ANY, [], "Open a strategy for this game";
+    FileCommand::Other, ANY, [Key::ctrl('t')], "Switch between game and strategy";
+    FileCommand::Quit, ANY, [Key::ctrl('q')], "Quit";
 };
 
-const WINDOW: &[Entry<Window>] = table! {
+const WINDOW: &[KeyBinding<Window>] = table! {
     Window::Help, ANY, [Key::f(1), Key::char('?')], "Show the help";
     Window::Palette, ANY, [Key::ctrl('p')], "Search all commands";
     Window::Leave, ANY, [key(KeyCode::Esc)], "Go to Moves, or cancel what is running";
@@ -134,47 +135,47 @@ const WINDOW: &[Entry<Window>] = table! {
     Window::Theme, ANY, [Key::alt('t')], "Choose a theme";
 };
 
-const EDITING: &[Entry<Edit>] = table! {
-    Edit::Undo, ANY, [Key::ctrl('z')], "Undo";
-    Edit::Redo, ANY, [Key::ctrl('y')], "Redo";
-    Edit::Copy, EDITOR, [Key::ctrl('c')], "Copy the selection or the line";
-    Edit::Cut, EDITOR, [Key::ctrl('x')], "Cut the selection or the line";
-    Edit::Paste, EDITOR, [Key::ctrl('v')], "Paste what was copied here";
-    Edit::SelectAll, EDITOR, [Key::ctrl('a')], "Select all";
-    Edit::Find, ANY, [Key::ctrl('f')], "Find";
-    Edit::FindNext(true), ANY, [Key::f(3)], "Find the next";
-    Edit::FindNext(false), ANY, [Key::alt('n'), shift_f(3)], "Find the previous";
-    Edit::Replace, ANY, [Key::ctrl('r')], "Find and replace";
-    Edit::GoToLine, ANY, [Key::ctrl('g')], "Go to a line";
-    Edit::Comment, EDITOR, [Key::ctrl('/'), Key::alt(';')], "Comment lines out or in";
-    Edit::Duplicate, EDITOR, [Key::ctrl('d')], "Duplicate lines";
-    Edit::BreakLine, EDITOR, [key(KeyCode::Enter)], "Start an indented line";
-    Edit::Indent, EDITOR, [key(KeyCode::Tab)], "Indent, or go to the next argument";
-    Edit::Outdent, EDITOR, [key(KeyCode::BackTab)], "Outdent";
-    Edit::Erase(Motion::Left), EDITOR, [key(KeyCode::Backspace)], "Erase to the left";
-    Edit::Erase(Motion::Right), EDITOR, [key(KeyCode::Delete)], "Erase to the right";
-    Edit::Erase(Motion::WordLeft), EDITOR, [Key::ctrl('w'), alt(KeyCode::Backspace)],
+const EDITING: &[KeyBinding<Editing>] = table! {
+    Editing::Undo, ANY, [Key::ctrl('z')], "Undo";
+    Editing::Redo, ANY, [Key::ctrl('y')], "Redo";
+    Editing::Copy, EDITOR, [Key::ctrl('c')], "Copy the selection or the line";
+    Editing::Cut, EDITOR, [Key::ctrl('x')], "Cut the selection or the line";
+    Editing::Paste, EDITOR, [Key::ctrl('v')], "Paste what was copied here";
+    Editing::SelectAll, EDITOR, [Key::ctrl('a')], "Select all";
+    Editing::Find, ANY, [Key::ctrl('f')], "Find";
+    Editing::FindNext(true), ANY, [Key::f(3)], "Find the next";
+    Editing::FindNext(false), ANY, [Key::alt('n'), shift_f(3)], "Find the previous";
+    Editing::Replace, ANY, [Key::ctrl('r')], "Find and replace";
+    Editing::GoToLine, ANY, [Key::ctrl('g')], "Go to a line";
+    Editing::Comment, EDITOR, [Key::ctrl('/'), Key::alt(';')], "Comment lines out or in";
+    Editing::Duplicate, EDITOR, [Key::ctrl('d')], "Duplicate lines";
+    Editing::BreakLine, EDITOR, [key(KeyCode::Enter)], "Start an indented line";
+    Editing::Indent, EDITOR, [key(KeyCode::Tab)], "Indent, or go to the next argument";
+    Editing::Outdent, EDITOR, [key(KeyCode::BackTab)], "Outdent";
+    Editing::Erase(Motion::Left), EDITOR, [key(KeyCode::Backspace)], "Erase to the left";
+    Editing::Erase(Motion::Right), EDITOR, [key(KeyCode::Delete)], "Erase to the right";
+    Editing::Erase(Motion::WordLeft), EDITOR, [Key::ctrl('w'), alt(KeyCode::Backspace)],
         "Erase a word to the left";
-    Edit::Erase(Motion::WordRight), EDITOR, [ctrl(KeyCode::Delete)],
+    Editing::Erase(Motion::WordRight), EDITOR, [ctrl(KeyCode::Delete)],
         "Erase a word to the right";
 };
 
-const CURSOR: &[Entry<Edit>] = table! {
-    Edit::Go(Motion::Left), EDITOR, [key(KeyCode::Left)], "Move left";
-    Edit::Go(Motion::Right), EDITOR, [key(KeyCode::Right)], "Move right";
-    Edit::Go(Motion::Lines(-1)), EDITOR, [key(KeyCode::Up)], "Move up";
-    Edit::Go(Motion::Lines(1)), EDITOR, [key(KeyCode::Down)], "Move down";
-    Edit::Go(Motion::WordLeft), EDITOR, [ctrl(KeyCode::Left), Key::alt('b')], "Move a word left";
-    Edit::Go(Motion::WordRight), EDITOR, [ctrl(KeyCode::Right), Key::alt('f')], "Move a word right";
-    Edit::Go(Motion::LineStart), EDITOR, [key(KeyCode::Home)], "Move to the start of the line";
-    Edit::Go(Motion::LineEnd), EDITOR, [key(KeyCode::End)], "Move to the end of the line";
-    Edit::Page(-1), EDITOR, [key(KeyCode::PageUp)], "Move a page up";
-    Edit::Page(1), EDITOR, [key(KeyCode::PageDown)], "Move a page down";
-    Edit::Go(Motion::Start), EDITOR, [ctrl(KeyCode::Home)], "Move to the start of the file";
-    Edit::Go(Motion::End), EDITOR, [ctrl(KeyCode::End)], "Move to the end of the file";
+const CURSOR: &[KeyBinding<Editing>] = table! {
+    Editing::Go(Motion::Left), EDITOR, [key(KeyCode::Left)], "Move left";
+    Editing::Go(Motion::Right), EDITOR, [key(KeyCode::Right)], "Move right";
+    Editing::Go(Motion::Lines(-1)), EDITOR, [key(KeyCode::Up)], "Move up";
+    Editing::Go(Motion::Lines(1)), EDITOR, [key(KeyCode::Down)], "Move down";
+    Editing::Go(Motion::WordLeft), EDITOR, [ctrl(KeyCode::Left), Key::alt('b')], "Move a word left";
+    Editing::Go(Motion::WordRight), EDITOR, [ctrl(KeyCode::Right), Key::alt('f')], "Move a word right";
+    Editing::Go(Motion::LineStart), EDITOR, [key(KeyCode::Home)], "Move to the start of the line";
+    Editing::Go(Motion::LineEnd), EDITOR, [key(KeyCode::End)], "Move to the end of the line";
+    Editing::Page(-1), EDITOR, [key(KeyCode::PageUp)], "Move a page up";
+    Editing::Page(1), EDITOR, [key(KeyCode::PageDown)], "Move a page down";
+    Editing::Go(Motion::Start), EDITOR, [ctrl(KeyCode::Home)], "Move to the start of the file";
+    Editing::Go(Motion::End), EDITOR, [ctrl(KeyCode::End)], "Move to the end of the file";
 };
 
-const RULES: &[Entry<Code>] = table! {
+const RULES: &[KeyBinding<Code>] = table! {
     Code::Explain, EDITOR, [Key::ctrl('e'), Key::alt('w')], "Explain the literal under the cursor";
     Code::FindPlay, EDITOR, [Key::alt('p')], "Find a play in which this rule fires";
     Code::Complete, EDITOR, [Key::ctrl(' ')], "Complete the name";
@@ -194,13 +195,15 @@ const RULES: &[Entry<Code>] = table! {
 };
 
 /// A heading with its commands.
-pub type Section = (&'static str, Vec<Entry<Command>>);
+pub type Chapter = (&'static str, Vec<KeyBinding<Command>>);
 
-fn section<A: Copy>(title: &'static str, table: &[Entry<A>], wrap: fn(A) -> Command) -> Section {
-    (title, table.iter().map(|e| Entry::new(wrap(e.action), e.scope, e.keys, e.title)).collect())
+fn section<A: Copy>(title: &'static str, of: &[KeyBinding<A>], wrap: fn(A) -> Command) -> Chapter {
+    let wrapped =
+        |it: &KeyBinding<A>| KeyBinding::new(wrap(it.action), it.scope, it.keys, it.title);
+    (title, of.iter().map(wrapped).collect())
 }
 
-pub static SECTIONS: LazyLock<Vec<Section>> = LazyLock::new(|| {
+pub static SECTIONS: LazyLock<Vec<Chapter>> = LazyLock::new(|| {
     vec![
         section("Playing and explaining", actions::ACTIONS, Command::Step),
         section("Asking about all plays", explore::ACTIONS, Command::Explore),
@@ -212,7 +215,7 @@ pub static SECTIONS: LazyLock<Vec<Section>> = LazyLock::new(|| {
     ]
 });
 
-pub fn entries() -> impl Iterator<Item = &'static Entry<Command>> {
+pub fn entries() -> impl Iterator<Item = &'static KeyBinding<Command>> {
     SECTIONS.iter().flat_map(|(_, entries)| entries)
 }
 
@@ -222,7 +225,7 @@ pub fn bound(key: Key, pane: Pane) -> Option<Command> {
         return None;
     }
     let fitting = entries().filter(|entry| entry.scope.covers(pane) && entry.keys.contains(&key));
-    fitting.min_by_key(|entry| !matches!(entry.scope, Scope::In(_))).map(|entry| entry.action)
+    fitting.min_by_key(|entry| !matches!(entry.scope, KeyScope::In(_))).map(|entry| entry.action)
 }
 
 /// The key to show for a command: the first that runs it in this pane, else its first.

@@ -13,14 +13,13 @@ use crossterm::event::MouseEvent;
 use ratatui::layout::Position as Cell;
 use ratatui::text::Span as Styled;
 
-use super::app::App;
 use super::commands::Command;
 use super::dialog::Wish;
 use super::draw::Canvas;
 use super::editor::Editor;
 use super::panes::Topic;
+use super::perspective::Changed;
 use super::project::Project;
-use super::session::Change;
 use super::{Desk, Hint, Key, Pane, Theme};
 use crate::check::Analysis;
 use crate::files::Opened;
@@ -46,7 +45,7 @@ pub trait Component: Any {
     fn hear(&mut self, _request: &Request, _desk: &mut Desk) {}
 
     /// Drops what was shown for the position or the rules before.
-    fn reset(&mut self, _change: Change, _desk: &mut Desk) {}
+    fn reset(&mut self, _change: Changed, _desk: &mut Desk) {}
 
     /// Takes in finished work. It is called after each input and before each frame.
     fn poll(&mut self, _desk: &mut Desk) {}
@@ -113,12 +112,8 @@ pub trait Component: Any {
 /// A dialog on its way to be opened, or open. It is shared so that a request can be copied.
 pub type Dialog = Rc<RefCell<dyn Component>>;
 
-/// What to do once the user has chosen or agreed.
-pub type Then = Rc<dyn Fn(&mut App)>;
-
-pub fn then(action: impl Fn(&mut App) + 'static) -> Then {
-    Rc::new(action)
-}
+/// What to do to the texts once the user has chosen or agreed.
+pub type Then = Rc<dyn Fn(&mut Editor, &mut Project)>;
 
 /// What a component needs of the rest of the IDE.
 #[derive(Clone)]
@@ -135,6 +130,9 @@ pub enum Request {
     Reject(String),
     /// Go on with what a dialog was opened for.
     Do(Then),
+    Run(Command),
+    /// Use the theme of this name or path.
+    Theme(String),
     /// Scroll the editor to a place in the running rules and mark it, or remove the mark.
     Highlight(Option<Span>),
     /// Focus the editor with the cursor at a place in the running rules.
@@ -187,23 +185,14 @@ pub enum Request {
 
 impl Request {
     pub fn project(action: impl Fn(&mut Project) + 'static) -> Request {
-        Request::Do(then(move |app| action(app.editor_and_project().1)))
+        Request::editor(move |_, project| action(project))
     }
 
     pub fn editor(action: impl Fn(&mut Editor, &mut Project) + 'static) -> Request {
-        Request::Do(then(move |app| {
-            let (editor, project) = app.editor_and_project();
-            action(editor, project)
-        }))
+        Request::Do(Rc::new(action))
     }
 
     pub fn open(dialog: impl Component) -> Request {
         Request::Open(Rc::new(RefCell::new(dialog)))
-    }
-}
-
-impl From<Then> for Request {
-    fn from(then: Then) -> Request {
-        Request::Do(then)
     }
 }

@@ -2,16 +2,13 @@
 
 use super::Pane;
 use super::component::Request;
-use super::job::Wake;
+use super::perspective::Perspective;
 use super::project::Project;
-use super::session::Session;
-use crate::files::{Document, Folders};
-use crate::game::Options;
 use crate::syntax::Span;
 
 pub struct Desk {
     pub project: Project,
-    pub session: Session,
+    pub perspective: Perspective,
     pub focus: Pane,
     /// The panes that were last drawn.
     pub shown: Vec<Pane>,
@@ -20,19 +17,8 @@ pub struct Desk {
 }
 
 impl Desk {
-    pub fn new(
-        documents: Vec<Document>,
-        options: &Options,
-        folders: &Folders,
-        wake: &Wake,
-    ) -> Desk {
-        Desk {
-            project: Project::new(documents, folders.clone(), wake.clone()),
-            focus: Pane::Editor,
-            shown: Vec::new(),
-            highlight: None,
-            session: Session::new(options.clone(), wake.clone()),
-        }
+    pub fn new(project: Project, perspective: Perspective) -> Desk {
+        Desk { project, perspective, focus: Pane::Editor, shown: Vec::new(), highlight: None }
     }
 
     pub fn request(&mut self, request: Request) {
@@ -41,7 +27,7 @@ impl Desk {
 
     pub fn take_requests(&mut self) -> Vec<Request> {
         let mut requests = self.project.take_requests();
-        requests.append(&mut self.session.requests);
+        requests.append(&mut self.perspective.requests);
         requests
     }
 }

@@ -93,7 +93,7 @@ impl fmt::Display for Key {
 
 /// Where an entry's keys work. The palette runs any entry from anywhere.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Scope {
+pub enum KeyScope {
     Everywhere,
     /// Every pane but the editor.
     Panes,
@@ -101,30 +101,35 @@ pub enum Scope {
     In(&'static [Pane]),
 }
 
-impl Scope {
+impl KeyScope {
     pub fn covers(self, pane: Pane) -> bool {
         match self {
-            Scope::Everywhere => true,
-            Scope::Panes => pane != Pane::Editor,
-            Scope::In(panes) => panes.contains(&pane),
+            KeyScope::Everywhere => true,
+            KeyScope::Panes => pane != Pane::Editor,
+            KeyScope::In(panes) => panes.contains(&pane),
         }
     }
 }
 
 /// One command of the IDE. Each module lists its own, with its own type of action.
 #[derive(Debug, Clone, Copy)]
-pub struct Entry<A> {
+pub struct KeyBinding<A> {
     pub action: A,
     /// An imperative phrase for palette, help and manual, such as "Step back".
     pub title: &'static str,
     /// The first is the one to show. With none, the command is only in the palette.
     pub keys: &'static [Key],
-    pub scope: Scope,
+    pub scope: KeyScope,
 }
 
-impl<A> Entry<A> {
-    pub const fn new(action: A, scope: Scope, keys: &'static [Key], title: &'static str) -> Self {
-        Entry { action, title, keys, scope }
+impl<A> KeyBinding<A> {
+    pub const fn new(
+        action: A,
+        scope: KeyScope,
+        keys: &'static [Key],
+        title: &'static str,
+    ) -> Self {
+        KeyBinding { action, title, keys, scope }
     }
 }
 
@@ -142,7 +147,7 @@ impl Hint {
     }
 
     /// Shows the first key that `entries` give to `action`.
-    pub fn of<A: PartialEq>(entries: &[Entry<A>], action: A, label: &'static str) -> Hint {
+    pub fn of<A: PartialEq>(entries: &[KeyBinding<A>], action: A, label: &'static str) -> Hint {
         let keys = entries.iter().filter(|entry| entry.action == action).flat_map(|e| e.keys);
         Hint::new(keys.copied().next().unwrap_or(Key::ctrl('p')), label)
     }

@@ -171,7 +171,7 @@ fn game(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
             Some(_) => 3,
         };
         let least = shelf.iter().map(|(pane, _)| (wishes.least_rows)(*pane)).max().unwrap_or(1);
-        Claim {
+        RowsWanted {
             least: least.min(area.height / 2),
             whole: rows.max().unwrap_or(1),
             weight: shelf.len() as u16 + bonus,
@@ -190,7 +190,7 @@ fn game(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
 }
 
 /// The rows that the panes on one shelf ask for.
-struct Claim {
+struct RowsWanted {
     least: u16,
     whole: u16,
     weight: u16,
@@ -198,12 +198,12 @@ struct Claim {
 
 /// Deals rows out by weight, first to those who still want some. What is left over evens out all but
 /// the first, so that borders stay put from step to step while there is room.
-fn deal(wanted: &[Claim], rows: u16) -> Vec<u16> {
+fn deal(wanted: &[RowsWanted], rows: u16) -> Vec<u16> {
     let mut given = vec![0; wanted.len()];
     for _ in 0..rows {
         let wanting = (0..wanted.len()).filter(|&it| given[it] < wanted[it].whole);
         let neediest = wanting.min_by_key(|&it| {
-            let Claim { least, weight, .. } = wanted[it];
+            let RowsWanted { least, weight, .. } = wanted[it];
             (given[it] > 0, given[it] >= least, 60 * u32::from(given[it]) / u32::from(weight))
         });
         let next = neediest.or_else(|| (1..wanted.len()).min_by_key(|&it| given[it]));

@@ -101,7 +101,7 @@ fn first_fitting<T>(last: usize, area: Rect, lines: impl Fn(usize) -> Vec<T>) ->
     fitting((0..=last).rev(), area.height.into(), |&row| lines(row).len()).last().unwrap_or(last)
 }
 
-pub struct Row {
+pub struct ListRow {
     pub line: Line<'static>,
     /// Of the lines after the first.
     pub indent: usize,
@@ -119,12 +119,12 @@ impl List {
         false
     }
 
-    pub fn draw(&mut self, canvas: &mut Canvas, len: usize, row: impl Fn(usize) -> Row) {
+    pub fn draw(&mut self, canvas: &mut Canvas, len: usize, row: impl Fn(usize) -> ListRow) {
         // The last column is for the signs that there is more.
         let area = Rect { width: canvas.area.width.saturating_sub(1), ..canvas.area };
         let (width, last) = (area.width.into(), canvas.height().saturating_sub(1));
         let lines = |index: usize| {
-            let Row { line, indent } = row(index);
+            let ListRow { line, indent } = row(index);
             wrap_line(line, width, indent)
         };
         self.fill(area, len, lines);

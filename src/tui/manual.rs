@@ -1,7 +1,7 @@
 //! The table of commands in words, for the help and for `docs/keys.md`.
 
 use super::commands::{self, Command};
-use super::{Entry, Key, Pane, Scope};
+use super::{Key, KeyBinding, KeyScope, Pane};
 
 pub const INTRODUCTION: &[&str] = &[
     "Choose a move for each role in Moves and press Enter. State, Knowledge and Histories follow.",
@@ -11,18 +11,18 @@ pub const INTRODUCTION: &[&str] = &[
     "In the gutter, ● marks a rule that fires here, ○ one that does not, ✗ an error, ! a warning.",
 ];
 
-pub fn keys(entry: &Entry<Command>) -> Vec<String> {
+pub fn keys(entry: &KeyBinding<Command>) -> Vec<String> {
     entry.keys.iter().map(Key::to_string).collect()
 }
 
 /// Where the keys work; empty for everywhere.
-pub fn place(entry: &Entry<Command>) -> String {
+pub fn place(entry: &KeyBinding<Command>) -> String {
     let in_editor = |&&key: &&Key| commands::bound(key, Pane::Editor) == Some(entry.action);
     match entry.scope {
         _ if entry.keys.is_empty() => "palette".to_owned(),
-        Scope::Panes => "outside the editor".to_owned(),
-        Scope::In(panes) => panes.iter().map(|pane| pane.name()).collect::<Vec<_>>().join(", "),
-        Scope::Everywhere => match entry.keys.iter().find(in_editor) {
+        KeyScope::Panes => "outside the editor".to_owned(),
+        KeyScope::In(panes) => panes.iter().map(|pane| pane.name()).collect::<Vec<_>>().join(", "),
+        KeyScope::Everywhere => match entry.keys.iter().find(in_editor) {
             Some(key) if entry.keys.iter().any(|key| !in_editor(&key)) => {
                 format!("{key} also in the editor")
             }

@@ -104,7 +104,7 @@ impl Router {
     pub fn poll(&mut self, desk: &mut Desk) -> Vec<Request> {
         self.catch_up(desk);
         let is_ready = |router: &Router, pane: Pane, desk: &Desk| {
-            !router[pane].is_unsettled(desk).unwrap_or(desk.session.is_travelling())
+            !router[pane].is_unsettled(desk).unwrap_or(desk.perspective.is_travelling())
         };
         while self.held.front().is_some_and(|(pane, _)| is_ready(self, *pane, desk))
             && let Some((pane, stroke)) = self.held.pop_front()
@@ -122,8 +122,7 @@ impl Router {
                 }
             }
         }
-        let session = &mut desk.session;
-        session.watches.poll(&session.timeline, &session.worker);
+        desk.perspective.judge_watches();
         std::mem::take(&mut self.heard)
     }
 
@@ -131,18 +130,18 @@ impl Router {
     pub fn cancel(&mut self, focus: Pane, desk: &mut Desk) {
         if self[focus].is_busy() {
             self[focus].cancel();
-        } else if desk.session.is_busy() {
+        } else if desk.perspective.is_busy() {
             self.held.clear();
-            desk.session.worker.cancel_all();
+            desk.perspective.worker.cancel_all();
         } else {
             self.panes.iter_mut().for_each(|pane| pane.cancel());
         }
     }
 
-    /// Brings the panes to the session's position, and lets them hear the requests.
+    /// Brings the panes to the perspective's position, and lets them hear the requests.
     fn catch_up(&mut self, desk: &mut Desk) {
         loop {
-            let change = desk.session.poll();
+            let change = desk.perspective.poll();
             for pane in &mut self.panes {
                 change.into_iter().for_each(|change| pane.reset(change, desk));
                 pane.poll(desk);
@@ -152,11 +151,11 @@ impl Router {
                 return;
             }
             for request in requests {
-                if matches!(request, Request::Explain(_)) && desk.session.is_travelling() {
+                if matches!(request, Request::Explain(_)) && desk.perspective.is_travelling() {
                     self.hold(Pane::Why, Stroke::Request(request));
                     continue;
                 }
-                desk.session.hear(&request);
+                desk.perspective.hear(&request);
                 self.panes.iter_mut().for_each(|pane| pane.hear(&request, desk));
                 self.heard.push(request);
             }

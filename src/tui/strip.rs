@@ -5,8 +5,7 @@ use std::time::Duration;
 use ratatui::text::{Line, Span};
 
 use super::panes::step_label;
-use super::session::Session;
-use super::session::task::Activity;
+use super::perspective::{Activity, Perspective};
 use crate::game::brief;
 use crate::timeline::NodeId;
 use crate::tui::draw::{self, Canvas, span};
@@ -21,36 +20,36 @@ const WIDEST_STEP: usize = 32;
 /// Quicker work is not worth a mention.
 const NOTICEABLE: Duration = Duration::from_millis(150);
 
-pub fn height(session: &Session) -> u16 {
-    1 + session.watches.formulas().len().min(MOST_WATCHES) as u16
+pub fn height(view: &Perspective) -> u16 {
+    1 + view.watches.formulas().len().min(MOST_WATCHES) as u16
 }
 
 pub fn draw(canvas: &mut Canvas, panes: &Router, desk: &Desk) {
-    let (theme, session) = (canvas.theme, &desk.session);
+    let (theme, view) = (canvas.theme, &desk.perspective);
     let remark = panes.iter().find_map(|pane| pane.remark(desk, theme));
-    let activity = session.worker.latest(NOTICEABLE);
-    let is_stale = session.stale || !(session.is_up_to_date() || session.is_travelling());
+    let activity = view.worker.latest(NOTICEABLE);
+    let is_stale = view.stale || !(view.is_up_to_date() || view.is_travelling());
     let status = match activity {
         Some(activity) => progress(&activity, theme),
-        None if is_stale && session.here().is_some() => span("stale", theme.warning).into(),
+        None if is_stale && view.here().is_some() => span("stale", theme.warning).into(),
         None => remark.map(Line::from).unwrap_or_default(),
     };
     let room = canvas.width().saturating_sub(status.width() + 1);
     canvas.put(room, 0, status);
-    let Some(at) = session.here() else { return };
-    let line = session.timeline.line();
-    let step = |index: usize| crumb(session, line[index], theme);
+    let Some(at) = view.here() else { return };
+    let line = view.timeline().line();
+    let step = |index: usize| crumb(view, line[index], theme);
     let separator = span(brief::THEN, theme.dimmed);
     canvas.put(1, 0, around(at.step(), line.len(), room.saturating_sub(3), &separator, step));
 
-    let watches = session.watches.formulas();
+    let watches = view.watches.formulas();
     let watches = &watches[watches.len().saturating_sub(MOST_WATCHES)..];
     let name = |formula| Line::from(span(brief::expr(at.game(), formula), theme.text));
     let widest = watches.iter().map(|formula| name(formula).width()).max().unwrap_or(0);
     let widest = widest.min(canvas.width() / 2);
     for (row, formula) in watches.iter().enumerate() {
         let verdict = |index: usize| {
-            let mark = draw::truth(session.watches.holds(line[index], formula), theme);
+            let mark = draw::truth(view.watches.holds(line[index], formula), theme);
             match index == at.step() {
                 true => Line::from(vec![span("[", theme.accent), mark, span("]", theme.accent)]),
                 false => mark.into(),
@@ -58,7 +57,7 @@ pub fn draw(canvas: &mut Canvas, panes: &Router, desk: &Desk) {
         };
         canvas.put(1, row + 1, clip_line(name(formula), widest));
         let room = canvas.width().saturating_sub(widest + 4);
-        let verdicts = match session.watches.verdict(line[at.step()], formula) {
+        let verdicts = match view.watches.verdict(line[at.step()], formula) {
             Some(Err(error)) => span(draw::unavailable(error), theme.warning).into(),
             _ => around(at.step(), line.len(), room, &span(" ", theme.dimmed), verdict),
         };
@@ -81,15 +80,15 @@ fn progress(activity: &Activity, theme: &Theme) -> Line<'static> {
 }
 
 /// One step of the line of play. `{1/2}` follows one that has alternatives.
-fn crumb(session: &Session, node: NodeId, theme: &Theme) -> Line<'static> {
-    let timeline = &session.timeline;
-    let text = clip_line(Line::from(step_label(session, node)), WIDEST_STEP).to_string();
+fn crumb(view: &Perspective, node: NodeId, theme: &Theme) -> Line<'static> {
+    let timeline = view.timeline();
+    let text = clip_line(Line::from(step_label(view, node)), WIDEST_STEP).to_string();
     let is_blocked = timeline.position(node).is_none()
-        && timeline.parent(node).is_some_and(|parent| session.obstacle(parent).is_some());
+        && timeline.parent(node).is_some_and(|parent| view.obstacle(parent).is_some());
     let mut line = Line::from(match timeline.position(node) {
         _ if node == timeline.current() => span(format!("[{text}]"), theme.key),
         _ if is_blocked => span(format!("✗ {text}"), theme.removed),
-        Some(at) if session.here().is_some_and(|here| at.step() < here.step()) => {
+        Some(at) if view.here().is_some_and(|here| at.step() < here.step()) => {
             span(text, theme.text)
         }
         _ => span(text, theme.dimmed),

@@ -23,7 +23,7 @@ const LONGEST_BATCH: Duration = Duration::from_millis(30);
 /// How often the thread that reads keys makes sure that the terminal is still there.
 const HANGUP_CHECK: Duration = Duration::from_millis(250);
 
-enum Message {
+enum Signal {
     Input(Event),
     Wake,
     /// A signal with this number asks the program to end.
@@ -44,11 +44,11 @@ pub fn run(start: Start) -> io::Result<Option<i32>> {
     forward_signals(sender.clone())?;
     let _screen = Screen::enter()?;
     forward_input(sender.clone());
-    let mut app = App::new(start, Arc::new(move || drop(sender.send(Message::Wake))));
+    let mut app = App::new(start, Arc::new(move || drop(sender.send(Signal::Wake))));
     event_loop(&mut app, &messages)
 }
 
-fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<i32>> {
+fn event_loop(app: &mut App, messages: &Receiver<Signal>) -> io::Result<Option<i32>> {
     let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
     // Its destructor prints to standard error, which panics once the terminal is closed.
     let mut terminal = ManuallyDrop::new(Terminal::new(backend)?);
@@ -76,13 +76,13 @@ fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<
         let started = Instant::now();
         for message in first.into_iter().chain(messages.try_iter()) {
             match message {
-                Message::Input(event) => app.handle(event),
-                Message::Wake => {}
-                Message::Signal(number) => return Ok(Some(number)),
+                Signal::Input(event) => app.handle(event),
+                Signal::Wake => {}
+                Signal::Signal(number) => return Ok(Some(number)),
                 #[cfg(unix)]
-                Message::Suspend | Message::Resume => {
+                Signal::Suspend | Signal::Resume => {
                     restore();
-                    if matches!(message, Message::Suspend) {
+                    if matches!(message, Signal::Suspend) {
                         signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
                     }
                     take_over()?;
@@ -90,7 +90,7 @@ fn event_loop(app: &mut App, messages: &Receiver<Message>) -> io::Result<Option<
                     let screen = terminal.size()?.into();
                     terminal.resize(screen)?;
                 }
-                Message::Lost(error) => return Err(error),
+                Signal::Lost(error) => return Err(error),
             }
             if started.elapsed() > LONGEST_BATCH {
                 break;
@@ -111,16 +111,16 @@ fn correct_widths(screen: &mut Buffer) {
     }
 }
 
-fn forward_input(sender: Sender<Message>) {
+fn forward_input(sender: Sender<Signal>) {
     std::thread::spawn(move || {
         let error = loop {
             match next_event() {
                 Ok(Event::Mouse(mouse)) if mouse.kind == event::MouseEventKind::Moved => {}
-                Ok(event) => drop(sender.send(Message::Input(event))),
+                Ok(event) => drop(sender.send(Signal::Input(event))),
                 Err(error) => break error,
             }
         };
-        let _ = sender.send(Message::Lost(error));
+        let _ = sender.send(Signal::Lost(error));
     });
 }
 
@@ -135,7 +135,7 @@ fn next_event() -> io::Result<Event> {
 }
 
 #[cfg(unix)]
-fn forward_signals(sender: Sender<Message>) -> io::Result<()> {
+fn forward_signals(sender: Sender<Signal>) -> io::Result<()> {
     use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGXFSZ};
     let caught = [SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGXFSZ];
     let mut signals = signal_hook::iterator::Signals::new(caught)?;
@@ -144,9 +144,9 @@ fn forward_signals(sender: Sender<Message>) -> io::Result<()> {
             let _ = sender.send(match number {
                 // Once it is caught, a file size limit fails the save instead of ending the program.
                 SIGXFSZ => continue,
-                SIGTSTP => Message::Suspend,
-                SIGCONT => Message::Resume,
-                _ => Message::Signal(number),
+                SIGTSTP => Signal::Suspend,
+                SIGCONT => Signal::Resume,
+                _ => Signal::Signal(number),
             });
         }
     });

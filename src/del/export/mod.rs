@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::formula::{FALSE, Formula, Memo, Node, TRUE};
 use super::model::{DelModel, DelWorld};
 use super::relation::{DelPartition, Observations, Relation};
-use super::task::{Action, Event, EventModel, Limits, Owner, Task};
+use super::task::{ActionModel, Event, EventModel, Limits, Owner, Task};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::Game;
@@ -187,7 +187,7 @@ impl Composer<'_> {
     }
 
     /// An action per agent and move, and one for `random`, over the joint moves it is part of.
-    fn libraries(&self, joint_moves: &[GroundJointMove]) -> Vec<Action> {
+    fn libraries(&self, joint_moves: &[GroundJointMove]) -> Vec<ActionModel> {
         let is_sequential = joint_moves.iter().all(|joint| self.movers(joint).len() == 1);
         let mut libraries: BTreeMap<(usize, Option<usize>), Vec<usize>> = BTreeMap::new();
         for (event, joint) in joint_moves.iter().enumerate() {
@@ -199,7 +199,7 @@ impl Composer<'_> {
         }
         let action = |((role, choice), designated): ((usize, Option<usize>), _)| {
             let agent = self.game.knowers().iter().position(|&knower| knower == role);
-            Action {
+            ActionModel {
                 name: choice.map_or(RANDOM.to_owned(), |at| self.move_name(role, at)),
                 owner: agent.map_or(Owner::Random, Owner::Agent),
                 model: 0,
@@ -211,7 +211,7 @@ impl Composer<'_> {
         libraries.into_iter().map(action).collect()
     }
 
-    fn finish(self, model: EventModel, actions: Vec<Action>) -> Task {
+    fn finish(self, model: EventModel, actions: Vec<ActionModel>) -> Task {
         let Rules { formulas, labels, fluents, roles, terminal } = self.rules;
         let agents: Vec<_> = self.game.knowers().iter().map(|&it| roles[it].name.clone()).collect();
         let atoms: BTreeSet<_> = (0..fluents.len()).filter(|&at| fluents[at].is_initial).collect();

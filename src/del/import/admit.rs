@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::del::formula::{FALSE, Formula, Node};
 use crate::del::relation::{DelPartition, Relation};
-use crate::del::task::{Action, Owner, Task};
+use crate::del::task::{ActionModel, Owner, Task};
 use crate::error::{Error, Result};
 
 /// The classes of a relation whose edges have been compiled away.
@@ -19,7 +19,8 @@ pub fn classes(relation: &Relation) -> &DelPartition {
 /// The libraries must agree with that.
 pub fn check_libraries(task: &Task) -> Result<()> {
     for (index, model) in task.event_models.iter().enumerate() {
-        let actions: Vec<&Action> = task.actions.iter().filter(|it| it.model == index).collect();
+        let actions: Vec<&ActionModel> =
+            task.actions.iter().filter(|it| it.model == index).collect();
         let mut owners = vec![BTreeSet::new(); model.events.len()];
         for action in &actions {
             action.designated.iter().for_each(|&event| _ = owners[event].insert(action.owner));
@@ -67,7 +68,7 @@ pub fn check_libraries(task: &Task) -> Result<()> {
 /// Whether several worlds can be designated at once, so that the planner needs knowledge.
 pub fn planner_is_unsure(task: &mut Task) -> bool {
     let Task { initial, actions, event_models, formulas, .. } = task;
-    let mut may_fork = |action: &Action| {
+    let mut may_fork = |action: &ActionModel| {
         let events = &event_models[action.model].events;
         let mut earlier = Vec::new();
         action.designated.iter().any(|&event| {
@@ -92,7 +93,8 @@ pub fn check_common_knowledge(task: &Task) -> Result<()> {
     };
     // What is common knowledge in each designated world holds in all their components, joined or
     // not. But an event that is not designated can bring other components into the join.
-    let is_full = |it: &Action| it.designated.len() == task.event_models[it.model].events.len();
+    let is_full =
+        |it: &ActionModel| it.designated.len() == task.event_models[it.model].events.len();
     let joins_no_more = task.actions.iter().all(is_full);
     let of_all_designated = |formula: Formula| {
         let inside = |it| match formulas[it] {

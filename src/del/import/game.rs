@@ -8,7 +8,7 @@ use super::names::{Names, symbol};
 use super::play::Shape;
 use crate::del::formula::{FALSE, TRUE};
 use crate::del::relation::Relation;
-use crate::del::task::{Action, Owner, Task};
+use crate::del::task::{ActionModel, Owner, Task};
 use crate::syntax::RANDOM;
 
 struct Writer<'a> {
@@ -24,7 +24,7 @@ struct Writer<'a> {
 pub fn write(task: &Task, planner_is_unsure: bool) -> String {
     let names = &Names::of(task);
     let actions = task.actions.iter().zip(&names.actions).filter(|(it, _)| task.may_apply(it));
-    let actions: Vec<(&Action, &String)> = actions.collect();
+    let actions: Vec<(&ActionModel, &String)> = actions.collect();
     let goal = task.goal.filter(|&goal| goal != FALSE);
     let shape = Shape {
         agents: &names.agents,
@@ -101,7 +101,7 @@ impl Writer<'_> {
     }
 
     /// `actions` are those that share one event model.
-    fn event_model(&mut self, actions: &[(&Action, &String)]) {
+    fn event_model(&mut self, actions: &[(&ActionModel, &String)]) {
         let (task, names, index) = (self.task, self.names, actions[0].0.model);
         let (model, terms) = (&task.event_models[index], &names.events[index]);
         self.text += &match actions {
@@ -136,7 +136,7 @@ impl Writer<'_> {
     }
 
     /// Returns the events that can follow the action.
-    fn action(&mut self, action: &Action, name: &str) -> Vec<usize> {
+    fn action(&mut self, action: &ActionModel, name: &str) -> Vec<usize> {
         self.text += &format!("\n(owns {} {name})\n", role(self.names, action.owner));
         let outcomes = self.task.outcomes(action);
         for at in &outcomes {

@@ -6,17 +6,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::del::formula::{Atom, FALSE, Formula, Formulas, Memo, Node, TRUE};
 use crate::del::relation::Relation;
-use crate::del::task::{Action, Owner, Task};
+use crate::del::task::{ActionModel, Owner, Task};
 
 impl Task {
-    pub(super) fn may_apply(&self, action: &Action) -> bool {
+    pub(super) fn may_apply(&self, action: &ActionModel) -> bool {
         let events = &self.event_models[action.model].events;
         action.condition != FALSE && action.designated.iter().any(|&at| events[at].pre != FALSE)
     }
 
     /// The events that `random` might pick after an action. An agent's action leaves the others to
     /// the actions that designate them.
-    pub(super) fn outcomes(&self, action: &Action) -> Vec<usize> {
+    pub(super) fn outcomes(&self, action: &ActionModel) -> Vec<usize> {
         let events = &self.event_models[action.model].events;
         let mut outcomes = match action.owner {
             Owner::Planner => (0..events.len()).collect(),

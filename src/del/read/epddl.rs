@@ -6,7 +6,7 @@ use super::cursor::{Cursor, Names, unknown};
 use crate::del::formula::{Agent, FALSE, Formula, Formulas, Memo, TRUE};
 use crate::del::model::{DelModel, DelWorld};
 use crate::del::relation::{DelPartition, Relation};
-use crate::del::task::{Action, Event, EventModel, Limits, Owner, Task, belief};
+use crate::del::task::{ActionModel, Event, EventModel, Limits, Owner, Task, belief};
 use crate::error::Result;
 
 const CONNECTIVES: [&str; 4] = ["not", "and", "or", "imply"];
@@ -17,7 +17,7 @@ struct Reader<'a> {
     atoms: Names<'a>,
     formulas: Formulas,
     event_models: Vec<EventModel>,
-    actions: Vec<Action>,
+    actions: Vec<ActionModel>,
     limits: Limits,
 }
 
@@ -275,7 +275,7 @@ impl Reader<'_> {
                 events: events.clone(),
                 relations,
             });
-            self.actions.push(Action {
+            self.actions.push(ActionModel {
                 name,
                 owner: Owner::Planner,
                 model,

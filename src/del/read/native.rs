@@ -8,7 +8,7 @@ use super::cursor::{Cursor, Names, unknown};
 use crate::del::formula::{Formula, Formulas, TRUE};
 use crate::del::model::{DelModel, DelWorld};
 use crate::del::relation::{DelPartition, Observations, Relation};
-use crate::del::task::{Action, Event, EventModel, Owner, Task};
+use crate::del::task::{ActionModel, Event, EventModel, Owner, Task};
 use crate::error::Result;
 
 pub const VERSION_FIELD: &str = "gdlide-del";
@@ -53,12 +53,12 @@ pub fn read(root: &Cursor) -> Result<Task> {
         event_names.push(names);
     }
 
-    let mut actions: Vec<Action> = Vec::new();
+    let mut actions: Vec<ActionModel> = Vec::new();
     for (name, action) in root.field("actions")?.entries()? {
         action.only(&["owner", "model", "designated", "condition", "unless"])?;
         let owner = reader.owner(&action)?;
         let differs =
-            |first: &&Action| (first.owner == Owner::Planner) != (owner == Owner::Planner);
+            |first: &&ActionModel| (first.owner == Owner::Planner) != (owner == Owner::Planner);
         if let Some(first) = actions.first().filter(differs) {
             let rule = "either every action has an owner or none has";
             return Err(action.error(format!("{rule}, but this one differs from `{}`", first.name)));
@@ -74,7 +74,14 @@ pub fn read(root: &Cursor) -> Result<Task> {
         let unless = unless.iter().map(|it| reader.formula(it)).collect::<Result<_>>()?;
         let model = model_names.one(&action.field("model")?)?;
         let designated = event_names[model].designated(&action.field("designated")?)?;
-        actions.push(Action { name: name.to_owned(), owner, model, designated, condition, unless });
+        actions.push(ActionModel {
+            name: name.to_owned(),
+            owner,
+            model,
+            designated,
+            condition,
+            unless,
+        });
     }
 
     Ok(Task {

@@ -6,7 +6,7 @@ use crate::del::formula::{Formula, Node, TRUE};
 use crate::del::read::{VERSION, VERSION_FIELD};
 use crate::del::relation::{DelPartition, Relation};
 use crate::del::sharing::{self, Definitions};
-use crate::del::task::{Action, EventModel, Task};
+use crate::del::task::{ActionModel, EventModel, Task};
 
 const WIDTH: usize = 100;
 
@@ -140,7 +140,7 @@ impl Writer<'_> {
         }
     }
 
-    fn action(&self, action: &Action) -> Value {
+    fn action(&self, action: &ActionModel) -> Value {
         let model = &self.task.event_models[action.model];
         let unless: Vec<_> = action.unless.iter().map(|&it| self.formula(it)).collect();
         record([

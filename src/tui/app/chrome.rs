@@ -11,11 +11,11 @@ use unicode_width::UnicodeWidthStr;
 use super::App;
 use crate::syntax::{Encoding, printable};
 use crate::tui::Pane;
-use crate::tui::commands::{Command, File, Window};
+use crate::tui::commands::{Command, FileCommand, Window};
 use crate::tui::text::clip;
 
 /// A title, or a tab, with the command that a click on it runs.
-struct Label {
+struct Tab {
     text: String,
     style: Style,
     command: Command,
@@ -60,12 +60,11 @@ impl App {
         let offered = Pane::ALL.into_iter().filter(|&pane| self.is_offered(pane));
         let mut tabs: Vec<_> =
             offered.map(|pane| self.tab(pane, pane == self.desk.focus, false)).collect();
-        let width = |tab: &Label| tab.text.width() as u16 + 2;
+        let width = |tab: &Tab| tab.text.width() as u16 + 2;
         let scrolls = tabs.iter().map(width).sum::<u16>() > row.width;
         let problems = Command::Window(Window::Focus(Pane::Problems));
-        let is_pinned = |tab: &mut Label| {
-            tab.command == problems && !tab.is_front && 2 * width(tab) <= row.width
-        };
+        let is_pinned =
+            |tab: &mut Tab| tab.command == problems && !tab.is_front && 2 * width(tab) <= row.width;
         if scrolls
             && !self.desk.project.diagnostics().is_empty()
             && let Some(tab) = tabs.pop_if(is_pinned)
@@ -85,7 +84,7 @@ impl App {
         }
     }
 
-    fn tab(&self, pane: Pane, is_front: bool, in_full: bool) -> Label {
+    fn tab(&self, pane: Pane, is_front: bool, in_full: bool) -> Tab {
         let more = if in_full { self.panes[pane].title(&self.desk) } else { String::new() };
         let mut text = pane.name().to_owned();
         let mut style = self.label_style(pane == self.desk.focus, is_front);
@@ -98,18 +97,18 @@ impl App {
         {
             text.push('*');
         }
-        Label { text, style, command: Command::Window(Window::Focus(pane)), is_front }
+        Tab { text, style, command: Command::Window(Window::Focus(pane)), is_front }
     }
 
-    fn file_tabs(&self) -> Vec<Label> {
+    fn file_tabs(&self) -> Vec<Tab> {
         let documents = self.desk.project.documents.iter().enumerate();
         let tabs = documents.map(|(file, document)| {
             let is_front = file == self.desk.project.active;
             let focus = Command::Window(Window::Focus(Pane::Editor));
-            Label {
+            Tab {
                 text: format!("{}{}", document.name, if document.is_unsaved() { "*" } else { "" }),
                 style: self.label_style(self.desk.focus == Pane::Editor, is_front),
-                command: if is_front { focus } else { Command::File(File::Other) },
+                command: if is_front { focus } else { Command::File(FileCommand::Other) },
                 is_front,
             }
         });
@@ -119,12 +118,12 @@ impl App {
     /// As many as fit, the front one among them. Returns what is left of the row.
     fn draw_labels(
         &mut self,
-        labels: Vec<Label>,
+        labels: Vec<Tab>,
         mut row: Rect,
         gap: u16,
         cells: &mut Cells,
     ) -> Rect {
-        let width = |labels: &[Label]| {
+        let width = |labels: &[Tab]| {
             labels.iter().map(|l| l.text.width() + 2 + usize::from(gap)).sum::<usize>()
         };
         let front = labels.iter().position(|label| label.is_front).unwrap_or(0);

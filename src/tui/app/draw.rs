@@ -24,7 +24,7 @@ impl App {
         self.buttons.clear();
         let mut rest = screen;
         let last = take_bottom(&mut rest, 1);
-        let strip_height = strip::height(&self.desk.session).min(rest.height / 4);
+        let strip_height = strip::height(&self.desk.perspective).min(rest.height / 4);
         let strip = take_bottom(&mut rest, strip_height);
         self.arrange(rest);
         self.draw_borders(cells);
@@ -57,7 +57,7 @@ impl App {
             let canvas = &mut Canvas { area, buffer: cells, theme: &self.theme, focused: true };
             cursor = dialog.borrow_mut().draw(canvas, &self.desk);
         }
-        self.desk.session.worker.end_frame();
+        self.desk.perspective.worker.end_frame();
         cursor.filter(|&cursor| screen.contains(cursor))
     }
 
@@ -86,7 +86,7 @@ impl App {
             rows: &rows,
             least_rows: &|pane| self.panes[pane].least_height().min(1000) as u16,
             columns: &|pane| self.panes[pane].width(&self.desk).min(1000) as u16,
-            has_edit: self.desk.session.before_edit().is_some(),
+            has_edit: self.desk.perspective.before_edit().is_some(),
             has_detail: matches!(self.desk.focus, Pane::Editor)
                 || self.desk.focus.is_detail()
                 || self.panes[self.detail].has_content(&self.desk),

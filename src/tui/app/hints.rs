@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::App;
 use super::draw::take_bottom;
-use crate::tui::commands::{self, Command, File, Window};
+use crate::tui::commands::{self, Command, FileCommand, Window};
 use crate::tui::editor::Editor;
 use crate::tui::text::{clip, wrap};
 use crate::tui::{Hint, Pane};
@@ -47,7 +47,7 @@ impl App {
             pane => self.panes[pane].hints(&self.desk),
         };
         let mut always =
-            vec![window(Window::Help, "help"), self.hint(Command::File(File::Quit), "quit")];
+            vec![window(Window::Help, "help"), self.hint(Command::File(FileCommand::Quit), "quit")];
         if self.desk.focus != Pane::Editor && !self.panes[self.desk.focus].is_typing() {
             let is_free = |key| own.iter().all(|hint| hint.key != key);
             if is_free("e") {

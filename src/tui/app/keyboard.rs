@@ -5,14 +5,14 @@ use std::time::Instant;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::App;
-use crate::tui::commands::{self, Command, File};
-use crate::tui::{Key, Pane, Scope};
+use crate::tui::commands::{self, Command, FileCommand};
+use crate::tui::{Key, KeyScope, Pane};
 
 impl App {
     pub(super) fn key(&mut self, key: Key) {
         (self.message, self.last_key) = (None, Instant::now());
         let command = commands::bound(key, self.desk.focus);
-        if command == Some(Command::File(File::Quit)) {
+        if command == Some(Command::File(FileCommand::Quit)) {
             self.dialog = None;
         } else if let Some(dialog) = &mut self.dialog {
             let key = if key == Key::ctrl('c') { Key::plain(KeyCode::Esc) } else { key };
@@ -57,7 +57,7 @@ impl App {
         let entries = || commands::entries().filter(|entry| entry.action == command);
         if !entries().any(|entry| entry.scope.covers(self.desk.focus)) {
             match entries().next().map(|entry| entry.scope) {
-                Some(Scope::In(panes)) => self.set_focus(panes[0]),
+                Some(KeyScope::In(panes)) => self.set_focus(panes[0]),
                 _ if matches!(command, Command::Step(_)) => self.set_focus(Pane::Moves),
                 _ => {}
             }

@@ -25,6 +25,7 @@ use super::dialog::Prompt;
 use super::editor::Editor;
 use super::job::Wake;
 use super::layout::Layout;
+use super::perspective::{Patience, Perspective};
 use super::project::Project;
 use super::router::Router;
 use super::{Desk, Pane, Theme, Themes};
@@ -43,6 +44,8 @@ pub struct Start {
     pub documents: Vec<Document>,
     pub play: Option<Source>,
     pub options: Options,
+    /// The time for work that nobody asked for.
+    pub patience: Patience,
     pub folders: Folders,
     pub themes: Themes,
     pub theme: Theme,
@@ -72,18 +75,18 @@ pub struct App {
     buttons: Vec<(Rect, Command)>,
     theme: Theme,
     themes: Themes,
-    options: Options,
     wake: Wake,
     has_quit: bool,
 }
 
 impl App {
     pub fn new(start: Start, wake: Wake) -> App {
-        let Start { mut documents, play, options, folders, themes, theme } = start;
+        let Start { mut documents, play, options, patience, folders, themes, theme } = start;
         let is_empty = documents.is_empty();
         documents.extend(is_empty.then(|| Document::unnamed(bundled::template())));
+        let project = Project::new(documents, folders, wake.clone());
         let mut app = App {
-            desk: Desk::new(documents, &options, &folders, &wake),
+            desk: Desk::new(project, Perspective::new(options, patience, wake.clone())),
             panes: Router::default(),
             detail: Pane::Why,
             zoomed: false,
@@ -96,7 +99,6 @@ impl App {
             buttons: Vec::new(),
             theme,
             themes,
-            options,
             wake,
             has_quit: false,
         };
@@ -105,13 +107,15 @@ impl App {
         } else {
             app.greet();
         }
-        play.into_iter().for_each(|play| app.desk.session.open_play(&play, None));
+        play.into_iter().for_each(|play| app.desk.perspective.open_play(&play, None));
         app
     }
 
     fn open_game(&mut self, game: Opened) {
-        let folders = &self.desk.project.folders;
-        self.desk = Desk::new(vec![game.into()], &self.options, folders, &self.wake);
+        let (Desk { project, perspective: old, .. }, wake) = (&self.desk, &self.wake);
+        let project = Project::new(vec![game.into()], project.folders.clone(), wake.clone());
+        self.desk =
+            Desk::new(project, Perspective::new(old.options.clone(), old.unasked, wake.clone()));
         // The clipboard and the last search outlive the game.
         let mut old = std::mem::take(&mut self.panes);
         std::mem::swap(self.panes.get_mut::<Editor>(), old.get_mut());
@@ -188,16 +192,12 @@ impl App {
         self.panes.get_mut::<Editor>().take_copied()
     }
 
-    pub(super) fn editor_and_project(&mut self) -> (&mut Editor, &mut Project) {
-        (self.panes.get_mut(), &mut self.desk.project)
-    }
-
     pub fn has_quit(&self) -> bool {
         self.has_quit
     }
 
     fn is_busy(&self) -> bool {
-        self.desk.session.is_busy() || self.panes.iter().any(|pane| pane.is_busy())
+        self.desk.perspective.is_busy() || self.panes.iter().any(|pane| pane.is_busy())
     }
 
     fn say(&mut self, text: impl Into<String>) {

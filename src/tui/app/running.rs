@@ -61,27 +61,15 @@ impl App {
                 self.dialog = self.dialog.take().or(self.submitted.take());
                 self.fail(text);
             }
-            Request::Do(then) => then(self),
+            Request::Do(then) => then(self.panes.get_mut(), &mut self.desk.project),
+            Request::Run(command) => self.run(command),
+            Request::Theme(name) => self.set_theme(&name),
             Request::Highlight(span) => self.desk.highlight = span,
             Request::OpenPlay(_) => self.set_focus(Pane::Moves),
             Request::SavePlay(text) => self.desk.project.save_play(text),
             Request::OpenGame(game) => self.open_game(game),
             Request::Quit => self.has_quit = true,
-            Request::Edit(_)
-            | Request::Explain(_)
-            | Request::FindRole(_)
-            | Request::FindPlay(_)
-            | Request::Repair(_)
-            | Request::Load(_)
-            | Request::Retry
-            | Request::SetPlays(_)
-            | Request::MarkStale
-            | Request::Renamed(_)
-            | Request::Compare(_)
-            | Request::Jump { .. }
-            | Request::Reveal { .. }
-            | Request::Reloaded { .. }
-            | Request::NewStrategy => {}
+            _ => {}
         }
     }
 }

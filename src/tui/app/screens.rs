@@ -9,6 +9,7 @@ use ratatui::buffer::Buffer as Cells;
 use super::*;
 use crate::tui::Depth;
 use crate::tui::component::Request;
+use crate::tui::panes::tests::spelt;
 
 const SMALL: (u16, u16) = (80, 24);
 const MEDIUM: (u16, u16) = (120, 36);
@@ -40,6 +41,7 @@ impl Ide {
             documents: vec![Document::unnamed(rules)],
             play: Some(Source::new("a.play", play)),
             options: Options::default(),
+            patience: Patience::ENDLESS,
             folders: Folders { working: ".".into(), drafts: None },
             themes: Themes { settings: None, depth: Depth::None },
             theme: Theme::dark(Depth::None),
@@ -55,17 +57,8 @@ impl Ide {
         Ide::new(text(name), text(&format!("{name}.play")))
     }
 
-    /// A line break is Enter, and arrows are themselves.
     fn keys(&mut self, keys: &str) -> &mut Ide {
-        for letter in keys.chars() {
-            let code = match letter {
-                '\n' => KeyCode::Enter,
-                '↓' => KeyCode::Down,
-                '→' => KeyCode::Right,
-                _ => KeyCode::Char(letter),
-            };
-            self.0.handle(Event::Key(KeyEvent::from(code)));
-        }
+        spelt(keys).for_each(|code| self.0.handle(Event::Key(KeyEvent::from(code))));
         self
     }
 
@@ -84,8 +77,9 @@ impl Ide {
             std::thread::sleep(Duration::from_millis(10));
             let screen = self.frame(size);
             let desk = &self.0.desk;
-            let is_idle =
-                !self.0.is_busy() && desk.session.sample().is_some() && desk.project.live.is_some();
+            let is_idle = !self.0.is_busy()
+                && desk.perspective.sample().is_some()
+                && desk.project.live.is_some();
             repeats = if is_idle && screen == last { repeats + 1 } else { 0 };
             last = screen;
         }

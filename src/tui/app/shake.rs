@@ -11,7 +11,7 @@ use ratatui::buffer::Buffer as Cells;
 
 use super::*;
 use crate::files::{Draft, OnDisk, disk};
-use crate::tui::commands::{self, File};
+use crate::tui::commands::{self, FileCommand};
 use crate::tui::{Depth, Key};
 
 const EVENTS: usize = 1500;
@@ -43,6 +43,7 @@ impl Shaker {
             documents: vec![Document::open(folder, "game.kif", "").unwrap()],
             play: None,
             options: Options { max_worlds: 2000, max_facts: 100_000, ..Options::default() },
+            patience: Patience::ENDLESS,
             folders: Folders { working: folder.to_owned(), drafts: Some(folder.join(".drafts")) },
             themes: Themes { settings: None, depth },
             theme: Theme::dark(depth),
@@ -57,7 +58,8 @@ impl Shaker {
 
     fn key(&mut self) -> Key {
         use KeyCode::*;
-        let bound = commands::entries().filter(|entry| entry.action != Command::File(File::Quit));
+        let bound =
+            commands::entries().filter(|entry| entry.action != Command::File(FileCommand::Quit));
         let mut bound: Vec<_> = bound.flat_map(|entry| entry.keys).copied().collect();
         bound.extend(
             [Esc, Enter, Enter, Enter, Tab, Up, Down, Down, Left, Right].map(Key::plain).repeat(5),

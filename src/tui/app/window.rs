@@ -3,8 +3,8 @@
 use super::App;
 use crate::files::disk;
 use crate::tui::commands::{self, Command, Window};
-use crate::tui::component::{Request, then};
-use crate::tui::dialog::{Help, Item};
+use crate::tui::component::Request;
+use crate::tui::dialog::{Help, Pick};
 use crate::tui::{Pane, manual};
 
 impl App {
@@ -32,7 +32,7 @@ impl App {
 
     fn is_busy_in_view(&self) -> bool {
         let focus = self.desk.focus;
-        self.panes[focus].is_busy() || (focus != Pane::Editor && self.desk.session.is_busy())
+        self.panes[focus].is_busy() || (focus != Pane::Editor && self.desk.perspective.is_busy())
     }
 
     /// The focus moves at once, and the panes hear of it.
@@ -66,40 +66,33 @@ impl App {
     fn pick_command(&mut self) {
         let entries = commands::entries().filter(|e| e.action != Command::Window(Window::Palette));
         let items = entries.map(|entry| {
-            Item::new(
-                entry.title,
-                &manual::keys(entry).join("  "),
-                then(|app| app.run(entry.action)),
-            )
+            Pick::new(entry.title, &manual::keys(entry).join("  "), Request::Run(entry.action))
         });
         self.desk.project.pick("Commands", items.collect(), 0);
     }
 
     fn pick_theme(&mut self) {
-        let named = self.themes.names().into_iter().map(|name| {
-            let chosen = name.clone();
-            let set =
-                move |app: &mut App| app.set_theme(&chosen).unwrap_or_else(|error| app.fail(error));
-            Item::new(&name, "", then(set))
-        });
+        let names = self.themes.names();
+        let named = names.iter().map(|name| Pick::new(name, "", Request::Theme(name.clone())));
         let from_file = Request::project(|project| {
             project.ask_path("Theme: ", "", |project, path| {
-                let path = path.to_string_lossy().into_owned();
-                project.request(Request::Do(then(move |app| {
-                    app.set_theme(&path)
-                        .unwrap_or_else(|error| app.desk.request(Request::Reject(error)))
-                })));
+                project.request(Request::Theme(path.to_string_lossy().into_owned()));
             });
         });
-        let items = named.chain([Item::new("From a .tmTheme file…", "", from_file)]);
+        let items = named.chain([Pick::new("From a .tmTheme file…", "", from_file)]);
         self.desk.project.pick("Themes", items.collect(), 0);
     }
 
-    fn set_theme(&mut self, name: &str) -> Result<(), String> {
-        self.theme = self.themes.load(name)?;
+    pub(super) fn set_theme(&mut self, name: &str) {
+        match self.themes.load(name) {
+            Ok(theme) => self.theme = theme,
+            Err(error) if self.themes.names().iter().any(|it| it == name) => {
+                return self.fail(error);
+            }
+            Err(error) => return self.desk.request(Request::Reject(error)),
+        }
         if let Err(error) = self.themes.remember(name) {
             self.fail(format!("Cannot remember the theme: {}.", disk::cause(&error)));
         }
-        Ok(())
     }
 }

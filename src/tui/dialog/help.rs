@@ -10,7 +10,7 @@ use crate::tui::component::{Component, Request};
 use crate::tui::draw::Canvas;
 use crate::tui::list::stride;
 use crate::tui::text::{clip, wrap};
-use crate::tui::{Desk, Hint, Key, Pane, Scope, commands, manual};
+use crate::tui::{Desk, Hint, Key, KeyScope, Pane, commands, manual};
 
 #[derive(Default)]
 pub struct Help {
@@ -66,7 +66,7 @@ impl Component for Help {
                 let keys = format!("  {keys:<22}");
                 let room = width.saturating_sub(keys.chars().count() + entry.title.len() + 2);
                 let place = match entry.scope {
-                    Scope::In(panes) if panes != [Pane::Editor] => {
+                    KeyScope::In(panes) if panes != [Pane::Editor] => {
                         format!("in {}", manual::place(entry))
                     }
                     _ => String::new(),

@@ -13,7 +13,7 @@ use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 
 pub use confirm::Confirm;
 pub use help::Help;
-pub use picker::{Item, Picker};
+pub use picker::{Pick, Picker};
 pub use prompt::Prompt;
 pub use repair::{Repair, Wish};
 

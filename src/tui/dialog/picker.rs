@@ -20,22 +20,22 @@ const MOST_ROWS: usize = 24;
 const WIDEST: usize = 110;
 
 #[derive(Clone)]
-pub struct Item {
+pub struct Pick {
     label: String,
     note: String,
     value: Request,
 }
 
-impl Item {
-    pub fn new(label: &str, note: &str, value: impl Into<Request>) -> Item {
+impl Pick {
+    pub fn new(label: &str, note: &str, value: Request) -> Pick {
         let clean = |text| printable(text).replace(['\n', '\t'], " ");
-        Item { label: clean(label), note: clean(note), value: value.into() }
+        Pick { label: clean(label), note: clean(note), value }
     }
 }
 
 pub struct Picker {
     title: String,
-    items: Vec<Item>,
+    items: Vec<Pick>,
     /// Of the widest label and the widest note.
     widths: (usize, usize),
     input: Input,
@@ -47,8 +47,8 @@ pub struct Picker {
 }
 
 impl Picker {
-    pub fn new(title: &str, items: Vec<Item>, chosen: usize) -> Picker {
-        let widest = |text: fn(&Item) -> &str| items.iter().map(|i| text(i).width()).max();
+    pub fn new(title: &str, items: Vec<Pick>, chosen: usize) -> Picker {
+        let widest = |text: fn(&Pick) -> &str| items.iter().map(|i| text(i).width()).max();
         let widths = (widest(|i| &i.label).unwrap_or(0), widest(|i| &i.note).unwrap_or(0));
         let (title, shown) = (printable(title).into_owned(), (0..items.len()).collect());
         let (input, list) = Default::default();

@@ -9,15 +9,15 @@ use crate::tui::draw::Canvas;
 use crate::tui::{Desk, Hint, Input, Key, Typed};
 
 /// What to do with the text. A [`Request::Reject`], now or later, brings the prompt back.
-type Answer = Box<dyn Fn(&str) -> Request>;
+type OnText = Box<dyn Fn(&str) -> Request>;
 
-enum Kind {
+enum PromptKind {
     Text,
     /// Tab completes file names.
     Path(Folders),
     /// Each change to the text is told, and the arrows go through the matches.
     Search {
-        changed: Answer,
+        changed: OnText,
         step: Box<dyn Fn(bool) -> Request>,
     },
 }
@@ -25,8 +25,8 @@ enum Kind {
 pub struct Prompt {
     label: &'static str,
     input: Input,
-    kind: Kind,
-    submit: Answer,
+    kind: PromptKind,
+    submit: OnText,
 }
 
 impl Prompt {
@@ -37,14 +37,14 @@ impl Prompt {
     ) -> Prompt {
         let mut input = Input::default();
         input.propose(proposal);
-        Prompt { label, input, kind: Kind::Text, submit: Box::new(submit) }
+        Prompt { label, input, kind: PromptKind::Text, submit: Box::new(submit) }
     }
 
     pub fn completing_paths(mut self, folders: Folders) -> Prompt {
         if self.input.text().is_empty() {
             list_names(&mut self.input, &folders);
         }
-        Prompt { kind: Kind::Path(folders), ..self }
+        Prompt { kind: PromptKind::Path(folders), ..self }
     }
 
     /// `step` is told whether to go forward.
@@ -54,14 +54,14 @@ impl Prompt {
         step: impl Fn(bool) -> Request + 'static,
     ) -> Prompt {
         let (changed, step) = (Box::new(changed), Box::new(step));
-        Prompt { kind: Kind::Search { changed, step }, ..self }
+        Prompt { kind: PromptKind::Search { changed, step }, ..self }
     }
 
     fn changed(&mut self, desk: &mut Desk) {
         match &self.kind {
-            Kind::Text => {}
-            Kind::Path(folders) => list_names(&mut self.input, folders),
-            Kind::Search { changed, .. } => desk.request(changed(self.input.text())),
+            PromptKind::Text => {}
+            PromptKind::Path(folders) => list_names(&mut self.input, folders),
+            PromptKind::Search { changed, .. } => desk.request(changed(self.input.text())),
         }
     }
 }
@@ -75,7 +75,7 @@ fn list_names(input: &mut Input, folders: &Folders) {
 
 impl Component for Prompt {
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
-        if let Kind::Search { step, .. } = &self.kind
+        if let PromptKind::Search { step, .. } = &self.kind
             && matches!(key.code, KeyCode::Up | KeyCode::Down | KeyCode::F(3))
         {
             let forward = key.code != KeyCode::Up && key.modifiers.is_empty();
@@ -102,7 +102,8 @@ impl Component for Prompt {
     }
 
     fn hints(&self, _: &Desk) -> Vec<Hint> {
-        let matches = matches!(self.kind, Kind::Search { .. }).then(|| Hint::new("↑↓", "matches"));
+        let matches =
+            matches!(self.kind, PromptKind::Search { .. }).then(|| Hint::new("↑↓", "matches"));
         matches.into_iter().chain([Hint::new("Enter", "accept")]).collect()
     }
 

@@ -13,7 +13,7 @@ use crate::timeline::{Entry, Play};
 use crate::tui::component::{Component, Request};
 use crate::tui::draw::{self, Canvas, span};
 use crate::tui::job::Job;
-use crate::tui::session::Session;
+use crate::tui::perspective::Perspective;
 use crate::tui::{Desk, Hint, Key, Theme, list};
 
 const OUTDATED: &str = "The editor's text is not the one that runs. Save it, and search again.";
@@ -45,7 +45,7 @@ impl Repair {
         wish: &Wish,
         at: &Position,
         plays: &[Source],
-        session: &Session,
+        view: &Perspective,
     ) -> Result<Repair, String> {
         let game = at.game().clone();
         let (play, aim) = match wish {
@@ -65,7 +65,7 @@ impl Repair {
             }
         };
         let (rules, plays) = (game.clone(), plays.to_vec());
-        let job = session.worker.start("looking for edits", move |control| {
+        let job = view.worker.start("looking for edits", move |control| {
             let others: Vec<Play> = plays.iter().filter_map(|it| Play::parse(it).ok()).collect();
             repair::repair(&rules, &[play], &others, control)
         });
@@ -164,7 +164,7 @@ impl Component for Repair {
     }
 
     fn poll(&mut self, desk: &mut Desk) {
-        self.result = self.result.take().or(desk.session.worker.take(&mut self.job));
+        self.result = self.result.take().or(desk.perspective.worker.take(&mut self.job));
     }
 
     fn hints(&self, _: &Desk) -> Vec<Hint> {

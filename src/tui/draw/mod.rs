@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 use ratatui::style::{Modifier, Style};
 use ratatui::text::{Line, Span};
 
-pub use super::list::Row;
+pub use super::list::ListRow;
 pub use grid::{Band, Grid};
 
 use super::actions::{self, Action};

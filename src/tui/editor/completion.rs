@@ -12,7 +12,7 @@ use crate::editor::{Buffer, Motion, Revision};
 use crate::ide::{Candidate, FileKind};
 use crate::syntax::printable;
 use crate::tui::Key;
-use crate::tui::commands::Edit;
+use crate::tui::commands::Editing;
 use crate::tui::draw::Canvas;
 use crate::tui::project::Project;
 use crate::tui::text::{clip, scroll_to};
@@ -76,10 +76,10 @@ impl Completion {
     }
 
     /// After any other edit or motion.
-    pub fn follow(&mut self, command: Edit, project: &Project) {
+    pub fn follow(&mut self, command: Editing, project: &Project) {
         match command {
-            Edit::Erase(Motion::Left) if self.is_open() => self.suggest(project),
-            Edit::Erase(_) | Edit::Go(Motion::Left | Motion::Right) => self.close(),
+            Editing::Erase(Motion::Left) if self.is_open() => self.suggest(project),
+            Editing::Erase(_) | Editing::Go(Motion::Left | Motion::Right) => self.close(),
             _ => *self = Completion::default(),
         }
     }

@@ -51,7 +51,8 @@ impl Marks {
         let (project, buffer) = (&desk.project, desk.project.buffer());
         let Some(running) = &project.running else { return };
         let Some(within) = running.place(project.active, shown, &project.documents) else { return };
-        for &(span, fires) in desk.session.fired().iter().filter(|(span, _)| within.touches(*span))
+        for &(span, fires) in
+            desk.perspective.fired().iter().filter(|(span, _)| within.touches(*span))
         {
             let Some((_, range)) = project.locate_running(span) else { continue };
             // Nothing is known about a rule that has been edited since.

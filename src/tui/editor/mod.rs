@@ -7,7 +7,7 @@ mod finding;
 mod marks;
 mod navigating;
 mod pointer;
-mod view;
+mod viewport;
 
 use crossterm::event::{KeyCode, KeyModifiers, MouseEvent};
 use ratatui::layout::Position as Cell;
@@ -15,9 +15,9 @@ use ratatui::layout::Position as Cell;
 use clipboard::Clipboard;
 use completion::Completion;
 use pointer::Pointer;
-use view::Viewport;
+use viewport::Viewport;
 
-use super::commands::{self, Code, Command, Edit, File, Window};
+use super::commands::{self, Code, Command, Editing, FileCommand, Window};
 use super::component::{Component, Request};
 use super::draw::Canvas;
 use super::panes::Topic;
@@ -133,12 +133,12 @@ impl Component for Editor {
         let project = &desk.project;
         let can_fix = project.problem_at_cursor().is_some_and(|problem| problem.fix.is_some());
         let hints = [
-            (self.completion.has_stops(), Command::Edit(Edit::Indent), "next argument"),
-            (true, Command::File(File::Save), "save and run"),
+            (self.completion.has_stops(), Command::Edit(Editing::Indent), "next argument"),
+            (true, Command::File(FileCommand::Save), "save and run"),
             (true, Command::Window(Window::Leave), "moves"),
             (can_fix, Command::Code(Code::Fix), "fix"),
             (!project.diagnostics().is_empty(), Command::Code(Code::Problem(true)), "next problem"),
-            (project.documents.len() > 1, Command::File(File::Other), "other file"),
+            (project.documents.len() > 1, Command::File(FileCommand::Other), "other file"),
             (project.running.is_some(), Command::Code(Code::Explain), "why"),
         ];
         let hint = |(applies, command, label): (bool, _, _)| {
@@ -190,33 +190,33 @@ impl Editor {
     }
 
     /// With `extend`, a motion selects.
-    fn edit(&mut self, command: Edit, extend: bool, project: &mut Project) {
+    fn edit(&mut self, command: Editing, extend: bool, project: &mut Project) {
         let (notation, view) = (project.buffer().notation(), &mut self.views[project.active]);
         let buffer = project.buffer_mut();
         match command {
-            Edit::Undo if buffer.undo() => {}
-            Edit::Undo => project.say("Nothing to undo."),
-            Edit::Redo if buffer.redo() => {}
-            Edit::Redo => project.say("Nothing to redo."),
-            Edit::Copy => self.clipboard.copy(project),
-            Edit::Cut => self.clipboard.cut(buffer),
-            Edit::Paste => self.clipboard.paste(project),
-            Edit::SelectAll => return buffer.select(0, usize::MAX),
-            Edit::BreakLine => buffer.break_line(notation),
-            Edit::Indent => buffer.indent(),
-            Edit::Outdent => buffer.outdent(),
-            Edit::Comment => buffer.toggle_comment(notation),
-            Edit::Duplicate => buffer.duplicate_lines(),
-            Edit::Erase(motion) => buffer.erase(motion),
-            Edit::Go(motion) => buffer.go(motion, extend),
-            Edit::Page(pages) => {
+            Editing::Undo if buffer.undo() => {}
+            Editing::Undo => project.say("Nothing to undo."),
+            Editing::Redo if buffer.redo() => {}
+            Editing::Redo => project.say("Nothing to redo."),
+            Editing::Copy => self.clipboard.copy(project),
+            Editing::Cut => self.clipboard.cut(buffer),
+            Editing::Paste => self.clipboard.paste(project),
+            Editing::SelectAll => return buffer.select(0, usize::MAX),
+            Editing::BreakLine => buffer.break_line(notation),
+            Editing::Indent => buffer.indent(),
+            Editing::Outdent => buffer.outdent(),
+            Editing::Comment => buffer.toggle_comment(notation),
+            Editing::Duplicate => buffer.duplicate_lines(),
+            Editing::Erase(motion) => buffer.erase(motion),
+            Editing::Go(motion) => buffer.go(motion, extend),
+            Editing::Page(pages) => {
                 buffer.go(Motion::Lines(pages * view.page()), extend);
                 view.scroll(pages * view.page(), 0);
             }
-            Edit::Find => self.ask_find(project),
-            Edit::FindNext(forward) => self.find_next(forward, project),
-            Edit::Replace => self.ask_replace(project),
-            Edit::GoToLine => finding::ask_line(project),
+            Editing::Find => self.ask_find(project),
+            Editing::FindNext(forward) => self.find_next(forward, project),
+            Editing::Replace => self.ask_replace(project),
+            Editing::GoToLine => finding::ask_line(project),
         }
         self.completion.follow(command, project);
         self.show_cursor(project);

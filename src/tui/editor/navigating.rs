@@ -5,7 +5,7 @@ use crate::ide::{FileOffset, Mentions, Target};
 use crate::syntax::{Form, Keyword, Notation, show_pattern};
 use crate::tui::Pane;
 use crate::tui::component::Request;
-use crate::tui::dialog::Item;
+use crate::tui::dialog::Pick;
 use crate::tui::project::Project;
 use crate::tui::text::clip;
 
@@ -19,7 +19,7 @@ fn jump_to(Target { span, .. }: &Target) -> Request {
 fn pick_target(title: &str, targets: &[Target], chosen: usize, project: &mut Project) {
     let item = |target: &Target| {
         let note = project.describe(target.span.file.0.into(), target.span.start as usize);
-        Item::new(&clip(&target.label, 100), &note, jump_to(target))
+        Pick::new(&clip(&target.label, 100), &note, jump_to(target))
     };
     let items = targets.iter().map(item).collect();
     project.pick(title, items, chosen);
@@ -62,7 +62,7 @@ pub fn list_keywords(project: &mut Project) {
     let notation = project.buffer().notation();
     let item = |form: &'static Form| {
         let tell = Request::Message(form.help(notation));
-        Item::new(&show_pattern(&form.pattern(), notation), form.meaning, tell)
+        Pick::new(&show_pattern(&form.pattern(), notation), form.meaning, tell)
     };
     project.pick("Keywords", Keyword::ALL.iter().flat_map(|it| it.forms()).map(item).collect(), 0);
 }

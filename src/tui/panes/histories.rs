@@ -13,7 +13,7 @@ use ratatui::text::Line;
 use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
-use super::view::{Topic, View};
+use super::game_pane::{GamePane, Topic};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{self, JointMove, Position, Role, brief};
@@ -21,8 +21,7 @@ use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{Band, Canvas, Delta, Grid, span};
 use crate::tui::job::Job;
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Session};
+use crate::tui::perspective::{Changed, Lazy, Perspective};
 use crate::tui::text::{clip, clip_line, clip_middle};
 use crate::tui::{Hint, Key, Pane, Theme};
 use crate::wording::grouped;
@@ -42,7 +41,7 @@ const MOST_WITH_ACTUAL: usize = 2;
 
 /// The histories that some roles cannot rule out.
 #[derive(Clone)]
-struct Class {
+struct SharedClass {
     roles: Vec<Role>,
     histories: game::Histories,
     /// The alternatives, and after them the actual history if it is listed.
@@ -60,8 +59,8 @@ struct Alternative {
 }
 
 #[derive(Default)]
-pub struct Histories {
-    classes: Task<Vec<Class>>,
+pub struct HistoriesPane {
+    classes: Lazy<Vec<SharedClass>>,
     rows: Fetched<Alternative>,
     odds: Fetched<String>,
     grid: Grid,
@@ -88,24 +87,24 @@ impl<T: Send + 'static> Fetched<T> {
     fn fetch(
         &mut self,
         addresses: &[Address],
-        session: &Session,
+        view: &Perspective,
         work: impl Fn(Address, &Control) -> Result<T> + Send + 'static,
     ) {
-        self.take_in(session);
+        self.take_in(view);
         let missing: Vec<Address> =
             addresses.iter().filter(|it| !self.values.contains_key(it)).copied().collect();
         if self.job.is_none() && self.failure.is_none() && !missing.is_empty() {
-            self.job = Some(session.worker.start("listing histories", move |control| {
+            self.job = Some(view.worker.start("listing histories", move |control| {
                 let value =
                     |address| control.check().and_then(|()| Ok((address, work(address, control)?)));
                 missing.into_iter().map(value).collect()
             }));
-            self.take_in(session);
+            self.take_in(view);
         }
     }
 
-    fn take_in(&mut self, session: &Session) {
-        match session.worker.take(&mut self.job) {
+    fn take_in(&mut self, view: &Perspective) {
+        match view.worker.take(&mut self.job) {
             Some(Ok(values)) => self.values.extend(values),
             Some(Err(error)) => self.failure = Some(error),
             None => {}
@@ -113,7 +112,7 @@ impl<T: Send + 'static> Fetched<T> {
     }
 }
 
-impl Class {
+impl SharedClass {
     fn is_certain(&self) -> bool {
         *self.histories.count() == 1u8.into()
     }
@@ -143,7 +142,7 @@ impl Class {
 }
 
 /// Roles with the same histories share a class. Those that are in no doubt come last.
-fn classes(at: &Position, control: &Control) -> Result<Vec<Class>> {
+fn classes(at: &Position, control: &Control) -> Result<Vec<SharedClass>> {
     let knowers = at.game().knowers();
     let lists =
         knowers.iter().map(|&role| at.histories(role, control)).collect::<Result<Vec<_>>>()?;
@@ -154,32 +153,32 @@ fn classes(at: &Position, control: &Control) -> Result<Vec<Class>> {
         let all = count.map(|count| (0..count).map(|it| list.get(&it.into()).moves).collect());
         (index, all.ok_or(index))
     };
-    type Members = std::result::Result<rustc_hash::FxHashSet<Vec<JointMove>>, usize>;
-    let groups: Vec<(Vec<usize>, Members)> = brief::by_role(lists.iter().enumerate().map(members));
+    type Compared = std::result::Result<rustc_hash::FxHashSet<Vec<JointMove>>, usize>;
+    let groups: Vec<(Vec<usize>, Compared)> = brief::by_role(lists.iter().enumerate().map(members));
     let class = |(indices, _): &(Vec<usize>, _)| {
         let histories = lists[indices[0]].clone();
         let count = usize::try_from(histories.count()).map_or(MOST_ROWS, |it| it.min(MOST_ROWS));
         let len = if groups.len() <= MOST_WITH_ACTUAL { count } else { (count - 1).max(1) };
-        Class { roles: indices.iter().map(|&it| knowers[it]).collect(), histories, len }
+        SharedClass { roles: indices.iter().map(|&it| knowers[it]).collect(), histories, len }
     };
-    let mut classes: Vec<Class> = groups.iter().map(class).collect();
-    classes.sort_by_key(Class::is_certain);
+    let mut classes: Vec<SharedClass> = groups.iter().map(class).collect();
+    classes.sort_by_key(SharedClass::is_certain);
     Ok(classes)
 }
 
-impl Histories {
-    fn classes(&self, session: &Session) -> Option<&Result<Vec<Class>>> {
-        session.demand_at_rest(&self.classes, "counting histories", classes)
+impl HistoriesPane {
+    fn classes(&self, view: &Perspective) -> Option<&Result<Vec<SharedClass>>> {
+        view.demand_at_rest(&self.classes, "counting histories", classes)
     }
 
-    fn lens(&self, session: &Session) -> Vec<usize> {
-        self.classes(session).into_iter().flatten().flatten().map(|class| class.len).collect()
+    fn lens(&self, view: &Perspective) -> Vec<usize> {
+        self.classes(view).into_iter().flatten().flatten().map(|class| class.len).collect()
     }
 
-    fn selected(&self, session: &Session) -> Option<(Role, Vec<JointMove>)> {
+    fn selected(&self, view: &Perspective) -> Option<(Role, Vec<JointMove>)> {
         let class =
             self.classes.ready()?.get(self.grid.band).filter(|it| self.grid.index < it.len)?;
-        let role = session.found.filter(|it| class.roles.contains(it)).unwrap_or(class.roles[0]);
+        let role = view.found.filter(|it| class.roles.contains(it)).unwrap_or(class.roles[0]);
         Some((role, class.histories.get(&class.index(self.grid.index)).moves))
     }
 
@@ -220,34 +219,34 @@ impl Histories {
     }
 }
 
-impl View for Histories {
+impl GamePane for HistoriesPane {
     fn has_content(&self, at: &Position) -> bool {
         !at.game().has_perfect_information()
     }
 
-    fn hear(&mut self, request: &Request, _: &mut Session) {
+    fn hear(&mut self, request: &Request, _: &mut Perspective) {
         if let Request::FindRole(role) = request {
             self.sought = Some(*role);
         }
     }
 
-    fn reset(&mut self, _: Change, _: &Position, session: &mut Session) {
+    fn reset(&mut self, _: Changed, _: &Position, view: &mut Perspective) {
         (self.classes, self.rows, self.odds) = Default::default();
-        self.sought = session.found;
+        self.sought = view.found;
         self.grid.rewind();
     }
 
-    fn poll(&mut self, _: &Position, session: &mut Session) {
-        self.rows.take_in(session);
-        self.odds.take_in(session);
-        if session.is_travelling() {
+    fn poll(&mut self, _: &Position, view: &mut Perspective) {
+        self.rows.take_in(view);
+        self.odds.take_in(view);
+        if view.is_travelling() {
             self.classes.abandon();
             self.odds.job = None;
         }
     }
 
-    fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
-        let lens = self.lens(session);
+    fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
+        let lens = self.lens(view);
         match key.code {
             _ if !key.modifiers.is_empty() => false,
             KeyCode::Left | KeyCode::Right => {
@@ -258,27 +257,27 @@ impl View for Histories {
         }
     }
 
-    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
-        if self.grid.mouse(event, &self.lens(session)) == Some(true) {
-            self.enter(at, session);
+    fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
+        if self.grid.mouse(event, &self.lens(view)) == Some(true) {
+            self.enter(at, view);
         }
     }
 
-    fn enter(&mut self, at: &Position, session: &mut Session) {
-        match self.selected(session) {
+    fn enter(&mut self, at: &Position, view: &mut Perspective) {
+        match self.selected(view) {
             Some((_, moves)) if moves == at.history() => {
-                session.say("this is the actual history already")
+                view.say("this is the actual history already")
             }
-            Some((_, moves)) => session.visit(moves),
+            Some((_, moves)) => view.visit(moves),
             None => {}
         }
     }
 
-    fn topic(&self, _: &Position, session: &Session) -> Option<Topic> {
-        self.selected(session).map(|(role, moves)| Topic::History(role, moves))
+    fn topic(&self, _: &Position, view: &Perspective) -> Option<Topic> {
+        self.selected(view).map(|(role, moves)| Topic::History(role, moves))
     }
 
-    fn title(&self, _: &Position, _: &Session) -> String {
+    fn title(&self, _: &Position, _: &Perspective) -> String {
         match self.odds.failure {
             None => "not ruled out, with odds under random play".into(),
             Some(Error::Limit { .. }) => "not ruled out; the odds are not available".into(),
@@ -286,8 +285,8 @@ impl View for Histories {
         }
     }
 
-    fn height(&self, _: usize, _: &Position, session: &Session) -> usize {
-        match self.classes(session) {
+    fn height(&self, _: usize, _: &Position, view: &Perspective) -> usize {
+        match self.classes(view) {
             Some(Ok(classes)) => self.height.set(classes.iter().map(|it| it.len.min(100)).sum()),
             Some(Err(_)) => self.height.set(2),
             None => {}
@@ -295,35 +294,35 @@ impl View for Histories {
         self.height.get()
     }
 
-    fn hints(&self, _: &Position, session: &Session) -> Vec<Hint> {
+    fn hints(&self, _: &Position, view: &Perspective) -> Vec<Hint> {
         let mut hints = vec![Hint::new("↑↓", "history"), Hint::new("←→", "role")];
         let row = self.rows.values.get(&(self.grid.band, self.grid.index));
         let is_other = row.is_some_and(|row| !row.contrast[0].is_empty());
         hints.extend(is_other.then(|| hint(Action::Enter, "make it actual")));
         hints.extend([hint(Action::Why, "why"), hint(Action::Show(Pane::Worlds), "graph")]);
         hints.extend(
-            session.timeline.across(false).map(|_| hint(Action::PreviousBranch, "other branch")),
+            view.timeline().across(false).map(|_| hint(Action::PreviousBranch, "other branch")),
         );
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
         let (game, theme) = (at.game(), canvas.theme);
         if game.has_perfect_information() {
             let text = "Every role sees every move, so there is only the actual history.";
             canvas.paragraph(text, theme.dimmed);
             return None;
         }
-        let classes = canvas.available(self.classes(session))?.clone();
+        let classes = canvas.available(self.classes(view))?.clone();
         if let Some(role) = self.sought.take() {
             self.grid.band = classes.iter().position(|it| it.roles.contains(&role)).unwrap_or(0);
         }
-        let name = |class: &Class| match class.roles.len() {
+        let name = |class: &SharedClass| match class.roles.len() {
             _ if class.is_certain() => String::new(),
             count if count > 1 && count == game.knowers().len() => "each".into(),
             _ => brief::few_roles(game, &class.roles),
         };
-        let count = |class: &Class| {
+        let count = |class: &SharedClass| {
             let count = grouped(class.histories.count());
             if class.is_certain() { String::new() } else { format!("({count})") }
         };
@@ -338,7 +337,7 @@ impl View for Histories {
         {
             canvas.paragraph(&format!("{name} {count}"), theme.heading);
         }
-        let band = |((class, name), count): ((&Class, &String), &String)| {
+        let band = |((class, name), count): ((&SharedClass, &String), &String)| {
             let label = if fits && !class.is_certain() {
                 format!("{:name_width$} {count:>count_width$}", clip(name, name_width))
             } else {
@@ -362,12 +361,12 @@ impl View for Histories {
         addresses.sort_unstable();
         addresses.dedup();
         let (listed, here) = (classes.clone(), at.clone());
-        self.rows.fetch(&addresses, session, move |(band, row), _| {
+        self.rows.fetch(&addresses, view, move |(band, row), _| {
             Ok::<_, Error>(listed[band].alternative(row, &here))
         });
-        if let Some(patience) = session.patience().filter(|_| !session.is_travelling()) {
+        if let Some(patience) = view.patience().filter(|_| !view.is_travelling()) {
             let listed = classes.clone();
-            self.odds.fetch(&addresses, session, move |(band, row), control| {
+            self.odds.fetch(&addresses, view, move |(band, row), control| {
                 let work = || listed[band].histories.probability(&listed[band].index(row), control);
                 Ok(brief::odds(&patience.with("Weighing", control, work)?))
             });

@@ -1,6 +1,7 @@
 //! The list of panes. A new pane is a file in this folder, and a line in the list.
 
 pub mod explore;
+mod game_pane;
 mod histories;
 mod knowledge;
 mod moves;
@@ -10,18 +11,17 @@ mod query;
 mod state;
 mod story;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod timeline;
-mod view;
 mod why;
 mod worlds;
 
+pub use game_pane::Topic;
 pub use timeline::step_label;
-pub use view::Topic;
 
 use super::commands::Window;
 use super::component::Component;
-use super::{Entry, Key, Scope, editor};
+use super::{Key, KeyBinding, KeyScope, editor};
 
 /// Where a pane goes when all are shown at once.
 #[derive(PartialEq, Eq)]
@@ -43,8 +43,8 @@ macro_rules! panes {
             pub const ALL: [Pane; [$(Pane::$name),*].len()] = [$(Pane::$name),*];
 
             /// The commands that give a pane the focus, unless an `Action::Show` does.
-            pub const COMMANDS: &[Entry<Window>] = &[$($(
-                Entry::new(Window::Focus(Pane::$name), Scope::Panes, &[$(Key::char($key)),*], $title),
+            pub const COMMANDS: &[KeyBinding<Window>] = &[$($(
+                KeyBinding::new(Window::Focus(Pane::$name), KeyScope::Panes, &[$(Key::char($key)),*], $title),
             )?)*];
 
             pub fn name(self) -> &'static str {
@@ -67,16 +67,16 @@ macro_rules! panes {
 
 panes! {
     Editor: editor::Editor, Own, ['e', '1'], "Go to the editor";
-    Moves: moves::Moves, Own, ['2'], "Go to Moves";
-    State: state::State, Own, ['3'], "Go to State";
-    Knowledge: knowledge::Knowledge, Own, ['4'], "Go to Knowledge";
-    Histories: histories::Histories, Own, ['5'], "Go to Histories";
-    Story as "This step": story::Story, Own, [], "Go to This step";
-    Why: why::Why, Tab, ['6'], "Go to Why";
-    Worlds: worlds::Worlds, Tab;
-    Query: query::Query, Tab, [], "Go to Query";
-    Timeline: timeline::Steps, Tab;
-    Plays: plays::Plays, Tab;
-    Explore: explore::Explore, Tab, [], "Go to Explore";
-    Problems: problems::Problems, Tab, ['0'], "Go to Problems";
+    Moves: moves::MovesPane, Own, ['2'], "Go to Moves";
+    State: state::StatePane, Own, ['3'], "Go to State";
+    Knowledge: knowledge::KnowledgePane, Own, ['4'], "Go to Knowledge";
+    Histories: histories::HistoriesPane, Own, ['5'], "Go to Histories";
+    Story as "This step": story::StoryPane, Own, [], "Go to This step";
+    Why: why::WhyPane, Tab, ['6'], "Go to Why";
+    Worlds: worlds::WorldsPane, Tab;
+    Query: query::QueryPane, Tab, [], "Go to Query";
+    Timeline: timeline::TimelinePane, Tab;
+    Plays: plays::PlaysPane, Tab;
+    Explore: explore::ExplorePane, Tab, [], "Go to Explore";
+    Problems: problems::ProblemsPane, Tab, ['0'], "Go to Problems";
 }

@@ -4,7 +4,7 @@ use crossterm::event::MouseEvent;
 use ratatui::layout::Position as Cell;
 use ratatui::text::{Line, Span};
 
-use super::view::{Topic, View};
+use super::game_pane::{GamePane, Topic};
 use crate::error::Result;
 use crate::game::Position;
 use crate::strategy;
@@ -13,23 +13,22 @@ use crate::timeline::{Fault, Outcome};
 use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
 use crate::tui::dialog::{Repair, Wish};
-use crate::tui::draw::{self, Canvas, Row, span};
+use crate::tui::draw::{self, Canvas, ListRow, span};
 use crate::tui::list::List;
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Session};
+use crate::tui::perspective::{Changed, Lazy, Perspective};
 use crate::tui::{Hint, Key, Pane, Theme};
 
 #[derive(Default)]
-pub struct Plays {
+pub struct PlaysPane {
     sources: Vec<Source>,
-    outcomes: Task<Vec<Result<Outcome>>>,
+    outcomes: Lazy<Vec<Result<Outcome>>>,
     list: List,
 }
 
 /// A play, or one of its faults.
-type Item<'a> = (usize, Option<&'a (Option<Position>, Fault)>);
+type PlayLine<'a> = (usize, Option<&'a (Option<Position>, Fault)>);
 
-impl Plays {
+impl PlaysPane {
     fn verdict(&self, theme: &Theme) -> Option<Span<'static>> {
         let outcomes = self.outcomes.ready().filter(|outcomes| !outcomes.is_empty())?;
         let failed = outcomes.iter().flatten().filter(|outcome| !outcome.passed()).count();
@@ -46,8 +45,8 @@ impl Plays {
     }
 
     /// Every repair starts here, since it must not break the game's plays.
-    fn repair(&self, wish: &Wish, session: &mut Session) {
-        let Some(at) = session.here() else { return };
+    fn repair(&self, wish: &Wish, view: &mut Perspective) {
+        let Some(at) = view.here() else { return };
         // What a play expects here is best repaired with the whole of that play.
         let is_wished = |(there, fault): &(Option<Position>, Fault)| {
             matches!(wish, Wish::Formula(formula, _) if fault.question.as_ref() == Some(formula))
@@ -55,15 +54,15 @@ impl Plays {
         };
         let failing = self.items().into_iter().find(|(_, fault)| fault.is_some_and(is_wished));
         let whole = failing.map(|(play, _)| Wish::Play(self.sources[play].clone()));
-        let dialog = Repair::start(whole.as_ref().unwrap_or(wish), at, &self.sources, session);
-        session.request(dialog.map_or_else(Request::Error, Request::open));
+        let dialog = Repair::start(whole.as_ref().unwrap_or(wish), at, &self.sources, view);
+        view.request(dialog.map_or_else(Request::Error, Request::open));
     }
 
     /// Goes to the selected fault, or to the end of a play that has none. False without a play.
-    fn load(&self, session: &mut Session) -> bool {
+    fn load(&self, view: &mut Perspective) -> bool {
         let Some(&(play, _)) = self.items().get(self.list.selected) else { return false };
         let stop = self.fault().and_then(|(at, _)| at.as_ref()).map(Position::step);
-        session.open_play(&self.sources[play], stop);
+        view.open_play(&self.sources[play], stop);
         true
     }
 
@@ -71,7 +70,7 @@ impl Plays {
         self.outcomes.ready()?.get(play)
     }
 
-    fn items(&self) -> Vec<Item<'_>> {
+    fn items(&self) -> Vec<PlayLine<'_>> {
         let of_play = |play| {
             let faults = self.outcome(play).into_iter().flatten().flat_map(|it| &it.faults);
             std::iter::once((play, None)).chain(faults.map(move |fault| (play, Some(fault))))
@@ -85,7 +84,7 @@ impl Plays {
         fault.or_else(|| self.outcome(play)?.as_ref().ok()?.faults.first())
     }
 
-    fn row(&self, (play, fault): Item, theme: &Theme) -> Row {
+    fn row(&self, (play, fault): PlayLine, theme: &Theme) -> ListRow {
         let source = &self.sources[play];
         let line = match (fault, self.outcome(play)) {
             (Some((_, Fault { diagnostic, .. })), _) => vec![
@@ -102,19 +101,19 @@ impl Plays {
                 vec![draw::truth(passed, theme), name, span(summary, theme.dimmed)]
             }
         };
-        Row { line: Line::from(line), indent: 6 }
+        ListRow { line: Line::from(line), indent: 6 }
     }
 }
 
-impl View for Plays {
-    fn hear(&mut self, request: &Request, session: &mut Session) {
+impl GamePane for PlaysPane {
+    fn hear(&mut self, request: &Request, view: &mut Perspective) {
         match request {
-            Request::Repair(wish) => return self.repair(wish, session),
+            Request::Repair(wish) => return self.repair(wish, view),
             Request::SetPlays(sources) => self.sources = sources.clone(),
             Request::Retry => {}
             _ => return,
         }
-        self.outcomes = Task::default();
+        self.outcomes = Lazy::default();
     }
 
     /// A game's plays need not follow a strategy, so their failing under one is no alarm.
@@ -122,63 +121,63 @@ impl View for Plays {
         self.verdict(theme).filter(|_| !strategy::is_enriched(at.game().analysis()))
     }
 
-    fn reset(&mut self, change: Change, _: &Position, _: &mut Session) {
-        if change == Change::Rules {
-            self.outcomes = Task::default();
+    fn reset(&mut self, change: Changed, _: &Position, _: &mut Perspective) {
+        if change == Changed::Rules {
+            self.outcomes = Lazy::default();
         }
     }
 
-    fn poll(&mut self, at: &Position, session: &mut Session) {
-        if self.sources.is_empty() || session.is_travelling() {
+    fn poll(&mut self, at: &Position, view: &mut Perspective) {
+        if self.sources.is_empty() || view.is_travelling() {
             return;
         }
-        self.outcomes.get(&session.worker, || {
+        self.outcomes.get(&view.worker, || {
             let (sources, game) = (self.sources.clone(), at.game().clone());
-            session.worker.start("checking plays", move |control| {
+            view.worker.start("checking plays", move |control| {
                 Ok(sources.iter().map(|source| Outcome::of(source, &game, control)).collect())
             })
         });
     }
 
-    fn key(&mut self, key: Key, _: &Position, _: &mut Session) -> bool {
+    fn key(&mut self, key: Key, _: &Position, _: &mut Perspective) -> bool {
         key.modifiers.is_empty() && self.list.key(key.code, self.items().len())
     }
 
-    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
         if self.list.mouse(event, self.items().len()) {
-            self.enter(at, session);
+            self.enter(at, view);
         }
     }
 
-    fn enter(&mut self, _: &Position, session: &mut Session) {
-        if self.load(session) {
-            session.request(Request::Focus(Pane::Moves));
+    fn enter(&mut self, _: &Position, view: &mut Perspective) {
+        if self.load(view) {
+            view.request(Request::Focus(Pane::Moves));
         }
     }
 
-    fn locate(&self, session: &mut Session) {
+    fn locate(&self, view: &mut Perspective) {
         if self.fault().is_some_and(|(at, _)| at.is_some()) {
-            self.load(session);
+            self.load(view);
         }
     }
 
-    fn topic(&self, _: &Position, _: &Session) -> Option<Topic> {
+    fn topic(&self, _: &Position, _: &Perspective) -> Option<Topic> {
         self.fault()?.1.question.clone().map(Topic::Formula)
     }
 
-    fn wish(&self, _: &Position, _: &Session) -> Option<Wish> {
+    fn wish(&self, _: &Position, _: &Perspective) -> Option<Wish> {
         Some(Wish::Play(self.sources[self.items().get(self.list.selected)?.0].clone()))
     }
 
-    fn title(&self, at: &Position, _: &Session) -> String {
+    fn title(&self, at: &Position, _: &Perspective) -> String {
         if strategy::is_enriched(at.game().analysis()) { "under the strategy" } else { "" }.into()
     }
 
-    fn height(&self, _: usize, _: &Position, _: &Session) -> usize {
+    fn height(&self, _: usize, _: &Position, _: &Perspective) -> usize {
         self.items().len()
     }
 
-    fn hints(&self, _: &Position, _: &Session) -> Vec<Hint> {
+    fn hints(&self, _: &Position, _: &Perspective) -> Vec<Hint> {
         let mut hints =
             Vec::from_iter((!self.sources.is_empty()).then(|| hint(Action::Enter, "load")));
         hints.extend(self.fault().map(|_| hint(Action::Why, "why not")));
@@ -187,7 +186,7 @@ impl View for Plays {
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, _: &Position, _: &Session) -> Option<Cell> {
+    fn draw(&mut self, canvas: &mut Canvas, _: &Position, _: &Perspective) -> Option<Cell> {
         let theme = canvas.theme;
         if self.sources.is_empty() {
             let text = format!(

@@ -32,7 +32,7 @@ pub fn summary(diagnostics: &[Diagnostic]) -> String {
 }
 
 #[derive(Debug, Default)]
-pub struct Problems {
+pub struct ProblemsPane {
     top: usize,
     /// The problem on each row that was last drawn.
     rows: Vec<(u16, usize)>,
@@ -42,7 +42,7 @@ fn step(by: isize, project: &mut Project) {
     project.chosen_problem = moved(project.chosen_problem, by, project.diagnostics().len());
 }
 
-impl Component for Problems {
+impl Component for ProblemsPane {
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
         if key == Key::plain(KeyCode::Enter) {
             desk.project.edit_chosen_problem();

@@ -5,7 +5,7 @@ use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::view::{Subject, View, vocabulary};
+use super::game_pane::{GamePane, Selected, vocabulary};
 use crate::control::Control;
 use crate::error::Result;
 use crate::explain::{self, Answer, Chance};
@@ -13,16 +13,15 @@ use crate::game::{Game, Position, Role, brief};
 use crate::syntax::{self, Expr, Keyword, Rule};
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
-use crate::tui::draw::{self, Canvas, Row, span};
+use crate::tui::draw::{self, Canvas, ListRow, span};
 use crate::tui::list::List;
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Session};
+use crate::tui::perspective::{Changed, Lazy, Perspective};
 use crate::tui::text::wrap_line;
 use crate::tui::{Hint, Input, Key, Pane, Theme, Typed};
 use crate::wording::counted;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Purpose {
+enum PromptUse {
     Ask,
     RunUntil,
 }
@@ -61,69 +60,69 @@ fn weigh(
 }
 
 #[derive(Default)]
-pub struct Query {
+pub struct QueryPane {
     input: Input,
     /// While the prompt is open.
-    purpose: Option<Purpose>,
+    purpose: Option<PromptUse>,
     /// What is wrong with the text in the prompt.
     complaint: Option<String>,
     formula: Option<Expr>,
-    answer: Task<Answer>,
-    chances: Task<Vec<Chance>>,
+    answer: Lazy<Answer>,
+    chances: Lazy<Vec<Chance>>,
     /// For a formula with variables.
-    odds: Task<Vec<Weighed>>,
-    warnings: Task<Vec<String>>,
+    odds: Lazy<Vec<Weighed>>,
+    warnings: Lazy<Vec<String>>,
     /// The formula, and then its instances if it has variables.
     list: List,
 }
 
-impl Query {
-    fn open(&mut self, purpose: Purpose, at: &Position, session: &mut Session) {
+impl QueryPane {
+    fn open(&mut self, purpose: PromptUse, at: &Position, view: &mut Perspective) {
         let keywords = Keyword::ALL.iter().filter(|keyword| keyword.in_body());
         let keywords: Vec<_> = keywords.map(|keyword| keyword.apply(Vec::new())).collect();
         let rules = at.game().analysis().rules.iter();
         let written = rules.flat_map(Rule::parts);
         self.input.complete_words(vocabulary(written.chain(&keywords)));
         let proposal = match self.input.text() {
-            "" if purpose == Purpose::RunUntil => Keyword::Terminal.word().to_owned(),
+            "" if purpose == PromptUse::RunUntil => Keyword::Terminal.word().to_owned(),
             last => last.to_owned(),
         };
         self.input.propose(&proposal);
         (self.purpose, self.complaint) = (Some(purpose), None);
-        session.request(Request::Focus(Pane::Query));
+        view.request(Request::Focus(Pane::Query));
     }
 
-    fn submit(&mut self, text: &str, at: &Position, session: &mut Session) {
+    fn submit(&mut self, text: &str, at: &Position, view: &mut Perspective) {
         let formula = match syntax::parse_formula(text, at.game().analysis().notation) {
             Ok(formula) => at.game().respell(&formula),
             Err(error) => return self.complaint = Some(error.message),
         };
-        if self.purpose.take() == Some(Purpose::RunUntil) {
-            session.run_until(formula.clone());
-            session.request(Request::Focus(Pane::Moves));
+        if self.purpose.take() == Some(PromptUse::RunUntil) {
+            view.run_until(formula.clone());
+            view.request(Request::Focus(Pane::Moves));
         }
         self.formula = Some(formula);
-        self.reset(Change::Position, at, session);
+        self.reset(Changed::Position, at, view);
     }
 
-    fn answer(&self, session: &Session) -> Option<&Result<Answer>> {
+    fn answer(&self, view: &Perspective) -> Option<&Result<Answer>> {
         let formula = self.formula.clone()?;
-        session.demand(&self.answer, "answering", move |at, control| {
+        view.demand(&self.answer, "answering", move |at, control| {
             explain::answer(at, &[], &formula, control)
         })
     }
 
     /// None where nobody can be in doubt, or the formula has no answer.
-    fn chances(&self, at: &Position, session: &Session) -> Option<&Result<Vec<Chance>>> {
+    fn chances(&self, at: &Position, view: &Perspective) -> Option<&Result<Vec<Chance>>> {
         let is_open = self.answer.ready().is_some() && !at.game().has_perfect_information();
         let formula = self.formula.clone().filter(|formula| is_open && formula.is_ground())?;
-        session.demand(&self.chances, "weighing histories", move |at, control| {
+        view.demand(&self.chances, "weighing histories", move |at, control| {
             explain::chances(at, &formula, control)
         })
     }
 
     /// None where nobody can be in doubt, or the formula has no variables.
-    fn odds(&self, at: &Position, session: &Session) -> Option<&Result<Vec<Weighed>>> {
+    fn odds(&self, at: &Position, view: &Perspective) -> Option<&Result<Vec<Weighed>>> {
         let formula = self
             .formula
             .clone()
@@ -132,15 +131,15 @@ impl Query {
             return self.odds.finished();
         }
         let holding = self.answer.ready()?.instances.clone();
-        session.demand(&self.odds, "weighing histories", move |at, control| {
+        view.demand(&self.odds, "weighing histories", move |at, control| {
             weigh(at, &formula, &holding, control)
         })
     }
 
     /// Those that `gdlide query` gives.
-    fn warnings(&self, session: &Session) -> &[String] {
+    fn warnings(&self, view: &Perspective) -> &[String] {
         let Some(formula) = self.formula.clone() else { return &[] };
-        let found = session.demand(&self.warnings, "checking the formula", move |at, _| {
+        let found = view.demand(&self.warnings, "checking the formula", move |at, _| {
             let analysis = at.game().analysis();
             let found = analysis.review_formulas([&formula], analysis.notation);
             Ok(found.iter().map(|it| format!("warning: {}", it.message)).collect())
@@ -166,7 +165,7 @@ impl Query {
             + self.odds.ready().map_or(self.instances().len(), Vec::len)
     }
 
-    fn row(&self, index: usize, formula: &Expr, game: &Game, theme: &Theme) -> Row {
+    fn row(&self, index: usize, formula: &Expr, game: &Game, theme: &Theme) -> ListRow {
         if let Some((instance, holds)) = index.checked_sub(1).and_then(|index| self.instance(index))
         {
             let text = span(format!(" {} ", brief::expr(game, instance)), theme.text);
@@ -175,7 +174,7 @@ impl Query {
                 line.push_span(span(format!("  {odds} for "), theme.text));
                 line.push_span(span(brief::roles(game, roles), theme.role(roles[0])));
             }
-            return Row { line, indent: 6 };
+            return ListRow { line, indent: 6 };
         }
         let holds = self.answer.ready().map(Answer::holds);
         let verdict = match holds {
@@ -185,7 +184,7 @@ impl Query {
             Some(_) => counted(self.instances().len(), "answer"),
         };
         let shown = span(format!(" {}  ", brief::expr(game, formula)), theme.heading);
-        Row {
+        ListRow {
             line: vec![draw::truth(holds, theme), shown, span(verdict, theme.dimmed)].into(),
             indent: 2,
         }
@@ -217,26 +216,26 @@ fn example(game: &Game) -> String {
     format!("Ask any formula at this position, such as {}", brief::expr(game, &formula))
 }
 
-impl View for Query {
-    fn act(&mut self, action: Action, _: Pane, at: &Position, session: &mut Session) -> bool {
+impl GamePane for QueryPane {
+    fn act(&mut self, action: Action, _: Pane, at: &Position, view: &mut Perspective) -> bool {
         match action {
-            Action::Ask => self.open(Purpose::Ask, at, session),
-            Action::RunUntil => self.open(Purpose::RunUntil, at, session),
+            Action::Ask => self.open(PromptUse::Ask, at, view),
+            Action::RunUntil => self.open(PromptUse::RunUntil, at, view),
             _ => return false,
         }
         true
     }
 
-    fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
+    fn reset(&mut self, _: Changed, _: &Position, _: &mut Perspective) {
         (self.answer, self.chances, self.odds, self.warnings, self.list) = Default::default();
     }
 
-    fn key(&mut self, key: Key, at: &Position, session: &mut Session) -> bool {
+    fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool {
         if self.purpose.is_none() {
             if key != Key::plain(KeyCode::Enter) && key != Key::char('(') {
                 return key.modifiers.is_empty() && self.list.key(key.code, self.len());
             }
-            self.open(Purpose::Ask, at, session);
+            self.open(PromptUse::Ask, at, view);
             if key.code == KeyCode::Enter {
                 return true;
             }
@@ -244,22 +243,22 @@ impl View for Query {
         match self.input.key(key) {
             Typed::Ignored => return false,
             Typed::Edited => self.complaint = None,
-            Typed::Submitted(text) => self.submit(&text, at, session),
+            Typed::Submitted(text) => self.submit(&text, at, view),
             Typed::Cancelled => {
                 (self.purpose, self.complaint) = (None, None);
-                session.request(Request::Focus(Pane::Moves));
+                view.request(Request::Focus(Pane::Moves));
             }
         }
         true
     }
 
-    fn mouse(&mut self, event: MouseEvent, _: &Position, _: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, _: &Position, _: &mut Perspective) {
         self.list.mouse(event, self.len());
     }
 
-    fn paste(&mut self, text: &str, at: &Position, session: &mut Session) {
+    fn paste(&mut self, text: &str, at: &Position, view: &mut Perspective) {
         if self.purpose.is_none() {
-            self.open(Purpose::Ask, at, session);
+            self.open(PromptUse::Ask, at, view);
         }
         self.input.paste(text);
     }
@@ -268,30 +267,30 @@ impl View for Query {
         self.purpose.is_some()
     }
 
-    fn subject(&self, _: &Position, session: &Session) -> Option<Subject> {
-        let holds = self.answer(session).and_then(|it| it.as_ref().ok()).map(Answer::holds);
+    fn subject(&self, _: &Position, view: &Perspective) -> Option<Selected> {
+        let holds = self.answer(view).and_then(|it| it.as_ref().ok()).map(Answer::holds);
         Some(match self.list.selected.checked_sub(1).and_then(|index| self.instance(index)) {
-            Some((instance, holds)) => Subject { formula: instance.clone(), holds: Some(holds) },
-            None => Subject { formula: self.formula.clone()?, holds },
+            Some((instance, holds)) => Selected { formula: instance.clone(), holds: Some(holds) },
+            None => Selected { formula: self.formula.clone()?, holds },
         })
     }
 
-    fn title(&self, at: &Position, _: &Session) -> String {
+    fn title(&self, at: &Position, _: &Perspective) -> String {
         format!("step {}", at.step())
     }
 
-    fn height(&self, _: usize, at: &Position, session: &Session) -> usize {
-        self.answer(session);
-        let notes = self.warnings(session).len() + usize::from(self.odds(at, session).is_some());
+    fn height(&self, _: usize, at: &Position, view: &Perspective) -> usize {
+        self.answer(view);
+        let notes = self.warnings(view).len() + usize::from(self.odds(at, view).is_some());
         (self.len() + notes).max(3 + notes)
             + usize::from(self.is_typing())
             + usize::from(self.complaint.is_some())
     }
 
-    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+    fn hints(&self, at: &Position, _: &Perspective) -> Vec<Hint> {
         let mut hints = match self.purpose {
             Some(purpose) => vec![
-                Hint::new("Enter", if purpose == Purpose::Ask { "ask" } else { "run" }),
+                Hint::new("Enter", if purpose == PromptUse::Ask { "ask" } else { "run" }),
                 Hint::new("Tab", "complete"),
                 Hint::new("↑", "earlier"),
                 Hint::new("Esc", "close"),
@@ -310,10 +309,10 @@ impl View for Query {
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
         let (game, theme) = (at.game(), canvas.theme);
         let cursor = self.purpose.map(|purpose| {
-            let prompt = if purpose == Purpose::Ask { "ask: " } else { "run until: " };
+            let prompt = if purpose == PromptUse::Ask { "ask: " } else { "run until: " };
             self.input.draw(prompt, canvas.take_rows(1), canvas.buffer, theme)
         });
         self.complaint.iter().for_each(|text| canvas.paragraph(text, theme.error));
@@ -321,9 +320,9 @@ impl View for Query {
             canvas.paragraph(&example(game), theme.dimmed);
             return cursor;
         };
-        self.answer(session);
-        self.warnings(session).iter().for_each(|text| canvas.paragraph(text, theme.warning));
-        let has_caption = self.odds(at, session).is_some() && canvas.height() > 2;
+        self.answer(view);
+        self.warnings(view).iter().for_each(|text| canvas.paragraph(text, theme.warning));
+        let has_caption = self.odds(at, view).is_some() && canvas.height() > 2;
         let area = Rect { height: canvas.area.height - u16::from(has_caption), ..canvas.area };
         canvas.focused &= cursor.is_none();
         let mut list = std::mem::take(&mut self.list);
@@ -337,8 +336,8 @@ impl View for Query {
         if odds.is_some_and(|it| it.iter().any(|it| !it.odds.is_empty())) {
             draw_caption(canvas);
         }
-        canvas.available(self.answer(session));
-        if let Some(chances) = self.chances(at, session).and_then(|it| canvas.available(Some(it))) {
+        canvas.available(self.answer(view));
+        if let Some(chances) = self.chances(at, view).and_then(|it| canvas.available(Some(it))) {
             draw_chances(canvas, chances, game);
         }
         cursor

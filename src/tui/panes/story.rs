@@ -6,7 +6,7 @@ use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
 use ratatui::layout::Position as Cell;
 use ratatui::text::Line;
 
-use super::view::{Topic, View};
+use super::game_pane::{GamePane, Topic};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain;
@@ -16,8 +16,7 @@ use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{self, Canvas, span};
 use crate::tui::list::moved;
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Columns, Session};
+use crate::tui::perspective::{Changed, Columns, Lazy, Perspective};
 use crate::tui::text::wrap_around_terms;
 use crate::tui::{Hint, Key, Pane, Theme};
 
@@ -25,13 +24,13 @@ use crate::tui::{Hint, Key, Pane, Theme};
 const LEAST_ROWS: usize = 2;
 
 #[derive(Default)]
-pub struct Story {
+pub struct StoryPane {
     /// Each part shows as soon as it is there.
-    all_worlds: Task<Vec<Sentence>>,
+    all_worlds: Lazy<Vec<Sentence>>,
     /// Stands in for those where the rules do not ask about knowledge, or they cannot be had.
-    own_worlds: Task<Vec<Sentence>>,
-    knowledge: Task<Vec<Sentence>>,
-    moves: Task<Vec<Sentence>>,
+    own_worlds: Lazy<Vec<Sentence>>,
+    knowledge: Lazy<Vec<Sentence>>,
+    moves: Lazy<Vec<Sentence>>,
     selected: usize,
     /// Keeps the layout still while the sentences are awaited.
     height: Memo<usize>,
@@ -45,11 +44,11 @@ struct Told {
     spare: usize,
 }
 
-impl Story {
-    fn told(&self, at: &Position, session: &Session) -> Told {
-        let parts = match (session.before_edit(), at.parent()) {
-            (Some(before), _) => self.of_edit(before, at, session),
-            (None, Some(_)) => self.of_step(at, session),
+impl StoryPane {
+    fn told(&self, at: &Position, view: &Perspective) -> Told {
+        let parts = match (view.before_edit(), at.parent()) {
+            (Some(before), _) => self.of_edit(before, at, view),
+            (None, Some(_)) => self.of_step(at, view),
             (None, None) => return Told { sentences: vec![opening(at)], is_whole: true, spare: 0 },
         };
         let is_whole = parts.iter().all(Option::is_some);
@@ -67,7 +66,7 @@ impl Story {
             }
         }
         if is_whole && sentences.is_empty() {
-            sentences.push(Sentence::plain(match session.before_edit() {
+            sentences.push(Sentence::plain(match view.before_edit() {
                 Some(_) => "The edit changes no move, fact or knowledge at this position.",
                 None => "No fact or move has changed.",
             }));
@@ -75,9 +74,9 @@ impl Story {
         Told { sentences, is_whole, spare }
     }
 
-    fn of_step<'a>(&'a self, at: &Position, session: &'a Session) -> Vec<Part<'a>> {
+    fn of_step<'a>(&'a self, at: &Position, view: &'a Perspective) -> Vec<Passage<'a>> {
         let is_open = at.game().has_perfect_information();
-        let moves = session.demand(&self.moves, "comparing moves", move |at, _| {
+        let moves = view.demand(&self.moves, "comparing moves", move |at, _| {
             let before = at.parent().unwrap_or(at);
             let facts = if is_open { story::facts(before, at) } else { Vec::new() };
             Ok([facts, story::moves(before, at)].concat())
@@ -85,24 +84,24 @@ impl Story {
         if is_open {
             return vec![read(moves)];
         }
-        let knowledge = match session.knowing(false) {
+        let knowledge = match view.knowing(false) {
             Some(Ok(knowing)) => {
                 let knowing = knowing.clone();
-                read(session.demand(&self.knowledge, "comparing knowledge", move |at, _| {
+                read(view.demand(&self.knowledge, "comparing knowledge", move |at, _| {
                     Ok(story::learning(at, &knowing.before, &knowing.now))
                 }))
             }
             Some(Err(error)) => Some(Err(error)),
             None => None,
         };
-        vec![self.worlds(at, session), knowledge, read(moves)]
+        vec![self.worlds(at, view), knowledge, read(moves)]
     }
 
-    fn worlds<'a>(&'a self, at: &Position, session: &Session) -> Part<'a> {
+    fn worlds<'a>(&'a self, at: &Position, view: &Perspective) -> Passage<'a> {
         const LABEL: &str = "counting worlds";
         if at.game().uses_knowledge() {
-            let patience = session.patience()?;
-            let all = session.demand_at_rest(&self.all_worlds, LABEL, move |at, control| {
+            let patience = view.patience()?;
+            let all = view.demand_at_rest(&self.all_worlds, LABEL, move |at, control| {
                 let work = || explain::fallen_worlds(at, true, control);
                 Ok(vec![patience.with("Counting all worlds", control, work)?])
             })?;
@@ -110,16 +109,21 @@ impl Story {
                 return read(Some(all));
             }
         }
-        read(session.demand_at_rest(&self.own_worlds, LABEL, |at, control| {
+        read(view.demand_at_rest(&self.own_worlds, LABEL, |at, control| {
             Ok(vec![explain::fallen_worlds(at, false, control)?])
         }))
     }
 
-    fn of_edit<'a>(&'a self, before: &Position, at: &Position, session: &Session) -> Vec<Part<'a>> {
+    fn of_edit<'a>(
+        &'a self,
+        before: &Position,
+        at: &Position,
+        view: &Perspective,
+    ) -> Vec<Passage<'a>> {
         let reached = before.step();
         let before = before.past().find(|it| it.step() <= at.step()).unwrap_or(before).clone();
         let earlier = before.clone();
-        let moves = session.demand(&self.moves, "comparing moves", move |at, _| {
+        let moves = view.demand(&self.moves, "comparing moves", move |at, _| {
             let text = format!("The play now stops at step {}, not {reached}.", at.step());
             let short =
                 (at.step() < reached).then(|| Sentence { is_alarm: true, ..Sentence::plain(text) });
@@ -129,7 +133,7 @@ impl Story {
         if at.game().has_perfect_information() && before.game().has_perfect_information() {
             return vec![read(moves)];
         }
-        let (columns, node) = (session.columns.clone(), session.timeline.current());
+        let (columns, node) = (view.columns.clone(), view.node());
         let compare = move |at: &Position, control: &Control| {
             let (later, limit) = columns.sheet(at, node, false, control)?;
             let (earlier, earlier_limit) =
@@ -139,7 +143,7 @@ impl Story {
         };
         vec![
             read(moves),
-            read(session.demand_at_rest(&self.knowledge, "comparing knowledge", compare)),
+            read(view.demand_at_rest(&self.knowledge, "comparing knowledge", compare)),
         ]
     }
 
@@ -170,9 +174,9 @@ impl Story {
     }
 }
 
-type Part<'a> = Option<std::result::Result<&'a Vec<Sentence>, &'a Error>>;
+type Passage<'a> = Option<std::result::Result<&'a Vec<Sentence>, &'a Error>>;
 
-fn read(result: Option<&Result<Vec<Sentence>>>) -> Part<'_> {
+fn read(result: Option<&Result<Vec<Sentence>>>) -> Passage<'_> {
     result.map(Result::as_ref)
 }
 
@@ -187,88 +191,88 @@ fn opening(at: &Position) -> Sentence {
     ))
 }
 
-impl View for Story {
-    fn act(&mut self, action: Action, _: Pane, at: &Position, session: &mut Session) -> bool {
+impl GamePane for StoryPane {
+    fn act(&mut self, action: Action, _: Pane, at: &Position, view: &mut Perspective) -> bool {
         if action != Action::WhyStep {
             return false;
         }
-        match self.topic(at, session) {
-            Some(topic) => session.request(Request::Explain(topic)),
-            None => session.say("nothing has been played yet"),
+        match self.topic(at, view) {
+            Some(topic) => view.request(Request::Explain(topic)),
+            None => view.say("nothing has been played yet"),
         }
         true
     }
 
-    fn hear(&mut self, request: &Request, session: &mut Session) {
-        if let (Request::MarkStale, Some(at)) = (request, session.here().cloned()) {
-            self.reset(Change::Position, &at, session);
+    fn hear(&mut self, request: &Request, view: &mut Perspective) {
+        if let (Request::MarkStale, Some(at)) = (request, view.here().cloned()) {
+            self.reset(Changed::Position, &at, view);
         }
     }
 
-    fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
-        *self = Story { height: self.height.clone(), ..Story::default() };
+    fn reset(&mut self, _: Changed, _: &Position, _: &mut Perspective) {
+        *self = StoryPane { height: self.height.clone(), ..StoryPane::default() };
     }
 
     /// A step under way has the processor to itself.
-    fn poll(&mut self, _: &Position, session: &mut Session) {
-        if session.is_travelling() {
+    fn poll(&mut self, _: &Position, view: &mut Perspective) {
+        if view.is_travelling() {
             self.all_worlds.abandon();
             self.own_worlds.abandon();
             self.knowledge.abandon();
         }
     }
 
-    fn key(&mut self, key: Key, at: &Position, session: &mut Session) -> bool {
+    fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool {
         let by = match key.code {
             _ if !key.modifiers.is_empty() => return false,
             KeyCode::Left | KeyCode::Up => -1,
             KeyCode::Right | KeyCode::Down => 1,
             _ => return false,
         };
-        self.selected = moved(self.selected, by, self.told(at, session).sentences.len());
+        self.selected = moved(self.selected, by, self.told(at, view).sentences.len());
         true
     }
 
-    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
         match event.kind {
-            MouseEventKind::ScrollUp => self.key(Key::plain(KeyCode::Left), at, session),
-            MouseEventKind::ScrollDown => self.key(Key::plain(KeyCode::Right), at, session),
+            MouseEventKind::ScrollUp => self.key(Key::plain(KeyCode::Left), at, view),
+            MouseEventKind::ScrollDown => self.key(Key::plain(KeyCode::Right), at, view),
             _ => false,
         };
     }
 
-    fn topic(&self, at: &Position, session: &Session) -> Option<Topic> {
-        let told = self.told(at, session);
+    fn topic(&self, at: &Position, view: &Perspective) -> Option<Topic> {
+        let told = self.told(at, view);
         // The first sentence is about the worlds, even while it has not arrived.
-        let is_awaited = self.selected == 0 && !told.is_whole && session.before_edit().is_none();
+        let is_awaited = self.selected == 0 && !told.is_whole && view.before_edit().is_none();
         let evidence = told.sentences.get(self.selected).and_then(|it| it.evidence.clone());
         let evidence = evidence.filter(|_| !is_awaited || at.game().has_perfect_information());
         evidence.map(Topic::Formula).or((at.step() > 0).then_some(Topic::Fallen(None)))
     }
 
-    fn title(&self, at: &Position, session: &Session) -> String {
-        match session.before_edit() {
+    fn title(&self, at: &Position, view: &Perspective) -> String {
+        match view.before_edit() {
             Some(_) => "what the edit changed here".into(),
             None => brief::joint_move(at.game(), at.moves()),
         }
     }
 
-    fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
-        let told = self.told(at, session);
+    fn height(&self, width: usize, at: &Position, view: &Perspective) -> usize {
+        let told = self.told(at, view);
         let rows = self.lines(&told, width, None).len().max(LEAST_ROWS);
         self.height.set(if told.is_whole { rows } else { rows.max(self.height.get()) });
         self.height.get()
     }
 
-    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+    fn hints(&self, at: &Position, _: &Perspective) -> Vec<Hint> {
         let mut hints = vec![Hint::new("←→", "sentence"), hint(Action::Why, "why")];
         hints.extend((!at.is_terminal()).then(|| hint(Action::Play, "play")));
         hints.push(hint(Action::Back, "back"));
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
-        let (theme, mut told) = (canvas.theme, self.told(at, session));
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
+        let (theme, mut told) = (canvas.theme, self.told(at, view));
         if !canvas.focused && self.rows_needed(&told, canvas.width()) > canvas.height() {
             for sentence in &mut told.sentences {
                 sentence.text = sentence.shortest().to_owned();

@@ -4,20 +4,20 @@ use crossterm::event::MouseEvent;
 use ratatui::layout::Position as Cell;
 use ratatui::text::Line;
 
-use super::view::{Subject, View};
+use super::game_pane::{GamePane, Selected};
 use crate::game::{Game, Position, brief};
 use crate::syntax::Expr;
 use crate::timeline::{NodeId, Play, Timeline};
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
-use crate::tui::draw::{self, Canvas, Row, span};
+use crate::tui::draw::{self, Canvas, ListRow, span};
 use crate::tui::list::List;
-use crate::tui::session::{Change, Session};
+use crate::tui::perspective::{Changed, Perspective};
 use crate::tui::{Hint, Key, Pane, Theme};
 use crate::wording::counted;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Item {
+enum Listed {
     /// An index into the watches.
     Watch(usize),
     Step(NodeId),
@@ -28,16 +28,16 @@ enum Item {
 }
 
 #[derive(Default)]
-pub struct Steps {
+pub struct TimelinePane {
     list: List,
     /// What is selected, which stays so while lines come and go; by default the current step.
-    selected: Option<Item>,
+    selected: Option<Listed>,
 }
 
 /// The step that leads to a node, in a few words.
-pub fn step_label(session: &Session, node: NodeId) -> String {
-    let Some(game) = session.here().map(Position::game) else { return String::new() };
-    let step = session.timeline.step(node);
+pub fn step_label(view: &Perspective, node: NodeId) -> String {
+    let Some(game) = view.here().map(Position::game) else { return String::new() };
+    let step = view.timeline().step(node);
     let named = |&role| {
         let (_, chosen) = step.choices.iter().find(|(name, _)| game.term(name) == Ok(role))?;
         game.term(chosen).ok()
@@ -53,29 +53,29 @@ pub fn step_label(session: &Session, node: NodeId) -> String {
     }
 }
 
-fn items(session: &Session) -> Vec<Item> {
-    let timeline = &session.timeline;
-    let mut items: Vec<_> = (0..session.watches.formulas().len()).map(Item::Watch).collect();
+fn items(view: &Perspective) -> Vec<Listed> {
+    let timeline = view.timeline();
+    let mut items: Vec<_> = (0..view.watches.formulas().len()).map(Listed::Watch).collect();
     for node in timeline.line() {
         let others = timeline.siblings(node).iter().filter(|&&other| other != node);
-        items.extend(others.copied().map(Item::Branch));
-        items.push(Item::Step(node));
-        items.extend((0..timeline.expects(node).len()).map(|index| Item::Expect(node, index)));
+        items.extend(others.copied().map(Listed::Branch));
+        items.push(Listed::Step(node));
+        items.extend((0..timeline.expects(node).len()).map(|index| Listed::Expect(node, index)));
     }
     items
 }
 
-fn row(item: Item, game: &Game, session: &Session, theme: &Theme) -> Row {
-    let (timeline, watches) = (&session.timeline, &session.watches);
+fn row(item: Listed, game: &Game, view: &Perspective, theme: &Theme) -> ListRow {
+    let (timeline, watches) = (view.timeline(), &view.watches);
     let indent = 7 + 2 * watches.formulas().len();
     let mut line = Line::default();
     match item {
-        Item::Watch(index) => {
+        Listed::Watch(index) => {
             let lead = format!("{:6}{}┌", "", "│ ".repeat(index));
             line.push_span(span(format!("{lead:─<0$} ", indent - 1), theme.dimmed));
             line.push_span(span(brief::expr(game, &watches.formulas()[index]), theme.text));
         }
-        Item::Step(node) => {
+        Listed::Step(node) => {
             let (mark, style) = match timeline.position(node) {
                 _ if node == timeline.current() => ('●', theme.key),
                 Some(_) => (' ', theme.text),
@@ -85,12 +85,12 @@ fn row(item: Item, game: &Game, session: &Session, theme: &Theme) -> Row {
             for formula in watches.formulas() {
                 line.extend([draw::truth(watches.holds(node, formula), theme), span(" ", style)]);
             }
-            line.push_span(span(format!(" {}", step_label(session, node)), style));
-            if let Some(fault) = timeline.parent(node).and_then(|parent| session.obstacle(parent)) {
+            line.push_span(span(format!(" {}", step_label(view, node)), style));
+            if let Some(fault) = timeline.parent(node).and_then(|parent| view.obstacle(parent)) {
                 line.push_span(span(format!("  ✗ {}", fault.diagnostic.message), theme.removed));
             }
         }
-        Item::Expect(node, index) => {
+        Listed::Expect(node, index) => {
             let formula = &timeline.expects(node)[index];
             line.extend([
                 span(" ".repeat(indent + 2), theme.text),
@@ -101,29 +101,33 @@ fn row(item: Item, game: &Game, session: &Session, theme: &Theme) -> Row {
                 span(brief::expr(game, formula), theme.text),
             ]);
         }
-        Item::Branch(node) => {
+        Listed::Branch(node) => {
             let more = match timeline.onward(node).count() - 1 {
                 0 => String::new(),
                 more => format!(", then {}", counted(more, "step")),
             };
             line.push_span(span(
-                format!("{:indent$}├─ {}{more}", "", step_label(session, node)),
+                format!("{:indent$}├─ {}{more}", "", step_label(view, node)),
                 theme.dimmed,
             ));
         }
     }
-    Row { line, indent: indent + 4 }
+    ListRow { line, indent: indent + 4 }
 }
 
-impl Steps {
-    fn item(&self, session: &Session) -> Item {
-        let kept = self.selected.filter(|item| items(session).contains(item));
-        kept.unwrap_or(Item::Step(session.timeline.current()))
+impl TimelinePane {
+    fn item(&self, view: &Perspective) -> Listed {
+        let kept = self.selected.filter(|item| items(view).contains(item));
+        kept.unwrap_or(Listed::Step(view.node()))
     }
 
     /// Lets the list, set to the selected line, move the selection.
-    fn with_list<T>(&mut self, session: &Session, work: impl FnOnce(&mut List, &[Item]) -> T) -> T {
-        let (items, item) = (items(session), self.item(session));
+    fn with_list<T>(
+        &mut self,
+        view: &Perspective,
+        work: impl FnOnce(&mut List, &[Listed]) -> T,
+    ) -> T {
+        let (items, item) = (items(view), self.item(view));
         let before = items.iter().position(|&it| it == item).unwrap_or(0);
         self.list.selected = before;
         let result = work(&mut self.list, &items);
@@ -134,9 +138,9 @@ impl Steps {
     }
 }
 
-impl View for Steps {
-    fn act(&mut self, action: Action, _: Pane, _: &Position, session: &mut Session) -> bool {
-        let (timeline, current) = (&session.timeline, session.timeline.current());
+impl GamePane for TimelinePane {
+    fn act(&mut self, action: Action, _: Pane, _: &Position, view: &mut Perspective) -> bool {
+        let (timeline, current) = (view.timeline(), view.node());
         let (target, otherwise) = match action {
             Action::Back => (timeline.parent(current), "this is the start"),
             Action::Forward => (timeline.ahead(current), "nothing has been played from here"),
@@ -147,76 +151,79 @@ impl View for Steps {
                 "there is no other branch: step back and play another move to start one",
             ),
             Action::SavePlay => {
-                session.request(Request::SavePlay(Play::text(&timeline.entries(timeline.end()))));
+                view.request(Request::SavePlay(Play::text(&timeline.entries(timeline.end()))));
                 return true;
             }
             _ => return false,
         };
         match target {
-            Some(node) => session.go(node),
-            None => session.say(otherwise),
+            Some(node) => view.go(node),
+            None => view.say(otherwise),
         }
         true
     }
 
-    fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
+    fn reset(&mut self, _: Changed, _: &Position, _: &mut Perspective) {
         // A selected watch stays selected, so that it can be made an `expect` at any step.
-        self.selected.take_if(|item| !matches!(item, Item::Watch(_)));
+        self.selected.take_if(|item| !matches!(item, Listed::Watch(_)));
     }
 
-    fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
+    fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
         key.modifiers.is_empty()
-            && self.with_list(session, |list, items| list.key(key.code, items.len()))
+            && self.with_list(view, |list, items| list.key(key.code, items.len()))
     }
 
-    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
-        if self.with_list(session, |list, items| list.mouse(event, items.len())) {
-            self.enter(at, session);
+    fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
+        if self.with_list(view, |list, items| list.mouse(event, items.len())) {
+            self.enter(at, view);
         }
     }
 
-    fn enter(&mut self, _: &Position, session: &mut Session) {
-        if let Item::Step(node) | Item::Expect(node, _) | Item::Branch(node) = self.item(session) {
-            session.go(node);
-        }
-    }
-
-    fn locate(&self, session: &mut Session) {
-        if let Item::Expect(node, _) = self.item(session)
-            && session.timeline.position(node).is_some()
+    fn enter(&mut self, _: &Position, view: &mut Perspective) {
+        if let Listed::Step(node) | Listed::Expect(node, _) | Listed::Branch(node) = self.item(view)
         {
-            session.go(node);
+            view.go(node);
         }
     }
 
-    fn subject(&self, _: &Position, session: &Session) -> Option<Subject> {
-        let (node, formula) = match self.item(session) {
-            Item::Watch(index) => (session.timeline.current(), &session.watches.formulas()[index]),
-            Item::Expect(node, index) => (node, &session.timeline.expects(node)[index]),
-            Item::Step(_) | Item::Branch(_) => return None,
+    fn locate(&self, view: &mut Perspective) {
+        if let Listed::Expect(node, _) = self.item(view)
+            && view.timeline().position(node).is_some()
+        {
+            view.go(node);
+        }
+    }
+
+    fn subject(&self, _: &Position, view: &Perspective) -> Option<Selected> {
+        let (node, formula) = match self.item(view) {
+            Listed::Watch(index) => (view.node(), &view.watches.formulas()[index]),
+            Listed::Expect(node, index) => (node, &view.timeline().expects(node)[index]),
+            Listed::Step(_) | Listed::Branch(_) => return None,
         };
-        session.timeline.position(node)?;
-        Some(Subject { formula: formula.clone(), holds: session.watches.holds(node, formula) })
+        view.timeline().position(node)?;
+        Some(Selected { formula: formula.clone(), holds: view.watches.holds(node, formula) })
     }
 
-    fn title(&self, at: &Position, session: &Session) -> String {
-        format!("step {} of {}", at.step(), session.timeline.line().len() - 1)
+    fn title(&self, at: &Position, view: &Perspective) -> String {
+        format!("step {} of {}", at.step(), view.timeline().line().len() - 1)
     }
 
-    fn height(&self, _: usize, _: &Position, session: &Session) -> usize {
-        items(session).len()
+    fn height(&self, _: usize, _: &Position, view: &Perspective) -> usize {
+        items(view).len()
     }
 
-    fn hints(&self, _: &Position, session: &Session) -> Vec<Hint> {
-        let mut hints = match self.item(session) {
-            Item::Watch(_) => {
+    fn hints(&self, _: &Position, view: &Perspective) -> Vec<Hint> {
+        let mut hints = match self.item(view) {
+            Listed::Watch(_) => {
                 vec![
                     hint(Action::Why, "why"),
                     hint(Action::Expect, "expect here"),
                     hint(Action::Watch, "unwatch"),
                 ]
             }
-            Item::Expect(..) => vec![hint(Action::Why, "why"), hint(Action::Expect, "remove")],
+            Listed::Expect(..) => {
+                vec![hint(Action::Why, "why"), hint(Action::Expect, "remove")]
+            }
             _ => vec![Hint::new("↑↓", "select"), hint(Action::Enter, "go there")],
         };
         hints.extend([hint(Action::Back, "back"), hint(Action::Forward, "forward")]);
@@ -224,10 +231,10 @@ impl View for Steps {
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
         let theme = canvas.theme;
-        self.with_list(session, |list, items| {
-            list.draw(canvas, items.len(), |index| row(items[index], at.game(), session, theme));
+        self.with_list(view, |list, items| {
+            list.draw(canvas, items.len(), |index| row(items[index], at.game(), view, theme));
         });
         None
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Project;
 use crate::tui::component::Request;
-use crate::tui::dialog::{Confirm, Item, Picker, Prompt};
+use crate::tui::dialog::{Confirm, Pick, Picker, Prompt};
 
 /// The answer that does nothing.
 pub fn nothing() -> Request {
@@ -37,7 +37,7 @@ impl Project {
         self.request(Request::open(Confirm::new(title, text, answers)));
     }
 
-    pub fn pick(&mut self, title: &str, items: Vec<Item>, chosen: usize) {
+    pub fn pick(&mut self, title: &str, items: Vec<Pick>, chosen: usize) {
         self.request(Request::open(Picker::new(title, items, chosen)));
     }
 

@@ -27,7 +27,7 @@ use checked::{Checked, Reviewed, Versions};
 use outside::Look;
 
 use super::Pane;
-use super::commands::File;
+use super::commands::FileCommand;
 use super::component::Request;
 use super::job::{Job, Wake};
 use crate::editor::{Buffer, Revision};
@@ -109,25 +109,25 @@ impl Project {
         project
     }
 
-    pub fn run(&mut self, command: File) {
+    pub fn run(&mut self, command: FileCommand) {
         match command {
-            File::Save => self.save(self.active, nothing()),
-            File::SaveAs => self.save_as(self.active, nothing()),
-            File::Run => {
+            FileCommand::Save => self.save(self.active, nothing()),
+            FileCommand::SaveAs => self.save_as(self.active, nothing()),
+            FileCommand::Run => {
                 self.documents.iter_mut().for_each(Document::commit);
                 self.reload();
                 self.say("Running the rules as they are in the editor.");
             }
-            File::Open => self.pick_game(),
-            File::New => self.open_game(String::new()),
-            File::OpenPlay => self.pick_play(),
-            File::OpenStrategy => self.ask_strategy(),
-            File::Other if self.documents.len() == 1 => self.ask_strategy(),
-            File::Other => {
+            FileCommand::Open => self.pick_game(),
+            FileCommand::New => self.open_game(String::new()),
+            FileCommand::OpenPlay => self.pick_play(),
+            FileCommand::OpenStrategy => self.ask_strategy(),
+            FileCommand::Other if self.documents.len() == 1 => self.ask_strategy(),
+            FileCommand::Other => {
                 self.active = 1 - self.active;
                 self.request(Request::Focus(Pane::Editor));
             }
-            File::Quit => {
+            FileCommand::Quit => {
                 self.when_saved(0, Request::project(|project| project.close(Request::Quit)))
             }
         }

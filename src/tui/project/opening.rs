@@ -8,7 +8,7 @@ use crate::files::{Draft, Opened};
 use crate::syntax::Source;
 use crate::tui::Pane;
 use crate::tui::component::Request;
-use crate::tui::dialog::Item;
+use crate::tui::dialog::Pick;
 use crate::{bundled, strategy};
 
 impl Project {
@@ -29,7 +29,7 @@ impl Project {
     fn offer_games(&mut self, drafted: &[String], here: &[String]) {
         let open = |label: &str, note: &str, name: &str| {
             let name = name.to_owned();
-            Item::new(label, note, Request::project(move |project| project.open_game(name.clone())))
+            Pick::new(label, note, Request::project(move |project| project.open_game(name.clone())))
         };
         let mut items = Vec::new();
         for address in drafted {
@@ -40,7 +40,7 @@ impl Project {
         items.extend(bundled::games().iter().map(|game| open(game.name, game.summary, game.name)));
         items.push(open("New game", "Start from a commented, playable template", ""));
         let ask = Request::project(Project::ask_game);
-        items.push(Item::new("Open a file…", "A game or a DEL task, by its path", ask));
+        items.push(Pick::new("Open a file…", "A game or a DEL task, by its path", ask));
         items.extend(here.iter().map(|name| open(name, "in this folder", name)));
         self.pick("Open a game", items, 0);
     }
@@ -168,9 +168,9 @@ impl Project {
         let own = plays.into_iter().map(|play| {
             let comment = play.text().lines().next().and_then(|line| line.strip_prefix([';', '%']));
             let (name, note) = (play.name.clone(), comment.unwrap_or_default().trim().to_owned());
-            Item::new(&name, &note, Request::OpenPlay(play))
+            Pick::new(&name, &note, Request::OpenPlay(play))
         });
-        let items = own.chain([Item::new("Open a file…", "", Request::project(ask))]);
+        let items = own.chain([Pick::new("Open a file…", "", Request::project(ask))]);
         self.pick("Open a play", items.collect(), 0);
     }
 

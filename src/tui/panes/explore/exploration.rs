@@ -30,7 +30,7 @@ pub enum Exploration {
     DiffWithOpened(Arc<Analysis>),
 }
 
-pub struct Answer {
+pub struct Explored {
     pub rows: Vec<Row>,
     /// Whether higher limits could tell more.
     pub is_partial: bool,
@@ -66,7 +66,7 @@ impl Exploration {
         reach: u32,
         found: &Mutex<Vec<Row>>,
         control: &Control,
-    ) -> Result<Answer> {
+    ) -> Result<Explored> {
         let usual = Limits::default();
         let limits = Limits {
             effort: reach.into(),
@@ -92,7 +92,7 @@ impl Exploration {
         {
             rows.insert(0, Row::new(Tone::Caution, error.to_string()));
         }
-        Ok(Answer { rows, is_partial })
+        Ok(Explored { rows, is_partial })
     }
 }
 

@@ -16,31 +16,31 @@ use crate::game::Game;
 use crate::syntax::Span;
 use crate::timeline::Play;
 use crate::tui::actions;
-use crate::tui::commands::Command;
+use crate::tui::commands::{Command, PANES, table};
 use crate::tui::component::{Component, Request};
 use crate::tui::draw::Canvas;
 use crate::tui::job::Job;
-use crate::tui::panes::view::{NOTHING_TO_FIND, Topic};
-use crate::tui::{Desk, Entry, Hint, Key, Pane, Scope};
-use exploration::{Answer, Exploration};
-use rows::Rows;
+use crate::tui::panes::game_pane::{NOTHING_TO_FIND, Topic};
+use crate::tui::{Desk, Hint, Key, KeyBinding, KeyScope, Pane};
+use exploration::{Exploration, Explored};
+use rows::ReportList;
 
 const MOST_ROWS: usize = 40;
 const MOST_REACH: u32 = 1_000_000;
 
 #[derive(Default)]
-pub struct Explore {
+pub struct ExplorePane {
     opened: Option<Arc<Analysis>>,
     loaded: Option<Arc<Analysis>>,
-    asked: Option<Asked>,
+    asked: Option<LastExploration>,
     running: Option<Running>,
     /// The game that the rows speak of.
     game: Option<Game>,
-    rows: Rows,
+    rows: ReportList,
 }
 
 /// The last question, and what it was asked of.
-struct Asked {
+struct LastExploration {
     exploration: Exploration,
     rules: Arc<Analysis>,
     /// By how much the usual limits were multiplied.
@@ -49,32 +49,32 @@ struct Asked {
 }
 
 struct Running {
-    job: Job<Answer>,
+    job: Job<Explored>,
     /// What has been found so far.
     found: Arc<Mutex<Vec<Row>>>,
     /// The game that is explored, once it has been made.
     game: Arc<OnceLock<Game>>,
 }
 
-impl Explore {
-    fn act(&mut self, action: Action, desk: &mut Desk) {
+impl ExplorePane {
+    fn act(&mut self, action: ExploreAction, desk: &mut Desk) {
         let Some(opened) = self.opened.clone() else {
             let message = "The game does not run yet: mend its errors and save it.";
             return desk.request(Request::Error(message.to_owned()));
         };
         match action {
-            Action::Solve => self.ask(Exploration::Solve, 1, desk),
-            Action::Verify => self.ask(Exploration::Verify, 1, desk),
-            Action::Simulate => self.ask(Exploration::Simulate, 1, desk),
-            Action::Diff => desk.project.ask_other_game(),
-            Action::DiffWithOpened => self.ask(Exploration::DiffWithOpened(opened), 1, desk),
-            Action::Further => match &self.asked {
+            ExploreAction::Solve => self.ask(Exploration::Solve, 1, desk),
+            ExploreAction::Verify => self.ask(Exploration::Verify, 1, desk),
+            ExploreAction::Simulate => self.ask(Exploration::Simulate, 1, desk),
+            ExploreAction::Diff => desk.project.ask_other_game(),
+            ExploreAction::DiffWithOpened => self.ask(Exploration::DiffWithOpened(opened), 1, desk),
+            ExploreAction::Further => match &self.asked {
                 Some(asked) => {
                     self.ask(asked.exploration.clone(), MOST_REACH.min(asked.reach * 10), desk)
                 }
                 None => desk.request(Request::Focus(Pane::Explore)),
             },
-            Action::Open => self.open(desk),
+            ExploreAction::Open => self.open(desk),
         }
     }
 
@@ -82,24 +82,24 @@ impl Explore {
         let Some(rules) = self.loaded.clone() else { return };
         let found = Arc::<Mutex<Vec<Row>>>::default();
         let work =
-            (exploration.clone(), rules.clone(), desk.session.options.clone(), found.clone());
+            (exploration.clone(), rules.clone(), desk.perspective.options.clone(), found.clone());
         let game = Arc::new(OnceLock::new());
         let made = game.clone();
-        let job = desk.session.worker.start_quietly(move |control| {
+        let job = desk.perspective.worker.start_quietly(move |control| {
             let (exploration, rules, options, found) = work;
             let game = Game::new(rules, options, control)?;
             exploration.answer(made.get_or_init(|| game), reach, &found, control)
         });
         self.running = Some(Running { job, found, game });
-        self.asked = Some(Asked { exploration, rules, reach, can_go_further: false });
-        self.rows = Rows::default();
+        self.asked = Some(LastExploration { exploration, rules, reach, can_go_further: false });
+        self.rows = ReportList::default();
         desk.request(Request::Focus(Pane::Explore));
     }
 
     fn find(&mut self, topic: &Topic, desk: &mut Desk) {
         let exploration = match topic {
             Topic::Formula(formula) | Topic::LastStep(formula) => Ok(Exploration::find(formula)),
-            Topic::Literal(_) if !desk.session.is_up_to_date() => {
+            Topic::Literal(_) if !desk.perspective.is_up_to_date() => {
                 Err("Wait until the rules have been loaded.")
             }
             Topic::Literal(place) => {
@@ -109,7 +109,7 @@ impl Explore {
         };
         match exploration {
             Ok(exploration) => self.ask(exploration, 1, desk),
-            Err(reason) => desk.session.say(reason),
+            Err(reason) => desk.perspective.say(reason),
         }
     }
 
@@ -141,11 +141,11 @@ impl Explore {
 
     fn finish(&mut self, rows: Vec<Row>) {
         self.running = None;
-        self.rows = Rows::new(rows);
+        self.rows = ReportList::new(rows);
     }
 }
 
-impl Component for Explore {
+impl Component for ExplorePane {
     fn run(&mut self, command: Command, focus: Pane, desk: &mut Desk) -> bool {
         match command {
             Command::Explore(action) => self.act(action, desk),
@@ -153,7 +153,7 @@ impl Component for Explore {
                 match self.rows.selected().and_then(|row| row.span).filter(|_| !self.is_outdated())
                 {
                     Some(place) => self.find(&Topic::Literal(place), desk),
-                    None => desk.session.say(NOTHING_TO_FIND),
+                    None => desk.perspective.say(NOTHING_TO_FIND),
                 }
             }
             _ => return false,
@@ -176,18 +176,18 @@ impl Component for Explore {
 
     fn poll(&mut self, desk: &mut Desk) {
         match self.running.as_ref().and_then(|running| running.job.poll()) {
-            Some(Ok(Answer { rows, is_partial })) => {
+            Some(Ok(Explored { rows, is_partial })) => {
                 self.game = self.running.as_ref().and_then(|running| running.game.get().cloned());
                 self.asked.iter_mut().for_each(|asked| asked.can_go_further = is_partial);
                 self.finish(rows);
                 let was_sought =
-                    |asked: &Asked| matches!(asked.exploration, Exploration::Find { .. });
+                    |asked: &LastExploration| matches!(asked.exploration, Exploration::Find { .. });
                 if self.asked.as_ref().is_some_and(was_sought)
                     && !self.is_outdated()
                     && let Some(found) = self.rows.selected().filter(|row| row.play.is_some())
                 {
                     self.open(desk);
-                    desk.session.say(&found.text);
+                    desk.perspective.say(&found.text);
                 }
             }
             Some(Err(error)) => self.finish(vec![Row::new(Tone::Bad, error.to_string())]),
@@ -231,20 +231,20 @@ impl Component for Explore {
             return vec![Hint::new("Esc", "cancel")];
         }
         let open = self.rows.selected().and_then(|row| match row {
-            Row { play: Some(_), .. } => Some(hint(Action::Open, "load play")),
-            Row { span: Some(_), .. } => Some(hint(Action::Open, "go to rule")),
+            Row { play: Some(_), .. } => Some(hint(ExploreAction::Open, "load play")),
+            Row { span: Some(_), .. } => Some(hint(ExploreAction::Open, "go to rule")),
             _ => None,
         });
         let find = self.rows.selected().and_then(|row| row.span);
         let find = find.map(|_| actions::hint(actions::Action::Find, "find a play"));
         let further = self.asked.as_ref().filter(|asked| asked.can_go_further);
         let questions = [
-            hint(Action::Solve, "solve"),
-            hint(Action::Verify, "verify"),
-            hint(Action::Simulate, "simulate"),
-            hint(Action::Diff, "diff"),
+            hint(ExploreAction::Solve, "solve"),
+            hint(ExploreAction::Verify, "verify"),
+            hint(ExploreAction::Simulate, "simulate"),
+            hint(ExploreAction::Diff, "diff"),
         ];
-        let further = further.map(|_| hint(Action::Further, "go further"));
+        let further = further.map(|_| hint(ExploreAction::Further, "go further"));
         open.into_iter().chain(find).chain(further).chain(questions).collect()
     }
 
@@ -268,7 +268,7 @@ impl Component for Explore {
                 let found = found.map(|row| Line::styled(format!("  {}", row.text), theme.error));
                 [progress].into_iter().chain(found).collect()
             }
-            (None, None) => (ACTIONS.iter().filter(|entry| entry.scope == Scope::Panes))
+            (None, None) => (ACTIONS.iter().filter(|entry| entry.scope == KeyScope::Panes))
                 .map(|entry| line(format!("  {}  ", entry.keys[0]), entry.title.to_owned()))
                 .collect(),
             (None, Some(_)) => {
@@ -282,7 +282,7 @@ impl Component for Explore {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Action {
+pub enum ExploreAction {
     Solve,
     Verify,
     Simulate,
@@ -292,42 +292,32 @@ pub enum Action {
     Open,
 }
 
-const HERE: Scope = Scope::In(&[Pane::Explore]);
+const HERE: KeyScope = KeyScope::In(&[Pane::Explore]);
 
-pub const ACTIONS: &[Entry<Action>] = &[
-    Entry::new(Action::Solve, Scope::Panes, &[Key::char('s')], "Solve: list the plays that end"),
-    Entry::new(Action::Verify, Scope::Panes, &[Key::char('v')], "Verify: look for faults in play"),
-    Entry::new(Action::Simulate, Scope::Panes, &[Key::char('m')], "Simulate: score random plays"),
-    Entry::new(Action::Diff, Scope::Panes, &[Key::char('d')], "Diff against another game"),
-    Entry::new(
-        Action::DiffWithOpened,
-        Scope::Panes,
-        &[Key::char('D')],
-        "Diff against the game as it was opened",
-    ),
-    Entry::new(Action::Further, HERE, &[Key::char('x')], "Explore again, ten times as far"),
-    Entry::new(
-        Action::Open,
-        HERE,
-        &[Key::plain(KeyCode::Enter)],
-        "Load the selected play, or go to the selected rule",
-    ),
-];
+pub const ACTIONS: &[KeyBinding<ExploreAction>] = table! {
+    ExploreAction::Solve, PANES, [Key::char('s')], "Solve: list the plays that end";
+    ExploreAction::Verify, PANES, [Key::char('v')], "Verify: look for faults in play";
+    ExploreAction::Simulate, PANES, [Key::char('m')], "Simulate: score random plays";
+    ExploreAction::Diff, PANES, [Key::char('d')], "Diff against another game";
+    ExploreAction::DiffWithOpened, PANES, [Key::char('D')], "Diff against the game as it was opened";
+    ExploreAction::Further, HERE, [Key::char('x')], "Explore again, ten times as far";
+    ExploreAction::Open, HERE, [Key::plain(KeyCode::Enter)], "Load the selected play, or go to the selected rule";
+};
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tui::panes::tests::Bench;
+    use crate::tui::panes::tests::Rig;
 
     #[test]
     fn cancelling_stops_the_work() {
-        let mut bench =
-            Bench::new("(role p) (legal p a) (<= (next on) (does p a)) (<= terminal (true on))");
-        let pane = bench.panes.get_mut::<Explore>();
-        pane.ask(Exploration::Simulate, MOST_REACH, &mut bench.desk);
+        let mut rig =
+            Rig::new("(role p) (legal p a) (<= (next on) (does p a)) (<= terminal (true on))");
+        let pane = rig.panes.get_mut::<ExplorePane>();
+        pane.ask(Exploration::Simulate, MOST_REACH, &mut rig.desk);
         let control = pane.running.as_ref().unwrap().job.control().clone();
         pane.cancel();
         assert!(!pane.is_busy() && control.check().is_err());
-        bench.shows(Pane::Explore, "Cancelled");
+        rig.shows(Pane::Explore, "Cancelled");
     }
 }

@@ -13,17 +13,17 @@ use crate::tui::text::{clip_middle, wrap};
 const MARGIN: u16 = 2;
 
 #[derive(Default)]
-pub struct Rows {
+pub struct ReportList {
     rows: Vec<Row>,
     list: List,
 }
 
-impl Rows {
+impl ReportList {
     /// Selects the first row that leads somewhere, if the pane is likely to show it at once.
-    pub fn new(rows: Vec<Row>) -> Rows {
+    pub fn new(rows: Vec<Row>) -> ReportList {
         let mut list = List::default();
         list.selected = rows.iter().take(4).position(leads_somewhere).unwrap_or(0);
-        Rows { rows, list }
+        ReportList { rows, list }
     }
 
     pub fn selected(&self) -> Option<&Row> {

@@ -16,31 +16,30 @@ use crate::syntax::Keyword;
 use crate::timeline::NodeId;
 use crate::tui::Key;
 use crate::tui::draw::{self, Band, Canvas, Delta, Grid};
-use crate::tui::panes::view::{Subject, shares_rows};
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Session};
+use crate::tui::panes::game_pane::{Selected, shares_rows};
+use crate::tui::perspective::{Changed, Lazy, Perspective};
 
 const MEANING: &str =
     "K is what the rules can ask: the known instances of each relation that stands under knows.";
 
 /// Knowers that know the same, or none for common knowledge, with what is known.
-type Group = (Vec<Role>, Vec<(Delta, Known)>);
+type KnownBy = (Vec<Role>, Vec<(Delta, Known)>);
 
 /// K at the nodes visited, so that stepping back is instant.
-type Remembered = Mutex<FxHashMap<NodeId, Arc<Vec<Known>>>>;
+type KnownAtNodes = Mutex<FxHashMap<NodeId, Arc<Vec<Known>>>>;
 const MOST_REMEMBERED: usize = 256;
 
 #[derive(Default)]
 pub struct K {
-    remembered: Arc<Remembered>,
-    groups: Task<Vec<Group>>,
+    remembered: Arc<KnownAtNodes>,
+    groups: Lazy<Vec<KnownBy>>,
     grid: Grid,
     /// Keeps the layout still while the next result is awaited.
     height: Memo<usize>,
 }
 
 fn recall(
-    remembered: &Remembered,
+    remembered: &KnownAtNodes,
     node: NodeId,
     at: &Position,
     control: &Control,
@@ -57,7 +56,7 @@ fn recall(
     Ok(known)
 }
 
-fn group(at: &Position, before: &[Known], now: &[Known]) -> Vec<Group> {
+fn group(at: &Position, before: &[Known], now: &[Known]) -> Vec<KnownBy> {
     let all = Delta::between(before, now);
     let mut has_common = false;
     for literal in at.game().analysis().rules.iter().flat_map(|rule| &rule.body) {
@@ -77,23 +76,23 @@ fn group(at: &Position, before: &[Known], now: &[Known]) -> Vec<Group> {
 }
 
 impl K {
-    fn groups(&self, session: &Session) -> Option<&Result<Vec<Group>>> {
-        let (remembered, node) = (self.remembered.clone(), session.timeline.current());
-        let parent = session.timeline.parent(node).unwrap_or(node);
-        session.demand(&self.groups, "working out knowledge", move |at, control| {
+    fn groups(&self, view: &Perspective) -> Option<&Result<Vec<KnownBy>>> {
+        let (remembered, node) = (self.remembered.clone(), view.node());
+        let parent = view.timeline().parent(node).unwrap_or(node);
+        view.demand(&self.groups, "working out knowledge", move |at, control| {
             let now = recall(&remembered, node, at, control)?;
             let before = recall(&remembered, parent, at.parent().unwrap_or(at), control)?;
             Ok(group(at, &before, &now))
         })
     }
 
-    fn lens(&self, session: &Session) -> Vec<usize> {
-        self.groups(session).into_iter().flatten().flatten().map(|(_, known)| known.len()).collect()
+    fn lens(&self, view: &Perspective) -> Vec<usize> {
+        self.groups(view).into_iter().flatten().flatten().map(|(_, known)| known.len()).collect()
     }
 }
 
-fn bands(groups: &[Group], at: &Position) -> Vec<Band> {
-    let band = |(roles, known): &Group| {
+fn bands(groups: &[KnownBy], at: &Position) -> Vec<Band> {
+    let band = |(roles, known): &KnownBy| {
         let label = if roles.is_empty() { "common".into() } else { brief::roles(at.game(), roles) };
         let width = |index: usize| brief::expr(at.game(), &known[index].1.atom).width() + 1;
         Band { empty: "nothing", ..Band::new(label, roles.first().copied(), known.len(), width) }
@@ -102,29 +101,29 @@ fn bands(groups: &[Group], at: &Position) -> Vec<Band> {
 }
 
 impl K {
-    pub fn reset(&mut self, change: Change, _: &Position, _: &mut Session) {
-        if change == Change::Rules {
+    pub fn reset(&mut self, change: Changed, _: &Position, _: &mut Perspective) {
+        if change == Changed::Rules {
             self.remembered = Arc::default();
         }
-        self.groups = Task::default();
+        self.groups = Lazy::default();
         self.grid.rewind();
     }
 
-    pub fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
-        key.modifiers.is_empty() && self.grid.key(key.code, &self.lens(session))
+    pub fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
+        key.modifiers.is_empty() && self.grid.key(key.code, &self.lens(view))
     }
 
-    pub fn mouse(&mut self, event: MouseEvent, _: &Position, session: &mut Session) {
-        self.grid.mouse(event, &self.lens(session));
+    pub fn mouse(&mut self, event: MouseEvent, _: &Position, view: &mut Perspective) {
+        self.grid.mouse(event, &self.lens(view));
     }
 
-    pub fn subject(&self, at: &Position, _: &Session) -> Option<Subject> {
+    pub fn subject(&self, at: &Position, _: &Perspective) -> Option<Selected> {
         let (delta, known) = self.groups.ready()?.get(self.grid.band)?.1.get(self.grid.index)?;
-        Some(Subject { formula: known.formula(at.game()), holds: Some(*delta != Delta::Removed) })
+        Some(Selected { formula: known.formula(at.game()), holds: Some(*delta != Delta::Removed) })
     }
 
-    pub fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
-        match self.groups(session) {
+    pub fn height(&self, width: usize, at: &Position, view: &Perspective) -> usize {
+        match self.groups(view) {
             Some(Ok(groups)) => self.height.set(Grid::height(&bands(groups, at), width)),
             Some(Err(_)) => self.height.set(4),
             None => {}
@@ -132,14 +131,14 @@ impl K {
         self.height.get() + draw::paragraph(MEANING, width).len()
     }
 
-    pub fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+    pub fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
         let theme = canvas.theme;
         canvas.paragraph(MEANING, theme.dimmed);
         if !at.game().uses_knowledge() {
             canvas.paragraph("No rule uses knows, so K is empty.", theme.dimmed);
             return None;
         }
-        canvas.available(self.groups(session))?;
+        canvas.available(self.groups(view))?;
         let groups = self.groups.ready()?;
         self.grid.draw(canvas, &bands(groups, at), |band, index, _| {
             let (delta, known) = &groups[band].1[index];

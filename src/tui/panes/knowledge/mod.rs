@@ -13,7 +13,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::view::{Subject, View};
+use super::game_pane::{GamePane, Selected};
 use crate::error::{Error, Result};
 use crate::explain::story::Sentence;
 use crate::explain::table::{self as facts, Status};
@@ -23,12 +23,11 @@ use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{self, Canvas, span};
 use crate::tui::list::{moved, stride};
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Knowing, Session};
+use crate::tui::perspective::{Changed, Knowing, Lazy, Perspective};
 use crate::tui::text::{clip, scroll_to, wrap_around_terms};
 use crate::tui::{Hint, Key, Pane, Theme};
 use k::K;
-use table::{Table, TableLine, Verdict};
+use table::{FactTable, TableCell, TableLine};
 
 /// The column that says whether a fact holds, with a blank on each side.
 const TRUTH: usize = 5;
@@ -38,9 +37,9 @@ const LEAST_LABEL: usize = 14;
 const MEASURED: usize = 500;
 
 #[derive(Default)]
-pub struct Knowledge {
+pub struct KnowledgePane {
     /// Without common knowledge, and with it.
-    tables: [Task<Table>; 2],
+    tables: [Lazy<FactTable>; 2],
     unfolded: BTreeSet<Signature>,
     line: usize,
     /// An index into the line's verdicts; none for the fact itself.
@@ -53,20 +52,20 @@ pub struct Knowledge {
     shows_k: bool,
 }
 
-impl Knowledge {
+impl KnowledgePane {
     /// The fullest that is there.
     fn table<'a>(
         &'a self,
-        session: &'a Session,
-    ) -> Option<std::result::Result<&'a Table, &'a Error>> {
+        view: &'a Perspective,
+    ) -> Option<std::result::Result<&'a FactTable, &'a Error>> {
         let part = |with_common: bool| {
-            let knowing = match session.knowing(with_common)? {
+            let knowing = match view.knowing(with_common)? {
                 Ok(knowing) => knowing.clone(),
                 Err(error) => return Some(Err(error)),
             };
-            let (found, unfolded) = (session.found, self.unfolded.clone());
-            let task = &self.tables[usize::from(with_common)];
-            let table = session.demand(task, "laying out knowledge", move |at, control| {
+            let (found, unfolded) = (view.found, self.unfolded.clone());
+            let result = &self.tables[usize::from(with_common)];
+            let table = view.demand(result, "laying out knowledge", move |at, control| {
                 let rows = facts::rows(at, &knowing.now, &knowing.before, control)?;
                 Ok(table::lay_out(at, &rows, found, &unfolded))
             });
@@ -77,9 +76,9 @@ impl Knowledge {
 
     fn selected<'a>(
         &'a self,
-        session: &'a Session,
-    ) -> Option<(&'a TableLine, Option<&'a Verdict>)> {
-        let lines = &self.table(session)?.ok()?.lines;
+        view: &'a Perspective,
+    ) -> Option<(&'a TableLine, Option<&'a TableCell>)> {
+        let lines = &self.table(view)?.ok()?.lines;
         let line = lines.get(self.line).or(lines.last())?;
         Some((
             line,
@@ -88,13 +87,13 @@ impl Knowledge {
     }
 
     /// What stands below the table: the selected cell in words, or why a column is missing.
-    fn footnote(&self, at: &Position, session: &Session, focused: bool) -> Option<String> {
-        let limit = match session.knowing(true).or(session.knowing(false))? {
+    fn footnote(&self, at: &Position, view: &Perspective, focused: bool) -> Option<String> {
+        let limit = match view.knowing(true).or(view.knowing(false))? {
             Ok(knowing) => knowing.limit.as_ref(),
             Err(error) => Some(error),
         };
         let excuse = limit.map(|error| format!("· {}", draw::unavailable(error)));
-        let selected = self.selected(session).filter(|_| focused);
+        let selected = self.selected(view).filter(|_| focused);
         let Some((line, Some(verdict))) = selected else { return excuse };
         let Some(status) = verdict.cell.status else { return excuse };
         let fact = brief::expr(at.game(), facts::subject(&line.atom));
@@ -112,7 +111,7 @@ impl Knowledge {
     fn draw_table(
         &self,
         canvas: &mut Canvas,
-        table: &Table,
+        table: &FactTable,
         top: usize,
     ) -> Vec<(Rect, usize, Option<usize>)> {
         let (theme, mut drawn) = (canvas.theme, Vec::new());
@@ -169,7 +168,7 @@ impl Knowledge {
 }
 
 /// Who is unsure of what, in words: a sentence to a row, unless they must run on to fit.
-fn doubts(table: &Table, width: usize, height: usize) -> Vec<Line<'static>> {
+fn doubts(table: &FactTable, width: usize, height: usize) -> Vec<Line<'static>> {
     let wrap = |text: &str| wrap_around_terms(span(text, Style::new()).into(), width);
     let fitting =
         |it: &Sentence| wrap(if it.text.width() <= width { &it.text } else { it.shortest() });
@@ -180,7 +179,7 @@ fn doubts(table: &Table, width: usize, height: usize) -> Vec<Line<'static>> {
 }
 
 /// `+` marks what this step taught.
-fn mark(verdict: &Verdict, theme: &Theme) -> Span<'static> {
+fn mark(verdict: &TableCell, theme: &Theme) -> Span<'static> {
     let (sign, style) = match verdict.cell.status {
         Some(Status::True) => ("✓", theme.added),
         Some(Status::False) => ("✗", theme.removed),
@@ -191,7 +190,7 @@ fn mark(verdict: &Verdict, theme: &Theme) -> Span<'static> {
 }
 
 /// Of the labels and of each column, within a width. The widest heads are cut first.
-fn widths(table: &Table, width: usize) -> (usize, Vec<usize>) {
+fn widths(table: &FactTable, width: usize) -> (usize, Vec<usize>) {
     let labels =
         table.lines.iter().take(MEASURED).map(|line| line.label.width()).max().unwrap_or(0);
     let mut columns: Vec<usize> = table.heads.iter().map(|head| head.name.width().max(2)).collect();
@@ -213,8 +212,9 @@ fn widths(table: &Table, width: usize) -> (usize, Vec<usize>) {
 }
 
 /// Of the verdicts of a line, where each names its roles.
-fn spelt_width(table: &Table) -> usize {
-    let width = |verdict: &Verdict| verdict.name.width() + 4 + usize::from(verdict.cell.is_learnt);
+fn spelt_width(table: &FactTable) -> usize {
+    let width =
+        |verdict: &TableCell| verdict.name.width() + 4 + usize::from(verdict.cell.is_learnt);
     table
         .lines
         .iter()
@@ -224,7 +224,7 @@ fn spelt_width(table: &Table) -> usize {
         .unwrap_or(0)
 }
 
-fn full_width(table: &Table) -> usize {
+fn full_width(table: &FactTable) -> usize {
     let (labels, columns) = widths(table, u16::MAX.into());
     let verdicts = match columns.is_empty() {
         true => spelt_width(table),
@@ -233,25 +233,25 @@ fn full_width(table: &Table) -> usize {
     labels + TRUTH + verdicts
 }
 
-impl View for Knowledge {
-    fn act(&mut self, action: Action, _: Pane, _: &Position, session: &mut Session) -> bool {
+impl GamePane for KnowledgePane {
+    fn act(&mut self, action: Action, _: Pane, _: &Position, view: &mut Perspective) -> bool {
         match action {
             Action::ToggleK => self.shows_k = !self.shows_k,
-            Action::Unfold => match self.selected(session).and_then(|(line, _)| line.fold) {
+            Action::Unfold => match self.selected(view).and_then(|(line, _)| line.fold) {
                 Some(signature) => {
                     if !self.unfolded.remove(&signature) {
                         self.unfolded.insert(signature);
                     }
                     self.tables = Default::default();
                 }
-                None => session.say("this line stands for one fact"),
+                None => view.say("this line stands for one fact"),
             },
             _ => return false,
         }
         true
     }
 
-    fn hear(&mut self, request: &Request, _: &mut Session) {
+    fn hear(&mut self, request: &Request, _: &mut Perspective) {
         if let Request::FindRole(_) = request {
             self.tables = Default::default();
         }
@@ -261,20 +261,20 @@ impl View for Knowledge {
         at.game().uses_knowledge() || !at.game().has_perfect_information()
     }
 
-    fn reset(&mut self, change: Change, at: &Position, session: &mut Session) {
+    fn reset(&mut self, change: Changed, at: &Position, view: &mut Perspective) {
         self.tables = Default::default();
-        if change == Change::Rules && self.drawn.is_empty() {
+        if change == Changed::Rules && self.drawn.is_empty() {
             self.verdict = Some(0);
         }
-        self.k.reset(change, at, session);
+        self.k.reset(change, at, view);
     }
 
-    fn key(&mut self, key: Key, at: &Position, session: &mut Session) -> bool {
+    fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool {
         if self.shows_k {
-            return self.k.key(key, at, session);
+            return self.k.key(key, at, view);
         }
-        let lines = self.table(session).and_then(|it| it.ok()).map_or(0, |table| table.lines.len());
-        let verdicts = self.selected(session).map_or(0, |(line, _)| line.verdicts.len());
+        let lines = self.table(view).and_then(|it| it.ok()).map_or(0, |table| table.lines.len());
+        let verdicts = self.selected(view).map_or(0, |(line, _)| line.verdicts.len());
         let place = self.verdict.map_or(0, |index| (index + 1).min(verdicts));
         match key.code {
             _ if !key.modifiers.is_empty() => return false,
@@ -288,12 +288,12 @@ impl View for Knowledge {
         true
     }
 
-    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
         let hit = self.drawn.iter().find(|hit| hit.0.contains(Cell::new(event.column, event.row)));
         match (event.kind, hit.copied()) {
-            _ if self.shows_k => self.k.mouse(event, at, session),
-            (MouseEventKind::ScrollUp, _) => _ = self.key(Key::plain(KeyCode::Up), at, session),
-            (MouseEventKind::ScrollDown, _) => _ = self.key(Key::plain(KeyCode::Down), at, session),
+            _ if self.shows_k => self.k.mouse(event, at, view),
+            (MouseEventKind::ScrollUp, _) => _ = self.key(Key::plain(KeyCode::Up), at, view),
+            (MouseEventKind::ScrollDown, _) => _ = self.key(Key::plain(KeyCode::Down), at, view),
             (MouseEventKind::Down(_), Some((_, line, verdict))) => {
                 (self.line, self.verdict) = (line, verdict)
             }
@@ -301,29 +301,29 @@ impl View for Knowledge {
         }
     }
 
-    fn subject(&self, at: &Position, session: &Session) -> Option<Subject> {
+    fn subject(&self, at: &Position, view: &Perspective) -> Option<Selected> {
         if self.shows_k {
-            return self.k.subject(at, session);
+            return self.k.subject(at, view);
         }
-        Some(match self.selected(session)? {
-            (line, None) => Subject { formula: line.atom.clone(), holds: Some(line.holds) },
-            (line, Some(verdict)) => Subject {
+        Some(match self.selected(view)? {
+            (line, None) => Selected { formula: line.atom.clone(), holds: Some(line.holds) },
+            (line, Some(verdict)) => Selected {
                 formula: facts::knows(at.game(), verdict.role, &line.atom, line.holds),
                 holds: verdict.cell.status.map(|status| status != Status::Open),
             },
         })
     }
 
-    fn title(&self, _: &Position, _: &Session) -> String {
+    fn title(&self, _: &Position, _: &Perspective) -> String {
         if self.shows_k { "K" } else { "✓ true ✗ false ? open" }.into()
     }
 
-    fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
+    fn height(&self, width: usize, at: &Position, view: &Perspective) -> usize {
         if self.shows_k {
-            return self.k.height(width, at, session);
+            return self.k.height(width, at, view);
         }
-        let notes = usize::from(self.footnote(at, session, false).is_some());
-        match self.table(session) {
+        let notes = usize::from(self.footnote(at, view, false).is_some());
+        match self.table(view) {
             Some(Ok(table)) if table.lines.is_empty() => self.size.set((0, 2 + notes)),
             Some(Ok(table)) => {
                 let words =
@@ -336,17 +336,17 @@ impl View for Knowledge {
         self.size.get().1
     }
 
-    fn width(&self, at: &Position, session: &Session) -> usize {
-        self.height(u16::MAX.into(), at, session);
+    fn width(&self, at: &Position, view: &Perspective) -> usize {
+        self.height(u16::MAX.into(), at, view);
         if self.shows_k { 0 } else { self.size.get().0 }
     }
 
-    fn hints(&self, at: &Position, session: &Session) -> Vec<Hint> {
+    fn hints(&self, at: &Position, view: &Perspective) -> Vec<Hint> {
         let mut hints = vec![
             hint(Action::Why, "why"),
             hint(Action::ToggleK, if self.shows_k { "table" } else { "K" }),
         ];
-        let fold = self.selected(session).and_then(|(line, _)| line.fold).filter(|_| !self.shows_k);
+        let fold = self.selected(view).and_then(|(line, _)| line.fold).filter(|_| !self.shows_k);
         hints.extend(fold.map(|it| {
             hint(Action::Unfold, if self.unfolded.contains(&it) { "fold" } else { "unfold" })
         }));
@@ -360,12 +360,12 @@ impl View for Knowledge {
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
         if self.shows_k {
-            return self.k.draw(canvas, at, session);
+            return self.k.draw(canvas, at, view);
         }
         let theme = canvas.theme;
-        let table = canvas.readable(self.table(session))?;
+        let table = canvas.readable(self.table(view))?;
         // A few rows of a long table say little, so it gives way to words unless it has the focus.
         let is_whole = !table.is_folded && table.rows(usize::MAX) <= canvas.height();
         let words = match canvas.focused || is_whole {
@@ -373,7 +373,7 @@ impl View for Knowledge {
             false => doubts(table, canvas.width(), canvas.height()),
         };
         let room = canvas.height().saturating_sub(words.len());
-        let footnote = self.footnote(at, session, canvas.focused);
+        let footnote = self.footnote(at, view, canvas.focused);
         let footnote = footnote.filter(|_| room > 2 || (room > 0 && !words.is_empty()));
         let room = room - usize::from(footnote.is_some());
         let has_table = words.is_empty() || room >= table.rows(2);
@@ -386,8 +386,8 @@ impl View for Knowledge {
             let is_whole =
                 |it: &Result<_>| it.as_ref().is_ok_and(|it: &Arc<Knowing>| it.limit.is_none());
             let text = match (
-                session.knowing(true).is_some_and(is_whole),
-                session.knowing(false).is_some_and(is_whole),
+                view.knowing(true).is_some_and(is_whole),
+                view.knowing(false).is_some_and(is_whole),
             ) {
                 (true, _) => "The whole state is common knowledge.",
                 (_, true) => "Every role knows the whole state.",

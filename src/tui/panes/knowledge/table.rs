@@ -12,7 +12,7 @@ use crate::explain::story::{self, Sentence};
 use crate::explain::table::{Cell, Row, subject};
 use crate::game::{Game, Position, Role, brief};
 use crate::syntax::{Expr, Signature};
-use crate::tui::panes::view::shares_rows;
+use crate::tui::panes::game_pane::shares_rows;
 
 const MOST_COLUMNS: usize = 10;
 /// A shorter table folds nothing.
@@ -20,7 +20,7 @@ const MOST_UNFOLDED: usize = 16;
 /// How many rows that are alike fold, if they are false and if they are true.
 const LEAST_FOLDED: [usize; 2] = [3, 9];
 
-pub struct Table {
+pub struct FactTable {
     /// The heads of the columns; none if each verdict names its roles.
     pub heads: Vec<Head>,
     pub lines: Vec<TableLine>,
@@ -29,7 +29,7 @@ pub struct Table {
     pub is_folded: bool,
 }
 
-impl Table {
+impl FactTable {
     /// How many rows the heads and up to `most` lines take.
     pub fn rows(&self, most: usize) -> usize {
         self.lines.len().min(most) + self.heads.len().min(1)
@@ -50,11 +50,11 @@ pub struct TableLine {
     pub holds: bool,
     /// What unfolds the line or folds it again, if anything can.
     pub fold: Option<Signature>,
-    pub verdicts: Vec<Verdict>,
+    pub verdicts: Vec<TableCell>,
 }
 
 /// What some roles know of a line's fact.
-pub struct Verdict {
+pub struct TableCell {
     /// The first of those that it speaks for; none for common knowledge.
     pub role: Option<Role>,
     pub name: String,
@@ -63,7 +63,7 @@ pub struct Verdict {
 
 /// What rows must share to be folded, beside their relation and their truth.
 #[derive(PartialEq, Eq, Hash)]
-enum Pattern<'a> {
+enum Likeness<'a> {
     Cells(&'a [Cell]),
     /// The cell of the role that the atom names, and all cells as if that role were like most.
     Personal(Cell, Vec<Cell>),
@@ -75,7 +75,7 @@ pub fn lay_out(
     rows: &[Row],
     found: Option<Role>,
     unfolded: &BTreeSet<Signature>,
-) -> Table {
+) -> FactTable {
     let (game, knowers) = (at.game(), at.game().knowers());
     let is_apart = |index: usize| !shares_rows(game) || Some(knowers[index]) == found;
     let column = |index: usize| {
@@ -109,8 +109,8 @@ pub fn lay_out(
     };
     let (mut groups, mut places) = (Vec::<Vec<&Row>>::new(), FxHashMap::default());
     for row in rows {
-        let pattern = named(row).map_or(Pattern::Cells(&row.cells), |(index, cells)| {
-            Pattern::Personal(row.cells[index], cells)
+        let pattern = named(row).map_or(Likeness::Cells(&row.cells), |(index, cells)| {
+            Likeness::Personal(row.cells[index], cells)
         });
         let place = *places
             .entry((subject(&row.atom).signature(), row.holds, pattern))
@@ -121,12 +121,12 @@ pub fn lay_out(
 
     let line = |group: &[&Row], fold| {
         let row = group[0];
-        let verdict = |index: usize, name| Verdict {
+        let verdict = |index: usize, name| TableCell {
             role: knowers.get(index).copied(),
             name,
             cell: row.cells[index],
         };
-        let mut verdicts: Vec<Verdict> = columns
+        let mut verdicts: Vec<TableCell> = columns
             .iter()
             .zip(&heads)
             .map(|(it, head)| verdict(it[0], head.name.clone()))
@@ -162,7 +162,7 @@ pub fn lay_out(
         }
     }
     let common = has_heads.then(|| Head { name: "common".into(), role: None, is_group: false });
-    Table {
+    FactTable {
         heads: heads.into_iter().chain(common).collect(),
         doubts: story::doubts(at, rows),
         is_folded: lines.len() < rows.len(),

@@ -2,19 +2,24 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Moves;
-use super::menu::{self, Item};
+use super::MovesPane;
+use super::menu::{self, MenuItem};
 use crate::game::{Position, Role, brief};
 use crate::tui::draw::Band;
-use crate::tui::panes::view::shares_rows;
-use crate::tui::session::Session;
+use crate::tui::panes::game_pane::shares_rows;
+use crate::tui::perspective::Perspective;
 
 /// A role with no more moves than this in the whole game has them all listed unasked.
 const FEW: usize = 3;
 
-impl Moves {
+impl MovesPane {
     /// A role's items here, and its moves elsewhere.
-    fn items(&self, role: Role, at: &Position, session: &Session) -> (Vec<Item>, Vec<Item>) {
+    fn items(
+        &self,
+        role: Role,
+        at: &Position,
+        view: &Perspective,
+    ) -> (Vec<MenuItem>, Vec<MenuItem>) {
         let origins = self.origins.ready().map(|origins| origins[role].as_slice());
         let mut items = menu::present(at, role, origins);
         if at.is_terminal() {
@@ -22,17 +27,17 @@ impl Moves {
         }
         let pinned = self.pinned.filter(|(pinned, _)| *pinned == role).map(|(_, term)| term);
         items.extend(menu::absent(&items, pinned.as_slice()));
-        let absent = session.sample().map(|sample| menu::absent(&items, &sample.moves[role]));
+        let absent = view.sample().map(|sample| menu::absent(&items, &sample.moves[role]));
         (items, absent.unwrap_or_default())
     }
 
-    pub(super) fn build(&mut self, at: &Position, session: &Session) {
-        self.built_with = (session.sample().is_some(), self.origins.ready().is_some());
-        let pointed = self.item().and_then(Item::as_move);
+    pub(super) fn build(&mut self, at: &Position, view: &Perspective) {
+        self.built_with = (view.sample().is_some(), self.origins.ready().is_some());
+        let pointed = self.item().and_then(MenuItem::as_move);
         self.sharers.clear();
         (self.menu, self.hides_some) = (Vec::new(), false);
         for role in 0..at.game().roles().len() {
-            let (mut items, absent) = self.items(role, at, session);
+            let (mut items, absent) = self.items(role, at, view);
             if let Some(filter) = self.filter.as_mut().filter(|filter| filter.role == role) {
                 filter.offer(at.game(), [items.as_slice(), &absent].concat());
             }
@@ -42,7 +47,7 @@ impl Moves {
             }
             self.menu.push(items);
         }
-        self.menu.extend(at.is_terminal().then(|| vec![Item::Over]));
+        self.menu.extend(at.is_terminal().then(|| vec![MenuItem::Over]));
         self.grid.settle(&self.lens());
         self.refilter(at);
         if let Some(term) = pointed {
@@ -55,7 +60,8 @@ impl Moves {
         let is_open = |role| {
             !self.is_hidden(role) && self.filter.as_ref().is_none_or(|filter| filter.role == role)
         };
-        let len = |(role, items): (Role, &Vec<Item>)| if is_open(role) { items.len() } else { 0 };
+        let len =
+            |(role, items): (Role, &Vec<MenuItem>)| if is_open(role) { items.len() } else { 0 };
         self.menu.iter().enumerate().map(len).collect()
     }
 
@@ -65,16 +71,17 @@ impl Moves {
 
     /// Roles with the same moves and the same choice share a band. The one that is choosing has its
     /// own, between those before it and those after.
-    pub(super) fn share_bands(&mut self, at: &Position, session: &Session) {
+    pub(super) fn share_bands(&mut self, at: &Position, view: &Perspective) {
         let (roles, cursor) = (at.game().roles().len(), self.grid.band);
         let likeness = |role: Role| {
             let is_filtered = self.filter.as_ref().is_some_and(|filter| filter.role == role);
-            let is_apart = !shares_rows(at.game()) || session.found == Some(role) || is_filtered;
+            let is_apart = !shares_rows(at.game()) || view.found == Some(role) || is_filtered;
             let side = (at.legal(role).len() > 1).then(|| role.cmp(&cursor));
             // Which moves a role has elsewhere is known only from a sample of plays.
             let is_pinned = |term| self.pinned == Some((role, term));
-            let is_here = |item: &&Item| !matches!(item, Item::Illegal(term) if !is_pinned(*term));
-            let items: Vec<&Item> = self.menu[role].iter().filter(is_here).collect();
+            let is_here =
+                |item: &&MenuItem| !matches!(item, MenuItem::Illegal(term) if !is_pinned(*term));
+            let items: Vec<&MenuItem> = self.menu[role].iter().filter(is_here).collect();
             (role, (is_apart.then_some(role), side, self.choice(role), items))
         };
         let mut sharers = vec![Vec::new(); roles];
@@ -87,7 +94,7 @@ impl Moves {
 
     pub(super) fn bands(&self, at: &Position) -> Vec<Band> {
         let game = at.game();
-        let band = |(role, items): (usize, &Vec<Item>)| {
+        let band = |(role, items): (usize, &Vec<MenuItem>)| {
             if self.is_hidden(role) {
                 return Band { is_hidden: true, ..Band::new(String::new(), None, 0, |_| 0) };
             }

@@ -1,14 +1,14 @@
 //! Which move each role is to make, and playing them.
 
-use super::menu::Item;
-use super::{Moves, OVER};
+use super::menu::MenuItem;
+use super::{MovesPane, OVER};
 use crate::game::{JointMove, Position, Role, Term};
 use crate::tui::Pane;
 use crate::tui::component::Request;
-use crate::tui::panes::view::Topic;
-use crate::tui::session::Session;
+use crate::tui::panes::game_pane::Topic;
+use crate::tui::perspective::Perspective;
 
-impl Moves {
+impl MovesPane {
     /// The joint move that Enter is heading for, or none if there can be none.
     pub(super) fn intended(&self, at: &Position) -> JointMove {
         let moves = (0..at.game().roles().len())
@@ -17,13 +17,13 @@ impl Moves {
     }
 
     /// Chooses the move under the cursor, and plays if no role is left to choose for.
-    pub(super) fn confirm(&mut self, at: &Position, session: &mut Session) {
+    pub(super) fn confirm(&mut self, at: &Position, view: &mut Perspective) {
         let Some(item) = self.item() else { return };
         if item.as_legal().is_none() && !at.is_terminal() {
             let formula = item.subject(at.game(), self.grid.band).formula;
-            session.request(Request::Explain(Topic::Formula(formula)));
+            view.request(Request::Explain(Topic::Formula(formula)));
         } else if self.is_complete() || self.intended(at).is_empty() {
-            self.play(at, session);
+            self.play(at, view);
         } else {
             self.choose();
         }
@@ -32,7 +32,7 @@ impl Moves {
     /// Chooses the move under the cursor and goes on to the next role that has none.
     pub(super) fn choose(&mut self) {
         let role = self.grid.band;
-        if let Some(chosen) = self.item().and_then(Item::as_legal) {
+        if let Some(chosen) = self.item().and_then(MenuItem::as_legal) {
             self.chosen[role] = Some(chosen);
             self.grid.anchor(role, self.grid.index);
             if let Some(next) = self.chosen.iter().position(Option::is_none) {
@@ -42,23 +42,23 @@ impl Moves {
     }
 
     /// Plays the chosen moves, or says what stands in the way.
-    pub(super) fn play(&mut self, at: &Position, session: &mut Session) {
+    pub(super) fn play(&mut self, at: &Position, view: &mut Perspective) {
         let (game, roles) = (at.game(), 0..at.game().roles().len());
         if at.is_terminal() {
-            return session.say(OVER);
+            return view.say(OVER);
         }
         if let Some(role) = roles.clone().find(|&role| at.legal(role).is_empty()) {
-            return session.say(format!("{} has no legal move", game.show_role(role)));
+            return view.say(format!("{} has no legal move", game.show_role(role)));
         }
         match roles.map(|role| self.choice(role)).collect() {
-            Some(moves) => session.play(moves),
-            None => session.request(Request::Focus(Pane::Moves)),
+            Some(moves) => view.play(moves),
+            None => view.request(Request::Focus(Pane::Moves)),
         }
     }
 
     /// The cursor overrides an earlier choice.
     pub(super) fn choice(&self, role: Role) -> Option<Term> {
-        let pointed = self.item().filter(|_| role == self.grid.band).and_then(Item::as_legal);
+        let pointed = self.item().filter(|_| role == self.grid.band).and_then(MenuItem::as_legal);
         pointed.or(*self.chosen.get(role)?)
     }
 
@@ -67,8 +67,8 @@ impl Moves {
     }
 
     /// Preselects the forced moves and those that were played from here before.
-    pub(super) fn start_over(&mut self, at: &Position, session: &Session) {
-        let (game, timeline) = (at.game(), &session.timeline);
+    pub(super) fn start_over(&mut self, at: &Position, view: &Perspective) {
+        let (game, timeline) = (at.game(), view.timeline());
         let ahead = timeline.ahead(timeline.current()).map(|node| timeline.step(node));
         let named = ahead.iter().flat_map(|step| &step.choices).filter_map(|(role, chosen)| {
             Some((game.role_of(game.term(role).ok()?)?, game.term(chosen).ok()?))
@@ -94,9 +94,14 @@ impl Moves {
         });
         let pointed = illegal.first().copied().or(before);
         let pointed = pointed.or_else(|| Some((first, (*chosen.get(first)?)?)));
-        *self = Moves { chosen, elsewhere: self.elsewhere, rows: self.rows, ..Moves::default() };
+        *self = MovesPane {
+            chosen,
+            elsewhere: self.elsewhere,
+            rows: self.rows,
+            ..MovesPane::default()
+        };
         self.grid.band = first;
-        self.point_at(pointed.filter(|_| !at.is_terminal()), at, session);
+        self.point_at(pointed.filter(|_| !at.is_terminal()), at, view);
         for (role, term) in kept {
             self.grid.anchor(role, self.index_of(role, term));
         }

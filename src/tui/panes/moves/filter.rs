@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::menu::{self, Item};
+use super::menu::{self, MenuItem};
 use crate::game::{Game, Role, Term, brief};
 use crate::syntax::{self, Expr, Keyword, Signature};
 use crate::tui::Input;
-use crate::tui::panes::view::vocabulary;
+use crate::tui::panes::game_pane::vocabulary;
 
 pub struct Filter {
     pub input: Input,
@@ -14,7 +14,7 @@ pub struct Filter {
     /// The pane keeps its height while the list shrinks.
     pub rows: usize,
     /// Each move with its words.
-    moves: Vec<(Item, String)>,
+    moves: Vec<(MenuItem, String)>,
 }
 
 impl Filter {
@@ -23,7 +23,7 @@ impl Filter {
     }
 
     /// Offers these moves, and those that the rules write out in full.
-    pub fn offer(&mut self, game: &Game, mut items: Vec<Item>) {
+    pub fn offer(&mut self, game: &Game, mut items: Vec<MenuItem>) {
         let heads = game
             .analysis()
             .rules
@@ -39,12 +39,12 @@ impl Filter {
             items.into_iter().filter_map(|item| Some((item, game.expr(item.as_move()?)))).collect();
         self.input.complete_words(vocabulary(moves.iter().map(|(_, expr)| expr).chain(written)));
         let entry =
-            |(item, expr): &(Item, _)| (*item, words(&brief::expr(game, expr)).to_lowercase());
+            |(item, expr): &(MenuItem, _)| (*item, words(&brief::expr(game, expr)).to_lowercase());
         self.moves = moves.iter().map(entry).collect();
     }
 
     /// The best first. A move that is typed in full is offered even if the role never has it.
-    pub fn matches(&self, game: &Game) -> Vec<Item> {
+    pub fn matches(&self, game: &Game) -> Vec<MenuItem> {
         let text = self.input.text().trim();
         let typed = words(text).to_lowercase();
         let ranked = self.moves.iter().filter_map(|(item, words)| {
@@ -52,7 +52,7 @@ impl Filter {
         });
         let mut ranked: Vec<_> = ranked.collect();
         ranked.sort_by_key(|&(is_illegal, rank, _)| (rank > 0, is_illegal, rank));
-        let mut items: Vec<Item> = ranked.into_iter().map(|(.., item)| item).collect();
+        let mut items: Vec<MenuItem> = ranked.into_iter().map(|(.., item)| item).collect();
         if items.is_empty() && !text.contains('(') {
             let terms =
                 self.with_arguments(game, &typed).into_iter().flat_map(|expr| game.term(&expr));
@@ -69,9 +69,9 @@ impl Filter {
         items
     }
 
-    fn item(&self, term: Term) -> Item {
+    fn item(&self, term: Term) -> MenuItem {
         let known = self.moves.iter().find(|(item, _)| item.as_move() == Some(term));
-        known.map_or(Item::Illegal(term), |(item, _)| *item)
+        known.map_or(MenuItem::Illegal(term), |(item, _)| *item)
     }
 
     /// The kinds of move that the words are arguments for: each is one that some move has in its

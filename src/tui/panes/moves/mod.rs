@@ -16,12 +16,11 @@ use crate::timeline::NodeId;
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{self, Canvas, Grid};
-use crate::tui::panes::view::{Subject, View, shares_rows};
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Session};
+use crate::tui::panes::game_pane::{GamePane, Selected, shares_rows};
+use crate::tui::perspective::{Changed, Lazy, Perspective};
 use crate::tui::{Hint, Key, Pane, Typed};
 use filter::Filter;
-use menu::Item;
+use menu::MenuItem;
 use notices::{Notice, notices};
 
 /// Up to this many roles get a row before another pane gets a second.
@@ -29,9 +28,9 @@ const MOST_NEEDED_ROWS: usize = 4;
 const OVER: &str = "the game is over; step back to try another move";
 
 #[derive(Default)]
-pub struct Moves {
+pub struct MovesPane {
     /// One band per role, and at the end of the game one more that says so.
-    menu: Vec<Vec<Item>>,
+    menu: Vec<Vec<MenuItem>>,
     grid: Grid,
     chosen: Vec<Option<Term>>,
     filter: Option<Filter>,
@@ -42,8 +41,8 @@ pub struct Moves {
     /// Whether to list the moves that roles have elsewhere; by default, if they are few.
     elsewhere: Option<bool>,
     hides_some: bool,
-    origins: Task<Vec<Vec<(Term, Origin)>>>,
-    cheats: Task<Vec<Cheat>>,
+    origins: Lazy<Vec<Vec<(Term, Origin)>>>,
+    cheats: Lazy<Vec<Cheat>>,
     /// Whether the menu was built with the sample and with the origins.
     built_with: (bool, bool),
     /// Per band, the roles that it shows; none if another band stands for it.
@@ -52,24 +51,24 @@ pub struct Moves {
     rows: usize,
 }
 
-impl Moves {
-    fn toggle_elsewhere(&mut self, at: &Position, session: &Session) {
-        self.close_filter(at, session);
+impl MovesPane {
+    fn toggle_elsewhere(&mut self, at: &Position, view: &Perspective) {
+        self.close_filter(at, view);
         self.elsewhere = Some(self.hides_some || self.elsewhere == Some(false));
-        self.build(at, session);
+        self.build(at, view);
     }
 
-    fn open_filter(&mut self, text: &str, at: &Position, session: &mut Session) {
+    fn open_filter(&mut self, text: &str, at: &Position, view: &mut Perspective) {
         if at.is_terminal() {
-            return session.say(OVER);
+            return view.say(OVER);
         }
-        self.close_filter(at, session);
+        self.close_filter(at, view);
         let mut filter = Filter::new(self.grid.band, self.rows);
         filter.input.set(text);
         self.filter = Some(filter);
-        self.build(at, session);
+        self.build(at, view);
         self.refilter(at);
-        session.request(Request::Focus(Pane::Moves));
+        view.request(Request::Focus(Pane::Moves));
     }
 
     fn refilter(&mut self, at: &Position) {
@@ -80,16 +79,17 @@ impl Moves {
     }
 
     /// Keeps the cursor on its move.
-    fn close_filter(&mut self, at: &Position, session: &Session) {
+    fn close_filter(&mut self, at: &Position, view: &Perspective) {
         if self.filter.take().is_some() {
-            let pointed = self.item().and_then(Item::as_move).map(|term| (self.grid.band, term));
-            self.point_at(pointed, at, session);
+            let pointed =
+                self.item().and_then(MenuItem::as_move).map(|term| (self.grid.band, term));
+            self.point_at(pointed, at, view);
         }
     }
 
-    fn point_at(&mut self, pointed: Option<(Role, Term)>, at: &Position, session: &Session) {
+    fn point_at(&mut self, pointed: Option<(Role, Term)>, at: &Position, view: &Perspective) {
         self.pinned = pointed.or(self.pinned);
-        self.build(at, session);
+        self.build(at, view);
         if let Some((role, term)) = pointed {
             (self.grid.band, self.grid.index) = (role, self.index_of(role, term));
         }
@@ -99,71 +99,68 @@ impl Moves {
         self.menu[role].iter().position(|item| item.as_move() == Some(term)).unwrap_or(0)
     }
 
-    fn item(&self) -> Option<Item> {
+    fn item(&self) -> Option<MenuItem> {
         self.menu.get(self.grid.band)?.get(self.grid.index).copied()
     }
 
-    fn notices(&self, at: &Position, session: &Session) -> Vec<Notice> {
-        notices(at, session, &self.menu, self.cheats.ready().map_or(&[], Vec::as_slice))
+    fn notices(&self, at: &Position, view: &Perspective) -> Vec<Notice> {
+        notices(at, view, &self.menu, self.cheats.ready().map_or(&[], Vec::as_slice))
     }
 }
 
-impl View for Moves {
-    fn act(&mut self, action: Action, focus: Pane, at: &Position, session: &mut Session) -> bool {
+impl GamePane for MovesPane {
+    fn act(&mut self, action: Action, focus: Pane, at: &Position, view: &mut Perspective) -> bool {
         match action {
-            Action::Play if focus == Pane::Moves => self.confirm(at, session),
-            Action::PlayRandom if session.play_at_random() => {}
-            Action::Play | Action::PlayRandom => self.play(at, session),
+            Action::Play if focus == Pane::Moves => self.confirm(at, view),
+            Action::PlayRandom if view.play_at_random() => {}
+            Action::Play | Action::PlayRandom => self.play(at, view),
             Action::Choose => self.choose(),
-            Action::Filter => self.open_filter("", at, session),
-            Action::ToggleElsewhere => self.toggle_elsewhere(at, session),
+            Action::Filter => self.open_filter("", at, view),
+            Action::ToggleElsewhere => self.toggle_elsewhere(at, view),
             _ => return false,
         }
         true
     }
 
-    fn hear(&mut self, request: &Request, session: &mut Session) {
-        if let (&Request::FindRole(role), Some(at)) = (request, session.here()) {
-            self.close_filter(at, session);
+    fn hear(&mut self, request: &Request, view: &mut Perspective) {
+        if let (&Request::FindRole(role), Some(at)) = (request, view.here()) {
+            self.close_filter(at, view);
             (self.grid.band, self.grid.index) = (role, 0);
             self.grid.index = self.chosen[role].map_or(0, |chosen| self.index_of(role, chosen));
         }
     }
 
-    fn draw_without_game(&self, canvas: &mut Canvas, session: &Session) {
+    fn draw_without_game(&self, canvas: &mut Canvas, view: &Perspective) {
         let theme = canvas.theme;
-        match &session.trouble {
-            _ if session.is_travelling() => canvas.paragraph("loading…", theme.dimmed),
-            Some(error) if !session.stale => {
-                canvas.paragraph(&draw::unavailable(error), theme.error)
-            }
+        match &view.trouble {
+            _ if view.is_travelling() => canvas.paragraph("loading…", theme.dimmed),
+            Some(error) if !view.stale => canvas.paragraph(&draw::unavailable(error), theme.error),
             _ => canvas.paragraph("The game runs once it is saved without errors.", theme.dimmed),
         }
     }
 
-    fn reset(&mut self, change: Change, at: &Position, session: &mut Session) {
-        self.pointed.take_if(|_| change == Change::Position);
-        self.start_over(at, session);
+    fn reset(&mut self, change: Changed, at: &Position, view: &mut Perspective) {
+        self.pointed.take_if(|_| change == Changed::Position);
+        self.start_over(at, view);
     }
 
-    fn poll(&mut self, at: &Position, session: &mut Session) {
-        if strategy::is_enriched(at.game().analysis()) && !session.is_travelling() {
-            session.demand(&self.origins, "asking the strategy", strategy::origins);
-            session.demand(&self.cheats, "looking for cheats", strategy::cheats);
+    fn poll(&mut self, at: &Position, view: &mut Perspective) {
+        if strategy::is_enriched(at.game().analysis()) && !view.is_travelling() {
+            view.demand(&self.origins, "asking the strategy", strategy::origins);
+            view.demand(&self.cheats, "looking for cheats", strategy::cheats);
         }
-        let known = (session.sample().is_some(), self.origins.ready().is_some());
+        let known = (view.sample().is_some(), self.origins.ready().is_some());
         if known != self.built_with {
-            self.build(at, session);
+            self.build(at, view);
         }
-        let pointed = self.item().and_then(Item::as_move).map(|term| at.game().expr(term));
-        let is_legal = self.item().and_then(Item::as_legal).is_some();
-        self.pointed =
-            pointed.map(|expr| (session.timeline.current(), self.grid.band, expr, is_legal));
-        self.share_bands(at, session);
-        session.intend(self.intended(at));
+        let pointed = self.item().and_then(MenuItem::as_move).map(|term| at.game().expr(term));
+        let is_legal = self.item().and_then(MenuItem::as_legal).is_some();
+        self.pointed = pointed.map(|expr| (view.node(), self.grid.band, expr, is_legal));
+        self.share_bands(at, view);
+        view.intend(self.intended(at));
     }
 
-    fn key(&mut self, key: Key, at: &Position, session: &mut Session) -> bool {
+    fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool {
         let is_for_text = self.filter.is_some()
             && (matches!(key.code, KeyCode::Home | KeyCode::End) || self.item().is_none());
         if key.modifiers.is_empty() && !is_for_text && self.grid.key(key.code, &self.lens()) {
@@ -172,7 +169,7 @@ impl View for Moves {
         let Some(filter) = &mut self.filter else {
             let opens = key == Key::char('(');
             if opens {
-                self.open_filter("(", at, session);
+                self.open_filter("(", at, view);
             }
             return opens;
         };
@@ -180,31 +177,31 @@ impl View for Moves {
         match if erases_nothing { Typed::Cancelled } else { filter.input.key(key) } {
             Typed::Ignored => return false,
             Typed::Edited => self.refilter(at),
-            Typed::Cancelled => self.close_filter(at, session),
+            Typed::Cancelled => self.close_filter(at, view),
             Typed::Submitted(_) if self.menu[filter.role].is_empty() => {}
             Typed::Submitted(_) => {
-                self.close_filter(at, session);
-                self.confirm(at, session);
+                self.close_filter(at, view);
+                self.confirm(at, view);
             }
         }
         true
     }
 
-    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
         let Some(again) = self.grid.mouse(event, &self.lens()) else { return };
-        self.close_filter(at, session);
-        if let Some(chosen) = self.item().and_then(Item::as_legal) {
+        self.close_filter(at, view);
+        if let Some(chosen) = self.item().and_then(MenuItem::as_legal) {
             self.chosen[self.grid.band] = Some(chosen);
             if again {
-                self.confirm(at, session);
+                self.confirm(at, view);
             }
         }
     }
 
-    fn paste(&mut self, text: &str, at: &Position, session: &mut Session) {
+    fn paste(&mut self, text: &str, at: &Position, view: &mut Perspective) {
         match &mut self.filter {
             Some(filter) => filter.input.paste(text),
-            None => self.open_filter(text, at, session),
+            None => self.open_filter(text, at, view),
         }
         self.refilter(at);
     }
@@ -213,16 +210,16 @@ impl View for Moves {
         self.filter.is_some()
     }
 
-    fn subject(&self, at: &Position, _: &Session) -> Option<Subject> {
+    fn subject(&self, at: &Position, _: &Perspective) -> Option<Selected> {
         Some(self.item()?.subject(at.game(), self.grid.band))
     }
 
-    fn title(&self, at: &Position, _: &Session) -> String {
+    fn title(&self, at: &Position, _: &Perspective) -> String {
         format!("step {}{}", at.step(), if at.is_terminal() { " · terminal" } else { "" })
     }
 
-    fn height(&self, width: usize, at: &Position, session: &Session) -> usize {
-        let notices = self.notices(at, session);
+    fn height(&self, width: usize, at: &Position, view: &Perspective) -> usize {
+        let notices = self.notices(at, view);
         let notices = notices.iter().map(|notice| draw::paragraph(&notice.text, width).len());
         let wanted = notices.sum::<usize>() + Grid::height(&self.bands(at), width);
         self.filter.as_ref().map_or(wanted, |filter| filter.rows.max(wanted) + 1)
@@ -232,10 +229,10 @@ impl View for Moves {
         self.sharers.iter().filter(|roles| !roles.is_empty()).count().clamp(1, MOST_NEEDED_ROWS)
     }
 
-    fn hints(&self, at: &Position, session: &Session) -> Vec<Hint> {
+    fn hints(&self, at: &Position, view: &Perspective) -> Vec<Hint> {
         let mut hints = match self.item() {
-            Some(Item::Legal(..)) if self.is_complete() => vec![hint(Action::Play, "play")],
-            Some(Item::Legal(..)) => vec![hint(Action::Play, "choose")],
+            Some(MenuItem::Legal(..)) if self.is_complete() => vec![hint(Action::Play, "play")],
+            Some(MenuItem::Legal(..)) => vec![hint(Action::Play, "choose")],
             Some(_) if self.filter.is_some() => vec![hint(Action::Play, "why not")],
             _ => Vec::new(),
         };
@@ -244,8 +241,8 @@ impl View for Moves {
             return hints;
         }
         let has_choice = (0..self.chosen.len()).any(|role| at.legal(role).len() > 1);
-        let holds = self.subject(at, session).and_then(|subject| subject.holds);
-        let can_go_on = session.timeline.ahead(session.timeline.current()).is_some();
+        let holds = self.subject(at, view).and_then(|subject| subject.holds);
+        let can_go_on = view.timeline().ahead(view.node()).is_some();
         let can_select = self.menu.iter().any(|items| items.len() > 1);
         hints.push(hint(Action::Why, if holds == Some(false) { "why not" } else { "why" }));
         hints.extend((at.step() > 0).then(|| hint(Action::Back, "back")));
@@ -266,7 +263,7 @@ impl View for Moves {
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
         let (game, theme) = (at.game(), canvas.theme);
         self.rows = canvas.height();
         let cursor = self.filter.as_ref().map(|filter| {
@@ -279,7 +276,7 @@ impl View for Moves {
                 .filter(|&it| !self.is_hidden(it))
                 .count()
                 .min(canvas.height() / 2);
-        for notice in self.notices(at, session) {
+        for notice in self.notices(at, view) {
             let rows = draw::paragraph(&notice.text, canvas.width()).len().min(spare);
             let area = canvas.take_rows(rows);
             canvas.part(area).paragraph(&notice.text, (notice.style)(theme));

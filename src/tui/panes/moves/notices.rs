@@ -2,12 +2,12 @@
 
 use ratatui::style::Style;
 
-use super::menu::Item;
+use super::menu::MenuItem;
 use crate::game::{Position, brief};
 use crate::strategy::{Cheat, Origin};
 use crate::tui::Theme;
 use crate::tui::draw;
-use crate::tui::session::Session;
+use crate::tui::perspective::Perspective;
 use crate::wording::counted;
 
 pub struct Notice {
@@ -17,41 +17,44 @@ pub struct Notice {
 
 pub fn notices(
     at: &Position,
-    session: &Session,
-    menu: &[Vec<Item>],
+    view: &Perspective,
+    menu: &[Vec<MenuItem>],
     cheats: &[Cheat],
 ) -> Vec<Notice> {
     let (game, mut notices) = (at.game(), Vec::new());
     let mut add = |text: String, style: fn(&Theme) -> Style| notices.push(Notice { text, style });
-    if session.stale {
+    if view.stale {
         add("Stale: the file has errors; these are its last good rules.".into(), |it| it.warning);
     }
-    if let Some(error) = &session.trouble {
-        let stale = if session.is_up_to_date() { "" } else { "Stale: the new rules do not run. " };
+    if let Some(error) = &view.trouble {
+        let stale = if view.is_up_to_date() { "" } else { "Stale: the new rules do not run. " };
         add(format!("{stale}{}", draw::unavailable(error)), |it| it.error);
     }
-    let current = session.timeline.current();
-    let obstacle = session.obstacle(current);
+    let current = view.node();
+    let obstacle = view.obstacle(current);
     if let Some(fault) = &obstacle {
-        let kept = counted(session.timeline.onward(current).count() - 1, "step");
+        let kept = counted(view.timeline().onward(current).count() - 1, "step");
         let cause = &fault.diagnostic.message;
         add(format!("The play stops here: {cause}. {kept} kept for later."), |it| it.warning);
     }
-    let roles_with = |wanted: fn(&Item) -> bool| {
-        let has = |(_, items): &(usize, &Vec<Item>)| items.first().is_some_and(wanted);
+    let roles_with = |wanted: fn(&MenuItem) -> bool| {
+        let has = |(_, items): &(usize, &Vec<MenuItem>)| items.first().is_some_and(wanted);
         let roles: Vec<_> = menu.iter().enumerate().filter(has).map(|(role, _)| role).collect();
         (!roles.is_empty()).then(|| brief::roles(game, &roles))
     };
-    if let Some(roles) = roles_with(|item| *item == Item::NoMove).filter(|_| obstacle.is_none()) {
+    if let Some(roles) = roles_with(|item| *item == MenuItem::NoMove).filter(|_| obstacle.is_none())
+    {
         add(format!("Dead end: no legal move for {roles}."), |it| it.error);
     }
     for cheat in cheats {
         add(format!("Warning: {}", cheat.describe(game)), |it| it.warning);
     }
-    if roles_with(|item| matches!(item, Item::Legal(_, Some(Origin::Strategy)))).is_some() {
+    if roles_with(|item| matches!(item, MenuItem::Legal(_, Some(Origin::Strategy)))).is_some() {
         add("★ the strategy plays it   ○ only the game allows it".into(), |it| it.dimmed);
     }
-    if let Some(roles) = roles_with(|item| matches!(item, Item::Legal(_, Some(Origin::Fallback)))) {
+    if let Some(roles) =
+        roles_with(|item| matches!(item, MenuItem::Legal(_, Some(Origin::Fallback))))
+    {
         add(format!("Fallback for {roles}: the strategy is silent."), |it| it.dimmed);
     }
     notices

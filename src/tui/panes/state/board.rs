@@ -12,7 +12,7 @@ use crate::game::{Game, Term};
 use crate::syntax::Expr;
 use crate::tui::Theme;
 use crate::tui::draw::{Canvas, Delta, span};
-use crate::tui::session::board_layout::BoardLayout;
+use crate::tui::perspective::board_layout::BoardLayout;
 use crate::tui::text::clip;
 use crate::wording::list;
 

@@ -11,7 +11,7 @@ use num_rational::BigRational;
 use ratatui::layout::Position as Cell;
 use unicode_width::UnicodeWidthStr;
 
-use super::view::{Subject, Topic, View};
+use super::game_pane::{GamePane, Selected, Topic};
 use crate::control::Control;
 use crate::explain::{RoleView, table};
 use crate::game::{Game, Position, Role, Term, brief};
@@ -19,27 +19,26 @@ use crate::syntax::Keyword;
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{self, Band, Canvas, Delta, Grid, span};
-use crate::tui::session::board_layout::{self, BoardLayout};
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Session};
+use crate::tui::perspective::board_layout::{self, BoardLayout};
+use crate::tui::perspective::{Changed, Lazy, Perspective};
 use crate::tui::{Hint, Key, Pane};
 use crate::wording::{counted, grouped};
 use board::Board;
-use sections::{Item, Section};
+use sections::{Section, Shown};
 
 /// The facts go beside the board if they get at least this much room.
 const BESIDE: usize = 24;
 
 #[derive(Default)]
-pub struct State {
+pub struct StatePane {
     /// The first has the facts that are not on the board.
     sections: Vec<Section>,
     /// The role whose view is shown, if not the state itself.
     viewer: Option<Role>,
-    view: Task<Arc<RoleView>>,
-    odds: Task<Vec<BigRational>>,
+    known: Lazy<Arc<RoleView>>,
+    odds: Lazy<Vec<BigRational>>,
     /// Whether the sections were built from the view.
-    has_view: bool,
+    has_known: bool,
     grid: Grid,
     board: Option<Board>,
     /// Kept over a reload until the new sample is there.
@@ -49,25 +48,25 @@ pub struct State {
     is_off_board: bool,
 }
 
-impl State {
-    fn toggle_board(&mut self, at: &Position, session: &mut Session) {
+impl StatePane {
+    fn toggle_board(&mut self, at: &Position, view: &mut Perspective) {
         if self.layout.is_none() {
-            return session.say("this game has no facts that form a grid, such as (cell ?x ?y ?v)");
+            return view.say("this game has no facts that form a grid, such as (cell ?x ?y ?v)");
         }
         self.prefers_list = !self.prefers_list;
-        self.build(at, session);
+        self.build(at, view);
     }
 
-    fn build(&mut self, at: &Position, session: &Session) {
+    fn build(&mut self, at: &Position, view: &Perspective) {
         let game = at.game();
-        let view = self.view.ready().filter(|_| self.viewer.is_some()).cloned();
-        self.has_view = view.is_some();
-        let mut facts = match (&view, self.viewer) {
-            (Some(view), _) => view.certain.iter().map(|&fact| (Delta::Kept, fact)).collect(),
+        let known = self.known.ready().filter(|_| self.viewer.is_some()).cloned();
+        self.has_known = known.is_some();
+        let mut facts = match (&known, self.viewer) {
+            (Some(known), _) => known.certain.iter().map(|&fact| (Delta::Kept, fact)).collect(),
             (None, Some(_)) => Vec::new(),
             (None, None) => Delta::between(at.parent().unwrap_or(at).state(), at.state()),
         };
-        let (sample, is_small) = (session.sample(), at.state().len() <= board_layout::MOST_FACTS);
+        let (sample, is_small) = (view.sample(), at.state().len() <= board_layout::MOST_FACTS);
         self.has_sample = sample.is_some();
         if let Some(sample) = sample {
             self.layout = sample.layout.clone();
@@ -77,18 +76,18 @@ impl State {
             self.layout = BoardLayout::find(&facts, &[&facts], &game.analysis().rules);
         }
         let layout = self.layout.clone().filter(|_| is_small && !self.prefers_list);
-        let possible: Vec<Term> = view.iter().flat_map(|it| &it.possible).map(|it| it.0).collect();
+        let possible: Vec<Term> = known.iter().flat_map(|it| &it.possible).map(|it| it.0).collect();
         self.board = layout.map(|layout| Board::new(game, layout, &mut facts, &possible));
-        let items = facts.into_iter().map(|(delta, fact)| Item::Fact(delta, fact)).collect();
-        let (label, empty) = match (&view, &self.board) {
+        let items = facts.into_iter().map(|(delta, fact)| Shown::Fact(delta, fact)).collect();
+        let (label, empty) = match (&known, &self.board) {
             (Some(_), None) => ("certain", "nothing"),
             (Some(_), _) => ("certain", "the board"),
             (None, None) => ("", "nothing is true"),
             (None, _) => ("", ""),
         };
         self.sections = vec![Section { label: label.into(), items, empty, role: None }];
-        if view.is_some() {
-            let items = (0..possible.len()).map(Item::Possible).collect();
+        if known.is_some() {
+            let items = (0..possible.len()).map(Shown::Possible).collect();
             self.sections.push(Section {
                 label: "possible".into(),
                 items,
@@ -96,40 +95,40 @@ impl State {
                 role: None,
             });
         }
-        self.sections.extend(sections::percepts(at, self.viewer, session.found));
+        self.sections.extend(sections::percepts(at, self.viewer, view.found));
         self.grid.settle(&self.lens());
     }
 
-    fn look_as(&mut self, viewer: Option<Role>, at: &Position, session: &mut Session) {
+    fn look_as(&mut self, viewer: Option<Role>, at: &Position, view: &mut Perspective) {
         self.viewer = viewer;
-        self.reset(Change::Position, at, session);
+        self.reset(Changed::Position, at, view);
     }
 
     fn lens(&self) -> Vec<usize> {
         self.sections.iter().map(|section| section.items.len()).collect()
     }
 
-    fn item(&self) -> Option<Item> {
+    fn item(&self) -> Option<Shown> {
         self.sections.get(self.grid.band)?.items.get(self.grid.index).copied()
     }
 
     fn possible(&self, index: usize) -> Option<Term> {
-        Some(self.view.ready()?.possible.get(index)?.0)
+        Some(self.known.ready()?.possible.get(index)?.0)
     }
 
     /// A possible fact has its probability, or else the number of its histories.
-    fn words(&self, item: Item, game: &Game) -> (String, String) {
-        match (item, self.view.ready()) {
-            (Item::Fact(_, term) | Item::Percept(_, term), _) => (game.show(term), String::new()),
-            (Item::Possible(index), Some(view)) => {
-                let (fact, count) = &view.possible[index];
+    fn words(&self, item: Shown, game: &Game) -> (String, String) {
+        match (item, self.known.ready()) {
+            (Shown::Fact(_, term) | Shown::Percept(_, term), _) => (game.show(term), String::new()),
+            (Shown::Possible(index), Some(known)) => {
+                let (fact, count) = &known.possible[index];
                 let odds = self.odds.ready().map_or_else(
                     || format!("in {}", grouped(count)),
                     |odds| brief::odds(&odds[index]),
                 );
                 (game.show(*fact), format!(" {odds}"))
             }
-            (Item::Possible(_), None) => Default::default(),
+            (Shown::Possible(_), None) => Default::default(),
         }
     }
 
@@ -140,7 +139,7 @@ impl State {
                 1 + text.width() + odds.width()
             };
             let weight =
-                if matches!(section.items.first(), Some(Item::Percept(..))) { 1 } else { 3 };
+                if matches!(section.items.first(), Some(Shown::Percept(..))) { 1 } else { 3 };
             let band = Band::new(section.label.clone(), section.role, section.items.len(), width);
             Band { empty: section.empty, weight, ..band }
         };
@@ -159,58 +158,57 @@ fn board_columns(board: &Board, bands: &[Band], width: usize) -> Option<usize> {
     (board.width() + 2 <= room).then(|| (board.width().max(board.legend().width()) + 2).min(room))
 }
 
-impl View for State {
-    fn act(&mut self, action: Action, _: Pane, at: &Position, session: &mut Session) -> bool {
+impl GamePane for StatePane {
+    fn act(&mut self, action: Action, _: Pane, at: &Position, view: &mut Perspective) -> bool {
         match action {
-            Action::ToggleBoard => self.toggle_board(at, session),
+            Action::ToggleBoard => self.toggle_board(at, view),
             Action::NextView => {
                 let knowers = at.game().knowers();
-                let first =
-                    session.found.filter(|it| self.viewer.is_none() && knowers.contains(it));
+                let first = view.found.filter(|it| self.viewer.is_none() && knowers.contains(it));
                 let next =
                     first.or_else(|| knowers.iter().copied().find(|&it| Some(it) > self.viewer));
-                self.look_as(next, at, session);
+                self.look_as(next, at, view);
             }
-            Action::TrueView => self.look_as(None, at, session),
+            Action::TrueView => self.look_as(None, at, view),
             _ => return false,
         }
         true
     }
 
-    fn hear(&mut self, request: &Request, session: &mut Session) {
-        if let (&Request::FindRole(role), Some(at)) = (request, session.here().cloned()) {
-            self.look_as(self.viewer.and(Some(role)), &at, session);
+    fn hear(&mut self, request: &Request, view: &mut Perspective) {
+        if let (&Request::FindRole(role), Some(at)) = (request, view.here().cloned()) {
+            self.look_as(self.viewer.and(Some(role)), &at, view);
         }
     }
 
-    fn reset(&mut self, _: Change, at: &Position, session: &mut Session) {
+    fn reset(&mut self, _: Changed, at: &Position, view: &mut Perspective) {
         (self.grid, self.is_off_board) = (Grid::default(), false);
-        (self.view, self.odds) = Default::default();
+        (self.known, self.odds) = Default::default();
         self.viewer.take_if(|role| !at.game().knowers().contains(role));
-        self.build(at, session);
+        self.build(at, view);
     }
 
-    fn poll(&mut self, at: &Position, session: &mut Session) {
+    fn poll(&mut self, at: &Position, view: &mut Perspective) {
         if let Some(role) = self.viewer {
             let look = move |at: &Position, control: &Control| {
                 RoleView::of(at, role, control).map(Arc::new)
             };
-            if let Some(Ok(view)) = session.demand_at_rest(&self.view, "taking a role's view", look)
+            if let Some(Ok(known)) = view.demand_at_rest(&self.known, "taking a role's view", look)
             {
-                let view = view.clone();
-                session.demand_at_rest(&self.odds, "weighing histories", move |at, control| {
-                    view.probabilities(at, role, control)
+                let known = known.clone();
+                view.demand_at_rest(&self.odds, "weighing histories", move |at, control| {
+                    known.probabilities(at, role, control)
                 });
             }
         }
-        if (!self.has_sample && session.sample().is_some())
-            || self.has_view != self.view.ready().is_some()
+        if (!self.has_sample && view.sample().is_some())
+            || self.has_known != self.known.ready().is_some()
         {
-            self.build(at, session);
+            self.build(at, view);
         }
     }
 
-    fn key(&mut self, key: Key, _: &Position, _: &mut Session) -> bool {
+    fn key(&mut self, key: Key, _: &Position, _: &mut Perspective) -> bool {
         let lens = self.lens();
         match &mut self.board {
             _ if !key.modifiers.is_empty() => false,
@@ -230,7 +228,7 @@ impl View for State {
         }
     }
 
-    fn mouse(&mut self, event: MouseEvent, _: &Position, _: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, _: &Position, _: &mut Perspective) {
         let is_click = matches!(event.kind, MouseEventKind::Down(_));
         let cell = Cell::new(event.column, event.row);
         if is_click && self.board.as_mut().is_some_and(|board| board.click(cell)) {
@@ -240,13 +238,13 @@ impl View for State {
         }
     }
 
-    fn subject(&self, at: &Position, _: &Session) -> Option<Subject> {
+    fn subject(&self, at: &Position, _: &Perspective) -> Option<Selected> {
         let (fact, holds) = match self.board.as_ref().filter(|_| !self.is_off_board) {
             Some(board) => board.selected(at.game()),
             None => match self.item()? {
-                Item::Fact(delta, fact) => (at.game().expr(fact), delta != Delta::Removed),
-                Item::Possible(index) => (at.game().expr(self.possible(index)?), false),
-                Item::Percept(..) => return None,
+                Shown::Fact(delta, fact) => (at.game().expr(fact), delta != Delta::Removed),
+                Shown::Possible(index) => (at.game().expr(self.possible(index)?), false),
+                Shown::Percept(..) => return None,
             },
         };
         let formula = Keyword::True.apply(vec![fact]);
@@ -254,21 +252,25 @@ impl View for State {
             Some(_) => table::knows(at.game(), self.viewer, &formula, true),
             None => formula,
         };
-        Some(Subject { formula, holds: Some(holds) })
+        Some(Selected { formula, holds: Some(holds) })
     }
 
-    fn topic(&self, at: &Position, session: &Session) -> Option<Topic> {
-        if let Some(subject) = self.subject(at, session) {
+    fn topic(&self, at: &Position, view: &Perspective) -> Option<Topic> {
+        if let Some(subject) = self.subject(at, view) {
             return Some(Topic::Formula(subject.formula));
         }
-        let (game, Item::Percept(role, percept)) = (at.game(), self.item()?) else { return None };
+        let (game, Shown::Percept(role, percept)) = (at.game(), self.item()?) else {
+            return None;
+        };
         Some(Topic::LastStep(Keyword::Sees.apply(vec![game.role_expr(role), game.expr(percept)])))
     }
 
-    fn title(&self, at: &Position, _: &Session) -> String {
+    fn title(&self, at: &Position, _: &Perspective) -> String {
         let Some(role) = self.viewer else { return counted(at.state().len(), "fact") };
-        let histories =
-            self.view.ready().map(|view| format!(", over {}", counted(&view.histories, "history")));
+        let histories = self
+            .known
+            .ready()
+            .map(|known| format!(", over {}", counted(&known.histories, "history")));
         format!("as {} knows it{}", at.game().show_role(role), histories.unwrap_or_default())
     }
 
@@ -277,11 +279,11 @@ impl View for State {
         self.board.as_ref().map_or(1, |board| board.height() + usize::from(board.has_fault()))
     }
 
-    fn width(&self, at: &Position, _: &Session) -> usize {
+    fn width(&self, at: &Position, _: &Perspective) -> usize {
         self.board.as_ref().map_or(0, |board| board.width() + 2) + list_width(&self.bands(at))
     }
 
-    fn height(&self, width: usize, at: &Position, _: &Session) -> usize {
+    fn height(&self, width: usize, at: &Position, _: &Perspective) -> usize {
         let bands = self.bands(at);
         let Some(board) = &self.board else { return Grid::height(&bands, width) };
         let columns = board_columns(board, &bands, width);
@@ -293,8 +295,8 @@ impl View for State {
         }
     }
 
-    fn hints(&self, at: &Position, session: &Session) -> Vec<Hint> {
-        let is_gone = self.subject(at, session).is_some_and(|it| it.holds == Some(false));
+    fn hints(&self, at: &Position, view: &Perspective) -> Vec<Hint> {
+        let is_gone = self.subject(at, view).is_some_and(|it| it.holds == Some(false));
         let mut hints = vec![hint(Action::Why, if is_gone { "why not" } else { "why" })];
         if !at.game().has_perfect_information() {
             hints.push(hint(
@@ -311,10 +313,10 @@ impl View for State {
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, _: &Session) -> Option<Cell> {
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, _: &Perspective) -> Option<Cell> {
         let (game, theme, bands) = (at.game(), canvas.theme, self.bands(at));
         if self.viewer.is_some() {
-            canvas.available(self.view.finished())?;
+            canvas.available(self.known.finished())?;
         }
         if let Some(board) = &mut self.board {
             let area = if let Some(columns) = board_columns(board, &bands, canvas.width()) {
@@ -338,7 +340,7 @@ impl View for State {
         grid.draw(canvas, &bands, |band, index, _| {
             let item = self.sections[band].items[index];
             let (text, odds) = self.words(item, game);
-            let mut line = if let Item::Fact(delta, _) = item { delta } else { Delta::Kept }
+            let mut line = if let Shown::Fact(delta, _) = item { delta } else { Delta::Kept }
                 .mark(&text, theme);
             line.spans.insert(0, span(odds, theme.warning));
             line

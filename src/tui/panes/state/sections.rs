@@ -2,20 +2,20 @@
 
 use crate::game::{Position, Role, Term, brief};
 use crate::tui::draw::Delta;
-use crate::tui::panes::view::shares_rows;
+use crate::tui::panes::game_pane::shares_rows;
 
 #[derive(Default)]
 pub struct Section {
     pub label: String,
     /// Gives the label its colour.
     pub role: Option<Role>,
-    pub items: Vec<Item>,
+    pub items: Vec<Shown>,
     /// Stands in for the items if there are none.
     pub empty: &'static str,
 }
 
 #[derive(Clone, Copy)]
-pub enum Item {
+pub enum Shown {
     Fact(Delta, Term),
     /// An index into the possible facts of the role's view.
     Possible(usize),
@@ -34,7 +34,7 @@ pub fn percepts(at: &Position, viewer: Option<Role>, found: Option<Role>) -> Vec
     let section = |roles: &[Role], percepts: &[Term]| Section {
         label: brief::few_roles(game, roles) + if roles.len() == 1 { " sees" } else { " see" },
         role: Some(roles[0]),
-        items: percepts.iter().map(|&percept| Item::Percept(roles[0], percept)).collect(),
+        items: percepts.iter().map(|&percept| Shown::Percept(roles[0], percept)).collect(),
         ..Section::default()
     };
     let alike = brief::by_role(seers.iter().map(|&role| (role, at.sees(role))));
@@ -66,7 +66,7 @@ pub fn percepts(at: &Position, viewer: Option<Role>, found: Option<Role>) -> Vec
             .collect();
         if !for_others.is_empty() {
             let items =
-                for_others.iter().map(|(percept, audience)| Item::Percept(audience[0], *percept));
+                for_others.iter().map(|(percept, audience)| Shown::Percept(audience[0], *percept));
             inverted.insert(
                 0,
                 Section {

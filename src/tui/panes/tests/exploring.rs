@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::syntax::{FileId, Span};
-use crate::tui::panes::view::Topic;
+use crate::tui::panes::game_pane::Topic;
 
 const GAME: &str = "(role p) (legal p a) (legal p b) (<= (next ?m) (does p ?m))
 (<= terminal (true ?m)) (<= (goal p 100) (true a))
@@ -10,35 +10,32 @@ const GAME: &str = "(role p) (legal p a) (legal p b) (<= (next ?m) (does p ?m))
 
 #[test]
 fn a_finding_opens_its_play_or_its_rule() {
-    let mut bench = Bench::new(GAME);
-    bench
-        .shows(Pane::Explore, "v Verify")
-        .keys("v")
-        .shows(Pane::Explore, "▸ no-goal: p has no goal");
-    bench.keys("\n").requests(r#"OpenPlay("(step (p b))\n")"#);
-    bench.keys("⇲\n").requests(&format!("Edit({})", GAME.find("(<= (goal p 0)").unwrap()));
-    bench.reload(&format!("\n{GAME}"));
-    assert_eq!(bench.title(Pane::Explore), "verify (of earlier rules)");
-    bench.keys("\n").requests("The rules have changed since");
+    let mut rig = Rig::new(GAME);
+    rig.shows(Pane::Explore, "v Verify").keys("v").shows(Pane::Explore, "▸ no-goal: p has no goal");
+    rig.keys("\n").requests(r#"OpenPlay("(step (p b))\n")"#);
+    rig.keys("⇲\n").requests(&format!("Edit({})", GAME.find("(<= (goal p 0)").unwrap()));
+    rig.reload(&format!("\n{GAME}"));
+    assert_eq!(rig.title(Pane::Explore), "verify (of earlier rules)");
+    rig.keys("\n").requests("The rules have changed since");
 }
 
 #[test]
 fn solve_and_simulate_list_plays_at_any_size() {
-    let mut bench = Bench::new(GAME);
+    let mut rig = Rig::new(GAME);
     for (key, text) in [("s", "a ⇒ p 100"), ("m", "best for p (100)")] {
-        bench.keys(key).shows(Pane::Explore, text).keys("⇲").requests.clear();
+        rig.keys(key).shows(Pane::Explore, text).keys("⇲").requests.clear();
         for size in [(0, 0), (1, 1), (3, 2), (12, 1), (100, 20)] {
-            bench.size = size;
-            bench.screen(Some(Pane::Explore));
+            rig.size = size;
+            rig.screen(Some(Pane::Explore));
         }
-        bench.keys("\n").requests("OpenPlay");
+        rig.keys("\n").requests("OpenPlay");
     }
-    bench.keys("x").shows(Pane::Explore, "10,000 plays");
+    rig.keys("x").shows(Pane::Explore, "10,000 plays");
 }
 
 #[test]
 fn diff_compares_with_the_opened_game_or_another() {
-    Bench::new(GAME)
+    Rig::new(GAME)
         .reload(&GAME.replace("100", "90"))
         .keys("D")
         .shows(Pane::Explore, "only the game now has 90")
@@ -53,10 +50,10 @@ fn f_finds_a_play_for_a_move_a_query_or_a_rule() {
 (<= (next (at ?y)) (does p (go ?y))) (<= (next (at ?x)) (true (at ?x)) (does p stay))
 (<= (legal p fly) (true (at 2)) (true (at 3))) (<= terminal (true (at 3)))";
     let play = r#"OpenPlay("(step (p (go 1)))\n(step (p (go 2)))\n")"#;
-    Bench::new(game).keys("/(go 3)\n").shows(Pane::Why, "(go 3)").keys("f").requests(play);
-    Bench::new(game).keys(":(true (at 2))\n").keys("f").requests(play);
+    Rig::new(game).keys("/(go 3)\n").shows(Pane::Why, "(go 3)").keys("f").requests(play);
+    Rig::new(game).keys(":(true (at 2))\n").keys("f").requests(play);
     let at = game.find("fly").unwrap();
-    Bench::new(game)
+    Rig::new(game)
         .ask(Request::FindPlay(Topic::Literal(Span::new(FileId::GAME, at..at))))
         .shows(Pane::Explore, "No play reaches the rule on line 4");
 }
@@ -65,5 +62,5 @@ fn f_finds_a_play_for_a_move_a_query_or_a_rule() {
 fn a_score_is_looked_for_at_the_end_of_a_play() {
     let game =
         "(role p) (legal p go) (<= (next on) (does p go)) (<= terminal (true on)) (goal p 100)";
-    Bench::new(game).keys("\nf").requests(r#"OpenPlay("(step"#);
+    Rig::new(game).keys("\nf").requests(r#"OpenPlay("(step"#);
 }

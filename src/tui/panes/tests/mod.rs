@@ -22,6 +22,8 @@ use crate::tui::commands::{self, Command};
 use crate::tui::component::Request;
 use crate::tui::draw::Canvas;
 use crate::tui::job::Wake;
+use crate::tui::perspective::{Patience, Perspective};
+use crate::tui::project::Project;
 use crate::tui::router::Router;
 use crate::tui::{Depth, Desk, Key, Pane, Theme, strip};
 use crate::{bundled, explain, strategy};
@@ -30,7 +32,7 @@ use crate::{bundled, explain, strategy};
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The panes, with as much of the IDE around them as they need.
-pub struct Bench {
+pub struct Rig {
     pub panes: Router,
     pub desk: Desk,
     focus: Pane,
@@ -44,15 +46,23 @@ fn text_of(name: &str) -> &'static str {
     bundled::file(name).expect("a bundled file").text
 }
 
-impl Bench {
-    fn with(analysis: Analysis, options: Options) -> Bench {
+/// A line break is Enter, `⌫` Backspace, `⎋` Esc and `⇲` End; arrows are themselves.
+pub fn spelt(keys: &str) -> impl Iterator<Item = KeyCode> {
+    use KeyCode::*;
+    let named = "\n\t⌫⎋⇲↑↓←→".chars().zip([Enter, Tab, Backspace, Esc, End, Up, Down, Left, Right]);
+    keys.chars().map(move |key| named.clone().find(|it| it.0 == key).map_or(Char(key), |it| it.1))
+}
+
+impl Rig {
+    fn with(analysis: Analysis, options: Options) -> Rig {
         assert!(!analysis.has_errors(), "{:?}", analysis.diagnostics);
         let (wake, woken) = channel();
         let wake: Wake = Arc::new(move || _ = wake.send(()));
         let folders = Folders { working: ".".into(), drafts: None };
-        let desk = Desk::new(vec![Document::unnamed("")], &options, &folders, &wake);
+        let project = Project::new(vec![Document::unnamed("")], folders, wake.clone());
+        let desk = Desk::new(project, Perspective::new(options, Patience::ENDLESS, wake));
         let (panes, theme) = (Router::default(), Theme::dark(Depth::None));
-        let mut bench = Bench {
+        let mut rig = Rig {
             panes,
             desk,
             focus: Pane::Moves,
@@ -61,11 +71,11 @@ impl Bench {
             theme,
             size: (100, 20),
         };
-        bench.ask(Request::Load(Arc::new(analysis)));
-        bench
+        rig.ask(Request::Load(Arc::new(analysis)));
+        rig
     }
 
-    fn ask(&mut self, request: Request) -> &mut Bench {
+    fn ask(&mut self, request: Request) -> &mut Rig {
         self.desk.request(request);
         self.poll();
         self
@@ -75,36 +85,23 @@ impl Bench {
         self.panes[pane].title(&self.desk)
     }
 
-    pub fn new(rules: &str) -> Bench {
-        Bench::with(Analysis::of(Source::new("game.kif", rules)), Options::default())
+    pub fn new(rules: &str) -> Rig {
+        Rig::with(Analysis::of(Source::new("game.kif", rules)), Options::default())
     }
 
     /// Ann and bob are muddy, and all have said No once.
-    fn muddy() -> Bench {
-        let mut bench = Bench::new(text_of("muddy-children"));
-        bench.keys("/110\n\n").strip("[No No No]");
-        bench
+    fn muddy() -> Rig {
+        let mut rig = Rig::new(text_of("muddy-children"));
+        rig.keys("/110\n\n").strip("[No No No]");
+        rig
     }
 
-    fn reload(&mut self, rules: &str) -> &mut Bench {
+    fn reload(&mut self, rules: &str) -> &mut Rig {
         self.ask(Request::Load(Arc::new(Analysis::of(Source::new("game.kif", rules)))))
     }
 
-    /// A line break is Enter, `⌫` Backspace, `⎋` Esc and `⇲` End; arrows are themselves.
-    fn keys(&mut self, keys: &str) -> &mut Bench {
-        for letter in keys.chars() {
-            let key = Key::plain(match letter {
-                '\n' => KeyCode::Enter,
-                '\t' => KeyCode::Tab,
-                '⌫' => KeyCode::Backspace,
-                '⎋' => KeyCode::Esc,
-                '⇲' => KeyCode::End,
-                '↑' => KeyCode::Up,
-                '↓' => KeyCode::Down,
-                '←' => KeyCode::Left,
-                '→' => KeyCode::Right,
-                _ => KeyCode::Char(letter),
-            });
+    fn keys(&mut self, keys: &str) -> &mut Rig {
+        for key in spelt(keys).map(Key::plain) {
             if !self.panes.key(self.focus, key, &mut self.desk)
                 && let Some(command @ (Command::Step(_) | Command::Explore(_))) =
                     commands::bound(key, self.focus)
@@ -116,13 +113,13 @@ impl Bench {
         self
     }
 
-    fn focus(&mut self, pane: Pane) -> &mut Bench {
+    fn focus(&mut self, pane: Pane) -> &mut Rig {
         self.focus = pane;
         self
     }
 
     fn poll(&mut self) {
-        self.desk.session.worker.end_frame();
+        self.desk.perspective.worker.end_frame();
         for request in self.panes.poll(&mut self.desk) {
             match request {
                 Request::Focus(pane) => self.focus = pane,
@@ -159,7 +156,7 @@ impl Bench {
     }
 
     #[track_caller]
-    fn wait(&mut self, wanted: &str, read: impl Fn(&mut Bench) -> String) -> &mut Bench {
+    fn wait(&mut self, wanted: &str, read: impl Fn(&mut Rig) -> String) -> &mut Rig {
         let started = Instant::now();
         loop {
             self.poll();
@@ -173,17 +170,17 @@ impl Bench {
     }
 
     #[track_caller]
-    pub fn shows(&mut self, pane: Pane, wanted: &str) -> &mut Bench {
-        self.wait(wanted, |bench| bench.screen(Some(pane)))
+    pub fn shows(&mut self, pane: Pane, wanted: &str) -> &mut Rig {
+        self.wait(wanted, |rig| rig.screen(Some(pane)))
     }
 
     #[track_caller]
-    fn strip(&mut self, wanted: &str) -> &mut Bench {
-        self.wait(wanted, |bench| bench.screen(None))
+    fn strip(&mut self, wanted: &str) -> &mut Rig {
+        self.wait(wanted, |rig| rig.screen(None))
     }
 
     #[track_caller]
-    fn requests(&mut self, wanted: &str) -> &mut Bench {
-        self.wait(wanted, |bench| bench.requests.join("\n"))
+    fn requests(&mut self, wanted: &str) -> &mut Rig {
+        self.wait(wanted, |rig| rig.requests.join("\n"))
     }
 }

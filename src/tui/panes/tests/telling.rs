@@ -1,11 +1,11 @@
 //! The story of a step or an edit, the table of knowledge, and a role's view.
 
 use super::*;
-use crate::tui::session::Patience;
+use crate::tui::perspective::Patience;
 
 #[test]
 fn the_deciding_round_says_who_fell_who_learnt_and_who_must_speak() {
-    Bench::muddy()
+    Rig::muddy()
         .keys("\n")
         .shows(Pane::Story, "7 → 4 worlds: 3 fell, such as (muddy ")
         .shows(Pane::Story, "would have played (say Yes)")
@@ -20,11 +20,10 @@ fn the_deciding_round_says_who_fell_who_learnt_and_who_must_speak() {
 
 #[test]
 fn a_dropped_world_explains_its_fall() {
-    let mut bench = Bench::muddy();
-    bench.keys("\ng").shows(Pane::Worlds, "✗010");
-    bench.keys("←").shows(Pane::Worlds, "010 dropped out at this step");
-    bench
-        .keys("w")
+    let mut rig = Rig::muddy();
+    rig.keys("\ng").shows(Pane::Worlds, "✗010");
+    rig.keys("←").shows(Pane::Worlds, "010 dropped out at this step");
+    rig.keys("w")
         .shows(Pane::Why, "after (muddy 0 1 0) › No No No, bob would have played (say Yes)");
 }
 
@@ -37,47 +36,44 @@ fn each_cell_of_the_table_explains_itself() {
         ("→→→w", "✗ (knows (isMuddy ann))"),
         ("←w", "✓ (isMuddy ann)"),
     ] {
-        let mut bench = Bench::muddy();
-        bench.focus(Pane::Knowledge).shows(Pane::Knowledge, "(isMuddy cat) no +✗ +✗ ? ?");
-        bench.keys(keys).shows(Pane::Why, explained);
+        let mut rig = Rig::muddy();
+        rig.focus(Pane::Knowledge).shows(Pane::Knowledge, "(isMuddy cat) no +✗ +✗ ? ?");
+        rig.keys(keys).shows(Pane::Why, explained);
     }
 }
 
 #[test]
 fn k_is_one_key_away_and_says_what_it_is() {
-    Bench::muddy()
+    Rig::muddy()
         .keys("k")
         .shows(Pane::Knowledge, "stands under knows.\nann +(isMuddy bob)\nbob +(isMuddy ann)");
 }
 
 #[test]
 fn a_roles_view_holds_nothing_that_it_does_not_know() {
-    let mut bench = Bench::muddy();
-    bench
-        .keys("o")
-        .shows(Pane::State, "certain (has bob mud) (round 2)\npossible 1/2 (has ann mud)");
-    assert!(!bench.screen(Some(Pane::State)).contains("(dirt ann)"));
-    bench.ask(Request::FindRole(2)).shows(Pane::State, "possible 1/2 (has cat mud)");
+    let mut rig = Rig::muddy();
+    rig.keys("o").shows(Pane::State, "certain (has bob mud) (round 2)\npossible 1/2 (has ann mud)");
+    assert!(!rig.screen(Some(Pane::State)).contains("(dirt ann)"));
+    rig.ask(Request::FindRole(2)).shows(Pane::State, "possible 1/2 (has cat mud)");
 }
 
 #[test]
 fn an_edit_tells_of_moves_facts_and_a_dead_end() {
     let rules = "(role ann) (init (at 1)) (<= (legal ann go) (true (at ?n))) (<= (next (at 2)) (does ann go))";
-    let mut bench = Bench::new(rules);
-    bench.keys("\n").shows(Pane::Story, "Now true: (at 2).");
-    bench.reload(&rules.replace("(at 2)", "lost")).shows(
+    let mut rig = Rig::new(rules);
+    rig.keys("\n").shows(Pane::Story, "Now true: (at 2).");
+    rig.reload(&rules.replace("(at 2)", "lost")).shows(
         Pane::Story,
         "A new dead end: no legal move for ann. ann can no longer play go. Now true: lost.",
     );
-    bench.reload(&rules.replace("(at 2)", "lost")).shows(Pane::Story, "The edit changes no move");
-    bench
-        .reload(&rules.replace("ann go) (true", "ann run) (true"))
+    rig.reload(&rules.replace("(at 2)", "lost")).shows(Pane::Story, "The edit changes no move");
+    rig.reload(&rules.replace("ann go) (true", "ann run) (true"))
         .shows(Pane::Story, "stops at step 0, not 1");
 }
 
 #[test]
 fn a_query_warns_of_slips_and_weighs_each_instance() {
-    Bench::muddy()
+    Rig::muddy()
         .keys(":(isMudy ann)\n")
         .shows(Pane::Query, "isMuddy`?")
         .keys(":(isMuddy ?c)\n")
@@ -90,7 +86,7 @@ const BOARD: &str = "(role p) (line 1) (line 2) (line 3) (<= (init (cell ?m ?n b
 
 #[test]
 fn a_square_with_a_piece_and_a_blank_is_marked() {
-    Bench::new(&format!("{BOARD} (<= (next (cell ?m ?n ?v)) (true (cell ?m ?n ?v)))"))
+    Rig::new(&format!("{BOARD} (<= (next (cell ?m ?n ?v)) (true (cell ?m ?n ?v)))"))
         .keys("/1 1\n")
         .shows(Pane::State, "1[*] · ·\n1 2 3\n* holds 2: x and b");
 }
@@ -100,9 +96,9 @@ fn faulty_or_stray_facts_do_not_turn_pieces_into_an_axis() {
     let frame = "(<= (next (cell ?m ?n ?c)) (true (cell ?m ?n ?c)) (does p (mark ?u ?v)) (or (distinct ?m ?u) (distinct ?n ?u)))
         (<= (next (cell ?n ?m o)) (does p (mark ?m ?n)) (distinct ?m ?n))";
     for stray in ["", "(init (cell nowhere 1 x))", "(init (cell 1 z x))"] {
-        let mut bench = Bench::new(&format!("{BOARD} {frame} {stray}"));
-        bench.wait("true", |bench| bench.desk.session.sample().is_some().to_string());
-        let board = bench.screen(Some(Pane::State));
+        let mut rig = Rig::new(&format!("{BOARD} {frame} {stray}"));
+        rig.wait("true", |rig| rig.desk.perspective.sample().is_some().to_string());
+        let board = rig.screen(Some(Pane::State));
         assert!(board.starts_with("3 · · ·") && board.contains("\n1 2 3\n"), "{stray}: {board}");
     }
 }
@@ -112,12 +108,10 @@ fn the_table_leaves_out_what_never_changes_and_folds_what_is_alike() {
     let rules = "(role ann) (role random) (legal ann wait) (d 1) (d 2) (d 3) (d 4) (d 5)
         (<= (player ?r) (role ?r) (distinct ?r random)) (<= (sure ?r) (knows ?r (player ?r)))
         (<= (legal random (hide ?x ?y)) (d ?x) (d ?y)) (<= (next (at ?x ?y)) (does random (hide ?x ?y)))";
-    let mut bench = Bench::new(rules);
-    bench
-        .keys("\n")
+    let mut rig = Rig::new(rules);
+    rig.keys("\n")
         .shows(Pane::Knowledge, "holds ann common\n(at 1 1) yes ? ?\n(at _ _) ×24 no ? ?\n");
-    bench
-        .focus(Pane::Knowledge)
+    rig.focus(Pane::Knowledge)
         .keys("↓ ")
         .shows(Pane::Knowledge, "(at 1 2) no ? ?\n(at 1 3) no ? ?");
 }
@@ -127,52 +121,51 @@ fn a_cut_head_of_a_group_does_not_read_as_one_role() {
     let rules = "(role ann) (role bob) (role cat) (role dan) (role eve) (role fay) (role random)
         (<= (legal ?r wait) (role ?r) (distinct ?r random)) (legal random (toss 1)) (legal random (toss 2))
         (<= (next (coin ?x)) (does random (toss ?x))) (<= (sees ann ?x) (does random (toss ?x)))";
-    let mut bench = Bench::new(rules);
-    bench.keys("\n").shows(Pane::Knowledge, "holds ann all but ann common");
-    bench.size = (26, 20);
-    bench.shows(Pane::Knowledge, "holds ann all… comm");
+    let mut rig = Rig::new(rules);
+    rig.keys("\n").shows(Pane::Knowledge, "holds ann all but ann common");
+    rig.size = (26, 20);
+    rig.shows(Pane::Knowledge, "holds ann all… comm");
 }
 
 #[test]
 fn common_knowledge_that_takes_long_waits_to_be_asked_for() {
-    let mut bench = Bench::new(text_of("muddy-children"));
-    bench.desk.session.unasked = Patience::NONE;
-    bench
-        .keys("/110\n\n\n\n")
+    let mut rig = Rig::new(text_of("muddy-children"));
+    rig.desk.perspective.unasked = Patience::NONE;
+    rig.keys("/110\n\n\n\n")
         .shows(Pane::Knowledge, "(isMuddy cat) no ✗ ✗ +✗ ·\n")
         .shows(Pane::Knowledge, "Common knowledge takes long; R works it out.")
         .shows(Pane::Story, "2 → 1 world for cat; cat ruled out 1")
         .keys("R")
         .shows(Pane::Knowledge, "(isMuddy cat) no ✗ ✗ +✗ +✗\n")
         .shows(Pane::Story, "4 → 1 world: 3 fell");
-    assert!(!bench.screen(Some(Pane::Knowledge)).contains("takes long"));
+    assert!(!rig.screen(Some(Pane::Knowledge)).contains("takes long"));
 }
 
 #[test]
 fn a_table_that_does_not_fit_gives_way_to_words() {
-    let mut bench = Bench::new(text_of("hanabi"));
-    bench.size = (78, 3);
-    bench.keys("/red 3\n/red 1\n").shows(
+    let mut rig = Rig::new(text_of("hanabi"));
+    rig.size = (78, 3);
+    rig.keys("/red 3\n/red 1\n").shows(
         Pane::Knowledge,
         "ann is unsure of (hand ann 1 red 3), (deck green 1 1) and 8 more.\n\
          bob is unsure of (hand bob 1 red 1), (deck green 1 1) and 8 more.\n",
     );
-    bench.focus(Pane::Knowledge).shows(Pane::Knowledge, "(hand ann 1 red 3) yes ? ✓ ?");
+    rig.focus(Pane::Knowledge).shows(Pane::Knowledge, "(hand ann 1 red 3) yes ? ✓ ?");
 }
 
 #[test]
 fn an_example_gives_way_to_what_was_learnt() {
-    let mut bench = Bench::muddy();
-    bench.shows(Pane::Story, "for all 3 children; ann ruled out 5, such as");
-    bench.size = (78, 2);
-    bench.shows(Pane::Story, "7 → 2 worlds each for all 3 children. ann learnt (isMuddy bob).");
+    let mut rig = Rig::muddy();
+    rig.shows(Pane::Story, "for all 3 children; ann ruled out 5, such as");
+    rig.size = (78, 2);
+    rig.shows(Pane::Story, "7 → 2 worlds each for all 3 children. ann learnt (isMuddy bob).");
 }
 
 #[test]
 fn a_save_with_errors_ends_the_report_of_the_save_before() {
-    let mut bench = Bench::muddy();
-    bench.reload(text_of("muddy-children")).shows(Pane::Story, "The edit changes no move");
-    bench.ask(Request::MarkStale).shows(Pane::Story, "ann learnt (isMuddy bob).");
+    let mut rig = Rig::muddy();
+    rig.reload(text_of("muddy-children")).shows(Pane::Story, "The edit changes no move");
+    rig.ask(Request::MarkStale).shows(Pane::Story, "ann learnt (isMuddy bob).");
 }
 
 #[test]
@@ -183,8 +176,8 @@ fn who_holds_what_and_how_many_are_left_make_no_board() {
         "(kind red) (kind green) (kind blue) (kind white) (<= (init (has ?k ?n ?n)) (kind ?k) (n ?n))
          (<= (next (has red ?m ?n)) (n ?m) (n ?n))",
     ] {
-        let mut bench = Bench::new(&format!("{numbers} {rules}"));
-        bench.wait("true", |bench| bench.desk.session.sample().is_some().to_string());
-        assert!(bench.screen(Some(Pane::State)).starts_with("(has "), "{rules}");
+        let mut rig = Rig::new(&format!("{numbers} {rules}"));
+        rig.wait("true", |rig| rig.desk.perspective.sample().is_some().to_string());
+        assert!(rig.screen(Some(Pane::State)).starts_with("(has "), "{rules}");
     }
 }

@@ -5,7 +5,7 @@ mod outline;
 use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::layout::Position as Cell;
 
-use super::view::{NO_GAME, Topic, View};
+use super::game_pane::{GamePane, NO_GAME, Topic};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::{self, Tree};
@@ -17,20 +17,20 @@ use crate::tui::dialog::Wish;
 use crate::tui::draw::{self, Canvas};
 use crate::tui::job::Job;
 use crate::tui::list::List;
-use crate::tui::session::{Change, Session};
+use crate::tui::perspective::{Changed, Perspective};
 use crate::tui::{Hint, Key, Pane};
 use outline::Outline;
 
 #[derive(Clone)]
-struct Asked {
+struct WhyQuestion {
     topic: Topic,
     at: Position,
     does: JointMove,
 }
 
 #[derive(Default)]
-pub struct Why {
-    asked: Option<Asked>,
+pub struct WhyPane {
+    asked: Option<WhyQuestion>,
     outline: Outline,
     list: List,
     /// Evaluates the whole tree, or what is below the line `unfolding`.
@@ -46,45 +46,44 @@ pub struct Why {
     rows: usize,
 }
 
-impl Why {
-    fn ask(&mut self, topic: Topic, at: &Position, session: &mut Session) {
-        let asked = Some(Asked { topic, at: at.clone(), does: session.intended().clone() });
-        *self = Why { asked, wants_highlight: true, rows: self.rows, ..Why::default() };
-        self.evaluate(session);
-        session.request(Request::Focus(Pane::Why));
+impl WhyPane {
+    fn ask(&mut self, topic: Topic, at: &Position, view: &mut Perspective) {
+        let asked = Some(WhyQuestion { topic, at: at.clone(), does: view.intended().clone() });
+        *self = WhyPane { asked, wants_highlight: true, rows: self.rows, ..WhyPane::default() };
+        self.evaluate(view);
+        view.request(Request::Focus(Pane::Why));
     }
 
-    fn edit(&self, session: &mut Session) {
-        let place = self.place(session);
-        session.request(place.map_or(Request::Focus(Pane::Editor), Request::Edit));
+    fn edit(&self, view: &mut Perspective) {
+        let place = self.place(view);
+        view.request(place.map_or(Request::Focus(Pane::Editor), Request::Edit));
     }
 
-    fn evaluate(&mut self, session: &Session) {
+    fn evaluate(&mut self, view: &Perspective) {
         let Some(asked) = self.asked.clone() else { return };
         (self.unfolding, self.is_outdated) = (None, false);
         let work = move |control: &Control| Ok(vec![asked.answer(control)?]);
-        self.job = Some(session.worker.start("explaining", work));
-        self.take_in(session);
+        self.job = Some(view.worker.start("explaining", work));
+        self.take_in(view);
     }
 
-    fn take_in(&mut self, session: &Session) {
-        if let Some(result) = session.worker.take(&mut self.job) {
+    fn take_in(&mut self, view: &Perspective) {
+        if let Some(result) = view.worker.take(&mut self.job) {
             self.error = result.map(|trees| self.outline.graft(self.unfolding, trees)).err();
         }
     }
 
-    fn toggle(&mut self, session: &Session) {
+    fn toggle(&mut self, view: &Perspective) {
         if self.job.is_none()
             && let Some(node) = self.outline.toggle(self.list.selected)
         {
             self.unfolding = Some(self.list.selected);
-            self.job =
-                Some(session.worker.start("explaining", move |control| node.unfold(control)));
+            self.job = Some(view.worker.start("explaining", move |control| node.unfold(control)));
         }
     }
 
-    fn place(&self, session: &Session) -> Option<Span> {
-        self.outline.place(self.list.selected).filter(|_| session.is_up_to_date())
+    fn place(&self, view: &Perspective) -> Option<Span> {
+        self.outline.place(self.list.selected).filter(|_| view.is_up_to_date())
     }
 
     /// The history that Enter leads to: the selected line's, unless that is the actual one.
@@ -95,7 +94,7 @@ impl Why {
     }
 }
 
-impl Asked {
+impl WhyQuestion {
     fn answer(self, control: &Control) -> Result<Tree> {
         let (at, does) = (&self.at, &self.does);
         match self.topic {
@@ -112,61 +111,62 @@ impl Asked {
     }
 }
 
-impl View for Why {
+impl GamePane for WhyPane {
     fn has_content(&self, _: &Position) -> bool {
         self.asked.is_some()
     }
 
-    fn act(&mut self, action: Action, _: Pane, _: &Position, session: &mut Session) -> bool {
+    fn act(&mut self, action: Action, _: Pane, _: &Position, view: &mut Perspective) -> bool {
         if let (Action::Find, Some(asked)) = (action, &self.asked) {
-            session.request(Request::FindPlay(asked.topic.clone()));
+            view.request(Request::FindPlay(asked.topic.clone()));
             return true;
         }
-        (action == Action::ToRule).then(|| self.edit(session)).is_some()
+        (action == Action::ToRule).then(|| self.edit(view)).is_some()
     }
 
-    fn hear(&mut self, request: &Request, session: &mut Session) {
+    fn hear(&mut self, request: &Request, view: &mut Perspective) {
         let Request::Explain(topic) = request else { return };
         // A place in the new rules means nothing in the old ones.
-        let is_placed = session.is_up_to_date() || !matches!(topic, Topic::Literal(_));
-        match session.here().filter(|_| is_placed).cloned() {
-            Some(at) => self.ask(topic.clone(), &at, session),
-            None => session.say(NO_GAME),
+        let is_placed = view.is_up_to_date() || !matches!(topic, Topic::Literal(_));
+        match view.here().filter(|_| is_placed).cloned() {
+            Some(at) => self.ask(topic.clone(), &at, view),
+            None => view.say(NO_GAME),
         }
     }
 
-    fn reset(&mut self, change: Change, at: &Position, session: &mut Session) {
-        if std::mem::take(&mut self.is_visiting) && change == Change::Position {
+    fn reset(&mut self, change: Changed, at: &Position, view: &mut Perspective) {
+        if std::mem::take(&mut self.is_visiting) && change == Changed::Position {
             return;
         }
-        let Some(Asked { topic, .. }) = self.asked.take() else { return };
+        let Some(WhyQuestion { topic, .. }) = self.asked.take() else { return };
         let is_outdated = match topic {
             Topic::Formula(_) => true,
             Topic::LastStep(_) => at.step() > 0,
-            Topic::Literal(_) => change == Change::Position,
+            Topic::Literal(_) => change == Changed::Position,
             Topic::History(..) | Topic::Fallen(_) => false,
         };
-        let asked = is_outdated.then(|| Asked { topic, at: at.clone(), does: JointMove::new() });
-        *self = Why { asked, is_outdated, rows: self.rows, ..Why::default() };
-        session.request(Request::Highlight(None));
+        let asked =
+            is_outdated.then(|| WhyQuestion { topic, at: at.clone(), does: JointMove::new() });
+        *self = WhyPane { asked, is_outdated, rows: self.rows, ..WhyPane::default() };
+        view.request(Request::Highlight(None));
     }
 
-    fn poll(&mut self, _: &Position, session: &mut Session) {
-        self.take_in(session);
-        self.is_visiting &= session.is_travelling();
+    fn poll(&mut self, _: &Position, view: &mut Perspective) {
+        self.take_in(view);
+        self.is_visiting &= view.is_travelling();
         if !self.outline.items.is_empty() && std::mem::take(&mut self.wants_highlight) {
-            session.request(Request::Highlight(self.place(session)));
+            view.request(Request::Highlight(self.place(view)));
         }
     }
 
-    fn key(&mut self, key: Key, _: &Position, session: &mut Session) -> bool {
+    fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
         let (index, outline) = (self.list.selected, &self.outline);
         match key.code {
             _ if !key.modifiers.is_empty() => return false,
-            KeyCode::Char(' ') => self.toggle(session),
-            KeyCode::Right if outline.is_folded(index) => self.toggle(session),
+            KeyCode::Char(' ') => self.toggle(view),
+            KeyCode::Right if outline.is_folded(index) => self.toggle(view),
             KeyCode::Right => self.list.selected += usize::from(outline.is_open(index)),
-            KeyCode::Left if outline.is_open(index) => self.toggle(session),
+            KeyCode::Left if outline.is_open(index) => self.toggle(view),
             KeyCode::Left => self.list.selected = outline.parent(index).unwrap_or(index),
             code if self.list.key(code, outline.items.len()) => {}
             _ => return false,
@@ -175,10 +175,10 @@ impl View for Why {
         true
     }
 
-    fn mouse(&mut self, event: MouseEvent, _: &Position, session: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, _: &Position, view: &mut Perspective) {
         let before = self.list.selected;
         if self.list.mouse(event, self.outline.items.len()) {
-            self.toggle(session);
+            self.toggle(view);
         }
         self.wants_highlight |= self.list.selected != before;
     }
@@ -187,15 +187,16 @@ impl View for Why {
         self.job.is_some()
     }
 
-    fn enter(&mut self, at: &Position, session: &mut Session) {
-        let Some(history) = self.destination(at) else { return self.toggle(session) };
+    fn enter(&mut self, at: &Position, view: &mut Perspective) {
+        let Some(history) = self.destination(at) else { return self.toggle(view) };
         self.is_visiting = true;
-        session.visit(history);
+        view.visit(history);
     }
 
     /// The opposite of the answer, whichever line is selected.
-    fn wish(&self, at: &Position, _: &Session) -> Option<Wish> {
-        let Asked { topic: Topic::Formula(formula), at: asked, .. } = self.asked.as_ref()? else {
+    fn wish(&self, at: &Position, _: &Perspective) -> Option<Wish> {
+        let WhyQuestion { topic: Topic::Formula(formula), at: asked, .. } = self.asked.as_ref()?
+        else {
             return None;
         };
         let holds = self.outline.items.first()?.node.holds?;
@@ -203,7 +204,7 @@ impl View for Why {
         is_here.then(|| Wish::Formula(formula.clone(), !holds))
     }
 
-    fn title(&self, at: &Position, _: &Session) -> String {
+    fn title(&self, at: &Position, _: &Perspective) -> String {
         match &self.asked {
             Some(asked) if asked.at.history() == at.history() => format!("step {}", at.step()),
             Some(asked) => format!("asked at step {} of another history", asked.at.step()),
@@ -211,14 +212,14 @@ impl View for Why {
         }
     }
 
-    fn height(&self, width: usize, _: &Position, _: &Session) -> usize {
+    fn height(&self, width: usize, _: &Position, _: &Perspective) -> usize {
         match self.outline.items.is_empty() && (self.is_outdated || self.job.is_some()) {
             true => self.rows,
             false => self.outline.height(width) + usize::from(self.error.is_some()),
         }
     }
 
-    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+    fn hints(&self, at: &Position, _: &Perspective) -> Vec<Hint> {
         let index = self.list.selected;
         let Some(item) = self.outline.items.get(index) else {
             return vec![hint(Action::Ask, "query")];
@@ -237,11 +238,11 @@ impl View for Why {
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, _: &Position, session: &Session) -> Option<Cell> {
+    fn draw(&mut self, canvas: &mut Canvas, _: &Position, view: &Perspective) -> Option<Cell> {
         let theme = canvas.theme;
         self.rows = canvas.height();
         if self.is_outdated {
-            self.evaluate(session);
+            self.evaluate(view);
         }
         if let Some(error) = &self.error {
             canvas.paragraph(&draw::unavailable(error), theme.warning);

@@ -5,21 +5,21 @@ use ratatui::text::Line;
 use crate::explain::{Node, Tree};
 use crate::syntax::Span;
 use crate::tui::Theme;
-use crate::tui::draw::{self, Row, span};
+use crate::tui::draw::{self, ListRow, span};
 
 /// Deeper lines are indented no further.
 const DEEPEST: usize = 16;
 
-pub struct Item {
+pub struct OutlineLine {
     pub node: Node,
     depth: usize,
     /// The lines below it while it is folded; empty until they are evaluated.
-    folded: Option<Vec<Item>>,
+    folded: Option<Vec<OutlineLine>>,
 }
 
 #[derive(Default)]
 pub struct Outline {
-    pub items: Vec<Item>,
+    pub items: Vec<OutlineLine>,
 }
 
 impl Outline {
@@ -69,33 +69,33 @@ impl Outline {
     }
 
     pub fn height(&self, width: usize) -> usize {
-        let rows = |item: &Item| {
+        let rows = |item: &OutlineLine| {
             let room = width.saturating_sub(2 * item.depth.min(DEEPEST) + 5).max(1);
             item.node.text.chars().count().div_ceil(room)
         };
         self.items.iter().take(100).map(rows).sum()
     }
 
-    pub fn row(&self, index: usize, theme: &Theme) -> Row {
-        let Item { node, depth, .. } = &self.items[index];
+    pub fn row(&self, index: usize, theme: &Theme) -> ListRow {
+        let OutlineLine { node, depth, .. } = &self.items[index];
         let indent = 2 * DEEPEST.min(*depth);
         let fold = if self.is_folded(index) { '▸' } else { ' ' };
         let mut line = Line::from(span(format!("{:indent$}{fold} ", ""), theme.accent));
         line.extend([draw::truth(node.holds, theme), span(" ", theme.text)]);
         line.push_span(span(&node.text, if *depth == 0 { theme.heading } else { theme.text }));
-        Row { line, indent: indent + 4 }
+        ListRow { line, indent: indent + 4 }
     }
 
-    fn open(&mut self, index: usize, below: Vec<Item>) {
+    fn open(&mut self, index: usize, below: Vec<OutlineLine>) {
         self.items[index].folded = None;
         self.items.splice(index + 1..index + 1, below);
     }
 }
 
-fn flatten(trees: Vec<Tree>, depth: usize, items: &mut Vec<Item>) {
+fn flatten(trees: Vec<Tree>, depth: usize, items: &mut Vec<OutlineLine>) {
     for Tree { node, children } in trees {
         let folded = (children.is_empty() && node.can_unfold()).then(Vec::new);
-        items.push(Item { node, depth, folded });
+        items.push(OutlineLine { node, depth, folded });
         flatten(children, depth + 1, items);
     }
 }

@@ -13,7 +13,7 @@ use crate::game::{Game, brief};
 use crate::tui::draw::{Canvas, span};
 use crate::tui::text::{clip, clip_line};
 
-struct Group {
+struct WorldBox {
     title: Line<'static>,
     members: Vec<usize>,
 }
@@ -78,7 +78,7 @@ pub fn draw(
 }
 
 /// The classes of the actual world first, then what dropped out, and then the other classes.
-fn groups(graph: &Graph, game: &Game, canvas: &Canvas) -> Vec<Group> {
+fn groups(graph: &Graph, game: &Game, canvas: &Canvas) -> Vec<WorldBox> {
     let theme = canvas.theme;
     let live = graph.classes.iter().filter(|class| !class.dropped);
     let mut classes = brief::by_role(live.map(|class| (class.role, &class.members)));
@@ -90,9 +90,9 @@ fn groups(graph: &Graph, game: &Game, canvas: &Canvas) -> Vec<Group> {
             .filter(|it| members[0] == 0 && it.exceeds(members.len()));
         let part = size.map(|size| format!("{} of {size} ", members.len())).unwrap_or_default();
         let name = span(format!(" {} ", brief::roles(game, roles)), theme.role(roles[0]));
-        Group { title: vec![name, span(part, theme.dimmed)].into(), members: members.to_vec() }
+        WorldBox { title: vec![name, span(part, theme.dimmed)].into(), members: members.to_vec() }
     };
-    let mut groups: Vec<Group> = classes.iter().map(group).collect();
+    let mut groups: Vec<WorldBox> = classes.iter().map(group).collect();
     let own = groups.iter().take_while(|group| group.members[0] == 0).count();
     let is_placed = |index: &usize| classes.iter().any(|(_, members)| members.contains(index));
     let (dropped, alone): (Vec<_>, Vec<_>) = (0..graph.vertices.len())
@@ -107,7 +107,7 @@ fn groups(graph: &Graph, game: &Game, canvas: &Canvas) -> Vec<Group> {
         if !members.is_empty() {
             groups.insert(
                 own,
-                Group { title: span(format!(" {title} "), theme.dimmed).into(), members },
+                WorldBox { title: span(format!(" {title} "), theme.dimmed).into(), members },
             );
         }
     }

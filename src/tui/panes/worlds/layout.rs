@@ -7,23 +7,23 @@ use petgraph::unionfind::UnionFind;
 use crate::explain::graph::Link;
 use crate::game::Role;
 
-pub type Point = (f64, f64);
+pub type Coordinates = (f64, f64);
 
 /// The direction of each role's links in a cube.
-const AXES: [Point; 4] = [(1.0, 0.0), (0.0, -1.0), (0.42, -0.42), (2.0, 0.22)];
+const AXES: [Coordinates; 4] = [(1.0, 0.0), (0.0, -1.0), (0.42, -0.42), (2.0, 0.22)];
 const ROUNDS: usize = 150;
 
 /// One point per label, and how many worlds the picture should have room for.
-pub fn place(labels: &[&str], links: &[Link]) -> (Vec<Point>, usize) {
+pub fn place(labels: &[&str], links: &[Link]) -> (Vec<Coordinates>, usize) {
     // A cube keeps its place and size when it loses corners.
     let (points, frame) = cube(labels, links).unwrap_or_else(|| {
         let points = by_distance(labels.len(), links);
         (points.clone(), points)
     });
-    let scale = |along: fn(&Point) -> f64| {
+    let scale = |along: fn(&Coordinates) -> f64| {
         let low = frame.iter().map(along).fold(f64::INFINITY, f64::min);
         let span = frame.iter().map(along).fold(f64::NEG_INFINITY, f64::max) - low;
-        move |point: &Point| if span < 0.3 { 0.5 } else { (along(point) - low) / span }
+        move |point: &Coordinates| if span < 0.3 { 0.5 } else { (along(point) - low) / span }
     };
     let (x, y) = (scale(|point| point.0), scale(|point| point.1));
     (points.iter().map(|point| (x(point), y(point))).collect(), frame.len())
@@ -47,7 +47,7 @@ pub fn essential(mut links: Vec<Link>, len: usize) -> Vec<Link> {
 
 /// The textbook picture, if each role is in doubt about one bit of its own.
 /// Gives the worlds' points and those of all corners.
-fn cube(labels: &[&str], links: &[Link]) -> Option<(Vec<Point>, Vec<Point>)> {
+fn cube(labels: &[&str], links: &[Link]) -> Option<(Vec<Coordinates>, Vec<Coordinates>)> {
     let roles: BTreeSet<Role> = links.iter().flat_map(|link| link.roles.clone()).collect();
     // Two roles without a square between them make a chain, which reads better as a line.
     let is_chain = roles.len() < 3 && links.len() < labels.len();
@@ -82,7 +82,7 @@ fn cube(labels: &[&str], links: &[Link]) -> Option<(Vec<Point>, Vec<Point>)> {
 }
 
 /// Stress majorisation: points as far apart as their worlds are links apart, the long side level.
-fn by_distance(len: usize, links: &[Link]) -> Vec<Point> {
+fn by_distance(len: usize, links: &[Link]) -> Vec<Coordinates> {
     let distances: Vec<Vec<f64>> = (0..len).map(|from| distances(from, len, links)).collect();
     let farthest = |measure: &dyn Fn(usize) -> f64| {
         (0..len).max_by(|&a, &b| measure(a).total_cmp(&measure(b))).unwrap_or(0)
@@ -95,7 +95,7 @@ fn by_distance(len: usize, links: &[Link]) -> Vec<Point> {
         let along = (distances[first][it] - distances[second][it]) / 2.0;
         (along + nudge.0 * 0.01, distances[third][it] * 0.1 + nudge.1 * 0.01)
     };
-    let mut points: Vec<Point> = (0..len).map(start).collect();
+    let mut points: Vec<Coordinates> = (0..len).map(start).collect();
     for moved in (0..len).cycle().take(if len > 1 { ROUNDS * len } else { 0 }) {
         let (mut sum, mut weights) = ((0.0, 0.0), 0.0);
         for other in (0..len).filter(|&other| other != moved) {

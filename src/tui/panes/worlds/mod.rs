@@ -11,7 +11,7 @@ use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-use super::view::{Topic, View};
+use super::game_pane::{GamePane, Topic};
 use crate::control::Control;
 use crate::error::Result;
 use crate::explain::graph::{Graph, Link};
@@ -19,8 +19,7 @@ use crate::game::{Game, Observer, Position, Term, brief};
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{Canvas, span};
-use crate::tui::session::task::Task;
-use crate::tui::session::{Change, Session};
+use crate::tui::perspective::{Changed, Lazy, Perspective};
 use crate::tui::text::wrap_line;
 use crate::tui::{Hint, Key, Pane};
 use crate::wording::{counted, grouped, short_list};
@@ -44,15 +43,15 @@ struct Placed {
     graph: Graph,
     captions: Vec<String>,
     links: Vec<Link>,
-    points: Vec<layout::Point>,
+    points: Vec<layout::Coordinates>,
     capacity: usize,
     /// Whether to draw boxes rather than links.
     is_grouped: bool,
 }
 
 #[derive(Default)]
-pub struct Worlds {
-    placed: Task<Placed>,
+pub struct WorldsPane {
+    placed: Lazy<Placed>,
     selected: usize,
     /// The cells of each world's label.
     drawn: Vec<Rect>,
@@ -102,9 +101,9 @@ fn initials(game: &Game) -> Vec<String> {
     }
 }
 
-impl Worlds {
-    fn placed(&self, session: &Session) -> Option<&Result<Placed>> {
-        session.demand(&self.placed, "linking worlds", place)
+impl WorldsPane {
+    fn placed(&self, view: &Perspective) -> Option<&Result<Placed>> {
+        view.demand(&self.placed, "linking worlds", place)
     }
 
     /// The nearest world in a direction, those straight ahead first.
@@ -180,16 +179,16 @@ impl Worlds {
     }
 }
 
-impl View for Worlds {
+impl GamePane for WorldsPane {
     fn has_content(&self, at: &Position) -> bool {
         !at.game().has_perfect_information()
     }
 
-    fn reset(&mut self, _: Change, _: &Position, _: &mut Session) {
-        *self = Worlds::default();
+    fn reset(&mut self, _: Changed, _: &Position, _: &mut Perspective) {
+        *self = WorldsPane::default();
     }
 
-    fn key(&mut self, key: Key, _: &Position, _: &mut Session) -> bool {
+    fn key(&mut self, key: Key, _: &Position, _: &mut Perspective) -> bool {
         let direction = match key.code {
             _ if !key.modifiers.is_empty() => return false,
             KeyCode::Left => (-1, 0),
@@ -202,28 +201,28 @@ impl View for Worlds {
         true
     }
 
-    fn mouse(&mut self, event: MouseEvent, at: &Position, session: &mut Session) {
+    fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
         let hit =
             self.drawn.iter().position(|area| area.contains(Cell::new(event.column, event.row)));
         if let Some(hit) = hit.filter(|_| matches!(event.kind, MouseEventKind::Down(_)))
             && std::mem::replace(&mut self.selected, hit) == hit
         {
-            self.enter(at, session);
+            self.enter(at, view);
         }
     }
 
-    fn enter(&mut self, _: &Position, session: &mut Session) {
+    fn enter(&mut self, _: &Position, view: &mut Perspective) {
         match self.placed.ready().and_then(|placed| placed.graph.vertices.get(self.selected)) {
-            Some(_) if self.selected == 0 && !session.play_forced() => {
-                session.request(Request::Focus(Pane::Moves))
+            Some(_) if self.selected == 0 && !view.play_forced() => {
+                view.request(Request::Focus(Pane::Moves))
             }
             Some(_) if self.selected == 0 => {}
-            Some(vertex) => session.visit(vertex.history.clone()),
+            Some(vertex) => view.visit(vertex.history.clone()),
             None => {}
         }
     }
 
-    fn topic(&self, _: &Position, _: &Session) -> Option<Topic> {
+    fn topic(&self, _: &Position, _: &Perspective) -> Option<Topic> {
         let graph = &self.placed.ready()?.graph;
         if let Some(vertex) = graph.vertices.get(self.selected).filter(|vertex| vertex.dropped) {
             return Some(Topic::Fallen(Some(vertex.history.clone())));
@@ -234,8 +233,8 @@ impl View for Worlds {
         Some(Topic::History(class.role, graph.vertices[self.selected].history.clone()))
     }
 
-    fn title(&self, _: &Position, session: &Session) -> String {
-        let Some(Ok(Placed { graph, .. })) = self.placed(session) else { return String::new() };
+    fn title(&self, _: &Position, view: &Perspective) -> String {
+        let Some(Ok(Placed { graph, .. })) = self.placed(view) else { return String::new() };
         let mut title = graph.worlds.to_string();
         let shown = graph.vertices.iter().filter(|vertex| !vertex.dropped).count();
         if graph.worlds.exceeds(shown) {
@@ -247,14 +246,14 @@ impl View for Worlds {
         title
     }
 
-    fn height(&self, _: usize, _: &Position, session: &Session) -> usize {
-        match self.placed(session) {
+    fn height(&self, _: usize, _: &Position, view: &Perspective) -> usize {
+        match self.placed(view) {
             Some(Ok(placed)) if placed.is_grouped => GROUPED_ROWS,
             _ => ROWS,
         }
     }
 
-    fn hints(&self, at: &Position, _: &Session) -> Vec<Hint> {
+    fn hints(&self, at: &Position, _: &Perspective) -> Vec<Hint> {
         let mut hints = vec![Hint::new("←↑↓→", "select")];
         hints.extend((self.selected > 0).then(|| hint(Action::Enter, "make it actual")));
         hints.push(hint(Action::Why, "why"));
@@ -266,8 +265,8 @@ impl View for Worlds {
         hints
     }
 
-    fn draw(&mut self, canvas: &mut Canvas, at: &Position, session: &Session) -> Option<Cell> {
-        canvas.available(self.placed(session))?;
+    fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
+        canvas.available(self.placed(view))?;
         let (placed, initials) = (self.placed.ready()?, initials(at.game()));
         let area = match canvas.width() >= 100 {
             true => canvas.take_columns(canvas.width() - 42),

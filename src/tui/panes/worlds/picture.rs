@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-use super::layout::Point;
+use super::layout::Coordinates;
 use crate::explain::graph::{Link, Vertex};
 use crate::tui::Theme;
 use crate::tui::draw::{Canvas, span};
@@ -19,13 +19,13 @@ pub const WIDEST_CAPTION: usize = 20;
 /// How many columns a label may be moved from its point.
 const FARTHEST: usize = 9;
 
-type Spot = (usize, usize);
+type ScreenCell = (usize, usize);
 
 pub struct Picture<'a> {
     pub vertices: &'a [Vertex],
     /// Below each world's label, or none at all.
     pub captions: &'a [String],
-    pub points: &'a [Point],
+    pub points: &'a [Coordinates],
     /// How many worlds there should be room for.
     pub capacity: usize,
     pub links: &'a [Link],
@@ -51,7 +51,7 @@ impl Picture<'_> {
         let theme = canvas.theme;
         let labels: Vec<Line> =
             self.vertices.iter().enumerate().map(|(index, it)| label(index, it, theme)).collect();
-        let spots: Vec<Spot> = self.spots(canvas, &labels)?;
+        let spots: Vec<ScreenCell> = self.spots(canvas, &labels)?;
         let mut links: Vec<_> =
             self.links.iter().map(|link| (link, spots[link.from], spots[link.to])).collect();
         links.sort_by_key(|(link, ..)| !link.dropped);
@@ -66,13 +66,14 @@ impl Picture<'_> {
             let x = (from.0 + to.0).div_ceil(2).saturating_sub(line.width() / 2);
             canvas.put(x, (from.1 + to.1).div_ceil(2), line);
         }
-        let caption = |(caption, &(x, y)): (&String, &Spot)| {
+        let caption = |(caption, &(x, y)): (&String, &ScreenCell)| {
             let beside = spots.iter().filter(|other| other.1 == y && other.0 != x);
             let room = beside.map(|other| other.0.abs_diff(x) - 1).fold(WIDEST_CAPTION, usize::min);
             ((x, y + 1), clip_line(span(caption, theme.dimmed).into(), room))
         };
-        let captions: Vec<(Spot, Line)> = self.captions.iter().zip(&spots).map(caption).collect();
-        let is_crossed = |(spot, line): &(Spot, Line)| {
+        let captions: Vec<(ScreenCell, Line)> =
+            self.captions.iter().zip(&spots).map(caption).collect();
+        let is_crossed = |(spot, line): &(ScreenCell, Line)| {
             links.iter().any(|&(_, from, to)| crosses(from, to, (*spot, line.width())))
         };
         if !captions.iter().any(is_crossed) {
@@ -80,7 +81,7 @@ impl Picture<'_> {
                 canvas.put(x.saturating_sub(line.width() / 2), y, line);
             }
         }
-        let draw_label = |(index, (label, (x, y))): (usize, (Line, Spot))| {
+        let draw_label = |(index, (label, (x, y))): (usize, (Line, ScreenCell))| {
             let area = canvas.put(x.saturating_sub(label.width() / 2), y, label);
             if index == self.selected {
                 canvas.select(area);
@@ -92,7 +93,7 @@ impl Picture<'_> {
 
     /// The centre of each label: the cell nearest to its point where it is clear of the labels
     /// and links so far, and its own links are clear of those labels.
-    fn spots(&self, canvas: &Canvas, labels: &[Line]) -> Option<Vec<Spot>> {
+    fn spots(&self, canvas: &Canvas, labels: &[Line]) -> Option<Vec<ScreenCell>> {
         let least = if self.captions.is_empty() { 0 } else { WIDEST_CAPTION / 2 };
         let widest = labels.iter().map(Line::width).fold(least, usize::max);
         let gaps = self.capacity.saturating_sub(1);
@@ -103,11 +104,11 @@ impl Picture<'_> {
             height.min(gaps * ROOM_PER_WORLD.1 + 1),
         );
         let corner = (widest / 2 + (width - size.0) / 2, (height - size.1) / 2);
-        let mut taken: Vec<(Spot, usize)> = Vec::new();
-        let place = |(point, label): (&Point, &Line)| {
+        let mut taken: Vec<(ScreenCell, usize)> = Vec::new();
+        let place = |(point, label): (&Coordinates, &Line)| {
             let along = |share: f64, size: usize| (share * size as f64).round() as usize;
             let wanted = (corner.0 + along(point.0, size.0), corner.1 + along(point.1, size.1));
-            let is_free = |spot: &Spot| {
+            let is_free = |spot: &ScreenCell| {
                 let is_apart = taken.iter().all(|(other, width)| {
                     other.1 != spot.1 || other.0.abs_diff(spot.0) > (width + label.width()) / 2 + 2
                 });
@@ -122,11 +123,11 @@ impl Picture<'_> {
                     })
             };
             let cells = (0..=height).flat_map(|y| (0..=width).map(move |x| (x + widest / 2, y)));
-            let away = |spot: &Spot| {
+            let away = |spot: &ScreenCell| {
                 spot.0.abs_diff(wanted.0).pow(2) + (3 * spot.1.abs_diff(wanted.1)).pow(2)
             };
             let nearest = || {
-                let mut near: Vec<Spot> =
+                let mut near: Vec<ScreenCell> =
                     cells.filter(|spot| away(spot) <= FARTHEST.pow(2)).collect();
                 near.sort_by_key(away);
                 near.into_iter().find(is_free)
@@ -140,7 +141,7 @@ impl Picture<'_> {
 }
 
 /// The Braille dots of a line between the centres of two cells: two across and four down a cell.
-fn dots_between(from: Spot, to: Spot) -> impl Iterator<Item = Spot> {
+fn dots_between(from: ScreenCell, to: ScreenCell) -> impl Iterator<Item = ScreenCell> {
     let steps = (2 * from.0.abs_diff(to.0)).max(4 * from.1.abs_diff(to.1)).max(1);
     let between = move |from: usize, to: usize, step: usize| {
         (from * (steps - step) + to * step + steps / 2) / steps
@@ -151,7 +152,7 @@ fn dots_between(from: Spot, to: Spot) -> impl Iterator<Item = Spot> {
 }
 
 /// Whether a line runs through a label with this centre and width.
-fn crosses(from: Spot, to: Spot, (centre, width): (Spot, usize)) -> bool {
+fn crosses(from: ScreenCell, to: ScreenCell, (centre, width): (ScreenCell, usize)) -> bool {
     let columns = centre.0.saturating_sub(width / 2)..centre.0.saturating_sub(width / 2) + width;
     (from.1.min(to.1)..=from.1.max(to.1)).contains(&centre.1)
         && dots_between(from, to).any(|(x, y)| y / 4 == centre.1 && columns.contains(&(x / 2)))
@@ -160,10 +161,10 @@ fn crosses(from: Spot, to: Spot, (centre, width): (Spot, usize)) -> bool {
 /// Level and upright lines are box-drawing characters, and the others Braille dots.
 fn draw_line(
     canvas: &mut Canvas,
-    dots: &mut BTreeMap<Spot, u32>,
+    dots: &mut BTreeMap<ScreenCell, u32>,
     link: &Link,
-    from: Spot,
-    to: Spot,
+    from: ScreenCell,
+    to: ScreenCell,
 ) {
     const BITS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];
     let style = match link.roles.as_slice() {

@@ -2,19 +2,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::task::Worker;
+use super::lazy::Worker;
 use crate::error::Result;
 use crate::syntax::Expr;
 use crate::timeline::{NodeId, Timeline};
 use crate::tui::job::Job;
 
-type Judged = Vec<(NodeId, Expr, Result<bool>)>;
+type Judgements = Vec<(NodeId, Expr, Result<bool>)>;
 
 #[derive(Default)]
 pub struct Watches {
     formulas: Vec<Expr>,
     verdicts: FxHashMap<NodeId, FxHashMap<Expr, Result<bool>>>,
-    job: Option<Job<Judged>>,
+    job: Option<Job<Judgements>>,
 }
 
 impl Watches {

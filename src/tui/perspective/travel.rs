@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::journey::{self, Arrival};
-use super::task::Task;
-use super::{Change, Columns, Session};
+use super::lazy::Lazy;
+use super::{Changed, Columns, Perspective};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -17,7 +17,7 @@ use crate::timeline::{Fault, NodeId, Play, Step, Timeline};
 use crate::tui::component::Request;
 use crate::tui::job::Job;
 
-pub(super) enum Goal {
+pub(super) enum Destination {
     Node(NodeId),
     /// A play, and the step at which to stop if not at its end.
     Play(Play, Option<usize>),
@@ -25,34 +25,34 @@ pub(super) enum Goal {
 
 pub(super) struct Journey {
     job: Job<Arrival>,
-    goal: Option<Goal>,
+    goal: Option<Destination>,
 }
 
-impl Session {
+impl Perspective {
     /// Why the step that was kept after a node cannot be played there.
     pub fn obstacle(&self, node: NodeId) -> Option<Box<Fault>> {
-        let step = self.timeline.step(self.timeline.ahead(node)?);
-        step.resolve(self.timeline.position(node)?).err()
+        let step = self.actual.step(self.actual.ahead(node)?);
+        step.resolve(self.actual.position(node)?).err()
     }
 
     /// Rules without errors: the play so far is replayed on them.
     pub(super) fn load(&mut self, analysis: Arc<Analysis>) {
         self.stale = false;
         let respelling = self.aliases.respelling(&analysis.rules);
-        self.timeline.rewrite(|expr, is_formula| respelling.apply(expr, is_formula));
+        self.actual.rewrite(|expr, is_formula| respelling.apply(expr, is_formula));
         self.watches.rewrite(|formula| respelling.apply(formula, true));
         self.replay_on(analysis);
     }
 
     fn replay_on(&mut self, analysis: Arc<Analysis>) {
         let goal = self.journey.take().and_then(|journey| journey.goal).or(self.unreached.take());
-        self.restart(analysis, goal.unwrap_or(Goal::Node(self.timeline.current())));
+        self.restart(analysis, goal.unwrap_or(Destination::Node(self.actual.current())));
     }
 
-    fn restart(&mut self, analysis: Arc<Analysis>, goal: Goal) {
+    fn restart(&mut self, analysis: Arc<Analysis>, goal: Destination) {
         let steps = match &goal {
-            Goal::Node(node) => self.timeline.steps(Timeline::START, *node),
-            Goal::Play(play, _) => play.steps().cloned().collect(),
+            Destination::Node(node) => self.actual.steps(Timeline::START, *node),
+            Destination::Play(play, _) => play.steps().cloned().collect(),
         };
         self.incoming = Some(analysis.clone());
         let options = self.options.clone();
@@ -69,12 +69,12 @@ impl Session {
                 self.unreached = goal;
                 self.replay_on(analysis);
             }
-            (None, Some(Goal::Node(node))) => self.go(node),
+            (None, Some(Destination::Node(node))) => self.go(node),
             (None, _) => self.trouble = None,
         }
         self.watches.forget_verdicts();
-        self.change = self.change.max(Some(Change::Position));
-        self.patient_at = Some(self.timeline.current());
+        self.change = self.change.max(Some(Changed::Position));
+        self.patient_at = Some(self.actual.current());
         self.request(Request::Retry);
     }
 
@@ -88,8 +88,8 @@ impl Session {
             }
         };
         let steps: Vec<Step> = play.steps().cloned().collect();
-        let goal = Goal::Play(play, stop);
-        match (self.incoming.clone(), self.timeline.position(Timeline::START).cloned()) {
+        let goal = Destination::Play(play, stop);
+        match (self.incoming.clone(), self.actual.position(Timeline::START).cloned()) {
             (Some(analysis), _) => self.restart(analysis, goal),
             (None, None) => self.unreached = Some(goal),
             (None, Some(start)) => self.follow(start, steps, goal),
@@ -97,24 +97,24 @@ impl Session {
     }
 
     pub fn go(&mut self, node: NodeId) {
-        let path = self.timeline.path(node);
+        let path = self.actual.path(node);
         let Some((nearest, from)) = self.last_evaluated(&path) else { return };
         if nearest == node {
             (self.unreached, self.trouble) = (None, None);
             self.settle(node);
         } else {
-            self.follow(from, self.timeline.steps(nearest, node), Goal::Node(node));
+            self.follow(from, self.actual.steps(nearest, node), Destination::Node(node));
         }
     }
 
     fn last_evaluated(&self, nodes: &[NodeId]) -> Option<(NodeId, Position)> {
-        nodes.iter().rev().find_map(|&node| Some((node, self.timeline.position(node)?.clone())))
+        nodes.iter().rev().find_map(|&node| Some((node, self.actual.position(node)?.clone())))
     }
 
     pub fn play(&mut self, moves: JointMove) {
-        let steps = self.timeline.children(self.timeline.current());
+        let steps = self.actual.children(self.actual.current());
         let is_same = |&&child: &&NodeId| {
-            self.timeline.position(child).is_some_and(|known| known.moves() == moves)
+            self.actual.position(child).is_some_and(|known| known.moves() == moves)
         };
         match steps.iter().find(is_same) {
             Some(&known) => self.go(known),
@@ -153,7 +153,7 @@ impl Session {
     }
 
     /// Takes in finished work, and tells what has changed since the last call.
-    pub fn poll(&mut self) -> Option<Change> {
+    pub fn poll(&mut self) -> Option<Changed> {
         if let Some(result) = self.journey.as_ref().and_then(|it| self.worker.collect(&it.job)) {
             let goal = self.journey.take().and_then(|journey| journey.goal);
             match result {
@@ -163,9 +163,13 @@ impl Session {
             }
         }
         if let Some(Ok(arrival)) = self.worker.take(&mut self.lookahead) {
-            self.timeline.record(&arrival.end);
+            self.actual.record(&arrival.end);
         }
         self.change.take().inspect(|_| (self.firing, self.knowing) = Default::default())
+    }
+
+    pub fn judge_watches(&mut self) {
+        self.watches.poll(&self.actual, &self.worker);
     }
 
     fn leave(
@@ -178,7 +182,7 @@ impl Session {
         }
     }
 
-    fn follow(&mut self, from: Position, steps: Vec<Step>, goal: Goal) {
+    fn follow(&mut self, from: Position, steps: Vec<Step>, goal: Destination) {
         self.set_out("replaying", Some(goal), move |control| {
             Ok(journey::follow(from, &steps, control))
         });
@@ -187,60 +191,60 @@ impl Session {
     fn set_out(
         &mut self,
         label: &'static str,
-        goal: Option<Goal>,
+        goal: Option<Destination>,
         work: impl FnOnce(&Control) -> Result<Arrival> + Send + 'static,
     ) {
         (self.lookahead, self.unreached, self.trouble) = (None, None, None);
-        self.knowing.iter_mut().for_each(Task::abandon);
+        self.knowing.iter_mut().for_each(Lazy::abandon);
         self.journey = Some(Journey { job: self.worker.start(label, work), goal });
     }
 
-    fn arrive(&mut self, arrival: Arrival, goal: Option<Goal>) {
+    fn arrive(&mut self, arrival: Arrival, goal: Option<Destination>) {
         let is_incoming = |rules: &mut _| Arc::ptr_eq(rules, arrival.end.game().analysis());
         let mut before_edit = None;
         if self.incoming.take_if(is_incoming).is_some() {
-            let current = self.timeline.current();
-            let is_replay = matches!(goal, Some(Goal::Node(node)) if self.timeline.path(node).contains(&current));
+            let current = self.actual.current();
+            let is_replay = matches!(goal, Some(Destination::Node(node)) if self.actual.path(node).contains(&current));
             before_edit = self.here().cloned().filter(|_| is_replay);
             self.columns = Columns::default();
             self.found.take_if(|role| *role >= arrival.end.game().roles().len());
-            self.timeline.forget_positions();
+            self.actual.forget_positions();
             self.watches.forget_verdicts();
-            self.sample = Task::default();
-            self.change = Some(Change::Rules);
+            self.sample = Lazy::default();
+            self.change = Some(Changed::Rules);
         }
-        if let Some(Goal::Node(node)) = goal {
-            self.timeline.aim_at(node);
+        if let Some(Destination::Node(node)) = goal {
+            self.actual.aim_at(node);
         }
-        let reached = self.timeline.record(&arrival.end);
+        let reached = self.actual.record(&arrival.end);
         let wanted = match goal {
             None => reached,
-            Some(Goal::Node(node)) => node,
-            Some(Goal::Play(play, stop)) => {
-                let last = self.timeline.attach(reached, &play);
-                self.timeline.aim_at(last);
-                stop.and_then(|step| self.timeline.path(last).get(step).copied()).unwrap_or(last)
+            Some(Destination::Node(node)) => node,
+            Some(Destination::Play(play, stop)) => {
+                let last = self.actual.attach(reached, &play);
+                self.actual.aim_at(last);
+                stop.and_then(|step| self.actual.path(last).get(step).copied()).unwrap_or(last)
             }
         };
-        let is_short = self.timeline.path(wanted).len() > arrival.end.step() + 1;
-        self.unreached = is_short.then_some(Goal::Node(wanted));
+        let is_short = self.actual.path(wanted).len() > arrival.end.step() + 1;
+        self.unreached = is_short.then_some(Destination::Node(wanted));
         self.trouble = arrival.error;
         self.requests.extend(arrival.remark.map(Request::Message));
-        self.settle(if self.timeline.position(wanted).is_some() { wanted } else { reached });
+        self.settle(if self.actual.position(wanted).is_some() { wanted } else { reached });
         self.before_edit = before_edit;
     }
 
     fn settle(&mut self, node: NodeId) {
-        self.timeline.go_to(node);
+        self.actual.go_to(node);
         self.before_edit = None;
-        self.change = self.change.max(Some(Change::Position));
+        self.change = self.change.max(Some(Changed::Position));
         self.lookahead = None;
-        let line = self.timeline.line();
+        let line = self.actual.line();
         let (Some((last, from)), Some(&end)) = (self.last_evaluated(&line), line.last()) else {
             return;
         };
         if last != end && self.trouble.is_none() && self.obstacle(last).is_none() {
-            let steps = self.timeline.steps(last, end);
+            let steps = self.actual.steps(last, end);
             let work = move |control: &Control| Ok(journey::follow(from, &steps, control));
             self.lookahead = Some(self.worker.start("replaying ahead", work));
         }

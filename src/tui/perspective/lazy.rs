@@ -103,19 +103,19 @@ impl Activity {
     }
 }
 
-/// A result that is evaluated at most once. Replacing the task cancels its job.
-pub struct Task<T> {
+/// A result that is evaluated at most once. Replacing it cancels its job.
+pub struct Lazy<T> {
     job: OnceCell<Job<T>>,
     result: OnceCell<Result<T>>,
 }
 
-impl<T> Default for Task<T> {
-    fn default() -> Task<T> {
-        Task { job: OnceCell::new(), result: OnceCell::new() }
+impl<T> Default for Lazy<T> {
+    fn default() -> Lazy<T> {
+        Lazy { job: OnceCell::new(), result: OnceCell::new() }
     }
 }
 
-impl<T> Task<T> {
+impl<T> Lazy<T> {
     /// The result if it is there. The first call starts the job.
     pub fn get(&self, worker: &Worker, start: impl FnOnce() -> Job<T>) -> Option<&Result<T>> {
         self.result.get().or_else(|| {
@@ -129,12 +129,12 @@ impl<T> Task<T> {
         self.job.take();
     }
 
-    /// The result, if an earlier [`Task::get`] gave one.
+    /// The result, if an earlier [`Lazy::get`] gave one.
     pub fn finished(&self) -> Option<&Result<T>> {
         self.result.get()
     }
 
-    /// The value, if an earlier [`Task::get`] gave one.
+    /// The value, if an earlier [`Lazy::get`] gave one.
     pub fn ready(&self) -> Option<&T> {
         self.result.get()?.as_ref().ok()
     }

@@ -15,18 +15,14 @@ use crate::tui::actions::{self, Action};
 pub struct Patience(Duration);
 
 impl Patience {
+    pub const USUAL: Patience = Patience(Duration::from_secs(5));
     pub const ENDLESS: Patience = Patience(Duration::MAX);
     #[cfg(test)]
     pub const NONE: Patience = Patience(Duration::ZERO);
 
-    /// Tests have no limit unless they set one, so that what they see does not depend on the clock.
-    pub fn of_seconds(seconds: u64) -> Patience {
-        if cfg!(test) { Patience::ENDLESS } else { Patience(Duration::from_secs(seconds)) }
-    }
-
-    /// For work that took too long the last time, and most likely will again.
-    pub fn worn(self) -> Patience {
-        Patience(self.0 / 10)
+    /// For work that matters less, or that took too long the last time.
+    pub fn divided_by(self, parts: u32) -> Patience {
+        Patience(self.0 / parts)
     }
 
     /// Cancels the work if it is not done in time. The error then says what the `subject` is, such

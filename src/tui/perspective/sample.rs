@@ -12,8 +12,6 @@ const PLAYS: usize = 24;
 const STEPS: usize = 400;
 /// Per role, and for the state.
 const MOST_TERMS: usize = 5000;
-/// A sample only adds comfort, so a large model gets a short one.
-const SECONDS: u64 = 1;
 
 pub struct Sample {
     /// Per role.
@@ -29,13 +27,12 @@ struct Seen {
 }
 
 impl Sample {
-    pub fn of(start: &Position, control: &Control) -> Sample {
+    pub fn of(start: &Position, patience: Patience, control: &Control) -> Sample {
         let game = start.game();
         let moves = vec![FxHashSet::default(); game.roles().len()];
         let mut seen = Seen { moves, facts: FxHashSet::default(), fullest: Vec::new() };
         // However it ends, what it saw until then is true.
-        let _ = Patience::of_seconds(SECONDS)
-            .with("The sample", control, || seen.wander(start, control));
+        let _ = patience.with("The sample", control, || seen.wander(start, control));
         let sorted = |terms: FxHashSet<Term>| {
             let mut terms: Vec<Term> = terms.into_iter().collect();
             terms.sort_by(|&left, &right| game.compare(left, right));

@@ -1,12 +1,14 @@
-//! The loaded game, the tree of plays on it, and what is worked out at the current position.
-//! [`travel`] has the ways from one position to another.
+//! The running game as the panes may see it, and what is worked out at the current position.
+//!
+//! The plays that were really made are private to this module. Panes, the strip and the gutter get
+//! only [`Perspective::timeline`] and its positions. [`travel`] has the ways between them.
 
 pub mod board_layout;
 mod journey;
 mod knowing;
+mod lazy;
 mod patience;
 mod sample;
-pub mod task;
 mod travel;
 mod watches;
 
@@ -15,10 +17,11 @@ use std::time::Duration;
 
 use journey::Arrival;
 pub use knowing::{Columns, Knowing};
+use lazy::Worker;
+pub use lazy::{Activity, Lazy};
 pub use patience::Patience;
 use sample::Sample;
-use task::{Task, Worker};
-use travel::{Goal, Journey};
+use travel::{Destination, Journey};
 use watches::Watches;
 
 use super::component::Request;
@@ -29,23 +32,20 @@ use crate::error::{Error, Result};
 use crate::explain;
 use crate::game::{JointMove, Options, Position, Role};
 use crate::ide::Aliases;
-use crate::syntax::Span;
+use crate::syntax::{Expr, Span};
 use crate::timeline::{NodeId, Timeline};
-
-/// See [`Session::patience`].
-const UNASKED_SECONDS: u64 = 5;
 
 /// What the panes must catch up with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Change {
+pub enum Changed {
     Position,
     /// Terms and places of the old rules mean nothing now.
     Rules,
 }
 
-pub struct Session {
+pub struct Perspective {
     pub worker: Worker,
-    pub timeline: Timeline,
+    actual: Timeline,
     pub watches: Watches,
     pub requests: Vec<Request>,
     /// The saved rules have errors.
@@ -57,8 +57,8 @@ pub struct Session {
     pub found: Option<Role>,
     pub columns: Columns,
     /// Without common knowledge, and with it.
-    knowing: [Task<Arc<Knowing>>; 2],
-    /// See [`Session::patience`].
+    knowing: [Lazy<Arc<Knowing>>; 2],
+    /// See [`Perspective::patience`].
     pub unasked: Patience,
     /// Where the user has asked for everything, however long it takes.
     patient_at: Option<NodeId>,
@@ -67,26 +67,26 @@ pub struct Session {
     /// The joint move that the Moves pane is heading for; empty if there can be none.
     intended: JointMove,
     /// Which rules fire with that move.
-    firing: Task<Vec<(Span, bool)>>,
+    firing: Lazy<Vec<(Span, bool)>>,
     /// What has been renamed in the editor.
     aliases: Aliases,
     /// Rules that have been handed over and do not run yet.
     incoming: Option<Arc<Analysis>>,
     journey: Option<Journey>,
     /// Where the next load should get to, since the rules did not allow it so far.
-    unreached: Option<Goal>,
+    unreached: Option<Destination>,
     /// Evaluates the steps that lie ahead.
     lookahead: Option<Job<Arrival>>,
-    sample: Task<Sample>,
-    change: Option<Change>,
+    sample: Lazy<Sample>,
+    change: Option<Changed>,
     random: fastrand::Rng,
 }
 
-impl Session {
-    pub fn new(options: Options, wake: Wake) -> Session {
-        Session {
+impl Perspective {
+    pub fn new(options: Options, unasked: Patience, wake: Wake) -> Perspective {
+        Perspective {
             worker: Worker::new(wake),
-            timeline: Timeline::default(),
+            actual: Timeline::default(),
             aliases: Aliases::default(),
             watches: Watches::default(),
             requests: Vec::new(),
@@ -97,23 +97,31 @@ impl Session {
             columns: Columns::default(),
             knowing: Default::default(),
             before_edit: None,
-            unasked: Patience::of_seconds(UNASKED_SECONDS),
+            unasked,
             patient_at: None,
             intended: JointMove::new(),
-            firing: Task::default(),
+            firing: Lazy::default(),
             incoming: None,
             journey: None,
             unreached: None,
             lookahead: None,
-            sample: Task::default(),
+            sample: Lazy::default(),
             change: None,
             random: fastrand::Rng::new(),
         }
     }
 
+    pub fn timeline(&self) -> &Timeline {
+        &self.actual
+    }
+
+    pub fn node(&self) -> NodeId {
+        self.timeline().current()
+    }
+
     /// None until the first rules run.
     pub fn here(&self) -> Option<&Position> {
-        self.timeline.position(self.timeline.current())
+        self.timeline().position(self.node())
     }
 
     pub fn is_travelling(&self) -> bool {
@@ -125,25 +133,25 @@ impl Session {
         self.incoming.is_none()
     }
 
-    /// A task's result; the work is done on the current position.
+    /// A lazy result; the work is done on the current position.
     pub fn demand<'a, T: Send + 'static>(
         &self,
-        task: &'a Task<T>,
+        result: &'a Lazy<T>,
         label: &'static str,
         work: impl FnOnce(&Position, &Control) -> Result<T> + Send + 'static,
     ) -> Option<&'a Result<T>> {
         let at = self.here()?.clone();
-        task.get(&self.worker, || self.worker.start(label, move |control| work(&at, control)))
+        result.get(&self.worker, || self.worker.start(label, move |control| work(&at, control)))
     }
 
     /// The same for work that must not slow a step down: it does not start while one is under way.
     pub fn demand_at_rest<'a, T: Send + 'static>(
         &self,
-        task: &'a Task<T>,
+        result: &'a Lazy<T>,
         label: &'static str,
         work: impl FnOnce(&Position, &Control) -> Result<T> + Send + 'static,
     ) -> Option<&'a Result<T>> {
-        if self.is_travelling() { task.finished() } else { self.demand(task, label, work) }
+        if self.is_travelling() { result.finished() } else { self.demand(result, label, work) }
     }
 
     /// The time for work that may need the worlds of all roles together. There is none until each
@@ -154,20 +162,20 @@ impl Session {
     }
 
     fn is_patient(&self) -> bool {
-        self.patient_at == Some(self.timeline.current())
+        self.patient_at == Some(self.node())
     }
 
     /// What the roles know here. Common knowledge is worked out only after the rest.
     pub fn knowing(&self, with_common: bool) -> Option<&Result<Arc<Knowing>>> {
-        let (columns, node) = (self.columns.clone(), self.timeline.current());
-        let nodes = [node, self.timeline.parent(node).unwrap_or(node)];
+        let (columns, node) = (self.columns.clone(), self.node());
+        let nodes = [node, self.timeline().parent(node).unwrap_or(node)];
         if !with_common {
             let work = move |at: &Position, control: &Control| columns.own(at, nodes, control);
             return self.demand_at_rest(&self.knowing[0], "working out knowledge", work);
         }
         self.knowing(false)?.as_ref().ok()?;
         let patience = match self.patience()? {
-            patience if columns.is_common_slow() && !self.is_patient() => patience.worn(),
+            patience if columns.is_common_slow() && !self.is_patient() => patience.divided_by(10),
             patience => patience,
         };
         let work =
@@ -180,8 +188,10 @@ impl Session {
     }
 
     pub fn sample(&self) -> Option<&Sample> {
-        let start = self.timeline.position(Timeline::START)?.clone();
-        let job = || self.worker.start_quietly(move |control| Ok(Sample::of(&start, control)));
+        let start = self.timeline().position(Timeline::START)?.clone();
+        // A sample only adds comfort, so a large model gets a short one.
+        let patience = self.unasked.divided_by(5);
+        let job = || self.worker.start_quietly(move |it| Ok(Sample::of(&start, patience, it)));
         self.sample.get(&self.worker, job)?.as_ref().ok()
     }
 
@@ -191,7 +201,7 @@ impl Session {
 
     pub fn intend(&mut self, moves: JointMove) {
         if self.intended != moves {
-            (self.intended, self.firing) = (moves, Task::default());
+            (self.intended, self.firing) = (moves, Lazy::default());
         }
     }
 
@@ -222,6 +232,15 @@ impl Session {
             Request::OpenPlay(play) => self.open_play(play, None),
             _ => {}
         }
+    }
+
+    pub fn expect(&mut self, formula: Expr) {
+        self.actual.expect(self.node(), formula);
+    }
+
+    /// Whether it was expected here.
+    pub fn withdraw(&mut self, formula: &Expr) -> bool {
+        self.actual.withdraw(self.node(), formula)
     }
 
     pub fn request(&mut self, request: Request) {

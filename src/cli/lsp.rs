@@ -3,7 +3,7 @@
 use std::io;
 
 use super::Failure;
-use crate::lsp::{self, Ending};
+use crate::lsp::{self, Shutdown};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -14,7 +14,7 @@ pub struct Args {
 
 pub fn run(_: Args) -> Result<(), Failure> {
     match lsp::serve(io::stdin(), io::stdout())? {
-        Ending::Orderly => Ok(()),
-        Ending::Abrupt => Err(Failure::Reported),
+        Shutdown::Orderly => Ok(()),
+        Shutdown::Abrupt => Err(Failure::Reported),
     }
 }

@@ -51,11 +51,12 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let load = |strategy: &Option<&str>| load::game(&args.game, *strategy, &args.eval);
     let games: Vec<Game> = strategies.iter().map(load).collect::<Result<_, _>>()?;
 
+    let kept = if compared { explore::KEPT_PLAYS } else { 0 };
     let mut done: Vec<(String, Simulation)> = Vec::new();
     for (strategy, game) in strategies.into_iter().zip(games) {
         let (control, started) = (Control::default(), Instant::now());
         let mut simulation =
-            progress::watch(&control, || explore::simulate(&game, trial, compared, &control))?;
+            progress::watch(&control, || explore::simulate(&game, trial, kept, &control))?;
         let seconds = started.elapsed().as_secs_f64();
         let first = done.first().map(|(_, first)| first);
         if let Some(first) = first {

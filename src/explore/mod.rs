@@ -22,6 +22,6 @@ pub use find::{Reachability, find};
 pub use limits::{Limits, MAX_STEPS};
 pub use report::{Row, Tone, line_of};
 pub use sample::Trial;
-pub use simulate::{Estimate, Simulation, comparison, simulate};
+pub use simulate::{Estimate, KEPT_PLAYS, Simulation, comparison, simulate};
 pub use solve::{MAX_PLAYS, Solution, solve};
 pub use verify::{Finding, verify};

@@ -2,7 +2,7 @@
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{Game, Playout};
+use crate::game::{Game, Playout, PlayoutOptions};
 
 /// Fixed, so that results do not depend on the number of threads.
 const BATCH: usize = 1 << 16;
@@ -38,8 +38,12 @@ impl Trial {
         let mut seeds = self.seeds().skip(skipped);
         (skipped as u64..self.games).step_by(BATCH).map(move |done| {
             let batch: Vec<u64> = seeds.by_ref().take(BATCH).collect();
-            let plays =
-                game.playouts(&batch, self.max_steps, false, &control.batch(done, self.games))?;
+            let options = PlayoutOptions::new(self.max_steps, false);
+            let plays = game.start(control)?.playouts(
+                &batch,
+                &options,
+                &control.batch(done, self.games),
+            )?;
             Ok(batch.into_iter().zip(plays).collect())
         })
     }

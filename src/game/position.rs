@@ -167,13 +167,6 @@ impl Position {
         table.legal(world, role)
     }
 
-    /// One legal move per role, unless the game is over or a role has none.
-    pub fn random_moves(&self, random: &mut fastrand::Rng) -> Option<JointMove> {
-        let roles = 0..self.game().roles().len();
-        let moves: Option<_> = roles.map(|role| random.choice(self.legal(role)).copied()).collect();
-        moves.filter(|_| !self.is_terminal())
-    }
-
     /// Empty except at a terminal position.
     pub fn goals(&self, role: Role) -> &[Term] {
         let (table, world) = self.move_table();

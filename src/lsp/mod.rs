@@ -14,4 +14,4 @@ mod requests;
 mod server;
 mod transport;
 
-pub use server::{Ending, serve};
+pub use server::{Shutdown, serve};

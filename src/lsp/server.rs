@@ -28,7 +28,7 @@ pub enum Event {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
+pub enum Shutdown {
     Orderly,
     /// `exit` came without `shutdown`, for which the protocol wants the status 1.
     Abrupt,
@@ -49,7 +49,7 @@ pub fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
 pub fn serve(
     input: impl Read + Send + 'static,
     output: impl Write + Send + 'static,
-) -> io::Result<Ending> {
+) -> io::Result<Shutdown> {
     let (sender, events) = mpsc::channel();
     let client = Client::new(output);
     let mut server = Server {
@@ -73,9 +73,9 @@ pub fn serve(
                 if it.method == notified::Exit::METHOD =>
             {
                 return Ok(if server.phase == Phase::ShutDown {
-                    Ending::Orderly
+                    Shutdown::Orderly
                 } else {
-                    Ending::Abrupt
+                    Shutdown::Abrupt
                 });
             }
             Ok(Event::Read(Ok(Message::Notification(notification)))) => server.note(notification),
@@ -85,7 +85,7 @@ pub fn serve(
             Ok(Event::Checked(checked)) => server.take(checked),
             // Another child of an editor that crashed may still hold the input open.
             Err(RecvTimeoutError::Timeout) if parent_process() == parent => {}
-            Ok(Event::EndOfInput) | Err(_) => return Ok(Ending::Orderly),
+            Ok(Event::EndOfInput) | Err(_) => return Ok(Shutdown::Orderly),
         }
     }
 }

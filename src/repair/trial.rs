@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{Game, Options, Position, Term};
+use crate::game::{Ending, Game, Options, Position, Term};
 use crate::syntax::{Expr, Signature};
 use crate::timeline::{self, Play};
 
@@ -157,10 +157,10 @@ fn census(game: &Game, state: &[Term]) -> FxHashMap<Signature, (usize, usize)> {
 fn random_play(from: &Position, seed: u64, control: &Control) -> Result<Option<Position>> {
     let (mut at, mut random) = (from.clone(), fastrand::Rng::with_seed(seed));
     let mut listed = 0;
-    while !at.is_terminal() && at.step() < from.step() + RANDOM_STEPS && listed < RANDOM_MOVES {
+    let ending = at.play_on(RANDOM_STEPS, control, |at| {
+        let moves = at.random_moves(&mut random).filter(|_| listed < RANDOM_MOVES);
         listed += (0..at.game().roles().len()).map(|role| at.legal(role).len()).sum::<usize>();
-        let Some(moves) = at.random_moves(&mut random) else { return Ok(None) };
-        at = at.play(&moves, control)?;
-    }
-    Ok(Some(at))
+        Ok(moves)
+    })?;
+    Ok((!matches!(ending, Ending::DeadEnd(_))).then_some(at))
 }

@@ -89,14 +89,13 @@ pub fn find_cheat(game: &Game, seeds: &[u64], control: &Control) -> Result<Optio
     }
     let start = game.start(control)?;
     for &seed in seeds {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let mut position = start.clone();
-        while position.step() < MAX_STEPS {
-            if let Some(cheat) = cheats(&position, control)?.into_iter().next() {
-                return Ok(Some(cheat));
-            }
-            let Some(moves) = position.random_moves(&mut random) else { break };
-            position = position.play(&moves, control)?;
+        let (mut random, mut found) = (fastrand::Rng::with_seed(seed), None);
+        start.clone().play_on(MAX_STEPS, control, |at| {
+            found = cheats(at, control)?.into_iter().next();
+            Ok(at.random_moves(&mut random).filter(|_| found.is_none()))
+        })?;
+        if found.is_some() {
+            return Ok(found);
         }
     }
     Ok(None)

@@ -16,7 +16,7 @@ use super::point::Point;
 use crate::error::Result;
 use crate::eval::{Lanes, WorldSet};
 use crate::explore::routes::{Route, Unfolder};
-use crate::game::{Block, Condition, Game, Lockstep};
+use crate::game::{Block, Game, LaneQuery, Lockstep};
 use crate::syntax::unify::{all_of, names};
 use crate::syntax::{Expr, Formula, Name};
 
@@ -43,7 +43,7 @@ pub struct Aim {
 
 struct Watch {
     aim: Aim,
-    condition: Option<Condition>,
+    condition: Option<LaneQuery>,
     is_open: bool,
     /// The work that it may still take; it is not asked while this is negative.
     credit: i64,
@@ -52,7 +52,7 @@ struct Watch {
 struct Approach {
     aim: usize,
     /// Nothing until the aim's formula has been unfolded.
-    milestones: Option<Vec<Condition>>,
+    milestones: Option<Vec<LaneQuery>>,
     /// Sets of milestones, each with its earliest position and how often that was picked.
     kept: Vec<(u32, Rc<Point>, u32)>,
     attention: u64,
@@ -267,11 +267,11 @@ impl<'a> Aims<'a> {
 }
 
 impl Approach {
-    fn new(aim: usize, milestones: Option<Vec<Condition>>) -> Approach {
+    fn new(aim: usize, milestones: Option<Vec<LaneQuery>>) -> Approach {
         Approach { aim, milestones, kept: Vec::new(), attention: 0, idle_rounds: 0 }
     }
 
-    fn milestones(&self) -> &[Condition] {
+    fn milestones(&self) -> &[LaneQuery] {
         self.milestones.as_deref().unwrap_or_default()
     }
 
@@ -301,7 +301,7 @@ impl Approach {
 }
 
 /// None if the route's static literals rule it out.
-fn milestones(route: &Route, lockstep: &mut Lockstep, work: u64) -> Result<Vec<Condition>> {
+fn milestones(route: &Route, lockstep: &mut Lockstep, work: u64) -> Result<Vec<LaneQuery>> {
     let is_test = |it: &Expr| matches!(it.formula(), Formula::Not(_) | Formula::Distinct(..));
     let is_static = |it: &Expr| lockstep.game().is_static(it);
     let mut groups = Vec::new();

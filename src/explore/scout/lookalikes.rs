@@ -1,33 +1,24 @@
 //! Finds two positions that seem alike to a role although its moves, or the game's being over, differ.
-//!
-//! What a role has done and seen is kept as a hash, so these are candidates for a replay to confirm.
 
-use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
-use super::point::{Point, Views};
-use crate::game::Term;
+use super::point::Point;
+use crate::game::{InfoSet, Term};
 
 const MOST_VIEWS: usize = 200_000;
 
 #[derive(Default)]
 pub struct Lookalikes {
-    /// By knower and view, the first position and a hash of its legal moves, unless it is an end.
-    first: FxHashMap<(usize, u64), (Option<u64>, Rc<Point>)>,
+    /// By information set, the first position and a hash of its legal moves, unless it is an end.
+    first: FxHashMap<InfoSet, (Option<u64>, Rc<Point>)>,
 }
 
 /// The same for the same terms in any order.
 fn set_hash(terms: &[Term]) -> u64 {
     let hash = |term: &Term| fastrand::Rng::with_seed(term.id().into()).u64(..);
     terms.iter().map(hash).fold(0, u64::wrapping_add)
-}
-
-/// A knower's view after a step in which it made this move and had these percepts.
-pub fn view_after(views: &Views, knower: usize, made: Term, seen: &[Term]) -> u64 {
-    let before = views.get(knower).copied().unwrap_or(0);
-    fastrand::Rng::with_seed(FxBuildHasher.hash_one((before, made, set_hash(seen)))).u64(..)
 }
 
 impl Lookalikes {
@@ -43,7 +34,7 @@ impl Lookalikes {
             self.first.clear();
         }
         let (view, prospect) = (*point.views.get(knower)?, legal.map(set_hash));
-        let (other, first) = self.first.entry((knower, view)).or_insert((prospect, point.clone()));
+        let (other, first) = self.first.entry(view).or_insert((prospect, point.clone()));
         (*other != prospect).then(|| (first.clone(), other.is_some() != prospect.is_some()))
     }
 }

@@ -30,7 +30,7 @@ use super::Limits;
 use super::limits::Cost;
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
-use crate::game::{Game, JointMove, LANES, Lockstep, Role, Term};
+use crate::game::{Game, InfoSets, JointMove, LANES, Lockstep, Role, Term};
 use crate::wording::counted;
 
 const FIRST_WALKERS: usize = 2;
@@ -101,6 +101,7 @@ struct Camp {
     novelty: Novelty,
     /// Where an aim first held, or a play was about to end in a new way.
     landmarks: Ring,
+    info_sets: InfoSets,
     lookalikes: Lookalikes,
     /// The fewest steps in which each was seen. Goals are in the copy's terms.
     seen: FxHashMap<Sight, usize>,
@@ -142,7 +143,7 @@ impl Camp {
         let moves = [Moves::new()].into_iter().chain(start.iter().map(|it| Moves::from_slice(it)));
         let extend =
             |parent, (moves, situation)| Some(Point::new(parent, moves, situation, Views::new()));
-        let root = moves.zip(lockstep.situations(&start)?).fold(None, extend);
+        let root = moves.zip(lockstep.positions(&start)?).fold(None, extend);
         Ok(Camp {
             lockstep,
             root: root.expect("there is an initial position"),
@@ -150,6 +151,7 @@ impl Camp {
             ends: Vec::new(),
             novelty: Novelty::default(),
             landmarks: Ring::default(),
+            info_sets: InfoSets::default(),
             lookalikes: Lookalikes::default(),
             seen: FxHashMap::default(),
             move_numbers: FxHashMap::default(),
@@ -251,7 +253,7 @@ impl<'a> Scout<'a> {
     /// Starts afresh if the terms, models and positions that are kept take too much memory.
     fn move_camp(&mut self) -> Result<()> {
         let positions = self.camp.root.tree_bytes();
-        if self.camp.lockstep.bytes() + positions < MOST_BYTES {
+        if self.camp.lockstep.bytes() + self.camp.info_sets.bytes() + positions < MOST_BYTES {
             return Ok(());
         }
         // The one play that is left gets the memory it takes, or it would never end.

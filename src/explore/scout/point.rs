@@ -7,18 +7,18 @@ use std::rc::Rc;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::game::{JointMove, Situation, Term};
+use crate::game::{InfoSet, JointMove, LanePosition, Term};
 
 pub type Moves = SmallVec<[Term; 4]>;
-/// For each knower, a hash of all that it has done and seen. Empty unless views are compared.
-pub type Views = SmallVec<[u64; 2]>;
+/// For each knower, its information set. Empty unless views are compared.
+pub type Views = SmallVec<[InfoSet; 4]>;
 
 pub struct Point {
     pub parent: Option<Rc<Point>>,
     pub step: usize,
     /// The joint move that led here.
     pub moves: Moves,
-    pub situation: Situation,
+    pub situation: LanePosition,
     pub views: Views,
     state_hash: u64,
     /// What all points of the tree take.
@@ -29,7 +29,7 @@ impl Point {
     pub fn new(
         parent: Option<Rc<Point>>,
         moves: Moves,
-        situation: Situation,
+        situation: LanePosition,
         views: Views,
     ) -> Rc<Point> {
         let point = Point {

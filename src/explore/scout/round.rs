@@ -6,12 +6,11 @@ use std::rc::Rc;
 use fastrand::Rng;
 use rustc_hash::FxBuildHasher;
 
-use super::lookalikes::view_after;
 use super::point::{Moves, Point, Views};
 use super::{FIRST_WALKERS, Scout, Sight, Sighting, WORK_PER_STEP, Walker};
 use crate::error::Result;
 use crate::eval::{Lanes, WorldSet};
-use crate::game::{Block, LANES, Lists, Term, by_lane};
+use crate::game::{Block, Ending, InfoSet, LANES, Offers, Term, by_lane, draw};
 
 /// Goals can be costly, so ends wait this many rounds to be judged together.
 const ROUNDS_PER_JUDGING: u64 = 8;
@@ -56,12 +55,10 @@ impl Scout<'_> {
         let (all, began) = (Block::first(count), self.work());
         let lockstep = &mut self.camp.lockstep;
         let rule_work = lockstep.rule_work();
-        lockstep.load(self.camp.walkers.iter().map(|walker| &walker.at.situation));
-        let terminal = lockstep.terminal()?;
-        let legal = (0..self.game.roles().len()).map(|role| lockstep.legal(role, &all));
-        let legal = legal.collect::<Result<Vec<_>>>()?;
-        let (live, over) = self.inspect(&terminal, &legal)?;
-        let moves = self.choose(&live, &legal);
+        let offers =
+            lockstep.offers(self.camp.walkers.iter().map(|walker| &walker.at.situation))?;
+        let (live, over) = self.inspect(&offers)?;
+        let moves = self.choose(&live, &offers);
         let made = || moves.iter().map(|(lane, joint)| (*lane, &joint[..]));
 
         self.aims.begin_round(self.round_work);
@@ -122,14 +119,15 @@ impl Scout<'_> {
     }
 
     /// Looks at the positions of this round; gives the lanes that go on, and those that cannot.
-    fn inspect(&mut self, terminal: &Block, legal: &[Lists<Term>]) -> Result<(Block, Block)> {
+    fn inspect(&mut self, offers: &Offers) -> Result<(Block, Block)> {
         let (mut live, mut over) = (Block::EMPTY, Block::EMPTY);
         let last_step = self.camp.root.step.saturating_add(self.limits.max_steps);
         for lane in 0..self.camp.walkers.len() {
             let Walker { ref at, has_moved, patience, .. } = self.camp.walkers[lane];
-            let (point, is_terminal) = (at.clone(), terminal.has(lane));
+            let (point, legal, ending) = (at.clone(), &offers.legal, offers.ending(lane));
+            let is_terminal = ending == Some(Ending::Terminal);
             let stuck = || (0..legal.len()).filter(|&role| legal[role].get(lane).is_empty());
-            let is_over = is_terminal || stuck().next().is_some() || point.step >= last_step;
+            let is_over = ending.is_some() || point.step >= last_step;
             if is_over { &mut over } else { &mut live }.insert(lane);
             let resume = self.camp.resume(&point, is_over).clone();
             if has_moved && self.camp.novelty.note(&point, &resume, &self.camp.lockstep) {
@@ -152,7 +150,7 @@ impl Scout<'_> {
             }
             if is_terminal {
                 self.camp.ends.push(point.clone());
-            } else if stuck().next().is_some() {
+            } else if ending.is_some() {
                 stuck().try_for_each(|role| self.note(Sight::DeadEnd(role), &point, None))?;
             } else if is_over {
                 self.note(Sight::StepLimit, &point, None)?;
@@ -181,26 +179,20 @@ impl Scout<'_> {
         if point.has_repeat() { self.note(sight, point, None) } else { Ok(()) }
     }
 
-    fn choose(&mut self, live: &Block, legal: &[Lists<Term>]) -> Vec<(usize, Moves)> {
+    fn choose(&mut self, live: &Block, offers: &Offers) -> Vec<(usize, Moves)> {
         let (camp, rng) = (&mut self.camp, &mut self.rng);
-        let mut chosen = Vec::with_capacity(live.len());
-        live.each(|lane| {
-            let choice = |legal: &Lists<Term>| match (legal.get(lane), camp.walkers[lane].taste) {
-                (&[only], _) => only,
-                (moves, Some(taste)) if rng.u32(..8) > 0 => {
-                    self.other_work += moves.len() as u64 / 2;
-                    let mut rank = |&choice: &Term| {
-                        let unused = camp.move_numbers.len() as u32;
-                        let number = *camp.move_numbers.entry(choice).or_insert(unused);
-                        Rng::with_seed(FxBuildHasher.hash_one(number) ^ taste).u64(..)
-                    };
-                    moves.iter().copied().min_by_key(|choice| rank(choice)).expect("it is live")
-                }
-                (moves, _) => moves[rng.u32(..moves.len() as u32) as usize],
-            };
-            chosen.push((lane, legal.iter().map(choice).collect()));
-        });
-        chosen
+        offers.choose(live, |lane, _, moves| match camp.walkers[lane].taste {
+            Some(taste) if rng.u32(..8) > 0 => {
+                self.other_work += moves.len() as u64 / 2;
+                let mut rank = |&choice: &Term| {
+                    let unused = camp.move_numbers.len() as u32;
+                    let number = *camp.move_numbers.entry(choice).or_insert(unused);
+                    Rng::with_seed(FxBuildHasher.hash_one(number) ^ taste).u64(..)
+                };
+                moves.iter().copied().min_by_key(|choice| rank(choice)).expect("it is live")
+            }
+            _ => moves[draw(rng, moves.len())],
+        })
     }
 
     /// Of the positions that the moves lead to.
@@ -210,8 +202,10 @@ impl Scout<'_> {
         for (knower, &role) in knowers.enumerate() {
             let seen = by_lane(&self.camp.lockstep.percepts(role)?, live);
             for (rank, (lane, joint)) in moves.iter().enumerate() {
-                let before = &self.camp.walkers[*lane].at.views;
-                views[rank].push(view_after(before, knower, joint[role], seen.get(rank)));
+                let before = self.camp.walkers[*lane].at.views.get(knower).copied();
+                let before = before.unwrap_or(InfoSet::initial(role));
+                let observed = (&joint[role..=role], seen.get(rank));
+                views[rank].push(self.camp.info_sets.after(before, observed));
             }
             self.other_work += seen.item_count() as u64;
         }

@@ -8,7 +8,7 @@ use super::Scout;
 use super::point::Moves;
 use crate::error::{Error, Result};
 use crate::eval::{Lanes, WorldSet};
-use crate::game::{Block, Condition, JointMove, LANES, Situation};
+use crate::game::{Block, JointMove, LANES, LanePosition, LaneQuery, draw};
 use crate::syntax::Expr;
 
 /// One play may take this part of the planned work, and this many tries in a row that fail.
@@ -63,35 +63,26 @@ impl Scout<'_> {
     fn try_cuts(
         &mut self,
         play: &[JointMove],
-        condition: &Condition,
+        condition: &LaneQuery,
         width: usize,
     ) -> Result<Option<Vec<JointMove>>> {
         let root = self.camp.root.situation.clone();
-        let mut tries: Vec<(Vec<usize>, Vec<Moves>, Situation)> =
+        let mut tries: Vec<(Vec<usize>, Vec<Moves>, LanePosition)> =
             (0..width).map(|_| (self.cut(play.len()), Vec::new(), root.clone())).collect();
         let (lockstep, rng) = (&mut self.camp.lockstep, &mut self.rng);
         for step in 0..play.len() - usize::from(condition.needs_moves) {
             let all = Block::first(tries.len());
-            lockstep.load(tries.iter().map(|it| &it.2));
-            let terminal = lockstep.terminal()?;
-            let legal = (0..self.game.roles().len()).map(|role| lockstep.legal(role, &all));
-            let legal = legal.collect::<Result<Vec<_>>>()?;
-            let (mut live, mut moves) = (Block::EMPTY, Vec::new());
-            for (lane, (script, ..)) in tries.iter().enumerate() {
-                let wanted = script.get(step).map(|&step| &play[step]);
-                let mut choice = |role: usize| match legal[role].get(lane) {
-                    [] => None,
-                    all => Some(match wanted.map(|joint| joint[role]) {
-                        Some(wanted) if all.contains(&wanted) => wanted,
-                        _ => all[rng.u32(..all.len() as u32) as usize],
-                    }),
-                };
-                let joint: Option<Moves> = (0..legal.len()).map(&mut choice).collect();
-                if let Some(joint) = joint.filter(|_| !terminal.has(lane)) {
-                    live.insert(lane);
-                    moves.push((lane, joint));
-                }
-            }
+            let offers = lockstep.offers(tries.iter().map(|it| &it.2))?;
+            let mut live = Block::EMPTY;
+            (0..tries.len())
+                .filter(|&it| offers.ending(it).is_none())
+                .for_each(|it| live.insert(it));
+            let moves: Vec<(usize, Moves)> = offers.choose(&live, |lane, role, legal| {
+                let wanted = tries[lane].0.get(step).map(|&step| play[step][role]);
+                wanted
+                    .filter(|it| legal.contains(it))
+                    .unwrap_or_else(|| legal[draw(rng, legal.len())])
+            });
             let made = || moves.iter().map(|(lane, joint)| (*lane, &joint[..]));
             lockstep.make(made());
             let holds =
@@ -102,7 +93,7 @@ impl Scout<'_> {
                 return Ok(Some(earlier.chain(last.map(|made| made.1.to_vec())).collect()));
             }
             let situations = lockstep.successors(made())?;
-            let go_on = |((lane, joint), situation): ((usize, Moves), Option<Situation>)| {
+            let go_on = |((lane, joint), situation): ((usize, Moves), Option<LanePosition>)| {
                 let (script, mut so_far) =
                     (std::mem::take(&mut tries[lane].0), std::mem::take(&mut tries[lane].1));
                 so_far.push(joint);

@@ -13,15 +13,15 @@ pub use text::comparison;
 use super::{Row, Trial, score::Scores};
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
-use crate::game::{Ending, Game, Playout, Role};
+use crate::game::{Ending, Game, Playout, PlayoutOptions, Role};
 use crate::wording::counted;
 
 /// The scores of so many plays are kept for a comparison. Later plays are made again for it.
-const KEPT_PLAYS: usize = if cfg!(test) { 100 } else { 1 << 20 };
+pub const KEPT_PLAYS: usize = 1 << 20;
 
 /// How often a value came up, and the seed of its first play.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Tally {
+pub struct PlayCount {
     pub plays: u64,
     seed: u64,
 }
@@ -30,25 +30,20 @@ pub struct Simulation {
     pub game: Game,
     pub trial: Trial,
     /// By number of steps, however the play ended.
-    pub lengths: BTreeMap<usize, Tally>,
+    pub lengths: BTreeMap<usize, PlayCount>,
     /// By role and goal, for plays in which the role had one goal and it was a whole number.
-    pub scores: Vec<BTreeMap<i32, Tally>>,
-    pub dead_ends: Option<Tally>,
+    pub scores: Vec<BTreeMap<i32, PlayCount>>,
+    pub dead_ends: Option<PlayCount>,
     /// Plays that were cut off at the last step allowed.
-    pub unfinished: Option<Tally>,
+    pub unfinished: Option<PlayCount>,
     /// By role and play, for the first plays; empty unless the simulation is to be compared.
     each_score: Vec<Vec<Option<i32>>>,
     /// By role, how often it scored so much more than in the simulation compared with.
     gains: Vec<BTreeMap<i64, u64>>,
 }
 
-/// `compared` keeps what [`Simulation::compare_with`] needs.
-pub fn simulate(
-    game: &Game,
-    trial: Trial,
-    compared: bool,
-    control: &Control,
-) -> Result<Simulation> {
+/// The scores of the first `kept` plays are kept for [`Simulation::compare_with`].
+pub fn simulate(game: &Game, trial: Trial, kept: usize, control: &Control) -> Result<Simulation> {
     let roles = game.roles().len();
     let mut simulation = Simulation {
         game: game.clone(),
@@ -63,27 +58,27 @@ pub fn simulate(
     let mut scores = Scores::new(game);
     for batch in trial.batches(game, 0, control) {
         for (seed, play) in batch? {
-            simulation.add(seed, &play, &mut scores, compared);
+            simulation.add(seed, &play, &mut scores, kept);
         }
     }
     Ok(simulation)
 }
 
 impl Simulation {
-    fn add(&mut self, seed: u64, play: &Playout, scores: &mut Scores, compared: bool) {
-        let none = Tally { plays: 0, seed };
+    fn add(&mut self, seed: u64, play: &Playout, scores: &mut Scores, kept: usize) {
+        let none = PlayCount { plays: 0, seed };
         self.lengths.entry(play.steps).or_insert(none).plays += 1;
         match play.ending {
             Ending::Terminal => {}
             Ending::DeadEnd(_) => self.dead_ends.get_or_insert(none).plays += 1,
-            Ending::StepLimit => self.unfinished.get_or_insert(none).plays += 1,
+            Ending::Stopped => self.unfinished.get_or_insert(none).plays += 1,
         }
         for (role, tallies) in self.scores.iter_mut().enumerate() {
             let score = scores.in_play(play, role);
             if let Some(score) = score {
                 tallies.entry(score).or_insert(none).plays += 1;
             }
-            if compared && self.each_score[role].len() < KEPT_PLAYS {
+            if self.each_score[role].len() < kept {
                 self.each_score[role].push(score);
             }
         }
@@ -125,8 +120,8 @@ impl Simulation {
         for (role, (own, others)) in self.each_score.iter().zip(&other.each_score).enumerate() {
             own.iter().zip(others).for_each(|(&own, &others)| add(role, own, others));
         }
-        let [own, others] =
-            [&*self, other].map(|it| self.trial.batches(&it.game, KEPT_PLAYS, control));
+        let kept = self.each_score[0].len().min(other.each_score[0].len());
+        let [own, others] = [&*self, other].map(|it| self.trial.batches(&it.game, kept, control));
         let mut scores = [Scores::new(&self.game), Scores::new(&other.game)];
         for (own, others) in own.zip(others) {
             for ((_, own), (_, others)) in own?.iter().zip(&others?) {
@@ -152,7 +147,7 @@ impl Simulation {
 
     /// Plays worth a look, made again from their seeds.
     pub fn examples(&self, control: &Control) -> Result<Vec<Row>> {
-        let mut wanted: Vec<(String, Option<Tally>)> = Vec::new();
+        let mut wanted: Vec<(String, Option<PlayCount>)> = Vec::new();
         for (role, names) in text::teams(&self.game, |role| &self.scores[role]) {
             let mut extremes = self.scores[role].iter();
             for (word, extreme) in [("best", extremes.next_back()), ("worst", extremes.next())] {
@@ -167,7 +162,8 @@ impl Simulation {
         wanted.push(("dead end".to_owned(), self.dead_ends));
         let (labels, seeds): (Vec<String>, Vec<u64>) =
             wanted.into_iter().filter_map(|(label, tally)| Some((label, tally?.seed))).unzip();
-        let plays = self.game.playouts(&seeds, self.trial.max_steps, true, control)?;
+        let options = PlayoutOptions::new(self.trial.max_steps, true);
+        let plays = self.game.start(control)?.playouts(&seeds, &options, control)?;
         let rows = labels.iter().zip(plays);
         Ok(rows.map(|(label, play)| Row::of_play(&self.game, label, &play.moves)).collect())
     }

@@ -13,7 +13,7 @@ fn die(faces: &[&str]) -> Game {
 }
 
 fn run(game: &Game, games: u64, seed: u64) -> Simulation {
-    simulate(game, Trial { games, seed, max_steps: 5 }, true, &Control::default()).unwrap()
+    simulate(game, Trial { games, seed, max_steps: 5 }, 100, &Control::default()).unwrap()
 }
 
 #[test]

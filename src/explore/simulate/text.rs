@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Simulation, Tally};
+use super::{PlayCount, Simulation};
 use crate::explore::{Row, Tone};
 use crate::game::{Game, Role, brief};
 use crate::wording::{column_width, counted, grouped};
@@ -84,7 +84,7 @@ pub fn comparison(simulations: &[(String, Simulation)]) -> Vec<Row> {
     rows
 }
 
-fn histogram(tallies: &BTreeMap<i32, Tally>) -> Vec<Row> {
+fn histogram(tallies: &BTreeMap<i32, PlayCount>) -> Vec<Row> {
     let binned = |width: i64| {
         let mut bins: BTreeMap<i64, u64> = BTreeMap::new();
         for (&score, tally) in tallies {

@@ -129,12 +129,25 @@ fn a_random_play_is_legal_and_the_same_in_any_batch() {
         // One thread takes them in a wide block, and three share them out.
         let [together, shared] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| game.playouts(&seeds, 100, true, &control)).unwrap()
+            pool.install(|| {
+                game.start(&control).unwrap().playouts(
+                    &seeds,
+                    &crate::game::PlayoutOptions::new(100, true),
+                    &control,
+                )
+            })
+            .unwrap()
         });
         assert_eq!(together, shared);
         assert!(together.iter().any(|other| other.moves != together[0].moves));
         for (&seed, playout) in seeds.iter().zip(&together).rev().take(10) {
-            assert_eq!(*playout, game.playouts(&[seed], 100, true, &control).unwrap()[0]);
+            assert_eq!(
+                *playout,
+                game.start(&control)
+                    .unwrap()
+                    .playouts(&[seed], &crate::game::PlayoutOptions::new(100, true), &control)
+                    .unwrap()[0]
+            );
             let end = game.replay(&playout.moves, &control).unwrap();
             assert!(end.is_terminal() && end.step() == playout.steps);
             assert!((0..game.roles().len()).all(|role| end.goals(role) == playout.goals[role]));

@@ -1,8 +1,8 @@
 //! The work of getting from one position to another.
 
 use crate::control::Control;
-use crate::error::{Error, Result};
-use crate::game::Position;
+use crate::error::Error;
+use crate::game::{Ending, Position};
 use crate::syntax::{self, Expr};
 use crate::timeline::{self, Step};
 
@@ -37,23 +37,18 @@ pub fn follow(from: Position, steps: &[Step], control: &Control) -> Arrival {
 /// Plays forced or random moves until a formula holds.
 pub fn run_until(from: Position, formula: &Expr, seed: u64, control: &Control) -> Arrival {
     let shown = syntax::show(formula, from.game().analysis().notation);
-    let (mut at, mut random) = (from, fastrand::Rng::with_seed(seed));
-    let mut run = || -> Result<String> {
-        for played in 0.. {
-            control.check()?;
-            control.report("steps", played as u64, None);
-            if at.probe(&[], control).holds(formula)? {
-                return Ok(format!("{shown} holds at step {}", at.step()));
-            }
-            match at.random_moves(&mut random) {
-                None => return Ok(format!("the play ended, and {shown} never held")),
-                Some(_) if played == LONGEST_RUN => break,
-                Some(moves) => at = at.play(&moves, control)?,
-            }
-        }
-        Ok(format!("{shown} did not hold within {LONGEST_RUN} steps"))
-    };
-    match run() {
+    let (mut at, mut random, mut holds) = (from.clone(), fastrand::Rng::with_seed(seed), false);
+    let ending = at.play_on(LONGEST_RUN, control, |at| {
+        control.report("steps", (at.step() - from.step()) as u64, None);
+        holds = at.probe(&[], control).holds(formula)?;
+        Ok(at.random_moves(&mut random).filter(|_| !holds))
+    });
+    let remark = ending.map(|ending| match ending {
+        _ if holds => format!("{shown} holds at step {}", at.step()),
+        Ending::Stopped => format!("{shown} did not hold within {LONGEST_RUN} steps"),
+        _ => format!("the play ended, and {shown} never held"),
+    });
+    match remark {
         Ok(remark) => Arrival { remark: Some(remark), ..Arrival::at(at) },
         Err(Error::Cancelled) => {
             Arrival { remark: Some(format!("stopped at step {}", at.step())), ..Arrival::at(at) }

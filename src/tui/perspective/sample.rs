@@ -54,12 +54,11 @@ impl Sample {
 
 impl Seen {
     fn wander(&mut self, start: &Position, control: &Control) -> Result<()> {
-        let mut random = fastrand::Rng::with_seed(0);
-        let (mut at, mut plays) = (start.clone(), 0);
+        let (mut random, mut steps_left) = (fastrand::Rng::with_seed(0), STEPS);
         let add = |set: &mut FxHashSet<Term>, terms: &[Term]| {
             set.extend(terms.iter().take(MOST_TERMS.saturating_sub(set.len())));
         };
-        for _ in 0..STEPS {
+        let mut look = |at: &Position| {
             add(&mut self.facts, at.state());
             if at.state().len() > self.fullest.len() {
                 self.fullest = at.state().to_vec();
@@ -67,12 +66,11 @@ impl Seen {
             for (role, moves) in self.moves.iter_mut().enumerate() {
                 add(moves, at.legal(role));
             }
-            control.check()?;
-            match at.random_moves(&mut random) {
-                Some(moves) => at = at.play(&moves, control)?,
-                None if plays + 1 == PLAYS => break,
-                None => (at, plays) = (start.clone(), plays + 1),
-            }
+            steps_left = steps_left.saturating_sub(1);
+            Ok(at.random_moves(&mut random).filter(|_| steps_left > 0))
+        };
+        for _ in 0..PLAYS {
+            start.clone().play_on(STEPS, control, &mut look)?;
         }
         Ok(())
     }

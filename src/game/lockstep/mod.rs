@@ -1,21 +1,24 @@
 //! Takes one step in many unrelated plays at once, one play to a lane, and counts the work.
 //!
-//! The caller chooses the moves and keeps the plays. A round is [`Lockstep::load`], questions about
+//! The caller chooses the moves and keeps the plays. A round is [`Lockstep::offers`], questions about
 //! the positions, [`Lockstep::make`], questions about the moves, and [`Lockstep::successors`].
 //!
 //! Nothing here depends on the numbers of terms, which threads can change: facts are numbered as
 //! they are met, and one machine answers in one order. So the answers, their order and the work
 //! counted are the same in every run. Where knowledge matters, each play also carries the listed
-//! worlds around it. Those are built by the game's own machines, so their work is an estimate.
+//! worlds around it.
+
+mod models;
 
 use rustc_hash::FxHashMap;
 
-use super::block::{Block, Gather, LANES, by_lane};
+use self::models::{ModelTree, ModelWorld};
+use super::block::{Block, Gather, by_lane};
 use super::jagged::Lists;
-use super::{Game, Role, WorldId, WorldList};
+use super::{Ending, Game, Role};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Lanes, Machine, Modality, Oracle, Query, Term, WorldSet};
+use crate::eval::{Lanes, Machine, Query, Term, WorldSet};
 use crate::syntax::Expr;
 
 /// A fluent, numbered from 0 in the order in which it was met.
@@ -23,24 +26,47 @@ pub type Fact = u32;
 
 /// So many facts are moved between lanes and lists in the time it takes to read one row.
 const FACTS_PER_WORK: u64 = 2;
-/// What listing a world costs for each knower, beside evaluating the rules.
-const WORK_PER_VIEW: u64 = 4;
-/// Giving a play up counts for this part of what a model may take, so that it cannot go on for ever.
-const REFUSALS_PER_MODEL: u64 = 256;
 
 /// All that the future of a play depends on.
 #[derive(Clone)]
-pub struct Situation {
+pub struct LanePosition {
     /// Ascending.
     pub facts: Box<[Fact]>,
-    /// Where knowledge matters: an index into the models, and the actual world there.
-    world: Option<(usize, WorldId)>,
+    /// Where knowledge matters.
+    world: Option<ModelWorld>,
 }
 
-/// A model, and the indices of those that were made from it.
-struct Model {
-    worlds: WorldList,
-    children: Vec<usize>,
+/// What the roles may do in the loaded lanes.
+pub struct Offers {
+    terminal: Block,
+    /// By role and lane, also where the game is over.
+    pub legal: Vec<Lists<Term>>,
+}
+
+impl Offers {
+    /// Nothing if the lane's play can go on.
+    pub fn ending(&self, lane: usize) -> Option<Ending> {
+        let stuck = || self.legal.iter().position(|legal| legal.get(lane).is_empty());
+        if self.terminal.has(lane) { Some(Ending::Terminal) } else { stuck().map(Ending::DeadEnd) }
+    }
+
+    /// A joint move for each of these lanes, whose plays can go on. `choose` is given the lane, the
+    /// role and its legal moves, unless it has just one.
+    pub fn choose<J: FromIterator<Term>>(
+        &self,
+        lanes: &Block,
+        mut choose: impl FnMut(usize, Role, &[Term]) -> Term,
+    ) -> Vec<(usize, J)> {
+        let mut chosen = Vec::with_capacity(lanes.len());
+        lanes.each(|lane| {
+            let choice = |role: Role| match self.legal[role].get(lane) {
+                &[only] => only,
+                legal => choose(lane, role, legal),
+            };
+            chosen.push((lane, (0..self.legal.len()).map(choice).collect()));
+        });
+        chosen
+    }
 }
 
 pub struct Lockstep {
@@ -49,13 +75,13 @@ pub struct Lockstep {
     machine: Machine<Block>,
     terms: Vec<Term>,
     numbers: FxHashMap<Term, Fact>,
-    models: Vec<Model>,
-    model_bytes: usize,
+    models: ModelTree,
+    /// Whether knowledge matters.
+    has_worlds: bool,
     /// Of the loaded lanes, where knowledge matters.
-    worlds: Vec<(usize, WorldId)>,
+    worlds: Vec<ModelWorld>,
     /// The work that the machine does not count itself.
     other_work: u64,
-    model_work: u64,
     /// The machine's work when the lanes were loaded.
     work_at_load: u64,
     most_work: u64,
@@ -69,18 +95,16 @@ impl Lockstep {
         let (game, control) = (game.copy(control)?, control.quiet());
         let mut machine = Machine::new(game.engine.program.clone());
         machine.obey(&control);
-        let root = Model { worlds: game.all_worlds(true)?, children: Vec::new() };
         Ok(Lockstep {
-            models: if observed || game.uses_knowledge() { vec![root] } else { Vec::new() },
+            models: ModelTree::new(&game)?,
+            has_worlds: observed || game.uses_knowledge(),
             game,
             control,
             machine,
             terms: Vec::new(),
             numbers: FxHashMap::default(),
-            model_bytes: 0,
             worlds: Vec::new(),
             other_work: 0,
-            model_work: 0,
             work_at_load: 0,
             most_work: u64::MAX,
             most_model_work: u64::MAX,
@@ -93,7 +117,7 @@ impl Lockstep {
     }
 
     pub fn work(&self) -> u64 {
-        self.rule_work() + self.model_work
+        self.rule_work() + self.models.work
     }
 
     /// The work without that of listing worlds.
@@ -109,22 +133,22 @@ impl Lockstep {
 
     /// Roughly the memory that only dropping this gives back.
     pub fn bytes(&self) -> usize {
-        self.game.engine.terms().bytes() + 32 * self.terms.len() + self.model_bytes
+        self.game.engine.terms().bytes() + 32 * self.terms.len() + self.models.bytes
     }
 
-    /// The initial situation, and the one after each of some joint moves, which are legal.
-    pub fn situations(&mut self, moves: &[Vec<Term>]) -> Result<Vec<Situation>> {
+    /// The initial position, and the one after each of some joint moves, which are legal.
+    pub fn positions(&mut self, moves: &[Vec<Term>]) -> Result<Vec<LanePosition>> {
         let mut state = self.game.engine.initial_state.clone();
         self.game.engine.terms().sort(&mut state);
         let mut facts: Box<[Fact]> = state.into_iter().map(|fact| self.number(fact)).collect();
         facts.sort_unstable();
-        let mut situations = vec![Situation { facts, world: self.models.first().map(|_| (0, 0)) }];
+        let mut positions = vec![LanePosition { facts, world: self.has_worlds.then_some((0, 0)) }];
         for (step, joint) in moves.iter().enumerate() {
-            self.load([&situations[step]]);
+            self.load([&positions[step]]);
             self.make([(0, &joint[..])]);
-            situations.extend(self.successors([(0, &joint[..])])?.into_iter().flatten());
+            positions.extend(self.successors([(0, &joint[..])])?.into_iter().flatten());
         }
-        Ok(situations)
+        Ok(positions)
     }
 
     fn number(&mut self, fact: Term) -> Fact {
@@ -140,46 +164,39 @@ impl Lockstep {
         (!args.is_empty()).then_some(functor)
     }
 
-    /// Puts one situation in each lane, up to [`LANES`].
-    pub fn load<'a>(&mut self, situations: impl IntoIterator<Item = &'a Situation>) {
+    /// Puts one position in each lane, up to [`LANES`](super::LANES).
+    pub fn load<'a>(&mut self, positions: impl IntoIterator<Item = &'a LanePosition>) {
         let (mut state, mut lanes, mut facts) = (Gather::new(), Block::EMPTY, 0);
         self.worlds.clear();
-        for (lane, situation) in situations.into_iter().enumerate() {
-            situation.facts.iter().for_each(|&fact| state.lanes(fact).insert(lane));
-            facts += situation.facts.len() as u64;
+        for (lane, position) in positions.into_iter().enumerate() {
+            position.facts.iter().for_each(|&fact| state.lanes(fact).insert(lane));
+            facts += position.facts.len() as u64;
             lanes.insert(lane);
-            self.worlds.extend(situation.world);
+            self.worlds.extend(position.world);
         }
         self.other_work += facts / FACTS_PER_WORK;
         self.work_at_load = self.machine.work();
         let state = state.sets.into_iter().map(|(fact, lanes)| (self.terms[fact as usize], lanes));
-        let oracle = (!self.worlds.is_empty()).then(|| Box::new(self.oracle()) as _);
+        let oracle = (!self.worlds.is_empty()).then(|| self.models.oracle(&self.worlds));
         self.machine.load(lanes, state.collect(), oracle);
     }
 
-    fn oracle(&self) -> Oracles {
-        let mut lanes: Vec<usize> = (0..self.worlds.len()).collect();
-        lanes.sort_by_key(|&lane| self.worlds[lane]);
-        let of_model = |lanes: &[usize]| {
-            let worlds = lanes.iter().map(|&lane| self.worlds[lane].1 as u32).collect();
-            let oracle = self.models[self.worlds[lanes[0]].0].worlds.oracle(worlds);
-            (Box::new(oracle) as Box<dyn Oracle<Block>>, lanes.to_vec())
-        };
-        Oracles(
-            lanes.chunk_by(|&a, &b| self.worlds[a].0 == self.worlds[b].0).map(of_model).collect(),
-        )
-    }
-
-    pub fn terminal(&mut self) -> Result<Block> {
-        self.machine.holds(self.game.engine.keywords.terminal, 0)
-    }
-
-    /// For each of the `lanes`, also if its game is over.
-    pub fn legal(&mut self, role: Role, lanes: &Block) -> Result<Lists<Term>> {
-        let (legal, name) = (self.game.engine.keywords.legal, self.game.roles()[role]);
-        let moves = by_lane(&self.machine.values_of(legal, &[name])?, lanes);
-        self.other_work += moves.item_count() as u64 / FACTS_PER_WORK;
-        Ok(moves)
+    /// Loads the positions, and finds their ends and legal moves.
+    pub fn offers<'a>(
+        &mut self,
+        positions: impl ExactSizeIterator<Item = &'a LanePosition>,
+    ) -> Result<Offers> {
+        let lanes = Block::first(positions.len());
+        self.load(positions);
+        let keywords = &self.game.engine.keywords;
+        let mut offers =
+            Offers { terminal: self.machine.holds(keywords.terminal, 0)?, legal: Vec::new() };
+        for &role in self.game.roles() {
+            let moves = by_lane(&self.machine.values_of(keywords.legal, &[role])?, &lanes);
+            self.other_work += moves.item_count() as u64 / FACTS_PER_WORK;
+            offers.legal.push(moves);
+        }
+        Ok(offers)
     }
 
     /// Sorted.
@@ -192,12 +209,12 @@ impl Lockstep {
     }
 
     /// The lanes in which some instance holds.
-    pub fn holds(&mut self, Condition { query, .. }: &Condition) -> Result<Block> {
+    pub fn holds(&mut self, LaneQuery { query, .. }: &LaneQuery) -> Result<Block> {
         self.machine.holds(query.relation, query.variables.len())
     }
 
     /// The same, or nothing if finding out takes more than `work` or passes a limit.
-    pub fn holds_within(&mut self, condition: &Condition, work: u64) -> Result<Option<Block>> {
+    pub fn holds_within(&mut self, condition: &LaneQuery, work: u64) -> Result<Option<Block>> {
         self.machine.allow_work(work.min(self.most_work.saturating_sub(self.work())));
         let lanes = self.holds(condition);
         self.machine.allow_work(self.most_work.saturating_sub(self.work()));
@@ -207,11 +224,11 @@ impl Lockstep {
         }
     }
 
-    pub fn condition(&self, formula: &Expr) -> Result<Condition> {
+    pub fn condition(&self, formula: &Expr) -> Result<LaneQuery> {
         let (query, program) = (self.game.engine.query(formula)?, &self.game.engine.program);
         let (needs_moves, is_static) =
             (program.reads_moves(query.relation), program.is_static(query.relation));
-        Ok(Condition { query, needs_moves, is_static })
+        Ok(LaneQuery { query, needs_moves, is_static })
     }
 
     /// Makes a joint move in each of these lanes.
@@ -229,20 +246,22 @@ impl Lockstep {
     pub fn successors<'a>(
         &mut self,
         moves: impl IntoIterator<Item = (usize, &'a [Term])> + Clone,
-    ) -> Result<Vec<Option<Situation>>> {
+    ) -> Result<Vec<Option<LanePosition>>> {
         let mut lanes = Block::EMPTY;
         moves.clone().into_iter().for_each(|(lane, _)| lanes.insert(lane));
         let states = self.next_states(&lanes)?;
-        let block_work = self.machine.work() - self.work_at_load;
-        let mut situations = Vec::with_capacity(states.len());
+        let work = [self.machine.work() - self.work_at_load, self.most_model_work];
+        let mut positions = Vec::with_capacity(states.len());
         for (rank, (lane, joint)) in moves.into_iter().enumerate() {
             let world = self.worlds.get(lane).copied();
-            let world =
-                world.map(|world| self.world_after(world, joint, block_work)).transpose()?;
-            let situation = || Situation { facts: states.get(rank).into(), world: world.flatten() };
-            situations.push((world != Some(None)).then(situation));
+            let world = world
+                .map(|world| self.models.after(&self.game, world, joint, work, &self.control))
+                .transpose()?;
+            let position =
+                || LanePosition { facts: states.get(rank).into(), world: world.flatten() };
+            positions.push((world != Some(None)).then(position));
         }
-        Ok(situations)
+        Ok(positions)
     }
 
     fn next_states(&mut self, lanes: &Block) -> Result<Lists<Fact>> {
@@ -254,71 +273,13 @@ impl Lockstep {
         self.other_work += states.item_count() as u64 / FACTS_PER_WORK;
         Ok(states)
     }
-
-    /// `block_work` is what the rules take for one block.
-    fn world_after(
-        &mut self,
-        (model, world): (usize, WorldId),
-        joint: &[Term],
-        block_work: u64,
-    ) -> Result<Option<(usize, WorldId)>> {
-        let Model { worlds, children } = &self.models[model];
-        let edge = worlds.edge(world, joint, &self.control)?;
-        self.model_work += WORK_PER_VIEW * children.len() as u64;
-        let known = |&child: &usize| Some((child, self.models[child].worlds.world_of(edge)?));
-        if let Some(known) = children.iter().find_map(known) {
-            return Ok(Some(known));
-        }
-        let move_table = worlds.move_table(&self.control)?;
-        let edges = (0..worlds.len()).map(|it| move_table.joint_count(it));
-        let edges = if self.game.has_perfect_information() {
-            1
-        } else {
-            edges.fold(0, u64::saturating_add)
-        };
-        let views = self.game.knowers().len() as u64 * WORK_PER_VIEW;
-        let per_edge = views + worlds.facts(world).len() as u64 / FACTS_PER_WORK;
-        let work = edges.div_ceil(LANES as u64).saturating_mul(block_work);
-        let work = work.saturating_add(edges.saturating_mul(per_edge));
-        if work > self.most_model_work {
-            self.model_work += worlds.len() as u64 + self.most_model_work / REFUSALS_PER_MODEL;
-            return Ok(None);
-        }
-        self.model_work += work;
-        let (next, world) = worlds.after(world, joint, &self.control)?;
-        // What is worked out about a model later takes about as much again.
-        self.model_bytes += 2 * next.bytes() + 2048;
-        let child = self.models.len();
-        self.models[model].children.push(child);
-        self.models.push(Model { worlds: next, children: Vec::new() });
-        Ok(Some((child, world)))
-    }
 }
 
 /// A formula that is ready to be asked.
-pub struct Condition {
+pub struct LaneQuery {
     query: Query,
     /// It can be asked only after [`Lockstep::make`].
     pub needs_moves: bool,
     /// It is the same at every position.
     pub is_static: bool,
-}
-
-/// For each model in the block, its oracle and the lanes of that oracle's own lanes.
-struct Oracles(Vec<(Box<dyn Oracle<Block>>, Vec<usize>)>);
-
-impl Oracle<Block> for Oracles {
-    fn known(
-        &self,
-        modality: Modality,
-        role: Option<Term>,
-        values: &[Term],
-        control: &Control,
-    ) -> Result<Block> {
-        let mut known = Block::EMPTY;
-        for (oracle, lanes) in &self.0 {
-            oracle.known(modality, role, values, control)?.each(|own| known.insert(lanes[own]));
-        }
-        Ok(known)
-    }
 }

@@ -1,0 +1,253 @@
+//! Shares many seeded plays out among threads, blocks of lanes and copies of the game.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use fastrand::Rng;
+use parking_lot::Mutex;
+
+use super::Playout;
+use super::lanes::side_by_side;
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::eval::{Bits, Lanes};
+use crate::game::engine::Engine;
+use crate::game::pool::Pool;
+use crate::game::{Game, LANES, Options, Position, Representation, parallel};
+
+/// Plays of one game share most of their facts, so wider blocks pay off here.
+type Wide = Bits<64>;
+/// For a few plays.
+type Slim = Bits<2>;
+/// Each thread fills tables of its own, which fewer plays would not repay.
+const LEAST_PLAYS_PER_THREAD: usize = 4;
+/// So many plays first try lists whose worlds, times the knowers, are at most so many.
+const MANY_PLAYS: usize = 8;
+const MIDDLING_LIST: usize = 1 << 18;
+
+#[derive(Debug, Clone)]
+pub struct PlayoutOptions {
+    pub max_steps: usize,
+    /// Whether to keep the moves.
+    pub record: bool,
+    /// Plays go on in a fresh copy of the game when the terms that they have met take this much.
+    pub max_term_bytes: usize,
+}
+
+impl PlayoutOptions {
+    pub fn new(max_steps: usize, record: bool) -> PlayoutOptions {
+        PlayoutOptions { max_steps, record, max_term_bytes: 16 << 20 }
+    }
+}
+
+/// Where the plays begin, in the game or in a copy of it, with that game's wide machines.
+#[derive(Clone)]
+struct PlayoutRoot {
+    start: Position,
+    wide: Arc<Pool<Wide>>,
+}
+
+impl PlayoutRoot {
+    fn new(start: Position) -> PlayoutRoot {
+        PlayoutRoot { wide: Arc::new(Pool::new(start.game().engine.program.clone())), start }
+    }
+
+    fn in_copy(start: &Position, options: Options, control: &Control) -> Result<PlayoutRoot> {
+        let copy = start.game().copy_with(options, control)?;
+        let moves = copy.adopt_play(&start.history(), start.game())?;
+        Ok(PlayoutRoot::new(copy.replay(&moves, control)?))
+    }
+
+    /// A state that records the play makes new terms at every step, and a game keeps them all.
+    fn cleared(&mut self, max_term_bytes: usize, control: &Control) -> Result<PlayoutRoot> {
+        let Engine { program, initial_term_bytes, options, .. } = &*self.start.game().engine;
+        if program.terms.bytes() > 2 * initial_term_bytes + max_term_bytes {
+            *self = PlayoutRoot::in_copy(&self.start, options.clone(), control)?;
+        }
+        Ok(self.clone())
+    }
+
+    /// Plays in the terms of the `original` game.
+    fn play_for(
+        &self,
+        original: &Game,
+        seeds: &[u64],
+        options: &PlayoutOptions,
+        control: &Control,
+    ) -> Result<Vec<Playout>> {
+        let (mut plays, game) = (self.play(seeds, options, control)?, self.start.game());
+        if !Arc::ptr_eq(&game.engine, &original.engine) {
+            for play in &mut plays {
+                play.moves = original.adopt_play(&play.moves, game)?;
+                play.goals = original.adopt_play(&play.goals, game)?;
+            }
+        }
+        Ok(plays)
+    }
+
+    fn play(
+        &self,
+        seeds: &[u64],
+        options: &PlayoutOptions,
+        control: &Control,
+    ) -> Result<Vec<Playout>> {
+        let (start, engine) = (&self.start, &self.start.game().engine);
+        let narrow = || {
+            let run = |seeds| side_by_side(start, &mut engine.machine(control), seeds, options);
+            Ok(seeds.chunks(LANES).map(run).collect::<Result<Vec<_>>>()?.concat())
+        };
+        match seeds {
+            &[seed] if engine.uses_knowledge => Ok(vec![self.alone(seed, options, control)?]),
+            _ if seeds.len() <= Slim::LANES => {
+                let pool = Arc::new(Pool::<Slim>::new(engine.program.clone()));
+                side_by_side(start, &mut pool.lease(control), seeds, options)
+            }
+            _ if seeds.len() <= LANES => narrow(),
+            _ => match side_by_side(start, &mut self.wide.lease(control), seeds, options) {
+                Err(Error::Limit { .. }) => narrow(),
+                plays => plays,
+            },
+        }
+    }
+
+    fn alone(&self, seed: u64, options: &PlayoutOptions, control: &Control) -> Result<Playout> {
+        let (mut at, mut rng) = (self.start.clone(), Rng::with_seed(seed));
+        let ending = at.play_on(options.max_steps, control, |at| Ok(at.random_moves(&mut rng)))?;
+        Ok(Playout {
+            steps: at.step() - self.start.step(),
+            ending,
+            goals: (0..at.game().roles().len()).map(|role| at.goals(role).to_vec()).collect(),
+            moves: if options.record {
+                at.history().split_off(self.start.step())
+            } else {
+                Vec::new()
+            },
+        })
+    }
+}
+
+impl Position {
+    /// How many of `count` plays one thread runs at once. Few plays are shared out, but a wide block
+    /// is not, since half of one takes almost as long.
+    fn playouts_per_batch(&self, count: usize) -> usize {
+        match count.div_ceil(rayon::current_num_threads()) {
+            _ if self.game().uses_knowledge() => 1,
+            share if share <= LANES => share.max(LEAST_PLAYS_PER_THREAD),
+            _ => Wide::LANES,
+        }
+    }
+
+    /// A copy that keeps to lists of middling length, for plays to try until one does not fit. Such
+    /// lists beat diagrams, and over many plays it costs little to find out that they are too short.
+    fn listed_copy(&self, plays: usize, control: &Control) -> Result<Option<PlayoutRoot>> {
+        let (game, options) = (self.game(), self.game().options());
+        let is_wanted = game.uses_knowledge()
+            && options.representation == Representation::Auto
+            && plays >= MANY_PLAYS;
+        let max_worlds = options.max_worlds.min(MIDDLING_LIST / game.knowers().len().max(2));
+        let options =
+            Options { representation: Representation::List, max_worlds, ..options.clone() };
+        match is_wanted.then(|| PlayoutRoot::in_copy(self, options, control)) {
+            Some(Err(Error::Limit { .. })) => Ok(None),
+            copy => copy.transpose(),
+        }
+    }
+
+    /// One uniformly random play per seed, each the same whatever else is in the batch
+    /// and for any number of threads.
+    pub fn playouts(
+        &self,
+        seeds: &[u64],
+        options: &PlayoutOptions,
+        control: &Control,
+    ) -> Result<Vec<Playout>> {
+        let (quiet, done) = (control.quiet(), AtomicU64::new(0));
+        let root = Mutex::new(PlayoutRoot::new(self.clone()));
+        let listed = Mutex::new(self.listed_copy(seeds.len(), &quiet)?);
+        let batches: Vec<_> = seeds.chunks(self.playouts_per_batch(seeds.len())).collect();
+        let plays = parallel::map(batches.len(), 1, |batch| {
+            let clear = |root: &mut PlayoutRoot| root.cleared(options.max_term_bytes, &quiet);
+            let play =
+                |root: PlayoutRoot| root.play_for(self.game(), batches[batch], options, &quiet);
+            let first = listed.lock().as_mut().map(clear);
+            let plays = match first.map(|root| play(root?)) {
+                None | Some(Err(Error::Limit { .. })) => {
+                    listed.lock().take();
+                    let root = clear(&mut root.lock())?;
+                    play(root)?
+                }
+                Some(plays) => plays?,
+            };
+            let count = plays.len() as u64;
+            control.report(
+                "games",
+                done.fetch_add(count, Ordering::Relaxed) + count,
+                Some(seeds.len() as u64),
+            );
+            Ok(plays)
+        })?;
+        Ok(plays.into_iter().flatten().collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Its state records the play, so every step of every play makes a new term.
+    const DIARY: &str = "(role a) (init (log nil)) (init (t 0))
+        (n 0) (n 1) (n 2) (n 3) (n 4) (n 5) (n 6) (n 7) (n 8)
+        (succ 0 1) (succ 1 2) (succ 2 3) (succ 3 4) (succ 4 5) (succ 5 6) (succ 6 7) (succ 7 8)
+        (<= (legal a (write ?x)) (n ?x))
+        (<= (next (log (cons ?x ?l))) (does a (write ?x)) (true (log ?l)))
+        (<= (next (t ?y)) (true (t ?x)) (succ ?x ?y))
+        (<= terminal (true (t 8)))
+        (<= (goal a ?x) (true (log (cons ?x ?l))))";
+
+    #[test]
+    fn plays_that_outgrow_lists_go_on_as_they_would_alone() {
+        let text = crate::bundled::file("muddy-children").unwrap().text;
+        let (analysis, control) = (Game::from_text(text).analysis().clone(), Control::default());
+        let options = Options { max_worlds: 3, ..Options::default() };
+        let game = Game::new(analysis, options, &control).unwrap();
+        let seeds: Vec<u64> = (0..MANY_PLAYS as u64).collect();
+        let (start, options) = (game.start(&control).unwrap(), PlayoutOptions::new(100, true));
+        let play = |from: &Position, seeds: &[u64]| from.playouts(seeds, &options, &control);
+        let listed = start.listed_copy(seeds.len(), &control).unwrap().unwrap();
+        assert!(matches!(play(&listed.start, &seeds), Err(Error::Limit { .. })));
+        let alone = seeds.iter().flat_map(|&it| play(&start, &[it]).unwrap());
+        assert_eq!(play(&start, &seeds).unwrap(), Vec::from_iter(alone));
+    }
+
+    #[test]
+    fn lanes_go_on_from_a_position_as_single_plays_do() {
+        let (control, options) = (Control::default(), PlayoutOptions::new(100, true));
+        let mut at = Game::from_text(DIARY).start(&control).unwrap();
+        at.play_on(3, &control, |at| Ok(at.random_moves(&mut Rng::with_seed(1)))).unwrap();
+        let root = PlayoutRoot::new(at.clone());
+        let alone = [4, 5].map(|seed| root.alone(seed, &options, &control).unwrap());
+        assert_eq!(at.playouts(&[4, 5], &options, &control).unwrap(), alone);
+        assert_eq!(alone[0].steps, 5);
+    }
+
+    #[test]
+    fn plays_move_to_a_fresh_copy_of_a_game_that_is_full_and_stay_the_same() {
+        let (game, control) = (Game::from_text(DIARY), Control::default());
+        let options = PlayoutOptions { max_term_bytes: 1 << 20, ..PlayoutOptions::new(100, true) };
+        let play = |game: &Game, batch: u64| {
+            let seeds: Vec<u64> = (1000 * batch..).take(1000).collect();
+            let plays = game.start(&control).unwrap().playouts(&seeds, &options, &control).unwrap();
+            let terms = plays.iter().flat_map(|it| it.moves.iter().chain(&it.goals)).flatten();
+            terms.map(|&term| game.prefix(term)).collect::<Vec<_>>()
+        };
+        let bytes = || game.engine.terms().bytes();
+        let most = 2 * game.engine.initial_term_bytes + options.max_term_bytes;
+        let mut batches = 0..100;
+        batches.find(|&batch| !play(&game, batch).is_empty() && bytes() > most).unwrap();
+        let full = bytes();
+        for batch in batches.take(3) {
+            assert_eq!(play(&game, batch), play(&Game::from_text(DIARY), batch));
+            assert_eq!(bytes(), full);
+        }
+    }
+}

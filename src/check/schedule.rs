@@ -62,7 +62,7 @@ pub struct PlanningGraph<'s, 'a> {
 }
 
 /// A layer with what may be derived from it.
-struct Moment<'m, 's, 'a> {
+struct DerivedLayer<'m, 's, 'a> {
     schedule: &'m PlanningGraph<'s, 'a>,
     layer: &'m PlanningLayer<'a>,
     relations: FxHashSet<Signature>,
@@ -131,9 +131,9 @@ impl<'s, 'a> PlanningGraph<'s, 'a> {
         self.work.get() < MAX_WORK
     }
 
-    fn moment<'m>(&'m self, layer: &'m PlanningLayer<'a>) -> Option<Moment<'m, 's, 'a>> {
+    fn moment<'m>(&'m self, layer: &'m PlanningLayer<'a>) -> Option<DerivedLayer<'m, 's, 'a>> {
         let (relations, moves) = Default::default();
-        let mut moment = Moment { schedule: self, layer, relations, moves };
+        let mut moment = DerivedLayer { schedule: self, layer, relations, moves };
         let mut waiting = self.derivations.clone();
         loop {
             let before = waiting.len();
@@ -167,7 +167,7 @@ impl<'s, 'a> PlanningGraph<'s, 'a> {
     }
 }
 
-impl<'a> Moment<'_, '_, 'a> {
+impl<'a> DerivedLayer<'_, '_, 'a> {
     /// Enters what a rule gives if it may fire, and tells whether there is no more to learn from it.
     fn derive(&mut self, rule: &'a Rule) -> bool {
         let is_legal = rule.head.is_keyword(Keyword::Legal);

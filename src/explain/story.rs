@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::knowledge::table::{self, Column, Row, Sheet, Status, subject};
+use super::knowledge::table::{self, Column, FactRow, Sheet, Status, subject};
 use crate::game::brief::{self, only_in};
 use crate::game::{Game, Position, Role, Term};
 use crate::syntax::{Expr, Keyword};
@@ -177,9 +177,9 @@ pub fn learning(at: &Position, before: &Sheet, now: &Sheet) -> Vec<Sentence> {
 
 /// What each role is unsure of, by the rows of the table of knowledge. What has become true in the
 /// course of the play is named first, since that is most often the secret.
-pub fn doubts(at: &Position, rows: &[Row]) -> Vec<Sentence> {
+pub fn doubts(at: &Position, rows: &[FactRow]) -> Vec<Sentence> {
     let (game, initial) = (at.game(), state_of(at.past().last().unwrap_or(at)));
-    let mut rows: Vec<&Row> = rows.iter().collect();
+    let mut rows: Vec<&FactRow> = rows.iter().collect();
     rows.sort_by_cached_key(|row| row.atom.fluent().map(|it| (!row.holds, initial.contains(it))));
     let news = game.knowers().iter().enumerate().filter_map(|(index, &role)| {
         let open = rows.iter().filter(|row| row.cells[index].status == Some(Status::Open));

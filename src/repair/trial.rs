@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::check::Analysis;
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Limit, Result};
 use crate::game::{Ending, Game, Options, Position, Term};
 use crate::syntax::{Expr, Signature};
 use crate::timeline::{self, Play};
@@ -17,10 +17,11 @@ const RANDOM_STEPS: usize = 40;
 /// A random play also ends once it has listed this many legal moves.
 const RANDOM_MOVES: usize = 400;
 
-/// An edit may well make rules that have no meaning, or no end. That rules out the edit alone.
+/// An edit may well make rules that have no meaning, or no end. That rules out the edit alone,
+/// whereas a bug, a lack of memory or the end of the search's own budget stops the search.
 pub fn tolerating<T>(result: Result<Option<T>>) -> Result<Option<T>> {
     match result {
-        Err(error) if error.is_unanswerable() => Ok(None),
+        Err(error) if error.is_unanswerable() && error.limit() != Some(Limit::Work) => Ok(None),
         other => other,
     }
 }

@@ -126,7 +126,7 @@ pub struct Cell {
 }
 
 #[derive(Debug, Clone)]
-pub struct Row {
+pub struct FactRow {
     pub atom: Expr,
     pub holds: bool,
     /// In the order of the sheet.
@@ -135,7 +135,7 @@ pub struct Row {
 
 /// A row for each atom that is or just was open to someone, and for each true one that the rules
 /// ask about. Everyone knows whether any other atom holds.
-pub fn rows(at: &Position, now: &Sheet, before: &Sheet, control: &Control) -> Result<Vec<Row>> {
+pub fn rows(at: &Position, now: &Sheet, before: &Sheet, control: &Control) -> Result<Vec<FactRow>> {
     let game = at.game();
     let open = now.iter().chain(before).flatten().flat_map(|it| it.with_status(Status::Open));
     let open = open.filter(|atom| !now.iter().flatten().all(|it| it.has_outlived(atom)));
@@ -164,7 +164,7 @@ pub fn rows(at: &Position, now: &Sheet, before: &Sheet, control: &Control) -> Re
         }
         Ok((
             game.term(subject(atom))?,
-            Row { atom: atom.clone(), holds: actual.contains(atom), cells },
+            FactRow { atom: atom.clone(), holds: actual.contains(atom), cells },
         ))
     };
     let mut rows = atoms.into_iter().map(row).collect::<Result<Vec<_>>>()?;
@@ -175,7 +175,7 @@ pub fn rows(at: &Position, now: &Sheet, before: &Sheet, control: &Control) -> Re
         [only] => game.term(only).is_ok_and(|it| game.role_of(it).is_some()),
         _ => false,
     };
-    let rank = |row: &Row| {
+    let rank = |row: &FactRow| {
         let own = &row.cells[..row.cells.len() - 1];
         let is_settled = own.iter().all(|it| it.status != Some(Status::Open) && !it.is_learnt);
         let is_even = own.iter().all(|it| it.status == own[0].status);

@@ -108,7 +108,7 @@ pub fn prove(inquiry: &mut Inquiry, situation: &Arc<Situation>, goal: &Expr) -> 
         }
         inquiry.control.check()?;
         let Some(formula) = unexplored.pop_front() else {
-            return Err(Error::Invalid(format!("no rule gives {}", situation.show(goal))));
+            return Err(Error::Bug(format!("no rule gives {}", situation.show(goal))));
         };
         let mut ready = VecDeque::new();
         for derivation in derivations(inquiry, situation, &formula)? {

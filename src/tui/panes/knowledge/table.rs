@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::explain::story::{self, Sentence};
-use crate::explain::table::{Cell, Row, subject};
+use crate::explain::table::{Cell, FactRow, subject};
 use crate::game::{Game, Position, Role, brief};
 use crate::syntax::{Expr, Signature};
 use crate::tui::panes::game_pane::shares_rows;
@@ -72,7 +72,7 @@ enum Likeness<'a> {
 /// `found` is a role that gets an verdict of its own.
 pub fn lay_out(
     at: &Position,
-    rows: &[Row],
+    rows: &[FactRow],
     found: Option<Role>,
     unfolded: &BTreeSet<Signature>,
 ) -> FactTable {
@@ -98,7 +98,7 @@ pub fn lay_out(
     let heads: Vec<Head> = columns.iter().filter(|_| has_heads).map(head).collect();
 
     let names: Vec<Expr> = knowers.iter().map(|&role| game.role_expr(role)).collect();
-    let named = |row: &Row| {
+    let named = |row: &FactRow| {
         let index =
             subject(&row.atom).args.iter().find_map(|arg| names.iter().position(|it| it == arg))?;
         let others = (0..knowers.len()).filter(|&it| it != index).map(|it| (it, row.cells[it]));
@@ -107,7 +107,7 @@ pub fn lay_out(
         cells[index] = usual;
         (!has_heads && !is_apart(index)).then_some((index, cells))
     };
-    let (mut groups, mut places) = (Vec::<Vec<&Row>>::new(), FxHashMap::default());
+    let (mut groups, mut places) = (Vec::<Vec<&FactRow>>::new(), FxHashMap::default());
     for row in rows {
         let pattern = named(row).map_or(Likeness::Cells(&row.cells), |(index, cells)| {
             Likeness::Personal(row.cells[index], cells)
@@ -119,7 +119,7 @@ pub fn lay_out(
         groups[place].push(row);
     }
 
-    let line = |group: &[&Row], fold| {
+    let line = |group: &[&FactRow], fold| {
         let row = group[0];
         let verdict = |index: usize, name| TableCell {
             role: knowers.get(index).copied(),
@@ -171,7 +171,7 @@ pub fn lay_out(
 }
 
 /// The atom, or what several have in common: `(dealt (card _ _)) ×49` or `(muddy c1–c20)`.
-fn label(game: &Game, group: &[&Row]) -> String {
+fn label(game: &Game, group: &[&FactRow]) -> String {
     let atoms: Vec<&Expr> = group.iter().map(|row| subject(&row.atom)).collect();
     let role = |atom: &&Expr| match &atom.args[..] {
         [only] => game.role_of(game.term(only).ok()?),

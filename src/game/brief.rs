@@ -14,7 +14,7 @@ use crate::wording::{counted, list, short_list};
 pub const THEN: &str = " › ";
 
 /// The customary names for doing nothing.
-const IDLE: [&str; 3] = ["noop", "wait", "idle"];
+pub const IDLE: [&str; 3] = ["wait", "noop", "idle"];
 
 /// Of more roles than this, those that make the same move are named together.
 const MOST_SPELT_OUT: usize = 5;

@@ -113,11 +113,7 @@ impl Game {
     /// The same game with terms of its own. A game keeps every term that it has met, so long runs
     /// of plays are made in copies, which can be dropped.
     pub fn copy(&self, control: &Control) -> Result<Game> {
-        self.copy_with(self.options().clone(), control)
-    }
-
-    fn copy_with(&self, options: Options, control: &Control) -> Result<Game> {
-        Game::new(self.analysis().clone(), options, control)
+        Game::new(self.analysis().clone(), self.options().clone(), control)
     }
 
     /// This game's number for a term of another.

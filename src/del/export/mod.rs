@@ -15,7 +15,7 @@ use super::relation::{DelPartition, Observations, Relation};
 use super::task::{ActionModel, Event, EventModel, Limits, Owner, Task};
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::Game;
+use crate::game::{Game, brief};
 use crate::syntax::RANDOM;
 use ground::{Ground, STEPS_PER_SIZE};
 use phases::{Facts, Phase};
@@ -40,7 +40,7 @@ pub fn export(game: &Game, limits: Limits, control: &Control) -> Result<Task> {
     let rules = Ground::of(game, limits, control)?.unroll()?;
     let waits = rules.roles.iter().map(|role| {
         let called = |word| role.moves.iter().position(|it| it.name.eq_ignore_ascii_case(word));
-        called("wait").or_else(|| called("noop"))
+        brief::IDLE.into_iter().find_map(called)
     });
     let mut composer =
         Composer { game, waits: waits.collect(), passer: None, rules, limits, steps: 0 };

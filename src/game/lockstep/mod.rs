@@ -71,6 +71,8 @@ impl Offers {
 
 pub struct Lockstep {
     game: Game,
+    /// Counts all the work, and the part of it that was last allowed.
+    meter: Control,
     control: Control,
     machine: Machine<Block>,
     terms: Vec<Term>,
@@ -84,7 +86,6 @@ pub struct Lockstep {
     other_work: u64,
     /// The machine's work when the lanes were loaded.
     work_at_load: u64,
-    most_work: u64,
     /// A play whose next model would take more work is given up.
     pub most_model_work: u64,
 }
@@ -92,13 +93,14 @@ pub struct Lockstep {
 impl Lockstep {
     /// Plays in a copy of the game. `observed` lets formulas use `knows` although no rule does.
     pub fn new(game: &Game, observed: bool, control: &Control) -> Result<Lockstep> {
-        let (game, control) = (game.copy(control)?, control.quiet());
+        let (game, control) = (game.copy(control)?, control.quiet().allowing(u64::MAX));
         let mut machine = Machine::new(game.engine.program.clone());
         machine.obey(&control);
         Ok(Lockstep {
             models: ModelTree::new(&game)?,
             has_worlds: observed || game.uses_knowledge(),
             game,
+            meter: control.clone(),
             control,
             machine,
             terms: Vec::new(),
@@ -106,7 +108,6 @@ impl Lockstep {
             worlds: Vec::new(),
             other_work: 0,
             work_at_load: 0,
-            most_work: u64::MAX,
             most_model_work: u64::MAX,
         })
     }
@@ -117,7 +118,7 @@ impl Lockstep {
     }
 
     pub fn work(&self) -> u64 {
-        self.rule_work() + self.models.work
+        self.meter.work()
     }
 
     /// The work without that of listing worlds.
@@ -127,8 +128,14 @@ impl Lockstep {
 
     /// Makes questions fail with a limit once this much further work is done.
     pub fn allow_work(&mut self, further: u64) {
-        self.most_work = self.work().saturating_add(further);
-        self.machine.allow_work(further);
+        self.control = self.meter.allowing(further);
+        self.machine.obey(&self.control);
+    }
+
+    /// Charges for moving facts between lanes and lists. An overdraft stops the next question.
+    fn charge(&mut self, facts: usize) {
+        self.other_work += facts as u64 / FACTS_PER_WORK;
+        let _ = self.control.charge(facts as u64 / FACTS_PER_WORK);
     }
 
     /// Roughly the memory that only dropping this gives back.
@@ -170,11 +177,11 @@ impl Lockstep {
         self.worlds.clear();
         for (lane, position) in positions.into_iter().enumerate() {
             position.facts.iter().for_each(|&fact| state.lanes(fact).insert(lane));
-            facts += position.facts.len() as u64;
+            facts += position.facts.len();
             lanes.insert(lane);
             self.worlds.extend(position.world);
         }
-        self.other_work += facts / FACTS_PER_WORK;
+        self.charge(facts);
         self.work_at_load = self.machine.work();
         let state = state.sets.into_iter().map(|(fact, lanes)| (self.terms[fact as usize], lanes));
         let oracle = (!self.worlds.is_empty()).then(|| self.models.oracle(&self.worlds));
@@ -193,9 +200,9 @@ impl Lockstep {
             Offers { terminal: self.machine.holds(keywords.terminal, 0)?, legal: Vec::new() };
         for &role in self.game.roles() {
             let moves = by_lane(&self.machine.values_of(keywords.legal, &[role])?, &lanes);
-            self.other_work += moves.item_count() as u64 / FACTS_PER_WORK;
             offers.legal.push(moves);
         }
+        self.charge(offers.legal.iter().map(Lists::item_count).sum());
         Ok(offers)
     }
 
@@ -215,9 +222,9 @@ impl Lockstep {
 
     /// The same, or nothing if finding out takes more than `work` or passes a limit.
     pub fn holds_within(&mut self, condition: &LaneQuery, work: u64) -> Result<Option<Block>> {
-        self.machine.allow_work(work.min(self.most_work.saturating_sub(self.work())));
+        self.machine.obey(&self.control.allowing(work));
         let lanes = self.holds(condition);
-        self.machine.allow_work(self.most_work.saturating_sub(self.work()));
+        self.machine.obey(&self.control);
         match lanes {
             Err(error) if error.is_unanswerable() => Ok(None),
             lanes => lanes.map(Some),
@@ -270,7 +277,7 @@ impl Lockstep {
         let mut rows: Vec<_> = rows.iter().map(|&(fact, set)| (self.number(fact), set)).collect();
         rows.sort_by_cached_key(|row| row.0);
         let states = by_lane(&rows, lanes);
-        self.other_work += states.item_count() as u64 / FACTS_PER_WORK;
+        self.charge(states.item_count());
         Ok(states)
     }
 }

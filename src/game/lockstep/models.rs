@@ -18,13 +18,11 @@ pub struct ModelTree {
     /// Each with the indices of those that were made from it.
     models: Vec<(WorldList, Vec<usize>)>,
     pub bytes: usize,
-    /// An estimate, since the game's own machines build the models.
-    pub work: u64,
 }
 
 impl ModelTree {
     pub fn new(game: &Game) -> Result<ModelTree> {
-        Ok(ModelTree { models: vec![(game.all_worlds(true)?, Vec::new())], bytes: 0, work: 0 })
+        Ok(ModelTree { models: vec![(game.all_worlds(true)?, Vec::new())], bytes: 0 })
     }
 
     /// For a block with these worlds in its lanes.
@@ -52,7 +50,7 @@ impl ModelTree {
     ) -> Result<Option<ModelWorld>> {
         let (worlds, children) = &self.models[model];
         let edge = worlds.edge(world, joint, control)?;
-        self.work += WORK_PER_VIEW * children.len() as u64;
+        control.charge(WORK_PER_VIEW * children.len() as u64)?;
         let known = |&child: &usize| Some((child, self.models[child].0.world_of(edge)?));
         if let Some(known) = children.iter().find_map(known) {
             return Ok(Some(known));
@@ -66,11 +64,13 @@ impl ModelTree {
         let work = edges.div_ceil(LANES as u64).saturating_mul(block_work);
         let work = work.saturating_add(edges.saturating_mul(per_edge));
         if work > most_work {
-            self.work += worlds.len() as u64 + most_work / REFUSALS_PER_MODEL;
+            control.charge(worlds.len() as u64 + most_work / REFUSALS_PER_MODEL)?;
             return Ok(None);
         }
-        self.work += work;
+        let left = control.work_left();
         let (next, world) = worlds.after(world, joint, control)?;
+        // Lists charge by their size, but here it is known what the rules take.
+        control.charge(work.saturating_sub(left - control.work_left()))?;
         // What is worked out about a model later takes about as much again.
         self.bytes += 2 * next.bytes() + 2048;
         let child = self.models.len();

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::eval::{Bits, Lanes};
 use crate::game::engine::Engine;
 use crate::game::pool::Pool;
-use crate::game::{Game, LANES, Options, Position, Representation, parallel};
+use crate::game::{Game, LANES, Position, parallel};
 
 /// Plays of one game share most of their facts, so wider blocks pay off here.
 type Wide = Bits<64>;
@@ -21,9 +21,6 @@ type Wide = Bits<64>;
 type Slim = Bits<2>;
 /// Each thread fills tables of its own, which fewer plays would not repay.
 const LEAST_PLAYS_PER_THREAD: usize = 4;
-/// So many plays first try lists whose worlds, times the knowers, are at most so many.
-const MANY_PLAYS: usize = 8;
-const MIDDLING_LIST: usize = 1 << 18;
 
 #[derive(Debug, Clone)]
 pub struct PlayoutOptions {
@@ -52,17 +49,13 @@ impl PlayoutRoot {
         PlayoutRoot { wide: Arc::new(Pool::new(start.game().engine.program.clone())), start }
     }
 
-    fn in_copy(start: &Position, options: Options, control: &Control) -> Result<PlayoutRoot> {
-        let copy = start.game().copy_with(options, control)?;
-        let moves = copy.adopt_play(&start.history(), start.game())?;
-        Ok(PlayoutRoot::new(copy.replay(&moves, control)?))
-    }
-
     /// A state that records the play makes new terms at every step, and a game keeps them all.
     fn cleared(&mut self, max_term_bytes: usize, control: &Control) -> Result<PlayoutRoot> {
-        let Engine { program, initial_term_bytes, options, .. } = &*self.start.game().engine;
+        let Engine { program, initial_term_bytes, .. } = &*self.start.game().engine;
         if program.terms.bytes() > 2 * initial_term_bytes + max_term_bytes {
-            *self = PlayoutRoot::in_copy(&self.start, options.clone(), control)?;
+            let copy = self.start.game().copy(control)?;
+            let moves = copy.adopt_play(&self.start.history(), self.start.game())?;
+            *self = PlayoutRoot::new(copy.replay(&moves, control)?);
         }
         Ok(self.clone())
     }
@@ -137,22 +130,6 @@ impl Position {
         }
     }
 
-    /// A copy that keeps to lists of middling length, for plays to try until one does not fit. Such
-    /// lists beat diagrams, and over many plays it costs little to find out that they are too short.
-    fn listed_copy(&self, plays: usize, control: &Control) -> Result<Option<PlayoutRoot>> {
-        let (game, options) = (self.game(), self.game().options());
-        let is_wanted = game.uses_knowledge()
-            && options.representation == Representation::Auto
-            && plays >= MANY_PLAYS;
-        let max_worlds = options.max_worlds.min(MIDDLING_LIST / game.knowers().len().max(2));
-        let options =
-            Options { representation: Representation::List, max_worlds, ..options.clone() };
-        match is_wanted.then(|| PlayoutRoot::in_copy(self, options, control)) {
-            Some(Err(Error::Limit { .. })) => Ok(None),
-            copy => copy.transpose(),
-        }
-    }
-
     /// One uniformly random play per seed, each the same whatever else is in the batch
     /// and for any number of threads.
     pub fn playouts(
@@ -163,21 +140,10 @@ impl Position {
     ) -> Result<Vec<Playout>> {
         let (quiet, done) = (control.quiet(), AtomicU64::new(0));
         let root = Mutex::new(PlayoutRoot::new(self.clone()));
-        let listed = Mutex::new(self.listed_copy(seeds.len(), &quiet)?);
         let batches: Vec<_> = seeds.chunks(self.playouts_per_batch(seeds.len())).collect();
         let plays = parallel::map(batches.len(), 1, |batch| {
-            let clear = |root: &mut PlayoutRoot| root.cleared(options.max_term_bytes, &quiet);
-            let play =
-                |root: PlayoutRoot| root.play_for(self.game(), batches[batch], options, &quiet);
-            let first = listed.lock().as_mut().map(clear);
-            let plays = match first.map(|root| play(root?)) {
-                None | Some(Err(Error::Limit { .. })) => {
-                    listed.lock().take();
-                    let root = clear(&mut root.lock())?;
-                    play(root)?
-                }
-                Some(plays) => plays?,
-            };
+            let root = root.lock().cleared(options.max_term_bytes, &quiet)?;
+            let plays = root.play_for(self.game(), batches[batch], options, &quiet)?;
             let count = plays.len() as u64;
             control.report(
                 "games",
@@ -203,21 +169,6 @@ mod tests {
         (<= (next (t ?y)) (true (t ?x)) (succ ?x ?y))
         (<= terminal (true (t 8)))
         (<= (goal a ?x) (true (log (cons ?x ?l))))";
-
-    #[test]
-    fn plays_that_outgrow_lists_go_on_as_they_would_alone() {
-        let text = crate::bundled::file("muddy-children").unwrap().text;
-        let (analysis, control) = (Game::from_text(text).analysis().clone(), Control::default());
-        let options = Options { max_worlds: 3, ..Options::default() };
-        let game = Game::new(analysis, options, &control).unwrap();
-        let seeds: Vec<u64> = (0..MANY_PLAYS as u64).collect();
-        let (start, options) = (game.start(&control).unwrap(), PlayoutOptions::new(100, true));
-        let play = |from: &Position, seeds: &[u64]| from.playouts(seeds, &options, &control);
-        let listed = start.listed_copy(seeds.len(), &control).unwrap().unwrap();
-        assert!(matches!(play(&listed.start, &seeds), Err(Error::Limit { .. })));
-        let alone = seeds.iter().flat_map(|&it| play(&start, &[it]).unwrap());
-        assert_eq!(play(&start, &seeds).unwrap(), Vec::from_iter(alone));
-    }
 
     #[test]
     fn lanes_go_on_from_a_position_as_single_plays_do() {

@@ -26,7 +26,7 @@ pub use heads::Heads;
 use kinds::Stage;
 use silence::Silences;
 use subject::Subject;
-use values::{Domains, ValueSlot};
+use values::{Domains, Place};
 
 /// Only a generator repeats a mistake more often, and listing all would stall a terminal.
 const MAX_PER_CODE: usize = 500;
@@ -142,8 +142,7 @@ impl Analysis {
     /// name. A function has blanks as arguments.
     pub fn values_at(&self, name: Name, arity: usize, argument: usize) -> Vec<Expr> {
         let signature = (name, arity);
-        let places =
-            [ValueSlot::relation(signature, argument), ValueSlot::function(signature, argument)];
+        let places = [Place::relation(signature, argument), Place::function(signature, argument)];
         let mut found: Vec<_> = places.iter().flat_map(|&place| self.values().at(place)).collect();
         found.sort_unstable();
         found.dedup();

@@ -69,13 +69,13 @@ const HORIZON: Penalty = 25;
 /// Why an explanation can end at a line.
 #[derive(Clone)]
 pub struct Cause {
-    pub kind: CauseKind,
+    pub kind: Blame,
     pub cost: Penalty,
     pub text: String,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum CauseKind {
+pub enum Blame {
     /// How things stand. The text follows "line 7 needs …, but".
     Circumstance,
     /// The same, but the game's author is unlikely to have meant it.
@@ -104,13 +104,13 @@ pub struct Reached {
 impl Reached {
     /// The sum for ending at this very line.
     pub fn own(&self) -> Option<Penalty> {
-        let cause = self.node.cause.as_ref().filter(|cause| cause.kind != CauseKind::Slip)?;
-        let is_earlier = cause.kind == CauseKind::Circumstance && self.node.step.is_some();
+        let cause = self.node.cause.as_ref().filter(|cause| cause.kind != Blame::Slip)?;
+        let is_earlier = cause.kind == Blame::Circumstance && self.node.step.is_some();
         let extra = if is_earlier && cause.cost < TABLE_ENDS { EARLIER } else { 0 };
         Some(self.toll? + cause.cost + extra)
     }
 
-    pub fn is(&self, kind: CauseKind) -> bool {
+    pub fn is(&self, kind: Blame) -> bool {
         self.node.cause.as_ref().is_some_and(|cause| cause.kind == kind)
     }
 }
@@ -175,7 +175,7 @@ impl CauseSearch {
                 let Some(toll) = line.node.toll.map(|own| toll + own) else { continue };
                 line.toll = Some(toll);
                 least = least.into_iter().chain(line.own()).min();
-                if line.node.can_unfold() && !line.is(CauseKind::Knowledge) {
+                if line.node.can_unfold() && !line.is(Blame::Knowledge) {
                     waiting.push((Reverse(toll), depth + 1, Reverse(child)));
                 }
             }

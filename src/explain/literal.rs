@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cause::{self, CauseKind, Penalty};
+use super::cause::{self, Blame, Penalty};
 use super::knowledge::{known, unknown};
 use super::rulebook::written;
 use super::situation::{Inquiry, Situation};
@@ -70,7 +70,7 @@ impl Account {
         Account { node: self.node.open(leads_on), ..self }
     }
 
-    pub fn because(self, kind: CauseKind, cost: Penalty, text: impl Into<String>) -> Account {
+    pub fn because(self, kind: Blame, cost: Penalty, text: impl Into<String>) -> Account {
         Account { node: self.node.because(kind, cost, text), ..self }
     }
 
@@ -129,7 +129,7 @@ pub fn holding(
                 situation.show(&atom.args[0]),
                 situation.show(&atom.args[1])
             );
-            account.saying("is the move made").because(CauseKind::Circumstance, cause::MOVE, text)
+            account.saying("is the move made").because(Blame::Circumstance, cause::MOVE, text)
         }
         Formula::Atom(_) | Formula::Or(_) | Formula::And(_) => {
             proof::account(inquiry, situation, account, formula)?
@@ -149,7 +149,7 @@ pub fn holding(
         }
         Formula::Knows(..) => {
             let text = format!("{} holds", account.node.text);
-            let account = account.because(CauseKind::Knowledge, cause::KNOWLEDGE, text);
+            let account = account.because(Blame::Knowledge, cause::KNOWLEDGE, text);
             account.above(move |inquiry| known::lines(inquiry, &here, &formula_here))
         }
     })
@@ -171,21 +171,17 @@ pub fn failing(
         }
         Formula::Atom(atom) if atom.is_keyword(Keyword::Does) => {
             let text = not_played(situation, atom);
-            account.saying(format!("fails: {text}")).because(
-                CauseKind::Circumstance,
-                cause::MOVE,
-                text,
-            )
+            account.saying(format!("fails: {text}")).because(Blame::Circumstance, cause::MOVE, text)
         }
         Formula::Atom(atom) => miss::account(situation, account, atom, trail),
         Formula::Distinct(..) => account.saying("fails: the two are the same").because(
-            CauseKind::Circumstance,
+            Blame::Circumstance,
             cause::MOVE,
             "the two are the same",
         ),
         Formula::Not(inner) if matches!(inner.formula(), Formula::Distinct(..)) => account
             .saying("fails: the two differ")
-            .because(CauseKind::Circumstance, cause::MOVE, "the two differ"),
+            .because(Blame::Circumstance, cause::MOVE, "the two differ"),
         Formula::Not(_) => account.above(move |inquiry| {
             Ok(vec![judge(inquiry, &here, &formula_here.args[0])?.sentence()])
         }),
@@ -198,8 +194,7 @@ pub fn failing(
             miss::conjunction(inquiry, &here, &formula_here.args, &trail_here)
         }),
         Formula::Knows(..) => {
-            let account =
-                account.because(CauseKind::Knowledge, cause::KNOWLEDGE, "that is not known");
+            let account = account.because(Blame::Knowledge, cause::KNOWLEDGE, "that is not known");
             account.above(move |inquiry| unknown::lines(inquiry, &here, &formula_here))
         }
     })

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Node;
-use super::cause::{CauseKind, Penalty};
+use super::cause::{Blame, Penalty};
 use super::habits::{Habits, slots};
 use super::situation::{Inquiry, Situation};
 use crate::check::scope::binds_through;
@@ -133,7 +133,7 @@ pub fn line(
         let when = line.step.filter(|&it| it > 0).map(|step| format!(" in step {step}"));
         let text = text + &when.unwrap_or_default();
         return Ok(Some(Node { text, ..line }.aside().because(
-            CauseKind::Slip,
+            Blame::Slip,
             cost,
             situation.rules.title(rule),
         )));

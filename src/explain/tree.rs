@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anstyle::{AnsiColor, Style};
 
-use super::cause::{Cause, CauseKind, Penalty};
+use super::cause::{Blame, Cause, Penalty};
 use super::situation::Inquiry;
 use super::view;
 use crate::control::Control;
@@ -109,12 +109,12 @@ impl Node {
     }
 
     /// Lets an explanation end at this line.
-    pub(super) fn because(self, kind: CauseKind, cost: Penalty, text: impl Into<String>) -> Node {
+    pub(super) fn because(self, kind: Blame, cost: Penalty, text: impl Into<String>) -> Node {
         Node { cause: Some(Cause { kind, cost, text: text.into() }), ..self }
     }
 
     pub(super) fn is_slip(&self) -> bool {
-        self.cause.as_ref().is_some_and(|cause| cause.kind == CauseKind::Slip)
+        self.cause.as_ref().is_some_and(|cause| cause.kind == Blame::Slip)
     }
 
     /// For how many lines it counts against a budget. Huge terms make a line as costly as many.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::cause::{self, CauseKind, CauseSearch, Penalty, Reach};
+use super::cause::{self, Blame, CauseSearch, Penalty, Reach};
 use super::situation::Inquiry;
 use super::tree::{Node, Standing, Tree};
 use crate::error::Result;
@@ -78,7 +78,7 @@ impl FirstView {
     fn steer(&mut self, inquiry: &mut Inquiry, start: usize) -> Result<()> {
         let line = &self.search.lines[start];
         let fails = line.node.holds == Some(false);
-        let is_weighed = line.children.is_some() || line.is(CauseKind::Knowledge);
+        let is_weighed = line.children.is_some() || line.is(Blame::Knowledge);
         if is_weighed || !(fails || (start == 0 && line.node.holds.is_some())) {
             return Ok(());
         }
@@ -92,7 +92,7 @@ impl FirstView {
         for &index in &path {
             let line = &mut self.search.lines[index];
             line.node.leads_on = Some(&index) != path.last()
-                || line.is(CauseKind::Knowledge)
+                || line.is(Blame::Knowledge)
                 || line.node.opens_as_cause;
         }
         if start == 0 {
@@ -113,7 +113,7 @@ impl FirstView {
 
     fn path_to_oddity(&self) -> Vec<usize> {
         let lines = &self.search.lines;
-        let odd = (1..lines.len()).filter(|&it| lines[it].is(CauseKind::Oddity));
+        let odd = (1..lines.len()).filter(|&it| lines[it].is(Blame::Oddity));
         let near = odd.filter(|&it| lines[it].own().is_some_and(|own| own < cause::STATE));
         let end = near.min_by_key(|&it| lines[it].own());
         let mut path: Vec<_> =
@@ -192,7 +192,7 @@ impl FirstView {
         let subject = root.subject.as_ref().filter(|_| root.holds == Some(false))?;
         let own = |at: usize| lines[self.path.get(at).copied().unwrap_or(0)].own();
         let is_odd = |at: usize| {
-            [CauseKind::Oddity, CauseKind::NearMiss].iter().any(|&it| lines[self.path[at]].is(it))
+            [Blame::Oddity, Blame::NearMiss].iter().any(|&it| lines[self.path[at]].is(it))
         };
         let mut causes = (0..self.path.len().max(1)).filter(|&at| own(at).is_some());
         // A circumstance gives way only to something odd, not to the circumstances that led to it.
@@ -208,7 +208,7 @@ impl FirstView {
             Some(0) => "at the start, ".to_owned(),
             Some(step) => format!("in step {step}, "),
         };
-        if cause.kind == CauseKind::NearMiss {
+        if cause.kind == Blame::NearMiss {
             // Most rules give some other value for a variable, so a slip is the better guess.
             if let Some(&slip) = self.slips().first().filter(|_| cause.cost > cause::NEAR_HEAD) {
                 return Some(format!("{subject}: {}", lines[slip].node.text));
@@ -217,7 +217,7 @@ impl FirstView {
         }
         let below = end.children.iter().flatten().map(|&it| &lines[it].node);
         let doubt = below.filter_map(|node| node.doubt.as_ref()).next_back();
-        let text = doubt.filter(|_| cause.kind == CauseKind::Knowledge).unwrap_or(&cause.text);
+        let text = doubt.filter(|_| cause.kind == Blame::Knowledge).unwrap_or(&cause.text);
         let above = self.path[..=at].iter().rev().map(|&it| &lines[it].node);
         let mut demands = above.take_while(|node| node.step == end.node.step);
         Some(match demands.find_map(|node| node.demand.as_ref()) {

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Check;
 use crate::check::heads::Heads;
 use crate::check::subject::Subject;
-use crate::check::values::{Domains, ValueSlot};
+use crate::check::values::{Domains, Place};
 use crate::syntax::{Diagnostic, Expr, Keyword, Rule, Signature};
 use crate::wording::{self, counted_or_no};
 
@@ -30,7 +30,7 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
             || (Keyword::of(atom.name).is_none()
                 && subject.definitions.contains_key(&atom.signature()));
         if !is_known
-            || atom.role_argument().is_some_and(|role| values.excludes(ValueSlot::roles(), role))
+            || atom.role_argument().is_some_and(|role| values.excludes(Place::roles(), role))
         {
             continue;
         }
@@ -74,7 +74,7 @@ fn misfit(
     values: &Domains,
     rule: &Rule,
     atom: &Expr,
-    slot: ValueSlot,
+    slot: Place,
     term: &Expr,
 ) -> Diagnostic {
     let (name, owner) = (term.name, slot.owner.0);
@@ -165,7 +165,7 @@ fn comparisons(
 
 /// A variable in two places that have no value in common, as when arguments are swapped.
 fn joins(subject: &Subject, values: &Domains, rule: &Rule, found: &mut Vec<Diagnostic>) {
-    let mut first: FxHashMap<_, Vec<(ValueSlot, &Expr)>> = FxHashMap::default();
+    let mut first: FxHashMap<_, Vec<(Place, &Expr)>> = FxHashMap::default();
     let mut reported = FxHashSet::default();
     for atom in rule.body.iter().filter(|it| it.is_atom()) {
         for (slot, variable) in values.closed_variables(atom) {

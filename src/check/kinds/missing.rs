@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Check;
 use crate::check::subject::{Subject, unsure_names};
-use crate::check::values::ValueSlot;
+use crate::check::values::Place;
 use crate::syntax::{Diagnostic, Keyword, Rule};
 
 pub(super) const ROLE: Check = Check::essential(&[], role);
@@ -63,7 +63,7 @@ fn keywords(subject: &Subject, found: &mut Vec<Diagnostic>) {
             let usage = subject.example(usage);
             warn(code, subject.start(), format!("no role has {lack}; add a rule for {usage}"));
         }
-        let slot = ValueSlot::relation(word.signature(), 0);
+        let slot = Place::relation(word.signature(), 0);
         let mut seen = FxHashSet::default();
         for fact in subject.rules_for(Keyword::Role).iter().map(|&rule| &subject.rules[rule]) {
             let role = &fact.head.args[0];

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Check;
 use super::impossible::with_suggestion;
 use crate::check::subject::Subject;
-use crate::check::values::ValueSlot;
+use crate::check::values::Place;
 use crate::syntax::{Diagnostic, Expr, Formula, Keyword, Rule, show_rule_like};
 
 pub(super) const RANDOM_KNOWER: Check = Check::essential(&["random-knower"], random_knower);
@@ -42,7 +42,7 @@ fn duplicate(subject: &Subject, found: &mut Vec<Diagnostic>) {
 
 fn unknown(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let values = subject.values();
-    let roles = ValueSlot::roles();
+    let roles = Place::roles();
     // Asking whether something is a role is no slip.
     let is_question = |expr: &Expr| subject.is_typed && expr.is_keyword(Keyword::Role);
     let mut lacks_chance = false;

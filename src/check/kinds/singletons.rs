@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Check;
 use crate::check::subject::Subject;
-use crate::check::values::{ValueSlot, each_term};
+use crate::check::values::{Place, each_term};
 use crate::syntax::{Diagnostic, Expr, Keyword, Name, Rule};
 
 pub(super) const CHECK: Check = Check::further(&["idle-condition", "split-variable"], check);
@@ -55,7 +55,7 @@ fn idle(subject: &Subject, rule: &Rule, literal: &Expr) -> Diagnostic {
     let warning = Diagnostic::warning("idle-condition", literal.span, message);
     // A constant in the head, where other rules put the table's values.
     let (values, mut replaced) = (subject.values(), Vec::new());
-    let listed: Vec<_> = values.at(ValueSlot::relation(literal.signature(), 0)).collect();
+    let listed: Vec<_> = values.at(Place::relation(literal.signature(), 0)).collect();
     each_term(&rule.head, &mut |slot, term| {
         let takes_all = || listed.iter().all(|&value| values.lists(slot, value));
         let is_constant = !term.is_variable && term.args.is_empty();
@@ -86,7 +86,7 @@ fn split(
     is_single: &dyn Fn(&Expr) -> bool,
 ) -> Option<Diagnostic> {
     let (values, own) = (subject.values(), &fluent.args[0]);
-    let own_slot = ValueSlot::function(fluent.signature(), 0);
+    let own_slot = Place::function(fluent.signature(), 0);
     let others = rule.body.iter().filter(|it| it.is_atom() && !it.span.contains(fluent.span));
     let mut variables = others.flat_map(|atom| values.closed_variables(atom));
     let (_, other) = variables.find(|&(slot, variable)| {

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Check;
 use crate::check::subject::Subject;
-use crate::check::values::{Domains, ValueSlot, each_term};
+use crate::check::values::{Domains, Place, each_term};
 use crate::syntax::{Diagnostic, Expr, Name, Notation, Signature};
 use crate::wording::{differ_inside, slips_between};
 
@@ -71,7 +71,7 @@ fn symbols(
                 };
                 let alike = values.at(slot).filter(is_like).map(|(name, _)| name);
                 let awaited = || {
-                    let is_apart = |other: &&ValueSlot| values.excludes(**other, term);
+                    let is_apart = |other: &&Place| values.excludes(**other, term);
                     let joined =
                         joins.get(&slot).filter(|all| all.iter().all(|it| is_apart(&it)))?;
                     let all = joined.iter().flat_map(|&other| values.at(other));
@@ -95,7 +95,7 @@ fn symbols(
 }
 
 /// For each slot that a body reads with a variable, the other slots of that variable.
-fn joins(subject: &Subject, values: &Domains) -> FxHashMap<ValueSlot, FxHashSet<ValueSlot>> {
+fn joins(subject: &Subject, values: &Domains) -> FxHashMap<Place, FxHashSet<Place>> {
     let mut joins: FxHashMap<_, FxHashSet<_>> = FxHashMap::default();
     for rule in subject.sound_rules() {
         let all: Vec<_> = rule.literals().flat_map(|it| values.closed_variables(it.expr)).collect();

@@ -20,7 +20,7 @@ use crate::syntax::{Expr, Name};
 /// How many copies of a body may be made to take its `or`s apart.
 const MAX_COPIES: usize = 4096;
 
-type VariableSet = FxHashSet<Name>;
+type NameSet = FxHashSet<Name>;
 
 #[derive(Default)]
 pub struct Settled {
@@ -38,20 +38,15 @@ impl Settled {
     pub fn of(head: Option<&Expr>, goals: &[Goal]) -> Settled {
         let mut settled = Settled::default();
         let wanted = head.map(Expr::variables).unwrap_or_default();
-        settled.alternatives = settled.conjunction(goals, &VariableSet::default(), &wanted);
+        settled.alternatives = settled.conjunction(goals, &NameSet::default(), &wanted);
         for list in [&mut settled.missing, &mut settled.negated] {
-            let mut seen = VariableSet::default();
+            let mut seen = NameSet::default();
             list.retain(|variable| seen.insert(variable.name));
         }
         settled
     }
 
-    fn conjunction(
-        &mut self,
-        goals: &[Goal],
-        outer: &VariableSet,
-        wanted: &[&Expr],
-    ) -> Vec<Vec<Goal>> {
+    fn conjunction(&mut self, goals: &[Goal], outer: &NameSet, wanted: &[&Expr]) -> Vec<Vec<Goal>> {
         let mut alternatives = Vec::new();
         let mut pending = vec![goals.to_vec()];
         while let Some(goals) = pending.pop() {
@@ -74,8 +69,8 @@ impl Settled {
         alternatives
     }
 
-    fn goal(&mut self, goal: &Goal, bound: &VariableSet) -> Vec<Goal> {
-        let mut seen = VariableSet::default();
+    fn goal(&mut self, goal: &Goal, bound: &NameSet) -> Vec<Goal> {
+        let mut seen = NameSet::default();
         let names = goal.variables(false).into_iter().map(|variable| variable.name);
         let outer: Vec<_> =
             names.filter(|name| bound.contains(name) && seen.insert(*name)).collect();
@@ -107,7 +102,7 @@ impl Settled {
 /// An `or` with a variable that only some branches bind and that is used outside it.
 fn leaking_or<'a>(
     goals: &'a [Goal],
-    bound: &VariableSet,
+    bound: &NameSet,
     wanted: &[&Expr],
 ) -> Option<(usize, &'a [Vec<Goal>], &'a Expr)> {
     goals.iter().enumerate().find_map(|(place, goal)| {
@@ -123,11 +118,7 @@ fn leaking_or<'a>(
     })
 }
 
-fn note<'a>(
-    list: &mut Vec<Expr>,
-    variables: impl IntoIterator<Item = &'a Expr>,
-    bound: &VariableSet,
-) {
+fn note<'a>(list: &mut Vec<Expr>, variables: impl IntoIterator<Item = &'a Expr>, bound: &NameSet) {
     for variable in variables {
         if !bound.contains(&variable.name) {
             list.push(variable.clone());

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Domains, Need, ValueSlot, each_term};
+use super::{Domains, Need, Place, each_term};
 use crate::check::scope::Scoping;
 use crate::check::subject::unsure_names;
 use crate::syntax::{Keyword, Rule, Signature};
@@ -15,13 +15,13 @@ const MAX_HEAD_VARIABLES: usize = 100;
 /// A variable in a head: whatever meets its need can stand at its slot.
 struct Flow {
     need: Need,
-    target: ValueSlot,
+    target: Place,
 }
 
 pub fn solve(rules: &[Rule], scoping: &Scoping) -> Domains {
     let mut values = Domains { unsure: unsure_names(rules), ..Domains::default() };
     let flows = read_heads(rules, scoping, &mut values);
-    let mut readers: FxHashMap<ValueSlot, Vec<(&Flow, bool)>> = FxHashMap::default();
+    let mut readers: FxHashMap<Place, Vec<(&Flow, bool)>> = FxHashMap::default();
     for flow in &flows {
         flow.need
             .each_slot(&mut |slot, gives| readers.entry(slot).or_default().push((flow, gives)));
@@ -35,7 +35,7 @@ pub fn solve(rules: &[Rule], scoping: &Scoping) -> Domains {
             doubtful.extend(readers(flow.target).map(|&(flow, _)| flow));
         }
     }
-    let listed = |(&slot, set): (&ValueSlot, &FxHashSet<Signature>)| -> Vec<_> {
+    let listed = |(&slot, set): (&Place, &FxHashSet<Signature>)| -> Vec<_> {
         set.iter().map(|&value| (slot, value)).collect()
     };
     let mut fresh: Vec<_> = values.sets.iter().flat_map(listed).collect();
@@ -74,7 +74,7 @@ fn read_heads(rules: &[Rule], scoping: &Scoping, values: &mut Domains) -> Vec<Fl
             } else {
                 let need = match Need::of(&rule.body, term.name) {
                     _ if scoping.implicit_roles(index).any(|role| role == term) => {
-                        Need::At(ValueSlot::roles())
+                        Need::At(Place::roles())
                     }
                     need => need,
                 };

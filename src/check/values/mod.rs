@@ -14,39 +14,39 @@ use need::Need;
 
 /// One argument of a relation or function. A function's arguments are the same slots wherever it is used.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct ValueSlot {
+pub struct Place {
     pub owner: Signature,
     pub is_relation: bool,
     pub argument: usize,
 }
 
-impl ValueSlot {
+impl Place {
     /// `init`, `next` and `true` share their slot, and so do `legal` and `does`.
-    pub fn relation((name, arity): Signature, argument: usize) -> ValueSlot {
+    pub fn relation((name, arity): Signature, argument: usize) -> Place {
         let name = match (Keyword::of(name), arity) {
             (Some(Keyword::Init | Keyword::Next), 1) => Keyword::True.name(),
             (Some(Keyword::Does), 2) => Keyword::Legal.name(),
             _ => name,
         };
-        ValueSlot { owner: (name, arity), is_relation: true, argument }
+        Place { owner: (name, arity), is_relation: true, argument }
     }
 
-    pub fn function(owner: Signature, argument: usize) -> ValueSlot {
-        ValueSlot { owner, is_relation: false, argument }
+    pub fn function(owner: Signature, argument: usize) -> Place {
+        Place { owner, is_relation: false, argument }
     }
 
-    pub fn roles() -> ValueSlot {
-        ValueSlot::relation(Keyword::Role.signature(), 0)
+    pub fn roles() -> Place {
+        Place::relation(Keyword::Role.signature(), 0)
     }
 }
 
 #[derive(Debug, Default)]
 pub struct Domains {
-    sets: FxHashMap<ValueSlot, FxHashSet<Signature>>,
+    sets: FxHashMap<Place, FxHashSet<Signature>>,
     /// Slots of which nothing is known: anything may stand in them, and inside that.
-    open: FxHashSet<ValueSlot>,
+    open: FxHashSet<Place>,
     /// The slots that some head fills. The others are treated as open.
-    filled: FxHashSet<ValueSlot>,
+    filled: FxHashSet<Place>,
     /// Names from broken rules, which are allowed everywhere.
     unsure: FxHashSet<Name>,
 }
@@ -57,7 +57,7 @@ impl Domains {
     }
 
     /// The symbols that are known to be able to stand at a slot.
-    pub fn at(&self, slot: ValueSlot) -> impl Iterator<Item = Signature> {
+    pub fn at(&self, slot: Place) -> impl Iterator<Item = Signature> {
         self.sets.get(&slot).into_iter().flatten().copied()
     }
 
@@ -66,48 +66,48 @@ impl Domains {
         self.sets.values().flatten().copied().collect()
     }
 
-    fn is_open(&self, slot: ValueSlot) -> bool {
+    fn is_open(&self, slot: Place) -> bool {
         let (name, _) = slot.owner;
         self.open.contains(&slot)
             || !self.filled.contains(&slot)
             || (self.unsure.contains(&name) && Keyword::of(name).is_none())
     }
 
-    pub fn lists(&self, slot: ValueSlot, value: Signature) -> bool {
+    pub fn lists(&self, slot: Place, value: Signature) -> bool {
         self.sets.get(&slot).is_some_and(|set| set.contains(&value))
     }
 
-    fn allows(&self, slot: ValueSlot, value: Signature) -> bool {
+    fn allows(&self, slot: Place, value: Signature) -> bool {
         self.lists(slot, value) || self.unsure.contains(&value.0)
     }
 
     /// The values of a slot that is neither open nor empty because of some other slip.
-    fn closed(&self, slot: ValueSlot) -> Option<&FxHashSet<Signature>> {
+    fn closed(&self, slot: Place) -> Option<&FxHashSet<Signature>> {
         self.sets.get(&slot).filter(|_| !self.is_open(slot))
     }
 
     /// Whether the outermost symbol of `term` certainly cannot stand at `slot`.
-    pub fn excludes(&self, slot: ValueSlot, term: &Expr) -> bool {
+    pub fn excludes(&self, slot: Place, term: &Expr) -> bool {
         !term.is_variable && self.closed(slot).is_some() && !self.allows(slot, term.signature())
     }
 
-    pub fn are_disjoint(&self, one: ValueSlot, other: ValueSlot) -> bool {
+    pub fn are_disjoint(&self, one: Place, other: Place) -> bool {
         self.closed(one).zip(self.closed(other)).is_some_and(|(one, other)| one.is_disjoint(other))
     }
 
     /// The terms in an atom that cannot stand where they do, outermost first.
-    pub fn misfits<'a>(&self, atom: &'a Expr) -> impl Iterator<Item = (ValueSlot, &'a Expr)> {
+    pub fn misfits<'a>(&self, atom: &'a Expr) -> impl Iterator<Item = (Place, &'a Expr)> {
         self.closed_terms(atom).into_iter().filter(|&(slot, term)| self.excludes(slot, term))
     }
 
     /// The variables in an atom whose slots have known values.
-    pub fn closed_variables<'a>(&self, atom: &'a Expr) -> Vec<(ValueSlot, &'a Expr)> {
+    pub fn closed_variables<'a>(&self, atom: &'a Expr) -> Vec<(Place, &'a Expr)> {
         let mut terms = self.closed_terms(atom);
         terms.retain(|(_, term)| term.is_variable);
         terms
     }
 
-    fn closed_terms<'a>(&self, atom: &'a Expr) -> Vec<(ValueSlot, &'a Expr)> {
+    fn closed_terms<'a>(&self, atom: &'a Expr) -> Vec<(Place, &'a Expr)> {
         let mut terms = Vec::new();
         each_term(atom, &mut |slot, term| {
             let is_closed = !self.is_open(slot);
@@ -150,19 +150,15 @@ impl Domains {
 }
 
 /// Visits the terms in an atom, outermost first, and those inside a term if `visit` says so.
-pub fn each_term<'a>(atom: &'a Expr, visit: &mut impl FnMut(ValueSlot, &'a Expr) -> bool) {
-    fn descend<'a>(
-        slot: ValueSlot,
-        term: &'a Expr,
-        visit: &mut impl FnMut(ValueSlot, &'a Expr) -> bool,
-    ) {
+pub fn each_term<'a>(atom: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
+    fn descend<'a>(slot: Place, term: &'a Expr, visit: &mut impl FnMut(Place, &'a Expr) -> bool) {
         if visit(slot, term) {
             for (index, arg) in term.args.iter().enumerate() {
-                descend(ValueSlot::function(term.signature(), index), arg, visit);
+                descend(Place::function(term.signature(), index), arg, visit);
             }
         }
     }
     for (index, arg) in atom.args.iter().enumerate() {
-        descend(ValueSlot::relation(atom.signature(), index), arg, visit);
+        descend(Place::relation(atom.signature(), index), arg, visit);
     }
 }

@@ -1,14 +1,14 @@
 //! What a body demands of one variable, in terms of the slots where it stands.
 
-use super::{Domains, ValueSlot};
+use super::{Domains, Place};
 use crate::syntax::{Expr, Formula, Name, Signature};
 
 #[derive(Debug, Clone)]
 pub enum Need {
     /// The value is one of those at this slot.
-    At(ValueSlot),
+    At(Place),
     /// Nothing is known of this slot, so nothing is known of the terms inside it.
-    Open(ValueSlot),
+    Open(Place),
     /// With no parts, any value will do.
     All(Vec<Need>),
     Any(Vec<Need>),
@@ -34,14 +34,14 @@ impl Need {
     }
 
     /// The slots that its values come from.
-    pub fn slots(&self) -> Vec<ValueSlot> {
+    pub fn slots(&self) -> Vec<Place> {
         let mut slots = Vec::new();
         self.each_slot(&mut |slot, gives| slots.extend(gives.then_some(slot)));
         slots
     }
 
     /// Visits each slot it mentions, and says whether values come from there.
-    pub fn each_slot(&self, visit: &mut impl FnMut(ValueSlot, bool)) {
+    pub fn each_slot(&self, visit: &mut impl FnMut(Place, bool)) {
         match self {
             Need::At(slot) => visit(*slot, true),
             Need::Open(slot) => visit(*slot, false),
@@ -57,12 +57,7 @@ fn demand(literal: &Expr, variable: Name, needs: &mut Vec<Need>) {
         Formula::Atom(atom) => {
             for (index, arg) in atom.args.iter().enumerate().filter(|(_, arg)| holds(arg, variable))
             {
-                within(
-                    arg,
-                    &mut vec![ValueSlot::relation(atom.signature(), index)],
-                    variable,
-                    needs,
-                );
+                within(arg, &mut vec![Place::relation(atom.signature(), index)], variable, needs);
             }
         }
         Formula::And(parts) => parts.iter().for_each(|part| demand(part, variable, needs)),
@@ -72,7 +67,7 @@ fn demand(literal: &Expr, variable: Name, needs: &mut Vec<Need>) {
         }
         Formula::Knows(role, inner) => {
             role.into_iter()
-                .for_each(|role| within(role, &mut vec![ValueSlot::roles()], variable, needs));
+                .for_each(|role| within(role, &mut vec![Place::roles()], variable, needs));
             demand(inner, variable, needs);
         }
         Formula::Or(_) | Formula::Not(_) | Formula::Distinct(..) => {}
@@ -84,7 +79,7 @@ fn holds(expr: &Expr, variable: Name) -> bool {
 }
 
 /// `path` has the slots from the atom's argument down to `term`.
-fn within(term: &Expr, path: &mut Vec<ValueSlot>, variable: Name, needs: &mut Vec<Need>) {
+fn within(term: &Expr, path: &mut Vec<Place>, variable: Name, needs: &mut Vec<Need>) {
     if let [outer @ .., own] = &path[..]
         && term.is_variable
         && term.name == variable
@@ -93,7 +88,7 @@ fn within(term: &Expr, path: &mut Vec<ValueSlot>, variable: Name, needs: &mut Ve
         needs.push(Need::Any(std::iter::once(Need::At(*own)).chain(open).collect()));
     }
     for (index, arg) in term.args.iter().enumerate() {
-        path.push(ValueSlot::function(term.signature(), index));
+        path.push(Place::function(term.signature(), index));
         within(arg, path, variable, needs);
         path.pop();
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 pub use attempt::{Attempt, Fulfilment};
 
-use super::cause::{self, CauseKind, Penalty};
+use super::cause::{self, Blame, Penalty};
 use super::literal::{self, Account, Trail};
 use super::rulebook::{RuleInstance, written};
 use super::situation::{Inquiry, Situation};
@@ -32,7 +32,7 @@ pub fn account(
     let (situation, atom, mut trail) = (situation.clone(), atom.clone(), trail.clone());
     if situation.rules.may_recur(&atom) && !trail.enter(&atom) {
         let account = account.saying("leads in a circle");
-        return account.because(CauseKind::Circumstance, cause::CIRCLE, "that leads in a circle");
+        return account.because(Blame::Circumstance, cause::CIRCLE, "that leads in a circle");
     }
     account.above(move |inquiry| {
         let mut lines = Vec::new();
@@ -126,8 +126,7 @@ pub fn line(
             let (name, value) = (situation.show(variable), situation.show(&role.args[0]));
             let demand = format!("{title} needs a role for {name}");
             let line = failure(format!("{demand}, and {value} is none"));
-            let line =
-                line.because(CauseKind::Circumstance, cause::FIXED, format!("{value} is none"));
+            let line = line.because(Blame::Circumstance, cause::FIXED, format!("{value} is none"));
             (Node { span: written(variable.span), ..line }, demand)
         }
         Some((_, culprit)) => {
@@ -138,10 +137,7 @@ pub fn line(
         None => {
             let demand = format!("{title} needs all its conditions");
             let line = failure(format!("{title} has conditions that do not hold together"));
-            (
-                line.because(CauseKind::Circumstance, cause::FIXED, "they do not hold together"),
-                demand,
-            )
+            (line.because(Blame::Circumstance, cause::FIXED, "they do not hold together"), demand)
         }
     };
     let line = Node {

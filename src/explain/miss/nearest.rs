@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::explain::Node;
-use crate::explain::cause::{self, CauseKind};
+use crate::explain::cause::{self, Blame};
 use crate::explain::habits::slots;
 use crate::explain::literal::Account;
 use crate::explain::proof::{self, Derivation};
@@ -27,17 +27,13 @@ pub fn account(situation: &Arc<Situation>, account: Account, atom: &Expr) -> Acc
     let says = if rules.is_table(atom) { "is not among the facts" } else { "fits no rule's head" };
     let account = account.saying(says);
     let mut account = if !is_defined && atom.keyword().is_none() {
-        account.because(
-            CauseKind::Oddity,
-            cause::UNDEFINED,
-            format!("nothing defines {}", atom.name),
-        )
+        account.because(Blame::Oddity, cause::UNDEFINED, format!("nothing defines {}", atom.name))
     } else if !rules.is_table(atom) || atom.keyword().is_some() {
-        account.because(CauseKind::Circumstance, cause::FIXED, format!("that {says}"))
+        account.because(Blame::Circumstance, cause::FIXED, format!("that {says}"))
     } else if atom.is_ground() {
-        account.because(CauseKind::Circumstance, cause::FIXED, "there is no such fact")
+        account.because(Blame::Circumstance, cause::FIXED, "there is no such fact")
     } else {
-        account.because(CauseKind::Oddity, cause::TABLE_ENDS, "the table has no such row")
+        account.because(Blame::Oddity, cause::TABLE_ENDS, "the table has no such row")
     };
     account.node.opens_as_cause = true;
     let alike = if is_defined { Vec::new() } else { relations(situation, atom) };
@@ -129,7 +125,7 @@ fn near_head(
             Node { span: written(leaf.span), toll: Some(0), ..situation.remark(text.clone()) };
         let (situation, derivation) =
             (situation.clone(), Derivation::Rule(rule, found.fill_all(&conditions)));
-        return Ok(Some(line.because(CauseKind::NearMiss, cost, text).above(move |_| {
+        return Ok(Some(line.because(Blame::NearMiss, cost, text).above(move |_| {
             let account = Account::new(&situation, &given, true).open(false);
             let line = proof::by_derivation(&situation, account, &given, &derivation).sentence();
             Ok(vec![Node { toll: None, ..line }])

@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 pub use search::Derivation;
 
-use super::cause::{self, CauseKind};
+use super::cause::{self, Blame};
 use super::literal::{self, Account};
 use super::rulebook::written;
 use super::situation::{Inquiry, Situation};
@@ -89,7 +89,7 @@ pub fn by_derivation(
         let says = format!("{verb} {}", rules.title(rule));
         if parts.is_empty() {
             let text = format!("{} {says}", account.node.text);
-            account = account.because(CauseKind::Circumstance, cause::FIXED, text);
+            account = account.because(Blame::Circumstance, cause::FIXED, text);
         }
         account = account.saying(says);
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{facts, first_match, is_in_state, origin, origins, rival, wrap};
 use crate::error::Result;
-use crate::explain::cause::{self, CauseKind};
+use crate::explain::cause::{self, Blame};
 use crate::explain::literal::Account;
 use crate::explain::miss::nearest;
 use crate::explain::situation::{Inquiry, Situation};
@@ -50,9 +50,9 @@ fn dropped(
     let mut account = match instead {
         _ if is_forgotten => {
             let text = format!("{event}, and no frame rule keeps it");
-            account.because(CauseKind::Oddity, cause::FRAME, text)
+            account.because(Blame::Oddity, cause::FRAME, text)
         }
-        instead => account.because(CauseKind::Circumstance, cause::STATE, instead.unwrap_or(event)),
+        instead => account.because(Blame::Circumstance, cause::STATE, instead.unwrap_or(event)),
     };
     account.node.opens_as_cause = is_forgotten;
     let (situation, pattern) = (situation.clone(), pattern.clone());
@@ -125,7 +125,7 @@ fn never(
     let cost = if can_be_set { cause::STATE } else { cause::TABLE_ENDS };
     let text = instead.unwrap_or_else(|| format!("that {says}"));
     let mut account =
-        account.saying(says).open(!can_be_set).because(CauseKind::Circumstance, cost, text);
+        account.saying(says).open(!can_be_set).because(Blame::Circumstance, cost, text);
     account.node.opens_as_cause = !can_be_set;
     let (situation, pattern) = (situation.clone(), pattern.clone());
     account.above(move |inquiry| {

@@ -8,7 +8,7 @@ pub use absent::absent;
 use rustc_hash::FxHashSet;
 
 use super::Node;
-use super::cause::{self, CauseKind, Penalty};
+use super::cause::{self, Blame, Penalty};
 use super::literal::{self, Account, Trail};
 use super::situation::{Inquiry, Situation};
 use super::tree::Standing;
@@ -121,10 +121,10 @@ pub fn present(situation: &Arc<Situation>, account: Account, fact: &Expr) -> Acc
         Some((step, heir)) => {
             let text =
                 format!("step {step} kept {shown} although it added {}", situation.show(&heir));
-            account.because(CauseKind::Oddity, cause::FRAME, text)
+            account.because(Blame::Oddity, cause::FRAME, text)
         }
         None => {
-            account.because(CauseKind::Circumstance, cause::STATE, format!("the state has {shown}"))
+            account.because(Blame::Circumstance, cause::STATE, format!("the state has {shown}"))
         }
     };
     account.node.opens_as_cause = since.step() > 0 || situation.position.step() > 0;

@@ -63,7 +63,7 @@ pub fn play(bytes: &[u8]) {
 
 /// A DEL task is refused, or survives being written, and compiles to a game without errors.
 pub fn task(bytes: &[u8]) {
-    let limits = del::Limits { events: 100, size: 10_000 };
+    let limits = del::TaskLimits { events: 100, size: 10_000 };
     let Some(task) = source(bytes).and_then(|it| del::read(it.text(), limits).ok()) else { return };
     let _ = (del::dot(&task), del::text(&task), del::state_text(&task));
     let written = del::json(&task, false);

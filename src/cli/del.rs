@@ -3,7 +3,7 @@
 use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, progress};
 use crate::control::Control;
-use crate::del::{self, Limits, Task};
+use crate::del::{self, Task, TaskLimits};
 use crate::error::Error;
 use crate::game::Options;
 
@@ -30,10 +30,10 @@ struct ExportArgs {
     #[command(flatten)]
     form: FormArgs,
     /// Make at most N events
-    #[arg(long, value_name = "N", default_value_t = Limits::default().events)]
+    #[arg(long, value_name = "N", default_value_t = TaskLimits::default().events)]
     max_events: usize,
     /// Make at most N ground terms and operands of formulas
-    #[arg(long, value_name = "N", default_value_t = Limits::default().size)]
+    #[arg(long, value_name = "N", default_value_t = TaskLimits::default().size)]
     max_size: usize,
     #[command(flatten)]
     eval: EvalArgs,
@@ -44,7 +44,7 @@ struct TaskArgs {
     /// A task in gdlide's JSON form or in ground EPDDL, or `-` for standard input
     file: String,
     /// Make at most N events of one event model or action
-    #[arg(long, value_name = "N", default_value_t = Limits::default().events)]
+    #[arg(long, value_name = "N", default_value_t = TaskLimits::default().events)]
     max_events: usize,
 }
 
@@ -65,7 +65,7 @@ struct UpdateArgs {
 struct FormArgs {
     /// Print the whole task in this form
     #[arg(long, value_name = "FORM")]
-    to: Option<Form>,
+    to: Option<TaskFormat>,
     /// Print the JSON form on one line
     #[arg(long, conflicts_with = "to")]
     json: bool,
@@ -75,7 +75,7 @@ struct FormArgs {
 }
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
-enum Form {
+enum TaskFormat {
     /// gdlide's JSON form, which `del import` reads
     Json,
     /// The notation of logic, for people
@@ -96,7 +96,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 fn export(args: &ExportArgs) -> Result<String, Failure> {
     let game = args.rules.load(&args.eval)?;
     let (limits, control) =
-        (Limits { events: args.max_events, size: args.max_size }, Control::default());
+        (TaskLimits { events: args.max_events, size: args.max_size }, Control::default());
     let task = progress::watch(&control, || del::export(&game, limits, &control))?;
     Ok(args.form.show(task, limits, |task| del::json(task, false))?)
 }
@@ -122,7 +122,7 @@ fn within(place: &str, error: Error) -> Error {
 impl TaskArgs {
     fn with_task(
         &self,
-        work: impl FnOnce(Task, Limits) -> Result<String, Error>,
+        work: impl FnOnce(Task, TaskLimits) -> Result<String, Error>,
     ) -> Result<String, Failure> {
         let source = load::source(&self.file)?;
         if !del::looks_like_task(source.text()) {
@@ -132,7 +132,7 @@ impl TaskArgs {
                 source.name
             )));
         }
-        let limits = Limits { events: self.max_events, ..Limits::default() };
+        let limits = TaskLimits { events: self.max_events, ..TaskLimits::default() };
         let outcome = del::read(source.text(), limits).and_then(|task| work(task, limits));
         Ok(outcome.map_err(|error| within(&source.name, error))?)
     }
@@ -142,7 +142,7 @@ impl FormArgs {
     fn show(
         &self,
         mut task: Task,
-        limits: Limits,
+        limits: TaskLimits,
         usual: fn(&Task) -> String,
     ) -> Result<String, Error> {
         if self.plain {
@@ -151,9 +151,9 @@ impl FormArgs {
         Ok(match self.to {
             None if self.json => del::json(&task, true),
             None => usual(&task),
-            Some(Form::Json) => del::json(&task, false),
-            Some(Form::Text) => del::text(&task),
-            Some(Form::Dot) => del::dot(&task),
+            Some(TaskFormat::Json) => del::json(&task, false),
+            Some(TaskFormat::Text) => del::text(&task),
+            Some(TaskFormat::Dot) => del::dot(&task),
         })
     }
 }

@@ -20,14 +20,14 @@ pub struct Args {
     check: bool,
     /// Write the game in this notation to standard output
     #[arg(long, value_name = "NOTATION")]
-    to: Option<Target>,
+    to: Option<TargetNotation>,
     /// Disregard the present layout, so that equal rules give equal text
     #[arg(long)]
     reflow: bool,
 }
 
 #[derive(Debug, Clone, Copy, clap::ValueEnum)]
-enum Target {
+enum TargetNotation {
     Prefix,
     Infix,
 }
@@ -40,8 +40,8 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 fn format(game: &str, args: &Args, out: &mut Output) -> Result<(), Failure> {
     let (source, encoding) = load::read(game)?;
     let to = args.to.map(|to| match to {
-        Target::Prefix => Notation::Prefix,
-        Target::Infix => Notation::Infix,
+        TargetNotation::Prefix => Notation::Prefix,
+        TargetNotation::Infix => Notation::Infix,
     });
     let lay_out = if args.reflow { syntax::reflow } else { syntax::format };
     let text = lay_out(source.text(), to).map_err(|errors| {

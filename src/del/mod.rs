@@ -21,7 +21,7 @@ mod write;
 pub use export::export;
 pub use import::compile;
 pub use read::read;
-pub use task::{Limits, Task};
+pub use task::{Task, TaskLimits};
 pub use write::{dot, json, state_text, text};
 
 use crate::error::Result;
@@ -33,6 +33,6 @@ pub fn looks_like_task(text: &str) -> bool {
 
 /// Compiles a DEL task, in gdlide's JSON form or ground EPDDL, to the text of a GDL-III game.
 pub fn import(text: &str) -> Result<String> {
-    let limits = Limits::default();
+    let limits = TaskLimits::default();
     compile(read(text, limits)?, limits)
 }

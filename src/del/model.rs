@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
 
-use super::formula::{Atom, Formula, Formulas, Memo, Node};
+use super::formula::{Atom, DelFormula, FormulaNode, Formulas, Memo};
 use super::relation::DelPartition;
 use super::task::{ActionModel, Owner, Task};
 use crate::error::{Error, Limit, Result};
@@ -33,28 +33,34 @@ pub struct Product {
 
 impl DelModel {
     /// The worlds in which each formula, and each part of one, holds.
-    pub fn extensions(&self, formulas: &Formulas, roots: Vec<Formula>) -> Memo<FixedBitSet> {
+    pub fn extensions(&self, formulas: &Formulas, roots: Vec<DelFormula>) -> Memo<FixedBitSet> {
         let mut found: Memo<FixedBitSet> = Memo::default();
         let components = self.components();
         for formula in formulas.closure(roots) {
-            let holds = |part: &Formula, world| found[part].contains(world);
+            let holds = |part: &DelFormula, world| found[part].contains(world);
             let extension = match &formulas[formula] {
-                Node::Constant(value) => self.select(|_| *value),
-                Node::Atom(atom) => self.select(|world| self.worlds[world].atoms.contains(atom)),
-                Node::Not(inner) => self.select(|world| !holds(inner, world)),
-                Node::And(parts) => self.select(|world| parts.iter().all(|it| holds(it, world))),
-                Node::Or(parts) => self.select(|world| parts.iter().any(|it| holds(it, world))),
-                Node::Knows(agent, inner) => {
+                FormulaNode::Constant(value) => self.select(|_| *value),
+                FormulaNode::Atom(atom) => {
+                    self.select(|world| self.worlds[world].atoms.contains(atom))
+                }
+                FormulaNode::Not(inner) => self.select(|world| !holds(inner, world)),
+                FormulaNode::And(parts) => {
+                    self.select(|world| parts.iter().all(|it| holds(it, world)))
+                }
+                FormulaNode::Or(parts) => {
+                    self.select(|world| parts.iter().any(|it| holds(it, world)))
+                }
+                FormulaNode::Knows(agent, inner) => {
                     self.throughout(&self.relations[*agent], &found[inner])
                 }
-                Node::Common(inner) => self.throughout(&components, &found[inner]),
+                FormulaNode::Common(inner) => self.throughout(&components, &found[inner]),
             };
             found.insert(formula, extension);
         }
         found
     }
 
-    pub fn extension(&self, formulas: &Formulas, formula: Formula) -> FixedBitSet {
+    pub fn extension(&self, formulas: &Formulas, formula: DelFormula) -> FixedBitSet {
         self.extensions(formulas, vec![formula])[&formula].clone()
     }
 
@@ -122,7 +128,7 @@ impl Task {
     /// The designated worlds in which an action can be taken; for the planner, all or none.
     pub(super) fn applies_in(&self, model: &DelModel, action: &ActionModel) -> BTreeSet<usize> {
         let events = &self.event_models[action.model].events;
-        let pres: Vec<Formula> = action.designated.iter().map(|&at| events[at].pre).collect();
+        let pres: Vec<DelFormula> = action.designated.iter().map(|&at| events[at].pre).collect();
         let asked = [&pres[..], &[action.condition], &action.unless].concat();
         let truth = model.extensions(&self.formulas, asked);
         if action.unless.iter().any(|it| model.designated.iter().all(|&at| truth[it].contains(at)))

@@ -2,25 +2,25 @@
 
 use std::collections::BTreeSet;
 
-use super::formula::{Formula, Memo};
+use super::formula::{DelFormula, Memo};
 use super::relation::Relation;
-use super::task::{Event, EventModel, Limits, Task};
+use super::task::{Event, EventModel, Task, TaskLimits};
 use crate::error::Result;
 
 /// An event together with a value for each formula in its edge conditions.
 struct Case {
     event: usize,
-    pre: Formula,
+    pre: DelFormula,
     values: Memo<bool>,
 }
 
 impl Task {
     /// Leaves no edge conditions and no observation tokens in any event model.
-    pub fn make_plain(&mut self, limits: Limits) -> Result<()> {
+    pub fn make_plain(&mut self, limits: TaskLimits) -> Result<()> {
         (0..self.event_models.len()).try_for_each(|model| self.split_events(model, limits))
     }
 
-    pub(super) fn split_events(&mut self, index: usize, limits: Limits) -> Result<()> {
+    pub(super) fn split_events(&mut self, index: usize, limits: TaskLimits) -> Result<()> {
         let mut cases = Vec::new();
         let mut events = Vec::new();
         let mut names: BTreeSet<String> =
@@ -44,7 +44,7 @@ impl Task {
         }
 
         let occurrences: Vec<_> = cases.iter().map(|case| (0, case.event)).collect();
-        let holds = |at: usize, formula: Formula| {
+        let holds = |at: usize, formula: DelFormula| {
             let (core, sign) = self.formulas.literal(formula);
             formula.value().unwrap_or_else(|| cases[at].values[&core] == sign)
         };
@@ -71,12 +71,12 @@ impl Task {
         index: usize,
         event: usize,
         made: usize,
-        limits: Limits,
+        limits: TaskLimits,
     ) -> Result<Vec<Case>> {
         let model = &self.event_models[index];
         let asked = model.relations.iter().flat_map(|relation| relation.formulas(event));
         let asked = asked.filter(|formula| formula.value().is_none());
-        let asked: BTreeSet<Formula> = asked.map(|it| self.formulas.literal(it).0).collect();
+        let asked: BTreeSet<DelFormula> = asked.map(|it| self.formulas.literal(it).0).collect();
         let mut cases = vec![Case { event, pre: model.events[event].pre, values: Memo::default() }];
         for formula in asked {
             let denial = self.formulas.not(formula);

@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::formula::{FALSE, Formula};
+use super::formula::{DelFormula, FALSE};
 
 /// An equivalence relation: each item's class, named by the first item in it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -84,10 +84,10 @@ impl DelPartition {
 }
 
 /// Two events look alike only if the first formula before one has the value of the second before the other.
-pub type EdgeCondition = (Formula, Formula);
+pub type EdgeCondition = (DelFormula, DelFormula);
 
 /// The tokens that an agent gets from one event, each if its formula held before.
-pub type Observations = BTreeMap<String, Formula>;
+pub type Observations = BTreeMap<String, DelFormula>;
 
 /// Which events one agent cannot tell apart.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -118,7 +118,7 @@ impl Relation {
     }
 
     /// The formulas on which it depends what an event looks like.
-    pub fn formulas(&self, event: usize) -> Vec<Formula> {
+    pub fn formulas(&self, event: usize) -> Vec<DelFormula> {
         match self {
             Relation::Classes { observations, .. } => {
                 observations[event].values().copied().collect()
@@ -139,7 +139,7 @@ impl Relation {
     pub fn between(
         &self,
         occurrences: &[(usize, usize)],
-        holds: impl Fn(usize, Formula) -> bool,
+        holds: impl Fn(usize, DelFormula) -> bool,
     ) -> Result<DelPartition, Flaw> {
         match self {
             Relation::Classes { classes, observations } => {

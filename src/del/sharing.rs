@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::formula::{Formula, Memo, Node};
+use super::formula::{DelFormula, FormulaNode, Memo};
 use super::task::Task;
 
 /// A formula with more symbols is named if it is used twice.
@@ -11,10 +11,10 @@ const LONGEST_REPEATED: usize = 12;
 const DEEPEST: usize = 8;
 
 /// The names of the shared formulas; each uses only those before it.
-pub type Definitions = BTreeMap<Formula, String>;
+pub type Definitions = BTreeMap<DelFormula, String>;
 
 /// `roots` lists each formula as often as it will be written.
-pub fn definitions(task: &Task, roots: &[Formula]) -> Definitions {
+pub fn definitions(task: &Task, roots: &[DelFormula]) -> Definitions {
     let formulas = &task.formulas;
     let all = formulas.closure(roots.iter().copied());
     let mut uses: Memo<usize> = Memo::default();
@@ -23,7 +23,8 @@ pub fn definitions(task: &Task, roots: &[Formula]) -> Definitions {
     }
     for &formula in all.iter().rev() {
         // A negation is never named, so its operand is written wherever it is.
-        let times = if matches!(formulas[formula], Node::Not(_)) { uses[&formula] } else { 1 };
+        let times =
+            if matches!(formulas[formula], FormulaNode::Not(_)) { uses[&formula] } else { 1 };
         for &part in formulas[formula].parts() {
             *uses.entry(part).or_default() += times;
         }
@@ -37,7 +38,7 @@ pub fn definitions(task: &Task, roots: &[Formula]) -> Definitions {
         let parts = formulas[formula].parts().iter().map(|part| extent[part]);
         let (length, depth) = parts.fold((1, 1), |sum, it| (sum.0 + it.0, sum.1.max(it.1 + 1)));
         let is_long = uses[&formula] > 1 && length > LONGEST_REPEATED;
-        if (is_long || depth > DEEPEST) && !matches!(formulas[formula], Node::Not(_)) {
+        if (is_long || depth > DEEPEST) && !matches!(formulas[formula], FormulaNode::Not(_)) {
             let mut names = task.labels.get(&formula).cloned().into_iter().chain(&mut numbered);
             definitions
                 .extend(names.find(|name| taken.insert(name.clone())).map(|it| (formula, it)));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::formula::{Agent, Atom, Formula, Formulas, Memo};
+use super::formula::{Agent, Atom, DelFormula, Formulas, Memo};
 use super::model::DelModel;
 use super::relation::{Flaw, Relation};
 use crate::error::{Error, Limit, Result};
@@ -20,7 +20,7 @@ pub struct Task {
     pub(super) event_models: Vec<EventModel>,
     /// Either all are the planner's, or none.
     pub(super) actions: Vec<ActionModel>,
-    pub(super) goal: Option<Formula>,
+    pub(super) goal: Option<DelFormula>,
 }
 
 #[derive(Debug, Clone)]
@@ -34,9 +34,9 @@ pub struct EventModel {
 #[derive(Debug, Clone)]
 pub struct Event {
     pub name: String,
-    pub pre: Formula,
+    pub pre: DelFormula,
     /// Each atom's new value, evaluated before the event. Other atoms keep theirs.
-    pub effects: BTreeMap<Atom, Formula>,
+    pub effects: BTreeMap<Atom, DelFormula>,
 }
 
 /// A multi-pointed event model.
@@ -49,9 +49,9 @@ pub struct ActionModel {
     /// Ascending indices into that model's events.
     pub designated: Vec<usize>,
     /// Must hold for the action to be chosen; unlike a precondition, it rules out no world.
-    pub condition: Formula,
+    pub condition: DelFormula,
     /// None of these may hold in every designated world. Only the planner's actions have any.
-    pub unless: Vec<Formula>,
+    pub unless: Vec<DelFormula>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,19 +65,19 @@ pub enum Owner {
 
 /// Where translations stop, since some grow exponentially.
 #[derive(Debug, Clone, Copy)]
-pub struct Limits {
+pub struct TaskLimits {
     pub events: usize,
     /// Ground atoms, ground rules and operands of formulas.
     pub size: usize,
 }
 
-impl Default for Limits {
-    fn default() -> Limits {
-        Limits { events: 10_000, size: 2_000_000 }
+impl Default for TaskLimits {
+    fn default() -> TaskLimits {
+        TaskLimits { events: 10_000, size: 2_000_000 }
     }
 }
 
-impl Limits {
+impl TaskLimits {
     /// `cause` is the subject of the message.
     pub(super) fn check_events(self, count: usize, cause: impl FnOnce() -> String) -> Result<()> {
         if count <= self.events {
@@ -98,7 +98,7 @@ impl Limits {
 
 impl EventModel {
     /// Every formula in the model.
-    pub fn formulas(&self) -> Vec<Formula> {
+    pub fn formulas(&self) -> Vec<DelFormula> {
         let mut formulas = Vec::new();
         for (at, event) in self.events.iter().enumerate() {
             formulas.push(event.pre);
@@ -111,7 +111,7 @@ impl EventModel {
 
 impl Task {
     /// Every formula in the task.
-    pub(super) fn roots(&self) -> Vec<Formula> {
+    pub(super) fn roots(&self) -> Vec<DelFormula> {
         let conditions =
             self.actions.iter().flat_map(|it| it.unless.iter().copied().chain([it.condition]));
         let in_models = self.event_models.iter().flat_map(EventModel::formulas);

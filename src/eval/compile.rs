@@ -17,7 +17,7 @@ use super::plan::{
 };
 use super::program::{Level, Program};
 use super::recent::MOST_TERMS;
-use super::unify::Unifier;
+use super::unify::HeadUnifier;
 use crate::control::with_stack;
 
 /// How many steps may run between two looks at the stack.
@@ -40,7 +40,7 @@ pub fn compile(
     for clause in
         clauses.iter().filter(|it| !calls_itself(it)).chain(clauses.iter().filter(calls_itself))
     {
-        let mut substitution = Unifier::new(clause.variables);
+        let mut substitution = HeadUnifier::new(clause.variables);
         let mut slots = RegisterMap::default();
         let mut fits = |(adornment, arg)| {
             let asked = slots.pattern(adornment, &mut substitution);
@@ -69,7 +69,7 @@ struct RegisterMap {
 }
 
 impl RegisterMap {
-    fn pattern(&mut self, adornment: &Adornment, substitution: &mut Unifier) -> TermPattern {
+    fn pattern(&mut self, adornment: &Adornment, substitution: &mut HeadUnifier) -> TermPattern {
         let list = match adornment {
             Adornment::In => &mut self.inputs,
             Adornment::Out => &mut self.outputs,
@@ -99,7 +99,7 @@ struct Compiler<'a> {
     program: &'a Program,
     procedures: &'a mut Procedures,
     orderer: &'a mut Orderer,
-    substitution: Unifier,
+    substitution: HeadUnifier,
     /// Which variables have a value in their register at this point.
     bound: Vec<bool>,
     component: Option<usize>,

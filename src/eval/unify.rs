@@ -2,11 +2,11 @@
 
 use super::clause::{ClauseVariable, TermPattern};
 
-pub struct Unifier(Vec<Option<TermPattern>>);
+pub struct HeadUnifier(Vec<Option<TermPattern>>);
 
-impl Unifier {
-    pub fn new(variables: usize) -> Unifier {
-        Unifier(vec![None; variables])
+impl HeadUnifier {
+    pub fn new(variables: usize) -> HeadUnifier {
+        HeadUnifier(vec![None; variables])
     }
 
     pub fn len(&self) -> usize {

@@ -13,13 +13,13 @@ const MOST_OF_A_KIND: usize = 200;
 
 /// The names of a description, each applied to telling variables.
 #[derive(Debug, Default)]
-pub(super) struct Vocabulary {
+pub(super) struct Lexicon {
     relations: Vec<Expr>,
     terms: Vec<Expr>,
 }
 
-impl Vocabulary {
-    pub fn of(rules: &[Rule]) -> Vocabulary {
+impl Lexicon {
+    pub fn of(rules: &[Rule]) -> Lexicon {
         let mut uses: FxHashMap<(bool, Signature), (usize, &Expr)> = FxHashMap::default();
         let variables = |expr: &Expr| expr.args.iter().filter(|arg| arg.is_variable).count();
         // A broken rule is most likely the one being typed.
@@ -40,7 +40,7 @@ impl Vocabulary {
         }
         let mut uses: Vec<_> = uses.into_iter().collect();
         uses.sort_by_key(|(_, (order, _))| *order);
-        let mut vocabulary = Vocabulary::default();
+        let mut vocabulary = Lexicon::default();
         for ((is_relation, _), (_, expr)) in uses {
             let list = if is_relation { &mut vocabulary.relations } else { &mut vocabulary.terms };
             list.push(pattern(expr));
@@ -76,7 +76,7 @@ pub struct Candidate {
 pub(super) fn candidates(
     kind: FileKind,
     excerpt: &Excerpt,
-    vocabulary: &Vocabulary,
+    vocabulary: &Lexicon,
     values: &dyn Fn(Signature, usize) -> Vec<Expr>,
 ) -> Vec<Candidate> {
     let (text, cursor, notation) = (&*excerpt.text, excerpt.cursor, excerpt.notation);

@@ -1,14 +1,14 @@
 //! What can be told from the text around the cursor alone.
 //!
-//! That text may be half typed, and the parser's last result is out of date. So a small scanner
-//! reads from a line some way before the cursor, and starts afresh wherever a rule seems to begin.
+//! That text may be half typed, and the parser's last result is out of date. So the tokens are
+//! read from a line some way before the cursor, starting afresh wherever a rule seems to begin.
 //! At `(<= (p ?x) (not (q a ‸` it finds three open lists, `<=`, `not` and `q`, and that the cursor
 //! is in the second argument of the last.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::syntax::{Keyword, Notation};
+use crate::syntax::{Keyword, Lexeme, Notation, ends_in_comment, lexemes};
 
 /// How many bytes to either side are scanned.
 const SCANNED: usize = 16 * 1024;
@@ -93,52 +93,19 @@ pub fn comment_sign(notation: Notation) -> char {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Token {
-    Open,
-    Close,
-    Word,
-    /// In infix notation: a comma or other connective, `:-`, and the final period.
-    Separator,
-    Neck,
-    Period,
-    Comment,
-}
-
-fn first_token(rest: &str, notation: Notation) -> (Token, usize) {
-    let until = |end: &dyn Fn(char) -> bool| rest.find(end).unwrap_or(rest.len());
-    let ends_word = |signs: &'static str| move |c: char| c.is_whitespace() || signs.contains(c);
-    match (rest.as_bytes(), notation) {
-        ([b'(', ..], _) => (Token::Open, 1),
-        ([b')', ..], _) => (Token::Close, 1),
-        _ if rest.starts_with(comment_sign(notation)) => (Token::Comment, until(&|c| c == '\n')),
-        (_, Notation::Prefix) => (Token::Word, until(&ends_word("();"))),
-        ([b'/', b'*', ..], _) => (Token::Comment, rest.find("*/").map_or(rest.len(), |at| at + 2)),
-        ([b':', b'-', ..] | [b'<', b'=', ..], _) => (Token::Neck, 2),
-        ([b'.', ..], _) => (Token::Period, 1),
-        ([b',' | b'&' | b';' | b'|' | b'~' | b':' | b'<' | b'/', ..], _) => (Token::Separator, 1),
-        ([b'\'', ..], _) => (Token::Word, rest[1..].find(['\'', '\n']).map_or(1, |at| at + 2)),
-        _ => (Token::Word, until(&ends_word("(),&;|~:<.%/"))),
-    }
+fn scan_start(text: &str, offset: usize) -> usize {
+    let at = text.floor_char_boundary(offset.saturating_sub(SCANNED));
+    if at == 0 { 0 } else { at + text[at..offset].find('\n').unwrap_or(0) }
 }
 
 fn tokens_near(
     text: &str,
     offset: usize,
     notation: Notation,
-) -> impl Iterator<Item = (Token, Range<usize>)> {
+) -> impl Iterator<Item = (Lexeme, Range<usize>)> {
     let text = &text[..text.floor_char_boundary(offset + SCANNED)];
-    let mut at = text.floor_char_boundary(offset.saturating_sub(SCANNED));
-    if at > 0 {
-        at += text[at..offset].find('\n').unwrap_or(0);
-    }
-    std::iter::from_fn(move || {
-        let rest = text[at..].trim_start();
-        let start = text.len() - rest.len();
-        let (kind, length) = (!rest.is_empty()).then(|| first_token(rest, notation))?;
-        at = start + length;
-        Some((kind, start..at))
-    })
+    let at = scan_start(text, offset);
+    lexemes(&text[at..], notation).map(move |(kind, it)| (kind, at + it.start..at + it.end))
 }
 
 fn matching(text: &str, offset: usize, notation: Notation) -> Option<[usize; 2]> {
@@ -148,9 +115,9 @@ fn matching(text: &str, offset: usize, notation: Notation) -> Option<[usize; 2]>
         just_closed.into_iter().chain([offset, offset.saturating_sub(1)]).find(is_parenthesis)?;
     let mut open = Vec::new();
     for (kind, Range { start, .. }) in tokens_near(text, offset, notation) {
-        if kind == Token::Open {
+        if kind == Lexeme::Open {
             open.push(start);
-        } else if kind == Token::Close {
+        } else if kind == Lexeme::Close {
             match open.pop() {
                 Some(partner) if start == here => return Some([here, partner]),
                 Some(partner) if partner == here => return Some([here, start]),
@@ -189,46 +156,45 @@ pub(super) struct Nesting<'a> {
 fn nesting_at(text: &str, offset: usize, notation: Notation) -> Nesting<'_> {
     let mut nesting = Nesting::default();
     let mut tokens = tokens_near(text, offset, notation).peekable();
-    let mut previous = (Token::Period, 0..0);
-    let starts_rule = |(kind, range): &(Token, Range<usize>), previous: Token| {
+    let start = scan_start(text, offset);
+    let mut previous = (Lexeme::Period, start..start);
+    let starts_rule = |(kind, range): &(Lexeme, Range<usize>), previous: Lexeme| {
         let at_margin = range.start == 0 || text.as_bytes()[range.start - 1] == b'\n';
         match notation {
             // Published games also put the literals of a rule at the margin.
             Notation::Prefix => {
                 at_margin
-                    && *kind == Token::Open
+                    && *kind == Lexeme::Open
                     && (text[range.end..].starts_with("<=")
                         || text[..range.start].ends_with("\n\n"))
             }
-            Notation::Infix => at_margin && !matches!(previous, Token::Neck | Token::Separator),
+            Notation::Infix => at_margin && !matches!(previous, Lexeme::Neck | Lexeme::Separator),
         }
     };
     while let Some(token) = tokens.next_if(|(_, range)| range.start < offset) {
-        if token.0 == Token::Comment {
-            nesting.in_comment = offset <= token.1.end;
-            continue;
-        }
         let is_next_list = notation == Notation::Prefix && nesting.open.is_empty();
-        if starts_rule(&token, previous.0) || previous.0 == Token::Period || is_next_list {
+        if starts_rule(&token, previous.0) || previous.0 == Lexeme::Period || is_next_list {
             nesting = Nesting::default();
         }
-        let name = (previous.0 == Token::Word).then(|| &text[previous.1.clone()]);
+        let name = (previous.0 == Lexeme::Word).then(|| &text[previous.1.clone()]);
         nesting.read(token.0, token.1.start, &text[token.1.clone()], name, notation);
         previous = token;
     }
+    let gap = text.get(previous.1.end..offset).unwrap_or("");
+    nesting.in_comment = ends_in_comment(gap, notation);
     nesting.in_body &=
-        matches!(previous.0, Token::Neck | Token::Separator | Token::Open | Token::Word);
+        matches!(previous.0, Lexeme::Neck | Lexeme::Separator | Lexeme::Open | Lexeme::Word);
     let mut depth = nesting.open.len();
-    for token in tokens.filter(|(kind, _)| *kind != Token::Comment) {
+    for token in tokens {
         let is_over =
-            if notation == Notation::Prefix { depth == 0 } else { token.0 == Token::Period };
+            if notation == Notation::Prefix { depth == 0 } else { token.0 == Lexeme::Period };
         if is_over || starts_rule(&token, previous.0) {
             break;
         }
         match token.0 {
-            Token::Open => depth += 1,
-            Token::Close => depth = depth.saturating_sub(1),
-            Token::Word => nesting.words.push(&text[token.1.clone()]),
+            Lexeme::Open => depth += 1,
+            Lexeme::Close => depth = depth.saturating_sub(1),
+            Lexeme::Word => nesting.words.push(&text[token.1.clone()]),
             _ => {}
         }
         previous = token;
@@ -241,29 +207,29 @@ impl<'a> Nesting<'a> {
     /// `before` is the word just before the token, if there is one.
     fn read(
         &mut self,
-        kind: Token,
+        kind: Lexeme,
         at: usize,
         token: &'a str,
         before: Option<&'a str>,
         notation: Notation,
     ) {
         let is_prefix = notation == Notation::Prefix;
-        if kind == Token::Word {
+        if kind == Lexeme::Word {
             self.words.push(token);
         }
         if let Some(list) = self.open.last_mut() {
             match kind {
-                Token::Word if is_prefix && list.name.is_none() => return list.name = Some(token),
-                Token::Word | Token::Open => {
+                Lexeme::Word if is_prefix && list.name.is_none() => return list.name = Some(token),
+                Lexeme::Word | Lexeme::Open => {
                     list.first_argument.get_or_insert(at);
-                    list.argument += usize::from(is_prefix && kind == Token::Word);
+                    list.argument += usize::from(is_prefix && kind == Lexeme::Word);
                 }
-                Token::Separator if token == "," => list.argument += 1,
+                Lexeme::Separator if token == "," => list.argument += 1,
                 _ => {}
             }
         }
         match kind {
-            Token::Open => {
+            Lexeme::Open => {
                 let name = before.filter(|_| !is_prefix);
                 self.open.push(OpenList {
                     parenthesis: at,
@@ -272,13 +238,13 @@ impl<'a> Nesting<'a> {
                     argument: 0,
                 });
             }
-            Token::Close => {
+            Lexeme::Close => {
                 self.open.pop();
                 if let Some(list) = self.open.last_mut() {
                     list.argument += usize::from(is_prefix);
                 }
             }
-            Token::Neck => self.in_body = true,
+            Lexeme::Neck => self.in_body = true,
             _ => {}
         }
     }

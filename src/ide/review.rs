@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::completion::{self, Vocabulary};
+use super::completion::{self, Lexicon};
 use super::{Candidate, Excerpt, FileKind, FileOffset};
 use crate::check::Analysis;
 use crate::strategy;
@@ -13,14 +13,14 @@ use crate::syntax::{Diagnostic, Span};
 pub struct Review {
     analysis: Arc<Analysis>,
     problems: Vec<Diagnostic>,
-    vocabulary: Vocabulary,
+    vocabulary: Lexicon,
 }
 
 impl Review {
     pub fn of(analysis: Arc<Analysis>) -> Review {
         let mut problems = strategy::review(&analysis);
         problems.sort_by_key(|problem| problem.severity);
-        Review { vocabulary: Vocabulary::of(&analysis.rules), analysis, problems }
+        Review { vocabulary: Lexicon::of(&analysis.rules), analysis, problems }
     }
 
     /// Errors first, since they keep the game from running; then by place.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::completion::{self, Vocabulary};
+use super::completion::{self, Lexicon};
 use super::*;
 use crate::syntax::{self, Expr, FileId, Notation, Source, Span};
 
@@ -122,7 +122,7 @@ fn the_next_problem_carries_its_fix() {
 fn completions(marked: &str) -> Vec<Candidate> {
     let rules = syntax::parse("(<= (linked ?from ?to) (true (at a b ab)))", FileId::GAME).rules;
     let values = |_, _| vec![Expr::symbol("a")];
-    completion::candidates(FileKind::Game, &excerpt(marked), &Vocabulary::of(&rules), &values)
+    completion::candidates(FileKind::Game, &excerpt(marked), &Lexicon::of(&rules), &values)
 }
 
 #[test]

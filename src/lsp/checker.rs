@@ -14,7 +14,7 @@ use parking_lot::Mutex;
 
 use super::convert;
 use super::documents::{GAME_MARK, OpenFile};
-use super::server::{Event, spawn};
+use super::server::{ServerEvent, spawn};
 use super::transport::Client;
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -47,7 +47,7 @@ pub struct Checker {
 }
 
 impl Checker {
-    pub fn new(client: &Client, events: &Sender<Event>) -> std::io::Result<Checker> {
+    pub fn new(client: &Client, events: &Sender<ServerEvent>) -> std::io::Result<Checker> {
         let start = || {
             let (sender, jobs) = mpsc::channel::<CheckJob>();
             let worker = CheckWorker {
@@ -68,7 +68,7 @@ impl Checker {
 
 struct CheckWorker {
     client: Client,
-    events: Sender<Event>,
+    events: Sender<ServerEvent>,
     reader: Mutex<Reader>,
 }
 
@@ -97,7 +97,7 @@ impl CheckWorker {
         problems: Option<Arc<[Diagnostic]>>,
     ) {
         let checked = CheckResult { uri: job.uri.clone(), check: job.check.0, review, problems };
-        let _ = self.events.send(Event::Checked(checked));
+        let _ = self.events.send(ServerEvent::Checked(checked));
     }
 
     fn problems(&self, job: &CheckJob) -> Result<Vec<Diagnostic>> {

@@ -53,7 +53,7 @@ impl OpenFile {
     }
 }
 
-pub struct Document {
+pub struct OpenDocument {
     pub file: OpenFile,
     pub version: i32,
     /// Tells its checks apart, and cancels the latest.
@@ -67,7 +67,7 @@ pub struct Document {
 #[derive(Default)]
 pub struct Documents {
     /// By URI.
-    pub open: BTreeMap<String, Document>,
+    pub open: BTreeMap<String, OpenDocument>,
 }
 
 /// A game with its plays and strategies, in which names are looked up.

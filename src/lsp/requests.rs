@@ -8,7 +8,7 @@ use lsp_types::*;
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 
-use super::documents::{Document, Documents, Family, OpenFile};
+use super::documents::{Documents, Family, OpenDocument, OpenFile};
 use super::{checker, convert};
 use crate::ide::{Candidate, Excerpt, FileOffset, Mentions, Snapshot};
 use crate::syntax::{self, FileId, Source, Span};
@@ -62,16 +62,16 @@ pub fn capabilities() -> ServerCapabilities {
     }
 }
 
-pub enum Refusal {
+pub enum RequestError {
     Error(ErrorCode, String),
     /// It is to be asked again when a check has ended.
     NotYet,
 }
 
-type Reply<R> = Result<<R as requested::Request>::Result, Refusal>;
+type Reply<R> = Result<<R as requested::Request>::Result, RequestError>;
 
-fn failed(cause: impl Into<String>) -> Refusal {
-    Refusal::Error(ErrorCode::RequestFailed, cause.into())
+fn failed(cause: impl Into<String>) -> RequestError {
+    RequestError::Error(ErrorCode::RequestFailed, cause.into())
 }
 
 pub struct Context<'a> {
@@ -79,13 +79,13 @@ pub struct Context<'a> {
     pub takes_snippets: bool,
 }
 
-pub fn answer(context: &Context, request: &Request) -> Result<Value, Refusal> {
+pub fn answer(context: &Context, request: &Request) -> Result<Value, RequestError> {
     /// Tries each handler in turn, by the method of its request.
     macro_rules! route {
         ($($kind:ident => $handler:ident),*) => {
             match request.method.as_str() {
                 $(requested::$kind::METHOD => call::<requested::$kind>(request, |it| context.$handler(it)),)*
-                method => Err(Refusal::Error(ErrorCode::MethodNotFound, format!("gdlide does not answer `{method}`"))),
+                method => Err(RequestError::Error(ErrorCode::MethodNotFound, format!("gdlide does not answer `{method}`"))),
             }
         };
     }
@@ -107,25 +107,32 @@ pub fn answer(context: &Context, request: &Request) -> Result<Value, Refusal> {
 fn call<R: requested::Request>(
     request: &Request,
     handler: impl FnOnce(R::Params) -> Reply<R>,
-) -> Result<Value, Refusal> {
+) -> Result<Value, RequestError> {
     let invalid =
-        |error: serde_json::Error| Refusal::Error(ErrorCode::InvalidParams, error.to_string());
+        |error: serde_json::Error| RequestError::Error(ErrorCode::InvalidParams, error.to_string());
     let params = serde_json::from_value(request.params.clone()).map_err(invalid)?;
     let bug = |_| {
-        Refusal::Error(ErrorCode::InternalError, "gdlide has failed, which is a bug".to_owned())
+        RequestError::Error(
+            ErrorCode::InternalError,
+            "gdlide has failed, which is a bug".to_owned(),
+        )
     };
     let result = catch_unwind(AssertUnwindSafe(|| handler(params))).map_err(bug)??;
     Ok(serde_json::to_value(result).expect("the protocol's types are JSON"))
 }
 
 impl Context<'_> {
-    fn document(&self, named: &TextDocumentIdentifier) -> Result<&Document, Refusal> {
+    fn document(&self, named: &TextDocumentIdentifier) -> Result<&OpenDocument, RequestError> {
         let uri = named.uri.as_str();
-        let unknown = || Refusal::Error(ErrorCode::InvalidParams, format!("{uri} is not open"));
+        let unknown =
+            || RequestError::Error(ErrorCode::InvalidParams, format!("{uri} is not open"));
         self.documents.open.get(uri).ok_or_else(unknown)
     }
 
-    fn family_at(&self, at: &TextDocumentPositionParams) -> Result<(Family, FileOffset), Refusal> {
+    fn family_at(
+        &self,
+        at: &TextDocumentPositionParams,
+    ) -> Result<(Family, FileOffset), RequestError> {
         let file = &self.document(&at.text_document)?.file;
         let family = self.documents.family(file);
         let at =
@@ -135,9 +142,9 @@ impl Context<'_> {
 
     fn completion(&self, params: CompletionParams) -> Reply<requested::Completion> {
         let at = params.text_document_position;
-        let Document { file, review, problems, .. } = self.document(&at.text_document)?;
+        let OpenDocument { file, review, problems, .. } = self.document(&at.text_document)?;
         let Some(review) = review else {
-            return problems.as_ref().map(|_| None).ok_or(Refusal::NotYet);
+            return problems.as_ref().map(|_| None).ok_or(RequestError::NotYet);
         };
         let excerpt = excerpt(&file.source, convert::offset(&file.source, at.position));
         let item = |(rank, candidate): (usize, &Candidate)| CompletionItem {
@@ -270,7 +277,7 @@ impl Context<'_> {
     }
 
     fn fixes(&self, params: CodeActionParams) -> Reply<requested::CodeActionRequest> {
-        let Document { file, problems, .. } = self.document(&params.text_document)?;
+        let OpenDocument { file, problems, .. } = self.document(&params.text_document)?;
         if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
             return Ok(None);
         }
@@ -292,7 +299,7 @@ impl Context<'_> {
                 ..Default::default()
             }))
         };
-        Ok(Some(problems.as_ref().ok_or(Refusal::NotYet)?.iter().filter_map(action).collect()))
+        Ok(Some(problems.as_ref().ok_or(RequestError::NotYet)?.iter().filter_map(action).collect()))
     }
 
     fn all_tokens(

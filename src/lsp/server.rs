@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 
 use super::checker::{self, CheckJob, CheckResult, Checker};
 use super::convert;
-use super::documents::{Document, Documents, OpenFile};
-use super::requests::{self, Context, Refusal};
+use super::documents::{Documents, OpenDocument, OpenFile};
+use super::requests::{self, Context, RequestError};
 use super::transport::{self, Client, Malformed};
 use crate::control::{self, Control};
 use crate::files::disk::{self, GAME_EXTENSIONS};
@@ -21,7 +21,7 @@ use crate::ide::FileKind;
 
 const LOOK_FOR_CLIENT_EVERY: Duration = Duration::from_secs(1);
 
-pub enum Event {
+pub enum ServerEvent {
     Read(Result<Message, Malformed>),
     EndOfInput,
     Checked(CheckResult),
@@ -35,7 +35,7 @@ pub enum Shutdown {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Phase {
+enum Lifecycle {
     New,
     Running,
     ShutDown,
@@ -55,7 +55,7 @@ pub fn serve(
     let mut server = Server {
         checker: Checker::new(&client, &sender)?,
         client,
-        phase: Phase::New,
+        phase: Lifecycle::New,
         abilities: Value::Null,
         documents: Documents::default(),
         checks: 0,
@@ -63,29 +63,31 @@ pub fn serve(
     };
     spawn(move || {
         let mut input = BufReader::new(input);
-        let messages = std::iter::from_fn(|| transport::read(&mut input)).map(Event::Read);
-        let _ = messages.chain([Event::EndOfInput]).all(|event| sender.send(event).is_ok());
+        let messages = std::iter::from_fn(|| transport::read(&mut input)).map(ServerEvent::Read);
+        let _ = messages.chain([ServerEvent::EndOfInput]).all(|event| sender.send(event).is_ok());
     })?;
     let parent = parent_process();
     loop {
         match events.recv_timeout(LOOK_FOR_CLIENT_EVERY) {
-            Ok(Event::Read(Ok(Message::Notification(it))))
+            Ok(ServerEvent::Read(Ok(Message::Notification(it))))
                 if it.method == notified::Exit::METHOD =>
             {
-                return Ok(if server.phase == Phase::ShutDown {
+                return Ok(if server.phase == Lifecycle::ShutDown {
                     Shutdown::Orderly
                 } else {
                     Shutdown::Abrupt
                 });
             }
-            Ok(Event::Read(Ok(Message::Notification(notification)))) => server.note(notification),
-            Ok(Event::Read(Ok(Message::Request(request)))) => server.answer(request),
-            Ok(Event::Read(Ok(Message::Response(_)))) => {}
-            Ok(Event::Read(Err(malformed))) => server.client.refuse(malformed),
-            Ok(Event::Checked(checked)) => server.take(checked),
+            Ok(ServerEvent::Read(Ok(Message::Notification(notification)))) => {
+                server.note(notification)
+            }
+            Ok(ServerEvent::Read(Ok(Message::Request(request)))) => server.answer(request),
+            Ok(ServerEvent::Read(Ok(Message::Response(_)))) => {}
+            Ok(ServerEvent::Read(Err(malformed))) => server.client.refuse(malformed),
+            Ok(ServerEvent::Checked(checked)) => server.take(checked),
             // Another child of an editor that crashed may still hold the input open.
             Err(RecvTimeoutError::Timeout) if parent_process() == parent => {}
-            Ok(Event::EndOfInput) | Err(_) => return Ok(Shutdown::Orderly),
+            Ok(ServerEvent::EndOfInput) | Err(_) => return Ok(Shutdown::Orderly),
         }
     }
 }
@@ -101,7 +103,7 @@ fn parent_process() -> u32 {
 struct Server {
     client: Client,
     checker: Checker,
-    phase: Phase,
+    phase: Lifecycle,
     /// The client's capabilities.
     abilities: Value,
     documents: Documents,
@@ -113,21 +115,25 @@ struct Server {
 
 impl Server {
     fn answer(&mut self, request: Request) {
-        let refusal = |code, cause: &str| Err(Refusal::Error(code, cause.to_owned()));
+        let refusal = |code, cause: &str| Err(RequestError::Error(code, cause.to_owned()));
         let result = match (self.phase, request.method.as_str()) {
-            (Phase::New, requested::Initialize::METHOD) => {
+            (Lifecycle::New, requested::Initialize::METHOD) => {
                 (self.phase, self.abilities) =
-                    (Phase::Running, request.params["capabilities"].clone());
+                    (Lifecycle::Running, request.params["capabilities"].clone());
                 let about = json!({"name": "gdlide", "version": env!("CARGO_PKG_VERSION")});
                 Ok(json!({"capabilities": requests::capabilities(), "serverInfo": about}))
             }
-            (Phase::New, _) => refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
-            (Phase::ShutDown, _) => refusal(ErrorCode::InvalidRequest, "the server is shut down"),
+            (Lifecycle::New, _) => {
+                refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first")
+            }
+            (Lifecycle::ShutDown, _) => {
+                refusal(ErrorCode::InvalidRequest, "the server is shut down")
+            }
             (_, requested::Initialize::METHOD) => {
                 refusal(ErrorCode::InvalidRequest, "the server is running already")
             }
             (_, requested::Shutdown::METHOD) => {
-                self.phase = Phase::ShutDown;
+                self.phase = Lifecycle::ShutDown;
                 self.documents.open.values().for_each(|document| document.check.1.cancel());
                 self.give_up(ErrorCode::RequestCanceled, |_| true);
                 Ok(Value::Null)
@@ -140,10 +146,10 @@ impl Server {
         };
         match result {
             Ok(result) => self.client.send(Response::new_ok(request.id, result)),
-            Err(Refusal::Error(code, cause)) => {
+            Err(RequestError::Error(code, cause)) => {
                 self.client.send(Response::new_err(request.id, code as i32, cause))
             }
-            Err(Refusal::NotYet) => self.waiting.push(request),
+            Err(RequestError::NotYet) => self.waiting.push(request),
         }
     }
 
@@ -161,7 +167,7 @@ impl Server {
 
     fn note(&mut self, Notification { method, params }: Notification) {
         // A notification gets no answer, not even an error.
-        if self.phase == Phase::Running
+        if self.phase == Lifecycle::Running
             && let Err(error) = self.follow(&method, params)
         {
             let params =
@@ -226,7 +232,7 @@ impl Server {
         }
     }
 
-    fn forget(&mut self, uri: &Uri) -> Option<Document> {
+    fn forget(&mut self, uri: &Uri) -> Option<OpenDocument> {
         self.give_up(ErrorCode::ContentModified, |it| {
             it.params["textDocument"]["uri"] == uri.as_str()
         });
@@ -240,7 +246,7 @@ impl Server {
         let file = OpenFile::new(Some(uri), &name, text);
         let is_game = file.kind() == FileKind::Game;
         let document =
-            Document { file, version, check: Default::default(), problems: None, review };
+            OpenDocument { file, version, check: Default::default(), problems: None, review };
         self.documents.open.insert(key.clone(), document);
         self.check(&key);
         if is_game {

@@ -8,7 +8,7 @@ use crate::syntax::Expr;
 
 /// Where a move that the source game allows stands with the strategy.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
+pub enum MoveOrigin {
     /// The strategy plays it.
     Strategy,
     /// The strategy is silent, so all the game's moves are legal.
@@ -18,7 +18,7 @@ pub enum Origin {
 }
 
 /// For each role of an enriched game, every move that the source allows, the legal ones first.
-pub fn origins(position: &Position, control: &Control) -> Result<Vec<Vec<(Term, Origin)>>> {
+pub fn origins(position: &Position, control: &Control) -> Result<Vec<Vec<(Term, MoveOrigin)>>> {
     let game = position.game();
     let mut probe = position.probe(&[], control);
     let of_role = |role: Role| {
@@ -26,14 +26,16 @@ pub fn origins(position: &Position, control: &Control) -> Result<Vec<Vec<(Term, 
         let marked = |origin| legal.iter().map(move |&choice| (choice, origin));
         let speaks = Expr::apply(EP_LEGAL, vec![game.role_expr(role)]);
         if position.is_terminal() || !probe.holds(&speaks)? {
-            return Ok(marked(Origin::Fallback).collect());
+            return Ok(marked(MoveOrigin::Fallback).collect());
         }
         let allowed = probe.ask(&allows(game, role, Expr::variable("move")))?;
         let is_left_out = |choice: &Term| {
             legal.binary_search_by(|&played| game.compare(played, *choice)).is_err()
         };
         let left_out = allowed.rows.iter().map(|row| row[0]).filter(is_left_out);
-        Ok(marked(Origin::Strategy).chain(left_out.map(|it| (it, Origin::GameOnly))).collect())
+        Ok(marked(MoveOrigin::Strategy)
+            .chain(left_out.map(|it| (it, MoveOrigin::GameOnly)))
+            .collect())
     };
     (0..game.roles().len()).map(of_role).collect()
 }

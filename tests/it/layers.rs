@@ -1,6 +1,6 @@
-//! Imports run one way, in the order that the page on the architecture gives.
+//! Imports run one way, in the order that the page on the architecture gives, and a name is one type.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -90,4 +90,22 @@ fn no_layer_imports_from_a_later_one() {
         let later = layers[own + 1..].iter().find(|later| named.contains(*later));
         assert_eq!(later, None, "{}", file.display());
     }
+}
+
+/// The public types wrap the inner ones of their names, and each command has its `Args`.
+#[test]
+fn no_two_types_share_a_name() {
+    let mut homes = BTreeMap::<String, Vec<PathBuf>>::new();
+    for file in files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")) {
+        let code: TokenStream = fs::read_to_string(&file).unwrap().parse().unwrap();
+        let words: Vec<String> = code.into_iter().map(|token| token.to_string()).collect();
+        for pair in words.windows(2).filter(|it| ["struct", "enum", "trait"].contains(&&*it[0])) {
+            if pair[1] != "Args" && !file.ends_with("src/library.rs") {
+                homes.entry(pair[1].clone()).or_default().push(file.clone());
+            }
+        }
+    }
+    assert!(homes.contains_key("Position"));
+    homes.retain(|_, files| files.len() > 1);
+    assert!(homes.is_empty(), "{homes:#?}");
 }

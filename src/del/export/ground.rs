@@ -11,8 +11,8 @@ use super::facts::{Facts, GroundTerms, Id};
 use super::join::{Exhausted, Join};
 use super::strata::{SOURCES, Scoped, scoped, strata};
 use crate::control::Control;
-use crate::del::formula::{Formula, Formulas};
-use crate::del::task::Limits;
+use crate::del::formula::{DelFormula, Formulas};
+use crate::del::task::TaskLimits;
 use crate::error::{Error, Limit, Result};
 use crate::game::Game;
 use crate::syntax::{Expr, Keyword, Rule, Signature};
@@ -22,14 +22,14 @@ pub const STEPS_PER_SIZE: usize = 10;
 
 /// The ways in which an atom can be derived.
 pub struct Definition {
-    pub bodies: Vec<Formula>,
+    pub bodies: Vec<DelFormula>,
     /// The first rule that derives it.
     pub rule: usize,
 }
 
 pub struct Ground<'a> {
     pub game: &'a Game,
-    pub limits: Limits,
+    pub limits: TaskLimits,
     pub control: &'a Control,
     pub terms: GroundTerms,
     pub formulas: Formulas,
@@ -41,7 +41,7 @@ pub struct Ground<'a> {
 }
 
 impl<'a> Ground<'a> {
-    pub fn of(game: &'a Game, limits: Limits, control: &'a Control) -> Result<Ground<'a>> {
+    pub fn of(game: &'a Game, limits: TaskLimits, control: &'a Control) -> Result<Ground<'a>> {
         let mut ground = Ground {
             game,
             limits,
@@ -116,7 +116,7 @@ impl<'a> Ground<'a> {
     }
 
     /// Applies a rule once, to all facts or to those that are new since there were so many.
-    fn run(&mut self, rule: &Scoped, since: Option<usize>) -> Result<Vec<(Id, Formula)>> {
+    fn run(&mut self, rule: &Scoped, since: Option<usize>) -> Result<Vec<(Id, DelFormula)>> {
         self.control.check()?;
         self.control.report("ground terms", self.terms.count() as u64, None);
         let mut join = Join {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::facts::{Bindings, Facts, GroundTerms, Id, bound, is_bound};
 use crate::check::scope::Goal;
 use crate::control::with_stack;
-use crate::del::formula::{Atom, FALSE, Formula, Formulas, TRUE};
+use crate::del::formula::{Atom, DelFormula, FALSE, Formulas, TRUE};
 use crate::syntax::Signature;
 
 /// Until definitions are unrolled, formulas speak of the game's atoms, numbered from here.
@@ -46,7 +46,7 @@ pub struct Join<'a> {
     pub bindings: Bindings,
 }
 
-type Found<'f, 'a> = &'f mut dyn FnMut(&mut Join<'a>, Formula);
+type Found<'f, 'a> = &'f mut dyn FnMut(&mut Join<'a>, DelFormula);
 
 impl<'a> Join<'a> {
     /// Calls `found` with the bindings in place.
@@ -74,7 +74,7 @@ impl<'a> Join<'a> {
     }
 
     /// The formula for "with some values of the variables that have none yet".
-    fn some(&mut self, goals: &[Goal]) -> Result<Formula, Exhausted> {
+    fn some(&mut self, goals: &[Goal]) -> Result<DelFormula, Exhausted> {
         let mut cases = Vec::new();
         self.instances(goals, &mut |_, case| cases.push(case))?;
         Ok(self.formulas.or(cases))
@@ -93,7 +93,7 @@ impl<'a> Join<'a> {
         }
     }
 
-    fn formula(&mut self, ready: &Goal) -> Result<Formula, Exhausted> {
+    fn formula(&mut self, ready: &Goal) -> Result<DelFormula, Exhausted> {
         Ok(match ready {
             Goal::Atom(atom) => match self.terms.find(atom, &self.bindings) {
                 Some(id) if self.facts.contains(id) => self.possible(id),
@@ -101,7 +101,7 @@ impl<'a> Join<'a> {
             },
             Goal::Compare { left, right, equal } => {
                 let [left, right] = [left, right].map(|it| self.terms.build(it, &self.bindings));
-                Formula::constant((left == right) == *equal)
+                DelFormula::constant((left == right) == *equal)
             }
             Goal::Not { goals, .. } => {
                 let inner = self.some(goals)?;
@@ -122,7 +122,7 @@ impl<'a> Join<'a> {
         })
     }
 
-    fn possible(&mut self, atom: Id) -> Formula {
+    fn possible(&mut self, atom: Id) -> DelFormula {
         match self.certain.contains(&self.terms[atom].signature()) {
             true => TRUE,
             false => self.formulas.atom(as_atom(atom)),
@@ -143,7 +143,7 @@ impl<'a> Join<'a> {
     fn solve(
         &mut self,
         goals: Vec<Pending>,
-        mut parts: Vec<Formula>,
+        mut parts: Vec<DelFormula>,
         found: Found<'_, 'a>,
     ) -> Result<(), Exhausted> {
         self.spend()?;
@@ -173,7 +173,7 @@ impl<'a> Join<'a> {
         &mut self,
         (goal, purpose): Pending<'g>,
         rest: &[Pending<'g>],
-        parts: &[Formula],
+        parts: &[DelFormula],
         found: Found<'_, 'a>,
     ) -> Result<(), Exhausted> {
         let with = |goals: &'g [Goal], purpose| -> Vec<Pending<'g>> {

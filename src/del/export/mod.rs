@@ -9,10 +9,10 @@ mod unroll;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::formula::{FALSE, Formula, Memo, Node, TRUE};
+use super::formula::{DelFormula, FALSE, FormulaNode, Memo, TRUE};
 use super::model::{DelModel, DelWorld};
 use super::relation::{DelPartition, Observations, Relation};
-use super::task::{ActionModel, Event, EventModel, Limits, Owner, Task};
+use super::task::{ActionModel, Event, EventModel, Owner, Task, TaskLimits};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Game, brief};
@@ -31,12 +31,12 @@ struct Composer<'a> {
     waits: Vec<Option<usize>>,
     /// The role whose choice it is if all do nothing.
     passer: Option<usize>,
-    limits: Limits,
+    limits: TaskLimits,
     steps: usize,
 }
 
 /// The DEL domain of a game. Its goal is the game's end.
-pub fn export(game: &Game, limits: Limits, control: &Control) -> Result<Task> {
+pub fn export(game: &Game, limits: TaskLimits, control: &Control) -> Result<Task> {
     let rules = Ground::of(game, limits, control)?.unroll()?;
     let waits = rules.roles.iter().map(|role| {
         let called = |word| role.moves.iter().position(|it| it.name.eq_ignore_ascii_case(word));
@@ -98,8 +98,8 @@ impl Composer<'_> {
     /// Those that the facts of a phase do not rule out.
     fn joint_moves(&mut self, phase: &Phase) -> Result<Vec<GroundJointMove>> {
         let mut memo = Memo::default();
-        let known = |_, node: &Node| match node {
-            Node::Atom(atom) => phase.facts[*atom].map(Formula::constant),
+        let known = |_, node: &FormulaNode| match node {
+            FormulaNode::Atom(atom) => phase.facts[*atom].map(DelFormula::constant),
             _ => None,
         };
         let mut partial = vec![(GroundJointMove::new(), TRUE)];
@@ -153,15 +153,15 @@ impl Composer<'_> {
         let goes_on = formulas.not(*terminal);
         let pre = formulas.and(made().map(|it| it.legal).chain([goes_on]));
 
-        let known = |_, node: &Node| {
-            let Node::Atom(atom) = node else { return None };
+        let known = |_, node: &FormulaNode| {
+            let FormulaNode::Atom(atom) = node else { return None };
             let is_made = || Some(made().any(|it| it.atom == *atom));
-            facts.get(*atom).copied().unwrap_or_else(is_made).map(Formula::constant)
+            facts.get(*atom).copied().unwrap_or_else(is_made).map(DelFormula::constant)
         };
         let mut memo = Memo::default();
         let premise = formulas.rewrite(pre, &mut memo, &known);
         let mut assumption = formulas.assuming(premise);
-        let values: Vec<Formula> = (0..fluents.len()).map(|atom| formulas.atom(atom)).collect();
+        let values: Vec<DelFormula> = (0..fluents.len()).map(|atom| formulas.atom(atom)).collect();
         let mut settle = |formula| {
             let formula = formulas.rewrite(formula, &mut memo, &known);
             assumption.simplify(formulas, formula)

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::unroll::Rules;
 use crate::del::decide::Verdict;
-use crate::del::formula::{Atom, Formula, Memo, Node};
+use crate::del::formula::{Atom, DelFormula, FormulaNode, Memo};
 
 /// Steps followed one by one. All later ones make a single phase of which nothing is known.
 const MOST_STEPS: usize = 300;
@@ -53,9 +53,9 @@ pub fn phases(rules: &Rules) -> Vec<Phase> {
 /// The moves that might be legal and the facts after them, unless no play goes on.
 fn step(rules: &Rules, facts: &Facts) -> Option<(Vec<Vec<usize>>, Facts)> {
     let judge =
-        |formula: Formula, memo: &mut Memo<Verdict>, moves: &FxHashMap<Atom, Option<bool>>| {
-            let given = |leaf, node: &Node| {
-                let Node::Atom(atom) = node else { return None };
+        |formula: DelFormula, memo: &mut Memo<Verdict>, moves: &FxHashMap<Atom, Option<bool>>| {
+            let given = |leaf, node: &FormulaNode| {
+                let FormulaNode::Atom(atom) = node else { return None };
                 let value = facts.get(*atom).or(moves.get(atom)).unwrap_or(&Some(false));
                 Some(value.ok_or(leaf))
             };

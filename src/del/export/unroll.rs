@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::facts::Id;
 use super::ground::{Ground, describe};
 use super::join::{as_atom, as_id};
-use crate::del::formula::{Atom, FALSE, Formula, Formulas, Memo, Node};
+use crate::del::formula::{Atom, DelFormula, FALSE, FormulaNode, Formulas, Memo};
 use crate::error::Result;
 use crate::game::Term;
 use crate::syntax::Keyword;
@@ -18,26 +18,26 @@ use crate::syntax::Keyword;
 pub struct Rules {
     pub formulas: Formulas,
     pub labels: Memo<String>,
-    pub fluents: Vec<Fluent>,
+    pub fluents: Vec<UnrolledFluent>,
     pub roles: Vec<UnrolledRole>,
-    pub terminal: Formula,
+    pub terminal: DelFormula,
 }
 
-pub struct Fluent {
+pub struct UnrolledFluent {
     pub name: String,
     pub is_initial: bool,
-    pub next: Formula,
+    pub next: DelFormula,
 }
 
 pub struct UnrolledRole {
     pub name: String,
     pub moves: Vec<Move>,
-    pub percepts: Vec<(String, Formula)>,
+    pub percepts: Vec<(String, DelFormula)>,
 }
 
 pub struct Move {
     pub name: String,
-    pub legal: Formula,
+    pub legal: DelFormula,
     /// Stands for `does` in the formulas.
     pub atom: Atom,
 }
@@ -57,7 +57,7 @@ impl Ground<'_> {
         }
 
         let value = |atom: Id| values.get(&atom).copied().unwrap_or(FALSE);
-        let fluents = fluents.into_iter().map(|(fluent, name)| Fluent {
+        let fluents = fluents.into_iter().map(|(fluent, name)| UnrolledFluent {
             name,
             is_initial: value(self.keyword(Keyword::Init, &[fluent])) != FALSE,
             next: value(self.keyword(Keyword::Next, &[fluent])),
@@ -90,7 +90,7 @@ impl Ground<'_> {
         Ok(terms.into_iter().map(|(id, term)| (id, self.game.prefix(term))).collect())
     }
 
-    fn role(&mut self, role: Term, value: &impl Fn(Id) -> Formula) -> Result<UnrolledRole> {
+    fn role(&mut self, role: Term, value: &impl Fn(Id) -> DelFormula) -> Result<UnrolledRole> {
         let id = self.terms.build(&self.game.expr(role), &Vec::new()).expect("a role is ground");
         let own = |keyword| {
             let args = self.atoms_of(keyword).into_iter().map(|atom| &self.terms[atom].args);
@@ -128,24 +128,24 @@ impl Ground<'_> {
     fn unroll_group(
         &mut self,
         group: &[Id],
-        values: &mut FxHashMap<Id, Formula>,
-        lasting: &mut Memo<Formula>,
+        values: &mut FxHashMap<Id, DelFormula>,
+        lasting: &mut Memo<DelFormula>,
     ) -> Result<()> {
         self.control.check()?;
         let bodies =
             group.iter().map(|atom| self.formulas.or(self.definitions[atom].bodies.clone()));
-        let bodies: Vec<Formula> = bodies.collect();
+        let bodies: Vec<DelFormula> = bodies.collect();
         let is_recursive =
             group.len() > 1 || self.formulas.atoms_in(bodies[0]).contains(&as_atom(group[0]));
         values.extend(group.iter().map(|&atom| (atom, FALSE)));
         for _ in group {
             let memo = if is_recursive { &mut Memo::default() } else { &mut *lasting };
-            let replace = |_, node: &Node| match node {
-                Node::Atom(atom) => values.get(&as_id(*atom)?).copied(),
+            let replace = |_, node: &FormulaNode| match node {
+                FormulaNode::Atom(atom) => values.get(&as_id(*atom)?).copied(),
                 _ => None,
             };
             let round = bodies.iter().map(|&body| self.formulas.rewrite(body, memo, &replace));
-            let round: Vec<(Id, Formula)> = group.iter().copied().zip(round).collect();
+            let round: Vec<(Id, DelFormula)> = group.iter().copied().zip(round).collect();
             self.limits.check_size(self.formulas.size(), || {
                 format!("unrolling {}", describe(self.game, self.definitions[&group[0]].rule))
             })?;

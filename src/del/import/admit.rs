@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::del::formula::{FALSE, Formula, Node};
+use crate::del::formula::{DelFormula, FALSE, FormulaNode};
 use crate::del::relation::{DelPartition, Relation};
 use crate::del::task::{ActionModel, Owner, Task};
 use crate::error::{Error, Result};
@@ -88,17 +88,17 @@ pub fn check_common_knowledge(task: &Task) -> Result<()> {
         return Ok(());
     }
     let formulas = &task.formulas;
-    let has_common = |roots: Vec<Formula>| {
-        formulas.closure(roots).into_iter().any(|it| matches!(formulas[it], Node::Common(_)))
+    let has_common = |roots: Vec<DelFormula>| {
+        formulas.closure(roots).into_iter().any(|it| matches!(formulas[it], FormulaNode::Common(_)))
     };
     // What is common knowledge in each designated world holds in all their components, joined or
     // not. But an event that is not designated can bring other components into the join.
     let is_full =
         |it: &ActionModel| it.designated.len() == task.event_models[it.model].events.len();
     let joins_no_more = task.actions.iter().all(is_full);
-    let of_all_designated = |formula: Formula| {
+    let of_all_designated = |formula: DelFormula| {
         let inside = |it| match formulas[it] {
-            Node::Common(inner) if joins_no_more => inner,
+            FormulaNode::Common(inner) if joins_no_more => inner,
             _ => it,
         };
         formulas.conjuncts(formula).into_iter().map(inside).collect::<Vec<_>>()

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::names::{Names, Namespace, symbol};
-use crate::del::formula::{Formula, Node};
+use crate::del::formula::{DelFormula, FormulaNode};
 use crate::del::sharing::{self, Definitions};
 use crate::del::task::Task;
 
@@ -28,12 +28,12 @@ pub struct Bodies<'a> {
     task: &'a Task,
     names: &'a Names,
     shared: Definitions,
-    epistemic: BTreeSet<Formula>,
+    epistemic: BTreeSet<DelFormula>,
     /// The relations made for parts of formulas, and the notes made for modal ones.
-    helpers: BTreeMap<(Formula, When), String>,
-    unwritten: Vec<(Formula, When)>,
+    helpers: BTreeMap<(DelFormula, When), String>,
+    unwritten: Vec<(DelFormula, When)>,
     /// The helper whose own rules are being written.
-    writing: Option<(Formula, When)>,
+    writing: Option<(DelFormula, When)>,
     space: Namespace,
     uses_holds: bool,
 }
@@ -72,22 +72,34 @@ impl<'a> Bodies<'a> {
     }
 
     /// Rules that derive `head` where `guards` and the formula hold.
-    pub fn rules(&mut self, head: &str, guards: &[String], formula: Formula, when: When) -> String {
+    pub fn rules(
+        &mut self,
+        head: &str,
+        guards: &[String],
+        formula: DelFormula,
+        when: When,
+    ) -> String {
         match self.has_name(formula, when) {
             true => rule(head, &[guards, &[self.helper(formula, when)]].concat()),
             false => self.spelt_out(head, guards, formula, when),
         }
     }
 
-    fn spelt_out(&mut self, head: &str, guards: &[String], formula: Formula, when: When) -> String {
+    fn spelt_out(
+        &mut self,
+        head: &str,
+        guards: &[String],
+        formula: DelFormula,
+        when: When,
+    ) -> String {
         let mut body = guards.to_vec();
         match &self.task.formulas[formula] {
-            Node::Constant(false) => return String::new(),
-            Node::Constant(true) => {}
-            Node::Or(cases) => {
+            FormulaNode::Constant(false) => return String::new(),
+            FormulaNode::Constant(true) => {}
+            FormulaNode::Or(cases) => {
                 return cases.iter().map(|&case| self.rules(head, guards, case, when)).collect();
             }
-            Node::And(parts) => {
+            FormulaNode::And(parts) => {
                 parts.iter().for_each(|&it| self.conjunct(it, true, when, &mut body))
             }
             _ => self.conjunct(formula, true, when, &mut body),
@@ -96,10 +108,10 @@ impl<'a> Bodies<'a> {
     }
 
     /// Adds the literals for "the formula has this value".
-    fn conjunct(&mut self, formula: Formula, value: bool, when: When, body: &mut Vec<String>) {
+    fn conjunct(&mut self, formula: DelFormula, value: bool, when: When, body: &mut Vec<String>) {
         match (&self.task.formulas[formula], value) {
-            (Node::Not(inner), _) => self.conjunct(*inner, !value, when, body),
-            (Node::And(parts), true) | (Node::Or(parts), false)
+            (FormulaNode::Not(inner), _) => self.conjunct(*inner, !value, when, body),
+            (FormulaNode::And(parts), true) | (FormulaNode::Or(parts), false)
                 if !self.has_name(formula, when) =>
             {
                 parts.iter().for_each(|&part| self.conjunct(part, value, when, body));
@@ -109,38 +121,40 @@ impl<'a> Bodies<'a> {
         }
     }
 
-    fn is_note(&self, formula: Formula, when: When) -> bool {
+    fn is_note(&self, formula: DelFormula, when: When) -> bool {
         when == When::Later && self.task.formulas[formula].is_modal()
     }
 
-    fn has_name(&self, formula: Formula, when: When) -> bool {
+    fn has_name(&self, formula: DelFormula, when: When) -> bool {
         self.is_note(formula, when) || self.shared.contains_key(&formula)
     }
 
     /// A formula that is not a constant. Standard GDL has `and`, and `or` under `not`, only
     /// inside `knows`; elsewhere they get a helper.
-    fn literal(&mut self, formula: Formula, when: When, is_known: bool) -> String {
+    fn literal(&mut self, formula: DelFormula, when: When, is_known: bool) -> String {
         let (formulas, names) = (&self.task.formulas, self.names);
         let node = &formulas[formula];
         let start = match node {
             _ if self.has_name(formula, when) && self.writing != Some((formula, when)) => {
                 return self.helper(formula, when);
             }
-            Node::And(_) if !is_known => return self.helper(formula, when),
-            Node::Not(inner) if !is_known && matches!(formulas[*inner], Node::Or(_)) => {
+            FormulaNode::And(_) if !is_known => return self.helper(formula, when),
+            FormulaNode::Not(inner)
+                if !is_known && matches!(formulas[*inner], FormulaNode::Or(_)) =>
+            {
                 return format!("(not {})", self.helper(*inner, when));
             }
-            Node::Constant(_) => unreachable!("constants are simplified out of formulas"),
-            Node::Atom(atom) if is_known => {
+            FormulaNode::Constant(_) => unreachable!("constants are simplified out of formulas"),
+            FormulaNode::Atom(atom) if is_known => {
                 self.uses_holds = true;
                 format!("holds {}", names.atoms[*atom])
             }
-            Node::Atom(atom) => format!("true {}", names.atoms[*atom]),
-            Node::Not(_) => "not".to_owned(),
-            Node::And(_) => "and".to_owned(),
-            Node::Or(_) => "or".to_owned(),
-            Node::Knows(agent, _) => format!("knows {}", names.agents[*agent]),
-            Node::Common(_) => "knows".to_owned(),
+            FormulaNode::Atom(atom) => format!("true {}", names.atoms[*atom]),
+            FormulaNode::Not(_) => "not".to_owned(),
+            FormulaNode::And(_) => "and".to_owned(),
+            FormulaNode::Or(_) => "or".to_owned(),
+            FormulaNode::Knows(agent, _) => format!("knows {}", names.agents[*agent]),
+            FormulaNode::Common(_) => "knows".to_owned(),
         };
         let is_known = is_known || node.is_modal();
         let parts = node.parts().iter().map(|&it| format!(" {}", self.literal(it, when, is_known)));
@@ -148,7 +162,7 @@ impl<'a> Bodies<'a> {
     }
 
     /// The atom that stands for a formula; `finish` writes its rules.
-    fn helper(&mut self, formula: Formula, when: When) -> String {
+    fn helper(&mut self, formula: DelFormula, when: When) -> String {
         let when = if self.epistemic.contains(&formula) { when } else { When::AtOnce };
         let is_note = self.is_note(formula, when);
         let number = self.helpers.len() + 1;

@@ -11,12 +11,12 @@ mod prune;
 pub use names::Names;
 
 use super::relation::Relation;
-use super::task::{Limits, Task};
+use super::task::{Task, TaskLimits};
 use crate::error::Result;
 use crate::syntax;
 
 /// The text of the game that mirrors a task.
-pub fn compile(task: Task, limits: Limits) -> Result<String> {
+pub fn compile(task: Task, limits: TaskLimits) -> Result<String> {
     let mut task = prepare(task, limits)?;
     let is_unsure = task.has_planner() && admit::planner_is_unsure(&mut task);
     if is_unsure {
@@ -34,7 +34,7 @@ pub fn compile(task: Task, limits: Limits) -> Result<String> {
 }
 
 /// An equivalent task without edges, and without mention of atoms that nothing makes true.
-pub(super) fn prepare(mut task: Task, limits: Limits) -> Result<Task> {
+pub(super) fn prepare(mut task: Task, limits: TaskLimits) -> Result<Task> {
     for index in 0..task.event_models.len() {
         if task.event_models[index].relations.iter().any(|it| matches!(it, Relation::Edges(_))) {
             task.split_events(index, limits)?;

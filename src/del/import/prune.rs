@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::del::formula::{Atom, FALSE, Formula, Formulas, Memo, Node, TRUE};
+use crate::del::formula::{Atom, DelFormula, FALSE, FormulaNode, Formulas, Memo, TRUE};
 use crate::del::relation::Relation;
 use crate::del::task::{ActionModel, Owner, Task};
 
@@ -31,17 +31,17 @@ impl Task {
 fn within(
     possible: &BTreeSet<Atom>,
     formulas: &mut Formulas,
-    memo: &mut Memo<Formula>,
-    formula: Formula,
-) -> Formula {
+    memo: &mut Memo<DelFormula>,
+    formula: DelFormula,
+) -> DelFormula {
     formulas.rewrite(formula, memo, &|_, node| match node {
-        Node::Atom(atom) if !possible.contains(atom) => Some(FALSE),
+        FormulaNode::Atom(atom) if !possible.contains(atom) => Some(FALSE),
         _ => None,
     })
 }
 
 /// An atom that an event sets, after the formulas that must all be able to hold for that.
-type Effect = ([Formula; 4], Atom);
+type Effect = ([DelFormula; 4], Atom);
 
 fn effects(task: &mut Task) -> Vec<Effect> {
     let mut effects = Vec::new();
@@ -62,8 +62,8 @@ fn possible_atoms(task: &mut Task) -> BTreeSet<Atom> {
     let mut possible: BTreeSet<_> =
         task.initial.worlds.iter().flat_map(|it| it.atoms.clone()).collect();
     let (mut ready, formulas) = (effects(task), &mut task.formulas);
-    let mut waiting: FxHashMap<Formula, Vec<Effect>> = FxHashMap::default();
-    let mut readers: FxHashMap<Atom, Vec<Formula>> = FxHashMap::default();
+    let mut waiting: FxHashMap<DelFormula, Vec<Effect>> = FxHashMap::default();
+    let mut readers: FxHashMap<Atom, Vec<DelFormula>> = FxHashMap::default();
     let (mut holding, mut watched) = (FxHashSet::default(), FxHashSet::default());
     while !ready.is_empty() {
         let (mut memo, mut found) = (Memo::default(), Vec::new());
@@ -98,7 +98,7 @@ pub fn drop_impossible(task: &mut Task) {
     let Task { formulas, event_models, actions, goal, labels, .. } = task;
     let mut memo = Memo::default();
     let mut simplify =
-        |formula: &mut Formula| *formula = within(&possible, formulas, &mut memo, *formula);
+        |formula: &mut DelFormula| *formula = within(&possible, formulas, &mut memo, *formula);
     for model in event_models {
         for event in &mut model.events {
             simplify(&mut event.pre);

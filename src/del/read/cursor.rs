@@ -166,32 +166,40 @@ impl<'a> Cursor<'a> {
 }
 
 /// The declared names of one kind of thing.
-pub struct Names<'a> {
+pub struct DeclaredNames<'a> {
     kind: &'static str,
     list: Vec<&'a str>,
     index: FxHashMap<&'a str, usize>,
 }
 
-impl<'a> Names<'a> {
-    fn new(kind: &'static str, list: Vec<&'a str>, place: &Cursor) -> Result<Names<'a>> {
+impl<'a> DeclaredNames<'a> {
+    fn new(kind: &'static str, list: Vec<&'a str>, place: &Cursor) -> Result<DeclaredNames<'a>> {
         let mut index = FxHashMap::default();
         for (at, &name) in list.iter().enumerate() {
             if index.insert(name, at).is_some() {
                 return Err(place.error(format!("the {kind} `{name}` is listed twice")));
             }
         }
-        Ok(Names { kind, list, index })
+        Ok(DeclaredNames { kind, list, index })
     }
 
-    pub fn listed(kind: &'static str, list: &Cursor<'a>) -> Result<Names<'a>> {
-        Names::new(kind, list.items()?.iter().map(Cursor::text).collect::<Result<_>>()?, list)
+    pub fn listed(kind: &'static str, list: &Cursor<'a>) -> Result<DeclaredNames<'a>> {
+        DeclaredNames::new(
+            kind,
+            list.items()?.iter().map(Cursor::text).collect::<Result<_>>()?,
+            list,
+        )
     }
 
-    pub fn keys(kind: &'static str, object: &Cursor<'a>) -> Result<Names<'a>> {
-        Names::new(kind, object.entries()?.into_iter().map(|(key, _)| key).collect(), object)
+    pub fn keys(kind: &'static str, object: &Cursor<'a>) -> Result<DeclaredNames<'a>> {
+        DeclaredNames::new(
+            kind,
+            object.entries()?.into_iter().map(|(key, _)| key).collect(),
+            object,
+        )
     }
 
-    pub fn nonempty(self, place: &Cursor) -> Result<Names<'a>> {
+    pub fn nonempty(self, place: &Cursor) -> Result<DeclaredNames<'a>> {
         match self.list.is_empty() {
             true => Err(place.error(format!("there must be at least one {}", self.kind))),
             false => Ok(self),

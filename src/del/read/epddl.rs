@@ -2,30 +2,30 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cursor::{Cursor, Names, unknown};
-use crate::del::formula::{Agent, FALSE, Formula, Formulas, Memo, TRUE};
+use super::cursor::{Cursor, DeclaredNames, unknown};
+use crate::del::formula::{Agent, DelFormula, FALSE, Formulas, Memo, TRUE};
 use crate::del::model::{DelModel, DelWorld};
 use crate::del::relation::{DelPartition, Relation};
-use crate::del::task::{ActionModel, Event, EventModel, Limits, Owner, Task, belief};
+use crate::del::task::{ActionModel, Event, EventModel, Owner, Task, TaskLimits, belief};
 use crate::error::Result;
 
 const CONNECTIVES: [&str; 4] = ["not", "and", "or", "imply"];
 const MODALITIES: [&str; 6] = ["box", "diamond", "Kw.box", "Kw.diamond", "C.box", "C.diamond"];
 
-struct Reader<'a> {
-    agents: Names<'a>,
-    atoms: Names<'a>,
+struct EpddlReader<'a> {
+    agents: DeclaredNames<'a>,
+    atoms: DeclaredNames<'a>,
     formulas: Formulas,
     event_models: Vec<EventModel>,
     actions: Vec<ActionModel>,
-    limits: Limits,
+    limits: TaskLimits,
 }
 
 /// One way for the agents so far to observe an action.
 #[derive(Clone)]
 struct Variant {
-    condition: Formula,
-    unless: Vec<Formula>,
+    condition: DelFormula,
+    unless: Vec<DelFormula>,
     /// The type of each agent that has a choice of them, after a space.
     types: String,
     relations: Vec<Relation>,
@@ -36,16 +36,16 @@ struct Choice<'a> {
     kind: &'a str,
     /// What it adds to the name of a variant.
     label: String,
-    condition: Formula,
-    unless: Vec<Formula>,
+    condition: DelFormula,
+    unless: Vec<DelFormula>,
 }
 
-pub fn read(root: &Cursor, limits: Limits) -> Result<Task> {
+pub fn read(root: &Cursor, limits: TaskLimits) -> Result<Task> {
     root.only(&["planning-task-info", "language", "facts", "initial-state", "actions", "goal"])?;
     let language = root.field("language")?;
-    let mut reader = Reader {
-        agents: Names::listed("agent", &language.field("agents")?)?,
-        atoms: Names::listed("atom", &language.field("atoms")?)?,
+    let mut reader = EpddlReader {
+        agents: DeclaredNames::listed("agent", &language.field("agents")?)?,
+        atoms: DeclaredNames::listed("atom", &language.field("atoms")?)?,
         formulas: Formulas::default(),
         event_models: Vec::new(),
         actions: Vec::new(),
@@ -68,7 +68,7 @@ pub fn read(root: &Cursor, limits: Limits) -> Result<Task> {
     })
 }
 
-fn partition(relation: &Cursor, names: &Names, whose: &str) -> Result<DelPartition> {
+fn partition(relation: &Cursor, names: &DeclaredNames, whose: &str) -> Result<DelPartition> {
     let mut related = vec![BTreeSet::new(); names.all().len()];
     for (item, others) in names.entries(relation)? {
         related[item] = names.set(&others)?;
@@ -77,12 +77,12 @@ fn partition(relation: &Cursor, names: &Names, whose: &str) -> Result<DelPartiti
     DelPartition::of_relation(&related).map_err(|flaw| relation.error(belief(whose, flaw, name)))
 }
 
-impl Reader<'_> {
-    fn wrapped(&mut self, place: &Cursor) -> Result<Formula> {
+impl EpddlReader<'_> {
+    fn wrapped(&mut self, place: &Cursor) -> Result<DelFormula> {
         self.formula(&place.field("formula")?)
     }
 
-    fn formula(&mut self, place: &Cursor) -> Result<Formula> {
+    fn formula(&mut self, place: &Cursor) -> Result<DelFormula> {
         match place.value.as_str() {
             Some("true") => return Ok(TRUE),
             Some("false") => return Ok(FALSE),
@@ -112,7 +112,7 @@ impl Reader<'_> {
         }
     }
 
-    fn modal(&mut self, place: &Cursor) -> Result<Formula> {
+    fn modal(&mut self, place: &Cursor) -> Result<DelFormula> {
         let name = place.field("modality-name")?.text()?;
         if !MODALITIES.contains(&name) {
             return Err(place.error(unknown("modality", name, MODALITIES.into_iter())));
@@ -130,7 +130,7 @@ impl Reader<'_> {
         };
         let operand = if is_box { inner } else { denial };
         // What one agent commonly knows is what it knows.
-        let boxes: Vec<Formula> = if kind == "C." && group.len() > 1 {
+        let boxes: Vec<DelFormula> = if kind == "C." && group.len() > 1 {
             if group.len() < self.agents.all().len() {
                 let names: Vec<&str> = group.iter().map(|&at| self.agents.all()[at]).collect();
                 return Err(place.error(format!(
@@ -151,13 +151,13 @@ impl Reader<'_> {
             group.iter().map(knows).collect()
         };
         let signed = |it| if is_box { it } else { formulas.not(it) };
-        let parts: Vec<Formula> = boxes.into_iter().map(signed).collect();
+        let parts: Vec<DelFormula> = boxes.into_iter().map(signed).collect();
         Ok(formulas.and(parts))
     }
 
     fn initial(&self, state: &Cursor, facts: &BTreeSet<usize>) -> Result<DelModel> {
         let listed = state.field("worlds")?;
-        let names = Names::listed("world", &listed)?.nonempty(&listed)?;
+        let names = DeclaredNames::listed("world", &listed)?.nonempty(&listed)?;
         let mut worlds = Vec::new();
         for (name, label) in names.owned().into_iter().zip(names.each(&state.field("labels")?)?) {
             worlds.push(DelWorld { name, atoms: &self.atoms.set(&label)? | facts });
@@ -173,7 +173,7 @@ impl Reader<'_> {
         })
     }
 
-    fn events(&mut self, action: &Cursor, names: &Names) -> Result<Vec<Event>> {
+    fn events(&mut self, action: &Cursor, names: &DeclaredNames) -> Result<Vec<Event>> {
         let mut events = Vec::new();
         for (name, pre) in
             names.owned().into_iter().zip(names.each(&action.field("preconditions")?)?)
@@ -194,7 +194,7 @@ impl Reader<'_> {
     fn choices<'t>(
         &mut self,
         agent: &str,
-        types: &Names<'t>,
+        types: &DeclaredNames<'t>,
         observer: &Cursor,
     ) -> Result<Vec<Choice<'t>>> {
         let mut conditions = BTreeMap::new();
@@ -237,11 +237,11 @@ impl Reader<'_> {
     /// An agent's type is picked by the state as a whole, not world by world. So there is one
     /// plain action for each choice of types, under the conditions that pick them.
     fn action(&mut self, name: &str, action: &Cursor) -> Result<()> {
-        let names = Names::listed("event", &action.field("events")?)?;
+        let names = DeclaredNames::listed("event", &action.field("events")?)?;
         let events = self.events(action, &names)?;
         let designated = names.designated(&action.field("designated")?)?;
         let relations = action.field("relations")?;
-        let types = Names::keys("observer type", &relations)?.nonempty(&relations)?;
+        let types = DeclaredNames::keys("observer type", &relations)?.nonempty(&relations)?;
 
         let mut variants = vec![Variant {
             condition: TRUE,

@@ -7,7 +7,7 @@ mod native;
 pub use cursor::unknown;
 pub use native::{VERSION, VERSION_FIELD};
 
-use super::task::{Limits, Task};
+use super::task::{Task, TaskLimits};
 use crate::error::{Error, Result};
 use cursor::Cursor;
 
@@ -15,11 +15,11 @@ use cursor::Cursor;
 const STACK_BYTES: usize = 64 << 20;
 
 /// Reads either form; the fields tell which it is.
-pub fn read(text: &str, limits: Limits) -> Result<Task> {
+pub fn read(text: &str, limits: TaskLimits) -> Result<Task> {
     stacker::grow(STACK_BYTES, || read_either(text, limits))
 }
 
-fn read_either(text: &str, limits: Limits) -> Result<Task> {
+fn read_either(text: &str, limits: TaskLimits) -> Result<Task> {
     let value = cursor::parse(text.trim_start_matches('\u{feff}'))?;
     let root = Cursor::root(&value);
     let has = |field| value.get(field).is_some();

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use super::cursor::{Cursor, Names, unknown};
-use crate::del::formula::{Formula, Formulas, TRUE};
+use super::cursor::{Cursor, DeclaredNames, unknown};
+use crate::del::formula::{DelFormula, Formulas, TRUE};
 use crate::del::model::{DelModel, DelWorld};
 use crate::del::relation::{DelPartition, Observations, Relation};
 use crate::del::task::{ActionModel, Event, EventModel, Owner, Task};
@@ -16,10 +16,10 @@ pub const VERSION: u64 = 1;
 
 const OPERATORS: [&str; 8] = ["not", "and", "or", "implies", "iff", "knows", "common", "def"];
 
-struct Reader<'a> {
-    agents: Names<'a>,
-    atoms: Names<'a>,
-    definitions: BTreeMap<&'a str, Formula>,
+struct NativeReader<'a> {
+    agents: DeclaredNames<'a>,
+    atoms: DeclaredNames<'a>,
+    definitions: BTreeMap<&'a str, DelFormula>,
     formulas: Formulas,
 }
 
@@ -30,9 +30,9 @@ pub fn read(root: &Cursor) -> Result<Task> {
     }
     let parts = ["agents", "atoms", "definitions", "initial", "event-models", "actions", "goal"];
     root.only(&[&parts[..], &[VERSION_FIELD, "comment"]].concat())?;
-    let mut reader = Reader {
-        agents: Names::listed("agent", &root.field("agents")?)?,
-        atoms: Names::listed("atom", &root.field("atoms")?)?,
+    let mut reader = NativeReader {
+        agents: DeclaredNames::listed("agent", &root.field("agents")?)?,
+        atoms: DeclaredNames::listed("atom", &root.field("atoms")?)?,
         definitions: BTreeMap::new(),
         formulas: Formulas::default(),
     };
@@ -43,12 +43,12 @@ pub fn read(root: &Cursor) -> Result<Task> {
     let initial = reader.initial(&root.field("initial")?)?;
 
     let models = root.field("event-models")?;
-    let model_names = Names::keys("event model", &models)?;
+    let model_names = DeclaredNames::keys("event model", &models)?;
     let (mut event_models, mut event_names) = (Vec::new(), Vec::new());
     for (name, model) in models.entries()? {
         model.only(&["events", "relations"])?;
         let events = model.field("events")?;
-        let names = Names::keys("event", &events)?;
+        let names = DeclaredNames::keys("event", &events)?;
         event_models.push(reader.event_model(name, &model, &names)?);
         event_names.push(names);
     }
@@ -97,7 +97,7 @@ pub fn read(root: &Cursor) -> Result<Task> {
 }
 
 /// A list of classes. An item in none of them is a class of its own.
-fn partition(classes: &Cursor, names: &Names) -> Result<DelPartition> {
+fn partition(classes: &Cursor, names: &DeclaredNames) -> Result<DelPartition> {
     let mut class_of: Vec<Option<usize>> = vec![None; names.all().len()];
     for (number, class) in classes.items()?.iter().enumerate() {
         for item in names.set(class)? {
@@ -111,10 +111,10 @@ fn partition(classes: &Cursor, names: &Names) -> Result<DelPartition> {
     Ok(DelPartition::by_key(class_of.iter().enumerate().map(|(item, class)| class.ok_or(item))))
 }
 
-impl Reader<'_> {
-    fn formula(&mut self, place: &Cursor) -> Result<Formula> {
+impl NativeReader<'_> {
+    fn formula(&mut self, place: &Cursor) -> Result<DelFormula> {
         let items = match place.value {
-            Value::Bool(value) => return Ok(Formula::constant(*value)),
+            Value::Bool(value) => return Ok(DelFormula::constant(*value)),
             Value::String(_) => return Ok(self.formulas.atom(self.atoms.one(place)?)),
             Value::Array(items) if !items.is_empty() => place.items()?,
             _ => return Err(place.expected("a formula: true, false, an atom or [OPERATOR, ...]")),
@@ -143,7 +143,7 @@ impl Reader<'_> {
             }
             _ => return Err(place.error(unknown("operator", operator, OPERATORS.into_iter()))),
         }
-        let parts: Vec<Formula> =
+        let parts: Vec<DelFormula> =
             operands.iter().map(|it| self.formula(it)).collect::<Result<_>>()?;
         let formulas = &mut self.formulas;
         Ok(match operator {
@@ -171,7 +171,7 @@ impl Reader<'_> {
     fn initial(&self, model: &Cursor) -> Result<DelModel> {
         model.only(&["worlds", "relations", "designated"])?;
         let listed = model.field("worlds")?;
-        let names = Names::keys("world", &listed)?.nonempty(&listed)?;
+        let names = DeclaredNames::keys("world", &listed)?.nonempty(&listed)?;
         let world = |(name, atoms): (&str, Cursor)| {
             Ok(DelWorld { name: name.to_owned(), atoms: self.atoms.set(&atoms)? })
         };
@@ -188,7 +188,12 @@ impl Reader<'_> {
         Ok(DelModel { worlds, relations, designated })
     }
 
-    fn event_model(&mut self, name: &str, model: &Cursor, names: &Names) -> Result<EventModel> {
+    fn event_model(
+        &mut self,
+        name: &str,
+        model: &Cursor,
+        names: &DeclaredNames,
+    ) -> Result<EventModel> {
         let apart = Relation::plain(DelPartition::by_key(0..names.all().len()));
         let mut relations = vec![apart; self.agents.all().len()];
         for (agent, relation) in self.agents.entries_of(model, "relations")? {
@@ -221,7 +226,7 @@ impl Reader<'_> {
         tokens.entries()?.into_iter().map(token).collect()
     }
 
-    fn edges(&mut self, relation: &Cursor, events: &Names) -> Result<Relation> {
+    fn edges(&mut self, relation: &Cursor, events: &DeclaredNames) -> Result<Relation> {
         relation.only(&["edges"])?;
         let mut edges = BTreeMap::new();
         for edge in relation.field("edges")?.items()? {

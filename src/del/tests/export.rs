@@ -3,14 +3,14 @@
 use super::{exported, read};
 use crate::bundled;
 use crate::control::Control;
-use crate::del::{Limits, dot, export, json, text};
+use crate::del::{TaskLimits, dot, export, json, text};
 use crate::game::{Game, Options};
 
 fn bundled(name: &str) -> Game {
     Game::from_text(bundled::game(name).unwrap().file.text)
 }
 
-fn refusal(game: &Game, limits: Limits) -> String {
+fn refusal(game: &Game, limits: TaskLimits) -> String {
     export(game, limits, &Control::default()).unwrap_err().to_string()
 }
 
@@ -26,7 +26,7 @@ fn a_noop_that_is_chosen_is_its_roles_move() {
     let task = exported(&bundled("sensing"));
     let names: Vec<&str> = task.actions.iter().map(|action| &*action.name).collect();
     assert_eq!(names, ["ag1:noop", "ag1:sense", "random"]);
-    crate::del::compile(task, Limits::default()).unwrap();
+    crate::del::compile(task, TaskLimits::default()).unwrap();
 }
 
 #[test]
@@ -78,18 +78,18 @@ fn refusals_name_the_rule_or_the_size() {
         Game::from_text("(role a) (legal a go) (init (n 0))\n(<= (next (n (s ?x))) (true (n ?x)))");
     let options = Options { max_term_depth: 50, ..Options::default() };
     let counter = Game::new(counter.analysis().clone(), options, &Control::default()).unwrap();
-    let message = refusal(&counter, Limits::default());
+    let message = refusal(&counter, TaskLimits::default());
     assert!(message.starts_with("grounding the rule for (next (n (s ?x))) at "), "{message}");
     assert!(message.contains(":2 builds terms nested more than 50 deep"), "{message}");
 
     let muddy = bundled("muddy-children");
-    let message = refusal(&muddy, Limits { size: 40, ..Limits::default() });
+    let message = refusal(&muddy, TaskLimits { size: 40, ..TaskLimits::default() });
     assert!(
         message.starts_with("grounding the rule for (") && message.ends_with("--max-size"),
         "{message}"
     );
     assert_eq!(
-        refusal(&muddy, Limits { events: 5, ..Limits::default() }),
+        refusal(&muddy, TaskLimits { events: 5, ..TaskLimits::default() }),
         "the moves that might be legal at one step (1 for ann, 1 for bob, 1 for cat, 7 for random) \
          make more than 5 events; raise the limit with --max-events"
     );

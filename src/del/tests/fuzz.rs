@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::{ENVELOPE, SENSING, generate, steps};
 use crate::control::Control;
-use crate::del::{self, Limits};
+use crate::del::{self, TaskLimits};
 use crate::game::Game;
 use crate::game::tests::{ShowOnFailure, seeds};
 
@@ -95,7 +95,7 @@ fn damaged_tasks_are_refused_or_run() {
         };
         let text = (0..rng.usize(1..4)).fold(original, |text, _| damage(&text, &mut rng));
         let _task = ShowOnFailure(seed, &text);
-        let limits = Limits::default();
+        let limits = TaskLimits::default();
         let compiled = del::read(&text, limits).and_then(|mut task| {
             assert!(del::dot(&task).ends_with("}\n") && del::text(&task).contains("Initial model"));
             assert_eq!(del::read(&del::json(&task, false), limits).unwrap().initial, task.initial);

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::{Map, Value, json};
 
-use crate::del::formula::{Formula, Formulas};
+use crate::del::formula::{DelFormula, Formulas};
 
 /// A formula as drawn, which both sides get unsimplified.
 pub enum Drawn {
@@ -16,13 +16,13 @@ pub enum Drawn {
 }
 
 #[derive(Clone, Copy)]
-pub struct Vocabulary<'a> {
+pub struct TaskNames<'a> {
     pub atoms: &'a [String],
     pub agents: &'a [String],
     pub has_common: bool,
 }
 
-impl Vocabulary<'_> {
+impl TaskNames<'_> {
     pub fn draw(self, rng: &mut Rng, depth: usize) -> Drawn {
         let kind = if depth == 0 { 0 } else { rng.usize(1..9) };
         let agent = rng.usize(..self.agents.len());
@@ -60,7 +60,7 @@ impl Vocabulary<'_> {
     }
 
     /// Formulas nested two to five deep, in GDL and in DEL.
-    pub fn probes(self, seed: u64, formulas: &mut Formulas) -> Vec<(String, Formula)> {
+    pub fn probes(self, seed: u64, formulas: &mut Formulas) -> Vec<(String, DelFormula)> {
         let mut rng = Rng::with_seed(seed);
         let drawn = (0..12).map(|at| self.draw(&mut rng, 2 + at % 4));
         drawn.map(|formula| (self.gdl(&formula), formula.build(formulas))).collect()
@@ -68,8 +68,8 @@ impl Vocabulary<'_> {
 }
 
 impl Drawn {
-    fn build(&self, formulas: &mut Formulas) -> Formula {
-        let parts: Vec<Formula> = match self {
+    fn build(&self, formulas: &mut Formulas) -> DelFormula {
+        let parts: Vec<DelFormula> = match self {
             Drawn::Atom(atom) => return formulas.atom(*atom),
             Drawn::And(two) | Drawn::Or(two) => two.iter().map(|it| it.build(formulas)).collect(),
             Drawn::Not(it) | Drawn::Knows(_, it) | Drawn::Common(it) => vec![it.build(formulas)],
@@ -84,9 +84,9 @@ impl Drawn {
     }
 }
 
-struct Writer<'a> {
+struct TaskGenerator<'a> {
     rng: Rng,
-    words: Vocabulary<'a>,
+    words: TaskNames<'a>,
 }
 
 fn numbered(letter: char, count: usize) -> Vec<String> {
@@ -100,7 +100,7 @@ pub fn task(seed: u64, has_planner: bool) -> String {
     let (atoms, agents) = (numbered('p', 3), numbered('i', rng.usize(2..4)));
     let has_common = !has_planner || rng.usize(..3) == 0;
     let mut writer =
-        Writer { rng, words: Vocabulary { atoms: &atoms, agents: &agents, has_common } };
+        TaskGenerator { rng, words: TaskNames { atoms: &atoms, agents: &agents, has_common } };
 
     let worlds = numbered('w', writer.rng.usize(2..5));
     let labels: Map<_, _> =
@@ -128,7 +128,7 @@ pub fn task(seed: u64, has_planner: bool) -> String {
     task.to_string()
 }
 
-impl Writer<'_> {
+impl TaskGenerator<'_> {
     fn formula(&mut self, deepest: usize) -> Value {
         let depth = self.rng.usize(..=deepest);
         self.words.json(&self.words.draw(&mut self.rng, depth))

@@ -12,7 +12,7 @@ mod theorem2;
 use std::collections::BTreeSet;
 
 use super::model::DelModel;
-use super::{Limits, Task};
+use super::{Task, TaskLimits};
 use crate::control::Control;
 use crate::game::{Game, Position, Term};
 use crate::syntax::{Notation, parse_formula};
@@ -23,11 +23,11 @@ const SENSING: &str = include_str!("sensing.json");
 const ENVELOPE: &str = include_str!("envelope.json");
 
 fn read(text: &str) -> Task {
-    super::read(text, Limits::default()).unwrap()
+    super::read(text, TaskLimits::default()).unwrap()
 }
 
 fn exported(game: &Game) -> Task {
-    super::export(game, Limits::default(), &Control::default()).unwrap()
+    super::export(game, TaskLimits::default(), &Control::default()).unwrap()
 }
 
 fn imported(text: &str) -> Game {

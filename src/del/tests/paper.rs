@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{SENSING, classes, exported, holds, imported, play, read, steps, texts, worlds};
 use crate::control::Control;
-use crate::del::{Limits, Task, text};
+use crate::del::{Task, TaskLimits, text};
 use crate::game::Game;
 
 fn updated(task: &Task, action: &str) -> Task {
@@ -74,7 +74,7 @@ fn the_three_small_updates_of_section_4() {
 #[test]
 fn edge_conditions_compile_to_plain_events() {
     let mut task = read(SENSING);
-    task.make_plain(Limits::default()).unwrap();
+    task.make_plain(TaskLimits::default()).unwrap();
     // Both conditions at once is a contradiction, which leaves one event per observation.
     assert_eq!(task.event_models[1].events.len(), 3);
     assert_eq!(task.actions[1].designated, [0, 1, 2]);

@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::generate::Vocabulary;
+use super::generate::TaskNames;
 use super::{exported, holds, joint_moves, read, texts};
 use crate::bundled;
 use crate::control::Control;
 use crate::del::model::DelModel;
 use crate::del::relation::Relation;
-use crate::del::{Limits, Task, json};
+use crate::del::{Task, TaskLimits, json};
 use crate::game::tests::generate::{self, Features};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, Position, Term};
@@ -61,7 +61,7 @@ fn walk(game: &Game, task: &Task, most: usize, mut check: impl FnMut(&DelModel, 
 fn compare(game: &Game, seed: u64, most: usize) -> [usize; 2] {
     // Through JSON, so that what is written is what is tested.
     let mut task = read(&json(&exported(game), seed.is_multiple_of(2)));
-    let words = Vocabulary { atoms: &task.atoms, agents: &task.agents, has_common: true };
+    let words = TaskNames { atoms: &task.atoms, agents: &task.agents, has_common: true };
     let probes = words.probes(seed, &mut task.formulas);
     let mut outcomes = [0, 0];
     walk(game, &task, most, |model, positions| {
@@ -156,7 +156,7 @@ fn observations_edge_conditions_and_plain_events_update_alike() {
         let task = exported(&Game::from_text(&text));
         let mut forms = vec![with_edges(&task)];
         for mut plain in [task.clone(), with_edges(&task)] {
-            if plain.make_plain(Limits { events: 150, ..Limits::default() }).is_ok() {
+            if plain.make_plain(TaskLimits { events: 150, ..TaskLimits::default() }).is_ok() {
                 split += usize::from(
                     plain.event_models[0].events.len() > task.event_models[0].events.len(),
                 );

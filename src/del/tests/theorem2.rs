@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
-use super::generate::{self, Vocabulary};
+use super::generate::{self, TaskNames};
 use super::{exported, holds, play, read, steps};
 use crate::control::Control;
-use crate::del::formula::Formula;
+use crate::del::formula::DelFormula;
 use crate::del::import::{Names, prepare};
 use crate::del::model::DelModel;
-use crate::del::{Limits, Task, import, json};
+use crate::del::{Task, TaskLimits, import, json};
 use crate::game::tests::generate::{self as games, Features};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, Position};
@@ -18,19 +18,19 @@ use crate::game::{Game, Position};
 /// What can follow a state: the role that chooses, the action, and the event.
 type Outcome = (String, usize, usize);
 
-struct Comparison {
+struct RoundTrip {
     task: Task,
     names: Names,
     /// By model and term, the event that a move of `random` is a case of.
     events: BTreeMap<(usize, String), usize>,
-    probes: Vec<(String, Formula)>,
+    probes: Vec<(String, DelFormula)>,
     rng: Rng,
 }
 
-impl Comparison {
-    fn new(text: &str, seed: u64, has_common: bool) -> Comparison {
+impl RoundTrip {
+    fn new(text: &str, seed: u64, has_common: bool) -> RoundTrip {
         let mut task = read(text);
-        let split = prepare(task.clone(), Limits::default()).unwrap();
+        let split = prepare(task.clone(), TaskLimits::default()).unwrap();
         let names = Names::of(&split);
         let mut events = BTreeMap::new();
         for (index, model) in split.event_models.iter().enumerate() {
@@ -40,9 +40,9 @@ impl Comparison {
                 events.insert((index, format!("random:{term}")), at.unwrap());
             }
         }
-        let words = Vocabulary { atoms: &names.atoms, agents: &names.agents, has_common };
+        let words = TaskNames { atoms: &names.atoms, agents: &names.agents, has_common };
         let probes = words.probes(seed, &mut task.formulas);
-        Comparison { task, names, events, probes, rng: Rng::with_seed(seed) }
+        RoundTrip { task, names, events, probes, rng: Rng::with_seed(seed) }
     }
 
     /// Every way in which the game gets to the next state, with the steps it takes.
@@ -130,7 +130,7 @@ fn compare(text: &str, seed: u64) -> Option<usize> {
     let start = Game::from_text(&rules).start(&Control::default()).unwrap();
     assert_eq!(start.game().analysis().review(), []);
     // Common knowledge in the game includes a planner that is unsure.
-    let mut comparison = Comparison::new(text, seed, !rules.contains("(knows planner"));
+    let mut comparison = RoundTrip::new(text, seed, !rules.contains("(knows planner"));
     let initial = comparison.task.initial.clone();
     let picks = comparison.names.worlds.iter().enumerate().map(|(at, name)| {
         match initial.designated.contains(&at) {

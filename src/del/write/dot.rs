@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Notation;
+use super::FormulaPrinter;
 use crate::del::formula::TRUE;
 use crate::del::relation::{EdgeCondition, Relation};
 use crate::del::task::{EventModel, Task};
@@ -12,7 +12,7 @@ use crate::wording::{Align, dot_label};
 const LARGEST_CLIQUE: usize = 16;
 
 pub fn dot(task: &Task) -> String {
-    let notation = Notation::new(task, &task.roots());
+    let notation = FormulaPrinter::new(task, &task.roots());
     let mut lines = vec!["graph events {".to_owned(), "  node [shape=box];".to_owned()];
     let definitions = notation.definitions();
     if !definitions.is_empty() {
@@ -40,7 +40,7 @@ fn label(lines: &[String]) -> String {
 }
 
 /// As in the paper, loops without conditions are left out.
-fn edges(task: &Task, notation: &Notation, model: &EventModel, number: usize) -> Vec<String> {
+fn edges(task: &Task, notation: &FormulaPrinter, model: &EventModel, number: usize) -> Vec<String> {
     let mut statements = Vec::new();
     let mut labels: BTreeMap<(usize, usize), Vec<String>> = BTreeMap::new();
     for (index, (agent, relation)) in task.agents.iter().zip(&model.relations).enumerate() {

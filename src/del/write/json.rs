@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::del::formula::{Formula, Node, TRUE};
+use crate::del::formula::{DelFormula, FormulaNode, TRUE};
 use crate::del::read::{VERSION, VERSION_FIELD};
 use crate::del::relation::{DelPartition, Relation};
 use crate::del::sharing::{self, Definitions};
@@ -10,14 +10,14 @@ use crate::del::task::{ActionModel, EventModel, Task};
 
 const WIDTH: usize = 100;
 
-struct Writer<'a> {
+struct JsonWriter<'a> {
     task: &'a Task,
     definitions: Definitions,
 }
 
 /// Laid out for people unless `one_line`. Ends with a line break.
 pub fn json(task: &Task, one_line: bool) -> String {
-    let value = Writer { task, definitions: sharing::definitions(task, &task.roots()) }.task();
+    let value = JsonWriter { task, definitions: sharing::definitions(task, &task.roots()) }.task();
     let mut text = String::new();
     match one_line {
         true => text = value.to_string(),
@@ -42,7 +42,7 @@ fn classes<'a>(partition: &DelPartition, name: impl Fn(usize) -> &'a str) -> Val
     shared.map(|class| class.into_iter().map(&name).collect::<Value>()).collect()
 }
 
-impl Writer<'_> {
+impl JsonWriter<'_> {
     fn task(&self) -> Value {
         let task = self.task;
         let mut value = record([
@@ -64,26 +64,26 @@ impl Writer<'_> {
         value
     }
 
-    fn formula(&self, formula: Formula) -> Value {
+    fn formula(&self, formula: DelFormula) -> Value {
         self.definitions
             .get(&formula)
             .map_or_else(|| self.body(formula), |name| json!(["def", name]))
     }
 
-    fn unless_true(&self, formula: Formula) -> Value {
+    fn unless_true(&self, formula: DelFormula) -> Value {
         if formula == TRUE { Value::Null } else { self.formula(formula) }
     }
 
-    fn body(&self, formula: Formula) -> Value {
+    fn body(&self, formula: DelFormula) -> Value {
         let node = &self.task.formulas[formula];
         let start: &[&str] = match node {
-            Node::Constant(value) => return json!(value),
-            Node::Atom(atom) => return json!(self.task.atoms[*atom]),
-            Node::Not(_) => &["not"],
-            Node::And(_) => &["and"],
-            Node::Or(_) => &["or"],
-            Node::Knows(agent, _) => &["knows", &self.task.agents[*agent]],
-            Node::Common(_) => &["common"],
+            FormulaNode::Constant(value) => return json!(value),
+            FormulaNode::Atom(atom) => return json!(self.task.atoms[*atom]),
+            FormulaNode::Not(_) => &["not"],
+            FormulaNode::And(_) => &["and"],
+            FormulaNode::Or(_) => &["or"],
+            FormulaNode::Knows(agent, _) => &["knows", &self.task.agents[*agent]],
+            FormulaNode::Common(_) => &["common"],
         };
         let parts = node.parts().iter().map(|&part| self.formula(part));
         start.iter().map(|word| json!(word)).chain(parts).collect()

@@ -6,4 +6,4 @@ mod text;
 
 pub use dot::dot;
 pub use json::json;
-pub use text::{Notation, state_text, text};
+pub use text::{FormulaPrinter, state_text, text};

@@ -1,45 +1,46 @@
 //! Writes tasks and their states for people, in the notation of logic.
 
-use crate::del::formula::{Formula, Node, TRUE};
+use crate::del::formula::{DelFormula, FormulaNode, TRUE};
 use crate::del::relation::{DelPartition, EdgeCondition, Relation};
 use crate::del::sharing::{self, Definitions};
 use crate::del::task::{EventModel, Task};
 
 /// Shows the formulas of one task.
-pub struct Notation<'a> {
+pub struct FormulaPrinter<'a> {
     task: &'a Task,
     definitions: Definitions,
 }
 
-impl<'a> Notation<'a> {
+impl<'a> FormulaPrinter<'a> {
     /// Abbreviates what is long and occurs twice in `roots`.
-    pub fn new(task: &'a Task, roots: &[Formula]) -> Notation<'a> {
-        Notation { task, definitions: sharing::definitions(task, roots) }
+    pub fn new(task: &'a Task, roots: &[DelFormula]) -> FormulaPrinter<'a> {
+        FormulaPrinter { task, definitions: sharing::definitions(task, roots) }
     }
 
-    pub fn formula(&self, formula: Formula) -> String {
+    pub fn formula(&self, formula: DelFormula) -> String {
         self.definitions.get(&formula).cloned().unwrap_or_else(|| self.body(formula))
     }
 
-    fn operand(&self, formula: Formula) -> String {
-        let is_junction = matches!(self.task.formulas[formula], Node::And(_) | Node::Or(_));
+    fn operand(&self, formula: DelFormula) -> String {
+        let is_junction =
+            matches!(self.task.formulas[formula], FormulaNode::And(_) | FormulaNode::Or(_));
         match is_junction && !self.definitions.contains_key(&formula) {
             true => format!("({})", self.body(formula)),
             false => self.formula(formula),
         }
     }
 
-    fn body(&self, formula: Formula) -> String {
+    fn body(&self, formula: DelFormula) -> String {
         let node = &self.task.formulas[formula];
         let parts: Vec<String> = node.parts().iter().map(|&part| self.operand(part)).collect();
         match node {
-            Node::Constant(value) => if *value { "⊤" } else { "⊥" }.to_owned(),
-            Node::Atom(atom) => self.task.atoms[*atom].clone(),
-            Node::Not(_) => format!("¬{}", parts[0]),
-            Node::And(_) => parts.join(" ∧ "),
-            Node::Or(_) => parts.join(" ∨ "),
-            Node::Knows(agent, _) => format!("K[{}] {}", self.task.agents[*agent], parts[0]),
-            Node::Common(_) => format!("C {}", parts[0]),
+            FormulaNode::Constant(value) => if *value { "⊤" } else { "⊥" }.to_owned(),
+            FormulaNode::Atom(atom) => self.task.atoms[*atom].clone(),
+            FormulaNode::Not(_) => format!("¬{}", parts[0]),
+            FormulaNode::And(_) => parts.join(" ∧ "),
+            FormulaNode::Or(_) => parts.join(" ∨ "),
+            FormulaNode::Knows(agent, _) => format!("K[{}] {}", self.task.agents[*agent], parts[0]),
+            FormulaNode::Common(_) => format!("C {}", parts[0]),
         }
     }
 
@@ -68,7 +69,7 @@ impl<'a> Notation<'a> {
         lines
     }
 
-    fn proviso(&self, formula: Formula) -> String {
+    fn proviso(&self, formula: DelFormula) -> String {
         if formula == TRUE { String::new() } else { format!(" if {}", self.formula(formula)) }
     }
 
@@ -162,7 +163,7 @@ fn document(sections: Vec<(String, Vec<String>)>) -> String {
 
 /// The whole task.
 pub fn text(task: &Task) -> String {
-    let notation = Notation::new(task, &task.roots());
+    let notation = FormulaPrinter::new(task, &task.roots());
     let mut sections = vec![
         ("Agents".to_owned(), task.agents.clone()),
         ("Definitions".to_owned(), notation.definitions()),

@@ -4,7 +4,7 @@ use super::{GUESS, running};
 use crate::control::Control;
 use crate::error::Error;
 use crate::game::{Game, Position};
-use crate::strategy::{Origin, cheats, find_cheat, origins};
+use crate::strategy::{MoveOrigin, cheats, find_cheat, origins};
 use crate::syntax::Source;
 use crate::timeline::{Play, follow};
 
@@ -36,8 +36,14 @@ fn moves_are_the_strategys_the_games_or_the_fallback() {
         all[0].iter().map(|&(choice, origin)| (game.prefix(choice), origin)).collect::<Vec<_>>()
     };
     let call = |side, origin| (format!("(call {side})"), origin);
-    assert_eq!(of_ann(PEEKED), [call("tails", Origin::Strategy), call("heads", Origin::GameOnly)]);
-    assert_eq!(of_ann(BLIND), [call("heads", Origin::Fallback), call("tails", Origin::Fallback)]);
+    assert_eq!(
+        of_ann(PEEKED),
+        [call("tails", MoveOrigin::Strategy), call("heads", MoveOrigin::GameOnly)]
+    );
+    assert_eq!(
+        of_ann(BLIND),
+        [call("heads", MoveOrigin::Fallback), call("tails", MoveOrigin::Fallback)]
+    );
     assert_eq!(of_ann(&format!("{PEEKED} (step)")), []);
 }
 

@@ -1,6 +1,6 @@
 //! Tells the variants of infix GDL from each other, and from languages that only look like it.
 
-use super::tokens::{Token, tokens};
+use super::tokens::{InfixToken, tokens};
 use crate::syntax::{Diagnostic, FileId};
 
 /// The punctuation of one variant.
@@ -36,7 +36,7 @@ pub fn other_language(text: &str, file: FileId) -> Option<Diagnostic> {
     const ARITHMETIC: &str = "Prolog arithmetic, which GDL does not have; \
         list the numbers in facts such as `succ(1, 2)`";
     let mut tokens = tokens(text).filter(|token| !token.is_comment).peekable();
-    let mut previous: Option<Token> = None;
+    let mut previous: Option<InfixToken> = None;
     while let Some(token) = tokens.next() {
         let is_between_terms = previous.is_some_and(|previous| previous.ends_term())
             && token.indent.is_none()

@@ -8,3 +8,4 @@ mod tokens;
 pub use dialect::{Style, other_language};
 pub use lower::lower;
 pub use scan::scan;
+pub use tokens::tokens;

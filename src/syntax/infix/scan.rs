@@ -1,6 +1,6 @@
 //! Finds the rules of an infix text, with or without periods, and the faults in their parentheses.
 
-use super::tokens::{Token, tokens};
+use super::tokens::{InfixToken, tokens};
 use crate::syntax::statement::{Damage, Scan, unclosed, unmatched, unopened};
 use crate::syntax::{Diagnostic, FileId, MAX_NESTING, Span};
 
@@ -52,22 +52,22 @@ fn closes_too_many(text: &str) -> bool {
 
 /// A rule whose end has not been reached.
 struct Pending<'a> {
-    first: Token<'a>,
+    first: InfixToken<'a>,
     indent: usize,
-    last: Token<'a>,
+    last: InfixToken<'a>,
     has_body: bool,
-    open: Vec<Token<'a>>,
+    open: Vec<InfixToken<'a>>,
     deepest: usize,
-    open_quote: Option<Token<'a>>,
-    surplus: Vec<Token<'a>>,
+    open_quote: Option<InfixToken<'a>>,
+    surplus: Vec<InfixToken<'a>>,
     /// Two words that seem to have lost the `(` between them.
-    bare: Option<(Token<'a>, Token<'a>)>,
+    bare: Option<(InfixToken<'a>, InfixToken<'a>)>,
     /// How many `)` are missing, the innermost `(` and the token that they should follow.
-    unclosed: Option<(usize, Token<'a>, Token<'a>)>,
+    unclosed: Option<(usize, InfixToken<'a>, InfixToken<'a>)>,
 }
 
 impl<'a> Pending<'a> {
-    fn new(first: Token<'a>, indent: usize) -> Pending<'a> {
+    fn new(first: InfixToken<'a>, indent: usize) -> Pending<'a> {
         let mut rule = Pending {
             first,
             indent,
@@ -84,7 +84,7 @@ impl<'a> Pending<'a> {
         rule
     }
 
-    fn takes(&mut self, token: &Token<'a>, text: &str) -> bool {
+    fn takes(&mut self, token: &InfixToken<'a>, text: &str) -> bool {
         let follows_word = self.last.is_word() && token.is_word() && token.indent.is_none();
         if follows_word && (!self.open.is_empty() || closes_too_many(&text[token.start..])) {
             self.bare.get_or_insert((self.last, *token));
@@ -94,14 +94,14 @@ impl<'a> Pending<'a> {
     }
 
     /// Without a period, a rule ends where a term follows a term.
-    fn ends_before(&self, token: &Token) -> bool {
+    fn ends_before(&self, token: &InfixToken) -> bool {
         let is_outdented = token.indent.is_some_and(|indent| indent <= self.indent);
         let is_next_term = self.last.ends_term() && token.is_word();
         (self.last.text == "." && token.text != ")")
             || (is_next_term && (self.open.is_empty() || is_outdented))
     }
 
-    fn add(&mut self, token: Token<'a>) {
+    fn add(&mut self, token: InfixToken<'a>) {
         match token.text {
             "(" => self.open.push(token),
             ")" if self.open.pop().is_none() => self.surplus.push(token),
@@ -125,7 +125,7 @@ impl<'a> Pending<'a> {
     }
 
     /// A forgotten comma would otherwise turn the rest of a body into a fact, unnoticed.
-    fn missing_separator(&self, next: &Token, file: FileId) -> Option<Diagnostic> {
+    fn missing_separator(&self, next: &InfixToken, file: FileId) -> Option<Diagnostic> {
         let looks_like_body = next.indent.is_none_or(|indent| indent > self.indent);
         (self.has_body && self.last.text != "." && self.open.is_empty() && looks_like_body).then(
             || {
@@ -147,7 +147,7 @@ impl<'a> Pending<'a> {
         let surplus = self.surplus.iter().map(|paren| paren.start).collect();
         let damage = Damage { surplus, missing, is_hopeless: false };
         if self.last.text.starts_with("/*") {
-            let span = Token { text: "/*", ..self.last }.span(file);
+            let span = InfixToken { text: "/*", ..self.last }.span(file);
             let error = Diagnostic::error("syntax", span, "this comment never ends; add `*/`");
             scan.push_unread(range, error);
         } else if self.deepest > MAX_NESTING {

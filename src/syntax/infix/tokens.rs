@@ -10,7 +10,7 @@ const OPERATORS: &[&str] = &[
 ];
 
 #[derive(Debug, Clone, Copy)]
-pub struct Token<'a> {
+pub struct InfixToken<'a> {
     pub text: &'a str,
     pub start: usize,
     /// If it is the first on its line, the bytes before it there.
@@ -19,7 +19,7 @@ pub struct Token<'a> {
     pub is_comment: bool,
 }
 
-impl Token<'_> {
+impl InfixToken<'_> {
     pub fn end(&self) -> usize {
         self.start + self.text.len()
     }
@@ -56,7 +56,7 @@ fn is_word_char(c: char) -> bool {
 }
 
 /// Words and operators; comments are passed over, and one that never ends is a last token.
-pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+pub fn tokens(text: &str) -> impl Iterator<Item = InfixToken<'_>> {
     let (mut at, mut previous, mut in_body) = (0, ".", false);
     std::iter::from_fn(move || {
         let start = at + gap(&text[at..]);
@@ -68,7 +68,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         let rest = &text[start..];
         let is_comment = rest.starts_with(';') && !in_body && (previous == "." || indent.is_some());
         at = start + if is_comment { rest.find('\n').unwrap_or(rest.len()) } else { length(rest)? };
-        let token = Token { text: &text[start..at], start, indent, is_comment };
+        let token = InfixToken { text: &text[start..at], start, indent, is_comment };
         (previous, in_body) = (token.text, token.is_arrow() || (in_body && token.text != "."));
         Some(token)
     })

@@ -6,3 +6,4 @@ mod tokens;
 
 pub use lower::lower;
 pub use scan::scan;
+pub use tokens::Tokens;

@@ -18,7 +18,7 @@
 //! the last rule, with all that follows it and could be the rest of its body. A `)` that closes
 //! nothing joins the run into one damaged statement.
 
-use super::tokens::{Token, Tokens};
+use super::tokens::{PrefixToken, Tokens};
 use crate::syntax::Keyword::{
     And, Distinct, Does, Goal, Init, Knows, Legal, Next, Not, Or, Role, Sees, True,
 };
@@ -57,17 +57,17 @@ struct Scanner<'a> {
     scan: Scan,
     /// The last rule or bare word, while all that followed could be the rest of it: its index
     /// among the statements and its first token.
-    run: Option<(usize, Token<'a>)>,
+    run: Option<(usize, PrefixToken<'a>)>,
 }
 
 impl<'a> Scanner<'a> {
-    fn span(&self, token: Token) -> Span {
+    fn span(&self, token: PrefixToken) -> Span {
         Span::new(self.file, token.start..token.end())
     }
 
     /// Keeps `run` up to date for a list that is about to be pushed.
-    fn note(&mut self, first: Token<'a>, is_rule: bool, is_fragment: bool) {
-        let ends = |(_, start): (usize, Token)| {
+    fn note(&mut self, first: PrefixToken<'a>, is_rule: bool, is_fragment: bool) {
+        let ends = |(_, start): (usize, PrefixToken)| {
             !is_fragment && start.text != "<=" && starts_rule(first, start)
         };
         if is_rule {
@@ -78,7 +78,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// A bare word is a fact, or a name that has lost its `(`.
-    fn word(&mut self, word: Token<'a>) {
+    fn word(&mut self, word: PrefixToken<'a>) {
         let next = self.tokens.clone().next();
         let has_arguments = next.is_some_and(|next| !next.starts_line() && next.text != ")");
         let is_apart = self.run.is_none_or(|(_, start)| starts_rule(word, start));
@@ -88,7 +88,7 @@ impl<'a> Scanner<'a> {
         self.scan.push_sound(word.start..word.end());
     }
 
-    fn infix(&mut self, first: Token<'a>, end: usize) {
+    fn infix(&mut self, first: PrefixToken<'a>, end: usize) {
         let message = "this rule is in infix notation, but the file is in prefix notation; \
             `gdlide fmt - --to prefix` converts it";
         self.scan
@@ -97,7 +97,7 @@ impl<'a> Scanner<'a> {
         self.run = None;
     }
 
-    fn list(&mut self, open: Token<'a>) {
+    fn list(&mut self, open: PrefixToken<'a>) {
         let name = self.tokens.peek();
         let is_rule = name == "<=";
         let (mut depth, mut deepest, mut has_variable) = (1, 1, false);
@@ -152,9 +152,9 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reports the statement from `open` to `end`, guessing from its layout where the `)` belongs.
-    fn unclosed(&mut self, open: Token<'a>, end: usize) {
+    fn unclosed(&mut self, open: PrefixToken<'a>, end: usize) {
         let mut tokens = self.tokens.from(open);
-        let mut stack: Vec<(Token, &str)> = Vec::new();
+        let mut stack: Vec<(PrefixToken, &str)> = Vec::new();
         let (mut guess, mut doubled, mut previous, mut deepest) = (None, None, open, 0);
         while let Some(token) = tokens.next().filter(|token| token.start < end) {
             let name = if token.text == "(" { tokens.peek() } else { "" };
@@ -203,7 +203,12 @@ impl<'a> Scanner<'a> {
 
     /// An editor indents what follows an unclosed `(` as if it stood inside. These edits move the
     /// lines after `last` back under `closed`, which is `rule` or a list in it.
-    fn outdent(&self, last: Token<'a>, closed: Token, rule: Token) -> Vec<(Span, String)> {
+    fn outdent(
+        &self,
+        last: PrefixToken<'a>,
+        closed: PrefixToken,
+        rule: PrefixToken,
+    ) -> Vec<(Span, String)> {
         let next = self.tokens.from(last).nth(1).filter(|next| next.starts_line());
         let is_rule = closed.start == rule.start;
         let column = if is_rule { closed.indent } else { closed.column };
@@ -226,7 +231,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Joins a `)` that closes nothing to the statement it belongs to.
-    fn surplus(&mut self, paren: Token<'a>) {
+    fn surplus(&mut self, paren: PrefixToken<'a>) {
         let mut error = unmatched(self.span(paren));
         let Some(last) = self.scan.statements.len().checked_sub(1) else {
             let damage = Damage { surplus: vec![paren.start], ..Damage::default() };
@@ -256,7 +261,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// The first word from `start` to `end` that cannot stand without a `(` before it.
-    fn bare_name(&self, start: Token<'a>, end: Token) -> Option<Token<'a>> {
+    fn bare_name(&self, start: PrefixToken<'a>, end: PrefixToken) -> Option<PrefixToken<'a>> {
         if start.text != "(" {
             return Some(start);
         }
@@ -268,7 +273,7 @@ impl<'a> Scanner<'a> {
 }
 
 /// If an infix rule starts a line at `first`, its length.
-fn infix_length(text: &str, first: Token) -> Option<usize> {
+fn infix_length(text: &str, first: PrefixToken) -> Option<usize> {
     let mut lines = first.starts_line().then(|| text[first.start..].split_inclusive('\n'))?;
     let mut line = lines.next()?;
     let code = line.split(';').next()?.trim_end();
@@ -287,7 +292,7 @@ fn infix_length(text: &str, first: Token) -> Option<usize> {
 }
 
 /// Whether `token` is laid out as the start of a statement after the one that starts at `open`.
-fn starts_rule(token: Token, open: Token) -> bool {
+fn starts_rule(token: PrefixToken, open: PrefixToken) -> bool {
     token.starts_line() && token.column <= open.indent
 }
 

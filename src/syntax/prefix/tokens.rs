@@ -3,7 +3,7 @@
 use crate::syntax::characters::is_space;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Token<'a> {
+pub struct PrefixToken<'a> {
     pub text: &'a str,
     pub start: usize,
     /// Bytes since the start of the line.
@@ -12,7 +12,7 @@ pub struct Token<'a> {
     pub indent: usize,
 }
 
-impl Token<'_> {
+impl PrefixToken<'_> {
     pub fn end(&self) -> usize {
         self.start + self.text.len()
     }
@@ -37,7 +37,7 @@ impl<'a> Tokens<'a> {
     }
 
     /// The tokens of the same text from `token` on.
-    pub fn from(&self, token: Token<'a>) -> Tokens<'a> {
+    pub fn from(&self, token: PrefixToken<'a>) -> Tokens<'a> {
         let line_start = token.start - token.column;
         Tokens { text: self.text, at: token.start, line_start, indent: Some(token.indent) }
     }
@@ -60,9 +60,9 @@ impl<'a> Tokens<'a> {
 }
 
 impl<'a> Iterator for Tokens<'a> {
-    type Item = Token<'a>;
+    type Item = PrefixToken<'a>;
 
-    fn next(&mut self) -> Option<Token<'a>> {
+    fn next(&mut self) -> Option<PrefixToken<'a>> {
         let first = loop {
             match self.char_here()? {
                 '\n' => {
@@ -84,6 +84,6 @@ impl<'a> Iterator for Tokens<'a> {
         }
         let column = start - self.line_start;
         let indent = *self.indent.get_or_insert(column);
-        Some(Token { text: &self.text[start..self.at], start, column, indent })
+        Some(PrefixToken { text: &self.text[start..self.at], start, column, indent })
     }
 }

@@ -4,7 +4,7 @@ use ratatui::text::Line;
 use rustc_hash::FxHashSet;
 
 use crate::game::{Game, Position, Role, Term};
-use crate::strategy::{self, Origin};
+use crate::strategy::{self, MoveOrigin};
 use crate::syntax::{Expr, Keyword};
 use crate::timeline::legal_atom;
 use crate::tui::Theme;
@@ -14,7 +14,7 @@ use crate::tui::panes::game_pane::Selected;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum MenuItem {
     /// With its origin if a strategy narrows the game.
-    Legal(Term, Option<Origin>),
+    Legal(Term, Option<MoveOrigin>),
     /// The game allows it, and the strategy does not play it.
     GameOnly(Term),
     Illegal(Term),
@@ -25,18 +25,18 @@ pub enum MenuItem {
 }
 
 /// A role's moves or goals at a position, without the moves that it has only elsewhere.
-pub fn present(at: &Position, role: Role, origins: Option<&[(Term, Origin)]>) -> Vec<MenuItem> {
+pub fn present(at: &Position, role: Role, origins: Option<&[(Term, MoveOrigin)]>) -> Vec<MenuItem> {
     let or = |items: Vec<MenuItem>, none| if items.is_empty() { vec![none] } else { items };
     if at.is_terminal() {
         return or(at.goals(role).iter().copied().map(MenuItem::Goal).collect(), MenuItem::NoGoal);
     }
     // It is no news that a strategy leaves chance or a forced move alone.
-    let is_news = |origins: &&[(Term, Origin)]| match origins {
-        [(_, origin)] => *origin != Origin::Fallback,
+    let is_news = |origins: &&[(Term, MoveOrigin)]| match origins {
+        [(_, origin)] => *origin != MoveOrigin::Fallback,
         _ => at.game().random() != Some(role),
     };
-    let item = |&(term, origin): &(Term, Origin)| match origin {
-        Origin::GameOnly => MenuItem::GameOnly(term),
+    let item = |&(term, origin): &(Term, MoveOrigin)| match origin {
+        MoveOrigin::GameOnly => MenuItem::GameOnly(term),
         _ => MenuItem::Legal(term, Some(origin)),
     };
     let items = match origins.filter(is_news) {
@@ -73,7 +73,7 @@ impl MenuItem {
     pub fn text(self, game: &Game) -> String {
         let show = |term| game.show(term);
         match self {
-            MenuItem::Legal(term, Some(Origin::Strategy)) => format!("★ {}", show(term)),
+            MenuItem::Legal(term, Some(MoveOrigin::Strategy)) => format!("★ {}", show(term)),
             MenuItem::GameOnly(term) => format!("○ {}", show(term)),
             MenuItem::Legal(term, _) | MenuItem::Illegal(term) => show(term),
             MenuItem::NoMove => "has no legal move".into(),
@@ -99,7 +99,7 @@ impl MenuItem {
     pub fn subject(self, game: &Game, role: Role) -> Selected {
         let goal = |value| Keyword::Goal.apply(vec![game.role_expr(role), value]);
         let (formula, holds) = match self {
-            MenuItem::Legal(term, Some(Origin::Strategy)) => {
+            MenuItem::Legal(term, Some(MoveOrigin::Strategy)) => {
                 (strategy::plays(game, role, term), true)
             }
             MenuItem::Legal(term, _) => (legal_atom(game, role, game.expr(term)), true),

@@ -10,7 +10,7 @@ use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::layout::Position as Cell;
 
 use crate::game::{Position, Role, Term};
-use crate::strategy::{self, Cheat, Origin};
+use crate::strategy::{self, Cheat, MoveOrigin};
 use crate::syntax::Expr;
 use crate::timeline::NodeId;
 use crate::tui::actions::{Action, hint};
@@ -41,7 +41,7 @@ pub struct MovesPane {
     /// Whether to list the moves that roles have elsewhere; by default, if they are few.
     elsewhere: Option<bool>,
     hides_some: bool,
-    origins: Lazy<Vec<Vec<(Term, Origin)>>>,
+    origins: Lazy<Vec<Vec<(Term, MoveOrigin)>>>,
     cheats: Lazy<Vec<Cheat>>,
     /// Whether the menu was built with the sample and with the origins.
     built_with: (bool, bool),

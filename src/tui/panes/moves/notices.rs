@@ -4,7 +4,7 @@ use ratatui::style::Style;
 
 use super::menu::MenuItem;
 use crate::game::{Position, brief};
-use crate::strategy::{Cheat, Origin};
+use crate::strategy::{Cheat, MoveOrigin};
 use crate::tui::Theme;
 use crate::tui::draw;
 use crate::tui::perspective::Perspective;
@@ -49,11 +49,11 @@ pub fn notices(
     for cheat in cheats {
         add(format!("Warning: {}", cheat.describe(game)), |it| it.warning);
     }
-    if roles_with(|item| matches!(item, MenuItem::Legal(_, Some(Origin::Strategy)))).is_some() {
+    if roles_with(|item| matches!(item, MenuItem::Legal(_, Some(MoveOrigin::Strategy)))).is_some() {
         add("★ the strategy plays it   ○ only the game allows it".into(), |it| it.dimmed);
     }
     if let Some(roles) =
-        roles_with(|item| matches!(item, MenuItem::Legal(_, Some(Origin::Fallback))))
+        roles_with(|item| matches!(item, MenuItem::Legal(_, Some(MoveOrigin::Fallback))))
     {
         add(format!("Fallback for {roles}: the strategy is silent."), |it| it.dimmed);
     }

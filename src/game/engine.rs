@@ -14,6 +14,7 @@ use crate::syntax::{Diagnostic, Expr, Formula, Keyword, Name, RANDOM, Signature}
 /// Sorting an edge into one class takes as long as reading this many rows.
 const WORK_PER_VIEW: u64 = 4;
 
+#[derive(Clone)]
 pub struct Engine {
     pub analysis: Arc<Analysis>,
     pub options: Options,
@@ -35,6 +36,7 @@ pub struct Engine {
     machines: Arc<Pool<Block>>,
 }
 
+#[derive(Clone)]
 pub struct Keywords {
     pub legal: RelationId,
     pub does: RelationId,

@@ -113,7 +113,18 @@ impl Game {
     /// The same game with terms of its own. A game keeps every term that it has met, so long runs
     /// of plays are made in copies, which can be dropped.
     pub fn copy(&self, control: &Control) -> Result<Game> {
-        Game::new(self.analysis().clone(), self.options().clone(), control)
+        let copy = Game::new(self.analysis().clone(), self.options().clone(), control)?;
+        let is_whole = copy.knowers() == self.knowers();
+        Ok(if is_whole { copy } else { copy.with_knowers(self.knowers().to_vec()) })
+    }
+
+    /// The same game, in which only these knowers' doubts are followed. That is exact as long as
+    /// nothing asks what another knows, or what is common knowledge.
+    pub fn with_knowers(&self, knowers: Vec<Role>) -> Game {
+        let mut engine = Engine::clone(&self.engine);
+        engine.knowers = knowers;
+        let engine = Arc::new(engine);
+        Game { models: Arc::new(Models::new(&engine)), engine }
     }
 
     /// This game's number for a term of another.

@@ -156,6 +156,12 @@ impl KripkeModel {
         self.charge(edges.len(), control)?;
         parallel::map(edges.len().div_ceil(LANES), BLOCKS_PER_THREAD, |block| {
             let edges = &edges[block::span(block, edges.len())];
+            work(&mut self.load_edges(edges, &move_table, control), block)
+        })
+    }
+
+    /// A machine with one lane for each of these edges, which ascend, and their moves made.
+    pub fn load_edges(self: &Arc<Self>, edges: &[Edge], move_table: &MoveTable, control: &Control) -> Lease<Block> {
             let mut machine = self.load(edges.iter().map(|edge| edge.world).collect(), control);
             let mut joint_moves = Gather::new();
             for (lane, edge) in edges.iter().enumerate() {
@@ -168,9 +174,8 @@ impl KripkeModel {
                 });
             }
             machine.load_moves(moves.sets);
-            work(&mut machine, block)
-        })
-    }
+machine
+}
 
     /// A machine with one lane for each of these worlds, which ascend and may repeat.
     pub fn load(self: &Arc<Self>, worlds: Vec<u32>, control: &Control) -> Lease<Block> {

@@ -17,6 +17,9 @@ use crate::game::move_table::Edge;
 use crate::game::{JointMove, MoveTable, Role};
 use crate::syntax::Expr;
 
+/// What it takes to derive one fact for a whole block.
+const WORK_PER_FACT: u64 = 16;
+
 /// Worlds of one step, numbered the same in every run. Cheap to clone.
 #[derive(Clone)]
 pub struct WorldList(pub(in crate::game) Arc<KripkeModel>);
@@ -103,6 +106,35 @@ impl WorldList {
             if let Some(edge) = (0..wave.len()).find(|at| blocks[at / LANES].has(at % LANES)) {
                 let edge = wave[edge];
                 return Ok(Some((edge.world as WorldId, Some(move_table.joint_move(edge)))));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The first joint move from the worlds `from` under or after which some instance of a formula
+    /// holds. The next states are never stored, so what needs their knowledge is not found.
+    pub fn witness_ahead(
+        &self,
+        formula: &Expr,
+        from: &FixedBitSet,
+        control: &Control,
+    ) -> Result<Option<(WorldId, JointMove)>> {
+        let (model, engine, query) = (&self.0, &self.0.engine, self.0.engine.query(formula)?);
+        let (move_table, is_after) =
+            (model.move_table(control)?, !engine.program.reads_moves(query.relation));
+        if is_after && engine.program.reads_knowledge(query.relation) {
+            return Ok(None);
+        }
+        for edges in observe::all_edges(model, &move_table, Some(from))?.chunks(LANES) {
+            let mut machine = model.load_edges(edges, &move_table, control);
+            control.charge(WORK_PER_FACT * machine.state().len() as u64 + edges.len() as u64)?;
+            if is_after {
+                let state = machine.values_of(engine.keywords.next, &[])?;
+                machine.load(Block::first(edges.len()), state, None);
+            }
+            let lanes = machine.holds(query.relation, query.variables.len())?;
+            if let Some(lane) = (0..edges.len()).find(|&lane| lanes.has(lane)) {
+                return Ok(Some((edges[lane].world as WorldId, move_table.joint_move(edges[lane]))));
             }
         }
         Ok(None)

@@ -39,6 +39,7 @@ mod game;
 mod ide;
 mod library;
 mod lsp;
+mod prove;
 mod repair;
 mod strategy;
 mod syntax;

@@ -8,7 +8,7 @@ use super::load::{self, EvalArgs};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
-use crate::explore::{self, Comparison, Verdict};
+use crate::explore::{self, GameDiff, Sameness};
 use crate::game::Game;
 
 #[derive(Debug, clap::Args)]
@@ -44,19 +44,19 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     out.flush()?;
     progress::end_if_interrupted(&control);
     match result.verdict {
-        Verdict::Different { .. } => Err(Failure::Reported),
+        Sameness::Different { .. } => Err(Failure::Reported),
         _ => args.search.conclude(result.limit()),
     }
 }
 
-fn to_json(first: &Game, result: &Comparison) -> Value {
+fn to_json(first: &Game, result: &GameDiff) -> Value {
     let message = result.message();
     let mut line = match &result.verdict {
-        Verdict::SameRules | Verdict::Same { .. } => {
+        Sameness::SameRules | Sameness::Same { .. } => {
             json!({"same": true, "message": message})
         }
-        Verdict::Undecided { .. } => json!({"same": null, "message": message}),
-        Verdict::Different { difference, is_shortest } => json!({
+        Sameness::Undecided { .. } => json!({"same": null, "message": message}),
+        Sameness::Different { difference, is_shortest } => json!({
             "same": false,
             "message": message,
             "kind": difference.kind,

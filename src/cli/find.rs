@@ -9,7 +9,7 @@ use super::question::{self, PlayArgs, blame_formula, warn_of_slips};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
-use crate::explore::{self, Reachability};
+use crate::explore;
 use crate::game::brief;
 use crate::timeline::{Entry, Play};
 
@@ -38,11 +38,8 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let result = progress::watch_until_ctrl_c(&control, || {
         explore::find(game, &start.history(), &formula, &limits, &control)
     })?;
-    let (found, moves, is_shortest) = match &result {
-        Reachability::Reached { moves, is_shortest } => (Some(true), &moves[..], *is_shortest),
-        Reachability::Unreachable { .. } => (Some(false), &[][..], false),
-        Reachability::Undecided { .. } => (None, &[][..], false),
-    };
+    let (found, witness) = (result.holds, result.witness.as_ref());
+    let (moves, is_shortest) = witness.map_or((&[][..], false), |it| (&it.moves, it.is_shortest));
     if args.json {
         let moves = report::play_json(game, moves);
         writeln!(out, "{}", json!({"found": found, "moves": moves, "shortest": is_shortest}))?;
@@ -53,7 +50,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         write!(out, "{}", Play::text(&entries))?;
     }
     out.flush()?;
-    report::remark([result.verdict(&brief::expr(game, &game.respell(&formula)))]);
+    report::remark([explore::found(&result, &brief::expr(game, &game.respell(&formula)))]);
     progress::end_if_interrupted(&control);
     match result.limit() {
         Some(limit) => Err(limit.into()),

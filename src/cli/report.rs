@@ -9,15 +9,15 @@ use serde_json::Value;
 use super::{Output, progress};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explore::{Row, Tone, Trial};
+use crate::explore::{ReportLine, Tone, Trial};
 use crate::game::{Game, JointMove, Position};
 use crate::strategy;
 
 /// How many random plays are searched for a strategy that cheats.
 const PLAYS_SEARCHED_FOR_CHEATS: usize = 4;
 
-pub fn write_rows(out: &mut Output, rows: impl IntoIterator<Item = Row>) -> io::Result<()> {
-    for Row { tone, text, .. } in rows {
+pub fn write_rows(out: &mut Output, rows: impl IntoIterator<Item = ReportLine>) -> io::Result<()> {
+    for ReportLine { tone, text, .. } in rows {
         let style = match tone {
             Tone::Plain => Style::new(),
             Tone::Heading => Style::new().bold(),
@@ -33,7 +33,7 @@ pub fn write_rows(out: &mut Output, rows: impl IntoIterator<Item = Row>) -> io::
 }
 
 /// For words that go with a result but are not part of it.
-pub fn remark(rows: impl IntoIterator<Item = Row>) {
+pub fn remark(rows: impl IntoIterator<Item = ReportLine>) {
     // A result is good without its remarks.
     let _ = write_rows(&mut Output::stderr(), rows);
 }
@@ -82,6 +82,6 @@ fn warn_of(game: &Game, found: Result<Option<strategy::Cheat>>) -> Result<bool> 
         }
         found => found?.map(|cheat| cheat.describe(game)),
     };
-    remark(warning.iter().map(|text| Row::new(Tone::Caution, format!("warning: {text}"))));
+    remark(warning.iter().map(|text| ReportLine::new(Tone::Caution, format!("warning: {text}"))));
     Ok(warning.is_some())
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, progress, report, usage};
 use crate::control::Control;
-use crate::explore::{self, Estimate, Row, Simulation, Tone, Trial};
+use crate::explore::{self, Estimate, ReportLine, Simulation, Tone, Trial};
 use crate::game::{Game, Role};
 
 #[derive(Debug, clap::Args)]
@@ -66,8 +66,8 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         if args.json {
             writeln!(out, "{}", to_json(&simulation, seconds, strategy, first.is_some()))?;
         } else {
-            let heading = compared.then(|| Row::new(Tone::Heading, format!("── {label}")));
-            let gap = compared.then(|| Row::new(Tone::Plain, ""));
+            let heading = compared.then(|| ReportLine::new(Tone::Heading, format!("── {label}")));
+            let gap = compared.then(|| ReportLine::new(Tone::Plain, ""));
             report::write_rows(
                 out,
                 heading.into_iter().chain(simulation.rows(seconds)).chain(gap),

@@ -8,8 +8,9 @@ use super::load::{EvalArgs, GameArgs};
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
 use crate::error::{Error, Limit};
-use crate::explore::{self, MAX_PLAYS, MAX_STEPS, Solution, Trial};
+use crate::explore::{self, MAX_PLAYS, Solution, Trial};
 use crate::game::{Game, Term};
+use crate::prove::MAX_STEPS;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -43,7 +44,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             let plays = report::number(&solutions.count);
             writeln!(out, "{}", json!({"plays": plays, "complete": solutions.is_complete}))?;
         }
-        (true, false) => writeln!(out, "{}", solutions.count)?,
+        (true, false) if solutions.is_complete => writeln!(out, "{}", solutions.count)?,
+        (true, false) if solutions.count.bits() == 0 => {}
+        (true, false) => writeln!(out, "at least {}", solutions.count)?,
         (false, true) => {
             solutions.plays().try_for_each(|play| writeln!(out, "{}", to_json(&game, &play)))?;
         }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, play, progress, report};
-use crate::explore::{Row, Tone};
+use crate::explore::{ReportLine, Tone};
 use crate::files::{bundled_plays, disk};
 use crate::game::Game;
 use crate::strategy;
@@ -57,7 +57,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     }
     if may_be_the_game && !args.json {
         out.flush()?;
-        report::remark([Row::new(Tone::Faint, advice(&game))]);
+        report::remark([ReportLine::new(Tone::Faint, advice(&game))]);
     }
     Err(Failure::Reported)
 }

@@ -8,8 +8,9 @@ use super::load::{self, EvalArgs};
 use super::{Failure, Output, progress, report, usage};
 use crate::control::Control;
 use crate::error::Error;
-use crate::explore::{self, Finding, Limits, Row, Tone};
+use crate::explore::{self, Finding, ReportLine, Tone};
 use crate::game::Game;
+use crate::prove::SearchLimits;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -27,21 +28,21 @@ pub struct Args {
 /// The flags of the commands that search where that fits, and sample otherwise.
 #[derive(Debug, clap::Args)]
 pub struct SearchArgs {
-    /// Try at most N joint moves in an exhaustive search [default: 1000000, or fewer in a costly game]
+    /// Try at most N joint moves in an exhaustive search [default: as many as some seconds allow]
     #[arg(long, value_name = "N")]
     budget: Option<u64>,
     /// Play N random games if the search does not finish [default: as many as some seconds allow]
     #[arg(long, value_name = "N")]
     games: Option<u64>,
     /// Work N times as long, where `--budget` and `--games` are not given
-    #[arg(long, value_name = "N", default_value_t = Limits::default().effort)]
+    #[arg(long, value_name = "N", default_value_t = SearchLimits::default().effort)]
     #[arg(value_parser = usage::positive::<u64>)]
     effort: u64,
     /// Make the random choices from this seed
-    #[arg(long, value_name = "S", default_value_t = Limits::default().seed)]
+    #[arg(long, value_name = "S", default_value_t = SearchLimits::default().seed)]
     seed: u64,
     /// Follow plays for at most N steps
-    #[arg(long, value_name = "N", default_value_t = Limits::default().max_steps)]
+    #[arg(long, value_name = "N", default_value_t = SearchLimits::default().max_steps)]
     max_steps: usize,
     /// Stop with status 3 rather than sample if the search does not finish
     #[arg(long, conflicts_with_all = ["games", "seed"])]
@@ -49,9 +50,15 @@ pub struct SearchArgs {
 }
 
 impl SearchArgs {
-    pub fn limits(&self) -> Limits {
+    pub fn limits(&self) -> SearchLimits {
         let SearchArgs { budget, games, effort, seed, max_steps, exhaustive } = *self;
-        Limits { budget, max_steps, games: if exhaustive { Some(0) } else { games }, seed, effort }
+        SearchLimits {
+            budget,
+            max_steps,
+            games: if exhaustive { Some(0) } else { games },
+            seed,
+            effort,
+        }
     }
 
     /// A limit that cut the search short is a failure with `--exhaustive`, and otherwise a note.
@@ -59,7 +66,9 @@ impl SearchArgs {
         match limit {
             Some(limit) if self.exhaustive => Err(limit.into()),
             limit => {
-                report::remark(limit.map(|limit| Row::new(Tone::Faint, format!("note: {limit}"))));
+                report::remark(
+                    limit.map(|limit| ReportLine::new(Tone::Faint, format!("note: {limit}"))),
+                );
                 Ok(())
             }
         }

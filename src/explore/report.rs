@@ -21,7 +21,7 @@ pub enum Tone {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Row {
+pub struct ReportLine {
     pub tone: Tone,
     pub text: String,
     /// The play that the row speaks of.
@@ -30,21 +30,21 @@ pub struct Row {
     pub span: Option<Span>,
 }
 
-impl Row {
-    pub fn new(tone: Tone, text: impl Into<String>) -> Row {
-        Row { tone, text: text.into(), play: None, span: None }
+impl ReportLine {
+    pub fn new(tone: Tone, text: impl Into<String>) -> ReportLine {
+        ReportLine { tone, text: text.into(), play: None, span: None }
     }
 
     /// An indented row that spells out a play.
-    pub fn of_play(game: &Game, label: &str, moves: &[JointMove]) -> Row {
+    pub fn of_play(game: &Game, label: &str, moves: &[JointMove]) -> ReportLine {
         let text = format!("  {label}: {}", brief::history(game, moves));
-        Row { play: Some(moves.to_vec()), ..Row::new(Tone::Plain, text) }
+        ReportLine { play: Some(moves.to_vec()), ..ReportLine::new(Tone::Plain, text) }
     }
 
     /// The play that shows a fault or a difference.
-    pub fn of_evidence(game: &Game, moves: &[JointMove], is_shortest: bool) -> Row {
+    pub fn of_evidence(game: &Game, moves: &[JointMove], is_shortest: bool) -> ReportLine {
         let play = if is_shortest { "a shortest play" } else { "a play" };
-        Row::of_play(game, &format!("{play}, {}", counted(moves.len(), "step")), moves)
+        ReportLine::of_play(game, &format!("{play}, {}", counted(moves.len(), "step")), moves)
     }
 }
 
@@ -55,20 +55,20 @@ pub fn line_of(analysis: &Analysis, rule: usize) -> usize {
 }
 
 /// Indented rows that name some rules, given by their indices.
-pub fn rule_rows(analysis: &Analysis, rules: &[usize]) -> Vec<Row> {
+pub fn rule_rows(analysis: &Analysis, rules: &[usize]) -> Vec<ReportLine> {
     let (named, others) = rules.split_at(rules.len().min(MOST_RULES));
     let row = |&index: &usize| {
         let rule = &analysis.rules[index];
         let head = syntax::show(&rule.head, analysis.notation);
         let text = format!("  line {}: {head}", line_of(analysis, index));
-        Row { span: Some(rule.span), ..Row::new(Tone::Plain, text) }
+        ReportLine { span: Some(rule.span), ..ReportLine::new(Tone::Plain, text) }
     };
-    let mut rows: Vec<Row> = named.iter().map(row).collect();
+    let mut rows: Vec<ReportLine> = named.iter().map(row).collect();
     if !others.is_empty() {
         let lines = others.iter().take(MOST_LINES).map(|&rule| line_of(analysis, rule).to_string());
         let rest = others.len().checked_sub(MOST_LINES + 1).map(|_| "…".to_owned());
         let lines = lines.chain(rest).collect::<Vec<_>>().join(", ");
-        rows.push(Row::new(
+        rows.push(ReportLine::new(
             Tone::Plain,
             format!("  and {} more, on lines {lines}", grouped(others.len())),
         ));

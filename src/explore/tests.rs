@@ -9,6 +9,7 @@ use crate::game::tests::generate::{self, Features};
 use crate::game::tests::naive::{Naive, NaiveHistory, NaiveLayer};
 use crate::game::tests::{ShowOnFailure, seeds};
 use crate::game::{Game, JointMove};
+use crate::prove::{MAX_STEPS, SearchLimits};
 use crate::syntax::{Expr, Notation, Source, parse_formula};
 
 const MOST_HISTORIES: usize = 150;
@@ -111,7 +112,8 @@ fn verify_finds_each_fault_at_its_first_step() {
             }
         }
         let game = Game::from_text(text);
-        let result = verify(&game, &Limits::default(), &Control::default(), &mut |_| {}).unwrap();
+        let result =
+            verify(&game, &SearchLimits::default(), &Control::default(), &mut |_| {}).unwrap();
         assert!(result.is_exhaustive());
         let found = result.findings.iter().filter(|f| !f.kind.code().starts_with("never-"));
         let found = found.map(|f| {
@@ -133,11 +135,10 @@ fn find_gives_a_shortest_history_at_which_a_formula_holds() {
             let holds = |layer: &NaiveLayer| {
                 (0..layer.histories.len()).any(|at| naive.holds(&formula, layer.at(at)))
             };
-            let found = match find(&game, &[], &formula, &Limits::default(), &Control::default()) {
-                Ok(Reachability::Reached { moves, is_shortest: true }) => Some(moves.len()),
-                Ok(Reachability::Unreachable { .. }) => None,
-                open => panic!("{open:?}"),
-            };
+            let ruling = find(&game, &[], &formula, &SearchLimits::default(), &Control::default());
+            let ruling = ruling.unwrap();
+            assert!(ruling.holds.is_some() && ruling.witness.iter().all(|it| it.is_shortest));
+            let found = ruling.witness.map(|witness| witness.moves.len());
             assert_eq!(found, layers.iter().position(holds), "{formula}");
             found > Some(0)
         };
@@ -178,13 +179,14 @@ fn diff_finds_the_first_step_at_which_a_missing_rule_shows() {
             }
             let mut steps = whole.iter().zip(&partial);
             let wanted = steps.position(|(a, b)| behaviour(naive, a) != behaviour(&other, b));
-            let found = match diff(&first, &second, SIDES, &Limits::default(), &Control::default())
-                .map(|it| it.verdict)
-            {
-                Ok(Verdict::Different { difference, .. }) => Some(difference.moves.len()),
-                Ok(Verdict::Same { .. } | Verdict::SameRules) => None,
-                open => panic!("{open:?}"),
-            };
+            let found =
+                match diff(&first, &second, SIDES, &SearchLimits::default(), &Control::default())
+                    .map(|it| it.verdict)
+                {
+                    Ok(Sameness::Different { difference, .. }) => Some(difference.moves.len()),
+                    Ok(Sameness::Same { .. } | Sameness::SameRules) => None,
+                    open => panic!("{open:?}"),
+                };
             assert_eq!(found, wanted, "seed {seed} without {missing}");
             separated |= wanted.is_some();
         }

@@ -15,6 +15,7 @@ mod lsp;
 mod manual;
 mod plays;
 mod repair;
+mod searches;
 mod semantics;
 mod strategies;
 mod support;

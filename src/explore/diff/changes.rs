@@ -11,7 +11,7 @@ use crate::syntax::{Expr, Keyword, Rule};
 pub const MOST_AIMED_AT: usize = 200;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Change {
+pub struct RuleChange {
     /// 0 for the first game.
     pub side: usize,
     /// An index into that game's rules.
@@ -22,22 +22,22 @@ pub struct Change {
 }
 
 /// Ignores comments, notation, letter case, the order of rules and the names of variables.
-pub fn changes(games: [&Analysis; 2]) -> Vec<Change> {
+pub fn changes(games: [&Analysis; 2]) -> Vec<RuleChange> {
     let normal = |rule: &Rule| canonical(&Keyword::And.apply(rule.parts().cloned().collect()));
     let rules = games.map(|game| game.rules.iter().map(normal).collect::<Vec<_>>());
     let mut changes = Vec::new();
     for side in 0..2 {
         let others: FxHashSet<&Expr> = rules[1 - side].iter().collect();
         let own = (0..rules[side].len()).filter(|&rule| !others.contains(&rules[side][rule]));
-        changes.extend(own.map(|rule| Change { side, rule, has_fired: None }));
+        changes.extend(own.map(|rule| RuleChange { side, rule, has_fired: None }));
     }
     changes
 }
 
 /// Formulas of the combined game to steer towards, each with the change that fires where it holds.
-pub fn guides(games: [&Analysis; 2], changes: &[Change]) -> Vec<(usize, Expr)> {
+pub fn guides(games: [&Analysis; 2], changes: &[RuleChange]) -> Vec<(usize, Expr)> {
     let mut guides = Vec::new();
-    for (change, &Change { side, rule, .. }) in changes.iter().enumerate().take(MOST_AIMED_AT) {
+    for (change, &RuleChange { side, rule, .. }) in changes.iter().enumerate().take(MOST_AIMED_AT) {
         let (game, head) = (games[side], &games[side].rules[rule].head);
         let body = game.guarded_body(rule);
         if body.is_empty() {

@@ -8,18 +8,17 @@ mod tests;
 
 use std::sync::Arc;
 
-use changes::Change;
+use changes::RuleChange;
 use combine::DIFFER;
 pub use difference::Difference;
 
-use super::find::{Hunt, Reachability};
 use super::report::{line_of, rule_rows};
-use super::search::Coverage;
-use super::{Limits, Row, Tone};
+use super::{ReportLine, Tone};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Options};
+use crate::prove::{Reach, Ruling, SearchLimits};
 use crate::syntax::Expr;
 use crate::wording::counted;
 
@@ -28,15 +27,15 @@ pub type Sides = [&'static str; 2];
 pub const SIDES: Sides = ["the first", "the second"];
 
 #[derive(Debug, Clone)]
-pub struct Comparison {
+pub struct GameDiff {
     sides: Sides,
-    pub verdict: Verdict,
+    pub verdict: Sameness,
     games: [Arc<Analysis>; 2],
-    changes: Vec<Change>,
+    changes: Vec<RuleChange>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Sameness {
     /// The rules themselves are the same, so nothing was played.
     SameRules,
     Same {
@@ -47,10 +46,7 @@ pub enum Verdict {
         is_shortest: bool,
     },
     /// No difference turned up, but not everything was searched.
-    Undecided {
-        coverage: Coverage,
-        plays: u64,
-    },
+    Undecided(Ruling),
 }
 
 /// If it is cancelled, the verdict says how far it came.
@@ -58,12 +54,12 @@ pub fn diff(
     first: &Game,
     second: &Game,
     sides: Sides,
-    limits: &Limits,
+    limits: &SearchLimits,
     control: &Control,
-) -> Result<Comparison> {
+) -> Result<GameDiff> {
     let mut changes = changes::changes([first.analysis(), second.analysis()]);
     let verdict = judge([first, second], sides, &mut changes, limits, control)?;
-    Ok(Comparison {
+    Ok(GameDiff {
         verdict,
         sides,
         games: [first, second].map(|game| game.analysis().clone()),
@@ -74,16 +70,16 @@ pub fn diff(
 fn judge(
     games: [&Game; 2],
     sides: Sides,
-    changes: &mut [Change],
-    limits: &Limits,
+    changes: &mut [RuleChange],
+    limits: &SearchLimits,
     control: &Control,
-) -> Result<Verdict> {
-    let proven = |difference| Verdict::Different { difference, is_shortest: true };
+) -> Result<Sameness> {
+    let proven = |difference| Sameness::Different { difference, is_shortest: true };
     if let Some(difference) = difference::in_roles(games, sides) {
         return Ok(proven(difference));
     }
     if changes.is_empty() {
-        return Ok(Verdict::SameRules);
+        return Ok(Sameness::SameRules);
     }
     control.enter("combining the games".to_owned());
     // The combined game wraps each fluent once more.
@@ -101,75 +97,82 @@ fn judge(
     let guides = changes::guides(games.map(|game| &**game.analysis()), changes);
     let (fired_by, guides): (Vec<usize>, Vec<Expr>) = guides.into_iter().unzip();
     let differ = Expr::symbol(DIFFER);
-    let (reach, held) =
-        Hunt::new(&both, &differ, limits, control, &mut confirm).run(&[], guides)?;
-    Ok(match (reach, latest) {
-        (Reachability::Reached { is_shortest, .. }, Some(difference)) => {
-            Verdict::Different { difference, is_shortest }
+    let mut reach = Reach::new(&both, &differ, control, &mut confirm);
+    let (ruling, held) = (reach.decide(&[], guides, limits)?, reach.has_held);
+    if let Some((witness, difference)) = ruling.witness.as_ref().zip(latest) {
+        return Ok(Sameness::Different { difference, is_shortest: witness.is_shortest });
+    }
+    if let Some(difference) = difference::in_information(games, sides) {
+        return Ok(proven(difference));
+    }
+    if ruling.holds == Some(false) {
+        return Ok(Sameness::Same { positions: ruling.coverage.positions });
+    }
+    if ruling.plays > 0 {
+        changes.iter_mut().take(changes::MOST_AIMED_AT).for_each(|it| it.has_fired = Some(false));
+        for (change, has_held) in fired_by.into_iter().zip(held) {
+            *changes[change].has_fired.get_or_insert(false) |= has_held;
         }
-        _ if let Some(difference) = difference::in_information(games, sides) => proven(difference),
-        (Reachability::Undecided { coverage, plays }, _) => {
-            let watched = changes.iter_mut().take(changes::MOST_AIMED_AT).filter(|_| plays > 0);
-            watched.for_each(|change| change.has_fired = Some(false));
-            for (change, has_held) in fired_by.into_iter().zip(held).filter(|_| plays > 0) {
-                *changes[change].has_fired.get_or_insert(false) |= has_held;
-            }
-            Verdict::Undecided { coverage, plays }
-        }
-        (Reachability::Unreachable { positions }, _) => Verdict::Same { positions },
-        (Reachability::Reached { .. }, None) => {
-            unreachable!("a play that is found has been confirmed")
-        }
-    })
+    }
+    Ok(Sameness::Undecided(ruling))
 }
 
-impl Comparison {
+impl GameDiff {
     /// The limit that left the question open.
     pub fn limit(&self) -> Option<Error> {
-        let Verdict::Undecided { coverage, .. } = &self.verdict else { return None };
-        coverage.limit()
+        let Sameness::Undecided(ruling) = &self.verdict else { return None };
+        ruling.limit()
     }
 
     /// For each rule that only one game has: 0 for the first game, its line, and whether it fired in
     /// the plays of an undecided comparison.
     pub fn changes(&self) -> impl Iterator<Item = (usize, usize, Option<bool>)> {
-        let line = |change: &Change| line_of(&self.games[change.side], change.rule);
+        let line = |change: &RuleChange| line_of(&self.games[change.side], change.rule);
         self.changes.iter().map(move |change| (change.side, line(change), change.has_fired))
     }
 
     /// The verdict in one sentence.
     pub fn message(&self) -> String {
         match &self.verdict {
-            Verdict::SameRules => "The same game: both have the same rules.".to_owned(),
-            Verdict::Same { positions } => {
+            Sameness::SameRules => "The same game: both have the same rules.".to_owned(),
+            Sameness::Same { positions } => {
                 format!("The same game. Exhaustive: {} in all.", counted(positions, "position"))
             }
-            Verdict::Different { difference, .. } => match difference.moves.len() {
+            Sameness::Different { difference, .. } => match difference.moves.len() {
                 0 => format!("Not the same game: {}.", difference.message),
                 step => format!("Not the same game: at step {step} {}.", difference.message),
             },
-            Verdict::Undecided { coverage, plays } => {
-                format!("No difference found. {}", coverage.extent(*plays))
+            Sameness::Undecided(ruling) => {
+                format!("No difference found. {}", ruling.extent())
             }
         }
     }
 
-    pub fn rows(&self, first: &Game) -> Vec<Row> {
+    pub fn rows(&self, first: &Game) -> Vec<ReportLine> {
         let mut rows = match &self.verdict {
-            Verdict::Different { difference, .. }
+            Sameness::Different { difference, .. }
                 if matches!(difference.kind, "roles" | "information") =>
             {
-                return vec![Row::new(Tone::Bad, self.message())];
+                return vec![ReportLine::new(Tone::Bad, self.message())];
             }
-            Verdict::Different { difference, is_shortest } => {
-                let play = Row::of_evidence(first, &difference.moves, *is_shortest);
-                vec![Row { play: play.play.clone(), ..Row::new(Tone::Bad, self.message()) }, play]
+            Sameness::Different { difference, is_shortest } => {
+                let play = ReportLine::of_evidence(first, &difference.moves, *is_shortest);
+                vec![
+                    ReportLine {
+                        play: play.play.clone(),
+                        ..ReportLine::new(Tone::Bad, self.message())
+                    },
+                    play,
+                ]
             }
-            Verdict::Undecided { .. } => {
+            Sameness::Undecided { .. } => {
                 let open = "This is no proof: the games may differ in other plays.";
-                vec![Row::new(Tone::Caution, self.message()), Row::new(Tone::Faint, open)]
+                vec![
+                    ReportLine::new(Tone::Caution, self.message()),
+                    ReportLine::new(Tone::Faint, open),
+                ]
             }
-            _ => return vec![Row::new(Tone::Good, self.message())],
+            _ => return vec![ReportLine::new(Tone::Good, self.message())],
         };
         for has_fired in [Some(false), Some(true), None] {
             (0..2).for_each(|side| rows.extend(self.change_rows(side, has_fired)));
@@ -177,7 +180,7 @@ impl Comparison {
         rows
     }
 
-    fn change_rows(&self, side: usize, has_fired: Option<bool>) -> Vec<Row> {
+    fn change_rows(&self, side: usize, has_fired: Option<bool>) -> Vec<ReportLine> {
         let changes = self.changes.iter().filter(|it| (it.side, it.has_fired) == (side, has_fired));
         let rules: Vec<usize> = changes.map(|change| change.rule).collect();
         if rules.is_empty() {
@@ -185,18 +188,19 @@ impl Comparison {
         }
         let these = format!("{} that only {} has", counted(rules.len(), "rule"), self.sides[side]);
         let heading = match has_fired {
-            Some(false) => Row::new(
+            Some(false) => ReportLine::new(
                 Tone::Caution,
                 format!("Not tested: {these} never fired where the plays looked."),
             ),
-            Some(true) => {
-                Row::new(Tone::Faint, format!("{these} fired, and made no difference there."))
-            }
-            None => Row::new(Tone::Faint, format!("{these}:")),
+            Some(true) => ReportLine::new(
+                Tone::Faint,
+                format!("{these} fired, and made no difference there."),
+            ),
+            None => ReportLine::new(Tone::Faint, format!("{these}:")),
         };
         // A place is one in the first game.
         let rows = rule_rows(&self.games[side], &rules).into_iter();
-        let rows = rows.map(|row| Row { span: row.span.filter(|_| side == 0), ..row });
+        let rows = rows.map(|row| ReportLine { span: row.span.filter(|_| side == 0), ..row });
         [heading].into_iter().chain(rows).collect()
     }
 }

@@ -4,7 +4,7 @@ use super::*;
 use crate::control::Control;
 use crate::explore::tests::{MAZE, spell};
 
-fn within(first: &str, second: &str, limits: Limits) -> (Game, Comparison) {
+fn within(first: &str, second: &str, limits: SearchLimits) -> (Game, GameDiff) {
     let [first, second] = [first, second].map(Game::from_text);
     let result = diff(&first, &second, SIDES, &limits, &Control::default()).unwrap();
     (first, result)
@@ -13,12 +13,12 @@ fn within(first: &str, second: &str, limits: Limits) -> (Game, Comparison) {
 /// The kind of difference and its play, which must be the same in both directions.
 fn separated(first: &str, second: &str) -> Option<String> {
     let [forth, back] = [(first, second), (second, first)].map(|(first, second)| {
-        let (game, result) = within(first, second, Limits::default());
+        let (game, result) = within(first, second, SearchLimits::default());
         match (game, result.verdict) {
-            (game, Verdict::Different { difference, is_shortest: true }) => {
+            (game, Sameness::Different { difference, is_shortest: true }) => {
                 Some(format!("{}: {}", difference.kind, spell(&game, &difference.moves)))
             }
-            (_, Verdict::Same { .. }) => None,
+            (_, Sameness::Same { .. }) => None,
             (_, other) => panic!("{other:?}"),
         }
     });
@@ -36,7 +36,7 @@ fn states_and_unreachable_rules_do_not_matter() {
 #[test]
 fn layout_and_the_names_of_variables_need_no_search() {
     let other = MAZE.replace("?b", "?bit").replace('\n', " ; note\n").to_uppercase();
-    assert_eq!(within(MAZE, &other, Limits::default()).1.verdict, Verdict::SameRules);
+    assert_eq!(within(MAZE, &other, SearchLimits::default()).1.verdict, Sameness::SameRules);
 }
 
 #[test]
@@ -82,20 +82,20 @@ fn knowledge_is_compared_by_what_it_allows() {
 
 #[test]
 fn past_its_budget_it_samples_and_says_so() {
-    let limits = Limits { budget: Some(2), games: Some(20), ..Limits::default() };
+    let limits = SearchLimits { budget: Some(2), games: Some(20), ..SearchLimits::default() };
     let (_, open) = within(MAZE, &MAZE.replace("astray", "lost"), limits);
     assert!(open.message().starts_with("No difference found. Sampled") && open.limit().is_some());
     let (_, found) = within(MAZE, &MAZE.replace("p 100", "p 99"), limits);
-    assert!(matches!(found.verdict, Verdict::Different { is_shortest: false, .. }));
+    assert!(matches!(found.verdict, Sameness::Different { is_shortest: false, .. }));
     assert!(found.message().contains("only the first has 100; only the second has 99"));
 }
 
 #[test]
 fn it_steers_towards_a_changed_rule_and_names_one_that_never_fired() {
-    let limits = Limits { budget: Some(2), games: Some(300), ..Limits::default() };
+    let limits = SearchLimits { budget: Some(2), games: Some(300), ..SearchLimits::default() };
     let rare = format!("{MAZE}(<= (legal p 2) (true (at 15)) (not (true astray)))");
     let (game, found) = within(MAZE, &rare, limits);
-    let Verdict::Different { difference, .. } = &found.verdict else { panic!("{found:?}") };
+    let Sameness::Different { difference, .. } = &found.verdict else { panic!("{found:?}") };
     assert_eq!(spell(&game, &difference.moves), ["1"; 15].join(" "));
 
     let idle = "(<= (legal p 2) (true (at 3)) (true (at 4)))\n(bit 1 unused)\n(succ 0 1)";

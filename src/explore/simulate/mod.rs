@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 pub use statistics::Estimate;
 pub use text::comparison;
 
-use super::{Row, Trial, score::Scores};
+use super::{ReportLine, Trial, score::Scores};
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 use crate::game::{Ending, Game, Playout, PlayoutOptions, Role};
@@ -146,7 +146,7 @@ impl Simulation {
     }
 
     /// Plays worth a look, made again from their seeds.
-    pub fn examples(&self, control: &Control) -> Result<Vec<Row>> {
+    pub fn examples(&self, control: &Control) -> Result<Vec<ReportLine>> {
         let mut wanted: Vec<(String, Option<PlayCount>)> = Vec::new();
         for (role, names) in text::teams(&self.game, |role| &self.scores[role]) {
             let mut extremes = self.scores[role].iter();
@@ -165,6 +165,6 @@ impl Simulation {
         let options = PlayoutOptions::new(self.trial.max_steps, true);
         let plays = self.game.start(control)?.playouts(&seeds, &options, control)?;
         let rows = labels.iter().zip(plays);
-        Ok(rows.map(|(label, play)| Row::of_play(&self.game, label, &play.moves)).collect())
+        Ok(rows.map(|(label, play)| ReportLine::of_play(&self.game, label, &play.moves)).collect())
     }
 }

@@ -78,7 +78,7 @@ fn a_histogram_of_many_scores_has_bins() {
     let faces: Vec<String> = (0..100).map(|face| face.to_string()).collect();
     let game = die(&faces.iter().map(String::as_str).collect::<Vec<_>>());
     let rows = run(&game, 500, 0).rows(1.0);
-    let bars: Vec<&Row> = rows.iter().filter(|row| row.text.contains('█')).collect();
+    let bars: Vec<&ReportLine> = rows.iter().filter(|row| row.text.contains('█')).collect();
     assert_eq!(bars.len(), 20);
     assert!(bars[19].text.starts_with("  95–99 █"));
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{PlayCount, Simulation};
-use crate::explore::{Row, Tone};
+use crate::explore::{ReportLine, Tone};
 use crate::game::{Game, Role, brief};
 use crate::wording::{column_width, counted, grouped};
 
@@ -11,7 +11,7 @@ const BAR_WIDTH: u64 = 30;
 const MOST_BARS: usize = 26;
 
 impl Simulation {
-    pub fn rows(&self, seconds: f64) -> Vec<Row> {
+    pub fn rows(&self, seconds: f64) -> Vec<ReportLine> {
         let (fewest, mean, most) = self.steps();
         let plays = counted(self.trial.games, "play");
         let lengths = if fewest == most {
@@ -24,11 +24,15 @@ impl Simulation {
             counted(self.states(), "state"),
             grouped((self.states() as f64 / seconds) as u64)
         );
-        let mut rows = vec![Row::new(Tone::Plain, lengths), Row::new(Tone::Faint, speed)];
+        let mut rows =
+            vec![ReportLine::new(Tone::Plain, lengths), ReportLine::new(Tone::Faint, speed)];
         let [_, dead_ends, unfinished] = self.endings();
         for (plays, fate) in [(dead_ends, "reached a dead end"), (unfinished, "did not end")] {
             if plays > 0 {
-                rows.push(Row::new(Tone::Caution, format!("{} {fate}", counted(plays, "play"))));
+                rows.push(ReportLine::new(
+                    Tone::Caution,
+                    format!("{} {fate}", counted(plays, "play")),
+                ));
             }
         }
         let teams = teams(&self.game, |role| &self.scores[role]);
@@ -36,19 +40,19 @@ impl Simulation {
         rows
     }
 
-    fn score_rows(&self, role: Role, names: &str) -> Vec<Row> {
+    fn score_rows(&self, role: Role, names: &str) -> Vec<ReportLine> {
         let scored: u64 = self.scores[role].values().map(|tally| tally.plays).sum();
         let mut rows = Vec::new();
         if let Some(mean) = self.mean(role) {
             let confidence = if mean.margin.is_some() { " (95% confidence)" } else { "" };
-            rows.push(Row::new(Tone::Heading, format!("{names}: mean {mean}{confidence}")));
+            rows.push(ReportLine::new(Tone::Heading, format!("{names}: mean {mean}{confidence}")));
             rows.extend(histogram(&self.scores[role]));
         }
         let unscored = self.endings()[0] - scored;
         if unscored > 0 {
             let plays = counted(unscored, "finished play");
             let text = format!("{names}: no single whole number as goal in {plays}");
-            rows.push(Row::new(Tone::Caution, text));
+            rows.push(ReportLine::new(Tone::Caution, text));
         }
         rows
     }
@@ -62,29 +66,32 @@ pub fn teams<T: PartialEq>(game: &Game, fate: impl Fn(Role) -> T) -> Vec<(Role, 
 }
 
 /// Each player's mean under each label, and its gain over the first label on the same seeds.
-pub fn comparison(simulations: &[(String, Simulation)]) -> Vec<Row> {
+pub fn comparison(simulations: &[(String, Simulation)]) -> Vec<ReportLine> {
     let Some((baseline, first)) = simulations.first() else { return Vec::new() };
     let heading =
         format!("Mean goals, and gains over {baseline} on the same seeds (95% confidence)");
-    let mut rows = vec![Row::new(Tone::Heading, heading)];
+    let mut rows = vec![ReportLine::new(Tone::Heading, heading)];
     let width = column_width(simulations.iter().map(|(label, _)| label));
-    let lines = |role: Role| -> Vec<Row> {
+    let lines = |role: Role| -> Vec<ReportLine> {
         let line = |(label, simulation): &(String, Simulation)| {
             let mean = simulation.mean(role).map_or("no goal".to_owned(), |mean| mean.to_string());
             let gain = simulation.gain(role);
             let gain = gain.map(|gain| format!("{gain:+}")).unwrap_or_default();
-            Row::new(Tone::Plain, format!("  {label:width$}  {mean:>14}  {gain:>15}").trim_end())
+            ReportLine::new(
+                Tone::Plain,
+                format!("  {label:width$}  {mean:>14}  {gain:>15}").trim_end(),
+            )
         };
         simulations.iter().map(line).collect()
     };
     for (role, names) in teams(&first.game, lines) {
-        rows.push(Row::new(Tone::Plain, names));
+        rows.push(ReportLine::new(Tone::Plain, names));
         rows.extend(lines(role));
     }
     rows
 }
 
-fn histogram(tallies: &BTreeMap<i32, PlayCount>) -> Vec<Row> {
+fn histogram(tallies: &BTreeMap<i32, PlayCount>) -> Vec<ReportLine> {
     let binned = |width: i64| {
         let mut bins: BTreeMap<i64, u64> = BTreeMap::new();
         for (&score, tally) in tallies {
@@ -104,7 +111,7 @@ fn histogram(tallies: &BTreeMap<i32, PlayCount>) -> Vec<Row> {
         let bar = "█".repeat((plays * BAR_WIDTH).div_ceil(tallest) as usize);
         let share = 100.0 * plays as f64 / total as f64;
         let text = format!("{:>indent$} {bar} {} ({share:.1}%)", label(low), grouped(plays));
-        Row::new(Tone::Plain, text)
+        ReportLine::new(Tone::Plain, text)
     };
     bins.iter().map(row).collect()
 }

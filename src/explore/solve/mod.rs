@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod tests;
+mod text;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -9,13 +10,11 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
-use super::cycles::shortest_lasso;
-use super::search::{Search, first_history};
-use super::{Row, Tone};
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
-use crate::game::{Game, JointMove, MoveTable, Role, Term, WorldId, WorldList, brief};
-use crate::wording::{counted, grouped};
+use crate::game::{Game, JointMove, MoveTable, Term, WorldId, WorldList};
+use crate::prove::{self, Objective, Question, Search, SearchLimits, Stop, shortest_lasso};
+use crate::wording::counted;
 
 pub const MAX_PLAYS: u64 = 1_000_000;
 /// So many states of each step are watched for one that comes back.
@@ -50,60 +49,75 @@ pub fn solve(
     max_steps: usize,
     control: &Control,
 ) -> Result<Solutions> {
-    let mut solutions = Solutions {
-        game: game.clone(),
-        layers: Vec::new(),
-        max_plays,
-        count: BigUint::ZERO,
-        is_complete: false,
-        limit: None,
-        circling: None,
-    };
-    match solutions.search(max_steps, control) {
-        Err(error @ Error::Limit { .. }) if !solutions.layers.is_empty() => {
-            solutions.limit = Some(error);
+    let (layers, count, is_complete, limit, circling) = Default::default();
+    let solutions =
+        Solutions { game: game.clone(), layers, max_plays, count, is_complete, limit, circling };
+    let limits = SearchLimits::exhaustive(max_steps);
+    let mut solver = Solver { solutions, limits, control, states: Some(FxHashSet::default()) };
+    let objective = Objective { counts_plays: true, ..Objective::default() };
+    let ruling = prove::decide(game, &mut solver, objective, &limits, control)?;
+    control.check()?;
+    let limit = match ruling.coverage.stop {
+        Stop::Steps(_) => {
+            let what = format!("some plays have not ended after {}", counted(max_steps, "step"));
+            Some(Error::Limit { what, limit: Limit::Steps })
         }
-        outcome => outcome?,
+        _ => solver.solutions.limit.or(ruling.limit()),
+    };
+    Ok(Solutions { limit, ..solver.solutions })
+}
+
+struct Solver<'a> {
+    solutions: Solutions,
+    limits: SearchLimits,
+    control: &'a Control,
+    /// Some of each step, until one has come back.
+    states: Option<FxHashSet<Vec<Term>>>,
+}
+
+impl Question for Solver<'_> {
+    fn examine(&mut self, search: &Search) -> Result<ControlFlow<()>> {
+        let (found, worlds) = (&mut self.solutions, &search.last().worlds);
+        let move_table = &search.last().move_table;
+        found.count += ends(worlds, move_table).map(|end| worlds.count(end)).sum::<BigUint>();
+        found.is_complete = (0..worlds.len()).all(|world| move_table.joint_count(world) == 0);
+        found.layers.push((worlds.clone(), move_table.clone()));
+        if let Some(most) = found.max_plays.filter(|&most| found.count > most.into()) {
+            let what = format!("the game has more than {}", counted(most, "play"));
+            found.limit = Some(Error::Limit { what, limit: Limit::Plays });
+            return Ok(ControlFlow::Break(()));
+        }
+        // Counting cannot merge steps. So a state that comes back calls for a search that can.
+        if found.count == BigUint::ZERO
+            && !found.is_complete
+            && self.states.take_if(|it| has_repeat(worlds, it)).is_some()
+        {
+            let (mut question, objective) = (Circling(None, self.control), Objective::default());
+            prove::decide(&found.game, &mut question, objective, &self.limits, self.control)?;
+            (found.circling, found.is_complete) = (question.0, question.0.is_some());
+        }
+        Ok(found.circling.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(())))
     }
-    Ok(solutions)
+}
+
+/// Finds how many positions the game has, if plays go on for ever and none ends.
+struct Circling<'a>(Option<usize>, &'a Control);
+
+impl Question for Circling<'_> {
+    fn examine(&mut self, search: &Search) -> Result<ControlFlow<()>> {
+        let end = ends(&search.last().worlds, &search.last().move_table).next();
+        Ok(end.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(())))
+    }
+
+    fn take_stock(&mut self, search: &Search, _: bool) -> Result<()> {
+        if search.coverage.is_exhaustive() && shortest_lasso(search, self.1)?.is_some() {
+            self.0 = Some(search.coverage.positions);
+        }
+        Ok(())
+    }
 }
 
 impl Solutions {
-    fn search(&mut self, max_steps: usize, control: &Control) -> Result<()> {
-        let mut worlds = self.game.all_worlds(false)?;
-        let mut sampled = Some(FxHashSet::default());
-        loop {
-            let step = worlds.step();
-            control.enter(format!("step {step}, {} so far", counted(&self.count, "play")));
-            let move_table = worlds.move_table(control)?;
-            self.count += ends(&worlds, &move_table).map(|end| worlds.count(end)).sum::<BigUint>();
-            self.is_complete = (0..worlds.len()).all(|w| move_table.joint_count(w) == 0);
-            self.layers.push((worlds.clone(), move_table));
-            if let Some(most) = self.max_plays.filter(|&most| self.count > most.into()) {
-                let what = format!("the game has more than {}", counted(most, "play"));
-                return Err(Error::Limit { what, limit: Limit::Plays });
-            }
-            if self.is_complete {
-                return Ok(());
-            }
-            // Counting cannot merge steps. So a state that comes back calls for a search that can.
-            if self.count == BigUint::ZERO
-                && sampled.take_if(|it| has_repeat(&worlds, it)).is_some()
-            {
-                self.circling = positions_if_none_ends(&self.game, max_steps, control)?;
-                if self.circling.is_some() {
-                    self.is_complete = true;
-                    return Ok(());
-                }
-            }
-            if step == max_steps {
-                let what = format!("some plays have not ended after {}", counted(step, "step"));
-                return Err(Error::Limit { what, limit: Limit::Steps });
-            }
-            worlds = worlds.successors(None, control)?;
-        }
-    }
-
     /// Shortest first.
     pub fn plays(&self) -> impl Iterator<Item = Solution> {
         let roles = 0..self.game.roles().len();
@@ -121,66 +135,6 @@ impl Solutions {
         });
         all.take(self.max_plays.and_then(|most| most.try_into().ok()).unwrap_or(usize::MAX))
     }
-
-    /// How many plays there are or, with none, where the last histories died.
-    pub fn summary(&self) -> Vec<Row> {
-        let plays = counted(&self.count, "play");
-        if !self.is_complete {
-            let steps = counted(self.layers.len() - 1, "step");
-            vec![Row::new(
-                Tone::Caution,
-                format!("{plays} of up to {steps}; longer ones were not followed."),
-            )]
-        } else if let Some(positions) = self.circling {
-            let verdict = format!(
-                "No play reaches a terminal position, so there is no plan: plays go round in \
-                 circles, through {} in all.",
-                counted(positions, "position")
-            );
-            vec![Row::new(Tone::Caution, verdict)]
-        } else if self.count == BigUint::ZERO {
-            self.obituary()
-        } else {
-            vec![Row::new(Tone::Good, format!("{plays} in all."))]
-        }
-    }
-
-    fn obituary(&self) -> Vec<Row> {
-        let histories =
-            |worlds: &WorldList| (0..worlds.len()).map(|w| worlds.count(w)).sum::<BigUint>();
-        let (last, move_table) = self.layers.last().expect("the initial layer is there");
-        let stuck = self.game.roles().iter().enumerate().filter(|&(role, _)| {
-            (0..last.len()).any(|world| move_table.legal(world, role).is_empty())
-        });
-        let verdict = format!(
-            "No play reaches a terminal position: the last {} died at step {}, with no legal move for {}.",
-            counted(histories(last), "history"),
-            last.step(),
-            brief::terms(&self.game, &stuck.map(|(_, &name)| name).collect::<Vec<_>>()),
-        );
-        let counts: Vec<_> = self.layers.iter().map(|layer| grouped(histories(&layer.0))).collect();
-        vec![
-            Row::new(Tone::Caution, verdict),
-            Row::new(Tone::Plain, format!("  histories by step: {}", counts.join(" › "))),
-            Row::of_play(&self.game, "one of the last", &first_history(last, 0)),
-        ]
-    }
-}
-
-impl Solution {
-    /// The moves, and then each player's goal.
-    pub fn row(self, game: &Game) -> Row {
-        let score = |role: Role| {
-            format!("{} {}", game.show_role(role), brief::terms(game, &self.goals[role]))
-        };
-        let scored = game.players().filter(|&role| !self.goals[role].is_empty());
-        let scores: Vec<String> = scored.map(score).collect();
-        let mut text = brief::history(game, &self.moves);
-        if !scores.is_empty() {
-            text += &format!("  ⇒ {}", scores.join(", "));
-        }
-        Row { play: Some(self.moves), ..Row::new(Tone::Plain, text) }
-    }
 }
 
 fn ends(worlds: &WorldList, move_table: &MoveTable) -> impl Iterator<Item = WorldId> {
@@ -194,19 +148,4 @@ fn has_repeat(worlds: &WorldList, earlier: &mut FxHashSet<Vec<Term>>) -> bool {
     let has_repeat = states.iter().any(|state| earlier.contains(state));
     earlier.extend(states);
     has_repeat
-}
-
-/// How many positions the game has, if it can be shown that none of them is terminal.
-fn positions_if_none_ends(
-    game: &Game,
-    max_steps: usize,
-    control: &Control,
-) -> Result<Option<usize>> {
-    let mut search = Search::new(game, false, &[], max_steps, control)?;
-    search.run(u64::MAX, control, |search| {
-        let has_end = ends(&search.last().worlds, &search.last().move_table).next().is_some();
-        Ok(if has_end { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-    })?;
-    let goes_on = search.coverage.is_exhaustive() && shortest_lasso(&search, control)?.is_some();
-    Ok(goes_on.then_some(search.coverage.positions))
 }

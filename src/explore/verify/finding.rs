@@ -1,7 +1,7 @@
 //! What `verify` can find.
 
-pub use crate::check::PlayFault as Kind;
-use crate::explore::{Row, Tone};
+use crate::check::PlayFault;
+use crate::explore::{ReportLine, Tone};
 use crate::game::{Game, JointMove, Role};
 use crate::syntax::Span;
 
@@ -10,7 +10,7 @@ const OPENING_STEPS: usize = 20;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Finding {
-    pub kind: Kind,
+    pub kind: PlayFault,
     pub role: Option<Role>,
     pub message: String,
     /// The play that shows it.
@@ -24,7 +24,7 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub fn new(kind: Kind, role: Option<Role>, message: String) -> Finding {
+    pub fn new(kind: PlayFault, role: Option<Role>, message: String) -> Finding {
         let (moves, other_moves, span) = (None, None, None);
         Finding { kind, role, message, moves, is_shortest: false, other_moves, span }
     }
@@ -34,24 +34,29 @@ impl Finding {
     }
 
     pub fn is_fault(&self) -> bool {
-        self.kind != Kind::StepLimit
+        self.kind != PlayFault::StepLimit
     }
 
-    pub fn rows(&self, game: &Game) -> Vec<Row> {
+    pub fn rows(&self, game: &Game) -> Vec<ReportLine> {
         let tone = if self.is_fault() { Tone::Bad } else { Tone::Caution };
         let text = format!("{}: {}", self.kind.code(), self.message);
-        let mut rows = vec![Row { tone, text, play: self.moves.clone(), span: self.span }];
+        let mut rows = vec![ReportLine { tone, text, play: self.moves.clone(), span: self.span }];
         rows.extend(self.moves.iter().map(|moves| self.play_row(game, moves)));
-        rows.extend(self.other_moves.iter().map(|moves| Row::of_play(game, "looks like", moves)));
+        rows.extend(
+            self.other_moves.iter().map(|moves| ReportLine::of_play(game, "looks like", moves)),
+        );
         rows
     }
 
-    fn play_row(&self, game: &Game, moves: &[JointMove]) -> Row {
-        if self.kind != Kind::StepLimit || moves.len() <= OPENING_STEPS {
-            return Row::of_evidence(game, moves, self.is_shortest);
+    fn play_row(&self, game: &Game, moves: &[JointMove]) -> ReportLine {
+        if self.kind != PlayFault::StepLimit || moves.len() <= OPENING_STEPS {
+            return ReportLine::of_evidence(game, moves, self.is_shortest);
         }
         // Such a play is long by definition, and would push the faults off the screen.
         let label = format!("its first {OPENING_STEPS} steps");
-        Row { play: Some(moves.to_vec()), ..Row::of_play(game, &label, &moves[..OPENING_STEPS]) }
+        ReportLine {
+            play: Some(moves.to_vec()),
+            ..ReportLine::of_play(game, &label, &moves[..OPENING_STEPS])
+        }
     }
 }

@@ -3,14 +3,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::finding::{Finding, Kind};
+use super::finding::Finding;
+use crate::check::PlayFault;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explore::cycles::{Lasso, first_repeat};
 use crate::explore::score::Scores;
-use crate::explore::scout::Scout;
-use crate::explore::search::Coverage;
 use crate::game::{Game, JointMove, Position, Role, Term, brief};
+use crate::prove::{Coverage, Lasso, Scout, first_repeat};
 use crate::syntax::{Expr, Keyword};
 
 const WIN: i32 = 100;
@@ -29,9 +28,9 @@ pub struct Inspector<'a> {
     scores: Scores<'a>,
     report: &'a mut dyn FnMut(&Finding),
     /// Found, but not reported yet.
-    held: BTreeMap<(Kind, Option<Role>), Finding>,
+    held: BTreeMap<(PlayFault, Option<Role>), Finding>,
     /// Reported, or silenced by the game.
-    closed: BTreeSet<(Kind, Option<Role>)>,
+    closed: BTreeSet<(PlayFault, Option<Role>)>,
     reported: Vec<Finding>,
     /// The end of the last replay, with which the next may share its steps.
     replayed: Option<Position>,
@@ -48,7 +47,7 @@ impl<'a> Inspector<'a> {
     }
 
     /// Whether a finding with a play of this length would be kept.
-    pub fn wants(&mut self, kind: Kind, role: Option<Role>, steps: usize) -> bool {
+    pub fn wants(&mut self, kind: PlayFault, role: Option<Role>, steps: usize) -> bool {
         match self.held.get(&(kind, role)) {
             Some(held) => held.moves.iter().any(|moves| steps < moves.len()),
             None if self.closed.contains(&(kind, role)) => false,
@@ -70,12 +69,12 @@ impl<'a> Inspector<'a> {
         let step = moves.len();
         let message =
             format!("play can go on for ever: step {step} repeats the {what} of step {entry}");
-        self.keep(Finding::new(Kind::Endless, None, message).shown_by(moves, is_shortest));
+        self.keep(Finding::new(PlayFault::Endless, None, message).shown_by(moves, is_shortest));
     }
 
     fn complain(
         &mut self,
-        kind: Kind,
+        kind: PlayFault,
         role: Role,
         visit: Visit,
         complaint: impl FnOnce() -> String,
@@ -89,7 +88,7 @@ impl<'a> Inspector<'a> {
 
     pub fn dead_end(&mut self, role: Role, visit: Visit) {
         let complaint = || "has no legal move, yet the game is not over".to_owned();
-        self.complain(Kind::NoLegalMove, role, visit, complaint);
+        self.complain(PlayFault::NoLegalMove, role, visit, complaint);
     }
 
     /// Judges one role's goals at a terminal position. Chance needs none.
@@ -100,16 +99,17 @@ impl<'a> Inspector<'a> {
             return;
         }
         match goals {
-            [] => self.complain(Kind::NoGoal, role, visit, || "has no goal at the end".to_owned()),
+            [] => self
+                .complain(PlayFault::NoGoal, role, visit, || "has no goal at the end".to_owned()),
             [_] => {}
-            _ => self.complain(Kind::SeveralGoals, role, visit, || {
+            _ => self.complain(PlayFault::SeveralGoals, role, visit, || {
                 format!("has several goals at the end: {}", brief::terms(game, goals))
             }),
         }
         for &goal in goals {
             let score = self.scores.of(goal);
             if !self.is_in_range(goal) {
-                self.complain(Kind::GoalOutOfRange, role, visit, || {
+                self.complain(PlayFault::GoalOutOfRange, role, visit, || {
                     format!("gets {}, which is not a whole number from 0 to 100", game.show(goal))
                 });
             }
@@ -124,7 +124,11 @@ impl<'a> Inspector<'a> {
         for role in self.game.players() {
             let name = self.game.show_role(role);
             let finding = |reason: &str| {
-                Finding::new(Kind::NeverWins, Some(role), format!("{name} can never win: {reason}"))
+                Finding::new(
+                    PlayFault::NeverWins,
+                    Some(role),
+                    format!("{name} can never win: {reason}"),
+                )
             };
             match self.best[role].take() {
                 Some((score, moves)) if score < WIN => {
@@ -163,7 +167,7 @@ impl<'a> Inspector<'a> {
                 let finding = self.held.get_mut(&key).expect("shortening keeps a finding");
                 let searched = searched[usize::from(finding.other_moves.is_some())];
                 // The exhaustive search knows a cycle only when it is through with it.
-                finding.is_shortest = finding.kind != Kind::Endless
+                finding.is_shortest = finding.kind != PlayFault::Endless
                     && finding.moves.iter().all(|moves| searched.has_all_before(moves.len()));
             }
             self.report_held(key, control)?;
@@ -189,16 +193,16 @@ impl<'a> Inspector<'a> {
         };
         let not = |formula| Keyword::Not.apply(vec![formula]);
         let fault = Keyword::And.apply(match finding.kind {
-            Kind::NoLegalMove => vec![not(terminal), not(has(Keyword::Legal, &one))],
-            Kind::NoGoal => vec![terminal, not(has(Keyword::Goal, &one))],
-            Kind::SeveralGoals => {
+            PlayFault::NoLegalMove => vec![not(terminal), not(has(Keyword::Legal, &one))],
+            PlayFault::NoGoal => vec![terminal, not(has(Keyword::Goal, &one))],
+            PlayFault::SeveralGoals => {
                 let goals = [&one, &other].map(|value| has(Keyword::Goal, value));
                 [terminal, Keyword::Distinct.apply(vec![one, other])]
                     .into_iter()
                     .chain(goals)
                     .collect()
             }
-            Kind::GoalOutOfRange => {
+            PlayFault::GoalOutOfRange => {
                 let end = self.replay(play, control)?;
                 let Some(&goal) = end.goals(role).iter().find(|&&goal| !self.is_in_range(goal))
                 else {
@@ -238,24 +242,26 @@ impl<'a> Inspector<'a> {
         let Some(moves) = &finding.moves else { return Ok(true) };
         let (end, role) = (self.replay(moves, control)?, finding.role.unwrap_or(0));
         Ok(match finding.kind {
-            Kind::NoLegalMove => !end.is_terminal() && end.legal(role).is_empty(),
-            Kind::NoGoal => end.is_terminal() && end.goals(role).is_empty(),
-            Kind::SeveralGoals => end.goals(role).len() > 1,
-            Kind::GoalOutOfRange => end.goals(role).iter().any(|&goal| !self.is_in_range(goal)),
-            Kind::Endless => first_repeat(self.game, moves, control)?.is_some(),
-            Kind::UncertainMoves | Kind::UncertainEnd => {
+            PlayFault::NoLegalMove => !end.is_terminal() && end.legal(role).is_empty(),
+            PlayFault::NoGoal => end.is_terminal() && end.goals(role).is_empty(),
+            PlayFault::SeveralGoals => end.goals(role).len() > 1,
+            PlayFault::GoalOutOfRange => {
+                end.goals(role).iter().any(|&goal| !self.is_in_range(goal))
+            }
+            PlayFault::Endless => first_repeat(self.game, moves, control)?.is_some(),
+            PlayFault::UncertainMoves | PlayFault::UncertainEnd => {
                 let other =
                     self.replay(finding.other_moves.as_deref().unwrap_or_default(), control)?;
                 let differ = end.is_terminal() != other.is_terminal()
                     || end.legal(role) != other.legal(role);
                 differ && end.looks_like(&other, role)
             }
-            Kind::NeverWins | Kind::NeverFires => end.is_terminal(),
-            Kind::StepLimit => !end.is_terminal(),
+            PlayFault::NeverWins | PlayFault::NeverFires => end.is_terminal(),
+            PlayFault::StepLimit => !end.is_terminal(),
         })
     }
 
-    fn report_held(&mut self, key: (Kind, Option<Role>), control: &Control) -> Result<()> {
+    fn report_held(&mut self, key: (PlayFault, Option<Role>), control: &Control) -> Result<()> {
         let finding = self.held[&key].clone();
         if !self.replays(&finding, control)? {
             let message = format!("a play does not replay to \"{}\"", finding.message);

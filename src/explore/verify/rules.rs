@@ -1,58 +1,53 @@
 //! Finds rules whose body holds at no reachable position.
 
-use super::finding::{Finding, Kind};
+use super::finding::Finding;
 use crate::check::Analysis;
+use crate::check::PlayFault;
 use crate::check::scope::Reading;
 use crate::control::Control;
 use crate::error::Result;
 use crate::explore::report::line_of;
-use crate::explore::search::Search;
-use crate::game::Game;
+use crate::prove::SearchLayer;
 use crate::syntax::{self, Expr, Keyword, Rule};
 use crate::wording::counted;
 
 /// A rule that ought to fire.
-pub struct Judged {
+#[derive(Clone)]
+pub struct JudgedRule {
     pub index: usize,
     /// Holds where it does.
     pub condition: Expr,
+    pub has_fired: bool,
 }
 
-pub fn judged(analysis: &Analysis) -> Vec<Judged> {
+pub fn judged(analysis: &Analysis) -> Vec<JudgedRule> {
     let rules =
         (0..analysis.rules.len()).filter(|&index| is_judged(analysis, &analysis.rules[index]));
     rules
-        .filter_map(|index| Some(Judged { index, condition: condition(analysis, index)? }))
+        .filter_map(|index| {
+            Some(JudgedRule { index, condition: condition(analysis, index)?, has_fired: false })
+        })
         .collect()
 }
 
-/// The search must have been exhaustive.
-pub fn never_firing(
-    game: &Game,
-    rules: &[Judged],
-    search: &Search,
-    control: &Control,
-) -> Result<Vec<Finding>> {
-    let mut idle: Vec<&Judged> = rules.iter().collect();
-    for layer in &search.layers {
-        if idle.is_empty() {
-            break;
-        }
+/// Marks the rules that fire in these layers.
+pub fn watch(rules: &mut [JudgedRule], layers: &[SearchLayer], control: &Control) -> Result<()> {
+    for layer in layers {
+        let idle: Vec<_> = rules.iter_mut().filter(|rule| !rule.has_fired).collect();
         let step = layer.worlds.step();
         control.enter(format!("step {step}, {} yet to fire", counted(idle.len(), "rule")));
         let conditions: Vec<Expr> = idle.iter().map(|rule| rule.condition.clone()).collect();
         let fired = layer.worlds.ever_holds(&conditions, Some(&layer.fresh), control)?;
-        let mut fired = fired.into_iter();
-        idle.retain(|_| fired.next() == Some(false));
+        idle.into_iter().zip(fired).for_each(|(rule, has_fired)| rule.has_fired = has_fired);
     }
-    Ok(idle.into_iter().map(|rule| finding(game.analysis(), rule.index)).collect())
+    Ok(())
 }
 
 fn is_judged(analysis: &Analysis, rule: &Rule) -> bool {
     !(rule.body.is_empty()
         || rule.span.is_generated()
         || Keyword::of(rule.head.name).is_some_and(Keyword::is_declaration)
-        || analysis.silences_at(Kind::NeverFires.code(), rule.span))
+        || analysis.silences_at(PlayFault::NeverFires.code(), rule.span))
 }
 
 /// The body as one formula; nothing for a rule without a meaning, which play cannot be using.
@@ -62,9 +57,11 @@ fn condition(analysis: &Analysis, rule: usize) -> Option<Expr> {
     has_meaning.then(|| Keyword::And.apply(analysis.guarded_body(rule)))
 }
 
-fn finding(analysis: &Analysis, index: usize) -> Finding {
-    let (rule, line) = (&analysis.rules[index], line_of(analysis, index));
-    let head = syntax::show(&rule.head, analysis.notation);
-    let message = format!("the rule for {head} on line {line} fires in no play");
-    Finding { span: Some(rule.span), ..Finding::new(Kind::NeverFires, None, message) }
+impl JudgedRule {
+    pub fn finding(&self, analysis: &Analysis) -> Finding {
+        let (rule, line) = (&analysis.rules[self.index], line_of(analysis, self.index));
+        let head = syntax::show(&rule.head, analysis.notation);
+        let message = format!("the rule for {head} on line {line} fires in no play");
+        Finding { span: Some(rule.span), ..Finding::new(PlayFault::NeverFires, None, message) }
+    }
 }

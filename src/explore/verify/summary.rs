@@ -1,11 +1,12 @@
 //! The result of `verify`, and exactly what it rests on.
 
 use super::finding::Finding;
+use super::rules::JudgedRule;
 use crate::error::Error;
 use crate::explore::report::rule_rows;
-use crate::explore::search::Coverage;
-use crate::explore::{Row, Tone};
+use crate::explore::{ReportLine, Tone};
 use crate::game::Game;
+use crate::prove::{Coverage, Ruling};
 use crate::wording::counted;
 
 #[derive(Clone)]
@@ -15,19 +16,16 @@ pub struct Verification {
     /// What left a question open that neither searching nor sampling could answer.
     pub limit: Option<Error>,
     pub(super) game: Game,
-    pub(super) coverage: Coverage,
+    pub(super) ruling: Ruling,
     /// Of the search with what roles see, if that took a search of its own.
     pub(super) views: Option<Coverage>,
-    /// How many plays were followed to their end.
-    pub(super) plays: u64,
-    /// For each rule that the plays watched, its index until it is seen to fire.
-    pub(super) unfired: Vec<Option<usize>>,
+    pub(super) rules: Vec<JudgedRule>,
 }
 
 impl Verification {
-    pub(super) fn new(game: &Game) -> Verification {
-        let (findings, limit, coverage, views, plays, unfired) = Default::default();
-        Verification { findings, limit, game: game.clone(), coverage, views, plays, unfired }
+    pub(super) fn new(game: &Game, rules: Vec<JudgedRule>) -> Verification {
+        let (findings, limit, ruling, views) = Default::default();
+        Verification { findings, limit, game: game.clone(), ruling, views, rules }
     }
 
     /// Whether every search went through every reachable position.
@@ -37,14 +35,14 @@ impl Verification {
 
     /// What to raise for the searches to go further.
     pub fn search_limit(&self) -> Option<Error> {
-        self.coverage.limit().or_else(|| self.views.as_ref()?.limit())
+        self.ruling.coverage.limit().or_else(|| self.views.as_ref()?.limit())
     }
 
     pub fn faults(&self) -> usize {
         self.findings.iter().filter(|finding| finding.is_fault()).count()
     }
 
-    pub fn summary(&self) -> Vec<Row> {
+    pub fn summary(&self) -> Vec<ReportLine> {
         let (tone, mut verdict) = match self.faults() {
             0 if self.is_exhaustive() && self.limit.is_none() => (Tone::Good, "No faults".into()),
             0 => (Tone::Caution, "No faults found".to_owned()),
@@ -53,45 +51,46 @@ impl Verification {
         if self.limit == Some(Error::Cancelled) {
             verdict += " before the search was stopped";
         }
-        if !self.coverage.is_exhaustive() {
-            let mut rows =
-                vec![Row::new(tone, format!("{verdict}. {}", self.coverage.extent(self.plays)))];
+        let mut rows = vec![ReportLine::new(tone, format!("{verdict}. {}", self.ruling.extent()))];
+        if !self.ruling.coverage.is_exhaustive() {
             let open = "This is no proof: other plays may have faults. Roles that never win were not judged.";
-            rows.push(Row::new(Tone::Faint, open));
+            rows.push(ReportLine::new(Tone::Faint, open));
             rows.extend(self.views_row());
             rows.extend(self.unfired_rows());
             return rows;
         }
-        let positions = counted(self.coverage.positions, "position");
-        let mut rows = vec![Row::new(tone, format!("{verdict}. Exhaustive: {positions} in all."))];
         rows.extend(self.views_row());
         if let Some(error) = self.limit.as_ref().filter(|_| self.is_exhaustive()) {
             let text = format!("Not judged: rules that never fire ({error}).");
-            rows.push(Row::new(Tone::Caution, text));
+            rows.push(ReportLine::new(Tone::Caution, text));
         }
         rows
     }
 
-    fn unfired_rows(&self) -> Vec<Row> {
-        let unfired: Vec<usize> = self.unfired.iter().copied().flatten().collect();
+    fn unfired_rows(&self) -> Vec<ReportLine> {
+        let idle = self.rules.iter().filter(|rule| !rule.has_fired);
+        let unfired: Vec<usize> = idle.map(|rule| rule.index).collect();
         let heading = match unfired.len() {
-            _ if self.unfired.is_empty() => {
-                return vec![Row::new(Tone::Faint, "Rules that never fire were not judged.")];
+            _ if self.ruling.plays == 0 => {
+                return vec![ReportLine::new(
+                    Tone::Faint,
+                    "Rules that never fire were not judged.",
+                )];
             }
-            0 => return vec![Row::new(Tone::Faint, "Every rule fired in some play.")],
+            0 => return vec![ReportLine::new(Tone::Faint, "Every rule fired in some play.")],
             count => format!(
                 "Not tested: {} never fired where the plays looked.",
                 counted(count, "rule")
             ),
         };
         let rules = rule_rows(self.game.analysis(), &unfired);
-        [Row::new(Tone::Caution, heading)].into_iter().chain(rules).collect()
+        [ReportLine::new(Tone::Caution, heading)].into_iter().chain(rules).collect()
     }
 
-    fn views_row(&self) -> Option<Row> {
+    fn views_row(&self) -> Option<ReportLine> {
         let steps = self.views.as_ref().filter(|views| !views.is_exhaustive())?.steps;
-        let beyond = if self.plays > 0 { ", then sampled" } else { " only" };
+        let beyond = if self.ruling.plays > 0 { ", then sampled" } else { " only" };
         let text = format!("What roles can tell was checked up to step {steps}{beyond}.");
-        Some(Row::new(Tone::Caution, text))
+        Some(ReportLine::new(Tone::Caution, text))
     }
 }

@@ -1,7 +1,7 @@
 //! Formulas for the positions at which the rules themselves suggest that something may go wrong.
 
-use crate::explore::routes::{Unfolder, contradicts_itself};
 use crate::game::Game;
+use crate::prove::{Unfolder, contradicts_itself};
 use crate::syntax::unify::{all_of, names};
 use crate::syntax::{Expr, Keyword, Name, Signature};
 

@@ -20,7 +20,7 @@ const COIN: &str = "
 (goal p 100)
 ";
 
-fn within(text: &str, limits: Limits) -> (Verification, Vec<String>) {
+fn within(text: &str, limits: SearchLimits) -> (Verification, Vec<String>) {
     let game = Game::from_text(text);
     let mut told = Vec::new();
     let result =
@@ -37,7 +37,7 @@ fn within(text: &str, limits: Limits) -> (Verification, Vec<String>) {
 
 #[track_caller]
 fn check(text: &str, wanted: &[&str]) -> Verification {
-    let (result, found) = within(text, Limits::default());
+    let (result, found) = within(text, SearchLimits::default());
     assert_eq!(found, wanted);
     assert!(result.is_exhaustive());
     assert!(result.findings.iter().all(|finding| finding.moves.is_none() || finding.is_shortest));
@@ -80,12 +80,13 @@ fn play_that_never_repeats_is_left_open() {
     let text = "(role p) (init (n 0)) (legal p go) (goal p 100) (<= terminal (true over))
         (<= (next (n (s ?x))) (true (n ?x)))";
     let (result, found) =
-        within(text, Limits { max_steps: 3, games: Some(2), ..Limits::default() });
+        within(text, SearchLimits { max_steps: 3, games: Some(2), ..SearchLimits::default() });
     assert_eq!(found, ["step-limit: go go go"]);
     assert_eq!(result.faults(), 0);
     assert!(matches!(result.limit, Some(Error::Limit { limit: Limit::Steps, .. })));
     // A long one is cut in words, and kept whole.
-    let (result, _) = within(text, Limits { max_steps: 50, games: Some(2), ..Limits::default() });
+    let (result, _) =
+        within(text, SearchLimits { max_steps: 50, games: Some(2), ..SearchLimits::default() });
     let row = &result.findings[0].rows(&Game::from_text(text))[1];
     assert_eq!(row.text, format!("  its first 20 steps: {}", ["go"; 20].join(" › ")));
     assert_eq!(row.play.as_ref().map(Vec::len), Some(50));
@@ -135,7 +136,7 @@ fn comments_silence_findings() {
 
 #[test]
 fn past_its_budget_it_samples_and_says_so() {
-    let limits = Limits { budget: Some(2), games: Some(50), ..Limits::default() };
+    let limits = SearchLimits { budget: Some(2), games: Some(50), ..SearchLimits::default() };
     let (result, found) = within(MAZE, limits);
     assert!(found.is_empty() && !result.is_exhaustive());
     let summary = "No faults found. Sampled: all 3 positions up to step 1, then 50 random plays.";
@@ -145,7 +146,7 @@ fn past_its_budget_it_samples_and_says_so() {
     assert!(found[0].starts_with("several-goals") && !result.findings[0].is_shortest);
     let hidden = format!("{COIN} (<= (legal p cheer) (true (coin heads)))");
     assert_eq!(
-        within(&hidden, Limits { budget: Some(0), ..limits }).1,
+        within(&hidden, SearchLimits { budget: Some(0), ..limits }).1,
         ["uncertain-moves: wait,heads"]
     );
 }
@@ -165,7 +166,7 @@ fn play_is_endless_where_state_and_knowledge_come_back() {
     );
     let (_, sampled) = within(
         text,
-        Limits { budget: Some(0), games: Some(2), max_steps: 20, ..Limits::default() },
+        SearchLimits { budget: Some(0), games: Some(2), max_steps: 20, ..SearchLimits::default() },
     );
     assert!(sampled.len() == 1 && sampled[0].starts_with("endless"), "{sampled:?}");
 }
@@ -174,7 +175,7 @@ fn play_is_endless_where_state_and_knowledge_come_back() {
 fn a_sampled_result_names_the_rules_that_never_fired() {
     let text = format!("{MAZE}(<= terminal (true (at 3)) (true (at 4)))");
     let (result, found) =
-        within(&text, Limits { budget: Some(2), games: Some(20), ..Limits::default() });
+        within(&text, SearchLimits { budget: Some(2), games: Some(20), ..SearchLimits::default() });
     let rows: Vec<String> = result.summary().into_iter().map(|row| row.text).collect();
     assert!(found.is_empty() && rows[1].starts_with("This is no proof"));
     assert_eq!(
@@ -186,7 +187,7 @@ fn a_sampled_result_names_the_rules_that_never_fired() {
 #[test]
 fn a_finding_is_told_at_once_and_kept_if_the_search_is_stopped() {
     let (game, control) = (Game::from_text(&format!("{MAZE} (goal p 0)")), Control::default());
-    let limits = Limits { budget: Some(2), games: Some(u64::MAX), ..Limits::default() };
+    let limits = SearchLimits { budget: Some(2), games: Some(u64::MAX), ..SearchLimits::default() };
     let result = verify(&game, &limits, &control, &mut |_| control.cancel()).unwrap();
     assert_eq!((result.faults(), &result.limit), (1, &Some(Error::Cancelled)));
     assert!(result.summary()[0].text.starts_with("1 fault before the search was stopped"));
@@ -201,13 +202,14 @@ fn a_sampled_play_is_shortened() {
          (<= (next (on ?x)) (true (on ?x)) (not (does p up))) (<= terminal (true (on 6)))
          ; gdlide: allow-file endless"
     );
-    let (_, found) = within(&text, Limits { budget: Some(0), games: Some(1), ..Limits::default() });
+    let (_, found) =
+        within(&text, SearchLimits { budget: Some(0), games: Some(1), ..SearchLimits::default() });
     assert_eq!(found, ["no-goal: up up up up up up"]);
 }
 
 /// Two players move at once. One move of several scores a point, and the state records all moves.
 /// The fault needs nearly all moves of one player, or of both, to score.
-fn planted(seed: u64) -> (String, Kind) {
+fn planted(seed: u64) -> (String, PlayFault) {
     let mut rng = fastrand::Rng::with_seed(seed);
     let (points, choices) = (rng.u32(7..10), rng.u32(5..8));
     let table = |name: &str, rows: u32| {
@@ -220,24 +222,24 @@ fn planted(seed: u64) -> (String, Kind) {
     let last = points + 3;
     let (ends, goals, kind) = match seed % 4 {
         // The counter runs off its table.
-        0 => ("", "(<= (goal ?r 50) (true (score ?r ?n)))", Kind::NoGoal),
+        0 => ("", "(<= (goal ?r 50) (true (score ?r ?n)))", PlayFault::NoGoal),
         // Both finish together, and no goal rule says what then.
         1 => (
             "(<= terminal (home ?r))",
             "(<= (goal ?r 100) (home ?r) (rival ?r ?s) (not (home ?s))) (<= (goal ?r 0) (role ?r) (not (home ?r)))",
-            Kind::NoGoal,
+            PlayFault::NoGoal,
         ),
         // Both finish together, so each wins and loses.
         2 => (
             "(<= terminal (home ?r))",
             "(<= (goal ?r 100) (home ?r)) (<= (goal ?r 0) (rival ?r ?s) (or (home ?s) (not (home ?r))))",
-            Kind::SeveralGoals,
+            PlayFault::SeveralGoals,
         ),
         // One finishes just as the time is up.
         _ => (
             "(<= terminal (home a))",
             "(goal b 0) (<= (goal a 100) (home a)) (<= (goal a 0) late)",
-            Kind::SeveralGoals,
+            PlayFault::SeveralGoals,
         ),
     };
     let text = format!(
@@ -262,7 +264,8 @@ fn rare_faults_planted_in_generated_games_are_found() {
         let (text, kind) = planted(seed);
         let _shown = ShowOnFailure(seed, &text);
         let (game, control) = (Game::from_text(&text), Control::default());
-        let limits = Limits { budget: Some(0), games: Some(20_000), seed, ..Limits::default() };
+        let limits =
+            SearchLimits { budget: Some(0), games: Some(20_000), seed, ..SearchLimits::default() };
         let result = verify(&game, &limits, &control, &mut |_| control.cancel()).unwrap();
         assert_eq!(result.findings.first().map(|finding| finding.kind), Some(kind));
     }

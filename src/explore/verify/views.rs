@@ -2,16 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::finding::{Finding, Kind};
+use super::finding::Finding;
 use super::inspector::Inspector;
-use crate::explore::search::{Layer, first_history};
+use crate::check::PlayFault;
 use crate::game::{Game, JointMove, MoveTable, Position, Role, Term, WorldId, WorldList, brief};
+use crate::prove::{SearchLayer, first_history};
 
 /// Whether the game can hide anything that `verify` is to report.
 pub fn apply_to(game: &Game) -> bool {
-    let silenced = |kind: Kind| game.analysis().silences(kind.code());
+    let silenced = |kind: PlayFault| game.analysis().silences(kind.code());
     !(game.has_perfect_information()
-        || silenced(Kind::UncertainMoves) && silenced(Kind::UncertainEnd))
+        || silenced(PlayFault::UncertainMoves) && silenced(PlayFault::UncertainEnd))
 }
 
 /// A position as far as one role should be able to tell.
@@ -77,7 +78,7 @@ impl<P: Prospect> Witnesses<P> {
         let first = first.get_or_insert_with(|| here.clone());
         if let (Some(mine), Some(theirs)) = (legal, first.legal(role))
             && mine != theirs
-            && inspector.wants(Kind::UncertainMoves, Some(role), here.step())
+            && inspector.wants(PlayFault::UncertainMoves, Some(role), here.step())
         {
             let (moves, pair) = match brief::only_in(mine, theirs) {
                 none if none.is_empty() => (brief::only_in(theirs, mine), [&*first, here]),
@@ -87,19 +88,25 @@ impl<P: Prospect> Witnesses<P> {
             let doubt = format!(
                 "which moves are legal: two plays look alike, but only the first allows {moves}"
             );
-            report(Kind::UncertainMoves, role, &doubt, pair, inspector);
+            report(PlayFault::UncertainMoves, role, &doubt, pair, inspector);
         }
         if let (Some(over), Some(open)) = (&self.over, &self.open)
-            && inspector.wants(Kind::UncertainEnd, Some(role), here.step())
+            && inspector.wants(PlayFault::UncertainEnd, Some(role), here.step())
         {
             let doubt =
                 "whether the game is over: two plays look alike, but only the first ends it";
-            report(Kind::UncertainEnd, role, doubt, [over, open], inspector);
+            report(PlayFault::UncertainEnd, role, doubt, [over, open], inspector);
         }
     }
 }
 
-fn report<P: Prospect>(kind: Kind, role: Role, doubt: &str, pair: [&P; 2], to: &mut Inspector) {
+fn report<P: Prospect>(
+    kind: PlayFault,
+    role: Role,
+    doubt: &str,
+    pair: [&P; 2],
+    to: &mut Inspector,
+) {
     let finding =
         Finding::new(kind, Some(role), format!("{} cannot tell {doubt}", to.game.show_role(role)));
     let finding = finding.shown_by(pair[0].play(), P::IS_SHORTEST);
@@ -107,7 +114,10 @@ fn report<P: Prospect>(kind: Kind, role: Role, doubt: &str, pair: [&P; 2], to: &
 }
 
 /// Compares all worlds of one step, which must have classes.
-pub fn inspect_layer(Layer { worlds, move_table, .. }: &Layer, inspector: &mut Inspector) {
+pub fn inspect_layer(
+    SearchLayer { worlds, move_table, .. }: &SearchLayer,
+    inspector: &mut Inspector,
+) {
     for &role in inspector.game.knowers() {
         let mut classes: FxHashMap<usize, Witnesses<InLayer>> = FxHashMap::default();
         for world in 0..worlds.len() {

@@ -161,21 +161,26 @@ impl KripkeModel {
     }
 
     /// A machine with one lane for each of these edges, which ascend, and their moves made.
-    pub fn load_edges(self: &Arc<Self>, edges: &[Edge], move_table: &MoveTable, control: &Control) -> Lease<Block> {
-            let mut machine = self.load(edges.iter().map(|edge| edge.world).collect(), control);
-            let mut joint_moves = Gather::new();
-            for (lane, edge) in edges.iter().enumerate() {
-                joint_moves.lanes((move_table.menu(edge.world as usize), edge.joint)).insert(lane);
-            }
-            let mut moves = Gather::new();
-            for ((menu, joint), lanes) in &joint_moves.sets {
-                move_table.each_move(*menu, *joint, |role, chosen| {
-                    moves.lanes([self.engine.roles[role], chosen]).unite(lanes)
-                });
-            }
-            machine.load_moves(moves.sets);
-machine
-}
+    pub fn load_edges(
+        self: &Arc<Self>,
+        edges: &[Edge],
+        move_table: &MoveTable,
+        control: &Control,
+    ) -> Lease<Block> {
+        let mut machine = self.load(edges.iter().map(|edge| edge.world).collect(), control);
+        let mut joint_moves = Gather::new();
+        for (lane, edge) in edges.iter().enumerate() {
+            joint_moves.lanes((move_table.menu(edge.world as usize), edge.joint)).insert(lane);
+        }
+        let mut moves = Gather::new();
+        for ((menu, joint), lanes) in &joint_moves.sets {
+            move_table.each_move(*menu, *joint, |role, chosen| {
+                moves.lanes([self.engine.roles[role], chosen]).unite(lanes)
+            });
+        }
+        machine.load_moves(moves.sets);
+        machine
+    }
 
     /// A machine with one lane for each of these worlds, which ascend and may repeat.
     pub fn load(self: &Arc<Self>, worlds: Vec<u32>, control: &Control) -> Lease<Block> {

@@ -134,7 +134,10 @@ impl WorldList {
             }
             let lanes = machine.holds(query.relation, query.variables.len())?;
             if let Some(lane) = (0..edges.len()).find(|&lane| lanes.has(lane)) {
-                return Ok(Some((edges[lane].world as WorldId, move_table.joint_move(edges[lane]))));
+                return Ok(Some((
+                    edges[lane].world as WorldId,
+                    move_table.joint_move(edges[lane]),
+                )));
             }
         }
         Ok(None)

@@ -8,8 +8,9 @@ use parking_lot::Mutex;
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
-use crate::explore::{self, Limits, MAX_STEPS, Row, Tone, Trial};
+use crate::explore::{self, ReportLine, Tone, Trial};
 use crate::game::Game;
+use crate::prove::{MAX_STEPS, SearchLimits};
 use crate::syntax::{Expr, Keyword, Source};
 use crate::wording::counted;
 
@@ -31,7 +32,7 @@ pub enum Exploration {
 }
 
 pub struct Explored {
-    pub rows: Vec<Row>,
+    pub rows: Vec<ReportLine>,
     /// Whether higher limits could tell more.
     pub is_partial: bool,
 }
@@ -64,11 +65,11 @@ impl Exploration {
         self,
         game: &Game,
         reach: u32,
-        found: &Mutex<Vec<Row>>,
+        found: &Mutex<Vec<ReportLine>>,
         control: &Control,
     ) -> Result<Explored> {
-        let usual = Limits::default();
-        let limits = Limits {
+        let usual = SearchLimits::default();
+        let limits = SearchLimits {
             effort: reach.into(),
             max_steps: MAX_STEPS.saturating_mul(reach as usize),
             ..usual
@@ -90,23 +91,23 @@ impl Exploration {
         if let Some(error @ Error::Limit { limit, .. }) = limit
             && !matches!(limit, Limit::Budget | Limit::Steps | Limit::Plays)
         {
-            rows.insert(0, Row::new(Tone::Caution, error.to_string()));
+            rows.insert(0, ReportLine::new(Tone::Caution, error.to_string()));
         }
         Ok(Explored { rows, is_partial })
     }
 }
 
 /// Rows, and the limit that kept them from being the whole answer.
-type Report = Result<(Vec<Row>, Option<Error>)>;
+type Report = Result<(Vec<ReportLine>, Option<Error>)>;
 
-fn solve(game: &Game, listed: u64, limits: &Limits, control: &Control) -> Report {
+fn solve(game: &Game, listed: u64, limits: &SearchLimits, control: &Control) -> Report {
     let most = explore::MAX_PLAYS.max(listed);
     let solutions = explore::solve(game, Some(most), limits.max_steps, control)?;
     let mut rows = solutions.summary();
     let mut limit = solutions.limit.clone();
     if solutions.count > listed.into() {
         let what = format!("The first {}, shortest first:", counted(listed, "play"));
-        rows.push(Row::new(Tone::Faint, &what));
+        rows.push(ReportLine::new(Tone::Faint, &what));
         limit.get_or_insert(Error::Limit { what, limit: Limit::Plays });
     }
     for play in solutions.plays().take(listed as usize) {
@@ -116,7 +117,12 @@ fn solve(game: &Game, listed: u64, limits: &Limits, control: &Control) -> Report
     Ok((rows, limit))
 }
 
-fn verify(game: &Game, limits: &Limits, found: &Mutex<Vec<Row>>, control: &Control) -> Report {
+fn verify(
+    game: &Game,
+    limits: &SearchLimits,
+    found: &Mutex<Vec<ReportLine>>,
+    control: &Control,
+) -> Report {
     let result = explore::verify(game, limits, control, &mut |finding| {
         found.lock().extend(finding.rows(game))
     })?;
@@ -135,7 +141,7 @@ fn simulate(game: &Game, reach: u32, control: &Control) -> Report {
     let started = Instant::now();
     let simulation = explore::simulate(game, trial, 0, control)?;
     let mut rows = simulation.rows(started.elapsed().as_secs_f64());
-    rows.push(Row::new(Tone::Heading, "Plays to look at"));
+    rows.push(ReportLine::new(Tone::Heading, "Plays to look at"));
     rows.extend(simulation.examples(control)?);
     Ok((rows, simulation.limit()))
 }
@@ -151,11 +157,17 @@ fn playable(head: &Expr, formula: &Expr) -> Expr {
     Keyword::And.apply(vec![formula.clone(), when])
 }
 
-fn find(game: &Game, formula: &Expr, name: &str, limits: &Limits, control: &Control) -> Report {
+fn find(
+    game: &Game,
+    formula: &Expr,
+    name: &str,
+    limits: &SearchLimits,
+    control: &Control,
+) -> Report {
     let result = explore::find(game, &[], formula, limits, control)?;
-    let mut rows = vec![result.verdict(name)];
-    if let explore::Reachability::Reached { moves, is_shortest } = &result {
-        rows.push(Row::of_evidence(game, moves, *is_shortest));
+    let mut rows = vec![explore::found(&result, name)];
+    if let Some(witness) = &result.witness {
+        rows.push(ReportLine::of_evidence(game, &witness.moves, witness.is_shortest));
     }
     Ok((rows, result.limit()))
 }
@@ -164,7 +176,7 @@ fn diff(
     game: &Game,
     other: Arc<Analysis>,
     sides: explore::Sides,
-    limits: &Limits,
+    limits: &SearchLimits,
     control: &Control,
 ) -> Report {
     let legend = format!("The first is this game, the second {}.", other.sources[0].name);
@@ -172,7 +184,7 @@ fn diff(
     let result = explore::diff(game, &other, sides, limits, control)?;
     let mut rows = result.rows(game);
     if rows.len() > 1 && sides == explore::SIDES {
-        rows.push(Row::new(Tone::Faint, legend));
+        rows.push(ReportLine::new(Tone::Faint, legend));
     }
     Ok((rows, result.limit()))
 }

@@ -11,7 +11,7 @@ use ratatui::layout::Position as Cell;
 use ratatui::text::{Line, Span as Styled};
 
 use crate::check::Analysis;
-use crate::explore::{Row, Tone};
+use crate::explore::{ReportLine, Tone};
 use crate::game::Game;
 use crate::syntax::Span;
 use crate::timeline::Play;
@@ -51,7 +51,7 @@ struct LastExploration {
 struct Running {
     job: Job<Explored>,
     /// What has been found so far.
-    found: Arc<Mutex<Vec<Row>>>,
+    found: Arc<Mutex<Vec<ReportLine>>>,
     /// The game that is explored, once it has been made.
     game: Arc<OnceLock<Game>>,
 }
@@ -80,7 +80,7 @@ impl ExplorePane {
 
     fn ask(&mut self, exploration: Exploration, reach: u32, desk: &mut Desk) {
         let Some(rules) = self.loaded.clone() else { return };
-        let found = Arc::<Mutex<Vec<Row>>>::default();
+        let found = Arc::<Mutex<Vec<ReportLine>>>::default();
         let work =
             (exploration.clone(), rules.clone(), desk.perspective.options.clone(), found.clone());
         let game = Arc::new(OnceLock::new());
@@ -139,7 +139,7 @@ impl ExplorePane {
         both.is_some_and(|(asked, loaded)| !Arc::ptr_eq(&asked.rules, loaded))
     }
 
-    fn finish(&mut self, rows: Vec<Row>) {
+    fn finish(&mut self, rows: Vec<ReportLine>) {
         self.running = None;
         self.rows = ReportList::new(rows);
     }
@@ -190,7 +190,7 @@ impl Component for ExplorePane {
                     desk.perspective.say(&found.text);
                 }
             }
-            Some(Err(error)) => self.finish(vec![Row::new(Tone::Bad, error.to_string())]),
+            Some(Err(error)) => self.finish(vec![ReportLine::new(Tone::Bad, error.to_string())]),
             None => {}
         }
     }
@@ -204,7 +204,7 @@ impl Component for ExplorePane {
             let text = format!("Cancelled at: {}", running.job.control());
             let found = running.found.lock().clone();
             self.game = running.game.get().cloned();
-            self.finish([vec![Row::new(Tone::Caution, text)], found].concat());
+            self.finish([vec![ReportLine::new(Tone::Caution, text)], found].concat());
         }
     }
 
@@ -231,8 +231,8 @@ impl Component for ExplorePane {
             return vec![Hint::new("Esc", "cancel")];
         }
         let open = self.rows.selected().and_then(|row| match row {
-            Row { play: Some(_), .. } => Some(hint(ExploreAction::Open, "load play")),
-            Row { span: Some(_), .. } => Some(hint(ExploreAction::Open, "go to rule")),
+            ReportLine { play: Some(_), .. } => Some(hint(ExploreAction::Open, "load play")),
+            ReportLine { span: Some(_), .. } => Some(hint(ExploreAction::Open, "go to rule")),
             _ => None,
         });
         let find = self.rows.selected().and_then(|row| row.span);

@@ -4,7 +4,7 @@ use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use crate::explore::{Row, Tone};
+use crate::explore::{ReportLine, Tone};
 use crate::tui::Theme;
 use crate::tui::list::List;
 use crate::tui::text::{clip_middle, wrap};
@@ -14,19 +14,19 @@ const MARGIN: u16 = 2;
 
 #[derive(Default)]
 pub struct ReportList {
-    rows: Vec<Row>,
+    rows: Vec<ReportLine>,
     list: List,
 }
 
 impl ReportList {
     /// Selects the first row that leads somewhere, if the pane is likely to show it at once.
-    pub fn new(rows: Vec<Row>) -> ReportList {
+    pub fn new(rows: Vec<ReportLine>) -> ReportList {
         let mut list = List::default();
         list.selected = rows.iter().take(4).position(leads_somewhere).unwrap_or(0);
         ReportList { rows, list }
     }
 
-    pub fn selected(&self) -> Option<&Row> {
+    pub fn selected(&self) -> Option<&ReportLine> {
         self.rows.get(self.list.selected)
     }
 
@@ -73,7 +73,7 @@ impl ReportList {
 
 /// A play takes one line, or a few if it is selected: loading it shows the rest.
 /// It loses its middle, since its outcome stands at its end.
-fn lines(row: &Row, is_selected: bool, width: u16) -> Vec<String> {
+fn lines(row: &ReportLine, is_selected: bool, width: u16) -> Vec<String> {
     let width = usize::from(width.saturating_sub(MARGIN)).max(1);
     match (row.tone, &row.play) {
         (Tone::Plain, Some(_)) if is_selected => wrap(&clip_middle(&row.text, 3 * width), width),
@@ -82,6 +82,6 @@ fn lines(row: &Row, is_selected: bool, width: u16) -> Vec<String> {
     }
 }
 
-fn leads_somewhere(row: &Row) -> bool {
+fn leads_somewhere(row: &ReportLine) -> bool {
     row.play.is_some() || row.span.is_some()
 }

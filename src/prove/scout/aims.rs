@@ -12,11 +12,11 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 
-use super::point::Point;
+use super::point::Waypoint;
 use crate::error::Result;
 use crate::eval::{Lanes, WorldSet};
-use crate::explore::routes::{Route, Unfolder};
 use crate::game::{Block, Game, LaneQuery, Lockstep};
+use crate::prove::routes::{Route, Unfolder};
 use crate::syntax::unify::{all_of, names};
 use crate::syntax::{Expr, Formula, Name};
 
@@ -54,7 +54,7 @@ struct Approach {
     /// Nothing until the aim's formula has been unfolded.
     milestones: Option<Vec<LaneQuery>>,
     /// Sets of milestones, each with its earliest position and how often that was picked.
-    kept: Vec<(u32, Rc<Point>, u32)>,
+    kept: Vec<(u32, Rc<Waypoint>, u32)>,
     attention: u64,
     idle_rounds: u32,
 }
@@ -75,7 +75,8 @@ pub struct Aims<'a> {
 
 impl<'a> Aims<'a> {
     pub fn new(game: &'a Game, aims: Vec<Aim>) -> Aims<'a> {
-        let watch = |aim| Watch { aim, condition: None, is_open: true, credit: 0 };
+        let watch =
+            |aim| Watch { aim, condition: None, is_open: true, credit: WORK_PER_QUESTION as i64 };
         let mut aims = Aims {
             watches: aims.into_iter().map(watch).collect(),
             unfolder: Unfolder::new(game),
@@ -221,7 +222,7 @@ impl<'a> Aims<'a> {
     pub fn end_round<'p>(
         &mut self,
         lanes: &Block,
-        point: impl Fn(usize) -> &'p Rc<Point>,
+        point: impl Fn(usize) -> &'p Rc<Waypoint>,
     ) -> Block {
         let mut novel = Block::EMPTY;
         for (approach, passed) in self.followed.iter_mut().zip(&self.passed) {
@@ -249,11 +250,11 @@ impl<'a> Aims<'a> {
     }
 
     /// A position near an aim that has not held yet.
-    pub fn pick(&mut self, rng: &mut Rng) -> Option<Rc<Point>> {
+    pub fn pick(&mut self, rng: &mut Rng) -> Option<Rc<Waypoint>> {
         let approach = rng.u32(..self.followed.len().max(1) as u32) as usize;
         let approach = self.followed.get_mut(approach)?;
         let best = approach.best();
-        let weight = |&(set, _, picks): &(u32, Rc<Point>, u32)| {
+        let weight = |&(set, _, picks): &(u32, Rc<Waypoint>, u32)| {
             f64::from(1 << 16 >> (3 * (best - set.count_ones())).min(16)) / (f64::from(picks) + 8.0)
         };
         let mut drawn = rng.f64() * approach.kept.iter().map(weight).sum::<f64>();
@@ -279,7 +280,7 @@ impl Approach {
         self.kept.iter().map(|kept| kept.0.count_ones()).max().unwrap_or(0)
     }
 
-    fn keep(&mut self, set: u32, point: &Rc<Point>) -> bool {
+    fn keep(&mut self, set: u32, point: &Rc<Waypoint>) -> bool {
         if let Some(kept) = self.kept.iter_mut().find(|kept| kept.0 == set) {
             let is_earlier = point.step < kept.1.step;
             if is_earlier {
@@ -291,7 +292,7 @@ impl Approach {
             self.idle_rounds = 0;
         }
         if self.kept.len() == MOST_KEPT {
-            let is_worse = |kept: &(u32, Rc<Point>, u32)| kept.0.count_ones() < set.count_ones();
+            let is_worse = |kept: &(u32, Rc<Waypoint>, u32)| kept.0.count_ones() < set.count_ones();
             let Some(worse) = self.kept.iter().position(is_worse) else { return false };
             self.kept.swap_remove(worse);
         }

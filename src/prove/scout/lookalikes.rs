@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::point::Point;
+use super::point::Waypoint;
 use crate::game::{InfoSet, Term};
 
 const MOST_VIEWS: usize = 200_000;
@@ -12,7 +12,7 @@ const MOST_VIEWS: usize = 200_000;
 #[derive(Default)]
 pub struct Lookalikes {
     /// By information set, the first position and a hash of its legal moves, unless it is an end.
-    first: FxHashMap<InfoSet, (Option<u64>, Rc<Point>)>,
+    first: FxHashMap<InfoSet, (Option<u64>, Rc<Waypoint>)>,
 }
 
 /// The same for the same terms in any order.
@@ -27,9 +27,9 @@ impl Lookalikes {
     pub fn note(
         &mut self,
         knower: usize,
-        point: &Rc<Point>,
+        point: &Rc<Waypoint>,
         legal: Option<&[Term]>,
-    ) -> Option<(Rc<Point>, bool)> {
+    ) -> Option<(Rc<Waypoint>, bool)> {
         if self.first.len() == MOST_VIEWS {
             self.first.clear();
         }

@@ -27,7 +27,7 @@ pub type StateId = usize;
 type Colour = u32;
 
 /// The worlds that chains of doubts link, in one of the lists met so far.
-struct Component {
+struct ConnectedWorlds {
     list: usize,
     worlds: Vec<WorldId>,
     /// That of its first world; the others follow.
@@ -45,7 +45,7 @@ pub struct Bisimulation {
     /// By state, the number of the worlds that are linked to no other state.
     certain: FxHashMap<u32, StateId>,
     /// By a hash of its set of states, the first such component, until it has been coloured.
-    uncoloured: FxHashMap<u64, Option<Component>>,
+    uncoloured: FxHashMap<u64, Option<ConnectedWorlds>>,
     colours: FxHashMap<Vec<Colour>, Colour>,
     /// By the set of colours in its component, and its own.
     coloured: FxHashMap<(Colour, Colour), StateId>,
@@ -130,7 +130,7 @@ impl Bisimulation {
             _ if self.colours_all => None,
             Entry::Occupied(mut entry) => entry.insert(None),
             Entry::Vacant(entry) => {
-                entry.insert(Some(Component {
+                entry.insert(Some(ConnectedWorlds {
                     list,
                     worlds: worlds.to_vec(),
                     first_id: self.count,
@@ -138,7 +138,7 @@ impl Bisimulation {
                 return Ok(worlds.iter().map(|_| fresh(&mut self.count)).collect());
             }
         };
-        if let Some(Component { list, worlds, first_id }) = earlier {
+        if let Some(ConnectedWorlds { list, worlds, first_id }) = earlier {
             for (key, id) in self.colour(list, &worlds, control)?.into_iter().zip(first_id..) {
                 self.coloured.entry(key).or_insert(id);
             }

@@ -15,7 +15,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use super::point::Point;
+use super::point::Waypoint;
 use crate::game::{Fact, Lockstep, Term};
 
 /// Later facts are not looked at, or not in pairs, which bounds the memory.
@@ -31,14 +31,14 @@ const PAIRS_PER_WORK: u64 = 8;
 /// Positions to pick from, each the less likely the more it has been used.
 #[derive(Default)]
 pub struct Shelf {
-    entries: Vec<Option<(Rc<Point>, u32)>>,
+    entries: Vec<Option<(Rc<Waypoint>, u32)>>,
     /// The running sum of the weights, as they were a few picks ago.
     sums: Vec<f64>,
     picks_left: usize,
 }
 
 impl Shelf {
-    fn put(&mut self, place: usize, point: &Rc<Point>) {
+    fn put(&mut self, place: usize, point: &Rc<Waypoint>) {
         if self.entries.len() <= place {
             self.entries.resize(place + 1, None);
         }
@@ -55,7 +55,7 @@ impl Shelf {
         }
     }
 
-    pub fn pick(&mut self, rng: &mut Rng) -> Option<Rc<Point>> {
+    pub fn pick(&mut self, rng: &mut Rng) -> Option<Rc<Waypoint>> {
         if self.picks_left == 0 {
             let weight = |uses: u32| (f64::from(uses) + 2.0).recip() / (f64::from(uses) + 2.0);
             let mut sum = 0.0;
@@ -82,14 +82,14 @@ pub struct Ring {
 }
 
 impl Ring {
-    pub fn add(&mut self, point: &Rc<Point>) {
+    pub fn add(&mut self, point: &Rc<Waypoint>) {
         self.shelf.put(self.count % RING, point);
         self.count += 1;
     }
 }
 
 #[derive(Clone, Copy, Default)]
-struct Fluent {
+struct FluentUse {
     /// How many of its facts the latest position has, and the most that any had.
     count: usize,
     most: usize,
@@ -106,7 +106,7 @@ pub struct Readings {
 }
 
 impl Readings {
-    pub fn note(&mut self, reading: u64, step: usize, resume: &Rc<Point>) -> bool {
+    pub fn note(&mut self, reading: u64, step: usize, resume: &Rc<Waypoint>) -> bool {
         let place = match self.places.get(&reading) {
             Some(&place) if step >= self.kept[place].1 => {
                 self.shelf.wear(place);
@@ -139,7 +139,7 @@ pub struct Novelty {
     pub readings: Readings,
     /// How many moves a role has. The rare numbers lead to where it has none.
     pub mobility: Readings,
-    fluents: Vec<Fluent>,
+    fluents: Vec<FluentUse>,
     fluent_numbers: FxHashMap<Option<Term>, usize>,
     /// By fact, its fluent's number, and a hash of its own.
     fluent_of: Vec<(usize, u64)>,
@@ -158,14 +158,14 @@ impl Novelty {
     }
 
     /// Says whether a position is novel, and if so keeps `resume` for it.
-    pub fn note(&mut self, point: &Point, resume: &Rc<Point>, lockstep: &Lockstep) -> bool {
+    pub fn note(&mut self, point: &Waypoint, resume: &Rc<Waypoint>, lockstep: &Lockstep) -> bool {
         let facts = &point.situation.facts;
         let facts = &facts[..facts.partition_point(|&fact| (fact as usize) < MOST_FACTS)];
         for fact in self.fluent_of.len() as Fact..facts.last().map_or(0, |last| last + 1) {
             let unused = self.fluent_numbers.len();
             let fluent = *self.fluent_numbers.entry(lockstep.fluent(fact)).or_insert(unused);
             self.fluent_of.push((fluent, Rng::with_seed(fact.into()).u64(..)));
-            self.fluents.resize(self.fluent_numbers.len(), Fluent::default());
+            self.fluents.resize(self.fluent_numbers.len(), FluentUse::default());
         }
         let paired = &facts[..facts.partition_point(|&fact| (fact as usize) < MOST_PAIRED)];
         while self.earliest_pairs.len() <= paired.last().map_or(0, |&last| last as usize) {
@@ -201,7 +201,7 @@ impl Novelty {
         reading
     }
 
-    fn note_fact(&mut self, fact: usize, step: usize, resume: &Rc<Point>) -> bool {
+    fn note_fact(&mut self, fact: usize, step: usize, resume: &Rc<Waypoint>) -> bool {
         if self.earliest.len() <= fact {
             self.earliest.resize(fact + 1, usize::MAX);
         }

@@ -25,9 +25,8 @@ use rustc_hash::FxHashMap;
 use self::aims::Aims;
 use self::lookalikes::Lookalikes;
 use self::novelty::{Novelty, Ring};
-use self::point::{Moves, Point, Views};
-use super::Limits;
-use super::limits::Cost;
+use self::point::{LaneMoves, Views, Waypoint};
+use super::{Objective, SearchLimits};
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 use crate::game::{Game, InfoSets, JointMove, LANES, Lockstep, Role, Term};
@@ -43,19 +42,8 @@ const MOST_BYTES: usize = 600 << 20;
 const FIRST_MODEL_WORK: u64 = 200_000;
 /// What a walker's step takes beside evaluating.
 const WORK_PER_STEP: u64 = 20;
-
-/// What a scout is sent for.
-#[derive(Debug, Clone, Default)]
-pub struct Errand {
-    /// All plays continue this one.
-    pub start: Vec<JointMove>,
-    pub aims: Vec<Aim>,
-    /// Whether an aim may use `knows` although no rule does.
-    pub observed: bool,
-    /// Whether to report goals, dead ends and repeats. If not, few plays are followed to their end.
-    pub judges_ends: bool,
-    pub compares_views: bool,
-}
+/// A search loads a position this often: for its moves, for the next states, and for the question.
+const PASSES: u64 = 3;
 
 /// What a play has shown for the first time, or in fewer steps than before.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -81,7 +69,7 @@ pub struct Sighting {
 }
 
 struct Walker {
-    at: Rc<Point>,
+    at: Rc<Waypoint>,
     /// False until it has left the position that it was started from.
     has_moved: bool,
     /// Ranks the moves, for a walker that keeps to its favourites.
@@ -91,13 +79,13 @@ struct Walker {
     dull_steps: u32,
 }
 
-/// All that refers to one copy of the game.
-struct Camp {
+/// The positions that are kept, and all else that refers to one copy of the game.
+struct Corpus {
     lockstep: Lockstep,
-    root: Rc<Point>,
+    root: Rc<Waypoint>,
     walkers: Vec<Walker>,
     /// Ends whose goals have not been looked at.
-    ends: Vec<Rc<Point>>,
+    ends: Vec<Rc<Waypoint>>,
     novelty: Novelty,
     /// Where an aim first held, or a play was about to end in a new way.
     landmarks: Ring,
@@ -111,11 +99,11 @@ struct Camp {
 
 pub struct Scout<'a> {
     game: &'a Game,
-    errand: Errand,
-    limits: Limits,
+    objective: Objective,
+    limits: SearchLimits,
     control: &'a Control,
     rng: Rng,
-    camp: Camp,
+    corpus: Corpus,
     aims: Aims<'a>,
     sightings: Vec<Sighting>,
     /// How many walkers there should be, and may ever be.
@@ -126,25 +114,27 @@ pub struct Scout<'a> {
     round_work: u64,
     /// The same for the rules alone, without listing worlds.
     rule_work: u64,
-    /// The work that the present camp and the aims do not count.
+    /// The work that the present corpus and the aims do not count.
     other_work: u64,
     /// The plays that were started to be followed to their end, those that were, and their steps.
     started: u64,
     pub plays: u64,
     steps: u64,
-    cost: Cost,
+    position_work: u64,
     is_spent: bool,
 }
 
-impl Camp {
-    fn new(game: &Game, errand: &Errand, control: &Control) -> Result<Camp> {
-        let mut lockstep = Lockstep::new(game, errand.observed, control)?;
-        let start = lockstep.game().adopt_play(&errand.start, game)?;
-        let moves = [Moves::new()].into_iter().chain(start.iter().map(|it| Moves::from_slice(it)));
-        let extend =
-            |parent, (moves, situation)| Some(Point::new(parent, moves, situation, Views::new()));
+impl Corpus {
+    fn new(game: &Game, objective: &Objective, control: &Control) -> Result<Corpus> {
+        let mut lockstep = Lockstep::new(game, objective.observed, control)?;
+        let start = lockstep.game().adopt_play(&objective.start, game)?;
+        let moves =
+            [LaneMoves::new()].into_iter().chain(start.iter().map(|it| LaneMoves::from_slice(it)));
+        let extend = |parent, (moves, situation)| {
+            Some(Waypoint::new(parent, moves, situation, Views::new()))
+        };
         let root = moves.zip(lockstep.positions(&start)?).fold(None, extend);
-        Ok(Camp {
+        Ok(Corpus {
             lockstep,
             root: root.expect("there is an initial position"),
             walkers: Vec::new(),
@@ -163,7 +153,7 @@ impl Camp {
     }
 
     /// The position to play on from in order to get what was seen at this one.
-    fn resume<'p>(&self, point: &'p Rc<Point>, is_over: bool) -> &'p Rc<Point> {
+    fn resume<'p>(&self, point: &'p Rc<Waypoint>, is_over: bool) -> &'p Rc<Waypoint> {
         point.parent.as_ref().filter(|_| is_over && point.step > self.root.step).unwrap_or(point)
     }
 }
@@ -171,15 +161,15 @@ impl Camp {
 impl<'a> Scout<'a> {
     pub fn new(
         game: &'a Game,
-        mut errand: Errand,
-        limits: &Limits,
+        objective: &Objective,
+        limits: &SearchLimits,
         control: &'a Control,
     ) -> Result<Scout<'a>> {
         Ok(Scout {
-            camp: Camp::new(game, &errand, control)?,
-            aims: Aims::new(game, std::mem::take(&mut errand.aims)),
+            corpus: Corpus::new(game, objective, control)?,
+            aims: Aims::new(game, objective.aims.clone()),
             game,
-            errand,
+            objective: objective.clone(),
             limits: *limits,
             control,
             rng: Rng::with_seed(limits.seed),
@@ -193,18 +183,22 @@ impl<'a> Scout<'a> {
             started: 0,
             plays: 0,
             steps: 0,
-            cost: Cost::default(),
+            position_work: 0,
             is_spent: false,
         })
     }
 
     fn work(&self) -> u64 {
-        self.camp.work() + self.aims.work + self.other_work
+        self.corpus.work() + self.aims.work + self.other_work
     }
 
-    /// What a position of an exhaustive search is expected to take.
-    pub fn cost(&self) -> Cost {
-        self.cost
+    /// What one pass of an exhaustive search over a position is expected to take.
+    pub fn position_work(&self) -> u64 {
+        self.position_work / PASSES
+    }
+
+    pub fn give_up(&mut self) {
+        self.is_spent = true;
     }
 
     /// Whether the first few plays are over, or have had their share of the work.
@@ -212,12 +206,12 @@ impl<'a> Scout<'a> {
         let (work, planned) = (self.work(), self.limits.work());
         let is_settled = self.width == LANES || work > planned / 40;
         self.is_done()
-            || self.plays > 0 && self.camp.ends.is_empty() && is_settled
+            || self.plays > 0 && self.corpus.ends.is_empty() && is_settled
             || work > planned / 2
     }
 
     pub fn is_done(&self) -> bool {
-        self.is_spent || self.plays == self.limits.plays() && self.camp.ends.is_empty()
+        self.is_spent || self.plays == self.limits.plays() && self.corpus.ends.is_empty()
     }
 
     /// Takes one step in all plays. After a limit has been passed, the scout is done.
@@ -228,11 +222,11 @@ impl<'a> Scout<'a> {
             self.control.enter(format!("{}, {share}% done", counted(self.plays, "play")));
         }
         let left = self.limits.most_work().saturating_sub(self.work());
-        self.camp.lockstep.allow_work(left);
+        self.corpus.lockstep.allow_work(left);
         // Models can double at each step. The cheap plays come first, so one model gets a part of
         // the work done so far.
-        self.camp.lockstep.most_model_work = (self.work() / 4).max(FIRST_MODEL_WORK).min(left);
-        match self.move_camp().and_then(|()| self.advance()).and_then(|()| self.judge_ends()) {
+        self.corpus.lockstep.most_model_work = (self.work() / 4).max(FIRST_MODEL_WORK).min(left);
+        match self.renew_corpus().and_then(|()| self.advance()).and_then(|()| self.judge_ends()) {
             Err(Error::Limit { limit: Limit::Work, .. }) => self.is_spent = true,
             // The limits are on a block, so fewer plays at once may keep within them.
             Err(Error::Limit { .. }) if self.width > 1 => self.narrow(),
@@ -247,17 +241,17 @@ impl<'a> Scout<'a> {
         self.width = (self.width / 4).max(1);
         self.most_width = self.width;
         self.started = self.plays;
-        self.camp.walkers.clear();
+        self.corpus.walkers.clear();
     }
 
     /// Starts afresh if the terms, models and positions that are kept take too much memory.
-    fn move_camp(&mut self) -> Result<()> {
-        let positions = self.camp.root.tree_bytes();
-        if self.camp.lockstep.bytes() + self.camp.info_sets.bytes() + positions < MOST_BYTES {
+    fn renew_corpus(&mut self) -> Result<()> {
+        let positions = self.corpus.root.tree_bytes();
+        if self.corpus.lockstep.bytes() + self.corpus.info_sets.bytes() + positions < MOST_BYTES {
             return Ok(());
         }
         // The one play that is left gets the memory it takes, or it would never end.
-        if self.width == 1 && !self.camp.walkers.is_empty() {
+        if self.width == 1 && !self.corpus.walkers.is_empty() {
             return Ok(());
         }
         self.judge()?;
@@ -265,24 +259,22 @@ impl<'a> Scout<'a> {
             self.narrow();
         }
         self.started = self.plays;
-        self.other_work += self.camp.work();
+        self.other_work += self.corpus.work();
         self.aims.forget();
-        self.camp = Camp::new(self.game, &self.errand, self.control)?;
-        self.camp.lockstep.allow_work(self.limits.most_work().saturating_sub(self.work()));
+        self.corpus = Corpus::new(self.game, &self.objective, self.control)?;
+        self.corpus.lockstep.allow_work(self.limits.most_work().saturating_sub(self.work()));
         Ok(())
     }
 
     /// Sets the number of walkers from what a round of `count` took.
-    fn pace(&mut self, count: usize, play_work: u64, rule_work: u64, points: &[Rc<Point>]) {
+    fn pace(&mut self, count: usize, play_work: u64, rule_work: u64) {
         let blend =
             |mean: u64, latest: u64| if mean == 0 { latest } else { (7 * mean + latest) / 8 };
         self.round_work = blend(self.round_work, play_work);
         self.rule_work = blend(self.rule_work, rule_work);
         // A full block shares more of its work among its lanes: about as the square root has it.
         let per_position = rule_work as f64 / ((count * LANES) as f64).sqrt();
-        let facts = points.iter().map(|point| point.situation.facts.len()).sum::<usize>() / count;
-        self.cost.work = blend(self.cost.work, per_position as u64 + WORK_PER_STEP);
-        self.cost.facts = blend(self.cost.facts, facts as u64);
+        self.position_work = blend(self.position_work, per_position as u64 + WORK_PER_STEP);
         if self.plays == 0 || !self.rounds.is_multiple_of(4) {
             return;
         }

@@ -5,7 +5,7 @@
 //! play, and the cutting begins again with that.
 
 use super::Scout;
-use super::point::Moves;
+use super::point::LaneMoves;
 use crate::error::{Error, Result};
 use crate::eval::{Lanes, WorldSet};
 use crate::game::{Block, JointMove, LANES, LanePosition, LaneQuery, draw};
@@ -20,9 +20,9 @@ impl Scout<'_> {
     /// formula depends on `does`, it holds under the last move of both.
     pub fn shorten(&mut self, play: &[JointMove], formula: &Expr) -> Result<Vec<JointMove>> {
         self.control.enter("shortening a play".to_owned());
-        let (copy, kept) = (self.camp.lockstep.game().clone(), self.errand.start.len());
+        let (copy, kept) = (self.corpus.lockstep.game().clone(), self.objective.start.len());
         let mut best = copy.adopt_play(&play[kept..], self.game)?;
-        let condition = self.camp.lockstep.condition(formula)?;
+        let condition = self.corpus.lockstep.condition(formula)?;
         let allowed = self.limits.work() / SHARE;
         let (until, mut failed) = (self.work() + allowed, 0);
         while failed < FAILED_TRIES && best.len() > 1 {
@@ -33,7 +33,7 @@ impl Scout<'_> {
             }
             // Several narrow tries get further than one wide one.
             let width = self.width as u64 * rounds / (8 * best.len() as u64);
-            self.camp.lockstep.allow_work(left);
+            self.corpus.lockstep.allow_work(left);
             match self.try_cuts(&best, &condition, (width as usize).clamp(self.width.min(8), LANES))
             {
                 Ok(Some(shorter)) => (best, failed) = (shorter, 0),
@@ -66,10 +66,10 @@ impl Scout<'_> {
         condition: &LaneQuery,
         width: usize,
     ) -> Result<Option<Vec<JointMove>>> {
-        let root = self.camp.root.situation.clone();
-        let mut tries: Vec<(Vec<usize>, Vec<Moves>, LanePosition)> =
+        let root = self.corpus.root.situation.clone();
+        let mut tries: Vec<(Vec<usize>, Vec<LaneMoves>, LanePosition)> =
             (0..width).map(|_| (self.cut(play.len()), Vec::new(), root.clone())).collect();
-        let (lockstep, rng) = (&mut self.camp.lockstep, &mut self.rng);
+        let (lockstep, rng) = (&mut self.corpus.lockstep, &mut self.rng);
         for step in 0..play.len() - usize::from(condition.needs_moves) {
             let all = Block::first(tries.len());
             let offers = lockstep.offers(tries.iter().map(|it| &it.2))?;
@@ -77,7 +77,7 @@ impl Scout<'_> {
             (0..tries.len())
                 .filter(|&it| offers.ending(it).is_none())
                 .for_each(|it| live.insert(it));
-            let moves: Vec<(usize, Moves)> = offers.choose(&live, |lane, role, legal| {
+            let moves: Vec<(usize, LaneMoves)> = offers.choose(&live, |lane, role, legal| {
                 let wanted = tries[lane].0.get(step).map(|&step| play[step][role]);
                 wanted
                     .filter(|it| legal.contains(it))
@@ -93,7 +93,7 @@ impl Scout<'_> {
                 return Ok(Some(earlier.chain(last.map(|made| made.1.to_vec())).collect()));
             }
             let situations = lockstep.successors(made())?;
-            let go_on = |((lane, joint), situation): ((usize, Moves), Option<LanePosition>)| {
+            let go_on = |((lane, joint), situation): ((usize, LaneMoves), Option<LanePosition>)| {
                 let (script, mut so_far) =
                     (std::mem::take(&mut tries[lane].0), std::mem::take(&mut tries[lane].1));
                 so_far.push(joint);

@@ -7,7 +7,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::bisimulation::Bisimulation;
-use super::search::{Layer, Search};
+use super::search::{Search, SearchLayer};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Game, JointMove, WorldId};
@@ -42,7 +42,7 @@ pub fn first_repeat(game: &Game, play: &[JointMove], control: &Control) -> Resul
 pub fn shortest_lasso(search: &Search, control: &Control) -> Result<Option<Lasso>> {
     // Numbers grow from layer to layer, so a cycle needs a layer with an earlier one's.
     let mut highest = None;
-    let goes_back = |layer: &Layer| {
+    let goes_back = |layer: &SearchLayer| {
         let goes_back = layer.ids.iter().any(|id| Some(*id) <= highest);
         highest = highest.max(layer.ids.iter().copied().max());
         goes_back

@@ -20,7 +20,7 @@ use super::recent::{MOST_TERMS, PLACES, RecentKey};
 use super::store::RowCursor;
 use super::{Term, WorldSet};
 use crate::control::with_stack;
-use crate::error::{Error, Limit};
+use crate::error::Error;
 
 const WORK_PER_CANCEL_CHECK: u64 = 4096;
 /// A machine keeps recent results once it has done this much work.
@@ -304,10 +304,6 @@ impl<S: WorldSet> Machine<S> {
         self.next_check = self.work + WORK_PER_CANCEL_CHECK / u64::from(S::EFFORT);
         if self.work > WORK_BEFORE_KEEPING {
             self.recent.begin();
-        }
-        if self.work > self.most_work {
-            let what = "one position takes more work than the search has".to_owned();
-            return Err(self.stop(Error::Limit { what, limit: Limit::Work }));
         }
         self.settle()
     }

@@ -67,7 +67,6 @@ pub struct Machine<S> {
     /// The part of the work that the control has been told of. `None` if its user pays by sizes.
     charged: Option<u64>,
     pub(super) next_check: u64,
-    pub(super) most_work: u64,
     procedures: Procedures,
     orderer: Orderer,
     /// Those that are loaded.
@@ -98,7 +97,6 @@ impl<S: WorldSet> Machine<S> {
             work: 0,
             charged: Some(0),
             next_check: 0,
-            most_work: u64::MAX,
             procedures: Procedures::default(),
             orderer: Orderer::default(),
             worlds: S::EMPTY,
@@ -137,11 +135,6 @@ impl<S: WorldSet> Machine<S> {
     /// How many rows have been read so far: a measure of time that is the same on every computer.
     pub fn work(&self) -> u64 {
         self.work
-    }
-
-    /// Makes questions fail with a limit once this much further work is done.
-    pub fn allow_work(&mut self, further: u64) {
-        self.most_work = self.work.saturating_add(further);
     }
 
     /// Starts on a new block, in which no move is made yet. Static tables are kept, within reason.

@@ -29,7 +29,7 @@ const EDGES_PER_JOINT_MOVE: u64 = 4;
 /// The last winner goes first until it needs this many times as much as its rival.
 const HEAD_START: u64 = 4;
 /// The last budget of diagrams, for each node of `--max-nodes`.
-const MOST_WORK_PER_NODE: u64 = 64;
+const MOST_WORK_PER_NODE: u64 = 16;
 /// The small store's nodes take a fraction of a second to use up, and its structures are quick.
 const FEW_NODES: usize = 1 << 20;
 const SMALL_STRUCTURE: usize = 1 << 15;

@@ -151,3 +151,25 @@ fn the_work_of_lists_and_diagrams_is_the_same_for_any_number_of_threads() {
         assert_eq!(work(3, all / 2).unwrap().1, Some(Limit::Work));
     }
 }
+
+#[test]
+fn a_step_on_diagrams_that_fits_in_the_nodes_has_a_limit_of_work_too() {
+    // Each pair of hidden numbers is joined, and then forgotten, so few nodes are alive at a time.
+    let numbers: String = (0..32).map(|number| format!("(n {number})")).collect();
+    let game = format!(
+        "(role a) (role random) (legal a wait) {numbers} (<= (legal random (pick ?x)) (n ?x))
+         (<= (next (new ?x)) (does random (pick ?x))) (<= (next (old ?x)) (true (new ?x)))
+         (<= (next odd) (true (old ?x)) (true (new ?y)) (does random (pick ?z))
+             (distinct (f ?x ?y) (f ?y ?z)))"
+    );
+    let count = |max_nodes| {
+        let options =
+            Options { representation: Representation::Diagram, max_nodes, ..Options::default() };
+        let control = Control::default();
+        let count = play(&game, options, 3)?.histories(0, &control).map(|it| it.count().clone());
+        assert_eq!(control.progress().unit, "steps");
+        count
+    };
+    assert_eq!(count(1 << 20), Ok(32_768u32.into()));
+    assert_limit(count(1 << 12), "--max-nodes");
+}

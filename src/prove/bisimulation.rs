@@ -51,6 +51,8 @@ pub struct Bisimulation {
     coloured: FxHashMap<(Colour, Colour), StateId>,
 }
 
+const WORK_PER_COLOUR: u64 = 3;
+
 /// Keeps the kinds of lists that colours stand for apart.
 const STATE: Colour = 0;
 const SET: Colour = 1;
@@ -166,7 +168,7 @@ impl Bisimulation {
         loop {
             let mut keys: Vec<_> = colours.iter().map(|&colour| vec![REFINED, colour]).collect();
             for knower in self.knowers.clone() {
-                control.check()?;
+                control.charge(WORK_PER_COLOUR * worlds.len() as u64)?;
                 let class = |&member: &usize| model.class(knower, worlds[member]);
                 let mut members: Vec<usize> = (0..worlds.len()).collect();
                 members.sort_by_key(class);

@@ -61,7 +61,7 @@ pub trait Question {
 }
 
 /// An exact engine.
-pub trait Prover {
+pub trait ExactEngine {
     /// Goes on until it has done about this much work in all. Says whether more would be of use.
     fn resume(&mut self, question: &mut dyn Question, work: u64, control: &Control)
     -> Result<bool>;
@@ -98,7 +98,7 @@ struct Driver<'a> {
 
 impl<'a> Driver<'a> {
     /// The first one's coverage goes into the ruling.
-    fn provers(&self) -> Result<Vec<Box<dyn Prover>>> {
+    fn provers(&self) -> Result<Vec<Box<dyn ExactEngine>>> {
         let Driver { game, ref objective, limits, control, .. } = *self;
         // Classes that only the roles' views need get a search of their own, so the other goes further.
         let views = (objective.compares_views && !game.uses_knowledge()).then_some(true);

@@ -13,7 +13,7 @@ mod search;
 pub use cycles::{Lasso, first_repeat, shortest_lasso};
 pub use driver::{Objective, Question, decide};
 pub use limits::{MAX_STEPS, SearchLimits};
-pub use reach::Reach;
+pub use reach::Reachability;
 pub use routes::{Unfolder, contradicts_itself};
 pub use ruling::{Coverage, Ruling, Stop, Witness};
 pub use scout::{Aim, Scout, Sight, Sighting};

@@ -12,27 +12,35 @@ use crate::syntax::{Expr, Formula};
 const MOST_REFUTED: usize = 200;
 
 /// Replays a play, and says whether it shows what is sought.
-type Confirm<'a> = &'a mut dyn FnMut(&[JointMove]) -> Result<bool>;
+type Confirmation<'a> = &'a mut dyn FnMut(&[JointMove]) -> Result<bool>;
 
-pub struct Reach<'a> {
+pub struct Reachability<'a> {
     game: &'a Game,
     formula: &'a Expr,
     control: &'a Control,
-    confirm: Confirm<'a>,
+    confirm: Confirmation<'a>,
     best: Option<Vec<JointMove>>,
     refuted: usize,
     /// By guide, whether it held in a random play.
     pub has_held: Vec<bool>,
 }
 
-impl<'a> Reach<'a> {
+impl<'a> Reachability<'a> {
     pub fn new(
         game: &'a Game,
         formula: &'a Expr,
         control: &'a Control,
-        confirm: Confirm<'a>,
-    ) -> Reach<'a> {
-        Reach { game, formula, control, confirm, best: None, refuted: 0, has_held: Vec::new() }
+        confirm: Confirmation<'a>,
+    ) -> Reachability<'a> {
+        Reachability {
+            game,
+            formula,
+            control,
+            confirm,
+            best: None,
+            refuted: 0,
+            has_held: Vec::new(),
+        }
     }
 
     /// The play continues `start`. `guides` are further formulas to steer towards.
@@ -88,7 +96,7 @@ fn knowers_in(game: &Game, formula: &Expr) -> Vec<Role> {
     game.knowers().iter().copied().filter(asks_about).collect()
 }
 
-impl Question for Reach<'_> {
+impl Question for Reachability<'_> {
     fn examine(&mut self, search: &Search) -> Result<ControlFlow<()>> {
         // Moves are asked about once the budget has paid for making them.
         let lag = usize::from(self.game.needs_moves(self.formula)?);

@@ -10,7 +10,7 @@ use fixedbitset::FixedBitSet;
 use num_bigint::BigUint;
 
 use super::bisimulation::{Bisimulation, StateId};
-use super::driver::Prover;
+use super::driver::ExactEngine;
 use super::limits::Quota;
 use super::{Coverage, Objective, Question, Stop};
 use crate::control::Control;
@@ -54,7 +54,7 @@ pub struct Search {
     visited: FixedBitSet,
 }
 
-impl Prover for Search {
+impl ExactEngine for Search {
     fn resume(
         &mut self,
         question: &mut dyn Question,

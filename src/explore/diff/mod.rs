@@ -18,7 +18,7 @@ use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Options};
-use crate::prove::{Reach, Ruling, SearchLimits};
+use crate::prove::{Reachability, Ruling, SearchLimits};
 use crate::syntax::Expr;
 use crate::wording::counted;
 
@@ -97,7 +97,7 @@ fn judge(
     let guides = changes::guides(games.map(|game| &**game.analysis()), changes);
     let (fired_by, guides): (Vec<usize>, Vec<Expr>) = guides.into_iter().unzip();
     let differ = Expr::symbol(DIFFER);
-    let mut reach = Reach::new(&both, &differ, control, &mut confirm);
+    let mut reach = Reachability::new(&both, &differ, control, &mut confirm);
     let (ruling, held) = (reach.decide(&[], guides, limits)?, reach.has_held);
     if let Some((witness, difference)) = ruling.witness.as_ref().zip(latest) {
         return Ok(Sameness::Different { difference, is_shortest: witness.is_shortest });

@@ -7,7 +7,7 @@ use super::{ReportLine, Tone};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Game, JointMove};
-use crate::prove::{Reach, Ruling, SearchLimits, Witness};
+use crate::prove::{Reachability, Ruling, SearchLimits, Witness};
 use crate::syntax::Expr;
 use crate::wording::counted;
 
@@ -28,7 +28,7 @@ pub fn find(
         }
         position.probe(&last.concat(), control).holds(formula)
     };
-    Reach::new(game, formula, control, &mut holds_after).decide(start, Vec::new(), limits)
+    Reachability::new(game, formula, control, &mut holds_after).decide(start, Vec::new(), limits)
 }
 
 /// What [`find`] found, in one sentence that leads to the play if there is one.

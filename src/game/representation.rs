@@ -202,7 +202,8 @@ impl Position {
         let (game, models) = (self.game(), &self.game().models);
         let ask = |model: &dyn Model| Ok(question(model)?);
         let on_diagrams = |cache: &Arc<StructureCache>, scope| {
-            PointedStructure::at(cache, self, scope, budget, control).and_then(|it| ask(&it))
+            let structure = PointedStructure::at(cache, self, scope, budget, control)?;
+            diagram::obeying(control, || ask(&structure))
         };
         let answer = match way {
             Way::List => {

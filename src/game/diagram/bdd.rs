@@ -1,6 +1,5 @@
-//! Boolean functions, on the `oxidd` library. Only this file and `space` name it.
+//! Boolean functions, on the `oxidd` library. Only this file, `apply` and `space` name it.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use fixedbitset::FixedBitSet;
@@ -11,28 +10,12 @@ use oxidd::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::control::{Control, with_stack_of};
+use super::apply::{Stopped, WORK_PER_STEP, add_work, apply};
+use crate::control::with_stack_of;
 use crate::error::{Error, Limit, Result};
 
 /// Operations recurse once for each variable.
-const STACK_PER_VARIABLE: usize = if cfg!(debug_assertions) { 2048 } else { 256 };
-
-/// Making a node takes as long as reading this many rows, and so does calling the library at all.
-pub const WORK_PER_NODE: u64 = 8;
-
-thread_local! {
-    /// The work of this thread's operations that no control has been charged with yet.
-    static WORK: Cell<u64> = const { Cell::new(0) };
-}
-
-pub fn take_work() -> u64 {
-    WORK.take()
-}
-
-/// Charges the operations since the last call, and looks whether to stop.
-pub fn charge(control: &Control) -> Result<()> {
-    control.charge(take_work())
-}
+const STACK_PER_VARIABLE: usize = if cfg!(debug_assertions) { 4096 } else { 512 };
 
 pub type Variable = u32;
 /// A variable with a value.
@@ -54,28 +37,50 @@ pub fn out_of_nodes() -> Error {
     Error::Limit { what: "the decision diagrams need more nodes".into(), limit: Limit::Nodes }
 }
 
-/// Runs an operation in the manager of `near`. If the nodes run out, collects the unused ones and
-/// tries once more, provided that this gave the operation much more room than it had.
+/// Runs one of the library's operations. The nodes that it makes stand for its steps.
 pub(super) fn compute(
     near: &BCDDFunction,
     operation: impl Fn() -> AllocResult<BCDDFunction>,
 ) -> Result<Bdd> {
+    let nodes = || near.with_manager_shared(|it, _| it.approx_num_inner_nodes() as u64);
+    with_room(near, || {
+        let (before, result) = (nodes(), operation());
+        add_work(WORK_PER_STEP * nodes().saturating_sub(before));
+        result.map_err(|_| Stopped(out_of_nodes().into()))
+    })
+}
+
+fn combine<const XOR: bool>(left: &BCDDFunction, right: &BCDDFunction) -> Result<Bdd> {
+    with_room(left, || {
+        left.with_manager_shared(|store, left| {
+            Ok(BCDDFunction::from_edge(store, apply::<XOR>(store, left, right.as_edge(store))?))
+        })
+    })
+}
+
+/// Runs an operation in the manager of `near`. If the nodes run out, collects the unused ones and
+/// tries once more, provided that this gave the operation much more room than it had.
+pub(super) fn with_room(
+    near: &BCDDFunction,
+    operation: impl Fn() -> Result<BCDDFunction, Stopped>,
+) -> Result<Bdd> {
+    add_work(WORK_PER_STEP);
     let (before, variables) =
         near.with_manager_shared(|it, _| (it.approx_num_inner_nodes(), it.num_vars() as usize));
-    let attempt = || with_stack_of(variables * STACK_PER_VARIABLE, &operation);
-    let function = attempt().or_else(|_| {
+    let attempt = || with_stack_of(variables * STACK_PER_VARIABLE, &operation).map_err(|it| *it.0);
+    let function = attempt().or_else(|error| {
+        if error.limit() != Some(Limit::Nodes) {
+            return Err(error);
+        }
         // The exclusive lock waits for a collection that the library began by itself.
         let (full, live) = near.with_manager_exclusive(|manager, _| {
             let full = manager.num_inner_nodes().max(before);
             manager.gc();
             (full, manager.num_inner_nodes())
         });
-        let has_room = before.saturating_sub(live) > full / 8;
-        has_room.then(attempt).and_then(Result::ok).ok_or_else(out_of_nodes)
+        if before.saturating_sub(live) > full / 8 { attempt() } else { Err(error) }
     })?;
     let constant = function.with_manager_shared(|manager, edge| {
-        let made = manager.approx_num_inner_nodes().saturating_sub(before);
-        WORK.set(WORK.get() + WORK_PER_NODE * (made as u64 + 1));
         matches!(manager.get_node(edge), Node::Terminal(_)).then(|| is_plain(edge.tag()))
     });
     Ok(constant.map_or(Bdd::Node(function), Bdd::from))
@@ -114,7 +119,7 @@ impl Bdd {
         match (self, other) {
             (Bdd::False, _) | (_, Bdd::False) => Ok(Bdd::False),
             (Bdd::True, rest) | (rest, Bdd::True) => Ok(rest.clone()),
-            (Bdd::Node(left), Bdd::Node(right)) => compute(left, || left.and(right)),
+            (Bdd::Node(left), Bdd::Node(right)) => combine::<false>(left, right),
         }
     }
 
@@ -122,7 +127,16 @@ impl Bdd {
         match (self, other) {
             (Bdd::True, _) | (_, Bdd::True) => Ok(Bdd::True),
             (Bdd::False, rest) | (rest, Bdd::False) => Ok(rest.clone()),
-            (Bdd::Node(left), Bdd::Node(right)) => compute(left, || left.or(right)),
+            _ => Ok(self.not().and(&other.not())?.not()),
+        }
+    }
+
+    /// Where the two agree.
+    pub fn equals(&self, other: &Bdd) -> Result<Bdd> {
+        match (self, other) {
+            (Bdd::Node(left), Bdd::Node(right)) => Ok(combine::<true>(left, right)?.not()),
+            (Bdd::Node(_), constant) => Ok(self.is(*constant == Bdd::True)),
+            (constant, _) => Ok(other.is(*constant == Bdd::True)),
         }
     }
 
@@ -208,7 +222,7 @@ impl Bdd {
                 }
             });
         }
-        WORK.set(WORK.get() + seen.len() as u64);
+        add_work(seen.len() as u64);
         seen.len()
     }
 
@@ -274,7 +288,7 @@ impl Bdd {
                     continue;
                 };
                 if seen.insert(pair) {
-                    WORK.set(WORK.get() + 1);
+                    add_work(1);
                     let top = one.level().min(two.level());
                     let [one, two] = [(pair[0], one), (pair[1], two)].map(|(edge, node)| {
                         let is_top = node.level() == top;

@@ -4,15 +4,20 @@
 //! what *another* role knows: that is somewhere between nowhere and wherever the formula is true. The
 //! doubt is carried along, as in Kleene's logic of three values, and often turns out not to matter.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
-use super::bdd::{Bdd, out_of_nodes, take_work};
-use crate::error::Result;
+use super::apply::take_work;
+use super::bdd::Bdd;
+use crate::error::{Error, Result};
 use crate::eval::WorldSet;
 
 thread_local! {
-    /// The evaluator's operations cannot fail, so a lack of nodes waits here until it looks.
-    static RAN_OUT: Cell<bool> = const { Cell::new(false) };
+    /// The evaluator's operations cannot fail, so a failure waits here until it looks.
+    static FAILURE: RefCell<Option<Error>> = const { RefCell::new(None) };
+}
+
+fn has_failed() -> bool {
+    FAILURE.with_borrow(Option::is_some)
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -68,8 +73,11 @@ impl Bounds {
                 false => Bounds::between(lower, operation(self.upper(), other.upper())?),
             })
         };
-        (!RAN_OUT.get()).then(combined).and_then(Result::ok).unwrap_or_else(|| {
-            RAN_OUT.set(true);
+        if has_failed() {
+            return Bounds::EMPTY;
+        }
+        combined().unwrap_or_else(|error| {
+            FAILURE.set(Some(error));
             Bounds::EMPTY
         })
     }
@@ -105,7 +113,7 @@ impl WorldSet for Bounds {
     fn absorb(&mut self, other: &Bounds) -> bool {
         let before = self.clone();
         self.unite(other);
-        *self != before && !RAN_OUT.get()
+        *self != before && !has_failed()
     }
 
     /// Subtracting would make the diagram larger, and the bounds wider.
@@ -114,6 +122,6 @@ impl WorldSet for Bounds {
     }
 
     fn take_work() -> Result<u64> {
-        if RAN_OUT.take() { Err(out_of_nodes()) } else { Ok(take_work()) }
+        FAILURE.take().map_or_else(|| Ok(take_work()), Err)
     }
 }

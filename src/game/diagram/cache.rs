@@ -5,7 +5,8 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use super::bdd::{Assignment, charge, out_of_nodes};
+use super::apply::{charge, obeying};
+use super::bdd::{Assignment, out_of_nodes};
 use super::space::Space;
 use super::stock::Stocks;
 use super::structure::{Structure, Vocabulary};
@@ -78,7 +79,9 @@ impl Cache for StructureCache {
         let make = |control: &Control| {
             let own = if let Scope::Class(it) = scope { Some((it, to.moves()[it])) } else { None };
             let guide = Guide { point: &from.point, next: to.state() };
-            JointStep::new(&from.structure, own, &guide, control)?.condition(to, control)
+            obeying(control, || {
+                JointStep::new(&from.structure, own, &guide, control)?.condition(to, control)
+            })
         };
         charge(control)?;
         let recent = self.recent.lock();

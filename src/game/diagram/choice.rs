@@ -9,7 +9,8 @@ use std::cell::LazyCell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Assignment, Bdd, Variable, charge};
+use super::apply::charge;
+use super::bdd::{Assignment, Bdd, Variable};
 use super::bounds::Bounds;
 use super::space::{Space, VariableGroup, VariableLabel};
 use super::stock::Stocks;

@@ -11,6 +11,7 @@
 
 #![expect(clippy::mutable_key_type, reason = "a diagram hashes by its root, not by its manager")]
 
+mod apply;
 mod bdd;
 mod bounds;
 mod cache;
@@ -25,5 +26,6 @@ mod subset;
 mod successor;
 mod weights;
 
+pub(super) use apply::obeying;
 pub(super) use cache::{StructureCache, StructureSpot};
 pub(super) use pointed::PointedStructure;

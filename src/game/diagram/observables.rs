@@ -149,9 +149,8 @@ impl Observables {
     fn relate(&self, law: &Bdd, free: &[Variable], space: &Space) -> Result<Lookalike> {
         let mut definitions = Bdd::True;
         for (variable, observation) in self.observations.iter().rev() {
-            let is_equal =
-                space.literal((*variable, true))?.choose(observation, &observation.not())?;
-            definitions = definitions.and(&is_equal)?;
+            definitions =
+                definitions.and(&space.literal((*variable, true))?.equals(observation)?)?;
         }
         Ok(Lookalike {
             hidden: space.set_of(self.seen(free, false))?,

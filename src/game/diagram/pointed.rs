@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::bdd::{Assignment, Bdd, assign, charge};
+use super::apply::charge;
+use super::bdd::{Assignment, Bdd, assign};
 use super::cache::{StructureCache, StructureSpot};
 use super::subset::DiagramSubset;
 use crate::control::Control;

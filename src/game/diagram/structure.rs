@@ -5,7 +5,8 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Assignment, Bdd, BddLiteral, Variable, assign, charge};
+use super::apply::{charge, obeying};
+use super::bdd::{Assignment, Bdd, BddLiteral, Variable, assign};
 use super::bounds::Bounds;
 use super::choice::MoveEncoding;
 use super::observables::Observables;
@@ -176,9 +177,8 @@ impl Structure {
     ) -> Result<Arc<DiagramExtension>> {
         remembered(&self.memo.extensions, (formula, given.to_vec()), || {
             let mut extension = DiagramExtension::default();
-            self.machine(control).ask(formula, given, outputs, |values, set| {
-                extension.insert(values.to_vec(), set);
-            })?;
+            let keep = |values: &[Term], set| drop(extension.insert(values.to_vec(), set));
+            obeying(control, || self.machine(control).ask(formula, given, outputs, keep))?;
             Ok(Arc::new(extension))
         })
     }

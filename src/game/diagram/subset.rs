@@ -5,7 +5,8 @@ use std::sync::{Arc, OnceLock};
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
-use super::bdd::{Assignment, Bdd, charge};
+use super::apply::{charge, obeying};
+use super::bdd::{Assignment, Bdd};
 use super::cache::StructureSpot;
 use super::layers::Layers;
 use super::weights::WeightBands;
@@ -73,7 +74,8 @@ impl DiagramSubset {
     /// Where some instance of a formula holds, as far as the members go.
     pub fn holding(&self, formula: &Query, control: &Control) -> InScope<Bdd> {
         let mut machine = self.spot.structure.machine(control);
-        machine.holds(formula.relation, formula.variables.len())?.exact_within(&self.set)
+        let holding = obeying(control, || machine.holds(formula.relation, formula.variables.len()));
+        holding?.exact_within(&self.set)
     }
 }
 

@@ -14,7 +14,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bdd::{Assignment, Bdd, BddLiteral, charge};
+use super::apply::charge;
+use super::bdd::{Assignment, Bdd, BddLiteral};
 use super::bounds::Bounds;
 use super::choice::{Chooser, MoveEncoding};
 use super::observables::{NewObservations, Observables};

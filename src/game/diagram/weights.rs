@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::bdd::{Assignment, Bdd, charge};
+use super::apply::charge;
+use super::bdd::{Assignment, Bdd};
 use super::layers::Layers;
 use super::structure::Structure;
 use crate::control::Control;

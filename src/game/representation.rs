@@ -29,7 +29,7 @@ const EDGES_PER_JOINT_MOVE: u64 = 4;
 /// The last winner goes first until it needs this many times as much as its rival.
 const HEAD_START: u64 = 4;
 /// The last budget of diagrams, for each node of `--max-nodes`.
-const MOST_WORK_PER_NODE: u64 = 16;
+const MOST_WORK_PER_NODE: u64 = 64;
 /// The small store's nodes take a fraction of a second to use up, and its structures are quick.
 const FEW_NODES: usize = 1 << 20;
 const SMALL_STRUCTURE: usize = 1 << 15;
@@ -178,7 +178,7 @@ impl Position {
                 (Some(_), Miss::Failed(..)) if allowed < last_budget => {
                     return Err(list.into_error());
                 }
-                _ => return Err(self.refusal(list, failure)),
+                _ => return Err(self.refusal(list, failure.filter(|_| diagrams.len() == 0))),
             };
             match (run(way, budget)?, way) {
                 (Ok(answer), _) => return Ok(self.crown(scope, way, answer)),
@@ -255,7 +255,9 @@ impl Position {
         ways.into_iter().flatten().collect()
     }
 
+    /// If no way of diagrams has failed, one has run out of work.
     fn refusal(&self, list: Miss, diagrams: Option<Miss>) -> Error {
+        let fault = if diagrams.is_some() { "do not fit" } else { "take too much work" };
         let subject = match (list, diagrams) {
             (Miss::Failed(error, _), _) if error.limit() != Some(Limit::Worlds) => return error,
             (_, Some(Miss::Failed(error, _))) if error.limit() != Some(Limit::Nodes) => {
@@ -268,7 +270,7 @@ impl Position {
         };
         let max_nodes = self.game().options().max_nodes;
         Limit::Nodes
-            .reached(format!("{subject} do not fit as decision diagrams within {max_nodes} nodes"))
+            .reached(format!("{subject} {fault} as decision diagrams within {max_nodes} nodes"))
     }
 
     /// As if one structure for all roles had been too large, so that each gets its own.

@@ -1,21 +1,26 @@
 //! Boolean functions, on the `oxidd` library. Only this file, `apply` and `space` name it.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use fixedbitset::FixedBitSet;
 use oxidd::bcdd::BCDDFunction;
 use oxidd::util::AllocResult;
 use oxidd::{
-    BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, HasLevel, Manager, Node,
+    BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, HasLevel, LevelNo, Manager,
+    Node,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::apply::{Stopped, WORK_PER_STEP, add_work, apply};
+use super::apply::{Stopped, WORK_PER_STEP, add_work, apply, branches, level_of, negated};
 use crate::control::with_stack_of;
 use crate::error::{Error, Limit, Result};
 
 /// Operations recurse once for each variable.
 const STACK_PER_VARIABLE: usize = if cfg!(debug_assertions) { 4096 } else { 512 };
+
+/// A diagram of so few nodes is not worth making smaller.
+pub const ALWAYS_SMALL: usize = 64;
 
 pub type Variable = u32;
 /// A variable with a value.
@@ -206,15 +211,21 @@ impl Bdd {
         roots: impl IntoIterator<Item = &'a Bdd>,
         mut visit: impl FnMut(Variable),
     ) -> usize {
-        let mut seen = FxHashSet::default();
+        thread_local! {
+            /// By node, and all clear between calls.
+            static SEEN: Cell<FixedBitSet> = const { Cell::new(FixedBitSet::new()) };
+        }
+        let (mut seen, mut found) = (SEEN.take(), Vec::with_capacity(ALWAYS_SMALL));
         for root in roots {
             let Bdd::Node(function) = root else { continue };
             function.with_manager_shared(|manager, root| {
                 let mut pending = vec![root];
                 while let Some(edge) = pending.pop() {
-                    if let Node::Inner(node) = manager.get_node(edge)
-                        && seen.insert(edge.node_id() as u32)
-                    {
+                    let Node::Inner(node) = manager.get_node(edge) else { continue };
+                    let id = edge.node_id();
+                    seen.grow((id + 1).next_power_of_two());
+                    if !seen.put(id) {
+                        found.push(id as u32);
                         visit(manager.level_to_var(node.level()));
                         let (high, low) = BCDDFunction::cofactors_node(edge.tag(), node);
                         pending.extend([high, low]);
@@ -222,8 +233,10 @@ impl Bdd {
                 }
             });
         }
-        add_work(seen.len() as u64);
-        seen.len()
+        found.iter().for_each(|&id| seen.remove(id as usize));
+        SEEN.set(seen);
+        add_work(found.len() as u64);
+        found.len()
     }
 
     /// Walks down from the root. `turn` is given each variable, and which of its values can still
@@ -273,36 +286,37 @@ impl Bdd {
         let (Bdd::Node(left), Bdd::Node(right)) = (self, other) else {
             return *self != Bdd::False && *other != Bdd::False;
         };
-        left.with_manager_shared(|manager, left| {
-            let (mut seen, mut pending) =
-                (FxHashSet::default(), vec![[left, right.as_edge(manager)]]);
+        thread_local! {
+            /// Empty between calls. Growing it anew would take longer than the search.
+            static SEEN: Cell<FxHashSet<[u32; 2]>> = Cell::default();
+        }
+        let mut seen = SEEN.take();
+        let meets = left.with_manager_shared(|store, left| {
+            let mut pending = vec![[left, right.as_edge(store)]];
             while let Some(pair) = pending.pop() {
-                let nodes = pair.map(|edge| match manager.get_node(edge) {
-                    Node::Inner(node) => Some(node),
-                    Node::Terminal(_) => None,
-                });
-                let [Some(one), Some(two)] = nodes else {
-                    if (0..2).all(|side| nodes[side].is_some() || is_plain(pair[side].tag())) {
+                let levels = pair.map(|edge| level_of(store, edge));
+                if pair[0] == pair[1] || levels.contains(&LevelNo::MAX) {
+                    if (0..2).all(|it| levels[it] != LevelNo::MAX || is_plain(pair[it].tag())) {
                         return true;
                     }
-                    continue;
-                };
-                if seen.insert(pair) {
-                    add_work(1);
-                    let top = one.level().min(two.level());
-                    let [one, two] = [(pair[0], one), (pair[1], two)].map(|(edge, node)| {
-                        let is_top = node.level() == top;
-                        if is_top {
-                            BCDDFunction::cofactors_node(edge.tag(), node)
-                        } else {
-                            (edge, edge)
-                        }
-                    });
-                    pending.extend([[one.0, two.0], [one.1, two.1]]);
+                } else if pair[0] != negated(pair[1])
+                    && seen.insert(pair.map(|it| (it.node_id() as u32) << 1 | it.tag() as u32))
+                {
+                    let [one, two] = pair.map(|it| branches(store, it, levels[0].min(levels[1])));
+                    pending.extend([[one[1], two[1]], [one[0], two[0]]]);
                 }
             }
             false
-        })
+        });
+        let visited = seen.len();
+        add_work(visited as u64);
+        seen.clear();
+        // Clearing takes as long as the set is wide.
+        if seen.capacity() > 64 * visited.max(ALWAYS_SMALL) {
+            seen.shrink_to(seen.capacity() / 4);
+        }
+        SEEN.set(seen);
+        meets
     }
 
     pub fn is_within(&self, other: &Bdd) -> bool {

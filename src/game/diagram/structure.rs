@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::apply::{charge, obeying};
-use super::bdd::{Assignment, Bdd, BddLiteral, Variable, assign};
+use super::bdd::{ALWAYS_SMALL, Assignment, Bdd, BddLiteral, Variable, assign};
 use super::bounds::Bounds;
 use super::choice::MoveEncoding;
 use super::observables::Observables;
@@ -22,8 +22,6 @@ use crate::game::{JointMove, Observer, Role, Term, World};
 
 /// A law of more nodes than this takes too long to consult in every join.
 const CONSULTED_LAW: usize = 20_000;
-/// A diagram of so few nodes is not worth making smaller.
-pub const ALWAYS_SMALL: usize = 64;
 
 /// What the structures of one game share.
 pub struct Vocabulary {

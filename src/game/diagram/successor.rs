@@ -15,12 +15,12 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::apply::charge;
-use super::bdd::{Assignment, Bdd, BddLiteral};
+use super::bdd::{ALWAYS_SMALL, Assignment, Bdd, BddLiteral};
 use super::bounds::Bounds;
 use super::choice::{Chooser, MoveEncoding};
 use super::observables::{NewObservations, Observables};
 use super::space::Space;
-use super::structure::{ALWAYS_SMALL, Structure, StructureMemo, Transition, Vocabulary};
+use super::structure::{Structure, StructureMemo, Transition, Vocabulary};
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Terms, WorldSet};

@@ -171,5 +171,6 @@ fn a_step_on_diagrams_that_fits_in_the_nodes_has_a_limit_of_work_too() {
         count
     };
     assert_eq!(count(1 << 20), Ok(32_768u32.into()));
-    assert_limit(count(1 << 12), "--max-nodes");
+    let refusal = count(1 << 13).unwrap_err().to_string();
+    assert!(refusal.contains("too much work") && refusal.ends_with("--max-nodes"), "{refusal}");
 }

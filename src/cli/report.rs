@@ -1,9 +1,9 @@
 //! Writes the results of commands, in words or as JSON.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use num_bigint::BigUint;
 use serde_json::Value;
 
 use super::{Output, progress};
@@ -38,9 +38,10 @@ pub fn remark(rows: impl IntoIterator<Item = ReportLine>) {
     let _ = write_rows(&mut Output::stderr(), rows);
 }
 
-/// With all its digits, however many.
-pub fn number(count: &BigUint) -> Value {
-    Value::Number(count.to_string().parse().expect("digits are a number"))
+/// An object from values that print as JSON. Unlike a `Value`, it can hold a count of any size.
+pub fn object(fields: impl IntoIterator<Item = (impl Into<Value>, impl Display)>) -> String {
+    let fields = fields.into_iter().map(|(name, value)| format!("{}:{value}", name.into()));
+    format!("{{{}}}", fields.collect::<Vec<_>>().join(","))
 }
 
 /// An object with a field for each role that has a value.

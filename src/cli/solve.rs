@@ -41,8 +41,11 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         progress::watch(&control, || explore::solve(&game, max_plays, args.max_steps, &control))?;
     match (args.count, args.json) {
         (true, true) => {
-            let plays = report::number(&solutions.count);
-            writeln!(out, "{}", json!({"plays": plays, "complete": solutions.is_complete}))?;
+            writeln!(
+                out,
+                r#"{{"plays":{},"complete":{}}}"#,
+                solutions.count, solutions.is_complete
+            )?;
         }
         (true, false) if solutions.is_complete => writeln!(out, "{}", solutions.count)?,
         (true, false) if solutions.count.bits() == 0 => {}

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anstyle::Style;
 use num_bigint::BigUint;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, play, progress, report};
@@ -71,26 +71,29 @@ fn count_histories(
 }
 
 impl Frame<'_> {
-    fn json(&self) -> Value {
+    fn json(&self) -> String {
         let (at, game) = (self.at, self.at.game());
         let name = |role: Role| game.prefix_role(role);
         let terms = |terms: &[Term]| terms.iter().map(|&term| game.prefix(term)).collect::<Value>();
         let by_role = |applies: bool, value: &dyn Fn(Role) -> Value| {
             report::by_role(game, (0..game.roles().len()).map(|role| applies.then(|| value(role))))
         };
-        let count = |(role, count): &(Role, BigUint)| (name(*role), report::number(count));
+        let histories = self.histories.as_ref().map_or(Value::Null.to_string(), |all| {
+            report::object(all.iter().map(|(role, count)| (name(*role), count)))
+        });
         let knows = self.knowledge.iter().map(|known| known.formula(game).to_string());
-        json!({
-            "step": at.step(),
-            "moves": by_role(at.step() > 0, &|role| game.prefix(at.moves()[role]).into()),
-            "sees": by_role(at.step() > 0, &|role| terms(at.sees(role))),
-            "state": terms(at.state()),
-            "legal": by_role(!at.is_terminal(), &|role| terms(at.legal(role))),
-            "terminal": at.is_terminal(),
-            "goals": by_role(at.is_terminal(), &|role| terms(at.goals(role))),
-            "knows": knows.collect::<Value>(),
-            "histories": self.histories.as_ref().map(|all| all.iter().map(count).collect::<Value>()),
-        })
+        let fields = [
+            ("step", at.step().into()),
+            ("moves", by_role(at.step() > 0, &|role| game.prefix(at.moves()[role]).into())),
+            ("sees", by_role(at.step() > 0, &|role| terms(at.sees(role)))),
+            ("state", terms(at.state())),
+            ("legal", by_role(!at.is_terminal(), &|role| terms(at.legal(role)))),
+            ("terminal", at.is_terminal().into()),
+            ("goals", by_role(at.is_terminal(), &|role| terms(at.goals(role)))),
+            ("knows", knows.collect()),
+        ];
+        let fields = fields.map(|(name, value): (_, Value)| (name, value.to_string()));
+        report::object(fields.into_iter().chain([("histories", histories)]))
     }
 
     fn write(&self, out: &mut Output) -> std::io::Result<()> {

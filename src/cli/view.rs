@@ -34,17 +34,19 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let odds = if_available(progress::watch(&control, || view.probabilities(&at, role, &control)))?;
     if args.json {
         let facts = || view.possible.iter().map(|&(fact, _)| game.prefix(fact));
-        let mut line = json!({
-            "role": game.prefix_role(role),
-            "histories": report::number(&view.histories),
-            "certain": view.certain.iter().map(|&fact| game.prefix(fact)).collect::<Value>(),
-            "possible": facts().zip(view.possible.iter().map(|(_, count)| report::number(count))).collect::<Value>(),
-        });
+        let certain: Value = view.certain.iter().map(|&fact| game.prefix(fact)).collect();
+        let mut fields = vec![
+            ("role", json!(game.prefix_role(role)).to_string()),
+            ("histories", view.histories.to_string()),
+            ("certain", certain.to_string()),
+            ("possible", report::object(facts().zip(view.possible.iter().map(|it| &it.1)))),
+        ];
         if let Some(odds) = odds {
-            line["probabilities"] = facts().zip(odds.iter().map(ToString::to_string)).collect();
-            line["assuming"] = PROBABILITY_ASSUMES.into();
+            let odds: Value = facts().zip(odds.iter().map(ToString::to_string)).collect();
+            fields.push(("probabilities", odds.to_string()));
+            fields.push(("assuming", json!(PROBABILITY_ASSUMES).to_string()));
         }
-        return Ok(writeln!(out, "{line}")?);
+        return Ok(writeln!(out, "{}", report::object(fields))?);
     }
     let (name, histories) = (game.show_role(role), counted(&view.histories, "history"));
     writeln!(out, "step {}: {name} thinks {histories} possible", at.step())?;

@@ -2,6 +2,7 @@
 
 use std::hash::Hash;
 
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
@@ -106,7 +107,15 @@ pub fn odds(probability: &BigRational) -> String {
     match (probability.to_string(), probability.to_f64().unwrap_or_default()) {
         (exact, _) if exact.len() <= 7 => exact,
         (_, value) if value >= 0.001 => format!("≈{:.1}%", 100.0 * value),
-        (_, value) => format!("≈{value:.0e}"),
+        _ => {
+            // A float may be too small for it, so the power of ten is taken out first.
+            let digits = |number: &BigInt| number.to_string().len();
+            let shift = digits(probability.denom()) - digits(probability.numer());
+            let scaled = probability * num_traits::pow(BigInt::from(10), shift);
+            let rounded = format!("{:.0e}", scaled.to_f64().unwrap_or_default());
+            let (digit, power) = rounded.split_once('e').unwrap_or_default();
+            format!("≈{digit}e{}", power.parse().unwrap_or(0) - shift as i64)
+        }
     }
 }
 
@@ -297,4 +306,18 @@ pub fn terms(game: &Game, terms: &[Term]) -> String {
 /// The step that led to a position: `step 3 [No No No]`.
 pub fn step(position: &Position) -> String {
     format!("step {} [{}]", position.step(), joint_move(position.game(), position.moves()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn odds_keep_their_size_however_small() {
+        let of = |numer: u32, power| {
+            odds(&BigRational::new(numer.into(), num_traits::pow(BigInt::from(10), power)))
+        };
+        let shown = [of(1, 1), of(4213, 5), of(3, 9), of(97, 9), of(7, 400), of(123, 5000)];
+        assert_eq!(shown, ["1/10", "≈4.2%", "≈3e-9", "≈1e-7", "≈7e-400", "≈1e-4998"]);
+    }
 }

@@ -44,8 +44,33 @@ fn odds_on_a_full_deck_are_exact() {
 #[test]
 fn a_witness_is_found_among_millions_of_histories() {
     let why = after(DEAL, &["why", "high-card", "(legal ann claim)"]).stdout;
-    assert!(why.contains("ann cannot rule out"), "{why}");
-    assert!(why.contains("king") || why.contains("ace"), "{why}");
+    let (_, witness) = why.split_once("ann cannot rule out … › (deal ").expect(&why);
+    let (card, _) = witness.split_once(')').unwrap();
+    // One card that ann does not see is another, and it beats her queen.
+    assert!(card.starts_with("king ") || card.starts_with("ace "), "{why}");
+    let mut others = ["jack spades", "9 clubs", "7 diamonds", "2 hearts"].into_iter();
+    let real =
+        others.find(|it| why.contains(&format!("[(deal {it})] here, [(deal {card})] there")));
+    let instead = DEAL.replace(real.expect(&why), card);
+    let top = |deal| after(deal, &["query", "high-card", "(top ann)", "--json"]).json_lines();
+    let (here, there) = (&top(DEAL)[0], &top(&instead)[0]);
+    assert_eq!([&here["holds"], &there["holds"]], [true, false]);
+    assert_eq!(here["probabilities"]["ann"], there["probabilities"]["ann"]);
+}
+
+#[test]
+fn json_has_every_digit_of_a_count() {
+    let folder = tempfile::tempdir().unwrap();
+    let game = folder.path().join("coins.kif");
+    let rules =
+        "(role ann) (role random) (legal ann wait) (legal random heads) (legal random tails)
+        (<= (next (last ?side)) (does random ?side))";
+    fs::write(&game, rules).unwrap();
+    let (game, play) = (game.to_str().unwrap(), "(step (random heads))".repeat(70));
+    let steps = after(&play, &["step", game, "--json"]).stdout;
+    assert!(steps.ends_with(&format!("\"histories\":{{\"ann\":{}}}}}\n", 1u128 << 70)), "{steps}");
+    let view = after(&play, &["view", game, "ann", "--json"]).stdout;
+    assert!(view.contains(&format!("\"(last heads)\":{}", 1u128 << 69)), "{view}");
 }
 
 #[test]

@@ -17,8 +17,6 @@ use crate::game::{Game, JointMove, Observer, Options, Position, Representation, 
 use crate::syntax::{Expr, Notation, Source, parse_formula};
 
 const MOST_HISTORIES: usize = 60;
-/// The naive evaluator takes longer on this game's nested knowledge than on all the others together.
-const SLOW_SEED: u64 = 11;
 
 const OPEN_FORMULAS: [&str; 4] = [
     "(reach ?u ?v)",
@@ -291,7 +289,7 @@ fn compare(
     run: impl Fn(&NaiveComparison, &mut fastrand::Rng) -> SeedCoverage,
 ) -> Vec<SeedCoverage> {
     let mut coverage = Vec::new();
-    for seed in seeds(games).filter(|&seed| seed != SLOW_SEED) {
+    for seed in seeds(games) {
         let text = generate::game(seed, Features::varied(seed));
         let _shown = ShowOnFailure(seed, &text);
         let random_knows = seed % 5 == 4;

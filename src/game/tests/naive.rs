@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use num_rational::BigRational;
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use crate::syntax::{self, Expr, FileId, Formula, Name, Rule, Signature};
@@ -71,6 +72,8 @@ pub struct NaiveLayer {
     pub alike: Vec<Vec<Vec<usize>>>,
     /// By history, the closure of `alike` over the knowers.
     pub linked: Vec<Vec<usize>>,
+    /// What has been tested under `knows`, by history. Nested knowledge would test it again and again.
+    tested: Mutex<FxHashMap<(Expr, usize), bool>>,
 }
 
 pub struct Naive {
@@ -193,7 +196,7 @@ impl Naive {
         };
         let linked =
             all.clone().map(|one| reachable(neighbours(one), all.len(), neighbours)).collect();
-        let mut layer = NaiveLayer { histories, alike, linked };
+        let mut layer = NaiveLayer { histories, alike, linked, tested: Mutex::default() };
         for group in self.groups.iter().filter(|group| !group.needs_move) {
             for index in all.clone() {
                 while add(self.derive(group, layer.at(index)), &mut layer.histories[index].facts)
@@ -295,7 +298,13 @@ impl Naive {
         let some_instance =
             |part| self.guess(part, at, values.clone()).iter().any(|it| self.test(part, at, it));
         let throughout = |histories: &[usize], inner| {
-            histories.iter().all(|&other| self.test(inner, at.layer.at(other), values))
+            histories.iter().all(|&other| {
+                let key = (filled(inner, values), other);
+                let earlier = at.layer.tested.lock().get(&key).copied();
+                let holds = earlier.unwrap_or_else(|| self.test(inner, at.layer.at(other), values));
+                at.layer.tested.lock().insert(key, holds);
+                holds
+            })
         };
         match formula.formula() {
             Formula::Atom(_) => !self.guess(formula, at, values.clone()).is_empty(),

@@ -3,6 +3,7 @@
 //! [`Analysis::of`] runs the checks that every command needs, in linear time on tables of facts.
 //! [`Analysis::review`] adds the warnings that only an author wants to wait for.
 
+mod claims;
 mod dependencies;
 mod faults;
 pub mod frames;
@@ -46,6 +47,7 @@ pub struct Analysis {
     pub generated: FxHashMap<usize, Generated>,
     silences: Silences,
     values: OnceLock<Domains>,
+    defined: OnceLock<FxHashSet<syntax::Signature>>,
 }
 
 /// How to speak of a rule that stands in no file. Whoever generates the rule provides it.
@@ -77,7 +79,7 @@ impl Analysis {
     ) -> Analysis {
         let scoping = scope::Scoping::of(&rules);
         let silences = Silences::of(&sources, &rules);
-        let (diagnostics, generated, values) = Default::default();
+        let (diagnostics, generated, values, defined) = Default::default();
         let analysis = Analysis {
             sources,
             notation,
@@ -87,6 +89,7 @@ impl Analysis {
             generated,
             silences,
             values,
+            defined,
         };
         kinds::run(Stage::Essential, &Subject::of(&analysis), &mut found);
         settle(&mut found, &analysis.silences);
@@ -124,7 +127,7 @@ impl Analysis {
         notation: Notation,
     ) -> Vec<Diagnostic> {
         let as_rule = |formula: &Expr| {
-            let body = vec![formula.clone()];
+            let body = vec![self.marked(formula)];
             Rule { head: Expr::default(), body, span: formula.span, broken: false }
         };
         let rules: Vec<_> = formulas.into_iter().map(as_rule).collect();

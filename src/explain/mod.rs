@@ -34,7 +34,9 @@ pub use knowledge::fallen::summary as fallen_worlds;
 pub use knowledge::role_view::RoleView;
 pub use knowledge::{graph, table};
 pub use leads::{Lead, leads};
-pub use query::{Answer, Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds};
+pub use query::{
+    Answer, Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds, typed,
+};
 pub use tree::{Node, Tree};
 
 use crate::control::Control;

@@ -6,9 +6,8 @@ use super::joint_move;
 use super::rulebook::Rulebook;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{Game, Observer, Position, Role, Term, brief};
-use crate::syntax::{self, Expr, Keyword};
-use crate::wording::{counted, list};
+use crate::game::{Game, Observer, Position, Role, Term};
+use crate::syntax::Expr;
 
 /// To be shown wherever a probability is.
 pub const PROBABILITY_ASSUMES: &str = "if every role picks uniformly among its legal moves";
@@ -78,25 +77,13 @@ pub fn odds(position: &Position, formula: &Expr, control: &Control) -> Result<Ve
     position.game().knowers().iter().map(odds).collect()
 }
 
-/// The formula in the game's spelling and without its places, which are not in the game's text.
+/// The formula in the game's spelling, with its operators marked, and without its places, which are
+/// not in the game's text. Fails on nonsense.
 pub fn typed(game: &Game, formula: &Expr) -> Result<Expr> {
-    let fault = formula.literals().map(|it| it.expr).find_map(|atom| {
-        let wrong = match Keyword::of(atom.name) {
-            _ if atom.is_variable => "is a variable, and cannot stand for a formula".to_owned(),
-            Some(keyword) if !keyword.in_head() && atom.keyword().is_none() => {
-                let forms = keyword.forms().iter().map(|form| form.pattern());
-                let forms = forms.map(|it| syntax::show_pattern(&it, game.analysis().notation));
-                let parts = keyword.forms().iter().map(|form| match form.parameters {
-                    ["literal" | "formula"] => "one formula".to_owned(),
-                    parameters => counted(parameters.len(), "argument"),
-                });
-                format!("needs {}, as in {}", list(parts, "or"), list(forms, "or"))
-            }
-            _ => return None,
-        };
-        Some(format!("{} {wrong}", brief::expr(game, atom)))
-    });
-    fault.map_or_else(|| Ok(game.respell(formula).without_spans()), |it| Err(Error::Invalid(it)))
+    match game.analysis().nonsense(formula) {
+        Some(refusal) => Err(Error::Invalid(refusal.message)),
+        None => Ok(game.respell(&game.analysis().marked(formula)).without_spans()),
+    }
 }
 
 /// Whether a formula may depend on the joint move.

@@ -23,6 +23,8 @@ pub struct Expr {
     pub name_span: Span,
     /// Written `(p)` rather than `p`.
     pub parenthesised: bool,
+    /// It applies an operator of claims. No part of a rule does.
+    pub is_operator: bool,
 }
 
 /// A fact is a rule with an empty body.
@@ -132,7 +134,7 @@ impl Expr {
 /// The outermost connective of a literal.
 #[derive(Debug, Clone, Copy)]
 pub enum Formula<'a> {
-    /// Also `(true f)` and `(does r m)`.
+    /// Also `(true f)` and `(does r m)`. In a claim, ask [`Expr::operator`] first.
     Atom(&'a Expr),
     Not(&'a Expr),
     Or(&'a [Expr]),

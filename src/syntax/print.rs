@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::infix::Style;
-use super::{Expr, Formula, Keyword, Name, Notation, Rule};
+use super::{Expr, Formula, Keyword, Name, Notation, Operator, Rule};
 
 /// One term or formula on one line.
 pub fn show(expr: &Expr, notation: Notation) -> String {
@@ -159,13 +159,14 @@ impl<'a> Printer<'a> {
                 let separator = format!("{} ", self.style.and);
                 self.series(parts, &separator, Binding::Operand, binding == Binding::Operand, out);
             }
-            (Formula::Knows(role, inner), _) => {
-                out.push_str("knows(");
-                if let Some(role) = role {
+            (formula, _) if expr.is_operator || matches!(formula, Formula::Knows(..)) => {
+                let (roles, operands) = expr.terms_and_operands();
+                out.extend([expr.operator().map_or("knows", Operator::word), "("]);
+                for role in roles {
                     self.infix_term(role, false, out);
                     out.push_str(", ");
                 }
-                self.infix_formula(inner, Binding::Operand, out);
+                self.series(operands, ", ", Binding::Operand, false, out);
                 out.push(')');
             }
             _ => self.infix_term(expr, true, out),

@@ -84,8 +84,7 @@ impl<'a> Lowering<'a> {
                 Name::new(&printable(text))
             }
         };
-        let args = Vec::new();
-        Expr { name, is_variable: false, args, span, name_span: span, parenthesised: false }
+        Expr { name, span, name_span: span, ..Expr::default() }
     }
 
     /// `<=` may be a constant, but in prefix notation it could not be told from a rule as a name.

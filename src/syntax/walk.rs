@@ -3,15 +3,16 @@
 
 use smallvec::SmallVec;
 
-use super::{Expr, Formula, Keyword, Rule, Span};
+use super::{Expr, Formula, Keyword, Operator, Rule, Span};
 
 /// A part of a formula, with what it stands under.
 #[derive(Debug, Clone, Copy)]
 pub struct Subformula<'a> {
     pub expr: &'a Expr,
-    /// Its polarity: the innermost `not`, if it is under an odd number of them.
+    /// Its polarity: the innermost `not`, if it is under an odd number of them. A `never` counts as
+    /// one, and so does an `implies` for its premise.
     pub not: Option<&'a Expr>,
-    /// The innermost `knows` around it.
+    /// The innermost `knows` around it, or operator that speaks of what roles know.
     pub knows: Option<&'a Expr>,
 }
 
@@ -23,13 +24,16 @@ impl Subformula<'_> {
 }
 
 impl Expr {
-    /// Whether this is neither a connective nor `distinct`.
+    /// Whether this is no connective, no operator and no `distinct`.
     pub fn is_atom(&self) -> bool {
-        matches!(self.formula(), Formula::Atom(_))
+        !self.is_operator && matches!(self.formula(), Formula::Atom(_))
     }
 
     /// The arguments of a formula: those that are terms, then those that are formulas.
     pub fn terms_and_operands(&self) -> (&[Expr], &[Expr]) {
+        if let Some(operator) = self.operator() {
+            return operator.split(&self.args);
+        }
         self.args.split_at(match self.formula() {
             Formula::Atom(_) | Formula::Distinct(..) => self.args.len(),
             Formula::Knows(role, _) => usize::from(role.is_some()),
@@ -43,10 +47,23 @@ impl Expr {
         let mut pending: SmallVec<[_; 4]> = smallvec::smallvec![whole];
         std::iter::from_fn(move || {
             let part = pending.pop()?;
+            let negated = Subformula { not: part.not.xor(Some(part.expr)), ..part };
+            let known = Subformula { knows: Some(part.expr), ..part };
             let inside = match part.expr.formula() {
+                _ if part.expr.is_operator => match part.expr.operator()? {
+                    Operator::Implies => {
+                        let (premise, formula) = (&part.expr.args[0], &part.expr.args[1]);
+                        pending.push(Subformula { expr: formula, ..part });
+                        pending.push(Subformula { expr: premise, ..negated });
+                        return Some(part);
+                    }
+                    Operator::Never => negated,
+                    other if other.is_temporal() => part,
+                    _ => known,
+                },
                 Formula::Atom(_) | Formula::Distinct(..) => return Some(part),
-                Formula::Not(_) => Subformula { not: part.not.xor(Some(part.expr)), ..part },
-                Formula::Knows(..) => Subformula { knows: Some(part.expr), ..part },
+                Formula::Not(_) => negated,
+                Formula::Knows(..) => known,
                 Formula::Or(_) | Formula::And(_) => part,
             };
             let (_, operands) = part.expr.terms_and_operands();
@@ -100,7 +117,8 @@ impl Expr {
     /// A copy without spans, for use away from the text that it was read from.
     pub fn without_spans(&self) -> Expr {
         let args = self.args.iter().map(Expr::without_spans).collect();
-        Expr { name: self.name, is_variable: self.is_variable, args, ..Expr::default() }
+        let (span, name_span, parenthesised) = Default::default();
+        Expr { args, span, name_span, parenthesised, ..*self }
     }
 }
 

@@ -59,6 +59,7 @@ const GAMES: &[BundledGame] = &[
     game!("sensing", "gdl", [], "Seeing nothing is telling too (infix)"),
     HANABI,
     game!("monty-hall", "kif", [], "Two doors are left, and they are not equally likely"),
+    game!("poker", "kif", ["jack"], "No rule speaks of bluffing, yet best play bluffs"),
     game!("submarine-hunt", "kif", [], "A blind chase on a 3 by 3 board"),
     game!("guards", "gdl", ["caught"], "Two guards, one fugitive and three exits (infix)"),
     game!("tic-tac-toe", "kif", [], "Plain GDL, with nothing hidden"),

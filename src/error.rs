@@ -48,6 +48,9 @@ pub enum Limit {
     Steps,
     /// The plays that are listed.
     Plays,
+    /// The histories of a tree, and its steps.
+    Histories,
+    Depth,
     /// The joint moves that an exhaustive search tries.
     Budget,
     /// The work that a computation was allowed.
@@ -73,6 +76,8 @@ impl Limit {
             Limit::TermDepth => "--max-term-depth",
             Limit::Steps => "--max-steps",
             Limit::Plays => "--max-plays",
+            Limit::Histories => "--max-histories",
+            Limit::Depth => "--depth",
             Limit::Budget => "--budget",
             Limit::Work => "--games",
             Limit::Representation => "--worlds diagram",

@@ -45,6 +45,7 @@ mod strategy;
 mod syntax;
 mod timeline;
 mod tui;
+mod value;
 mod wording;
 
 pub use library::{Error, Game, Position};

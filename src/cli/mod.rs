@@ -24,7 +24,9 @@ mod simulate;
 mod solve;
 mod step;
 mod test;
+mod tree;
 mod usage;
+mod value;
 mod verify;
 mod view;
 mod why;
@@ -83,8 +85,12 @@ enum ShellCommand {
     Find(find::Args),
     /// Tell whether two descriptions are the same game
     Diff(diff::Args),
-    /// Play at random: scores, lengths and states per second
+    /// Play at random, or well: scores, lengths and states per second
     Simulate(simulate::Args),
+    /// Tell what a game or position is worth under best play, and the best moves
+    Value(value::Args),
+    /// Write the game tree with its information sets, as text, DOT or Gambit's .efg
+    Tree(tree::Args),
     /// Print a game narrowed by an epistemic strategy, as GDL-III
     Enrich(enrich::Args),
     /// Format games in place, or convert between the notations
@@ -137,6 +143,8 @@ fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
         Some(ShellCommand::Find(args)) => find::run(args, out),
         Some(ShellCommand::Diff(args)) => diff::run(args, out),
         Some(ShellCommand::Simulate(args)) => simulate::run(args, out),
+        Some(ShellCommand::Value(args)) => value::run(args, out),
+        Some(ShellCommand::Tree(args)) => tree::run(args, out),
         Some(ShellCommand::Enrich(args)) => enrich::run(args, out),
         Some(ShellCommand::Fmt(args)) => fmt::run(args, out),
         Some(ShellCommand::Del(args)) => del::run(args, out),

@@ -1,15 +1,20 @@
 //! `gdlide simulate`: scores, lengths and speed of random plays, under each of some strategies.
 
+use std::collections::BTreeSet;
 use std::io::Write;
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs};
-use super::{Failure, Output, progress, report, usage};
+use super::{Failure, Output, play, progress, question, report, usage};
 use crate::control::Control;
-use crate::explore::{self, Estimate, ReportLine, Simulation, Tone, Trial};
+use crate::explore::{self, Estimate, ReportLine, Setting, Simulation, Tone, Trial};
 use crate::game::{Game, Role};
+use crate::syntax::printable;
+use crate::value::{BestPlay, ValueOptions};
+use crate::wording::list;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -22,6 +27,19 @@ pub struct Args {
     /// Make the random choices from this seed
     #[arg(long, value_name = "S", default_value_t = Trial::default().seed)]
     seed: u64,
+    /// Play on from the end of this play
+    #[arg(long)]
+    play: Option<String>,
+    /// Let a role play as well as it can on what it sees; repeatable
+    #[arg(long, value_name = "ROLE")]
+    best: Vec<String>,
+    /// With --best: solve games N times as large, and search N times as long
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "best")]
+    #[arg(value_parser = usage::positive::<u32>)]
+    effort: u32,
+    /// Count the plays at whose end a formula holds; repeatable
+    #[arg(long, value_name = "FORMULA")]
+    tally: Vec<String>,
     /// Narrow the game by an epistemic strategy; repeat the flag to compare several
     #[arg(long, value_name = "FILE")]
     strategy: Vec<String>,
@@ -38,6 +56,37 @@ pub struct Args {
     eval: EvalArgs,
 }
 
+impl Args {
+    /// Without the best play, for which it gives the roles.
+    fn setting(&self, game: &Game) -> Result<(Setting, Vec<Role>), Failure> {
+        let mut setting = Setting::at_random(play::position(game, self.play.as_deref())?);
+        for text in &self.tally {
+            let formula = question::parse(game, "formula", text)?;
+            if game.needs_moves(&formula).map_err(question::blame_formula)? {
+                let cause = "depends on `does`, but no move is made at the end of a play";
+                return Err(Failure::Usage(format!("{} {cause}", printable(text))));
+            }
+            question::warn_of_slips(game, &formula);
+            setting.tallies.push((text.clone(), formula));
+        }
+        let player = |text: &String| {
+            let role = game
+                .term(&question::parse(game, "role", text)?)
+                .ok()
+                .and_then(|it| game.role_of(it));
+            role.filter(|&role| game.random() != Some(role)).ok_or_else(|| {
+                let players = list(game.players().map(|role| game.show_role(role)), "or");
+                Failure::Usage(format!(
+                    "{} is not a player; --best takes {players}",
+                    printable(text)
+                ))
+            })
+        };
+        let best: BTreeSet<Role> = self.best.iter().map(player).collect::<Result<_, _>>()?;
+        Ok((setting, best.into_iter().collect()))
+    }
+}
+
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let trial = Trial { games: args.games, seed: args.seed, max_steps: args.max_steps };
     let unguided = (args.baseline || args.strategy.is_empty()).then_some(None);
@@ -47,16 +96,25 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     if compared && args.game == "-" {
         return Err(Failure::Usage("to compare strategies, give the game as a file".to_owned()));
     }
+    if compared && args.play.as_deref() == Some("-") {
+        return Err(Failure::Usage("to compare strategies, give the play as a file".to_owned()));
+    }
     // A slip in the last strategy should not wait for the plays of the first.
     let load = |strategy: &Option<&str>| load::game(&args.game, *strategy, &args.eval);
-    let games: Vec<Game> = strategies.iter().map(load).collect::<Result<_, _>>()?;
+    let settings = strategies.iter().map(|it| args.setting(&load(it)?));
+    let settings: Vec<_> = settings.collect::<Result<_, _>>()?;
 
     let kept = if compared { explore::KEPT_PLAYS } else { 0 };
     let mut done: Vec<(String, Simulation)> = Vec::new();
-    for (strategy, game) in strategies.into_iter().zip(games) {
+    for (strategy, (mut setting, best)) in strategies.into_iter().zip(settings) {
+        if !best.is_empty() {
+            let options = ValueOptions { effort: args.effort.into(), ..ValueOptions::default() };
+            let solved = progress::watched(|it| BestPlay::new(&setting.start, options, it))?;
+            setting.best = Some((best, Arc::new(solved)));
+        }
         let (control, started) = (Control::default(), Instant::now());
         let mut simulation =
-            progress::watch(&control, || explore::simulate(&game, trial, kept, &control))?;
+            progress::watch(&control, || explore::simulate(&setting, trial, kept, &control))?;
         let seconds = started.elapsed().as_secs_f64();
         let first = done.first().map(|(_, first)| first);
         if let Some(first) = first {
@@ -74,7 +132,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             )?;
         }
         out.flush()?;
-        report::warn_of_cheating(&game, trial)?;
+        report::warn_of_cheating(&simulation.game, trial)?;
         done.push((label, simulation));
     }
     if compared && !args.json {
@@ -103,6 +161,10 @@ fn to_json(
     };
     let (min, mean, max) = simulation.steps();
     let [terminal, dead_end, unfinished] = simulation.endings();
+    let tallies = |value: &dyn Fn(u64) -> Value| -> Value {
+        let formulas = simulation.setting.tallies.iter().map(|(text, _)| text);
+        formulas.zip(&simulation.tallies).map(|(text, &plays)| (text, value(plays))).collect()
+    };
     let mut line = json!({
         "games": simulation.trial.games,
         "states": simulation.states(),
@@ -113,6 +175,8 @@ fn to_json(
         "steps": {"min": min, "mean": mean, "max": max},
         "endings": {"terminal": terminal, "dead_end": dead_end, "unfinished": unfinished},
         "strategy": strategy,
+        "tallies": tallies(&Value::from),
+        "tally_intervals": tallies(&|it| json!(explore::share_interval(it, simulation.trial.games))),
     });
     if has_gains {
         line["mean_gains"] = means(&|role| simulation.gain(role));

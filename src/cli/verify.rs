@@ -109,7 +109,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     }
 }
 
-fn to_json(game: &Game, finding: &Finding) -> Value {
+pub fn to_json(game: &Game, finding: &Finding) -> Value {
     let mut line = json!({
         "kind": finding.kind.code(),
         "message": finding.message,

@@ -1,20 +1,23 @@
-//! Answers about all plays of a game: solve, verify, find, diff and simulate.
+//! Answers about all plays of a game: solve, verify, find, diff, simulate, value and tree.
 
+mod appraisal;
 mod diff;
 mod find;
 mod report;
 mod sample;
-mod score;
 mod simulate;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod verify;
 
+pub use appraisal::{Appraisal, appraise};
 pub use diff::{GameDiff, SIDES, Sameness, Sides, diff};
 pub use find::{find, found};
 pub use report::{ReportLine, Tone, line_of};
-pub use sample::Trial;
-pub use simulate::{Estimate, KEPT_PLAYS, Simulation, comparison, simulate};
+pub use sample::{Setting, Trial};
+pub use simulate::{Estimate, KEPT_PLAYS, Simulation, comparison, share_interval, simulate};
 pub use solve::{MAX_PLAYS, Solution, solve};
-pub use verify::{Finding, verify};
+pub use tree::{write_dot, write_efg, write_text};
+pub use verify::{Finding, findings_of, verify};

@@ -114,6 +114,15 @@ impl Engine {
         &self.program.terms
     }
 
+    /// The part of a joint move that a role sees.
+    pub fn moves_seen<'a>(&self, joint: &'a [Term], role: Role) -> &'a [Term] {
+        if self.has_perfect_information {
+            joint
+        } else {
+            joint.get(role..=role).unwrap_or_default()
+        }
+    }
+
     pub fn role_of(&self, name: Term) -> Option<Role> {
         self.roles.iter().position(|&role| role == name)
     }

@@ -1,15 +1,21 @@
 //! The histories that one role cannot tell from the actual one: their number, list and odds.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
-use num_bigint::BigUint;
+use fastrand::Rng;
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
+use num_traits::ToPrimitive;
 
 use super::model::{HistoryList, Scope};
 use super::representation::or_in_another_model;
 use super::{JointMove, Position, Role, Term, parallel};
 use crate::control::Control;
 use crate::error::Result;
+
+/// A draw weighs at most so many histories.
+const WEIGHED: usize = 1024;
 
 /// A lazy list, cheap to clone.
 #[derive(Clone)]
@@ -59,6 +65,47 @@ impl Histories {
     /// Quick enough to call for each row on the screen. `index < count`.
     pub fn get(&self, index: &BigUint) -> History {
         self.list.get(index)
+    }
+
+    /// So many of them, each about as often as it is likely, in the order of their moves. Of a large
+    /// class, only a uniform sample is weighed.
+    pub fn draw(
+        &self,
+        count: usize,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<Vec<Vec<JointMove>>> {
+        let (all, game) = (self.count(), self.position.game());
+        let indices: Vec<BigUint> = match all.to_usize().filter(|&all| all <= WEIGHED) {
+            Some(all) => (0..all).map(BigUint::from).collect(),
+            None => {
+                let mut any =
+                    || BigUint::new((0..all.bits() / 32 + 3).map(|_| rng.u32(..)).collect());
+                (0..WEIGHED).map(|_| any() % all).collect()
+            }
+        };
+        let weigh = |index: &BigUint| {
+            let odds = self.probability(index, control)? * BigInt::from(all.clone());
+            Ok((self.get(index).moves, odds.to_f64().unwrap_or(0.0)))
+        };
+        let mut weighed = indices.iter().map(weigh).collect::<Result<Vec<_>>>()?;
+        weighed.sort_by(|one, other| {
+            let moves = one.0.iter().flatten().zip(other.0.iter().flatten());
+            moves
+                .into_iter()
+                .find(|(a, b)| a != b)
+                .map_or(Ordering::Equal, |(&a, &b)| game.compare(a, b))
+        });
+        // At even distances through the summed weights, from a random first point.
+        let distance = weighed.iter().map(|it| it.1).sum::<f64>() / count as f64;
+        let (mut drawn, mut passed, first) = (Vec::new(), 0.0, rng.f64());
+        for (moves, weight) in weighed {
+            passed += weight;
+            while drawn.len() < count && (drawn.len() as f64 + first) * distance <= passed {
+                drawn.push(moves.clone());
+            }
+        }
+        Ok(drawn)
     }
 
     /// How likely the role finds one of them, if all roles pick uniformly.

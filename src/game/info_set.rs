@@ -1,7 +1,11 @@
 //! Information sets as keys: all that a role has done and seen, stored once and compared by number.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
 
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::jagged::Lists;
 use super::{Role, Term};
 
 /// Two histories have the same key, in one [`InfoSets`], exactly if they look alike to its role.
@@ -15,35 +19,70 @@ impl InfoSet {
     }
 }
 
-/// The information sets met so far in one game, numbered in that order.
+/// What a role observes of one step, by its number in an [`ObservationTable`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ObservationId(pub u32);
+
+/// Numbers observations in the order in which they are met.
 #[derive(Default)]
-pub struct InfoSets {
-    /// What one step can show: moves, and then percepts by their numbers.
-    observations: FxHashMap<Box<[Term]>, u32>,
-    observed_terms: usize,
-    successors: FxHashMap<(InfoSet, u32), InfoSet>,
+pub struct ObservationTable {
+    /// Moves, and then percepts in the order of their numbers as terms.
+    terms: Lists<Term>,
+    index: HashTable<u32>,
     scratch: Vec<Term>,
 }
 
+impl ObservationTable {
+    /// The percepts may come in any order.
+    pub fn number(&mut self, (moves, percepts): (&[Term], &[Term])) -> ObservationId {
+        let ObservationTable { terms, index, scratch } = self;
+        scratch.clear();
+        scratch.extend(moves.iter().chain(percepts));
+        scratch[moves.len()..].sort_unstable_by_key(|percept| percept.id());
+        let hash = |terms: &[Term]| FxBuildHasher.hash_one(terms);
+        let known = |&number: &u32| terms.get(number as usize);
+        let entry = index.entry(hash(scratch), |it| known(it) == scratch, |it| hash(known(it)));
+        let number = *entry.or_insert(terms.len() as u32).get();
+        if number as usize == terms.len() {
+            terms.push(scratch);
+        }
+        ObservationId(number)
+    }
+
+    pub fn terms(&self, observation: ObservationId) -> &[Term] {
+        self.terms.get(observation.0 as usize)
+    }
+}
+
+/// The information sets met so far in one game, numbered in that order.
+#[derive(Default)]
+pub struct InfoSets {
+    observations: ObservationTable,
+    successors: FxHashMap<(InfoSet, ObservationId), InfoSet>,
+}
+
 impl InfoSets {
-    /// After one more step, of which the role observed these moves, and these percepts in any order.
-    pub fn after(&mut self, before: InfoSet, (moves, percepts): (&[Term], &[Term])) -> InfoSet {
-        self.scratch.clear();
-        self.scratch.extend(moves.iter().chain(percepts));
-        self.scratch[moves.len()..].sort_unstable_by_key(|percept| percept.id());
-        let observation = self.observations.get(&self.scratch[..]).copied().unwrap_or_else(|| {
-            let unused = self.observations.len() as u32;
-            self.observed_terms += self.scratch.len();
-            self.observations.insert(self.scratch[..].into(), unused);
-            unused
-        });
+    /// After one more step, of which the role observed these moves and percepts.
+    pub fn after(&mut self, before: InfoSet, observed: (&[Term], &[Term])) -> InfoSet {
+        let observation = self.observations.number(observed);
+        self.follow(before, observation)
+    }
+
+    /// The same for a caller that numbers all observations itself.
+    pub fn follow(&mut self, before: InfoSet, observation: ObservationId) -> InfoSet {
         let unused = InfoSet(self.successors.len() as u32);
         *self.successors.entry((before, observation)).or_insert(unused)
     }
 
+    /// The same, if it has been met.
+    pub fn find(&self, before: InfoSet, observation: ObservationId) -> Option<InfoSet> {
+        self.successors.get(&(before, observation)).copied()
+    }
+
     /// Roughly.
     pub fn bytes(&self) -> usize {
-        20 * self.successors.len() + 40 * self.observations.len() + 4 * self.observed_terms
+        let observed = &self.observations.terms;
+        20 * self.successors.len() + 16 * observed.len() + 4 * observed.item_count()
     }
 }
 

@@ -7,6 +7,12 @@ pub struct Lists<T> {
     starts: Vec<usize>,
 }
 
+impl<T: Copy> Default for Lists<T> {
+    fn default() -> Lists<T> {
+        Lists::new()
+    }
+}
+
 impl<T: Copy> Lists<T> {
     pub fn new() -> Lists<T> {
         Lists { items: Vec::new(), starts: vec![0] }

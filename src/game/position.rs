@@ -139,11 +139,7 @@ impl Position {
 
     /// The moves that a role sees of the step that led here, and its percepts.
     pub fn observed_by(&self, role: Role) -> (&[Term], &[Term]) {
-        let seen = match self.game().has_perfect_information() {
-            true => self.moves(),
-            false => self.moves().get(role..=role).unwrap_or_default(),
-        };
-        (seen, self.sees(role))
+        (self.game().engine.moves_seen(self.moves(), role), self.sees(role))
     }
 
     /// Whether a role observed the same all along this history and another.

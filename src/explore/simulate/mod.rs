@@ -7,13 +7,13 @@ mod text;
 
 use std::collections::BTreeMap;
 
-pub use statistics::Estimate;
+pub use statistics::{Estimate, share_interval};
 pub use text::comparison;
 
-use super::{ReportLine, Trial, score::Scores};
+use super::{ReportLine, Setting, Trial};
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
-use crate::game::{Ending, Game, Playout, PlayoutOptions, Role};
+use crate::game::{Ending, Game, Playout, Role, Scores};
 use crate::wording::counted;
 
 /// The scores of so many plays are kept for a comparison. Later plays are made again for it.
@@ -28,7 +28,10 @@ pub struct PlayCount {
 
 pub struct Simulation {
     pub game: Game,
+    pub setting: Setting,
     pub trial: Trial,
+    /// For each formula of the setting, the plays at whose end it held.
+    pub tallies: Vec<u64>,
     /// By number of steps, however the play ended.
     pub lengths: BTreeMap<usize, PlayCount>,
     /// By role and goal, for plays in which the role had one goal and it was a whole number.
@@ -43,10 +46,18 @@ pub struct Simulation {
 }
 
 /// The scores of the first `kept` plays are kept for [`Simulation::compare_with`].
-pub fn simulate(game: &Game, trial: Trial, kept: usize, control: &Control) -> Result<Simulation> {
+pub fn simulate(
+    setting: &Setting,
+    trial: Trial,
+    kept: usize,
+    control: &Control,
+) -> Result<Simulation> {
+    let game = setting.start.game();
     let roles = game.roles().len();
     let mut simulation = Simulation {
         game: game.clone(),
+        setting: setting.clone(),
+        tallies: vec![0; setting.tallies.len()],
         trial,
         lengths: BTreeMap::new(),
         scores: vec![BTreeMap::new(); roles],
@@ -56,7 +67,7 @@ pub fn simulate(game: &Game, trial: Trial, kept: usize, control: &Control) -> Re
         gains: Vec::new(),
     };
     let mut scores = Scores::new(game);
-    for batch in trial.batches(game, 0, control) {
+    for batch in trial.batches(setting, 0, control) {
         for (seed, play) in batch? {
             simulation.add(seed, &play, &mut scores, kept);
         }
@@ -68,13 +79,14 @@ impl Simulation {
     fn add(&mut self, seed: u64, play: &Playout, scores: &mut Scores, kept: usize) {
         let none = PlayCount { plays: 0, seed };
         self.lengths.entry(play.steps).or_insert(none).plays += 1;
+        self.tallies.iter_mut().zip(&play.holds).for_each(|(sum, &holds)| *sum += u64::from(holds));
         match play.ending {
             Ending::Terminal => {}
             Ending::DeadEnd(_) => self.dead_ends.get_or_insert(none).plays += 1,
             Ending::Stopped => self.unfinished.get_or_insert(none).plays += 1,
         }
         for (role, tallies) in self.scores.iter_mut().enumerate() {
-            let score = scores.in_play(play, role);
+            let score = scores.single(&play.goals[role]);
             if let Some(score) = score {
                 tallies.entry(score).or_insert(none).plays += 1;
             }
@@ -121,12 +133,17 @@ impl Simulation {
             own.iter().zip(others).for_each(|(&own, &others)| add(role, own, others));
         }
         let kept = self.each_score[0].len().min(other.each_score[0].len());
-        let [own, others] = [&*self, other].map(|it| self.trial.batches(&it.game, kept, control));
+        let [own, others] =
+            [&*self, other].map(|it| self.trial.batches(&it.setting, kept, control));
         let mut scores = [Scores::new(&self.game), Scores::new(&other.game)];
         for (own, others) in own.zip(others) {
             for ((_, own), (_, others)) in own?.iter().zip(&others?) {
                 for role in 0..self.scores.len() {
-                    add(role, scores[0].in_play(own, role), scores[1].in_play(others, role));
+                    add(
+                        role,
+                        scores[0].single(&own.goals[role]),
+                        scores[1].single(&others.goals[role]),
+                    );
                 }
             }
         }
@@ -162,9 +179,13 @@ impl Simulation {
         wanted.push(("dead end".to_owned(), self.dead_ends));
         let (labels, seeds): (Vec<String>, Vec<u64>) =
             wanted.into_iter().filter_map(|(label, tally)| Some((label, tally?.seed))).unzip();
-        let options = PlayoutOptions::new(self.trial.max_steps, true);
-        let plays = self.game.start(control)?.playouts(&seeds, &options, control)?;
-        let rows = labels.iter().zip(plays);
-        Ok(rows.map(|(label, play)| ReportLine::of_play(&self.game, label, &play.moves)).collect())
+        let options = self.setting.options(self.trial.max_steps, true);
+        let plays = self.setting.start.playouts(&seeds, &options, control)?;
+        let (past, rows) = (self.setting.start.history(), labels.iter().zip(plays));
+        Ok(rows
+            .map(|(label, play)| {
+                ReportLine::of_play(&self.game, label, &[&past[..], &play.moves].concat())
+            })
+            .collect())
     }
 }

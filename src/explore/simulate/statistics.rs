@@ -36,6 +36,14 @@ impl std::fmt::Display for Estimate {
     }
 }
 
+/// Wilson's 95% interval for a share, which stays honest when there are few hits, or none.
+pub fn share_interval(hits: u64, plays: u64) -> [f64; 2] {
+    const Z: f64 = 1.959964;
+    let (hits, plays) = (hits as f64, plays as f64);
+    let margin = Z * (hits * (plays - hits) / plays + Z * Z / 4.0).sqrt();
+    [-margin, margin].map(|it| ((hits + Z * Z / 2.0 + it) / (plays + Z * Z)).clamp(0.0, 1.0))
+}
+
 /// The 97.5% quantile of Student's t, to three decimals: Fisher's expansion where that is enough.
 fn student(freedom: u64) -> f64 {
     const FEWEST: [f64; 4] = [12.7062, 4.3027, 3.1824, 2.7764];
@@ -55,6 +63,12 @@ mod tests {
         {
             assert!((student(freedom) - quantile).abs() < 1e-3, "{freedom}");
         }
+    }
+
+    #[test]
+    fn a_share_has_an_interval_even_without_hits() {
+        let shown = |hits, plays| format!("{:.4?}", share_interval(hits, plays));
+        assert_eq!([shown(0, 10), shown(50, 100)], ["[0.0000, 0.2775]", "[0.4038, 0.5962]"]);
     }
 
     #[test]

@@ -13,7 +13,8 @@ fn die(faces: &[&str]) -> Game {
 }
 
 fn run(game: &Game, games: u64, seed: u64) -> Simulation {
-    simulate(game, Trial { games, seed, max_steps: 5 }, 100, &Control::default()).unwrap()
+    let setting = Setting::at_random(game.start(&Control::default()).unwrap());
+    simulate(&setting, Trial { games, seed, max_steps: 5 }, 100, &Control::default()).unwrap()
 }
 
 #[test]

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{PlayCount, Simulation};
+use super::{PlayCount, Simulation, share_interval};
 use crate::explore::{ReportLine, Tone};
 use crate::game::{Game, Role, brief};
-use crate::wording::{column_width, counted, grouped};
+use crate::wording::{column_width, counted, grouped, list};
 
 const BAR_WIDTH: u64 = 30;
 const MOST_BARS: usize = 26;
@@ -34,6 +34,26 @@ impl Simulation {
                     format!("{} {fate}", counted(plays, "play")),
                 ));
             }
+        }
+        if let Some((roles, best)) = &self.setting.best {
+            let how = match best.certificate() {
+                Some(certificate) if certificate.is_within => "an equilibrium",
+                Some(_) => "the nearest to an equilibrium that was found",
+                None if best.flaw().is_some() => {
+                    "a search, since the game has no value (`gdlide value` says why)"
+                }
+                None => "a search, since the game is too large to solve",
+            };
+            let names = list(roles.iter().map(|&role| self.game.show_role(role)), "and");
+            rows.push(ReportLine::new(Tone::Plain, format!("{names} played by {how}")));
+        }
+        for ((formula, _), &hits) in self.setting.tallies.iter().zip(&self.tallies) {
+            let [low, high] = share_interval(hits, self.trial.games).map(|it| 100.0 * it);
+            let (share, hits) =
+                (100.0 * hits as f64 / self.trial.games as f64, counted(hits, "play"));
+            let text =
+                format!("{formula}: {hits}, {share:.1}% ({low:.1} to {high:.1}, 95% confidence)");
+            rows.push(ReportLine::new(Tone::Heading, text));
         }
         let teams = teams(&self.game, |role| &self.scores[role]);
         rows.extend(teams.into_iter().flat_map(|(role, names)| self.score_rows(role, &names)));

@@ -7,7 +7,7 @@ use super::finding::Finding;
 use crate::check::PlayFault;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explore::score::Scores;
+use crate::game::Scores;
 use crate::game::{Game, JointMove, Position, Role, Term, brief};
 use crate::prove::{Coverage, Lasso, Scout, first_repeat};
 use crate::syntax::{Expr, Keyword};
@@ -37,13 +37,26 @@ pub struct Inspector<'a> {
     /// By role, the highest goal so far and its play.
     best: Vec<Option<(i32, Vec<JointMove>)>>,
     has_ended: bool,
+    /// Whether comments in the game can silence findings.
+    pub heeds_comments: bool,
 }
 
 impl<'a> Inspector<'a> {
     pub fn new(game: &'a Game, report: &'a mut dyn FnMut(&Finding)) -> Inspector<'a> {
         let (scores, best) = (Scores::new(game), vec![None; game.roles().len()]);
         let (held, closed, reported, replayed, has_ended) = Default::default();
-        Inspector { game, scores, report, held, closed, reported, replayed, best, has_ended }
+        Inspector {
+            game,
+            scores,
+            report,
+            held,
+            closed,
+            reported,
+            replayed,
+            best,
+            has_ended,
+            heeds_comments: true,
+        }
     }
 
     /// Whether a finding with a play of this length would be kept.
@@ -51,7 +64,9 @@ impl<'a> Inspector<'a> {
         match self.held.get(&(kind, role)) {
             Some(held) => held.moves.iter().any(|moves| steps < moves.len()),
             None if self.closed.contains(&(kind, role)) => false,
-            None if self.game.analysis().silences(kind.code()) => !self.closed.insert((kind, role)),
+            None if self.heeds_comments && self.game.analysis().silences(kind.code()) => {
+                !self.closed.insert((kind, role))
+            }
             None => true,
         }
     }
@@ -89,6 +104,16 @@ impl<'a> Inspector<'a> {
     pub fn dead_end(&mut self, role: Role, visit: Visit) {
         let complaint = || "has no legal move, yet the game is not over".to_owned();
         self.complain(PlayFault::NoLegalMove, role, visit, complaint);
+    }
+
+    pub fn position(&mut self, at: &Position, visit: Visit) {
+        for role in 0..self.game.roles().len() {
+            if at.is_terminal() {
+                self.end(role, at.goals(role), visit);
+            } else if at.legal(role).is_empty() {
+                self.dead_end(role, visit);
+            }
+        }
     }
 
     /// Judges one role's goals at a terminal position. Chance needs none.
@@ -215,13 +240,7 @@ impl<'a> Inspector<'a> {
         let play = scout.shorten(play, &fault)?;
         let end = self.replay(&play, control)?;
         let visit = Visit { step: play.len(), is_shortest: false, play: &|| play.clone() };
-        for role in 0..game.roles().len() {
-            if end.is_terminal() {
-                self.end(role, end.goals(role), visit);
-            } else if end.legal(role).is_empty() {
-                self.dead_end(role, visit);
-            }
-        }
+        self.position(&end, visit);
         Ok(Some(play))
     }
 

@@ -26,6 +26,7 @@ use crate::prove::{
     self, Aim, Objective, Question, Scout, Search, SearchLimits, Sight, Sighting, Stop,
     first_repeat, shortest_lasso,
 };
+use crate::value::Flaw;
 use crate::wording::counted;
 
 /// What it may take to see which rules fire in the layers of a search that did not finish.
@@ -52,6 +53,25 @@ pub fn verify(
     let mut verifier = Verifier { game, control, inspector, result, unfinished: None };
     verifier.result.ruling = prove::decide(game, &mut verifier, objective, limits, control)?;
     verifier.finish()
+}
+
+/// What `verify` says of the plays that leave a game without a value, whatever its comments silence.
+pub fn findings_of(game: &Game, flaw: &Flaw, control: &Control) -> Result<Vec<Finding>> {
+    let mut ignore = |_: &Finding| {};
+    let mut inspector = Inspector::new(game, &mut ignore);
+    inspector.heeds_comments = false;
+    match flaw {
+        Flaw::BadEnd(play) => {
+            let visit = Visit { step: play.len(), is_shortest: false, play: &|| play.clone() };
+            inspector.position(&game.replay(play, control)?, visit);
+        }
+        Flaw::UncertainMoves(role, [one, other]) => {
+            let ends = [game.replay(one, control)?, game.replay(other, control)?];
+            views::inspect_pair(*role, &ends, &mut inspector);
+        }
+    }
+    inspector.report_all(None, control)?;
+    Ok(inspector.findings())
 }
 
 struct Verifier<'a> {

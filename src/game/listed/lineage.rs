@@ -99,6 +99,11 @@ impl Lineage {
         merged.iter().find(|link| link.1 == edge).map(|link| link.0 as usize)
     }
 
+    /// Every edge with the world it leads to, in no order.
+    pub fn links(&self) -> impl Iterator<Item = (WorldId, Edge)> {
+        self.links.all()
+    }
+
     pub fn parents(&self, world: WorldId) -> Vec<(WorldId, JointMove)> {
         let Some((_, move_table)) = &self.before else { return Vec::new() };
         self.edges(world).map(|edge| (edge.world as usize, move_table.joint_move(edge))).collect()

@@ -12,9 +12,9 @@ use super::{WorldId, observe, successor};
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Lanes, Machine, Oracle, Term, WorldSet};
-use crate::game::block::{Block, LANES, span};
+use crate::game::block::{Block, LANES, by_lane, span};
 use crate::game::move_table::Edge;
-use crate::game::{JointMove, MoveTable, Role};
+use crate::game::{JointMove, MoveTable, ObservationId, ObservationTable, Position, Role};
 use crate::syntax::Expr;
 
 /// What it takes to derive one fact for a whole block.
@@ -25,6 +25,59 @@ const WORK_PER_FACT: u64 = 16;
 pub struct WorldList(pub(in crate::game) Arc<KripkeModel>);
 
 impl WorldList {
+    /// The worlds on which play from a position depends, and its own among them.
+    pub fn around(position: &Position, control: &Control) -> Result<(WorldList, WorldId)> {
+        let start = (position.game().all_worlds(false)?, 0);
+        let follow = |(worlds, world): (WorldList, _), at: &&Position| {
+            worlds.after(world, at.moves(), control)
+        };
+        position.path()[1..].iter().try_fold(start, follow)
+    }
+
+    /// By world, joint move and each of these roles, what it observes. Empty with perfect information.
+    pub fn observations(
+        &self,
+        roles: &[Role],
+        table: &mut ObservationTable,
+        control: &Control,
+    ) -> Result<Vec<ObservationId>> {
+        let engine = &self.0.engine;
+        if engine.has_perfect_information {
+            return Ok(Vec::new());
+        }
+        let edges = observe::all_edges(&self.0, &*self.move_table(control)?, None)?;
+        let mut numbers = Vec::with_capacity(edges.len() * roles.len());
+        for wave in edges.chunks(observe::WAVE) {
+            let blocks = self.0.each_edge_block(wave, control, |machine, block| {
+                let lanes = Block::first(span(block, wave.len()).len());
+                let mut of = |relation, role: Role| {
+                    machine
+                        .values_of(relation, &[engine.roles[role]])
+                        .map(|it| by_lane(&it, &lanes))
+                };
+                let observed =
+                    |&it: &Role| Ok((of(engine.keywords.does, it)?, of(engine.keywords.sees, it)?));
+                roles.iter().map(observed).collect::<Result<Vec<_>>>()
+            })?;
+            for (block, lane) in (0..wave.len()).map(|edge| (edge / LANES, edge % LANES)) {
+                let observed =
+                    blocks[block].iter().map(|(did, saw)| (did.get(lane), saw.get(lane)));
+                numbers.extend(observed.map(|it| table.number(it)));
+            }
+        }
+        Ok(numbers)
+    }
+
+    /// The world here that each edge of the step before leads to, if those of each world there are
+    /// numbered from `first_edges` on, and its last entry is their count.
+    pub fn targets(&self, first_edges: &[u32]) -> Vec<u32> {
+        let mut targets = vec![0; first_edges.last().map_or(0, |&count| count as usize)];
+        for (world, edge) in self.0.lineage.links() {
+            targets[(first_edges[edge.world as usize] + edge.joint) as usize] = world as u32;
+        }
+        targets
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }

@@ -10,10 +10,11 @@ use super::Playout;
 use super::lanes::side_by_side;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::eval::{Bits, Lanes};
+use crate::eval::{Bits, Lanes, Machine};
 use crate::game::engine::Engine;
 use crate::game::pool::Pool;
-use crate::game::{Game, LANES, Position, parallel};
+use crate::game::{Game, JointMove, LANES, Position, parallel};
+use crate::syntax::Expr;
 
 /// Plays of one game share most of their facts, so wider blocks pay off here.
 type Wide = Bits<64>;
@@ -22,18 +23,31 @@ type Slim = Bits<2>;
 /// Each thread fills tables of its own, which fewer plays would not repay.
 const LEAST_PLAYS_PER_THREAD: usize = 4;
 
-#[derive(Debug, Clone)]
+/// Makes the joint move at a position where play can go on.
+pub type JointChooser = dyn Fn(&Position, &mut Rng, &Control) -> Result<JointMove> + Send + Sync;
+
+#[derive(Clone)]
 pub struct PlayoutOptions {
     pub max_steps: usize,
     /// Whether to keep the moves.
     pub record: bool,
+    /// To be asked at the last position of each play. None reads `does`.
+    pub formulas: Vec<Expr>,
+    /// Instead of uniformly random moves.
+    pub chooser: Option<Arc<JointChooser>>,
     /// Plays go on in a fresh copy of the game when the terms that they have met take this much.
     pub max_term_bytes: usize,
 }
 
 impl PlayoutOptions {
     pub fn new(max_steps: usize, record: bool) -> PlayoutOptions {
-        PlayoutOptions { max_steps, record, max_term_bytes: 16 << 20 }
+        PlayoutOptions {
+            max_steps,
+            record,
+            formulas: Vec::new(),
+            chooser: None,
+            max_term_bytes: 16 << 20,
+        }
     }
 }
 
@@ -84,53 +98,60 @@ impl PlayoutRoot {
         options: &PlayoutOptions,
         control: &Control,
     ) -> Result<Vec<Playout>> {
-        let (start, engine) = (&self.start, &self.start.game().engine);
+        let engine = &self.start.game().engine;
         let narrow = || {
-            let run = |seeds| side_by_side(start, &mut engine.machine(control), seeds, options);
+            let run = |seeds| self.in_lanes(&mut engine.machine(control), seeds, options);
             Ok(seeds.chunks(LANES).map(run).collect::<Result<Vec<_>>>()?.concat())
         };
         match seeds {
-            &[seed] if engine.uses_knowledge => Ok(vec![self.alone(seed, options, control)?]),
+            &[seed] if self.start.plays_alone(options)? => {
+                Ok(vec![self.alone(seed, options, control)?])
+            }
             _ if seeds.len() <= Slim::LANES => {
                 let pool = Arc::new(Pool::<Slim>::new(engine.program.clone()));
-                side_by_side(start, &mut pool.lease(control), seeds, options)
+                self.in_lanes(&mut pool.lease(control), seeds, options)
             }
             _ if seeds.len() <= LANES => narrow(),
-            _ => match side_by_side(start, &mut self.wide.lease(control), seeds, options) {
+            _ => match self.in_lanes(&mut self.wide.lease(control), seeds, options) {
                 Err(Error::Limit { .. }) => narrow(),
                 plays => plays,
             },
         }
     }
 
+    fn in_lanes<S: Lanes>(
+        &self,
+        machine: &mut Machine<S>,
+        seeds: &[u64],
+        options: &PlayoutOptions,
+    ) -> Result<Vec<Playout>> {
+        let (lanes, mut rngs) =
+            (S::first(seeds.len()), Vec::from_iter(seeds.iter().map(|&it| Rng::with_seed(it))));
+        let state = self.start.state().iter().map(|&fact| (fact, lanes)).collect();
+        side_by_side(&self.start.game().engine, machine, (lanes, state), &mut rngs, options)
+    }
+
     fn alone(&self, seed: u64, options: &PlayoutOptions, control: &Control) -> Result<Playout> {
-        let (mut at, mut rng) = (self.start.clone(), Rng::with_seed(seed));
-        let ending = at.play_on(options.max_steps, control, |at| Ok(at.random_moves(&mut rng)))?;
-        Ok(Playout {
-            steps: at.step() - self.start.step(),
-            ending,
-            goals: (0..at.game().roles().len()).map(|role| at.goals(role).to_vec()).collect(),
-            moves: if options.record {
-                at.history().split_off(self.start.step())
-            } else {
-                Vec::new()
-            },
+        let mut rng = Rng::with_seed(seed);
+        self.start.playout(options, control, |at| match &options.chooser {
+            Some(choose) => choose(at, &mut rng, control),
+            None => Ok(at.random_moves(&mut rng).expect("play can go on")),
         })
     }
 }
 
 impl Position {
-    /// How many of `count` plays one thread runs at once. Few plays are shared out, but a wide block
-    /// is not, since half of one takes almost as long.
-    fn playouts_per_batch(&self, count: usize) -> usize {
-        match count.div_ceil(rayon::current_num_threads()) {
-            _ if self.game().uses_knowledge() => 1,
-            share if share <= LANES => share.max(LEAST_PLAYS_PER_THREAD),
-            _ => Wide::LANES,
+    /// Whether each play needs its positions, which lanes do not have.
+    fn plays_alone(&self, options: &PlayoutOptions) -> Result<bool> {
+        let engine = &self.game().engine;
+        let mut is_alone = engine.uses_knowledge || options.chooser.is_some();
+        for formula in &options.formulas {
+            is_alone |= engine.program.reads_knowledge(engine.query(formula)?.relation);
         }
+        Ok(is_alone)
     }
 
-    /// One uniformly random play per seed, each the same whatever else is in the batch
+    /// One play per seed, each the same whatever else is in the batch
     /// and for any number of threads.
     pub fn playouts(
         &self,
@@ -140,9 +161,18 @@ impl Position {
     ) -> Result<Vec<Playout>> {
         let (quiet, done) = (control.quiet(), AtomicU64::new(0));
         let root = Mutex::new(PlayoutRoot::new(self.clone()));
-        let batches: Vec<_> = seeds.chunks(self.playouts_per_batch(seeds.len())).collect();
+        // Few plays are shared out, but a wide block is not, since half of one takes almost as long.
+        let per_batch = match seeds.len().div_ceil(rayon::current_num_threads()) {
+            _ if self.plays_alone(options)? => 1,
+            share if share <= LANES => share.max(LEAST_PLAYS_PER_THREAD),
+            _ => Wide::LANES,
+        };
+        let batches: Vec<_> = seeds.chunks(per_batch).collect();
+        // A chooser knows the terms of this game only.
+        let term_bytes =
+            if options.chooser.is_some() { usize::MAX / 2 } else { options.max_term_bytes };
         let plays = parallel::map(batches.len(), 1, |batch| {
-            let root = root.lock().cleared(options.max_term_bytes, &quiet)?;
+            let root = root.lock().cleared(term_bytes, &quiet)?;
             let plays = root.play_for(self.game(), batches[batch], options, &quiet)?;
             let count = plays.len() as u64;
             control.report(

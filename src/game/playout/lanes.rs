@@ -1,32 +1,33 @@
-//! Uniformly random plays side by side, one in each lane of a block. The state stays a set of lanes
+//! Plays side by side, one in each lane of a block. The state stays a set of lanes
 //! for each fact from the first step to the last.
 
-use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use super::{Ending, Playout, PlayoutOptions, draw};
+use super::{Ending, Playout, PlayoutOptions, Steering};
 use crate::error::Result;
 use crate::eval::{Lanes, Machine, Term};
-use crate::game::{Position, by_lane};
+use crate::game::by_lane;
+use crate::game::engine::Engine;
+use crate::game::jagged::Lists;
 
+/// The plays are in the first lanes, and start from this state.
 pub fn side_by_side<S: Lanes>(
-    start: &Position,
+    engine: &Engine,
     machine: &mut Machine<S>,
-    seeds: &[u64],
+    (mut live, mut state): (S, Vec<(Term, S)>),
+    steering: &mut impl Steering,
     options: &PlayoutOptions,
 ) -> Result<Vec<Playout>> {
-    let engine = &start.game().engine;
     let roles = 0..engine.roles.len();
     let blank = Playout {
         steps: 0,
         ending: Ending::Terminal,
         goals: vec![Vec::new(); roles.len()],
         moves: Vec::new(),
+        holds: vec![false; options.formulas.len()],
     };
-    let mut plays = vec![blank; seeds.len()];
-    let mut rngs: Vec<Rng> = seeds.iter().map(|&seed| Rng::with_seed(seed)).collect();
-    let mut live = S::first(seeds.len());
-    let mut state: Vec<_> = start.state().iter().map(|&fact| (fact, live)).collect();
+    let mut plays = vec![blank; live.len()];
+    let queries = options.formulas.iter().map(|it| engine.query(it)).collect::<Result<Vec<_>>>()?;
     // Goals can be costly, so the final states wait and are judged together.
     let (mut ended, mut final_state) = (S::EMPTY, FxHashMap::<Term, S>::default());
     for step in 0.. {
@@ -34,6 +35,7 @@ pub fn side_by_side<S: Lanes>(
             lanes.each(|lane| (plays[lane].steps, plays[lane].ending) = (step, ending));
             *live = live.without(&lanes);
         };
+        let before = live;
         machine.load(live, state, None);
         let terminal = machine.holds(engine.keywords.terminal, 0)?;
         if !terminal.is_empty() {
@@ -53,17 +55,35 @@ pub fn side_by_side<S: Lanes>(
             let stuck = legal[role].iter().fold(live, |stuck, (_, lanes)| stuck.without(lanes));
             finish(&mut live, stuck, Ending::DeadEnd(role));
         }
-        if step == options.max_steps || live.is_empty() {
+        if step == options.max_steps {
             let rest = live;
             finish(&mut live, rest, Ending::Stopped);
+        }
+        for (number, query) in queries.iter().enumerate().filter(|_| live != before) {
+            let holds = machine.holds(query.relation, query.variables.len())?;
+            holds.and(&before.without(&live)).each(|lane| plays[lane].holds[number] = true);
+        }
+        if live.is_empty() {
             break;
         }
         let mut moves = Vec::new();
-        for (&role, legal) in engine.roles.iter().zip(legal) {
-            moves.extend(
-                choose(legal, &live, &mut rngs).map(|(chosen, lanes)| ([role, chosen], lanes)),
-            );
+        for (role, legal) in legal.into_iter().enumerate() {
+            let chosen =
+                choose(legal, &live, plays.len(), |lane, count| steering.pick(lane, role, count));
+            moves.extend(chosen.map(|(chosen, lanes)| ([engine.roles[role], chosen], lanes)));
         }
+        let mut watched = S::EMPTY;
+        live.each(|lane| {
+            if roles.clone().any(|role| steering.watches(lane, role)) {
+                watched.insert(lane);
+            }
+        });
+        let made = (!watched.is_empty()).then(|| {
+            by_lane(
+                &moves.iter().map(|([_, chosen], lanes)| (*chosen, *lanes)).collect::<Vec<_>>(),
+                &watched,
+            )
+        });
         if options.record {
             live.each(|lane| plays[lane].moves.push(Vec::new()));
             for ([_, chosen], lanes) in &moves {
@@ -71,6 +91,9 @@ pub fn side_by_side<S: Lanes>(
             }
         }
         machine.load_moves(moves);
+        if let Some(made) = made {
+            show_step(engine, machine, &watched, &made, steering)?;
+        }
         state = machine.values_of(engine.keywords.next, &[])?;
         state.retain_mut(|(_, lanes)| {
             *lanes = lanes.and(&live);
@@ -94,19 +117,43 @@ pub fn side_by_side<S: Lanes>(
     Ok(plays)
 }
 
+/// Tells a steering what the roles observe in some lanes, of which `made` has the joint moves.
+fn show_step<S: Lanes>(
+    engine: &Engine,
+    machine: &mut Machine<S>,
+    lanes: &S,
+    made: &Lists<Term>,
+    steering: &mut impl Steering,
+) -> Result<()> {
+    for role in (0..engine.roles.len()).filter(|&role| Some(role) != engine.random) {
+        let seen = by_lane(&machine.values_of(engine.keywords.sees, &[engine.roles[role]])?, lanes);
+        let mut rank = 0;
+        lanes.each(|lane| {
+            if steering.watches(lane, role) {
+                steering.observe(
+                    lane,
+                    role,
+                    (engine.moves_seen(made.get(rank), role), seen.get(rank)),
+                );
+            }
+            rank += 1;
+        });
+    }
+    Ok(())
+}
+
 /// Narrows each legal move to the lanes that pick it.
-fn choose<S: Lanes>(
+fn choose<S: Lanes, P: FnMut(usize, usize) -> usize>(
     mut legal: Vec<(Term, S)>,
     live: &S,
-    rngs: &mut [Rng],
-) -> impl Iterator<Item = (Term, S)> + use<S> {
+    plays: usize,
+    mut pick: P,
+) -> impl Iterator<Item = (Term, S)> + use<S, P> {
     legal.iter_mut().for_each(|(_, lanes)| *lanes = lanes.and(live));
     if legal.len() > 1 {
-        let mut countdowns = vec![0u32; rngs.len()];
+        let mut countdowns = vec![0u32; plays];
         legal.iter().for_each(|(_, lanes)| lanes.each(|lane| countdowns[lane] += 1));
-        live.each(|lane| {
-            countdowns[lane] = draw(&mut rngs[lane], countdowns[lane] as usize) as u32
-        });
+        live.each(|lane| countdowns[lane] = pick(lane, countdowns[lane] as usize) as u32);
         let mut undecided = *live;
         for (_, lanes) in &mut legal {
             let mut picked = S::EMPTY;

@@ -1,12 +1,14 @@
-//! Plays on from a position. [`Position::play_on`] makes one play, with any chooser. Uniformly
-//! random plays without `knows` run side by side instead ([`lanes`]), with the same draws, and
-//! [`batch`] shares many plays out among threads.
+//! Plays on from a position. [`Position::play_on`] makes one play, with any chooser. Without
+//! `knows`, plays that chance or a [`steering`] decides run side by side instead ([`lanes`]), with
+//! the same draws. [`batch`] shares many plays out among threads.
 
 mod batch;
 mod lanes;
+mod steering;
 
 pub use batch::PlayoutOptions;
 use fastrand::Rng;
+pub use steering::{PILOT_PLAYS, Steering};
 
 use super::{JointMove, Position, Role, Term};
 use crate::control::Control;
@@ -20,6 +22,8 @@ pub struct Playout {
     /// Per role, at a terminal position.
     pub goals: Vec<Vec<Term>>,
     pub moves: Vec<JointMove>,
+    /// Whether each formula of the options holds at the last position.
+    pub holds: Vec<bool>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,5 +71,27 @@ impl Position {
                 (_, ending) => return Ok(ending.unwrap_or(Ending::Stopped)),
             }
         }
+    }
+
+    /// One play from here, and what the options ask about it.
+    fn playout(
+        &self,
+        options: &PlayoutOptions,
+        control: &Control,
+        mut choose: impl FnMut(&Position) -> Result<JointMove>,
+    ) -> Result<Playout> {
+        let (mut at, last_step) = (self.clone(), self.step().saturating_add(options.max_steps));
+        let goes_on = |at: &Position| at.ending().is_none() && at.step() < last_step;
+        let ending = at.play_on(options.max_steps, control, |at| {
+            goes_on(at).then(|| choose(at)).transpose()
+        })?;
+        let holds = |formula| at.probe(&[], control).holds(formula);
+        Ok(Playout {
+            steps: at.step() - self.step(),
+            ending,
+            goals: (0..at.game().roles().len()).map(|role| at.goals(role).to_vec()).collect(),
+            moves: if options.record { at.history().split_off(self.step()) } else { Vec::new() },
+            holds: options.formulas.iter().map(holds).collect::<Result<_>>()?,
+        })
     }
 }

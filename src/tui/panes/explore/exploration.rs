@@ -139,7 +139,8 @@ fn simulate(game: &Game, reach: u32, control: &Control) -> Report {
         ..usual
     };
     let started = Instant::now();
-    let simulation = explore::simulate(game, trial, 0, control)?;
+    let simulation =
+        explore::simulate(&explore::Setting::at_random(game.start(control)?), trial, 0, control)?;
     let mut rows = simulation.rows(started.elapsed().as_secs_f64());
     rows.push(ReportLine::new(Tone::Heading, "Plays to look at"));
     rows.extend(simulation.examples(control)?);

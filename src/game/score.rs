@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::game::{Game, Playout, Role, Term};
+use super::{Game, Term};
 
 pub struct Scores<'a> {
     game: &'a Game,
@@ -19,9 +19,9 @@ impl<'a> Scores<'a> {
         *self.known.entry(goal).or_insert_with(|| self.game.prefix(goal).parse().ok())
     }
 
-    /// Nothing unless the role has just one goal at the end.
-    pub fn in_play(&mut self, play: &Playout, role: Role) -> Option<i32> {
-        let &[goal] = play.goals.get(role)?.as_slice() else { return None };
+    /// Nothing unless there is just one goal.
+    pub fn single(&mut self, goals: &[Term]) -> Option<i32> {
+        let &[goal] = goals else { return None };
         self.of(goal)
     }
 }

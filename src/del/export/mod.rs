@@ -15,7 +15,7 @@ use super::relation::{DelPartition, Observations, Relation};
 use super::task::{ActionModel, Event, EventModel, Owner, Task, TaskLimits};
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{Game, brief};
+use crate::game::Game;
 use crate::syntax::RANDOM;
 use ground::{Ground, STEPS_PER_SIZE};
 use phases::{Facts, Phase};
@@ -40,7 +40,8 @@ pub fn export(game: &Game, limits: TaskLimits, control: &Control) -> Result<Task
     let rules = Ground::of(game, limits, control)?.unroll()?;
     let waits = rules.roles.iter().map(|role| {
         let called = |word| role.moves.iter().position(|it| it.name.eq_ignore_ascii_case(word));
-        brief::IDLE.into_iter().find_map(called)
+        // Not every idle move: plans store the names of events, so this choice is part of the format.
+        called("wait").or_else(|| called("noop"))
     });
     let mut composer =
         Composer { game, waits: waits.collect(), passer: None, rules, limits, steps: 0 };

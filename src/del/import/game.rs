@@ -11,7 +11,7 @@ use crate::del::relation::Relation;
 use crate::del::task::{ActionModel, Owner, Task};
 use crate::syntax::RANDOM;
 
-struct GameWriter<'a> {
+struct RuleWriter<'a> {
     task: &'a Task,
     names: &'a Names,
     bodies: Bodies<'a>,
@@ -37,7 +37,7 @@ pub fn write(task: &Task, planner_is_unsure: bool) -> String {
         ..Shape::default()
     };
     let (bodies, atoms, text) = (Bodies::new(task, names), BTreeSet::new(), String::new());
-    let mut writer = GameWriter { task, names, bodies, shape, atoms, text };
+    let mut writer = RuleWriter { task, names, bodies, shape, atoms, text };
 
     writer.initial_model();
     let mut by_model = actions;
@@ -45,7 +45,7 @@ pub fn write(task: &Task, planner_is_unsure: bool) -> String {
     for actions in by_model.chunk_by(|left, right| left.0.model == right.0.model) {
         writer.event_model(actions);
     }
-    let GameWriter { mut bodies, mut shape, atoms, mut text, .. } = writer;
+    let RuleWriter { mut bodies, mut shape, atoms, mut text, .. } = writer;
     if let Some(goal) = goal {
         text += &format!("\n;; The goal\n\n{}", bodies.rules("achieved", &[], goal, When::AtOnce));
     }
@@ -67,7 +67,7 @@ fn role(names: &Names, owner: Owner) -> &str {
     }
 }
 
-impl GameWriter<'_> {
+impl RuleWriter<'_> {
     fn initial_model(&mut self) {
         let (model, names) = (&self.task.initial, self.names);
         self.text += "

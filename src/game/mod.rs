@@ -32,6 +32,7 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 pub use block::{Block, LANES, by_lane};
+pub use diagram::{Bdd, HistoryLayer, obeying};
 pub use engine::missing_role;
 pub use histories::{Histories, History};
 pub use info_set::{InfoSet, InfoSets, ObservationId, ObservationTable};

@@ -1,4 +1,4 @@
-//! Boolean functions, on the `oxidd` library. Only this file, `apply` and `space` name it.
+//! Boolean functions, on the `oxidd` library. Only this file, `apply`, `image` and `space` name it.
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
@@ -92,7 +92,7 @@ pub(super) fn with_room(
 }
 
 /// The one terminal is true, and an edge with a tag is negated.
-fn is_plain<T: Default + Eq>(tag: T) -> bool {
+pub(super) fn is_plain<T: Default + Eq>(tag: T) -> bool {
     tag == T::default()
 }
 
@@ -170,6 +170,10 @@ impl Bdd {
             parts = parts.chunks(2).map(unite).collect::<Result<_>>()?;
         }
         Ok(parts.pop().unwrap_or(Bdd::False))
+    }
+
+    pub fn intersection(parts: Vec<Bdd>) -> Result<Bdd> {
+        Ok(Bdd::union(parts.iter().map(Bdd::not).collect())?.not())
     }
 
     /// With the variables of a conjunction of literals set as it says.

@@ -7,8 +7,6 @@ use parking_lot::Mutex;
 
 use super::apply::{charge, obeying};
 use super::bdd::{Assignment, out_of_nodes};
-use super::space::Space;
-use super::stock::Stocks;
 use super::structure::{Structure, Vocabulary};
 use super::successor::{Guide, JointStep};
 use crate::control::Control;
@@ -17,7 +15,6 @@ use crate::game::Position;
 use crate::game::bookmarks::{Bookmark, Bookmarks, Cache, Miss};
 use crate::game::engine::Engine;
 use crate::game::model::Scope;
-use crate::game::pool::Pool;
 
 /// The structures used last are kept while they take this part of the nodes, and up to this
 /// number. Others are computed again if needed.
@@ -113,13 +110,7 @@ impl StructureCache {
         if let Some(vocabulary) = &*vocabulary {
             return Ok(vocabulary.clone());
         }
-        let made = Vocabulary {
-            engine: self.engine.clone(),
-            space: Space::new(self.max_nodes)?,
-            stocks: Stocks::of(&self.engine.analysis.rules),
-            machines: Arc::new(Pool::new(self.engine.program.clone())),
-        };
-        Ok(vocabulary.insert(Arc::new(made)).clone())
+        Ok(vocabulary.insert(Vocabulary::new(&self.engine, self.max_nodes, false)?).clone())
     }
 
     /// Frees the nodes of a scope that is left to another way.

@@ -11,13 +11,16 @@
 
 #![expect(clippy::mutable_key_type, reason = "a diagram hashes by its root, not by its manager")]
 
+mod all_plays;
 mod apply;
 mod bdd;
 mod bounds;
 mod cache;
 mod choice;
+mod image;
 mod layers;
 mod observables;
+mod pairs;
 mod pointed;
 mod space;
 mod stock;
@@ -26,6 +29,8 @@ mod subset;
 mod successor;
 mod weights;
 
-pub(super) use apply::obeying;
+pub use all_plays::HistoryLayer;
+pub use apply::obeying;
+pub use bdd::Bdd;
 pub(super) use cache::{StructureCache, StructureSpot};
 pub(super) use pointed::PointedStructure;

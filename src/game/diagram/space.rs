@@ -45,6 +45,9 @@ pub struct Space {
     manager: BCDDManagerRef,
     truth: BCDDFunction,
     order: Mutex<Order>,
+    pub max_nodes: usize,
+    /// Whether each variable is followed by a twin, for relations between histories.
+    has_twins: bool,
 }
 
 #[derive(Default)]
@@ -69,7 +72,7 @@ struct GroupSlots {
 }
 
 impl Space {
-    pub fn new(max_nodes: usize) -> Result<Space> {
+    pub fn new(max_nodes: usize, has_twins: bool) -> Result<Space> {
         let stack = std::env::var(LIBRARY_STACK.0).ok().and_then(|it| it.parse().ok());
         let bytes = max_nodes.saturating_mul(BYTES_PER_NODE);
         if !has_memory(bytes.saturating_add(stack.unwrap_or(LIBRARY_STACK.1))) {
@@ -80,7 +83,20 @@ impl Space {
         let cached = (max_nodes / 4).clamp(1024, MOST_CACHED_OPERATIONS);
         let manager = oxidd::bcdd::new_manager(max_nodes, cached, 1);
         let truth = manager.with_manager_shared(BCDDFunction::t);
-        Ok(Space { manager, truth, order: Mutex::default() })
+        Ok(Space { manager, truth, order: Mutex::default(), max_nodes, has_twins })
+    }
+
+    fn width(&self) -> usize {
+        1 + usize::from(self.has_twins)
+    }
+
+    /// In the library's form, in which a constant has a manager too.
+    pub fn function(&self, set: &Bdd) -> BCDDFunction {
+        match set {
+            Bdd::Node(function) => function.clone(),
+            Bdd::True => self.truth.clone(),
+            Bdd::False => self.truth.not().expect("negation takes no node"),
+        }
     }
 
     pub fn has_group(&self, group: &VariableGroup) -> bool {
@@ -131,7 +147,7 @@ impl Space {
                 if matches!(slots.group, VariableGroup::Item(_)) { SPARES_PER_ITEM } else { 0 };
             for _ in 0..if missing > 0 { missing.max(least).max(slots.used) } else { 0 } {
                 slots.variables.push(order.group_of.len() as Variable);
-                order.group_of.push(place);
+                order.group_of.extend([place].repeat(self.width()));
             }
         }
         if order.group_of.len() > first_new {
@@ -149,7 +165,8 @@ impl Space {
 
     /// Tells the library of the new variables, and where they stand.
     fn declare(&self, order: &Order) {
-        let sequence: Vec<_> = order.groups.iter().flat_map(|it| &it.variables).copied().collect();
+        let variables = order.groups.iter().flat_map(|it| &it.variables);
+        let sequence: Vec<_> = variables.flat_map(|&it| (it..).take(self.width())).collect();
         self.manager.with_manager_exclusive(|manager| {
             manager.add_vars(sequence.len() as u32 - manager.num_vars());
             if !sequence.is_sorted_by_key(|&variable| manager.var_to_level(variable)) {
@@ -213,7 +230,7 @@ impl Order {
 mod tests {
     #[test]
     fn more_nodes_than_memory_is_an_error_and_no_abort() {
-        let refusal = super::Space::new(usize::MAX / 128).err().unwrap().to_string();
+        let refusal = super::Space::new(usize::MAX / 128, false).err().unwrap().to_string();
         assert!(refusal.contains("lower --max-nodes"), "{refusal}");
     }
 }

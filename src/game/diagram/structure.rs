@@ -10,6 +10,7 @@ use super::bdd::{ALWAYS_SMALL, Assignment, Bdd, BddLiteral, Variable, assign};
 use super::bounds::Bounds;
 use super::choice::MoveEncoding;
 use super::observables::Observables;
+use super::pairs::Pairs;
 use super::space::Space;
 use super::stock::Stocks;
 use crate::control::Control;
@@ -31,6 +32,17 @@ pub struct Vocabulary {
     pub machines: Arc<Pool<Bounds>>,
 }
 
+impl Vocabulary {
+    pub fn new(engine: &Arc<Engine>, max_nodes: usize, has_twins: bool) -> Result<Arc<Vocabulary>> {
+        Ok(Arc::new(Vocabulary {
+            engine: engine.clone(),
+            space: Space::new(max_nodes, has_twins)?,
+            stocks: Stocks::of(&engine.analysis.rules),
+            machines: Arc::new(Pool::new(engine.program.clone())),
+        }))
+    }
+}
+
 pub struct Structure {
     pub vocabulary: Arc<Vocabulary>,
     /// `Connected` keeps every history that no percept shared by all has ruled out.
@@ -46,6 +58,8 @@ pub struct Structure {
     pub free: Arc<[Variable]>,
     /// One per knower if the scope is `Connected`.
     pub observables: Vec<Observables>,
+    /// In their place, if the structure is to go on without an actual play.
+    pub pairs: Option<Pairs>,
     pub lineage: Option<Arc<Transition>>,
     pub memo: StructureMemo,
 }
@@ -71,7 +85,8 @@ pub type DiagramExtension = FxHashMap<Instance, Bounds>;
 #[derive(Default)]
 pub struct StructureMemo {
     extensions: Mutex<FxHashMap<AskedFormula, Arc<DiagramExtension>>>,
-    known: Mutex<FxHashMap<(Observer, Bdd), Bdd>>,
+    /// By the roles that pool what they have observed. None stands for common knowledge.
+    known: Mutex<FxHashMap<(Vec<Role>, Bdd), Bdd>>,
     classes: Mutex<FxHashMap<(Role, Vec<bool>), Bdd>>,
     components: Mutex<Vec<Bdd>>,
 }
@@ -85,7 +100,7 @@ impl StructureMemo {
 }
 
 /// The lock is not held while computing, since knowledge may be nested.
-fn remembered<K: Eq + std::hash::Hash, V: Clone>(
+pub fn remembered<K: Eq + std::hash::Hash, V: Clone>(
     memo: &Mutex<FxHashMap<K, V>>,
     key: K,
     compute: impl FnOnce() -> Result<V>,
@@ -114,6 +129,7 @@ impl Structure {
             state: state.into_iter().map(|fact| (fact, Bdd::True)).collect(),
             free: Arc::new([]),
             observables: viewers.map(|_| Observables::default()).collect(),
+            pairs: None,
             lineage: None,
             memo: StructureMemo::default(),
         }
@@ -200,7 +216,25 @@ impl Structure {
 
     /// The histories that a role cannot tell from some member of a set, and perhaps some outside the law.
     pub fn possible(&self, role: Role, set: &Bdd) -> Result<Bdd> {
-        self.observables(role).possible(set, &self.law, &self.free, self.space())
+        match &self.pairs {
+            Some(pairs) => pairs.possible(self, &[role], set),
+            None => self.observables(role).possible(set, &self.law, &self.free, self.space()),
+        }
+    }
+
+    /// Where a set is known to some roles together, which takes pairs unless there is one, or with no
+    /// roles is common knowledge.
+    pub fn known_to(&self, roles: &[Role], set: &Bdd, control: &Control) -> Result<Bdd> {
+        if set.is_constant() {
+            return Ok(set.clone());
+        }
+        charge(control)?;
+        let doubted = || match (roles, &self.pairs) {
+            ([], _) => self.reachable(&set.not(), control),
+            (_, Some(pairs)) => pairs.possible(self, roles, &set.not()),
+            _ => self.possible(roles[0], &set.not()),
+        };
+        Ok(remembered(&self.memo.known, (roles.to_vec(), set.clone()), doubted)?.not())
     }
 
     /// The histories that a chain of doubts links to some member of a set.
@@ -282,22 +316,12 @@ impl Oracle<Bounds> for Arc<Structure> {
     ) -> Result<Bounds> {
         let truth = self.truth(modality, values, control)?;
         let role = role.and_then(|name| self.vocabulary.engine.role_of(name));
-        let observer = role.map_or(Observer::Common, Observer::Role);
         match self.scope {
             Scope::Class(own) if role == Some(own) => {
                 truth.map(|it| Ok(self.law.is_within(it).into()))
             }
             Scope::Class(_) => Ok(Bounds::between(Bdd::False, truth.upper().clone())),
-            Scope::Connected if truth.lower.is_constant() => Ok(truth),
-            Scope::Connected => {
-                let fails = truth.lower.not();
-                let doubted = || match observer {
-                    Observer::Role(role) => self.possible(role, &fails),
-                    Observer::Common => self.reachable(&fails, control),
-                };
-                charge(control)?;
-                Ok(remembered(&self.memo.known, (observer, truth.lower), doubted)?.not().into())
-            }
+            Scope::Connected => Ok(self.known_to(role.as_slice(), &truth.lower, control)?.into()),
         }
     }
 }
@@ -309,6 +333,14 @@ impl Transition {
             found.expect("every role moves in every history").0
         };
         self.choices.iter().map(made).collect()
+    }
+
+    /// What `does` holds for, and where.
+    pub fn does(&self, engine: &Engine) -> Vec<([Term; 2], Bounds)> {
+        let does = engine.roles.iter().zip(&self.choices).flat_map(|(&role, choice)| {
+            choice.does.iter().map(move |(chosen, set)| ([role, *chosen], set.clone().into()))
+        });
+        does.collect()
     }
 
     pub fn variables(&self) -> impl Iterator<Item = Variable> {

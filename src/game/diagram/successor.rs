@@ -26,6 +26,7 @@ use crate::error::Result;
 use crate::eval::{Terms, WorldSet};
 use crate::game::model::{InScope, Scope};
 use crate::game::pool::Lease;
+use crate::game::worlds::in_scope;
 use crate::game::{Position, Role, Term};
 
 /// Any one history that goes on. It guides the order of the variables, and changes no answer.
@@ -40,7 +41,7 @@ pub struct JointStep<'a> {
     before: &'a Arc<Structure>,
     /// With the moves made.
     machine: Lease<Bounds>,
-    pub transition: Transition,
+    transition: Transition,
 }
 
 /// One role's moves and percepts, each with the histories that have it.
@@ -81,16 +82,13 @@ impl<'a> JointStep<'a> {
             }
             choices.push(choice);
         }
-        let does = engine.roles.iter().zip(&choices).flat_map(|(&role, choice)| {
-            choice.does.iter().map(move |(chosen, set)| ([role, *chosen], set.clone().into()))
-        });
-        machine.load_moves(does.collect());
         let (earlier, fixed) = (before.lineage.clone(), Vec::new());
         let transition = Transition { before: earlier, choices, offers, running, fixed };
+        machine.load_moves(transition.does(engine));
         Ok(JointStep { before, machine, transition })
     }
 
-    pub fn observed_by(&mut self, role: Role) -> Result<Observed> {
+    fn observed_by(&mut self, role: Role) -> Result<Observed> {
         let engine = &self.before.vocabulary.engine;
         let mut percepts = self.machine.values_of(engine.keywords.sees, &[engine.roles[role]])?;
         percepts.sort_unstable_by(|left, right| engine.terms().compare(left.0, right.0));
@@ -110,14 +108,26 @@ impl<'a> JointStep<'a> {
         let observed = observed.collect::<Result<Vec<_>>>()?;
         let public = shared(observed.iter().zip(observers).map(|(it, role)| it.as_at(to, role)));
         let Some(mut after) = self.within(&public, control)? else { return Ok(None) };
-        if before.scope == Scope::Connected {
+        if let Some(pairs) = &before.pairs {
+            after.pairs = Some(pairs.after(&after, &observed, control)?);
+        } else if before.scope == Scope::Connected {
             after.observables = observables(before, &after, &observed, &public)?;
         }
         Ok(Some(after))
     }
 
+    /// The structure of every history a step later, from one that has pairs.
+    pub fn for_all_plays(mut self, control: &Control) -> Result<Structure> {
+        let Structure { vocabulary, pairs, .. } = &**self.before;
+        let observed = vocabulary.engine.knowers.iter().map(|&role| self.observed_by(role));
+        let observed = observed.collect::<Result<Vec<_>>>()?;
+        let mut after = in_scope(self.within(&[], control))?;
+        after.pairs = pairs.as_ref().map(|it| it.after(&after, &observed, control)).transpose()?;
+        Ok(after)
+    }
+
     /// The histories a step later that lie in some sets, still without what the roles observe.
-    pub fn within(mut self, sets: &[Bounds], control: &Control) -> InScope<Structure> {
+    fn within(mut self, sets: &[Bounds], control: &Control) -> InScope<Structure> {
         let (before, mut transition) = (self.before, self.transition);
         let (engine, space) = (&before.vocabulary.engine, before.space());
         let conditions: Vec<_> = transition.conditions().chain(sets).collect();
@@ -145,6 +155,7 @@ impl<'a> JointStep<'a> {
             state,
             free: free.into(),
             observables: Vec::new(),
+            pairs: None,
             lineage: Some(Arc::new(transition)),
             memo: StructureMemo::default(),
         }))
@@ -171,6 +182,10 @@ impl Guide<'_> {
 }
 
 impl Observed {
+    pub fn sets(&self) -> impl Iterator<Item = &Bounds> {
+        self.moves.iter().chain(&self.percepts).map(|(_, set)| set)
+    }
+
     /// For each move and percept, the histories that agree on it with a position.
     fn as_at(&self, to: &Position, role: Role) -> Vec<Bounds> {
         let is_seen = |percept| to.game().engine.terms().position(to.sees(role), percept).is_some();
@@ -251,8 +266,7 @@ fn observables(
     public: &[Bounds],
 ) -> Result<Vec<Observables>> {
     let (space, transition) = (after.space(), after.last_step());
-    let fixed = space.cube(transition.fixed.iter().copied())?;
-    let mut settler = Settler::new(&after.law, after.law_size, fixed);
+    let mut settler = Settler::of(after)?;
     let public: FxHashSet<_> = public.iter().collect();
     let (mut views, mut new, mut all) = (Vec::new(), Vec::new(), NewObservations::default());
     for (&role, observed) in before.vocabulary.engine.knowers.iter().zip(observed) {
@@ -273,7 +287,7 @@ fn observables(
 }
 
 /// Simplifies diagrams: fixed variables go, and what the law decides becomes a constant.
-struct Settler<'a> {
+pub struct Settler<'a> {
     law: &'a Bdd,
     law_size: usize,
     fixed: Bdd,
@@ -281,11 +295,17 @@ struct Settler<'a> {
 }
 
 impl Settler<'_> {
-    fn new(law: &Bdd, law_size: usize, fixed: Bdd) -> Settler<'_> {
+    pub fn new(law: &Bdd, law_size: usize, fixed: Bdd) -> Settler<'_> {
         Settler { law, law_size, fixed, done: FxHashMap::default() }
     }
 
-    fn settle(&mut self, set: &Bdd) -> Result<Bdd> {
+    /// For sets of the step that led to a structure.
+    pub fn of(after: &Structure) -> Result<Settler<'_>> {
+        let fixed = after.space().cube(after.last_step().fixed.iter().copied())?;
+        Ok(Settler::new(&after.law, after.law_size, fixed))
+    }
+
+    pub fn settle(&mut self, set: &Bdd) -> Result<Bdd> {
         if let Some(settled) = self.done.get(set) {
             return Ok(settled.clone());
         }

@@ -85,6 +85,10 @@ pub trait Subset: Send + Sync {
     fn get(&self, index: &BigUint, control: &Control) -> Result<World>;
 
     fn nearest(&self, control: &Control) -> Result<Option<World>>;
+
+    /// The first of its histories, if their moves are compared step by step and role by role.
+    /// The set is not empty.
+    fn least_history(&self, control: &Control) -> Result<Vec<JointMove>>;
 }
 
 /// The histories of one class, in some fixed order.

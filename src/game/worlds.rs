@@ -17,7 +17,7 @@ use super::{JointMove, Position, Role, Term};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::eval::Query;
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Keyword};
 use crate::wording::counted;
 
 /// Whose doubts a set of worlds is made of.
@@ -84,6 +84,22 @@ impl Position {
     pub fn possible(&self, observer: Observer, control: &Control) -> Result<Worlds> {
         let recipe = Recipe { position: self.clone(), observer, dropped: false, filters: vec![] };
         recipe.worlds(control)
+    }
+
+    /// A history that a knower cannot tell from this one, and the same for all such histories,
+    /// however worlds are kept. So whatever is worked out from it gives no secret away. It has ended
+    /// only if this one has, since every role is told of the end.
+    pub fn stand_in(&self, role: Role, control: &Control) -> Result<Position> {
+        let least = |worlds: &Worlds| {
+            self.switch_to(&worlds.ask(control, |it| it.least_history(control).map(Some))?, control)
+        };
+        let class = self.possible(Observer::Role(role), control)?;
+        let found = least(&class)?;
+        if found.is_terminal() == self.is_terminal() {
+            return Ok(found);
+        }
+        let [ended, running] = class.split(&Keyword::Terminal.apply(Vec::new()), control)?;
+        least(if self.is_terminal() { &ended } else { &running })
     }
 
     /// The worlds that the observer held possible a step ago, and that the step ruled out whatever

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigUint;
 use num_rational::BigRational;
+use rustc_hash::FxHashSet;
 
 use super::apply::{charge, obeying};
 use super::bdd::{Assignment, Bdd};
@@ -14,7 +15,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::eval::Query;
 use crate::game::model::{HistoryList, InScope, Instance, Measure, Shares, Subset};
-use crate::game::{History, Size, World};
+use crate::game::{History, JointMove, Size, World};
 
 pub struct DiagramSubset {
     spot: StructureSpot,
@@ -121,6 +122,31 @@ impl Subset for DiagramSubset {
 
     fn get(&self, index: &BigUint, _: &Control) -> Result<World> {
         Ok(self.spot.structure.world(&self.point(index)))
+    }
+
+    fn least_history(&self, control: &Control) -> Result<Vec<JointMove>> {
+        let StructureSpot { structure, point } = &self.spot;
+        let (steps, terms) =
+            (Vec::from_iter(structure.transitions()), structure.vocabulary.engine.terms());
+        // Earlier moves still speak of variables that have been settled since.
+        let free: FxHashSet<_> = structure.free.iter().collect();
+        let settled = steps.iter().flat_map(|it| it.variables()).filter(|it| !free.contains(it));
+        let settled = structure.space().cube(settled.map(|it| (it, point.contains(&it))))?;
+        let (mut left, mut history) = (self.set.and(&settled)?, Vec::new());
+        for step in steps.into_iter().rev() {
+            let mut moves = JointMove::new();
+            for choice in &step.choices {
+                charge(control)?;
+                let mut sorted = Vec::from_iter(&choice.does);
+                sorted.sort_by(|left, right| terms.compare(left.0, right.0));
+                let least = sorted.into_iter().find(|(_, does)| left.meets(does));
+                let (chosen, does) = least.expect("every role moves in every history");
+                left = left.and(does)?;
+                moves.push(*chosen);
+            }
+            history.push(moves);
+        }
+        Ok(history)
     }
 
     fn nearest(&self, _: &Control) -> Result<Option<World>> {

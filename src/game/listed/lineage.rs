@@ -11,6 +11,7 @@ use super::WorldId;
 use super::counts::Counts;
 use crate::control::Control;
 use crate::error::Result;
+use crate::eval::Terms;
 use crate::game::JointMove;
 use crate::game::move_table::{Edge, MoveTable};
 
@@ -146,6 +147,44 @@ impl Lineage {
         let mut moves: Vec<_> = steps.map(|(table, edge)| table.joint_move(edge)).collect();
         moves.reverse();
         moves
+    }
+
+    /// The least history that ends in one of some worlds. Going back, each world that leads to one
+    /// of them notes its least way on.
+    pub fn least_history(
+        &self,
+        ends: &[u32],
+        terms: &Terms,
+        control: &Control,
+    ) -> Result<Vec<JointMove>> {
+        let (mut lineage, mut worlds, mut steps) = (self, ends.to_vec(), Vec::new());
+        while let Some((before, table)) = &lineage.before {
+            control.check()?;
+            let is_less = |left: Edge, right: Edge| {
+                let pairs = table.joint_move(left).into_iter().zip(table.joint_move(right));
+                pairs
+                    .map(|(left, right)| terms.compare(left, right))
+                    .find(|it| it.is_ne())
+                    .is_some_and(|it| it.is_lt())
+            };
+            let mut onward = FxHashMap::<u32, (Edge, u32)>::default();
+            for world in worlds {
+                for edge in lineage.edges(world as WorldId) {
+                    if onward.get(&edge.world).is_none_or(|&(least, _)| is_less(edge, least)) {
+                        onward.insert(edge.world, (edge, world));
+                    }
+                }
+            }
+            (lineage, worlds) = (before, onward.keys().copied().collect());
+            steps.push((table, onward));
+        }
+        let mut world = 0;
+        let moves = steps.iter().rev().map(|(table, onward)| {
+            let (edge, next) = onward[&world];
+            world = next;
+            table.joint_move(edge)
+        });
+        Ok(moves.collect())
     }
 
     /// The product of the numbers of joint moves from which that history's steps were picked.

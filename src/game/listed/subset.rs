@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::eval::{Lanes, Machine, Query};
 use crate::game::block::{BLOCKS_PER_THREAD, Block, LANES, span};
 use crate::game::model::{InScope, Instance, Measure, Shares, Subset};
-use crate::game::{Size, Term, World, parallel};
+use crate::game::{JointMove, Size, Term, World, parallel};
 
 /// Among how many worlds the nearest is sought.
 const COMPARED: usize = 500;
@@ -108,6 +108,11 @@ impl Subset for ListedSubset {
     fn get(&self, index: &BigUint, _: &Control) -> Result<World> {
         let index = usize::try_from(index).expect("the index is below the size");
         Ok(self.of.nearest_history(self.worlds[index] as WorldId))
+    }
+
+    fn least_history(&self, control: &Control) -> Result<Vec<JointMove>> {
+        let model = &self.of.spot.model;
+        model.lineage.least_history(&self.worlds, model.engine.terms(), control)
     }
 
     fn nearest(&self, _: &Control) -> Result<Option<World>> {

@@ -1,5 +1,6 @@
 //! Compares the opaque sets of worlds at one position with the naive evaluator's histories.
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigUint;
@@ -8,7 +9,7 @@ use num_rational::BigRational;
 use super::comparison::{NaiveComparison, below};
 use super::naive::{At, NaiveLayer};
 use crate::game::{Observer, Position, Role, World, Worlds};
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Keyword};
 
 impl NaiveComparison {
     /// `before` is the layer of the step before, if there was one.
@@ -25,8 +26,28 @@ impl NaiveComparison {
                 self.step(position, observer, at, before);
             }
         }
+        self.stand_ins(position, at);
         self.chain(position, &self.formulas[0], at);
         self.neighbourhood(position, at, before);
+    }
+
+    /// Each role's stand-in is the least history of its class that has ended only if this one has.
+    fn stand_ins(&self, position: &Position, at: At) {
+        let (game, terminal) = (position.game(), Keyword::Terminal.apply(Vec::new()));
+        for &role in &self.naive.knowers {
+            let class = possible(at, Observer::Role(role)).iter();
+            let class = class.filter(|&&it| {
+                self.naive.holds(&terminal, at.layer.at(it)) == position.is_terminal()
+            });
+            let least =
+                class.map(|&it| self.moves(&at.layer.histories[it])).min_by(|left, right| {
+                    let pairs = left.iter().flatten().zip(right.iter().flatten());
+                    pairs.fold(Ordering::Equal, |order, (&left, &right)| {
+                        order.then(game.compare(left, right))
+                    })
+                });
+            assert_eq!(Some(position.stand_in(role, &self.control).unwrap().history()), least);
+        }
     }
 
     /// The index of a world's history, whose state is checked on the way.

@@ -31,12 +31,15 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let position = args.end.position(&args.eval)?;
     let game = position.game();
-    let graph = progress::watched(|control| Graph::of(&position, args.limit.get(), control))?;
+    let mut graph = progress::watched(|control| Graph::of(&position, args.limit.get(), control))?;
     let mut title = format!("step {}: {}", position.step(), graph.worlds);
     if graph.dropped.exceeds(0) {
         title += &format!(", {} dropped out", graph.dropped.count);
     }
-    let (drawn, all) = (graph.vertices.len(), &graph.worlds.count + &graph.dropped.count);
+    let is_summed = graph.sum_up_the_fallen();
+    graph.vertices.retain(|vertex| !(is_summed && vertex.dropped));
+    let fallen = if is_summed { 0u8.into() } else { graph.dropped.count.clone() };
+    let (drawn, all) = (graph.vertices.len(), &graph.worlds.count + fallen);
     if all > drawn.into() {
         title += &format!("; the nearest {drawn} are drawn");
         load::warn(&format!("{drawn} of {all} worlds are drawn; raise --limit for more"));
@@ -51,6 +54,13 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             _ => String::new(),
         };
         writeln!(out, "  w{index} [label={}{style}];", quoted(&caption(game, vertex)))?;
+    }
+    if is_summed {
+        writeln!(
+            out,
+            "  fallen [label={}, {DIMMED}];",
+            quoted(&[format!("{} dropped out", graph.dropped)])
+        )?;
     }
     for link in graph.links() {
         let names: Vec<_> = link.roles.iter().map(|&it| game.show_role(it)).collect();

@@ -17,7 +17,9 @@ pub const THEN: &str = " › ";
 /// The customary names for doing nothing.
 pub const IDLE: [&str; 3] = ["wait", "noop", "idle"];
 
-/// Of more roles than this, those that make the same move are named together.
+/// Of more roles than this, each move has the names of those that make it.
+const MOST_UNNAMED: usize = 3;
+/// More roles than this are not all named.
 const MOST_SPELT_OUT: usize = 5;
 /// A move up to this long is shown whole where it differs, and a short one with the actual move.
 const LONGEST_WHOLE: usize = 32;
@@ -131,19 +133,22 @@ pub fn joint_move(game: &Game, moves: &[Term]) -> String {
     let Some((_, first)) = active.first() else {
         return idle.first().map_or_else(String::new, |(_, action)| expr(game, action));
     };
-    if active.len() > MOST_SPELT_OUT {
+    if active.len() > MOST_UNNAMED {
         let mut groups = by_role(active.iter().map(|(role, action)| (*role, action)));
         groups.sort_by_key(|(group, _)| group.len());
+        let are_all = idle.iter().all(|(role, _)| Some(*role) == game.random());
         if let [(_, action)] = groups[..]
-            && idle.iter().all(|(role, _)| Some(*role) == game.random())
+            && are_all
         {
             return format!("all: {}", expr(game, action));
         }
-        if groups.len() <= 3 {
-            let said = |(group, action): &(Vec<Role>, &Expr)| {
-                format!("{}: {}", few_roles(game, group), expr(game, action))
+        if groups.len() <= 3 || active.len() <= MOST_SPELT_OUT {
+            let said = |(index, (group, action)): (usize, &(Vec<Role>, &Expr))| {
+                let are_others = are_all && index + 1 == groups.len() && group.len() > 2;
+                let names = if are_others { "others".into() } else { few_roles(game, group) };
+                format!("{names}: {}", expr(game, action))
             };
-            return groups.iter().map(said).collect::<Vec<_>>().join(", ");
+            return groups.iter().enumerate().map(said).collect::<Vec<_>>().join(", ");
         }
     }
     let moving = active.iter().filter(|(role, _)| Some(*role) != game.random()).count();

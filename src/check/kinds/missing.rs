@@ -24,7 +24,7 @@ pub fn no_game(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let is_prose = bare.len() > others.len().max(2);
     let role = subject.example("(role ann)");
     let message = if is_play(subject) {
-        "this is a play, not a game; give it with `--play`".to_owned()
+        "this is a play, not a game; `gdlide test GAME PLAY` checks it against its game".to_owned()
     } else if is_prose {
         format!("this text is not GDL; a game starts with its roles, such as {role}")
     } else if found.iter().any(Diagnostic::is_error) {

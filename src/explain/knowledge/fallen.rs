@@ -9,19 +9,19 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::Node;
 use crate::explain::situation::{Inquiry, Situation};
-use crate::explain::story::Sentence;
-use crate::game::{JointMove, Observer, Position, Role, Size, Worlds, brief};
-use crate::wording::grouped;
+use crate::explain::story::{Sentence, capitalised};
+use crate::game::{JointMove, Observer, Position, Role, Worlds, brief};
+use crate::wording::{counted, grouped};
 
 /// How many worlds, and how many roles, an explanation shows at first.
 const SHOWN: usize = 3;
 /// Two counts above this are too long to compare at a glance.
 const LONG_COUNT: usize = 999_999;
 
-/// One observer's worlds over a step.
+/// One observer's histories over a step.
 struct WorldCounts {
-    before: Size,
-    now: Size,
+    before: BigUint,
+    now: BigUint,
     dropped: Worlds,
 }
 
@@ -30,8 +30,8 @@ impl WorldCounts {
         let parent =
             at.parent().ok_or_else(|| Error::Invalid("nothing has been played yet".into()))?;
         Ok(WorldCounts {
-            before: parent.possible(observer, control)?.size(),
-            now: at.possible(observer, control)?.size(),
+            before: parent.possible(observer, control)?.histories(),
+            now: at.possible(observer, control)?.histories(),
             dropped: at.dropped(observer, control)?,
         })
     }
@@ -40,68 +40,73 @@ impl WorldCounts {
         self.dropped.size().exceeds(0)
     }
 
-    /// Such as "7 → 4 worlds".
-    fn change(&self) -> String {
-        match &self.before {
-            before if *before == self.now => format!("still {}", self.now),
-            before if before.noun == self.now.noun => {
-                format!("{} → {}", grouped(&before.count), self.now)
+    /// Such as "3 of 7 histories".
+    fn loss(&self) -> String {
+        format!("{} of {}", grouped(self.dropped.histories()), counted(&self.before, "history"))
+    }
+
+    /// What became of the others, so that the numbers add up.
+    fn rest(&self) -> String {
+        match &self.before - self.dropped.histories() {
+            kept if kept == self.now => format!("which leaves {}", grouped(kept)),
+            kept if kept == 1u8.into() => {
+                format!("and the last branches into {}", grouped(&self.now))
             }
-            before => format!("{before} → {}", self.now),
+            kept => format!("and the other {} branch into {}", grouped(kept), grouped(&self.now)),
+        }
+    }
+
+    /// What follows the name of a role.
+    fn change(&self, is_plural: bool) -> String {
+        let (has, now) = (if is_plural { "have" } else { "has" }, counted(&self.now, "history"));
+        match self.has_lost() {
+            true => format!("ruled out {}, {}", self.loss(), self.rest()),
+            false => format!("now {has} {now}, up from {}", grouped(&self.before)),
         }
     }
 }
 
-/// In a sentence or two: how the number of worlds changed in the last step, and an example of those
-/// that fell. `of_all` has it speak of the worlds that matter to everyone, if some of those fell.
-/// Otherwise it speaks of each role's own.
+/// In a sentence or two: how the number of histories changed in the last step, and an example of
+/// those that fell. `of_all` has it speak of the histories that matter to everyone, if some of those
+/// fell. Otherwise it speaks of each role's own.
 pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentence> {
     let game = at.game();
     let (situation, inquiry) = (Situation::new(at, &[]), &mut Inquiry::new(control));
     let mut example = |tally: &WorldCounts, role: Option<Role>| -> Result<String> {
         let Some(world) = tally.dropped.nearest(control)? else { return Ok(String::new()) };
         let (_, consequence) = consequence(inquiry, &situation, &world.history, role)?;
-        let such = if tally.dropped.size().exceeds(1) { "such as" } else { "namely" };
+        let one = if tally.dropped.histories() > 1u8.into() { "One" } else { "That" };
         let name = brief::departure(game, &world.history, &situation.history);
-        Ok(format!("{such} {name}, where {}", consequence.text))
+        let of = role.map(|role| format!(" that {} ruled out", game.show_role(role)));
+        let one = of.map_or(one.to_owned(), |of| format!("One{of}"));
+        Ok(format!(" {one} is {name}, where {}.", consequence.text))
     };
-    let mut overall = None;
     if of_all {
         let tally = WorldCounts::of(at, Observer::Common, control)?;
         if tally.has_lost() {
-            let count = grouped(tally.dropped.size().count);
-            let fall = match tally.now.exceeds(LONG_COUNT) {
-                true => format!("{count} of {} fell", tally.before),
-                false => format!("{}: {count} fell", tally.change()),
-            };
-            let text = format!("{fall}, {}.", example(&tally, None)?);
-            return Ok(Sentence::plain(text).or(fall + "."));
+            let fall = format!("In all, {} fell, {}.", tally.loss(), tally.rest());
+            return Ok(Sentence::plain(fall.clone() + &example(&tally, None)?).or(fall));
         }
-        overall = (tally.before != tally.now).then(|| tally.change());
     }
     let tally = |&role: &Role| Ok((role, WorldCounts::of(at, Observer::Role(role), control)?));
     let mut tallies = game.knowers().iter().map(tally).collect::<Result<Vec<_>>>()?;
-    tallies.retain(|(_, it)| it.has_lost() || it.before.count != it.now.count);
-    let changes = brief::by_role(tallies.iter().map(|(role, tally)| (*role, tally.change())));
-    // It goes without saying where each role's own worlds are all there are.
-    overall.take_if(|overall| changes.iter().any(|(_, change)| change == overall));
-    let overall = overall.map(|overall| format!("In all, {overall}."));
-    if changes.is_empty() {
-        return Ok(Sentence::plain(overall.unwrap_or("No role ruled out a world.".into())));
+    tallies.retain(|(_, it)| it.has_lost() || it.before != it.now);
+    if tallies.is_empty() {
+        return Ok(Sentence::plain("No role ruled out a history."));
     }
-    let shown = if tallies.iter().any(|(_, it)| it.now.exceeds(LONG_COUNT)) { 2 } else { SHOWN };
+    let changes =
+        tallies.iter().map(|(role, tally)| (*role, [false, true].map(|it| tally.change(it))));
+    let changes = brief::by_role(changes);
+    let shown = if tallies.iter().any(|(_, it)| it.now > LONG_COUNT.into()) { 1 } else { SHOWN };
     let more = (changes.len() > shown).then(|| "and so on".to_owned());
-    let changes = changes.iter().map(|(roles, change)| {
-        let each = if roles.len() > 1 { " each" } else { "" };
-        format!("{change}{each} for {}", brief::roles(game, roles))
+    let changes = changes.iter().map(|(roles, [one, many])| match roles.len() {
+        1 => format!("{} {one}", brief::roles(game, roles)),
+        _ => format!("{} each {many}", brief::roles(game, roles)),
     });
-    let counts = changes.take(shown).chain(more).collect::<Vec<_>>().join("; ");
-    let mut text = overall.map(|overall| overall + " ").unwrap_or_default() + &counts;
-    if let Some((role, tally)) = tallies.iter().find(|(_, tally)| tally.has_lost()) {
-        let (name, count) = (game.show_role(*role), grouped(tally.dropped.size().count));
-        text += &format!("; {name} ruled out {count}, {}", example(tally, Some(*role))?);
-    }
-    Ok(Sentence::plain(text + ".").or(counts + "."))
+    let counts = capitalised(changes.take(shown).chain(more).collect::<Vec<_>>().join("; ")) + ".";
+    let lost = tallies.iter().find(|(_, tally)| tally.has_lost());
+    let example = lost.map(|(role, tally)| example(tally, Some(*role))).transpose()?;
+    Ok(Sentence::plain(counts.clone() + &example.unwrap_or_default()).or(counts))
 }
 
 /// The line for the last step, above the worlds that fell and what each role ruled out.

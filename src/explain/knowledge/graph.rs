@@ -10,6 +10,9 @@ use crate::error::Result;
 use crate::game::{Class, JointMove, Neighbour, Neighbourhood, Position, Role, Size, Term, brief};
 use crate::syntax::Expr;
 
+/// More worlds that dropped out would bury those that are left.
+const MOST_FALLEN: usize = 10;
+
 #[derive(Debug, Clone)]
 pub struct Graph {
     /// The actual world, the others by distance from it, and then those that dropped out.
@@ -66,6 +69,19 @@ impl Graph {
         let labels = labels(position, graph.vertices.iter().map(|it| &it.history[..]).collect());
         graph.vertices.iter_mut().zip(labels).for_each(|(vertex, label)| vertex.label = label);
         Ok(graph)
+    }
+
+    /// If the worlds that dropped out are many, keeps only the nearest, without links, to stand for
+    /// them all. Returns whether it did.
+    pub fn sum_up_the_fallen(&mut self) -> bool {
+        let (fallen, live) = (&self.dropped.count, &self.worlds.count);
+        let are_many = self.dropped.exceeds(MOST_FALLEN)
+            || fallen > live && fallen + live > MOST_FALLEN.into();
+        if are_many {
+            self.vertices.truncate(self.vertices.iter().filter(|it| !it.dropped).count() + 1);
+            self.classes.retain(|class| !class.dropped);
+        }
+        are_many
     }
 
     /// Leaves each vertex the facts that tell it from another of its step.

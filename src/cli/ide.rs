@@ -5,7 +5,11 @@ use std::path::Path;
 
 use super::load::{self, EvalArgs};
 use super::{Failure, Output};
+use crate::check::Analysis;
+use crate::control::Control;
 use crate::files::{Document, Folders, disk};
+use crate::game::Game;
+use crate::syntax::{self, Expr, Source};
 use crate::tui::{self, Depth, Patience, Start, Themes};
 use crate::{bundled, del, strategy};
 
@@ -16,6 +20,12 @@ pub struct Args {
     /// Start at the end of this play
     #[arg(long, value_name = "PLAY", requires = "game")]
     play: Option<String>,
+    /// Play as this role against the computer, and see only what it can know
+    #[arg(long = "as", value_name = "ROLE", requires = "game")]
+    seat: Option<String>,
+    /// Make chance and the computer move the same way again
+    #[arg(long, value_name = "S", requires = "game")]
+    seed: Option<u64>,
     /// Narrow the game by this epistemic strategy, and edit both
     #[arg(long, value_name = "FILE", requires = "game")]
     strategy: Option<String>,
@@ -31,8 +41,10 @@ pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
     let named = [(&args.game, bundled::template()), (&args.strategy, strategy::TEMPLATE)];
     let open =
         |(name, template): (&Option<String>, _)| Some(open(&working, name.as_ref()?, template));
-    let documents = named.into_iter().filter_map(open).collect::<Result<_, _>>()?;
+    let documents: Vec<_> = named.into_iter().filter_map(open).collect::<Result<_, _>>()?;
     let play = args.play.as_deref().map(load::source).transpose()?;
+    let seat =
+        args.seat.as_deref().map(|name| player(name, &documents[0], &args.eval)).transpose()?;
     let themes = Themes {
         settings: dirs::config_dir().map(|folder| folder.join("gdlide")),
         depth: Depth::detect(|name| std::env::var(name).ok()),
@@ -55,13 +67,36 @@ pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
     let state = dirs::state_dir().or_else(dirs::data_local_dir);
     let folders = Folders { working, drafts: state.map(|folder| folder.join("gdlide/drafts")) };
     let (options, patience) = (args.eval.options(), Patience::USUAL);
-    match tui::run(Start { documents, play, options, patience, folders, themes, theme }) {
+    match tui::run(Start {
+        documents,
+        play,
+        seat,
+        seed: args.seed,
+        options,
+        patience,
+        folders,
+        themes,
+        theme,
+    }) {
         Ok(None) => Ok(()),
         Ok(Some(signal)) => std::process::exit(128 + signal),
         Err(error) => {
             Err(Failure::Usage(format!("cannot use the terminal: {}", disk::cause(&error))))
         }
     }
+}
+
+/// If the game does not run yet, the IDE says later whether it has this player.
+fn player(name: &str, game: &Document, eval: &EvalArgs) -> Result<Expr, Failure> {
+    let analysis = Analysis::of(Source::new(&game.name, game.buffer.text().to_string()));
+    let refusal = |cause: String| Failure::Usage(format!("--as: {cause}"));
+    let name = syntax::parse_formula(name, analysis.notation).map_err(|it| refusal(it.message))?;
+    let runs = (!analysis.has_errors())
+        .then(|| Game::new(analysis.into(), eval.options(), &Control::default()));
+    if let Some(Ok(game)) = runs {
+        game.player_named(&name).map_err(|error| refusal(error.to_string()))?;
+    }
+    Ok(name)
 }
 
 fn open(folder: &Path, name: &str, template: &str) -> Result<Document, Failure> {

@@ -29,10 +29,10 @@ mod time;
 mod tree;
 mod view;
 
-pub use firing::firing;
+pub use firing::{firing, firing_for};
 pub use knowledge::fallen::summary as fallen_worlds;
 pub use knowledge::role_view::RoleView;
-pub use knowledge::{graph, table};
+pub use knowledge::{as_role, graph, table};
 pub use leads::{Lead, leads};
 pub use query::{
     Answer, Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds, typed,

@@ -47,7 +47,7 @@ impl Sentence {
 }
 
 /// The name of a role keeps its spelling even at the start of a sentence.
-fn capitalised(text: String) -> String {
+pub(super) fn capitalised(text: String) -> String {
     text.strip_prefix("all ").map_or(text.clone(), |rest| format!("All {rest}"))
 }
 
@@ -59,8 +59,8 @@ struct News {
 }
 
 /// How the legal moves and the end of the game differ from those at an earlier position, which may
-/// be of other rules.
-pub fn moves(before: &Position, now: &Position) -> Vec<Sentence> {
+/// be of other rules. With `only`, the moves of other roles are left out.
+pub fn moves(before: &Position, now: &Position, only: Option<Role>) -> Vec<Sentence> {
     let (game, terminal) = (now.game(), Keyword::Terminal.apply(Vec::new()));
     let is_edit = before.step() == now.step();
     if now.is_terminal() {
@@ -88,7 +88,7 @@ pub fn moves(before: &Position, now: &Position) -> Vec<Sentence> {
         let role = counterpart(game, role, before.game());
         role.map_or(Vec::new(), |role| exprs(before.game(), before.legal(role)))
     };
-    let roles = 0..game.roles().len();
+    let roles = only.map_or(0..game.roles().len(), |role| role..role + 1);
     let is_new_end = |&role: &Role| {
         now.legal(role).is_empty() && (before.is_terminal() || !earlier(role).is_empty())
     };
@@ -189,15 +189,19 @@ pub fn doubts(at: &Position, rows: &[FactRow]) -> Vec<Sentence> {
     told(game, news.collect(), |role, news| table::knows(game, Some(role), &news.objects[0], true))
 }
 
-/// The knowledge that an edit gave or took, beyond the facts that it changed.
+/// The knowledge that an edit gave or took. If `facts_are_told`, those that it changed are left out.
 pub fn edited_knowledge(
     (before, earlier): (&Position, &Sheet),
     (now, later): (&Position, &Sheet),
+    facts_are_told: bool,
 ) -> Vec<Sentence> {
     let (game, mut news) = (now.game(), Vec::new());
     let (was, is) = (exprs(before.game(), before.state()), exprs(game, now.state()));
-    let changed: FxHashSet<Expr> =
-        only_in(&was, &is).into_iter().chain(only_in(&is, &was)).collect();
+    let changed: FxHashSet<Expr> = only_in(&was, &is)
+        .into_iter()
+        .chain(only_in(&is, &was))
+        .filter(|_| facts_are_told)
+        .collect();
     for (&role, new) in game.knowers().iter().zip(later) {
         let same = counterpart(game, role, before.game());
         let index = before.game().knowers().iter().position(|&it| Some(it) == same);
@@ -213,8 +217,8 @@ pub fn edited_knowledge(
         };
         let unknown = [Status::Open, Status::False];
         let kinds = [
-            ("can now tell", moved(old, new, Status::True, &unknown)),
-            ("can no longer tell", moved(new, old, Status::True, &unknown)),
+            ("now knows", moved(old, new, Status::True, &unknown)),
+            ("no longer knows", moved(new, old, Status::True, &unknown)),
             ("can now rule out", moved(new, old, Status::Open, &[Status::False])),
             ("can no longer rule out", moved(old, new, Status::Open, &[Status::False])),
         ];
@@ -241,16 +245,23 @@ fn told(
     };
     let likewise =
         brief::by_role(alone.iter().enumerate().map(impersonal)).into_iter().map(|(indices, _)| {
-            let others: Vec<Role> = indices[1..].iter().map(|&it| alone[it].0[0]).collect();
+            let others: Vec<_> = indices[1..].iter().map(|&it| &alone[it]).collect();
             (&alone[indices[0]], others)
         });
     let mut groups: Vec<_> = together.iter().map(|it| (it, Vec::new())).chain(likewise).collect();
     groups.sort_by_key(|((roles, own), _)| {
         news.iter().position(|(role, it)| *role == roles[0] && it == own)
     });
-    let sentence = |((roles, own), others): (&(Vec<Role>, News), Vec<Role>)| {
-        let others = likewise_for(game, "", &others);
-        let text = |most| format!("{}{others}.", clause(game, roles, own, most));
+    let sentence = |((roles, own), others): (&(Vec<Role>, News), Vec<&(Vec<Role>, News)>)| {
+        let rest = |most| match others[..] {
+            [] => String::new(),
+            [(roles, news)] => format!(", and {}", clause(game, roles, news, most)),
+            _ => {
+                let others: Vec<Role> = others.iter().map(|(roles, _)| roles[0]).collect();
+                format!(", and the same goes for {}", the_others(game, &others))
+            }
+        };
+        let text = |most| format!("{}{}.", clause(game, roles, own, most), rest(most));
         Sentence::about(text(MOST_NAMED), evidence(roles[0], own)).or(text(1))
     };
     let sentences: Vec<_> = groups.into_iter().map(sentence).collect();
@@ -296,7 +307,14 @@ fn by_object(
         let (roles, (verb, object)) = (&audiences[&group[0].1], group[0].1);
         let single = News { verb, objects: vec![object.clone()] };
         let others: Vec<Role> = group[1..].iter().filter_map(|(role, _)| *role).collect();
-        let others = likewise_for(game, "about ", &others);
+        let others = match group[1..] {
+            [] => String::new(),
+            [(_, change @ (verb, object))] => {
+                let second = News { verb, objects: vec![object.clone()] };
+                format!(", and {}", clause(game, &audiences[&change], &second, 1))
+            }
+            _ => format!(". The same goes for that fact about {}", the_others(game, &others)),
+        };
         let text = format!("{}{others}.", clause(game, roles, &single, 1));
         Sentence::about(text, evidence(roles[0], &single))
     };
@@ -306,19 +324,20 @@ fn by_object(
     sentences
 }
 
-/// The end of a sentence about one role that can be said of these, too.
-fn likewise_for(game: &Game, preposition: &str, others: &[Role]) -> String {
+/// The roles beside the one that a sentence names.
+fn the_others(game: &Game, others: &[Role]) -> String {
     match others.len() {
-        0 => String::new(),
-        count if count > 2 && count + 1 == game.knowers().len() => {
-            format!(", and likewise {preposition}each of the others")
-        }
-        _ => format!(", and likewise {preposition}{}", brief::roles(game, others)),
+        count if count > 2 && count + 1 == game.knowers().len() => "each of the others".into(),
+        _ => brief::roles(game, others),
     }
 }
 
 fn clause(game: &Game, roles: &[Role], news: &News, most: usize) -> String {
-    let verb = if news.verb == UNSURE && roles.len() > 1 { "are unsure of" } else { news.verb };
+    let verb = match news.verb {
+        UNSURE if roles.len() > 1 => "are unsure of",
+        verb if roles.len() > 1 && verb.ends_with("knows") => verb.trim_end_matches('s'),
+        verb => verb,
+    };
     format!("{} {verb} {}", brief::roles(game, roles), named(game, &news.objects, most))
 }
 

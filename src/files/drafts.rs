@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::MOST_DOCUMENTS;
 use super::{Document, MayReplace, Origin, replace};
 use crate::editor::Text;
 
@@ -95,12 +96,12 @@ impl Draft {
 #[derive(Debug)]
 pub struct Drafts {
     folder: Option<PathBuf>,
-    own: [Option<Draft>; 2],
+    own: [Option<Draft>; MOST_DOCUMENTS],
 }
 
 impl Drafts {
     pub fn new(folder: Option<PathBuf>) -> Drafts {
-        Drafts { folder, own: [None, None] }
+        Drafts { folder, own: Default::default() }
     }
 
     pub fn update(&mut self, documents: &[Option<Unsaved>]) -> io::Result<()> {

@@ -22,3 +22,6 @@ pub use origin::{OnDisk, Opened, Origin, bundled_plays};
 pub use reread::{Found, Replacement, Reread};
 pub use save::{MayReplace, NotSaved, Save, Saved};
 pub use watcher::Watcher;
+
+/// A game, a strategy and a play.
+pub const MOST_DOCUMENTS: usize = 3;

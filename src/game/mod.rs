@@ -50,9 +50,10 @@ use self::engine::Engine;
 use self::representation::Models;
 use crate::check::Analysis;
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Error, Result};
 pub use crate::eval::Term;
 use crate::syntax::{self, Expr};
+use crate::wording::short_list;
 
 /// An index into [`Game::roles`].
 pub type Role = usize;
@@ -159,6 +160,15 @@ impl Game {
 
     pub fn role_of(&self, name: Term) -> Option<Role> {
         self.engine.role_of(name)
+    }
+
+    /// The role of this name, unless that is chance.
+    pub fn player_named(&self, name: &Expr) -> Result<Role> {
+        let role = self.term(name).ok().and_then(|term| self.role_of(term));
+        role.filter(|&role| Some(role) != self.random()).ok_or_else(|| {
+            let players = short_list(Vec::from_iter(self.players().map(|it| self.show_role(it))));
+            Error::Invalid(format!("{name} is not a player; the players are {players}"))
+        })
     }
 
     pub fn knowers(&self) -> &[Role] {

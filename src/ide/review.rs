@@ -23,6 +23,13 @@ impl Review {
         Review { vocabulary: Lexicon::of(&analysis.rules), analysis, problems }
     }
 
+    /// Adds those of a file that is no part of the rules.
+    pub fn with_problems(mut self, more: Vec<Diagnostic>) -> Review {
+        self.problems.extend(more);
+        self.problems.sort_by_key(|problem| problem.severity);
+        self
+    }
+
     /// Errors first, since they keep the game from running; then by place.
     pub fn problems(&self) -> &[Diagnostic] {
         &self.problems

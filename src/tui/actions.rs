@@ -2,7 +2,7 @@
 
 use crossterm::event::KeyCode;
 
-use crate::tui::commands::{PANES, table};
+use crate::tui::commands::{ANY, PANES, table};
 use crate::tui::{Hint, Key, KeyBinding, KeyScope, Pane};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -10,6 +10,7 @@ pub enum Action {
     Play,
     Choose,
     PlayRandom,
+    Seat,
     Back,
     Forward,
     ToStart,
@@ -40,6 +41,20 @@ pub enum Action {
 }
 
 impl Action {
+    /// Those that need the real play, and so are refused while the user plays as a role.
+    pub const ALL_SEEING: &[Action] = &[
+        Action::NextBranch,
+        Action::PreviousBranch,
+        Action::Repair,
+        Action::NextView,
+        Action::TrueView,
+        Action::ToggleK,
+        Action::FindRole,
+        Action::Expect,
+        Action::RunUntil,
+        Action::SavePlay,
+    ];
+
     pub fn opens_prompt(self) -> bool {
         matches!(self, Action::Filter | Action::Ask | Action::RunUntil)
     }
@@ -55,7 +70,8 @@ const BACKSPACE: Key = Key::plain(KeyCode::Backspace);
 pub const ACTIONS: &[KeyBinding<Action>] = table! {
     Action::Play, PLAYING, [ENTER], "Play the chosen moves";
     Action::Choose, MOVES, [Key::char(' ')], "Choose a move without playing it";
-    Action::PlayRandom, PANES, [Key::char('r')], "Play a random joint move";
+    Action::PlayRandom, PANES, [Key::char('r')], "Play at random for the roles that have no move chosen";
+    Action::Seat, PANES, [Key::char('a')], "Play as one role, or lift the curtain";
     Action::Back, PANES, [BACKSPACE, Key::char('[')], "Step back";
     Action::Forward, PANES, [Key::char(']')], "Step forward again";
     Action::ToStart, PANES, [Key::char('<')], "Go to the start of the play";
@@ -65,7 +81,7 @@ pub const ACTIONS: &[KeyBinding<Action>] = table! {
     Action::Why, PANES, [Key::char('w')], "Explain why, or why not";
     Action::WhyStep, PANES, [Key::char('W')], "Explain what this step changed";
     Action::Repair, PANES, [Key::char('F')], "Repair: list edits that turn this around";
-    Action::ToRule, KeyScope::In(&[Pane::Why]), [Key::char('e')], "Edit the rule of this line";
+    Action::ToRule, KeyScope::In(&[Pane::Why, Pane::Plays]), [Key::char('e')], "Edit the rule or the play of this line";
     Action::Filter, MOVES, [Key::char('/')], "Filter the moves, or type any move";
     Action::ToggleElsewhere, MOVES, [Key::char('.')], "Show or hide moves that are not legal here";
     Action::ToggleBoard, PANES, [Key::char('b')], "Show the state as a board or as a list";
@@ -83,15 +99,16 @@ pub const ACTIONS: &[KeyBinding<Action>] = table! {
     Action::SavePlay, PANES, [Key::char('S')], "Save the play";
     Action::Show(Pane::Worlds), PANES, [Key::char('g'), Key::char('7')], "Go to Worlds, the graph";
     Action::Show(Pane::Timeline), PANES, [Key::char('t'), Key::char('8')], "Go to Timeline";
-    Action::Show(Pane::Plays), PANES, [Key::char('p'), Key::char('9')], "Go to Plays, the game's tests";
-    Action::Retry, PANES, [Key::char('R')], "Evaluate again what was cancelled";
+    Action::Show(Pane::Plays), ANY, [Key::char('p'), Key::char('9'), Key::f(7)], "Go to Plays, the game's tests";
+    Action::Retry, ANY, [Key::f(9), Key::char('R')], "Evaluate again what was cancelled";
 };
 
 pub fn hint(action: Action, label: &'static str) -> Hint {
     Hint::of(ACTIONS, action, label)
 }
 
-/// The name of an action's key, for messages.
+/// The name of an action's first key, for messages. Those that may show while the user is in the
+/// editor have one that is no letter.
 pub fn key(action: Action) -> String {
     hint(action, "").key
 }

@@ -27,6 +27,7 @@ pub enum FileCommand {
     Open,
     New,
     OpenPlay,
+    EditPlay,
     OpenStrategy,
     Other,
     Quit,
@@ -84,7 +85,7 @@ pub enum Code {
     Format(Option<Notation>),
 }
 
-const ANY: KeyScope = KeyScope::Everywhere;
+pub const ANY: KeyScope = KeyScope::Everywhere;
 pub const PANES: KeyScope = KeyScope::Panes;
 const EDITOR: KeyScope = KeyScope::In(&[Pane::Editor]);
 const TEXT: KeyScope = KeyScope::In(&[Pane::Editor, Pane::Problems]);
@@ -119,8 +120,9 @@ const FILES: &[KeyBinding<FileCommand>] = table! {
     FileCommand::Open, ANY, [Key::ctrl('o')], "Open a game";
     FileCommand::New, ANY, [Key::ctrl('n')], "Start a new game from the template";
     FileCommand::OpenPlay, ANY, [], "Open a play";
+    FileCommand::EditPlay, ANY, [Key::alt('e')], "Edit a play beside the game";
     FileCommand::OpenStrategy, ANY, [], "Open a strategy for this game";
-    FileCommand::Other, ANY, [Key::ctrl('t')], "Switch between game and strategy";
+    FileCommand::Other, ANY, [Key::ctrl('t')], "Switch between game, strategy and play";
     FileCommand::Quit, ANY, [Key::ctrl('q')], "Quit";
 };
 
@@ -131,7 +133,7 @@ const WINDOW: &[KeyBinding<Window>] = table! {
     Window::Cancel, PANES, [Key::ctrl('c')], "Cancel what is running";
     Window::NextPane, ANY, [key(KeyCode::Tab), Key::f(6)], "Go to the next pane";
     Window::PreviousPane, ANY, [key(KeyCode::BackTab), shift_f(6)], "Go to the previous pane";
-    Window::Zoom, ANY, [Key::char('z'), Key::alt('z')], "Zoom the pane in or out";
+    Window::Zoom, ANY, [Key::char('z'), Key::alt('z')], "Fill the screen with the pane, or come back";
     Window::Theme, ANY, [Key::alt('t')], "Choose a theme";
 };
 

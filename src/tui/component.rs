@@ -25,7 +25,7 @@ use crate::check::Analysis;
 use crate::files::Opened;
 use crate::game::Role;
 use crate::ide::Alias;
-use crate::syntax::{Source, Span};
+use crate::syntax::{Expr, Source, Span};
 
 pub trait Component: Any {
     /// A key is offered here before the table of commands is asked. True if it was taken.
@@ -77,8 +77,8 @@ pub trait Component: Any {
         None
     }
 
-    /// What the strip below the panes should say for it.
-    fn remark(&self, _desk: &Desk, _theme: &Theme) -> Option<Styled<'static>> {
+    /// What the strip below the panes should say for it. While the user `is_typing`, letters are no keys.
+    fn remark(&self, _desk: &Desk, _is_typing: bool, _theme: &Theme) -> Option<Styled<'static>> {
         None
     }
 
@@ -139,6 +139,8 @@ pub enum Request {
     Edit(Span),
     /// Put a play into the timeline and go to its end.
     OpenPlay(Source),
+    /// The same, but go to one of its steps and leave the focus alone.
+    EnterPlay(Source, usize),
     /// Ask for a file name and write this text to it.
     SavePlay(String),
     /// Focus the editor with the cursor at an offset of a document, and remember the way back.
@@ -152,6 +154,10 @@ pub enum Request {
         offset: usize,
     },
     Explain(Topic),
+    /// Play as the role of this name.
+    Sit(Expr),
+    /// Play the chosen moves, or go to Moves if some are missing.
+    PlayOn,
     /// Show this role of the running game apart from the others, with the cursor on it.
     FindRole(Role),
     /// Look for a play after which a formula holds, or the rule at a place fires.
@@ -167,8 +173,8 @@ pub enum Request {
         file: usize,
         was_displaced: bool,
     },
-    /// The game has a strategy now, or another one.
-    NewStrategy,
+    /// Another text has taken the place of the documents from this one on.
+    NewDocument(usize),
     /// The game's own plays are these now.
     SetPlays(Vec<Source>),
     /// Something has a new name in the editor, which the play is to take along with the rules.

@@ -22,6 +22,8 @@ pub struct Wishes<'a> {
     pub detail: Pane,
     pub zoomed: bool,
     pub has_problems: bool,
+    /// The user plays as a role, and This step alone tells what the others did.
+    pub is_seated: bool,
     /// The rules were just reloaded, so what that changed must show whatever has the focus.
     pub has_edit: bool,
     /// Whether the tab in front has anything to show. If not, only the row of tabs is left of it.
@@ -64,7 +66,13 @@ impl Layout {
             _ if is_overview => game(area, wishes),
             Pane::Editor if wishes.has_problems && !is_alone && area.height > 6 => {
                 let (editor, problems) = stack(area, area.height - 4);
-                vec![(Pane::Editor, editor), (Pane::Problems, problems)]
+                vec![
+                    (Pane::Editor, editor),
+                    (
+                        if wishes.detail == Pane::Plays { Pane::Plays } else { Pane::Problems },
+                        problems,
+                    ),
+                ]
             }
             Pane::Why | Pane::Problems if !is_alone => {
                 let (editor, lower) = stack(area, share(area.height, 36));
@@ -92,6 +100,22 @@ pub fn inside(area: Rect) -> Rect {
 }
 
 impl Wishes<'_> {
+    fn of(&self, shelf: &[(Pane, Rect)], area: Rect) -> RowsWanted {
+        let rows =
+            shelf.iter().map(|(pane, area)| (self.rows)(*pane, area.width.saturating_sub(2)));
+        // Moves has the focus most of the time, and its list is the least worth reading whole.
+        let bonus = match shelf.iter().find(|(pane, _)| *pane == self.focus) {
+            Some((Pane::Moves, _)) | None => 0,
+            Some(_) => 3,
+        };
+        let least = shelf.iter().map(|(pane, _)| (self.least_rows)(*pane)).max().unwrap_or(1);
+        RowsWanted {
+            least: least.min(area.height / 2),
+            whole: rows.max().unwrap_or(1),
+            weight: shelf.len() as u16 + bonus,
+        }
+    }
+
     /// With the border, and at least `least` even if that is more than `most`.
     fn height(&self, pane: Pane, width: u16, least: u16, most: u16) -> u16 {
         (self.rows)(pane, width.saturating_sub(2)).saturating_add(2).min(most).max(least)
@@ -114,20 +138,23 @@ fn share(whole: u16, percent: u32) -> u16 {
 }
 
 fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
-    let most = match wishes.detail {
-        detail if detail == wishes.focus => 55,
+    let editor_width = (area.width / 2 + 2).min(90);
+    // What the panel at the bottom explains must stay in view above it.
+    let shelves = shelves(beside(area, editor_width).1, wishes);
+    let needed =
+        shelves.iter().map(|shelf| wishes.of(shelf, area)).map(|it| it.least.min(it.whole) + 1);
+    let story = wishes.height(Pane::Story, area.width, 3, MOST_STORY) - 1;
+    let room = area.height.saturating_sub(needed.sum::<u16>() + story).max(area.height / 4);
+    let most = share(area.height, if wishes.detail == wishes.focus { 45 } else { 36 });
+    let detail = match wishes.detail {
+        _ if !wishes.has_detail => 1,
         // Problems come and go while typing, and the editor should not move with them.
-        Pane::Problems => 0,
-        _ => 36,
-    };
-    let least = share(area.height, 18);
-    let detail = match wishes.has_detail {
-        true => wishes.height(wishes.detail, area.width, least, share(area.height, most)),
-        false => 1,
+        Pane::Problems if wishes.focus != Pane::Problems => share(area.height, 18),
+        detail => wishes.height(detail, area.width, 3, most.min(room)),
     };
     let (upper, detail) = stack(area, area.height - detail + 1);
     let (upper, story) = story_below(upper, wishes);
-    let (editor, right) = beside(upper, (area.width / 2 + 2).min(90));
+    let (editor, right) = beside(upper, editor_width);
     let panes = [(Pane::Editor, editor)].into_iter().chain(game(right, wishes));
     panes.chain(story).chain([(wishes.detail, detail)]).collect()
 }
@@ -135,6 +162,8 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
 fn story_below(area: Rect, wishes: &Wishes) -> (Rect, Option<(Pane, Rect)>) {
     let most = if wishes.focus == Pane::Story {
         area.height / 2
+    } else if wishes.is_seated {
+        area.height / 3 + 1
     } else {
         MOST_STORY.min(area.height / 4 + 1)
     };
@@ -144,7 +173,7 @@ fn story_below(area: Rect, wishes: &Wishes) -> (Rect, Option<(Pane, Rect)>) {
 }
 
 /// Moves, State, Knowledge and Histories. State and Knowledge stand side by side where both fit.
-fn game(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
+fn shelves(area: Rect, wishes: &Wishes) -> Vec<Vec<(Pane, Rect)>> {
     let needs = |pane| (wishes.columns)(pane).saturating_add(2);
     let (state, knowledge) =
         (needs(Pane::State).max(LEAST_STATE), needs(Pane::Knowledge).max(LEAST_STATE));
@@ -162,22 +191,12 @@ fn game(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
         }
         shelves.push(vec![(Pane::Histories, area)]);
     }
-    let wish = |shelf: &Vec<(Pane, Rect)>| {
-        let rows =
-            shelf.iter().map(|(pane, area)| (wishes.rows)(*pane, area.width.saturating_sub(2)));
-        // Moves has the focus most of the time, and its list is the least worth reading whole.
-        let bonus = match shelf.iter().find(|(pane, _)| *pane == wishes.focus) {
-            Some((Pane::Moves, _)) | None => 0,
-            Some(_) => 3,
-        };
-        let least = shelf.iter().map(|(pane, _)| (wishes.least_rows)(*pane)).max().unwrap_or(1);
-        RowsWanted {
-            least: least.min(area.height / 2),
-            whole: rows.max().unwrap_or(1),
-            weight: shelf.len() as u16 + bonus,
-        }
-    };
-    let wanted: Vec<_> = shelves.iter().map(wish).collect();
+    shelves
+}
+
+fn game(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
+    let shelves = shelves(area, wishes);
+    let wanted: Vec<_> = shelves.iter().map(|shelf| wishes.of(shelf, area)).collect();
     let given = deal(&wanted, area.height.saturating_sub(shelves.len() as u16 + 1));
     let (mut panes, mut y) = (Vec::new(), area.y);
     for (shelf, rows) in shelves.into_iter().zip(given) {

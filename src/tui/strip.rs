@@ -11,12 +11,12 @@ use crate::timeline::NodeId;
 use crate::tui::draw::{self, Canvas, span};
 use crate::tui::router::Router;
 use crate::tui::text::clip_line;
-use crate::tui::{Desk, Theme};
+use crate::tui::{Desk, Pane, Theme};
 use crate::wording::grouped;
 
 /// The timeline pane has them all.
 const MOST_WATCHES: usize = 3;
-const WIDEST_STEP: usize = 32;
+const WIDEST_STEP: usize = 40;
 /// Quicker work is not worth a mention.
 const NOTICEABLE: Duration = Duration::from_millis(150);
 
@@ -26,21 +26,22 @@ pub fn height(view: &Perspective) -> u16 {
 
 pub fn draw(canvas: &mut Canvas, panes: &Router, desk: &Desk) {
     let (theme, view) = (canvas.theme, &desk.perspective);
-    let remark = panes.iter().find_map(|pane| pane.remark(desk, theme));
+    let is_typing = desk.focus == Pane::Editor || panes[desk.focus].is_typing();
+    let remark = panes.iter().find_map(|pane| pane.remark(desk, is_typing, theme));
     let activity = view.worker.latest(NOTICEABLE);
     let is_stale = view.stale || !(view.is_up_to_date() || view.is_travelling());
     let status = match activity {
-        Some(activity) => progress(&activity, theme),
+        Some(activity) => progress(&activity, is_typing, view.is_seated(), theme),
         None if is_stale && view.here().is_some() => span("stale", theme.warning).into(),
         None => remark.map(Line::from).unwrap_or_default(),
     };
     let room = canvas.width().saturating_sub(status.width() + 1);
     canvas.put(room, 0, status);
     let Some(at) = view.here() else { return };
-    let line = view.timeline().line();
+    let (line, now) = (view.timeline().line(), view.step());
     let step = |index: usize| crumb(view, line[index], theme);
     let separator = span(brief::THEN, theme.dimmed);
-    canvas.put(1, 0, around(at.step(), line.len(), room.saturating_sub(3), &separator, step));
+    canvas.put(1, 0, around(now, line.len(), room.saturating_sub(3), &separator, step));
 
     let watches = view.watches.formulas();
     let watches = &watches[watches.len().saturating_sub(MOST_WATCHES)..];
@@ -49,34 +50,39 @@ pub fn draw(canvas: &mut Canvas, panes: &Router, desk: &Desk) {
     let widest = widest.min(canvas.width() / 2);
     for (row, formula) in watches.iter().enumerate() {
         let verdict = |index: usize| {
-            let mark = draw::truth(view.watches.holds(line[index], formula), theme);
-            match index == at.step() {
+            let mark = draw::verdict(view.watches.verdict(line[index], formula), theme);
+            match index == now {
                 true => Line::from(vec![span("[", theme.accent), mark, span("]", theme.accent)]),
                 false => mark.into(),
             }
         };
         canvas.put(1, row + 1, clip_line(name(formula), widest));
         let room = canvas.width().saturating_sub(widest + 4);
-        let verdicts = match view.watches.verdict(line[at.step()], formula) {
+        let verdicts = match view.watches.verdict(line[now], formula) {
             Some(Err(error)) => span(draw::unavailable(error), theme.warning).into(),
-            _ => around(at.step(), line.len(), room, &span(" ", theme.dimmed), verdict),
+            _ => around(now, line.len(), room, &span(" ", theme.dimmed), verdict),
         };
         canvas.put(widest + 3, row + 1, verdicts);
     }
 }
 
-fn progress(activity: &Activity, theme: &Theme) -> Line<'static> {
+fn progress(activity: &Activity, is_typing: bool, is_seated: bool, theme: &Theme) -> Line<'static> {
     const SPINNER: [char; 8] = ['⠋', '⠙', '⠹', '⠼', '⠴', '⠦', '⠧', '⠏'];
     let (elapsed, progress) = (activity.started.elapsed(), activity.control.progress());
     let (done, unit) = (grouped(progress.done), progress.unit);
     let count = match progress.total {
-        _ if unit.is_empty() => String::new(),
+        // How much another role has to think through would tell what it has seen.
+        _ if unit.is_empty() || is_seated => String::new(),
         Some(total) => format!(" {done} of {} {unit},", grouped(total)),
         None => format!(" {done} {unit},"),
     };
     let spinner = SPINNER[(elapsed.as_millis() / 100) as usize % SPINNER.len()];
     let text = format!("{spinner} {}:{count} {:.1} s  ", activity.label, elapsed.as_secs_f64());
-    Line::from(vec![span(text, theme.accent), span("Esc", theme.key), span(" cancel", theme.text)])
+    let cancel = [span("Esc", theme.key), span(" cancel", theme.text)];
+    [span(text, theme.accent)]
+        .into_iter()
+        .chain(cancel.into_iter().filter(|_| !is_typing))
+        .collect()
 }
 
 /// One step of the line of play. `{1/2}` follows one that has alternatives.
@@ -85,12 +91,10 @@ fn crumb(view: &Perspective, node: NodeId, theme: &Theme) -> Line<'static> {
     let text = clip_line(Line::from(step_label(view, node)), WIDEST_STEP).to_string();
     let is_blocked = timeline.position(node).is_none()
         && timeline.parent(node).is_some_and(|parent| view.obstacle(parent).is_some());
-    let mut line = Line::from(match timeline.position(node) {
+    let mut line = Line::from(match node {
         _ if node == timeline.current() => span(format!("[{text}]"), theme.key),
         _ if is_blocked => span(format!("✗ {text}"), theme.removed),
-        Some(at) if view.here().is_some_and(|here| at.step() < here.step()) => {
-            span(text, theme.text)
-        }
+        _ if timeline.path(node).len() <= view.step() => span(text, theme.text),
         _ => span(text, theme.dimmed),
     });
     let branches = timeline.siblings(node);

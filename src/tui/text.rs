@@ -107,6 +107,33 @@ pub fn clip_middle(text: &str, width: usize) -> String {
     format!("{}…{tail}", split(text, width / 2).0)
 }
 
+/// Clips a list of parts, such as `a; b; c`, by leaving out first those that another list has too.
+pub fn clip_around_difference(text: &str, other: &str, width: usize) -> String {
+    let mut parts: Vec<&str> = text.split("; ").collect();
+    let shown = |parts: &[&str]| {
+        let mut parts = parts.to_vec();
+        parts.dedup();
+        parts.join("; ")
+    };
+    for index in (0..parts.len()).rev() {
+        if shown(&parts).width() > width && other.split("; ").any(|it| it == parts[index]) {
+            parts[index] = "…";
+        }
+    }
+    let text = shown(&parts);
+    // What is still too long is cut to where the two first differ.
+    let alike: usize = text
+        .split_inclusive(' ')
+        .zip(other.split_inclusive(' '))
+        .take_while(|it| it.0 == it.1)
+        .map(|it| it.0.len())
+        .sum();
+    match text.width() > width && text[..alike].width() > width / 2 && alike < text.len() {
+        true => clip(&format!("{}{}", clip(&text[..alike], width / 3), &text[alike..]), width),
+        false => clip(&text, width),
+    }
+}
+
 fn unstyled(line: &Line) -> String {
     line.iter().map(|span| &*span.content).collect()
 }
@@ -146,6 +173,14 @@ mod tests {
         let clipped = [6, 5, 1, 0].map(|width| clip_middle("abcdef", width));
         assert_eq!(clipped, ["abcdef", "ab…ef", "…", ""]);
         assert_eq!(clip_middle("世界世界", 6), "世…界");
+    }
+
+    #[test]
+    fn clipping_keeps_the_part_that_differs() {
+        let (text, other) = ("1: ann bob; 4: cat fail; 7: dan", "1: ann bob; 4: eve fail; 7: dan");
+        assert_eq!(clip_around_difference(text, other, 28), "1: ann bob; 4: cat fail; …");
+        assert_eq!(clip_around_difference(text, other, 18), "…; 4: cat fail; …");
+        assert_eq!(clip_around_difference("1: a b c d e f g", "1: a b c d e f h", 9), "1:…g");
     }
 
     #[test]

@@ -4,6 +4,7 @@
 //! what holds in all of them. So one history of the set in which a formula fails explains why it is
 //! not known ([`unknown`]), and the steps that took such histories out explain why it is ([`known`]).
 
+pub mod as_role;
 pub mod fallen;
 pub mod graph;
 pub mod history;

@@ -18,6 +18,8 @@ pub enum Status {
     Open,
     True,
     False,
+    /// To one who cannot tell whether the observer knows it.
+    Perhaps,
 }
 
 /// What one observer knows of the state, and of the relations that the rules put under `knows`.
@@ -187,4 +189,59 @@ pub fn rows(at: &Position, now: &Sheet, before: &Sheet, control: &Control) -> Re
     rows.sort_by(|left, right| game.compare(left.0, right.0));
     rows.sort_by_cached_key(|(_, row)| rank(row));
     Ok(rows.into_iter().map(|(_, row)| row).collect())
+}
+
+/// The rows as one role sees them, from its own column. Another role's cell says whether that role
+/// knows the atom wherever it holds. Those need the connected worlds, and there is no common column.
+pub fn rows_for(
+    at: &Position,
+    role: Role,
+    [now, before]: [&Column; 2],
+    with_others: bool,
+    control: &Control,
+) -> Result<Vec<FactRow>> {
+    let (game, class) = (at.game(), at.possible(Observer::Role(role), control)?);
+    let mut patterns = asked_about(game);
+    patterns.retain(|it| now.atoms.iter().any(|atom| atom.signature() == it.signature()));
+    patterns.push(any_fact());
+    // For each atom, in how many histories it holds, or a role knows it.
+    let counts = |knower: Option<Role>| {
+        let mut counts = FxHashMap::default();
+        for pattern in &patterns {
+            let formula = knower.map_or(pattern.clone(), |_| knows(game, knower, pattern, true));
+            let atom = |it: Expr| if knower.is_some() { it.args[1].clone() } else { it };
+            counts.extend(
+                class.counts(&formula, control)?.into_iter().map(|(it, count)| (atom(it), count)),
+            );
+        }
+        Ok::<_, Error>(counts)
+    };
+    let holding = with_others.then(|| counts(None)).transpose()?.unwrap_or_default();
+    let column = |&it: &Role| (with_others && it != role).then(|| counts(Some(it))).transpose();
+    let columns = game.knowers().iter().map(column).collect::<Result<Vec<_>>>()?;
+    let row = |atom: &Expr| {
+        let status = now.status(atom);
+        let is_learnt = status == Status::True && before.status(atom) == Status::Open;
+        let cell = |(&knower, known): (&Role, &Option<FxHashMap<Expr, _>>)| {
+            let theirs = known.as_ref().map(|known| match known.get(atom) {
+                None => Status::Open,
+                count if count == holding.get(atom) => Status::True,
+                Some(_) => Status::Perhaps,
+            });
+            match knower == role {
+                true => Cell { status: Some(status), is_learnt },
+                false => Cell { status: theirs, is_learnt: false },
+            }
+        };
+        let cells: Vec<_> = game.knowers().iter().zip(&columns).map(cell).collect();
+        let is_secret = cells.iter().any(|it| it.status.is_some_and(|it| it != Status::True));
+        (is_secret || is_learnt).then(|| FactRow {
+            atom: atom.clone(),
+            holds: status == Status::True,
+            cells,
+        })
+    };
+    let mut rows: Vec<_> = now.atoms.iter().filter_map(row).collect();
+    rows.sort_by_key(|row| !row.holds);
+    Ok(rows)
 }

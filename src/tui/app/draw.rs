@@ -68,6 +68,11 @@ impl App {
         if self.desk.focus == Pane::Editor && count > 0 && desk.highlight.is_none() {
             self.detail = Pane::Problems;
         }
+        // A play's faults are its problems, once its text can be read.
+        let has_errors = desk.project.diagnostics().first().is_some_and(|it| it.is_error());
+        if desk.focus == Pane::Editor && desk.project.is_play(desk.project.active) && !has_errors {
+            self.detail = Pane::Plays;
+        }
         if let Some(problem) =
             desk.project.problem_at_cursor().filter(|_| self.desk.focus == Pane::Editor)
         {
@@ -81,7 +86,8 @@ impl App {
             focus: self.desk.focus,
             detail: self.detail,
             zoomed: self.zoomed,
-            has_problems: count > 0,
+            is_seated: self.desk.perspective.is_seated(),
+            has_problems: count > 0 || self.detail == Pane::Plays,
             has_knowledge: self.is_offered(Pane::Knowledge) || self.is_offered(Pane::Histories),
             rows: &rows,
             least_rows: &|pane| self.panes[pane].least_height().min(1000) as u16,

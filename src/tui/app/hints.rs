@@ -42,7 +42,7 @@ impl App {
             Pane::Editor => {
                 let zoom = !self.zoomed && self.layout.tabs.is_none();
                 let own = self.panes[Pane::Editor].hints(&self.desk).into_iter();
-                own.chain(zoom.then(|| window(Window::Zoom, "zoom"))).collect()
+                own.chain(zoom.then(|| window(Window::Zoom, "full screen"))).collect()
             }
             pane => self.panes[pane].hints(&self.desk),
         };
@@ -56,10 +56,11 @@ impl App {
             if self.desk.focus != Pane::Moves && is_free("Esc") {
                 own.push(window(Window::Leave, "moves"));
             }
+            own.extend((!self.zoomed).then(|| window(Window::Zoom, "full screen")));
             own.push(window(Window::NextPane, "next pane"));
         }
         if self.zoomed {
-            own.insert(0, window(Window::Zoom, "unzoom"));
+            own.insert(0, window(Window::Zoom, "all panes"));
         }
         own.push(window(Window::Palette, "commands"));
         (own, always)

@@ -7,9 +7,7 @@ mod keyboard;
 mod mouse;
 mod running;
 #[cfg(test)]
-mod screens;
-#[cfg(test)]
-mod shake;
+mod tests;
 mod window;
 
 use std::any::Any;
@@ -32,7 +30,7 @@ use super::{Desk, Pane, Theme, Themes};
 use crate::bundled;
 use crate::files::{Document, Folders, Opened};
 use crate::game::Options;
-use crate::syntax::Source;
+use crate::syntax::{Expr, Source};
 
 /// How often progress is redrawn.
 const TICK: Duration = Duration::from_millis(100);
@@ -43,6 +41,10 @@ pub struct Start {
     /// The game and its strategy. With neither, the picker opens.
     pub documents: Vec<Document>,
     pub play: Option<Source>,
+    /// The role to play as.
+    pub seat: Option<Expr>,
+    /// For chance and the computer's moves.
+    pub seed: Option<u64>,
     pub options: Options,
     /// The time for work that nobody asked for.
     pub patience: Patience,
@@ -81,7 +83,8 @@ pub struct App {
 
 impl App {
     pub fn new(start: Start, wake: Wake) -> App {
-        let Start { mut documents, play, options, patience, folders, themes, theme } = start;
+        let Start { mut documents, play, seat, seed, options, patience, folders, themes, theme } =
+            start;
         let is_empty = documents.is_empty();
         documents.extend(is_empty.then(|| Document::unnamed(bundled::template())));
         let project = Project::new(documents, folders, wake.clone());
@@ -102,12 +105,15 @@ impl App {
             wake,
             has_quit: false,
         };
+        let view = &mut app.desk.perspective;
+        seed.into_iter().for_each(|seed| view.seed(seed));
+        seat.into_iter().for_each(|name| view.sit(name));
+        play.into_iter().for_each(|play| view.open_play(&play, None));
         if is_empty {
             app.desk.project.pick_game();
         } else {
             app.greet();
         }
-        play.into_iter().for_each(|play| app.desk.perspective.open_play(&play, None));
         app
     }
 

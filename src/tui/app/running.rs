@@ -65,7 +65,7 @@ impl App {
             Request::Run(command) => self.run(command),
             Request::Theme(name) => self.set_theme(&name),
             Request::Highlight(span) => self.desk.highlight = span,
-            Request::OpenPlay(_) => self.set_focus(Pane::Moves),
+            Request::OpenPlay(_) | Request::Sit(_) => self.set_focus(Pane::Moves),
             Request::SavePlay(text) => self.desk.project.save_play(text),
             Request::OpenGame(game) => self.open_game(game),
             Request::Quit => self.has_quit = true,

@@ -86,7 +86,7 @@ impl Repair {
 
     /// Whether the editor holds the very text on which the edits were replayed.
     fn is_current(&self, desk: &Desk) -> bool {
-        let (sources, documents) = (&self.game.analysis().sources, &desk.project.documents);
+        let (sources, documents) = (&self.game.analysis().sources, desk.project.rules());
         sources.len() == documents.len()
             && sources
                 .iter()

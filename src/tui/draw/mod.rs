@@ -133,6 +133,14 @@ pub fn truth(holds: Option<bool>, theme: &Theme) -> Span<'static> {
     }
 }
 
+/// The same for a verdict, which is `?` if the seated role cannot tell.
+pub fn verdict(verdict: Option<&Result<Option<bool>>>, theme: &Theme) -> Span<'static> {
+    match verdict {
+        Some(Ok(None)) => span("?", theme.warning),
+        _ => truth(verdict.and_then(|it| *it.as_ref().ok()?), theme),
+    }
+}
+
 /// How an item stands to the step before.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Delta {

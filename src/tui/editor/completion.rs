@@ -70,7 +70,8 @@ impl Completion {
 
     fn list_candidates(&mut self, project: &Project) {
         let Some(live) = &project.live else { return };
-        self.candidates = live.review.completions(FileKind::Game, &project.buffer().excerpt());
+        let kind = if project.is_play(project.active) { FileKind::Play } else { FileKind::Game };
+        self.candidates = live.review.completions(kind, &project.buffer().excerpt());
         self.chosen = 0;
         self.is_wanted &= self.is_open();
     }

@@ -24,12 +24,13 @@ use super::panes::Topic;
 use super::project::Project;
 use super::{Desk, Hint, Key, Pane};
 use crate::editor::{Motion, Revision};
+use crate::files::MOST_DOCUMENTS;
 use crate::syntax::Span;
 
 #[derive(Default)]
 pub struct Editor {
     /// One for each document.
-    views: [Viewport; 2],
+    views: [Viewport; MOST_DOCUMENTS],
     /// Where the cursor was before each jump: the document, and an offset at a revision.
     jumps: Vec<(usize, usize, Revision)>,
     completion: Completion,
@@ -117,9 +118,9 @@ impl Component for Editor {
                     self.views[file].reveal(project.documents[file].buffer.cursor());
                 }
             }
-            Request::NewStrategy => {
-                self.jumps.retain(|(file, ..)| *file == 0);
-                self.views[1] = Viewport::default();
+            Request::NewDocument(new) => {
+                self.jumps.retain(|(file, ..)| *file < new);
+                self.views[new] = Viewport::default();
             }
             Request::OpenGame(_) => (self.views, self.jumps) = Default::default(),
             _ => {}
@@ -131,10 +132,15 @@ impl Component for Editor {
             return vec![Hint::new("Tab", "complete"), Hint::new("↑↓", "choose")];
         }
         let project = &desk.project;
+        let is_play = project.is_play(project.active);
         let can_fix = project.problem_at_cursor().is_some_and(|problem| problem.fix.is_some());
         let hints = [
             (self.completion.has_stops(), Command::Edit(Editing::Indent), "next argument"),
-            (true, Command::File(FileCommand::Save), "save and run"),
+            (
+                true,
+                Command::File(FileCommand::Save),
+                if is_play { "save and check" } else { "save and run" },
+            ),
             (true, Command::Window(Window::Leave), "moves"),
             (can_fix, Command::Code(Code::Fix), "fix"),
             (!project.diagnostics().is_empty(), Command::Code(Code::Problem(true)), "next problem"),
@@ -226,6 +232,10 @@ impl Editor {
         let lists_problems = desk.shown.contains(&Pane::Problems);
         let project = &mut desk.project;
         match command {
+            Code::Explain if project.is_play(project.active) => project.explain_play_line(),
+            Code::FindPlay if project.is_play(project.active) => {
+                project.say("Put the cursor in a rule first.")
+            }
             Code::Explain => match running_place(project) {
                 Ok(place) => project.request(Request::Explain(Topic::Literal(place))),
                 Err(reason) => project.say(reason),

@@ -57,11 +57,14 @@ pub trait GamePane: 'static {
 
     fn hear(&mut self, _request: &Request, _view: &mut Perspective) {}
 
+    /// Whether it has nothing to show but what a seated role must not see, or could take amiss.
+    const IS_ALL_SEEING: bool = false;
+
     fn has_content(&self, _at: &Position) -> bool {
         true
     }
 
-    fn remark(&self, _at: &Position, _theme: &Theme) -> Option<Styled<'static>> {
+    fn remark(&self, _at: &Position, _is_typing: bool, _theme: &Theme) -> Option<Styled<'static>> {
         None
     }
 
@@ -130,23 +133,31 @@ pub trait GamePane: 'static {
     fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell>;
 }
 
-/// Does the work if a game runs.
-fn in_game<T: Default>(desk: &mut Desk, work: impl FnOnce(&Position, &mut Perspective) -> T) -> T {
-    desk.perspective.here().cloned().map(|at| work(&at, &mut desk.perspective)).unwrap_or_default()
+/// The position that a pane shows, if a game runs and the curtain does not hide the pane.
+fn shown<P: GamePane>(desk: &Desk) -> Option<&Position> {
+    desk.perspective.here().filter(|_| !(P::IS_ALL_SEEING && desk.perspective.is_seated()))
+}
+
+/// Does the work if there is such a position.
+fn in_game<P: GamePane, T: Default>(
+    desk: &mut Desk,
+    work: impl FnOnce(&Position, &mut Perspective) -> T,
+) -> T {
+    shown::<P>(desk).cloned().map(|at| work(&at, &mut desk.perspective)).unwrap_or_default()
 }
 
 impl<P: GamePane> Component for P {
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
-        in_game(desk, |at, view| GamePane::key(self, key, at, view))
+        in_game::<P, _>(desk, |at, view| GamePane::key(self, key, at, view))
     }
 
     fn paste(&mut self, text: &str, desk: &mut Desk) {
-        in_game(desk, |at, view| GamePane::paste(self, text, at, view));
+        in_game::<P, _>(desk, |at, view| GamePane::paste(self, text, at, view));
     }
 
     fn mouse(&mut self, event: MouseEvent, desk: &mut Desk) {
         if !desk.perspective.is_travelling() {
-            in_game(desk, |at, view| GamePane::mouse(self, event, at, view));
+            in_game::<P, _>(desk, |at, view| GamePane::mouse(self, event, at, view));
         }
     }
 
@@ -154,8 +165,16 @@ impl<P: GamePane> Component for P {
         let (Command::Step(action), view) = (command, &mut desk.perspective) else { return false };
         match (action, view.here().cloned()) {
             (Action::Retry, _) => view.retry(),
+            (Action::Seat, _) if view.is_seated() => view.lift_curtain(),
             (_, None) => view.say(NO_GAME),
             (Action::Show(pane), _) => view.request(Request::Focus(pane)),
+            _ if Action::ALL_SEEING.contains(&action) && view.refuses() => {}
+            (Action::Enter | Action::Why | Action::Find | Action::Watch | Action::ToRule, _)
+                if P::IS_ALL_SEEING && view.refuses() => {}
+            (Action::Seat, Some(at)) if at.is_terminal() => {
+                view.say("the game is over; step back to play as a role")
+            }
+            (Action::Seat, Some(at)) => view.request(pick_seat(at.game())),
             (Action::FindRole, Some(at)) => view.request(pick_role(at.game())),
             (Action::Enter, Some(at)) => self.enter(&at, view),
             (Action::Why, Some(at)) => {
@@ -196,11 +215,11 @@ impl<P: GamePane> Component for P {
     }
 
     fn reset(&mut self, change: Changed, desk: &mut Desk) {
-        in_game(desk, |at, view| GamePane::reset(self, change, at, view));
+        in_game::<P, _>(desk, |at, view| GamePane::reset(self, change, at, view));
     }
 
     fn poll(&mut self, desk: &mut Desk) {
-        in_game(desk, |at, view| GamePane::poll(self, at, view));
+        in_game::<P, _>(desk, |at, view| GamePane::poll(self, at, view));
     }
 
     fn is_typing(&self) -> bool {
@@ -212,22 +231,20 @@ impl<P: GamePane> Component for P {
     }
 
     fn has_content(&self, desk: &Desk) -> bool {
-        desk.perspective.here().is_none_or(|at| GamePane::has_content(self, at))
+        shown::<P>(desk)
+            .map_or(desk.perspective.here().is_none(), |at| GamePane::has_content(self, at))
     }
 
     fn title(&self, desk: &Desk) -> String {
-        desk.perspective
-            .here()
-            .map(|at| GamePane::title(self, at, &desk.perspective))
-            .unwrap_or_default()
+        shown::<P>(desk).map(|at| GamePane::title(self, at, &desk.perspective)).unwrap_or_default()
     }
 
-    fn remark(&self, desk: &Desk, theme: &Theme) -> Option<Styled<'static>> {
-        GamePane::remark(self, desk.perspective.here()?, theme)
+    fn remark(&self, desk: &Desk, is_typing: bool, theme: &Theme) -> Option<Styled<'static>> {
+        GamePane::remark(self, shown::<P>(desk)?, is_typing, theme)
     }
 
     fn height(&self, width: usize, desk: &Desk) -> usize {
-        desk.perspective.here().map_or(2, |at| GamePane::height(self, width, at, &desk.perspective))
+        shown::<P>(desk).map_or(2, |at| GamePane::height(self, width, at, &desk.perspective))
     }
 
     fn least_height(&self) -> usize {
@@ -235,19 +252,25 @@ impl<P: GamePane> Component for P {
     }
 
     fn width(&self, desk: &Desk) -> usize {
-        desk.perspective.here().map_or(0, |at| GamePane::width(self, at, &desk.perspective))
+        shown::<P>(desk).map_or(0, |at| GamePane::width(self, at, &desk.perspective))
     }
 
     fn hints(&self, desk: &Desk) -> Vec<Hint> {
-        desk.perspective
-            .here()
-            .map(|at| GamePane::hints(self, at, &desk.perspective))
-            .unwrap_or_default()
+        let view = &desk.perspective;
+        let mut hints =
+            shown::<P>(desk).map(|at| GamePane::hints(self, at, view)).unwrap_or_default();
+        let is_refused =
+            |hint: &Hint| Action::ALL_SEEING.iter().any(|&it| actions::key(it) == hint.key);
+        hints.retain(|hint| !(view.is_seated() && is_refused(hint)));
+        hints
     }
 
     fn draw(&mut self, canvas: &mut Canvas, desk: &Desk) -> Option<Cell> {
-        let Some(at) = desk.perspective.here() else {
-            self.draw_without_game(canvas, &desk.perspective);
+        let Some(at) = shown::<P>(desk) else {
+            match desk.perspective.curtain_note().filter(|_| P::IS_ALL_SEEING) {
+                Some(note) => canvas.paragraph(&note, canvas.theme.dimmed),
+                None => self.draw_without_game(canvas, &desk.perspective),
+            }
             return None;
         };
         GamePane::draw(self, canvas, at, &desk.perspective)
@@ -262,6 +285,11 @@ pub fn shares_rows(game: &Game) -> bool {
 fn pick_role(game: &Game) -> Request {
     let item = |role| Pick::new(&game.show_role(role), "", Request::FindRole(role));
     Request::open(Picker::new("Find a role", (0..game.roles().len()).map(item).collect(), 0))
+}
+
+fn pick_seat(game: &Game) -> Request {
+    let item = |role| Pick::new(&game.show_role(role), "", Request::Sit(game.role_expr(role)));
+    Request::open(Picker::new("Play as", game.players().map(item).collect(), 0))
 }
 
 fn watch(subject: Selected, at: &Position, view: &mut Perspective) {

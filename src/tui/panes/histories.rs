@@ -4,6 +4,7 @@
 //! first its words, and then its probability, which may take longer.
 
 use std::cell::{Cell as Memo, RefCell};
+use std::sync::Arc;
 
 use crossterm::event::{KeyCode, MouseEvent};
 use num_bigint::BigUint;
@@ -16,13 +17,14 @@ use unicode_width::UnicodeWidthStr;
 use super::game_pane::{GamePane, Topic};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::explain::as_role::Unseen;
 use crate::game::{self, JointMove, Position, Role, brief};
 use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{Band, Canvas, Delta, Grid, span};
 use crate::tui::job::Job;
 use crate::tui::perspective::{Changed, Lazy, Perspective};
-use crate::tui::text::{clip, clip_line, clip_middle};
+use crate::tui::text::{clip, clip_around_difference};
 use crate::tui::{Hint, Key, Pane, Theme};
 use crate::wording::grouped;
 
@@ -30,7 +32,7 @@ use crate::wording::grouped;
 const MOST_ROWS: usize = usize::MAX / 4;
 /// More differences than fit on a row.
 const MOST_DIFFERENCES: usize = 40;
-/// A fact or a name is not cut shorter than this.
+/// A name is not cut shorter than this.
 const LEAST_CUT: usize = 8;
 /// Two roles' lists are compared, to share a band, if they are no longer than this.
 const MOST_COMPARED: usize = 512;
@@ -46,6 +48,8 @@ struct SharedClass {
     histories: game::Histories,
     /// The alternatives, and after them the actual history if it is listed.
     len: usize,
+    /// For a seated role, none of whose histories is marked as the actual one.
+    unseen: Option<Arc<Unseen>>,
 }
 
 /// A band, and a row in it.
@@ -122,6 +126,7 @@ impl SharedClass {
         let (row, actual) = (BigUint::from(row), self.histories.actual());
         let count = self.histories.count();
         match row {
+            _ if self.unseen.is_some() => row,
             _ if *count > MOST_FROM_THE_START.into() => (actual + row + 1u8) % count,
             _ if &row + 1u8 == *count => actual.clone(),
             _ if row < *actual => row,
@@ -132,6 +137,13 @@ impl SharedClass {
     fn alternative(&self, row: usize, at: &Position) -> Alternative {
         let (game, history, actual) =
             (at.game(), self.histories.get(&self.index(row)), at.history());
+        if let Some(unseen) = &self.unseen {
+            let facts = unseen.facts(&history.state).into_iter().take(MOST_DIFFERENCES);
+            return Alternative {
+                contrast: [(); 3].map(|()| unseen.moves(game, &history.moves)),
+                facts: facts.map(|fact| (Delta::Kept, game.show(fact))).collect(),
+            };
+        }
         let facts = Delta::between(at.state(), &history.state).into_iter();
         let facts = facts.take_while(|it| it.0 != Delta::Kept).take(MOST_DIFFERENCES);
         Alternative {
@@ -142,8 +154,8 @@ impl SharedClass {
 }
 
 /// Roles with the same histories share a class. Those that are in no doubt come last.
-fn classes(at: &Position, control: &Control) -> Result<Vec<SharedClass>> {
-    let knowers = at.game().knowers();
+fn classes(at: &Position, knower: Option<Role>, control: &Control) -> Result<Vec<SharedClass>> {
+    let knowers = if knower.is_some() { knower.as_slice() } else { at.game().knowers() };
     let lists =
         knowers.iter().map(|&role| at.histories(role, control)).collect::<Result<Vec<_>>>()?;
     let members = |(index, list): (usize, &game::Histories)| {
@@ -159,7 +171,12 @@ fn classes(at: &Position, control: &Control) -> Result<Vec<SharedClass>> {
         let histories = lists[indices[0]].clone();
         let count = usize::try_from(histories.count()).map_or(MOST_ROWS, |it| it.min(MOST_ROWS));
         let len = if groups.len() <= MOST_WITH_ACTUAL { count } else { (count - 1).max(1) };
-        SharedClass { roles: indices.iter().map(|&it| knowers[it]).collect(), histories, len }
+        SharedClass {
+            roles: indices.iter().map(|&it| knowers[it]).collect(),
+            unseen: knower.map(|_| Arc::new(Unseen::of(&histories))),
+            histories,
+            len,
+        }
     };
     let mut classes: Vec<SharedClass> = groups.iter().map(class).collect();
     classes.sort_by_key(SharedClass::is_certain);
@@ -168,7 +185,10 @@ fn classes(at: &Position, control: &Control) -> Result<Vec<SharedClass>> {
 
 impl HistoriesPane {
     fn classes(&self, view: &Perspective) -> Option<&Result<Vec<SharedClass>>> {
-        view.demand_at_rest(&self.classes, "counting histories", classes)
+        let knower = view.knower();
+        view.demand_at_rest(&self.classes, "counting histories", move |at, it| {
+            classes(at, knower, it)
+        })
     }
 
     fn lens(&self, view: &Perspective) -> Vec<usize> {
@@ -190,30 +210,37 @@ impl HistoriesPane {
         let odds = self.odds.values.get(&address).map_or(String::new(), |odds| format!("{odds}  "));
         let room = width.saturating_sub(odds.width());
         let mut line = Line::from(span(odds, theme.dimmed));
-        let [full, _, shortest] = &row.contrast;
-        if full.is_empty() {
+        if row.contrast[0].is_empty() {
             line.push_span(span("● the actual history", theme.accent));
             return line;
         }
-        let moves = clip_middle(
-            row.contrast.iter().find(|it| it.width() <= room).unwrap_or(shortest),
-            room,
-        );
+        let same =
+            row.facts.is_empty() && self.classes.ready().is_some_and(|it| it[0].unseen.is_none());
+        let same = same.then(|| Line::from(span("same state", theme.dimmed)));
+        let facts: Vec<_> =
+            row.facts.iter().map(|(delta, fact)| delta.mark(fact, theme)).chain(same).collect();
+        let whole = facts.iter().map(|fact| fact.width() + 1).sum::<usize>() + 1;
+        let fitting = |room: usize| row.contrast.iter().find(|it| it.width() <= room).cloned();
+        let moves =
+            fitting(room.saturating_sub(whole)).or_else(|| fitting(room)).unwrap_or_else(|| {
+                let beside = [address.1.wrapping_sub(1), address.1 + 1]
+                    .map(|it| self.rows.values.get(&(address.0, it)));
+                let beside =
+                    beside.iter().flatten().map(|it| &*it.contrast[2]).find(|it| !it.is_empty());
+                clip_around_difference(&row.contrast[2], beside.unwrap_or_default(), room)
+            });
         let mut room = room.saturating_sub(moves.width() + 1);
         line.extend([span(moves, theme.text), " ".into()]);
-        let same = row.facts.is_empty().then(|| Line::from(span("same state", theme.dimmed)));
-        for fact in row.facts.iter().map(|(delta, fact)| delta.mark(fact, theme)).chain(same) {
-            let Some(left) = room.checked_sub(fact.width() + 1) else {
-                let shown = if room > LEAST_CUT {
-                    clip_line(fact, room)
-                } else {
-                    span("…", theme.dimmed).into()
-                };
-                line.extend([" ".into()].into_iter().chain(shown));
+        // Half a fact would say nothing.
+        let last = facts.len().saturating_sub(1);
+        for (index, fact) in facts.into_iter().enumerate() {
+            let has_room = fact.width() + 1 + if index < last { 2 } else { 0 } <= room;
+            if !has_room {
+                line.extend((room >= 2).then(|| span(" …", theme.dimmed)));
                 break;
-            };
+            }
+            room -= fact.width() + 1;
             line.extend([" ".into()].into_iter().chain(fact));
-            room = left;
         }
         line
     }
@@ -265,6 +292,7 @@ impl GamePane for HistoriesPane {
 
     fn enter(&mut self, at: &Position, view: &mut Perspective) {
         match self.selected(view) {
+            _ if view.refuses() => {}
             Some((_, moves)) if moves == at.history() => {
                 view.say("this is the actual history already")
             }
@@ -295,6 +323,9 @@ impl GamePane for HistoriesPane {
     }
 
     fn hints(&self, _: &Position, view: &Perspective) -> Vec<Hint> {
+        if view.is_seated() {
+            return vec![Hint::new("↑↓", "history"), hint(Action::Why, "why")];
+        }
         let mut hints = vec![Hint::new("↑↓", "history"), Hint::new("←→", "role")];
         let row = self.rows.values.get(&(self.grid.band, self.grid.index));
         let is_other = row.is_some_and(|row| !row.contrast[0].is_empty());

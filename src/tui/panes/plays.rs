@@ -11,6 +11,7 @@ use crate::strategy;
 use crate::syntax::Source;
 use crate::timeline::{Fault, Outcome};
 use crate::tui::actions::{self, Action, hint};
+use crate::tui::commands::{self, Command, FileCommand};
 use crate::tui::component::Request;
 use crate::tui::dialog::{Repair, Wish};
 use crate::tui::draw::{self, Canvas, ListRow, span};
@@ -29,10 +30,12 @@ pub struct PlaysPane {
 type PlayLine<'a> = (usize, Option<&'a (Option<Position>, Fault)>);
 
 impl PlaysPane {
-    fn verdict(&self, theme: &Theme) -> Option<Span<'static>> {
+    fn verdict(&self, is_typing: bool, theme: &Theme) -> Option<Span<'static>> {
         let outcomes = self.outcomes.ready().filter(|outcomes| !outcomes.is_empty())?;
         let failed = outcomes.iter().flatten().filter(|outcome| !outcome.passed()).count();
-        let (all, key) = (outcomes.len(), actions::key(Action::Show(Pane::Plays)));
+        let typing_pane = if is_typing { Pane::Editor } else { Pane::Moves };
+        let key = commands::key_of(Command::Step(Action::Show(Pane::Plays)), typing_pane)?;
+        let all = outcomes.len();
         Some(match all - outcomes.iter().flatten().count() {
             _ if failed > 0 && all == 1 => span(format!("✗ 1 play fails ({key})"), theme.error),
             _ if failed > 0 => {
@@ -106,6 +109,23 @@ impl PlaysPane {
 }
 
 impl GamePane for PlaysPane {
+    const IS_ALL_SEEING: bool = true;
+
+    fn act(&mut self, action: Action, focus: Pane, _: &Position, view: &mut Perspective) -> bool {
+        if (action, focus) != (Action::ToRule, Pane::Plays) {
+            return false;
+        }
+        let offset = self.fault().map_or(0, |(_, fault)| fault.diagnostic.span.range().start);
+        view.request(match self.items().get(self.list.selected) {
+            Some(&(play, _)) => {
+                let name = self.sources[play].name.clone();
+                Request::project(move |project| project.edit_play(&name, offset))
+            }
+            None => Request::Run(Command::File(FileCommand::EditPlay)),
+        });
+        true
+    }
+
     fn hear(&mut self, request: &Request, view: &mut Perspective) {
         match request {
             Request::Repair(wish) => return self.repair(wish, view),
@@ -117,8 +137,8 @@ impl GamePane for PlaysPane {
     }
 
     /// A game's plays need not follow a strategy, so their failing under one is no alarm.
-    fn remark(&self, at: &Position, theme: &Theme) -> Option<Span<'static>> {
-        self.verdict(theme).filter(|_| !strategy::is_enriched(at.game().analysis()))
+    fn remark(&self, at: &Position, is_typing: bool, theme: &Theme) -> Option<Span<'static>> {
+        self.verdict(is_typing, theme).filter(|_| !strategy::is_enriched(at.game().analysis()))
     }
 
     fn reset(&mut self, change: Changed, _: &Position, _: &mut Perspective) {
@@ -182,6 +202,7 @@ impl GamePane for PlaysPane {
             Vec::from_iter((!self.sources.is_empty()).then(|| hint(Action::Enter, "load")));
         hints.extend(self.fault().map(|_| hint(Action::Why, "why not")));
         hints.extend(self.fault().map(|_| hint(Action::Repair, "repair")));
+        hints.push(hint(Action::ToRule, "edit the play"));
         hints.push(hint(Action::SavePlay, "save this play"));
         hints
     }

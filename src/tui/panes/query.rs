@@ -1,6 +1,7 @@
 //! The Query pane: a prompt for any formula, and its answers at the current position.
 
 use crossterm::event::{KeyCode, MouseEvent};
+use num_rational::BigRational;
 use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,7 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::game_pane::{GamePane, Selected, vocabulary};
 use crate::control::Control;
 use crate::error::Result;
-use crate::explain::{self, Answer, Chance};
+use crate::explain::as_role;
+use crate::explain::{self, Chance};
+use crate::game::Observer;
 use crate::game::{Game, Position, Role, brief};
 use crate::syntax::{self, Expr, Keyword, Rule};
 use crate::tui::actions::{Action, hint};
@@ -26,10 +29,16 @@ enum PromptUse {
     RunUntil,
 }
 
+/// Whether a formula holds, unless the seated role cannot tell, and the instances that do.
+struct Replied {
+    holds: Option<bool>,
+    instances: Vec<Expr>,
+}
+
 /// An instance that holds or that some role thinks possible.
 struct Weighed {
     instance: Expr,
-    holds: bool,
+    holds: Option<bool>,
     /// Each probability with the roles that give it.
     odds: Vec<(Vec<Role>, String)>,
 }
@@ -54,9 +63,20 @@ fn weigh(
         let odds = by_instance.iter().map(|(role, odds)| {
             (*role, odds.get(instance).map_or("0".into(), |it| brief::odds(it)))
         });
-        Weighed { instance: instance.clone(), holds, odds: brief::by_role(odds) }
+        Weighed { instance: instance.clone(), holds: Some(holds), odds: brief::by_role(odds) }
     };
     Ok(all.map(weighed).collect())
+}
+
+/// The instances that a seated role thinks possible, with its own odds.
+fn weigh_for(at: &Position, role: Role, formula: &Expr, control: &Control) -> Result<Vec<Weighed>> {
+    let odds = at.possible(Observer::Role(role), control)?.odds(formula, control)?;
+    let weighed = |(instance, odds): (Expr, BigRational)| {
+        let is_certain = odds.is_integer();
+        let odds = Vec::from_iter((!is_certain).then(|| (vec![role], brief::odds(&odds))));
+        Weighed { instance, holds: is_certain.then_some(true), odds }
+    };
+    Ok(odds.into_iter().map(weighed).collect())
 }
 
 #[derive(Default)]
@@ -67,7 +87,7 @@ pub struct QueryPane {
     /// What is wrong with the text in the prompt.
     complaint: Option<String>,
     formula: Option<Expr>,
-    answer: Lazy<Answer>,
+    answer: Lazy<Replied>,
     chances: Lazy<Vec<Chance>>,
     /// For a formula with variables.
     odds: Lazy<Vec<Weighed>>,
@@ -105,10 +125,15 @@ impl QueryPane {
         self.reset(Changed::Position, at, view);
     }
 
-    fn answer(&self, view: &Perspective) -> Option<&Result<Answer>> {
-        let formula = self.formula.clone()?;
-        view.demand(&self.answer, "answering", move |at, control| {
-            explain::answer(at, &[], &formula, control)
+    fn answer(&self, view: &Perspective) -> Option<&Result<Replied>> {
+        let (formula, knower) = (self.formula.clone()?, view.knower());
+        view.demand(&self.answer, "answering", move |at, control| match knower {
+            Some(role) => Ok(Replied {
+                holds: as_role::verdict(at, role, &formula, control)?,
+                instances: Vec::new(),
+            }),
+            None => explain::answer(at, &[], &formula, control)
+                .map(|it| Replied { holds: Some(it.holds()), instances: it.instances }),
         })
     }
 
@@ -116,8 +141,12 @@ impl QueryPane {
     fn chances(&self, at: &Position, view: &Perspective) -> Option<&Result<Vec<Chance>>> {
         let is_open = self.answer.ready().is_some() && !at.game().has_perfect_information();
         let formula = self.formula.clone().filter(|formula| is_open && formula.is_ground())?;
-        view.demand(&self.chances, "weighing histories", move |at, control| {
-            explain::chances(at, &formula, control)
+        let knower = view.knower();
+        view.demand(&self.chances, "weighing histories", move |at, control| match knower {
+            Some(role) => {
+                Ok(vec![Chance { role, probability: at.probability(role, &formula, control)? }])
+            }
+            None => explain::chances(at, &formula, control),
         })
     }
 
@@ -130,9 +159,10 @@ impl QueryPane {
         if self.odds.finished().is_some() {
             return self.odds.finished();
         }
-        let holding = self.answer.ready()?.instances.clone();
-        view.demand(&self.odds, "weighing histories", move |at, control| {
-            weigh(at, &formula, &holding, control)
+        let (holding, knower) = (self.answer.ready()?.instances.clone(), view.knower());
+        view.demand(&self.odds, "weighing histories", move |at, control| match knower {
+            Some(role) => weigh_for(at, role, &formula, control),
+            None => weigh(at, &formula, &holding, control),
         })
     }
 
@@ -148,10 +178,10 @@ impl QueryPane {
     }
 
     /// An instance, and whether it holds.
-    fn instance(&self, index: usize) -> Option<(&Expr, bool)> {
+    fn instance(&self, index: usize) -> Option<(&Expr, Option<bool>)> {
         match self.odds.ready() {
             Some(weighed) => weighed.get(index).map(|it| (&it.instance, it.holds)),
-            None => self.instances().get(index).map(|it| (it, true)),
+            None => self.instances().get(index).map(|it| (it, Some(true))),
         }
     }
 
@@ -169,23 +199,43 @@ impl QueryPane {
         if let Some((instance, holds)) = index.checked_sub(1).and_then(|index| self.instance(index))
         {
             let text = span(format!(" {} ", brief::expr(game, instance)), theme.text);
-            let mut line = Line::from(vec!["  ".into(), draw::truth(Some(holds), theme), text]);
+            let mut line =
+                Line::from(vec!["  ".into(), draw::verdict(Some(&Ok(holds)), theme), text]);
             for (roles, odds) in self.odds.ready().into_iter().flat_map(|it| &it[index - 1].odds) {
                 line.push_span(span(format!("  {odds} for "), theme.text));
                 line.push_span(span(brief::roles(game, roles), theme.role(roles[0])));
             }
             return ListRow { line, indent: 6 };
         }
-        let holds = self.answer.ready().map(Answer::holds);
+        let holds = self.answer.ready().map(|it| it.holds);
         let verdict = match holds {
             None => String::new(),
-            Some(true) if formula.is_ground() => "holds".into(),
-            Some(false) if formula.is_ground() => "does not hold".into(),
-            Some(_) => counted(self.instances().len(), "answer"),
+            Some(None) if formula.is_ground() => "may hold".into(),
+            Some(Some(true)) if formula.is_ground() => "holds".into(),
+            Some(Some(false)) if formula.is_ground() => "does not hold".into(),
+            Some(_) => {
+                let count = |holds| {
+                    (0..self.len() - 1)
+                        .filter(|&it| self.instance(it).is_some_and(|it| it.1 == holds))
+                        .count()
+                };
+                match count(None) {
+                    0 => counted(count(Some(true)), "answer"),
+                    open => format!(
+                        "{}, and {open} that may hold",
+                        counted(count(Some(true)), "answer")
+                    ),
+                }
+            }
         };
         let shown = span(format!(" {}  ", brief::expr(game, formula)), theme.heading);
         ListRow {
-            line: vec![draw::truth(holds, theme), shown, span(verdict, theme.dimmed)].into(),
+            line: vec![
+                draw::verdict(holds.map(Ok).as_ref(), theme),
+                shown,
+                span(verdict, theme.dimmed),
+            ]
+            .into(),
             indent: 2,
         }
     }
@@ -268,15 +318,15 @@ impl GamePane for QueryPane {
     }
 
     fn subject(&self, _: &Position, view: &Perspective) -> Option<Selected> {
-        let holds = self.answer(view).and_then(|it| it.as_ref().ok()).map(Answer::holds);
+        let holds = self.answer(view).and_then(|it| it.as_ref().ok()?.holds);
         Some(match self.list.selected.checked_sub(1).and_then(|index| self.instance(index)) {
-            Some((instance, holds)) => Selected { formula: instance.clone(), holds: Some(holds) },
+            Some((instance, holds)) => Selected { formula: instance.clone(), holds },
             None => Selected { formula: self.formula.clone()?, holds },
         })
     }
 
-    fn title(&self, at: &Position, _: &Perspective) -> String {
-        format!("step {}", at.step())
+    fn title(&self, _: &Position, view: &Perspective) -> String {
+        format!("step {}", view.step())
     }
 
     fn height(&self, _: usize, at: &Position, view: &Perspective) -> usize {

@@ -19,6 +19,7 @@ use crate::tui::list::moved;
 use crate::tui::perspective::{Changed, Columns, Lazy, Perspective};
 use crate::tui::text::wrap_around_terms;
 use crate::tui::{Hint, Key, Pane, Theme};
+use crate::wording::counted;
 
 /// It keeps this many rows however little there is to say, so that the panes above stay put.
 const LEAST_ROWS: usize = 2;
@@ -31,6 +32,8 @@ pub struct StoryPane {
     own_worlds: Lazy<Vec<Sentence>>,
     knowledge: Lazy<Vec<Sentence>>,
     moves: Lazy<Vec<Sentence>>,
+    /// What a seated role has done and seen since its last choice.
+    seen: Vec<Sentence>,
     selected: usize,
     /// Keeps the layout still while the sentences are awaited.
     height: Memo<usize>,
@@ -46,10 +49,13 @@ struct Told {
 
 impl StoryPane {
     fn told(&self, at: &Position, view: &Perspective) -> Told {
-        let parts = match (view.before_edit(), at.parent()) {
+        let parts = match (view.before_edit(), view.step()) {
             (Some(before), _) => self.of_edit(before, at, view),
-            (None, Some(_)) => self.of_step(at, view),
-            (None, None) => return Told { sentences: vec![opening(at)], is_whole: true, spare: 0 },
+            (None, 1..) if view.is_seated() => self.of_turn(view),
+            (None, 1..) => self.of_step(at, view),
+            (None, 0) => {
+                return Told { sentences: vec![opening(at, view)], is_whole: true, spare: 0 };
+            }
         };
         let is_whole = parts.iter().all(Option::is_some);
         let spare = parts.last().and_then(|moves| moves.as_ref()?.ok()).map_or(0, Vec::len);
@@ -79,22 +85,37 @@ impl StoryPane {
         let moves = view.demand(&self.moves, "comparing moves", move |at, _| {
             let before = at.parent().unwrap_or(at);
             let facts = if is_open { story::facts(before, at) } else { Vec::new() };
-            Ok([facts, story::moves(before, at)].concat())
+            Ok([facts, story::moves(before, at, None)].concat())
         });
         if is_open {
             return vec![read(moves)];
         }
-        let knowledge = match view.knowing(false) {
-            Some(Ok(knowing)) => {
-                let knowing = knowing.clone();
-                read(view.demand(&self.knowledge, "comparing knowledge", move |at, _| {
-                    Ok(story::learning(at, &knowing.before, &knowing.now))
-                }))
-            }
-            Some(Err(error)) => Some(Err(error)),
-            None => None,
+        vec![self.worlds(at, view), self.learning(view), read(moves)]
+    }
+
+    /// The steps since the seated role's last choice.
+    fn of_turn<'a>(&'a self, view: &'a Perspective) -> Vec<Passage<'a>> {
+        let Some(role) = view.knower() else { return vec![Some(Ok(&self.seen))] };
+        let left =
+            view.demand_at_rest(&self.own_worlds, "counting histories", move |at, control| {
+                let count = at.histories(role, control)?.count().clone();
+                let verb = if count == 1u8.into() { "is" } else { "are" };
+                Ok(vec![Sentence::plain(format!(
+                    "{} {verb} still possible.",
+                    counted(count, "history")
+                ))])
+            });
+        vec![Some(Ok(&self.seen)), self.learning(view), read(left)]
+    }
+
+    fn learning<'a>(&'a self, view: &'a Perspective) -> Passage<'a> {
+        let knowing = match view.knowing(false)? {
+            Ok(knowing) => knowing.clone(),
+            Err(error) => return Some(Err(error)),
         };
-        vec![self.worlds(at, view), knowledge, read(moves)]
+        read(view.demand(&self.knowledge, "comparing knowledge", move |at, _| {
+            Ok(story::learning(at, &knowing.before, &knowing.now))
+        }))
     }
 
     fn worlds<'a>(&'a self, at: &Position, view: &Perspective) -> Passage<'a> {
@@ -122,13 +143,13 @@ impl StoryPane {
     ) -> Vec<Passage<'a>> {
         let reached = before.step();
         let before = before.past().find(|it| it.step() <= at.step()).unwrap_or(before).clone();
-        let earlier = before.clone();
+        let (earlier, knower) = (before.clone(), view.knower());
         let moves = view.demand(&self.moves, "comparing moves", move |at, _| {
             let text = format!("The play now stops at step {}, not {reached}.", at.step());
             let short =
                 (at.step() < reached).then(|| Sentence { is_alarm: true, ..Sentence::plain(text) });
-            Ok([Vec::from_iter(short), story::moves(&earlier, at), story::facts(&earlier, at)]
-                .concat())
+            let facts = if knower.is_some() { Vec::new() } else { story::facts(&earlier, at) };
+            Ok([Vec::from_iter(short), story::moves(&earlier, at, knower), facts].concat())
         });
         if at.game().has_perfect_information() && before.game().has_perfect_information() {
             return vec![read(moves)];
@@ -137,9 +158,9 @@ impl StoryPane {
         let compare = move |at: &Position, control: &Control| {
             let (later, limit) = columns.sheet(at, node, false, control)?;
             let (earlier, earlier_limit) =
-                Columns::default().sheet(&before, node, false, control)?;
+                Columns::of(knower).sheet(&before, node, false, control)?;
             limit.or(earlier_limit).map_or(Ok(()), Err)?;
-            Ok(story::edited_knowledge((&before, &earlier), (at, &later)))
+            Ok(story::edited_knowledge((&before, &earlier), (at, &later), knower.is_none()))
         };
         vec![
             read(moves),
@@ -180,14 +201,42 @@ fn read(result: Option<&Result<Vec<Sentence>>>) -> Passage<'_> {
     result.map(Result::as_ref)
 }
 
-fn opening(at: &Position) -> Sentence {
+/// A sentence for each step in which the seated role did or saw something.
+fn seen_since(at: &Position, view: &Perspective) -> Vec<Sentence> {
+    let (game, Some(role)) = (at.game(), view.seat()) else { return Vec::new() };
+    let steps = view.moments().iter().enumerate().take(view.step() + 1).skip(view.since() + 1);
+    let told = steps.filter_map(|(step, seen)| {
+        if game.has_perfect_information() {
+            return Some(format!("Step {step}: {}.", brief::joint_move(game, &seen.moves)));
+        }
+        let own = seen.moves.iter().filter(|&&it| !brief::is_idle(&game.expr(it)));
+        let percepts = seen.percepts.iter().map(|&it| game.show(it)).collect::<Vec<_>>().join(" ");
+        let saw = (!percepts.is_empty()).then(|| format!("saw {percepts}"));
+        let deeds: Vec<_> = own.map(|&it| format!("played {}", game.show(it))).chain(saw).collect();
+        (!deeds.is_empty())
+            .then(|| format!("In step {step}, {} {}.", game.show_role(role), deeds.join(" and ")))
+    });
+    let told: Vec<_> = told.map(Sentence::plain).collect();
+    if told.is_empty() {
+        vec![Sentence::plain(format!("{} saw nothing.", game.show_role(role)))]
+    } else {
+        told
+    }
+}
+
+fn opening(at: &Position, view: &Perspective) -> Sentence {
+    if let Some(name) = view.seat().map(|role| at.game().show_role(role)) {
+        return Sentence::plain(format!(
+            "Choose {name}'s move. The others answer, and this tells what {name} saw."
+        ));
+    }
     let what = match at.game().has_perfect_information() {
         true => "which facts and moves changed",
         false => "which worlds fell, who learnt what and whose moves changed",
     };
     let why = actions::key(Action::Why);
     Sentence::plain(format!(
-        "After each step, this says {what}. {why} explains any move, fact or cell."
+        "After each step, this says {what}. In a pane, {why} explains any move, fact or cell."
     ))
 }
 
@@ -209,8 +258,12 @@ impl GamePane for StoryPane {
         }
     }
 
-    fn reset(&mut self, _: Changed, _: &Position, _: &mut Perspective) {
-        *self = StoryPane { height: self.height.clone(), ..StoryPane::default() };
+    fn reset(&mut self, _: Changed, at: &Position, view: &mut Perspective) {
+        *self = StoryPane {
+            seen: seen_since(at, view),
+            height: self.height.clone(),
+            ..StoryPane::default()
+        };
     }
 
     /// A step under way has the processor to itself.
@@ -253,6 +306,10 @@ impl GamePane for StoryPane {
     fn title(&self, at: &Position, view: &Perspective) -> String {
         match view.before_edit() {
             Some(_) => "what the edit changed here".into(),
+            None if view.is_seated() && view.since() + 1 < view.step() => {
+                format!("steps {} to {}", view.since() + 1, view.step())
+            }
+            None if view.is_seated() => String::new(),
             None => brief::joint_move(at.game(), at.moves()),
         }
     }

@@ -37,6 +37,18 @@ pub struct TimelinePane {
 /// The step that leads to a node, in a few words.
 pub fn step_label(view: &Perspective, node: NodeId) -> String {
     let Some(game) = view.here().map(Position::game) else { return String::new() };
+    if let Some(seen) = view
+        .knower()
+        .and_then(|_| view.moments()[1..].get(view.timeline().path(node).len().checked_sub(2)?))
+    {
+        let own = seen
+            .moves
+            .iter()
+            .filter(|&&it| seen.percepts.is_empty() || !brief::is_idle(&game.expr(it)));
+        let percepts = seen.percepts.iter().map(|&it| game.show(it)).collect::<Vec<_>>().join(" ");
+        let sees = (!percepts.is_empty()).then(|| format!("sees {percepts}"));
+        return own.map(|&it| game.show(it)).chain(sees).collect::<Vec<_>>().join(", ");
+    }
     let step = view.timeline().step(node);
     let named = |&role| {
         let (_, chosen) = step.choices.iter().find(|(name, _)| game.term(name) == Ok(role))?;
@@ -83,7 +95,10 @@ fn row(item: Listed, game: &Game, view: &Perspective, theme: &Theme) -> ListRow 
             };
             line.push_span(span(format!("{mark} {:>3} ", timeline.path(node).len() - 1), style));
             for formula in watches.formulas() {
-                line.extend([draw::truth(watches.holds(node, formula), theme), span(" ", style)]);
+                line.extend([
+                    draw::verdict(watches.verdict(node, formula), theme),
+                    span(" ", style),
+                ]);
             }
             line.push_span(span(format!(" {}", step_label(view, node)), style));
             if let Some(fault) = timeline.parent(node).and_then(|parent| view.obstacle(parent)) {
@@ -140,10 +155,10 @@ impl TimelinePane {
 
 impl GamePane for TimelinePane {
     fn act(&mut self, action: Action, _: Pane, _: &Position, view: &mut Perspective) -> bool {
-        let (timeline, current) = (view.timeline(), view.node());
+        let timeline = view.timeline();
         let (target, otherwise) = match action {
-            Action::Back => (timeline.parent(current), "this is the start"),
-            Action::Forward => (timeline.ahead(current), "nothing has been played from here"),
+            Action::Back => (view.neighbour(false), "this is the start"),
+            Action::Forward => (view.neighbour(true), "nothing has been played from here"),
             Action::ToStart => (Some(Timeline::START), ""),
             Action::ToEnd => (Some(timeline.end()), ""),
             Action::NextBranch | Action::PreviousBranch => (
@@ -204,8 +219,8 @@ impl GamePane for TimelinePane {
         Some(Selected { formula: formula.clone(), holds: view.watches.holds(node, formula) })
     }
 
-    fn title(&self, at: &Position, view: &Perspective) -> String {
-        format!("step {} of {}", at.step(), view.timeline().line().len() - 1)
+    fn title(&self, _: &Position, view: &Perspective) -> String {
+        format!("step {} of {}", view.step(), view.timeline().line().len() - 1)
     }
 
     fn height(&self, _: usize, _: &Position, view: &Perspective) -> usize {

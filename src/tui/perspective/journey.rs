@@ -1,5 +1,6 @@
 //! The work of getting from one position to another.
 
+use super::backstage::{Cue, Sight};
 use crate::control::Control;
 use crate::error::Error;
 use crate::game::{Ending, Position};
@@ -15,11 +16,17 @@ pub struct Arrival {
     pub error: Option<Error>,
     /// For the status line.
     pub remark: Option<String>,
+    /// What a seated user has of the play, unless it is over.
+    pub sight: Option<Sight>,
+    /// Whether the other roles have played on from where the journey was to end.
+    pub has_gone_on: bool,
+    /// Whether they found that the play can go no further.
+    pub is_over: bool,
 }
 
 impl Arrival {
     pub fn at(end: Position) -> Arrival {
-        Arrival { end, error: None, remark: None }
+        Arrival { end, error: None, remark: None, sight: None, has_gone_on: false, is_over: false }
     }
 }
 
@@ -55,4 +62,16 @@ pub fn run_until(from: Position, formula: &Expr, seed: u64, control: &Control) -
         }
         Err(error) => Arrival { error: Some(error), ..Arrival::at(at) },
     }
+}
+
+/// Like [`follow`], with the cue for the other roles. They do not play on from a play that was cut short.
+pub fn follow_with_cue(
+    from: Position,
+    steps: &[Step],
+    cue: Cue,
+    control: &Control,
+) -> (Arrival, Cue) {
+    let (last, arrival) = (from.step() + steps.len(), follow(from, steps, control));
+    let is_whole = arrival.end.step() == last;
+    (arrival, if is_whole { cue } else { Cue::Stay })
 }

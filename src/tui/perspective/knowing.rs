@@ -13,7 +13,7 @@ use super::Patience;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::table::{Column, Sheet};
-use crate::game::{Observer, Position};
+use crate::game::{Observer, Position, Role};
 use crate::timeline::NodeId;
 
 /// So many atoms take about 200 MiB. A column counts as some more than it has.
@@ -25,7 +25,12 @@ const ATOMS_PER_COLUMN: usize = 64;
 pub struct Columns {
     remembered: Arc<Mutex<FxHashMap<(NodeId, Observer), Remembered>>>,
     is_common_slow: Arc<AtomicBool>,
+    /// The only role that has a column, if the user plays as one.
+    knower: Option<Role>,
 }
+
+/// The node of a position, and the node and step of an earlier one to compare it with.
+type Interval = (NodeId, (NodeId, usize));
 
 type Remembered = Result<Arc<Column>>;
 
@@ -37,13 +42,12 @@ pub struct Knowing {
 }
 
 impl Columns {
-    /// The roles' columns. `nodes` are those of the position and of its parent.
-    pub fn own(
-        &self,
-        at: &Position,
-        nodes: [NodeId; 2],
-        control: &Control,
-    ) -> Result<Arc<Knowing>> {
+    pub fn of(knower: Option<Role>) -> Columns {
+        Columns { knower, ..Columns::default() }
+    }
+
+    /// The roles' columns.
+    pub fn own(&self, at: &Position, nodes: Interval, control: &Control) -> Result<Arc<Knowing>> {
         self.knowing(at, nodes, false, control)
     }
 
@@ -51,7 +55,7 @@ impl Columns {
     pub fn all(
         &self,
         at: &Position,
-        nodes: [NodeId; 2],
+        nodes: Interval,
         patience: Patience,
         control: &Control,
     ) -> Result<Arc<Knowing>> {
@@ -71,13 +75,14 @@ impl Columns {
     fn knowing(
         &self,
         at: &Position,
-        nodes: [NodeId; 2],
+        nodes: Interval,
         with_common: bool,
         control: &Control,
     ) -> Result<Arc<Knowing>> {
-        self.make_room(nodes, MOST_ATOMS);
-        let (now, limit) = self.sheet(at, nodes[0], with_common, control)?;
-        let (before, _) = self.sheet(at.parent().unwrap_or(at), nodes[1], with_common, control)?;
+        let (node, (earlier, since)) = nodes;
+        self.make_room([node, earlier], MOST_ATOMS);
+        let (now, limit) = self.sheet(at, node, with_common, control)?;
+        let (before, _) = self.sheet(at.path()[since], earlier, with_common, control)?;
         Ok(Arc::new(Knowing { now, before, limit }))
     }
 
@@ -103,6 +108,10 @@ impl Columns {
         let roles = at.game().knowers().iter().copied().map(Observer::Role);
         let (mut sheet, mut limit) = (Sheet::new(), None);
         for observer in roles.chain(with_common.then_some(Observer::Common)) {
+            if self.knower.is_some_and(|role| observer != Observer::Role(role)) {
+                sheet.push(None);
+                continue;
+            }
             let column = self.column(at, node, observer, control);
             control.check()?;
             sheet.push(column.map_err(|error| limit.get_or_insert(error)).ok());

@@ -4,6 +4,8 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
+
 use crate::control::Control;
 use crate::error::Result;
 use crate::tui::job::{Job, Wake};
@@ -25,7 +27,7 @@ pub struct Activity {
     pub label: &'static str,
     pub control: Control,
     pub started: Instant,
-    /// Dies when the work returns.
+    /// Dies when the result can be collected.
     alive: Weak<()>,
 }
 
@@ -40,12 +42,13 @@ impl Worker {
         label: &'static str,
         work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
     ) -> Job<T> {
-        let token = Arc::new(());
-        let alive = Arc::downgrade(&token);
-        let job = self.start_quietly(move |control| {
-            let _token = token;
-            work(control)
+        let (token, wake) = (Arc::new(()), self.wake.clone());
+        let (alive, token) = (Arc::downgrade(&token), Mutex::new(Some(token)));
+        let finish: Wake = Arc::new(move || {
+            token.lock().take();
+            wake();
         });
+        let job = Job::start(&finish, work);
         let (control, started) = (job.control().clone(), Instant::now());
         let mut activities = self.activities.borrow_mut();
         activities.retain(Activity::is_wanted);

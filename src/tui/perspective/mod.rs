@@ -1,14 +1,17 @@
 //! The running game as the panes may see it, and what is worked out at the current position.
 //!
 //! The plays that were really made are private to this module. Panes, the strip and the gutter get
-//! only [`Perspective::timeline`] and its positions. [`travel`] has the ways between them.
+//! only [`Perspective::timeline`] and its positions: the real ones, or those of one role's [`seat`].
+//! [`travel`] has the ways from one position to another.
 
+mod backstage;
 pub mod board_layout;
 mod journey;
 mod knowing;
 mod lazy;
 mod patience;
 mod sample;
+mod seat;
 mod travel;
 mod watches;
 
@@ -21,6 +24,7 @@ use lazy::Worker;
 pub use lazy::{Activity, Lazy};
 pub use patience::Patience;
 use sample::Sample;
+use seat::Seat;
 use travel::{Destination, Journey};
 use watches::Watches;
 
@@ -46,6 +50,7 @@ pub enum Changed {
 pub struct Perspective {
     pub worker: Worker,
     actual: Timeline,
+    seat: Option<Seat>,
     pub watches: Watches,
     pub requests: Vec<Request>,
     /// The saved rules have errors.
@@ -87,6 +92,7 @@ impl Perspective {
         Perspective {
             worker: Worker::new(wake),
             actual: Timeline::default(),
+            seat: None,
             aliases: Aliases::default(),
             watches: Watches::default(),
             requests: Vec::new(),
@@ -112,16 +118,28 @@ impl Perspective {
     }
 
     pub fn timeline(&self) -> &Timeline {
-        &self.actual
+        self.seat.as_ref().map_or(&self.actual, |seat| &seat.shown)
     }
 
     pub fn node(&self) -> NodeId {
         self.timeline().current()
     }
 
-    /// None until the first rules run.
+    pub fn step(&self) -> usize {
+        self.timeline().path(self.node()).len() - 1
+    }
+
+    /// Makes random choices repeatable.
+    pub fn seed(&mut self, seed: u64) {
+        self.random.seed(seed);
+    }
+
+    /// None until the first rules run. If a seated role's information set has grown too large, it
+    /// is an earlier position, and [`Perspective::demand`] gives the reason.
     pub fn here(&self) -> Option<&Position> {
-        self.timeline().position(self.node())
+        let timeline = self.timeline();
+        let mut past = std::iter::successors(Some(self.node()), |&it| timeline.parent(it));
+        past.find_map(|node| timeline.position(node))
     }
 
     pub fn is_travelling(&self) -> bool {
@@ -140,8 +158,11 @@ impl Perspective {
         label: &'static str,
         work: impl FnOnce(&Position, &Control) -> Result<T> + Send + 'static,
     ) -> Option<&'a Result<T>> {
-        let at = self.here()?.clone();
-        result.get(&self.worker, || self.worker.start(label, move |control| work(&at, control)))
+        let at = self.here()?;
+        result.get(&self.worker, || {
+            let at = self.blindness().cloned().map_or_else(|| Ok(at.clone()), Err);
+            self.worker.start(label, move |control| work(&at?, control))
+        })
     }
 
     /// The same for work that must not slow a step down: it does not start while one is under way.
@@ -162,14 +183,14 @@ impl Perspective {
     }
 
     fn is_patient(&self) -> bool {
-        self.patient_at == Some(self.node())
+        self.patient_at == Some(self.actual.current())
     }
 
     /// What the roles know here. Common knowledge is worked out only after the rest.
     pub fn knowing(&self, with_common: bool) -> Option<&Result<Arc<Knowing>>> {
-        let (columns, node) = (self.columns.clone(), self.node());
-        let nodes = [node, self.timeline().parent(node).unwrap_or(node)];
-        if !with_common {
+        let (columns, since) = (self.columns.clone(), self.since());
+        let nodes = (self.node(), (self.timeline().path(self.node())[since], since));
+        if !with_common || self.knower().is_some() {
             let work = move |at: &Position, control: &Control| columns.own(at, nodes, control);
             return self.demand_at_rest(&self.knowing[0], "working out knowledge", work);
         }
@@ -210,9 +231,12 @@ impl Perspective {
         if !self.is_up_to_date() {
             return &[];
         }
-        let does = self.intended.clone();
+        let (does, knower) = (self.intended.clone(), self.knower());
         let judged = self.demand(&self.firing, "judging rules", move |at, control| {
-            let rules = explain::firing(at, &does, control)?;
+            let rules = match knower {
+                Some(role) => explain::firing_for(at, role, control)?,
+                None => explain::firing(at, &does, control)?,
+            };
             Ok(rules.iter().map(|rule| (rule.rule, rule.fires)).collect())
         });
         judged.and_then(|result| result.as_deref().ok()).unwrap_or_default()
@@ -226,21 +250,23 @@ impl Perspective {
     pub fn hear(&mut self, request: &Request) {
         match request {
             Request::Load(analysis) => self.load(analysis.clone()),
+            Request::Sit(name) => self.sit(name.clone()),
             Request::FindRole(role) => self.found = Some(*role),
             Request::Renamed(alias) => self.aliases.add(alias.clone()),
             Request::MarkStale => (self.stale, self.before_edit) = (true, None),
+            Request::EnterPlay(play, step) => self.open_play(play, Some(*step)),
             Request::OpenPlay(play) => self.open_play(play, None),
             _ => {}
         }
     }
 
     pub fn expect(&mut self, formula: Expr) {
-        self.actual.expect(self.node(), formula);
+        self.actual.expect(self.actual.current(), formula);
     }
 
     /// Whether it was expected here.
     pub fn withdraw(&mut self, formula: &Expr) -> bool {
-        self.actual.withdraw(self.node(), formula)
+        self.actual.withdraw(self.actual.current(), formula)
     }
 
     pub fn request(&mut self, request: Request) {

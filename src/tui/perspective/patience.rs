@@ -72,7 +72,7 @@ mod tests {
     #[test]
     fn running_out_of_time_is_told_from_being_cancelled() {
         let (patience, control) = (Patience(Duration::from_millis(1)), Control::default());
-        let late = Error::Timeout("This takes long; R works it out.".into());
+        let late = Error::Timeout("This takes long; F9 works it out.".into());
         assert_eq!(run(patience, &control), Err(late));
         assert_eq!(run(Patience::ENDLESS, &control), Err(Error::Cancelled));
     }

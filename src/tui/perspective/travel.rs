@@ -5,13 +5,14 @@
 
 use std::sync::Arc;
 
+use super::backstage::Cue;
 use super::journey::{self, Arrival};
 use super::lazy::Lazy;
 use super::{Changed, Columns, Perspective};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{Game, JointMove, Position};
+use crate::game::{Game, JointMove, Position, Role, Term};
 use crate::syntax::{self, Expr, Source};
 use crate::timeline::{Fault, NodeId, Play, Step, Timeline};
 use crate::tui::component::Request;
@@ -31,7 +32,7 @@ pub(super) struct Journey {
 impl Perspective {
     /// Why the step that was kept after a node cannot be played there.
     pub fn obstacle(&self, node: NodeId) -> Option<Box<Fault>> {
-        let step = self.actual.step(self.actual.ahead(node)?);
+        let step = self.actual.step(self.actual.ahead(node).filter(|_| !self.is_seated())?);
         step.resolve(self.actual.position(node)?).err()
     }
 
@@ -41,40 +42,52 @@ impl Perspective {
         let respelling = self.aliases.respelling(&analysis.rules);
         self.actual.rewrite(|expr, is_formula| respelling.apply(expr, is_formula));
         self.watches.rewrite(|formula| respelling.apply(formula, true));
+        self.seat.iter_mut().for_each(|seat| respelling.apply(&mut seat.name, false));
         self.replay_on(analysis);
     }
 
-    fn replay_on(&mut self, analysis: Arc<Analysis>) {
+    pub(super) fn replay_on(&mut self, analysis: Arc<Analysis>) {
         let goal = self.journey.take().and_then(|journey| journey.goal).or(self.unreached.take());
         self.restart(analysis, goal.unwrap_or(Destination::Node(self.actual.current())));
     }
 
     fn restart(&mut self, analysis: Arc<Analysis>, goal: Destination) {
-        let steps = match &goal {
-            Destination::Node(node) => self.actual.steps(Timeline::START, *node),
-            Destination::Play(play, _) => play.steps().cloned().collect(),
-        };
+        let (steps, cue) = self.route(Timeline::START, &goal);
         self.incoming = Some(analysis.clone());
         let options = self.options.clone();
         self.set_out("loading", Some(goal), move |control| {
             let start = Game::new(analysis, options, control)?.start(control)?;
-            Ok(journey::follow(start, &steps, control))
+            Ok(journey::follow_with_cue(start, &steps, cue, control))
         });
+    }
+
+    /// The steps to replay, and what the other roles do then. A seated user's sight must cover the
+    /// whole line, and the others move only at its end.
+    fn route(&self, from: NodeId, goal: &Destination) -> (Vec<Step>, Cue) {
+        let (steps, is_end) = match goal {
+            Destination::Node(node) => {
+                let end = self.actual.onward(*node).last().filter(|_| self.is_seated());
+                (self.actual.steps(from, end.unwrap_or(*node)), end == Some(*node))
+            }
+            Destination::Play(play, stop) => (play.steps().cloned().collect(), stop.is_none()),
+        };
+        (steps, if is_end { Cue::GoOn } else { Cue::Stay })
     }
 
     /// Takes up again what was cancelled.
     pub fn retry(&mut self) {
+        self.patient_at = Some(self.actual.current());
         match (self.incoming.clone(), self.unreached.take()) {
             (Some(analysis), goal) => {
                 self.unreached = goal;
                 self.replay_on(analysis);
             }
-            (None, Some(Destination::Node(node))) => self.go(node),
+            (None, Some(Destination::Node(node))) => self.follow_to(node),
+            (None, _) if self.is_seated() => self.look_again(),
             (None, _) => self.trouble = None,
         }
         self.watches.forget_verdicts();
         self.change = self.change.max(Some(Changed::Position));
-        self.patient_at = Some(self.actual.current());
         self.request(Request::Retry);
     }
 
@@ -87,23 +100,30 @@ impl Perspective {
                 return self.requests.extend(errors.first().map(line).map(Request::Error));
             }
         };
-        let steps: Vec<Step> = play.steps().cloned().collect();
         let goal = Destination::Play(play, stop);
         match (self.incoming.clone(), self.actual.position(Timeline::START).cloned()) {
             (Some(analysis), _) => self.restart(analysis, goal),
             (None, None) => self.unreached = Some(goal),
-            (None, Some(start)) => self.follow(start, steps, goal),
+            (None, Some(start)) => self.follow((Timeline::START, start), goal),
         }
     }
 
-    pub fn go(&mut self, node: NodeId) {
-        let path = self.actual.path(node);
-        let Some((nearest, from)) = self.last_evaluated(&path) else { return };
-        if nearest == node {
+    /// Goes to a node of [`Perspective::timeline`].
+    pub fn go(&mut self, mut node: NodeId) {
+        if self.is_seated() {
+            node = self.actual.line()[self.timeline().path(node).len() - 1];
+        }
+        if self.actual.position(node).is_some() {
             (self.unreached, self.trouble) = (None, None);
             self.settle(node);
         } else {
-            self.follow(from, self.actual.steps(nearest, node), Destination::Node(node));
+            self.follow_to(node);
+        }
+    }
+
+    pub(super) fn follow_to(&mut self, node: NodeId) {
+        if let Some(nearest) = self.last_evaluated(&self.actual.path(node)) {
+            self.follow(nearest, Destination::Node(node));
         }
     }
 
@@ -111,7 +131,11 @@ impl Perspective {
         nodes.iter().rev().find_map(|&node| Some((node, self.actual.position(node)?.clone())))
     }
 
+    /// Plays a move for each role that the user chooses for, in their order.
     pub fn play(&mut self, moves: JointMove) {
+        if let Some(at) = self.here().filter(|_| self.is_seated()) {
+            return self.play_as_role(at.game().expr(moves[0]));
+        }
         let steps = self.actual.children(self.actual.current());
         let is_same = |&&child: &&NodeId| {
             self.actual.position(child).is_some_and(|known| known.moves() == moves)
@@ -124,18 +148,10 @@ impl Perspective {
         }
     }
 
-    /// False unless every role has just one legal move.
-    pub fn play_forced(&mut self) -> bool {
-        let is_forced =
-            |at: &Position| (0..at.game().roles().len()).all(|role| at.legal(role).len() == 1);
-        self.here().is_some_and(is_forced) && self.play_at_random()
-    }
-
-    /// False if there is no joint move.
-    pub fn play_at_random(&mut self) -> bool {
-        let at = self.here().cloned();
-        let moves = at.and_then(|at| at.random_moves(&mut self.random));
-        moves.map(|moves| self.play(moves)).is_some()
+    /// One of a role's moves at random.
+    pub fn pick(&mut self, role: Role) -> Option<Term> {
+        let legal = self.legal(role).to_vec();
+        self.random.choice(legal)
     }
 
     /// Makes another history the actual one.
@@ -169,7 +185,9 @@ impl Perspective {
     }
 
     pub fn judge_watches(&mut self) {
-        self.watches.poll(&self.actual, &self.worker);
+        let (knower, timeline) =
+            (self.knower(), self.seat.as_ref().map_or(&self.actual, |it| &it.shown));
+        self.watches.poll(timeline, knower, &self.worker);
     }
 
     fn leave(
@@ -177,26 +195,41 @@ impl Perspective {
         label: &'static str,
         work: impl FnOnce(Position, &Control) -> Result<Arrival> + Send + 'static,
     ) {
-        if let Some(at) = self.here().cloned() {
-            self.set_out(label, None, move |control| work(at, control));
+        if let Some(at) = self.actual_here().filter(|_| !self.refuses()) {
+            self.set_out(label, None, move |control| Ok((work(at, control)?, Cue::Stay)));
         }
     }
 
-    fn follow(&mut self, from: Position, steps: Vec<Step>, goal: Destination) {
+    fn follow(&mut self, (node, from): (NodeId, Position), goal: Destination) {
+        let (steps, cue) = self.route(node, &goal);
         self.set_out("replaying", Some(goal), move |control| {
-            Ok(journey::follow(from, &steps, control))
+            Ok(journey::follow_with_cue(from, &steps, cue, control))
         });
     }
 
-    fn set_out(
+    pub(super) fn set_out(
         &mut self,
         label: &'static str,
         goal: Option<Destination>,
-        work: impl FnOnce(&Control) -> Result<Arrival> + Send + 'static,
+        work: impl FnOnce(&Control) -> Result<(Arrival, Cue)> + Send + 'static,
     ) {
         (self.lookahead, self.unreached, self.trouble) = (None, None, None);
         self.knowing.iter_mut().for_each(Lazy::abandon);
-        self.journey = Some(Journey { job: self.worker.start(label, work), goal });
+        let is_patient = self.is_patient();
+        let backstage = self.seat.as_ref().map(|seat| seat.cue(self.random.u64(..), is_patient));
+        let job = self.worker.start(label, move |control| match (work(control)?, backstage) {
+            ((arrival, cue), Some(backstage)) => backstage(arrival, cue, control),
+            ((arrival, _), None) => Ok(arrival),
+        });
+        self.journey = Some(Journey { job, goal });
+    }
+
+    /// Drops what was worked out in the game that the panes had, which is about to be another.
+    pub(super) fn forget_game(&mut self) {
+        (self.columns, self.sample) = (Columns::default(), Lazy::default());
+        (self.before_edit, self.change) = (None, Some(Changed::Rules));
+        self.found.take_if(|_| self.seat.is_some());
+        self.watches.forget_verdicts();
     }
 
     fn arrive(&mut self, arrival: Arrival, goal: Option<Destination>) {
@@ -206,12 +239,11 @@ impl Perspective {
             let current = self.actual.current();
             let is_replay = matches!(goal, Some(Destination::Node(node)) if self.actual.path(node).contains(&current));
             before_edit = self.here().cloned().filter(|_| is_replay);
-            self.columns = Columns::default();
             self.found.take_if(|role| *role >= arrival.end.game().roles().len());
             self.actual.forget_positions();
-            self.watches.forget_verdicts();
-            self.sample = Lazy::default();
-            self.change = Some(Changed::Rules);
+            self.forget_game();
+        } else if self.here().is_none() {
+            self.forget_game();
         }
         if let Some(Destination::Node(node)) = goal {
             self.actual.aim_at(node);
@@ -226,19 +258,38 @@ impl Perspective {
                 stop.and_then(|step| self.actual.path(last).get(step).copied()).unwrap_or(last)
             }
         };
+        let wanted = if arrival.has_gone_on { reached } else { wanted };
+        if let Some(sight) = arrival.sight {
+            self.actual.aim_at(reached);
+            self.show(sight);
+        }
         let is_short = self.actual.path(wanted).len() > arrival.end.step() + 1;
         self.unreached = is_short.then_some(Destination::Node(wanted));
         self.trouble = arrival.error;
         self.requests.extend(arrival.remark.map(Request::Message));
+        if arrival.is_over {
+            self.actual.go_to(reached);
+            return self.lift_curtain();
+        }
+        let was_seated = self.is_seated();
         self.settle(if self.actual.position(wanted).is_some() { wanted } else { reached });
-        self.before_edit = before_edit;
+        self.before_edit =
+            before_edit.filter(|_| !arrival.has_gone_on && was_seated == self.is_seated());
     }
 
-    fn settle(&mut self, node: NodeId) {
+    pub(super) fn settle(&mut self, node: NodeId) {
         self.actual.go_to(node);
         self.before_edit = None;
         self.change = self.change.max(Some(Changed::Position));
         self.lookahead = None;
+        let step = self.actual.path(node).len() - 1;
+        match &mut self.seat {
+            Some(_) if self.actual.position(node).is_some_and(Position::is_terminal) => {
+                return self.lift_curtain();
+            }
+            Some(seat) => return seat.shown.go_to(seat.shown.line()[step]),
+            None => {}
+        }
         let line = self.actual.line();
         let (Some((last, from)), Some(&end)) = (self.last_evaluated(&line), line.last()) else {
             return;

@@ -4,16 +4,18 @@ use rustc_hash::FxHashMap;
 
 use super::lazy::Worker;
 use crate::error::Result;
+use crate::explain::as_role;
+use crate::game::Role;
 use crate::syntax::Expr;
 use crate::timeline::{NodeId, Timeline};
 use crate::tui::job::Job;
 
-type Judgements = Vec<(NodeId, Expr, Result<bool>)>;
+type Judgements = Vec<(NodeId, Expr, Result<Option<bool>>)>;
 
 #[derive(Default)]
 pub struct Watches {
     formulas: Vec<Expr>,
-    verdicts: FxHashMap<NodeId, FxHashMap<Expr, Result<bool>>>,
+    verdicts: FxHashMap<NodeId, FxHashMap<Expr, Result<Option<bool>>>>,
     job: Option<Job<Judgements>>,
 }
 
@@ -37,13 +39,13 @@ impl Watches {
         is_new
     }
 
-    /// For a watch, or for what is expected at that node.
-    pub fn verdict(&self, node: NodeId, formula: &Expr) -> Option<&Result<bool>> {
+    /// For a watch, or for what is expected at that node. A seated role may not be able to tell.
+    pub fn verdict(&self, node: NodeId, formula: &Expr) -> Option<&Result<Option<bool>>> {
         self.verdicts.get(&node)?.get(formula)
     }
 
     pub fn holds(&self, node: NodeId, formula: &Expr) -> Option<bool> {
-        self.verdict(node, formula)?.as_ref().ok().copied()
+        self.verdict(node, formula)?.as_ref().ok().copied()?
     }
 
     pub fn forget_verdicts(&mut self) {
@@ -52,7 +54,7 @@ impl Watches {
     }
 
     /// Judges whatever the line of play still lacks.
-    pub fn poll(&mut self, timeline: &Timeline, worker: &Worker) {
+    pub fn poll(&mut self, timeline: &Timeline, knower: Option<Role>, worker: &Worker) {
         self.take_in(worker);
         if self.job.is_some() {
             return;
@@ -69,7 +71,10 @@ impl Watches {
         }
         self.job = Some(worker.start("judging formulas", move |control| {
             let judged = open.into_iter().map(|(node, at, formula)| {
-                let verdict = control.check().and_then(|()| at.probe(&[], control).holds(&formula));
+                let verdict = control.check().and_then(|()| match knower {
+                    Some(role) => as_role::verdict(&at, role, &formula, control),
+                    None => at.probe(&[], control).holds(&formula).map(Some),
+                });
                 (node, formula, verdict)
             });
             Ok(judged.collect())

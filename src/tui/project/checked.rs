@@ -5,15 +5,19 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use super::Project;
 use crate::check::Analysis;
 use crate::editor::Revision;
 use crate::files::{Document, Version};
 use crate::ide::{Review, Snapshot};
-use crate::syntax::{FileId, Reader, Source, Span};
+use crate::syntax::{Diagnostic, FileId, Reader, Source, Span};
+use crate::timeline::Play;
 
 #[derive(Debug, Clone)]
 pub struct Checked {
     pub analysis: Arc<Analysis>,
+    /// What is wrong with the text of the open play.
+    in_play: Vec<Diagnostic>,
     revisions: Vec<Revision>,
 }
 
@@ -25,23 +29,33 @@ pub struct Reviewed {
 
 impl Reviewed {
     pub fn of(checked: Checked) -> Reviewed {
-        Reviewed { review: Review::of(checked.analysis.clone()), checked }
+        let review = Review::of(checked.analysis.clone()).with_problems(checked.in_play.clone());
+        Reviewed { review, checked }
     }
 }
 
 /// One version of each document, with its name, for another thread to read.
-pub struct Versions(Vec<(String, Version)>);
+pub struct Versions {
+    all: Vec<(String, Version)>,
+    /// How many of them are rules. After those comes a play.
+    rules: usize,
+}
 
 impl Versions {
-    pub fn of(documents: &[Document], version: fn(&Document) -> Version) -> Versions {
-        Versions(documents.iter().map(|it| (it.name.clone(), version(it))).collect())
+    pub fn of(project: &Project, version: fn(&Document) -> Version) -> Versions {
+        let all = project.documents.iter().map(|it| (it.name.clone(), version(it))).collect();
+        Versions { all, rules: project.rules().len() }
+    }
+
+    fn source(&self, file: usize) -> Option<Source> {
+        self.all.get(file).map(|(name, version)| Source::new(name, version.text.to_string()))
     }
 
     /// This copies the texts, so it belongs on a worker.
     pub fn snapshot(&self) -> Snapshot {
-        let source =
-            |(name, version): &(String, Version)| Source::new(name, version.text.to_string());
-        Snapshot::new(source(&self.0[0]), self.0.get(1).map(source))
+        let mut rules = (0..self.rules).filter_map(|file| self.source(file));
+        let game = rules.next().expect("a project has a game");
+        Snapshot::new(game, rules.next()).with_companions(self.source(self.rules))
     }
 
     pub fn check(self, reader: &Mutex<Reader>) -> Checked {
@@ -49,15 +63,21 @@ impl Versions {
         // A long search fills the shared threads, and a save must not wait for it.
         let own = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
         let analysis = own.map_or_else(|_| analyse(), |threads| threads.install(analyse));
-        let revisions = self.0.iter().map(|(_, version)| version.revision).collect();
-        Checked { analysis: Arc::new(analysis), revisions }
+        let revisions = self.all.iter().map(|(_, version)| version.revision).collect();
+        let play = self.source(self.rules).and_then(|play| Play::parse(&play).err());
+        let moved = |error: Diagnostic| {
+            let span = Span::new(FileId(self.rules as u8), error.span.range());
+            Diagnostic::error(error.code, span, error.message)
+        };
+        let in_play = play.into_iter().flatten().map(moved).collect();
+        Checked { analysis: Arc::new(analysis), in_play, revisions }
     }
 }
 
 impl Checked {
-    /// Its places in the strategy are then no longer located.
-    pub fn forget_strategy(&mut self) {
-        self.revisions.truncate(1);
+    /// Its places in any later documents are then no longer located.
+    pub fn keep_documents(&mut self, count: usize) {
+        self.revisions.truncate(count);
     }
 
     pub fn is_current(&self, documents: &[Document]) -> bool {

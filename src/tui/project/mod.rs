@@ -1,4 +1,4 @@
-//! The open game, with its strategy if it has one: their texts, files, checks and drafts.
+//! The open game, with its strategy and a play if those are open: their texts, files, checks and drafts.
 //!
 //! Whatever reads the disk or parses a whole text runs on a worker. Checks, drafts and looks at
 //! the files go on while the user types; for a command, see [`awaiting`].
@@ -8,6 +8,7 @@ mod awaiting;
 mod checked;
 mod opening;
 mod outside;
+mod play_text;
 mod problems;
 mod recovering;
 mod renaming;
@@ -32,7 +33,7 @@ use super::component::Request;
 use super::job::{Job, Wake};
 use crate::editor::{Buffer, Revision};
 use crate::error::Result;
-use crate::files::{Document, Drafts, Folders, Unsaved, Watcher, disk};
+use crate::files::{Document, Drafts, Folders, MOST_DOCUMENTS, Unsaved, Watcher, disk};
 use crate::ide::{FileOffset, TextEdit};
 use crate::syntax::{FileId, Reader, Source, Span};
 
@@ -44,6 +45,8 @@ const DRAFT_DELAY: Duration = Duration::from_millis(200);
 pub struct Project {
     /// Indexed by [`FileId`].
     pub documents: Vec<Document>,
+    /// Whether the last of them is a play.
+    has_play: bool,
     /// The document in front.
     pub active: usize,
     /// The latest check of the buffers.
@@ -73,7 +76,7 @@ pub struct Project {
     watcher: Watcher,
     looking: Option<Job<Look>>,
     /// When each file was first seen missing or empty, which may be the middle of a save.
-    doubted: [Option<Instant>; 2],
+    doubted: [Option<Instant>; MOST_DOCUMENTS],
     /// The game's own plays, as they were last announced.
     plays: Vec<Source>,
 }
@@ -83,6 +86,7 @@ impl Project {
         let mut project = Project {
             seen: states(&documents),
             documents,
+            has_play: false,
             active: 0,
             live: None,
             chosen_problem: 0,
@@ -99,7 +103,7 @@ impl Project {
             draft_due: None,
             watcher: Watcher::new(wake.clone()),
             looking: None,
-            doubted: [None; 2],
+            doubted: Default::default(),
             plays: Vec::new(),
             folders,
             wake,
@@ -116,15 +120,17 @@ impl Project {
             FileCommand::Run => {
                 self.documents.iter_mut().for_each(Document::commit);
                 self.reload();
+                self.look_again();
                 self.say("Running the rules as they are in the editor.");
             }
             FileCommand::Open => self.pick_game(),
             FileCommand::New => self.open_game(String::new()),
             FileCommand::OpenPlay => self.pick_play(),
+            FileCommand::EditPlay => self.pick_play_to_edit(),
             FileCommand::OpenStrategy => self.ask_strategy(),
             FileCommand::Other if self.documents.len() == 1 => self.ask_strategy(),
             FileCommand::Other => {
-                self.active = 1 - self.active;
+                self.active = (self.active + 1) % self.documents.len();
                 self.request(Request::Focus(Pane::Editor));
             }
             FileCommand::Quit => {
@@ -151,7 +157,7 @@ impl Project {
 
     /// The present texts, for a worker.
     pub fn versions(&self) -> Versions {
-        Versions::of(&self.documents, Document::version)
+        Versions::of(self, Document::version)
     }
 
     /// Replaces places in the present texts, as one step of undo in each.
@@ -182,9 +188,14 @@ impl Project {
 
     /// Checks the committed texts; [`Project::loaded`] gives the result.
     fn reload(&mut self) {
-        let versions = Versions::of(&self.documents, |document| document.committed.clone());
+        let versions = Versions::of(self, |document| document.committed.clone());
         let reader = self.reader.clone();
         self.loading = Some(Job::start(&self.wake, move |_| Ok(versions.check(&reader))));
+    }
+
+    /// Takes up a document's newly committed text.
+    fn take_up(&mut self, file: usize) {
+        if self.is_play(file) { self.look_again() } else { self.reload() }
     }
 
     /// The result of a reload, once. It waits until the reload is `patience` old.
@@ -197,10 +208,18 @@ impl Project {
                 self.checking = Some(Job::start(&self.wake, move |_| Ok(Reviewed::of(checked))));
             }
             if !checked.analysis.has_errors() {
-                self.running = Some(checked.clone());
+                let mut running = checked.clone();
+                running.keep_documents(checked.analysis.sources.len());
+                self.running = Some(running);
             }
         }
         Some(result)
+    }
+
+    /// Whether a check, a load or a command is still to come.
+    #[cfg(test)]
+    pub fn is_working(&self) -> bool {
+        self.is_loading() || self.is_waiting() || !self.is_checked()
     }
 
     pub fn is_loading(&self) -> bool {

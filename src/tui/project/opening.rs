@@ -1,10 +1,12 @@
 //! Opens games, strategies and plays.
 
 use std::path::Path;
+use std::time::Instant;
 
 use super::Project;
 use crate::files::disk::{self, file_name};
 use crate::files::{Draft, Opened};
+use crate::ide::FileKind;
 use crate::syntax::Source;
 use crate::tui::Pane;
 use crate::tui::component::Request;
@@ -76,6 +78,9 @@ impl Project {
 
     /// Without a name, a new game.
     pub(super) fn open_game(&mut self, name: String) {
+        if FileKind::of(&name) == FileKind::Play {
+            return self.edit_play_at(name, 0);
+        }
         self.open(name, 0, bundled::template(), Project::replace_game);
     }
 
@@ -85,7 +90,7 @@ impl Project {
     }
 
     /// A name that cannot be opened is turned down before anything is asked about unsaved edits.
-    fn open_typed(&mut self, typed: &str, file: usize, template: &'static str, take: Take) {
+    fn open_typed(&mut self, typed: &str, file: usize, template: &'static str, take: impl Take) {
         let name = self.name_of(typed);
         self.read(name.clone(), template, move |project, read| match read {
             Err(error) => project.reject(error),
@@ -98,7 +103,13 @@ impl Project {
     }
 
     /// In the place of the documents from `file` on, once they are saved or given up.
-    fn open(&mut self, name: String, file: usize, template: &'static str, take: Take) {
+    pub(super) fn open(
+        &mut self,
+        name: String,
+        file: usize,
+        template: &'static str,
+        take: impl Take,
+    ) {
         let read = Request::project(move |project| {
             project.read(name.clone(), template, move |project, read| match read {
                 Ok(opened) => take(project, opened),
@@ -128,18 +139,22 @@ impl Project {
         self.close(Request::OpenGame(game));
     }
 
-    /// In the place of the one before, if there was one. Earlier checks no longer apply.
     fn set_strategy(&mut self, strategy: Opened) {
-        self.documents.truncate(1);
-        self.documents.push(strategy.into());
-        self.active = 1;
-        (self.live, self.checking) = (None, None);
-        self.running.iter_mut().for_each(super::Checked::forget_strategy);
+        self.put_document(1, strategy, false);
         self.reload();
+    }
+
+    /// In the place of the documents from `file` on. Earlier checks no longer apply.
+    pub(super) fn put_document(&mut self, file: usize, opened: Opened, is_play: bool) {
+        self.documents.truncate(file);
+        self.documents.push(opened.into());
+        (self.active, self.has_play) = (file, is_play);
+        (self.live, self.checking, self.check_due) = (None, None, Some(Instant::now()));
+        self.running.iter_mut().for_each(|running| running.keep_documents(file));
         self.look_again();
-        self.request(Request::NewStrategy);
+        self.request(Request::NewDocument(file));
         self.request(Request::Focus(Pane::Editor));
-        self.offer_drafts(1);
+        self.offer_drafts(file);
     }
 
     /// What a game that has just been opened needs.
@@ -190,4 +205,6 @@ impl Project {
 }
 
 /// What to do with a text that has been read.
-type Take = fn(&mut Project, Opened);
+pub(super) trait Take: Fn(&mut Project, Opened) + Copy + 'static {}
+
+impl<F: Fn(&mut Project, Opened) + Copy + 'static> Take for F {}

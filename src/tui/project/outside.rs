@@ -59,12 +59,12 @@ impl Project {
     fn start_look(&self) -> Job<Look> {
         let rereads: Vec<_> = self.documents.iter().map(Document::reread).collect();
         let origins: Vec<_> = self.documents.iter().map(|it| it.origin.clone()).collect();
-        let watcher = self.watcher.clone();
+        let (watcher, has_strategy) = (self.watcher.clone(), self.rules().len() > 1);
         Job::start(&self.wake, move |_| {
             // A link may lead elsewhere now, or the folder may be a new one.
             watcher.watch(&origins.iter().filter_map(|origin| origin.path()).collect::<Vec<_>>());
             // A game's own plays need not follow a strategy.
-            let plays = if let [game] = &origins[..] { game.plays() } else { Vec::new() };
+            let plays = if has_strategy { Vec::new() } else { origins[0].plays() };
             Ok(Look { found: rereads.into_iter().map(|reread| reread.run()).collect(), plays })
         })
     }
@@ -73,6 +73,7 @@ impl Project {
         for (file, found) in found.into_iter().enumerate() {
             self.take_found(file, found, &mut may_ask);
         }
+        let plays = self.with_open_play(plays);
         fn contents(play: &Source) -> (&str, &str) {
             (&play.name, play.text())
         }
@@ -109,7 +110,7 @@ impl Project {
             }
             (_, Some(theirs)) => self.take_theirs(file, theirs),
             (OnDisk::Unreadable(cause), _) => {
-                self.request(Request::MarkStale);
+                self.outbox.extend((!self.is_play(file)).then_some(Request::MarkStale));
                 self.fail(format!("Cannot reload {name}: {cause}"));
             }
             _ if is_edited => {
@@ -126,7 +127,7 @@ impl Project {
         let was_displaced = self.documents[file].buffer.is_displaced();
         self.documents[file].adopt(theirs);
         self.request(Request::Reloaded { file, was_displaced });
-        self.reload();
+        self.take_up(file);
         self.say(format!("Reloaded {}.", self.documents[file].name));
     }
 

@@ -42,8 +42,11 @@ impl Project {
     pub fn rename(&mut self, new: &str) {
         let (texts, cursor, new) = (self.versions(), self.cursor(), new.trim().to_owned());
         let (game, open) = (self.documents[0].path().map(Path::to_owned), self.documents.len());
+        let open_play =
+            self.documents.get(self.rules().len()).and_then(|it| it.path()).map(Path::to_owned);
         let find = move || {
             let mut plays = game.as_deref().map(PlayFile::beside).unwrap_or_default();
+            plays.retain(|play| Some(&play.path) != open_play.as_ref());
             let source =
                 |play: &PlayFile| Source::new(disk::file_name(&play.path), play.old.as_str());
             let snapshot = texts.snapshot().with_companions(plays.iter().map(source));

@@ -73,7 +73,7 @@ impl Project {
             Ok(saved) => {
                 project.documents[file].note_saved(saved);
                 project.look_again();
-                project.reload();
+                project.take_up(file);
                 project.say(format!("Saved {}.", project.folders.shorten(&path)));
                 project.request(next);
             }

@@ -1,19 +1,8 @@
 //! Whole screens, pinned as snapshots. The editor's text and the hints are left out of them.
 
-use std::sync::Arc;
-
-use crossterm::event::KeyEvent;
 use insta::assert_snapshot;
-use ratatui::buffer::Buffer as Cells;
 
 use super::*;
-use crate::tui::Depth;
-use crate::tui::component::Request;
-use crate::tui::panes::tests::spelt;
-
-const SMALL: (u16, u16) = (80, 24);
-const MEDIUM: (u16, u16) = (120, 36);
-const LARGE: (u16, u16) = (200, 50);
 
 /// Cards are nested terms, and the dealer's second card is hidden.
 const CARDS: &str = "(role ann) (role bob) (role random) (init (turn 1)) (succ 1 2) (succ 2 3)
@@ -33,77 +22,19 @@ const HIDDEN_MARK: &str = "(role ann) (role bob) (line 1) (line 2) (line 3)
     (<= (next (cell ?x ?y ?v)) (true (cell ?x ?y ?v)) (not (marked ?x ?y)))
     (<= (sees bob click) (marked ?x ?y))";
 
-struct Ide(App);
-
-impl Ide {
-    fn new(rules: &str, play: &str) -> Ide {
-        let start = Start {
-            documents: vec![Document::unnamed(rules)],
-            play: Some(Source::new("a.play", play)),
-            options: Options::default(),
-            patience: Patience::ENDLESS,
-            folders: Folders { working: ".".into(), drafts: None },
-            themes: Themes { settings: None, depth: Depth::None },
-            theme: Theme::dark(Depth::None),
-        };
-        let mut ide = Ide(App::new(start, Arc::new(|| {})));
-        ide.screen(MEDIUM);
-        ide
-    }
-
-    /// A bundled game at the end of its play.
-    fn bundled(name: &str) -> Ide {
-        let text = |name: &str| bundled::file(name).expect("a bundled file").text;
-        Ide::new(text(name), text(&format!("{name}.play")))
-    }
-
-    fn keys(&mut self, keys: &str) -> &mut Ide {
-        spelt(keys).for_each(|code| self.0.handle(Event::Key(KeyEvent::from(code))));
-        self
-    }
-
-    fn reload(&mut self, rules: &str) -> &mut Ide {
-        self.screen(MEDIUM);
-        let analysis = crate::check::Analysis::of(Source::new("game.kif", rules));
-        self.0.desk.request(Request::Load(Arc::new(analysis)));
-        self
-    }
-
-    /// Once nothing more is to come.
-    fn screen(&mut self, size: (u16, u16)) -> String {
-        let (started, mut last, mut repeats) = (Instant::now(), String::new(), 0);
-        while repeats < 5 {
-            assert!(started.elapsed() < Duration::from_secs(120), "it never settles:\n{last}");
-            std::thread::sleep(Duration::from_millis(10));
-            let screen = self.frame(size);
-            let desk = &self.0.desk;
-            let is_idle = !self.0.is_busy()
-                && desk.perspective.sample().is_some()
-                && desk.project.live.is_some();
-            repeats = if is_idle && screen == last { repeats + 1 } else { 0 };
-            last = screen;
-        }
-        last
-    }
-
-    fn frame(&mut self, (width, height): (u16, u16)) -> String {
-        let mut cells = Cells::empty(Rect::new(0, 0, width, height));
-        self.0.poll();
-        self.0.draw(&mut cells);
-        let editor = self.0.layout.inside(Pane::Editor).unwrap_or_default();
-        let row = |row: Rect| {
-            let symbols = row
-                .positions()
-                .map(|at| if editor.contains(at) { " " } else { cells[at].symbol() });
-            symbols.collect::<String>().trim_end().to_owned() + "\n"
-        };
-        Rect::new(0, 0, width, height - 1).rows().map(row).collect()
-    }
-}
+/// Five roles vote at once on a leader that only the leader knows.
+const VOTE: &str = "(role ann) (role bob) (role cat) (role dan) (role eve) (role random) (init fresh)
+    (<= (voter ?r) (role ?r) (distinct ?r random))
+    (<= (legal random (crown ?r)) (true fresh) (voter ?r)) (<= (legal random noop) (not (true fresh)))
+    (<= (legal ?r noop) (voter ?r) (true fresh))
+    (<= (legal ?r approve) (voter ?r) (not (true fresh))) (<= (legal ?r reject) (voter ?r) (not (true fresh)))
+    (<= (next (king ?r)) (does random (crown ?r))) (<= (next (king ?r)) (true (king ?r)))
+    (<= (sees ?r crown) (does random (crown ?r)))
+    (<= (sees ?r (voted ?q ?v)) (voter ?r) (voter ?q) (does ?q ?v) (distinct ?v noop))";
 
 #[test]
 fn three_children_fit_a_small_terminal_at_every_step() {
-    let mut ide = Ide::new(bundled::file("muddy-children").unwrap().text, "");
+    let mut ide = Ide::new(text_of("muddy-children"), "");
     let steps = ["/110\n", "\n", "\n", "\n"].map(|keys| ide.keys(keys).screen(SMALL));
     assert_snapshot!(steps.join("\n"));
 }
@@ -146,7 +77,7 @@ fn a_role_sees_the_board_as_it_knows_it() {
 
 #[test]
 fn what_an_edit_changed_shows_at_every_size_and_focus() {
-    let rules = bundled::file("muddy-children").unwrap().text;
+    let rules = text_of("muddy-children");
     let mut ide = Ide::new(rules, "(step (random (muddy 1 1 0))) (step)");
     ide.reload(&format!("{rules} (<= (sees ann mirror) (true (has ann mud)))"));
     assert_snapshot!(ide.keys("e").screen(SMALL));
@@ -159,4 +90,64 @@ fn what_an_edit_changed_shows_at_every_size_and_focus() {
 fn many_worlds_are_drawn_in_groups() {
     let mut ide = Ide::bundled("russian-cards");
     assert_snapshot!(ide.keys("<]g").screen(MEDIUM) + &ide.keys("]").screen(MEDIUM));
+}
+
+#[test]
+fn state_and_the_table_stay_in_view_beside_an_explanation() {
+    let mut ide = Ide::bundled("muddy-children");
+    assert_snapshot!(ide.keys("[w").screen(MEDIUM) + &ide.keys("g").screen(MEDIUM));
+}
+
+#[test]
+fn any_pane_fills_the_screen_and_comes_back() {
+    let mut ide = Ide::bundled("muddy-children");
+    for pane in Pane::ALL {
+        ide.0.set_focus(pane);
+        let before = ide.screen(MEDIUM);
+        ide.key(Key::alt('z')).cells(MEDIUM);
+        assert!(matches!(ide.0.layout.panes[..], [(only, _)] if only == pane), "{pane:?}");
+        assert_eq!(ide.key(Key::alt('z')).screen(MEDIUM), before);
+    }
+}
+
+#[test]
+fn rows_stay_put_during_a_vote_and_the_step_has_names() {
+    let mut ide = Ide::new(VOTE, "(step (random (crown bob)))");
+    let labels = |screen: String| -> Vec<String> {
+        let moves = screen.lines().skip(2).take(5);
+        moves.map(|row| row.split_whitespace().next().unwrap().to_owned()).collect()
+    };
+    for keys in ["", "→\n", "\n", "→\n", "\n"] {
+        assert_eq!(labels(ide.keys(keys).screen(SMALL)), ["│ann", "│bob", "│cat", "│dan", "│eve"]);
+    }
+    assert_snapshot!(ide.keys("\n").screen(MEDIUM));
+}
+
+#[test]
+fn a_random_step_keeps_the_moves_that_were_chosen() {
+    let mut votes = std::collections::BTreeSet::new();
+    for seed in 0..4 {
+        let mut ide =
+            Ide::of(Start { seed: Some(seed), ..start(VOTE, "(step (random (crown bob)))") });
+        ide.keys("→\n\nr").cells(SMALL);
+        let at = ide.0.desk.perspective.here().unwrap();
+        let vote: Vec<_> = at.moves().iter().map(|&it| at.game().show(it)).collect();
+        assert_eq!(vote[..2], ["reject", "approve"]);
+        votes.insert(vote);
+    }
+    assert!(votes.len() > 1, "the others are random");
+}
+
+#[test]
+fn enter_plays_on_from_an_explanation() {
+    let mut ide = Ide::new(text_of("muddy-children"), "(step (random (muddy 1 1 0)))");
+    ide.keys("w").shows("Enter play on Esc back to moves");
+    ide.keys("\n").shows("Why · step 2");
+}
+
+#[test]
+fn a_short_answer_takes_few_rows() {
+    let mut ide = Ide::bundled("monty-hall");
+    ide.keys("v").shows("No faults");
+    assert!(ide.0.layout.inside(Pane::Explore).unwrap().height <= 2);
 }

@@ -2,17 +2,14 @@
 //! lost text. `SHAKE_SEEDS=100 cargo test --lib shake` shakes for longer.
 
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use fastrand::Rng;
-use ratatui::buffer::Buffer as Cells;
 
 use super::*;
 use crate::files::{Draft, OnDisk, disk};
 use crate::tui::commands::{self, FileCommand};
-use crate::tui::{Depth, Key};
 
 const EVENTS: usize = 1500;
 const GAMES: [&str; 5] = ["muddy-children", "sensing", "tic-tac-toe", "monty-hall", "guards"];
@@ -43,6 +40,8 @@ impl Shaker {
             documents: vec![Document::open(folder, "game.kif", "").unwrap()],
             play: None,
             options: Options { max_worlds: 2000, max_facts: 100_000, ..Options::default() },
+            seat: None,
+            seed: Some(0),
             patience: Patience::ENDLESS,
             folders: Folders { working: folder.to_owned(), drafts: Some(folder.join(".drafts")) },
             themes: Themes { settings: None, depth },

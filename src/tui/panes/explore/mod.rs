@@ -249,7 +249,11 @@ impl Component for ExplorePane {
     }
 
     fn height(&self, width: usize, _: &Desk) -> usize {
-        usize::from(self.rows.height(width as u16, MOST_ROWS)).max(ACTIONS.len())
+        match (&self.running, &self.asked) {
+            (Some(running), _) => 1 + running.found.lock().len().min(MOST_ROWS),
+            (None, Some(_)) => self.rows.height(width as u16, MOST_ROWS).into(),
+            (None, None) => ACTIONS.iter().filter(|it| it.scope == KeyScope::Panes).count(),
+        }
     }
 
     fn draw(&mut self, canvas: &mut Canvas, _: &Desk) -> Option<Cell> {

@@ -29,16 +29,15 @@ use crate::tui::{Hint, Key, Pane, Theme};
 use k::K;
 use table::{FactTable, TableCell, TableLine};
 
-/// The column that says whether a fact holds, with a blank on each side.
-const TRUTH: usize = 5;
 /// Labels are cut to no less than this before the columns are.
 const LEAST_LABEL: usize = 14;
 /// How many lines decide the width of the labels.
 const MEASURED: usize = 500;
+const NEEDED_ROWS: usize = 7;
 
 #[derive(Default)]
 pub struct KnowledgePane {
-    /// Without common knowledge, and with it.
+    /// Without common knowledge, and with it. For a seated role: without the others, and with them.
     tables: [Lazy<FactTable>; 2],
     unfolded: BTreeSet<Signature>,
     line: usize,
@@ -65,9 +64,24 @@ impl KnowledgePane {
             };
             let (found, unfolded) = (view.found, self.unfolded.clone());
             let result = &self.tables[usize::from(with_common)];
+            let (knower, patience) = (view.knower(), view.patience()?);
             let table = view.demand(result, "laying out knowledge", move |at, control| {
-                let rows = facts::rows(at, &knowing.now, &knowing.before, control)?;
-                Ok(table::lay_out(at, &rows, found, &unfolded))
+                let Some(role) = knower else {
+                    let rows = facts::rows(at, &knowing.now, &knowing.before, control)?;
+                    return Ok(table::lay_out(at, &rows, found, &unfolded));
+                };
+                let [Some(now), Some(before)] =
+                    [&knowing.now, &knowing.before].map(|it| it.iter().flatten().next())
+                else {
+                    return Err(knowing.limit.clone().unwrap_or(Error::NoModel));
+                };
+                let work = || facts::rows_for(at, role, [now, before], with_common, control);
+                let rows = if with_common {
+                    patience.with("What the others know", control, work)?
+                } else {
+                    work()?
+                };
+                Ok(table::lay_out(at, &rows, knower, &unfolded))
             });
             table.map(Result::as_ref)
         };
@@ -92,6 +106,7 @@ impl KnowledgePane {
             Ok(knowing) => knowing.limit.as_ref(),
             Err(error) => Some(error),
         };
+        let limit = limit.or(self.tables[1].finished().and_then(|it| it.as_ref().err()));
         let excuse = limit.map(|error| format!("· {}", draw::unavailable(error)));
         let selected = self.selected(view).filter(|_| focused);
         let Some((line, Some(verdict))) = selected else { return excuse };
@@ -100,7 +115,14 @@ impl KnowledgePane {
         let who = verdict.role.map(|role| at.game().show_role(role));
         let value = if status == Status::True { "true" } else { "false" };
         let since = if verdict.cell.is_learnt { ", since this step" } else { "" };
+        let is_of_another = view.knower().is_some_and(|it| Some(it) != verdict.role);
+        let given = if line.holds { "" } else { ", if it is true" };
         Some(match (who, status) {
+            (Some(who), Status::Perhaps) => format!("{who} may or may not know {fact}{given}"),
+            (Some(who), Status::Open) if is_of_another => {
+                format!("{who} does not know {fact}{given}")
+            }
+            (Some(who), _) if is_of_another => format!("{who} knows {fact}{given}"),
             (Some(who), Status::Open) => format!("{who} does not know whether {fact}"),
             (Some(who), _) => format!("{who} knows that {fact} is {value}{since}"),
             (None, Status::Open) => format!("it is not common knowledge whether {fact}"),
@@ -116,9 +138,17 @@ impl KnowledgePane {
     ) -> Vec<(Rect, usize, Option<usize>)> {
         let (theme, mut drawn) = (canvas.theme, Vec::new());
         let (labels, columns) = widths(table, canvas.width());
-        let mut x = labels + TRUTH;
+        let mut x = labels + table.truth_width();
+        for y in 0..table.rows(usize::MAX).min(canvas.height()) {
+            columns.iter().fold(x, |x, width| {
+                canvas.put(x - 1, y, span("│", theme.border).into());
+                x + width + 1
+            });
+        }
         if !table.heads.is_empty() {
-            canvas.put(labels.saturating_sub(1), 0, span("holds", theme.dimmed).into());
+            if table.has_truth {
+                canvas.put(labels.saturating_sub(1), 0, span("holds", theme.dimmed).into());
+            }
             for (head, &width) in table.heads.iter().zip(&columns) {
                 // Cut without a sign, a group's name would read as that of its first role.
                 let name = match head.is_group {
@@ -140,8 +170,10 @@ impl KnowledgePane {
                 index,
                 None,
             ));
-            canvas.put(labels + 1, y, span(truth, style).into());
-            x = labels + TRUTH;
+            if table.has_truth {
+                canvas.put(labels + 1, y, span(truth, style).into());
+            }
+            x = labels + table.truth_width();
             for (place, verdict) in line.verdicts.iter().enumerate() {
                 let mut cell = Line::from(mark(verdict, theme));
                 let (indent, width) = match columns.get(place) {
@@ -184,6 +216,7 @@ fn mark(verdict: &TableCell, theme: &Theme) -> Span<'static> {
         Some(Status::True) => ("✓", theme.added),
         Some(Status::False) => ("✗", theme.removed),
         Some(Status::Open) => ("?", theme.warning),
+        Some(Status::Perhaps) => ("~", theme.text),
         None => ("·", theme.dimmed),
     };
     if verdict.cell.is_learnt { span(format!("+{sign}"), style.bold()) } else { span(sign, style) }
@@ -195,11 +228,12 @@ fn widths(table: &FactTable, width: usize) -> (usize, Vec<usize>) {
         table.lines.iter().take(MEASURED).map(|line| line.label.width()).max().unwrap_or(0);
     let mut columns: Vec<usize> = table.heads.iter().map(|head| head.name.width().max(2)).collect();
     if columns.is_empty() {
-        let room = width.saturating_sub(TRUTH + spelt_width(table));
+        let room = width.saturating_sub(table.truth_width() + spelt_width(table));
         return (labels.min(room.max(LEAST_LABEL).max(width / 3)), columns);
     }
     let room = |columns: &[usize]| {
-        (width + 1).saturating_sub(TRUTH + columns.iter().sum::<usize>() + columns.len())
+        (width + 1)
+            .saturating_sub(table.truth_width() + columns.iter().sum::<usize>() + columns.len())
     };
     for (least_column, least_label) in [(7, labels), (2, labels.min(LEAST_LABEL))] {
         while room(&columns) < least_label
@@ -230,7 +264,7 @@ fn full_width(table: &FactTable) -> usize {
         true => spelt_width(table),
         false => columns.iter().sum::<usize>() + columns.len(),
     };
-    labels + TRUTH + verdicts
+    labels + table.truth_width() + verdicts
 }
 
 impl GamePane for KnowledgePane {
@@ -263,6 +297,7 @@ impl GamePane for KnowledgePane {
 
     fn reset(&mut self, change: Changed, at: &Position, view: &mut Perspective) {
         self.tables = Default::default();
+        self.shows_k &= !view.is_seated();
         if change == Changed::Rules && self.drawn.is_empty() {
             self.verdict = Some(0);
         }
@@ -306,6 +341,11 @@ impl GamePane for KnowledgePane {
             return self.k.subject(at, view);
         }
         Some(match self.selected(view)? {
+            (line, cell) if view.is_seated() => {
+                let other = cell.and_then(|it| it.role).filter(|&it| Some(it) != view.seat());
+                let known = other.map(|_| facts::knows(at.game(), other, &line.atom, true));
+                Selected { formula: known.unwrap_or(line.atom.clone()), holds: None }
+            }
             (line, None) => Selected { formula: line.atom.clone(), holds: Some(line.holds) },
             (line, Some(verdict)) => Selected {
                 formula: facts::knows(at.game(), verdict.role, &line.atom, line.holds),
@@ -314,8 +354,13 @@ impl GamePane for KnowledgePane {
         })
     }
 
-    fn title(&self, _: &Position, _: &Perspective) -> String {
-        if self.shows_k { "K" } else { "✓ true ✗ false ? open" }.into()
+    fn title(&self, _: &Position, view: &Perspective) -> String {
+        match view.knower() {
+            _ if self.shows_k => "K",
+            Some(_) => "if true: ✓ knows ? does not ~ may",
+            None => "✓ true ✗ false ? open",
+        }
+        .into()
     }
 
     fn height(&self, width: usize, at: &Position, view: &Perspective) -> usize {
@@ -334,6 +379,10 @@ impl GamePane for KnowledgePane {
             None => {}
         }
         self.size.get().1
+    }
+
+    fn least_height(&self) -> usize {
+        NEEDED_ROWS
     }
 
     fn width(&self, at: &Position, view: &Perspective) -> usize {
@@ -366,11 +415,14 @@ impl GamePane for KnowledgePane {
         }
         let theme = canvas.theme;
         let table = canvas.readable(self.table(view))?;
-        // A few rows of a long table say little, so it gives way to words unless it has the focus.
-        let is_whole = !table.is_folded && table.rows(usize::MAX) <= canvas.height();
-        let words = match canvas.focused || is_whole {
-            true => Vec::new(),
-            false => doubts(table, canvas.width(), canvas.height()),
+        // Words stand in for a table that has no room at all, and fill what a folded one leaves.
+        let words = match canvas.height().saturating_sub(table.rows(usize::MAX)) {
+            _ if canvas.focused => Vec::new(),
+            _ if canvas.height() < table.rows(2) => doubts(table, canvas.width(), canvas.height()),
+            spare if table.is_folded => {
+                doubts(table, canvas.width(), spare).into_iter().take(spare).collect()
+            }
+            _ => Vec::new(),
         };
         let room = canvas.height().saturating_sub(words.len());
         let footnote = self.footnote(at, view, canvas.focused);
@@ -389,6 +441,7 @@ impl GamePane for KnowledgePane {
                 view.knowing(true).is_some_and(is_whole),
                 view.knowing(false).is_some_and(is_whole),
             ) {
+                (true, _) if view.knower().is_some() => "Nothing in the state is a secret.",
                 (true, _) => "The whole state is common knowledge.",
                 (_, true) => "Every role knows the whole state.",
                 _ => "",

@@ -27,9 +27,16 @@ pub struct FactTable {
     /// What each role is unsure of, in words, for when the lines do not show it all.
     pub doubts: Vec<Sentence>,
     pub is_folded: bool,
+    /// Whether a column says what holds. A seated role has only its own column for that.
+    pub has_truth: bool,
 }
 
 impl FactTable {
+    /// Of the column that says whether a fact holds, with a blank on each side.
+    pub fn truth_width(&self) -> usize {
+        if self.has_truth { 5 } else { 1 }
+    }
+
     /// How many rows the heads and up to `most` lines take.
     pub fn rows(&self, most: usize) -> usize {
         self.lines.len().min(most) + self.heads.len().min(1)
@@ -77,6 +84,7 @@ pub fn lay_out(
     unfolded: &BTreeSet<Signature>,
 ) -> FactTable {
     let (game, knowers) = (at.game(), at.game().knowers());
+    let is_all_seeing = rows.first().is_none_or(|row| row.cells.len() > knowers.len());
     let is_apart = |index: usize| !shares_rows(game) || Some(knowers[index]) == found;
     let column = |index: usize| {
         (
@@ -142,7 +150,7 @@ pub fn lay_out(
                 last.name = "others".into();
             }
         }
-        verdicts.push(verdict(knowers.len(), "common".into()));
+        verdicts.extend(is_all_seeing.then(|| verdict(knowers.len(), "common".into())));
         TableLine {
             label: label(game, group),
             atom: row.atom.clone(),
@@ -161,10 +169,15 @@ pub fn lay_out(
             false => lines.extend(group.chunks(1).map(|row| line(row, fold))),
         }
     }
-    let common = has_heads.then(|| Head { name: "common".into(), role: None, is_group: false });
+    let common = (has_heads && is_all_seeing).then(|| Head {
+        name: "common".into(),
+        role: None,
+        is_group: false,
+    });
     FactTable {
         heads: heads.into_iter().chain(common).collect(),
-        doubts: story::doubts(at, rows),
+        doubts: if is_all_seeing { story::doubts(at, rows) } else { Vec::new() },
+        has_truth: is_all_seeing,
         is_folded: lines.len() < rows.len(),
         lines,
     }

@@ -20,8 +20,11 @@ impl MovesPane {
         at: &Position,
         view: &Perspective,
     ) -> (Vec<MenuItem>, Vec<MenuItem>) {
+        if !self.roles.contains(&role) {
+            return Default::default();
+        }
         let origins = self.origins.ready().map(|origins| origins[role].as_slice());
-        let mut items = menu::present(at, role, origins);
+        let mut items = menu::present(at, role, view.legal(role), origins);
         if at.is_terminal() {
             return (items, Vec::new());
         }
@@ -48,6 +51,7 @@ impl MovesPane {
             self.menu.push(items);
         }
         self.menu.extend(at.is_terminal().then(|| vec![MenuItem::Over]));
+        self.share_bands(at, view);
         self.grid.settle(&self.lens());
         self.refilter(at);
         if let Some(term) = pointed {
@@ -69,23 +73,17 @@ impl MovesPane {
         self.sharers.get(band).is_some_and(Vec::is_empty)
     }
 
-    /// Roles with the same moves and the same choice share a band. The one that is choosing has its
-    /// own, between those before it and those after.
+    /// Roles that have the same one move share a band. Each that has a choice gets its own, so that
+    /// no row moves while the user chooses.
     pub(super) fn share_bands(&mut self, at: &Position, view: &Perspective) {
         let (roles, cursor) = (at.game().roles().len(), self.grid.band);
-        let likeness = |role: Role| {
-            let is_filtered = self.filter.as_ref().is_some_and(|filter| filter.role == role);
-            let is_apart = !shares_rows(at.game()) || view.found == Some(role) || is_filtered;
-            let side = (at.legal(role).len() > 1).then(|| role.cmp(&cursor));
-            // Which moves a role has elsewhere is known only from a sample of plays.
-            let is_pinned = |term| self.pinned == Some((role, term));
-            let is_here =
-                |item: &&MenuItem| !matches!(item, MenuItem::Illegal(term) if !is_pinned(*term));
-            let items: Vec<&MenuItem> = self.menu[role].iter().filter(is_here).collect();
-            (role, (is_apart.then_some(role), side, self.choice(role), items))
+        let likeness = |&role: &Role| {
+            let is_apart =
+                !shares_rows(at.game()) || view.found == Some(role) || view.legal(role).len() > 1;
+            (role, if is_apart { Err(role) } else { Ok(self.items(role, at, view).0) })
         };
         let mut sharers = vec![Vec::new(); roles];
-        for (group, _) in brief::by_role((0..roles).map(likeness)) {
+        for (group, _) in brief::by_role(self.roles.iter().map(likeness)) {
             let band = if group.contains(&cursor) { cursor } else { group[0] };
             sharers[band] = group;
         }

@@ -25,7 +25,12 @@ pub enum MenuItem {
 }
 
 /// A role's moves or goals at a position, without the moves that it has only elsewhere.
-pub fn present(at: &Position, role: Role, origins: Option<&[(Term, MoveOrigin)]>) -> Vec<MenuItem> {
+pub fn present(
+    at: &Position,
+    role: Role,
+    legal: &[Term],
+    origins: Option<&[(Term, MoveOrigin)]>,
+) -> Vec<MenuItem> {
     let or = |items: Vec<MenuItem>, none| if items.is_empty() { vec![none] } else { items };
     if at.is_terminal() {
         return or(at.goals(role).iter().copied().map(MenuItem::Goal).collect(), MenuItem::NoGoal);
@@ -39,9 +44,10 @@ pub fn present(at: &Position, role: Role, origins: Option<&[(Term, MoveOrigin)]>
         MoveOrigin::GameOnly => MenuItem::GameOnly(term),
         _ => MenuItem::Legal(term, Some(origin)),
     };
-    let items = match origins.filter(is_news) {
+    // Those of a stand-in are of no use to a role that cannot know its moves.
+    let items = match origins.filter(is_news).filter(|_| legal == at.legal(role)) {
         Some(origins) => origins.iter().map(item).collect(),
-        None => at.legal(role).iter().map(|&term| MenuItem::Legal(term, None)).collect(),
+        None => legal.iter().map(|&term| MenuItem::Legal(term, None)).collect(),
     };
     or(items, MenuItem::NoMove)
 }

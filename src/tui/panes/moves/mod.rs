@@ -8,6 +8,7 @@ mod notices;
 
 use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::layout::Position as Cell;
+use rustc_hash::FxHashSet;
 
 use crate::game::{Position, Role, Term};
 use crate::strategy::{self, Cheat, MoveOrigin};
@@ -23,8 +24,8 @@ use filter::Filter;
 use menu::MenuItem;
 use notices::{Notice, notices};
 
-/// Up to this many roles get a row before another pane gets a second.
-const MOST_NEEDED_ROWS: usize = 4;
+/// It gets these before another pane gets more than it needs most.
+const NEEDED_ROWS: usize = 5;
 const OVER: &str = "the game is over; step back to try another move";
 
 #[derive(Default)]
@@ -32,7 +33,11 @@ pub struct MovesPane {
     /// One band per role, and at the end of the game one more that says so.
     menu: Vec<Vec<MenuItem>>,
     grid: Grid,
+    /// Those that the user chooses for: all, or the one that they play as.
+    roles: Vec<Role>,
     chosen: Vec<Option<Term>>,
+    /// The roles whose moves the user has chosen here, and not just found preselected.
+    decided: FxHashSet<Role>,
     filter: Option<Filter>,
     /// A move that was typed, or kept from a play, and is listed even if it is not legal.
     pinned: Option<(Role, Term)>,
@@ -112,8 +117,8 @@ impl GamePane for MovesPane {
     fn act(&mut self, action: Action, focus: Pane, at: &Position, view: &mut Perspective) -> bool {
         match action {
             Action::Play if focus == Pane::Moves => self.confirm(at, view),
-            Action::PlayRandom if view.play_at_random() => {}
-            Action::Play | Action::PlayRandom => self.play(at, view),
+            Action::Play => self.play(at, view),
+            Action::PlayRandom => self.play_at_random(at, view),
             Action::Choose => self.choose(),
             Action::Filter => self.open_filter("", at, view),
             Action::ToggleElsewhere => self.toggle_elsewhere(at, view),
@@ -123,10 +128,16 @@ impl GamePane for MovesPane {
     }
 
     fn hear(&mut self, request: &Request, view: &mut Perspective) {
-        if let (&Request::FindRole(role), Some(at)) = (request, view.here()) {
-            self.close_filter(at, view);
-            (self.grid.band, self.grid.index) = (role, 0);
-            self.grid.index = self.chosen[role].map_or(0, |chosen| self.index_of(role, chosen));
+        let Some(at) = view.here().cloned() else { return };
+        match *request {
+            Request::FindRole(role) => {
+                self.close_filter(&at, view);
+                self.grid.band = role;
+                self.build(&at, view);
+                self.grid.index = self.chosen[role].map_or(0, |chosen| self.index_of(role, chosen));
+            }
+            Request::PlayOn => self.play(&at, view),
+            _ => {}
         }
     }
 
@@ -147,7 +158,9 @@ impl GamePane for MovesPane {
     fn poll(&mut self, at: &Position, view: &mut Perspective) {
         if strategy::is_enriched(at.game().analysis()) && !view.is_travelling() {
             view.demand(&self.origins, "asking the strategy", strategy::origins);
-            view.demand(&self.cheats, "looking for cheats", strategy::cheats);
+            if !view.is_seated() {
+                view.demand(&self.cheats, "looking for cheats", strategy::cheats);
+            }
         }
         let known = (view.sample().is_some(), self.origins.ready().is_some());
         if known != self.built_with {
@@ -156,8 +169,7 @@ impl GamePane for MovesPane {
         let pointed = self.item().and_then(MenuItem::as_move).map(|term| at.game().expr(term));
         let is_legal = self.item().and_then(MenuItem::as_legal).is_some();
         self.pointed = pointed.map(|expr| (view.node(), self.grid.band, expr, is_legal));
-        self.share_bands(at, view);
-        view.intend(self.intended(at));
+        view.intend(if view.is_seated() { Vec::new() } else { self.intended(view) });
     }
 
     fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool {
@@ -192,6 +204,7 @@ impl GamePane for MovesPane {
         self.close_filter(at, view);
         if let Some(chosen) = self.item().and_then(MenuItem::as_legal) {
             self.chosen[self.grid.band] = Some(chosen);
+            self.decided.insert(self.grid.band);
             if again {
                 self.confirm(at, view);
             }
@@ -214,8 +227,14 @@ impl GamePane for MovesPane {
         Some(self.item()?.subject(at.game(), self.grid.band))
     }
 
-    fn title(&self, at: &Position, _: &Perspective) -> String {
-        format!("step {}{}", at.step(), if at.is_terminal() { " · terminal" } else { "" })
+    fn title(&self, at: &Position, view: &Perspective) -> String {
+        let seat = view.seat().map(|it| format!(" · you are {}", at.game().show_role(it)));
+        format!(
+            "step {}{}{}",
+            view.step(),
+            seat.unwrap_or_default(),
+            if at.is_terminal() { " · terminal" } else { "" }
+        )
     }
 
     fn height(&self, width: usize, at: &Position, view: &Perspective) -> usize {
@@ -226,7 +245,7 @@ impl GamePane for MovesPane {
     }
 
     fn least_height(&self) -> usize {
-        self.sharers.iter().filter(|roles| !roles.is_empty()).count().clamp(1, MOST_NEEDED_ROWS)
+        NEEDED_ROWS
     }
 
     fn hints(&self, at: &Position, view: &Perspective) -> Vec<Hint> {
@@ -240,18 +259,22 @@ impl GamePane for MovesPane {
             hints.extend([Hint::new("Tab", "complete"), Hint::new("Esc", "close")]);
             return hints;
         }
-        let has_choice = (0..self.chosen.len()).any(|role| at.legal(role).len() > 1);
+        let has_choice = self.roles.iter().any(|&role| view.legal(role).len() > 1);
         let holds = self.subject(at, view).and_then(|subject| subject.holds);
         let can_go_on = view.timeline().ahead(view.node()).is_some();
         let can_select = self.menu.iter().any(|items| items.len() > 1);
         hints.push(hint(Action::Why, if holds == Some(false) { "why not" } else { "why" }));
-        hints.extend((at.step() > 0).then(|| hint(Action::Back, "back")));
+        hints.extend(view.is_seated().then(|| hint(Action::Seat, "lift the curtain")));
+        hints.extend((view.step() > 0).then(|| hint(Action::Back, "back")));
         hints.extend(can_select.then(|| Hint::new("←→", "select")));
         hints.extend(can_go_on.then(|| hint(Action::Forward, "forward")));
         hints.extend((holds == Some(false)).then(|| hint(Action::Find, "find a play")));
         if has_choice && !at.is_terminal() {
             hints.extend([hint(Action::Filter, "filter"), hint(Action::PlayRandom, "random")]);
         }
+        hints.extend(
+            (!view.is_seated() && !at.is_terminal()).then(|| hint(Action::Seat, "play as")),
+        );
         if !at.game().has_perfect_information() {
             hints.extend((at.step() > 0).then(|| hint(Action::WhyStep, "this step")));
             hints.push(hint(Action::NextView, "role's view"));

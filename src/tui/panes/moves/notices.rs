@@ -30,6 +30,12 @@ pub fn notices(
         let stale = if view.is_up_to_date() { "" } else { "Stale: the new rules do not run. " };
         add(format!("{stale}{}", draw::unavailable(error)), |it| it.error);
     }
+    if view.is_cut_short() {
+        add(
+            "The play stops here: its next step is no longer legal, and is kept for later.".into(),
+            |it| it.warning,
+        );
+    }
     let current = view.node();
     let obstacle = view.obstacle(current);
     if let Some(fault) = &obstacle {

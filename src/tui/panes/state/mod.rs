@@ -28,6 +28,7 @@ use sections::{Section, Shown};
 
 /// The facts go beside the board if they get at least this much room.
 const BESIDE: usize = 24;
+const NEEDED_ROWS: usize = 5;
 
 #[derive(Default)]
 pub struct StatePane {
@@ -36,6 +37,8 @@ pub struct StatePane {
     /// The role whose view is shown, if not the state itself.
     viewer: Option<Role>,
     known: Lazy<Arc<RoleView>>,
+    /// What the seated role was certain of at its last choice.
+    was_certain: Lazy<Vec<Term>>,
     odds: Lazy<Vec<BigRational>>,
     /// Whether the sections were built from the view.
     has_known: bool,
@@ -44,6 +47,7 @@ pub struct StatePane {
     /// Kept over a reload until the new sample is there.
     layout: Option<BoardLayout>,
     has_sample: bool,
+    was_seated: bool,
     prefers_list: bool,
     is_off_board: bool,
 }
@@ -62,7 +66,16 @@ impl StatePane {
         let known = self.known.ready().filter(|_| self.viewer.is_some()).cloned();
         self.has_known = known.is_some();
         let mut facts = match (&known, self.viewer) {
-            (Some(known), _) => known.certain.iter().map(|&fact| (Delta::Kept, fact)).collect(),
+            (Some(known), _) => {
+                let mut facts = Delta::between(
+                    self.was_certain.ready().unwrap_or(&known.certain),
+                    &known.certain,
+                );
+                facts.retain(|&(delta, fact)| {
+                    delta != Delta::Removed || known.possible.iter().all(|it| it.0 != fact)
+                });
+                facts
+            }
             (None, Some(_)) => Vec::new(),
             (None, None) => Delta::between(at.parent().unwrap_or(at).state(), at.state()),
         };
@@ -95,7 +108,10 @@ impl StatePane {
                 role: None,
             });
         }
-        self.sections.extend(sections::percepts(at, self.viewer, view.found));
+        // What a seated role has seen is told in This step.
+        if view.knower().is_none() {
+            self.sections.extend(sections::percepts(at, self.viewer, view.found));
+        }
         self.grid.settle(&self.lens());
     }
 
@@ -183,13 +199,25 @@ impl GamePane for StatePane {
 
     fn reset(&mut self, _: Changed, at: &Position, view: &mut Perspective) {
         (self.grid, self.is_off_board) = (Grid::default(), false);
-        (self.known, self.odds) = Default::default();
+        (self.known, self.was_certain, self.odds) = Default::default();
+        if view.is_seated() || self.was_seated {
+            (self.viewer, self.was_seated) = (view.knower(), view.is_seated());
+        }
         self.viewer.take_if(|role| !at.game().knowers().contains(role));
         self.build(at, view);
     }
 
     fn poll(&mut self, at: &Position, view: &mut Perspective) {
         if let Some(role) = self.viewer {
+            let since = view.since();
+            let recall = move |at: &Position, control: &Control| {
+                Ok(RoleView::of(at.path()[since], role, control)?.certain)
+            };
+            if view.is_seated()
+                && view.demand_at_rest(&self.was_certain, "taking a role's view", recall).is_none()
+            {
+                return;
+            }
             let look = move |at: &Position, control: &Control| {
                 RoleView::of(at, role, control).map(Arc::new)
             };
@@ -238,7 +266,7 @@ impl GamePane for StatePane {
         }
     }
 
-    fn subject(&self, at: &Position, _: &Perspective) -> Option<Selected> {
+    fn subject(&self, at: &Position, view: &Perspective) -> Option<Selected> {
         let (fact, holds) = match self.board.as_ref().filter(|_| !self.is_off_board) {
             Some(board) => board.selected(at.game()),
             None => match self.item()? {
@@ -249,6 +277,9 @@ impl GamePane for StatePane {
         };
         let formula = Keyword::True.apply(vec![fact]);
         let formula = match self.viewer {
+            Some(_) if view.is_seated() => {
+                return Some(Selected { formula, holds: holds.then_some(true) });
+            }
             Some(_) => table::knows(at.game(), self.viewer, &formula, true),
             None => formula,
         };
@@ -276,7 +307,9 @@ impl GamePane for StatePane {
 
     /// A board is worth little unless it is whole.
     fn least_height(&self) -> usize {
-        self.board.as_ref().map_or(1, |board| board.height() + usize::from(board.has_fault()))
+        self.board
+            .as_ref()
+            .map_or(NEEDED_ROWS, |board| board.height() + usize::from(board.has_fault()))
     }
 
     fn width(&self, at: &Position, _: &Perspective) -> usize {
@@ -285,6 +318,9 @@ impl GamePane for StatePane {
 
     fn height(&self, width: usize, at: &Position, _: &Perspective) -> usize {
         let bands = self.bands(at);
+        if let Some(Err(error)) = self.known.finished() {
+            return draw::paragraph(&draw::unavailable(error), width).len();
+        }
         let Some(board) = &self.board else { return Grid::height(&bands, width) };
         let columns = board_columns(board, &bands, width);
         let rows =

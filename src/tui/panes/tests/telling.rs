@@ -133,7 +133,7 @@ fn common_knowledge_that_takes_long_waits_to_be_asked_for() {
     rig.desk.perspective.unasked = Patience::NONE;
     rig.keys("/110\n\n\n\n")
         .shows(Pane::Knowledge, "(isMuddy cat) no ✗ ✗ +✗ ·\n")
-        .shows(Pane::Knowledge, "Common knowledge takes long; R works it out.")
+        .shows(Pane::Knowledge, "Common knowledge takes long; F9 works it out.")
         .shows(Pane::Story, "2 → 1 world for cat; cat ruled out 1")
         .keys("R")
         .shows(Pane::Knowledge, "(isMuddy cat) no ✗ ✗ +✗ +✗\n")

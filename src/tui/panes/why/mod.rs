@@ -8,8 +8,8 @@ use ratatui::layout::Position as Cell;
 use super::game_pane::{GamePane, NO_GAME, Topic};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explain::{self, Tree};
-use crate::game::{JointMove, Position};
+use crate::explain::{self, Tree, as_role};
+use crate::game::{JointMove, Position, Role};
 use crate::syntax::Span;
 use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
@@ -26,6 +26,7 @@ struct WhyQuestion {
     topic: Topic,
     at: Position,
     does: JointMove,
+    knower: Option<Role>,
 }
 
 #[derive(Default)]
@@ -48,7 +49,12 @@ pub struct WhyPane {
 
 impl WhyPane {
     fn ask(&mut self, topic: Topic, at: &Position, view: &mut Perspective) {
-        let asked = Some(WhyQuestion { topic, at: at.clone(), does: view.intended().clone() });
+        let asked = Some(WhyQuestion {
+            topic,
+            at: at.clone(),
+            does: view.intended().clone(),
+            knower: view.knower(),
+        });
         *self = WhyPane { asked, wants_highlight: true, rows: self.rows, ..WhyPane::default() };
         self.evaluate(view);
         view.request(Request::Focus(Pane::Why));
@@ -62,7 +68,10 @@ impl WhyPane {
     fn evaluate(&mut self, view: &Perspective) {
         let Some(asked) = self.asked.clone() else { return };
         (self.unfolding, self.is_outdated) = (None, false);
-        let work = move |control: &Control| Ok(vec![asked.answer(control)?]);
+        let blindness = view.blindness().cloned();
+        let work = move |control: &Control| {
+            Ok(vec![blindness.map_or_else(|| asked.answer(control), Err)?])
+        };
         self.job = Some(view.worker.start("explaining", work));
         self.take_in(view);
     }
@@ -90,14 +99,24 @@ impl WhyPane {
     fn destination(&self, at: &Position) -> Option<Vec<JointMove>> {
         let (item, asked) = (self.outline.items.get(self.list.selected)?, self.asked.as_ref()?);
         let history = item.node.history.clone().unwrap_or_else(|| asked.at.history());
-        Some(history).filter(|history| *history != at.history())
+        Some(history).filter(|history| asked.knower.is_none() && *history != at.history())
     }
 }
 
 impl WhyQuestion {
     fn answer(self, control: &Control) -> Result<Tree> {
+        match (self.knower, &self.topic) {
+            (None, _) => self.in_one_history(control),
+            (Some(role), Topic::Formula(formula)) => as_role::why(&self.at, role, formula, control),
+            (Some(role), _) => {
+                as_role::supposing(&self.at, role, self.in_one_history(control)?, control)
+            }
+        }
+    }
+
+    fn in_one_history(&self, control: &Control) -> Result<Tree> {
         let (at, does) = (&self.at, &self.does);
-        match self.topic {
+        match self.topic.clone() {
             Topic::Formula(formula) => explain::why(at, does, &formula, control),
             Topic::LastStep(formula) => {
                 explain::why(at.parent().unwrap_or(at), at.moves(), &formula, control)
@@ -145,8 +164,12 @@ impl GamePane for WhyPane {
             Topic::Literal(_) => change == Changed::Position,
             Topic::History(..) | Topic::Fallen(_) => false,
         };
-        let asked =
-            is_outdated.then(|| WhyQuestion { topic, at: at.clone(), does: JointMove::new() });
+        let asked = is_outdated.then(|| WhyQuestion {
+            topic,
+            at: at.clone(),
+            does: JointMove::new(),
+            knower: view.knower(),
+        });
         *self = WhyPane { asked, is_outdated, rows: self.rows, ..WhyPane::default() };
         view.request(Request::Highlight(None));
     }
@@ -188,7 +211,7 @@ impl GamePane for WhyPane {
     }
 
     fn enter(&mut self, at: &Position, view: &mut Perspective) {
-        let Some(history) = self.destination(at) else { return self.toggle(view) };
+        let Some(history) = self.destination(at) else { return view.request(Request::PlayOn) };
         self.is_visiting = true;
         view.visit(history);
     }
@@ -204,9 +227,9 @@ impl GamePane for WhyPane {
         is_here.then(|| Wish::Formula(formula.clone(), !holds))
     }
 
-    fn title(&self, at: &Position, _: &Perspective) -> String {
+    fn title(&self, at: &Position, view: &Perspective) -> String {
         match &self.asked {
-            Some(asked) if asked.at.history() == at.history() => format!("step {}", at.step()),
+            Some(asked) if asked.at.history() == at.history() => format!("step {}", view.step()),
             Some(asked) => format!("asked at step {} of another history", asked.at.step()),
             None => String::new(),
         }
@@ -224,13 +247,16 @@ impl GamePane for WhyPane {
         let Some(item) = self.outline.items.get(index) else {
             return vec![hint(Action::Ask, "query")];
         };
-        let mut hints = vec![Hint::new("↑↓", "line")];
+        let label = match self.destination(at) {
+            Some(_) if item.node.history.is_some() => Some("go to that history"),
+            Some(_) => Some("go back there"),
+            None => (!at.is_terminal()).then_some("play on"),
+        };
+        let mut hints = Vec::from_iter(label.map(|label| hint(Action::Enter, label)));
+        hints.extend([Hint::new("Esc", "back to moves"), Hint::new("↑↓", "line")]);
         let has_folds = (0..self.outline.items.len()).any(|it| self.outline.is_folded(it));
         hints.extend(has_folds.then(|| Hint::new("→", "unfold ▸")));
         hints.extend(self.outline.is_open(index).then(|| Hint::new("←", "fold")));
-        let label =
-            if item.node.history.is_some() { "go to that history" } else { "go back there" };
-        hints.extend(self.destination(at).map(|_| hint(Action::Enter, label)));
         hints.push(hint(Action::ToRule, "edit the rule"));
         let is_formula =
             self.asked.as_ref().is_some_and(|it| matches!(it.topic, Topic::Formula(_)));

@@ -7,6 +7,7 @@ mod picture;
 use std::collections::BTreeSet;
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
+use num_bigint::BigUint;
 use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
@@ -21,7 +22,7 @@ use crate::tui::component::Request;
 use crate::tui::draw::{Canvas, span};
 use crate::tui::perspective::{Changed, Lazy, Perspective};
 use crate::tui::text::wrap_line;
-use crate::tui::{Hint, Key, Pane};
+use crate::tui::{Hint, Key};
 use crate::wording::{counted, grouped, short_list};
 use picture::Picture;
 
@@ -31,16 +32,16 @@ const NEIGHBOURHOOD: usize = 14;
 /// Worlds with longer labels are numbered instead, and a few of them get their facts as captions.
 const WIDEST_LABEL: usize = 16;
 const MOST_CAPTIONS: usize = 10;
-/// A class of this many is drawn as a group. Past that many worlds in all, dropped ones that
-/// outnumber the rest are summed up.
+/// A class of this many is drawn as a group.
 const LEAST_GROUP: usize = 4;
-const MOST_ONE_BY_ONE: usize = 10;
-/// The same at every step, so that the picture stays where it is.
-const ROWS: usize = 17;
-const GROUPED_ROWS: usize = 12;
+const MOST_ROWS: usize = 12;
+/// Of the words on the selected world, which stand beside the picture if there is room.
+const WORDS_WIDTH: usize = 42;
+const WIDE: usize = 100;
 
 struct Placed {
     graph: Graph,
+    histories: BigUint,
     captions: Vec<String>,
     links: Vec<Link>,
     points: Vec<layout::Coordinates>,
@@ -58,16 +59,12 @@ pub struct WorldsPane {
 }
 
 fn place(at: &Position, control: &Control) -> Result<Placed> {
-    let size = at.possible(Observer::Common, control)?.size();
+    let linked = at.possible(Observer::Common, control)?;
+    let size = linked.size();
     let limit = if size.exceeds(MOST_WORLDS) { NEIGHBOURHOOD } else { MOST_WORLDS };
     let mut graph = Graph::of(at, limit, control)?;
     let live = graph.vertices.iter().filter(|vertex| !vertex.dropped).count();
-    let is_summed = graph.dropped.count > graph.worlds.count
-        && &graph.dropped.count + &graph.worlds.count > MOST_ONE_BY_ONE.into();
-    if is_summed {
-        graph.vertices.truncate(live + 1);
-        graph.classes.retain(|class| !class.dropped);
-    }
+    let is_summed = graph.sum_up_the_fallen();
     let has_group = graph.classes.iter().any(|class| class.members.len() >= LEAST_GROUP);
     let (mut captions, is_roomy) = (Vec::new(), graph.vertices.len() <= MOST_CAPTIONS);
     if graph.vertices.iter().any(|vertex| vertex.label.width() > WIDEST_LABEL) {
@@ -80,7 +77,15 @@ fn place(at: &Position, control: &Control) -> Result<Placed> {
     let labels: Vec<&str> = graph.vertices.iter().map(|vertex| vertex.label.as_str()).collect();
     let (points, capacity) = layout::place(&labels, &links);
     let is_grouped = is_summed || has_group || graph.worlds.exceeds(live);
-    Ok(Placed { graph, captions, links, points, capacity, is_grouped })
+    Ok(Placed {
+        histories: linked.histories(),
+        graph,
+        captions,
+        links,
+        points,
+        capacity,
+        is_grouped,
+    })
 }
 
 /// The shortest first, since a caption may be cut.
@@ -180,6 +185,8 @@ impl WorldsPane {
 }
 
 impl GamePane for WorldsPane {
+    const IS_ALL_SEEING: bool = true;
+
     fn has_content(&self, at: &Position) -> bool {
         !at.game().has_perfect_information()
     }
@@ -213,10 +220,7 @@ impl GamePane for WorldsPane {
 
     fn enter(&mut self, _: &Position, view: &mut Perspective) {
         match self.placed.ready().and_then(|placed| placed.graph.vertices.get(self.selected)) {
-            Some(_) if self.selected == 0 && !view.play_forced() => {
-                view.request(Request::Focus(Pane::Moves))
-            }
-            Some(_) if self.selected == 0 => {}
+            Some(_) if self.selected == 0 => view.request(Request::PlayOn),
             Some(vertex) => view.visit(vertex.history.clone()),
             None => {}
         }
@@ -234,23 +238,38 @@ impl GamePane for WorldsPane {
     }
 
     fn title(&self, _: &Position, view: &Perspective) -> String {
-        let Some(Ok(Placed { graph, .. })) = self.placed(view) else { return String::new() };
+        let Some(Ok(Placed { graph, histories, .. })) = self.placed(view) else {
+            return String::new();
+        };
         let mut title = graph.worlds.to_string();
+        if *histories != graph.worlds.count {
+            title = format!("{} in {title}", counted(histories, "history"));
+        }
         let shown = graph.vertices.iter().filter(|vertex| !vertex.dropped).count();
         if graph.worlds.exceeds(shown) {
             title += &format!(", the nearest {shown} shown");
         }
         if graph.dropped.exceeds(0) {
-            title += &format!(", {} dropped out", grouped(&graph.dropped.count));
+            title += &format!(
+                ", {} dropped out",
+                if *histories == graph.worlds.count {
+                    grouped(&graph.dropped.count)
+                } else {
+                    graph.dropped.to_string()
+                }
+            );
         }
         title
     }
 
-    fn height(&self, _: usize, _: &Position, view: &Perspective) -> usize {
-        match self.placed(view) {
-            Some(Ok(placed)) if placed.is_grouped => GROUPED_ROWS,
-            _ => ROWS,
-        }
+    fn height(&self, width: usize, at: &Position, view: &Perspective) -> usize {
+        let Some(Ok(placed)) = self.placed(view) else { return MOST_ROWS };
+        let words = 4 + at.game().knowers().len().min(4);
+        let picture = match placed.is_grouped {
+            true => MOST_ROWS,
+            false => (1 + 2 * placed.capacity).min(MOST_ROWS),
+        };
+        if width >= WIDE { picture.max(words) } else { picture + words }
     }
 
     fn hints(&self, at: &Position, _: &Perspective) -> Vec<Hint> {
@@ -268,8 +287,8 @@ impl GamePane for WorldsPane {
     fn draw(&mut self, canvas: &mut Canvas, at: &Position, view: &Perspective) -> Option<Cell> {
         canvas.available(self.placed(view))?;
         let (placed, initials) = (self.placed.ready()?, initials(at.game()));
-        let area = match canvas.width() >= 100 {
-            true => canvas.take_columns(canvas.width() - 42),
+        let area = match canvas.width() >= WIDE {
+            true => canvas.take_columns(canvas.width() - WORDS_WIDTH),
             false => canvas.take_rows(canvas.height() - (canvas.height() / 3).min(6)),
         };
         let picture = Picture {

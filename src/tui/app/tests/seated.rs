@@ -1,0 +1,99 @@
+//! Playing as one role.
+
+use insta::assert_snapshot;
+
+use super::*;
+
+/// Ann calls a coin that only bob has seen, after he has hummed a tune.
+const COIN: &str = "(role ann) (role bob) (role random) (side heads) (side tails) (init (at 0))
+    (succ 0 1) (succ 1 2) (succ 2 3) (<= (next (at ?n)) (true (at ?m)) (succ ?m ?n))
+    (<= (legal random (toss ?s)) (true (at 0)) (side ?s)) (<= (legal random noop) (not (true (at 0))))
+    (<= (legal bob hum) (true (at 1))) (<= (legal bob noop) (not (true (at 1))))
+    (<= (legal ann (call ?s)) (true (at 2)) (side ?s)) (<= (legal ann noop) (not (true (at 2))))
+    (<= (next (coin ?s)) (does random (toss ?s))) (<= (next (coin ?s)) (true (coin ?s)))
+    (<= (sees bob ?s) (does random (toss ?s))) (<= (sees ann tune) (does bob hum))
+    (<= (next won) (does ann (call ?s)) (true (coin ?s))) (<= terminal (true (at 3)))
+    (<= (goal ?r 100) (role ?r) (true won)) (<= (goal ?r 0) (role ?r) (not (true won)))";
+const TAILS: &str = "(step (random (toss tails)))";
+
+#[test]
+fn steps_without_a_choice_go_by_and_are_told() {
+    let mut ide = Ide::seated("ann", COIN, TAILS);
+    assert_snapshot!(ide.screen(MEDIUM) + &ide.screen(SMALL));
+}
+
+#[test]
+fn the_curtain_lifts_at_the_end_on_the_real_play() {
+    Ide::seated("ann", COIN, TAILS)
+        .keys("→\n")
+        .shows("The game is over, with 100 for ann. The curtain is up.")
+        .shows("start › (toss tails) › bob: hum › [ann: (call tails)]")
+        .keys("⌫S")
+        .shows("Save the play as");
+}
+
+#[test]
+fn a_key_lifts_the_curtain_and_seats_the_user_again() {
+    Ide::seated("ann", COIN, TAILS)
+        .keys("S")
+        .shows("That is not for ann's eyes")
+        .keys("a")
+        .shows("start › (toss tails) › [bob: hum]")
+        .keys("⌫abob\n")
+        .shows("step 1 · you are bob")
+        .shows("start › [sees tails] › hum");
+}
+
+#[test]
+fn queries_watches_and_explanations_say_what_is_open() {
+    Ide::seated("ann", COIN, TAILS)
+        .keys(":(true (coin tails))\n")
+        .shows("? (true (coin tails)) may hold")
+        .shows("1/2 (50.0%) for ann")
+        .keys("+")
+        .shows("(true (coin tails)) ✗ ? [?]")
+        .keys("w")
+        .shows("ann cannot tell whether (true (coin tails)): it holds in 1 of 2 histories")
+        .shows("it fails, for one, after step 1: (toss heads)")
+        .keys(":(knows bob (true (coin ?s)))\n")
+        .shows("0 answers, and 2 that may hold");
+}
+
+#[test]
+fn new_rules_replay_the_hidden_moves() {
+    Ide::seated("ann", COIN, TAILS)
+        .reload(&format!("{COIN} (<= (sees ann ?s) (does bob hum) (true (coin ?s)))"))
+        .shows("ann now knows (coin tails).")
+        .reload(&COIN.replace("bob hum", "bob sing"))
+        .shows("The play stops here: its next step is no longer legal")
+        .reload(COIN)
+        .shows("step 2 · you are ann")
+        .reload(&COIN.replace("ann", "amy"))
+        .shows("ann is not a player")
+        .shows("step 2 · you are ann");
+}
+
+#[test]
+fn a_move_that_may_be_legal_is_offered_and_can_be_refused() {
+    let rules = COIN.replace("(true (at 2)) (side ?s)", "(true (at 2)) (true (coin ?s))");
+    Ide::seated("ann", &rules, TAILS)
+        .keys("\n")
+        .shows("(call heads) is not legal here, although ann could not know that.")
+        .keys("→\n")
+        .shows("The game is over");
+}
+
+#[test]
+fn play_goes_on_where_the_information_set_is_too_large() {
+    let options = Options {
+        max_worlds: 1,
+        representation: crate::game::Representation::List,
+        ..Options::default()
+    };
+    Ide::of(Start { seat: Some(Expr::symbol("ann")), options, ..start(COIN, TAILS) })
+        .shows("step 2 · you are ann")
+        .shows("In step 2, ann saw tune.")
+        .shows("Not available")
+        .keys("→\n")
+        .shows("with 100 for ann");
+}

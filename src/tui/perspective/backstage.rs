@@ -1,0 +1,225 @@
+//! What goes on behind the curtain while the user plays as a role: the other roles move, and the
+//! real play is turned into that role's [`Sight`] of it. It all runs on a worker.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::journey::{Arrival, LONGEST_RUN};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::game::{JointMove, Observer, Position, Role, Term};
+use crate::syntax::{Expr, Keyword};
+use crate::timeline::legal_atom;
+use crate::tui::actions::{self, Action};
+
+/// The work that following the role's information set through one step gets unasked: some seconds.
+const UNASKED_WORK: u64 = 1 << 27;
+
+/// All that a role has of a play. Two plays that look alike to it give the same sight.
+pub struct Sight {
+    pub role: Role,
+    /// One history that looks like the play, in a copy of the game that has met no other kind.
+    pub stand_in: Position,
+    /// For the start and after each step.
+    pub moments: Vec<Moment>,
+    /// Why the stand-in is shorter than the play, if it is.
+    pub limit: Option<Error>,
+}
+
+pub struct Moment {
+    /// The moves that the role saw of the step that led here, its own among them.
+    pub moves: Vec<Term>,
+    pub percepts: Vec<Term>,
+    /// The moves that are legal for it, or may be.
+    pub offered: Vec<Term>,
+}
+
+/// What is to happen once a journey has arrived.
+#[derive(Clone)]
+pub enum Cue {
+    Stay,
+    /// Play on until the role has a choice.
+    GoOn,
+    /// The same, after this move of the role's.
+    Move(Expr),
+}
+
+/// It serves one role under one version of the rules.
+pub struct Backstage {
+    role: Role,
+    start: Position,
+    stand_in: Position,
+    /// Along the last play: each joint move, and the moves that the role was then offered.
+    offers: Vec<(JointMove, Vec<Term>)>,
+    /// The first step at which the information set was too large, and how.
+    limit: Option<(usize, Error)>,
+    work: u64,
+}
+
+impl Backstage {
+    /// The one in the slot, unless that is of other rules.
+    pub fn of<'a>(
+        slot: &'a mut Option<Backstage>,
+        name: &Expr,
+        at: &Position,
+        control: &Control,
+    ) -> Result<&'a mut Backstage> {
+        let game = at.game();
+        if let Some(kept) =
+            slot.take().filter(|it| Arc::ptr_eq(it.start.game().analysis(), game.analysis()))
+        {
+            return Ok(slot.insert(kept));
+        }
+        Ok(slot.insert(Backstage {
+            role: game.player_named(name)?,
+            start: at.path()[0].clone(),
+            stand_in: game.copy(control)?.start(control)?,
+            offers: Vec::new(),
+            limit: None,
+            work: UNASKED_WORK,
+        }))
+    }
+
+    /// From now on, the information set is followed however long that takes.
+    pub fn be_patient(&mut self) {
+        self.offers.truncate(self.limit.take().map_or(usize::MAX, |(step, _)| step));
+        self.work = u64::MAX;
+    }
+
+    pub fn perform(
+        &mut self,
+        mut arrival: Arrival,
+        cue: Cue,
+        seed: u64,
+        control: &Control,
+    ) -> Result<Arrival> {
+        if !matches!(cue, Cue::Stay) && arrival.error.is_none() {
+            self.play_on(&mut arrival, cue, &mut Rng::with_seed(seed), control)?;
+        }
+        let sight = (!arrival.is_over).then(|| self.sight(&arrival.end, control)).transpose()?;
+        Ok(Arrival { sight, ..arrival })
+    }
+
+    fn play_on(
+        &mut self,
+        arrival: &mut Arrival,
+        cue: Cue,
+        random: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
+        let (game, first) = (arrival.end.game().clone(), arrival.end.step());
+        let mut chosen = if let Cue::Move(chosen) = cue { Some(game.term(&chosen)?) } else { None };
+        arrival.end.play_on(LONGEST_RUN, control, |at| {
+            let own = match (chosen.take(), self.offered(at, control)?) {
+                (None, [_, _, ..]) => return Ok(None),
+                (chosen, offered) => chosen.or(offered.first().copied()),
+            };
+            arrival.is_over = at.ending().is_some();
+            let Some(own) = own.filter(|_| !arrival.is_over) else { return Ok(None) };
+            if !at.legal(self.role).contains(&own) {
+                let (own, name) = (game.show(own), game.show_role(self.role));
+                arrival.remark =
+                    Some(format!("{own} is not legal here, although {name} could not know that."));
+                return Ok(None);
+            }
+            let moves = (0..game.roles().len()).map(|role| match role == self.role {
+                true => Ok(own),
+                false => Ok(at.legal(role)[random.usize(..at.legal(role).len())]),
+            });
+            moves.collect::<Result<_>>().map(Some)
+        })?;
+        arrival.has_gone_on = arrival.end.step() > first;
+        Ok(())
+    }
+
+    /// The moves that are legal in some history of the role's information set. If that is too large,
+    /// the role is told which are legal, as a game master would tell it.
+    fn offered(&mut self, at: &Position, control: &Control) -> Result<&[Term]> {
+        let (path, role) = (at.path(), self.role);
+        let kept =
+            self.offers.iter().zip(&path).take_while(|(known, it)| known.0 == it.moves()).count();
+        self.offers.truncate(kept);
+        self.limit.take_if(|(step, _)| *step >= kept);
+        for there in &path[kept..] {
+            let is_told = there.game().has_perfect_information() || there.is_terminal();
+            let found = match is_told {
+                true => None,
+                false => self
+                    .within_limits(there, control, |control| perhaps_legal(there, role, control))?,
+            };
+            self.offers.push((
+                there.moves().to_vec(),
+                found.unwrap_or_else(|| there.legal(role).to_vec()),
+            ));
+        }
+        Ok(&self.offers[at.step()].1)
+    }
+
+    /// The answer to a question about the information set, unless that is too large there.
+    fn within_limits<T>(
+        &mut self,
+        at: &Position,
+        control: &Control,
+        ask: impl FnOnce(&Control) -> Result<T>,
+    ) -> Result<Option<T>> {
+        if self.limit.as_ref().is_some_and(|(step, _)| *step <= at.step()) {
+            return Ok(None);
+        }
+        let error = match control.attempt(self.work, ask) {
+            Ok(None) => Error::Timeout(format!(
+                "What {} cannot rule out takes long to follow; {} works it out.",
+                at.game().show_role(self.role),
+                actions::key(Action::Retry)
+            )),
+            Err(error @ Error::Limit { .. }) => error,
+            answer => return answer,
+        };
+        self.limit = Some((at.step(), error));
+        Ok(None)
+    }
+
+    fn sight(&mut self, end: &Position, control: &Control) -> Result<Sight> {
+        self.offered(end, control)?;
+        let (game, shown, role) = (end.game(), self.stand_in.game().clone(), self.role);
+        let mut history = Vec::new();
+        for at in end.past() {
+            let stand_in = |control: &Control| match game.has_perfect_information() {
+                true => Ok(at.clone()),
+                false => at.stand_in(role, control),
+            };
+            if let Some(found) = self.within_limits(at, control, stand_in)? {
+                history = shown.adopt_play(&found.history(), game)?;
+                break;
+            }
+        }
+        self.stand_in = self.stand_in.switch_to(&history, control)?;
+        let adopt =
+            |terms: &[Term]| terms.iter().map(|&it| shown.adopt(it, game)).collect::<Result<_>>();
+        let moment = |(at, (_, offered)): (&Position, &(_, Vec<Term>))| {
+            let (moves, percepts) = at.observed_by(role);
+            Ok(Moment {
+                moves: adopt(moves)?,
+                percepts: adopt(percepts)?,
+                offered: adopt(offered)?,
+            })
+        };
+        Ok(Sight {
+            role,
+            stand_in: self.stand_in.clone(),
+            moments: end.path().into_iter().zip(&self.offers).map(moment).collect::<Result<_>>()?,
+            limit: self.limit.clone().map(|(_, error)| error),
+        })
+    }
+}
+
+fn perhaps_legal(at: &Position, role: Role, control: &Control) -> Result<Vec<Term>> {
+    let (game, over) = (at.game(), Keyword::Terminal.apply(Vec::new()));
+    let formula =
+        Keyword::And.apply(vec![legal_atom(game, role, Expr::variable("move")), over.negated()]);
+    let survey = at.possible(Observer::Role(role), control)?.survey(&formula, control)?;
+    let found = survey.certain.iter().chain(&survey.open).map(|it| game.term(&it.args[0].args[1]));
+    let mut moves = found.collect::<Result<Vec<_>>>()?;
+    moves.sort_by(|&left, &right| game.compare(left, right));
+    Ok(moves)
+}

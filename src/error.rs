@@ -53,6 +53,8 @@ pub enum Limit {
     Depth,
     /// The joint moves that an exhaustive search tries.
     Budget,
+    /// The work and the memory of an exhaustive search.
+    Effort,
     /// The work that a computation was allowed.
     Work,
     /// A costly model is built for an extra only if the user chose how to keep worlds.
@@ -79,6 +81,7 @@ impl Limit {
             Limit::Histories => "--max-histories",
             Limit::Depth => "--depth",
             Limit::Budget => "--budget",
+            Limit::Effort => "--effort",
             Limit::Work => "--games",
             Limit::Representation => "--worlds diagram",
             Limit::Events => "--max-events",

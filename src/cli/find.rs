@@ -9,8 +9,10 @@ use super::question::{self, PlayArgs, blame_formula, warn_of_slips};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
+use crate::explain;
 use crate::explore;
 use crate::game::brief;
+use crate::prove::Claim;
 use crate::timeline::{Entry, Play};
 
 #[derive(Debug, clap::Args)]
@@ -32,7 +34,8 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let start = args.start.position(&args.eval)?;
     let game = start.game();
     let formula = question::parse(game, "formula", &args.formula)?;
-    let needs_moves = game.needs_moves(&formula).map_err(blame_formula)?;
+    let formula = explain::typed(game, &formula).map_err(blame_formula)?;
+    Claim::possibly(game, &formula).map_err(blame_formula)?;
     warn_of_slips(game, &formula);
     let (limits, control) = (args.search.limits(), Control::default());
     let result = progress::watch_until_ctrl_c(&control, || {
@@ -46,11 +49,12 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     } else if found == Some(true) {
         let mut entries = Play::of(game, moves).entries;
         // With this line the play is a test, which fails if a change of the rules loses the position.
-        entries.extend((!needs_moves).then(|| Entry::Expect(game.respell(&formula))));
+        let is_at_the_end = witness.is_some_and(|witness| !witness.reads_moves);
+        entries.extend(is_at_the_end.then(|| Entry::Expect(formula.clone())));
         write!(out, "{}", Play::text(&entries))?;
     }
     out.flush()?;
-    report::remark([explore::found(&result, &brief::expr(game, &game.respell(&formula)))]);
+    report::remark([explore::found(&result, &brief::expr(game, &formula))]);
     progress::end_if_interrupted(&control);
     match result.limit() {
         Some(limit) => Err(limit.into()),

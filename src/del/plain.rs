@@ -8,7 +8,7 @@ use super::task::{Event, EventModel, Task, TaskLimits};
 use crate::error::Result;
 
 /// An event together with a value for each formula in its edge conditions.
-struct Case {
+struct DelCase {
     event: usize,
     pre: DelFormula,
     values: Memo<bool>,
@@ -72,12 +72,13 @@ impl Task {
         event: usize,
         made: usize,
         limits: TaskLimits,
-    ) -> Result<Vec<Case>> {
+    ) -> Result<Vec<DelCase>> {
         let model = &self.event_models[index];
         let asked = model.relations.iter().flat_map(|relation| relation.formulas(event));
         let asked = asked.filter(|formula| formula.value().is_none());
         let asked: BTreeSet<DelFormula> = asked.map(|it| self.formulas.literal(it).0).collect();
-        let mut cases = vec![Case { event, pre: model.events[event].pre, values: Memo::default() }];
+        let mut cases =
+            vec![DelCase { event, pre: model.events[event].pre, values: Memo::default() }];
         for formula in asked {
             let denial = self.formulas.not(formula);
             for mut case in std::mem::take(&mut cases) {
@@ -86,7 +87,7 @@ impl Task {
                 let may_hold = self.formulas.may_hold(yes);
                 case.values.insert(formula, may_hold);
                 if may_hold && self.formulas.may_hold(no) {
-                    cases.push(Case { event, pre: yes, values: case.values.clone() });
+                    cases.push(DelCase { event, pre: yes, values: case.values.clone() });
                     case.values.insert(formula, false);
                     case.pre = no;
                 }

@@ -13,6 +13,14 @@ pub struct Query {
     pub variables: Vec<Name>,
 }
 
+impl Query {
+    /// The places of some of its variables.
+    pub fn columns(&self, variables: &[Name]) -> Vec<usize> {
+        let column = |name| self.variables.iter().position(|it| it == name);
+        variables.iter().map(|name| column(name).expect("the formula binds it")).collect()
+    }
+}
+
 impl Program {
     pub fn query(&self, formula: &Expr, scoping: &Scoping) -> Result<Query> {
         if let Some(query) = self.queries.lock().get(formula) {

@@ -292,6 +292,11 @@ impl Terms {
         Some(())
     }
 
+    pub fn compare_rows(&self, left: &[Term], right: &[Term]) -> Ordering {
+        let difference = left.iter().zip(right).find(|(a, b)| a != b);
+        difference.map_or(Ordering::Equal, |(&a, &b)| self.compare(a, b))
+    }
+
     pub fn sort(&self, terms: &mut [Term]) {
         terms.sort_unstable_by(|&left, &right| self.compare(left, right));
     }

@@ -18,6 +18,6 @@ pub use find::{find, found};
 pub use report::{ReportLine, Tone, line_of};
 pub use sample::{Setting, Trial};
 pub use simulate::{Estimate, KEPT_PLAYS, Simulation, comparison, share_interval, simulate};
-pub use solve::{MAX_PLAYS, Solution, solve};
+pub use solve::{MAX_PLAYS, solve};
 pub use tree::{write_dot, write_efg, write_text};
 pub use verify::{Finding, findings_of, verify};

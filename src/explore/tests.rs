@@ -66,8 +66,13 @@ fn on_small_games(usual: u64, check: impl Fn(u64, &str, &Naive, &[NaiveLayer]) -
 fn solve_lists_the_terminal_histories() {
     let with_plays = on_small_games(6, |_, text, _, layers| {
         let game = Game::from_text(text);
-        let solutions = solve(&game, None, MAX_STEPS, &Control::default()).unwrap();
-        let mut found: Vec<String> = solutions.plays().map(|p| spell(&game, &p.moves)).collect();
+        let (mut found, control) = (Vec::new(), Control::default());
+        let mut list = |play: crate::prove::Solution| {
+            found.push(spell(&game, &play.moves));
+            std::ops::ControlFlow::Continue(())
+        };
+        solve(&game, None, Some((MAX_PLAYS, &mut list)), MAX_STEPS, &control).unwrap();
+        let solutions = solve(&game, None, None, MAX_STEPS, &control).unwrap();
         let ends = layers.iter().flat_map(|layer| &layer.histories).filter(|h| h.is_terminal());
         let mut wanted: Vec<String> = ends.map(|history| spell_exprs(&history.moves)).collect();
         found.sort();

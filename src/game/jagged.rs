@@ -45,6 +45,16 @@ impl<T: Copy> Lists<T> {
         &self.items[self.starts[list]..self.starts[list + 1]]
     }
 
+    /// How many items the lists before this one have.
+    #[inline]
+    pub fn start(&self, list: usize) -> usize {
+        self.starts[list]
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.items) + size_of_val(&*self.starts)
+    }
+
     pub fn push(&mut self, list: &[T]) {
         self.items.extend_from_slice(list);
         self.starts.push(self.items.len());

@@ -9,8 +9,10 @@ mod bookmarks;
 pub mod brief;
 mod diagram;
 mod engine;
+mod formulas;
 mod histories;
 mod info_set;
+mod interner;
 mod jagged;
 mod listed;
 mod lockstep;
@@ -36,7 +38,9 @@ pub use diagram::{Bdd, HistoryLayer, obeying};
 pub use engine::missing_role;
 pub use histories::{Histories, History};
 pub use info_set::{InfoSet, InfoSets, ObservationId, ObservationTable};
-pub use listed::{WorldId, WorldList};
+pub use interner::Interner;
+pub use jagged::Lists;
+pub use listed::{Catalogue, EventId, MenuBook, MenuId, MoveEffect, StateId, WorldId, WorldList};
 pub use lockstep::{Fact, LanePosition, LaneQuery, Lockstep, Offers};
 pub use move_table::MoveTable;
 pub use neighbourhood::{Class, Neighbour, Neighbourhood};
@@ -207,20 +211,6 @@ impl Game {
         self.engine.program.respell(formula)
     }
 
-    /// Whether a formula depends on `does`. Fails if it has no meaning.
-    pub fn needs_moves(&self, formula: &Expr) -> Result<bool> {
-        Ok(self.engine.program.reads_moves(self.engine.query(formula)?.relation))
-    }
-
-    /// Whether a formula reads nothing that play can change.
-    pub fn is_static(&self, formula: &Expr) -> bool {
-        let program = &self.engine.program;
-        formula.subformulas().all(|part| match part.expr.formula() {
-            syntax::Formula::Atom(atom) => program.is_static(program.relation_of(atom.signature())),
-            other => !matches!(other, syntax::Formula::Knows(..)),
-        })
-    }
-
     /// Prefix notation, for JSON.
     pub fn prefix(&self, term: Term) -> String {
         self.expr(term).to_string()
@@ -244,6 +234,15 @@ impl Game {
         self.engine.terms().compare(left, right)
     }
 
+    /// Column by column.
+    pub fn compare_rows(&self, left: &[Term], right: &[Term]) -> Ordering {
+        self.engine.terms().compare_rows(left, right)
+    }
+
+    pub fn sort_rows(&self, rows: &mut [Vec<Term>]) {
+        rows.sort_unstable_by(|left, right| self.compare_rows(left, right));
+    }
+
     pub fn start(&self, control: &Control) -> Result<Position> {
         Position::start(self, control)
     }
@@ -252,9 +251,12 @@ impl Game {
         self.start(control)?.switch_to(moves, control)
     }
 
-    /// The one initial world, from which [`WorldList::successors`] reaches every history.
-    /// Unless `observed` or the rules use `knows`, worlds are just states and have no classes.
-    pub fn all_worlds(&self, observed: bool) -> Result<WorldList> {
-        Ok(WorldList(self.models.lists.root(observed || self.uses_knowledge())))
+    /// The one initial world. Unless `is_observed`, it has no classes, and nothing may ask about knowledge.
+    pub fn listed_start(&self, is_observed: bool) -> WorldList {
+        WorldList(self.models.lists.root(is_observed))
+    }
+
+    pub fn too_many_worlds(&self, step: usize) -> crate::error::Error {
+        self.engine.too_many_worlds(step)
     }
 }

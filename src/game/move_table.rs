@@ -58,7 +58,10 @@ impl Menus {
 
 /// Numbers the lanes so that two agree exactly when no set tells them apart; also gives each
 /// number's first lane.
-fn group_lanes<'a>(sets: impl Iterator<Item = &'a Block>, count: usize) -> (Vec<u16>, Block) {
+pub(super) fn group_lanes<'a>(
+    sets: impl Iterator<Item = &'a Block>,
+    count: usize,
+) -> (Vec<u16>, Block) {
     let mut groups = vec![0; count];
     // For each group: the last set that split it, and the group its members in that set went to.
     let mut splits = vec![(usize::MAX, 0)];
@@ -80,6 +83,32 @@ fn group_lanes<'a>(sets: impl Iterator<Item = &'a Block>, count: usize) -> (Vec<
         })
     };
     (groups.into_iter().enumerate().map(number).collect(), firsts)
+}
+
+/// Visits the moves of the joint move with this number, last role first.
+#[inline]
+pub(super) fn each_move<'a>(
+    roles: usize,
+    choices: impl Fn(Role) -> &'a [Term],
+    joint: u32,
+    mut visit: impl FnMut(Role, Term),
+) {
+    let mut rest = joint as usize;
+    for role in (0..roles).rev() {
+        let moves = choices(role);
+        visit(role, moves[rest % moves.len()]);
+        rest /= moves.len();
+    }
+}
+
+pub(super) fn joint_move<'a>(
+    roles: usize,
+    choices: impl Fn(Role) -> &'a [Term],
+    joint: u32,
+) -> JointMove {
+    let mut moves = vec![Term::default(); roles];
+    each_move(roles, choices, joint, |role, chosen| moves[role] = chosen);
+    moves
 }
 
 impl MoveTable {
@@ -119,27 +148,9 @@ impl MoveTable {
         self.0.iter().flat_map(|menus| menus.joint_counts.iter().copied())
     }
 
-    /// Visits the moves of a joint move, last role first.
-    #[inline]
-    pub(super) fn each_move(
-        &self,
-        menu: (usize, usize),
-        joint: u32,
-        mut visit: impl FnMut(Role, Term),
-    ) {
-        let mut rest = joint as usize;
-        for role in (0..self.0[menu.0].choices.len()).rev() {
-            let moves = self.choices(menu, role);
-            visit(role, moves[rest % moves.len()]);
-            rest /= moves.len();
-        }
-    }
-
     pub(super) fn joint_move(&self, edge: Edge) -> JointMove {
-        let mut moves = Vec::new();
-        self.each_move(self.menu(edge.world as usize), edge.joint, |_, chosen| moves.push(chosen));
-        moves.reverse();
-        moves
+        let menu = self.menu(edge.world as usize);
+        joint_move(self.0[menu.0].choices.len(), |role| self.choices(menu, role), edge.joint)
     }
 
     /// The legal joint moves of a world in which `role` moves as in `made`.

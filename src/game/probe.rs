@@ -81,10 +81,7 @@ impl Probe {
 
 /// Sorts by structure, column by column.
 pub(super) fn sort_by_values<T>(rows: &mut [T], values: impl Fn(&T) -> &[Term], terms: &Terms) {
-    rows.sort_unstable_by(|left, right| {
-        let difference = values(left).iter().zip(values(right)).find(|(a, b)| a != b);
-        difference.map_or(std::cmp::Ordering::Equal, |(&a, &b)| terms.compare(a, b))
-    });
+    rows.sort_unstable_by(|left, right| terms.compare_rows(values(left), values(right)));
 }
 
 impl Answers {

@@ -1,18 +1,19 @@
 //! Puts a question to the engines, which take turns until it is settled or the limits are reached.
 //!
-//! The exact engines, or *provers*, go first, with so little work that a small game is settled at
-//! once. A scout then makes a few plays, which show what is common. The provers go on with twice the
-//! work at each turn, and when none can, the scout spends the rest.
+//! The exact engines go first, with so little work that a small game is settled at once. The work
+//! doubles at each turn, and an engine that has come less far than another gets only a part of it.
+//! In between, a scout makes a few plays, which show what is common and what a position costs. When no
+//! exact engine can go on, the scout spends the rest.
 
-use std::ops::ControlFlow;
-
-use super::search::Search;
-use super::{Aim, Coverage, Ruling, Scout, SearchLimits, Sighting, Stop};
+use super::limits::Quota;
+use super::{Aim, Arena, Coverage, PositionGraph, Scout, SearchLimits, Sighting, Stop, Tracking};
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::game::{Game, JointMove};
 
 const FIRST_WORK: u64 = 1 << 17;
+/// An engine that lags behind, and the scout's first plays, get this part of a turn.
+const LESSER_SHARE: u64 = 4;
 
 /// What the engines must know of a question before they begin.
 #[derive(Debug, Clone, Default)]
@@ -20,28 +21,33 @@ pub struct Objective {
     /// All plays continue this one.
     pub start: Vec<JointMove>,
     pub aims: Vec<Aim>,
-    /// Whether an aim may use `knows` although no rule does.
-    pub observed: bool,
+    /// What the aims need.
+    pub tracking: Tracking,
     /// Whether to report goals, dead ends and repeats. If not, few plays are followed to their end.
     pub judges_ends: bool,
     pub compares_views: bool,
-    /// Whether a position is visited again each time that a play comes to it.
-    pub counts_plays: bool,
+    /// Somebody has stated it, and waits longer for a proof than for a search.
+    pub is_claim: bool,
+    /// Its answer is as long as a list of positions, so other engines wait until that has failed.
+    pub prefers_lists: bool,
 }
 
-/// Is there a play that shows something? The engines bring positions, and the question judges them.
+/// The engines bring positions and plays, and the question judges them.
 pub trait Question {
-    /// Looks at the layer that a search has just added, and may end that search.
-    fn examine(&mut self, search: &Search) -> Result<ControlFlow<()>>;
+    /// One for each part that is still open. An engine that tracks none of them is dropped.
+    fn needs(&self) -> Vec<Tracking>;
 
-    /// The same for the next layer, which is too large to be kept for now.
-    fn look_ahead(&mut self, _: &Search) -> Result<ControlFlow<()>> {
-        Ok(ControlFlow::Continue(()))
-    }
+    /// Looks at what an engine holds after a turn, which may be its last.
+    fn examine(
+        &mut self,
+        arena: &mut impl Arena,
+        coverage: &Coverage,
+        is_last: bool,
+        control: &Control,
+    ) -> Result<()>;
 
-    /// A search has ended its turn, or with `is_last` its last.
-    fn take_stock(&mut self, _: &Search, _is_last: bool) -> Result<()> {
-        Ok(())
+    fn wants_plays(&self) -> bool {
+        false
     }
 
     /// Looks at what a random play has shown.
@@ -49,100 +55,184 @@ pub trait Question {
         Ok(())
     }
 
-    /// What the scout has shown need not wait any longer for a search to find a shorter play.
+    /// What the scout has shown need not wait any longer for an engine to find a shorter play.
     fn release(&mut self, _: Option<&mut Scout>) -> Result<()> {
         Ok(())
     }
-
-    /// The play that answers yes. Once there is one, only shorter ones are looked for.
-    fn witness(&self) -> Option<&[JointMove]> {
-        None
-    }
 }
 
-/// An exact engine.
-pub trait ExactEngine {
-    /// Goes on until it has done about this much work in all. Says whether more would be of use.
-    fn resume(&mut self, question: &mut dyn Question, work: u64, control: &Control)
-    -> Result<bool>;
-
-    fn coverage(&self) -> &Coverage;
+/// What the driver knows and the question does not.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Sampling {
+    /// How many random plays were followed to their end.
+    pub plays: u64,
+    /// What kept the scout from making all the plays that it was allowed.
+    pub limit: Option<Error>,
+    /// What ended an engine before the question could look at all that it held.
+    pub failure: Option<Stop>,
 }
 
-/// If it is cancelled, the ruling says how far it came.
-pub fn decide(
+/// Being cancelled counts as a limit.
+pub fn drive<Q: Question>(
     game: &Game,
-    question: &mut dyn Question,
+    question: &mut Q,
     objective: Objective,
     limits: &SearchLimits,
     control: &Control,
-) -> Result<Ruling> {
-    let ruling = Ruling::default();
-    let mut driver = Driver { game, question, objective, limits, control, scout: None, ruling };
-    match driver.run() {
-        Err(Error::Cancelled) => driver.ruling.sampling_limit = Some(Error::Cancelled),
+) -> Result<Sampling> {
+    let (followed, _) = objective.tracking.observers(game);
+    let game_for_plays = if game.uses_knowledge() { game } else { &followed };
+    let (scout, sampling) = (None, Sampling::default());
+    let mut driver =
+        Driver { game: game_for_plays, question, objective, limits, control, scout, sampling };
+    match driver.run(driver.racers(game)) {
+        Err(Error::Cancelled) => driver.sampling.limit = Some(Error::Cancelled),
         outcome => outcome?,
     }
-    Ok(driver.ruling.shown_by(driver.question.witness()))
+    Ok(driver.sampling)
 }
 
-struct Driver<'a> {
+/// An [`Arena`], whatever its sets are.
+trait ExactEngine<Q> {
+    fn serves(&self, question: &Q) -> bool;
+    fn grow(&mut self, work: u64, control: &Control) -> Result<Option<Stop>>;
+    fn coverage(&self) -> Option<Coverage>;
+    fn show(
+        &mut self,
+        question: &mut Q,
+        coverage: &Coverage,
+        is_last: bool,
+        control: &Control,
+    ) -> Result<()>;
+}
+
+impl<Q: Question, A: Arena> ExactEngine<Q> for A {
+    fn serves(&self, question: &Q) -> bool {
+        question.needs().iter().any(|needs| self.tracks(needs))
+    }
+
+    fn grow(&mut self, work: u64, control: &Control) -> Result<Option<Stop>> {
+        self.extend(work, control)
+    }
+
+    fn coverage(&self) -> Option<Coverage> {
+        self.extent().map(|(positions, steps)| Coverage { positions, steps, stop: Stop::Effort })
+    }
+
+    fn show(
+        &mut self,
+        question: &mut Q,
+        coverage: &Coverage,
+        is_last: bool,
+        control: &Control,
+    ) -> Result<()> {
+        question.examine(self, coverage, is_last, control)
+    }
+}
+
+struct Racer<Q> {
+    engine: Box<dyn ExactEngine<Q>>,
+    /// The work that it may take in all, and has taken to grow.
+    quota: u64,
+    spent: u64,
+    steps: usize,
+    /// It waits until it is the only one left.
+    is_reserve: bool,
+}
+
+struct Driver<'a, Q> {
     game: &'a Game,
-    question: &'a mut dyn Question,
+    question: &'a mut Q,
     objective: Objective,
     limits: &'a SearchLimits,
     control: &'a Control,
     scout: Option<Scout<'a>>,
-    ruling: Ruling,
+    sampling: Sampling,
 }
 
-impl<'a> Driver<'a> {
-    /// The first one's coverage goes into the ruling.
-    fn provers(&self) -> Result<Vec<Box<dyn ExactEngine>>> {
-        let Driver { game, ref objective, limits, control, .. } = *self;
-        // Classes that only the roles' views need get a search of their own, so the other goes further.
-        let views = (objective.compares_views && !game.uses_knowledge()).then_some(true);
-        let limits = limits.shared_by(1 + views.iter().count() as u64);
-        let search = |observed| Search::new(game, observed, objective, limits, control);
-        let all = [objective.observed].into_iter().chain(views);
-        all.map(|observed| Ok(Box::new(search(observed)?) as _)).collect()
+impl<Q: Question> Driver<'_, Q> {
+    /// One graph for each different need, since a graph that keeps less apart goes further.
+    fn racers(&self, game: &Game) -> Vec<Racer<Q>> {
+        let (Objective { start, is_claim, .. }, mut needs) = (&self.objective, Vec::new());
+        for need in self.question.needs() {
+            needs.extend((!needs.contains(&need)).then_some(need));
+        }
+        let racer = |engine, Quota { work, .. }, is_reserve| Racer {
+            engine,
+            quota: work,
+            spent: 0,
+            steps: 0,
+            is_reserve,
+        };
+        let quota = self.limits.shared_by(needs.len() as u64, *is_claim);
+        let graph =
+            |need| racer(Box::new(PositionGraph::new(game, start, need, quota)) as _, quota, false);
+        needs.into_iter().map(graph).collect()
     }
 
-    fn run(&mut self) -> Result<()> {
-        let mut provers: Vec<_> = self.provers()?.into_iter().map(Some).collect();
-        let (mut work, mut has_gaps) = (FIRST_WORK, false);
+    fn run(&mut self, mut racers: Vec<Racer<Q>>) -> Result<()> {
+        let mut work = FIRST_WORK;
         loop {
-            let cost = self.scout.as_ref().map_or(0, Scout::position_work);
-            let control = self.control.with_position_work(cost);
-            for (place, slot) in provers.iter_mut().enumerate() {
-                let Some(prover) = slot else { continue };
-                let goes_on = prover.resume(self.question, work, &control);
-                if place == 0 {
-                    self.ruling.coverage = prover.coverage().clone();
-                }
-                if !goes_on? {
-                    // No random play gets past the last step allowed.
-                    has_gaps |= matches!(prover.coverage().stop, Stop::Budget | Stop::Limit(_));
-                    *slot = None;
+            let lead = racers.iter().map(|racer| racer.steps).max().unwrap_or(0);
+            let has_rivals = racers.len() > 1;
+            for mut racer in std::mem::take(&mut racers) {
+                let share = if racer.steps < lead { work / LESSER_SHARE } else { work };
+                if racer.is_reserve && has_rivals || self.turn(&mut racer, share)? {
+                    racers.push(racer);
                 }
             }
-            let is_last = provers.iter().all(Option::is_none);
-            if is_last || work >= self.limits.patient_work() {
+            racers.retain(|racer| racer.engine.serves(self.question));
+            if racers.is_empty() || work >= self.limits.patient_work() {
                 self.question.release(self.scout.as_mut())?;
             }
-            if is_last {
-                return if has_gaps { self.sample(true) } else { Ok(()) };
+            if racers.is_empty() {
+                return self.sample(None);
             }
-            self.sample(false)?;
+            if work > FIRST_WORK {
+                self.sample(Some(work / LESSER_SHARE))?;
+            }
             work = work.saturating_mul(2);
         }
     }
 
-    /// Makes the first few plays, or with `is_last` all.
-    fn sample(&mut self, is_last: bool) -> Result<()> {
-        while self.limits.plays() > 0 && self.question.witness().is_none() {
+    /// Lets an engine grow until it has done about this much work in all. Says whether it can go on.
+    fn turn(&mut self, racer: &mut Racer<Q>, work: u64) -> Result<bool> {
+        if !racer.engine.serves(self.question) {
+            return Ok(false);
+        }
+        let priced =
+            self.control.with_position_work(self.scout.as_ref().map_or(0, Scout::position_work));
+        let control = priced.allowing(racer.quota.saturating_sub(racer.spent));
+        let stop = match racer.engine.grow(work.saturating_sub(racer.spent), &control) {
+            // Where it waits for more than it can ever get.
+            Ok(None) if work / 2 > racer.quota || work == u64::MAX => Some(Stop::Effort),
+            Ok(stop) => stop,
+            Err(error) => Some(stop_at(error)?),
+        };
+        racer.spent += control.work();
+        let Some(mut coverage) = racer.engine.coverage() else {
+            self.sampling.failure = self.sampling.failure.take().or(stop.clone());
+            return Ok(stop.is_none());
+        };
+        let is_last = stop.is_some();
+        (racer.steps, coverage.stop) = (coverage.steps, stop.unwrap_or_default());
+        if control.work() > 0 || is_last {
+            let control = priced.allowing(racer.quota.saturating_mul(2));
+            if let Err(error) = racer.engine.show(self.question, &coverage, is_last, &control) {
+                self.sampling.failure = Some(stop_at(error)?);
+                return Ok(false);
+            }
+        }
+        Ok(!is_last)
+    }
+
+    /// Makes the first few plays as far as so much work goes, or else all.
+    fn sample(&mut self, work: Option<u64>) -> Result<()> {
+        while self.limits.plays() > 0 && self.question.wants_plays() {
             let scout = match &mut self.scout {
-                Some(scout) if scout.is_done() || !is_last && scout.has_tried() => break,
+                Some(scout) if scout.is_done() || work.is_some_and(|it| scout.has_tried(it)) => {
+                    break;
+                }
                 Some(scout) => scout,
                 none => {
                     none.insert(Scout::new(self.game, &self.objective, self.limits, self.control)?)
@@ -151,17 +241,26 @@ impl<'a> Driver<'a> {
             let outcome = scout.round().and_then(|sightings| {
                 sightings.into_iter().try_for_each(|it| self.question.note(it, scout))
             });
-            self.ruling.plays = scout.plays;
+            self.sampling.plays = scout.plays;
             match outcome {
                 Err(limit @ Error::Limit { .. }) => {
-                    self.ruling.sampling_limit.get_or_insert(limit);
+                    self.sampling.limit.get_or_insert(limit);
                 }
                 outcome => outcome?,
             }
-            if is_last {
+            if work.is_none() {
                 self.question.release(Some(scout))?;
             }
         }
         Ok(())
+    }
+}
+
+/// Any error but a limit is passed on.
+fn stop_at(error: Error) -> Result<Stop> {
+    match error.limit() {
+        Some(Limit::Work) => Ok(Stop::Effort),
+        Some(_) => Ok(Stop::Limit(error)),
+        None => Err(error),
     }
 }

@@ -11,6 +11,9 @@ const MOST_PLAYS: u64 = 1_000_000;
 const PLAY_WORK: u64 = 350_000_000;
 const SEARCH_WORK: u64 = 250_000_000;
 const SEARCH_BYTES: u64 = 800 << 20;
+/// The same for a claim, whose proof may take a minute.
+const CLAIM_WORK: u64 = 2_000_000_000;
+const CLAIM_BYTES: u64 = 1400 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct SearchLimits {
@@ -42,16 +45,18 @@ impl Default for SearchLimits {
 impl SearchLimits {
     /// No sampling, and no bound on the search but the evaluator's own and the length of a play.
     pub fn exhaustive(max_steps: usize) -> SearchLimits {
-        SearchLimits { budget: Some(u64::MAX), games: Some(0), max_steps, ..Default::default() }
+        SearchLimits { effort: u64::MAX, games: Some(0), max_steps, ..Default::default() }
     }
 
-    pub(super) fn shared_by(&self, provers: u64) -> Quota {
+    pub(super) fn shared_by(&self, engines: u64, is_claim: bool) -> Quota {
         let share = |whole: u64| match self.budget {
             Some(_) => u64::MAX,
-            None => whole.saturating_mul(self.effort) / provers,
+            None => whole.saturating_mul(self.effort) / engines.max(1),
         };
         let (moves, steps) = (self.budget.unwrap_or(u64::MAX), self.max_steps);
-        Quota { moves, work: share(SEARCH_WORK), bytes: share(SEARCH_BYTES), steps }
+        let (work, bytes) =
+            if is_claim { (CLAIM_WORK, CLAIM_BYTES) } else { (SEARCH_WORK, SEARCH_BYTES) };
+        Quota { moves, work: share(work), bytes: share(bytes), steps }
     }
 
     /// The work of a search for which a finding waits, in the hope of a shorter play.

@@ -1,20 +1,25 @@
-//! Questions about all plays: the engines that answer them, and the one driver that runs those.
+//! Questions about all plays: claims, the engines that decide them, and the one driver that runs those.
 
-mod bisimulation;
-mod cycles;
+mod arena;
+mod claim;
+mod docket;
 mod driver;
+mod graph;
 mod limits;
-mod reach;
 mod routes;
 mod ruling;
 mod scout;
-mod search;
+#[cfg(test)]
+mod tests;
+mod tracking;
 
-pub use cycles::{Lasso, first_repeat, shortest_lasso};
-pub use driver::{Objective, Question, decide};
+pub use arena::{Arena, Instances, Lasso, Solution};
+pub use claim::Claim;
+pub use docket::{Case, Docket, decide};
+pub use driver::{Objective, Question, Sampling, drive};
+pub use graph::{PositionGraph, first_repeat};
 pub use limits::{MAX_STEPS, SearchLimits};
-pub use reach::Reachability;
 pub use routes::{Unfolder, contradicts_itself};
 pub use ruling::{Coverage, Ruling, Stop, Witness};
 pub use scout::{Aim, Scout, Sight, Sighting};
-pub use search::{Search, SearchLayer, first_history};
+pub use tracking::{KeptLinks, Tracking};

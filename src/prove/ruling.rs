@@ -1,33 +1,46 @@
 //! The answer to a question about all plays, and exactly what it rests on.
 
+use num_bigint::BigUint;
+
+use super::Sampling;
 use crate::error::{Error, Limit};
-use crate::game::JointMove;
+use crate::game::{JointMove, Role, Term};
+use crate::syntax::Expr;
 use crate::wording::counted;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Ruling {
     /// Nothing if it is undecided.
     pub holds: Option<bool>,
+    /// The values of the claim's variables for which it holds, sorted. A true claim without any has
+    /// one empty row.
+    pub instances: Vec<Vec<Term>>,
     pub witness: Option<Witness>,
+    /// For a true `canForce` whose aim is not met yet, the move to make now.
+    pub first_move: Option<(Role, Term)>,
     pub coverage: Coverage,
-    /// How many random plays were followed to their end.
-    pub plays: u64,
-    /// What kept the scout from making all the plays that it was allowed.
-    pub sampling_limit: Option<Error>,
+    pub sampling: Sampling,
 }
 
 /// A play that shows an answer.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Witness {
-    /// From the start of the game. A formula that depends on `does` holds under the last move.
+    /// From the beginning of the game.
     pub moves: Vec<JointMove>,
     pub is_shortest: bool,
+    /// The part of the claim, as it was typed, that the play is about: it holds at the end for
+    /// `possibly` and `never`, and fails there for `always`, `eventually` and `until`.
+    pub formula: Expr,
+    /// Whether that is judged before the last step, under its moves.
+    pub reads_moves: bool,
+    /// For a play that goes on for ever, the step that its end repeats.
+    pub repeats: Option<usize>,
 }
 
 /// What an exact engine has looked at.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Coverage {
-    pub positions: usize,
+    pub positions: BigUint,
     /// Every position up to this step was visited.
     pub steps: usize,
     pub stop: Stop,
@@ -38,10 +51,10 @@ pub struct Coverage {
 pub enum Stop {
     /// No position is left.
     Exhausted,
-    /// The question had seen enough.
-    Found,
-    /// It could go on with more.
+    /// It could go on with more work and memory.
     #[default]
+    Effort,
+    /// It has tried as many joint moves as it was told to.
     Budget,
     /// This play had not ended at the last step allowed.
     Steps(Vec<JointMove>),
@@ -49,41 +62,46 @@ pub enum Stop {
     Limit(Error),
 }
 
+impl Witness {
+    pub(super) fn new(moves: Vec<JointMove>, formula: Expr, reads_moves: bool) -> Witness {
+        Witness { moves, is_shortest: false, formula, reads_moves, repeats: None }
+    }
+}
+
 impl Ruling {
-    pub(super) fn shown_by(self, moves: Option<&[JointMove]>) -> Ruling {
-        let witness = moves.map(|moves| Witness {
-            moves: moves.to_vec(),
-            is_shortest: self.coverage.has_all_before(moves.len()),
-        });
-        let holds = witness.as_ref().map(|_| true);
-        Ruling { holds: holds.or(self.coverage.is_exhaustive().then_some(false)), witness, ..self }
+    /// Adds what the driver knows, when it has ended.
+    pub fn finish(&mut self, sampling: &Sampling) {
+        if let (Some(failure), Stop::Effort) = (&sampling.failure, &self.coverage.stop) {
+            self.coverage.stop = failure.clone();
+        }
+        self.sampling = sampling.clone();
     }
 
     pub fn is_cancelled(&self) -> bool {
-        self.sampling_limit == Some(Error::Cancelled)
+        self.sampling.limit == Some(Error::Cancelled)
     }
 
-    /// The limit that left the question open.
+    /// The limit that left the question open: how far the proof got, and which flag goes further.
     pub fn limit(&self) -> Option<Error> {
         self.coverage.limit().filter(|_| self.holds.is_none())
     }
 
     /// What was looked at, in a sentence or two.
     pub fn extent(&self) -> String {
-        let positions = counted(self.coverage.positions, "position");
-        let searched = match self.coverage.positions {
-            _ if self.coverage.is_exhaustive() => {
-                return format!("Exhaustive: {positions} in all.");
-            }
-            0 => "no position".to_owned(),
-            1 => "the first position".to_owned(),
-            _ => format!("all {positions} up to step {}", self.coverage.steps),
+        let Coverage { positions, steps, .. } = &self.coverage;
+        let all = counted(positions, "position");
+        let searched = match u8::try_from(positions) {
+            _ if self.coverage.is_exhaustive() => return format!("Exhaustive: {all} in all."),
+            _ if self.holds.is_some() => return "Later positions cannot change that.".to_owned(),
+            Ok(0) => "no position".to_owned(),
+            Ok(1) => "the first position".to_owned(),
+            _ => format!("all {all} up to step {steps}"),
         };
-        let extent = match self.plays {
+        let extent = match self.sampling.plays {
             0 => format!("Not exhaustive: {searched}, and no more."),
             plays => format!("Sampled: {searched}, then {}.", counted(plays, "random play")),
         };
-        match &self.sampling_limit {
+        match &self.sampling.limit {
             Some(limit @ Error::Limit { .. }) => {
                 format!("{extent} The plays stopped early: {limit}.")
             }
@@ -97,18 +115,26 @@ impl Coverage {
         self.stop == Stop::Exhausted
     }
 
+    /// Becomes that of the engine which has come further.
+    pub fn improve(&mut self, other: &Coverage) {
+        if (other.is_exhaustive(), other.steps) >= (self.is_exhaustive(), self.steps) {
+            self.clone_from(other);
+        }
+    }
+
     /// Whether all plays that are shorter than this have been searched.
     pub fn has_all_before(&self, steps: usize) -> bool {
-        self.is_exhaustive() || steps <= self.steps + usize::from(self.positions > 0)
+        self.is_exhaustive() || steps <= self.steps + usize::from(self.positions != BigUint::ZERO)
     }
 
     /// The limit that ended the search, if one did.
     pub fn limit(&self) -> Option<Error> {
         let what = format!("the search was exhaustive only up to step {}", self.steps);
         match &self.stop {
-            Stop::Exhausted | Stop::Found => None,
-            Stop::Budget => Some(Error::Limit { what, limit: Limit::Budget }),
-            Stop::Steps(_) => Some(Error::Limit { what, limit: Limit::Steps }),
+            Stop::Exhausted => None,
+            Stop::Effort => Some(Limit::Effort.reached(what)),
+            Stop::Budget => Some(Limit::Budget.reached(what)),
+            Stop::Steps(_) => Some(Limit::Steps.reached(what)),
             Stop::Limit(error) => Some(error.clone()),
         }
     }

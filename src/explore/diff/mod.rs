@@ -11,6 +11,7 @@ use std::sync::Arc;
 use changes::RuleChange;
 use combine::DIFFER;
 pub use difference::Difference;
+use num_bigint::BigUint;
 
 use super::report::{line_of, rule_rows};
 use super::{ReportLine, Tone};
@@ -18,7 +19,7 @@ use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Options};
-use crate::prove::{Reachability, Ruling, SearchLimits};
+use crate::prove::{Case, Claim, Docket, Objective, Ruling, SearchLimits, Witness};
 use crate::syntax::Expr;
 use crate::wording::counted;
 
@@ -39,7 +40,7 @@ pub enum Sameness {
     /// The rules themselves are the same, so nothing was played.
     SameRules,
     Same {
-        positions: usize,
+        positions: BigUint,
     },
     Different {
         difference: Difference,
@@ -87,20 +88,27 @@ fn judge(
     let options = Options { max_term_depth, ..games[0].options().clone() };
     let both = Game::new(Arc::new(combine::combine(games)), options, control)?;
 
-    // A difference elsewhere can change what is known here, so a sampled play may not confirm.
-    let mut latest = None;
-    let mut confirm = |moves: &[JointMove]| {
+    let along = |moves: &[JointMove], control: &Control| {
         control.enter("replaying in both games".to_owned());
-        let found = difference::along(games, sides, &games[0].adopt_play(moves, &both)?, control)?;
-        Ok(found.map(|difference| latest = Some(difference)).is_some())
+        difference::along(games, sides, &games[0].adopt_play(moves, &both)?, control)
     };
+    // A difference elsewhere can change what is known here, so a random play may not confirm.
+    let mut confirm = |moves: &[JointMove]| Ok(along(moves, control)?.is_some());
     let guides = changes::guides(games.map(|game| &**game.analysis()), changes);
     let (fired_by, guides): (Vec<usize>, Vec<Expr>) = guides.into_iter().unzip();
-    let differ = Expr::symbol(DIFFER);
-    let mut reach = Reachability::new(&both, &differ, control, &mut confirm);
-    let (ruling, held) = (reach.decide(&[], guides, limits)?, reach.has_held);
-    if let Some((witness, difference)) = ruling.witness.as_ref().zip(latest) {
-        return Ok(Sameness::Different { difference, is_shortest: witness.is_shortest });
+    let case = Case::new(Claim::possibly(&both, &Expr::symbol(DIFFER))?);
+    let mut docket = Docket::new(&both, vec![case]);
+    docket.guides = guides.into_iter().map(|guide| (guide, false)).collect();
+    docket.confirm = Some(&mut confirm);
+    let ruling = docket.run(Objective::default(), limits, control)?.remove(0);
+    if let Some(Witness { moves, is_shortest, .. }) = &ruling.witness {
+        // A difference that was found before a cancellation is still told.
+        let difference = along(moves, &Control::default())?;
+        let lost = || Error::Bug("a play that was found does not replay".to_owned());
+        return Ok(Sameness::Different {
+            difference: difference.ok_or_else(lost)?,
+            is_shortest: *is_shortest,
+        });
     }
     if let Some(difference) = difference::in_information(games, sides) {
         return Ok(proven(difference));
@@ -108,9 +116,9 @@ fn judge(
     if ruling.holds == Some(false) {
         return Ok(Sameness::Same { positions: ruling.coverage.positions });
     }
-    if ruling.plays > 0 {
+    if ruling.sampling.plays > 0 {
         changes.iter_mut().take(changes::MOST_AIMED_AT).for_each(|it| it.has_fired = Some(false));
-        for (change, has_held) in fired_by.into_iter().zip(held) {
+        for (change, (_, has_held)) in fired_by.into_iter().zip(docket.guides) {
             *changes[change].has_fired.get_or_insert(false) |= has_held;
         }
     }

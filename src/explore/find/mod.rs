@@ -7,7 +7,7 @@ use super::{ReportLine, Tone};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Game, JointMove};
-use crate::prove::{Reachability, Ruling, SearchLimits, Witness};
+use crate::prove::{Case, Claim, Docket, Objective, Ruling, SearchLimits, Witness};
 use crate::syntax::Expr;
 use crate::wording::counted;
 
@@ -19,23 +19,16 @@ pub fn find(
     limits: &SearchLimits,
     control: &Control,
 ) -> Result<Ruling> {
-    let needs_moves = game.needs_moves(formula)?;
-    let mut holds_after = |moves: &[JointMove]| {
-        let (earlier, last) = moves.split_at(moves.len() - usize::from(needs_moves));
-        let position = game.replay(earlier, control)?;
-        if let [last] = last {
-            position.play(last, control)?;
-        }
-        position.probe(&last.concat(), control).holds(formula)
-    };
-    Reachability::new(game, formula, control, &mut holds_after).decide(start, Vec::new(), limits)
+    let objective = Objective { start: start.to_vec(), ..Objective::default() };
+    let case = Case::new(Claim::possibly(game, formula)?);
+    Ok(Docket::new(game, vec![case]).run(objective, limits, control)?.remove(0))
 }
 
 /// What [`find`] found, in one sentence that leads to the play if there is one.
 pub fn found(ruling: &Ruling, sought: &str) -> ReportLine {
     let extent = ruling.extent();
     match (&ruling.witness, ruling.holds) {
-        (Some(Witness { moves, is_shortest }), _) => {
+        (Some(Witness { moves, is_shortest, .. }), _) => {
             let steps = counted(moves.len(), "step");
             let length =
                 if *is_shortest { "no play is shorter" } else { "there may be a shorter play" };

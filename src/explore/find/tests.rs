@@ -15,7 +15,7 @@ fn found(text: &str, start: &[&str], formula: &str, limits: SearchLimits) -> Str
     let start: Vec<JointMove> = start.iter().map(joint).collect();
     let ruling = find(&game, &start, &parse(formula), &limits, &Control::default()).unwrap();
     match (ruling.witness, ruling.holds) {
-        (Some(Witness { moves, is_shortest: true }), _) => spell(&game, &moves),
+        (Some(Witness { moves, is_shortest: true, .. }), _) => spell(&game, &moves),
         (Some(Witness { moves, .. }), _) => format!("sampled {}", spell(&game, &moves)),
         (None, Some(_)) => "none".to_owned(),
         (None, None) => "not found".to_owned(),

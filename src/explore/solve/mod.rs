@@ -5,147 +5,187 @@ mod tests;
 mod text;
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
 use num_bigint::BigUint;
-use rustc_hash::FxHashSet;
 
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
-use crate::game::{Game, JointMove, MoveTable, Term, WorldId, WorldList};
-use crate::prove::{self, Objective, Question, Search, SearchLimits, Stop, shortest_lasso};
+use crate::game::{Game, JointMove};
+use crate::prove::{
+    self, Arena, Claim, Coverage, KeptLinks, Objective, Question, Ruling, SearchLimits, Solution,
+    Tracking,
+};
+use crate::syntax::{Expr, Keyword};
 use crate::wording::counted;
 
 pub const MAX_PLAYS: u64 = 1_000_000;
-/// So many states of each step are watched for one that comes back.
-const SAMPLED_STATES: usize = 256;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Solution {
-    pub moves: Vec<JointMove>,
-    /// By role.
-    pub goals: Vec<Vec<Term>>,
-}
+/// Is told the plays, shortest first, until it has had enough.
+pub type Lister<'a> = &'a mut dyn FnMut(Solution) -> ControlFlow<()>;
 
-/// The solutions, held as worlds and spelt out only on demand.
+#[derive(Default)]
 pub struct Solutions {
-    game: Game,
-    layers: Vec<(WorldList, Arc<MoveTable>)>,
-    max_plays: Option<u64>,
     /// How many plays end within the steps searched.
     pub count: BigUint,
+    steps: usize,
     /// Whether every history was followed to its end, which makes `count` the total.
     pub is_complete: bool,
-    /// Why there may be solutions that [`Solutions::plays`] does not give.
+    /// Why there may be solutions that were not counted or not listed.
     pub limit: Option<Error>,
-    /// If plays go on for ever and none ends: how many different positions they have.
-    circling: Option<usize>,
+    /// Why no play at all ends.
+    impasse: Option<Impasse>,
 }
 
-/// Searches until no history is left or more than `max_plays` have ended.
+enum Impasse {
+    /// Plays go on for ever, through so many positions.
+    Circles(BigUint),
+    /// How many histories there are at each step, and one of the last.
+    DeadEnds(Vec<BigUint>, Vec<JointMove>),
+}
+
+/// Counts the plays at whose end `condition` holds. If they are listed too, it searches only until
+/// more than so many have ended.
 pub fn solve(
     game: &Game,
-    max_plays: Option<u64>,
+    condition: Option<&Expr>,
+    listing: Option<(u64, Lister)>,
     max_steps: usize,
     control: &Control,
 ) -> Result<Solutions> {
-    let (layers, count, is_complete, limit, circling) = Default::default();
-    let solutions =
-        Solutions { game: game.clone(), layers, max_plays, count, is_complete, limit, circling };
-    let limits = SearchLimits::exhaustive(max_steps);
-    let mut solver = Solver { solutions, limits, control, states: Some(FxHashSet::default()) };
-    let objective = Objective { counts_plays: true, ..Objective::default() };
-    let ruling = prove::decide(game, &mut solver, objective, &limits, control)?;
-    control.check()?;
-    let limit = match ruling.coverage.stop {
-        Stop::Steps(_) => {
-            let what = format!("some plays have not ended after {}", counted(max_steps, "step"));
-            Some(Error::Limit { what, limit: Limit::Steps })
-        }
-        _ => solver.solutions.limit.or(ruling.limit()),
+    let terminal = Keyword::Terminal.apply(Vec::new());
+    // The second `not` keeps the condition's variables to itself.
+    let not = |it| Keyword::Not.apply(vec![Keyword::And.apply(vec![it, terminal.clone()])]);
+    let end = condition.map(|it| Keyword::And.apply(vec![terminal.clone(), not(not(it.clone()))]));
+    let claim = Claim::new(game, end.as_ref().unwrap_or(&terminal))?;
+    if claim.as_formula().map_or(Ok(false), |formula| game.needs_moves(formula))? {
+        return Err(Error::Invalid(
+            "no move is made at the end of a play, so the condition cannot read one".into(),
+        ));
+    }
+    let every_move = listing.is_some() || claim.tracking().links == KeptLinks::EveryMove;
+    let links = if every_move { KeptLinks::EveryMove } else { KeptLinks::Counted };
+    let objective = Objective {
+        prefers_lists: listing.is_some() && condition.is_none(),
+        ..Objective::default()
     };
-    Ok(Solutions { limit, ..solver.solutions })
+    let (max_plays, lister) = listing.unzip();
+    let mut solver = Solver {
+        game,
+        needs: Some(Tracking { links, ..claim.tracking().clone() }),
+        claim,
+        has_condition: condition.is_some(),
+        max_steps,
+        max_plays,
+        lister,
+        listed: (0, 0),
+        found: Solutions::default(),
+        ruling: Ruling::default(),
+    };
+    let sampling =
+        prove::drive(game, &mut solver, objective, &SearchLimits::exhaustive(max_steps), control)?;
+    control.check()?;
+    solver.ruling.finish(&sampling);
+    let limit = solver.found.limit.or(solver.ruling.limit().filter(|_| solver.needs.is_some()));
+    Ok(Solutions { limit, ..solver.found })
 }
 
-struct Solver<'a> {
-    solutions: Solutions,
-    limits: SearchLimits,
-    control: &'a Control,
-    /// Some of each step, until one has come back.
-    states: Option<FxHashSet<Vec<Term>>>,
+struct Solver<'a, 'b> {
+    game: &'a Game,
+    claim: Claim,
+    has_condition: bool,
+    /// Until the answer is there.
+    needs: Option<Tracking>,
+    max_steps: usize,
+    max_plays: Option<u64>,
+    lister: Option<Lister<'b>>,
+    /// All plays of fewer steps have been listed, and they are so many.
+    listed: (usize, u64),
+    found: Solutions,
+    ruling: Ruling,
 }
 
-impl Question for Solver<'_> {
-    fn examine(&mut self, search: &Search) -> Result<ControlFlow<()>> {
-        let (found, worlds) = (&mut self.solutions, &search.last().worlds);
-        let move_table = &search.last().move_table;
-        found.count += ends(worlds, move_table).map(|end| worlds.count(end)).sum::<BigUint>();
-        found.is_complete = (0..worlds.len()).all(|world| move_table.joint_count(world) == 0);
-        found.layers.push((worlds.clone(), move_table.clone()));
-        if let Some(most) = found.max_plays.filter(|&most| found.count > most.into()) {
-            let what = format!("the game has more than {}", counted(most, "play"));
-            found.limit = Some(Error::Limit { what, limit: Limit::Plays });
-            return Ok(ControlFlow::Break(()));
-        }
-        // Counting cannot merge steps. So a state that comes back calls for a search that can.
-        if found.count == BigUint::ZERO
-            && !found.is_complete
-            && self.states.take_if(|it| has_repeat(worlds, it)).is_some()
-        {
-            let (mut question, objective) = (Circling(None, self.control), Objective::default());
-            prove::decide(&found.game, &mut question, objective, &self.limits, self.control)?;
-            (found.circling, found.is_complete) = (question.0, question.0.is_some());
-        }
-        Ok(found.circling.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(())))
-    }
-}
-
-/// Finds how many positions the game has, if plays go on for ever and none ends.
-struct Circling<'a>(Option<usize>, &'a Control);
-
-impl Question for Circling<'_> {
-    fn examine(&mut self, search: &Search) -> Result<ControlFlow<()>> {
-        let end = ends(&search.last().worlds, &search.last().move_table).next();
-        Ok(end.map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(())))
+impl Question for Solver<'_, '_> {
+    fn needs(&self) -> Vec<Tracking> {
+        self.needs.iter().cloned().collect()
     }
 
-    fn take_stock(&mut self, search: &Search, _: bool) -> Result<()> {
-        if search.coverage.is_exhaustive() && shortest_lasso(search, self.1)?.is_some() {
-            self.0 = Some(search.coverage.positions);
+    fn examine(
+        &mut self,
+        arena: &mut impl Arena,
+        coverage: &Coverage,
+        is_last: bool,
+        control: &Control,
+    ) -> Result<()> {
+        if !is_last && self.max_plays.is_none() {
+            return Ok(());
         }
+        let ([ends, maybe], all) = (self.claim.positions(self.game, arena, control)?, arena.all());
+        let doubtful =
+            arena.play(&all, &arena.without(&maybe, &ends)?, control)?.map(|it| it.len());
+        let unseen = arena.play(&all, &arena.frontier(), control)?.map(|it| it.len() + 1);
+        // Plays of so many steps cannot be counted yet.
+        let open = doubtful.into_iter().chain(unseen).min();
+        let most = open.map_or(self.max_steps, |open| open.saturating_sub(1).min(self.max_steps));
+        let (mut counts, has_more) = arena.count(&ends, most, self.max_plays, control)?;
+        counts.truncate(open.unwrap_or(usize::MAX));
+        self.list(arena, &ends, counts.len(), control)?;
+        let (count, is_complete): (BigUint, _) = (counts.iter().sum(), open.is_none() && !has_more);
+        let steps = if has_more { counts.len().saturating_sub(1) } else { most };
+        let limit = match self.max_plays.filter(|&most| count > most.into()) {
+            Some(most) => Some(
+                Limit::Plays.reached(format!("the game has more than {}", counted(most, "play"))),
+            ),
+            None => (!is_complete && steps == self.max_steps).then(|| {
+                Limit::Steps
+                    .reached(format!("some plays have not ended after {}", counted(steps, "step")))
+            }),
+        };
+        let has_none = is_complete && count == BigUint::ZERO && !self.has_condition;
+        let impasse = has_none.then(|| impasse(arena, coverage, control)).transpose()?;
+        self.needs.take_if(|_| is_complete || limit.is_some());
+        if self.needs.is_none() || steps >= self.found.steps {
+            self.found = Solutions { count, steps, is_complete, limit, impasse };
+        }
+        self.ruling.coverage.improve(coverage);
         Ok(())
     }
 }
 
-impl Solutions {
-    /// Shortest first.
-    pub fn plays(&self) -> impl Iterator<Item = Solution> {
-        let roles = 0..self.game.roles().len();
-        let all = self.layers.iter().flat_map(move |(worlds, move_table)| {
-            let roles = roles.clone();
-            ends(worlds, move_table).flat_map(move |end| {
-                let goals: Vec<_> =
-                    roles.clone().map(|r| move_table.goals(end, r).to_vec()).collect();
-                let count = u64::try_from(worlds.count(end)).unwrap_or(u64::MAX);
-                (0..count).map(move |index| Solution {
-                    moves: worlds.history(end, &index.into()),
-                    goals: goals.clone(),
-                })
-            })
-        });
-        all.take(self.max_plays.and_then(|most| most.try_into().ok()).unwrap_or(usize::MAX))
+impl Solver<'_, '_> {
+    /// Lists the plays of fewer than so many steps that have not been listed.
+    fn list<A: Arena>(
+        &mut self,
+        arena: &mut A,
+        ends: &A::Set,
+        steps: usize,
+        control: &Control,
+    ) -> Result<()> {
+        let (from, count) = &mut self.listed;
+        let lengths = std::mem::replace(from, steps.max(*from))..steps;
+        let mut visit = |solution| {
+            let lister = self.lister.as_mut().filter(|_| Some(*count) < self.max_plays);
+            let flow = lister.map_or(ControlFlow::Break(()), |lister| lister(solution));
+            *count += 1;
+            self.lister.take_if(|_| flow.is_break());
+            flow
+        };
+        match self.max_plays {
+            Some(_) if !arena.is_empty(ends) => arena.each_play(ends, lengths, &mut visit, control),
+            _ => Ok(()),
+        }
     }
 }
 
-fn ends(worlds: &WorldList, move_table: &MoveTable) -> impl Iterator<Item = WorldId> {
-    (0..worlds.len()).filter(|&world| move_table.is_terminal(world))
-}
-
-/// Adds some states of a step to those of earlier steps, and says whether one was there.
-fn has_repeat(worlds: &WorldList, earlier: &mut FxHashSet<Vec<Term>>) -> bool {
-    let sampled = (0..worlds.len()).step_by(worlds.len().div_ceil(SAMPLED_STATES).max(1));
-    let states: Vec<Vec<Term>> = sampled.map(|world| worlds.facts(world).to_vec()).collect();
-    let has_repeat = states.iter().any(|state| earlier.contains(state));
-    earlier.extend(states);
-    has_repeat
+fn impasse(arena: &mut impl Arena, coverage: &Coverage, control: &Control) -> Result<Impasse> {
+    let (all, ends) = (arena.all(), arena.ends());
+    if arena.lasso(&all, control)?.is_some() {
+        return Ok(Impasse::Circles(coverage.positions.clone()));
+    }
+    let (counts, mut last) = (arena.count(&all, usize::MAX, None, control)?.0, Vec::new());
+    let mut keep = |solution: Solution| {
+        last = solution.moves;
+        ControlFlow::Break(())
+    };
+    arena.each_play(&ends, counts.len() - 1..counts.len(), &mut keep, control)?;
+    Ok(Impasse::DeadEnds(counts, last))
 }

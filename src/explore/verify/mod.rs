@@ -5,14 +5,13 @@
 
 mod finding;
 mod inspector;
+mod positions;
 mod rules;
 mod summary;
 mod suspects;
 #[cfg(test)]
 mod tests;
 mod views;
-
-use std::ops::ControlFlow;
 
 use crate::check::PlayFault;
 pub use finding::Finding;
@@ -23,13 +22,13 @@ use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 use crate::game::{Game, JointMove};
 use crate::prove::{
-    self, Aim, Objective, Question, Scout, Search, SearchLimits, Sight, Sighting, Stop,
-    first_repeat, shortest_lasso,
+    self, Aim, Arena, Coverage, Objective, Question, Scout, SearchLimits, Sight, Sighting, Stop,
+    Tracking, first_repeat,
 };
 use crate::value::Flaw;
 use crate::wording::counted;
 
-/// What it may take to see which rules fire in the layers of a search that did not finish.
+/// What it may take to see which rules fire at the positions of a search that did not finish.
 const WORK_FOR_RULES: u64 = 10_000_000;
 
 /// Tells `report` each finding as soon as it is certain. If it is cancelled, the result has what
@@ -49,9 +48,15 @@ pub fn verify(
         compares_views: views::apply_to(game),
         ..Objective::default()
     };
-    let (inspector, result) = (Inspector::new(game, report), Verification::new(game, rules));
-    let mut verifier = Verifier { game, control, inspector, result, unfinished: None };
-    verifier.result.ruling = prove::decide(game, &mut verifier, objective, limits, control)?;
+    let (inspector, mut result) = (Inspector::new(game, report), Verification::new(game, rules));
+    result.views = views::apply_to(game).then(Coverage::default);
+    // Classes that only the roles' views need get a graph of their own, so that the other goes further.
+    let positions = Tracking::of_rules(game);
+    let all = Tracking { knowers: game.knowers().iter().copied().collect(), ..Tracking::default() };
+    let searches = [Some((positions, 0)), views::apply_to(game).then_some((all, 0))];
+    let mut verifier = Verifier { game, control, inspector, result, searches, unfinished: None };
+    let sampling = prove::drive(game, &mut verifier, objective, limits, control)?;
+    verifier.result.ruling.finish(&sampling);
     verifier.finish()
 }
 
@@ -66,8 +71,8 @@ pub fn findings_of(game: &Game, flaw: &Flaw, control: &Control) -> Result<Vec<Fi
             inspector.position(&game.replay(play, control)?, visit);
         }
         Flaw::UncertainMoves(role, [one, other]) => {
-            let ends = [game.replay(one, control)?, game.replay(other, control)?];
-            views::inspect_pair(*role, &ends, &mut inspector);
+            let ends = [&game.replay(other, control)?, &game.replay(one, control)?];
+            views::inspect_pair(*role, ends, false, &mut inspector);
         }
     }
     inspector.report_all(None, control)?;
@@ -79,36 +84,67 @@ struct Verifier<'a> {
     control: &'a Control,
     inspector: Inspector<'a>,
     result: Verification,
+    /// For the positions and for the roles' views, until they are settled: what they need, and how
+    /// many positions of their graph have been judged.
+    searches: [Option<(Tracking, usize)>; 2],
     /// A play that had not ended at the last step allowed.
     unfinished: Option<Vec<JointMove>>,
 }
 
 impl Question for Verifier<'_> {
-    fn examine(&mut self, search: &Search) -> Result<ControlFlow<()>> {
-        if !search.is_observed {
-            inspect(search, &mut self.inspector);
-        }
-        if search.is_observed || views::apply_to(self.game) && self.game.uses_knowledge() {
-            views::inspect_layer(search.last(), &mut self.inspector);
-        }
-        self.inspector.report_shortest(self.control).map(ControlFlow::Continue)
+    fn needs(&self) -> Vec<Tracking> {
+        self.searches.iter().flatten().map(|search| search.0.clone()).collect()
     }
 
-    fn take_stock(&mut self, search: &Search, is_last: bool) -> Result<()> {
-        if search.is_observed {
-            self.result.views = Some(search.coverage.clone());
-            return Ok(());
-        }
-        let before = std::mem::replace(&mut self.result.ruling.coverage, search.coverage.clone());
-        if before != search.coverage && self.inspector.wants(PlayFault::Endless, None, 0) {
-            self.control.enter("looking for cycles".to_owned());
-            if let Some(lasso) = shortest_lasso(search, self.control)? {
-                let is_shortest = search.coverage.has_all_before(lasso.moves.len());
-                self.inspector.endless(lasso, is_shortest);
+    fn examine(
+        &mut self,
+        arena: &mut impl Arena,
+        coverage: &Coverage,
+        is_last: bool,
+        control: &Control,
+    ) -> Result<()> {
+        let [positions, views] =
+            self.searches.each_mut().map(|it| it.as_mut().filter(|it| arena.tracks(&it.0)));
+        let (has_positions, has_views, inspector) =
+            (positions.is_some(), views.is_some(), &mut self.inspector);
+        match arena.as_graph() {
+            Some(graph) => {
+                let advance =
+                    |search: &mut (_, _)| std::mem::replace(&mut search.1, graph.menus().0.len());
+                if let Some(from) = positions.map(advance) {
+                    positions::in_graph(graph, from, inspector);
+                }
+                if let Some(from) = views.map(advance) {
+                    positions::views_in_graph(graph, from, inspector, control)?;
+                }
             }
+            None if is_last => positions::by_formulas(arena, inspector, control)?,
+            None => return Ok(()),
         }
-        self.inspector.report_shortest(self.control)?;
-        if is_last { self.judge_whole_game(search) } else { Ok(()) }
+        if has_views {
+            self.result.views.get_or_insert_default().improve(coverage);
+        }
+        if has_positions {
+            self.result.ruling.coverage.improve(coverage);
+        }
+        if has_positions
+            && inspector.wants(PlayFault::Endless, None, 0)
+            && let Some(lasso) = arena.lasso(&arena.all(), control)?
+        {
+            let is_shortest = coverage.has_all_before(lasso.moves.len());
+            inspector.endless(lasso, is_shortest);
+        }
+        inspector.report_shortest(self.control)?;
+        for (search, is_here) in self.searches.iter_mut().zip([has_positions, has_views]) {
+            search.take_if(|_| is_here && coverage.is_exhaustive());
+        }
+        if is_last && has_positions { self.judge_whole_game(arena, coverage) } else { Ok(()) }
+    }
+
+    /// No random play gets past the last step allowed.
+    fn wants_plays(&self) -> bool {
+        let mut searched = [&self.result.ruling.coverage].into_iter().chain(&self.result.views);
+        searched.any(|it| !matches!(it.stop, Stop::Exhausted | Stop::Steps(_)))
     }
 
     fn note(&mut self, sighting: Sighting, _: &mut Scout) -> Result<()> {
@@ -129,8 +165,8 @@ impl Question for Verifier<'_> {
                 if let Some(other) =
                     other_play.filter(|_| inspector.wants(kind, Some(role), play.len()))
                 {
-                    let plays = [game.replay(&other, control)?, game.replay(&play, control)?];
-                    views::inspect_pair(role, &plays, inspector);
+                    let ends = [&game.replay(&play, control)?, &game.replay(&other, control)?];
+                    views::inspect_pair(role, ends, false, inspector);
                 }
             }
             Sight::Reached(aim) if aim < self.result.rules.len() => {
@@ -150,18 +186,17 @@ impl Question for Verifier<'_> {
 
 impl Verifier<'_> {
     /// Roles that never win and rules that never fire are faults only when all has been seen.
-    fn judge_whole_game(&mut self, search: &Search) -> Result<()> {
+    fn judge_whole_game(&mut self, arena: &mut impl Arena, coverage: &Coverage) -> Result<()> {
         let (rules, control) = (&mut self.result.rules, self.control);
-        if !search.coverage.is_exhaustive() {
-            let paid_for = &search.layers[..search.layers.len().saturating_sub(1)];
-            return match rules::watch(rules, paid_for, &control.allowing(WORK_FOR_RULES)) {
+        if !coverage.is_exhaustive() {
+            return match rules::watch(rules, arena, &control.allowing(WORK_FOR_RULES)) {
                 Err(Error::Limit { .. }) => Ok(()),
                 outcome => outcome,
             };
         }
         self.inspector.judge_winners();
         self.inspector.report_shortest(control)?;
-        match rules::watch(rules, &search.layers, control) {
+        match rules::watch(rules, arena, control) {
             Err(error @ Error::Limit { .. }) => self.result.limit = Some(error),
             outcome => {
                 outcome?;
@@ -181,7 +216,7 @@ impl Verifier<'_> {
             _ => unfinished,
         };
         if result.ruling.is_cancelled() || !result.is_exhaustive() {
-            result.limit = result.ruling.sampling_limit.clone().or(result.limit);
+            result.limit = result.ruling.sampling.limit.clone().or(result.limit);
         }
         if let Some(moves) = unfinished.filter(|_| inspector.wants(PlayFault::Endless, None, 0)) {
             let what = format!("a play has not ended after {}", counted(moves.len(), "step"));
@@ -193,20 +228,5 @@ impl Verifier<'_> {
         // What was found before a cancellation is still replayed.
         inspector.report_all(None, &Control::default())?;
         Ok(Verification { findings: inspector.findings(), ..result })
-    }
-}
-
-fn inspect(search: &Search, inspector: &mut Inspector) {
-    let layer = search.last();
-    for world in layer.fresh.ones() {
-        let play = || search.play_to(search.layers.len() - 1, world);
-        let visit = Visit { step: layer.worlds.step(), is_shortest: true, play: &play };
-        for role in 0..inspector.game.roles().len() {
-            if layer.move_table.is_terminal(world) {
-                inspector.end(role, layer.move_table.goals(world, role), visit);
-            } else if layer.move_table.legal(world, role).is_empty() {
-                inspector.dead_end(role, visit);
-            }
-        }
     }
 }

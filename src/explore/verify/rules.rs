@@ -7,7 +7,7 @@ use crate::check::scope::Reading;
 use crate::control::Control;
 use crate::error::Result;
 use crate::explore::report::line_of;
-use crate::prove::SearchLayer;
+use crate::prove::Arena;
 use crate::syntax::{self, Expr, Keyword, Rule};
 use crate::wording::counted;
 
@@ -30,17 +30,18 @@ pub fn judged(analysis: &Analysis) -> Vec<JudgedRule> {
         .collect()
 }
 
-/// Marks the rules that fire in these layers.
-pub fn watch(rules: &mut [JudgedRule], layers: &[SearchLayer], control: &Control) -> Result<()> {
-    for layer in layers {
-        let idle: Vec<_> = rules.iter_mut().filter(|rule| !rule.has_fired).collect();
-        let step = layer.worlds.step();
-        control.enter(format!("step {step}, {} yet to fire", counted(idle.len(), "rule")));
-        let conditions: Vec<Expr> = idle.iter().map(|rule| rule.condition.clone()).collect();
-        let fired = layer.worlds.ever_holds(&conditions, Some(&layer.fresh), control)?;
-        idle.into_iter().zip(fired).for_each(|(rule, has_fired)| rule.has_fired = has_fired);
-    }
-    Ok(())
+/// Marks the rules that fire at some position of an engine, as far as a limit allows to see.
+pub fn watch(rules: &mut [JudgedRule], arena: &mut impl Arena, control: &Control) -> Result<()> {
+    let idle: Vec<_> = rules.iter_mut().filter(|rule| !rule.has_fired).collect();
+    control.enter(format!("{} yet to fire", counted(idle.len(), "rule")));
+    let conditions: Vec<Expr> = idle.iter().map(|rule| rule.condition.clone()).collect();
+    let mut fired = vec![false; idle.len()];
+    let outcome = match arena.as_graph() {
+        Some(graph) => graph.watch(&conditions, &mut fired, control),
+        None => arena.ever_hold(&conditions, control).map(|all| fired = all),
+    };
+    idle.into_iter().zip(fired).for_each(|(rule, has_fired)| rule.has_fired = has_fired);
+    outcome
 }
 
 fn is_judged(analysis: &Analysis, rule: &Rule) -> bool {

@@ -17,7 +17,7 @@ pub struct Verification {
     pub limit: Option<Error>,
     pub(super) game: Game,
     pub(super) ruling: Ruling,
-    /// Of the search with what roles see, if that took a search of its own.
+    /// Of the search with what roles see, if they can miss anything.
     pub(super) views: Option<Coverage>,
     pub(super) rules: Vec<JudgedRule>,
 }
@@ -71,7 +71,7 @@ impl Verification {
         let idle = self.rules.iter().filter(|rule| !rule.has_fired);
         let unfired: Vec<usize> = idle.map(|rule| rule.index).collect();
         let heading = match unfired.len() {
-            _ if self.ruling.plays == 0 => {
+            _ if self.ruling.sampling.plays == 0 => {
                 return vec![ReportLine::new(
                     Tone::Faint,
                     "Rules that never fire were not judged.",
@@ -88,8 +88,9 @@ impl Verification {
     }
 
     fn views_row(&self) -> Option<ReportLine> {
-        let steps = self.views.as_ref().filter(|views| !views.is_exhaustive())?.steps;
-        let beyond = if self.ruling.plays > 0 { ", then sampled" } else { " only" };
+        let lags = |views: &&Coverage| !views.is_exhaustive() && **views != self.ruling.coverage;
+        let steps = self.views.as_ref().filter(lags)?.steps;
+        let beyond = if self.ruling.sampling.plays > 0 { ", then sampled" } else { " only" };
         let text = format!("What roles can tell was checked up to step {steps}{beyond}.");
         Some(ReportLine::new(Tone::Caution, text))
     }

@@ -105,6 +105,7 @@ impl Lineage {
         self.links.all()
     }
 
+    #[cfg(test)]
     pub fn parents(&self, world: WorldId) -> Vec<(WorldId, JointMove)> {
         let Some((_, move_table)) = &self.before else { return Vec::new() };
         self.edges(world).map(|edge| (edge.world as usize, move_table.joint_move(edge))).collect()

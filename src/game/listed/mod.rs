@@ -4,6 +4,7 @@
 //! them per knower. Rules are evaluated for a block of worlds at once, one world to a bit.
 
 mod cache;
+mod catalogue;
 mod counts;
 mod histories;
 mod knowledge;
@@ -19,6 +20,7 @@ mod walk;
 mod world_list;
 
 pub(super) use cache::{ModelCache, ModelSpot};
+pub use catalogue::{Catalogue, EventId, MenuBook, MenuId, MoveEffect, StateId};
 pub(super) use pointed::PointedModel;
 pub use world_list::WorldList;
 

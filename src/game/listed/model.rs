@@ -1,5 +1,6 @@
 //! The worlds of one step, and loading them into machines block by block.
 
+use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
@@ -14,7 +15,7 @@ use crate::eval::{Lanes, Machine, RelationId, Term, WorldSet};
 use crate::game::block::{self, BLOCKS_PER_THREAD, Block, Gather, LANES};
 use crate::game::engine::Engine;
 use crate::game::jagged::Lists;
-use crate::game::move_table::{Edge, Menus, MoveTable};
+use crate::game::move_table::{Edge, Menus, MoveTable, each_move};
 use crate::game::pool::Lease;
 use crate::game::{Role, parallel};
 
@@ -156,27 +157,46 @@ impl KripkeModel {
         self.charge(edges.len(), control)?;
         parallel::map(edges.len().div_ceil(LANES), BLOCKS_PER_THREAD, |block| {
             let edges = &edges[block::span(block, edges.len())];
-            work(&mut self.load_edges(edges, &move_table, control), block)
+            work(&mut self.load_table_edges(edges, &move_table, control), block)
         })
     }
 
     /// A machine with one lane for each of these edges, which ascend, and their moves made.
-    pub fn load_edges(
+    pub fn load_table_edges(
         self: &Arc<Self>,
         edges: &[Edge],
-        move_table: &MoveTable,
+        table: &MoveTable,
+        control: &Control,
+    ) -> Lease<Block> {
+        self.load_edges(
+            edges,
+            |world| table.menu(world),
+            |menu, role| table.choices(menu, role),
+            control,
+        )
+    }
+
+    /// The same, where worlds with the same `menu` have the same `choices`.
+    pub fn load_edges<'a, M: Copy + Eq + Hash>(
+        self: &Arc<Self>,
+        edges: &[Edge],
+        menu: impl Fn(WorldId) -> M,
+        choices: impl Fn(M, Role) -> &'a [Term],
         control: &Control,
     ) -> Lease<Block> {
         let mut machine = self.load(edges.iter().map(|edge| edge.world).collect(), control);
         let mut joint_moves = Gather::new();
         for (lane, edge) in edges.iter().enumerate() {
-            joint_moves.lanes((move_table.menu(edge.world as usize), edge.joint)).insert(lane);
+            joint_moves.lanes((menu(edge.world as usize), edge.joint)).insert(lane);
         }
         let mut moves = Gather::new();
         for ((menu, joint), lanes) in &joint_moves.sets {
-            move_table.each_move(*menu, *joint, |role, chosen| {
-                moves.lanes([self.engine.roles[role], chosen]).unite(lanes)
-            });
+            each_move(
+                self.engine.roles.len(),
+                |role| choices(*menu, role),
+                *joint,
+                |role, chosen| moves.lanes([self.engine.roles[role], chosen]).unite(lanes),
+            );
         }
         machine.load_moves(moves.sets);
         machine

@@ -13,6 +13,7 @@ use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 use crate::eval::{Lanes, Machine, Term, WorldSet};
 use crate::game::block::{Block, LANES, span};
+use crate::game::engine::Engine;
 use crate::game::move_table::{Edge, MoveTable};
 use crate::game::{Role, parallel};
 
@@ -23,15 +24,15 @@ pub const WAVE: usize = 256 * LANES;
 const WORDS_PER_WORLD: usize = 96;
 const EDGES_ALWAYS_ALLOWED: usize = 1 << 20;
 
-fn check_size(model: &KripkeModel, edges: u64) -> Result<()> {
-    let words = 2 + model.partitions.as_ref().map_or(0, Vec::len);
-    let max_worlds = model.engine.options.max_worlds;
+pub fn check_size(engine: &Engine, step: usize, observers: usize, edges: u64) -> Result<()> {
+    let words = 2 + observers;
+    let max_worlds = engine.options.max_worlds;
     let allowed = (max_worlds.saturating_mul(WORDS_PER_WORLD) / words).max(max_worlds);
     let allowed = allowed.clamp(EDGES_ALWAYS_ALLOWED, u32::MAX as usize - 1);
     if edges <= allowed as u64 {
         return Ok(());
     }
-    let what = format!("step {} has more than {allowed} ways to come about", model.step + 1);
+    let what = format!("step {} has more than {allowed} ways to come about", step + 1);
     Err(Error::Limit { what, limit: Limit::Worlds })
 }
 
@@ -43,7 +44,7 @@ pub fn all_edges(
 ) -> Result<Vec<Edge>> {
     let worlds = || (0..model.len()).filter(|&world| from.is_none_or(|from| from.contains(world)));
     let count = worlds().map(|world| move_table.joint_count(world)).fold(0, u64::saturating_add);
-    check_size(model, count)?;
+    check_size(&model.engine, model.step, model.partitions.as_ref().map_or(0, Vec::len), count)?;
     let mut edges = Vec::with_capacity(count as usize);
     for world in worlds() {
         edges.extend(
@@ -72,7 +73,7 @@ pub fn edges_like(
     let too_many = |joints| if joints > u64::from(u32::MAX) { u64::MAX } else { 0 };
     let counts = offers.iter().map(|&(_, _, own, joints)| too_many(joints).max(joints / own));
     let count = counts.fold(0, u64::saturating_add);
-    check_size(model, count)?;
+    check_size(&model.engine, model.step, model.partitions.as_ref().map_or(0, Vec::len), count)?;
     let mut candidates = offers.into_iter().flat_map(|(world, place, own, joints)| {
         let later =
             (role + 1..engine.roles.len()).map(|later| move_table.legal(world, later).len() as u64);

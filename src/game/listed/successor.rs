@@ -12,7 +12,6 @@
 use std::hash::{BuildHasher, Hasher};
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
@@ -24,6 +23,7 @@ use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 use crate::eval::{Lanes, Term};
 use crate::game::block::{Block, LANES, by_lane, span};
+use crate::game::engine::Engine;
 use crate::game::jagged::Lists;
 use crate::game::move_table::Edge;
 use crate::game::{Role, parallel};
@@ -34,7 +34,7 @@ const STORED_PER_DERIVED_FACT: usize = 10;
 /// Every world one step after the worlds `from`, or after all.
 pub fn all(
     model: &Arc<KripkeModel>,
-    from: Option<&FixedBitSet>,
+    from: Option<&fixedbitset::FixedBitSet>,
     control: &Control,
 ) -> Result<KripkeModel> {
     let edges = observe::all_edges(model, &*model.move_table(control)?, from)?;
@@ -130,14 +130,7 @@ fn merge(
             }
             links.add(world, edges[number]);
         }
-        if states.len() > engine.options.max_worlds {
-            return Err(engine.too_many_worlds(step));
-        }
-        let max_facts = engine.options.max_facts.saturating_mul(STORED_PER_DERIVED_FACT);
-        if states.item_count() > max_facts {
-            let what = format!("the worlds of step {step} hold more than {max_facts} facts");
-            return Err(Error::Limit { what, limit: Limit::Facts });
-        }
+        check_stored(engine, step, states.len(), states.item_count())?;
     }
     states.shrink_to_fit();
     let partitions = match partitions {
@@ -146,6 +139,18 @@ fn merge(
     };
     let lineage = Lineage::new(model.lineage.clone(), model.move_table(control)?, links);
     Ok(KripkeModel::new(engine, step, states, partitions, lineage))
+}
+
+pub fn check_stored(engine: &Engine, step: usize, worlds: usize, facts: usize) -> Result<()> {
+    if worlds > engine.options.max_worlds {
+        return Err(engine.too_many_worlds(step));
+    }
+    let max_facts = engine.options.max_facts.saturating_mul(STORED_PER_DERIVED_FACT);
+    if facts > max_facts {
+        let what = format!("the worlds of step {step} hold more than {max_facts} facts");
+        return Err(Error::Limit { what, limit: Limit::Facts });
+    }
+    Ok(())
 }
 
 fn fingerprint(state: &[Term], views: &[Partition], edge: usize) -> u32 {

@@ -1,9 +1,9 @@
 //! All the worlds of one step by number, for searches that visit each of them.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use fixedbitset::FixedBitSet;
+#[cfg(test)]
 use num_bigint::BigUint;
 
 use super::knowledge::LaneOracle;
@@ -11,7 +11,7 @@ use super::model::KripkeModel;
 use super::{WorldId, observe, successor};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Lanes, Machine, Oracle, Term, WorldSet};
+use crate::eval::{Lanes, Oracle, Term};
 use crate::game::block::{Block, LANES, by_lane, span};
 use crate::game::move_table::Edge;
 use crate::game::{JointMove, MoveTable, ObservationId, ObservationTable, Position, Role};
@@ -27,7 +27,7 @@ pub struct WorldList(pub(in crate::game) Arc<KripkeModel>);
 impl WorldList {
     /// The worlds on which play from a position depends, and its own among them.
     pub fn around(position: &Position, control: &Control) -> Result<(WorldList, WorldId)> {
-        let start = (position.game().all_worlds(false)?, 0);
+        let start = (position.game().listed_start(position.game().uses_knowledge()), 0);
         let follow = |(worlds, world): (WorldList, _), at: &&Position| {
             worlds.after(world, at.moves(), control)
         };
@@ -96,12 +96,6 @@ impl WorldList {
         self.0.states.get(world)
     }
 
-    /// By world, a number below `len` that is shared by the worlds which chains of doubts link.
-    /// Nothing if worlds have no classes.
-    pub fn components(&self, control: &Control) -> Result<Option<&[u32]>> {
-        Ok(self.0.components(control)?.map(|components| &components.classes[..]))
-    }
-
     /// Equal for two worlds exactly when the knower cannot tell them apart.
     pub fn class(&self, role: Role, world: WorldId) -> usize {
         self.0.partition(role).map_or(0, |partition| partition.classes[world] as usize)
@@ -119,49 +113,21 @@ impl WorldList {
     }
 
     /// How many histories the world stands for.
+    #[cfg(test)]
     pub fn count(&self, world: WorldId) -> BigUint {
         self.0.lineage.counts.get(world)
     }
 
     /// `index < count(world)`. Use `Position::switch_to` to go there.
+    #[cfg(test)]
     pub fn history(&self, world: WorldId, index: &BigUint) -> Vec<JointMove> {
         self.0.lineage.history(world, index)
     }
 
     /// The worlds of the step before, in that step's numbering, that lead here, and by which move.
+    #[cfg(test)]
     pub fn parents(&self, world: WorldId) -> Vec<(WorldId, JointMove)> {
         self.0.lineage.parents(world)
-    }
-
-    /// The same without the moves.
-    pub fn parent_worlds(&self, world: WorldId) -> impl Iterator<Item = WorldId> {
-        self.0.lineage.edges(world).map(|edge| edge.world as WorldId)
-    }
-
-    /// The first of the worlds `from` in which some instance of a formula holds. If the formula
-    /// depends on `does`, then with a legal joint move under which it holds.
-    pub fn witness(
-        &self,
-        formula: &Expr,
-        from: &FixedBitSet,
-        control: &Control,
-    ) -> Result<Option<(WorldId, Option<JointMove>)>> {
-        let (model, query) = (&self.0, self.0.engine.query(formula)?);
-        if !model.engine.program.reads_moves(query.relation) {
-            let worlds = self.holds(formula, control)?;
-            return Ok(worlds.intersection(from).next().map(|world| (world, None)));
-        }
-        let move_table = model.move_table(control)?;
-        for wave in observe::all_edges(model, &move_table, Some(from))?.chunks(observe::WAVE) {
-            let blocks = model.each_edge_block(wave, control, |machine, _| {
-                machine.holds(query.relation, query.variables.len())
-            })?;
-            if let Some(edge) = (0..wave.len()).find(|at| blocks[at / LANES].has(at % LANES)) {
-                let edge = wave[edge];
-                return Ok(Some((edge.world as WorldId, Some(move_table.joint_move(edge)))));
-            }
-        }
-        Ok(None)
     }
 
     /// The first joint move from the worlds `from` under or after which some instance of a formula
@@ -179,7 +145,7 @@ impl WorldList {
             return Ok(None);
         }
         for edges in observe::all_edges(model, &move_table, Some(from))?.chunks(LANES) {
-            let mut machine = model.load_edges(edges, &move_table, control);
+            let mut machine = model.load_table_edges(edges, &move_table, control);
             control.charge(WORK_PER_FACT * machine.state().len() as u64 + edges.len() as u64)?;
             if is_after {
                 let state = machine.values_of(engine.keywords.next, &[])?;
@@ -197,6 +163,7 @@ impl WorldList {
     }
 
     /// Where some instance of a formula without `does` holds.
+    #[cfg(test)]
     pub fn holds(&self, formula: &Expr, control: &Control) -> Result<FixedBitSet> {
         let query = self.0.engine.query(formula)?;
         let blocks = self.0.each_block(control, |machine, _| {
@@ -207,52 +174,6 @@ impl WorldList {
             lanes.each(|lane| worlds.insert(block * LANES + lane));
         }
         Ok(worlds)
-    }
-
-    /// For each formula, whether some instance holds in one of the worlds `from`
-    /// under some legal joint move (or, for one that does not depend on `does`, just there).
-    pub fn ever_holds(
-        &self,
-        formulas: &[Expr],
-        from: Option<&FixedBitSet>,
-        control: &Control,
-    ) -> Result<Vec<bool>> {
-        let (model, engine) = (&self.0, &self.0.engine);
-        let queries =
-            formulas.iter().map(|formula| engine.query(formula)).collect::<Result<Vec<_>>>()?;
-        let held: Vec<_> = queries.iter().map(|_| AtomicBool::new(false)).collect();
-        let pending = |with_moves: bool| {
-            let all = queries.iter().zip(&held);
-            all.filter(move |(query, held)| {
-                engine.program.reads_moves(query.relation) == with_moves
-                    && !held.load(Ordering::Relaxed)
-            })
-        };
-        let try_all = |machine: &mut Machine<Block>, with_moves: bool, among: Block| {
-            for (query, held) in pending(with_moves) {
-                let lanes = machine.holds(query.relation, query.variables.len())?;
-                held.fetch_or(!lanes.and(&among).is_empty(), Ordering::Relaxed);
-            }
-            Ok(())
-        };
-        if pending(false).next().is_some() {
-            model.each_block(control, |machine, block| {
-                let mut among = Block::EMPTY;
-                let worlds = span(block, model.len())
-                    .filter(|&world| from.is_none_or(|from| from.contains(world)));
-                worlds.for_each(|world| among.insert(world % LANES));
-                if among.is_empty() { Ok(()) } else { try_all(machine, false, among) }
-            })?;
-        }
-        if pending(true).next().is_some() {
-            let edges = observe::all_edges(model, &*model.move_table(control)?, from)?;
-            for wave in edges.chunks(observe::WAVE).take_while(|_| pending(true).next().is_some()) {
-                model.each_edge_block(wave, control, |machine, _| {
-                    try_all(machine, true, Block::FULL)
-                })?;
-            }
-        }
-        Ok(held.into_iter().map(AtomicBool::into_inner).collect())
     }
 
     /// Ends, legal moves and goals of every world; computed once.

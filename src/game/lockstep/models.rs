@@ -22,7 +22,7 @@ pub struct ModelTree {
 
 impl ModelTree {
     pub fn new(game: &Game) -> Result<ModelTree> {
-        Ok(ModelTree { models: vec![(game.all_worlds(true)?, Vec::new())], bytes: 0 })
+        Ok(ModelTree { models: vec![(game.listed_start(true), Vec::new())], bytes: 0 })
     }
 
     /// For a block with these worlds in its lanes.

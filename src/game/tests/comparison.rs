@@ -159,7 +159,7 @@ impl NaiveComparison {
     /// Compares the lists of all worlds, and of those connected to some positions.
     fn lists(&self, rng: &mut fastrand::Rng) {
         let mut layer = self.naive.start();
-        let mut all = self.game.all_worlds(true).unwrap();
+        let mut all = self.game.listed_start(true);
         let mut before: BTreeMap<String, usize> = BTreeMap::new();
         loop {
             let everything: Vec<usize> = (0..layer.histories.len()).collect();

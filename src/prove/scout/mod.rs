@@ -126,7 +126,7 @@ pub struct Scout<'a> {
 
 impl Corpus {
     fn new(game: &Game, objective: &Objective, control: &Control) -> Result<Corpus> {
-        let mut lockstep = Lockstep::new(game, objective.observed, control)?;
+        let mut lockstep = Lockstep::new(game, !objective.tracking.knowers.is_empty(), control)?;
         let start = lockstep.game().adopt_play(&objective.start, game)?;
         let moves =
             [LaneMoves::new()].into_iter().chain(start.iter().map(|it| LaneMoves::from_slice(it)));
@@ -197,17 +197,13 @@ impl<'a> Scout<'a> {
         self.position_work / PASSES
     }
 
-    pub fn give_up(&mut self) {
-        self.is_spent = true;
-    }
-
     /// Whether the first few plays are over, or have had their share of the work.
-    pub fn has_tried(&self) -> bool {
+    pub fn has_tried(&self, allowed: u64) -> bool {
         let (work, planned) = (self.work(), self.limits.work());
         let is_settled = self.width == LANES || work > planned / 40;
         self.is_done()
             || self.plays > 0 && self.corpus.ends.is_empty() && is_settled
-            || work > planned / 2
+            || work > allowed.min(planned / 2)
     }
 
     pub fn is_done(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Answers one question about all plays, on the worker thread.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -89,7 +90,7 @@ impl Exploration {
         let is_partial = limit.is_some() || matches!(self, Exploration::Simulate);
         // The evaluator's limits are flags of the IDE too; the others are raised by a key.
         if let Some(error @ Error::Limit { limit, .. }) = limit
-            && !matches!(limit, Limit::Budget | Limit::Steps | Limit::Plays)
+            && !matches!(limit, Limit::Budget | Limit::Effort | Limit::Steps | Limit::Plays)
         {
             rows.insert(0, ReportLine::new(Tone::Caution, error.to_string()));
         }
@@ -102,18 +103,24 @@ type Report = Result<(Vec<ReportLine>, Option<Error>)>;
 
 fn solve(game: &Game, listed: u64, limits: &SearchLimits, control: &Control) -> Report {
     let most = explore::MAX_PLAYS.max(listed);
-    let solutions = explore::solve(game, Some(most), limits.max_steps, control)?;
-    let mut rows = solutions.summary();
+    let mut plays = Vec::new();
+    let mut list = |play| {
+        plays.push(ReportLine::of_solution(game, play));
+        if (plays.len() as u64) < listed {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    };
+    let solutions = explore::solve(game, None, Some((most, &mut list)), limits.max_steps, control)?;
+    let mut rows = solutions.summary(game, control)?;
     let mut limit = solutions.limit.clone();
     if solutions.count > listed.into() {
         let what = format!("The first {}, shortest first:", counted(listed, "play"));
         rows.push(ReportLine::new(Tone::Faint, &what));
         limit.get_or_insert(Error::Limit { what, limit: Limit::Plays });
     }
-    for play in solutions.plays().take(listed as usize) {
-        control.check()?;
-        rows.push(play.row(game));
-    }
+    rows.extend(plays);
     Ok((rows, limit))
 }
 

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use crate::check::Analysis;
 use crate::control::Control;
+use crate::error;
+use crate::explore::{self, Judgement};
 use crate::game::{self, Options, Role, Term};
+use crate::prove::SearchLimits;
 use crate::syntax::{self, Expr, Source};
 use crate::timeline::Step;
-use crate::{error, explain};
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -134,15 +136,22 @@ impl Position {
         Ok(Position(self.0.play(&moves, &Control::default())?))
     }
 
-    /// The instances of a formula that hold here.
+    /// The instances of a formula or claim that hold here. An undecided claim fails with its limit.
     pub fn query(&self, formula: &str) -> Result<Vec<String>> {
-        let answer = explain::answer(&self.0, &[], &self.read(formula)?, &Control::default())?;
+        let answer = self.judge(formula)?;
         Ok(answer.instances.iter().map(Expr::to_string).collect())
     }
 
     /// Why a formula holds here, or why not. The text is for people, and its wording may change.
     pub fn why(&self, formula: &str) -> Result<String> {
-        Ok(explain::why(&self.0, &[], &self.read(formula)?, &Control::default())?.text(true))
+        Ok(self.judge(formula)?.why(&SearchLimits::default(), &Control::default())?.text(true))
+    }
+
+    fn judge(&self, formula: &str) -> Result<Judgement> {
+        let (formula, limits) = (self.read(formula)?, SearchLimits::default());
+        let answer = explore::judge(&self.0, &[], &formula, &limits, &Control::default())?;
+        answer.decided()?;
+        Ok(answer)
     }
 
     fn read(&self, text: &str) -> Result<Expr> {

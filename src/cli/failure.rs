@@ -16,7 +16,7 @@ pub enum Failure {
     Usage(String),
     /// A stated limit was reached; the message names it and its flag.
     Limit(String),
-    /// The same, for a limit on how much of a sound result is printed.
+    /// The same, for a limit that the output has told of, or on how much of a sound result is printed.
     Cut(String),
     /// Whoever read the output has gone, which is not an error.
     ClosedPipe,

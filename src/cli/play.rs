@@ -2,8 +2,9 @@
 
 use super::{Failure, load, progress, report};
 use crate::control::Control;
-use crate::explain;
+use crate::explore::Judgement;
 use crate::game::{Game, Position};
+use crate::prove::SearchLimits;
 use crate::syntax::Source;
 use crate::timeline::{self, Fault, Play};
 
@@ -31,7 +32,9 @@ pub fn walk(
         timeline::follow(&start, play.steps(), control, reached)
     })?;
     match play.zip(fault) {
-        Some((play, fault)) => Err(complain(&describe(&play.source, &end, &fault))),
+        Some((play, fault)) => {
+            Err(complain(&describe(&play.source, &end, &fault, &SearchLimits::default())))
+        }
         None => Ok(end),
     }
 }
@@ -45,17 +48,27 @@ fn complain(text: &str) -> Failure {
     Failure::Reported
 }
 
-/// A fault with its line of the play and its why-not.
-pub fn describe(source: &Source, at: &Position, fault: &Fault) -> String {
+/// A fault with its line of the play, its why-not and its counterexample.
+pub fn describe(source: &Source, at: &Position, fault: &Fault, limits: &SearchLimits) -> String {
     let place = load::render(std::slice::from_ref(&fault.diagnostic), source);
-    format!("{}\n{}", place.trim_end(), cause(at, fault, true).unwrap_or_default())
+    let cause = cause(at, fault, limits, true).unwrap_or_default();
+    format!(
+        "{}\n{cause}{}",
+        place.trim_end(),
+        fault.claim.as_deref().map(evidence).unwrap_or_default()
+    )
 }
 
 /// The why-not of a fault that has one.
-pub fn cause(at: &Position, fault: &Fault, colour: bool) -> Option<String> {
-    let question = fault.question.as_ref()?;
-    Some(match progress::watched(|control| explain::why(at, &[], question, control)) {
+pub fn cause(at: &Position, fault: &Fault, limits: &SearchLimits, colour: bool) -> Option<String> {
+    Some(match progress::watched(|control| fault.why(at, limits, control))? {
         Ok(tree) => tree.text(colour),
         Err(error) => format!("no explanation: {error}\n"),
     })
+}
+
+/// The play file that shows the verdict on a claim, after a blank line; nothing if there is none.
+pub fn evidence(claim: &Judgement) -> String {
+    let play = progress::watched(|control| Play::showing(claim, control));
+    play.map(|play| format!("\n{}", play.source.text())).unwrap_or_default()
 }

@@ -1,15 +1,17 @@
-//! `gdlide query`: answers a formula at the last position of a play.
+//! `gdlide query`: answers a formula or a claim at the last position of a play.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::question::{PosedFormula, QuestionArgs, blame_formula, if_available, warn_of_slips};
-use super::{Failure, Output, progress};
+use super::question::{QuestionArgs, conclude, if_available};
+use super::{Failure, Output, progress, report};
 use crate::control::Control;
 use crate::explain::{self, Chance, Odds, PROBABILITY_ASSUMES};
+use crate::explore::Judgement;
 use crate::game::brief;
 use crate::syntax::Keyword;
+use crate::timeline::Play;
 use crate::wording::column_width;
 
 #[derive(Debug, clap::Args)]
@@ -22,12 +24,14 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let PosedFormula { position, does, formula } = args.question.load()?;
-    let (game, control) = (position.game(), Control::default());
-    let answer =
-        progress::watch(&control, || explain::answer(&position, &does, &formula, &control))
-            .map_err(blame_formula)?;
-    warn_of_slips(game, &formula);
+    let control = Control::default();
+    let answer = args.question.judge(&control)?;
+    if answer.formula.is_claim() {
+        write_claim(&answer, args.json, &control, out)?;
+        return conclude(&answer, out);
+    }
+    let Judgement { at: position, formula, .. } = answer.clone();
+    let game = position.game();
     let weighed = progress::watch(&control, || {
         Ok((
             explain::chances(&position, &formula, &control)?,
@@ -36,8 +40,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     });
     let (chances, mut odds) = if_available(weighed)?.unwrap_or_default();
     if args.json {
-        let answers: Value = answer.instances.iter().map(ToString::to_string).collect();
-        let mut line = json!({ "holds": answer.holds(), "answers": answers });
+        let mut line = verdict_json(&answer);
         if !chances.is_empty() {
             let entry = |it: &Chance| (game.prefix_role(it.role), it.probability.to_string());
             line["probabilities"] = chances.iter().map(entry).collect();
@@ -56,10 +59,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         }
         return Ok(writeln!(out, "{line}")?);
     }
-    writeln!(out, "{}", if answer.holds() { "yes" } else { "no" })?;
-    for instance in answer.instances.iter().filter(|_| !formula.is_ground()) {
-        writeln!(out, "  {}", brief::expr(game, instance))?;
-    }
+    write_verdict(&answer, out)?;
     // A role that is sure of just these answers adds nothing to them.
     odds.retain(|it| {
         it.instances.len() != answer.instances.len()
@@ -85,4 +85,36 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         }
     }
     Ok(())
+}
+
+fn verdict_json(answer: &Judgement) -> Value {
+    let answers: Value = answer.instances.iter().map(ToString::to_string).collect();
+    json!({ "holds": answer.holds(), "answers": answers })
+}
+
+fn write_verdict(answer: &Judgement, out: &mut Output) -> io::Result<()> {
+    writeln!(
+        out,
+        "{}",
+        answer.holds().map_or("undecided", |holds| if holds { "yes" } else { "no" })
+    )?;
+    let mut filled = answer.instances.iter().filter(|&instance| *instance != answer.formula);
+    filled.try_for_each(|instance| writeln!(out, "  {}", brief::expr(answer.at.game(), instance)))
+}
+
+fn write_claim(
+    claim: &Judgement,
+    as_json: bool,
+    control: &Control,
+    out: &mut Output,
+) -> io::Result<()> {
+    if as_json {
+        let mut line = verdict_json(claim);
+        report::add_evidence(&mut line, claim);
+        return writeln!(out, "{line}");
+    }
+    write_verdict(claim, out)?;
+    claim.advice().into_iter().try_for_each(|advice| writeln!(out, "  {advice}"))?;
+    let play = progress::watch(control, || Play::showing(claim, control));
+    play.into_iter().try_for_each(|play| out.rendered(play.source.text()))
 }

@@ -1,11 +1,17 @@
 //! The arguments that `query`, `why`, `view` and `graph` share: the end of a play, and a formula there.
 
+use std::io::Write;
+
 use super::load::{self, EvalArgs, GameArgs};
-use super::{Failure, play};
+use super::verify::SearchArgs;
+use super::{Failure, Output, play, progress};
+use crate::control::Control;
 use crate::error::Error;
 use crate::explain;
+use crate::explore::{self, Judgement};
 use crate::game::{Game, JointMove, Position};
-use crate::syntax::{self, Expr, Source};
+use crate::prove::SearchLimits;
+use crate::syntax::{self, Expr, Operator, Source};
 use crate::timeline::Step;
 
 /// The end of a play.
@@ -29,27 +35,37 @@ impl PlayArgs {
 pub struct QuestionArgs {
     #[command(flatten)]
     end: PlayArgs,
-    /// In either notation, such as '(knows ann (isMuddy ?c))'
+    /// In either notation, such as '(knows ann (isMuddy ?c))' or the claim '(eventually terminal)'
     formula: String,
     /// Give a role's move in the coming step, for `does`, `next` and `sees`
     #[arg(long, num_args = 2, value_names = ["ROLE", "MOVE"])]
     does: Vec<String>,
+    #[command(flatten, next_help_heading = "Claims")]
+    search: SearchArgs,
     #[command(flatten)]
     eval: EvalArgs,
 }
 
-pub struct PosedFormula {
-    pub position: Position,
-    /// Empty unless it was given or the formula needs it.
-    pub does: JointMove,
-    pub formula: Expr,
-}
-
 impl QuestionArgs {
-    pub fn load(&self) -> Result<PosedFormula, Failure> {
+    pub fn limits(&self) -> SearchLimits {
+        self.search.limits()
+    }
+
+    /// Answers the formula, and warns of its slips.
+    pub fn judge(&self, control: &Control) -> Result<Judgement, Failure> {
         let position = self.end.position(&self.eval)?;
+        let written = parse(position.game(), "formula", &self.formula)?;
+        let formula = explain::typed(position.game(), &written).map_err(blame_formula)?;
+        let does = self.joint_move(&position, &formula)?;
+        let judge = || explore::judge(&position, &does, &formula, &self.limits(), control);
+        let judgement = progress::watch(control, judge).map_err(blame_formula)?;
+        warn_of_slips(position.game(), &written);
+        Ok(judgement)
+    }
+
+    /// Empty unless it was given or is the only legal one.
+    fn joint_move(&self, position: &Position, formula: &Expr) -> Result<JointMove, Failure> {
         let game = position.game();
-        let formula = parse(game, "formula", &self.formula)?;
         let mut step = Step::default();
         for pair in self.does.chunks(2) {
             let role = parse(game, "role", &pair[0])?;
@@ -59,28 +75,43 @@ impl QuestionArgs {
             step.choices.push((role, parse(game, "move", &pair[1])?));
         }
         let is_given = !step.choices.is_empty();
-        let does = match step.resolve(&position) {
+        let mut operators = formula.subformulas().filter_map(|part| part.expr.operator());
+        if let Some(operator) = operators.find(|it| is_given && Operator::is_temporal(*it)) {
+            let message =
+                format!("`{operator}` tries every move; play the step with --play, not --does");
+            return Err(Failure::Usage(message));
+        }
+        Ok(match step.resolve(position) {
             Ok(moves) => moves,
             Err(fault) if fault.diagnostic.code == "missing-move" => {
-                if is_given || explain::needs_move(game, &formula) {
+                if is_given || explain::needs_move(game, formula) {
                     let cause = fault.diagnostic.message;
                     return Err(Failure::Usage(format!("{cause}; choose with --does ROLE MOVE")));
                 }
                 Vec::new()
             }
             Err(fault) if is_given => {
-                let cause = play::cause(&position, &fault, false).unwrap_or_default();
+                let cause =
+                    play::cause(position, &fault, &self.limits(), false).unwrap_or_default();
                 let message = format!("{}\n{cause}", fault.diagnostic.message);
                 return Err(Failure::Fault(message.trim_end().to_owned()));
             }
             Err(_) => Vec::new(),
-        };
-        Ok(PosedFormula { position, does, formula })
+        })
     }
 }
 
+/// An undecided claim ends a command with the status of a limit, after all that it has written.
+pub fn conclude(claim: &Judgement, out: &mut Output) -> Result<(), Failure> {
+    out.flush()?;
+    claim.decided().map(drop).map_err(|error| match Failure::from(error) {
+        Failure::Limit(message) => Failure::Cut(format!("undecided: {message}")),
+        other => other,
+    })
+}
+
 pub fn warn_of_slips(game: &Game, formula: &Expr) {
-    for slip in game.analysis().review_formulas([formula], game.analysis().notation) {
+    for slip in explain::slips(game, [formula], game.analysis().notation) {
         load::warn(&slip.message);
     }
 }

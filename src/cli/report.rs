@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::{Output, progress};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explore::{ReportLine, Tone, Trial};
+use crate::explore::{Judgement, ReportLine, Tone, Trial};
 use crate::game::{Game, JointMove, Position};
 use crate::strategy;
 
@@ -56,6 +56,22 @@ pub fn joint_move_json(game: &Game, joint: &JointMove) -> Value {
 
 pub fn play_json(game: &Game, moves: &[JointMove]) -> Value {
     moves.iter().map(|joint| joint_move_json(game, joint)).collect()
+}
+
+/// Adds the play that shows the verdict on a claim, or the move that does.
+pub fn add_evidence(line: &mut Value, claim: &Judgement) {
+    let game = claim.at.game();
+    if let Some(witness) = claim.witness() {
+        line["moves"] = play_json(game, &witness.moves);
+        line["shortest"] = witness.is_shortest.into();
+        witness.repeats.into_iter().for_each(|step| line["repeats"] = step.into());
+    }
+    if let Some((role, chosen)) = claim.ruling.first_move {
+        line["move"] = [(game.prefix_role(role), game.prefix(chosen))].into_iter().collect();
+    }
+    if let Err(limit) = claim.decided() {
+        line["limit"] = limit.to_string().into();
+    }
 }
 
 /// Warns if the game has a strategy that cheats along the first plays of a trial.

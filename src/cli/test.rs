@@ -7,10 +7,12 @@ use anstyle::{AnsiColor, Style};
 use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs, GameArgs};
+use super::verify::SearchArgs;
 use super::{Failure, Output, play, progress, report};
 use crate::explore::{ReportLine, Tone};
 use crate::files::{bundled_plays, disk};
 use crate::game::Game;
+use crate::prove::SearchLimits;
 use crate::strategy;
 use crate::syntax::Source;
 use crate::timeline::Outcome;
@@ -26,6 +28,8 @@ pub struct Args {
     /// Print one JSON object per play
     #[arg(long)]
     json: bool,
+    #[command(flatten, next_help_heading = "Claims")]
+    search: SearchArgs,
     #[command(flatten)]
     eval: EvalArgs,
 }
@@ -34,26 +38,31 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let game = args.rules.load(&args.eval)?;
     let plays =
         if args.plays.is_empty() { own_plays(&args.rules.game)? } else { read(&args.plays)? };
-    let (mut failed, mut may_be_the_game) = (0, false);
+    let limits = &args.search.limits();
+    let (mut failed, mut undecided, mut may_be_the_game) = (0, 0, false);
     for source in &plays {
-        let outcome = check(&game, source)?;
+        let outcome = check(&game, source, limits)?;
         if !outcome.warnings.is_empty() {
             load::report(&load::render(&outcome.warnings, source));
         }
-        failed += usize::from(!outcome.passed());
+        failed += usize::from(!outcome.faults.is_empty());
+        undecided += usize::from(outcome.faults.is_empty() && !outcome.passed());
         may_be_the_game |= outcome.faults.iter().any(|(_, fault)| fault.question.is_some());
         if args.json {
-            writeln!(out, "{}", json(source, &outcome))?;
+            writeln!(out, "{}", json(source, &outcome, limits))?;
         } else {
-            write(source, &outcome, out)?;
+            write(source, &outcome, limits, out)?;
         }
         out.flush()?;
     }
     if !args.json {
-        writeln!(out, "{} passed, {failed} failed", plays.len() - failed)?;
+        let open = if undecided > 0 { format!(", {undecided} undecided") } else { String::new() };
+        writeln!(out, "{} passed, {failed} failed{open}", plays.len() - failed - undecided)?;
     }
     if failed == 0 {
-        return Ok(());
+        out.flush()?;
+        let note = "a claim that is undecided has neither held nor failed".to_owned();
+        return if undecided == 0 { Ok(()) } else { Err(Failure::Cut(note)) };
     }
     if may_be_the_game && !args.json {
         out.flush()?;
@@ -73,8 +82,8 @@ fn advice(game: &Game) -> String {
     }
 }
 
-fn check(game: &Game, source: &Source) -> Result<Outcome, Failure> {
-    let outcome = progress::watched(|control| Outcome::of(source, game, control));
+fn check(game: &Game, source: &Source, limits: &SearchLimits) -> Result<Outcome, Failure> {
+    let outcome = progress::watched(|control| Outcome::within(source, game, limits, control));
     outcome.map_err(|error| match Failure::from(error) {
         Failure::Limit(message) => Failure::Limit(format!("{}: {message}", source.name)),
         other => other,
@@ -106,32 +115,49 @@ pub fn own_plays(game: &str) -> Result<Vec<Source>, Failure> {
     read(&found)
 }
 
-fn write(source: &Source, outcome: &Outcome, out: &mut Output) -> std::io::Result<()> {
-    let (word, colour) =
-        if outcome.passed() { ("ok", AnsiColor::Green) } else { ("FAIL", AnsiColor::Red) };
+fn write(
+    source: &Source,
+    outcome: &Outcome,
+    limits: &SearchLimits,
+    out: &mut Output,
+) -> std::io::Result<()> {
+    let (word, colour) = match outcome.faults.is_empty() {
+        _ if outcome.passed() => ("ok", AnsiColor::Green),
+        true => ("OPEN", AnsiColor::Yellow),
+        false => ("FAIL", AnsiColor::Red),
+    };
     let style = Style::new().bold().fg_color(Some(colour.into()));
     out.styled(style, &format!("{word:4}"))?;
     writeln!(out, " {}: {}", source.name, outcome.summary())?;
     for (at, fault) in &outcome.faults {
         let text = match at {
-            Some(at) => play::describe(source, at, fault),
+            Some(at) => play::describe(source, at, fault, limits),
             None => load::render(std::slice::from_ref(&fault.diagnostic), source),
         };
         out.rendered(&format!("{}\n\n", text.trim_end()))?;
     }
+    for open in outcome.undecided.chunks(1) {
+        out.rendered(&format!("{}\n\n", load::render(open, source).trim_end()))?;
+    }
     Ok(())
 }
 
-fn json(source: &Source, outcome: &Outcome) -> Value {
+fn json(source: &Source, outcome: &Outcome, limits: &SearchLimits) -> Value {
     let failures = outcome.faults.iter().map(|(at, fault)| {
         let (line, column) = source.line_column(fault.diagnostic.span.start);
-        json!({
+        let mut failure = json!({
             "line": line,
             "column": column,
             "code": fault.diagnostic.code,
             "message": fault.diagnostic.message,
-            "why": at.as_ref().and_then(|at| play::cause(at, fault, false)),
-        })
+            "why": at.as_ref().and_then(|at| play::cause(at, fault, limits, false)),
+        });
+        fault.claim.iter().for_each(|claim| report::add_evidence(&mut failure, claim));
+        failure
+    });
+    let open = outcome.undecided.iter().map(|claim| {
+        let (line, column) = source.line_column(claim.span.start);
+        json!({ "line": line, "column": column, "message": claim.message })
     });
     json!({
         "play": source.name,
@@ -139,5 +165,7 @@ fn json(source: &Source, outcome: &Outcome) -> Value {
         "steps": outcome.steps,
         "held": outcome.held,
         "failures": failures.collect::<Value>(),
+        "undecided": outcome.undecided.len(),
+        "limits": open.collect::<Value>(),
     })
 }

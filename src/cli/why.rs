@@ -4,10 +4,10 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use super::question::{PosedFormula, QuestionArgs, blame_formula, warn_of_slips};
-use super::{Failure, Output, progress, report};
+use super::question::{QuestionArgs, blame_formula, conclude};
+use super::{Failure, Output, play, progress, report};
 use crate::control::Control;
-use crate::explain::{self, Tree};
+use crate::explain::Tree;
 use crate::game::Game;
 use crate::syntax::Span;
 
@@ -24,21 +24,22 @@ pub struct Args {
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let PosedFormula { position, does, formula } = args.question.load()?;
     let control = Control::default();
-    let mut tree = progress::watch(&control, || explain::why(&position, &does, &formula, &control))
-        .map_err(blame_formula)?;
-    warn_of_slips(position.game(), &formula);
+    let answer = args.question.judge(&control)?;
+    let why = || answer.why(&args.question.limits(), &control);
+    let mut tree = progress::watch(&control, why).map_err(blame_formula)?;
     if let Some(depth) = args.depth {
         tree = tree.node.to_depth(depth.into(), &control)?;
     }
     if args.json {
-        let line = json!({ "holds": tree.node.holds, "tree": to_json(position.game(), &tree) });
+        let mut line = json!({ "holds": answer.holds(), "tree": to_json(answer.at.game(), &tree) });
+        report::add_evidence(&mut line, &answer);
         writeln!(out, "{line}")?;
     } else {
         out.rendered(&tree.text(true))?;
+        out.rendered(&play::evidence(&answer))?;
     }
-    Ok(())
+    conclude(&answer, out)
 }
 
 fn to_json(game: &Game, tree: &Tree) -> Value {

@@ -12,6 +12,7 @@
 mod cause;
 mod cursor;
 mod firing;
+mod graft;
 pub mod habits;
 mod knowledge;
 mod leads;
@@ -35,7 +36,7 @@ pub use knowledge::role_view::RoleView;
 pub use knowledge::{as_role, graph, table};
 pub use leads::{Lead, leads};
 pub use query::{
-    Answer, Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds, typed,
+    Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds, slips, typed,
 };
 pub use tree::{Node, Tree};
 
@@ -93,7 +94,7 @@ pub fn why_fallen(
 }
 
 /// The chosen joint move, or else the only legal one, or else none.
-fn joint_move(position: &Position, chosen: &[Term]) -> JointMove {
+pub fn joint_move(position: &Position, chosen: &[Term]) -> JointMove {
     if !chosen.is_empty() {
         return chosen.to_vec();
     }

@@ -7,22 +7,10 @@ use super::rulebook::Rulebook;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, Observer, Position, Role, Term};
-use crate::syntax::Expr;
+use crate::syntax::{Diagnostic, Expr, Notation, Operator};
 
 /// To be shown wherever a probability is.
 pub const PROBABILITY_ASSUMES: &str = "if every role picks uniformly among its legal moves";
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Answer {
-    /// The instances that hold, in order.
-    pub instances: Vec<Expr>,
-}
-
-impl Answer {
-    pub fn holds(&self) -> bool {
-        !self.instances.is_empty()
-    }
-}
 
 /// How likely one knower finds a formula.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -38,21 +26,22 @@ pub struct Odds {
     pub instances: Vec<(Expr, BigRational)>,
 }
 
+/// The instances of a plain formula that hold, in order.
 pub fn answer(
     position: &Position,
     does: &[Term],
     formula: &Expr,
     control: &Control,
-) -> Result<Answer> {
+) -> Result<Vec<Expr>> {
     let game = position.game();
     let formula = typed(game, formula)?;
     let answers = position.probe(&joint_move(position, does), control).ask(&formula)?;
-    Ok(Answer { instances: answers.instances(&formula, game) })
+    Ok(answers.instances(&formula, game))
 }
 
-/// One per knower; none for a formula that has variables or depends on `does`.
+/// One per knower; none for a claim, or a formula that has variables or depends on `does`.
 pub fn chances(position: &Position, formula: &Expr, control: &Control) -> Result<Vec<Chance>> {
-    if !formula.is_ground() || needs_move(position.game(), formula) {
+    if !formula.is_ground() || !can_be_weighed(position.game(), formula) {
         return Ok(Vec::new());
     }
     let chance =
@@ -60,9 +49,9 @@ pub fn chances(position: &Position, formula: &Expr, control: &Control) -> Result
     position.game().knowers().iter().map(chance).collect()
 }
 
-/// One per knower; none for a formula that has no variables or depends on `does`.
+/// One per knower; none for a claim, or a formula that has no variables or depends on `does`.
 pub fn odds(position: &Position, formula: &Expr, control: &Control) -> Result<Vec<Odds>> {
-    if formula.is_ground() || needs_move(position.game(), formula) {
+    if formula.is_ground() || !can_be_weighed(position.game(), formula) {
         return Ok(Vec::new());
     }
     let formula = typed(position.game(), formula)?;
@@ -77,6 +66,21 @@ pub fn odds(position: &Position, formula: &Expr, control: &Control) -> Result<Ve
     position.game().knowers().iter().map(odds).collect()
 }
 
+fn can_be_weighed(game: &Game, formula: &Expr) -> bool {
+    !game.analysis().is_claim(formula) && !needs_move(game, formula)
+}
+
+/// Warnings about typed formulas whose verdict may be due to a slip.
+pub fn slips<'a>(
+    game: &Game,
+    formulas: impl IntoIterator<Item = &'a Expr>,
+    notation: Notation,
+) -> Vec<Diagnostic> {
+    let mut found = game.analysis().review_formulas(formulas, notation);
+    found.retain(|slip| !(game.options().random_knows && slip.code == "random-knower"));
+    found
+}
+
 /// The formula in the game's spelling, with its operators marked, and without its places, which are
 /// not in the game's text. Fails on nonsense.
 pub fn typed(game: &Game, formula: &Expr) -> Result<Expr> {
@@ -86,7 +90,9 @@ pub fn typed(game: &Game, formula: &Expr) -> Result<Expr> {
     }
 }
 
-/// Whether a formula may depend on the joint move.
+/// Whether a formula may depend on the joint move. A claim about later positions tries them all.
 pub fn needs_move(game: &Game, formula: &Expr) -> bool {
-    Rulebook::new(game.analysis().clone()).needs_move(formula)
+    let formula = game.analysis().marked(formula);
+    !formula.subformulas().any(|it| it.expr.operator().is_some_and(Operator::is_temporal))
+        && Rulebook::new(game.analysis().clone()).needs_move(&formula)
 }

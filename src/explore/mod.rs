@@ -1,6 +1,7 @@
 //! Answers about all plays of a game: solve, verify, find, diff, simulate, value and tree.
 
 mod appraisal;
+mod claim;
 mod diff;
 mod find;
 mod report;
@@ -13,6 +14,7 @@ mod tree;
 mod verify;
 
 pub use appraisal::{Appraisal, appraise};
+pub use claim::{Judgement, judge, judge_expected, verdict, why};
 pub use diff::{GameDiff, SIDES, Sameness, Sides, diff};
 pub use find::{find, found};
 pub use report::{ReportLine, Tone, line_of};

@@ -136,6 +136,11 @@ impl Engine {
     }
 
     pub fn query(&self, formula: &Expr) -> Result<Query> {
+        if let Some(operator) = formula.subformulas().find_map(|part| part.expr.operator()) {
+            return Err(Error::Invalid(format!(
+                "only a plain formula can stand here, not `{operator}`"
+            )));
+        }
         self.program.query(formula, &self.analysis.scoping)
     }
 

@@ -5,7 +5,7 @@
 //! whenever rules are loaded, the play takes the one that those rules use.
 
 use super::names::visit_mentions;
-use crate::syntax::{Expr, Name, Rule};
+use crate::syntax::{Expr, Name, Operator, Rule, Signature};
 
 /// The names that one relation or term has had.
 #[derive(Debug, Clone)]
@@ -26,8 +26,12 @@ impl Alias {
 #[derive(Debug, Default)]
 pub struct Aliases(Vec<Alias>);
 
-/// Each alias with the one of its names that some rules use.
-pub struct Respelling<'a>(Vec<(&'a Alias, Name)>);
+pub struct Respelling<'a> {
+    /// Each alias with the one of its names that some rules use.
+    names: Vec<(&'a Alias, Name)>,
+    /// The relations of those rules that come before an operator of claims.
+    defined: Vec<Signature>,
+}
 
 impl Aliases {
     /// Takes in a renaming, whose first name is the old one.
@@ -59,15 +63,24 @@ impl Aliases {
             }
             (used.len() == 1).then(|| used[0])
         };
-        Respelling(self.0.iter().filter_map(|alias| Some((alias, in_use(alias)?))).collect())
+        let names = self.0.iter().filter_map(|alias| Some((alias, in_use(alias)?))).collect();
+        let heads = rules.iter().map(|rule| rule.head.signature());
+        let defined = heads.filter(|(name, _)| Operator::named(name.key()).is_some()).collect();
+        Respelling { names, defined }
     }
 }
 
 impl Respelling<'_> {
     /// `expr` is a formula, or else a term.
     pub fn apply(&self, expr: &mut Expr, is_formula: bool) {
-        let terms = if is_formula { expr.terms_and_operands().0.len() } else { usize::MAX };
-        if let Some((_, name)) = self.0.iter().find(|(alias, _)| alias.covers(expr, is_formula)) {
+        let operator = expr.operator_unless(&|relation| self.defined.contains(&relation));
+        let terms = match operator.filter(|_| is_formula) {
+            Some(operator) => operator.split(&expr.args).0.len(),
+            None if is_formula => expr.terms_and_operands().0.len(),
+            None => usize::MAX,
+        };
+        if let Some((_, name)) = self.names.iter().find(|(alias, _)| alias.covers(expr, is_formula))
+        {
             expr.name = *name;
         }
         for (index, arg) in expr.args.iter_mut().enumerate() {

@@ -1,4 +1,4 @@
-//! What could be typed at the cursor: keywords, relations, fitting terms and the rule's variables.
+//! What could be typed at the cursor: keywords, operators, relations, fitting terms and the rule's variables.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::excerpt::{Nesting, word_at};
 use super::names::visit_mentions;
 use super::{Excerpt, FileKind, TextEdit};
-use crate::syntax::{Expr, Keyword, Name, Notation, Rule, Signature, show_pattern};
+use crate::syntax::{Expr, Keyword, Name, Notation, Operator, Rule, Signature, show_pattern};
 
 const MOST_OF_A_KIND: usize = 200;
 
@@ -100,7 +100,13 @@ pub(super) fn candidates(
         begun.map(candidate).collect()
     };
     let mut found = Vec::new();
-    match expected(kind, &nesting, notation) {
+    let expected = expected(kind, &nesting, notation, vocabulary);
+    if let Expected::MemberOrFormula = expected {
+        let roles = values(Keyword::Role.signature(), 0);
+        let fits = |role: &&Expr| !role.is_random() && (!is_name || !role.args.is_empty());
+        found.extend(offer(&mut roles.iter().filter(fits), "role"));
+    }
+    match expected {
         Expected::PlayLine => {
             let line = |word, parameter| [Expr::apply(word, vec![Expr::variable(parameter)])];
             found.extend(offer(
@@ -115,12 +121,16 @@ pub(super) fn candidates(
             let choices: Vec<_> = roles.filter(|role| role.args.is_empty()).map(choice).collect();
             found.extend(offer(&mut choices.iter(), "role"));
         }
-        Expected::Literal { is_head } => {
+        Expected::Literal { .. } | Expected::MemberOrFormula => {
+            let is_head = matches!(expected, Expected::Literal { is_head: true });
             let fits = |it: &&Keyword| if is_head { it.in_head() } else { it.in_body() };
             for form in Keyword::ALL.iter().filter(fits).flat_map(|keyword| keyword.forms()) {
                 found.extend(offer(&mut [form.pattern()].iter(), form.meaning));
             }
             found.extend(offer(&mut vocabulary.relations.iter(), "relation"));
+            for &operator in Operator::ALL.iter().filter(|_| kind == FileKind::Play) {
+                found.extend(offer(&mut [operator.pattern()].iter(), operator.meaning()));
+            }
         }
         Expected::Term(name, argument) => {
             let arities = vocabulary.arities(name).filter(|&arity| argument < arity);
@@ -143,10 +153,13 @@ pub(super) fn candidates(
 }
 
 /// What kind of thing stands at the cursor.
+#[derive(Clone, Copy)]
 enum Expected {
     Literal {
         is_head: bool,
     },
+    /// An argument of `everyone`, `common` or `distributed`.
+    MemberOrFormula,
     /// The argument with this index.
     Term(Name, usize),
     /// A `step` or an `expect`.
@@ -155,7 +168,12 @@ enum Expected {
     Choice,
 }
 
-fn expected(kind: FileKind, nesting: &Nesting, notation: Notation) -> Expected {
+fn expected(
+    kind: FileKind,
+    nesting: &Nesting,
+    notation: Notation,
+    vocabulary: &Lexicon,
+) -> Expected {
     let mut expected = match kind {
         FileKind::Play => Expected::PlayLine,
         _ => Expected::Literal { is_head: notation == Notation::Prefix || !nesting.in_body },
@@ -163,7 +181,19 @@ fn expected(kind: FileKind, nesting: &Nesting, notation: Notation) -> Expected {
     for list in &nesting.open {
         // In infix notation, parentheses without a name group literals.
         let name = list.name.map_or(Keyword::And.name(), Name::new);
+        let is_own = || vocabulary.relations.iter().any(|relation| relation.name == name);
+        let operator = Operator::named(name.key()).filter(|_| kind == FileKind::Play && !is_own());
+        if let Expected::MemberOrFormula = expected {
+            expected = Expected::Literal { is_head: false };
+        }
         expected = match (expected, Keyword::of(name), list.argument) {
+            (Expected::Literal { .. }, _, argument) if let Some(operator) = operator => {
+                match operator.parameters().get(argument) {
+                    _ if operator.is_of_group() => Expected::MemberOrFormula,
+                    Some(&"role") => Expected::Term(Keyword::Legal.name(), 0),
+                    _ => Expected::Literal { is_head: false },
+                }
+            }
             (Expected::PlayLine, ..) if name.is("step") => Expected::Choice,
             (Expected::PlayLine, ..) => Expected::Literal { is_head: false },
             (Expected::Choice, None, _) => Expected::Term(Keyword::Legal.name(), 1),

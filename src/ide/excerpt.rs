@@ -8,7 +8,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::syntax::{Keyword, Lexeme, Notation, ends_in_comment, lexemes};
+use crate::syntax::{Keyword, Lexeme, Notation, Operator, ends_in_comment, lexemes};
 
 /// How many bytes to either side are scanned.
 const SCANNED: usize = 16 * 1024;
@@ -45,11 +45,24 @@ impl<'a> Excerpt<'a> {
         Excerpt { text, start, cursor: cursor - start, notation }
     }
 
-    /// What the keyword at the cursor means.
+    /// What the keyword at the cursor means or, in an `expect` line, the operator.
     pub fn hover(&self) -> Option<String> {
-        let keyword = Keyword::named(&self.text[word_at(&self.text, self.cursor)])?;
-        let helps: Vec<_> = keyword.forms().iter().map(|form| form.help(self.notation)).collect();
-        (!self.nesting(self.cursor).in_comment).then(|| helps.join(";  "))
+        let word = word_at(&self.text, self.cursor);
+        let (name, nesting) = (&self.text[word.clone()], self.nesting(word.start));
+        if self.nesting(self.cursor).in_comment {
+            return None;
+        }
+        if let Some(keyword) = Keyword::named(name) {
+            let helps: Vec<_> =
+                keyword.forms().iter().map(|form| form.help(self.notation)).collect();
+            return Some(helps.join(";  "));
+        }
+        let is_applied = match self.notation {
+            Notation::Prefix => nesting.open.last()?.name.is_none(),
+            Notation::Infix => self.text[word.end..].starts_with('('),
+        };
+        let is_expected = nesting.open.first()?.name?.eq_ignore_ascii_case("expect");
+        Operator::named(name).filter(|_| is_applied && is_expected).map(|it| it.help(self.notation))
     }
 
     /// The parenthesis at or just before the cursor, and its partner.

@@ -114,6 +114,9 @@ impl Snapshot {
         if of.is_relation && is_keyword(of.expr.name.as_str()) {
             return Err(format!("{} is a keyword", of.expr.name));
         }
+        if let Some(operator) = of.expr.operator() {
+            return Err(format!("{operator} is an operator of claims"));
+        }
         let is_one_name = |expr: &Expr| {
             expr.args.is_empty()
                 && expr.is_variable == of.expr.is_variable

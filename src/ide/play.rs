@@ -5,30 +5,36 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain;
 use crate::game::Game;
-use crate::syntax::{Diagnostic, Expr, Keyword, Rule, Source};
-use crate::timeline::Outcome;
+use crate::prove::SearchLimits;
+use crate::syntax::{Diagnostic, Expr, Keyword, Rule, Signature, Source};
+use crate::timeline::{Outcome, Play};
 
 /// How many lines of its why-not a fault carries. An editor shows them in a small window.
 const MOST_LINES: usize = 30;
 
-/// Replays a play. Each illegal move and failed expectation has its why-not after its message.
+/// Replays a play. Each illegal move and failed expectation has its why-not after its message,
+/// and a broken claim its counterexample.
 pub fn play_problems(play: &Source, game: &Game, control: &Control) -> Result<Vec<Diagnostic>> {
-    let Outcome { faults, warnings: mut found, .. } = Outcome::of(play, game, control)?;
+    let limits = &SearchLimits::default();
+    let Outcome { faults, warnings: mut found, undecided, .. } = Outcome::of(play, game, control)?;
+    found.extend(undecided);
     for (at, fault) in faults {
-        let mut problem = fault.diagnostic;
-        if let Some((at, question)) = at.zip(fault.question) {
-            let why = match explain::why(&at, &[], &question, control) {
+        let mut problem = fault.diagnostic.clone();
+        if let Some(why) = at.and_then(|at| fault.why(&at, limits, control)) {
+            let mut why = match why {
                 Ok(tree) => tree.text(false),
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) => format!("no explanation: {error}"),
             };
+            let shown = fault.claim.and_then(|claim| Play::showing(&claim, control));
+            why.extend(shown.iter().flat_map(|play| ["\n", play.source.text()]));
             let cut = (why.lines().count() > MOST_LINES).then_some("… (`gdlide test` shows all)");
             for line in why.lines().take(MOST_LINES).chain(cut) {
                 problem.message.extend(["\n", line]);
             }
             // The slip that makes it fail may have a fix.
             let notation = crate::syntax::notation(play.text());
-            let slips = game.analysis().review_formulas([&question], notation);
+            let slips = explain::slips(game, &fault.question, notation);
             let mut own = slips.into_iter().filter(|slip| problem.span.contains(slip.span));
             problem.fix = own.find_map(|slip| slip.fix.filter(|_| !slip.span.is_generated()));
         }
@@ -39,8 +45,8 @@ pub fn play_problems(play: &Source, game: &Game, control: &Control) -> Result<Ve
 }
 
 /// A line of a play as a rule without a head: `(step (ann go))` reads `(does ann go)`, and
-/// `(expect F)` reads `F`.
-pub(super) fn as_conditions(line: Rule) -> Rule {
+/// `(expect F)` reads `F`, with its operators marked.
+pub(super) fn as_conditions(line: Rule, is_defined: &impl Fn(Signature) -> bool) -> Rule {
     let choice = |choice: Expr| match &choice.args[..] {
         [made] => {
             let role = Expr { args: Vec::new(), span: choice.name_span, ..choice };
@@ -50,7 +56,7 @@ pub(super) fn as_conditions(line: Rule) -> Rule {
     };
     let body = match line.head.name.key() {
         "step" => line.head.args.into_iter().map(choice).collect(),
-        "expect" => line.head.args,
+        "expect" => line.head.args.iter().map(|it| it.with_operators(is_defined)).collect(),
         _ => Vec::new(),
     };
     Rule { head: Expr::default(), body, ..line }

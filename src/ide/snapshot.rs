@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
 
 use super::{TextEdit, play};
 use crate::check::Analysis;
@@ -90,13 +91,24 @@ impl Snapshot {
 
     /// The rules of all files just as they are written, without any that a strategy generates.
     pub(super) fn rules(&self) -> &[Rule] {
-        let parse = |(file, source): (u8, &Source)| {
-            let is_play =
-                usize::from(file) >= self.running && FileKind::of(&source.name) == FileKind::Play;
-            let rules = syntax::parse(source.text(), FileId(file)).rules.into_iter();
-            rules.map(move |rule| if is_play { play::as_conditions(rule) } else { rule })
-        };
-        self.rules.get_or_init(|| (0..=u8::MAX).zip(&self.sources).flat_map(parse).collect())
+        self.rules.get_or_init(|| {
+            let parse =
+                |(file, source): (u8, &Source)| syntax::parse(source.text(), FileId(file)).rules;
+            let rules: Vec<_> = (0..=u8::MAX).zip(&self.sources).flat_map(parse).collect();
+            let is_of_play = |rule: &Rule| {
+                let file = usize::from(rule.span.file.0);
+                file >= self.running && FileKind::of(&self.sources[file].name) == FileKind::Play
+            };
+            if !rules.iter().any(is_of_play) {
+                return rules;
+            }
+            let defined: FxHashSet<_> = rules.iter().map(|rule| rule.head.signature()).collect();
+            let as_conditions = |line| play::as_conditions(line, &|it| defined.contains(&it));
+            rules
+                .into_iter()
+                .map(|it| if is_of_play(&it) { as_conditions(it) } else { it })
+                .collect()
+        })
     }
 
     /// A target that is listed by the text of its line.

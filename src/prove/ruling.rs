@@ -28,8 +28,8 @@ pub struct Witness {
     /// From the beginning of the game.
     pub moves: Vec<JointMove>,
     pub is_shortest: bool,
-    /// The part of the claim, as it was typed, that the play is about: it holds at the end for
-    /// `possibly` and `never`, and fails there for `always`, `eventually` and `until`.
+    /// What holds at its end: the operand of `possibly` or `never`, as it was typed, or the denial of
+    /// that of `always`, `eventually` or `until`.
     pub formula: Expr,
     /// Whether that is judged before the last step, under its moves.
     pub reads_moves: bool,

@@ -53,6 +53,10 @@ pub fn highlight(
         let tree = parse_tree(&own, notation);
         // The queries name keywords in lower case, and letter case does not tell symbols apart.
         let folded = own.to_ascii_lowercase();
+        // Outside a claim, the name of an operator is that of one of the game's relations.
+        let is_claim = folded
+            .trim_start_matches(|c: char| c == '(' || c.is_whitespace())
+            .starts_with("expect");
         let mut matches = cursor.matches(query, tree.root_node(), folded.as_bytes());
         while let Some(one) = matches.next() {
             for capture in one.captures() {
@@ -60,7 +64,9 @@ pub fn highlight(
                 let token = piece.range.start + start..piece.range.start + end;
                 if !token.is_empty() && token.end <= piece.range.end && overlaps(&token) {
                     let name = query.capture_names()[capture.index as usize];
-                    found.push((token, one.pattern_index, name));
+                    if is_claim || name != "keyword.modifier" {
+                        found.push((token, one.pattern_index, name));
+                    }
                 }
             }
         }

@@ -1,6 +1,8 @@
 //! Reads and writes play files.
 
 use super::Step;
+use crate::control::Control;
+use crate::explore::Judgement;
 use crate::game::{Game, JointMove};
 use crate::syntax::{self, Diagnostic, Expr, FileId, Keyword, Rule, Source, Span};
 
@@ -14,7 +16,7 @@ pub struct Play {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Entry {
     Step(Step),
-    /// A formula about the position reached so far.
+    /// A formula or claim about the position reached so far.
     Expect(Expr),
 }
 
@@ -45,8 +47,33 @@ impl Play {
 
     /// The play of these joint moves, with every role's move named.
     pub fn of(game: &Game, moves: &[JointMove]) -> Play {
-        let entries: Vec<_> =
-            moves.iter().map(|joint| Entry::Step(Step::of(game, joint))).collect();
+        Play::written(moves.iter().map(|joint| Entry::Step(Step::of(game, joint))).collect())
+    }
+
+    /// The same as people write it, without the moves that were forced. From a step on that cannot
+    /// be evaluated, every move is named.
+    pub fn in_short(game: &Game, moves: &[JointMove], control: &Control) -> Play {
+        let mut at = game.start(control).ok();
+        let step = |joint: &JointMove| {
+            let step =
+                at.as_ref().map_or_else(|| Step::of(game, joint), |at| Step::chosen(at, joint));
+            at = at.take().and_then(|at| at.play(joint, control).ok());
+            Entry::Step(step)
+        };
+        Play::written(moves.iter().map(step).collect())
+    }
+
+    /// The play that shows the verdict on a claim, if one does. It expects what it comes to, so that
+    /// it fails once the rules no longer allow that.
+    pub fn showing(claim: &Judgement, control: &Control) -> Option<Play> {
+        let witness = claim.witness()?;
+        let mut entries = Play::in_short(claim.at.game(), &witness.moves, control).entries;
+        entries.extend((!witness.reads_moves).then(|| Entry::Expect(witness.formula.clone())));
+        let text = format!("; {}\n{}", claim.evidence()?, Play::text(&entries));
+        Some(Play { source: Source::new("counterexample", text), entries })
+    }
+
+    fn written(entries: Vec<Entry>) -> Play {
         Play { source: Source::new("play", Play::text(&entries)), entries }
     }
 

@@ -1,9 +1,15 @@
 //! Replays steps on a game and checks what a play expects.
+//!
+//! A plain formula is checked on the way. A claim may take a search, so the claims are collected, and
+//! decided together afterwards.
 
 use super::{Entry, Fault, Play, Step};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::explain;
+use crate::explore::{self, Judgement};
 use crate::game::{Game, Position};
+use crate::prove::SearchLimits;
 use crate::syntax::{self, Diagnostic, Expr, Source};
 use crate::wording::counted;
 
@@ -14,10 +20,13 @@ pub struct Outcome {
     pub steps: usize,
     /// How many `expect` lines held.
     pub held: usize,
-    /// Each with the position it speaks of, which an error in the text lacks.
-    /// A step that cannot be played is the last.
+    /// In the order of the text, each with the position it speaks of, which an error in the text lacks.
     pub faults: Vec<(Option<Position>, Fault)>,
-    /// About `expect` lines that held, but perhaps only through a slip.
+    /// The claims that [`Outcome::replayed`] left open, each with its position.
+    pub claims: Vec<(Position, Expr)>,
+    /// For each claim that is out of reach, how far its proof got.
+    pub undecided: Vec<Diagnostic>,
+    /// About `expect` lines whose verdict may be due to a slip.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -47,25 +56,61 @@ pub fn first_fault(
     play: &Play,
     control: &Control,
 ) -> Result<(Position, Option<Fault>)> {
-    replay(start, play, control, |_, _, fault| fault)
+    first_fault_within(start, play, &SearchLimits::default(), control)
 }
 
-/// `expected` hears of each `expect` line, with its fault if it has one. The replay ends at a fault
-/// that it returns, or at a step that cannot be played.
+/// Claims count only once all else passes. A broken one comes with the end of its counterexample, and
+/// its question is the plain formula that is at fault there. An undecided one fails with its limit.
+pub fn first_fault_within(
+    start: &Position,
+    play: &Play,
+    limits: &SearchLimits,
+    control: &Control,
+) -> Result<(Position, Option<Fault>)> {
+    let mut claims = Vec::new();
+    let (end, fault) = replay(start, play, &mut claims, control, |_, _, fault| fault)?;
+    if fault.is_some() {
+        return Ok((end, fault));
+    }
+    let mut verdicts = Vec::new();
+    explore::judge_expected(&claims, limits, control, &mut |index, judged| {
+        verdicts.push((index, broken(&claims[index].1, judged)));
+    })?;
+    verdicts.sort_by_key(|(index, verdict)| (verdict.is_err(), *index));
+    for (index, verdict) in verdicts {
+        let Some(fault) = verdict? else { continue };
+        let (at, question) = match &fault.claim {
+            Some(claim) => claim.crux(control)?,
+            None => (claims[index].0.clone(), None),
+        };
+        return Ok((at, Some(Fault { question, claim: None, ..fault })));
+    }
+    Ok((end, None))
+}
+
+/// `expected` hears of each `expect` line but the `claims`, with its fault if it has one. The replay
+/// ends at a fault that it returns, or at a step that cannot be played.
 fn replay<'a>(
     start: &Position,
     play: &'a Play,
+    claims: &mut Vec<(Position, Expr)>,
     control: &Control,
     mut expected: impl FnMut(&Position, &'a Expr, Option<Fault>) -> Option<Fault>,
 ) -> Result<(Position, Option<Fault>)> {
-    let (mut at, mut fault) = (start.clone(), None);
+    let (mut at, mut fault, analysis) = (start.clone(), None, start.game().analysis());
     for entry in &play.entries {
         match entry {
             Entry::Step(step) => match step.resolve(&at) {
                 Ok(moves) => at = at.play(&moves, control)?,
                 Err(unplayable) => fault = Some(*unplayable),
             },
-            Entry::Expect(formula) => fault = expected(&at, formula, unmet(&at, formula, control)?),
+            Entry::Expect(formula) => match analysis.nonsense(formula) {
+                Some(refusal) => fault = expected(&at, formula, Some(refusal.into())),
+                None if analysis.is_claim(formula) => {
+                    claims.push((at.clone(), analysis.marked(formula)))
+                }
+                None => fault = expected(&at, formula, unmet(&at, formula, control)?),
+            },
         }
         if fault.is_some() {
             break;
@@ -77,35 +122,65 @@ fn replay<'a>(
 impl Outcome {
     /// Replays a whole play and checks its `expect` lines; one that fails does not stop it.
     pub fn of(source: &Source, game: &Game, control: &Control) -> Result<Outcome> {
-        match Play::parse(source) {
-            Ok(play) => Outcome::of_play(&play, game, control),
-            Err(errors) => {
-                let fault = |diagnostic| (None, Fault { diagnostic, question: None });
-                Ok(Outcome {
-                    faults: errors.into_iter().map(fault).collect(),
-                    ..Outcome::default()
-                })
-            }
-        }
+        Outcome::within(source, game, &SearchLimits::default(), control)
     }
 
-    fn of_play(play: &Play, game: &Game, control: &Control) -> Result<Outcome> {
-        let (mut faults, mut held) = (Vec::new(), Vec::new());
-        let (at, last) = replay(&game.start(control)?, play, control, |at, formula, fault| {
-            match fault {
-                Some(fault) => faults.push((Some(at.clone()), fault)),
-                None => held.push(formula),
+    pub fn within(
+        source: &Source,
+        game: &Game,
+        limits: &SearchLimits,
+        control: &Control,
+    ) -> Result<Outcome> {
+        let mut outcome = Outcome::replayed(source, game, control)?;
+        let (claims, mut verdicts) = (std::mem::take(&mut outcome.claims), Vec::new());
+        explore::judge_expected(&claims, limits, control, &mut |index, it| {
+            verdicts.push((index, it))
+        })?;
+        verdicts.sort_by_key(|&(index, _)| index);
+        for ((at, formula), (_, judged)) in claims.into_iter().zip(verdicts) {
+            match broken(&formula, judged) {
+                Ok(None) => outcome.held += 1,
+                Ok(Some(fault)) => outcome.faults.push((Some(at), fault)),
+                Err(limit @ Error::Limit { .. }) => {
+                    let message = format!("{} is undecided: {limit}", shown(&at, &formula));
+                    outcome.undecided.push(Diagnostic::warning("undecided", formula.span, message));
+                }
+                Err(error) => return Err(error),
             }
+        }
+        outcome.faults.sort_by_key(|(_, fault)| fault.diagnostic.span);
+        Ok(outcome)
+    }
+
+    /// The same without the claims, which may take much longer.
+    pub fn replayed(source: &Source, game: &Game, control: &Control) -> Result<Outcome> {
+        let play = match Play::parse(source) {
+            Ok(play) => play,
+            Err(errors) => {
+                let faults = errors.into_iter().map(|error| (None, error.into())).collect();
+                return Ok(Outcome { faults, ..Outcome::default() });
+            }
+        };
+        let (mut faults, mut claims, mut held, mut failed) = (vec![], vec![], vec![], vec![]);
+        let start = game.start(control)?;
+        let (at, last) = replay(&start, &play, &mut claims, control, |at, formula, fault| {
+            if fault.is_some() { &mut failed } else { &mut held }.push(formula);
+            faults.extend(fault.map(|fault| (Some(at.clone()), fault)));
             None
         })?;
         faults.extend(last.map(|fault| (Some(at.clone()), fault)));
         let notation = syntax::notation(play.source.text());
-        let warnings = game.analysis().review_formulas(held.iter().copied(), notation);
-        Ok(Outcome { steps: at.step(), held: held.len(), faults, warnings })
+        let formulas = held.iter().copied().chain(claims.iter().map(|(_, claim)| claim));
+        let mut warnings = explain::slips(game, formulas, notation);
+        // The why-not of a failure names every other slip.
+        let of_failures = explain::slips(game, failed, notation).into_iter();
+        warnings.extend(of_failures.filter(|slip| slip.code == "random-knower"));
+        let (steps, held) = (at.step(), held.len());
+        Ok(Outcome { steps, held, faults, claims, undecided: Vec::new(), warnings })
     }
 
     pub fn passed(&self) -> bool {
-        self.faults.is_empty()
+        self.faults.is_empty() && self.undecided.is_empty()
     }
 
     /// Such as `4 steps, 8 expectations held`.
@@ -117,27 +192,51 @@ impl Outcome {
         if self.held > 0 {
             parts.push(format!("{} held", counted(self.held, "expectation")));
         }
-        if !self.passed() {
+        if !self.claims.is_empty() {
+            parts.push(counted(self.claims.len(), "claim"));
+        }
+        if !self.faults.is_empty() {
             parts.push(counted(self.faults.len(), "failure"));
+        }
+        if !self.undecided.is_empty() {
+            parts.push(format!("{} undecided", self.undecided.len()));
         }
         parts.join(", ")
     }
 }
 
-fn unmet(at: &Position, formula: &Expr, control: &Control) -> Result<Option<Fault>> {
-    match at.probe(&[], control).holds(formula) {
-        Ok(true) => Ok(None),
-        Ok(false) => {
-            let shown = syntax::show(formula, at.game().analysis().notation);
-            let message = match at.step() {
-                0 => format!("{shown} does not hold at the start"),
-                step => format!("{shown} does not hold after step {step}"),
-            };
-            Ok(Some(Fault::new("failed-expect", formula.span, message, Some(formula.clone()))))
+fn shown(at: &Position, formula: &Expr) -> String {
+    syntax::show(formula, at.game().analysis().notation)
+}
+
+fn failure(at: &Position, formula: &Expr) -> Fault {
+    let message = match at.step() {
+        0 => format!("{} does not hold at the start", shown(at, formula)),
+        step => format!("{} does not hold after step {step}", shown(at, formula)),
+    };
+    Fault::new("failed-expect", formula.span, message, Some(formula.clone()))
+}
+
+/// A formula without meaning is a fault of the play.
+fn blaming(formula: &Expr, fault: Result<Option<Fault>>) -> Result<Option<Fault>> {
+    match fault {
+        Err(Error::Invalid(cause)) => {
+            Ok(Some(Fault::new("bad-formula", formula.span, cause, None)))
         }
-        Err(Error::Invalid(message)) => {
-            Ok(Some(Fault::new("bad-formula", formula.span, message, None)))
-        }
-        Err(error) => Err(error),
+        other => other,
     }
+}
+
+fn unmet(at: &Position, formula: &Expr, control: &Control) -> Result<Option<Fault>> {
+    let holds = at.probe(&[], control).holds(formula);
+    blaming(formula, holds.map(|holds| (!holds).then(|| failure(at, formula))))
+}
+
+/// The fault of a claim, if it has one. Fails if it is undecided.
+fn broken(formula: &Expr, judged: Result<Judgement>) -> Result<Option<Fault>> {
+    let fault = |claim: Judgement| {
+        let fault = (!claim.decided()?).then(|| failure(&claim.at, formula));
+        Ok(fault.map(|fault| Fault { claim: Some(Box::new(claim)), ..fault }))
+    };
+    blaming(formula, judged.and_then(fault))
 }

@@ -2,7 +2,12 @@
 
 use std::fmt;
 
+use crate::control::Control;
+use crate::error::Result;
+use crate::explain::{self, Tree};
+use crate::explore::Judgement;
 use crate::game::{Game, JointMove, Position, Role, Term};
+use crate::prove::SearchLimits;
 use crate::syntax::{self, Diagnostic, Expr, Keyword, Span};
 
 /// How many roles or moves a message lists.
@@ -16,16 +21,43 @@ pub struct Step {
 }
 
 /// Why a play cannot go on, or an `expect` that fails.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Fault {
     pub diagnostic: Diagnostic,
     /// The formula whose explanation, at the position reached, gives the cause.
     pub question: Option<Expr>,
+    /// The same with its verdict and its counterexample, if it is a claim.
+    pub claim: Option<Box<Judgement>>,
 }
 
 impl Fault {
     pub fn new(code: &'static str, span: Span, message: String, question: Option<Expr>) -> Fault {
-        Fault { diagnostic: Diagnostic::error(code, span, message), question }
+        Fault { question, ..Diagnostic::error(code, span, message).into() }
+    }
+
+    /// The why-not of a fault that has one. `at` is the position reached.
+    pub fn why(
+        &self,
+        at: &Position,
+        limits: &SearchLimits,
+        control: &Control,
+    ) -> Option<Result<Tree>> {
+        Some(match &self.claim {
+            Some(claim) => claim.why(limits, control),
+            None => explain::why(at, &[], self.question.as_ref()?, control),
+        })
+    }
+}
+
+impl From<Diagnostic> for Fault {
+    fn from(diagnostic: Diagnostic) -> Fault {
+        Fault { diagnostic, question: None, claim: None }
+    }
+}
+
+impl fmt::Debug for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic.fmt(f)
     }
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Check;
 use crate::check::dependencies::is_given;
 use crate::check::subject::{Subject, unsure_names};
-use crate::syntax::{Diagnostic, Expr, Keyword, Name, Signature};
+use crate::syntax::{Diagnostic, Expr, Keyword, Name, Operator, Signature};
 use crate::wording::counted_or_no;
 
 pub(super) const CHECK: Check =
@@ -43,6 +43,9 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
                 format!("`{name}` is defined with {defined}, not {count}, so this never holds");
             Diagnostic::warning("arity-mismatch", atom.span, message)
                 .see(head.span, format!("defined with {defined}"))
+        } else if let Some(operator) = Operator::named(name.key()).filter(|it| it.takes(count)) {
+            let place = "stands in a query or an `expect` line, never in a rule";
+            warning(format!("`{operator}` makes a claim, which {place}; here it never holds"))
         } else if matches!(name.key(), "=" | "==" | "!=" | "<" | ">" | ">=" | "+" | "-" | "*") {
             let advice = "use `distinct`, or define it with facts";
             warning(format!("`{name}` is not built in, so this never holds; {advice}"))

@@ -31,6 +31,9 @@ pub fn verdict(
 
 fn split(at: &Position, role: Role, formula: &Expr, control: &Control) -> Result<[Worlds; 2]> {
     let (game, formula) = (at.game(), typed(at.game(), formula)?);
+    if formula.is_claim() {
+        return Err(Error::Invalid("a claim is explained only with all roles in view".into()));
+    }
     if needs_move(game, &formula) {
         let shown = brief::expr(game, &formula);
         return Err(Error::Invalid(format!("{shown} depends on moves that are yet to be made")));

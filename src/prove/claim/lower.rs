@@ -134,15 +134,15 @@ impl ClaimLowering<'_> {
         Ok(match operator {
             Operator::Possibly => self.clause(first).and_then(|aim| self.possibly(aim, typed))?,
             Operator::Never => not(self.clause(first).and_then(|aim| self.possibly(aim, typed))?),
-            Operator::Always => {
-                not(self.clause(first).and_then(|it| self.possibly(denial(it), typed))?)
-            }
+            Operator::Always => not(self
+                .clause(first)
+                .and_then(|it| self.possibly(denial(it), &typed.negated()))?),
             Operator::Eventually | Operator::Until => {
                 let meanwhile = match operator {
                     Operator::Until => self.operand(first)?,
                     _ => Box::new(Subclaim::And(Vec::new())),
                 };
-                Subclaim::Until { meanwhile, aim: self.operand(typed)?, typed: typed.clone() }
+                Subclaim::Until { meanwhile, aim: self.operand(typed)?, typed: typed.negated() }
             }
             Operator::CanForce => {
                 Subclaim::CanForce { role: roles[0].clone(), aim: self.operand(first)? }

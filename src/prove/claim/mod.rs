@@ -41,7 +41,7 @@ enum Subclaim {
         pools: bool,
         known: Box<Subclaim>,
     },
-    /// `typed` is the operand as the user wrote it.
+    /// `typed` is what holds at the end of a play that shows it, in the user's words.
     Possibly {
         aim: Box<Subclaim>,
         typed: Expr,

@@ -1,5 +1,6 @@
 //! The list of panes. A new pane is a file in this folder, and a line in the list.
 
+mod claims;
 pub mod explore;
 mod game_pane;
 mod histories;

@@ -1,9 +1,10 @@
-//! The Plays pane: whether the game's own plays still pass.
+//! The Plays pane: whether the game's own plays still pass, and their claims still hold.
 
 use crossterm::event::MouseEvent;
 use ratatui::layout::Position as Cell;
 use ratatui::text::{Line, Span};
 
+use super::claims::{CheckedClaim, Recheck};
 use super::game_pane::{GamePane, Topic};
 use crate::error::Result;
 use crate::game::Position;
@@ -23,11 +24,21 @@ use crate::tui::{Hint, Key, Pane, Theme};
 pub struct PlaysPane {
     sources: Vec<Source>,
     outcomes: Lazy<Vec<Result<Outcome>>>,
+    claims: Recheck,
     list: List,
+    /// Whether the user has chosen a line since the last check began.
+    has_chosen: bool,
 }
 
-/// A play, or one of its faults.
-type PlayLine<'a> = (usize, Option<&'a (Option<Position>, Fault)>);
+/// A play, with what a line says of it.
+type PlayLine<'a> = (usize, PlayPart<'a>);
+
+#[derive(Clone, Copy)]
+enum PlayPart<'a> {
+    Whole,
+    Fault(&'a (Option<Position>, Fault)),
+    Claim(&'a CheckedClaim),
+}
 
 impl PlaysPane {
     fn verdict(&self, is_typing: bool, theme: &Theme) -> Option<Span<'static>> {
@@ -35,12 +46,18 @@ impl PlaysPane {
         let failed = outcomes.iter().flatten().filter(|outcome| !outcome.passed()).count();
         let typing_pane = if is_typing { Pane::Editor } else { Pane::Moves };
         let key = commands::key_of(Command::Step(Action::Show(Pane::Plays)), typing_pane)?;
-        let all = outcomes.len();
+        let (all, claims) = (outcomes.len(), self.claims.summary());
         Some(match all - outcomes.iter().flatten().count() {
             _ if failed > 0 && all == 1 => span(format!("✗ 1 play fails ({key})"), theme.error),
             _ if failed > 0 => {
                 span(format!("✗ {failed} of {all} plays failed ({key})"), theme.error)
             }
+            0 if let Some(claims) = claims => match self.claims.broken().next() {
+                Some(_) => span(format!("✗ {claims} ({key})"), theme.error),
+                None if !self.claims.all_hold() => span(format!("{claims} ({key})"), theme.warning),
+                None if all == 1 => span(format!("✓ 1 play passes, {claims}"), theme.added),
+                None => span(format!("✓ {all} plays pass, {claims}"), theme.added),
+            },
             0 if all == 1 => span("✓ 1 play passes", theme.added),
             0 => span(format!("✓ {all} plays pass"), theme.added),
             open => span(format!("{open} of {all} plays not checked ({key})"), theme.warning),
@@ -55,17 +72,24 @@ impl PlaysPane {
             matches!(wish, Wish::Formula(formula, _) if fault.question.as_ref() == Some(formula))
                 && there.as_ref().is_some_and(|there| there.history() == at.history())
         };
-        let failing = self.items().into_iter().find(|(_, fault)| fault.is_some_and(is_wished));
+        let failing = self
+            .items()
+            .into_iter()
+            .find(|(_, part)| matches!(part, PlayPart::Fault(it) if is_wished(it)));
         let whole = failing.map(|(play, _)| Wish::Play(self.sources[play].clone()));
         let dialog = Repair::start(whole.as_ref().unwrap_or(wish), at, &self.sources, view);
         view.request(dialog.map_or_else(Request::Error, Request::open));
     }
 
-    /// Goes to the selected fault, or to the end of a play that has none. False without a play.
+    /// Goes to the selected fault, claim or counterexample, or else to the play's end. False without a play.
     fn load(&self, view: &mut Perspective) -> bool {
         let Some(&(play, _)) = self.items().get(self.list.selected) else { return false };
-        let stop = self.fault().and_then(|(at, _)| at.as_ref()).map(Position::step);
-        view.open_play(&self.sources[play], stop);
+        if let Some(counterexample) = self.claim().and_then(CheckedClaim::counterexample) {
+            view.open_play(&counterexample.play, None);
+            return true;
+        }
+        let stop = self.fault().and_then(|(at, _)| at.as_ref()).or(self.claim().map(|it| &it.at));
+        view.open_play(&self.sources[play], stop.map(Position::step));
         true
     }
 
@@ -76,27 +100,60 @@ impl PlaysPane {
     fn items(&self) -> Vec<PlayLine<'_>> {
         let of_play = |play| {
             let faults = self.outcome(play).into_iter().flatten().flat_map(|it| &it.faults);
-            std::iter::once((play, None)).chain(faults.map(move |fault| (play, Some(fault))))
+            let claims = self.claims.of_play(play).map(PlayPart::Claim);
+            let parts =
+                [PlayPart::Whole].into_iter().chain(faults.map(PlayPart::Fault)).chain(claims);
+            parts.map(move |part| (play, part))
         };
         (0..self.sources.len()).flat_map(of_play).collect()
     }
 
     /// The selected fault, or the first of the selected play.
     fn fault(&self) -> Option<&(Option<Position>, Fault)> {
-        let (play, fault) = *self.items().get(self.list.selected)?;
-        fault.or_else(|| self.outcome(play)?.as_ref().ok()?.faults.first())
+        match *self.items().get(self.list.selected)? {
+            (play, PlayPart::Whole) => self.outcome(play)?.as_ref().ok()?.faults.first(),
+            (_, PlayPart::Fault(fault)) => Some(fault),
+            (_, PlayPart::Claim(_)) => None,
+        }
     }
 
-    fn row(&self, (play, fault): PlayLine, theme: &Theme) -> ListRow {
+    /// The selected claim, or a broken one of a selected play that has no other fault.
+    fn claim(&self) -> Option<&CheckedClaim> {
+        match *self.items().get(self.list.selected)? {
+            (_, PlayPart::Claim(claim)) => Some(claim),
+            (play, _) => self.claims.broken().find(|it| it.play == play && self.fault().is_none()),
+        }
+    }
+
+    /// Until the user chooses, the selection is on what broke, so that Enter loads its counterexample.
+    fn select_broken_claim(&mut self) {
+        let Some(broken) = self.claims.broken().next().filter(|_| !self.has_chosen) else { return };
+        let is_it =
+            |(_, part): &PlayLine| matches!(part, PlayPart::Claim(it) if std::ptr::eq(*it, broken));
+        self.list.selected = self.items().iter().position(is_it).unwrap_or(0);
+    }
+
+    fn check_again(&mut self, has_new_rules: bool) {
+        (self.outcomes, self.has_chosen) = Default::default();
+        self.claims.reset(has_new_rules);
+    }
+
+    fn row(&self, (play, part): PlayLine, theme: &Theme) -> ListRow {
         let source = &self.sources[play];
-        let line = match (fault, self.outcome(play)) {
-            (Some((_, Fault { diagnostic, .. })), _) => vec![
+        let line = match (part, self.outcome(play)) {
+            (PlayPart::Claim(claim), _) => claim.spans(source, theme),
+            (PlayPart::Fault((_, Fault { diagnostic, .. })), _) => vec![
                 span(format!("    line {}: ", source.line(diagnostic.span.start)), theme.dimmed),
                 span(&diagnostic.message, theme.text),
             ],
-            (None, outcome) => {
+            (PlayPart::Whole, outcome) => {
                 let (passed, summary) = match outcome {
-                    Some(Ok(outcome)) => (Some(outcome.passed()), outcome.summary()),
+                    Some(Ok(outcome)) => {
+                        let claims = self.claims.of_play(play).map(|claim| claim.state.holds());
+                        let all: Vec<_> = claims.chain([Some(outcome.passed())]).collect();
+                        let fails = all.contains(&Some(false));
+                        ((fails || !all.contains(&None)).then_some(!fails), outcome.summary())
+                    }
                     Some(Err(error)) => (None, draw::unavailable(error)),
                     None => (None, "checking…".into()),
                 };
@@ -115,7 +172,9 @@ impl GamePane for PlaysPane {
         if (action, focus) != (Action::ToRule, Pane::Plays) {
             return false;
         }
-        let offset = self.fault().map_or(0, |(_, fault)| fault.diagnostic.span.range().start);
+        let place =
+            self.fault().map(|it| it.1.diagnostic.span).or(self.claim().map(|it| it.formula.span));
+        let offset = place.map_or(0, |place| place.range().start);
         view.request(match self.items().get(self.list.selected) {
             Some(&(play, _)) => {
                 let name = self.sources[play].name.clone();
@@ -133,7 +192,7 @@ impl GamePane for PlaysPane {
             Request::Retry => {}
             _ => return,
         }
-        self.outcomes = Lazy::default();
+        self.check_again(false);
     }
 
     /// A game's plays need not follow a strategy, so their failing under one is no alarm.
@@ -143,7 +202,7 @@ impl GamePane for PlaysPane {
 
     fn reset(&mut self, change: Changed, _: &Position, _: &mut Perspective) {
         if change == Changed::Rules {
-            self.outcomes = Lazy::default();
+            self.check_again(true);
         }
     }
 
@@ -154,16 +213,23 @@ impl GamePane for PlaysPane {
         self.outcomes.get(&view.worker, || {
             let (sources, game) = (self.sources.clone(), at.game().clone());
             view.worker.start("checking plays", move |control| {
-                Ok(sources.iter().map(|source| Outcome::of(source, &game, control)).collect())
+                Ok(sources.iter().map(|source| Outcome::replayed(source, &game, control)).collect())
             })
         });
+        if let Some(outcomes) = self.outcomes.ready() {
+            self.claims.poll(&self.sources, outcomes, view);
+            self.select_broken_claim();
+        }
     }
 
     fn key(&mut self, key: Key, _: &Position, _: &mut Perspective) -> bool {
-        key.modifiers.is_empty() && self.list.key(key.code, self.items().len())
+        let has_moved = key.modifiers.is_empty() && self.list.key(key.code, self.items().len());
+        self.has_chosen |= has_moved;
+        has_moved
     }
 
     fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
+        self.has_chosen = true;
         if self.list.mouse(event, self.items().len()) {
             self.enter(at, view);
         }
@@ -176,13 +242,20 @@ impl GamePane for PlaysPane {
     }
 
     fn locate(&self, view: &mut Perspective) {
-        if self.fault().is_some_and(|(at, _)| at.is_some()) {
+        if self.fault().is_some_and(|(at, _)| at.is_some()) || self.claim().is_some() {
             self.load(view);
         }
     }
 
     fn topic(&self, _: &Position, _: &Perspective) -> Option<Topic> {
-        self.fault()?.1.question.clone().map(Topic::Formula)
+        let Some(claim) = self.claim() else {
+            return self.fault()?.1.question.clone().map(Topic::Formula);
+        };
+        Some(
+            claim
+                .counterexample()
+                .map_or_else(|| Topic::Formula(claim.formula.clone()), |it| it.topic.clone()),
+        )
     }
 
     fn wish(&self, _: &Position, _: &Perspective) -> Option<Wish> {
@@ -198,10 +271,21 @@ impl GamePane for PlaysPane {
     }
 
     fn hints(&self, _: &Position, _: &Perspective) -> Vec<Hint> {
+        let claim = self.claim();
+        let load = if claim.is_some_and(|it| it.counterexample().is_some()) {
+            "load the counterexample"
+        } else {
+            "load"
+        };
+        let fails =
+            self.fault().is_some() || claim.is_some_and(|it| it.state.holds() == Some(false));
         let mut hints =
-            Vec::from_iter((!self.sources.is_empty()).then(|| hint(Action::Enter, "load")));
-        hints.extend(self.fault().map(|_| hint(Action::Why, "why not")));
-        hints.extend(self.fault().map(|_| hint(Action::Repair, "repair")));
+            Vec::from_iter((!self.sources.is_empty()).then(|| hint(Action::Enter, load)));
+        hints.extend(
+            (fails || claim.is_some())
+                .then(|| hint(Action::Why, if fails { "why not" } else { "why" })),
+        );
+        hints.extend(fails.then(|| hint(Action::Repair, "repair")));
         hints.push(hint(Action::ToRule, "edit the play"));
         hints.push(hint(Action::SavePlay, "save this play"));
         hints

@@ -9,11 +9,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::game_pane::{GamePane, Selected, vocabulary};
 use crate::control::Control;
 use crate::error::Result;
-use crate::explain::as_role;
 use crate::explain::{self, Chance};
+use crate::explore;
 use crate::game::Observer;
 use crate::game::{Game, Position, Role, brief};
-use crate::syntax::{self, Expr, Keyword, Rule};
+use crate::prove::SearchLimits;
+use crate::syntax::{self, Expr, Keyword, Operator, Rule};
 use crate::tui::actions::{Action, hint};
 use crate::tui::component::Request;
 use crate::tui::draw::{self, Canvas, ListRow, span};
@@ -30,9 +31,12 @@ enum PromptUse {
 }
 
 /// Whether a formula holds, unless the seated role cannot tell, and the instances that do.
+#[derive(Default)]
 struct Replied {
     holds: Option<bool>,
     instances: Vec<Expr>,
+    /// For a claim, the play or the move that shows it, in a few words.
+    evidence: Option<String>,
 }
 
 /// An instance that holds or that some role thinks possible.
@@ -99,7 +103,9 @@ pub struct QueryPane {
 impl QueryPane {
     fn open(&mut self, purpose: PromptUse, at: &Position, view: &mut Perspective) {
         let keywords = Keyword::ALL.iter().filter(|keyword| keyword.in_body());
-        let keywords: Vec<_> = keywords.map(|keyword| keyword.apply(Vec::new())).collect();
+        let keywords = keywords.map(|keyword| keyword.apply(Vec::new()));
+        let keywords: Vec<_> =
+            keywords.chain(Operator::ALL.iter().map(|it| it.apply(Vec::new()))).collect();
         let rules = at.game().analysis().rules.iter();
         let written = rules.flat_map(Rule::parts);
         self.input.complete_words(vocabulary(written.chain(&keywords)));
@@ -114,7 +120,7 @@ impl QueryPane {
 
     fn submit(&mut self, text: &str, at: &Position, view: &mut Perspective) {
         let formula = match syntax::parse_formula(text, at.game().analysis().notation) {
-            Ok(formula) => at.game().respell(&formula),
+            Ok(formula) => at.game().respell(&at.game().analysis().marked(&formula)),
             Err(error) => return self.complaint = Some(error.message),
         };
         if self.purpose.take() == Some(PromptUse::RunUntil) {
@@ -129,18 +135,24 @@ impl QueryPane {
         let (formula, knower) = (self.formula.clone()?, view.knower());
         view.demand(&self.answer, "answering", move |at, control| match knower {
             Some(role) => Ok(Replied {
-                holds: as_role::verdict(at, role, &formula, control)?,
-                instances: Vec::new(),
+                holds: explore::verdict(at, Some(role), &formula, control)?,
+                ..Replied::default()
             }),
-            None => explain::answer(at, &[], &formula, control)
-                .map(|it| Replied { holds: Some(it.holds()), instances: it.instances }),
+            None => {
+                let answer = explore::judge(at, &[], &formula, &SearchLimits::default(), control)?;
+                let (holds, evidence) = (answer.decided()?, answer.evidence().or(answer.advice()));
+                Ok(Replied { holds: Some(holds), instances: answer.instances, evidence })
+            }
         })
     }
 
     /// None where nobody can be in doubt, or the formula has no answer.
     fn chances(&self, at: &Position, view: &Perspective) -> Option<&Result<Vec<Chance>>> {
         let is_open = self.answer.ready().is_some() && !at.game().has_perfect_information();
-        let formula = self.formula.clone().filter(|formula| is_open && formula.is_ground())?;
+        let formula = self
+            .formula
+            .clone()
+            .filter(|formula| is_open && formula.is_ground() && !formula.is_claim())?;
         let knower = view.knower();
         view.demand(&self.chances, "weighing histories", move |at, control| match knower {
             Some(role) => {
@@ -152,10 +164,9 @@ impl QueryPane {
 
     /// None where nobody can be in doubt, or the formula has no variables.
     fn odds(&self, at: &Position, view: &Perspective) -> Option<&Result<Vec<Weighed>>> {
-        let formula = self
-            .formula
-            .clone()
-            .filter(|it| !it.is_ground() && !at.game().has_perfect_information())?;
+        let formula = self.formula.clone().filter(|it| {
+            !it.is_ground() && !it.is_claim() && !at.game().has_perfect_information()
+        })?;
         if self.odds.finished().is_some() {
             return self.odds.finished();
         }
@@ -170,8 +181,7 @@ impl QueryPane {
     fn warnings(&self, view: &Perspective) -> &[String] {
         let Some(formula) = self.formula.clone() else { return &[] };
         let found = view.demand(&self.warnings, "checking the formula", move |at, _| {
-            let analysis = at.game().analysis();
-            let found = analysis.review_formulas([&formula], analysis.notation);
+            let found = explain::slips(at.game(), [&formula], at.game().analysis().notation);
             Ok(found.iter().map(|it| format!("warning: {}", it.message)).collect())
         });
         found.and_then(|it| it.as_deref().ok()).unwrap_or_default()
@@ -186,8 +196,8 @@ impl QueryPane {
     }
 
     fn instances(&self) -> &[Expr] {
-        let has_variables = self.formula.as_ref().is_some_and(|formula| !formula.is_ground());
-        self.answer.ready().filter(|_| has_variables).map_or(&[], |answer| &answer.instances)
+        let are_filled = |answer: &&Replied| answer.instances.first() != self.formula.as_ref();
+        self.answer.ready().filter(are_filled).map_or(&[], |answer| &answer.instances)
     }
 
     fn len(&self) -> usize {
@@ -208,11 +218,12 @@ impl QueryPane {
             return ListRow { line, indent: 6 };
         }
         let holds = self.answer.ready().map(|it| it.holds);
-        let verdict = match holds {
+        let is_closed = formula.is_ground() || (formula.is_claim() && self.len() == 1);
+        let mut verdict = match holds {
             None => String::new(),
-            Some(None) if formula.is_ground() => "may hold".into(),
-            Some(Some(true)) if formula.is_ground() => "holds".into(),
-            Some(Some(false)) if formula.is_ground() => "does not hold".into(),
+            Some(None) if is_closed => "may hold".into(),
+            Some(Some(true)) if is_closed => "holds".into(),
+            Some(Some(false)) if is_closed => "does not hold".into(),
             Some(_) => {
                 let count = |holds| {
                     (0..self.len() - 1)
@@ -228,6 +239,9 @@ impl QueryPane {
                 }
             }
         };
+        verdict.extend(
+            self.answer.ready().iter().flat_map(|it| &it.evidence).flat_map(|it| [": ", it]),
+        );
         let shown = span(format!(" {}  ", brief::expr(game, formula)), theme.heading);
         ListRow {
             line: vec![

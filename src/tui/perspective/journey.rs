@@ -3,6 +3,7 @@
 use super::backstage::{Cue, Sight};
 use crate::control::Control;
 use crate::error::Error;
+use crate::explore;
 use crate::game::{Ending, Position};
 use crate::syntax::{self, Expr};
 use crate::timeline::{self, Step};
@@ -47,7 +48,7 @@ pub fn run_until(from: Position, formula: &Expr, seed: u64, control: &Control) -
     let (mut at, mut random, mut holds) = (from.clone(), fastrand::Rng::with_seed(seed), false);
     let ending = at.play_on(LONGEST_RUN, control, |at| {
         control.report("steps", (at.step() - from.step()) as u64, None);
-        holds = at.probe(&[], control).holds(formula)?;
+        holds = explore::verdict(at, None, formula, control)? == Some(true);
         Ok(at.random_moves(&mut random).filter(|_| !holds))
     });
     let remark = ending.map(|ending| match ending {

@@ -64,6 +64,11 @@ impl Worker {
         Job::start(&self.wake, work)
     }
 
+    /// For a job that has news before its end.
+    pub fn wake(&self) -> Wake {
+        self.wake.clone()
+    }
+
     pub fn end_frame(&self) {
         self.frame.set(None);
     }

@@ -28,3 +28,9 @@
 
 (compound name: (symbol) @keyword.operator
   (#any-of? @keyword.operator "or" "and" "distinct"))
+
+; The operators of claims, in the `expect` lines of plays.
+(compound name: (symbol) @keyword.modifier
+  (#any-of? @keyword.modifier
+    "always" "never" "possibly" "eventually" "until" "canForce" "canforce" "implies"
+    "knowsWhether" "knowswhether" "everyone" "common" "distributed"))

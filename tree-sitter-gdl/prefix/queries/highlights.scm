@@ -25,3 +25,9 @@
 
 (list . (symbol) @keyword.operator
   (#any-of? @keyword.operator "not" "or" "and" "distinct"))
+
+; The operators of claims, in the `expect` lines of plays.
+(list . (symbol) @keyword.modifier
+  (#any-of? @keyword.modifier
+    "always" "never" "possibly" "eventually" "until" "canForce" "canforce" "implies"
+    "knowsWhether" "knowswhether" "everyone" "common" "distributed"))

@@ -9,6 +9,7 @@ use super::game_pane::{GamePane, NO_GAME, Topic};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::{self, Tree, as_role};
+use crate::explore;
 use crate::game::{JointMove, Position, Role};
 use crate::syntax::Span;
 use crate::tui::actions::{self, Action, hint};
@@ -116,11 +117,10 @@ impl WhyQuestion {
 
     fn in_one_history(&self, control: &Control) -> Result<Tree> {
         let (at, does) = (&self.at, &self.does);
+        let why = |at, does, formula: &_| explore::why(at, does, formula, control);
         match self.topic.clone() {
-            Topic::Formula(formula) => explain::why(at, does, &formula, control),
-            Topic::LastStep(formula) => {
-                explain::why(at.parent().unwrap_or(at), at.moves(), &formula, control)
-            }
+            Topic::Formula(formula) => why(at, does, &formula),
+            Topic::LastStep(formula) => why(at.parent().unwrap_or(at), at.moves(), &formula),
             Topic::Fallen(world) => explain::why_fallen(at, world.as_deref(), control),
             Topic::History(role, other) => explain::why_history(at, role, &other, control),
             Topic::Literal(place) => explain::why_at(at, does, place, control)?.ok_or_else(|| {

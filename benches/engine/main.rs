@@ -147,6 +147,38 @@ fn large() {
     }
 }
 
+/// Claims about all plays. Where the baseline can unroll the game, it is given the number of plays,
+/// which `solve` must count too, and the relation that the claims are about.
+fn claims() {
+    println!("\n{:<28} {:>9} {:>9} {:>7}", "seconds for claims", "gdlide", "CUDD", "ratio");
+    let folders = ["claims", "large"].map(|folder| beside_this_file(folder).into());
+    for (name, unrolled) in [
+        ("bit", &[][..]),
+        ("counter-8", &[]),
+        ("gossip-4", &[]),
+        ("questions-8", &[]),
+        ("questions-9", &[]),
+        ("smuggler", &[]),
+        ("muddy-40", &["1099511627775"]),
+        ("diners-40", &["45079976738816", "leak"]),
+        ("diners-40-flawed", &["45079976738816", "leak"]),
+        ("dining-9-full", &["687194767360", "broken"]),
+        ("drinking-100", &["1267650600228229401496703205376", "allwant"]),
+        ("holdem-2", &[]),
+        ("avalon", &[]),
+    ] {
+        let game = find(&folders, name).expect("the game is beside this file");
+        let game = &*game.to_string_lossy();
+        let seconds = run(&["test", game, &beside_this_file(&format!("claims/{name}.play"))]).0;
+        let theirs = unrolled.first().and_then(|plays| {
+            assert_eq!(run(&["solve", game, "--count"]).1.trim(), *plays, "{name}");
+            baseline("all_plays.py", &[&[game], unrolled].concat())
+        });
+        let compared = theirs.map(|theirs| format!("{theirs:>9.3} {:>7.1}", theirs / seconds));
+        println!("{:<28} {seconds:>9.3} {}", format!("test {name}"), compared.unwrap_or_default());
+    }
+}
+
 fn simulation(folders: &[PathBuf]) {
     let mut ratios = Vec::new();
     for (name, prover, sancho) in PEERS {
@@ -206,6 +238,7 @@ fn main() {
     let folders: Vec<_> = given.map(PathBuf::from).chain([generated.path().into()]).collect();
     knowledge(&folders);
     large();
+    claims();
     simulation(&folders);
     against_baseline(&folders);
 }

@@ -5,11 +5,12 @@
 //! In between, a scout makes a few plays, which show what is common and what a position costs. When no
 //! exact engine can go on, the scout spends the rest.
 
+use super::diagrams::DiagramArena;
 use super::limits::Quota;
 use super::{Aim, Arena, Coverage, PositionGraph, Scout, SearchLimits, Sighting, Stop, Tracking};
 use crate::control::Control;
 use crate::error::{Error, Limit, Result};
-use crate::game::{Game, JointMove};
+use crate::game::{Game, JointMove, Representation, obeying};
 
 const FIRST_WORK: u64 = 1 << 17;
 /// An engine that lags behind, and the scout's first plays, get this part of a turn.
@@ -126,7 +127,7 @@ impl<Q: Question, A: Arena> ExactEngine<Q> for A {
         is_last: bool,
         control: &Control,
     ) -> Result<()> {
-        question.examine(self, coverage, is_last, control)
+        obeying(control, || question.examine(self, coverage, is_last, control))
     }
 }
 
@@ -164,10 +165,22 @@ impl<Q: Question> Driver<'_, Q> {
             steps: 0,
             is_reserve,
         };
-        let quota = self.limits.shared_by(needs.len() as u64, *is_claim);
+        let (limits, representation) = (self.limits, game.options().representation);
+        // Diagrams try no joint moves that a budget could count, and do best where much is hidden.
+        let has_diagrams = limits.budget.is_none()
+            && match representation {
+                Representation::Auto => !game.has_perfect_information(),
+                chosen => chosen == Representation::Diagram,
+            };
+        needs.retain(|_| !has_diagrams || representation == Representation::Auto);
+        let quota = limits.shared_by(needs.len() as u64, *is_claim);
         let graph =
             |need| racer(Box::new(PositionGraph::new(game, start, need, quota)) as _, quota, false);
-        needs.into_iter().map(graph).collect()
+        let diagrams = has_diagrams.then(|| {
+            let arena = Box::new(DiagramArena::new(game, start, limits.max_steps));
+            racer(arena, limits.shared_by(1, *is_claim), self.objective.prefers_lists)
+        });
+        needs.into_iter().map(graph).chain(diagrams).collect()
     }
 
     fn run(&mut self, mut racers: Vec<Racer<Q>>) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod arena;
 mod claim;
+mod diagrams;
 mod docket;
 mod driver;
 mod graph;

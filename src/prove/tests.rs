@@ -59,26 +59,24 @@ impl WholeTree {
         self.naive.knowers.iter().copied().filter(is_named).collect()
     }
 
-    /// The claims here bind a variable only by a first conjunct `(thing ?t)` or `(player ?p)`, as
-    /// [`ClaimWriter`] puts it, or inside one atom.
+    /// The claims here bind a variable only by a [`binder`], or inside one atom.
     fn holds(&self, claim: &Expr, node: TreeNode, made: Option<&[Expr]>) -> bool {
         let (parts, holds) = (&claim.args[..], |part: &Expr| self.holds(part, node, made));
         let Some((last, names)) = parts.split_last() else { return self.atom(claim, node, made) };
+        let binds_through = matches!(claim.name.key(), "knows" | "everyone" | "common" | "distributed");
+        if let Some(binder) = binder(if binds_through { last } else { claim }) {
+            let instances = self.naive.instances(binder, self.layers[0].at(0));
+            return instances.iter().map(|it| parse(it)).any(|instance| {
+                let place = |name| binder.args.iter().position(|it| it.is_variable && it.name == name);
+                holds(&claim.substitute(&|name| Some(instance.args[place(name)?].clone())))
+            });
+        }
         let throughout =
             |nodes: BTreeSet<TreeNode>| nodes.iter().all(|&it| self.holds(last, it, None));
         let classes = || self.roles(names).into_iter().map(|role| self.alike(role, node));
         match claim.name.key() {
             "not" => !holds(last),
             "or" => parts.iter().any(holds),
-            "and" if matches!(parts[0].name.key(), "link" | "role") && !parts[0].is_ground() => {
-                let instances = self.naive.instances(&parts[0], self.layers[0].at(0));
-                instances.iter().map(|it| parse(it)).any(|instance| {
-                    let place = |name| {
-                        parts[0].args.iter().position(|it| it.is_variable && it.name == name)
-                    };
-                    holds(&claim.substitute(&|name| Some(instance.args[place(name)?].clone())))
-                })
-            }
             "and" => parts.iter().all(holds),
             "distinct" => parts[0] != parts[1],
             "implies" => !holds(&Expr::apply(
@@ -216,6 +214,12 @@ impl WholeTree {
     }
 }
 
+/// The first part of a conjunction, if it gives variables their values.
+fn binder(formula: &Expr) -> Option<&Expr> {
+    let first = formula.args.first().filter(|_| formula.name.is("and"))?;
+    (matches!(first.name.key(), "link" | "role") && !first.is_ground()).then_some(first)
+}
+
 /// Outside any operator about time.
 fn reads_moves(formula: &Expr) -> bool {
     match formula.name.key() {
@@ -274,7 +278,10 @@ impl ClaimWriter {
             let inner = self.claim(depth - 1);
             self.things.pop_if(|it| *it == variable);
             self.players.pop_if(|it| *it == variable);
-            return format!("(and {binder} {inner})");
+            let around = ["or", "or", "knows a", "everyone", "common a b", "distributed"];
+            let bound = format!("({} (and {binder} {inner}))", around[self.rng.usize(..6)]);
+            // Twice denied, its variables stay inside.
+            return format!("(not (and (not {bound}) (distinct x y)))");
         }
         let (first, second) = (self.claim(depth - 1), self.claim(lower));
         let group = ["", "a b", &format!("{one} {other}"), &one][self.rng.usize(..4)].to_owned();

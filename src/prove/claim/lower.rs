@@ -242,10 +242,17 @@ impl ClaimLowering<'_> {
                 .filter(is_shared)
                 .partition(|it| binds.contains(it));
             let reads_moves = clause.reads_moves();
-            if given.is_empty() || reads_moves || matches!(clause, Subclaim::Plain(_)) {
+            let is_indivisible = reads_moves || matches!(clause, Subclaim::Plain(_));
+            if given.is_empty() || is_indivisible {
                 let any_value = |name| given.contains(&name).then(|| self.game.role_expr(0));
-                self.game.needs_moves(&formula.substitute(&any_value))?;
-                return Ok(Subclaim::Plain(PlainPart { formula, variables, given, reads_moves }));
+                match self.game.needs_moves(&formula.substitute(&any_value)) {
+                    // Unlike a rule, a claim may know an `or` whose branches have variables of their own.
+                    Err(_) if !is_indivisible => {}
+                    outcome => {
+                        let plain = PlainPart { formula, variables, given, reads_moves };
+                        return outcome.map(|_| Subclaim::Plain(plain));
+                    }
+                }
             }
         }
         let local = |inner: Box<Subclaim>| self.fuse(*inner, bound, &[]).map(Box::new);

@@ -63,11 +63,13 @@ impl WholeTree {
     fn holds(&self, claim: &Expr, node: TreeNode, made: Option<&[Expr]>) -> bool {
         let (parts, holds) = (&claim.args[..], |part: &Expr| self.holds(part, node, made));
         let Some((last, names)) = parts.split_last() else { return self.atom(claim, node, made) };
-        let binds_through = matches!(claim.name.key(), "knows" | "everyone" | "common" | "distributed");
+        let binds_through =
+            matches!(claim.name.key(), "knows" | "everyone" | "common" | "distributed");
         if let Some(binder) = binder(if binds_through { last } else { claim }) {
             let instances = self.naive.instances(binder, self.layers[0].at(0));
             return instances.iter().map(|it| parse(it)).any(|instance| {
-                let place = |name| binder.args.iter().position(|it| it.is_variable && it.name == name);
+                let place =
+                    |name| binder.args.iter().position(|it| it.is_variable && it.name == name);
                 holds(&claim.substitute(&|name| Some(instance.args[place(name)?].clone())))
             });
         }

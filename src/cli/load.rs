@@ -134,7 +134,7 @@ fn decoded(argument: &str) -> Result<Result<(Source, Encoding), Refusal>, Failur
         return Err(Failure::Limit(format!("{name} is over the size limit of {limit} MiB")));
     };
     Ok(match syntax::decode(&bytes) {
-        Ok((text, encoding)) => Ok((Source::new(name, text), encoding)),
+        Ok((text, encoding)) => Ok((Source::decoded(name, text, &encoding), encoding)),
         Err(error) => Err(Refusal { name: name.to_owned(), cause: error.to_string() }),
     })
 }

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 pub use super::replace::write;
 use crate::syntax::{self, Encoding, MAX_FILE_BYTES};
 use crate::timeline::is_play_of;
@@ -52,9 +54,47 @@ pub fn plays_beside(game: &Path) -> io::Result<Vec<PathBuf>> {
     let name = file_name(game);
     let entries = fs::read_dir(folder_of(game))?.flatten();
     let paths = entries.map(|entry| game.with_file_name(entry.file_name()));
-    let mut plays: Vec<_> = paths.filter(|path| is_play_of(&name, &file_name(path))).collect();
-    plays.sort();
-    Ok(plays)
+    Ok(each_once(paths.filter(|path| is_play_of(&name, &file_name(path))).collect()))
+}
+
+/// Equal for all names of one file.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Identity {
+    #[cfg(unix)]
+    Inode { device: u64, number: u64 },
+    RealPath(PathBuf),
+}
+
+impl Identity {
+    pub fn of(path: &Path) -> Identity {
+        #[cfg(unix)]
+        if let Ok(file) = fs::metadata(path) {
+            use std::os::unix::fs::MetadataExt;
+            return Identity::Inode { device: file.dev(), number: file.ino() };
+        }
+        Identity::RealPath(real_path(path))
+    }
+}
+
+/// One name for each file, if possible not that of a link, in sorted order.
+pub fn each_once(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
+    paths.sort_by_cached_key(|path| (path.is_symlink(), path.clone()));
+    let mut known = FxHashSet::default();
+    paths.retain(|path| known.insert(Identity::of(path)));
+    paths.sort();
+    paths
+}
+
+/// Editors keep locks and backups under such names, as Emacs does with `.#game.kif`.
+pub fn is_hidden(path: &Path) -> bool {
+    file_name(path).starts_with('.')
+}
+
+/// The path without any link in it, even if the file is not there yet.
+pub fn real_path(path: &Path) -> PathBuf {
+    let path = follow_links(path);
+    let real = folder_of(&path).canonicalize().ok().zip(path.file_name());
+    real.map_or_else(|| path.clone(), |(folder, name)| folder.join(name))
 }
 
 pub fn file_name(path: &Path) -> String {

@@ -8,6 +8,7 @@ mod document;
 mod drafts;
 mod folders;
 mod origin;
+pub mod relatives;
 mod replace;
 mod reread;
 mod save;

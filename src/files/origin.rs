@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::disk::{self, file_name};
+use super::disk::{self, Identity, file_name};
 use crate::syntax::{Encoding, Source};
 use crate::{bundled, del};
 
@@ -39,13 +39,18 @@ impl Origin {
     pub fn address(&self) -> String {
         match self {
             Origin::File(path) | Origin::Task(path) => {
-                let folder = disk::folder_of(path).canonicalize();
-                let resolved = folder.map_or(path.clone(), |folder| folder.join(file_name(path)));
-                resolved.to_string_lossy().into_owned()
+                disk::real_path(path).to_string_lossy().into_owned()
             }
             Origin::Bundled(name) => name.clone(),
             Origin::Unnamed => String::new(),
         }
+    }
+
+    /// Whether an address leads here, by whichever name of the file.
+    pub fn has_address(&self, address: &str) -> bool {
+        let other = Path::new(address);
+        let is_same_file = |own| other.is_absolute() && Identity::of(own) == Identity::of(other);
+        address == self.address() || self.path().is_some_and(is_same_file)
     }
 
     /// What the file holds now, with its encoding if that is text.

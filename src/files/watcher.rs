@@ -82,6 +82,7 @@ impl Watcher {
         let watched = [&files[..], &folders].concat();
         let matters = move |path: &PathBuf| {
             path.extension().is_some_and(|extension| extension == "play")
+                || disk::is_named_like_a_game(path)
                 || watched.iter().any(|watched| watched.file_name() == path.file_name())
         };
         let (schedule, wake) = (self.schedule.clone(), self.wake.clone());
@@ -97,7 +98,8 @@ impl Watcher {
                 }
             })?;
         for folder in folders {
-            events.watch(&folder, RecursiveMode::NonRecursive)?;
+            // A folder that is not there must not keep the others from being watched.
+            let _ = events.watch(&folder, RecursiveMode::NonRecursive);
         }
         Ok(events)
     }

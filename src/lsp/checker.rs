@@ -12,12 +12,14 @@ use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString
 use lsp_types::{PublishDiagnosticsParams, Uri};
 use parking_lot::Mutex;
 
+use super::abilities::Abilities;
 use super::convert;
-use super::documents::{GAME_MARK, OpenFile};
+use super::open_file::OpenFile;
 use super::server::{ServerEvent, spawn};
 use super::transport::Client;
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::files::relatives::GAME_MARK;
 use crate::game::{Game, Options};
 use crate::ide::{self, FileKind, Review, Snapshot};
 use crate::syntax::{self, Diagnostic, FileId, Reader, Source, Span};
@@ -30,6 +32,7 @@ pub struct CheckJob {
     pub file: OpenFile,
     /// The game of a play or a strategy, if it has one.
     pub game: Option<OpenFile>,
+    pub abilities: Abilities,
 }
 
 /// What a job has found so far.
@@ -76,14 +79,20 @@ impl CheckWorker {
     fn run(&self, job: &CheckJob) {
         let unchecked =
             |cause: String| vec![note("not-checked", &job.file, format!("not checked: {cause}"))];
-        let problems = match catch_unwind(AssertUnwindSafe(|| self.problems(job))) {
+        let mut problems = match catch_unwind(AssertUnwindSafe(|| self.problems(job))) {
             Ok(Ok(problems)) => problems,
             Ok(Err(Error::Cancelled)) => return,
             Ok(Err(error)) => unchecked(error.to_string()),
             Err(_) => unchecked("gdlide has failed on this text, which is a bug".to_owned()),
         };
-        let shown =
-            problems.iter().map(|it| diagnostic(it, &job.file, job.game.as_ref())).collect();
+        // Only the rules of a game, with those of its strategy, have been reviewed for this.
+        if job.file.kind() != FileKind::Game {
+            let warning = job.file.source.lone_return_warning(id_of(&job.file));
+            let is_new = |new: &Diagnostic| problems.iter().all(|old| old.code != new.code);
+            problems.extend(warning.filter(is_new));
+        }
+        let show = |problem| diagnostic(problem, &job.file, job.game.as_ref(), job.abilities);
+        let shown = problems.iter().map(show).collect();
         // The server learns first, since the client may ask for a fix as soon as it sees a problem.
         self.tell(job, None, Some(problems.into()));
         let published = publication(job.uri.clone(), shown, Some(job.version));
@@ -131,6 +140,8 @@ impl CheckWorker {
         let is_of_game =
             |problem: &&Diagnostic| problem.is_error() && problem.span.file == FileId::GAME;
         match (&job.game, review.problems().iter().find(is_of_game)) {
+            // A view of an old version has no folder to look in.
+            (None, _) if job.file.path().is_none() => {}
             (None, _) => {
                 let sign = ide::comment_sign(syntax::notation(own.text()));
                 let message = format!(
@@ -156,8 +167,11 @@ impl CheckWorker {
 /// A warning about a file as a whole, on its first line.
 fn note(code: &'static str, file: &OpenFile, message: String) -> Diagnostic {
     let length = file.source.text().lines().next().map_or(0, str::len);
-    let id = if file.kind() == FileKind::Strategy { FileId::STRATEGY } else { FileId::GAME };
-    Diagnostic::warning(code, Span::new(id, 0..length), message)
+    Diagnostic::warning(code, Span::new(id_of(file), 0..length), message)
+}
+
+fn id_of(file: &OpenFile) -> FileId {
+    if file.kind() == FileKind::Strategy { FileId::STRATEGY } else { FileId::GAME }
 }
 
 pub fn publication(
@@ -174,6 +188,7 @@ pub fn diagnostic(
     problem: &Diagnostic,
     file: &OpenFile,
     game: Option<&OpenFile>,
+    abilities: Abilities,
 ) -> lsp_types::Diagnostic {
     let related = problem.related.iter().filter_map(|(span, label)| {
         let holder = if span.file == problem.span.file { file } else { game? };
@@ -193,7 +208,7 @@ pub fn diagnostic(
         source: Some("gdlide".to_owned()),
         message: problem.message.clone(),
         related_information: Some(related.collect::<Vec<_>>())
-            .filter(|related| !related.is_empty()),
+            .filter(|related| abilities.shows_related_places && !related.is_empty()),
         ..Default::default()
     }
 }

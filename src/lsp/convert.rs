@@ -1,14 +1,8 @@
-//! Between the protocol's lines, UTF-16 columns and URIs, and gdlide's byte offsets and paths.
+//! Between the protocol's lines and UTF-16 columns, and gdlide's byte offsets.
 
-use std::path::{Path, PathBuf};
-
-use lsp_types::{Position, Range, Uri};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
+use lsp_types::{Position, Range};
 
 use crate::syntax::Source;
-
-const ESCAPED: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~').remove(b':');
 
 pub fn position(source: &Source, offset: usize) -> Position {
     let before = &source.text()[source.line_start(offset as u32)..offset];
@@ -41,19 +35,10 @@ pub fn with_line_feeds(text: String) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
-/// `None` for a buffer that is not a local file.
-pub fn path(uri: &Uri) -> Option<PathBuf> {
-    let rest = uri.as_str().strip_prefix("file://")?;
-    let path =
-        percent_decode_str(rest.strip_prefix("localhost").unwrap_or(rest)).decode_utf8().ok()?;
-    let inside = path.strip_prefix('/')?;
-    Some(PathBuf::from(if cfg!(windows) { inside } else { &path }))
-}
-
-pub fn uri(path: &Path) -> Option<Uri> {
-    let path = path.to_str()?.replace(std::path::MAIN_SEPARATOR, "/");
-    let path = percent_encode(path.trim_start_matches('/').as_bytes(), ESCAPED);
-    format!("file:///{path}").parse().ok()
+/// The first line that ends in a carriage return alone, counted from 1.
+pub fn first_lone_return(text: &str) -> Option<usize> {
+    let (at, _) = text.match_indices('\r').find(|&(at, _)| !text[at..].starts_with("\r\n"))?;
+    Some(text[..at].matches('\n').count() + 1)
 }
 
 #[cfg(test)]
@@ -67,13 +52,5 @@ mod tests {
         assert_eq!([at(1, 0), at(1, 1), at(1, 2), at(1, 4), at(1, 99)], [2, 2, 6, 9, 10]);
         assert_eq!([at(2, 0), at(9, 0)], [11, 12]);
         assert_eq!(position(&source, 9), Position::new(1, 4));
-    }
-
-    #[test]
-    #[cfg(unix)]
-    fn a_path_survives_its_uri() {
-        let file = Path::new("/my games/café #1?.kif");
-        assert_eq!(path(&uri(file).unwrap()).unwrap(), file);
-        assert_eq!(path(&"untitled:Untitled-1".parse().unwrap()), None);
     }
 }

@@ -4,60 +4,24 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use lsp_types::{Location, TextEdit, Uri};
+use rustc_hash::FxHashSet;
 
-use super::convert;
+use super::open_file::OpenFile;
 use crate::bundled;
 use crate::control::Control;
-use crate::files::disk;
+use crate::files::disk::{self, Identity};
+use crate::files::relatives;
 use crate::ide::{FileKind, Review, Snapshot};
-use crate::syntax::{Diagnostic, FileId, Source, Span};
+use crate::syntax::{Diagnostic, FileId, Source};
 use crate::timeline::is_play_of;
-
-/// In a comment of a play or a strategy, this comes before the file name of its game.
-pub const GAME_MARK: &str = "gdlide: game ";
-
-/// A text as the client has it, or else as the disk does.
-#[derive(Debug, Clone)]
-pub struct OpenFile {
-    /// A bundled game has none.
-    pub uri: Option<Uri>,
-    pub source: Arc<Source>,
-    line_end: &'static str,
-}
-
-impl OpenFile {
-    pub fn new(uri: Option<Uri>, name: &str, text: String) -> OpenFile {
-        let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
-        OpenFile {
-            uri,
-            source: Arc::new(Source::new(name, convert::with_line_feeds(text))),
-            line_end,
-        }
-    }
-
-    pub fn path(&self) -> Option<PathBuf> {
-        convert::path(self.uri.as_ref()?)
-    }
-
-    pub fn kind(&self) -> FileKind {
-        FileKind::of(&self.source.name)
-    }
-
-    pub fn location(&self, span: Span) -> Option<Location> {
-        Some(Location::new(self.uri.clone()?, convert::range(&self.source, span.range())))
-    }
-
-    pub fn edit(&self, bytes: std::ops::Range<usize>, text: &str) -> TextEdit {
-        TextEdit::new(convert::range(&self.source, bytes), text.replace('\n', self.line_end))
-    }
-}
 
 pub struct OpenDocument {
     pub file: OpenFile,
     pub version: i32,
     /// Tells its checks apart, and cancels the latest.
     pub check: (u64, Control),
+    /// Of a play or a strategy, as the latest check had it.
+    pub game: Option<OpenFile>,
     /// Of this text, once it is checked.
     pub problems: Option<Arc<[Diagnostic]>>,
     /// Perhaps of an earlier text, which will do for completion.
@@ -68,6 +32,8 @@ pub struct OpenDocument {
 pub struct Documents {
     /// By URI.
     pub open: BTreeMap<String, OpenDocument>,
+    /// The folders that the client works in.
+    pub workspace: Vec<PathBuf>,
 }
 
 /// A game with its plays and strategies, in which names are looked up.
@@ -85,32 +51,34 @@ impl Family {
     }
 }
 
+/// Where to look for a game's plays and strategies, besides those that are open.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Radius {
+    Folder,
+    /// Also wherever one may name it in a comment, which takes longer.
+    Workspace,
+}
+
 impl Documents {
     fn files(&self) -> impl Iterator<Item = &OpenFile> {
         self.open.values().map(|document| &document.file)
     }
 
-    fn read(&self, path: &Path) -> Option<OpenFile> {
-        if let Some(open) = self.files().find(|file| file.path().as_deref() == Some(path)) {
-            return Some(open.clone());
-        }
-        let (text, encoding) = path.is_file().then(|| disk::read(path).ok())??;
-        let line_end = encoding.line_end();
-        Some(OpenFile {
-            line_end,
-            ..OpenFile::new(convert::uri(path), &disk::file_name(path), text)
-        })
+    /// The client's text if it has the file open, under this name or another.
+    fn read(&self, path: &Path, near: &OpenFile) -> Option<OpenFile> {
+        let identity = Some(Identity::of(path));
+        let by_name = self.files().find(|file| file.path().as_deref() == Some(path));
+        let open = by_name.or_else(|| self.files().find(|file| file.identity() == identity));
+        open.cloned().or_else(|| OpenFile::read(path, near))
     }
 
     /// The files in a folder, with those that are open but were never saved.
     fn paths_in(&self, folder: &Path) -> Vec<PathBuf> {
         let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+        let stored = entries.map(|entry| entry.path()).filter(|path| path.is_file());
         let open =
             self.files().filter_map(OpenFile::path).filter(|path| disk::folder_of(path) == folder);
-        let mut paths: Vec<_> = entries.map(|entry| entry.path()).chain(open).collect();
-        paths.sort();
-        paths.dedup();
-        paths
+        stored.filter(|path| !disk::is_hidden(path)).chain(open).collect()
     }
 
     /// The game of a play or strategy: the one that a comment names, or else the one beside it whose
@@ -120,37 +88,62 @@ impl Documents {
             Some(bundled::game(name)?.file)
                 .map(|it| OpenFile::new(None, it.name, it.text.to_owned()))
         };
-        let path = file.path();
-        let folder = path.as_deref().map(disk::folder_of);
-        if let Some((_, rest)) = file.source.text().split_once(GAME_MARK) {
-            let name = rest.lines().next().unwrap_or_default().trim();
-            let named = folder.and_then(|folder| self.read(&normalised(&folder.join(name))));
-            return named.or_else(|| bundled(name));
+        if let Some(name) = relatives::named_game(file.source.text()) {
+            let mut paths = file.path().into_iter().flat_map(|it| relatives::paths_named(name, &it));
+            return paths.find_map(|path| self.read(&path, file)).or_else(|| bundled(name));
         }
-        let own = &file.source.name;
-        let is_named_after = |game: &str| match file.kind() {
-            FileKind::Play => is_play_of(game, own),
-            _ => {
+        // What is no file may be an old version, and today's game would find false faults in it.
+        let path = file.path()?;
+        let is_named_after = |game: &str, own: &Path| match (file.kind(), disk::file_name(own)) {
+            (FileKind::Play, own) => is_play_of(game, &own),
+            (_, own) => {
                 let stem = game.rsplit_once('.').map_or(game, |(stem, _)| stem);
                 own.strip_prefix(stem).is_some_and(|rest| rest.starts_with(['.', '-']))
             }
         };
-        let mut games = folder.map(|folder| self.paths_in(folder)).unwrap_or_default();
-        games.retain(|path| disk::is_named_like_a_game(path));
-        let namesakes = games.iter().filter(|game| is_named_after(&disk::file_name(game)));
-        let namesake = namesakes.rev().max_by_key(|game| game.file_stem().map(|stem| stem.len()));
-        match namesake.or(games.first().filter(|_| games.len() == 1)) {
-            Some(game) => self.read(game),
+        let games_beside = |own: &Path| {
+            let mut games = self.paths_in(disk::folder_of(own));
+            games.retain(|path| disk::is_named_like_a_game(path));
+            games.sort();
+            games
+        };
+        let namesake = |own: &PathBuf| {
+            let games = games_beside(own).into_iter().rev();
+            let namesakes = games.filter(|game| is_named_after(&disk::file_name(game), own));
+            namesakes.max_by_key(|game| game.file_stem().map(|stem| stem.len()))
+        };
+        let only = |own: &PathBuf| {
+            let [game] = disk::each_once(games_beside(own)).try_into().ok()?;
+            Some(game)
+        };
+        let names = [path.clone(), disk::real_path(&path)];
+        match names.iter().find_map(namesake).or_else(|| names.iter().find_map(only)) {
+            Some(game) => self.read(&game, file),
             None => {
-                let namesakes =
-                    bundled::games().iter().filter(|game| is_named_after(game.file.name));
+                let games = bundled::games().iter();
+                let namesakes = games.filter(|game| is_named_after(game.file.name, &path));
                 bundled(namesakes.max_by_key(|game| game.name.len())?.name)
             }
         }
     }
 
-    /// The file's game, and all that belongs to that game beside it or is open.
-    pub fn family(&self, file: &OpenFile) -> Family {
+    /// The files that decide what the open plays and strategies come to, or will once they exist.
+    pub fn paths_to_watch(&self) -> Vec<PathBuf> {
+        let mut paths = Vec::new();
+        for OpenDocument { file, game, .. } in self.open.values() {
+            let Some(own) = file.path().filter(|_| file.kind() != FileKind::Game) else { continue };
+            let name = relatives::named_game(file.source.text());
+            paths.extend(name.into_iter().flat_map(|name| relatives::paths_named(name, &own)));
+            paths.extend(game.iter().filter_map(OpenFile::path).chain([own]));
+        }
+        paths.sort();
+        paths.dedup();
+        paths
+    }
+
+    /// The file's game, and all that belongs to that game. A file with several names is there once,
+    /// or a client would make each of its edits twice.
+    pub fn family(&self, file: &OpenFile, radius: Radius) -> Family {
         let game = match file.kind() {
             FileKind::Game => Some(file.clone()),
             _ => self.game_of(file),
@@ -161,11 +154,20 @@ impl Documents {
         let asked = FileId(files.len() as u8 - 1);
         if let Some(path) = game.path() {
             let mut paths = self.paths_in(disk::folder_of(&path));
+            if path.is_symlink() {
+                paths.extend(self.paths_in(disk::folder_of(&disk::real_path(&path))));
+            }
             paths.extend(self.files().filter_map(OpenFile::path));
+            if radius == Radius::Workspace {
+                paths.extend(relatives::files_naming(&path, &self.workspace));
+            }
             paths.retain(|path| FileKind::of(&disk::file_name(path)) != FileKind::Game);
-            for other in paths.iter().filter_map(|path| self.read(path)) {
-                let is_new = files.iter().all(|known| known.path() != other.path());
-                if is_new && self.game_of(&other).and_then(|it| it.path()).as_ref() == Some(&path) {
+            paths.sort_by_cached_key(|path| (path.is_symlink(), path.clone()));
+            let mut known: FxHashSet<_> = files.iter().map(OpenFile::identity).collect();
+            let own = game.identity();
+            for other in paths.iter().filter_map(|path| self.read(path, file)) {
+                let is_own = self.game_of(&other).is_some_and(|game| game.identity() == own);
+                if is_own && known.insert(other.identity()) {
                     files.push(other);
                 }
             }
@@ -174,16 +176,4 @@ impl Documents {
         let snapshot = Snapshot::new(Source::clone(&game.source), None).with_companions(others);
         Family { snapshot, files, asked }
     }
-}
-
-/// Without `.` and `..`, as clients name their files.
-fn normalised(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for part in path.components() {
-        match part {
-            std::path::Component::ParentDir => drop(plain.pop()),
-            part => plain.push(part),
-        }
-    }
-    plain
 }

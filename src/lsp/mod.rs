@@ -5,13 +5,17 @@
 //! is checked once. The checker publishes diagnostics itself, and so never waits for a request.
 //!
 //! The client always sends whole texts. They are kept with `\n` line ends, which leaves every line
-//! and column as the client counts it.
+//! and column as the protocol counts it.
 
+mod abilities;
 mod checker;
 mod convert;
 mod documents;
+mod open_file;
 mod requests;
 mod server;
+mod tokens;
 mod transport;
+mod uris;
 
 pub use server::{Shutdown, serve};

@@ -6,27 +6,23 @@ use lsp_server::{ErrorCode, Request};
 use lsp_types::request::{self as requested, Request as _};
 use lsp_types::*;
 use rustc_hash::FxHashSet;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::documents::{Documents, Family, OpenDocument, OpenFile};
-use super::{checker, convert};
+use super::abilities::Abilities;
+use super::documents::{Documents, Family, OpenDocument, Radius};
+use super::open_file::OpenFile;
+use super::tokens::{TOKENS, tokens};
+use super::transport::Client;
+use super::{checker, convert, uris};
 use crate::ide::{Candidate, Excerpt, FileOffset, Mentions, Snapshot};
 use crate::syntax::{self, FileId, Source, Span};
 
-/// The start of a highlight's name, and the kind of token that it is sent as.
-const TOKENS: [(&str, SemanticTokenType); 7] = [
-    ("keyword", SemanticTokenType::KEYWORD),
-    ("function", SemanticTokenType::FUNCTION),
-    ("variable", SemanticTokenType::VARIABLE),
-    ("constant", SemanticTokenType::ENUM_MEMBER),
-    ("number", SemanticTokenType::NUMBER),
-    ("operator", SemanticTokenType::OPERATOR),
-    ("comment", SemanticTokenType::COMMENT),
-];
 /// How many of a name's definitions its hover quotes.
 const MOST_QUOTED: usize = 8;
+/// Its arguments are a document with its version, and the edit to make there.
+const APPLY_FIX: &str = "gdlide.applyFix";
 
-pub fn capabilities() -> ServerCapabilities {
+pub fn capabilities(abilities: Abilities) -> ServerCapabilities {
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
         change: Some(TextDocumentSyncKind::FULL),
@@ -53,10 +49,14 @@ pub fn capabilities() -> ServerCapabilities {
         hover_provider: Some(true.into()),
         definition_provider: Some(OneOf::Left(true)),
         references_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(OneOf::Right(rename)),
+        rename_provider: Some(if abilities.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
         document_symbol_provider: Some(OneOf::Left(true)),
         document_formatting_provider: Some(OneOf::Left(true)),
-        code_action_provider: Some(true.into()),
+        code_action_provider: Some((abilities.takes_actions || abilities.applies_edits).into()),
+        execute_command_provider: abilities.takes_fixes_as_commands().then(|| ExecuteCommandOptions {
+            commands: vec![APPLY_FIX.to_owned()],
+            ..Default::default()
+        }),
         semantic_tokens_provider: Some(tokens.into()),
         ..Default::default()
     }
@@ -76,7 +76,8 @@ fn failed(cause: impl Into<String>) -> RequestError {
 
 pub struct Context<'a> {
     pub documents: &'a Documents,
-    pub takes_snippets: bool,
+    pub abilities: Abilities,
+    pub client: &'a Client,
 }
 
 pub fn answer(context: &Context, request: &Request) -> Result<Value, RequestError> {
@@ -99,6 +100,7 @@ pub fn answer(context: &Context, request: &Request) -> Result<Value, RequestErro
         DocumentSymbolRequest => symbols,
         Formatting => format,
         CodeActionRequest => fixes,
+        ExecuteCommand => apply_fix,
         SemanticTokensFullRequest => all_tokens,
         SemanticTokensRangeRequest => some_tokens
     )
@@ -125,16 +127,17 @@ impl Context<'_> {
     fn document(&self, named: &TextDocumentIdentifier) -> Result<&OpenDocument, RequestError> {
         let uri = named.uri.as_str();
         let unknown =
-            || RequestError::Error(ErrorCode::InvalidParams, format!("{uri} is not open"));
+            || RequestError::Error(ErrorCode::InvalidParams, format!("{} is not open", uris::spelling(uri)));
         self.documents.open.get(uri).ok_or_else(unknown)
     }
 
     fn family_at(
         &self,
         at: &TextDocumentPositionParams,
+        radius: Radius,
     ) -> Result<(Family, FileOffset), RequestError> {
         let file = &self.document(&at.text_document)?.file;
-        let family = self.documents.family(file);
+        let family = self.documents.family(file, radius);
         let at =
             FileOffset { file: family.asked, offset: convert::offset(&file.source, at.position) };
         Ok((family, at))
@@ -147,14 +150,14 @@ impl Context<'_> {
             return problems.as_ref().map(|_| None).ok_or(RequestError::NotYet);
         };
         let excerpt = excerpt(&file.source, convert::offset(&file.source, at.position));
-        let item = |(rank, candidate): (usize, &Candidate)| CompletionItem {
+        let item = |(rank, candidate): (usize, &Candidate)| Some(CompletionItem {
             label: candidate.text.clone(),
             detail: Some(candidate.note.to_owned()),
             sort_text: Some(format!("{rank:04}")),
-            ..self.insertion(file, candidate, &excerpt)
-        };
+            ..self.insertion(file, candidate, &excerpt)?
+        });
         let items =
-            review.completions(file.kind(), &excerpt).iter().enumerate().map(item).collect();
+            review.completions(file.kind(), &excerpt).iter().enumerate().filter_map(item).collect();
         // What is offered depends on the letters typed so far.
         Ok(Some(CompletionList { is_incomplete: true, items }.into()))
     }
@@ -164,7 +167,8 @@ impl Context<'_> {
         file: &OpenFile,
         candidate: &Candidate,
         excerpt: &Excerpt,
-    ) -> CompletionItem {
+    ) -> Option<CompletionItem> {
+        let takes_snippets = self.abilities.takes_snippets;
         let (mut edit, stops) = candidate.insertion(excerpt);
         let old = &file.source.text()[edit.range.clone()];
         // Editors match and replace words, so the parentheses that are there already stay out of it.
@@ -172,13 +176,13 @@ impl Context<'_> {
         let keeps_close = old.ends_with(')') && edit.text.ends_with(')');
         let filter = if old.starts_with('(') && !keeps_open { "(" } else { "" };
         edit.text.truncate(edit.text.len() - usize::from(keeps_close));
-        let escaped = |text: &str| match self.takes_snippets {
+        let escaped = |text: &str| match takes_snippets {
             true => text.replace('\\', "\\\\").replace('$', "\\$").replace('}', "\\}"),
             false => text.to_owned(),
         };
         let (mut text, mut done) = (String::new(), usize::from(keeps_open));
         for (number, stop) in
-            (1..).zip(stops).filter(|(_, it)| self.takes_snippets && !it.is_empty())
+            (1..).zip(stops).filter(|(_, it)| takes_snippets && !it.is_empty())
         {
             let (start, end) = (stop.start - edit.range.start, stop.end - edit.range.start);
             text += &format!(
@@ -191,16 +195,16 @@ impl Context<'_> {
         text += &escaped(&edit.text[done..]);
         let range =
             edit.range.start + usize::from(keeps_open)..edit.range.end - usize::from(keeps_close);
-        CompletionItem {
+        Some(CompletionItem {
             filter_text: Some(format!("{filter}{}", candidate.name)),
-            insert_text_format: self.takes_snippets.then_some(InsertTextFormat::SNIPPET),
-            text_edit: Some(file.edit(range, &text).into()),
+            insert_text_format: takes_snippets.then_some(InsertTextFormat::SNIPPET),
+            text_edit: Some(file.edit(range, &text).ok()?.into()),
             ..Default::default()
-        }
+        })
     }
 
     fn hover(&self, params: HoverParams) -> Reply<requested::HoverRequest> {
-        let (family, at) = self.family_at(&params.text_document_position_params)?;
+        let (family, at) = self.family_at(&params.text_document_position_params, Radius::Folder)?;
         let quoted = || {
             let Mentions { asked, targets, .. } = family.snapshot.definitions(at)?;
             let mut lines: Vec<_> = targets.into_iter().map(|target| target.label).collect();
@@ -211,18 +215,20 @@ impl Context<'_> {
             (at.touches(asked) && !lines.is_empty()).then(|| lines.join("\n"))
         };
         let text = excerpt(&family.file(at.file).source, at.offset).hover().or_else(quoted);
-        let block =
-            |text| MarkupContent { kind: MarkupKind::Markdown, value: format!("```\n{text}\n```") };
+        let block = |text: String| match self.abilities.shows_markdown {
+            true => MarkupContent { kind: MarkupKind::Markdown, value: fenced(&text) },
+            false => MarkupContent { kind: MarkupKind::PlainText, value: text },
+        };
         Ok(text.map(|text| Hover { contents: HoverContents::Markup(block(text)), range: None }))
     }
 
     fn definition(&self, params: GotoDefinitionParams) -> Reply<requested::GotoDefinition> {
-        let (family, at) = self.family_at(&params.text_document_position_params)?;
+        let (family, at) = self.family_at(&params.text_document_position_params, Radius::Folder)?;
         Ok(family.snapshot.definitions(at).map(|found| locations(&family, found).into()))
     }
 
     fn references(&self, params: ReferenceParams) -> Reply<requested::References> {
-        let (family, at) = self.family_at(&params.text_document_position)?;
+        let (family, at) = self.family_at(&params.text_document_position, Radius::Workspace)?;
         let Some(mut found) = family.snapshot.references(at) else { return Ok(None) };
         if let Some(defining) =
             family.snapshot.definitions(at).filter(|_| !params.context.include_declaration)
@@ -237,18 +243,17 @@ impl Context<'_> {
         &self,
         params: TextDocumentPositionParams,
     ) -> Reply<requested::PrepareRenameRequest> {
-        let (family, at) = self.family_at(&params)?;
+        let (family, at) = self.family_at(&params, Radius::Folder)?;
         let name =
             family.snapshot.references(at).and_then(|it| family.file(at.file).location(it.asked));
         Ok(name.map(|name| PrepareRenameResponse::Range(name.range)))
     }
 
     fn rename(&self, params: RenameParams) -> Reply<requested::Rename> {
-        let (family, at) = self.family_at(&params.text_document_position)?;
+        let (family, at) = self.family_at(&params.text_document_position, Radius::Workspace)?;
         let edits = family.snapshot.rename(at, &params.new_name).map_err(failed)?;
-        let edit = workspace_edit(&edits, |id| Some(family.file(id)));
-        edit.map(Some)
-            .ok_or_else(|| failed("the name belongs to a bundled game, which cannot be changed"))
+        let edit = workspace_edit(&edits, |id| family.file(id));
+        edit.map(Some).map_err(|cause| failed(format!("not renamed: {cause}")))
     }
 
     fn symbols(&self, params: DocumentSymbolParams) -> Reply<requested::DocumentSymbolRequest> {
@@ -273,11 +278,12 @@ impl Context<'_> {
         let file = &self.document(&params.text_document)?.file;
         let edit = alone(file).format(FileId::GAME, None);
         let edit = edit.map_err(|line| failed(format!("not formatted: mend line {line} first")))?;
-        Ok(Some(Vec::from_iter((!edit.is_empty()).then(|| file.edit(edit.range, &edit.text)))))
+        let edit = (!edit.is_empty()).then(|| file.edit(edit.range, &edit.text)).transpose();
+        Ok(Some(Vec::from_iter(edit.map_err(|cause| failed(format!("not formatted: {cause}")))?)))
     }
 
     fn fixes(&self, params: CodeActionParams) -> Reply<requested::CodeActionRequest> {
-        let OpenDocument { file, problems, .. } = self.document(&params.text_document)?;
+        let OpenDocument { file, problems, version, .. } = self.document(&params.text_document)?;
         if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
             return Ok(None);
         }
@@ -290,16 +296,36 @@ impl Context<'_> {
         let action = |problem: &syntax::Diagnostic| {
             let lines = Span::new(problem.span.file, start..end);
             let fix = problem.fix.as_ref().filter(|_| problem.span.touches(lines))?;
+            let is_here = fix.edits.iter().all(|(span, _)| span.file == lines.file);
+            let edit = is_here.then(|| workspace_edit(&fix.edits, |_| file))?.ok()?;
+            if !self.abilities.takes_actions {
+                let arguments = vec![json!({"uri": file.uri, "version": version}), json!(edit)];
+                let command = Command::new(fix.title.clone(), APPLY_FIX.to_owned(), Some(arguments));
+                return self.abilities.applies_edits.then(|| command.into());
+            }
             Some(CodeActionOrCommand::CodeAction(CodeAction {
                 title: fix.title.clone(),
                 kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![checker::diagnostic(problem, file, None)]),
-                edit: Some(workspace_edit(&fix.edits, |id| (id == lines.file).then_some(file))?),
-                is_preferred: Some(true),
+                diagnostics: Some(vec![checker::diagnostic(problem, file, None, self.abilities)]),
+                edit: Some(edit),
+                is_preferred: self.abilities.marks_preferred_actions.then_some(true),
                 ..Default::default()
             }))
         };
         Ok(Some(problems.as_ref().ok_or(RequestError::NotYet)?.iter().filter_map(action).collect()))
+    }
+
+    fn apply_fix(&self, params: ExecuteCommandParams) -> Reply<requested::ExecuteCommand> {
+        let (APPLY_FIX, [named, edit]) = (params.command.as_str(), &params.arguments[..]) else {
+            let cause = format!("the only command is `{APPLY_FIX}`, with two arguments");
+            return Err(RequestError::Error(ErrorCode::InvalidParams, cause));
+        };
+        let document = named["uri"].as_str().and_then(|uri| self.documents.open.get(uri));
+        if document.is_none_or(|document| named["version"] != document.version) {
+            return Err(failed("not fixed: the text has changed since"));
+        }
+        self.client.ask(requested::ApplyWorkspaceEdit::METHOD, json!({"edit": edit}));
+        Ok(None)
     }
 
     fn all_tokens(
@@ -325,6 +351,13 @@ fn excerpt(source: &Source, cursor: usize) -> Excerpt<'_> {
     Excerpt::new(source.text().into(), 0, cursor, syntax::notation(source.text()))
 }
 
+/// A block of code in Markdown, whose fence is longer than any run of backticks inside.
+fn fenced(text: &str) -> String {
+    let longest = text.split(|letter| letter != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(longest.max(2) + 1);
+    format!("{fence}\n{text}\n{fence}")
+}
+
 /// For what needs no other file.
 fn alone(file: &OpenFile) -> Snapshot {
     Snapshot::new(Source::clone(&file.source), None)
@@ -334,46 +367,18 @@ fn locations(family: &Family, found: Mentions) -> Vec<Location> {
     found.targets.iter().filter_map(|it| family.file(it.span.file).location(it.span)).collect()
 }
 
-/// `None` if some edit is in a text that the client cannot change.
+/// All of the edits, or why the client cannot be trusted with one of them.
 fn workspace_edit<'a>(
     edits: &[(Span, String)],
-    file: impl Fn(FileId) -> Option<&'a OpenFile>,
-) -> Option<WorkspaceEdit> {
+    file: impl Fn(FileId) -> &'a OpenFile,
+) -> Result<WorkspaceEdit, String> {
     let mut edits: Vec<_> = edits.iter().collect();
     edits.sort_by_key(|(span, _)| *span);
     let by_file = edits.chunk_by(|one, other| one.0.file == other.0.file).map(|edits| {
-        let file = file(edits[0].0.file)?;
-        Some((
-            file.uri.clone()?,
-            edits.iter().map(|(span, text)| file.edit(span.range(), text)).collect(),
-        ))
+        let file = file(edits[0].0.file);
+        let uri = file.uri.clone().ok_or("the name belongs to a bundled game, which cannot be changed")?;
+        let edits = edits.iter().map(|(span, text)| file.edit(span.range(), text));
+        Ok((uri, edits.collect::<Result<_, _>>()?))
     });
-    Some(WorkspaceEdit::new(by_file.collect::<Option<_>>()?))
-}
-
-/// Each token is placed relative to the one before, and stays within a line.
-fn tokens(source: &Source, bytes: std::ops::Range<usize>) -> SemanticTokens {
-    let text = source.text();
-    let (mut data, mut previous) = (Vec::new(), 0);
-    for (token, name) in syntax::highlight(text, syntax::notation(text), bytes) {
-        let Some(kind) = TOKENS.iter().position(|(start, _)| name.starts_with(start)) else {
-            continue;
-        };
-        let mut start = token.start;
-        for line in text[token].split('\n') {
-            if !line.is_empty() {
-                let gap = &text[previous..start];
-                data.push(SemanticToken {
-                    delta_line: gap.matches('\n').count() as u32,
-                    delta_start: convert::utf16_length(gap.rsplit('\n').next().unwrap_or(gap)),
-                    length: convert::utf16_length(line),
-                    token_type: kind as u32,
-                    token_modifiers_bitset: 0,
-                });
-                previous = start;
-            }
-            start += line.len() + 1;
-        }
-    }
-    SemanticTokens { result_id: None, data }
+    Ok(WorkspaceEdit::new(by_file.collect::<Result<_, String>>()?))
 }

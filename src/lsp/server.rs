@@ -1,8 +1,10 @@
 //! The main loop: the life of a session, and the changes to its documents.
 
 use std::io::{self, BufReader, Read, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{self as notified, Notification as _};
@@ -10,13 +12,16 @@ use lsp_types::request::{self as requested, Request as _};
 use lsp_types::{MessageType, TextDocumentContentChangeEvent, Uri};
 use serde_json::{Value, json};
 
+use super::abilities::Abilities;
 use super::checker::{self, CheckJob, CheckResult, Checker};
-use super::convert;
-use super::documents::{Documents, OpenDocument, OpenFile};
+use super::documents::{Documents, OpenDocument};
+use super::open_file::OpenFile;
 use super::requests::{self, Context, RequestError};
 use super::transport::{self, Client, Malformed};
+use super::{convert, uris};
 use crate::control::{self, Control};
-use crate::files::disk::{self, GAME_EXTENSIONS};
+use crate::files::Watcher;
+use crate::files::disk::GAME_EXTENSIONS;
 use crate::ide::FileKind;
 
 const LOOK_FOR_CLIENT_EVERY: Duration = Duration::from_secs(1);
@@ -25,6 +30,8 @@ pub enum ServerEvent {
     Read(Result<Message, Malformed>),
     EndOfInput,
     Checked(CheckResult),
+    /// It is time to ask the watcher again.
+    Wake,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,11 +59,14 @@ pub fn serve(
 ) -> io::Result<Shutdown> {
     let (sender, events) = mpsc::channel();
     let client = Client::new(output);
+    let waking = sender.clone();
     let mut server = Server {
+        watcher: Watcher::new(Arc::new(move || drop(waking.send(ServerEvent::Wake)))),
+        watched: Vec::new(),
         checker: Checker::new(&client, &sender)?,
         client,
         phase: Lifecycle::New,
-        abilities: Value::Null,
+        abilities: Abilities::default(),
         documents: Documents::default(),
         checks: 0,
         waiting: Vec::new(),
@@ -68,7 +78,9 @@ pub fn serve(
     })?;
     let parent = parent_process();
     loop {
-        match events.recv_timeout(LOOK_FOR_CLIENT_EVERY) {
+        server.follow_disk();
+        let until_due = server.watcher.due().map(|due| due.saturating_duration_since(Instant::now()));
+        match events.recv_timeout(until_due.unwrap_or(LOOK_FOR_CLIENT_EVERY)) {
             Ok(ServerEvent::Read(Ok(Message::Notification(it))))
                 if it.method == notified::Exit::METHOD =>
             {
@@ -82,7 +94,7 @@ pub fn serve(
                 server.note(notification)
             }
             Ok(ServerEvent::Read(Ok(Message::Request(request)))) => server.answer(request),
-            Ok(ServerEvent::Read(Ok(Message::Response(_)))) => {}
+            Ok(ServerEvent::Read(Ok(Message::Response(_))) | ServerEvent::Wake) => {}
             Ok(ServerEvent::Read(Err(malformed))) => server.client.refuse(malformed),
             Ok(ServerEvent::Checked(checked)) => server.take(checked),
             // Another child of an editor that crashed may still hold the input open.
@@ -104,8 +116,10 @@ struct Server {
     client: Client,
     checker: Checker,
     phase: Lifecycle,
-    /// The client's capabilities.
-    abilities: Value,
+    abilities: Abilities,
+    /// Neovim watches no files on Linux, and no client watches those outside its workspace.
+    watcher: Watcher,
+    watched: Vec<PathBuf>,
     documents: Documents,
     /// How many checks have been started.
     checks: u64,
@@ -118,10 +132,11 @@ impl Server {
         let refusal = |code, cause: &str| Err(RequestError::Error(code, cause.to_owned()));
         let result = match (self.phase, request.method.as_str()) {
             (Lifecycle::New, requested::Initialize::METHOD) => {
-                (self.phase, self.abilities) =
-                    (Lifecycle::Running, request.params["capabilities"].clone());
+                self.phase = Lifecycle::Running;
+                self.abilities = Abilities::of(&request.params["capabilities"]);
+                self.documents.workspace = workspace(&request.params);
                 let about = json!({"name": "gdlide", "version": env!("CARGO_PKG_VERSION")});
-                Ok(json!({"capabilities": requests::capabilities(), "serverInfo": about}))
+                Ok(json!({"capabilities": requests::capabilities(self.abilities), "serverInfo": about}))
             }
             (Lifecycle::New, _) => {
                 refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first")
@@ -139,9 +154,8 @@ impl Server {
                 Ok(Value::Null)
             }
             _ => {
-                let takes_snippets =
-                    self.is_able("/textDocument/completion/completionItem/snippetSupport");
-                requests::answer(&Context { documents: &self.documents, takes_snippets }, &request)
+                let (documents, client) = (&self.documents, &self.client);
+                requests::answer(&Context { documents, abilities: self.abilities, client }, &request)
             }
         };
         match result {
@@ -151,10 +165,6 @@ impl Server {
             }
             Err(RequestError::NotYet) => self.waiting.push(request),
         }
-    }
-
-    fn is_able(&self, capability: &str) -> bool {
-        self.abilities.pointer(capability) == Some(&Value::Bool(true))
     }
 
     /// Ends the chosen ones of the waiting requests with an error.
@@ -217,18 +227,14 @@ impl Server {
 
     /// A game that is not open here may change, and with it what its plays come to.
     fn ask_to_watch_games(&self) {
-        if self.is_able("/workspace/didChangeWatchedFiles/dynamicRegistration") {
+        if self.abilities.watches_files {
             let registration = json!({
                 "id": "games",
                 "method": notified::DidChangeWatchedFiles::METHOD,
                 "registerOptions": {"watchers": [{"globPattern": format!("**/*.{{{}}}", GAME_EXTENSIONS.join(","))}]},
             });
-            let method = requested::RegisterCapability::METHOD.to_owned();
-            self.client.send(Request::new(
-                0.into(),
-                method,
-                json!({"registrations": [registration]}),
-            ));
+            let params = json!({"registrations": [registration]});
+            self.client.ask(requested::RegisterCapability::METHOD, params);
         }
     }
 
@@ -242,23 +248,43 @@ impl Server {
     fn set_text(&mut self, uri: Uri, version: i32, text: String) {
         let review = self.forget(&uri).and_then(|document| document.review);
         let key = uri.as_str().to_owned();
-        let name = convert::path(&uri).map_or(key.clone(), |path| disk::file_name(&path));
+        let name = uris::file_name(&uri);
         let file = OpenFile::new(Some(uri), &name, text);
         let is_game = file.kind() == FileKind::Game;
         let document =
-            OpenDocument { file, version, check: Default::default(), problems: None, review };
+            OpenDocument { file, version, check: Default::default(), game: None, problems: None, review };
         self.documents.open.insert(key.clone(), document);
         self.check(&key);
         if is_game {
             self.check_companions();
         }
+        self.watch_what_matters();
     }
 
-    /// Checks the open plays and strategies again, since their games may have changed.
+    /// Checks again the open plays and strategies whose games have changed.
     fn check_companions(&mut self) {
-        let open = self.documents.open.iter().filter(|(_, it)| it.file.kind() != FileKind::Game);
-        for key in open.map(|(key, _)| key.clone()).collect::<Vec<_>>() {
+        let is_stale = |it: &OpenDocument| {
+            it.file.kind() != FileKind::Game && self.documents.game_of(&it.file) != it.game
+        };
+        let stale = self.documents.open.iter().filter(|(_, document)| is_stale(document));
+        for key in stale.map(|(key, _)| key.clone()).collect::<Vec<_>>() {
             self.check(&key);
+        }
+        self.watch_what_matters();
+    }
+
+    fn watch_what_matters(&mut self) {
+        let paths = self.documents.paths_to_watch();
+        if paths != self.watched {
+            self.watched = paths;
+            self.watcher.look_in(Duration::ZERO);
+        }
+    }
+
+    fn follow_disk(&mut self) {
+        if self.watcher.take_due() && self.phase == Lifecycle::Running {
+            self.watcher.watch(&self.watched.iter().map(PathBuf::as_path).collect::<Vec<_>>());
+            self.check_companions();
         }
     }
 
@@ -271,13 +297,14 @@ impl Server {
         };
         self.checks += 1;
         document.check.1.cancel();
-        document.check = (self.checks, Control::default());
+        (document.check, document.game) = ((self.checks, Control::default()), game.clone());
         self.checker.submit(CheckJob {
             uri,
             version: document.version,
             check: document.check.clone(),
             file,
             game,
+            abilities: self.abilities,
         });
     }
 
@@ -291,6 +318,13 @@ impl Server {
             self.answer(request);
         }
     }
+}
+
+/// The folders that `initialize` names.
+fn workspace(params: &Value) -> Vec<PathBuf> {
+    let folders = params["workspaceFolders"].as_array().into_iter().flatten();
+    let named = folders.map(|folder| &folder["uri"]).chain([&params["rootUri"]]);
+    named.filter_map(|uri| uris::path(uri.as_str()?)).collect()
 }
 
 /// Whole texts are asked for, but a client that sends a part is understood.

@@ -5,11 +5,13 @@
 
 use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicI32, Ordering};
 
-use lsp_server::{ErrorCode, Message, Notification};
+use lsp_server::{ErrorCode, Message, Notification, Request};
 use parking_lot::Mutex;
 use serde_json::{Value, json};
 
+use super::uris;
 use crate::control::Control;
 use crate::syntax::MAX_FILE_BYTES;
 
@@ -68,7 +70,8 @@ fn header(input: &mut impl BufRead) -> Option<Option<u64>> {
     }
 }
 
-fn message(value: Value) -> Result<Message, Malformed> {
+fn message(mut value: Value) -> Result<Message, Malformed> {
+    uris::wrap_all(&mut value);
     let id = value.get("id").cloned();
     let is_request = id.is_some() && value.get("method").is_some();
     match serde_json::from_value(value) {
@@ -83,6 +86,15 @@ fn message(value: Value) -> Result<Message, Malformed> {
     }
 }
 
+fn respelt(mut message: Message) -> Message {
+    match &mut message {
+        Message::Request(request) => uris::unwrap_all(&mut request.params),
+        Message::Notification(notification) => uris::unwrap_all(&mut notification.params),
+        Message::Response(response) => response.response_result.iter_mut().for_each(uris::unwrap_all),
+    }
+    message
+}
+
 /// The way to the client, for any thread. If the client has gone, the end of its input tells.
 #[derive(Clone)]
 pub struct Client(Arc<Mutex<dyn Write + Send>>);
@@ -93,7 +105,14 @@ impl Client {
     }
 
     pub fn send(&self, message: impl Into<Message>) {
-        let _ = message.into().write(&mut &mut *self.0.lock());
+        let _ = respelt(message.into()).write(&mut &mut *self.0.lock());
+    }
+
+    /// Sends a request whose answer does not matter.
+    pub fn ask(&self, method: &str, params: Value) {
+        static ASKED: AtomicI32 = AtomicI32::new(0);
+        let id = ASKED.fetch_add(1, Ordering::Relaxed);
+        self.send(Request::new(format!("gdlide-{id}").into(), method.to_owned(), params));
     }
 
     /// Sends the result of some work, unless that was cancelled. Whatever is sent after a
@@ -101,7 +120,7 @@ impl Client {
     pub fn send_unless_cancelled(&self, notification: Notification, control: &Control) {
         let mut output = self.0.lock();
         if control.check().is_ok() {
-            let _ = Message::from(notification).write(&mut &mut *output);
+            let _ = respelt(notification.into()).write(&mut &mut *output);
         }
     }
 

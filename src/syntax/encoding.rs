@@ -9,6 +9,7 @@ use encoding_rs::WINDOWS_1252;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 
+use super::Source;
 use crate::error::{Error, Result};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -62,6 +63,16 @@ impl Encoding {
         self.usual_end.as_str()
     }
 
+    pub fn has_mixed_ends(&self) -> bool {
+        !self.mixed.is_empty()
+    }
+
+    /// The first line that ends in a carriage return alone, counted from 1.
+    pub fn first_lone_return(&self) -> Option<usize> {
+        let mut ends = self.mixed.iter().map(|line| line.1).chain([self.usual_end]);
+        Some(ends.position(|end| end == LineEnd::Cr)? + 1)
+    }
+
     /// The same line ends in UTF-8, which can hold any text.
     pub fn as_utf8(&self) -> Encoding {
         Encoding { charset: Charset::Utf8, strays: FxHashMap::default(), ..self.clone() }
@@ -84,7 +95,7 @@ impl std::fmt::Display for Encoding {
             Charset::Mixed => "UTF-8 with stray bytes",
         })?;
         f.write_str(match self.usual_end {
-            _ if !self.mixed.is_empty() => " mixed line ends",
+            _ if self.has_mixed_ends() => " mixed line ends",
             LineEnd::Lf => "",
             LineEnd::CrLf => " CRLF",
             LineEnd::Cr => " CR",
@@ -111,9 +122,14 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Encoding)> {
             .map_or_else(|_| decode_with_strays(bytes, &mut encoding), str::to_owned),
     };
     if is_binary(&text) {
-        return Err(binary());
+        return Err(Error::Invalid("this is a binary file, not text".into()));
     }
     let text = if text.contains('\r') { unify_line_ends(&text, &mut encoding) } else { text };
+    if let Some(at) = text.find('\0') {
+        let (line, column) = Source::new("", text).line_column(at as u32);
+        let cause = format!("line {line} has a NUL character (U+0000) in column {column}; remove it");
+        return Err(Error::Invalid(cause));
+    }
     Ok((text, encoding))
 }
 
@@ -235,12 +251,8 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
 
 fn is_binary(text: &str) -> bool {
     let start = &text.as_bytes()[..text.len().min(4096)];
-    let controls = start.iter().filter(|&&b| matches!(b, 1..=8 | 14..=26 | 28..=31)).count();
-    text.contains('\0') || controls > 8 + start.len() / 20
-}
-
-fn binary() -> Error {
-    Error::Invalid("this is a binary file, not text".into())
+    let controls = start.iter().filter(|&&b| matches!(b, 0..=8 | 14..=26 | 28..=31)).count();
+    controls > 8 + start.len() / 20 || (start.contains(&0) && controls * 4 > start.len())
 }
 
 fn unify_line_ends(text: &str, encoding: &mut Encoding) -> String {
@@ -267,7 +279,8 @@ fn unify_line_ends(text: &str, encoding: &mut Encoding) -> String {
     unified + rest
 }
 
-/// With mixed ends, lines that are still there keep theirs and new ones get the usual one.
+/// With mixed ends, lines that are still there or were edited in place keep theirs, and new ones get
+/// the usual one.
 fn restore_line_ends(text: &str, encoding: &Encoding) -> String {
     let old = &encoding.mixed;
     if old.is_empty() {
@@ -289,7 +302,10 @@ fn restore_line_ends(text: &str, encoding: &Encoding) -> String {
         } else if from_end <= trailing {
             old[old.len() - from_end].1
         } else {
-            by_hash.get(&new[index]).copied().unwrap_or(encoding.usual_end)
+            let in_place = (new.len() == old.len()).then(|| old[index]);
+            let unmoved = in_place.filter(|&(hash, _)| hash == new[index]).map(|line| line.1);
+            let known = unmoved.or(by_hash.get(&new[index]).copied());
+            known.or(in_place.map(|line| line.1)).unwrap_or(encoding.usual_end)
         };
         restored.push_str(line);
         // A lone LF right after a CR would read back as one line end, not two.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::{Diagnostic, Encoding};
+
 /// Which of a description's files a place is in.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub u8);
@@ -58,6 +60,8 @@ pub struct Source {
     pub name: String,
     text: String,
     line_starts: Vec<u32>,
+    /// The first line that ended in a carriage return alone, where that is worth a warning.
+    pub lone_return: Option<usize>,
 }
 
 impl Source {
@@ -65,7 +69,20 @@ impl Source {
         let text = text.into();
         let after_breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(after_breaks).collect();
-        Source { name: name.into(), text, line_starts }
+        Source { name: name.into(), text, line_starts, lone_return: None }
+    }
+
+    /// The text of a file. One whose lines all end in a carriage return is merely old.
+    pub fn decoded(name: impl Into<String>, text: String, encoding: &Encoding) -> Source {
+        let lone_return = encoding.first_lone_return().filter(|_| encoding.has_mixed_ends());
+        Source { lone_return, ..Source::new(name, text) }
+    }
+
+    pub fn lone_return_warning(&self, file: FileId) -> Option<Diagnostic> {
+        let end = *self.line_starts.get(self.lone_return?)? as usize;
+        let message = "this line ends in a carriage return alone, which most editors show as `^M` \
+            and do not count as a line end; remove it, or make it a line feed";
+        Some(Diagnostic::warning("lone-carriage-return", Span::new(file, end - 1..end), message))
     }
 
     pub fn text(&self) -> &str {

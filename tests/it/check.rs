@@ -169,3 +169,13 @@ fn reflowing_makes_two_layouts_one() {
     assert_eq!(reflowed("(role cat) (<= (legal cat nap) (role cat) tired)"), expected);
     assert_eq!(reflowed("(role cat)\n\n(<= (legal cat nap) (role cat)\n tired)\n"), expected);
 }
+
+#[test]
+fn a_lone_carriage_return_among_other_line_ends_is_warned_of() {
+    let check = |text: &str| gdlide_with_input(&["check", "-", "--json"], text).json_lines();
+    let found = check(&format!("; one\n; note\r\n{GAME}").replace('\n', "\r\n"));
+    let [warning] = &found[..] else { panic!("{found:?}") };
+    let (code, line, column) = (&warning["code"], &warning["line"], &warning["column"]);
+    assert_eq!(json!([code, line, column]), json!(["lone-carriage-return", 2, 7]));
+    assert!(check(&GAME.replace('\n', "\r")).is_empty());
+}

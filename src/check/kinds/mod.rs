@@ -12,6 +12,7 @@ mod forms;
 mod goals;
 mod impossible;
 mod keywords;
+mod line_ends;
 mod misread;
 mod missing;
 mod phases;
@@ -62,6 +63,7 @@ const CHECKS: &[Check] = &[
     declarations::CHECK,
     keywords::NONSTANDARD,
     forms::CHECK,
+    line_ends::CHECK,
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

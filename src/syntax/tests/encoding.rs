@@ -32,6 +32,13 @@ fn every_encoding_gives_the_same_text_and_is_kept() {
 fn mixed_line_ends_stay_with_their_lines() {
     let (_, encoding) = decode(b"a\r\nb\nc\r\nd\r").unwrap();
     assert_eq!(encode("new\na\nb\nd\n", &encoding).unwrap(), b"new\r\na\r\nb\nd\r");
+    assert_eq!(encode("a\nedited\nc\nd\n", &encoding).unwrap(), b"a\r\nedited\nc\r\nd\r");
+}
+
+#[test]
+fn a_nul_in_a_text_is_placed() {
+    let error = decode(b"(role a)\r\n; \xc3\xa9\0\r\n").unwrap_err().to_string();
+    assert_eq!(error, "line 2 has a NUL character (U+0000) in column 4; remove it");
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! The language server, over real pipes. In these texts `‸` stands for the cursor.
 
+mod clients;
+mod files;
+
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
@@ -26,6 +29,8 @@ struct Editor {
     /// Messages that were passed over in the search for another.
     unread: VecDeque<Value>,
     folder: tempfile::TempDir,
+    /// What a path follows in a URI.
+    scheme: &'static str,
     /// The last request's id, or the last text's version.
     count: i64,
 }
@@ -54,19 +59,29 @@ impl Editor {
             incoming,
             unread: VecDeque::new(),
             folder: tempfile::tempdir().unwrap(),
+            scheme: "file://",
             count: 0,
         }
     }
 
+    /// One that can do all but watch files, as Neovim on Linux.
     fn new() -> Editor {
+        let able = json!({
+            "completion": {"completionItem": {"snippetSupport": true}},
+            "hover": {"contentFormat": ["markdown", "plaintext"]},
+            "rename": {"prepareSupport": true},
+            "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}},
+        });
+        Editor::able(json!({"textDocument": able})).0
+    }
+
+    /// With what the server says that it can do.
+    fn able(capabilities: Value) -> (Editor, Value) {
         let mut editor = Editor::uninitialized();
-        let completion = json!({"completionItem": {"snippetSupport": true}});
-        editor.ask(
-            "initialize",
-            json!({"capabilities": {"textDocument": {"completion": completion}}}),
-        );
+        let root = editor.uri("");
+        let mut answer = editor.ask("initialize", json!({"capabilities": capabilities, "rootUri": root}));
         editor.tell("initialized", json!({}));
-        editor
+        (editor, answer["capabilities"].take())
     }
 
     fn write(&mut self, bytes: &[u8]) {
@@ -107,11 +122,13 @@ impl Editor {
     }
 
     fn uri(&self, name: &str) -> String {
-        format!("file://{}/{}", self.folder.path().display(), name.replace(' ', "%20"))
+        format!("{}{}/{}", self.scheme, self.folder.path().display(), name.replace(' ', "%20"))
     }
 
     fn save(&self, name: &str, text: &str) {
-        std::fs::write(self.folder.path().join(name), text).unwrap();
+        let path = self.folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
     }
 
     /// Gives the parameters of a request at the cursor.
@@ -150,6 +167,26 @@ impl Editor {
 
     fn problems(&mut self, name: &str) -> Vec<Value> {
         serde_json::from_value(self.published(name)["diagnostics"].take()).unwrap()
+    }
+
+    fn codes(&mut self, name: &str) -> Value {
+        each(&self.published(name)["diagnostics"], "/code")
+    }
+
+    /// Opens the game, and gives the response to renaming its move.
+    fn rename_walk(&mut self, game: &str) -> Value {
+        let mut at = self.open(game, &GAME.replacen("walk", "wa‸lk", 1));
+        at["newName"] = "go".into();
+        self.call("textDocument/rename", at)
+    }
+
+    /// The files that such a renaming changes.
+    fn renamed_files(&mut self, game: &str) -> Vec<String> {
+        let response = self.rename_walk(game);
+        let changes = response["result"]["changes"].as_object().unwrap_or_else(|| panic!("{response}"));
+        let mut names: Vec<_> = changes.keys().map(|uri| uri.replace(&self.uri(""), "")).collect();
+        names.sort();
+        names
     }
 
     fn status(mut self) -> Option<i32> {

@@ -48,6 +48,9 @@ mod tui;
 mod value;
 mod wording;
 
+/// Only the binary may rely on this.
+#[doc(hidden)]
+pub use control::Allocator;
 pub use library::{Error, Game, Position};
 
 /// Runs the `gdlide` command with the process's arguments. Only the binary may rely on this.

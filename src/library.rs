@@ -162,8 +162,9 @@ impl Position {
 
     fn role(&self, name: &str) -> Result<Role> {
         let game = self.0.game();
-        let role = game.role_of(game.term(&self.read(name)?)?);
-        role.ok_or_else(|| Error::Invalid(format!("{name} is not a role")))
+        let typed = self.read(name)?;
+        let refusal = || game.analysis().with_lookalike(format!("{name} is not a role"), &typed);
+        game.role_of(game.term(&typed)?).ok_or_else(|| Error::Invalid(refusal()))
     }
 }
 

@@ -141,6 +141,14 @@ impl Analysis {
         found
     }
 
+    /// A message about what was typed, with the cause if a name in that only looks like the game's.
+    pub fn with_lookalike(&self, message: String, typed: &Expr) -> String {
+        match kinds::lookalike(typed, &self.rules) {
+            Some(cause) => format!("{message}; {cause}"),
+            None => message,
+        }
+    }
+
     /// What can stand in one argument of a relation or function, counted from 0, in order of
     /// name. A function has blanks as arguments.
     pub fn values_at(&self, name: Name, arity: usize, argument: usize) -> Vec<Expr> {

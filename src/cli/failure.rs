@@ -53,6 +53,24 @@ impl Failure {
     }
 }
 
+/// Ends the process from any thread. It allocates nothing, and waits for no lock on the output.
+pub fn out_of_memory() -> ! {
+    const MESSAGE: &str = "error: the system grants no more memory or threads; raise its limit \
+        (`ulimit`), or lower --max-worlds, --max-nodes, --max-facts or --threads\n";
+    crate::tui::give_terminal_back();
+    #[cfg(unix)]
+    // SAFETY: the message outlives the call.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+        libc::_exit(3)
+    }
+    #[cfg(not(unix))]
+    {
+        let _ = io::stderr().write_all(MESSAGE.as_bytes());
+        std::process::exit(3)
+    }
+}
+
 impl From<Error> for Failure {
     fn from(error: Error) -> Failure {
         match error {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 
 use super::{Failure, Output, progress};
 use crate::check::Analysis;
@@ -17,6 +17,8 @@ use crate::{bundled, del, strategy};
 
 /// More would bury a command's result.
 const WARNINGS_SHOWN: usize = 3;
+/// The library of decision diagrams numbers its nodes with 32 bits, and one is the terminal.
+const MOST_NODES: u64 = u32::MAX as u64;
 
 /// The game of a command that takes one strategy.
 #[derive(Debug, clap::Args)]
@@ -48,6 +50,7 @@ pub struct EvalArgs {
     max_worlds: Option<usize>,
     /// Let decision diagrams have at most N nodes, of about 30 bytes each
     #[arg(long, value_name = "N", default_value_t = Options::default().max_nodes)]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(..=MOST_NODES))]
     max_nodes: usize,
     /// Derive at most N facts for one block of worlds
     #[arg(long, value_name = "N", default_value_t = Options::default().max_facts)]

@@ -106,6 +106,7 @@ enum ShellCommand {
 }
 
 pub fn main() -> ExitCode {
+    control::when_out_of_memory(failure::out_of_memory);
     let (cli, term_depth) = usage::parse();
     control::expect_term_depth(term_depth);
     stacker::grow(control::stack_bytes(), || {
@@ -124,7 +125,7 @@ fn start_threads(count: Option<NonZeroUsize>, term_depth: usize) -> Result<(), F
     let pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, NonZeroUsize::get));
     let count = count.map_or("the".to_owned(), |count| count.to_string());
     let started = pool.stack_size(control::stack_bytes()).build_global();
-    started.map_err(|error| Failure::Usage(format!("cannot start {count} threads: {error}")))
+    started.map_err(|error| Failure::Limit(format!("cannot start {count} threads: {error}")))
 }
 
 fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {

@@ -75,6 +75,7 @@ fn find_role(game: &Game, typed: &str) -> Result<Role, Failure> {
         let names: Vec<_> = game.knowers().iter().map(|&role| game.show_role(role)).collect();
         let meant = closest(typed, &names, |name| name.as_str());
         let message = format!("{} is not a role", brief::expr(game, &name));
+        let message = game.analysis().with_lookalike(message, &name);
         Failure::Usage(match meant {
             Some(_) => did_you_mean(message, meant),
             None => format!("{message}; the game has {}", short_list(names)),

@@ -1,5 +1,6 @@
 //! Keeps deep recursions and large allocations from aborting the process.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// Runs a step of a recursion whose depth the input decides.
@@ -14,12 +15,21 @@ pub fn with_stack_of<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(bytes + (512 << 10), bytes + (16 << 20), work)
 }
 
-/// Whether the system would grant this much more memory. Running out of it aborts, so ask first.
+thread_local!(static IS_ASKING: Cell<bool> = const { Cell::new(false) });
+
+/// Whether the system would grant this much more memory. Running out ends the process, so ask first.
 pub fn has_memory(bytes: usize) -> bool {
     let mut trial = Vec::<u8>::new();
+    IS_ASKING.set(true);
     let is_granted = trial.try_reserve_exact(bytes).is_ok();
     drop(std::hint::black_box(trial));
+    IS_ASKING.set(false);
     is_granted
+}
+
+/// Whether this thread's allocation is that of [`has_memory`].
+pub(super) fn is_only_asking() -> bool {
+    IS_ASKING.get()
 }
 
 /// No option allows deeper terms, so that [`stack_bytes`] has a bound.

@@ -10,7 +10,7 @@ use ropey::Rope;
 use super::columns;
 use super::shift::Shift;
 use crate::ide::{Excerpt, TextEdit};
-use crate::syntax::{self, Notation};
+use crate::syntax::{self, Encoding, Notation};
 
 /// The notation is told from this much of the start of a text.
 const TELLING_BYTES: usize = 64 << 10;
@@ -52,6 +52,8 @@ struct Selection {
 struct UndoStep {
     edits: Vec<TextEdit>,
     selection: Selection,
+    /// The one to go back to, if the step changed it.
+    encoding: Option<Box<Encoding>>,
 }
 
 /// Consecutive edits of one kind are undone together.
@@ -64,6 +66,8 @@ pub(super) enum Streak {
 #[derive(Debug, Default)]
 pub struct Buffer {
     rope: Rope,
+    /// How the text is to be saved.
+    pub encoding: Encoding,
     notation: OnceCell<Notation>,
     saved: Rope,
     modified: bool,
@@ -247,6 +251,28 @@ impl Buffer {
         }
     }
 
+    /// Takes on a file's text and its encoding, both in one step of undo.
+    pub fn reload(&mut self, edit: TextEdit, encoding: Encoding) {
+        let steps = self.undo.len();
+        self.rewrite(edit);
+        if encoding == self.encoding {
+            return;
+        }
+        if self.undo.len() == steps {
+            let step = self.perform(&[]);
+            self.undo.push(step);
+        }
+        self.undo[steps].encoding = Some(Box::new(std::mem::replace(&mut self.encoding, encoding)));
+    }
+
+    /// Makes undo lead to another text, as if that had just been replaced by this one.
+    pub fn let_undo_reach(&mut self, text: &str) {
+        let edit = TextEdit::between(&self.slice(0..self.end()), text);
+        let selection = Selection { anchor: edit.range.start, cursor: edit.range.start };
+        self.undo.push(UndoStep { edits: vec![edit], selection, encoding: None });
+        self.end_streak();
+    }
+
     /// Whether the cursor waits for its place to come back, as when a file is written slowly.
     pub fn is_displaced(&self) -> bool {
         self.displaced.is_some()
@@ -270,11 +296,13 @@ impl Buffer {
     fn retrace(&mut self, step: UndoStep) -> UndoStep {
         let inverse = self.perform(&step.edits);
         self.selection = step.selection;
-        inverse
+        let encoding =
+            step.encoding.map(|old| Box::new(std::mem::replace(&mut self.encoding, *old)));
+        UndoStep { encoding, ..inverse }
     }
 
     fn perform(&mut self, edits: &[TextEdit]) -> UndoStep {
-        let mut inverse = UndoStep { edits: Vec::new(), selection: self.selection };
+        let mut inverse = UndoStep { edits: Vec::new(), selection: self.selection, encoding: None };
         let Selection { mut anchor, mut cursor } = self.selection;
         for edit in edits.iter().rev() {
             inverse.edits.push(splice(&mut self.rope, edit));

@@ -4,9 +4,7 @@
 //! has very many answers, the rest are only counted, by a sample of their hashes. The count leans so
 //! far to the low side that it does not refuse what fits. If this *census* stays within the limit,
 //! the call's rules run again, and this time the answers are stored.
-//!
-//! A call that reads its own answers cannot be counted ahead. If it builds terms it may well be
-//! endless, so there a fact counts for the time and memory that it takes.
+//! A call that reads its own answers cannot be counted ahead.
 
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
@@ -26,9 +24,6 @@ const MANY_ANSWERS: usize = 1 << 18;
 /// One hash in so many is kept, and the count is lowered by this many standard deviations.
 const ANSWERS_PER_SAMPLE: usize = 64;
 const MARGIN: usize = 8;
-/// Past this many facts, a term that a recursion builds counts as several.
-const FEW_FACTS: usize = 1_000_000;
-const FACTS_PER_TERM: usize = 6;
 /// A stored fact has its set in two tables, which need room to grow, and in the caller's copy.
 const SETS_PER_FACT: usize = 4;
 
@@ -86,15 +81,13 @@ impl Build {
         hash
     }
 
-    /// How many terms these build, and the memory that those take.
-    fn bulk(builds: &[Build]) -> (usize, usize) {
-        builds.iter().fold((0, 0), |(count, bytes), build| match build {
-            Build::Apply(_, args) => {
-                let inner = Build::bulk(args);
-                (count + 1 + inner.0, bytes + Terms::bytes_of(args.len()) + inner.1)
-            }
-            _ => (count, bytes),
-        })
+    /// The memory of the terms that these build.
+    fn bulk(builds: &[Build]) -> usize {
+        let bytes = |build: &Build| match build {
+            Build::Apply(_, args) => Terms::bytes_of(args.len()) + Build::bulk(args),
+            _ => 0,
+        };
+        builds.iter().map(bytes).sum()
     }
 }
 
@@ -129,13 +122,11 @@ impl<S: WorldSet> Machine<S> {
 
     /// Takes note that a new answer has been stored.
     #[inline]
-    pub(super) fn count_answer(&mut self, tuple: &[Build], frame: RuleFrame) -> Halting<()> {
+    pub(super) fn count_answer(&mut self, frame: RuleFrame) -> Halting<()> {
         if self.store.gatherings[frame.rows].sets.len() == MANY_ANSWERS / S::WEIGHT {
             self.begin_census(frame.rows);
         }
-        let is_crowded = self.facts[frame.level as usize] > FEW_FACTS;
-        let terms = if is_crowded && self.is_in_cycle() { Build::bulk(tuple).0 } else { 0 };
-        self.count_facts(frame.level, S::WEIGHT + FACTS_PER_TERM * terms)
+        self.count_facts(frame.level, S::WEIGHT)
     }
 
     #[cold]
@@ -170,8 +161,7 @@ impl<S: WorldSet> Machine<S> {
             return Ok(());
         }
         census.unstored += 1;
-        census.bytes +=
-            ANSWERS_PER_SAMPLE * (SETS_PER_FACT * size_of::<S>() + Build::bulk(tuple).1);
+        census.bytes += ANSWERS_PER_SAMPLE * (SETS_PER_FACT * size_of::<S>() + Build::bulk(tuple));
         let coming = census.coming();
         self.check_facts(coming * S::WEIGHT)
     }
@@ -186,9 +176,7 @@ impl<S: WorldSet> Machine<S> {
     fn check_facts(&mut self, coming: usize) -> Halting<()> {
         let (max, stored) = (self.program.max_facts, self.facts.iter().sum::<usize>());
         if stored + coming + self.open_calls() * FACTS_PER_OPEN_CALL > max {
-            let is_weighed = max > FEW_FACTS && self.is_in_cycle();
-            let terms = if is_weighed { ", with built terms counted as several" } else { "" };
-            let what = format!("the rules derive more than {max} facts at one position{terms}");
+            let what = format!("the rules derive more than {max} facts at one position");
             return Err(self.stop(Error::Limit { what, limit: Limit::Facts }));
         }
         Ok(())

@@ -381,7 +381,7 @@ impl<S: WorldSet> Machine<S> {
             Ok(machine.store.gatherings[frame.rows].add(values, live))
         };
         if !self.is_only_counted(tuple, frame)? && self.with_values(tuple, frame, add)? {
-            self.count_answer(tuple, frame)?;
+            self.count_answer(frame)?;
         }
         self.tick(0)
     }

@@ -531,9 +531,4 @@ impl<S: WorldSet> Machine<S> {
     pub(super) fn open_calls(&self) -> usize {
         self.open.len()
     }
-
-    /// Whether the current call has read answers that are still being found.
-    pub(super) fn is_in_cycle(&self) -> bool {
-        self.lowest_read != usize::MAX
-    }
 }

@@ -61,7 +61,10 @@ pub fn plays_beside(game: &Path) -> io::Result<Vec<PathBuf>> {
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Identity {
     #[cfg(unix)]
-    Inode { device: u64, number: u64 },
+    Inode {
+        device: u64,
+        number: u64,
+    },
     RealPath(PathBuf),
 }
 

@@ -17,7 +17,7 @@ mod tests;
 mod watcher;
 
 pub use document::{Document, Version};
-pub use drafts::{Draft, DraftContents, Drafts, Unsaved};
+pub use drafts::{Discarded, Draft, DraftContents, Drafts, Unsaved};
 pub use folders::Folders;
 pub use origin::{OnDisk, Opened, Origin, bundled_plays};
 pub use reread::{Found, Replacement, Reread};

@@ -56,7 +56,8 @@ pub fn files_naming(game: &Path, workspace: &[PathBuf]) -> Vec<PathBuf> {
 /// Each root comes with the levels of folders to enter. Near folders come first, in case there are
 /// too many.
 fn companions_below(roots: &[(&Path, usize)]) -> Vec<PathBuf> {
-    let mut pending: VecDeque<_> = roots.iter().map(|&(it, levels)| (it.to_owned(), levels)).collect();
+    let mut pending: VecDeque<_> =
+        roots.iter().map(|&(it, levels)| (it.to_owned(), levels)).collect();
     let (mut found, mut entered, mut left) = (Vec::new(), FxHashSet::default(), MOST_ENTRIES);
     while let Some((folder, levels)) = pending.pop_front().filter(|_| left > 0) {
         if !entered.insert((Identity::of(&folder), levels > 1)) {

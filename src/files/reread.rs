@@ -28,6 +28,7 @@ pub struct Found {
 #[derive(Debug, Clone)]
 pub struct Replacement {
     pub text: Text,
+    pub(super) encoding: Encoding,
     pub(super) edit: TextEdit,
     pub(super) from: Revision,
 }
@@ -39,6 +40,7 @@ impl Reread {
         let replacement = match &news {
             Some(OnDisk::Text(text)) => Some(Replacement {
                 text: Text::from(&**text),
+                encoding: encoding.clone().unwrap_or_default(),
                 edit: TextEdit::between(&self.version.text.to_string(), text),
                 from: self.version.revision,
             }),

@@ -41,6 +41,8 @@ pub struct Saved {
     pub(super) path: PathBuf,
     pub(super) version: Version,
     pub(super) text: Arc<str>,
+    /// As the file now reads.
+    pub(super) encoding: Encoding,
 }
 
 impl Save {
@@ -56,17 +58,17 @@ impl Save {
         let text = version.text.to_string();
         let bytes = syntax::encode(&text, &encoding)
             .map_err(|error| NotSaved::Encoding(error.to_string()))?;
-        check_readable(&bytes, &text, &encoding)?;
+        let encoding = check_readable(&bytes, &text, &encoding)?;
         disk::write(&path, &bytes).map_err(NotSaved::Failed)?;
-        Ok(Saved { path, version, text: text.into() })
+        Ok(Saved { path, version, text: text.into(), encoding })
     }
 }
 
 /// A file must open again with the text that was saved.
-fn check_readable(bytes: &[u8], text: &str, encoding: &Encoding) -> Result<(), NotSaved> {
+fn check_readable(bytes: &[u8], text: &str, encoding: &Encoding) -> Result<Encoding, NotSaved> {
     let refuse = |cause: String| NotSaved::Failed(disk::invalid(cause));
     match disk::decode(bytes) {
-        Ok((read, _)) if read == text || encoding.is_unicode() => Ok(()),
+        Ok((read, found)) if read == text || encoding.is_unicode() => Ok(found),
         Ok(_) => Err(NotSaved::Encoding(format!("As {encoding} the text would read differently"))),
         Err(error) => {
             let is_odd = |letter: char| letter.is_control() && !letter.is_whitespace();

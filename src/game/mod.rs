@@ -171,7 +171,8 @@ impl Game {
         let role = self.term(name).ok().and_then(|term| self.role_of(term));
         role.filter(|&role| Some(role) != self.random()).ok_or_else(|| {
             let players = short_list(Vec::from_iter(self.players().map(|it| self.show_role(it))));
-            Error::Invalid(format!("{name} is not a player; the players are {players}"))
+            let message = format!("{name} is not a player; the players are {players}");
+            Error::Invalid(self.analysis().with_lookalike(message, name))
         })
     }
 

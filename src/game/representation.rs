@@ -283,7 +283,7 @@ impl Position {
 
 /// Whether a model has grown too large, so that another way may do.
 fn is_outgrown(error: &Error) -> bool {
-    error.limit().is_some() && !is_the_askers(error)
+    matches!(error, Error::NoResources(_)) || (error.limit().is_some() && !is_the_askers(error))
 }
 
 /// The answer of a model that was at hand, or else that of `ask`, in the scope that it takes.

@@ -1,6 +1,6 @@
 //! The texts of a game, its strategy and its plays at one moment.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{TextEdit, play};
 use crate::check::Analysis;
 use crate::strategy;
-use crate::syntax::{self, FileId, Notation, Reader, Rule, Source, Span};
+use crate::syntax::{self, FileId, Notation, Parsed, Reader, Rule, Source, Span};
 
 /// Some published games are a single line, which would otherwise be copied for each target.
 const MOST_LABEL_BYTES: usize = 400;
@@ -61,12 +61,25 @@ pub struct Snapshot {
     /// How many of them are the game and the strategy that it runs with.
     running: usize,
     rules: OnceLock<Vec<Rule>>,
+    reader: Option<Arc<Mutex<Reader>>>,
 }
 
 impl Snapshot {
     pub fn new(game: Source, strategy: Option<Source>) -> Snapshot {
         let sources: Vec<_> = std::iter::once(game).chain(strategy).collect();
-        Snapshot { running: sources.len(), sources, rules: OnceLock::new() }
+        Snapshot { running: sources.len(), sources, rules: OnceLock::new(), reader: None }
+    }
+
+    /// `reader` remembers an earlier text of the game, so that only what has changed is parsed again.
+    pub fn read_by(self, reader: Arc<Mutex<Reader>>) -> Snapshot {
+        Snapshot { reader: Some(reader), ..self }
+    }
+
+    fn parse(&self, file: FileId) -> Parsed {
+        match self.reader.as_ref().filter(|_| file == FileId::GAME) {
+            Some(reader) => reader.lock().parse(self.text(file)),
+            None => syntax::parse(self.text(file), file),
+        }
     }
 
     /// Adds plays and further strategies, told apart by their names, for references and renaming.
@@ -92,8 +105,7 @@ impl Snapshot {
     /// The rules of all files just as they are written, without any that a strategy generates.
     pub(super) fn rules(&self) -> &[Rule] {
         self.rules.get_or_init(|| {
-            let parse =
-                |(file, source): (u8, &Source)| syntax::parse(source.text(), FileId(file)).rules;
+            let parse = |(file, _)| self.parse(FileId(file)).rules;
             let rules: Vec<_> = (0..=u8::MAX).zip(&self.sources).flat_map(parse).collect();
             let is_of_play = |rule: &Rule| {
                 let file = usize::from(rule.span.file.0);
@@ -123,21 +135,20 @@ impl Snapshot {
     /// way, its line, from 1.
     pub fn format(&self, file: FileId, to: Option<Notation>) -> Result<TextEdit, usize> {
         let source = &self.sources[usize::from(file.0)];
-        match syntax::format(source.text(), to) {
+        match syntax::format_parsed(source.text(), self.parse(file), to) {
             Ok(formatted) => Ok(TextEdit::between(source.text(), &formatted)),
             Err(errors) => Err(errors.first().map_or(1, |error| source.line(error.span.start))),
         }
     }
 
-    /// The checks that the game needs in order to run. `reader` remembers the snapshot before, so
-    /// that only what has changed is parsed again.
-    pub fn analyse(self, reader: &Mutex<Reader>) -> Analysis {
+    /// The checks that the game needs in order to run.
+    pub fn analyse(self) -> Analysis {
+        let parsed = (self.running == 1).then(|| self.parse(FileId::GAME));
         let mut sources = self.sources.into_iter().take(self.running);
         let game = sources.next().expect("a snapshot has a game");
-        if let Some(strategy) = sources.next() {
-            return strategy::enrich(game, strategy);
+        match parsed {
+            Some(parsed) => Analysis::of_parsed(game, parsed),
+            None => strategy::analyse(game, sources.next()),
         }
-        let parsed = reader.lock().parse(game.text());
-        Analysis::of_parsed(game, parsed)
     }
 }

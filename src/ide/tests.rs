@@ -110,7 +110,7 @@ fn the_next_problem_carries_its_fix() {
         (<= (legal a ?n) (small ?n))\n\
         ‸(<= (legal a wait) (smal 1))";
     let ((snapshot, at), (text, _)) = (snapshot(game), unmarked(game));
-    let review = Review::of(Arc::new(snapshot.analyse(&Default::default())));
+    let review = Review::of(Arc::new(snapshot.analyse()));
     let problem = &review.problems()[review.next_problem(at, true).unwrap()];
     let line = Span::new(at.file, at.offset..text.len());
     assert_eq!(review.problem_at(line, FileOffset::start_of(problem.span)), Some(problem));

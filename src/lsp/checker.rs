@@ -56,7 +56,7 @@ impl Checker {
             let worker = CheckWorker {
                 client: client.clone(),
                 events: events.clone(),
-                reader: Mutex::default(),
+                reader: Arc::default(),
             };
             spawn(move || jobs.iter().for_each(|job| worker.run(&job))).map(|()| sender)
         };
@@ -72,7 +72,7 @@ impl Checker {
 struct CheckWorker {
     client: Client,
     events: Sender<ServerEvent>,
-    reader: Mutex<Reader>,
+    reader: Arc<Mutex<Reader>>,
 }
 
 impl CheckWorker {
@@ -120,7 +120,7 @@ impl CheckWorker {
             (FileKind::Play, Some(game)) => Snapshot::new(text(game), None),
             (_, None) => Snapshot::new(Source::new("", ""), None),
         };
-        let analysis = Arc::new(snapshot.analyse(&self.reader));
+        let analysis = Arc::new(snapshot.read_by(self.reader.clone()).analyse());
         control.check()?;
         let review = Arc::new(Review::of(analysis.clone()));
         self.tell(job, Some(review.clone()), None);

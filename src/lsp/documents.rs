@@ -89,7 +89,8 @@ impl Documents {
                 .map(|it| OpenFile::new(None, it.name, it.text.to_owned()))
         };
         if let Some(name) = relatives::named_game(file.source.text()) {
-            let mut paths = file.path().into_iter().flat_map(|it| relatives::paths_named(name, &it));
+            let mut paths =
+                file.path().into_iter().flat_map(|it| relatives::paths_named(name, &it));
             return paths.find_map(|path| self.read(&path, file)).or_else(|| bundled(name));
         }
         // What is no file may be an old version, and today's game would find false faults in it.

@@ -66,7 +66,9 @@ impl OpenFile {
         let (source, end) = (&self.source, bytes.end as u32);
         let name = &source.name;
         if let Some(line) = source.lone_return.filter(|&line| line < source.line(end)) {
-            return Err(format!("remove the carriage return at the end of line {line} of {name} first"));
+            return Err(format!(
+                "remove the carriage return at the end of line {line} of {name} first"
+            ));
         }
         if self.is_guessed && !source.text()[source.line_start(end)..bytes.end].is_ascii() {
             return Err(format!("open {name} first, since its encoding is only a guess"));

@@ -49,13 +49,16 @@ pub fn capabilities(abilities: Abilities) -> ServerCapabilities {
         hover_provider: Some(true.into()),
         definition_provider: Some(OneOf::Left(true)),
         references_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(if abilities.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
+        rename_provider: Some(if abilities.prepares_rename {
+            OneOf::Right(rename)
+        } else {
+            OneOf::Left(true)
+        }),
         document_symbol_provider: Some(OneOf::Left(true)),
         document_formatting_provider: Some(OneOf::Left(true)),
         code_action_provider: Some((abilities.takes_actions || abilities.applies_edits).into()),
-        execute_command_provider: abilities.takes_fixes_as_commands().then(|| ExecuteCommandOptions {
-            commands: vec![APPLY_FIX.to_owned()],
-            ..Default::default()
+        execute_command_provider: abilities.takes_fixes_as_commands().then(|| {
+            ExecuteCommandOptions { commands: vec![APPLY_FIX.to_owned()], ..Default::default() }
         }),
         semantic_tokens_provider: Some(tokens.into()),
         ..Default::default()
@@ -126,8 +129,12 @@ fn call<R: requested::Request>(
 impl Context<'_> {
     fn document(&self, named: &TextDocumentIdentifier) -> Result<&OpenDocument, RequestError> {
         let uri = named.uri.as_str();
-        let unknown =
-            || RequestError::Error(ErrorCode::InvalidParams, format!("{} is not open", uris::spelling(uri)));
+        let unknown = || {
+            RequestError::Error(
+                ErrorCode::InvalidParams,
+                format!("{} is not open", uris::spelling(uri)),
+            )
+        };
         self.documents.open.get(uri).ok_or_else(unknown)
     }
 
@@ -150,12 +157,14 @@ impl Context<'_> {
             return problems.as_ref().map(|_| None).ok_or(RequestError::NotYet);
         };
         let excerpt = excerpt(&file.source, convert::offset(&file.source, at.position));
-        let item = |(rank, candidate): (usize, &Candidate)| Some(CompletionItem {
-            label: candidate.text.clone(),
-            detail: Some(candidate.note.to_owned()),
-            sort_text: Some(format!("{rank:04}")),
-            ..self.insertion(file, candidate, &excerpt)?
-        });
+        let item = |(rank, candidate): (usize, &Candidate)| {
+            Some(CompletionItem {
+                label: candidate.text.clone(),
+                detail: Some(candidate.note.to_owned()),
+                sort_text: Some(format!("{rank:04}")),
+                ..self.insertion(file, candidate, &excerpt)?
+            })
+        };
         let items =
             review.completions(file.kind(), &excerpt).iter().enumerate().filter_map(item).collect();
         // What is offered depends on the letters typed so far.
@@ -181,9 +190,7 @@ impl Context<'_> {
             false => text.to_owned(),
         };
         let (mut text, mut done) = (String::new(), usize::from(keeps_open));
-        for (number, stop) in
-            (1..).zip(stops).filter(|(_, it)| takes_snippets && !it.is_empty())
-        {
+        for (number, stop) in (1..).zip(stops).filter(|(_, it)| takes_snippets && !it.is_empty()) {
             let (start, end) = (stop.start - edit.range.start, stop.end - edit.range.start);
             text += &format!(
                 "{}${{{number}:{}}}",
@@ -300,7 +307,8 @@ impl Context<'_> {
             let edit = is_here.then(|| workspace_edit(&fix.edits, |_| file))?.ok()?;
             if !self.abilities.takes_actions {
                 let arguments = vec![json!({"uri": file.uri, "version": version}), json!(edit)];
-                let command = Command::new(fix.title.clone(), APPLY_FIX.to_owned(), Some(arguments));
+                let command =
+                    Command::new(fix.title.clone(), APPLY_FIX.to_owned(), Some(arguments));
                 return self.abilities.applies_edits.then(|| command.into());
             }
             Some(CodeActionOrCommand::CodeAction(CodeAction {
@@ -376,7 +384,10 @@ fn workspace_edit<'a>(
     edits.sort_by_key(|(span, _)| *span);
     let by_file = edits.chunk_by(|one, other| one.0.file == other.0.file).map(|edits| {
         let file = file(edits[0].0.file);
-        let uri = file.uri.clone().ok_or("the name belongs to a bundled game, which cannot be changed")?;
+        let uri = file
+            .uri
+            .clone()
+            .ok_or("the name belongs to a bundled game, which cannot be changed")?;
         let edits = edits.iter().map(|(span, text)| file.edit(span.range(), text));
         Ok((uri, edits.collect::<Result<_, _>>()?))
     });

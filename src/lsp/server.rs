@@ -79,7 +79,8 @@ pub fn serve(
     let parent = parent_process();
     loop {
         server.follow_disk();
-        let until_due = server.watcher.due().map(|due| due.saturating_duration_since(Instant::now()));
+        let until_due =
+            server.watcher.due().map(|due| due.saturating_duration_since(Instant::now()));
         match events.recv_timeout(until_due.unwrap_or(LOOK_FOR_CLIENT_EVERY)) {
             Ok(ServerEvent::Read(Ok(Message::Notification(it))))
                 if it.method == notified::Exit::METHOD =>
@@ -136,7 +137,9 @@ impl Server {
                 self.abilities = Abilities::of(&request.params["capabilities"]);
                 self.documents.workspace = workspace(&request.params);
                 let about = json!({"name": "gdlide", "version": env!("CARGO_PKG_VERSION")});
-                Ok(json!({"capabilities": requests::capabilities(self.abilities), "serverInfo": about}))
+                Ok(
+                    json!({"capabilities": requests::capabilities(self.abilities), "serverInfo": about}),
+                )
             }
             (Lifecycle::New, _) => {
                 refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first")
@@ -155,7 +158,10 @@ impl Server {
             }
             _ => {
                 let (documents, client) = (&self.documents, &self.client);
-                requests::answer(&Context { documents, abilities: self.abilities, client }, &request)
+                requests::answer(
+                    &Context { documents, abilities: self.abilities, client },
+                    &request,
+                )
             }
         };
         match result {
@@ -251,8 +257,14 @@ impl Server {
         let name = uris::file_name(&uri);
         let file = OpenFile::new(Some(uri), &name, text);
         let is_game = file.kind() == FileKind::Game;
-        let document =
-            OpenDocument { file, version, check: Default::default(), game: None, problems: None, review };
+        let document = OpenDocument {
+            file,
+            version,
+            check: Default::default(),
+            game: None,
+            problems: None,
+            review,
+        };
         self.documents.open.insert(key.clone(), document);
         self.check(&key);
         if is_game {

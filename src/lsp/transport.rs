@@ -90,7 +90,9 @@ fn respelt(mut message: Message) -> Message {
     match &mut message {
         Message::Request(request) => uris::unwrap_all(&mut request.params),
         Message::Notification(notification) => uris::unwrap_all(&mut notification.params),
-        Message::Response(response) => response.response_result.iter_mut().for_each(uris::unwrap_all),
+        Message::Response(response) => {
+            response.response_result.iter_mut().for_each(uris::unwrap_all)
+        }
     }
     message
 }

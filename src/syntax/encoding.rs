@@ -127,7 +127,8 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Encoding)> {
     let text = if text.contains('\r') { unify_line_ends(&text, &mut encoding) } else { text };
     if let Some(at) = text.find('\0') {
         let (line, column) = Source::new("", text).line_column(at as u32);
-        let cause = format!("line {line} has a NUL character (U+0000) in column {column}; remove it");
+        let cause =
+            format!("line {line} has a NUL character (U+0000) in column {column}; remove it");
         return Err(Error::Invalid(cause));
     }
     Ok((text, encoding))

@@ -4,24 +4,39 @@
 //! is on one line or has a line for each literal. [`reflow`] disregards them all.
 
 use super::print::{Binding, Printer};
-use super::{Diagnostic, Expr, FileId, Formula, Notation, Rule, Span, parse};
+use super::{Diagnostic, Expr, FileId, Formula, Notation, Parsed, Rule, Span, parse};
 
 const WIDTH: usize = 100;
 const INDENT: usize = 4;
+/// A notation is told from the start of a text, so only this many bytes of a result are read again.
+const READ_AGAIN: usize = 64 << 10;
 
 /// The text laid out afresh, converted if `to` is the other notation. It fails on syntax errors.
 pub fn format(text: &str, to: Option<Notation>) -> Result<String, Vec<Diagnostic>> {
-    lay_out(text, to, true)
+    format_parsed(text, parse(text, FileId::GAME), to)
+}
+
+/// The same for a text that has been parsed.
+pub fn format_parsed(
+    text: &str,
+    parsed: Parsed,
+    to: Option<Notation>,
+) -> Result<String, Vec<Diagnostic>> {
+    lay_out(text, parsed, to, true)
 }
 
 /// The same without regard to the present layout, so that equal rules give equal text: a line for
 /// each fact and for each literal, and a blank line before each comment that starts a paragraph.
 pub fn reflow(text: &str, to: Option<Notation>) -> Result<String, Vec<Diagnostic>> {
-    lay_out(text, to, false)
+    lay_out(text, parse(text, FileId::GAME), to, false)
 }
 
-fn lay_out(text: &str, to: Option<Notation>, keeps_lines: bool) -> Result<String, Vec<Diagnostic>> {
-    let mut parsed = parse(text, FileId::GAME);
+fn lay_out(
+    text: &str,
+    mut parsed: Parsed,
+    to: Option<Notation>,
+    keeps_lines: bool,
+) -> Result<String, Vec<Diagnostic>> {
     parsed.diagnostics.retain(|found| found.code != "comment-sign");
     // Laying out a rule that lost a comma would hide the slip for good.
     if !parsed.diagnostics.is_empty() {
@@ -32,8 +47,10 @@ fn lay_out(text: &str, to: Option<Notation>, keeps_lines: bool) -> Result<String
         None => Printer::like(text, parsed.notation),
     };
     let mut layout = Formatter { keeps_lines, ..Formatter::new(printer, text, &parsed.comments) };
+    let mut start = None;
     for rule in &parsed.rules {
         layout.statement(rule);
+        start = start.or(Some(layout.out.len()).filter(|&end| end >= READ_AGAIN));
     }
     layout.comments_before(u32::MAX, None);
     if !layout.out.is_empty() {
@@ -41,8 +58,9 @@ fn lay_out(text: &str, to: Option<Notation>, keeps_lines: bool) -> Result<String
     }
     // In a text of bare words, where the lines break decides which notation a line seems to be in.
     if let Some(first) = parsed.rules.first().filter(|_| layout.out != text) {
-        let again = parse(&layout.out, FileId::GAME);
-        if again.notation != layout.printer.notation || !again.diagnostics.is_empty() {
+        let again = parse(&layout.out[..start.unwrap_or(layout.out.len())], FileId::GAME);
+        if super::notation(&layout.out) != layout.printer.notation || !again.diagnostics.is_empty()
+        {
             let message = "laid out afresh, this text would be taken for the other notation";
             return Err(vec![Diagnostic::error("syntax", first.span, message)]);
         }

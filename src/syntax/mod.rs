@@ -32,7 +32,7 @@ pub use characters::printable;
 pub use diagnostic::{Diagnostic, Fix, Severity};
 pub use encoding::{Encoding, decode, encode, encode_for_pipe};
 pub use faithful::says_the_same;
-pub use format::{format, reflow, show_rule, show_rule_like};
+pub use format::{format, format_parsed, reflow, show_rule, show_rule_like};
 pub use formula::parse_formula;
 pub use highlight::highlight;
 pub use keywords::{Form, Keyword, RANDOM};

@@ -214,6 +214,7 @@ fn failure(at: &Position, formula: &Expr) -> Fault {
         0 => format!("{} does not hold at the start", shown(at, formula)),
         step => format!("{} does not hold after step {step}", shown(at, formula)),
     };
+    let message = at.game().analysis().with_lookalike(message, formula);
     Fault::new("failed-expect", formula.span, message, Some(formula.clone()))
 }
 

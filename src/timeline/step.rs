@@ -117,6 +117,7 @@ pub fn legal_atom(game: &Game, role: Role, chosen: Expr) -> Expr {
 fn role_named(game: &Game, name: &Expr) -> Result<Role, Box<Fault>> {
     game.term(name).ok().and_then(|term| game.role_of(term)).ok_or_else(|| {
         let message = format!("{name} is not a role; the roles are {}", list(game, game.roles()));
+        let message = game.analysis().with_lookalike(message, name);
         Fault::new("unknown-role", name.span, message, None).into()
     })
 }
@@ -130,6 +131,7 @@ fn legal_move(at: &Position, role: Role, chosen: &Expr) -> Result<Term, Box<Faul
             game.show_role(role),
             at.step() + 1
         );
+        let message = game.analysis().with_lookalike(message, chosen);
         let question = Some(legal_atom(game, role, chosen.clone()));
         Fault::new("illegal-move", chosen.span, message, question).into()
     })

@@ -1,5 +1,7 @@
 //! What the components share. It belongs to one game, and starts anew with another.
 
+use std::time::Instant;
+
 use super::Pane;
 use super::component::Request;
 use super::perspective::Perspective;
@@ -14,11 +16,20 @@ pub struct Desk {
     pub shown: Vec<Pane>,
     /// The literal being explained, in the running rules.
     pub highlight: Option<Span>,
+    /// When the key or click that is being handled came in, which may be well before now.
+    pub input_arrived: Instant,
 }
 
 impl Desk {
     pub fn new(project: Project, perspective: Perspective) -> Desk {
-        Desk { project, perspective, focus: Pane::Editor, shown: Vec::new(), highlight: None }
+        Desk {
+            project,
+            perspective,
+            focus: Pane::Editor,
+            shown: Vec::new(),
+            highlight: None,
+            input_arrived: Instant::now(),
+        }
     }
 
     pub fn request(&mut self, request: Request) {

@@ -1,6 +1,6 @@
 //! Takes over the terminal, runs the event loop, and gives the terminal back on every way out.
 
-use std::io::{self, BufWriter, IsTerminal};
+use std::io::{self, BufWriter};
 use std::mem::ManuallyDrop;
 use std::num::NonZeroU16;
 use std::sync::Arc;
@@ -17,14 +17,14 @@ use ratatui::buffer::{Buffer, CellDiffOption};
 use unicode_width::UnicodeWidthStr;
 
 use super::app::{App, Start};
+use super::events::{self, Arrival};
+use crate::control;
 
 /// Events that come faster than frames are handled together, but for no longer than this.
 const LONGEST_BATCH: Duration = Duration::from_millis(30);
-/// How often the thread that reads keys makes sure that the terminal is still there.
-const HANGUP_CHECK: Duration = Duration::from_millis(250);
 
 enum Signal {
-    Input(Event),
+    Input(Arrival),
     Wake,
     /// A signal with this number asks the program to end.
     Signal(i32),
@@ -43,7 +43,7 @@ pub fn run(start: Start) -> io::Result<Option<i32>> {
     #[cfg(unix)]
     forward_signals(sender.clone())?;
     let _screen = Screen::enter()?;
-    forward_input(sender.clone());
+    forward_input(sender.clone())?;
     let mut app = App::new(start, Arc::new(move || drop(sender.send(Signal::Wake))));
     event_loop(&mut app, &messages)
 }
@@ -76,12 +76,12 @@ fn event_loop(app: &mut App, messages: &Receiver<Signal>) -> io::Result<Option<i
         let started = Instant::now();
         for message in first.into_iter().chain(messages.try_iter()) {
             match message {
-                Signal::Input(event) => app.handle(event),
+                Signal::Input((event, arrived)) => app.handle(event, arrived),
                 Signal::Wake => {}
                 Signal::Signal(number) => return Ok(Some(number)),
                 #[cfg(unix)]
                 Signal::Suspend | Signal::Resume => {
-                    restore();
+                    give_terminal_back();
                     if matches!(message, Signal::Suspend) {
                         signal_hook::low_level::raise(signal_hook::consts::SIGSTOP)?;
                     }
@@ -111,39 +111,27 @@ fn correct_widths(screen: &mut Buffer) {
     }
 }
 
-fn forward_input(sender: Sender<Signal>) {
-    std::thread::spawn(move || {
-        let error = loop {
-            match next_event() {
-                Ok(Event::Mouse(mouse)) if mouse.kind == event::MouseEventKind::Moved => {}
-                Ok(event) => drop(sender.send(Signal::Input(event))),
-                Err(error) => break error,
-            }
-        };
-        let _ = sender.send(Signal::Lost(error));
-    });
-}
-
-/// A terminal that closes need not send a signal, and crossterm takes its end of file for silence.
-fn next_event() -> io::Result<Event> {
-    while !event::poll(HANGUP_CHECK)? {
-        if !io::stdout().is_terminal() {
-            return Err(io::Error::other("it was closed"));
-        }
-    }
-    event::read()
+fn forward_input(sender: Sender<Signal>) -> io::Result<()> {
+    events::forward(move |arrival| match arrival {
+        Ok((Event::Mouse(mouse), _)) if mouse.kind == event::MouseEventKind::Moved => {}
+        arrival => drop(sender.send(arrival.map_or_else(Signal::Lost, Signal::Input))),
+    })
 }
 
 #[cfg(unix)]
 fn forward_signals(sender: Sender<Signal>) -> io::Result<()> {
-    use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGXFSZ};
-    let caught = [SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGXFSZ];
+    use signal_hook::consts::{
+        SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ,
+    };
+    let caught = [SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH, SIGXFSZ];
     let mut signals = signal_hook::iterator::Signals::new(caught)?;
     std::thread::spawn(move || {
         for number in signals.forever() {
             let _ = sender.send(match number {
                 // Once it is caught, a file size limit fails the save instead of ending the program.
                 SIGXFSZ => continue,
+                // Each frame asks for the size.
+                SIGWINCH => Signal::Wake,
                 SIGTSTP => Signal::Suspend,
                 SIGCONT => Signal::Resume,
                 _ => Signal::Signal(number),
@@ -164,8 +152,9 @@ impl Screen {
         let screen = Screen;
         let (report, drawing) = (std::panic::take_hook(), std::thread::current().id());
         std::panic::set_hook(Box::new(move |panic| {
+            control::give_up_if_refused(panic);
             if std::thread::current().id() == drawing {
-                restore();
+                give_terminal_back();
                 report(panic);
             } else {
                 PANICS.lock().push(panic.to_string());
@@ -178,7 +167,7 @@ impl Screen {
 
 impl Drop for Screen {
     fn drop(&mut self) {
-        restore();
+        give_terminal_back();
         for panic in PANICS.lock().drain(..) {
             let _ = io::Write::write_all(&mut io::stderr(), format!("{panic}\n").as_bytes());
         }
@@ -194,7 +183,7 @@ fn take_over() -> io::Result<()> {
 }
 
 /// Errors are ignored: the terminal may be gone.
-fn restore() {
+pub fn give_terminal_back() {
     if terminal::is_raw_mode_enabled().unwrap_or(true) {
         let _ = execute!(io::stdout(), event::DisableBracketedPaste, event::DisableFocusChange);
         let _ = execute!(

@@ -179,3 +179,34 @@ fn a_lone_carriage_return_among_other_line_ends_is_warned_of() {
     assert_eq!(json!([code, line, column]), json!(["lone-carriage-return", 2, 7]));
     assert!(check(&GAME.replace('\n', "\r")).is_empty());
 }
+
+#[test]
+fn names_that_only_look_alike_are_told_apart_wherever_they_meet() {
+    let (composed, combined) = ("zo\u{e9}", "zoe\u{301}");
+    let cause = "is written U+0065 U+0301 here and U+00E9 there";
+    let game = format!("(role {composed}) (init (at {composed})) (legal {composed} {composed})\n");
+    let slipped = format!("{game}(goal {combined} 100)");
+    let found = gdlide_with_input(&["check", "-", "--json"], &slipped).json_lines();
+    let warning = found.iter().find(|it| it["code"] == "lookalike-name").unwrap();
+    assert!(warning["message"].as_str().unwrap().contains(cause));
+    assert_eq!(warning["fix"]["edits"][0]["new"], composed);
+
+    let told = |args: &[&str]| {
+        let run = gdlide_with_input(args, &game);
+        let output = run.stdout + &run.stderr;
+        assert!(output.contains(cause), "{args:?}: {output}");
+    };
+    let formula = format!("(true (at {combined}))");
+    told(&["query", "-", &formula]);
+    told(&["why", "-", &formula]);
+    told(&["view", "-", combined]);
+    for play in [
+        format!("(step ({combined} {composed}))"),
+        format!("(step ({composed} {combined}))"),
+        format!("(expect {formula})"),
+        format!("(expect (not {formula}))"),
+    ] {
+        let (_folder, play) = file(play);
+        told(&["test", "-", &play]);
+    }
+}

@@ -1,6 +1,6 @@
 //! At and past its limits, gdlide answers or refuses. It never crashes.
 
-use crate::support::gdlide_with_input;
+use crate::support::{gdlide, gdlide_with_input};
 
 #[test]
 fn a_game_whose_rules_derive_no_role_is_an_error() {
@@ -61,4 +61,52 @@ fn a_name_too_long_for_any_column_is_shown() {
         let run = gdlide_with_input(&args, &game);
         assert!(run.status == 0 && run.stdout.contains(&long), "{command:?}: {}", run.stderr);
     }
+}
+
+#[test]
+fn more_nodes_than_can_be_numbered_are_a_wrong_call() {
+    assert_eq!(gdlide(&["step", "muddy-children", "--max-nodes", "4294967295"]).status, 0);
+    let run = gdlide(&["step", "muddy-children", "--max-nodes", "4294967296"]);
+    assert!(run.status == 2 && run.stderr.contains("4294967295"), "{}", run.stderr);
+}
+
+/// The status, if it was no signal that ended it, and what it wrote to standard error.
+#[cfg(target_os = "linux")]
+fn capped(mebibytes: usize, args: &[&str]) -> (Option<i32>, String) {
+    let script = format!("ulimit -v {} && exec \"$0\" \"$@\"", mebibytes << 10);
+    let mut shell = std::process::Command::new("sh");
+    let run =
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_gdlide")]).args(args).output().unwrap();
+    (run.status.code(), String::from_utf8_lossy(&run.stderr).into_owned())
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_any_cap_on_memory_a_command_finishes_or_refuses() {
+    let args = ["step", "muddy-children", "--worlds", "diagram", "--threads", "2"];
+    // Just above 1 GiB, an arena of that size would leave no room for a stack.
+    for cap in (80..200).step_by(12).chain((1080..1400).step_by(20)).chain([2150, 4096]) {
+        let (status, errors) = capped(cap, &args);
+        assert!(
+            status == Some(0) || (status == Some(3) && cap < 1000),
+            "{cap} MiB: {status:?} {errors}"
+        );
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn what_does_not_fit_into_memory_is_refused() {
+    let (status, errors) = capped(200, &["step", "muddy-children", "--threads", "200"]);
+    assert!(status == Some(3) && errors.contains("threads"), "{status:?} {errors}");
+
+    let folder = tempfile::tempdir().unwrap();
+    let game = folder.path().join("game.kif");
+    // Each term is twice the one before, and is shown in full.
+    let doubling = (0..40).map(|n| format!("(<= (d{} (f ?x ?x)) (d{n} ?x))\n", n + 1));
+    let rules = format!("(role a) (d0 z) (<= (init ?x) (d40 ?x)) {}", String::from_iter(doubling));
+    std::fs::write(&game, rules).unwrap();
+    let (status, errors) =
+        capped(160, &["step", game.to_str().unwrap(), "--json", "--threads", "2"]);
+    assert!(status == Some(3) && errors.starts_with("error: "), "{status:?} {errors}");
 }

@@ -91,6 +91,12 @@ impl Terminal {
         self.type_text(&keys.split(' ').map(encode).collect::<String>())
     }
 
+    /// Presses a key as someone does who has read the question. A quicker one may be ignored.
+    pub fn answer(&mut self, key: &str) -> &mut Terminal {
+        std::thread::sleep(Duration::from_millis(750));
+        self.press(key)
+    }
+
     pub fn paste(&mut self, text: &str) -> &mut Terminal {
         self.type_text(&format!("\x1b[200~{text}\x1b[201~"))
     }

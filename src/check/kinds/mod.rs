@@ -13,6 +13,7 @@ mod goals;
 mod impossible;
 mod keywords;
 mod line_ends;
+mod lookalikes;
 mod misread;
 mod missing;
 mod phases;
@@ -28,6 +29,8 @@ mod unfounded;
 mod unkept;
 mod unused;
 
+pub use lookalikes::lookalike;
+
 use super::dependencies::MAX_DEPENDENCIES;
 use super::subject::Subject;
 use crate::syntax::{Diagnostic, Severity};
@@ -35,6 +38,7 @@ use crate::syntax::{Diagnostic, Severity};
 /// Where two checks find something at one place, the earlier one names the cause.
 const CHECKS: &[Check] = &[
     missing::ROLE,
+    lookalikes::CHECK,
     keywords::IN_HEADS,
     keywords::IN_BODIES,
     cycles::CHECK,

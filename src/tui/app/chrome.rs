@@ -162,8 +162,8 @@ impl App {
         if self.desk.project.is_loading() {
             text += "loading… ";
         }
-        if document.encoding != Encoding::default() {
-            text += &format!("{} ", document.encoding);
+        if document.buffer.encoding != Encoding::default() {
+            text += &format!("{} ", document.buffer.encoding);
         }
         if self.desk.focus == Pane::Editor {
             let cursor = buffer.cursor();

@@ -21,6 +21,7 @@ use super::commands::Command;
 use super::component::Dialog;
 use super::dialog::Prompt;
 use super::editor::Editor;
+use super::events::Arrival;
 use super::job::Wake;
 use super::layout::Layout;
 use super::perspective::{Patience, Perspective};
@@ -70,7 +71,7 @@ pub struct App {
     submitted: Option<Dialog>,
     message: Option<Message>,
     /// Input that came while the project was waiting for a worker.
-    held: VecDeque<Event>,
+    held: VecDeque<Arrival>,
     last_key: Instant,
     /// As last drawn, with the labels that run a command when clicked.
     layout: Layout,
@@ -135,13 +136,13 @@ impl App {
         self.take_load(FIRST_LOAD);
     }
 
-    pub fn handle(&mut self, event: Event) {
+    pub fn handle(&mut self, event: Event, arrived: Instant) {
         let project = &mut self.desk.project;
         let is_escape = event.as_key_press_event().is_some_and(|key| key.code == KeyCode::Esc);
         if is_escape && project.long_wait().is_some() {
             project.stop_waiting();
         } else {
-            self.held.push_back(event);
+            self.held.push_back((event, arrived));
         }
         self.handle_held();
     }
@@ -158,18 +159,19 @@ impl App {
             if self.has_quit || self.desk.project.is_waiting() {
                 return;
             }
-            match self.held.pop_front() {
-                None => return,
-                Some(Event::Key(key)) if self.is_two_keys(key) => {
-                    self.held.push_front(Event::Key(key.code.into()));
-                    self.held.push_front(Event::Key(KeyCode::Esc.into()));
+            let Some((event, arrived)) = self.held.pop_front() else { return };
+            self.desk.input_arrived = arrived;
+            match event {
+                Event::Key(key) if self.is_two_keys(key) => {
+                    self.held.push_front((Event::Key(key.code.into()), arrived));
+                    self.held.push_front((Event::Key(KeyCode::Esc.into()), arrived));
                 }
-                Some(Event::Key(key)) if key.kind != KeyEventKind::Release => self.key(key.into()),
-                Some(Event::Paste(text)) => self.paste(&text),
-                Some(Event::Mouse(event)) => self.mouse(event),
+                Event::Key(key) if key.kind != KeyEventKind::Release => self.key(key.into()),
+                Event::Paste(text) => self.paste(&text),
+                Event::Mouse(event) => self.mouse(event),
                 // Network file systems send no events.
-                Some(Event::FocusGained) => self.desk.project.look_again(),
-                Some(_) => {}
+                Event::FocusGained => self.desk.project.look_again(),
+                _ => {}
             }
         }
     }

@@ -1,4 +1,11 @@
 //! A question with a few answers, each chosen by its first letter.
+//!
+//! A question may open under fingers that are typing something else. So a *grave* answer, one that
+//! gives up a text or changes a file, counts only once the question has been on the screen for long
+//! enough to be read. And after a key that was plainly not meant for it, no answer counts until the
+//! typing has paused.
+
+use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position, Rect};
@@ -11,26 +18,61 @@ use crate::tui::draw::Canvas;
 use crate::tui::text::wrap;
 use crate::tui::{Desk, Hint, Key};
 
+const READING: Duration = Duration::from_millis(400);
+/// A longer gap between two keys is no longer fluent typing.
+pub const PAUSE: Duration = Duration::from_millis(700);
+
+pub struct Reply {
+    label: &'static str,
+    request: Request,
+    is_grave: bool,
+}
+
+impl Reply {
+    pub fn harmless(label: &'static str, request: Request) -> Reply {
+        Reply { label, request, is_grave: false }
+    }
+
+    pub fn grave(label: &'static str, request: Request) -> Reply {
+        Reply { label, request, is_grave: true }
+    }
+}
+
 pub struct Confirm {
     title: &'static str,
     text: String,
-    /// Enter gives the first, so that one must lose nothing.
-    answers: Vec<(&'static str, Request)>,
+    /// Enter gives the first.
+    answers: Vec<Reply>,
     chosen: usize,
     buttons: Vec<Rect>,
+    first_drawn: Option<Instant>,
+    last_ignored: Option<Instant>,
 }
 
 impl Confirm {
-    pub fn new(
-        title: &'static str,
-        text: String,
-        answers: Vec<(&'static str, Request)>,
-    ) -> Confirm {
-        Confirm { title, text, answers, chosen: 0, buttons: Vec::new() }
+    pub fn new(title: &'static str, text: String, answers: Vec<Reply>) -> Confirm {
+        Confirm {
+            title,
+            text,
+            answers,
+            chosen: 0,
+            buttons: Vec::new(),
+            first_drawn: None,
+            last_ignored: None,
+        }
     }
 
-    fn answer(&self, index: Option<usize>, desk: &mut Desk) {
-        conclude(index.map(|index| &self.answers[index].1), desk);
+    /// Without an index, the key was none of the answers.
+    fn answer(&mut self, index: Option<usize>, desk: &mut Desk) {
+        let now = desk.input_arrived;
+        let is_read = self.first_drawn.is_some_and(|drawn| now >= drawn + READING);
+        let is_typing = self.last_ignored.is_some_and(|ignored| now < ignored + PAUSE);
+        match index.map(|index| &self.answers[index]) {
+            Some(reply) if !is_typing && (is_read || !reply.is_grave) => {
+                conclude(Some(&reply.request), desk)
+            }
+            _ => self.last_ignored = Some(now),
+        }
     }
 }
 
@@ -48,7 +90,7 @@ impl Component for Confirm {
             }
             _ => {
                 let letter = key.typed().map(|letter| letter.to_ascii_uppercase());
-                let fits = |(label, _): &(&str, _)| label.chars().next() == letter;
+                let fits = |reply: &Reply| reply.label.chars().next() == letter;
                 self.answer(self.answers.iter().position(fits), desk);
             }
         }
@@ -58,7 +100,9 @@ impl Component for Confirm {
     fn mouse(&mut self, event: MouseEvent, desk: &mut Desk) {
         let is_hit = |button: &Rect| button.contains((event.column, event.row).into());
         let is_click = matches!(event.kind, MouseEventKind::Down(_));
-        self.answer(self.buttons.iter().position(is_hit).filter(|_| is_click), desk);
+        if let Some(index) = self.buttons.iter().position(is_hit).filter(|_| is_click) {
+            self.answer(Some(index), desk);
+        }
     }
 
     fn hints(&self, _: &Desk) -> Vec<Hint> {
@@ -68,7 +112,15 @@ impl Component for Confirm {
     /// At the bottom, so that the text in question stays in view.
     fn draw(&mut self, canvas: &mut Canvas, _: &Desk) -> Option<Position> {
         let (screen, buffer, theme) = (canvas.area, &mut *canvas.buffer, canvas.theme);
-        let lines = wrap(&self.text, usize::from(screen.width.saturating_sub(4)));
+        self.first_drawn.get_or_insert_with(Instant::now);
+        let width = usize::from(screen.width.saturating_sub(4));
+        let mut lines = wrap(&self.text, width);
+        if self.last_ignored.is_some() {
+            lines.extend(wrap(
+                "What you typed was not taken for an answer. Pause, then choose.",
+                width,
+            ));
+        }
         let height = (lines.len().min(8) as u16 + 4).min(screen.height);
         let area = Rect { y: screen.bottom() - height, height, ..screen };
         let inside = frame(self.title, area, buffer, theme);
@@ -77,7 +129,7 @@ impl Component for Confirm {
             Line::raw(line).render(row, buffer);
         }
         self.buttons.clear();
-        for (index, (label, _)) in self.answers.iter().enumerate() {
+        for (index, Reply { label, .. }) in self.answers.iter().enumerate() {
             let (letter, rest) = label.split_at(1);
             let style = if index == self.chosen { theme.selection } else { theme.text };
             let parts = [Span::raw(" ["), Span::styled(letter, theme.key), "]".into(), rest.into()];

@@ -11,7 +11,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Span;
 use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 
-pub use confirm::Confirm;
+pub use confirm::{Confirm, PAUSE, Reply};
 pub use help::Help;
 pub use picker::{Pick, Picker};
 pub use prompt::Prompt;

@@ -28,6 +28,9 @@ pub struct Completion {
     /// The user asked for the list or moved in it. Only then does Enter accept, so that it
     /// still breaks the line for someone who types without looking.
     is_wanted: bool,
+    /// A letter was typed since the list was made. It is made again only for a frame or a key that
+    /// needs it, so that a paste which arrives as keys does not pay for a list at each.
+    is_stale: bool,
     /// The places that Tab goes to, the next one last, as they were at a revision.
     stops: Vec<Range<usize>>,
     since: Revision,
@@ -45,7 +48,7 @@ impl Completion {
     }
 
     fn close(&mut self) {
-        (self.candidates, self.is_wanted) = (Vec::new(), false);
+        (self.candidates, self.is_wanted, self.is_stale) = (Vec::new(), false, false);
     }
 
     pub fn ask(&mut self, project: &mut Project) {
@@ -57,7 +60,20 @@ impl Completion {
     }
 
     /// After typing.
-    pub fn suggest(&mut self, project: &Project) {
+    pub fn note_letter(&mut self, project: &Project) {
+        self.is_stale = true;
+        if self.is_wanted {
+            self.refresh(project);
+        }
+    }
+
+    pub fn refresh(&mut self, project: &Project) {
+        if std::mem::take(&mut self.is_stale) {
+            self.suggest(project);
+        }
+    }
+
+    fn suggest(&mut self, project: &Project) {
         let buffer = project.buffer();
         let word = buffer.word_at(buffer.cursor());
         let least = if self.is_wanted { 1 } else { LEAST_TYPED };
@@ -86,7 +102,11 @@ impl Completion {
     }
 
     /// Returns whether the key was for the list or for the arguments.
-    pub fn key(&mut self, key: Key, buffer: &mut Buffer) -> bool {
+    pub fn key(&mut self, key: Key, project: &mut Project) -> bool {
+        if key.typed().is_none() && key.code != KeyCode::Enter {
+            self.refresh(project);
+        }
+        let buffer = project.buffer_mut();
         if !key.modifiers.is_empty() || matches!(key.code, KeyCode::F(_)) {
             self.close();
             return false;

@@ -2,7 +2,7 @@
 
 use super::Editor;
 use crate::tui::component::Request;
-use crate::tui::dialog::Prompt;
+use crate::tui::dialog::{Prompt, Reply};
 use crate::tui::project::Project;
 use crate::wording::counted;
 
@@ -115,7 +115,11 @@ impl Round {
         project.ask(
             "Replace",
             text,
-            vec![("Yes", one), ("No", self.answer(|_, _, _| {})), ("All", all)],
+            vec![
+                Reply::harmless("Yes", one),
+                Reply::harmless("No", self.answer(|_, _, _| {})),
+                Reply::harmless("All", all),
+            ],
         );
     }
 

@@ -49,10 +49,10 @@ impl Component for Editor {
         if key == Key::plain(KeyCode::Backspace).with(KeyModifiers::ALT) {
             project.say("Alt-Backspace erases a word. Ctrl-Z brings it back.");
         }
-        if !self.completion.key(key, project.buffer_mut()) {
+        if !self.completion.key(key, project) {
             let Some(letter) = key.typed() else { return self.shifted_key(key, project) };
             project.buffer_mut().type_letter(letter);
-            self.completion.suggest(project);
+            self.completion.note_letter(project);
         }
         self.show_cursor(project);
         true
@@ -154,6 +154,7 @@ impl Component for Editor {
     }
 
     fn draw(&mut self, canvas: &mut Canvas, desk: &Desk) -> Option<Cell> {
+        self.completion.refresh(&desk.project);
         let (view, buffer) = (&mut self.views[desk.project.active], desk.project.buffer());
         let shown = view.arrange(canvas.area, buffer);
         let needle = self.is_searching.then_some(&*self.needle);

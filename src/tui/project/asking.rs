@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Project;
 use crate::tui::component::Request;
-use crate::tui::dialog::{Confirm, Pick, Picker, Prompt};
+use crate::tui::dialog::{Confirm, Pick, Picker, Prompt, Reply};
 
 /// The answer that does nothing.
 pub fn nothing() -> Request {
@@ -28,12 +28,7 @@ impl Project {
         self.request(Request::Error(text.into()));
     }
 
-    pub fn ask(
-        &mut self,
-        title: &'static str,
-        text: String,
-        answers: Vec<(&'static str, Request)>,
-    ) {
+    pub fn ask(&mut self, title: &'static str, text: String, answers: Vec<Reply>) {
         self.request(Request::open(Confirm::new(title, text, answers)));
     }
 

@@ -39,12 +39,13 @@ pub struct Versions {
     all: Vec<(String, Version)>,
     /// How many of them are rules. After those comes a play.
     rules: usize,
+    reader: Arc<Mutex<Reader>>,
 }
 
 impl Versions {
     pub fn of(project: &Project, version: fn(&Document) -> Version) -> Versions {
         let all = project.documents.iter().map(|it| (it.name.clone(), version(it))).collect();
-        Versions { all, rules: project.rules().len() }
+        Versions { all, rules: project.rules().len(), reader: project.reader.clone() }
     }
 
     fn source(&self, file: usize) -> Option<Source> {
@@ -55,11 +56,13 @@ impl Versions {
     pub fn snapshot(&self) -> Snapshot {
         let mut rules = (0..self.rules).filter_map(|file| self.source(file));
         let game = rules.next().expect("a project has a game");
-        Snapshot::new(game, rules.next()).with_companions(self.source(self.rules))
+        Snapshot::new(game, rules.next())
+            .with_companions(self.source(self.rules))
+            .read_by(self.reader.clone())
     }
 
-    pub fn check(self, reader: &Mutex<Reader>) -> Checked {
-        let analyse = || self.snapshot().analyse(reader);
+    pub fn check(self) -> Checked {
+        let analyse = || self.snapshot().analyse();
         // A long search fills the shared threads, and a save must not wait for it.
         let own = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
         let analysis = own.map_or_else(|_| analyse(), |threads| threads.install(analyse));

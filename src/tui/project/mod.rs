@@ -189,8 +189,7 @@ impl Project {
     /// Checks the committed texts; [`Project::loaded`] gives the result.
     fn reload(&mut self) {
         let versions = Versions::of(self, |document| document.committed.clone());
-        let reader = self.reader.clone();
-        self.loading = Some(Job::start(&self.wake, move |_| Ok(versions.check(&reader))));
+        self.loading = Some(Job::start(&self.wake, move |_| Ok(versions.check())));
     }
 
     /// Takes up a document's newly committed text.
@@ -240,8 +239,8 @@ impl Project {
 
     /// Work for a worker that checks the present texts.
     fn check_now(&self) -> impl FnOnce() -> Reviewed + Send + use<> {
-        let (versions, reader) = (self.versions(), self.reader.clone());
-        move || Reviewed::of(versions.check(&reader))
+        let versions = self.versions();
+        move || Reviewed::of(versions.check())
     }
 
     /// Takes in finished work, notices edits, and checks and drafts them when that is due.

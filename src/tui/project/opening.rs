@@ -1,16 +1,17 @@
 //! Opens games, strategies and plays.
 
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::Project;
 use crate::files::disk::{self, file_name};
-use crate::files::{Draft, Opened};
+use crate::files::{Discarded, Draft, Opened};
 use crate::ide::FileKind;
 use crate::syntax::Source;
 use crate::tui::Pane;
 use crate::tui::component::Request;
 use crate::tui::dialog::Pick;
+use crate::wording::counted;
 use crate::{bundled, strategy};
 
 impl Project {
@@ -21,29 +22,39 @@ impl Project {
             let drafted: Vec<_> = drafts.into_iter().map(|(_, it)| it.file.into_owned()).collect();
             let mut here = disk::names_in(&folders.working);
             here.retain(|name| !name.ends_with('/') && disk::is_named_like_a_game(Path::new(name)));
-            (drafted, here)
+            (drafted, here, folders.drafts.as_deref().map(Discarded::all).unwrap_or_default())
         };
-        self.wait_for("Listing the games", list, |project, (drafted, here)| {
-            project.offer_games(&drafted, &here)
+        self.wait_for("Listing the games", list, |project, (drafted, here, discarded)| {
+            project.offer_games(&drafted, &here, discarded)
         });
     }
 
-    fn offer_games(&mut self, drafted: &[String], here: &[String]) {
+    fn offer_games(&mut self, drafted: &[String], here: &[String], discarded: Vec<Discarded>) {
         let open = |label: &str, note: &str, name: &str| {
             let name = name.to_owned();
             Pick::new(label, note, Request::project(move |project| project.open_game(name.clone())))
         };
         let mut items = Vec::new();
+        let name_at = |address: &str| match address {
+            "" => "untitled".to_owned(),
+            _ => self.folders.shorten(Path::new(address)),
+        };
         for address in drafted {
-            let name = self.folders.shorten(Path::new(address));
-            let name = if name.is_empty() { "untitled" } else { &name };
-            items.push(open(name, "has unsaved edits to recover", address));
+            items.push(open(&name_at(address), "has unsaved edits to recover", address));
         }
         items.extend(bundled::games().iter().map(|game| open(game.name, game.summary, game.name)));
         items.push(open("New game", "Start from a commented, playable template", ""));
         let ask = Request::project(Project::ask_game);
         items.push(Pick::new("Open a file…", "A game or a DEL task, by its path", ask));
         items.extend(here.iter().map(|name| open(name, "in this folder", name)));
+        for draft in discarded {
+            let (name, note) = (
+                name_at(&draft.file),
+                format!("bring back edits that were discarded {}", ago(draft.age)),
+            );
+            let request = Request::project(move |project| project.bring_back(draft.clone()));
+            items.push(Pick::new(&name, &note, request));
+        }
         self.pick("Open a game", items, 0);
     }
 
@@ -82,6 +93,11 @@ impl Project {
             return self.edit_play_at(name, 0);
         }
         self.open(name, 0, bundled::template(), Project::replace_game);
+    }
+
+    /// The same once nothing is left to ask about unsaved edits.
+    pub(super) fn open_in_place_of_all(&mut self, name: String) {
+        self.open(name, self.documents.len(), bundled::template(), Project::replace_game);
     }
 
     /// What [`Opened::by_name`] takes for a typed path or bundled name.
@@ -201,6 +217,16 @@ impl Project {
                 }
             },
         );
+    }
+}
+
+fn ago(age: Duration) -> String {
+    let minutes = age.as_secs() as usize / 60;
+    match minutes {
+        0 => "just now".to_owned(),
+        1..120 => format!("{} ago", counted(minutes, "minute")),
+        120..2880 => format!("{} ago", counted(minutes / 60, "hour")),
+        _ => format!("{} ago", counted(minutes / 1440, "day")),
     }
 }
 

@@ -7,12 +7,11 @@ use super::asking::nothing;
 use crate::files::{Document, Found, OnDisk, Replacement};
 use crate::syntax::Source;
 use crate::tui::component::Request;
+use crate::tui::dialog::{PAUSE, Reply};
 use crate::tui::job::Job;
 
 /// A file that is missing or empty for less than this is in the middle of being saved.
 const DOUBT: Duration = Duration::from_millis(300);
-/// A question waits for this pause in typing, so that a letter meant for the text cannot answer it.
-const PAUSE: Duration = Duration::from_millis(700);
 
 /// What a worker found on the disk.
 pub(super) struct Look {
@@ -85,9 +84,8 @@ impl Project {
 
     fn take_found(&mut self, file: usize, found: Found, may_ask: &mut bool) {
         let (Found { news, encoding, replacement }, document) = (found, &mut self.documents[file]);
-        let encoding = encoding.unwrap_or_else(|| document.encoding.clone());
         let Some(now) = news else {
-            document.encoding = encoding;
+            encoding.into_iter().for_each(|encoding| document.follow_encoding(encoding));
             self.doubted[file] = None;
             return;
         };
@@ -96,13 +94,13 @@ impl Project {
             return self.watcher.look_in(DOUBT / 3);
         }
         let is_edited = document.buffer.is_modified();
-        // There is room for one question at a time.
+        // A question waits for a pause in typing, and there is room for one at a time.
         if is_edited && !std::mem::take(may_ask) {
             return self.watcher.look_in(PAUSE / 3);
         }
         self.doubted[file] = None;
         let name = document.name.clone();
-        (document.on_disk, document.encoding) = (now.clone(), encoding);
+        document.on_disk = now.clone();
         document.is_orphaned = now == OnDisk::Nothing;
         match (now, replacement) {
             (_, Some(theirs)) if is_edited && theirs.text != document.buffer.text() => {
@@ -116,7 +114,10 @@ impl Project {
             _ if is_edited => {
                 let save = Request::project(move |project| project.save(file, nothing()));
                 let text = format!("{name} is gone from the disk, and you have unsaved edits.");
-                let answers = vec![("Keep editing", nothing()), ("Save it again", save)];
+                let answers = vec![
+                    Reply::harmless("Keep editing", nothing()),
+                    Reply::harmless("Save it again", save),
+                ];
                 self.ask("File is gone", text, answers);
             }
             _ => self.fail(format!("{name} is gone from the disk. Ctrl-S writes it again.")),
@@ -142,8 +143,11 @@ impl Project {
         let keep = Request::project(move |project| project.documents[file].is_diverged = false);
         let reload = Request::project(move |project| project.take_theirs(file, theirs.clone()));
         let save = Request::project(move |project| project.save_as(file, nothing()));
-        let answers =
-            vec![("Keep my edits", keep), ("Reload", reload), ("Save mine elsewhere", save)];
+        let answers = vec![
+            Reply::grave("Keep my edits", keep),
+            Reply::grave("Reload", reload),
+            Reply::harmless("Save mine elsewhere", save),
+        ];
         self.ask("Changed on disk", text, answers);
     }
 }

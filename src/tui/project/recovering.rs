@@ -1,14 +1,16 @@
 //! Offers the edits that an earlier run left unsaved.
 
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::Project;
 use super::asking::nothing;
 use crate::editor::Text;
-use crate::files::{Draft, DraftContents, OnDisk, Origin};
+use crate::files::{Discarded, Draft, DraftContents, OnDisk, Origin, disk};
 use crate::tui::Pane;
 use crate::tui::component::Request;
+use crate::tui::dialog::Reply;
 
 /// A draft of one of the open documents.
 struct Offer {
@@ -27,10 +29,9 @@ impl Offer {
 /// The draft of the earliest document from `first` on, and whether other files have drafts.
 /// Drafts that hold nothing new are removed.
 fn find_offer(folder: &Path, documents: &[(Origin, Text)], first: usize) -> (Option<Offer>, bool) {
-    let addresses: Vec<_> = documents.iter().map(|(origin, _)| origin.address()).collect();
     let (mut own, mut has_others) = (Vec::new(), false);
     for (draft, contents) in Draft::abandoned(folder) {
-        match addresses.iter().position(|address| *address == contents.file) {
+        match documents.iter().position(|(origin, _)| origin.has_address(&contents.file)) {
             Some(file) if documents[file].1 == *contents.text => draft.remove(),
             Some(file) => own.extend((file >= first).then_some(Offer { file, draft, contents })),
             None => has_others = true,
@@ -63,9 +64,12 @@ impl Project {
         let text = format!("{name} had unsaved edits when gdlide last ended. Recover them?{since}");
         let discarded = offer.clone();
         let recover = Request::project(move |project| project.recover(offer.clone()));
-        let discard =
-            Request::project(move |project| project.remove_draft(discarded.clone(), || true));
-        let answers = vec![("Recover", recover), ("Discard", discard), ("Later", nothing())];
+        let discard = Request::project(move |project| project.discard_draft(discarded.clone()));
+        let answers = vec![
+            Reply::harmless("Recover", recover),
+            Reply::grave("Discard", discard),
+            Reply::harmless("Later", nothing()),
+        ];
         self.ask("Unsaved edits", text, answers);
     }
 
@@ -78,17 +82,40 @@ impl Project {
         self.request(Request::Focus(Pane::Editor));
         self.say("Recovered. Ctrl-S saves, Ctrl-Z shows the file as it is.");
         let write = self.drafts_now();
-        self.remove_draft(offer, move || write().is_ok());
+        self.clear_away(offer, move |draft| write().map(|()| draft.remove()));
     }
 
-    /// Removes the draft if it `is_spare`, and goes on to the next document.
-    fn remove_draft(
+    fn discard_draft(&mut self, offer: Arc<Offer>) {
+        self.documents[offer.file].buffer.let_undo_reach(&offer.contents.text);
+        self.say("Discarded. Ctrl-Z in the editor brings the edits back.");
+        self.clear_away(offer, Draft::discard);
+    }
+
+    /// Goes on to the next document afterwards. A draft that stays is only offered again.
+    fn clear_away(
         &mut self,
         offer: Arc<Offer>,
-        is_spare: impl FnOnce() -> bool + Send + 'static,
+        clear: impl FnOnce(&Draft) -> io::Result<()> + Send + 'static,
     ) {
         let next = offer.file + 1;
-        let remove = move || is_spare().then(|| offer.draft.remove());
-        self.wait_for("Removing the draft", remove, move |project, _| project.offer_drafts(next));
+        let clear = move || clear(&offer.draft);
+        self.wait_for("Removing the draft", clear, move |project, _| project.offer_drafts(next));
+    }
+
+    /// Opens the file of a discarded draft, which is then offered like any other.
+    pub(super) fn bring_back(&mut self, draft: Discarded) {
+        let open = Request::project(move |project| {
+            let (draft, address) = (draft.clone(), draft.file.clone());
+            project.wait_for(
+                "Opening",
+                move || draft.restore(),
+                |project, restored| match restored {
+                    Ok(()) => project.open_in_place_of_all(address),
+                    Err(error) => project
+                        .fail(format!("Cannot bring the edits back: {}.", disk::cause(&error))),
+                },
+            );
+        });
+        self.when_saved(0, open);
     }
 }

@@ -6,9 +6,12 @@ use std::sync::Arc;
 
 use super::Project;
 use super::asking::nothing;
-use crate::files::disk;
+use crate::files::disk::{self, Identity};
+use crate::files::relatives;
+use crate::ide::FileKind;
 use crate::syntax::{self, Encoding, Source};
 use crate::tui::component::Request;
+use crate::tui::dialog::Reply;
 use crate::wording::{counted, short_list};
 
 /// A play file as it was found, and as it would be after the renaming.
@@ -20,12 +23,18 @@ struct PlayFile {
 }
 
 impl PlayFile {
-    fn beside(game: &Path) -> Vec<PlayFile> {
+    /// The plays beside a game, and those that name it from elsewhere, but not the one that is `open`.
+    fn all_of(game: &Path, working: PathBuf, open: Option<&Path>) -> Vec<PlayFile> {
         let read = |path: PathBuf| {
             let (old, encoding) = disk::read(&path).ok()?;
             Some(PlayFile { path, encoding, new: old.clone(), old })
         };
-        disk::plays_beside(game).unwrap_or_default().into_iter().filter_map(read).collect()
+        let mut paths = disk::plays_beside(game).unwrap_or_default();
+        paths.extend(relatives::files_naming(game, &[working]));
+        let open = open.map(Identity::of);
+        let is_play = |path: &Path| FileKind::of(&disk::file_name(path)) == FileKind::Play;
+        paths.retain(|path| is_play(path) && Some(Identity::of(path)) != open);
+        disk::each_once(paths).into_iter().filter_map(read).collect()
     }
 
     fn write(&self) -> io::Result<()> {
@@ -44,9 +53,10 @@ impl Project {
         let (game, open) = (self.documents[0].path().map(Path::to_owned), self.documents.len());
         let open_play =
             self.documents.get(self.rules().len()).and_then(|it| it.path()).map(Path::to_owned);
+        let working = self.folders.working.clone();
         let find = move || {
-            let mut plays = game.as_deref().map(PlayFile::beside).unwrap_or_default();
-            plays.retain(|play| Some(&play.path) != open_play.as_ref());
+            let plays = game.map(|game| PlayFile::all_of(&game, working, open_play.as_deref()));
+            let mut plays = plays.unwrap_or_default();
             let source =
                 |play: &PlayFile| Source::new(disk::file_name(&play.path), play.old.as_str());
             let snapshot = texts.snapshot().with_companions(plays.iter().map(source));
@@ -74,12 +84,16 @@ impl Project {
 
     /// The game is saved first, so that the files never disagree.
     fn offer_to_rename_in(&mut self, plays: Arc<[PlayFile]>) {
-        let names = short_list(plays.iter().map(|play| disk::file_name(&play.path)));
+        let names = short_list(plays.iter().map(|play| self.folders.shorten(&play.path)));
         let text =
             format!("The old name is also in {names}. Save the game, and rename it there too?");
         let write = Request::project(move |project| project.write_plays(plays.clone()));
         let agree = Request::project(move |project| project.save(0, write.clone()));
-        self.ask("Rename in the plays", text, vec![("Yes", agree), ("No", nothing())]);
+        self.ask(
+            "Rename in the plays",
+            text,
+            vec![Reply::grave("Yes", agree), Reply::harmless("No", nothing())],
+        );
     }
 
     fn write_plays(&mut self, plays: Arc<[PlayFile]>) {

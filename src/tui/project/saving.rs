@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use super::Project;
 use super::asking::nothing;
 use crate::files::disk::{self, file_name};
-use crate::files::{MayReplace, NotSaved, Origin};
+use crate::files::{MayReplace, NotSaved, Origin, Unsaved};
 use crate::tui::component::Request;
+use crate::tui::dialog::Reply;
 
 impl Project {
     /// Goes on with `next` once each document from `first` on is saved or given up.
@@ -17,10 +18,23 @@ impl Project {
         };
         let text = format!("{} has unsaved changes. Save them first?", document.name);
         let rest = Request::project(move |project| project.when_saved(file + 1, next.clone()));
-        let discard = rest.clone();
+        let after = rest.clone();
+        let discard = Request::project(move |project| project.discard(file, after.clone()));
         let save = Request::project(move |project| project.save(file, rest.clone()));
-        let answers = vec![("Save", save), ("Discard", discard), ("Cancel", nothing())];
+        let answers = vec![
+            Reply::harmless("Save", save),
+            Reply::grave("Discard", discard),
+            Reply::harmless("Cancel", nothing()),
+        ];
         self.ask("Unsaved changes", text, answers);
+    }
+
+    /// Gives up a document's edits, but for a copy from which they can be brought back.
+    fn discard(&mut self, file: usize, next: Request) {
+        let both = self.folders.drafts.clone().zip(Unsaved::of(&self.documents[file]));
+        let keep = move || both.map(|(folder, unsaved)| unsaved.keep_as_discarded(&folder));
+        // A full disk must not keep the user from leaving.
+        self.wait_for("Discarding", keep, |project, _| project.request(next));
     }
 
     pub(super) fn save(&mut self, file: usize, next: Request) {
@@ -60,7 +74,8 @@ impl Project {
                 None => project.reject("Name a file in a folder that exists."),
                 Some(false) => project.request(write),
                 Some(true) => {
-                    let answers = vec![("Cancel", nothing()), ("Replace", write)];
+                    let answers =
+                        vec![Reply::harmless("Cancel", nothing()), Reply::grave("Replace", write)];
                     project.ask("File exists", format!("{name} exists. Replace it?"), answers);
                 }
             });
@@ -80,12 +95,16 @@ impl Project {
             Err(NotSaved::Changed) => project.ask_to_overwrite(file, path, next),
             Err(NotSaved::Encoding(error)) => {
                 let convert = Request::project(move |project| {
-                    let encoding = &mut project.documents[file].encoding;
+                    let encoding = &mut project.documents[file].buffer.encoding;
                     *encoding = encoding.as_utf8();
                     project.write(file, path.clone(), may_replace.clone(), next.clone());
                 });
                 let text = format!("{error}. Save the file as UTF-8?");
-                project.ask("Encoding", text, vec![("Yes", convert), ("Cancel", nothing())]);
+                project.ask(
+                    "Encoding",
+                    text,
+                    vec![Reply::grave("Yes", convert), Reply::harmless("Cancel", nothing())],
+                );
             }
             Err(NotSaved::Failed(error)) => {
                 let (name, cause) = (file_name(&path), disk::cause(&error));
@@ -105,7 +124,11 @@ impl Project {
         let overwrite = Request::project(move |project| {
             project.write(file, path.clone(), MayReplace::Anything, next.clone())
         });
-        let answers = vec![("Cancel", nothing()), ("Overwrite", overwrite), ("Save as", save_as)];
+        let answers = vec![
+            Reply::harmless("Cancel", nothing()),
+            Reply::grave("Overwrite", overwrite),
+            Reply::harmless("Save as", save_as),
+        ];
         self.ask("Changed on disk", text, answers);
     }
 

@@ -43,7 +43,7 @@ fn a_renamed_move_is_renamed_in_the_current_play_and_on_request_in_the_play_file
     let mut ide = folder.start(&["game.kif", "--play", "game.play"]);
     ide.wait_for("[tick]").press("e Ctrl-G").type_text("4:17\r");
     ide.press("F2").wait_for("Rename to").press("Ctrl-U").type_text("tock\r");
-    ide.wait_for("also in game.play").press("y").wait_for("[tock]");
+    ide.wait_for("also in game.play").answer("y").wait_for("[tock]");
     ide.press("F2").wait_for("Rename to").press("Ctrl-U").type_text("tack\r");
     ide.wait_for("also in game.play").press("n Ctrl-S").wait_for("[tack]");
     assert_eq!(folder.read("game.play"), play.replace("ann tick", "ann tock"));

@@ -12,7 +12,7 @@ pub fn signal(ide: &Terminal, name: &str) {
     assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
-fn has_draft(folder: &Folder, text: &str) -> bool {
+pub fn has_draft(folder: &Folder, text: &str) -> bool {
     let drafts =
         [".home/.local/state/gdlide/drafts", ".home/Library/Application Support/gdlide/drafts"];
     let files =
@@ -105,7 +105,7 @@ fn an_outside_change_never_overwrites_unsaved_edits() {
     assert!(folder.read("game.kif").starts_with("; theirs"));
 
     folder.write("game.kif", format!("; again\n{COUNTER}"));
-    ide.wait_for("was changed on disk").press("r").wait_for("; again");
+    ide.wait_for("was changed on disk").answer("r").wait_for("; again");
     ide.press("Ctrl-Z").wait_for("; mine").press("Ctrl-S").wait_for("Saved");
     assert!(folder.read("game.kif").starts_with("; mine"));
 }
@@ -141,7 +141,7 @@ fn saving_keeps_the_encoding_and_asks_before_changing_it() {
     let mut ide = folder.edit();
     ide.wait_for("; café").paste("; é\n").press("Ctrl-S").wait_for("Saved");
     assert_eq!(fs::read(folder.path("game.kif")).unwrap(), [b"; \xe9\r\n", &original[..]].concat());
-    ide.paste("; 世\n").press("Ctrl-S").wait_for("as UTF-8?").press("y").wait_for("Saved");
+    ide.paste("; 世\n").press("Ctrl-S").wait_for("as UTF-8?").answer("y").wait_for("Saved");
     assert!(folder.read("game.kif").starts_with("; é\r\n; 世\r\n; café\r\n"));
 }
 
@@ -162,7 +162,7 @@ fn quitting_asks_and_discarding_leaves_no_draft() {
     let mut ide = folder.edit();
     ide.paste("; mine\n").wait_until("a draft", |_| has_draft(&folder, "; mine"));
     ide.press("Ctrl-Q").wait_for("unsaved changes").press("Esc").wait_for_no("unsaved changes");
-    assert_eq!(ide.press("Ctrl-Q d").finish(), 0);
+    assert_eq!(ide.press("Ctrl-Q").wait_for("unsaved changes").answer("d").finish(), 0);
     assert!(!has_draft(&folder, "; mine"));
     assert_eq!(folder.read("game.kif"), COUNTER);
 }
@@ -207,7 +207,7 @@ fn recovered_edits_never_overwrite_a_newer_file_unasked() {
     ide.wait_for("Recover them?").press("Enter Ctrl-S").wait_for("Overwrite that?").press("Enter");
     assert!(folder.read("game.kif").starts_with("; theirs"));
     ide.wait_for("If you reload")
-        .press("r")
+        .answer("r")
         .wait_for("; theirs")
         .press("Ctrl-Z")
         .wait_for("; mine");

@@ -3,6 +3,7 @@
 
 mod editing;
 mod files;
+mod questions;
 mod screen;
 mod stepping;
 mod terminals;

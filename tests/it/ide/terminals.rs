@@ -113,3 +113,24 @@ fn a_game_without_a_role_says_so_and_takes_keys() {
     ide.wait_for("the game has no role").press("Esc / a Enter Esc Ctrl-Q");
     assert_eq!(ide.finish(), 0);
 }
+
+#[test]
+fn alt_and_a_bracket_swallow_no_resize_and_no_key() {
+    let folder = Folder::with(COUNTER);
+    let mut ide = folder.play();
+    ide.type_text("\x1b[").resize(70, 20);
+    ide.wait_until("a smaller frame", |ide| {
+        ide.text().lines().nth(19).is_some_and(|it| it.contains("Enter play"))
+    });
+    assert_eq!(ide.type_text("\x1b[\x11").finish(), 0);
+}
+
+#[test]
+fn text_that_arrives_as_keys_is_typed_whole_and_completes_as_if_typed_slowly() {
+    let folder = Folder::with(COUNTER);
+    let facts: String = (0..300).map(|number| format!("(number {number})\n")).collect();
+    let mut ide = folder.edit();
+    ide.press("F8").wait_for("No problems");
+    ide.type_text(&facts).type_text("(<= over termi\t)\r").press("Ctrl-S").wait_for("Saved");
+    assert_eq!(folder.read("game.kif"), format!("{facts}(<= over terminal)\n{COUNTER}"));
+}

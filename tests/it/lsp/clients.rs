@@ -12,7 +12,10 @@ fn no_edit_is_sent_past_a_lone_carriage_return() {
     let text = format!("; note\r\n{GAME}(road  park home)\n{SLIP}").replace('\n', "\r\n");
     let at = editor.open("g.kif", &text);
     let problems = editor.problems("g.kif");
-    assert_eq!(each(&json!(problems), "/code"), json!(["lone-carriage-return", "undefined-relation"]));
+    assert_eq!(
+        each(&json!(problems), "/code"),
+        json!(["lone-carriage-return", "undefined-relation"])
+    );
     assert_eq!(problems[0]["range"]["start"], json!({"line": 0, "character": 6}));
     assert_eq!(
         editor.call("textDocument/formatting", at.clone())["error"]["message"],
@@ -80,6 +83,6 @@ fn a_client_without_action_literals_gets_its_fixes_as_commands() {
 #[test]
 fn backticks_in_a_quoted_line_do_not_close_the_fence() {
     let mut editor = Editor::new();
-    let at = editor.open("g.kif", "```\n(<= p `‸``)");
-    assert_eq!(editor.ask("textDocument/hover", at)["contents"]["value"], "````\n```\n````");
+    let at = editor.open("g.kif", "(q) ; ```\n(<= p (‸q))");
+    assert_eq!(editor.ask("textDocument/hover", at)["contents"]["value"], "````\n(q) ; ```\n````");
 }

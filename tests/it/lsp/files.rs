@@ -17,7 +17,8 @@ fn a_file_with_several_names_is_renamed_once() {
     editor.save("g.kif", GAME);
     editor.save("g.play", PLAY);
     let path = |name| editor.folder.path().join(name);
-    for (link, target) in [("a.play", "g.play"), ("latest.play", "g.play"), ("latest.kif", "g.kif")] {
+    for (link, target) in [("a.play", "g.play"), ("latest.play", "g.play"), ("latest.kif", "g.kif")]
+    {
         std::os::unix::fs::symlink(target, path(link)).unwrap();
     }
     std::fs::hard_link(path("g.play"), path("twin.play")).unwrap();
@@ -86,7 +87,9 @@ fn a_play_follows_its_game_on_disk_though_the_client_says_nothing() {
     editor.save("plays/one.play", "");
     editor.open("plays/one.play", &play_of("../g.kif"));
     assert_eq!(editor.codes("plays/one.play"), json!(["no-game"]));
-    for (game, codes) in [(GAME, json!([])), (&GAME.replace("walk", "run"), json!(["illegal-move"]))] {
+    for (game, codes) in
+        [(GAME, json!([])), (&GAME.replace("walk", "run"), json!(["illegal-move"]))]
+    {
         editor.save("new", game);
         let [new, old] = ["new", "g.kif"].map(|name| editor.folder.path().join(name));
         std::fs::rename(new, old).unwrap();

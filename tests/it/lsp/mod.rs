@@ -79,7 +79,8 @@ impl Editor {
     fn able(capabilities: Value) -> (Editor, Value) {
         let mut editor = Editor::uninitialized();
         let root = editor.uri("");
-        let mut answer = editor.ask("initialize", json!({"capabilities": capabilities, "rootUri": root}));
+        let mut answer =
+            editor.ask("initialize", json!({"capabilities": capabilities, "rootUri": root}));
         editor.tell("initialized", json!({}));
         (editor, answer["capabilities"].take())
     }
@@ -183,7 +184,8 @@ impl Editor {
     /// The files that such a renaming changes.
     fn renamed_files(&mut self, game: &str) -> Vec<String> {
         let response = self.rename_walk(game);
-        let changes = response["result"]["changes"].as_object().unwrap_or_else(|| panic!("{response}"));
+        let changes =
+            response["result"]["changes"].as_object().unwrap_or_else(|| panic!("{response}"));
         let mut names: Vec<_> = changes.keys().map(|uri| uri.replace(&self.uri(""), "")).collect();
         names.sort();
         names

@@ -65,7 +65,7 @@ impl Ide {
     }
 
     fn key(&mut self, key: Key) -> &mut Ide {
-        self.0.handle(Event::Key(KeyEvent::new(key.code, key.modifiers)));
+        self.0.handle(Event::Key(KeyEvent::new(key.code, key.modifiers)), Instant::now());
         self
     }
 

@@ -177,13 +177,14 @@ impl Shaker {
 fn shake(seed: u64) {
     let folder = tempfile::tempdir().unwrap();
     let mut shaker = Shaker::new(seed, folder.path());
-    for _ in 0..EVENTS {
+    for count in 0..EVENTS {
         match shaker.rng.u8(..100) {
             0..2 => shaker.resize(),
             2..4 => shaker.save_outside(),
             _ => {
                 let event = shaker.input();
-                shaker.app.handle(event);
+                // Keys seem to come late enough to answer any question.
+                shaker.app.handle(event, Instant::now() + Duration::from_secs(count as u64));
             }
         }
         if shaker.app.has_quit() {

@@ -11,13 +11,11 @@ fn block_after(start: &str) -> &'static str {
 }
 
 fn coin() -> &'static str {
-    block_after("```json\n")
+    block_after("```json coin.json\n")
 }
 
 #[test]
-fn update_prints_what_the_manual_shows() {
-    let run = gdlide_with_input(&["del", "update", "-", "peek"], coin());
-    assert_eq!(run.stdout, block_after("$ gdlide del update coin.json peek\n"));
+fn update_names_the_action_that_was_meant() {
     let run = gdlide_with_input(&["del", "update", "-", "peek", "peak"], coin());
     let message = "error: <stdin>: action 2: there is no action `peak`; did you mean `peek`?\n";
     assert_eq!((run.status, run.stderr.as_str()), (1, message));

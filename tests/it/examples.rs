@@ -24,6 +24,11 @@ fn the_page_on_strategies_works_as_written() {
 }
 
 #[test]
+fn the_page_on_del_works_as_written() {
+    follow("docs/del.md");
+}
+
+#[test]
 fn the_page_on_games_works_as_written() {
     follow("docs/games.md");
 }

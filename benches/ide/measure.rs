@@ -73,6 +73,38 @@ fn typing(what: &str, bytes: usize, is_busy: bool) {
     report(what, times);
 }
 
+/// A paste from a terminal that does not bracket it.
+fn keys_in_a_burst(bytes: usize) {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("game.kif"), large_game(0)).unwrap();
+    let mut ide = start(folder.path(), &["game.kif"]);
+    ide.wait_for("Enter play").press("e").wait_for("Ctrl-S save");
+    let started = Instant::now();
+    ide.type_text(&large_game(bytes)).type_text("; the end").wait_for("; the end");
+    report(&format!("{} KB arriving as keys", bytes / 1000), vec![started.elapsed()]);
+}
+
+/// Commands on the whole text, for which the next key waits.
+fn whole_text() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("game.kif"), large_game(2_000_000)).unwrap();
+    let mut ide = start(folder.path(), &["game.kif"]);
+    ide.wait_for("Enter play").press("e");
+    for (what, key, sign, back) in
+        [("format", "Alt-L", "Formatted", "Ctrl-Z"), ("outline", "Ctrl-L", "Outline", "Esc")]
+    {
+        let time = |_| {
+            settle(ide.wait_for_no(sign));
+            let started = Instant::now();
+            ide.press(key).wait_for(sign);
+            let time = started.elapsed();
+            ide.press(back);
+            time
+        };
+        report(&format!("{what}, 2 MB"), (0..5).map(time).collect());
+    }
+}
+
 /// The added rule gives each state a new fact, which shows only once the play is replayed.
 fn saving() {
     let games = Path::new(env!("CARGO_MANIFEST_DIR")).join("games");
@@ -242,6 +274,8 @@ pub fn all() {
     typing("key to frame, 100 KB", 100_000, false);
     typing("key to frame, 100 KB, while solve runs", 100_000, true);
     typing("key to frame, 2 MB", 2_000_000, false);
+    [9_000, 46_000].into_iter().for_each(keys_in_a_burst);
+    whole_text();
     saving();
     for folder in std::env::args().skip(1).filter(|argument| !argument.starts_with('-')) {
         opening(&fs::canonicalize(folder).unwrap());

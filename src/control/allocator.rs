@@ -121,6 +121,12 @@ unsafe fn reserve_little() {
     }
 }
 
+/// mimalloc keeps what was freed until it is next used, which in an idle program is never.
+pub fn return_free_memory() {
+    // SAFETY: any thread may call it at any time.
+    unsafe { mimalloc_sys::mi_collect(true) }
+}
+
 /// From now on, a refusal of memory calls `give_up`.
 pub fn when_out_of_memory(give_up: fn() -> !) {
     GIVE_UP.get_or_init(|| give_up);

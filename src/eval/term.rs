@@ -192,22 +192,30 @@ impl Terms {
         self.compound(term).map_or((term, &[]), |compound| (compound.functor, &compound.args))
     }
 
-    fn name(&self, symbol: Term) -> Name {
+    pub fn name(&self, symbol: Term) -> Name {
         self.symbols[symbol.0 as usize].name
     }
 
     pub fn of(&self, expr: &Expr) -> Result<Term> {
+        self.instance(expr, &[], &[])
+    }
+
+    /// The term that an expression is when its variables have these values.
+    pub fn instance(&self, expr: &Expr, variables: &[Name], values: &[Term]) -> Result<Term> {
         if expr.is_variable {
-            return Err(Error::Invalid(format!(
-                "the variable {expr} stands where a value is needed"
-            )));
+            let value = variables.iter().position(|&it| it == expr.name).map(|place| values[place]);
+            let unbound = || format!("the variable {expr} stands where a value is needed");
+            return value.ok_or_else(|| Error::Invalid(unbound()));
         }
         let functor = self.symbol(expr.name);
         if expr.args.is_empty() {
             return Ok(functor);
         }
-        let args: SmallVec<[Term; 8]> =
-            expr.args.iter().map(|arg| self.of(arg)).collect::<Result<_>>()?;
+        let args: SmallVec<[Term; 8]> = expr
+            .args
+            .iter()
+            .map(|arg| self.instance(arg, variables, values))
+            .collect::<Result<_>>()?;
         self.apply(functor, &args)
     }
 

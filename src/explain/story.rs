@@ -149,23 +149,21 @@ pub fn learning(at: &Position, before: &Sheet, now: &Sheet) -> Vec<Sentence> {
         let (Some(before), Some(now)) = (before, now) else { continue };
         let settled =
             |status| before.with_status(Status::Open).filter(move |it| now.status(it) == status);
-        let mut doubted: Vec<&Expr> =
+        let mut doubted: Vec<Expr> =
             now.with_status(Status::Open).filter(|it| before.status(it) != Status::Open).collect();
         doubted.sort_by_key(|atom| {
             atom.fluent().map(|fact| (!state.contains(fact), earlier.contains(fact)))
         });
         // A fact that has merely ended was not ruled out.
-        let was_false = |atom: &&Expr| atom.fluent().is_none_or(|fact| !earlier.contains(fact));
+        let was_false = |atom: &Expr| atom.fluent().is_none_or(|fact| !earlier.contains(fact));
         let excluded = settled(Status::False).filter(was_false).filter(|it| !now.has_outlived(it));
         let kinds = [
             ("learnt", settled(Status::True).collect()),
             ("ruled out", excluded.collect()),
             ("became unsure of", doubted),
         ];
-        let first = kinds.into_iter().find(|(_, atoms): &(_, Vec<&Expr>)| !atoms.is_empty());
-        news.extend(first.map(|(verb, atoms)| {
-            (role, News { verb, objects: atoms.into_iter().cloned().collect() })
-        }));
+        let first = kinds.into_iter().find(|(_, atoms): &(_, Vec<Expr>)| !atoms.is_empty());
+        news.extend(first.map(|(verb, objects)| (role, News { verb, objects })));
     }
     news.sort_by_key(|(_, news)| {
         ["learnt", "ruled out"].iter().position(|it| *it == news.verb).unwrap_or(2)
@@ -178,12 +176,15 @@ pub fn learning(at: &Position, before: &Sheet, now: &Sheet) -> Vec<Sentence> {
 /// What each role is unsure of, by the rows of the table of knowledge. What has become true in the
 /// course of the play is named first, since that is most often the secret.
 pub fn doubts(at: &Position, rows: &[FactRow]) -> Vec<Sentence> {
-    let (game, initial) = (at.game(), state_of(at.past().last().unwrap_or(at)));
+    let game = at.game();
+    let initial: FxHashSet<_> = at.past().last().unwrap_or(at).state().iter().collect();
     let mut rows: Vec<&FactRow> = rows.iter().collect();
-    rows.sort_by_cached_key(|row| row.atom.fluent().map(|it| (!row.holds, initial.contains(it))));
+    rows.sort_by_cached_key(|FactRow { atom, holds, .. }| {
+        atom.is_fluent.then(|| (!holds, initial.contains(&atom.subject)))
+    });
     let news = game.knowers().iter().enumerate().filter_map(|(index, &role)| {
         let open = rows.iter().filter(|row| row.cells[index].status == Some(Status::Open));
-        let objects: Vec<Expr> = open.map(|row| row.atom.clone()).collect();
+        let objects: Vec<Expr> = open.map(|row| row.atom.expr(game)).collect();
         (!objects.is_empty()).then_some((role, News { verb: UNSURE, objects }))
     });
     told(game, news.collect(), |role, news| table::knows(game, Some(role), &news.objects[0], true))
@@ -210,10 +211,7 @@ pub fn edited_knowledge(
         };
         let moved = |from: &Column, to: &Column, status, other: &[Status]| -> Vec<Expr> {
             let atoms = to.with_status(status).filter(|atom| other.contains(&from.status(atom)));
-            atoms
-                .filter(|atom| atom.fluent().is_none_or(|it| !changed.contains(it)))
-                .cloned()
-                .collect()
+            atoms.filter(|atom| atom.fluent().is_none_or(|it| !changed.contains(it))).collect()
         };
         let unknown = [Status::Open, Status::False];
         let kinds = [

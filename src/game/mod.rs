@@ -207,6 +207,17 @@ impl Game {
         self.engine.terms().expr(term)
     }
 
+    /// A term's name and arguments, without the cost of an expression.
+    pub fn parts(&self, term: Term) -> (syntax::Name, &[Term]) {
+        let (functor, args) = self.engine.terms().parts(term);
+        (self.engine.terms().name(functor), args)
+    }
+
+    /// The places of some terms, in the order of [`Game::compare`].
+    pub fn order(&self, terms: &[Term]) -> Vec<usize> {
+        self.engine.terms().order(terms)
+    }
+
     /// A typed formula, spelt as the file first spells its relations and symbols.
     pub fn respell(&self, formula: &Expr) -> Expr {
         self.engine.program.respell(formula)

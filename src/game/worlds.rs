@@ -214,6 +214,23 @@ impl Worlds {
         Ok(survey)
     }
 
+    /// The same for very many instances: each as the term that a `part` of the formula is in it, and
+    /// whether it is certain.
+    pub fn survey_terms(
+        &self,
+        formula: &Expr,
+        part: &Expr,
+        control: &Control,
+    ) -> Result<Vec<(Term, bool)>> {
+        let (query, terms) = (self.query(formula)?, self.recipe.position.game().engine.terms());
+        let (mut parts, mut certain) = (Vec::new(), Vec::new());
+        for (values, is_certain) in self.ask(control, |it| it.survey(&query, control))? {
+            parts.push(terms.instance(part, &query.variables, &values)?);
+            certain.push(is_certain);
+        }
+        Ok(terms.order(&parts).into_iter().map(|place| (parts[place], certain[place])).collect())
+    }
+
     /// The instances of a formula that hold somewhere, in order, each with its number of histories.
     pub fn counts(&self, formula: &Expr, control: &Control) -> Result<Vec<(Expr, BigUint)>> {
         let query = self.query(formula)?;

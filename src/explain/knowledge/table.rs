@@ -6,10 +6,11 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{Game, Known, Observer, Position, Role};
+use crate::game::{Game, Known, Observer, Position, Role, Term};
 use crate::syntax::unify;
 use crate::syntax::{Expr, Keyword, Signature};
 
@@ -22,45 +23,84 @@ pub enum Status {
     Perhaps,
 }
 
+/// A fact of the state or an instance of a relation. There may be millions, and as an expression
+/// each would take fifty times the memory.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct GroundAtom {
+    /// Without its `true`.
+    pub subject: Term,
+    pub is_fluent: bool,
+}
+
+impl GroundAtom {
+    fn of(game: &Game, atom: &Expr) -> Result<GroundAtom> {
+        Ok(GroundAtom { subject: game.term(subject(atom))?, is_fluent: atom.fluent().is_some() })
+    }
+
+    pub fn expr(self, game: &Game) -> Expr {
+        let subject = game.expr(self.subject);
+        if self.is_fluent { Keyword::True.apply(vec![subject]) } else { subject }
+    }
+
+    /// That of its subject.
+    pub fn signature(self, game: &Game) -> Signature {
+        let (name, args) = game.parts(self.subject);
+        (name, args.len())
+    }
+
+    fn is_of(self, relation: &Expr, game: &Game) -> bool {
+        !self.is_fluent && self.signature(game) == relation.signature()
+    }
+}
+
 /// What one observer knows of the state, and of the relations that the rules put under `knows`.
 pub struct Column {
+    game: Game,
     /// The atoms that hold somewhere, those of the rules' relations first.
-    atoms: Vec<Expr>,
-    is_certain: FxHashMap<Expr, bool>,
+    atoms: Vec<GroundAtom>,
+    is_certain: FxHashMap<GroundAtom, bool>,
     /// Of the facts among the atoms.
     kinds: FxHashSet<Signature>,
 }
 
 impl Column {
     pub fn of(at: &Position, observer: Observer, control: &Control) -> Result<Arc<Column>> {
-        let worlds = at.possible(observer, control)?;
+        let (game, worlds) = (at.game(), at.possible(observer, control)?);
         let (mut atoms, mut is_certain) = (Vec::new(), FxHashMap::default());
-        let patterns = asked_about(at.game());
-        let restated: Vec<&Expr> =
-            patterns.iter().filter_map(|it| restated(at.game(), it)).collect();
+        let patterns = asked_about(game);
+        let restated: Vec<&Expr> = patterns.iter().filter_map(|it| restated(game, it)).collect();
         for pattern in patterns.iter().chain([&any_fact()]) {
-            let survey = match worlds.survey(pattern, control) {
+            let is_fluent = pattern.fluent().is_some();
+            let mut found = match worlds.survey_terms(pattern, subject(pattern), control) {
                 // A relation whose rules need an argument to be given cannot be listed.
-                Err(Error::Invalid(_)) if pattern.fluent().is_none() => continue,
-                survey => survey?,
+                Err(Error::Invalid(_)) if !is_fluent => continue,
+                found => found?,
             };
-            let certain = survey.certain.into_iter().map(|atom| (atom, true));
-            let mut found: Vec<_> =
-                certain.chain(survey.open.into_iter().map(|it| (it, false))).collect();
-            found.retain(|(atom, _)| restated.iter().all(|it| unify::fit(atom, it, &[]).is_none()));
-            atoms.extend(found.iter().map(|(atom, _)| atom.clone()));
-            is_certain.extend(found);
+            found.sort_by_key(|&(_, is_certain)| !is_certain);
+            is_certain.reserve(found.len());
+            for (subject, certain) in found {
+                let atom = GroundAtom { subject, is_fluent };
+                if restated.iter().all(|it| unify::fit(&atom.expr(game), it, &[]).is_none()) {
+                    atoms.push(atom);
+                    is_certain.insert(atom, certain);
+                }
+            }
         }
-        let kinds = atoms.iter().filter_map(Expr::fluent).map(Expr::signature).collect();
-        Ok(Arc::new(Column { atoms, is_certain, kinds }))
+        let kinds = atoms.iter().filter(|it| it.is_fluent).map(|it| it.signature(game)).collect();
+        Ok(Arc::new(Column { game: game.clone(), atoms, is_certain, kinds }))
     }
 
     pub fn atom_count(&self) -> usize {
         self.atoms.len()
     }
 
+    /// The atom may come from another version of the game.
     pub fn status(&self, atom: &Expr) -> Status {
-        match self.is_certain.get(atom) {
+        GroundAtom::of(&self.game, atom).map_or(Status::False, |atom| self.status_of(atom))
+    }
+
+    fn status_of(&self, atom: GroundAtom) -> Status {
+        match self.is_certain.get(&atom) {
             Some(true) => Status::True,
             Some(false) => Status::Open,
             None => Status::False,
@@ -73,8 +113,12 @@ impl Column {
         atom.fluent().is_some_and(|fact| !self.kinds.contains(&fact.signature()))
     }
 
-    pub fn with_status(&self, status: Status) -> impl Iterator<Item = &Expr> {
-        self.atoms.iter().filter(move |atom| self.status(atom) == status)
+    pub fn with_status(&self, status: Status) -> impl Iterator<Item = Expr> {
+        self.atoms_with(status).map(|atom| atom.expr(&self.game))
+    }
+
+    fn atoms_with(&self, status: Status) -> impl Iterator<Item = GroundAtom> {
+        self.atoms.iter().copied().filter(move |&atom| self.status_of(atom) == status)
     }
 }
 
@@ -127,68 +171,75 @@ pub struct Cell {
     pub is_learnt: bool,
 }
 
+pub type Cells = SmallVec<[Cell; 8]>;
+
 #[derive(Debug, Clone)]
 pub struct FactRow {
-    pub atom: Expr,
+    pub atom: GroundAtom,
     pub holds: bool,
     /// In the order of the sheet.
-    pub cells: Vec<Cell>,
+    pub cells: Cells,
 }
 
 /// A row for each atom that is or just was open to someone, and for each true one that the rules
 /// ask about. Everyone knows whether any other atom holds.
 pub fn rows(at: &Position, now: &Sheet, before: &Sheet, control: &Control) -> Result<Vec<FactRow>> {
     let game = at.game();
-    let open = now.iter().chain(before).flatten().flat_map(|it| it.with_status(Status::Open));
-    let open = open.filter(|atom| !now.iter().flatten().all(|it| it.has_outlived(atom)));
-    let asked = now.iter().flatten().flat_map(|it| it.with_status(Status::True));
-    let atoms: FxHashSet<&Expr> = open.chain(asked.filter(|it| it.fluent().is_none())).collect();
+    let open = now.iter().chain(before).flatten().flat_map(|it| it.atoms_with(Status::Open));
+    let kinds: FxHashSet<_> = now.iter().flatten().flat_map(|it| &it.kinds).collect();
+    let is_surveyed = now.iter().any(Option::is_some);
+    let open =
+        open.filter(|it| is_surveyed && (!it.is_fluent || kinds.contains(&it.signature(game))));
+    let asked = now.iter().flatten().flat_map(|it| it.atoms_with(Status::True));
+    let atoms: FxHashSet<_> = open.chain(asked.filter(|it| !it.is_fluent)).collect();
+    let atoms = Vec::from_iter(atoms);
 
     let (mut probe, mut actual) = (at.probe(&[], control), FxHashSet::default());
     let mut patterns = asked_about(game);
-    patterns.retain(|it| atoms.iter().any(|atom| atom.signature() == it.signature()));
+    patterns.retain(|it| atoms.iter().any(|atom| atom.is_of(it, game)));
     for pattern in patterns.iter().chain([&any_fact()]) {
-        actual.extend(probe.ask(pattern)?.instances(pattern, game));
+        for instance in probe.ask(pattern)?.instances(pattern, game) {
+            actual.insert(GroundAtom::of(game, &instance)?);
+        }
     }
-    let row = |atom: &Expr| {
-        let status = |sheet: &Sheet, index: usize| Some(sheet.get(index)?.as_ref()?.status(atom));
+    let row = |atom: GroundAtom| {
+        let status =
+            |sheet: &Sheet, index: usize| Some(sheet.get(index)?.as_ref()?.status_of(atom));
         let cell = |index| Cell {
             status: status(now, index),
             is_learnt: status(before, index) == Some(Status::Open)
                 && status(now, index).is_some_and(|it| it != Status::Open),
         };
-        let mut cells: Vec<Cell> = (0..now.len()).map(cell).collect();
+        let mut cells: Cells = (0..now.len()).map(cell).collect();
         // What a role doubts is not common knowledge, and it takes no more worlds to see that.
         if let Some((common, own)) = cells.split_last_mut()
             && own.iter().any(|it| it.status == Some(Status::Open))
         {
             common.status = Some(Status::Open);
         }
-        Ok((
-            game.term(subject(atom))?,
-            FactRow { atom: atom.clone(), holds: actual.contains(atom), cells },
-        ))
+        FactRow { atom, holds: actual.contains(&atom), cells }
     };
-    let mut rows = atoms.into_iter().map(row).collect::<Result<Vec<_>>>()?;
+    let order = game.order(&atoms.iter().map(|atom| atom.subject).collect::<Vec<_>>());
+    let mut rows: Vec<_> = order.into_iter().map(|place| row(atoms[place])).collect();
+    control.check()?;
     // The relations that the rules ask about keep their places, with what is true first unless they
     // speak of roles: then the rows are to match the columns. Of the state, what a role doubts or
     // learnt comes first, and of that what is true, and then what only some roles know.
-    let is_about_role = |atom: &Expr| match &atom.args[..] {
-        [only] => game.term(only).is_ok_and(|it| game.role_of(it).is_some()),
+    let is_about_role = |atom: GroundAtom| match *game.parts(atom.subject).1 {
+        [only] => game.role_of(only).is_some(),
         _ => false,
     };
     let rank = |row: &FactRow| {
         let own = &row.cells[..row.cells.len() - 1];
         let is_settled = own.iter().all(|it| it.status != Some(Status::Open) && !it.is_learnt);
         let is_even = own.iter().all(|it| it.status == own[0].status);
-        match patterns.iter().position(|it| it.signature() == row.atom.signature()) {
-            Some(place) => (place, false, !row.holds && !is_about_role(&row.atom), false),
+        match patterns.iter().position(|it| row.atom.is_of(it, game)) {
+            Some(place) => (place, false, !row.holds && !is_about_role(row.atom), false),
             None => (patterns.len(), is_settled, !row.holds, is_even),
         }
     };
-    rows.sort_by(|left, right| game.compare(left.0, right.0));
-    rows.sort_by_cached_key(|(_, row)| rank(row));
-    Ok(rows.into_iter().map(|(_, row)| row).collect())
+    rows.sort_by_cached_key(rank);
+    Ok(rows)
 }
 
 /// The rows as one role sees them, from its own column. Another role's cell says whether that role
@@ -202,7 +253,7 @@ pub fn rows_for(
 ) -> Result<Vec<FactRow>> {
     let (game, class) = (at.game(), at.possible(Observer::Role(role), control)?);
     let mut patterns = asked_about(game);
-    patterns.retain(|it| now.atoms.iter().any(|atom| atom.signature() == it.signature()));
+    patterns.retain(|it| now.atoms.iter().any(|atom| atom.is_of(it, game)));
     patterns.push(any_fact());
     // For each atom, in how many histories it holds, or a role knows it.
     let counts = |knower: Option<Role>| {
@@ -219,7 +270,8 @@ pub fn rows_for(
     let holding = with_others.then(|| counts(None)).transpose()?.unwrap_or_default();
     let column = |&it: &Role| (with_others && it != role).then(|| counts(Some(it))).transpose();
     let columns = game.knowers().iter().map(column).collect::<Result<Vec<_>>>()?;
-    let row = |atom: &Expr| {
+    let row = |&ground: &GroundAtom| {
+        let atom = &ground.expr(game);
         let status = now.status(atom);
         let is_learnt = status == Status::True && before.status(atom) == Status::Open;
         let cell = |(&knower, known): (&Role, &Option<FxHashMap<Expr, _>>)| {
@@ -233,10 +285,10 @@ pub fn rows_for(
                 false => Cell { status: theirs, is_learnt: false },
             }
         };
-        let cells: Vec<_> = game.knowers().iter().zip(&columns).map(cell).collect();
+        let cells: Cells = game.knowers().iter().zip(&columns).map(cell).collect();
         let is_secret = cells.iter().any(|it| it.status.is_some_and(|it| it != Status::True));
-        (is_secret || is_learnt).then(|| FactRow {
-            atom: atom.clone(),
+        (is_secret || is_learnt).then_some(FactRow {
+            atom: ground,
             holds: status == Status::True,
             cells,
         })
@@ -244,4 +296,27 @@ pub fn rows_for(
     let mut rows: Vec<_> = now.atoms.iter().filter_map(row).collect();
     rows.sort_by_key(|row| !row.holds);
     Ok(rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_million_rows_for_a_few_roles_take_forty_megabytes() {
+        let game = Game::from_text(
+            "(role a) (role b) (role random) (n 1) (n 2) (legal a wait) (legal b wait)
+            (<= (legal random (pick ?x ?y)) (n ?x) (n ?y)) (<= (sees a ?x) (does random (pick ?x ?y)))
+            (<= (next (is ?x ?y)) (does random (pick ?x ?y)))",
+        );
+        let control = Control::default();
+        let start = game.start(&control).unwrap();
+        let at = start.play(&[0, 1, 2].map(|role| start.legal(role)[0]), &control).unwrap();
+        let observers = [Observer::Role(0), Observer::Role(1), Observer::Common];
+        let sheet = observers.map(|it| Column::of(&at, it, &control).ok()).to_vec();
+        let rows = rows(&at, &sheet, &Sheet::new(), &control).unwrap();
+        let shown: Vec<_> = rows.iter().map(|row| game.show(row.atom.subject)).collect();
+        assert_eq!(shown, ["(is 1 1)", "(is 2 1)", "(is 2 2)", "(is 1 2)"]);
+        assert!(size_of::<FactRow>() <= 40 && rows.iter().all(|row| !row.cells.spilled()));
+    }
 }

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use num_bigint::BigUint;
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::counts::Counts;
 use super::{ModelSpot, PointedModel, WorldId};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Lanes, Machine, Query};
+use crate::eval::{Lanes, Machine, Query, Tuples};
 use crate::game::block::{BLOCKS_PER_THREAD, Block, LANES, span};
 use crate::game::model::{InScope, Instance, Measure, Shares, Subset};
 use crate::game::{JointMove, Size, Term, World, parallel};
@@ -91,8 +92,28 @@ impl Subset for ListedSubset {
     }
 
     fn survey(&self, formula: &Query, control: &Control) -> InScope<Vec<(Instance, bool)>> {
-        Ok(self.measure(formula, &Counts::Ones, control)?.map(|Shares { whole, parts }| {
-            parts.into_iter().map(|(instance, part)| (instance, part == whole)).collect()
+        let width = formula.variables.len();
+        // Each instance with its number of worlds.
+        let found = Mutex::new((Tuples::new(width), Vec::new()));
+        let count = |machine: &mut Machine<Block>, _: &[u32]| {
+            let (mut terms, mut sizes) = (Vec::new(), Vec::new());
+            machine.ask(formula.relation, &[], width, |values, lanes| {
+                terms.extend_from_slice(values);
+                sizes.push(lanes.len());
+            })?;
+            let (instances, counts) = &mut *found.lock();
+            for (row, size) in sizes.into_iter().enumerate().filter(|&(_, size)| size > 0) {
+                let number = instances.insert(&terms[row * width..][..width]);
+                counts.resize(instances.len(), 0);
+                counts[number] += size;
+            }
+            Ok(())
+        };
+        Ok(self.each_block(formula, control, count)?.map(|_| {
+            let (instances, counts) = found.into_inner();
+            let summed =
+                |(number, count)| (instances.get(number).to_vec(), count == self.worlds.len());
+            counts.into_iter().enumerate().map(summed).collect()
         }))
     }
 

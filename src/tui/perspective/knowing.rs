@@ -16,7 +16,7 @@ use crate::explain::table::{Column, Sheet};
 use crate::game::{Observer, Position, Role};
 use crate::timeline::NodeId;
 
-/// So many atoms take about 200 MiB. A column counts as some more than it has.
+/// So many atoms take about 10 MiB. A column counts as some more than it has.
 const MOST_ATOMS: usize = 400_000;
 const ATOMS_PER_COLUMN: usize = 64;
 

@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::explain::story::{self, Sentence};
-use crate::explain::table::{Cell, FactRow, subject};
-use crate::game::{Game, Position, Role, brief};
+use crate::explain::table::{Cell, Cells, FactRow};
+use crate::game::{Game, Position, Role, Term, brief};
 use crate::syntax::{Expr, Signature};
 use crate::tui::panes::game_pane::shares_rows;
 
@@ -73,7 +73,7 @@ pub struct TableCell {
 enum Likeness<'a> {
     Cells(&'a [Cell]),
     /// The cell of the role that the atom names, and all cells as if that role were like most.
-    Personal(Cell, Vec<Cell>),
+    Personal(Cell, Cells),
 }
 
 /// `found` is a role that gets an verdict of its own.
@@ -105,10 +105,9 @@ pub fn lay_out(
     };
     let heads: Vec<Head> = columns.iter().filter(|_| has_heads).map(head).collect();
 
-    let names: Vec<Expr> = knowers.iter().map(|&role| game.role_expr(role)).collect();
+    let knower = |&name: &Term| knowers.binary_search(&game.role_of(name)?).ok();
     let named = |row: &FactRow| {
-        let index =
-            subject(&row.atom).args.iter().find_map(|arg| names.iter().position(|it| it == arg))?;
+        let index = game.parts(row.atom.subject).1.iter().find_map(knower)?;
         let others = (0..knowers.len()).filter(|&it| it != index).map(|it| (it, row.cells[it]));
         let (_, usual) = brief::by_role(others).into_iter().max_by_key(|(group, _)| group.len())?;
         let mut cells = row.cells.clone();
@@ -120,9 +119,8 @@ pub fn lay_out(
         let pattern = named(row).map_or(Likeness::Cells(&row.cells), |(index, cells)| {
             Likeness::Personal(row.cells[index], cells)
         });
-        let place = *places
-            .entry((subject(&row.atom).signature(), row.holds, pattern))
-            .or_insert(groups.len());
+        let place =
+            *places.entry((row.atom.signature(game), row.holds, pattern)).or_insert(groups.len());
         groups.resize_with(groups.len().max(place + 1), Vec::new);
         groups[place].push(row);
     }
@@ -153,7 +151,7 @@ pub fn lay_out(
         verdicts.extend(is_all_seeing.then(|| verdict(knowers.len(), "common".into())));
         TableLine {
             label: label(game, group),
-            atom: row.atom.clone(),
+            atom: row.atom.expr(game),
             holds: row.holds,
             fold,
             verdicts,
@@ -162,7 +160,7 @@ pub fn lay_out(
     let mut lines = Vec::new();
     for group in &groups {
         let least = LEAST_FOLDED[usize::from(group[0].holds && has_heads)];
-        let signature = subject(&group[0].atom).signature();
+        let signature = group[0].atom.signature(game);
         let fold = (rows.len() > MOST_UNFOLDED && group.len() >= least).then_some(signature);
         match fold.is_some() && !unfolded.contains(&signature) {
             true => lines.push(line(group, fold)),
@@ -185,12 +183,12 @@ pub fn lay_out(
 
 /// The atom, or what several have in common: `(dealt (card _ _)) ×49` or `(muddy c1–c20)`.
 fn label(game: &Game, group: &[&FactRow]) -> String {
-    let atoms: Vec<&Expr> = group.iter().map(|row| subject(&row.atom)).collect();
-    let role = |atom: &&Expr| match &atom.args[..] {
-        [only] => game.role_of(game.term(only).ok()?),
+    let atoms: Vec<Term> = group.iter().map(|row| row.atom.subject).collect();
+    let role = |&atom: &Term| match *game.parts(atom).1 {
+        [only] => game.role_of(only),
         _ => None,
     };
-    let blank = brief::expr(game, &shared(&atoms));
+    let blank = brief::expr(game, &shared(game, &atoms));
     if atoms.len() == 1 {
         return blank;
     }
@@ -204,12 +202,13 @@ fn label(game: &Game, group: &[&FactRow]) -> String {
     }
 }
 
-fn shared(exprs: &[&Expr]) -> Expr {
-    let first = exprs[0];
-    if exprs.iter().any(|it| it.signature() != first.signature()) {
+fn shared(game: &Game, terms: &[Term]) -> Expr {
+    let (name, args) = game.parts(terms[0]);
+    if terms.iter().map(|&it| game.parts(it)).any(|it| (it.0, it.1.len()) != (name, args.len())) {
         return Expr::symbol("_");
     }
-    let argument =
-        |place: usize| shared(&exprs.iter().map(|it| &it.args[place]).collect::<Vec<_>>());
-    Expr { args: (0..first.args.len()).map(argument).collect(), ..first.clone() }
+    let argument = |place: usize| {
+        shared(game, &terms.iter().map(|&it| game.parts(it).1[place]).collect::<Vec<_>>())
+    };
+    Expr { name, args: (0..args.len()).map(argument).collect(), ..Expr::default() }
 }

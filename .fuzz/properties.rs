@@ -6,9 +6,15 @@ use std::sync::{Arc, LazyLock};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::game::{Game, Options};
-use crate::syntax::{self, Diagnostic, FileId, Notation, Source};
+use crate::prove::SearchLimits;
+use crate::syntax::{self, Diagnostic, Expr, FileId, Keyword, Notation, Source};
 use crate::timeline::{Outcome, Play};
-use crate::{bundled, del};
+use crate::{bundled, del, explain, explore};
+
+static MUDDY: LazyLock<Game> = LazyLock::new(|| {
+    let file = bundled::file("muddy-children").unwrap();
+    load(Analysis::of(Source::new(file.name, file.text))).unwrap()
+});
 
 fn source(bytes: &[u8]) -> Option<Source> {
     let (text, encoding) = syntax::decode(bytes).ok()?;
@@ -43,10 +49,6 @@ pub fn game(bytes: &[u8]) {
 
 /// A play is refused, or is replayed and can be written so that it reads the same.
 pub fn play(bytes: &[u8]) {
-    static MUDDY: LazyLock<Game> = LazyLock::new(|| {
-        let file = bundled::file("muddy-children").unwrap();
-        load(Analysis::of(Source::new(file.name, file.text))).unwrap()
-    });
     let Some(source) = source(bytes) else { return };
     match Play::parse(&source) {
         Err(errors) => show(&errors, &source),
@@ -58,6 +60,39 @@ pub fn play(bytes: &[u8]) {
                 show(&outcome.warnings, &source);
             }
         }
+    }
+}
+
+/// A claim is refused, or gets a verdict that its denial, its explanation and its play agree with.
+pub fn claim(bytes: &[u8]) {
+    let Some(source) = source(bytes) else { return };
+    let Ok(formula) = syntax::parse_formula(source.text(), Notation::Prefix) else { return };
+    show(&explain::slips(&MUDDY, [&formula], Notation::Prefix), &source);
+    let (limits, control) =
+        (SearchLimits { games: Some(0), ..Default::default() }, Control::default());
+    let start = MUDDY.start(&control).unwrap();
+    let judge = |formula: &Expr| match explore::judge(&start, &[], formula, &limits, &control) {
+        Err(error) if !error.is_unanswerable() => panic!("{formula}: {error}"),
+        judged => judged.ok().filter(|claim| claim.holds().is_some()),
+    };
+    let Some(claim) = judge(&formula) else { return };
+    if let Some(denial) = judge(&Keyword::Not.apply(vec![formula.clone()])) {
+        assert_ne!(denial.holds(), claim.holds(), "{formula}");
+    }
+    let infix =
+        syntax::parse_formula(&syntax::show(&claim.formula, Notation::Infix), Notation::Infix);
+    if let Some(again) = infix.ok().and_then(|formula| judge(&formula)) {
+        assert_eq!(again.holds(), claim.holds(), "{formula} in infix");
+    }
+    if let Some(tree) = claim.why(&limits, &control).ok().filter(|_| claim.formula.is_claim()) {
+        assert_eq!(tree.node.holds, claim.holds(), "{formula}");
+    }
+    let play = Play::showing(&claim, &control).map(|play| play.source);
+    if let Some(Ok(outcome)) = play.as_ref().map(|play| Outcome::of(play, &MUDDY, &control)) {
+        assert!(
+            outcome.faults.iter().all(|it| it.1.diagnostic.code != "failed-expect"),
+            "{formula}"
+        );
     }
 }
 

@@ -44,25 +44,46 @@ const HANABI: BundledGame =
     game!("hanabi", "kif", [], "Cards held facing away; made for --strategy hanabi-information");
 
 const GAMES: &[BundledGame] = &[
-    game!("muddy-children", "kif", ["all-muddy"], "Three children learn from each other's No"),
+    game!(
+        "muddy-children",
+        "kif",
+        ["all-muddy", "claims"],
+        "Three children learn from each other's No"
+    ),
     game!("muddy-children-2", "kif", [], "Two children: few enough histories to follow them all"),
     game!("muddy-children-8", "kif", [], "Eight children and 255 ways to be muddy"),
-    game!("muddy-children-40", "kif", [], "Forty children and a million million ways to be muddy"),
+    game!(
+        "muddy-children-40",
+        "kif",
+        ["claims"],
+        "Forty children and a million million ways to be muddy"
+    ),
     game!("high-card", "kif", [], "A full deck, and a claim that only a player who knows may make"),
-    game!("cheryls-birthday", "kif", ["wrong-date"], "Three lines of dialogue give away a date"),
+    game!(
+        "cheryls-birthday",
+        "kif",
+        ["claims", "wrong-date"],
+        "Three lines of dialogue give away a date"
+    ),
     game!("sum-and-product", "kif", [], "Ignorance singles out one of 2,352 pairs of numbers"),
-    game!("russian-cards", "kif", ["leak"], "Share a secret aloud while a third player listens"),
+    game!(
+        "russian-cards",
+        "kif",
+        ["claims", "leak"],
+        "Share a secret aloud while a third player listens"
+    ),
     game!("announcement-game", "kif", ["both-speak"], "Find out more than you give away"),
-    game!("coordinated-attack", "kif", [], "No number of letters makes common knowledge"),
-    game!("dining-cryptographers", "kif", [], "Learn that one of you paid, but not who"),
+    game!("coordinated-attack", "kif", ["claims"], "No number of letters makes common knowledge"),
+    game!("dining-cryptographers", "kif", ["claims"], "Learn that one of you paid, but not who"),
+    game!("unsigned-notes", "kif", ["claims"], "Hidden roles, and a secret that is proved to keep"),
     game!("busy-beaver", "kif", [], "A Turing machine whose tape is the players' knowledge"),
     game!("sensing", "gdl", [], "Seeing nothing is telling too (infix)"),
     HANABI,
-    game!("monty-hall", "kif", [], "Two doors are left, and they are not equally likely"),
+    game!("monty-hall", "kif", ["claims"], "Two doors are left, and they are not equally likely"),
     game!("poker", "kif", ["jack"], "No rule speaks of bluffing, yet best play bluffs"),
     game!("submarine-hunt", "kif", [], "A blind chase on a 3 by 3 board"),
     game!("guards", "gdl", ["caught"], "Two guards, one fugitive and three exits (infix)"),
-    game!("tic-tac-toe", "kif", [], "Plain GDL, with nothing hidden"),
+    game!("tic-tac-toe", "kif", ["claims"], "Plain GDL, with nothing hidden"),
 ];
 
 const STRATEGIES: &[File] = &[

@@ -98,7 +98,21 @@ impl Analysis {
     }
 
     fn unknown_operator(&self, atom: &Expr) -> Option<Diagnostic> {
-        if Keyword::of(atom.name).is_some() || atom.args.is_empty() || self.knows_name(atom) {
+        if atom.keyword().is_some() || atom.args.is_empty() || self.knows_name(atom) {
+            return None;
+        }
+        if let [sign, second] = &atom.args[..]
+            && let Some(word) =
+                meant(sign).filter(|_| !sign.name.key().contains(char::is_alphanumeric))
+        {
+            let first = Expr { args: Vec::new(), ..*atom };
+            let mended = self.quote(&self.marked(&Expr::apply(word, vec![first, second.clone()])));
+            return Some(refusal(
+                atom,
+                format!("an operator stands before its formulas; write {mended}"),
+            ));
+        }
+        if Keyword::of(atom.name).is_some() {
             return None;
         }
         let meant = meant(atom);
@@ -216,6 +230,7 @@ mod tests {
         for (typed, meant) in [
             ("(=> p q)", "did you mean `(implies p q)`?"),
             ("(not (<= (shows ?s) terminal))", "did you mean `(implies terminal (shows ?s))`?"),
+            ("(terminal => (shows heads))", "write `(implies terminal (shows heads))`"),
             ("(alwys terminal)", "did you mean `(always terminal)`?"),
             ("(always (AF (true over)))", "did you mean `(eventually (true over))`?"),
             ("(force terminal)", "did you mean `(canForce ?role ?formula)`?"),

@@ -65,7 +65,7 @@ enum ShellCommand {
     Check(check::Args),
     /// Print the initial position and the one after each step of a play
     Step(step::Args),
-    /// Answer a formula at the last position of a play
+    /// Answer a formula or a claim at the last position of a play
     Query(query::Args),
     /// Explain why a formula holds at the last position of a play, or why not
     Why(why::Args),

@@ -9,9 +9,10 @@ use serde_json::Value;
 use super::{Output, progress};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::explore::{Judgement, ReportLine, Tone, Trial};
+use crate::explore::{Finding, Judgement, ReportLine, Tone, Trial};
 use crate::game::{Game, JointMove, Position};
 use crate::strategy;
+use crate::timeline::Play;
 
 /// How many random plays are searched for a strategy that cheats.
 const PLAYS_SEARCHED_FOR_CHEATS: usize = 4;
@@ -30,6 +31,18 @@ pub fn write_rows(out: &mut Output, rows: impl IntoIterator<Item = ReportLine>) 
         writeln!(out)?;
     }
     Ok(())
+}
+
+/// A finding, with each of its plays as an indented play file.
+pub fn finding_rows(game: &Game, finding: &Finding) -> Vec<ReportLine> {
+    let mut rows = vec![finding.headline()];
+    for (label, moves, shown) in finding.plays() {
+        let play = Play::in_short(game, &moves[..shown], &Control::default());
+        rows.push(ReportLine::new(Tone::Faint, format!("  ; {label}")));
+        let steps = play.source.text().lines();
+        rows.extend(steps.map(|step| ReportLine::new(Tone::Plain, format!("  {step}"))));
+    }
+    rows
 }
 
 /// For words that go with a result but are not part of it.

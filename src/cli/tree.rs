@@ -43,7 +43,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         (TreeFormat::Dot, _) => explore::write_dot(&tree, out)?,
         (TreeFormat::Efg, Some(flaw)) => {
             let findings = progress::watched(|control| explore::findings_of(game, flaw, control))?;
-            report::remark(findings.iter().flat_map(|finding| finding.rows(game)));
+            report::remark(findings.iter().flat_map(|finding| report::finding_rows(game, finding)));
             return Err(Failure::Fault("an .efg file cannot hold such a game".to_owned()));
         }
         (TreeFormat::Efg, None) => {

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 use super::load::EvalArgs;
 use super::question::PlayArgs;
 use super::{Failure, Output, progress, report, usage, verify};
-use crate::explore::{self, Appraisal, Finding};
+use crate::explore::{self, Appraisal};
 use crate::game::{Game, Role};
 use crate::value::{BestPlay, MoveWorth, ValueOptions};
 
@@ -54,7 +54,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             for finding in &findings {
                 match args.json {
                     true => writeln!(out, "{}", verify::to_json(game, finding))?,
-                    false => report::write_rows(out, Finding::rows(finding, game))?,
+                    false => report::write_rows(out, report::finding_rows(game, finding))?,
                 }
             }
             out.flush()?;

@@ -82,7 +82,8 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let mut write = |finding: &Finding| {
         let outcome = progress::aside(|| match args.json {
             true => writeln!(out, "{}", to_json(&game, finding)).and_then(|()| out.flush()),
-            false => report::write_rows(out, finding.rows(&game)).and_then(|()| out.flush()),
+            false => report::write_rows(out, report::finding_rows(&game, finding))
+                .and_then(|()| out.flush()),
         });
         if outcome.is_err() {
             written = outcome;

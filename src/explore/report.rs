@@ -43,9 +43,13 @@ impl ReportLine {
 
     /// The play that shows a fault or a difference.
     pub fn of_evidence(game: &Game, moves: &[JointMove], is_shortest: bool) -> ReportLine {
-        let play = if is_shortest { "a shortest play" } else { "a play" };
-        ReportLine::of_play(game, &format!("{play}, {}", counted(moves.len(), "step")), moves)
+        ReportLine::of_play(game, &evidence_label(moves, is_shortest), moves)
     }
+}
+
+pub fn evidence_label(moves: &[JointMove], is_shortest: bool) -> String {
+    let play = if is_shortest { "a shortest play" } else { "a play" };
+    format!("{play}, {}", counted(moves.len(), "step"))
 }
 
 /// The line on which a rule begins.

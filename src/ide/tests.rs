@@ -43,6 +43,40 @@ fn hover_explains_keywords_outside_comments_in_the_notation_of_the_file() {
     assert_eq!(hover("(le‸gality)"), None);
 }
 
+#[test]
+fn hover_explains_operators_in_expect_lines_only() {
+    let hover = |marked| excerpt(marked).hover();
+    assert!(
+        hover("(expect (not (can‸force a p)))").unwrap().starts_with("(canForce ?role ?formula): ")
+    );
+    assert!(hover("expect(‸always(p)).").unwrap().starts_with("always(Formula): "));
+    assert_eq!(hover("(<= p (com‸mon a))"), None);
+    assert_eq!(hover("(expect (says ann ne‸ver))"), None);
+}
+
+#[test]
+fn a_claim_is_completed_with_operators_roles_and_relations() {
+    let game = Source::new("game", "(role ann) (role random) (alarm on)");
+    let review = Review::of(Arc::new(crate::check::Analysis::of(game)));
+    let offered = |kind, marked| -> Vec<_> {
+        review.completions(kind, &excerpt(marked)).into_iter().map(|it| it.name).collect()
+    };
+    assert_eq!(offered(FileKind::Play, "(expect (never (al‸"), ["alarm", "always"]);
+    assert_eq!(offered(FileKind::Play, "(expect (canForce a‸"), ["ann"]);
+    assert_eq!(offered(FileKind::Play, "(expect (common a‸"), ["ann", "and", "alarm", "always"]);
+    assert_eq!(offered(FileKind::Play, "(expect (common ann (until p (ala‸"), ["alarm"]);
+    assert_eq!(offered(FileKind::Game, "(<= p (al‸"), ["alarm"]);
+}
+
+#[test]
+fn a_relation_is_found_inside_a_claim() {
+    let (game, at) = unmarked("(role ann) (sa‸fe ann)");
+    let play = Source::new("game.play", "(expect (always (everyone safe (safe ann))))");
+    let snapshot = Snapshot::new(Source::new("game", game), None).with_companions([play]);
+    let found = snapshot.references(at).unwrap().targets;
+    assert_eq!(Vec::from_iter(found.iter().map(|it| it.span.start)), [12, 32]);
+}
+
 fn labels(targets: Vec<Target>) -> Vec<String> {
     targets.into_iter().map(|target| target.label).collect()
 }

@@ -33,6 +33,13 @@ pub fn parse_formula(text: &str, hint: Notation) -> Result<Expr, Diagnostic> {
         return Ok(formula);
     }
     first(text).or_else(|error| match error.code {
+        "syntax" if let Some(at) = ["=>", "->"].iter().find_map(|arrow| text.find(arrow)) => {
+            second(text).map_err(|_| {
+                let form = if hint == Notation::Infix { "implies(F, G)" } else { "(implies F G)" };
+                let message = format!("there is no arrow between formulas; write `{form}`");
+                Diagnostic::error("syntax", Span::new(FileId::GAME, at..at + 2), message)
+            })
+        }
         "syntax" => second(text).map_err(|_| error),
         _ => Err(error),
     })

@@ -19,6 +19,11 @@ fn the_tutorial_works_as_written() {
 }
 
 #[test]
+fn the_page_on_claims_works_as_written() {
+    follow("docs/claims.md");
+}
+
+#[test]
 fn the_page_on_strategies_works_as_written() {
     follow("docs/strategies.md");
 }

@@ -1,6 +1,7 @@
 //! Tests that run the real binary. They form one program, so it is linked once.
 
 mod check;
+mod claims;
 mod compatibility;
 mod del;
 mod examples;

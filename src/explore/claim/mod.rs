@@ -1,5 +1,6 @@
 //! Answers whatever a user typed at a position, be it a plain formula or a claim about all plays.
 
+mod knowers;
 #[cfg(test)]
 mod tests;
 mod why;

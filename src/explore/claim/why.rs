@@ -15,8 +15,6 @@ use crate::syntax::{Expr, Formula, Keyword, Operator};
 
 /// For how many members of a group it is shown that they know.
 const MEMBERS_SHOWN: usize = 3;
-/// How long a chain of doubts is looked for, where something is not common knowledge.
-const LONGEST_CHAIN: usize = 4;
 
 /// Why a formula or claim holds, or why not, within the default limits.
 pub fn why(at: &Position, does: &[Term], formula: &Expr, control: &Control) -> Result<Tree> {
@@ -30,17 +28,17 @@ impl Judgement {
     }
 }
 
-struct Reasons<'a> {
-    limits: &'a SearchLimits,
-    control: &'a Control,
+pub(super) struct Reasons<'a> {
+    pub limits: &'a SearchLimits,
+    pub control: &'a Control,
 }
 
 impl Reasons<'_> {
-    fn judge(&self, beside: &Judgement, formula: &Expr) -> Result<Judgement> {
+    pub fn judge(&self, beside: &Judgement, formula: &Expr) -> Result<Judgement> {
         judge(&beside.at, &beside.does, formula, self.limits, self.control)
     }
 
-    fn part(&self, beside: &Judgement, formula: &Expr) -> Result<Tree> {
+    pub fn part(&self, beside: &Judgement, formula: &Expr) -> Result<Tree> {
         self.tree_at(&beside.at, &beside.does, formula)
     }
 
@@ -52,7 +50,7 @@ impl Reasons<'_> {
     }
 
     /// The play of the outermost claim is for the caller to show; those of its parts are spelt out.
-    fn tree(&self, claim: &Judgement, is_whole: bool) -> Result<Tree> {
+    pub fn tree(&self, claim: &Judgement, is_whole: bool) -> Result<Tree> {
         let formula = claim.instances.first().unwrap_or(&claim.formula);
         if !formula.is_claim() {
             return explain::why(&claim.at, &claim.does, &claim.formula, self.control);
@@ -97,24 +95,33 @@ impl Reasons<'_> {
     }
 
     fn in_time(&self, claim: &Judgement, operator: Operator, is_whole: bool) -> Result<Grounds> {
+        let operands = claim.formula.terms_and_operands().1;
+        let aim = &operands[operands.len() - 1];
+        let must_meet = matches!(operator, Operator::Eventually | Operator::Until);
+        if must_meet {
+            let here = self.judge(claim, aim)?;
+            if here.holds() == Some(true) {
+                return Ok((Some("its aim is met already".into()), vec![self.tree(&here, false)?]));
+            }
+        }
         let (Some(witness), Some((end, does))) = (claim.witness(), claim.scene(self.control)?)
         else {
             return Ok((Some(without_play(claim, operator)), vec![remark(claim.ruling.extent())]));
         };
-        let operands = claim.formula.terms_and_operands().1;
-        let is_over = end.is_terminal()
-            || end.game().players().chain(end.game().random()).any(|it| end.legal(it).is_empty());
-        let place = match (end.step(), operator) {
-            (step, _) if witness.reads_moves => format!("in step {}", step + 1),
-            (_, Operator::Eventually | Operator::Until) if is_over => {
-                format!("the play {} there", if end.is_terminal() { "ends" } else { "is stuck" })
+        let mut roles = (0..end.game().roles().len()).filter(|_| must_meet && !end.is_terminal());
+        let stuck = roles.find(|&role| end.legal(role).is_empty());
+        let is_over = must_meet && end.is_terminal() || stuck.is_some();
+        let place = match end.step() {
+            step if witness.reads_moves => format!("in step {}", step + 1),
+            _ if is_over => {
+                format!("where the play {}", if end.is_terminal() { "ends" } else { "is stuck" })
             }
-            (0, _) => "at the start".to_owned(),
-            (step, _) => format!("after step {step}"),
+            0 => "at the start".to_owned(),
+            step => format!("after step {step}"),
         };
         let mut sought = vec![match operator {
             Operator::Never | Operator::Possibly => witness.formula.clone(),
-            _ => operands[operands.len() - 1].clone(),
+            _ => aim.clone(),
         }];
         if operator == Operator::Until && !is_over && witness.repeats.is_none() {
             sought.insert(0, operands[0].clone());
@@ -125,9 +132,12 @@ impl Reasons<'_> {
         }
         for formula in sought {
             let mut tree = self.tree_at(&end, &does, &formula)?;
-            let joint = if place.ends_with("there") { ", and" } else { "," };
-            tree.node.text = format!("{place}{joint} {}", tree.node.text);
+            tree.node.text = format!("{place}, {}", tree.node.text);
             lines.push(tree);
+        }
+        if let Some(role) = stuck {
+            let any_move = vec![end.game().role_expr(role), Expr::variable("move")];
+            lines.push(self.tree_at(&end, &[], &Keyword::Legal.apply(any_move))?);
         }
         let history = end.history();
         Ok((claim.evidence(), lines.into_iter().map(|it| it.speaking_of(&history)).collect()))
@@ -168,68 +178,8 @@ impl Reasons<'_> {
         Ok(Vec::new())
     }
 
-    fn knowledge(&self, claim: &Judgement, formula: &Expr, holds: bool) -> Result<Grounds> {
-        let (game, (named, operands)) = (claim.at.game(), formula.terms_and_operands());
-        let (known, all) = (&operands[0], game.knowers().iter().map(|&role| game.role_expr(role)));
-        let group = if named.is_empty() { all.collect() } else { named.to_vec() };
-        let knows = |role: &Expr, it: &Expr| Keyword::Knows.apply(vec![role.clone(), it.clone()]);
-        let each: Vec<Expr> = group.iter().map(|role| knows(role, known)).collect();
-        let because = |reason: &str, tree| Ok((Some(reason.to_owned()), vec![tree]));
-        let here = self.judge(claim, known)?;
-        match formula.operator() {
-            Some(Operator::KnowsWhether) => {
-                let side = if here.holds() == Some(true) { known.clone() } else { known.negated() };
-                Ok((None, vec![self.part(claim, &knows(&group[0], &side))?]))
-            }
-            _ if here.holds() == Some(false) => {
-                because("only what holds can be known", self.tree(&here, false)?)
-            }
-            Some(Operator::Everyone) if holds => self.some_of(claim, &each),
-            Some(Operator::Distributed) => match self.first(claim, &each, true)? {
-                Some(alone) => because("one of them knows it alone", alone),
-                None if holds => because(
-                    "none of them knows it alone, but together they rule out every history without it",
-                    self.tree(&here, false)?,
-                ),
-                None => because(
-                    "it holds here, but not in some history that none of them can tell from this one",
-                    self.folded(claim, known)?,
-                ),
-            },
-            None if named.len() == 1 => {
-                let extent = if holds { "and in every" } else { "but not in every" };
-                let role = claim.shown(&named[0]);
-                let reason = format!("it holds here, {extent} history that {role} cannot rule out");
-                because(&reason, self.tree(&here, false)?)
-            }
-            _ if holds => {
-                let reason = "it holds in every history that a chain of their doubts can reach";
-                because(reason, self.tree(&here, false)?)
-            }
-            _ => self.chain(claim, &group, known),
-        }
-    }
-
-    /// A shortest `(knows a (knows b … F))` that fails, among the members of a group.
-    fn chain(&self, claim: &Judgement, group: &[Expr], known: &Expr) -> Result<Grounds> {
-        let each = |known: &Expr| -> Vec<Expr> {
-            group.iter().map(|it| Keyword::Knows.apply(vec![it.clone(), known.clone()])).collect()
-        };
-        let mut known = known.clone();
-        for _ in 0..LONGEST_CHAIN {
-            if let Some(doubt) = self.first(claim, &each(&known), false)? {
-                return Ok((None, vec![doubt]));
-            }
-            known = Operator::Everyone.apply([group, &[known]].concat());
-        }
-        let reason = format!(
-            "a chain of more than {LONGEST_CHAIN} of their doubts reaches a history without it"
-        );
-        Ok((Some(reason), Vec::new()))
-    }
-
     /// The explanation of the first formula that has this verdict.
-    fn first(&self, claim: &Judgement, formulas: &[Expr], holds: bool) -> Result<Option<Tree>> {
+    pub fn first(&self, claim: &Judgement, formulas: &[Expr], holds: bool) -> Result<Option<Tree>> {
         for formula in formulas {
             let judgement = self.judge(claim, formula)?;
             if judgement.holds() == Some(holds) {
@@ -239,7 +189,7 @@ impl Reasons<'_> {
         Ok(None)
     }
 
-    fn some_of(&self, claim: &Judgement, formulas: &[Expr]) -> Result<Grounds> {
+    pub fn some_of(&self, claim: &Judgement, formulas: &[Expr]) -> Result<Grounds> {
         let shown = formulas.iter().take(MEMBERS_SHOWN).map(|it| self.folded(claim, it));
         let mut lines: Vec<Tree> = shown.collect::<Result<_>>()?;
         let others = formulas.len() - lines.len();
@@ -247,13 +197,13 @@ impl Reasons<'_> {
         Ok((None, lines))
     }
 
-    fn folded(&self, claim: &Judgement, formula: &Expr) -> Result<Tree> {
+    pub fn folded(&self, claim: &Judgement, formula: &Expr) -> Result<Tree> {
         Ok(self.part(claim, formula)?.node.into())
     }
 }
 
 /// What follows the verdict on a claim's line, and the lines below it.
-type Grounds = (Option<String>, Vec<Tree>);
+pub(super) type Grounds = (Option<String>, Vec<Tree>);
 
 fn remark(text: String) -> Tree {
     Tree::stating(text, None, Vec::new())

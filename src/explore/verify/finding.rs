@@ -1,6 +1,7 @@
 //! What `verify` can find.
 
 use crate::check::PlayFault;
+use crate::explore::report::evidence_label;
 use crate::explore::{ReportLine, Tone};
 use crate::game::{Game, JointMove, Role};
 use crate::syntax::Span;
@@ -37,26 +38,30 @@ impl Finding {
         self.kind != PlayFault::StepLimit
     }
 
-    pub fn rows(&self, game: &Game) -> Vec<ReportLine> {
+    pub fn headline(&self) -> ReportLine {
         let tone = if self.is_fault() { Tone::Bad } else { Tone::Caution };
         let text = format!("{}: {}", self.kind.code(), self.message);
-        let mut rows = vec![ReportLine { tone, text, play: self.moves.clone(), span: self.span }];
-        rows.extend(self.moves.iter().map(|moves| self.play_row(game, moves)));
-        rows.extend(
-            self.other_moves.iter().map(|moves| ReportLine::of_play(game, "looks like", moves)),
-        );
-        rows
+        ReportLine { tone, text, play: self.moves.clone(), span: self.span }
     }
 
-    fn play_row(&self, game: &Game, moves: &[JointMove]) -> ReportLine {
-        if self.kind != PlayFault::StepLimit || moves.len() <= OPENING_STEPS {
-            return ReportLine::of_evidence(game, moves, self.is_shortest);
-        }
-        // Such a play is long by definition, and would push the faults off the screen.
-        let label = format!("its first {OPENING_STEPS} steps");
-        ReportLine {
+    /// Each play with a label, and with as many of its steps as are worth spelling out.
+    pub fn plays(&self) -> impl Iterator<Item = (String, &[JointMove], usize)> {
+        let own = self.moves.as_deref().map(|moves| match self.kind {
+            // Such a play is long by definition, and would push the faults off the screen.
+            PlayFault::StepLimit if moves.len() > OPENING_STEPS => {
+                (format!("its first {OPENING_STEPS} steps"), moves, OPENING_STEPS)
+            }
+            _ => (evidence_label(moves, self.is_shortest), moves, moves.len()),
+        });
+        let other = self.other_moves.as_deref().map(|it| ("looks like".to_owned(), it, it.len()));
+        own.into_iter().chain(other)
+    }
+
+    pub fn rows(&self, game: &Game) -> Vec<ReportLine> {
+        let row = |(label, moves, shown): (String, &[JointMove], usize)| ReportLine {
             play: Some(moves.to_vec()),
-            ..ReportLine::of_play(game, &label, &moves[..OPENING_STEPS])
-        }
+            ..ReportLine::of_play(game, &label, &moves[..shown])
+        };
+        [self.headline()].into_iter().chain(self.plays().map(row)).collect()
     }
 }

@@ -76,3 +76,16 @@ fn a_broken_rule_leaves_the_highlighting_of_the_next() {
         assert_eq!(names, expected, "{text}");
     }
 }
+
+#[test]
+fn every_operator_is_highlighted_in_a_claim_and_not_in_a_rule() {
+    let has_operator = |text: String| {
+        let tokens = highlight(&text, notation(&text), 0..text.len());
+        tokens.iter().any(|(_, name)| *name == "keyword.modifier")
+    };
+    for word in crate::syntax::Operator::ALL {
+        assert!(has_operator(format!("(expect (not ({word} p)))")), "{word}");
+        assert!(has_operator(format!("expect({word}(p)).")), "{word}");
+        assert!(!has_operator(format!("(<= p ({word} q))")), "{word}");
+    }
+}

@@ -46,21 +46,23 @@ impl PlaysPane {
         let failed = outcomes.iter().flatten().filter(|outcome| !outcome.passed()).count();
         let typing_pane = if is_typing { Pane::Editor } else { Pane::Moves };
         let key = commands::key_of(Command::Step(Action::Show(Pane::Plays)), typing_pane)?;
-        let (all, claims) = (outcomes.len(), self.claims.summary());
-        Some(match all - outcomes.iter().flatten().count() {
-            _ if failed > 0 && all == 1 => span(format!("✗ 1 play fails ({key})"), theme.error),
-            _ if failed > 0 => {
-                span(format!("✗ {failed} of {all} plays failed ({key})"), theme.error)
-            }
-            0 if let Some(claims) = claims => match self.claims.broken().next() {
-                Some(_) => span(format!("✗ {claims} ({key})"), theme.error),
-                None if !self.claims.all_hold() => span(format!("{claims} ({key})"), theme.warning),
-                None if all == 1 => span(format!("✓ 1 play passes, {claims}"), theme.added),
-                None => span(format!("✓ {all} plays pass, {claims}"), theme.added),
-            },
-            0 if all == 1 => span("✓ 1 play passes", theme.added),
-            0 => span(format!("✓ {all} plays pass"), theme.added),
-            open => span(format!("{open} of {all} plays not checked ({key})"), theme.warning),
+        let all = outcomes.len();
+        let (plays, are_fine) = match all - outcomes.iter().flatten().count() {
+            _ if failed > 0 && all == 1 => ("1 play fails".to_owned(), false),
+            _ if failed > 0 => (format!("{failed} of {all} plays failed"), false),
+            0 if all == 1 => ("1 play passes".to_owned(), true),
+            0 => (format!("{all} plays pass"), true),
+            open => (format!("{open} of {all} plays not checked"), false),
+        };
+        // A play has passed only once its claims hold.
+        let plays = Some(plays).filter(|_| !are_fine || self.claims.all_hold());
+        let text = plays.into_iter().chain(self.claims.summary()).collect::<Vec<_>>().join(", ");
+        Some(if failed > 0 || self.claims.broken().next().is_some() {
+            span(format!("✗ {text} ({key})"), theme.error)
+        } else if are_fine && self.claims.all_hold() {
+            span(format!("✓ {text}"), theme.added)
+        } else {
+            span(format!("{text} ({key})"), theme.warning)
         })
     }
 

@@ -1,5 +1,6 @@
 //! The whole IDE, driven by keys and read from a buffer. No time limit decides what it shows.
 
+mod claims;
 mod look_alike;
 mod plays;
 mod screens;

@@ -65,22 +65,31 @@ pub fn add_frame_rule(sources: &[Source], rules: &[Rule], fluent: Signature) -> 
         set.is_some() && !rule.span.is_generated()
     };
     let setter = rules.iter().rfind(sets)?;
-    let text = sources.get(usize::from(setter.span.file.0))?.text();
-    let notation = syntax::notation(text);
-    let mut at = setter.span.range().end;
+    let edit = insertion(sources, rules, setter, &[frame_rule(&setter.head.args[0])])?;
+    Some(Fix { title: format!("Add the frame rule for `{}`", fluent.0), edits: vec![edit] })
+}
+
+/// The edit that writes new rules on lines of their own, after an old one.
+pub fn insertion(
+    sources: &[Source],
+    rules: &[Rule],
+    after: &Rule,
+    new: &[Rule],
+) -> Option<(Span, String)> {
+    let text = sources.get(usize::from(after.span.file.0))?.text();
+    let mut at = after.span.range().end;
     // What else starts on that line goes first, and so does a comment at its end.
     let line_end = |at: usize| text[at..].find('\n').map_or(text.len(), |length| at + length);
-    for other in rules.iter().filter(|it| it.span.file == setter.span.file && it.span > setter.span)
-    {
+    for other in rules.iter().filter(|it| it.span.file == after.span.file && it.span > after.span) {
         if other.span.range().start < line_end(at) {
             at = other.span.range().end;
         }
     }
-    let is_in_comment = notation == Notation::Infix && text[at..line_end(at)].contains("/*");
+    let is_in_comment =
+        syntax::notation(text) == Notation::Infix && text[at..line_end(at)].contains("/*");
     let at = if is_in_comment { at } else { line_end(at) };
-    let added = syntax::show_rule_like(&frame_rule(&setter.head.args[0]), text);
-    let title = format!("Add the frame rule for `{}`", fluent.0);
-    Some(Fix { title, edits: vec![(Span::new(setter.span.file, at..at), format!("\n{added}"))] })
+    let added = new.iter().map(|rule| format!("\n{}", syntax::show_rule_like(rule, text)));
+    Some((Span::new(after.span.file, at..at), added.collect()))
 }
 
 /// Whether a formula cannot hold unless a wanted fluent is in the state.

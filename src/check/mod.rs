@@ -4,6 +4,7 @@
 //! [`Analysis::review`] adds the warnings that only an author wants to wait for.
 
 mod claims;
+pub mod counters;
 mod dependencies;
 mod faults;
 pub mod frames;

@@ -137,6 +137,10 @@ fn each_slip_gets_one_diagnostic_and_its_fix_leaves_a_clean_game() {
         ("reflexive-fact.kif", "unbound-variable", 3, Some("(alike ?s ?s) (shade ?s))")),
         ("split-variable.kif", "split-variable", 6, Some("(track ?stop ?goal)")),
         ("no-frame-rule.kif", "never-kept", 9, Some("(<= (next (hat ?c)) (true (hat ?c)))")),
+        ("repeated-condition.kif", "repeated-condition", 10, None),
+        ("kept-for-another-role.kif", "kept-for-another-role", 10, None),
+        ("two-values.kif", "two-values", 7, None),
+        ("../faults/no-init.kif", "never-true", 10, Some("(init (hour 0))")),
         ("lone-constant.kif", "misspelt-symbol", 3, Some("(banned white white)")),
     ] {
         let path = format!("{}/tests/it/slips/{file}", env!("CARGO_MANIFEST_DIR"));

@@ -16,8 +16,10 @@ mod line_ends;
 mod lookalikes;
 mod misread;
 mod missing;
+mod overkept;
 mod phases;
 mod recursion;
+mod repeats;
 mod roles;
 mod singletons;
 mod slips;
@@ -59,6 +61,8 @@ const CHECKS: &[Check] = &[
     unfounded::CHECK,
     slips::CHECK,
     unkept::CHECK,
+    overkept::CHECK,
+    repeats::CHECK,
     singletons::CHECK,
     unused::CHECK,
     terms::RELATIONS,

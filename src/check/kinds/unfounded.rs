@@ -3,10 +3,10 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Check;
-use crate::check::frames;
 use crate::check::subject::Subject;
 use crate::check::values::Domains;
-use crate::syntax::{Diagnostic, Expr, Keyword};
+use crate::check::{counters, frames};
+use crate::syntax::{Diagnostic, Expr, Fix, Keyword};
 
 pub(super) const CHECK: Check = Check::further(&["never-true", "undefined-relation"], check);
 
@@ -53,6 +53,41 @@ fn fluents(subject: &Subject, values: &Domains, found: &mut Vec<Diagnostic>) {
             "`{name}` is never true: every `next` rule for it needs it to be true already; \
             start it with `init`"
         );
-        found.push(Diagnostic::warning("never-true", fluent.span, message));
+        let fix = start(subject, fluent);
+        found.push(Diagnostic { fix, ..Diagnostic::warning("never-true", fluent.span, message) });
+    }
+}
+
+fn start(subject: &Subject, fluent: &Expr) -> Option<Fix> {
+    if !subject.may_suggest() {
+        return None;
+    }
+    let init = counters::missing_init(subject.rules, fluent.signature())?;
+    let title = format!("Add {}", subject.quote(&init.head));
+    let after = counters::place_for_init(subject.rules, fluent.signature())?;
+    let edit = frames::insertion(subject.sources, subject.rules, &subject.rules[after], &[init])?;
+    Some(Fix { title, edits: vec![edit] })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::check::tests::check_fix;
+
+    #[test]
+    fn a_counter_is_started_where_its_table_starts() {
+        let game = |init: &str, fluent: &str, rest: &str| {
+            let (new, old) = (fluent.replace('#', "?b"), fluent.replace('#', "?a"));
+            format!(
+                "(init over){init}\n(succ 1 2) (succ 0 1) (<= (next {new}) (true {old}) {rest})"
+            )
+        };
+        for (fluent, rest, init) in [
+            ("(n #)", "(succ ?a ?b)", "(init (n 0))"),
+            ("(n #)", "(succ ?b ?a)", "(init (n 2))"),
+            ("(n ?p #)", "(succ ?a ?b) (does ?p wait)", "(<= (init (n ?p 0)) (role ?p))"),
+        ] {
+            let warning = format!("never-true: {}", fluent.replace('#', "?b"));
+            check_fix(&game("", fluent, rest), &warning, &game(&format!("\n{init}"), fluent, rest));
+        }
     }
 }

@@ -36,6 +36,8 @@ pub struct Inspector<'a> {
     replayed: Option<Position>,
     /// By role, the highest goal so far and its play.
     best: Vec<Option<(i32, Vec<JointMove>)>>,
+    /// By role, the scores other than 0 that it has had.
+    payoffs: Vec<BTreeSet<i32>>,
     has_ended: bool,
     /// Whether comments in the game can silence findings.
     pub heeds_comments: bool,
@@ -45,9 +47,11 @@ impl<'a> Inspector<'a> {
     pub fn new(game: &'a Game, report: &'a mut dyn FnMut(&Finding)) -> Inspector<'a> {
         let (scores, best) = (Scores::new(game), vec![None; game.roles().len()]);
         let (held, closed, reported, replayed, has_ended) = Default::default();
+        let payoffs = vec![BTreeSet::new(); game.roles().len()];
         Inspector {
             game,
             scores,
+            payoffs,
             report,
             held,
             closed,
@@ -133,6 +137,7 @@ impl<'a> Inspector<'a> {
         }
         for &goal in goals {
             let score = self.scores.of(goal);
+            self.payoffs[role].extend(score.filter(|&it| it != 0));
             if !self.is_in_range(goal) {
                 self.complain(PlayFault::GoalOutOfRange, role, visit, || {
                     format!("gets {}, which is not a whole number from 0 to 100", game.show(goal))
@@ -146,6 +151,10 @@ impl<'a> Inspector<'a> {
 
     /// Only for when every position has been inspected.
     pub fn judge_winners(&mut self) {
+        // Where no rule speaks of a win, several scores are payoffs on a scale, and none is one.
+        let mut heads = self.game.analysis().rules.iter().map(|rule| &rule.head);
+        let has_win =
+            heads.any(|it| it.is_keyword(Keyword::Goal) && it.args[1].is(&WIN.to_string(), 0));
         for role in self.game.players() {
             let name = self.game.show_role(role);
             let finding = |reason: &str| {
@@ -156,7 +165,9 @@ impl<'a> Inspector<'a> {
                 )
             };
             match self.best[role].take() {
-                Some((score, moves)) if score < WIN => {
+                Some((score, moves))
+                    if score < WIN && (has_win || self.payoffs[role].len() < 2) =>
+                {
                     let reason = format!("its best goal is {score}, not {WIN}");
                     self.keep(finding(&reason).shown_by(moves, true));
                 }

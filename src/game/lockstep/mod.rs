@@ -171,6 +171,14 @@ impl Lockstep {
         (!args.is_empty()).then_some(functor)
     }
 
+    /// The same for the facts of one side's pieces: their fluent, with the role that they name or
+    /// else their last argument.
+    pub fn holding(&self, fact: Fact) -> Option<(Term, Term)> {
+        let (functor, args) = self.game.engine.terms().parts(self.terms[fact as usize]);
+        let owner = args.iter().find(|it| self.game.roles().contains(it)).or(args.last());
+        owner.filter(|_| args.len() > 1).map(|&owner| (functor, owner))
+    }
+
     /// Puts one position in each lane, up to [`LANES`](super::LANES).
     pub fn load<'a>(&mut self, positions: impl IntoIterator<Item = &'a LanePosition>) {
         let (mut state, mut lanes, mut facts) = (Gather::new(), Block::EMPTY, 0);

@@ -10,10 +10,11 @@
 //! places of a few pieces and whose turn it is are such. Each *reading* of all gauges together is
 //! treated as a fact is, which leads two counters to their ends at once whatever else the state holds.
 
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::point::Waypoint;
 use crate::game::{Fact, Lockstep, Term};
@@ -21,6 +22,8 @@ use crate::game::{Fact, Lockstep, Term};
 /// Later facts are not looked at, or not in pairs, which bounds the memory.
 const MOST_FACTS: usize = 1 << 14;
 const MOST_PAIRED: usize = 2048;
+/// So many kinds of piece are counted.
+const MOST_HOLDINGS: usize = 32;
 const RING: usize = 2048;
 const MOST_READINGS: usize = 4096;
 /// A gauge has at most so many facts at a time, or two for each role.
@@ -137,8 +140,12 @@ impl Readings {
 #[derive(Default)]
 pub struct Novelty {
     pub readings: Readings,
-    /// How many moves a role has. The rare numbers lead to where it has none.
+    /// How many moves a role has, and how many pieces. The rare numbers lead to where it has none.
     pub mobility: Readings,
+    /// By fact, the number of its holding; and by holding, how many facts it has.
+    holding_of: Vec<Option<usize>>,
+    holding_numbers: FxHashMap<(Term, Term), usize>,
+    holdings: Vec<u32>,
     fluents: Vec<FluentUse>,
     fluent_numbers: FxHashMap<Option<Term>, usize>,
     /// By fact, its fluent's number, and a hash of its own.
@@ -188,6 +195,32 @@ impl Novelty {
         }
         let reading = self.reading(facts, GAUGE_FACTS.max(2 * lockstep.game().roles().len()));
         self.readings.note(reading, point.step, resume) || has_fact || has_pair
+    }
+
+    /// Whether a side is down to some number of pieces sooner than in any play before. Moves alone
+    /// are a poor guide: a side whose pieces are only blocked has few too, and soon has more again.
+    pub fn note_holdings(&mut self, point: &Rc<Waypoint>, lockstep: &Lockstep) -> bool {
+        let facts = &point.situation.facts;
+        let facts = &facts[..facts.partition_point(|&fact| (fact as usize) < MOST_FACTS)];
+        for fact in self.holding_of.len() as Fact..facts.last().map_or(0, |last| last + 1) {
+            let unused = self.holding_numbers.len();
+            let number =
+                lockstep.holding(fact).map(|it| *self.holding_numbers.entry(it).or_insert(unused));
+            self.holding_of.push(number.filter(|&it| it < MOST_HOLDINGS));
+        }
+        self.holdings.clear();
+        self.holdings.resize(self.holding_numbers.len().min(MOST_HOLDINGS), 0);
+        facts
+            .iter()
+            .filter_map(|&fact| self.holding_of[fact as usize])
+            .for_each(|it| self.holdings[it] += 1);
+        self.lookups += (facts.len() + 4 * self.holdings.len()) as u64;
+        let mut is_novel = false;
+        for holding in self.holdings.iter().enumerate() {
+            is_novel |=
+                self.mobility.note(FxBuildHasher.hash_one(("pieces", holding)), point.step, point);
+        }
+        is_novel
     }
 
     fn reading(&mut self, facts: &[Fact], gauge_facts: usize) -> u64 {

@@ -177,6 +177,12 @@ impl Scout<'_> {
                     self.corpus.walkers[lane].dull_steps = 0;
                 }
             }
+            if has_moved
+                && !is_over
+                && self.corpus.novelty.note_holdings(&point, &self.corpus.lockstep)
+            {
+                self.corpus.walkers[lane].dull_steps = 0;
+            }
             if is_terminal {
                 self.corpus.ends.push(point.clone());
             } else if ending.is_some() {

@@ -1,15 +1,22 @@
 //! `gdlide repair`: small edits that make failing plays pass.
 
 use std::io::{self, Write};
+use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
+use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
+use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, check, play, progress, test};
 use crate::control::Control;
-use crate::repair::{self, Hunk, Repairs, Suggestion};
-use crate::syntax::Source;
+use crate::repair::{self, Hunk, Suggestion};
+use crate::syntax::{Source, Span};
 use crate::timeline::Play;
+
+/// A search that takes longer tells of each edit as it is found.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -21,6 +28,9 @@ pub struct Args {
     /// Print one JSON object per edit
     #[arg(long)]
     json: bool,
+    /// With --json, add what each edit was ranked by, for scripts/planted
+    #[arg(long, hide = true)]
+    evidence: bool,
     #[command(flatten)]
     eval: EvalArgs,
 }
@@ -36,42 +46,82 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let others: Vec<Play> = others.iter().filter_map(|it| Play::parse(it).ok()).collect();
     let plays = named.iter().map(play::parse).collect::<Result<Vec<_>, _>>()?;
     let control = Control::default();
-    let repairs = progress::watch(&control, || repair::repair(&game, &plays, &others, &control))?;
     let sources = &game.analysis().sources;
+    let (started, told) = (Instant::now(), Mutex::new(FxHashSet::default()));
+    let tell = |found: &[Suggestion]| {
+        let is_new =
+            |it: &&Suggestion| started.elapsed() > PATIENCE && told.lock().insert(it.edits.clone());
+        for new in found.iter().filter(is_new) {
+            let doubt = if new.is_doubtful { " (doubtful)" } else { "" };
+            progress::aside(|| load::report(&format!("found {}{doubt}\n", heading(new, sources))));
+        }
+    };
+    let repairs =
+        progress::watch(&control, || repair::repair(&game, &plays, &others, &control, &tell))?;
     let summary =
         repairs.summary(if plays.len() == 1 { "the play pass" } else { "the plays pass" });
     if args.json {
-        for edit in repairs.edits() {
-            let mut line = check::place(edit.span, sources);
-            line["old"] = edit.old.as_str().into();
-            line["new"] = edit.new.as_str().into();
-            line["message"] = edit.message.as_str().into();
-            writeln!(out, "{line}")?;
+        for suggestion in &repairs.suggestions {
+            writeln!(out, "{}", to_json(suggestion, sources, args.evidence))?;
         }
-        if repairs.edits().is_empty() {
+        if repairs.suggestions.iter().all(|it| it.is_doubtful) {
             load::report(&format!("{summary}\n"));
         }
     } else {
-        for failure in repairs.failures() {
+        for failure in &repairs.failures {
             writeln!(out, "{failure}")?;
         }
         writeln!(out, "{summary}")?;
-        for (number, edit) in (1..).zip(repairs.edits()) {
-            write(number, edit, &sources[usize::from(edit.span.file.0)], out)?;
+        for (number, suggestion) in (1..).zip(&repairs.suggestions) {
+            write(number, suggestion, sources, out)?;
         }
     }
-    let is_stuck = !matches!(repairs, Repairs::NothingFails) && repairs.edits().is_empty();
+    let is_stuck = !repairs.failures.is_empty() && repairs.suggestions.is_empty();
     if is_stuck { Err(Failure::Reported) } else { Ok(()) }
 }
 
-fn write(number: usize, edit: &Suggestion, source: &Source, out: &mut Output) -> io::Result<()> {
-    let Hunk { first_line, before, after } = edit.hunk(source);
-    let heading = format!("\n{number}. {}:{first_line}: {}\n", source.name, edit.message);
-    out.styled(Style::new().bold(), &heading)?;
-    for (sign, colour, lines) in [('-', AnsiColor::Red, before), ('+', AnsiColor::Green, after)] {
-        for line in lines {
-            out.styled(colour.on_default(), &format!("   {sign} {line}\n"))?;
+fn to_json(suggestion: &Suggestion, sources: &[Source], with_evidence: bool) -> Value {
+    let edit = |(span, new): &(Span, String)| {
+        let mut edit = check::place(*span, sources);
+        edit["old"] = sources[usize::from(span.file.0)].text()[span.range()].into();
+        edit["new"] = new.as_str().into();
+        edit
+    };
+    let mut line = edit(&suggestion.as_one(sources));
+    line["message"] = suggestion.message.as_str().into();
+    line["edits"] = suggestion.edits.iter().map(edit).collect();
+    line["doubtful"] = suggestion.is_doubtful.into();
+    line["notes"] = suggestion.notes().collect();
+    if with_evidence {
+        line["evidence"] = json!(suggestion.evidence.signs()[..]);
+    }
+    line
+}
+
+fn heading(suggestion: &Suggestion, sources: &[Source]) -> String {
+    let Hunk { source, first_line, .. } = suggestion.hunks(sources)[0];
+    format!("{}:{first_line}: {}", source.name, suggestion.message)
+}
+
+fn write(
+    number: usize,
+    suggestion: &Suggestion,
+    sources: &[Source],
+    out: &mut Output,
+) -> io::Result<()> {
+    out.styled(Style::new().bold(), &format!("\n{number}. {}\n", heading(suggestion, sources)))?;
+    for (index, Hunk { source, first_line, before, after }) in
+        suggestion.hunks(sources).into_iter().enumerate()
+    {
+        if index > 0 {
+            writeln!(out, "   {}:{first_line}:", source.name)?;
+        }
+        for (sign, colour, lines) in [('-', AnsiColor::Red, before), ('+', AnsiColor::Green, after)]
+        {
+            for line in lines {
+                out.styled(colour.on_default(), &format!("   {sign} {line}\n"))?;
+            }
         }
     }
-    Ok(())
+    suggestion.notes().try_for_each(|note| writeln!(out, "   · {note}"))
 }

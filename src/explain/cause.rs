@@ -23,7 +23,7 @@ use crate::error::Result;
 pub type Penalty = i32;
 
 // What it costs to end at a line.
-/// A relation that nothing defines, or a role that nothing declares.
+/// A relation that nothing defines, a role that nothing declares, or a counter that nothing starts.
 pub const UNDEFINED: Penalty = 5;
 /// A fact that was lost for want of a frame rule, or kept beside its successor.
 pub const FRAME: Penalty = 12;
@@ -33,7 +33,7 @@ pub const UNUSED_VALUE: Penalty = 18;
 pub const KNOWLEDGE: Penalty = 18;
 /// What the state has, or lacks.
 pub const STATE: Penalty = 20;
-/// A rule whose body holds, and whose head misses by one argument.
+/// A rule whose body holds, and whose head misses by one argument or is off by one throughout.
 pub const NEAR_HEAD: Penalty = 24;
 /// A table that gives no value at all.
 pub const TABLE_ENDS: Penalty = 30;
@@ -48,6 +48,8 @@ pub const CIRCLE: Penalty = 50;
 pub const ANOTHER: Penalty = 7;
 /// The same if it could not: the rule is about something else.
 pub const ANOTHER_FIXED: Penalty = 25;
+/// A rule that fails for what another rule asks for, when any answer would do.
+pub const OTHER_CASE: Penalty = 30;
 /// A rule that could have added a fact, where a frame rule could have kept it.
 pub const NO_FRAME: Penalty = 5;
 /// From a `not` that holds to what fails under it.

@@ -2,10 +2,11 @@
 
 use super::cause::{CauseSearch, Penalty, Reach};
 use super::literal;
+use super::miss::case::Case;
 use super::situation::{Inquiry, Situation};
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{JointMove, Position};
+use crate::game::{JointMove, Position, Term};
 use crate::syntax::{Expr, Span};
 
 const REACH: Reach = Reach { work: 8000, toll: Some(45) };
@@ -23,8 +24,13 @@ pub struct Lead {
 }
 
 /// The leads of a formula's explanation, the nearest first. They end where knowledge begins.
-pub fn leads(position: &Position, formula: &Expr, control: &Control) -> Result<Vec<Lead>> {
-    let (situation, mut inquiry) = (Situation::new(position, &[]), Inquiry::new(control));
+pub fn leads(
+    position: &Position,
+    does: &[Term],
+    formula: &Expr,
+    control: &Control,
+) -> Result<Vec<Lead>> {
+    let (situation, mut inquiry) = (Situation::new(position, does), Inquiry::new(control));
     let formula = super::query::typed(position.game(), formula)?;
     let mut search =
         CauseSearch::new(literal::judge(&mut inquiry, &situation, &formula)?.sentence());
@@ -37,4 +43,9 @@ pub fn leads(position: &Position, formula: &Expr, control: &Control) -> Result<V
     let mut leads: Vec<Lead> = search.lines.into_iter().filter_map(lead).collect();
     leads.sort_by_key(|lead| lead.distance);
     Ok(leads)
+}
+
+/// What holds and what fails here, of the conditions of the rules for an atom.
+pub fn case(position: &Position, atom: &Expr, control: &Control) -> Result<Case> {
+    Case::of(&mut Inquiry::new(control), &Situation::new(position, &[]), atom)
 }

@@ -139,7 +139,8 @@ pub fn holding(
         }
         Formula::Distinct(..) => account,
         Formula::Not(inner) => {
-            let says = (!inner.is_ground()).then(|| "holds: there is no such value".to_owned());
+            let none = (!inner.is_ground()).then(|| "there is no such value".to_owned());
+            let says = time::loss(situation, inner).or(none).map(|why| format!("holds: {why}"));
             let is_doubt = matches!(inner.formula(), Formula::Knows(..));
             Account { says, ..account }.open(is_doubt).above(move |inquiry| {
                 let line =

@@ -21,6 +21,7 @@ mod miss;
 mod proof;
 mod query;
 mod rulebook;
+pub mod shift;
 mod situation;
 mod slip;
 pub mod story;
@@ -34,7 +35,7 @@ pub use firing::{firing, firing_for};
 pub use knowledge::fallen::summary as fallen_worlds;
 pub use knowledge::role_view::RoleView;
 pub use knowledge::{as_role, graph, table};
-pub use leads::{Lead, leads};
+pub use leads::{Lead, case, leads};
 pub use query::{
     Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds, slips, typed,
 };
@@ -51,7 +52,7 @@ use situation::{Inquiry, Situation};
 pub fn why(position: &Position, does: &[Term], formula: &Expr, control: &Control) -> Result<Tree> {
     let (situation, mut inquiry) = (Situation::new(position, does), Inquiry::new(control));
     let formula = query::typed(position.game(), formula)?;
-    view::headed(literal::question(&mut inquiry, &situation, &formula)?, &mut inquiry)
+    view::headed(literal::question(&mut inquiry, &situation, &formula)?, &mut inquiry, &situation)
 }
 
 /// Explains the literal or rule at the start of `place`; `None` if there is none.
@@ -63,7 +64,7 @@ pub fn why_at(
 ) -> Result<Option<Tree>> {
     let (situation, mut inquiry) = (Situation::new(position, does), Inquiry::new(control));
     cursor::line(&mut inquiry, &situation, place)?
-        .map(|it| view::headed(it, &mut inquiry))
+        .map(|it| view::headed(it, &mut inquiry, &situation))
         .transpose()
 }
 

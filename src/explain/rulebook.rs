@@ -9,10 +9,17 @@ use petgraph::visit::{Dfs, Reversed, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::habits::Habits;
+use super::shift::Scales;
 use super::slip::{self, RuleVariant};
+use crate::check::counters::Update;
 use crate::check::{Analysis, frames};
 use crate::syntax::unify;
-use crate::syntax::{Expr, FileId, Keyword, Rule, Signature, Span};
+use crate::syntax::{Expr, FileId, Keyword, Name, Rule, Signature, Span};
+
+/// A table with more rows is not searched from end to end.
+const LONG_TABLE: usize = 200;
+
+type RowsByConstant = FxHashMap<Name, Vec<usize>>;
 
 pub struct Rulebook {
     analysis: Arc<Analysis>,
@@ -27,6 +34,9 @@ pub struct Rulebook {
     /// How many rules are not facts.
     pub rule_count: usize,
     habits: OnceLock<Habits>,
+    scales: OnceLock<Scales>,
+    /// `None` for a relation with variables in its heads.
+    indices: Mutex<FxHashMap<Signature, Option<RowsByConstant>>>,
     variants: Mutex<FxHashMap<usize, Arc<[RuleVariant]>>>,
 }
 
@@ -88,6 +98,8 @@ impl Rulebook {
             epistemic,
             rule_count,
             habits: OnceLock::new(),
+            scales: OnceLock::new(),
+            indices: Mutex::default(),
             variants: Mutex::default(),
         }
     }
@@ -116,7 +128,8 @@ impl Rulebook {
 
     /// The rules and facts whose head fits, in the file's order.
     pub fn fitting(&self, goal: &Expr) -> impl Iterator<Item = RuleInstance> {
-        self.by_head.get(&goal.signature()).into_iter().flatten().filter_map(|&rule| {
+        let all = || self.by_head.get(&goal.signature()).cloned().unwrap_or_default();
+        self.rows_like(goal).unwrap_or_else(all).into_iter().filter_map(|rule| {
             let (head, body) = (&self.all()[rule].head, self.conditions(rule));
             let values = unify::fit(goal, head, body)?;
             let conditions = values.fill_all(body);
@@ -124,9 +137,35 @@ impl Rulebook {
         })
     }
 
+    /// Of a long table, the rows that share a constant with an atom. No other can fit it.
+    pub fn rows_like(&self, atom: &Expr) -> Option<Vec<usize>> {
+        let rows = self.by_head.get(&atom.signature()).filter(|it| it.len() > LONG_TABLE)?;
+        let index = || {
+            let mut index = RowsByConstant::default();
+            for &row in rows {
+                let head = Some(&self.all()[row].head).filter(|it| it.is_ground())?;
+                head.leaves().iter().for_each(|it| index.entry(it.name).or_default().push(row));
+            }
+            Some(index)
+        };
+        let mut indices = self.indices.lock();
+        let index = indices.entry(atom.signature()).or_insert_with(index).as_ref()?;
+        let constants: Vec<_> = atom.leaves().into_iter().filter(|it| !it.is_variable).collect();
+        let mut found: Vec<_> =
+            constants.iter().filter_map(|it| index.get(&it.name)).flatten().copied().collect();
+        found.sort_unstable();
+        found.dedup();
+        (!constants.is_empty()).then_some(found)
+    }
+
     /// See [`frames::may_keep`].
     pub fn may_keep(&self, next: &RuleInstance) -> bool {
-        frames::may_keep(&next.head.args[0], &next.conditions, &|atom| self.bodies(atom))
+        self.may_read(&next.head.args[0], &next.conditions)
+    }
+
+    /// Whether some way for the conditions to hold has the fact in the state.
+    pub fn may_read(&self, fact: &Expr, conditions: &[Expr]) -> bool {
+        frames::may_keep(fact, conditions, &|atom| self.bodies(atom))
     }
 
     /// See [`frames::only_keeps`].
@@ -176,6 +215,16 @@ impl Rulebook {
         let next = Keyword::Next.apply(vec![fluent.clone()]);
         self.fitting(&next)
             .any(|it| frames::needs_namesake(&self.all()[it.rule]) && !self.only_keeps(&it))
+    }
+
+    /// Whether some rule looks up the next value of this fluent's last argument from the present one.
+    pub fn counts(&self, fluent: &Expr) -> bool {
+        let next = Keyword::Next.apply(vec![fluent.clone()]);
+        self.fitting(&next).any(|it| Update::of(&self.all()[it.rule]).is_some())
+    }
+
+    pub fn scales(&self) -> &Scales {
+        self.scales.get_or_init(|| Scales::of(self.all()))
     }
 
     /// Whether the formula may depend on what somebody knows.

@@ -1,18 +1,24 @@
 //! Rules that look as if one of their words had slipped, and that would answer otherwise without it.
 //!
 //! Any failing rule can be bent until it holds, so that alone says nothing. A line is made only for
-//! a change that also makes the rule far more like its [neighbours](super::habits).
+//! a change that also makes the rule far more like its [neighbours](super::habits), and
+//! it is shown only if the whole history can be replayed with it, and then gives the other answer.
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::Node;
-use super::cause::{Blame, Penalty};
+use super::cause::{Blame, CauseSearch, Penalty, Reached};
 use super::habits::{Habits, slots};
 use super::situation::{Inquiry, Situation};
+use crate::check::Analysis;
 use crate::check::scope::binds_through;
+use crate::control::Control;
 use crate::error::Result;
+use crate::game::{Game, Options};
 use crate::syntax::unify::{all_of, fit};
-use crate::syntax::{Expr, Rule};
+use crate::syntax::{Expr, Keyword, Rule};
 
 /// By how much a change must lower a rule's oddness.
 const CLEARLY: f32 = 1.2;
@@ -21,10 +27,17 @@ const FEW: usize = 16;
 /// How much toll a unit of oddness makes up for.
 const PER_ODDNESS: f32 = 5.;
 /// Almost any change stops a rule from giving an atom, so that says less than if it starts to.
+/// A rule that keeps one fact for ever, such as whose turn it is, is the exception.
 const STOPS: Penalty = 8;
+/// Almost any other variable makes a `distinct` hold.
+const COMPARES: Penalty = 14;
 /// How many changes to one rule are considered, and how many of them are tried.
 const CONSIDERED: usize = 150;
 const TRIED: usize = 4;
+/// How many slips are replayed, and with how much work and how many facts each.
+const REPLAYED: usize = 6;
+const REPLAY_WORK: u64 = 2_000_000;
+const REPLAY_FACTS: usize = 200_000;
 
 /// A rule with one variable or constant written otherwise.
 pub struct RuleVariant {
@@ -127,9 +140,14 @@ pub fn line(
             if holds { "not " } else { "" },
             situation.show(atom),
         );
-        let cost = if holds { STOPS } else { 0 } - (PER_ODDNESS * variant.gain) as Penalty;
-        let line =
-            Node { span: Some(variant.old.span), toll: Some(0), ..situation.remark(String::new()) };
+        let is_test = within.is_some_and(|it| it.is_keyword(Keyword::Distinct));
+        let own = &situation.rules.all()[rule];
+        let is_frozen = matches!(&own.body[..], [only] if only.is_ground() && only.fluent().is_some_and(|it| own.head.fluent() == Some(it)));
+        let cost = if holds && !is_frozen { STOPS } else { 0 } + if is_test { COMPARES } else { 0 }
+            - (PER_ODDNESS * variant.gain) as Penalty;
+        let (span, variant) =
+            (Some(variant.old.span), Some(Arc::new((rule, variant.rule.clone()))));
+        let line = Node { span, variant, toll: Some(0), ..situation.remark(String::new()) };
         let when = line.step.filter(|&it| it > 0).map(|step| format!(" in step {step}"));
         let text = text + &when.unwrap_or_default();
         return Ok(Some(Node { text, ..line }.aside().because(
@@ -139,4 +157,50 @@ pub fn line(
         )));
     }
     Ok(None)
+}
+
+/// Of the slips that a search has come across, the likeliest of those that make up for the tolls on
+/// their way, and that stand a replay. `scripts/planted` counts how often it is right.
+pub fn likeliest(
+    search: &CauseSearch,
+    asked: &Situation,
+    control: &Control,
+) -> Result<Option<usize>> {
+    let lines = &search.lines;
+    let slip = |index: usize| {
+        let Reached { node, toll, .. } = &lines[index];
+        Some(((*toll)? + node.cause.as_ref()?.cost, index, node.variant.as_ref()?))
+    };
+    let mut slips: Vec<_> = (0..lines.len()).filter_map(slip).filter(|it| it.0 < 0).collect();
+    slips.sort_by_key(|it| it.0);
+    let mut seen = FxHashSet::default();
+    slips.retain(|it| seen.insert(Vec::from_iter(it.2.1.parts())));
+    for (_, index, variant) in slips.into_iter().take(REPLAYED) {
+        let replay = |control: &Control| turns(&lines[0].node, asked, variant, control);
+        match control.quiet().attempt(REPLAY_WORK, replay) {
+            Ok(Some(true)) => return Ok(Some(index)),
+            Err(error) if !error.is_unanswerable() => return Err(error),
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+/// Whether the history is still legal with a variant of a rule, and the answer then another.
+fn turns(
+    answer: &Node,
+    asked: &Situation,
+    (index, rule): &(usize, Rule),
+    control: &Control,
+) -> Result<bool> {
+    let (old, Some(formula)) = (asked.game(), &answer.formula) else { return Ok(false) };
+    let mut rules = old.analysis().rules.clone();
+    rules[*index] = rule.clone();
+    let Analysis { sources, notation, .. } = &**old.analysis();
+    let analysis = Analysis::of_rules(sources.clone(), *notation, rules, Vec::new());
+    let max_facts = old.options().max_facts.min(REPLAY_FACTS);
+    let game = Game::new(analysis.into(), Options { max_facts, ..old.options().clone() }, control)?;
+    let end = game.replay(&game.adopt_play(&asked.history, old)?, control)?;
+    let does = asked.does.iter().map(|&it| game.adopt(it, old)).collect::<Result<Vec<_>>>()?;
+    Ok(Some(end.probe(&does, control).holds(formula)?) != answer.holds)
 }

@@ -11,7 +11,7 @@ use super::view;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{JointMove, Role};
-use crate::syntax::{Expr, Span};
+use crate::syntax::{Expr, Rule, Span};
 
 type Below = Arc<dyn Fn(&mut Inquiry) -> Result<Vec<Node>> + Send + Sync>;
 
@@ -39,6 +39,10 @@ pub struct Node {
     pub(super) leads_on: bool,
     /// Whether the line unfolds even where the path ends at it.
     pub(super) opens_as_cause: bool,
+    /// Whether it speaks of a fact that was in the state and is gone.
+    pub(super) is_loss: bool,
+    /// For a slip: a rule's index, and the rule as it may have been meant.
+    pub(super) variant: Option<Arc<(usize, Rule)>>,
     pub(super) part: Standing,
     /// The step that the line speaks of, if it is an earlier one; 0 for the start.
     pub(super) step: Option<usize>,

@@ -2,13 +2,17 @@
 //! a folded line for everything else.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::cause::{self, Blame, CauseSearch, Penalty, Reach};
-use super::situation::Inquiry;
+use super::miss::case;
+use super::situation::{Inquiry, Situation};
+use super::slip;
 use super::tree::{Node, Standing, Tree};
 use crate::error::Result;
+use crate::syntax::Keyword;
 use crate::wording::counted;
 
 /// Once a view has this many lines, no more are unfolded unasked.
@@ -19,17 +23,23 @@ const DEEP_VIEW: usize = 10_000;
 const ALTERNATIVES: usize = 3;
 /// The path goes on below a cause if another lies there that costs at most this much more.
 const NEARLY_AS_GOOD: Penalty = 12;
-/// How many slips are told.
-const SLIPS: usize = 2;
 
 const FOR_A_FAILURE: Reach = Reach { work: 2000, toll: None };
-/// What holds needs no cause, but an oddity close by is worth showing.
+/// What holds needs no cause, but an oddity or a lost fact close by is worth showing.
 const FOR_A_PROOF: Reach = Reach { work: 500, toll: Some(10) };
 
 /// The first view of an answer. Its first line names the cause.
-pub fn headed(root: Node, inquiry: &mut Inquiry) -> Result<Tree> {
-    let mut view = FirstView::of(root, inquiry, None)?;
-    if let Some(headline) = view.headline() {
+pub fn headed(root: Node, inquiry: &mut Inquiry, situation: &Arc<Situation>) -> Result<Tree> {
+    let failed = root.formula.as_ref().filter(|_| root.holds == Some(false));
+    let uncovered = failed.map(|it| case::uncovered(inquiry, situation, it)).transpose()?.flatten();
+    let mut view = FirstView::new(root);
+    view.steer(inquiry, 0)?;
+    // Some slip or other would turn a case that no rule covers into one that some rule does.
+    if uncovered.is_none() {
+        view.slip = slip::likeliest(&view.search, situation, &inquiry.control)?;
+    }
+    view.unfold(inquiry, None)?;
+    if let Some(headline) = view.headline(uncovered) {
         view.search.lines[0].node.text = headline;
     }
     Ok(view.tree(0))
@@ -37,7 +47,9 @@ pub fn headed(root: Node, inquiry: &mut Inquiry) -> Result<Tree> {
 
 /// A line unfolded to `depth`, or else along the lines that lead to the cause.
 pub fn unfolded(root: Node, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<Tree> {
-    Ok(FirstView::of(root, inquiry, depth)?.tree(0))
+    let mut view = FirstView::new(root);
+    view.unfold(inquiry, depth)?;
+    Ok(view.tree(0))
 }
 
 struct FirstView {
@@ -46,32 +58,36 @@ struct FirstView {
     open: FxHashSet<usize>,
     /// From the root to its cause, and perhaps beyond.
     path: Vec<usize>,
+    slip: Option<usize>,
 }
 
 impl FirstView {
-    fn of(root: Node, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<FirstView> {
-        let search = CauseSearch::new(root);
-        let mut view = FirstView { search, open: FxHashSet::default(), path: Vec::new() };
+    fn new(root: Node) -> FirstView {
+        let (open, path, slip) = Default::default();
+        FirstView { search: CauseSearch::new(root), open, path, slip }
+    }
+
+    fn unfold(&mut self, inquiry: &mut Inquiry, depth: Option<usize>) -> Result<()> {
         let most = if depth.is_some() { DEEP_VIEW } else { FIRST_VIEW };
         let (mut waiting, mut shown) = (VecDeque::from([(0, 0)]), 1);
         let mut told = FxHashSet::default();
         while let Some((index, level)) = waiting.pop_front().filter(|_| shown < most) {
-            let claim = view.search.lines[index].node.claim();
+            let claim = self.search.lines[index].node.claim();
             if depth == Some(level) || claim.is_some_and(|claim| !told.insert(claim)) {
                 continue;
             }
-            view.steer(inquiry, index)?;
-            view.search.unfold(inquiry, index)?;
-            view.open.insert(index);
-            for child in view.arrange(index, depth.is_none()) {
-                let node = &view.search.lines[child].node;
+            self.steer(inquiry, index)?;
+            self.search.unfold(inquiry, index)?;
+            self.open.insert(index);
+            for child in self.arrange(index, depth.is_none()) {
+                let node = &self.search.lines[child].node;
                 if node.can_unfold() && (node.leads_on || depth.is_some()) {
                     waiting.push_back((child, level + 1));
                 }
                 shown += node.weight();
             }
         }
-        Ok(view)
+        Ok(())
     }
 
     /// Searches below a line that no search has weighed, and lets the path to the cause lead on.
@@ -115,7 +131,14 @@ impl FirstView {
         let lines = &self.search.lines;
         let odd = (1..lines.len()).filter(|&it| lines[it].is(Blame::Oddity));
         let near = odd.filter(|&it| lines[it].own().is_some_and(|own| own < cause::STATE));
+        // A `not` that stands straight over a fact tells of its loss itself.
+        let is_untold = |it: usize| {
+            let above = lines[lines[it].parent].node.formula.as_ref();
+            lines[it].node.is_loss && above.is_none_or(|it| !it.is_keyword(Keyword::Not))
+        };
+        let losses = (1..lines.len()).filter(|&it| is_untold(it) && lines[it].toll.is_some());
         let end = near.min_by_key(|&it| lines[it].own());
+        let end = end.or_else(|| losses.min_by_key(|&it| lines[it].toll));
         let mut path: Vec<_> =
             std::iter::successors(end, |&it| (it > 0).then(|| lines[it].parent)).collect();
         path.reverse();
@@ -124,29 +147,16 @@ impl FirstView {
 
     /// Settles the children that show under a line.
     fn arrange(&mut self, parent: usize, folds: bool) -> Vec<usize> {
-        let slips = if parent == 0 { self.slips() } else { Vec::new() };
+        let slip = self.slip.filter(|_| parent == 0);
         let (lines, mut children) = (&self.search.lines, Vec::new());
         children.extend(
             lines[parent].children.iter().flatten().filter(|&&it| !lines[it].node.is_slip()),
         );
         let mut children = self.order(parent, children, folds);
         let at = if self.search.lines[0].node.holds == Some(true) { children.len() } else { 0 };
-        children.splice(at..at, slips);
+        children.splice(at..at, slip);
         self.search.lines[parent].children = Some(children.clone());
         children
-    }
-
-    /// The likeliest slips in different rules, of those that make up for the tolls on their way.
-    fn slips(&self) -> Vec<usize> {
-        let lines = &self.search.lines;
-        let sum = |index: usize| Some(lines[index].toll? + lines[index].node.cause.as_ref()?.cost);
-        let mut slips: Vec<_> = (0..lines.len()).filter(|&it| lines[it].node.is_slip()).collect();
-        slips.sort_by_key(|&it| sum(it));
-        let mut rules = FxHashSet::default();
-        slips.retain(|&it| rules.insert(lines[it].node.cause.as_ref().map(|it| it.text.clone())));
-        slips.retain(|&it| sum(it).is_some_and(|sum| sum <= 0));
-        slips.truncate(SLIPS);
-        slips
     }
 
     /// Orders the children of a line as they are shown, and folds those that matter least.
@@ -186,7 +196,7 @@ impl FirstView {
     }
 
     /// `F: line 7 needs G, but the state has H`.
-    fn headline(&self) -> Option<String> {
+    fn headline(&self, uncovered: Option<String>) -> Option<String> {
         let lines = &self.search.lines;
         let root = &lines[0].node;
         let subject = root.subject.as_ref().filter(|_| root.holds == Some(false))?;
@@ -203,6 +213,11 @@ impl FirstView {
         }
         let end = &lines[self.path[at]];
         let cause = end.node.cause.as_ref()?;
+        if let Some(case) =
+            uncovered.filter(|_| cause.kind != Blame::Oddity && cause.cost != cause::UNDEFINED)
+        {
+            return Some(format!("{subject}: {case}"));
+        }
         let when = |node: &Node| match node.step {
             None => String::new(),
             Some(0) => "at the start, ".to_owned(),
@@ -210,7 +225,7 @@ impl FirstView {
         };
         if cause.kind == Blame::NearMiss {
             // Most rules give some other value for a variable, so a slip is the better guess.
-            if let Some(&slip) = self.slips().first().filter(|_| cause.cost > cause::NEAR_HEAD) {
+            if let Some(slip) = self.slip.filter(|_| cause.cost > cause::NEAR_HEAD) {
                 return Some(format!("{subject}: {}", lines[slip].node.text));
             }
             return Some(format!("{subject}: {}{}", when(&end.node), cause.text));

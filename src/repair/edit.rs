@@ -1,14 +1,19 @@
-//! One small change to a game, as rules and as text.
+//! Small changes to a game, as rules and as text.
 
+use super::rank::Evidence;
 use crate::check::{Analysis, frames};
-use crate::syntax::{self, Expr, Keyword, Notation, Rule, Source, Span};
+use crate::syntax::{self, Expr, Keyword, Notation, Rule, Span};
 
-/// A change to one rule, or a new one.
-#[derive(Clone)]
+/// Replacements in order of place, which do not overlap. The span of an insertion is empty.
+pub type TextEdits = Vec<(Span, String)>;
+
+/// Changes that belong together, before they are tried.
 pub struct Proposal {
-    /// The rule that is changed, or after which a new one is written.
-    pub rule: usize,
-    pub change: Mutation,
+    /// Each with the rule that it changes, or after which it writes new ones.
+    pub changes: Vec<(usize, Mutation)>,
+    /// What they come to, unless it is one change that speaks for itself.
+    pub message: Option<String>,
+    pub evidence: Evidence,
 }
 
 #[derive(Clone)]
@@ -31,41 +36,52 @@ pub enum Mutation {
     Require(Expr),
     /// Deletes the rule or fact.
     Delete,
-    /// The plain frame rule for the fluent that the rule sets.
-    Frame,
-    /// A new fact, or a frame rule for one move.
-    Add(Rule),
-}
-
-/// An edit that has been replayed.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Suggestion {
-    /// Empty for an insertion.
-    pub span: Span,
-    pub old: String,
-    pub new: String,
-    /// Such as ``write `?y` for `?x` in `(cell ?x ?x)` ``.
-    pub message: String,
-}
-
-/// The lines that an edit touches, before and after it.
-pub struct Hunk {
-    pub first_line: usize,
-    pub before: Vec<String>,
-    pub after: Vec<String>,
+    Add(Vec<Rule>),
 }
 
 impl Proposal {
-    /// The rule as it would be, or the new one; `None` for a deletion.
-    pub fn result(&self, rules: &[Rule]) -> Option<Rule> {
-        let rule = &rules[self.rule];
+    pub fn rule(&self) -> usize {
+        self.changes[0].0
+    }
+
+    /// All the rules as they would be.
+    pub fn applied(&self, rules: &[Rule]) -> Vec<Rule> {
+        let mut all = Vec::with_capacity(rules.len() + 1);
+        for (index, rule) in rules.iter().enumerate() {
+            let own = || self.changes.iter().filter(|it| it.0 == index).map(|it| &it.1);
+            all.extend(own().try_fold(rule.clone(), |rule, change| change.result(&rule)));
+            for change in own() {
+                if let Mutation::Add(new) = change {
+                    all.extend(new.iter().map(|new| Rule { span: rule.span, ..new.clone() }));
+                }
+            }
+        }
+        all
+    }
+
+    /// As edits of the text, which leave the layout and the comments around them; and in words.
+    pub fn written(&self, analysis: &Analysis) -> Option<(TextEdits, String)> {
+        let parts = self
+            .changes
+            .iter()
+            .map(|(rule, change)| change.written(analysis, &analysis.rules[*rule]));
+        let (mut edits, mut messages): (TextEdits, Vec<_>) = parts.collect::<Option<_>>()?;
+        edits.sort_by_key(|it| (it.0.file, it.0.start, it.0.end));
+        let message = self.message.clone().or(messages.pop())?;
+        Some((edits, syntax::printable(&message).into_owned()))
+    }
+}
+
+impl Mutation {
+    /// The rule as it would be; `None` for a deletion.
+    pub fn result(&self, rule: &Rule) -> Option<Rule> {
         let mapped = |change: &dyn Fn(&Expr) -> Expr| Rule {
             head: change(&rule.head),
             body: rule.body.iter().map(change).collect(),
             ..*rule
         };
         let with_body = |body| Rule { body, head: rule.head.clone(), ..*rule };
-        Some(match &self.change {
+        Some(match self {
             Mutation::Argument { old, new } => mapped(&|it| it.with(old.span, new)),
             Mutation::Name { old, new } => {
                 mapped(&|it| it.with(old.span, &Expr { name: *new, ..old.clone() }))
@@ -77,26 +93,11 @@ impl Proposal {
                 with_body([&rule.body[..], std::slice::from_ref(new)].concat())
             }
             Mutation::Delete => return None,
-            Mutation::Frame => Rule { span: rule.span, ..frames::frame_rule(rule.head.fluent()?) },
-            Mutation::Add(new) => Rule { span: rule.span, ..new.clone() },
+            Mutation::Add(_) => rule.clone(),
         })
     }
 
-    pub fn is_new_rule(&self) -> bool {
-        matches!(self.change, Mutation::Frame | Mutation::Add(_))
-    }
-
-    /// All the rules as they would be.
-    pub fn applied(&self, rules: &[Rule]) -> Vec<Rule> {
-        let mut changed = rules.to_vec();
-        let start = self.rule + usize::from(self.is_new_rule());
-        changed.splice(start..self.rule + 1, self.result(rules));
-        changed
-    }
-
-    /// The change as an edit of the text, which leaves the layout and the comments around it.
-    pub fn written(&self, analysis: &Analysis) -> Option<Suggestion> {
-        let rule = &analysis.rules[self.rule];
+    fn written(&self, analysis: &Analysis, rule: &Rule) -> Option<((Span, String), String)> {
         let text = analysis.sources[usize::from(rule.span.file.0)].text();
         let notation = syntax::notation(text);
         let (quote, show) =
@@ -105,7 +106,7 @@ impl Proposal {
             let all = rule.parts().flat_map(Expr::subformulas).map(|it| it.expr);
             show(all.filter(|it| it.span.contains(part.span)).last().unwrap_or(part))
         };
-        let (span, new, message) = match &self.change {
+        let (span, new, message) = match self {
             Mutation::Argument { old, new } => {
                 let (was, new) = (show(old), show(new));
                 (old.span, new.clone(), format!("write {new} for {was} in {}", within(old)))
@@ -135,11 +136,7 @@ impl Proposal {
                 let message = format!("drop the condition {}", show(&rule.body[*at]));
                 match without_condition(rule, *at, text, notation) {
                     Some(span) => (span, String::new(), message),
-                    None => (
-                        rule.span,
-                        syntax::show_rule_like(&self.result(&analysis.rules)?, text),
-                        message,
-                    ),
+                    None => (rule.span, syntax::show_rule_like(&self.result(rule)?, text), message),
                 }
             }
             Mutation::Require(new) => {
@@ -163,29 +160,25 @@ impl Proposal {
                     format!("delete {what} {}", show(&rule.head)),
                 )
             }
-            Mutation::Frame => {
-                let fluent = rule.head.fluent()?;
-                let fix =
-                    frames::add_frame_rule(&analysis.sources, &analysis.rules, fluent.signature())?;
-                let (span, new) = fix.edits.into_iter().next()?;
-                (span, new, format!("add a frame rule for {}", fluent.name))
-            }
             Mutation::Add(new) => {
-                let message = match new.body.last() {
-                    None => format!("add the fact {}", show(&new.head)),
-                    Some(last) => format!("keep {} when {}", new.head.fluent()?.name, show(last)),
-                };
+                let (first, last) = (new.first()?, new.last()?);
+                let what = if last.body.is_empty() { "the fact" } else { "a rule for" };
                 let rest = text[rule.span.range().end..].split('\n').next().unwrap_or_default();
-                let space = if rest.trim().is_empty() { "\n" } else { " " };
-                (
-                    rule.span.after(),
-                    format!("{space}{}", syntax::show_rule_like(new, text)),
-                    message,
-                )
+                let is_row =
+                    rule.body.is_empty() && first.head.signature() == rule.head.signature();
+                let (span, added) =
+                    if is_row && last.body.is_empty() && (new.len() > 1 || !rest.trim().is_empty())
+                    {
+                        let rows =
+                            new.iter().map(|it| format!(" {}", syntax::show_rule_like(it, text)));
+                        (rule.span.after(), rows.collect())
+                    } else {
+                        frames::insertion(&analysis.sources, &analysis.rules, rule, new)?
+                    };
+                (span, added, format!("add {what} {}", show(&last.head)))
             }
         };
-        let old = analysis.sources[usize::from(span.file.0)].text()[span.range()].to_owned();
-        Some(Suggestion { span, old, new, message: syntax::printable(&message).into_owned() })
+        Some(((span, new), message))
     }
 }
 
@@ -219,31 +212,4 @@ fn with_its_lines(span: Span, text: &str) -> Span {
     let (before, after) = (&text[..span.range().start], &text[span.range().end..]);
     let is_alone = (before.is_empty() || before.ends_with('\n')) && after.starts_with('\n');
     Span { end: span.end + u32::from(is_alone), ..span }
-}
-
-impl Suggestion {
-    pub fn applied_to(&self, source: &Source) -> Source {
-        let mut text = source.text().to_owned();
-        text.replace_range(self.span.range(), &self.new);
-        Source::new(source.name.clone(), text)
-    }
-
-    pub fn hunk(&self, source: &Source) -> Hunk {
-        let (text, range) = (source.text(), self.span.range());
-        let start = source.line_start(self.span.start);
-        let end = text[range.end..].find('\n').map_or(text.len(), |length| range.end + length);
-        let changed = [&text[start..range.start], &self.new, &text[range.end..end]].concat();
-        let lines = |text: &str| -> Vec<String> {
-            text.split('\n')
-                .map(|it| syntax::printable(&it.replace('\t', "    ")).into_owned())
-                .collect()
-        };
-        let (mut before, mut after) = (lines(&text[start..end]), lines(&changed));
-        let same = before.iter().zip(&after).take_while(|(before, after)| before == after).count();
-        _ = (before.drain(..same), after.drain(..same));
-        while !before.is_empty() && before.last() == after.last() {
-            _ = (before.pop(), after.pop());
-        }
-        Hunk { first_line: source.line(self.span.start) + same, before, after }
-    }
 }

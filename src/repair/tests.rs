@@ -1,6 +1,7 @@
 //! Each kind of slip is undone, and no edit is listed that a replay would refute.
 
-use super::{Repairs, Suggestion, edited, repair};
+use super::suggestion::edited;
+use super::{Repairs, Suggestion, repair};
 use crate::control::Control;
 use crate::error::Error;
 use crate::game::Game;
@@ -35,19 +36,26 @@ fn plays(texts: &[&str]) -> Vec<Play> {
     texts.iter().map(|text| Play::parse(&Source::new("game.play", *text)).unwrap()).collect()
 }
 
+fn searched(game: &Game, failing: &[&str], others: &[&str]) -> Repairs {
+    let repairs =
+        repair(game, &plays(failing), &plays(others), &Control::default(), &|_| {}).unwrap();
+    assert!(!repairs.failures.is_empty(), "the play passes as it is");
+    repairs
+}
+
 /// The edited texts, best first. Each is replayed here once more, by the code that tests plays.
 fn repaired(text: &str, failing: &str, others: &[&str]) -> Vec<String> {
-    let (game, control) = (Game::from_text(text), Control::default());
-    let repairs = repair(&game, &plays(&[failing]), &plays(others), &control).unwrap();
-    assert!(matches!(repairs, Repairs::Searched { .. }), "the play passes as it is");
+    let game = Game::from_text(text);
     let text = |edit: &Suggestion| {
-        assert_eq!(edit.old, text[edit.span.range()]);
-        let text = edited(game.analysis(), edit).sources[0].text().to_owned();
+        let (span, new) = edit.as_one(&game.analysis().sources);
+        let whole = [&text[..span.range().start], &new, &text[span.range().end..]].concat();
+        assert_eq!(edited(game.analysis(), &edit.edits).sources[0].text(), whole);
         let play = Source::new("game.play", failing);
-        assert!(Outcome::of(&play, &Game::from_text(&text), &control).unwrap().passed(), "{text}");
-        text
+        let outcome = Outcome::of(&play, &Game::from_text(&whole), &Control::default());
+        assert!(outcome.unwrap().passed(), "{whole}");
+        whole
     };
-    repairs.edits().iter().map(text).collect()
+    searched(&game, &[failing], others).suggestions.iter().map(text).collect()
 }
 
 /// Breaks the ferry, and finds it whole again among the first three edits.
@@ -153,6 +161,7 @@ fn a_contradiction_has_no_repair() {
 fn the_search_can_be_cancelled() {
     let control = Control::default();
     control.cancel();
-    let found = repair(&Game::from_text(FERRY), &plays(&["(expect terminal)"]), &[], &control);
+    let found =
+        repair(&Game::from_text(FERRY), &plays(&["(expect terminal)"]), &[], &control, &|_| {});
     assert_eq!(found.err(), Some(Error::Cancelled));
 }

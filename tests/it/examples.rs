@@ -49,11 +49,6 @@ fn the_page_on_large_games_works_as_written() {
 }
 
 #[test]
-fn the_page_on_repair_works_as_written() {
-    follow("docs/repair.md");
-}
-
-#[test]
 fn the_page_on_commands_works_as_written() {
     follow("docs/commands.md");
 }

@@ -7,6 +7,7 @@ mod del;
 mod examples;
 mod explain;
 mod explore;
+mod faults;
 mod games;
 mod ide;
 mod large;

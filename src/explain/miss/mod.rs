@@ -1,6 +1,7 @@
 //! Why an atom fails: every rule whose head fits, and those whose head nearly does.
 
 mod attempt;
+pub mod case;
 pub mod nearest;
 
 use std::sync::Arc;
@@ -19,6 +20,8 @@ use crate::wording::counted;
 
 /// For how many values of its variables a rule's failure is weighed at once.
 const VALUES: usize = 10;
+/// Up to this many rules for one atom are compared with each other.
+const CASES: usize = 100;
 
 pub fn account(
     situation: &Arc<Situation>,
@@ -35,10 +38,17 @@ pub fn account(
         return account.because(Blame::Circumstance, cause::CIRCLE, "that leads in a circle");
     }
     account.above(move |inquiry| {
-        let mut lines = Vec::new();
+        let (mut lines, mut attempts) = (Vec::new(), Vec::new());
         for fitted in situation.rules.fitting(&atom) {
             let attempt = Attempt::of(inquiry, &situation, &fitted.conditions)?;
-            lines.extend(for_each_value(inquiry, &situation, &fitted, &attempt, &trail)?);
+            attempts.push((fitted, attempt));
+        }
+        let has_cases = !atom.is_ground() && attempts.len() <= CASES;
+        for (fitted, attempt) in &attempts {
+            let is_aside = has_cases && case::is_anothers(&situation, attempt, &attempts);
+            let further = if is_aside { cause::OTHER_CASE } else { 0 };
+            let own = for_each_value(inquiry, &situation, fitted, attempt, &trail)?.into_iter();
+            lines.extend(own.map(|line| Node { toll: line.toll.map(|it| it + further), ..line }));
         }
         lines.extend(nearest::near_misses(inquiry, &situation, &atom)?);
         Ok(lines)

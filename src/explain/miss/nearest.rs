@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::check::counters::numbered;
 use crate::error::Result;
 use crate::explain::Node;
 use crate::explain::cause::{self, Blame};
@@ -42,8 +43,8 @@ pub fn account(situation: &Arc<Situation>, account: Account, atom: &Expr) -> Acc
     }
     let (situation, atom) = (situation.clone(), atom.clone());
     account.above(move |inquiry| {
-        let defining = situation.rules.defining(atom.signature());
-        let is_misspelt = defining.map(|it| distance(&atom, &it.head)).any(|it| it < OTHER_SYMBOL);
+        let is_misspelt =
+            kindred(&situation, &atom).iter().any(|it| distance(&atom, it) < OTHER_SYMBOL);
         let mut lines = Vec::new();
         if !is_misspelt {
             lines = near_misses(inquiry, &situation, &atom)?;
@@ -65,7 +66,10 @@ pub fn near_misses(
     // That another history went otherwise is no surprise.
     for rule in situation.rules.with_bodies(atom).filter(|_| !situation.is_elsewhere()) {
         lines.extend(slip::line(inquiry, situation, rule, atom, false)?);
-        lines.extend(near_head(inquiry, situation, rule, atom)?);
+        match near_head(inquiry, situation, rule, atom)? {
+            Some(line) => lines.push(line),
+            None => lines.extend(off_by_one(inquiry, situation, rule, atom)?),
+        }
     }
     Ok(lines.into_iter().map(|line| Node { part: Standing::NearMiss, ..line }).collect())
 }
@@ -134,6 +138,44 @@ fn near_head(
     Ok(None)
 }
 
+/// A line for a rule that would give the atom if its constants were all one higher, or all one lower.
+fn off_by_one(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    rule: usize,
+    atom: &Expr,
+) -> Result<Option<Node>> {
+    let (rules, written) = (&situation.rules, &situation.rules.all()[rule]);
+    let (own, wanted) = (written.head.leaves(), atom.leaves());
+    if rules.span(rule).is_none() || own.len() != wanted.len() || unifies(atom, &written.head) {
+        return Ok(None);
+    }
+    let kept: Vec<_> =
+        own.iter().zip(wanted).filter(|(own, it)| **own == *it).map(|it| it.1.name).collect();
+    for (by, way) in [(1, "higher"), (-1, "lower")] {
+        let shift = rules.scales().shift(written, by, &kept);
+        let moved =
+            |part: &Expr| shift.iter().fold(part.clone(), |it, (old, new)| it.with(old.span, new));
+        let (head, body): (_, Vec<_>) =
+            (moved(&written.head), rules.conditions(rule).iter().map(moved).collect());
+        let Some(values) = fit(atom, &head, &body).filter(|_| shift.len() > 1) else { continue };
+        // Some games spell a rule out for each rank, and then this one is for another.
+        if rules.defining(atom.signature()).all(|other| other.head != head)
+            && inquiry.first_answer(situation, &all_of(&values.fill_all(&body)))?.is_some()
+        {
+            let text = format!(
+                "{} is off by one: with each of its constants one {way}, it would give {}",
+                rules.title(rule),
+                situation.show(&values.fill(&head))
+            );
+            let line =
+                Node { span: rules.span(rule), toll: Some(0), ..situation.remark(text.clone()) };
+            return Ok(Some(line.because(Blame::NearMiss, cause::NEAR_HEAD, text)));
+        }
+    }
+    Ok(None)
+}
+
 /// A variable that stands alone in a condition and nowhere else, and that can have the value.
 fn unused_with_value(
     inquiry: &mut Inquiry,
@@ -162,9 +204,26 @@ fn offer(situation: &Situation, opening: &str, head: &Expr) -> Node {
     Node { span, ..situation.remark(format!("{opening} {}{place}", situation.show(head))) }
 }
 
+/// The heads among which the nearest to an atom are sought.
+fn kindred<'s>(situation: &'s Situation, atom: &Expr) -> Vec<&'s Expr> {
+    let rules = &situation.rules;
+    match rules.rows_like(atom).filter(|rows| !rows.is_empty()) {
+        Some(rows) => rows.into_iter().map(|row| &rules.all()[row].head).collect(),
+        None => rules.defining(atom.signature()).map(|rule| &rule.head).collect(),
+    }
+}
+
 fn heads(situation: &Situation, atom: &Expr) -> Vec<Node> {
-    let heads = situation.rules.defining(atom.signature()).map(|rule| &rule.head);
-    nearest(atom, heads).into_iter().map(|head| offer(situation, "nearest:", head)).collect()
+    let heads = || kindred(situation, atom).into_iter();
+    // Where a table has the value in another column, it ends there.
+    let given: Vec<_> = atom.args.iter().filter(|it| !it.is_variable).collect();
+    let ends = heads().filter(|row| matches!(given[..], [only] if row.args.contains(only)));
+    let found = Some(nearest(atom, ends)).filter(|it| !it.is_empty());
+    found
+        .unwrap_or_else(|| nearest(atom, heads()))
+        .into_iter()
+        .map(|head| offer(situation, "nearest:", head))
+        .collect()
 }
 
 /// The same name with another arity, a name spelt alike, or a fluent that lacks its `true`.
@@ -195,7 +254,8 @@ fn relations(situation: &Situation, atom: &Expr) -> Vec<Node> {
 
 /// The few candidates that differ least from `wanted`.
 pub fn nearest<'a>(wanted: &Expr, candidates: impl Iterator<Item = &'a Expr>) -> Vec<&'a Expr> {
-    let scored: Vec<_> = candidates.map(|it| (distance(wanted, it), it)).collect();
+    let scored: Vec<_> =
+        candidates.map(|it| ((distance(wanted, it), gap(wanted, it)), it)).collect();
     let least = scored.iter().map(|it| it.0).min();
     let mut found: Vec<&Expr> = Vec::new();
     for (_, candidate) in scored.into_iter().filter(|it| Some(it.0) == least) {
@@ -204,6 +264,19 @@ pub fn nearest<'a>(wanted: &Expr, candidates: impl Iterator<Item = &'a Expr>) ->
         }
     }
     found
+}
+
+/// How far apart the numbers lie that two expressions have in the same places.
+fn gap(left: &Expr, right: &Expr) -> u64 {
+    let own = apart(left.name, right.name).filter(|_| !left.is_variable && !right.is_variable);
+    own.unwrap_or(0)
+        + left.args.iter().zip(&right.args).map(|(left, right)| gap(left, right)).sum::<u64>()
+}
+
+/// The difference between two names of one series, such as `n1` and `n10`.
+fn apart(left: Name, right: Name) -> Option<u64> {
+    let (left, right) = numbered(left).zip(numbered(right))?;
+    (left.0 == right.0).then_some(left.1.abs_diff(right.1))
 }
 
 fn edits(left: Name, right: Name) -> usize {
@@ -222,7 +295,8 @@ fn distance(wanted: &Expr, candidate: &Expr) -> usize {
         return 0;
     }
     let arity = wanted.args.len();
-    if !is_slip(wanted.name, candidate.name) {
+    let is_other_number = arity == 0 && apart(wanted.name, candidate.name).is_some_and(|it| it > 0);
+    if is_other_number || !is_slip(wanted.name, candidate.name) {
         return OTHER_SYMBOL * (1 + 2 * arity.max(candidate.args.len()));
     }
     let pairs = wanted.args.iter().zip(&candidate.args).map(|(left, right)| distance(left, right));

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::check::scope::binds_through;
 use crate::error::{Error, Result};
 use crate::explain::rulebook::RuleInstance;
 use crate::explain::situation::{Inquiry, Situation};
-use crate::syntax::unify::{Substitution, all_of};
+use crate::syntax::unify::{Substitution, all_of, names};
 use crate::syntax::{Expr, Formula};
 
 /// How an atom, an `or`, an `and` or a double negation comes to hold.
@@ -31,19 +32,62 @@ impl Derivation {
     }
 }
 
+/// The instances of recursive conditions that a search meets again and again.
+///
+/// Each link of a chain asks `(and (reach a ?y) (link ?y z))` for another `z`, and the evaluator may
+/// run through all that `a` reaches every time. Here that is fetched once, and only looked up.
+#[derive(Default)]
+struct Recurring(FxHashMap<Expr, (usize, Option<FxHashSet<Expr>>)>);
+
+impl Recurring {
+    /// In a short proof the evaluator's own order is the better one.
+    const OFTEN: usize = 32;
+
+    fn answers(
+        &mut self,
+        inquiry: &mut Inquiry,
+        situation: &Arc<Situation>,
+        conditions: &[Expr],
+    ) -> Result<Vec<Substitution>> {
+        let (recursive, plain): (Vec<_>, Vec<_>) =
+            conditions.iter().cloned().partition(|it| situation.rules.may_recur(it));
+        let bound = binds_through(&plain, &|_| true);
+        if let [only] = &recursive[..]
+            && !only.is_ground()
+            && conditions.iter().flat_map(names).all(|it| bound.contains(&it))
+        {
+            let (uses, instances) = self.0.entry(only.clone()).or_default();
+            *uses += 1;
+            if *uses == Recurring::OFTEN {
+                *instances = match inquiry.instances(situation, only) {
+                    Err(error) if error.is_unanswerable() => None,
+                    found => Some(found?.into_iter().collect()),
+                };
+            }
+            if let Some(instances) = instances {
+                let answers = inquiry.answers(situation, &all_of(&plain))?;
+                return Ok(answers.filter(|it| instances.contains(&it.fill(only))).collect());
+            }
+        }
+        Ok(inquiry.answers(situation, &all_of(conditions))?.collect())
+    }
+}
+
 /// Every way for a formula to hold, or just one that needs no recursion if there is such.
 fn derivations(
     inquiry: &mut Inquiry,
     situation: &Arc<Situation>,
     formula: &Expr,
+    recurring: &mut Recurring,
 ) -> Result<Vec<Derivation>> {
     let mut found = Vec::new();
     let mut offer =
         |conditions: &[Expr], derivation: &dyn Fn(Substitution) -> Derivation| -> Result<bool> {
-            let mut answers = inquiry.answers(situation, &all_of(conditions))?;
             if conditions.iter().any(|it| situation.rules.may_recur(it)) {
-                found.extend(answers.map(derivation));
-            } else if let Some(values) = answers.next() {
+                found.extend(
+                    recurring.answers(inquiry, situation, conditions)?.into_iter().map(derivation),
+                );
+            } else if let Some(values) = inquiry.answers(situation, &all_of(conditions))?.next() {
                 found = vec![derivation(values)];
                 return Ok(true);
             }
@@ -102,6 +146,7 @@ pub fn prove(inquiry: &mut Inquiry, situation: &Arc<Situation>, goal: &Expr) -> 
     let mut pending: Vec<Unproved> = Vec::new();
     let mut awaited: FxHashMap<Expr, Vec<usize>> = FxHashMap::from_iter([(goal.clone(), vec![])]);
     let mut unexplored = VecDeque::from([goal.clone()]);
+    let mut recurring = Recurring::default();
     loop {
         if let Some(derivation) = proved.get(goal) {
             return Ok(derivation.clone());
@@ -111,7 +156,7 @@ pub fn prove(inquiry: &mut Inquiry, situation: &Arc<Situation>, goal: &Expr) -> 
             return Err(Error::Bug(format!("no rule gives {}", situation.show(goal))));
         };
         let mut ready = VecDeque::new();
-        for derivation in derivations(inquiry, situation, &formula)? {
+        for derivation in derivations(inquiry, situation, &formula, &mut recurring)? {
             let mut parts = derivation.parts(&formula);
             parts.retain(|part| situation.rules.may_recur(part) && !proved.contains_key(part));
             if parts.is_empty() {

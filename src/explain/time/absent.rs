@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{facts, first_match, is_in_state, origin, origins, rival, wrap};
+use crate::check::frames;
 use crate::error::Result;
 use crate::explain::cause::{self, Blame};
 use crate::explain::literal::Account;
@@ -10,18 +11,42 @@ use crate::explain::miss::nearest;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::tree::{Node, Standing};
 use crate::game::{Position, brief};
+use crate::syntax::unify::unifies;
 use crate::syntax::{Expr, Keyword};
 use crate::wording::short_list;
 
 pub fn absent(situation: &Arc<Situation>, account: Account, pattern: &Expr) -> Account {
-    let first_without = situation.position.past().take_while(|it| !is_in_state(it, pattern)).last();
-    let lost = first_without
-        .and_then(|after| Some((after.clone(), first_match(after.parent()?, pattern)?)));
     let instead = rival(&situation.position, pattern);
     let instead = instead.map(|it| format!("the state has {}", situation.show(&it)));
-    match lost {
+    match lost(&situation.position, pattern) {
         Some((after, fact)) => dropped(situation, account, pattern, (after, fact), instead),
         None => never(situation, account, pattern, instead),
+    }
+}
+
+/// The position since which no fact has fitted a pattern, and the last one that did.
+fn lost(position: &Position, pattern: &Expr) -> Option<(Position, Expr)> {
+    let after = position.past().take_while(|it| !is_in_state(it, pattern)).last()?;
+    Some((after.clone(), first_match(after.parent()?, pattern)?))
+}
+
+/// `step 3 dropped (wall 2)`, for a formula that reads a fact that is gone.
+pub fn loss(situation: &Situation, formula: &Expr) -> Option<String> {
+    let pattern = formula.fluent().filter(|_| formula.is_keyword(Keyword::True))?;
+    let (after, fact) = lost(&situation.position, pattern)?;
+    Some(event(situation, pattern, &after, &fact).0)
+}
+
+/// What the step to `after` did to a fact, and whether another took its place.
+fn event(situation: &Situation, pattern: &Expr, after: &Position, fact: &Expr) -> (String, bool) {
+    let (before, step) = (after.parent().expect("it was there before"), after.step());
+    let added = brief::only_in(after.state(), before.state());
+    let added = added.into_iter().map(|term| situation.game().expr(term));
+    let heirs: Vec<Expr> = added.filter(|it| is_variation(it, fact)).collect();
+    let it = if pattern.is_ground() { "it".to_owned() } else { situation.show(fact) };
+    match nearest::nearest(fact, heirs.iter()).first() {
+        Some(heir) => (format!("step {step} replaced {it} with {}", situation.show(heir)), true),
+        None => (format!("step {step} dropped {it}"), false),
     }
 }
 
@@ -32,20 +57,11 @@ fn dropped(
     (after, fact): (Position, Expr),
     instead: Option<String>,
 ) -> Account {
-    let (game, rules, step) = (situation.game(), &situation.rules, after.step());
-    let before = after.parent().expect("it was there before");
-    let added = brief::only_in(after.state(), before.state());
-    let added = added.into_iter().map(|term| game.expr(term));
-    let heirs: Vec<Expr> = added.filter(|it| is_variation(it, &fact)).collect();
-    let heir = nearest::nearest(&fact, heirs.iter()).first().map(|heir| situation.show(heir));
+    let (rules, step) = (&situation.rules, after.step());
+    let (event, has_heir) = event(situation, pattern, &after, &fact);
     let has_frame = rules.fitting(&wrap(Keyword::Next, &fact)).any(|it| rules.may_keep(&it));
-    let it = if pattern.is_ground() { "it".to_owned() } else { situation.show(&fact) };
-    let event = match &heir {
-        Some(heir) => format!("step {step} replaced {it} with {heir}"),
-        None => format!("step {step} dropped {it}"),
-    };
     let is_updated = vanishing(situation, pattern).is_some_and(|(it, _)| it.step() == step);
-    let is_forgotten = !has_frame && heir.is_none() && !is_updated;
+    let is_forgotten = !has_frame && !has_heir && !is_updated;
     let account = account.saying(format!("is gone: {event}")).open(is_forgotten);
     let mut account = match instead {
         _ if is_forgotten => {
@@ -55,6 +71,7 @@ fn dropped(
         instead => account.because(Blame::Circumstance, cause::STATE, instead.unwrap_or(event)),
     };
     account.node.opens_as_cause = is_forgotten;
+    account.node.is_loss = true;
     let (situation, pattern) = (situation.clone(), pattern.clone());
     account.above(move |inquiry| {
         let mut lines = Vec::new();
@@ -77,12 +94,35 @@ fn dropped(
     })
 }
 
-/// The position in which a counter, or the like, lost its only value for good; and any value of it.
+/// Any value of the counter, or the like, that a pattern reads. Of several counters that go by one
+/// name, as each player's score does, it is the one with the pattern's key.
+fn any_value(situation: &Situation, pattern: &Expr) -> Option<Expr> {
+    let (_, key) = pattern.args.split_last()?;
+    let keyed = Expr { args: [key, &[Expr::variable("any")]].concat(), ..pattern.clone() };
+    if key.iter().all(Expr::is_ground) && situation.rules.counts(&keyed) {
+        return Some(keyed);
+    }
+    Some(with_any_arguments(pattern)).filter(|any| situation.rules.updates(any))
+}
+
+/// The position in which a counter lost its only value for good; and any value of it.
 fn vanishing(situation: &Situation, pattern: &Expr) -> Option<(Position, Expr)> {
-    let namesakes = |position: &Position| facts(position, Some(pattern.signature())).count();
-    let after = situation.position.past().take_while(|it| namesakes(it) == 0).last()?;
-    let any = with_any_arguments(pattern);
-    (namesakes(after.parent()?) == 1 && situation.rules.updates(&any)).then(|| (after.clone(), any))
+    let any = any_value(situation, pattern)?;
+    let (after, _) = lost(&situation.position, &any)?;
+    let values = facts(after.parent()?, Some(any.signature())).filter(|it| unifies(&any, it));
+    (values.count() == 1).then_some((after, any))
+}
+
+/// What to say of a counter that has no `init`, and whose rules all need it to have a value.
+fn unstarted(situation: &Situation, pattern: &Expr) -> Option<String> {
+    let (rules, any) = (&situation.rules, any_value(situation, pattern)?);
+    let (init, next) = (wrap(Keyword::Init, &any), wrap(Keyword::Next, &any));
+    let first = rules.fitting(&next).next()?;
+    let is_unstarted = rules.fitting(&init).next().is_none()
+        && rules.fitting(&next).all(|it| frames::needs_namesake(&rules.all()[it.rule]))
+        && !situation.position.past().any(|it| is_in_state(it, &any));
+    let (any, title) = (situation.show(&any), rules.title(first.rule));
+    is_unstarted.then(|| format!("no init starts {any}, so {title} has nothing to go on from"))
 }
 
 /// The line for that step. The question there is not why one value did not come, but why none did.
@@ -124,8 +164,13 @@ fn never(
     };
     let cost = if can_be_set { cause::STATE } else { cause::TABLE_ENDS };
     let text = instead.unwrap_or_else(|| format!("that {says}"));
-    let mut account =
-        account.saying(says).open(!can_be_set).because(Blame::Circumstance, cost, text);
+    let account = account.saying(says).open(!can_be_set);
+    let unstarted = unstarted(situation, pattern);
+    let is_unstarted = unstarted.is_some();
+    let mut account = match unstarted {
+        Some(text) => account.because(Blame::Oddity, cause::UNDEFINED, text),
+        None => account.because(Blame::Circumstance, cost, text),
+    };
     account.node.opens_as_cause = !can_be_set;
     let (situation, pattern) = (situation.clone(), pattern.clone());
     account.above(move |inquiry| {
@@ -141,7 +186,9 @@ fn never(
         }
         lines.extend(no_value_came(inquiry, &situation, &pattern)?);
         let past = situation.position.past().cloned().collect();
-        lines.extend(origins(inquiry, &situation, past, &pattern, false)?);
+        let steps = origins(inquiry, &situation, past, &pattern, false)?.into_iter();
+        // Each step lacks a value because the one before did, which leads nowhere.
+        lines.extend(steps.map(|it| if is_unstarted { Node { toll: None, ..it } } else { it }));
         Ok(lines)
     })
 }

@@ -4,7 +4,7 @@ mod absent;
 
 use std::sync::Arc;
 
-pub use absent::absent;
+pub use absent::{absent, loss};
 use rustc_hash::FxHashSet;
 
 use super::Node;
@@ -49,7 +49,7 @@ fn is_settled(facts: &[Expr], argument: usize) -> bool {
 }
 
 /// The fact that stands in the place of a missing one, such as the piece on a square.
-fn rival(position: &Position, pattern: &Expr) -> Option<Expr> {
+pub fn rival(position: &Position, pattern: &Expr) -> Option<Expr> {
     let namesakes: Vec<Expr> = facts(position, Some(pattern.signature())).collect();
     let arguments = (0..pattern.args.len()).rev().filter(|&at| !pattern.args[at].is_variable);
     arguments.filter(|&at| is_settled(&namesakes, at)).find_map(|at| {

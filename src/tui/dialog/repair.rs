@@ -1,6 +1,9 @@
 //! The edits that would make something hold, or a play pass, as differences to pick from.
 
+use std::sync::Arc;
+
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
+use parking_lot::Mutex;
 use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
 
@@ -33,6 +36,9 @@ pub struct Repair {
     aim: String,
     job: Option<Job<Repairs>>,
     result: Option<Result<Repairs>>,
+    /// The best edits so far, as the search last gave them, and as they are shown.
+    latest: Arc<Mutex<Option<Vec<Suggestion>>>>,
+    edits: Vec<Suggestion>,
     selected: usize,
     /// The first edit that shows, and where those that show are.
     top: usize,
@@ -64,24 +70,25 @@ impl Repair {
                 (Play::parse(source).map_err(unread)?, format!("{} pass", source.name))
             }
         };
-        let (rules, plays) = (game.clone(), plays.to_vec());
+        let latest = Arc::new(Mutex::new(None));
+        let (rules, plays, found) = (game.clone(), plays.to_vec(), latest.clone());
         let job = view.worker.start("looking for edits", move |control| {
             let others: Vec<Play> = plays.iter().filter_map(|it| Play::parse(it).ok()).collect();
-            repair::repair(&rules, &[play], &others, control)
+            repair::repair(&rules, &[play], &others, control, &|best| {
+                *found.lock() = Some(best.to_vec())
+            })
         });
         Ok(Repair {
             game,
             aim,
             job: Some(job),
             result: None,
+            latest,
+            edits: Vec::new(),
             selected: 0,
             top: 0,
             areas: Vec::new(),
         })
-    }
-
-    fn edits(&self) -> &[Suggestion] {
-        self.result.iter().flatten().next().map_or(&[], Repairs::edits)
     }
 
     /// Whether the editor holds the very text on which the edits were replayed.
@@ -95,32 +102,47 @@ impl Repair {
     }
 
     fn apply(&self, desk: &mut Desk) {
-        let Some(edit) = self.edits().get(self.selected).cloned() else { return };
+        let Some(edits) = self.edits.get(self.selected).map(|it| it.edits.clone()) else { return };
         desk.request(Request::Close);
         if !self.is_current(desk) {
             return desk.request(Request::Error(OUTDATED.to_owned()));
         }
-        let (file, offset) = (usize::from(edit.span.file.0), edit.span.range().start);
+        let (file, offset) = (usize::from(edits[0].0.file.0), edits[0].0.range().start);
         desk.request(Request::Jump { file, offset });
-        desk.request(Request::project(move |it| it.apply(&[(edit.span, edit.new.clone())])));
+        desk.request(Request::project(move |it| it.apply(&edits)));
         desk.request(Request::Message(
             "Edited. Ctrl-S saves and runs it; Ctrl-Z takes it back.".into(),
         ));
     }
 
-    fn lines(&self, (index, edit): (usize, &Suggestion), theme: &Theme) -> Vec<Line<'static>> {
-        let sources = &self.game.analysis().sources;
-        let source = &sources[usize::from(edit.span.file.0)];
-        let Hunk { first_line, before, after } = edit.hunk(source);
-        let place = if sources.len() > 1 { format!("{}:", source.name) } else { "line ".into() };
-        let mark = if index == self.selected { '▸' } else { ' ' };
-        let heading = [
-            span(format!("{mark} {place}{first_line}  "), theme.accent),
-            span(&edit.message, theme.text),
-        ];
-        let removed = before.iter().map(|it| span(format!("    - {it}"), theme.removed).into());
-        let added = after.iter().map(|it| span(format!("    + {it}"), theme.added).into());
-        [Line::from_iter(heading)].into_iter().chain(removed).chain(added).collect()
+    fn lines(
+        &self,
+        (index, edit): (usize, &Suggestion),
+        width: usize,
+        theme: &Theme,
+    ) -> Vec<Line<'static>> {
+        let (sources, mut lines) = (&self.game.analysis().sources, Vec::new());
+        for Hunk { source, first_line, before, after } in edit.hunks(sources) {
+            let place =
+                if sources.len() > 1 { format!("{}:", source.name) } else { "line ".into() };
+            let mark = if index == self.selected && lines.is_empty() { '▸' } else { ' ' };
+            let message = if lines.is_empty() { &edit.message } else { "" };
+            let heading = [
+                span(format!("{mark} {place}{first_line}  "), theme.accent),
+                span(message, theme.text),
+            ];
+            lines.push(Line::from_iter(heading));
+            lines.extend(before.iter().map(|it| span(format!("    - {it}"), theme.removed).into()));
+            lines.extend(after.iter().map(|it| span(format!("    + {it}"), theme.added).into()));
+        }
+        let style = if edit.is_doubtful { theme.warning } else { theme.dimmed };
+        for note in edit.notes() {
+            let rows = draw::paragraph(&note, width.saturating_sub(6)).into_iter().enumerate();
+            lines.extend(rows.map(|(at, row)| {
+                span(format!("    {} {row}", if at == 0 { '·' } else { ' ' }), style).into()
+            }));
+        }
+        lines
     }
 
     fn heading(&self, desk: &Desk) -> String {
@@ -142,7 +164,7 @@ impl Component for Repair {
         match (key.code, list::stride(key.code, 3)) {
             (KeyCode::Esc, _) => desk.request(Request::Close),
             (KeyCode::Enter, _) => self.apply(desk),
-            (_, Some(by)) => self.selected = list::moved(self.selected, by, self.edits().len()),
+            (_, Some(by)) => self.selected = list::moved(self.selected, by, self.edits.len()),
             _ => {}
         }
         true
@@ -151,7 +173,7 @@ impl Component for Repair {
     fn mouse(&mut self, event: MouseEvent, desk: &mut Desk) {
         let hit =
             self.areas.iter().find(|(area, _)| area.contains((event.column, event.row).into()));
-        let count = self.edits().len();
+        let count = self.edits.len();
         match (event.kind, hit) {
             (MouseEventKind::Down(_), Some(&(_, index))) if index == self.selected => {
                 self.apply(desk)
@@ -165,10 +187,18 @@ impl Component for Repair {
 
     fn poll(&mut self, desk: &mut Desk) {
         self.result = self.result.take().or(desk.perspective.worker.take(&mut self.job));
+        if let Some(edits) = self.latest.lock().take() {
+            // Once the user has picked an edit, better ones that are found do not take its place.
+            let picked = self.edits.get(self.selected).filter(|_| self.selected > 0);
+            self.selected = picked
+                .and_then(|old| edits.iter().position(|it| it.edits == old.edits))
+                .unwrap_or(0);
+            self.edits = edits;
+        }
     }
 
     fn hints(&self, _: &Desk) -> Vec<Hint> {
-        match self.edits().len() {
+        match self.edits.len() {
             0 => Vec::new(),
             _ => vec![Hint::new("↑↓", "edit"), Hint::new("Enter", "apply")],
         }
@@ -177,9 +207,9 @@ impl Component for Repair {
     fn draw(&mut self, canvas: &mut Canvas, desk: &Desk) -> Option<Cell> {
         const WIDTH: u16 = 110;
         let (theme, heading) = (canvas.theme, self.heading(desk));
-        let blocks: Vec<_> =
-            self.edits().iter().enumerate().map(|edit| self.lines(edit, theme)).collect();
         let width = usize::from(centred(canvas.area, WIDTH, 0).width.saturating_sub(4));
+        let blocks: Vec<_> =
+            self.edits.iter().enumerate().map(|edit| self.lines(edit, width, theme)).collect();
         let rows = |blocks: &[Vec<Line>]| blocks.iter().map(|it| it.len() + 1).sum::<usize>();
         let height = 2 + draw::paragraph(&heading, width).len() + rows(&blocks);
         let area = centred(canvas.area, WIDTH, height.min(1000) as u16);

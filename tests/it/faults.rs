@@ -1,0 +1,222 @@
+//! `why`, `repair` and `verify` on faults of the kinds that authors of published games have made.
+
+use serde_json::Value;
+
+use crate::support::{gdlide, gdlide_with_input};
+
+fn path(file: &str) -> String {
+    format!("{}/tests/it/faults/{file}", env!("CARGO_MANIFEST_DIR"))
+}
+
+fn read(file: &str) -> String {
+    std::fs::read_to_string(path(file)).unwrap()
+}
+
+/// The first view of `why`, after so many steps of the game's play.
+fn why(file: &str, steps: usize, formula: &str) -> String {
+    let play = read(&format!("{}.play", file.split('.').next().unwrap()));
+    let steps: String = play.lines().filter(|it| it.starts_with("(step")).take(steps).collect();
+    gdlide_with_input(&["why", &path(file), formula, "--play", "-"], &steps).stdout
+}
+
+#[test]
+fn why_leads_with_the_cause_and_accuses_no_other_line() {
+    for (file, steps, formula, cause) in [
+        ("no-pass.kif", 1, "(legal bob ?m)", "line 7 needs (fits 2 4)"),
+        ("shifted-rule.kif", 0, "(legal south (go 6 4))", "line 8 is off by one"),
+        (
+            "uncovered-goal.kif",
+            1,
+            "(goal baker ?v)",
+            "no rule covers this case, in which fine1 and burnt2",
+        ),
+        ("missing-sum.gdl", 10, "goal(ann, X)", "in step 8, line 37 needs plus(9, 4, "),
+        ("no-init.kif", 20, "terminal", "no init starts (hour ?any)"),
+    ] {
+        let text = why(file, steps, formula);
+        assert!(text.lines().next().unwrap().contains(cause), "{text}");
+        assert!(!text.contains("may have a slip"), "{text}");
+    }
+}
+
+#[test]
+fn the_nearest_row_is_where_the_table_ends() {
+    let text = why("table-end.kif", 1, "(goal grocer ?v)");
+    let nearest: Vec<_> = text.lines().filter_map(|it| it.split_once("nearest: ")).collect();
+    assert_eq!(nearest.iter().map(|it| it.1).collect::<Vec<_>>(), ["(up n1 n2) at line 3"]);
+}
+
+#[test]
+fn a_move_that_an_absent_fact_allows_names_the_step_that_dropped_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("gate.kif");
+    let game = "(role me) (init shut) (legal me wait) (legal me push)
+        (<= (next shut) (true shut) (does me wait)) (<= barred (true shut))
+        (<= (legal me enter) (not (true shut))) (<= (legal me leave) (not barred))";
+    std::fs::write(&file, game).unwrap();
+    for formula in ["(legal me enter)", "(legal me leave)"] {
+        let args = ["why", file.to_str().unwrap(), formula, "--play", "-"];
+        let play = "(step (me wait)) (step (me push)) (step (me wait))";
+        let text = gdlide_with_input(&args, play).stdout;
+        assert!(text.contains("step 2 dropped it"), "{text}");
+    }
+}
+
+/// What `repair` lists for a game and its plays, each with the text that its `edits` make.
+fn repairs(game: &str, plays: &[&str]) -> Vec<(Value, String)> {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("game.kif");
+    std::fs::write(&file, game).unwrap();
+    for (number, play) in plays.iter().enumerate() {
+        std::fs::write(file.with_extension(format!("{number}.play")), play).unwrap();
+    }
+    let made = |edits: &[Value]| {
+        edits.iter().rev().fold(game.to_owned(), |mut text, edit| {
+            let [line, column] =
+                ["line", "column"].map(|it| edit[it].as_u64().unwrap() as usize - 1);
+            let start = game.split_inclusive('\n').take(line).map(str::len).sum::<usize>() + column;
+            let [old, new] = ["old", "new"].map(|it| edit[it].as_str().unwrap());
+            assert!(text[start..].starts_with(old));
+            text.replace_range(start..start + old.len(), new);
+            text
+        })
+    };
+    let listed = gdlide(&["repair", file.to_str().unwrap(), "--json"]).json_lines();
+    let with_text = |line: Value| {
+        let text = made(line["edits"].as_array().unwrap());
+        assert_eq!(text, made(std::slice::from_ref(&line)), "the released fields span all parts");
+        (line, text)
+    };
+    listed.into_iter().map(with_text).collect()
+}
+
+/// The first suggestion is sound, and its text has all of `parts`.
+#[track_caller]
+fn first_has(game: &str, plays: &[&str], parts: &[&str]) -> String {
+    let (line, text) = repairs(game, plays).into_iter().next().expect("an edit is found");
+    let words = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(
+        parts.iter().all(|it| words.contains(it)) && line["doubtful"] == false,
+        "{line}\n{text}"
+    );
+    text
+}
+
+#[track_caller]
+fn mended(name: &str, parts: &[&str]) -> String {
+    first_has(&read(&format!("{name}.kif")), &[&read(&format!("{name}.play"))], parts)
+}
+
+#[test]
+fn a_stuck_player_passes_or_ends_the_game() {
+    mended("no-pass", &["(<= (legal ?p pass) (true (turn ?p)) (not (canMove ?p)))"]);
+    let jammed = read("no-pass.kif").replace("(init (hand ann 3))", "");
+    let play = "(expect (not terminal)) (step (ann (lay 2))) (expect terminal)";
+    first_has(&jammed, &[play], &["(<= terminal (not anyoneCanMove))"]);
+}
+
+#[test]
+fn a_player_with_nothing_left_loses() {
+    let ending = "(expect (and terminal (goal reds 100) (goal blacks 0)))";
+    let play = read("wipeout.play").replace("(expect (legal blacks ?m))", ending);
+    first_has(&read("wipeout.kif"), &[&play], &["(<= (hasAny ?p) (true (ant ?x ?y ?p)))"]);
+}
+
+#[test]
+fn a_missing_rule_is_added() {
+    mended("uncovered-goal", &["(<= (goal baker 50) fine1 burnt2)"]);
+    mended("no-init", &["(init (hour 0))"]);
+    let half =
+        read("general-condition.kif").replace("(<= (legal right hit) (true (serve right)))", "");
+    let play = "(expect (not (legal right hit))) (step (left hit)) (step (right hit) (left wait)) (step (left hit))";
+    first_has(&half, &[play], &["(<= (legal right hit) (true (serve right)))"]);
+}
+
+#[test]
+fn a_rule_is_changed_in_several_words_or_deleted() {
+    mended("general-condition", &["(<= (legal ?p wait) (role ?p) (not (true (serve ?p))))"]);
+    mended("shifted-rule", &["(<= (hop south (go 6 4)) (true (on south 6)))"]);
+    let text = mended("leaking-rule", &[]);
+    let leak = "(<= (visible ?v) (voter ?v) (true (stage count)))\n";
+    assert_eq!(text, read("leaking-rule.kif").replace(leak, ""));
+}
+
+#[test]
+fn edits_that_belong_together_are_one_repair() {
+    let plays = [read("crossed-winners.play"), read("crossed-winners.b.play")];
+    let parts = ["(<= (won hill) (true (knot 4)))", "(<= (won vale) (true (knot 0)))"];
+    first_has(&read("crossed-winners.kif"), &[&plays[0], &plays[1]], &parts);
+    let clock = read("no-init.kif") + "(init (hour 0))";
+    let longer = "(step) ".repeat(27) + "(expect terminal)";
+    first_has(
+        &clock,
+        &[&longer],
+        &["(later 24 25) (later 25 26) (later 26 27)", "(true (hour 27))"],
+    );
+    let twice =
+        "(role me) (init (at a)) (road a b) (road b c) (init (fuel 2)) (less 2 1) (less 1 0)
+        (<= (legal me (go ?y)) (true (at ?x)) (road ?x ?y))
+        (<= (next (at ?x)) (true (at ?x)) (does me (go ?y)))
+        (<= (next (fuel ?m)) (true (fuel ?m)) (less ?m ?n))";
+    let play = "(step (me (go b))) (step (me (go c))) (expect (true (fuel 0)))";
+    first_has(twice, &[play], &["(next (at ?y))", "(next (fuel ?n))"]);
+}
+
+#[test]
+fn a_role_is_shown_what_its_move_needs() {
+    let tutorial = include_str!("../../docs/tutorial.md").split("```lisp tea.kif").skip(1).take(2);
+    let game: String = tutorial.map(|it| it.split("```").next().unwrap()).collect();
+    let play = "(step (random (wishes tea tea))) (step) (expect (legal bob (say yes)))";
+    let rule =
+        "(<= (sees ?seer (did ?mover (say ?answer))) (role ?seer) (does ?mover (say ?answer)))";
+    first_has(&game.replace("tee", "tea"), &[play], &[rule]);
+}
+
+#[test]
+fn an_edit_that_bends_a_table_is_doubtful_and_says_what_would_rule_it_out() {
+    let game = "(role me) (init (at 1)) (succ 1 2) (succ 2 3) (succ 3 4) (succ 4 5) (goal me 100)
+        (<= (legal me (go ?y)) (true (at ?x)) (succ ?x ?y))
+        (<= (next (at ?y)) (does me (go ?y))) (<= terminal (true (at 5)))";
+    let plays = [
+        "(expect (not (legal me (go 3)))) (step (me (go 4))) (expect (not (legal me (go 2))))",
+        "(step (me (go 2))) (expect (not (legal me (go 4))))",
+    ];
+    let listed = repairs(game, &plays);
+    assert!(!listed.is_empty() && listed.iter().all(|it| it.0["doubtful"] == true), "{listed:#?}");
+    let notes = listed[0].0["notes"].to_string();
+    assert!(notes.contains("breaks the pattern of succ"), "{notes}");
+    assert!(notes.contains("(expect (not (succ 1 4))) at the start"), "{notes}");
+}
+
+#[test]
+fn verify_steers_towards_a_side_with_nothing_left() {
+    let game = read("wipeout.kif");
+    let found =
+        gdlide_with_input(&["verify", "-", "--json", "--budget", "10", "--games", "300"], &game);
+    assert!(found.json_lines().iter().any(|it| it["kind"] == "no-legal-move"), "{}", found.stdout);
+}
+
+#[test]
+fn payoffs_on_a_scale_need_no_winner() {
+    let verify = |scores: &str| {
+        let game = format!(
+            "(role me) (<= (legal me ?m) (pays ?m ?v)) (<= (next (won ?v)) (does me ?m) (pays ?m ?v))
+            (<= terminal (true (won ?v))) (<= (goal me ?v) (true (won ?v))) {scores}"
+        );
+        gdlide_with_input(&["verify", "-"], &game).stdout.contains("never-wins")
+    };
+    assert!(!verify("(pays call 53) (pays fold 47)"));
+    assert!(verify("(pays call 10) (pays fold 0)"));
+    assert!(verify("(pays call 53) (pays fold 47) (<= (goal me 100) (true (won 0)))"));
+}
+
+#[test]
+fn a_broken_claim_is_mended_for_every_play() {
+    let game = read("leaking-rule.kif");
+    let secret = "(expect (never (knows una (true (vote vic ?side)))))";
+    let told = "(expect (possibly (knows vic (true (vote una yes)))))";
+    let leak = "(<= (visible ?v) (voter ?v) (true (stage count)))\n";
+    assert_eq!(first_has(&game, &[&[secret, told].concat()], &[]), game.replace(leak, ""));
+    let never_stuck = "(expect (always (or terminal (legal bob ?m))))";
+    first_has(&read("no-pass.kif"), &[never_stuck, "(expect (possibly (true (top 5))))"], &[]);
+}

@@ -8,6 +8,7 @@ use crate::control::Control;
 use crate::game::{Game, Options};
 use crate::prove::SearchLimits;
 use crate::syntax::{self, Diagnostic, Expr, FileId, Keyword, Notation, Source};
+use crate::tables::{Tables, TypedRows, replaced};
 use crate::timeline::{Outcome, Play};
 use crate::{bundled, del, explain, explore};
 
@@ -123,4 +124,25 @@ pub fn fmt(bytes: &[u8]) {
         let parsed = syntax::parse(&converted, FileId::GAME);
         assert!(parsed.diagnostics.is_empty() && parsed.rules.len() == count, "{converted}");
     }
+}
+
+/// Tables are refused, or their refresh settles at once and changes nothing outside them.
+pub fn tables(bytes: &[u8]) {
+    let Some(source) = source(bytes) else { return };
+    let (text, read) = (source.text(), |text: &str| Tables::read(text, FileId::GAME));
+    let tables = read(text);
+    show(&[tables.errors(), tables.warnings()].concat(), &source);
+    (0..text.len()).step_by(7).for_each(|offset| _ = tables.hover(offset));
+    let Ok(edits) = tables.refresh(TypedRows::Drop) else { return };
+    assert!(edits.iter().all(|(span, _)| span.range().is_empty() || tables.holds(*span)));
+    let fresh = replaced(text, &edits);
+    // Rows can outvote the few other lines on which notation a text is in.
+    if fresh.len() > 1 << 16 || syntax::notation(&fresh) != syntax::notation(text) {
+        return;
+    }
+    assert_eq!(read(&fresh).refresh(TypedRows::Refuse).expect(&fresh), [], "{fresh}");
+    for to in [None, Some(Notation::Prefix), Some(Notation::Infix)] {
+        let _ = crate::tables::format(text, to, &syntax::format, TypedRows::Keep);
+    }
+    show(&Analysis::of(source.clone()).review(), &source);
 }

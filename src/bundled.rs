@@ -58,6 +58,7 @@ const GAMES: &[BundledGame] = &[
         ["claims"],
         "Forty children and a million million ways to be muddy"
     ),
+    game!("muddy-children-n", "kif", [], "Any number of children, with the textbook's timing"),
     game!("high-card", "kif", [], "A full deck, and a claim that only a player who knows may make"),
     game!(
         "cheryls-birthday",

@@ -43,6 +43,7 @@ mod prove;
 mod repair;
 mod strategy;
 mod syntax;
+mod tables;
 mod timeline;
 mod tui;
 mod value;

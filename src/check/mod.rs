@@ -14,6 +14,7 @@ mod schedule;
 pub mod scope;
 mod silence;
 mod subject;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -23,6 +24,7 @@ use std::sync::OnceLock;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::{self, Diagnostic, Expr, FileId, Name, Notation, Parsed, Rule, Source, Span};
+use crate::tables::Tables;
 pub use faults::PlayFault;
 pub use heads::Heads;
 use kinds::Stage;
@@ -47,6 +49,7 @@ pub struct Analysis {
     /// By their index, the rules that stand in no file.
     pub generated: FxHashMap<usize, Generated>,
     silences: Silences,
+    tables: OnceLock<Vec<Tables>>,
     values: OnceLock<Domains>,
     defined: OnceLock<FxHashSet<syntax::Signature>>,
 }
@@ -68,7 +71,13 @@ impl Analysis {
 
     /// Checks one file that has been parsed.
     pub fn of_parsed(source: Source, parsed: Parsed) -> Analysis {
-        Analysis::of_rules(vec![source], parsed.notation, parsed.rules, parsed.diagnostics)
+        let mut analysis =
+            Analysis::of_rules(vec![source], parsed.notation, parsed.rules, parsed.diagnostics);
+        let mut found = std::mem::take(&mut analysis.diagnostics);
+        analysis.blame_comments(&mut found);
+        found.extend(analysis.stale_tables());
+        settle(&mut found, &analysis.silences);
+        Analysis { diagnostics: found, ..analysis }
     }
 
     /// Checks rules that were parsed, combined or generated elsewhere.
@@ -89,6 +98,7 @@ impl Analysis {
             diagnostics,
             generated,
             silences,
+            tables: OnceLock::new(),
             values,
             defined,
         };
@@ -112,6 +122,9 @@ impl Analysis {
     pub fn review(&self) -> Vec<Diagnostic> {
         let mut further = self.silences.faults.clone();
         kinds::run(Stage::Further, &Subject::of(self), &mut further);
+        self.blame_comments(&mut further);
+        let of_strategy = self.stale_tables().filter(|it| it.span.file != FileId::GAME);
+        further.splice(0..0, of_strategy.chain(self.table_faults()));
         // One slip gets one diagnostic: that of the first check to find it.
         let mut starts: FxHashSet<_> = self.diagnostics.iter().map(place).collect();
         further.retain(|found| !found.span.is_generated() && starts.insert(place(found)));

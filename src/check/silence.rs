@@ -8,9 +8,14 @@ use crate::wording;
 
 const MARK: &str = "gdlide:";
 
-/// The warnings that the parser and strategies give.
-const GIVEN_ELSEWHERE: [&str; 3] =
-    ["comment-sign", "missing-separator", "strategy-changes-knowledge"];
+/// The warnings that the parser, tables and strategies give.
+const GIVEN_ELSEWHERE: [&str; 5] = [
+    "comment-sign",
+    "missing-separator",
+    "stale-table",
+    "missing-row",
+    "strategy-changes-knowledge",
+];
 
 /// The codes that a comment can silence.
 pub fn codes() -> impl Iterator<Item = &'static str> {

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
+use super::settings::SetArgs;
 use super::{Failure, Output, load};
 use crate::strategy;
 use crate::syntax::{self, Diagnostic, Source, Span};
@@ -23,6 +24,8 @@ pub struct Args {
     /// Print one JSON object per diagnostic
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    set: SetArgs,
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
@@ -31,8 +34,15 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let (mut failures, mut last_name) = (Vec::new(), String::new());
     let mut shown_last = String::new();
     for game in &args.games {
-        let (diagnostics, sources) = match load::rules(game) {
-            Ok(Ok((source, _))) => review(source, strategy.clone()),
+        let mut strategy = strategy.clone();
+        let read = load::rules(game).and_then(|mut read| {
+            if let Ok((source, _)) = &mut read {
+                args.set.apply([source].into_iter().chain(&mut strategy))?;
+            }
+            Ok(read)
+        });
+        let (diagnostics, sources) = match read {
+            Ok(Ok((source, _))) => review(source, strategy),
             Ok(Err(refusal)) => {
                 let error = Diagnostic::error("not-gdl", Default::default(), refusal.cause);
                 (vec![error], vec![Source::new(refusal.name, "")])

@@ -30,8 +30,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     if args.first == "-" && args.second == "-" {
         return Err(Failure::Usage("only one game can come from standard input".to_owned()));
     }
-    let first = load::game(&args.first, None, &args.eval)?;
-    let second = load::game(&args.second, None, &args.eval)?;
+    let (first, second) = load::pair(&args.first, &args.second, &args.eval)?;
     let (limits, control) = (args.search.limits(), Control::default());
     let result = progress::watch_until_ctrl_c(&control, || {
         explore::diff(&first, &second, explore::SIDES, &limits, &control)

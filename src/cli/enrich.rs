@@ -1,5 +1,6 @@
 //! `gdlide enrich`.
 
+use super::settings::SetArgs;
 use super::{Failure, Output, load};
 use crate::{strategy, syntax};
 
@@ -9,11 +10,14 @@ pub struct Args {
     game: String,
     /// A file of `ep_legal` rules, `-`, or the name of a bundled strategy
     strategy: String,
+    #[command(flatten)]
+    set: SetArgs,
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
-    let ((game, of_game), (added, of_added)) =
+    let ((mut game, of_game), (mut added, of_added)) =
         (load::rules(&args.game)??, load::read(&args.strategy)?);
+    args.set.apply([&mut game, &mut added])?;
     let analysis = strategy::enrich(game, added);
     load::accept(&analysis)?;
     let sources = analysis.sources;

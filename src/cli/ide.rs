@@ -4,12 +4,14 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use super::load::{self, EvalArgs};
+use super::settings::{self, SetArgs};
 use super::{Failure, Output};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::files::{Document, Folders, disk};
 use crate::game::Game;
-use crate::syntax::{self, Expr, Source};
+use crate::syntax::{self, Expr, FileId, Source};
+use crate::tables::{self, Tables, TypedRows};
 use crate::tui::{self, Depth, Patience, Start, Themes};
 use crate::{bundled, del, strategy};
 
@@ -41,7 +43,8 @@ pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
     let named = [(&args.game, bundled::template()), (&args.strategy, strategy::TEMPLATE)];
     let open =
         |(name, template): (&Option<String>, _)| Some(open(&working, name.as_ref()?, template));
-    let documents: Vec<_> = named.into_iter().filter_map(open).collect::<Result<_, _>>()?;
+    let mut documents: Vec<_> = named.into_iter().filter_map(open).collect::<Result<_, _>>()?;
+    set(&args.eval.set, &mut documents)?;
     let play = args.play.as_deref().map(load::source).transpose()?;
     let seat =
         args.seat.as_deref().map(|name| player(name, &documents[0], &args.eval)).transpose()?;
@@ -84,6 +87,22 @@ pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
             Err(Failure::Usage(format!("cannot use the terminal: {}", disk::cause(&error))))
         }
     }
+}
+
+/// The new values and their rows are an edit that is not saved.
+fn set(values: &SetArgs, documents: &mut [Document]) -> Result<(), Failure> {
+    let source = |it: &Document| Source::new(&it.name, it.buffer.text().to_string());
+    let mut sources: Vec<_> = documents.iter().map(source).collect();
+    values.write(&mut sources)?;
+    for (document, source) in documents.iter_mut().zip(sources) {
+        if document.buffer.text() != *source.text() {
+            let rows = Tables::read(source.text(), FileId::GAME).refresh(TypedRows::Refuse);
+            let rows = rows.map_err(|it| settings::refusal(&it, &source, "is not opened"))?;
+            document.buffer.set_text(&tables::replaced(source.text(), &rows));
+            document.commit();
+        }
+    }
+    Ok(())
 }
 
 /// If the game does not run yet, the IDE says later whether it has this player.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 
+use super::settings::SetArgs;
 use super::{Failure, Output, progress};
 use crate::check::Analysis;
 use crate::error::Error;
@@ -61,12 +62,15 @@ pub struct EvalArgs {
     /// Count `random` among the knowers
     #[arg(long)]
     random_knows: bool,
+    #[command(flatten)]
+    pub set: SetArgs,
 }
 
 impl EvalArgs {
     pub fn options(&self) -> Options {
-        let EvalArgs { worlds, max_worlds, max_nodes, max_facts, max_term_depth, random_knows } =
-            *self;
+        let EvalArgs {
+            worlds, max_worlds, max_nodes, max_facts, max_term_depth, random_knows, ..
+        } = *self;
         // Whoever only bounds the worlds expects to be stopped at that many.
         let implied =
             if max_worlds.is_some() { Representation::List } else { Representation::Auto };
@@ -156,7 +160,20 @@ fn unreadable(name: &str, error: &io::Error) -> Failure {
 
 /// Reads and checks a game, narrowed by a strategy if one is named, and reports to standard error.
 pub fn game(game: &str, strategy: Option<&str>, eval: &EvalArgs) -> Result<Game, Failure> {
-    let mut analysis = strategy::analyse(rules(game)??.0, strategy.map(source).transpose()?);
+    let (mut game, mut strategy) = (rules(game)??.0, strategy.map(source).transpose()?);
+    eval.set.apply([&mut game].into_iter().chain(&mut strategy))?;
+    checked(game, strategy, eval)
+}
+
+/// Two games to compare. `--set` applies to whichever has the parameter.
+pub fn pair(first: &str, second: &str, eval: &EvalArgs) -> Result<(Game, Game), Failure> {
+    let (mut first, mut second) = (rules(first)??.0, rules(second)??.0);
+    eval.set.apply([&mut first, &mut second])?;
+    Ok((checked(first, None, eval)?, checked(second, None, eval)?))
+}
+
+fn checked(game: Source, strategy: Option<Source>, eval: &EvalArgs) -> Result<Game, Failure> {
+    let mut analysis = strategy::analyse(game, strategy);
     analysis.diagnostics.retain(|found| !(eval.random_knows && found.code == "random-knower"));
     accept(&analysis)?;
     Ok(progress::watched(|control| Game::new(Arc::new(analysis), eval.options(), control))?)

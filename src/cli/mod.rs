@@ -20,6 +20,7 @@ mod query;
 mod question;
 mod repair;
 mod report;
+mod settings;
 mod simulate;
 mod solve;
 mod step;

@@ -126,7 +126,9 @@ pub fn to_json(game: &Game, finding: &Finding) -> Value {
         line["other_moves"] = report::play_json(game, moves);
     }
     if let Some(span) = finding.span {
-        line["line"] = game.analysis().sources[usize::from(span.file.0)].line(span.start).into();
+        line["line"] = game.analysis().sources[usize::from(span.file.0)]
+            .line(game.analysis().authored(span).start)
+            .into();
     }
     line
 }

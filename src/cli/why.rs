@@ -46,7 +46,7 @@ fn to_json(game: &Game, tree: &Tree) -> Value {
     let node = &tree.node;
     let place = |span: Span| {
         let source = &game.analysis().sources[usize::from(span.file.0)];
-        let (line, column) = source.line_column(span.start);
+        let (line, column) = source.line_column(game.analysis().authored(span).start);
         json!({ "file": source.name, "line": line, "column": column })
     };
     let optional = [

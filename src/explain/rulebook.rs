@@ -256,7 +256,7 @@ impl Rulebook {
     /// `line 14`, or `game line 14` beside a strategy.
     pub fn place(&self, span: Span) -> String {
         let source = &self.analysis.sources[usize::from(span.file.0)];
-        let line = source.line(span.start);
+        let line = source.line(self.analysis.authored(span).start);
         match span.file {
             _ if self.analysis.sources.len() == 1 => format!("line {line}"),
             FileId::STRATEGY => format!("strategy line {line}"),

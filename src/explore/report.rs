@@ -54,7 +54,7 @@ pub fn evidence_label(moves: &[JointMove], is_shortest: bool) -> String {
 
 /// The line on which a rule begins.
 pub fn line_of(analysis: &Analysis, rule: usize) -> usize {
-    let span = analysis.rules[rule].span;
+    let span = analysis.authored(analysis.rules[rule].span);
     analysis.sources[usize::from(span.file.0)].line(span.start)
 }
 

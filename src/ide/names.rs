@@ -3,6 +3,7 @@
 
 use super::{Alias, FileOffset, Snapshot, Target};
 use crate::syntax::{self, Expr, Keyword, Notation, Rule, Span};
+use crate::tables::Tables;
 
 /// Places that name the same thing.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -149,9 +150,12 @@ impl Snapshot {
             } else {
                 syntax::show(&renamed, self.notation(file))
             };
-            spans.iter().map(|&span| (span, spelt.clone())).collect::<Vec<_>>()
+            let edits: Vec<_> = spans.iter().map(|&span| (span, spelt.clone())).collect();
+            Tables::read(self.text(file), file).redirect(&edits).pop().map(|way| way.edits)
         };
-        Ok(spans.chunk_by(|one, other| one.file == other.file).flat_map(in_file).collect())
+        let by_file = spans.chunk_by(|one, other| one.file == other.file).map(in_file);
+        let edits = by_file.collect::<Option<Vec<_>>>().map(|edits| edits.concat());
+        edits.ok_or(format!("a table computes {}, or has typed rows; edit its `for`", of.expr.name))
     }
 
     /// What such a renaming means for a play. That of a variable means nothing.

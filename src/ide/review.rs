@@ -6,7 +6,8 @@ use super::completion::{self, Lexicon};
 use super::{Candidate, Excerpt, FileKind, FileOffset};
 use crate::check::Analysis;
 use crate::strategy;
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::{Diagnostic, Fix, Span};
+use crate::tables::RowPattern;
 
 /// An analysis with all that an author wants of it, which takes longer than the game needs to wait.
 #[derive(Debug)]
@@ -14,13 +15,18 @@ pub struct Review {
     analysis: Arc<Analysis>,
     problems: Vec<Diagnostic>,
     vocabulary: Lexicon,
+    /// A `for` for each typed table that could have one.
+    offers: Vec<Fix>,
 }
 
 impl Review {
     pub fn of(analysis: Arc<Analysis>) -> Review {
         let mut problems = strategy::review(&analysis);
         problems.sort_by_key(|problem| problem.severity);
-        Review { vocabulary: Lexicon::of(&analysis.rules), analysis, problems }
+        let whole = analysis.patterns().filter(|pattern| pattern.missing.is_empty());
+        let text = |it: &RowPattern| analysis.sources[usize::from(it.rows[0].span.file.0)].text();
+        let offers = whole.filter_map(|pattern| pattern.as_for(text(&pattern))).collect();
+        Review { vocabulary: Lexicon::of(&analysis.rules), analysis, problems, offers }
     }
 
     /// Adds those of a file that is no part of the rules.
@@ -37,6 +43,12 @@ impl Review {
 
     pub fn problems_touching(&self, span: Span) -> impl Iterator<Item = &Diagnostic> {
         self.problems.iter().filter(move |problem| problem.span.touches(span))
+    }
+
+    /// The change that makes a `for` of a typed table with rows in these lines.
+    pub fn offer(&self, lines: Span) -> Option<&Fix> {
+        let overlaps = |span: Span| span.touches(lines) && lines.start < span.end;
+        self.offers.iter().find(|fix| fix.edits.iter().any(|edit| overlaps(edit.0)))
     }
 
     /// Of the problems in a line, the innermost at the cursor, or else the gravest.

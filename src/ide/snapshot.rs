@@ -9,6 +9,7 @@ use super::{TextEdit, play};
 use crate::check::Analysis;
 use crate::strategy;
 use crate::syntax::{self, FileId, Notation, Parsed, Reader, Rule, Source, Span};
+use crate::tables::{self, TypedRows};
 
 /// Some published games are a single line, which would otherwise be copied for each target.
 const MOST_LABEL_BYTES: usize = 400;
@@ -131,12 +132,16 @@ impl Snapshot {
         Target { span, label: rest.lines().next().unwrap_or_default().trim_end().to_owned() }
     }
 
-    /// The edit that formats a file, or converts it to a notation. If a syntax error is in the
-    /// way, its line, from 1.
+    /// The edit that formats a file and refreshes its tables, or converts it to a notation. If an
+    /// error or a typed row is in the way, its line, from 1.
     pub fn format(&self, file: FileId, to: Option<Notation>) -> Result<TextEdit, usize> {
         let source = &self.sources[usize::from(file.0)];
-        match syntax::format_parsed(source.text(), self.parse(file), to) {
-            Ok(formatted) => Ok(TextEdit::between(source.text(), &formatted)),
+        let lay_out = |text: &str, to| match text == source.text() {
+            true => syntax::format_parsed(text, self.parse(file), to),
+            false => syntax::format(text, to),
+        };
+        match tables::format(source.text(), to, &lay_out, TypedRows::Refuse) {
+            Ok(formatted) => Ok(TextEdit::between(source.text(), &formatted.text)),
             Err(errors) => Err(errors.first().map_or(1, |error| source.line(error.span.start))),
         }
     }

@@ -14,6 +14,7 @@ mod documents;
 mod open_file;
 mod requests;
 mod server;
+mod tables;
 mod tokens;
 mod transport;
 mod uris;

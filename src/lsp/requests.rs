@@ -13,8 +13,8 @@ use super::documents::{Documents, Family, OpenDocument, Radius};
 use super::open_file::OpenFile;
 use super::tokens::{TOKENS, tokens};
 use super::transport::Client;
-use super::{checker, convert, uris};
-use crate::ide::{Candidate, Excerpt, FileOffset, Mentions, Snapshot};
+use super::{checker, convert, tables, uris};
+use crate::ide::{Candidate, Excerpt, FileKind, FileOffset, Mentions, Snapshot};
 use crate::syntax::{self, FileId, Source, Span};
 
 /// How many of a name's definitions its hover quotes.
@@ -27,6 +27,7 @@ pub fn capabilities(abilities: Abilities) -> ServerCapabilities {
         open_close: Some(true),
         change: Some(TextDocumentSyncKind::FULL),
         save: Some(true.into()),
+        will_save_wait_until: Some(true),
         ..Default::default()
     };
     let tokens = SemanticTokensOptions {
@@ -55,6 +56,7 @@ pub fn capabilities(abilities: Abilities) -> ServerCapabilities {
             OneOf::Left(true)
         }),
         document_symbol_provider: Some(OneOf::Left(true)),
+        folding_range_provider: Some(true.into()),
         document_formatting_provider: Some(OneOf::Left(true)),
         code_action_provider: Some((abilities.takes_actions || abilities.applies_edits).into()),
         execute_command_provider: abilities.takes_fixes_as_commands().then(|| {
@@ -102,6 +104,8 @@ pub fn answer(context: &Context, request: &Request) -> Result<Value, RequestErro
         Rename => rename,
         DocumentSymbolRequest => symbols,
         Formatting => format,
+        FoldingRangeRequest => folds,
+        WillSaveWaitUntil => before_save,
         CodeActionRequest => fixes,
         ExecuteCommand => apply_fix,
         SemanticTokensFullRequest => all_tokens,
@@ -221,7 +225,9 @@ impl Context<'_> {
             lines.extend((more > 0).then(|| format!("and {more} more")));
             (at.touches(asked) && !lines.is_empty()).then(|| lines.join("\n"))
         };
-        let text = excerpt(&family.file(at.file).source, at.offset).hover().or_else(quoted);
+        let text = excerpt(&family.file(at.file).source, at.offset).hover();
+        let text =
+            text.or_else(|| tables::of(family.file(at.file)).hover(at.offset)).or_else(quoted);
         let block = |text: String| match self.abilities.shows_markdown {
             true => MarkupContent { kind: MarkupKind::Markdown, value: fenced(&text) },
             false => MarkupContent { kind: MarkupKind::PlainText, value: text },
@@ -289,8 +295,20 @@ impl Context<'_> {
         Ok(Some(Vec::from_iter(edit.map_err(|cause| failed(format!("not formatted: {cause}")))?)))
     }
 
+    fn folds(&self, params: FoldingRangeParams) -> Reply<requested::FoldingRangeRequest> {
+        Ok(Some(tables::folds(&self.document(&params.text_document)?.file)))
+    }
+
+    fn before_save(
+        &self,
+        params: WillSaveTextDocumentParams,
+    ) -> Reply<requested::WillSaveWaitUntil> {
+        Ok(tables::refresh(&self.document(&params.text_document)?.file))
+    }
+
     fn fixes(&self, params: CodeActionParams) -> Reply<requested::CodeActionRequest> {
-        let OpenDocument { file, problems, version, .. } = self.document(&params.text_document)?;
+        let OpenDocument { file, problems, review, version, .. } =
+            self.document(&params.text_document)?;
         if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
             return Ok(None);
         }
@@ -300,9 +318,7 @@ impl Context<'_> {
             Position::new(params.range.end.line, u32::MAX),
         ];
         let [start, end] = ends.map(|at| convert::offset(&file.source, at));
-        let action = |problem: &syntax::Diagnostic| {
-            let lines = Span::new(problem.span.file, start..end);
-            let fix = problem.fix.as_ref().filter(|_| problem.span.touches(lines))?;
+        let action = |fix: &syntax::Fix, lines: Span, problem: Option<&syntax::Diagnostic>| {
             let is_here = fix.edits.iter().all(|(span, _)| span.file == lines.file);
             let edit = is_here.then(|| workspace_edit(&fix.edits, |_| file))?.ok()?;
             if !self.abilities.takes_actions {
@@ -314,13 +330,28 @@ impl Context<'_> {
             Some(CodeActionOrCommand::CodeAction(CodeAction {
                 title: fix.title.clone(),
                 kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![checker::diagnostic(problem, file, None, self.abilities)]),
+                diagnostics: problem
+                    .map(|it| vec![checker::diagnostic(it, file, None, self.abilities)]),
                 edit: Some(edit),
-                is_preferred: self.abilities.marks_preferred_actions.then_some(true),
+                is_preferred: problem.and(self.abilities.marks_preferred_actions.then_some(true)),
                 ..Default::default()
             }))
         };
-        Ok(Some(problems.as_ref().ok_or(RequestError::NotYet)?.iter().filter_map(action).collect()))
+        let mend = |problem: &syntax::Diagnostic| {
+            let lines = Span::new(problem.span.file, start..end);
+            action(
+                problem.fix.as_ref().filter(|_| problem.span.touches(lines))?,
+                lines,
+                Some(problem),
+            )
+        };
+        let fixes = problems.as_ref().ok_or(RequestError::NotYet)?.iter().filter_map(mend);
+        let lines = Span::new(FileId::GAME, start..end);
+        let offer = review
+            .as_ref()
+            .filter(|_| file.kind() == FileKind::Game)
+            .and_then(|it| it.offer(lines));
+        Ok(Some(fixes.chain(offer.and_then(|fix| action(fix, lines, None))).collect()))
     }
 
     fn apply_fix(&self, params: ExecuteCommandParams) -> Reply<requested::ExecuteCommand> {

@@ -7,6 +7,7 @@ use super::transform::{self, Renaming};
 use crate::check::{Analysis, Generated};
 use crate::game::missing_role;
 use crate::syntax::{self, Diagnostic, FileId, Notation, Parsed, Severity, Source, Span};
+use crate::tables::{self, Tables};
 
 /// Checks a game, narrowed by a strategy if there is one.
 pub fn analyse(game: Source, strategy: Option<Source>) -> Analysis {
@@ -145,7 +146,10 @@ pub fn enriched_text(game: &Source, strategy: &Source) -> Result<String, Vec<Dia
 
 fn in_prefix(source: &Source, file: FileId) -> Result<String, Vec<Diagnostic>> {
     let text = source.text();
-    syntax::format(text, Some(Notation::Prefix)).map_err(|_| syntax::parse(text, file).diagnostics)
+    // Rows are renamed like other rules, which a refresh would undo.
+    let frozen = tables::replaced(text, &Tables::read(text, file).freeze());
+    syntax::format(&frozen, Some(Notation::Prefix))
+        .map_err(|_| syntax::parse(text, file).diagnostics)
 }
 
 const BRIDGE_COMMENT: &str = "

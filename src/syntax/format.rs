@@ -4,9 +4,8 @@
 //! is on one line or has a line for each literal. [`reflow`] disregards them all.
 
 use super::print::{Binding, Printer};
-use super::{Diagnostic, Expr, FileId, Formula, Notation, Parsed, Rule, Span, parse};
+use super::{Diagnostic, Expr, FileId, Formula, Notation, Parsed, Rule, Span, WIDTH, parse};
 
-const WIDTH: usize = 100;
 const INDENT: usize = 4;
 /// A notation is told from the start of a text, so only this many bytes of a result are read again.
 const READ_AGAIN: usize = 64 << 10;

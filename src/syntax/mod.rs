@@ -40,7 +40,7 @@ pub use lexemes::{Lexeme, ends_in_comment, lexemes};
 pub use name::Name;
 pub use notation::notation;
 pub use operators::Operator;
-pub use parse::{Parsed, Reader, parse};
+pub use parse::{Parsed, Reader, parse, parse_as};
 pub use print::{show, show_pattern};
 pub use render::{render, render_line};
 pub use source::{FileId, Source, Span};
@@ -48,6 +48,9 @@ pub use walk::Subformula;
 
 /// The size of the largest file that is read.
 pub const MAX_FILE_BYTES: usize = 32 << 20;
+
+/// How wide a line of formatted text may be.
+pub const WIDTH: usize = 100;
 
 /// How deep terms and formulas may nest in a file.
 pub const MAX_NESTING: usize = 256;

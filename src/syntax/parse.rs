@@ -36,7 +36,7 @@ pub fn parse(text: &str, file: FileId) -> Parsed {
 }
 
 /// Reads a text in the given notation.
-pub(super) fn parse_as(text: &str, notation: Notation) -> Parsed {
+pub fn parse_as(text: &str, notation: Notation) -> Parsed {
     let file = FileId::GAME;
     assemble(text, notation, file, |chunks, _| {
         map(text, chunks, |chunk| chunk.parse(text, notation, file))

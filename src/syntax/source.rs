@@ -60,6 +60,8 @@ pub struct Source {
     pub name: String,
     text: String,
     line_starts: Vec<u32>,
+    /// What each line is called, if it has another number in the file than here.
+    line_numbers: Vec<usize>,
     /// The first line that ended in a carriage return alone, where that is worth a warning.
     pub lone_return: Option<usize>,
 }
@@ -69,7 +71,7 @@ impl Source {
         let text = text.into();
         let after_breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(after_breaks).collect();
-        Source { name: name.into(), text, line_starts, lone_return: None }
+        Source { name: name.into(), text, line_starts, line_numbers: Vec::new(), lone_return: None }
     }
 
     /// The text of a file. One whose lines all end in a carriage return is merely old.
@@ -91,18 +93,27 @@ impl Source {
 
     /// The line of a byte offset, counted from 1.
     pub fn line(&self, offset: u32) -> usize {
-        self.line_starts.partition_point(|&start| start <= offset)
+        let index = self.line_index(offset);
+        self.line_numbers.get(index).copied().unwrap_or(index + 1)
+    }
+
+    /// Gives the lines the numbers that they have in the file that this text was made from.
+    pub fn numbered(self, line_numbers: Vec<usize>) -> Source {
+        Source { line_numbers, ..self }
+    }
+
+    fn line_index(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset) - 1
     }
 
     /// Where the line of a byte offset starts.
     pub fn line_start(&self, offset: u32) -> usize {
-        self.line_starts[self.line(offset) - 1] as usize
+        self.line_starts[self.line_index(offset)] as usize
     }
 
     /// The line and the column in characters, both counted from 1.
     pub fn line_column(&self, offset: u32) -> (usize, usize) {
-        let line = self.line(offset);
-        let start = self.line_starts[line - 1] as usize;
+        let (line, start) = (self.line(offset), self.line_start(offset));
         let end = self.text.floor_char_boundary(offset as usize);
         (line, self.text[start..end].chars().count() + 1)
     }

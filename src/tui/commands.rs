@@ -24,6 +24,7 @@ pub enum FileCommand {
     Save,
     SaveAs,
     Run,
+    Parameter,
     Open,
     New,
     OpenPlay,
@@ -82,6 +83,7 @@ pub enum Code {
     Outline,
     Partner,
     Keywords,
+    Fold,
     Format(Option<Notation>),
 }
 
@@ -117,6 +119,7 @@ const FILES: &[KeyBinding<FileCommand>] = table! {
     FileCommand::Save, ANY, [Key::ctrl('s')], "Save";
     FileCommand::SaveAs, ANY, [Key::alt('s')], "Save as";
     FileCommand::Run, ANY, [Key::f(5)], "Run the edited rules without saving";
+    FileCommand::Parameter, ANY, [Key::char('='), Key::alt('=')], "Change a parameter of the game";
     FileCommand::Open, ANY, [Key::ctrl('o')], "Open a game";
     FileCommand::New, ANY, [Key::ctrl('n')], "Start a new game from the template";
     FileCommand::OpenPlay, ANY, [], "Open a play";
@@ -191,6 +194,7 @@ const RULES: &[KeyBinding<Code>] = table! {
     Code::Outline, ANY, [Key::ctrl('l')], "List the rules in an outline";
     Code::Partner, EDITOR, [Key::alt('m')], "Go to the matching parenthesis";
     Code::Keywords, ANY, [Key::alt('k')], "Look up a keyword";
+    Code::Fold, ANY, [Key::alt('o')], "Unfold or fold the rows of tables";
     Code::Format(None), ANY, [Key::alt('l')], "Format the file";
     Code::Format(Some(Notation::Prefix)), ANY, [], "Convert to prefix notation";
     Code::Format(Some(Notation::Infix)), ANY, [], "Convert to infix notation";

@@ -24,6 +24,11 @@ fn the_page_on_claims_works_as_written() {
 }
 
 #[test]
+fn the_page_on_tables_works_as_written() {
+    follow("docs/tables.md");
+}
+
+#[test]
 fn the_page_on_strategies_works_as_written() {
     follow("docs/strategies.md");
 }

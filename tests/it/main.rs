@@ -21,5 +21,6 @@ mod searches;
 mod semantics;
 mod strategies;
 mod support;
+mod tables;
 mod terminal;
 mod text;

@@ -23,7 +23,7 @@ enum PromptKind {
 }
 
 pub struct Prompt {
-    label: &'static str,
+    label: String,
     input: Input,
     kind: PromptKind,
     submit: OnText,
@@ -31,13 +31,13 @@ pub struct Prompt {
 
 impl Prompt {
     pub fn new(
-        label: &'static str,
+        label: impl Into<String>,
         proposal: &str,
         submit: impl Fn(&str) -> Request + 'static,
     ) -> Prompt {
         let mut input = Input::default();
         input.propose(proposal);
-        Prompt { label, input, kind: PromptKind::Text, submit: Box::new(submit) }
+        Prompt { label: label.into(), input, kind: PromptKind::Text, submit: Box::new(submit) }
     }
 
     pub fn completing_paths(mut self, folders: Folders) -> Prompt {

@@ -20,19 +20,28 @@ pub struct Marks {
     pub rules: Vec<(usize, &'static str, Style)>,
 }
 
-/// The marks in the `shown` bytes of the document in front.
-pub fn collect(shown: Range<usize>, needle: Option<&str>, canvas: &Canvas, desk: &Desk) -> Marks {
+/// The marks in the `shown` bytes of the document in front, which has these generated `rows`.
+pub fn collect(
+    shown: &[Range<usize>],
+    rows: &[(Range<usize>, String)],
+    needle: Option<&str>,
+    canvas: &Canvas,
+    desk: &Desk,
+) -> Marks {
     let (project, theme, mut marks) = (&desk.project, canvas.theme, Marks::default());
     let buffer = project.buffer();
-    marks.add_firing(shown.clone(), desk, theme);
-    marks.add_problems(shown.clone(), project, theme);
+    marks.ranges.extend(rows.iter().map(|(range, _)| (range.clone(), theme.dimmed)));
+    for part in shown {
+        marks.add_firing(part.clone(), desk, theme);
+        marks.add_problems(part.clone(), project, theme);
+    }
     let pointed = match desk.focus {
         Pane::Problems => project.locate_chosen_problem(),
         _ => desk.highlight.and_then(|span| project.locate_running(span)),
     };
     let pointed = pointed.filter(|(file, _)| *file == project.active);
     marks.ranges.extend(pointed.map(|(_, range)| (range, theme.highlight)));
-    if let Some(needle) = needle {
+    for (shown, needle) in shown.iter().filter_map(|part| Some((part, needle?))) {
         let hits = search::occurrences(&buffer.slice(shown.clone()), needle).into_iter();
         let mark =
             |hit: Range<_>| (shown.start + hit.start..shown.start + hit.end, theme.highlight);
@@ -54,7 +63,7 @@ impl Marks {
         for &(span, fires) in
             desk.perspective.fired().iter().filter(|(span, _)| within.touches(*span))
         {
-            let Some((_, range)) = project.locate_running(span) else { continue };
+            let Some((_, range)) = running.locate(span, &project.documents) else { continue };
             // Nothing is known about a rule that has been edited since.
             if running.text_at(span) == Some(&buffer.slice(range.clone())) {
                 let (sign, style) =

@@ -4,6 +4,7 @@
 mod clipboard;
 mod completion;
 mod finding;
+mod folds;
 mod marks;
 mod navigating;
 mod pointer;
@@ -134,6 +135,10 @@ impl Component for Editor {
         let project = &desk.project;
         let is_play = project.is_play(project.active);
         let can_fix = project.problem_at_cursor().is_some_and(|problem| problem.fix.is_some());
+        let can_tabulate =
+            project.problem_at_cursor().is_none() && project.offer_at_cursor().is_some();
+        let line = project.buffer().line_of(project.buffer().cursor());
+        let is_at_fold = self.views[project.active].folds.label(line).is_some();
         let hints = [
             (self.completion.has_stops(), Command::Edit(Editing::Indent), "next argument"),
             (
@@ -143,6 +148,8 @@ impl Component for Editor {
             ),
             (true, Command::Window(Window::Leave), "moves"),
             (can_fix, Command::Code(Code::Fix), "fix"),
+            (can_tabulate, Command::Code(Code::Fix), "write as a `for`"),
+            (is_at_fold, Command::Code(Code::Fold), "unfold"),
             (!project.diagnostics().is_empty(), Command::Code(Code::Problem(true)), "next problem"),
             (project.documents.len() > 1, Command::File(FileCommand::Other), "other file"),
             (project.running.is_some(), Command::Code(Code::Explain), "why"),
@@ -156,9 +163,10 @@ impl Component for Editor {
     fn draw(&mut self, canvas: &mut Canvas, desk: &Desk) -> Option<Cell> {
         self.completion.refresh(&desk.project);
         let (view, buffer) = (&mut self.views[desk.project.active], desk.project.buffer());
-        let shown = view.arrange(canvas.area, buffer);
+        let rows = desk.project.generated_rows();
+        let shown = view.arrange(canvas.area, buffer, &rows);
         let needle = self.is_searching.then_some(&*self.needle);
-        let marks = marks::collect(shown, needle, canvas, desk);
+        let marks = marks::collect(&shown, &rows, needle, canvas, desk);
         view.draw(canvas.area, canvas.buffer, buffer, &marks, canvas.theme);
         view.position_of(buffer.cursor(), buffer)
     }
@@ -215,9 +223,10 @@ impl Editor {
             Editing::Comment => buffer.toggle_comment(notation),
             Editing::Duplicate => buffer.duplicate_lines(),
             Editing::Erase(motion) => buffer.erase(motion),
+            Editing::Go(Motion::Lines(rows)) => buffer.go(view.by_rows(rows, buffer), extend),
             Editing::Go(motion) => buffer.go(motion, extend),
             Editing::Page(pages) => {
-                buffer.go(Motion::Lines(pages * view.page()), extend);
+                buffer.go(view.by_rows(pages * view.page(), buffer), extend);
                 view.scroll(pages * view.page(), 0);
             }
             Editing::Find => self.ask_find(project),
@@ -260,6 +269,10 @@ impl Editor {
                 None => project.say("No parenthesis at the cursor has a partner."),
             },
             Code::Keywords => navigating::list_keywords(project),
+            Code::Fold if project.generated_rows().is_empty() => {
+                project.say("No table here has rows from a `for`.")
+            }
+            Code::Fold => self.views[project.active].toggle_folds(project.buffer()),
             Code::Format(to) => navigating::format(to, project),
         }
     }

@@ -90,6 +90,6 @@ pub fn format(to: Option<Notation>, project: &mut Project) {
                 "Formatted. Ctrl-Z takes it back."
             });
         }
-        Err(line) => project.say(format!("Not formatted: mend the syntax in line {line} first.")),
+        Err(line) => project.say(format!("Not formatted: mend line {line} first.")),
     });
 }

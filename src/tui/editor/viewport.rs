@@ -6,9 +6,10 @@ use ratatui::buffer::Buffer as Cells;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
 
+use super::folds::Folds;
 use super::marks::Marks;
 use crate::editor::columns::{Glyph, glyphs};
-use crate::editor::{Buffer, Revision};
+use crate::editor::{Buffer, Motion, Revision};
 use crate::syntax::{self, Notation};
 use crate::tui::Theme;
 use crate::tui::text::scroll_to;
@@ -21,7 +22,10 @@ const GAP: usize = 4 << 10;
 /// Which part of a buffer is on the screen.
 #[derive(Debug, Default)]
 pub struct Viewport {
+    pub folds: Folds,
+    /// The first line, and how many rows it is yet to be scrolled by.
     top: usize,
+    scrolled: isize,
     left: usize,
     /// Where the text was last drawn, without the gutter.
     area: Rect,
@@ -42,8 +46,22 @@ impl Viewport {
     }
 
     pub fn scroll(&mut self, lines: isize, columns: isize) {
-        self.top = self.top.saturating_add_signed(lines);
+        self.scrolled += lines;
         self.left = self.left.saturating_add_signed(columns);
+    }
+
+    /// Down by so many rows of the screen, or up.
+    pub fn by_rows(&self, rows: isize, buffer: &Buffer) -> Motion {
+        Motion::Lines(self.folds.lines_for(buffer.line_of(buffer.cursor()), rows))
+    }
+
+    pub fn toggle_folds(&mut self, buffer: &Buffer) {
+        self.folds.are_open = !self.folds.are_open;
+        self.reveal(buffer.cursor());
+    }
+
+    fn top_row(&self) -> usize {
+        self.folds.row_of(self.top).saturating_add_signed(self.scrolled)
     }
 
     pub fn page(&self) -> isize {
@@ -52,21 +70,29 @@ impl Viewport {
 
     /// Beyond an edge, it is in a line or column that is not shown.
     pub fn offset_at(&self, position: Position, buffer: &Buffer) -> usize {
-        let line = (self.top + usize::from(position.y)).saturating_sub(self.area.y.into());
+        let row = (self.top_row() + usize::from(position.y)).saturating_sub(self.area.y.into());
+        let line = self.folds.line_at(row);
         let column = (self.left + usize::from(position.x)).saturating_sub(self.area.x.into());
         if line < buffer.line_count() { buffer.offset_at(line, column) } else { buffer.end() }
     }
 
     /// Where an offset is on the screen, if it is in view.
     pub fn position_of(&self, offset: usize, buffer: &Buffer) -> Option<Position> {
-        let y = buffer.line_of(offset).checked_sub(self.top)?;
+        let y = self.folds.row_of(buffer.line_of(offset)).checked_sub(self.top_row())?;
         let x = buffer.column_of(offset).checked_sub(self.left)?;
         (x < self.area.width.into() && y < self.area.height.into())
             .then(|| Position::new(self.area.x + x as u16, self.area.y + y as u16))
     }
 
-    /// Scrolls as asked for a pane with this inside. Returns the bytes of the lines in view.
-    pub fn arrange(&mut self, inside: Rect, buffer: &Buffer) -> Range<usize> {
+    /// Scrolls as asked for a pane with this inside. Returns the bytes of the lines in view,
+    /// which the folds of `tables` may part.
+    pub fn arrange(
+        &mut self,
+        inside: Rect,
+        buffer: &Buffer,
+        tables: &[(Range<usize>, String)],
+    ) -> Vec<Range<usize>> {
+        self.folds.update(tables, buffer);
         let gutter = (buffer.line_count().max(10).ilog10() as u16 + 4).min(inside.width);
         // A pane that shrinks keeps the cursor in view.
         if inside.height < self.area.height && self.position_of(buffer.cursor(), buffer).is_some() {
@@ -74,15 +100,28 @@ impl Viewport {
         }
         self.area = Rect { x: inside.x + gutter, width: inside.width - gutter, ..inside };
         let (width, height) = (usize::from(self.area.width), usize::from(inside.height));
+        let mut top = self.top_row();
         if let Some(offset) = self.target.take() {
-            let (line, column) = (buffer.line_of(offset), buffer.column_of(offset));
-            let is_far = line + 2 < self.top || line > self.top + height + 1;
-            self.top = scroll_to(self.top, line, height, if is_far { height / 3 } else { 2 });
+            let (row, column) =
+                (self.folds.row_of(buffer.line_of(offset)), buffer.column_of(offset));
+            let is_far = row + 2 < top || row > top + height + 1;
+            top = scroll_to(top, row, height, if is_far { height / 3 } else { 2 });
             self.left = if column + 2 < width { 0 } else { scroll_to(self.left, column, width, 6) };
         }
-        self.top =
-            self.top.min(buffer.line_count().saturating_sub(height.saturating_sub(2).max(1)));
-        buffer.line_range(self.top).start..buffer.line_range(self.top + height).end
+        let rows = self.folds.row_of(buffer.line_count() - 1) + 1;
+        top = top.min(rows.saturating_sub(height.saturating_sub(2).max(1)));
+        (self.top, self.scrolled) = (self.folds.line_at(top), 0);
+        let bytes = |run: &[usize]| {
+            buffer.line_range(run[0]).start..buffer.line_range(run[run.len() - 1]).end
+        };
+        self.lines(buffer).chunk_by(|line, next| line + 1 == *next).map(bytes).collect()
+    }
+
+    /// Those in view.
+    fn lines(&self, buffer: &Buffer) -> Vec<usize> {
+        let lines =
+            (self.top_row()..).take(self.area.height.into()).map(|row| self.folds.line_at(row));
+        lines.take_while(|&line| line < buffer.line_count()).collect()
     }
 
     /// Call [`Viewport::arrange`] first.
@@ -94,9 +133,9 @@ impl Viewport {
         marks: &Marks,
         theme: &Theme,
     ) {
-        let lines = self.top..buffer.line_count().min(self.top + usize::from(inside.height));
+        let lines = self.lines(buffer);
         let texts: Vec<_> =
-            lines.clone().map(|line| (buffer.line(line), buffer.line_range(line).start)).collect();
+            lines.iter().map(|&line| (buffer.line(line), buffer.line_range(line).start)).collect();
         let shown: Vec<_> = texts.iter().map(|(text, start)| self.shown(text, *start)).collect();
         self.highlight(buffer, &shown);
         let cursor_line = buffer.line_of(buffer.cursor());
@@ -120,8 +159,21 @@ impl Viewport {
                 let style = marked.fold(style, |style, (_, mark)| style.patch(*mark));
                 self.draw_glyph(glyph, row.y, style, cells);
             }
-            let line = buffer.line_range(line);
-            if bytes.end < line.end && self.area.width > 1 {
+            if let Some(label) = self.folds.label(line) {
+                let label = format!(" … {label}");
+                let (width, used) = (
+                    label.chars().count() as u16,
+                    glyphs.last().map_or(0, |it| it.column - self.left),
+                );
+                let x = (used as u16).min(self.area.width.saturating_sub(width));
+                cells.set_stringn(
+                    self.area.x + x,
+                    row.y,
+                    label,
+                    (self.area.width - x).into(),
+                    theme.accent,
+                );
+            } else if bytes.end < buffer.line_range(line).end && self.area.width > 1 {
                 cells[(row.right() - 1, row.y)].set_symbol("…").set_style(theme.dimmed);
             }
         }

@@ -39,7 +39,7 @@ impl Project {
     /// [`Project::reject`] in answer to the text brings the prompt back.
     pub fn ask_text(
         &mut self,
-        label: &'static str,
+        label: impl Into<String>,
         proposal: &str,
         submit: impl Fn(&mut Project, &str) + Clone + 'static,
     ) {
@@ -75,7 +75,7 @@ impl Project {
 }
 
 fn prompt(
-    label: &'static str,
+    label: impl Into<String>,
     proposal: &str,
     submit: impl Fn(&mut Project, &str) + Clone + 'static,
 ) -> Prompt {

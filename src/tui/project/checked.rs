@@ -66,6 +66,8 @@ impl Versions {
         // A long search fills the shared threads, and a save must not wait for it.
         let own = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
         let analysis = own.map_or_else(|_| analyse(), |threads| threads.install(analyse));
+        // The thread that draws must not be the first to ask.
+        analysis.tables();
         let revisions = self.all.iter().map(|(_, version)| version.revision).collect();
         let play = self.source(self.rules).and_then(|play| Play::parse(&play).err());
         let moved = |error: Diagnostic| {

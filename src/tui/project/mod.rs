@@ -13,6 +13,7 @@ mod problems;
 mod recovering;
 mod renaming;
 mod saving;
+mod tables;
 
 use std::collections::VecDeque;
 use std::io;
@@ -36,6 +37,7 @@ use crate::error::Result;
 use crate::files::{Document, Drafts, Folders, MOST_DOCUMENTS, Unsaved, Watcher, disk};
 use crate::ide::{FileOffset, TextEdit};
 use crate::syntax::{FileId, Reader, Source, Span};
+use crate::tables::TypedRows;
 
 /// Checking waits for this pause in typing, so that half a word is not called a mistake.
 const CHECK_DELAY: Duration = Duration::from_millis(250);
@@ -118,11 +120,15 @@ impl Project {
             FileCommand::Save => self.save(self.active, nothing()),
             FileCommand::SaveAs => self.save_as(self.active, nothing()),
             FileCommand::Run => {
-                self.documents.iter_mut().for_each(Document::commit);
-                self.reload();
-                self.look_again();
-                self.say("Running the rules as they are in the editor.");
+                let run = Request::project(|project| {
+                    project.documents.iter_mut().for_each(Document::commit);
+                    project.reload();
+                    project.look_again();
+                    project.say("Running the rules as they are in the editor.");
+                });
+                self.when_refreshed(self.active, TypedRows::Refuse, run)
             }
+            FileCommand::Parameter => self.pick_parameter(),
             FileCommand::Open => self.pick_game(),
             FileCommand::New => self.open_game(String::new()),
             FileCommand::OpenPlay => self.pick_play(),
@@ -170,9 +176,11 @@ impl Project {
         self.request(Request::Reveal { file: self.active, offset: self.buffer().cursor() });
     }
 
-    /// The document that a place in the running rules is in, and its range there now.
+    /// The document that a place in the running rules is in, and its range there now. For a row
+    /// of a table, that of its `for`.
     pub fn locate_running(&self, span: Span) -> Option<(usize, Range<usize>)> {
-        self.running.as_ref().filter(|_| !span.is_generated())?.locate(span, &self.documents)
+        let running = self.running.as_ref().filter(|_| !span.is_generated())?;
+        running.locate(running.analysis.authored(span), &self.documents)
     }
 
     /// Such as "line 12", or with the file's name if there are two.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Project;
 use crate::ide::FileOffset;
-use crate::syntax::{Diagnostic, Span};
+use crate::syntax::{Diagnostic, Fix, Span};
 use crate::tui::Pane;
 use crate::tui::component::Request;
 
@@ -39,6 +39,13 @@ impl Project {
         let place = |range| live.checked.place(self.active, range, &self.documents);
         let line = place(buffer.line_range(buffer.line_of(buffer.cursor())))?;
         live.review.problem_at(line, FileOffset::start_of(place(buffer.cursor()..buffer.cursor())?))
+    }
+
+    /// The `for` that could replace the typed rows in the cursor's line.
+    pub fn offer_at_cursor(&self) -> Option<&Fix> {
+        let (live, buffer) = (self.live.as_ref()?, self.buffer());
+        let line = buffer.line_range(buffer.line_of(buffer.cursor()));
+        live.review.offer(live.checked.place(self.active, line, &self.documents)?)
     }
 
     pub fn locate_chosen_problem(&self) -> Option<(usize, Range<usize>)> {
@@ -89,6 +96,11 @@ impl Project {
     pub fn fix(&mut self, is_editing: bool, is_shown: bool) {
         self.when_checked(move |project| {
             let at_cursor = project.problem_at_cursor().filter(|_| is_editing);
+            let offer = project.offer_at_cursor().filter(|_| is_editing && at_cursor.is_none());
+            if let Some(Fix { title, edits }) = offer.cloned() {
+                project.apply(&edits);
+                return project.say(format!("Done: {title}"));
+            }
             let chosen = project.diagnostics().get(project.chosen_problem).filter(|_| is_shown);
             let Some(problem) = at_cursor.or(chosen) else {
                 return project.say("No problem in this line. F8 goes to the next.");

@@ -6,6 +6,7 @@ use super::Project;
 use super::asking::nothing;
 use crate::files::disk::{self, file_name};
 use crate::files::{MayReplace, NotSaved, Origin, Unsaved};
+use crate::tables::TypedRows;
 use crate::tui::component::Request;
 use crate::tui::dialog::Reply;
 
@@ -83,6 +84,19 @@ impl Project {
     }
 
     fn write(&mut self, file: usize, path: PathBuf, may_replace: MayReplace, next: Request) {
+        let write = Request::project(move |project| {
+            project.write_as_it_is(file, path.clone(), may_replace.clone(), next.clone())
+        });
+        self.when_refreshed(file, TypedRows::Refuse, write);
+    }
+
+    fn write_as_it_is(
+        &mut self,
+        file: usize,
+        path: PathBuf,
+        may_replace: MayReplace,
+        next: Request,
+    ) {
         let save = self.documents[file].save_to(path.clone(), may_replace.clone());
         let finish = move |project: &mut Project, outcome| match outcome {
             Ok(saved) => {

@@ -2,6 +2,7 @@
 
 mod clients;
 mod files;
+mod tables;
 
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read, Write};

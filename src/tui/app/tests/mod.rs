@@ -6,6 +6,7 @@ mod plays;
 mod screens;
 mod seated;
 mod shake;
+mod tables;
 
 use std::sync::Arc;
 

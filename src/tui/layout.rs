@@ -101,17 +101,16 @@ pub fn inside(area: Rect) -> Rect {
 
 impl Wishes<'_> {
     fn of(&self, shelf: &[(Pane, Rect)], area: Rect) -> RowsWanted {
-        let rows =
-            shelf.iter().map(|(pane, area)| (self.rows)(*pane, area.width.saturating_sub(2)));
+        let rows = |(pane, area): &(Pane, Rect)| (self.rows)(*pane, area.width.saturating_sub(2));
         // Moves has the focus most of the time, and its list is the least worth reading whole.
         let bonus = match shelf.iter().find(|(pane, _)| *pane == self.focus) {
             Some((Pane::Moves, _)) | None => 0,
             Some(_) => 3,
         };
-        let least = shelf.iter().map(|(pane, _)| (self.least_rows)(*pane)).max().unwrap_or(1);
+        let least = shelf.iter().map(|it| (self.least_rows)(it.0).min(rows(it))).max().unwrap_or(1);
         RowsWanted {
             least: least.min(area.height / 2),
-            whole: rows.max().unwrap_or(1),
+            whole: shelf.iter().map(rows).max().unwrap_or(1),
             weight: shelf.len() as u16 + bonus,
         }
     }
@@ -141,8 +140,10 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
     let editor_width = (area.width / 2 + 2).min(90);
     // What the panel at the bottom explains must stay in view above it.
     let shelves = shelves(beside(area, editor_width).1, wishes);
-    let needed =
-        shelves.iter().map(|shelf| wishes.of(shelf, area)).map(|it| it.least.min(it.whole) + 1);
+    let needed = shelves.iter().map(|shelf| match shelf[0].0 {
+        Pane::Histories => 2,
+        _ => wishes.of(shelf, area).least + 1,
+    });
     let story = wishes.height(Pane::Story, area.width, 3, MOST_STORY) - 1;
     let room = area.height.saturating_sub(needed.sum::<u16>() + story).max(area.height / 4);
     let most = share(area.height, if wishes.detail == wishes.focus { 45 } else { 36 });

@@ -99,9 +99,13 @@ pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentenc
     let changes = brief::by_role(changes);
     let shown = if tallies.iter().any(|(_, it)| it.now > LONG_COUNT.into()) { 1 } else { SHOWN };
     let more = (changes.len() > shown).then(|| "and so on".to_owned());
-    let changes = changes.iter().map(|(roles, [one, many])| match roles.len() {
-        1 => format!("{} {one}", brief::roles(game, roles)),
-        _ => format!("{} each {many}", brief::roles(game, roles)),
+    let changes = changes.iter().map(|(roles, [one, many])| {
+        let names = brief::roles(game, roles);
+        match names.strip_prefix("all ").filter(|it| it.starts_with(char::is_numeric)) {
+            Some(all) => format!("Each of the {all} {one}"),
+            None if roles.len() == 1 => format!("{names} {one}"),
+            None => format!("{names} each {many}"),
+        }
     });
     let counts = capitalised(changes.take(shown).chain(more).collect::<Vec<_>>().join("; ")) + ".";
     let lost = tallies.iter().find(|(_, tally)| tally.has_lost());

@@ -219,10 +219,10 @@ impl HistoriesPane {
         let same = same.then(|| Line::from(span("same state", theme.dimmed)));
         let facts: Vec<_> =
             row.facts.iter().map(|(delta, fact)| delta.mark(fact, theme)).chain(same).collect();
-        let whole = facts.iter().map(|fact| fact.width() + 1).sum::<usize>() + 1;
+        let first = facts.first().map_or(0, |fact| fact.width() + 4);
         let fitting = |room: usize| row.contrast.iter().find(|it| it.width() <= room).cloned();
         let moves =
-            fitting(room.saturating_sub(whole)).or_else(|| fitting(room)).unwrap_or_else(|| {
+            fitting(room.saturating_sub(first)).or_else(|| fitting(room)).unwrap_or_else(|| {
                 let beside = [address.1.wrapping_sub(1), address.1 + 1]
                     .map(|it| self.rows.values.get(&(address.0, it)));
                 let beside =

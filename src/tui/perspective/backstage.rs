@@ -9,9 +9,11 @@ use super::journey::{Arrival, LONGEST_RUN};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{JointMove, Observer, Position, Role, Term};
+use crate::strategy;
 use crate::syntax::{Expr, Keyword};
 use crate::timeline::legal_atom;
 use crate::tui::actions::{self, Action};
+use crate::value::{BestPlay, ValueOptions};
 
 /// The work that following the role's information set through one step gets unasked: some seconds.
 const UNASKED_WORK: u64 = 1 << 27;
@@ -50,6 +52,8 @@ pub struct Backstage {
     role: Role,
     start: Position,
     stand_in: Position,
+    /// Worked out when a player first has a choice.
+    best: Option<BestPlay>,
     /// Along the last play: each joint move, and the moves that the role was then offered.
     offers: Vec<(JointMove, Vec<Term>)>,
     /// The first step at which the information set was too large, and how.
@@ -75,6 +79,7 @@ impl Backstage {
             role: game.player_named(name)?,
             start: at.path()[0].clone(),
             stand_in: game.copy(control)?.start(control)?,
+            best: None,
             offers: Vec::new(),
             limit: None,
             work: UNASKED_WORK,
@@ -125,12 +130,30 @@ impl Backstage {
             }
             let moves = (0..game.roles().len()).map(|role| match role == self.role {
                 true => Ok(own),
-                false => Ok(at.legal(role)[random.usize(..at.legal(role).len())]),
+                false => self.answer(at, role, random, control),
             });
             moves.collect::<Result<_>>().map(Some)
         })?;
         arrival.has_gone_on = arrival.end.step() > first;
         Ok(())
+    }
+
+    /// The move of a role that the computer plays. A strategy has already narrowed the legal ones.
+    fn answer(
+        &mut self,
+        at: &Position,
+        role: Role,
+        random: &mut Rng,
+        control: &Control,
+    ) -> Result<Term> {
+        let (game, legal) = (at.game(), at.legal(role));
+        if legal.len() == 1 || game.random() == Some(role) || strategy::is_enriched(game.analysis())
+        {
+            return Ok(legal[random.usize(..legal.len())]);
+        }
+        let solve = || BestPlay::new(&self.start, ValueOptions::default(), control);
+        let best = self.best.take().map_or_else(solve, Ok)?;
+        self.best.insert(best).choose(at, role, random, control)
     }
 
     /// The moves that are legal in some history of the role's information set. If that is too large,

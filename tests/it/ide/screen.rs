@@ -36,7 +36,7 @@ fn muddy_children_is_picked_and_stepped_to_its_end() {
     ide.press("Enter")
         .wait_for("step 3")
         .wait_for("▸ (say Yes)")
-        .wait_for("(isMuddy ann), and likewise bob");
+        .wait_for("bob learnt (isMuddy bob)");
     ide.press("Enter").wait_for("step 4 · terminal").wait_for("goal 100");
 }
 

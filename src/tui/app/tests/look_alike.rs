@@ -84,6 +84,19 @@ fn press(ides: &mut [Ide; 2], formulas: &[String], random: &mut Rng) -> String {
     keys.iter().map(|key| format!("{key} ")).collect()
 }
 
+/// How far the editor has scrolled depends on the frames that were drawn while work was under way,
+/// so it is scrolled anew.
+fn settled(ide: &mut Ide, size: (u16, u16)) -> Cells {
+    let mut cells = ide.cells(size);
+    for offset in [0, ide.0.desk.project.buffer().cursor()] {
+        ide.0.desk.request(Request::Reveal { file: 0, offset });
+        ide.0.poll();
+        cells.reset();
+        ide.0.draw(&mut cells);
+    }
+    cells
+}
+
 /// Returns how many screens were compared.
 fn compare(seed: u64) -> usize {
     let mut random = Rng::with_seed(seed);
@@ -110,7 +123,7 @@ fn compare(seed: u64) -> usize {
     let (mut ides, mut pressed, mut compared) = (twins.each_ref().map(open), String::new(), 0);
     for _ in 0..KEYS {
         let size = random.choice([SMALL, MEDIUM]).unwrap();
-        let [left, right] = ides.each_mut().map(|ide| ide.cells(size));
+        let [left, right] = ides.each_mut().map(|ide| settled(ide, size));
         let [one, other] = ides.each_ref().map(|ide| observed(ide, role));
         if one.is_none() || one != other {
             assert!(!pressed.is_empty(), "the plays look alike");

@@ -18,10 +18,8 @@ fn open(play: &str) -> (tempfile::TempDir, Ide) {
 #[test]
 fn a_failing_line_is_edited_saved_and_checked_again() {
     let (folder, mut ide) = open("(step)\n(expect terminal)\n");
-    ide.shows("✗ 1 play fails (p)")
-        .keys("pe")
-        .shows("go.kif ─ go.play")
-        .shows("✗ 1 play fails (F7)");
+    ide.shows("✗ 1 play fails (p)").keys("e").shows("✗ 1 play fails (F7)");
+    ide.key(Key::f(7)).keys("e").shows("go.kif ─ go.play");
     ide.key(Key::ctrl('e')).shows("Why · step 1").shows("✗ terminal");
     ide.keys("⎋e").key(Key::plain(KeyCode::Home)).keys("(stop)").shows("expected (step");
     ide.keys("←⌫⌫ep").key(Key::ctrl('s')).shows("✓ 1 play passes");

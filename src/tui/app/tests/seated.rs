@@ -97,3 +97,18 @@ fn play_goes_on_where_the_information_set_is_too_large() {
         .keys("→\n")
         .shows("with 100 for ann");
 }
+
+#[test]
+fn the_computer_takes_a_win() {
+    let rules = "(role ann) (role bob) (init first) (door 1) (door 2) (door 3) (door 4) (door 5) (door 6)
+        (<= (legal ann (ring ?d)) (true first) (door ?d)) (<= (legal ann noop) (not (true first)))
+        (<= (legal bob (open ?d)) (not (true first)) (door ?d)) (<= (legal bob noop) (true first))
+        (<= (next (rung ?d)) (does ann (ring ?d))) (<= (next found) (does bob (open ?d)) (true (rung ?d)))
+        (<= (next over) (does bob (open ?d))) (<= terminal (true over))
+        (<= (goal bob 100) (true found)) (<= (goal bob 0) (not (true found)))
+        (<= (goal ann 0) (true found)) (<= (goal ann 100) (not (true found)))";
+    for door in [2, 5, 6] {
+        let answer = format!("[bob: (open {door})]");
+        Ide::seated("ann", rules, "").keys(&format!("/{door}\n")).shows(&answer);
+    }
+}

@@ -357,7 +357,7 @@ impl GamePane for KnowledgePane {
     fn title(&self, _: &Position, view: &Perspective) -> String {
         match view.knower() {
             _ if self.shows_k => "K",
-            Some(_) => "if true: ✓ knows ? does not ~ may",
+            Some(_) => "✓ knows ? doesn't ~ may",
             None => "✓ true ✗ false ? open",
         }
         .into()

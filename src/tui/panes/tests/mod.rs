@@ -135,9 +135,12 @@ impl Rig {
         }
     }
 
-    /// A pane, or the strip, with each run of spaces as one.
+    /// A pane, or the strip, with each run of spaces as one. The rules of a table count as spaces.
     fn screen(&mut self, pane: Option<Pane>) -> String {
-        let rows = self.rows(pane);
+        let mut rows = self.rows(pane);
+        if pane == Some(Pane::Knowledge) {
+            rows.iter_mut().for_each(|row| *row = row.replace('│', " "));
+        }
         let rows = rows.iter().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" "));
         rows.collect::<Vec<_>>().join("\n")
     }

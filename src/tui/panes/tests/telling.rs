@@ -7,9 +7,9 @@ use crate::tui::perspective::Patience;
 fn the_deciding_round_says_who_fell_who_learnt_and_who_must_speak() {
     Rig::muddy()
         .keys("\n")
-        .shows(Pane::Story, "7 → 4 worlds: 3 fell, such as (muddy ")
+        .shows(Pane::Story, "In all, 3 of 7 histories fell, which leaves 4. One is (muddy ")
         .shows(Pane::Story, "would have played (say Yes)")
-        .shows(Pane::Story, "ann learnt (isMuddy ann), and likewise bob.")
+        .shows(Pane::Story, "and bob learnt (isMuddy bob).")
         .shows(Pane::Story, "must now play (say Yes).")
         .keys("W")
         .shows(Pane::Why, "after (muddy 1 0 0) › No No No, ann would have played (say Yes)")
@@ -134,21 +134,21 @@ fn common_knowledge_that_takes_long_waits_to_be_asked_for() {
     rig.keys("/110\n\n\n\n")
         .shows(Pane::Knowledge, "(isMuddy cat) no ✗ ✗ +✗ ·\n")
         .shows(Pane::Knowledge, "Common knowledge takes long; F9 works it out.")
-        .shows(Pane::Story, "2 → 1 world for cat; cat ruled out 1")
+        .shows(Pane::Story, "cat ruled out 1 of 2 histories, which leaves 1.")
         .keys("R")
         .shows(Pane::Knowledge, "(isMuddy cat) no ✗ ✗ +✗ +✗\n")
-        .shows(Pane::Story, "4 → 1 world: 3 fell");
+        .shows(Pane::Story, "In all, 3 of 4 histories fell");
     assert!(!rig.screen(Some(Pane::Knowledge)).contains("takes long"));
 }
 
 #[test]
 fn a_table_that_does_not_fit_gives_way_to_words() {
     let mut rig = Rig::new(text_of("hanabi"));
-    rig.size = (78, 3);
+    rig.size = (78, 2);
     rig.keys("/red 3\n/red 1\n").shows(
         Pane::Knowledge,
         "ann is unsure of (hand ann 1 red 3), (deck green 1 1) and 8 more.\n\
-         bob is unsure of (hand bob 1 red 1), (deck green 1 1) and 8 more.\n",
+         bob is unsure of (hand bob 1 red 1), (deck green 1 1) and 8 more.",
     );
     rig.focus(Pane::Knowledge).shows(Pane::Knowledge, "(hand ann 1 red 3) yes ? ✓ ?");
 }
@@ -156,9 +156,9 @@ fn a_table_that_does_not_fit_gives_way_to_words() {
 #[test]
 fn an_example_gives_way_to_what_was_learnt() {
     let mut rig = Rig::muddy();
-    rig.shows(Pane::Story, "for all 3 children; ann ruled out 5, such as");
+    rig.shows(Pane::Story, "which leaves 2. One that ann ruled out is");
     rig.size = (78, 2);
-    rig.shows(Pane::Story, "7 → 2 worlds each for all 3 children. ann learnt (isMuddy bob).");
+    rig.shows(Pane::Story, "Each of the 3 children ruled out 5 of 7 histories, which leaves 2. ann learnt\n(isMuddy bob).");
 }
 
 #[test]
@@ -180,4 +180,19 @@ fn who_holds_what_and_how_many_are_left_make_no_board() {
         rig.wait("true", |rig| rig.desk.perspective.sample().is_some().to_string());
         assert!(rig.screen(Some(Pane::State)).starts_with("(has "), "{rules}");
     }
+}
+
+#[test]
+fn histories_that_branch_still_add_up() {
+    Rig::new(text_of("hanabi"))
+        .keys("/red 3\n/red 1\n/green 2\n/green 3\n")
+        .shows(Pane::Story, "ann ruled out 8 of 20 histories, which leaves 12")
+        .shows(Pane::Histories, "ann (12)");
+    let rules = "(role ann) (role random) (legal ann wait) (n 1) (n 2) (n 3)
+        (<= (legal random (draw ?n)) (n ?n)) (<= (next (last ?n)) (does random (draw ?n)))
+        (<= (sees ann one) (true (last 1)))";
+    Rig::new(rules)
+        .keys("/2\n/2\n")
+        .shows(Pane::Story, "ann ruled out 1 of 3 histories, and the other 2 branch into 6.")
+        .shows(Pane::Histories, "ann (6)");
 }

@@ -299,6 +299,18 @@ fn a_graph_that_is_cut_says_so() {
     assert!(run.stdout.contains("w2 [") && !run.stdout.contains("w3"), "{}", run.stdout);
 }
 
+#[test]
+fn a_graph_sums_up_many_fallen_worlds() {
+    let game = "(role ann) (role random) (legal ann noop) (init fresh) (n 1) (n 2) (n 3) (n 4)
+        (<= (legal random (hide ?x ?y)) (true fresh) (n ?x) (n ?y))
+        (<= (legal random noop) (not (true fresh)))
+        (<= (next (at ?x ?y)) (or (does random (hide ?x ?y)) (true (at ?x ?y))))
+        (<= (sees ann ?x) (true (at ?x ?y)))";
+    let graph = printed(on_text(game, "(step (random (hide 1 1))) (step)", "graph", &[]));
+    assert!(graph.contains("fallen [label=\"12 worlds dropped out"), "{graph}");
+    assert_eq!((graph.matches(" -- ").count(), graph.contains("w4")), (6, false), "{graph}");
+}
+
 const DOORS: &str = "(step (random (hide 2)) (candidate (pick 1))) (step (random (open 3)))";
 
 #[test]

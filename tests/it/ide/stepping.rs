@@ -18,6 +18,14 @@ fn a_play_with_an_expectation_is_saved_and_guards_the_next_reload() {
 }
 
 #[test]
+fn a_game_is_played_as_one_role_until_the_curtain_lifts() {
+    let folder = Folder::with("");
+    let mut ide = folder.start(&["monty-hall", "--as", "candidate", "--seed", "1"]);
+    ide.wait_for("you are candidate").press("Enter").wait_for("2 histories are still possible");
+    ide.press("Enter").wait_for("The curtain is up").wait_for("(hide ");
+}
+
+#[test]
 fn a_click_selects_a_move_and_a_second_plays_it() {
     let folder = Folder::with("");
     let mut ide = folder.start(&["muddy-children"]);

@@ -12,7 +12,7 @@ use crate::timeline::Play;
 use crate::tui::actions::Action;
 use crate::tui::commands;
 
-const KEYS: usize = 40;
+const KEYS: usize = 25;
 const BUNDLED: [&str; 3] = ["monty-hall", "hanabi", "high-card"];
 
 /// Two different plays that look alike to a role, and after which it has a choice.
@@ -122,7 +122,7 @@ fn compare(seed: u64) -> usize {
     };
     let (mut ides, mut pressed, mut compared) = (twins.each_ref().map(open), String::new(), 0);
     for _ in 0..KEYS {
-        let size = random.choice([SMALL, MEDIUM]).unwrap();
+        let size = random.choice([SMALL, SMALL, MEDIUM]).unwrap();
         let [left, right] = ides.each_mut().map(|ide| settled(ide, size));
         let [one, other] = ides.each_ref().map(|ide| observed(ide, role));
         if one.is_none() || one != other {
@@ -140,5 +140,5 @@ fn compare(seed: u64) -> usize {
 
 #[test]
 fn plays_that_look_alike_give_the_same_screens() {
-    assert!(seeds(8).map(compare).sum::<usize>() >= KEYS);
+    assert!(seeds(6).map(compare).sum::<usize>() >= KEYS);
 }

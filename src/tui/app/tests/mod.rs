@@ -82,14 +82,16 @@ impl Ide {
     fn cells(&mut self, (width, height): (u16, u16)) -> Cells {
         let (started, mut last, mut repeats) = (Instant::now(), Cells::default(), 0);
         while repeats < 2 {
-            assert!(started.elapsed() < Duration::from_secs(120), "it never settles:\n{last:?}");
+            let is_in_time = || started.elapsed() < Duration::from_secs(120);
+            assert!(is_in_time(), "it never settles:\n{last:?}");
             let (was_idle, mut cells) =
                 (self.is_idle(), Cells::empty(Rect::new(0, 0, width, height)));
             self.0.poll();
             self.0.draw(&mut cells);
             repeats = if was_idle && self.is_idle() && cells == last { repeats + 1 } else { 0 };
-            if !self.is_idle() {
+            while !self.is_idle() && is_in_time() {
                 std::thread::sleep(Duration::from_millis(5));
+                self.0.poll();
             }
             last = cells;
         }

@@ -8,7 +8,7 @@ fn the_deciding_round_says_who_fell_who_learnt_and_who_must_speak() {
     Rig::muddy()
         .keys("\n")
         .shows(Pane::Story, "In all, 3 of 7 histories fell, which leaves 4. One is (muddy ")
-        .shows(Pane::Story, "would have played (say Yes)")
+        .shows(Pane::Story, "where bob would have played")
         .shows(Pane::Story, "and bob learnt (isMuddy bob).")
         .shows(Pane::Story, "must now play (say Yes).")
         .keys("W")

@@ -1,10 +1,11 @@
-//! Times whole `gdlide` processes against clingo and against other reasoners' published rates.
+//! Times whole `gdlide` processes against clingo and OpenSpiel, and against other reasoners' published rates.
 //!
 //! `cargo bench --bench engine [-- FOLDER...]`. A game in a folder stands in for the generated one
 //! of the same name, and supplies the games that are simulated. `GDLIDE` names another binary.
 //! `BASELINE` names an earlier gdlide, to be timed beside this one on random plays.
 //! `PEER` names a reasoner that takes a game and a play, to be timed on the smaller of the large games.
 
+mod best_play;
 mod inputs;
 
 use std::fs;
@@ -241,4 +242,6 @@ fn main() {
     claims();
     simulation(&folders);
     against_baseline(&folders);
+    best_play::values(generated.path());
+    best_play::plays(&folders);
 }

@@ -10,11 +10,11 @@ use serde_json::{Value, json};
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, play, progress, question, report, usage};
 use crate::control::Control;
+use crate::explain;
 use crate::explore::{self, Estimate, ReportLine, Setting, Simulation, Tone, Trial};
 use crate::game::{Game, Role};
 use crate::syntax::printable;
 use crate::value::{BestPlay, ValueOptions};
-use crate::wording::list;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -62,6 +62,7 @@ impl Args {
         let mut setting = Setting::at_random(play::position(game, self.play.as_deref())?);
         for text in &self.tally {
             let formula = question::parse(game, "formula", text)?;
+            let formula = explain::typed(game, &formula).map_err(question::blame_formula)?;
             if game.needs_moves(&formula).map_err(question::blame_formula)? {
                 let cause = "depends on `does`, but no move is made at the end of a play";
                 return Err(Failure::Usage(format!("{} {cause}", printable(text))));
@@ -70,17 +71,7 @@ impl Args {
             setting.tallies.push((text.clone(), formula));
         }
         let player = |text: &String| {
-            let role = game
-                .term(&question::parse(game, "role", text)?)
-                .ok()
-                .and_then(|it| game.role_of(it));
-            role.filter(|&role| game.random() != Some(role)).ok_or_else(|| {
-                let players = list(game.players().map(|role| game.show_role(role)), "or");
-                Failure::Usage(format!(
-                    "{} is not a player; --best takes {players}",
-                    printable(text)
-                ))
-            })
+            game.player_named(&question::parse(game, "role", text)?).map_err(question::blame_formula)
         };
         let best: BTreeSet<Role> = self.best.iter().map(player).collect::<Result<_, _>>()?;
         Ok((setting, best.into_iter().collect()))

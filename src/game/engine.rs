@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::block::Block;
+use super::diagram::Bounds;
 use super::pool::{Lease, Pool};
 use super::{Options, Role};
 use crate::check::Analysis;
@@ -34,6 +35,8 @@ pub struct Engine {
     /// In the bodies of all rules.
     literals: u64,
     machines: Arc<Pool<Block>>,
+    /// For questions about a state whose facts may or may not hold.
+    pub loose_machines: Arc<Pool<Bounds>>,
 }
 
 #[derive(Clone)]
@@ -96,6 +99,7 @@ impl Engine {
                 .filter(|&role| options.random_knows || Some(role) != random)
                 .collect(),
             has_perfect_information: !has_percepts && !uses_knowledge && random.is_none(),
+            loose_machines: Arc::new(Pool::new(program.clone()).unmetered()),
             initial_term_bytes: program.terms.bytes(),
             literals: analysis.rules.iter().map(|rule| rule.body.len() as u64).sum(),
             analysis,

@@ -12,6 +12,8 @@ use crate::eval::{Machine, Program, WorldSet};
 pub struct Pool<S> {
     program: Arc<Program>,
     idle: Mutex<Vec<Machine<S>>>,
+    /// What a block takes depends on the blocks before it, and those on the threads.
+    is_metered: bool,
 }
 
 /// A machine on loan from a pool.
@@ -22,14 +24,18 @@ pub struct Lease<S: WorldSet> {
 
 impl<S: WorldSet> Pool<S> {
     pub fn new(program: Arc<Program>) -> Pool<S> {
-        Pool { program, idle: Mutex::default() }
+        Pool { program, idle: Mutex::default(), is_metered: !S::FEWER_IS_FASTER }
+    }
+
+    /// For users that charge by sizes.
+    pub fn unmetered(self) -> Pool<S> {
+        Pool { is_metered: false, ..self }
     }
 
     pub fn lease(self: &Arc<Self>, control: &Control) -> Lease<S> {
         let make = || {
             let machine = Machine::new(self.program.clone());
-            // What a block takes depends on the blocks before it, and those on the threads.
-            if S::FEWER_IS_FASTER { machine.unmetered() } else { machine }
+            if self.is_metered { machine } else { machine.unmetered() }
         };
         let mut machine = self.idle.lock().pop().unwrap_or_else(make);
         machine.obey(control);

@@ -22,6 +22,7 @@ pub enum Action {
     ToRule,
     Filter,
     ToggleElsewhere,
+    ToggleWorths,
     ToggleBoard,
     WhyStep,
     NextView,
@@ -84,6 +85,7 @@ pub const ACTIONS: &[KeyBinding<Action>] = table! {
     Action::ToRule, KeyScope::In(&[Pane::Why, Pane::Plays]), [Key::char('e')], "Edit the rule or the play of this line";
     Action::Filter, MOVES, [Key::char('/')], "Filter the moves, or type any move";
     Action::ToggleElsewhere, MOVES, [Key::char('.')], "Show or hide moves that are not legal here";
+    Action::ToggleWorths, PANES, [Key::char('$')], "Show or hide what the game and each move are worth";
     Action::ToggleBoard, PANES, [Key::char('b')], "Show the state as a board or as a list";
     Action::NextView, PANES, [Key::char('o')], "Show the state as the next role knows it";
     Action::TrueView, PANES, [Key::char('O')], "Show the state as it is";

@@ -268,6 +268,8 @@ fn starts(
     if is_public {
         return Ok(vec![at.clone()]);
     }
+    // The order in which a class is kept may depend on the actual history, but not on this one.
+    let at = &at.stand_in(role, control)?;
     let drawn = at.histories(role, control)?.draw(HISTORIES, rng, control)?;
     let (mut starts, mut last) = (Vec::new(), at.clone());
     for history in drawn {

@@ -58,6 +58,11 @@ fn the_page_on_commands_works_as_written() {
     follow("docs/commands.md");
 }
 
+#[test]
+fn the_page_on_fairness_works_as_written() {
+    follow("docs/fairness.md");
+}
+
 fn follow(page: &str) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(page);
     let text = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");

@@ -24,3 +24,4 @@ mod support;
 mod tables;
 mod terminal;
 mod text;
+mod value;

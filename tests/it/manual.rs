@@ -60,6 +60,8 @@ fn every_command_reports_a_missing_file_and_a_broken_game_alike() {
         "find GAME terminal",
         "diff monty-hall GAME",
         "simulate GAME",
+        "value GAME",
+        "tree GAME",
         "enrich GAME hanabi-open-hands",
         "fmt GAME",
         "del export GAME",

@@ -38,6 +38,11 @@ impl Bounds {
         Bounds { upper: Some(upper).filter(|upper| *upper != lower), lower }
     }
 
+    /// Anything from no history to all.
+    pub fn unknown() -> Bounds {
+        Bounds::between(Bdd::False, Bdd::True)
+    }
+
     pub fn upper(&self) -> &Bdd {
         self.upper.as_ref().unwrap_or(&self.lower)
     }

@@ -32,5 +32,6 @@ mod weights;
 pub use all_plays::HistoryLayer;
 pub use apply::obeying;
 pub use bdd::Bdd;
+pub(super) use bounds::Bounds;
 pub(super) use cache::{StructureCache, StructureSpot};
 pub(super) use pointed::PointedStructure;

@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use parking_lot::Mutex;
 
 use super::model::KripkeModel;
-use super::{WorldId, successor};
+use super::{WorldId, announced, successor};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::Position;
@@ -77,7 +77,14 @@ impl Cache for ModelCache {
                 table.joint_count(world) / table.legal(world, role).len().max(1) as u64
             }
         };
-        let edges = (0..model.len()).map(edges).fold(0, u64::saturating_add);
+        let mut edges = (0..model.len()).map(edges).fold(0, u64::saturating_add);
+        if scope == Scope::Connected
+            && edges > budget / model.engine.work_per_edge()
+            && let Some(actual) = table.edge(&model.engine, from.world, to.moves())
+            && let Some(linked) = announced::linked_edges(model, &table, actual, control)?
+        {
+            edges = linked.len() as u64;
+        }
         match edges.saturating_mul(model.engine.work_per_edge()) {
             work if work > budget => Err(Miss::Needs(work)),
             work => self.follow(&from, scope, to, control).map_err(|it| Miss::Failed(it, work)),

@@ -3,6 +3,7 @@
 //! A [`KripkeModel`](model::KripkeModel) numbers the worlds of one step and holds a partition of
 //! them per knower. Rules are evaluated for a block of worlds at once, one world to a bit.
 
+mod announced;
 mod cache;
 mod catalogue;
 mod counts;

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::announced;
 use super::lineage::{Lineage, Links};
 use super::model::KripkeModel;
 use super::observe::{self, WAVE};
@@ -47,7 +48,11 @@ pub fn all(
 pub fn connected(model: &Arc<KripkeModel>, actual: Edge, control: &Control) -> Result<KripkeModel> {
     let mut edges = match model.engine.has_perfect_information {
         true => vec![actual],
-        false => observe::all_edges(model, &*model.move_table(control)?, None)?,
+        false => {
+            let table = model.move_table(control)?;
+            let linked = announced::linked_edges(model, &table, actual, control)?;
+            linked.map_or_else(|| observe::all_edges(model, &table, None), Ok)?
+        }
     };
     let before = model.partitions.as_deref().unwrap_or_default();
     let mut partitions = observe::partitions(model, before, &edges, control)?;

@@ -7,6 +7,7 @@ mod screens;
 mod seated;
 mod shake;
 mod tables;
+mod worth;
 
 use std::sync::Arc;
 

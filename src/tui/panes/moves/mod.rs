@@ -5,6 +5,7 @@ mod choosing;
 mod filter;
 mod menu;
 mod notices;
+mod worth;
 
 use crossterm::event::{KeyCode, MouseEvent};
 use ratatui::layout::Position as Cell;
@@ -23,6 +24,7 @@ use crate::tui::{Hint, Key, Pane, Typed};
 use filter::Filter;
 use menu::MenuItem;
 use notices::{Notice, notices};
+use worth::Worths;
 
 /// It gets these before another pane gets more than it needs most.
 const NEEDED_ROWS: usize = 5;
@@ -48,6 +50,7 @@ pub struct MovesPane {
     hides_some: bool,
     origins: Lazy<Vec<Vec<(Term, MoveOrigin)>>>,
     cheats: Lazy<Vec<Cheat>>,
+    worths: Worths,
     /// Whether the menu was built with the sample and with the origins.
     built_with: (bool, bool),
     /// Per band, the roles that it shows; none if another band stands for it.
@@ -109,7 +112,8 @@ impl MovesPane {
     }
 
     fn notices(&self, at: &Position, view: &Perspective) -> Vec<Notice> {
-        notices(at, view, &self.menu, self.cheats.ready().map_or(&[], Vec::as_slice))
+        let cheats = self.cheats.ready().map_or(&[][..], Vec::as_slice);
+        notices(at, view, &self.menu, cheats).into_iter().chain(self.worths.notices(at)).collect()
     }
 }
 
@@ -119,6 +123,7 @@ impl GamePane for MovesPane {
             Action::Play if focus == Pane::Moves => self.confirm(at, view),
             Action::Play => self.play(at, view),
             Action::PlayRandom => self.play_at_random(at, view),
+            Action::ToggleWorths => self.worths.toggle(),
             Action::Choose => self.choose(),
             Action::Filter => self.open_filter("", at, view),
             Action::ToggleElsewhere => self.toggle_elsewhere(at, view),
@@ -152,6 +157,7 @@ impl GamePane for MovesPane {
 
     fn reset(&mut self, change: Changed, at: &Position, view: &mut Perspective) {
         self.pointed.take_if(|_| change == Changed::Position);
+        self.worths.reset(change);
         self.start_over(at, view);
     }
 
@@ -162,6 +168,7 @@ impl GamePane for MovesPane {
                 view.demand(&self.cheats, "looking for cheats", strategy::cheats);
             }
         }
+        self.worths.poll(at, view);
         let known = (view.sample().is_some(), self.origins.ready().is_some());
         if known != self.built_with {
             self.build(at, view);
@@ -230,10 +237,11 @@ impl GamePane for MovesPane {
     fn title(&self, at: &Position, view: &Perspective) -> String {
         let seat = view.seat().map(|it| format!(" · you are {}", at.game().show_role(it)));
         format!(
-            "step {}{}{}",
+            "step {}{}{}{}",
             view.step(),
             seat.unwrap_or_default(),
-            if at.is_terminal() { " · terminal" } else { "" }
+            if at.is_terminal() { " · terminal" } else { "" },
+            self.worths.title()
         )
     }
 
@@ -306,12 +314,14 @@ impl GamePane for MovesPane {
             spare -= rows;
         }
         let choices: Vec<_> = (0..self.menu.len()).map(|role| self.choice(role)).collect();
-        let (bands, menu) = (self.bands(at), &self.menu);
+        let (bands, menu, worths) = (self.bands(at), &self.menu, &self.worths);
         let place = (self.grid.band, self.grid.index);
         canvas.focused &= self.item().is_some();
         self.grid.draw(canvas, &bands, |role, index, _| {
             let item = menu[role][index];
-            item.line(game, item.as_legal() == choices[role], theme)
+            let mut line = item.line(game, item.as_legal() == choices[role], theme);
+            line.push_span(draw::span(worths.label(role, item.as_legal()).to_owned(), theme.accent));
+            line
         });
         // The cursor stays with the role being filtered even while no move fits.
         (self.grid.band, self.grid.index) = place;

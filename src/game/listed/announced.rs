@@ -1,0 +1,130 @@
+//! Leaves out the joint moves that everyone can tell from the actual one, whatever the state.
+//!
+//! In Cluedo a player names one of 27 suggestions aloud. Listing all of them in each world, only to
+//! find that 26 are ruled out, would be most of the work. So `sees` is asked once for each joint move,
+//! in a state in which every fact of the model may or may not hold. That gives the percepts that a
+//! role *must* have and those that it *may* have. It can confuse two joint moves only if its own move
+//! is the same in both, and what it must see in either it may see in the other.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::model::KripkeModel;
+use crate::control::Control;
+use crate::error::Result;
+use crate::eval::{Modality, Oracle, Term, WorldSet};
+use crate::game::JointMove;
+use crate::game::diagram::Bounds;
+use crate::game::move_table::{Edge, MoveTable};
+
+/// Asking about one joint move costs about as much as this many edges.
+const EDGES_PER_JOINT_MOVE: u64 = 128;
+/// Twice as many edges as may be kept before any limit on worlds is looked at.
+const MOST_KEPT: u64 = 1 << 24;
+/// Each is compared with all others.
+const MOST_JOINT_MOVES: u64 = 2048;
+
+/// For one knower and joint move, each percept that it may have, with whether it must.
+type LoosePercepts = FxHashMap<Term, bool>;
+
+/// Leaves every question about knowledge open.
+struct Agnostic;
+
+impl Oracle<Bounds> for Agnostic {
+    fn known(&self, _: Modality, _: Option<Term>, _: &[Term], _: &Control) -> Result<Bounds> {
+        Ok(Bounds::unknown())
+    }
+}
+
+/// Ascending, and with all that chains of doubts link to the actual one. Nothing if it would not pay
+/// to find them, or they are most edges anyway.
+pub fn linked_edges(
+    model: &Arc<KripkeModel>,
+    table: &MoveTable,
+    actual: Edge,
+    control: &Control,
+) -> Result<Option<Vec<Edge>>> {
+    let worlds = 0..model.len();
+    let edges = worlds.clone().map(|it| table.joint_count(it)).fold(0, u64::saturating_add);
+    let most = (edges / EDGES_PER_JOINT_MOVE).min(MOST_JOINT_MOVES);
+    if edges < 3 * model.len() as u64 || most < 4 {
+        return Ok(None);
+    }
+    // The joint moves by number, the actual one first, and the numbers of those on each menu.
+    let mut joints = vec![table.joint_move(actual)];
+    let mut numbers = FxHashMap::from_iter([(joints[0].clone(), 0)]);
+    let mut menus: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+    let mut listed = 0;
+    for world in worlds.clone() {
+        if menus.contains_key(&table.menu(world)) {
+            continue;
+        }
+        listed += table.joint_count(world).min(most);
+        if table.joint_count(world) > most || joints.len() as u64 > most || listed > edges / 8 {
+            return Ok(None);
+        }
+        let number = |joint| {
+            let moves = table.joint_move(Edge { world: world as u32, joint });
+            *numbers.entry(moves).or_insert_with_key(|moves| {
+                joints.push(moves.clone());
+                joints.len() - 1
+            })
+        };
+        menus.insert(table.menu(world), (0..table.joint_count(world) as u32).map(number).collect());
+    }
+    control.charge(joints.len() as u64 * EDGES_PER_JOINT_MOVE * model.engine.work_per_edge())?;
+    let is_linked = match linked(model, &joints, control) {
+        // With all facts at once, rules may do what they do in no world.
+        Err(error) if error.is_unanswerable() => return Ok(None),
+        linked => linked?,
+    };
+    let kept = |(menu, numbers): (_, Vec<usize>)| {
+        (menu, (0..).zip(numbers).filter(|it| is_linked[it.1]).map(|it| it.0).collect())
+    };
+    let menus: FxHashMap<_, Vec<u32>> = menus.into_iter().map(kept).collect();
+    if worlds.clone().map(|it| menus[&table.menu(it)].len() as u64).sum::<u64>() > edges.min(MOST_KEPT) / 2 {
+        return Ok(None);
+    }
+    let of_world = |world: usize| {
+        menus[&table.menu(world)].iter().map(move |&joint| Edge { world: world as u32, joint })
+    };
+    Ok(Some(worlds.flat_map(of_world).collect()))
+}
+
+/// For each joint move, whether a chain of doubts may link it to the first.
+fn linked(model: &KripkeModel, joints: &[JointMove], control: &Control) -> Result<Vec<bool>> {
+    let engine = &model.engine;
+    let facts: FxHashSet<Term> = (0..model.len()).flat_map(|it| model.states.get(it)).copied().collect();
+    let state = facts.into_iter().map(|fact| (fact, Bounds::unknown())).collect();
+    let mut machine = engine.loose_machines.lease(control);
+    machine.load(Bounds::FULL, state, Some(Box::new(Agnostic)));
+    let mut percepts = Vec::new();
+    for joint in joints {
+        let made = engine.roles.iter().zip(joint);
+        machine.load_moves(made.map(|(&role, &made)| ([role, made], Bounds::FULL)).collect());
+        let of_knower = |&role: &usize| {
+            let seen = machine.values_of(engine.keywords.sees, &[engine.roles[role]])?;
+            Ok(seen.into_iter().map(|(it, set)| (it, set.covers(&Bounds::FULL))).collect())
+        };
+        percepts.push(engine.knowers.iter().map(of_knower).collect::<Result<Vec<LoosePercepts>>>()?);
+    }
+    let allows = |one: &LoosePercepts, other: &LoosePercepts| {
+        other.iter().all(|(percept, &must)| !must || one.contains_key(percept))
+    };
+    let may_confuse = |one: usize, other: usize| {
+        let mut knowers = engine.knowers.iter().zip(percepts[one].iter().zip(&percepts[other]));
+        knowers.any(|(&role, (a, b))| joints[one][role] == joints[other][role] && allows(a, b) && allows(b, a))
+    };
+    let (mut is_linked, mut pending) = (vec![false; joints.len()], vec![0]);
+    is_linked[0] = true;
+    while let Some(one) = pending.pop() {
+        for (other, is_linked) in is_linked.iter_mut().enumerate() {
+            if !*is_linked && may_confuse(one, other) {
+                *is_linked = true;
+                pending.push(other);
+            }
+        }
+    }
+    Ok(is_linked)
+}

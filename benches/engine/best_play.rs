@@ -25,7 +25,8 @@ pub fn values(scratch: &Path) {
     ] {
         let (seconds, answer) = run_json(&["value", &solved(name)]);
         assert_eq!(answer["exact"], true, "{name}");
-        let compared = baseline("openspiel.py", &theirs).map(|it| format!("{it:>9.2} {:>7.0}", it / seconds));
+        let compared =
+            baseline("openspiel.py", &theirs).map(|it| format!("{it:>9.2} {:>7.0}", it / seconds));
         let compared = compared.unwrap_or("  (pip install open_spiel)".into());
         println!("{:<28} {seconds:>9.3} {compared}", format!("value {name}"));
     }
@@ -35,10 +36,14 @@ pub fn values(scratch: &Path) {
     for name in ["kuhn", "leduc"] {
         let file = scratch.join(format!("{name}.efg"));
         fs::write(&file, run(&["tree", &solved(name), "--to", "efg"]).1).expect("it is writable");
-        let ours = run_json(&["value", &solved(name)]).1["values"]["ann"].as_f64().expect("it has one");
+        let ours =
+            run_json(&["value", &solved(name)]).1["values"]["ann"].as_f64().expect("it has one");
         let theirs = baseline("openspiel.py", &["value", &file.to_string_lossy()]);
         assert!(theirs.is_none_or(|theirs| (theirs - ours).abs() < 0.04), "{name}: {theirs:?}");
-        println!("{name:<28} {ours:>9.3} {}", theirs.map(|it| format!("{it:>9.3}")).unwrap_or_default());
+        println!(
+            "{name:<28} {ours:>9.3} {}",
+            theirs.map(|it| format!("{it:>9.3}")).unwrap_or_default()
+        );
     }
 }
 
@@ -46,10 +51,14 @@ pub fn plays(folders: &[PathBuf]) {
     let number = |summary: &Value, field: &str| summary[field].as_f64().expect("it is a number");
     if let Some(game) = find(folders, "connectFour") {
         let game = game.to_string_lossy();
-        let (seconds, summary) = run_json(&["simulate", &game, "--best", "red", "--games", "100", "--threads", "1"]);
+        let (seconds, summary) =
+            run_json(&["simulate", &game, "--best", "red", "--games", "100", "--threads", "1"]);
         // red makes every other move.
-        let (wins, per_move) = (&summary["histograms"]["red"]["100"], 2.0 * seconds / number(&summary, "states"));
-        println!("\nconnectFour, --best red: {wins} wins in 100 plays, {per_move:.3} s a move on one thread");
+        let (wins, per_move) =
+            (&summary["histograms"]["red"]["100"], 2.0 * seconds / number(&summary, "states"));
+        println!(
+            "\nconnectFour, --best red: {wins} wins in 100 plays, {per_move:.3} s a move on one thread"
+        );
     }
     if let Some(game) = find(folders, "cluedo") {
         let (seconds, summary) = run_json(&["simulate", &game.to_string_lossy(), "--games", "200"]);

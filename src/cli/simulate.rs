@@ -71,7 +71,8 @@ impl Args {
             setting.tallies.push((text.clone(), formula));
         }
         let player = |text: &String| {
-            game.player_named(&question::parse(game, "role", text)?).map_err(question::blame_formula)
+            game.player_named(&question::parse(game, "role", text)?)
+                .map_err(question::blame_formula)
         };
         let best: BTreeSet<Role> = self.best.iter().map(player).collect::<Result<_, _>>()?;
         Ok((setting, best.into_iter().collect()))

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::game::{Game, Position, Role};
 use crate::prove::SearchLimits;
 use crate::value::{BestPlay, Certificate, Outlook};
-use crate::wording::{column_width, list};
+use crate::wording::{column_width, counted, list};
 
 /// A game that is too large to walk is searched this far for the faults that leave it no value.
 const CHECKED_PLAYS: u64 = 100;
@@ -109,8 +109,10 @@ impl Appraisal {
         let Certificate { gains, is_within, is_unique } = match &self.certificate {
             Ok(certificate) => certificate,
             Err(why) => {
+                let plays =
+                    counted(self.outlooks.iter().map(|it| it.plays).min().unwrap_or(0), "play");
                 let text = format!(
-                    "an estimate from a search, since the game is too large to solve: {why}"
+                    "an estimate from a search of {plays}, since the game is too large to solve: {why}"
                 );
                 return vec![ReportLine::new(Tone::Caution, text)];
             }

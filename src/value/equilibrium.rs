@@ -104,7 +104,7 @@ impl Equilibrium {
             let (shares, worths) = (&self.behaviours[player][own.clone()], &worths[own]);
             move_worths(graph.legal(end, role), |it| (shares[it], worths[it] / others_reach))
         });
-        Ok(Outlook { role, value: total / mass, moves: moves.unwrap_or_default() })
+        Ok(Outlook { role, value: total / mass, moves: moves.unwrap_or_default(), plays: 0 })
     }
 }
 

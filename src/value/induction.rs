@@ -198,7 +198,8 @@ impl Induction {
 
     pub fn outlook(&self, path: &[Branch], role: Role, control: &Control) -> Result<Outlook> {
         let (vertex, player) = (self.graph.end_of(path), self.graph.player(role));
-        let mut outlook = Outlook { role, value: self.at(vertex, player).value, moves: Vec::new() };
+        let mut outlook =
+            Outlook { role, value: self.at(vertex, player).value, moves: Vec::new(), plays: 0 };
         if !self.graph.is_terminal(vertex) {
             let shares = self.stage(vertex, &control.quiet())?;
             let (moves, legal) =

@@ -65,6 +65,8 @@ pub struct Outlook {
     pub value: f64,
     /// In the order of its legal moves; empty unless it has a choice.
     pub moves: Vec<MoveWorth>,
+    /// How many plays an estimate rests on.
+    pub plays: u64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -240,7 +242,8 @@ fn at_share(shares: &[f64], mut part: f64) -> usize {
 fn move_worths(legal: &[Term], of: impl Fn(usize) -> (f64, f64)) -> Vec<MoveWorth> {
     let worth = |(index, &choice): (usize, &Term)| {
         let (share, worth) = of(index);
-        MoveWorth { choice, share, worth }
+        // An empty sum is -0.
+        MoveWorth { choice, share, worth: worth + 0.0 }
     };
     legal.iter().enumerate().filter(|_| legal.len() > 1).map(worth).collect()
 }

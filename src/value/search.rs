@@ -146,7 +146,7 @@ impl Searcher {
     ) -> Result<usize> {
         let (control, mut rng) = (control.quiet(), Rng::with_seed(seed));
         let starts = starts(at, role, graph::is_public(at, &control)?, &mut rng, &control)?;
-        let sums = self.grow(&starts, work, rng, &control)?.swap_remove(role);
+        let sums = self.grow(&starts, work, rng, &control)?.0.swap_remove(role);
         let least = sums.iter().filter(|it| it.plays > 0.0).map(|it| it.goals / it.plays);
         let least = least.fold(f64::MAX, f64::min);
         // A move that was seldom tried is taken for a poor one.
@@ -176,7 +176,7 @@ impl Searcher {
             for &role in roles {
                 let (mut moves, mut all) =
                     (vec![GoalSum::default(); at.legal(role).len().max(1)], GoalSum::default());
-                for tree in &trees {
+                for (tree, _) in &trees {
                     moves.iter_mut().zip(&tree[role]).for_each(|(sum, &more)| sum.add(more));
                     tree[role].iter().for_each(|&more| all.add(more));
                 }
@@ -185,19 +185,25 @@ impl Searcher {
                 let moves = move_worths(at.legal(role), |it| {
                     (moves[it].plays / all.plays, worth(moves[it]))
                 });
-                outlooks.push(Outlook { role, value, moves });
+                outlooks.push(Outlook {
+                    role,
+                    value,
+                    moves,
+                    plays: trees.iter().map(|it| it.1).sum(),
+                });
             }
         }
         Ok(outlooks)
     }
 
+    /// Also gives the number of plays.
     fn grow(
         &self,
         starts: &[Position],
         work: u64,
         rng: Rng,
         control: &Control,
-    ) -> Result<RootSums> {
+    ) -> Result<(RootSums, u64)> {
         let (game, quiet) = (starts[0].game(), control.quiet());
         let roles = game.roles().len();
         let (keys, nodes, sums, descents) = Default::default();
@@ -253,7 +259,7 @@ impl Searcher {
                 width *= 2;
             }
         }
-        Ok(root)
+        Ok((root, played))
     }
 }
 

@@ -77,7 +77,7 @@ fn a_player_keeps_its_knowledge_in_mind() {
          (<= (next (t ?n)) (true (t ?m)) (succ ?m ?n)) (<= terminal (true (t 2)))
          (<= sure (knows a (true (is ?n)))) (<= (goal a 90) sure) (<= (goal a 0) (not sure))",
     );
-    let moves = "wait 0% 0.0 (ask 1) 33% 30.0 (ask 2) 33% 30.0 (ask 3) 33% 30.0";
+    let moves = "(ask 1) 33% 30.0 (ask 2) 33% 30.0 (ask 3) 33% 30.0 wait 0% 0.0";
     assert_eq!(shown(&after(&game, &["(pick 2)"]), 0), format!("30.0 {moves}"));
 }
 
@@ -106,7 +106,9 @@ fn random_game(seed: u64) -> String {
             let mut joints = vec![here.clone()];
             for (role, &count) in roles.iter().zip(&choices) {
                 rules.extend((0..count).map(|it| format!("(<= (legal {role} {it}) {here})")));
-                let with = |joint: &String| Vec::from_iter((0..count).map(|it| format!("{joint} (does {role} {it})")));
+                let with = |joint: &String| {
+                    Vec::from_iter((0..count).map(|it| format!("{joint} (does {role} {it})")))
+                };
                 joints = joints.iter().flat_map(with).collect();
             }
             for joint in joints {
@@ -126,7 +128,9 @@ fn random_game(seed: u64) -> String {
 fn all_ends(at: Position, ends: &mut Vec<Position>) {
     let mut joints = vec![JointMove::new()];
     for role in 0..at.game().roles().len() {
-        let with = |joint: &JointMove| Vec::from_iter(at.legal(role).iter().map(|&it| [&joint[..], &[it]].concat()));
+        let with = |joint: &JointMove| {
+            Vec::from_iter(at.legal(role).iter().map(|&it| [&joint[..], &[it]].concat()))
+        };
         joints = joints.iter().flat_map(with).collect();
     }
     joints.iter().for_each(|joint| all_ends(at.play(joint, &Control::default()).unwrap(), ends));
@@ -143,7 +147,8 @@ fn brute_force(best: &BestPlay, ends: &[Position], player: Role) -> Option<[f64;
             for role in (0..made.len()).filter(|&role| at.legal(role).len() > 1) {
                 let choice = at.legal(role).iter().position(|&it| it == made[role]).unwrap();
                 let is_chance = game.random() == Some(role);
-                let share = if is_chance { 0.5 } else { outlook(best, at, role).moves[choice].share };
+                let share =
+                    if is_chance { 0.5 } else { outlook(best, at, role).moves[choice].share };
                 *(if role == player { &mut own_share } else { &mut payoff }) *= share;
                 if role == player {
                     let set = sets.iter().position(|it| it.looks_like(at, role));
@@ -156,7 +161,8 @@ fn brute_force(best: &BestPlay, ends: &[Position], player: Role) -> Option<[f64;
         plays.push((own_moves, payoff));
     }
     let earns = |strategy: usize| {
-        let made = |moves: &[(usize, usize)]| moves.iter().all(|&(set, it)| strategy >> set & 1 == it);
+        let made =
+            |moves: &[(usize, usize)]| moves.iter().all(|&(set, it)| strategy >> set & 1 == it);
         plays.iter().filter(|play| made(&play.0)).map(|play| play.1).sum::<f64>()
     };
     (sets.len() <= 10).then(|| [value, (0..1 << sets.len()).map(earns).fold(0.0, f64::max)])
@@ -207,7 +213,8 @@ fn histories_that_look_alike_give_the_same_choice() {
                 let at = after(&bundled(name), &steps);
                 let best = make(&at);
                 let choose = |seed| best.choose(&at, role, &mut Rng::with_seed(seed), &control);
-                let choices: Vec<_> = (0..8).map(|it| at.game().prefix(choose(it).unwrap())).collect();
+                let choices: Vec<_> =
+                    (0..8).map(|it| at.game().prefix(choose(it).unwrap())).collect();
                 let Outlook { value, moves, .. } = outlook(&best, &at, role);
                 assert!(moves.len() > 1);
                 let state: Vec<_> = at.state().iter().map(|&it| at.game().prefix(it)).collect();

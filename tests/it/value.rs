@@ -52,7 +52,8 @@ fn games_have_the_values_that_they_are_known_for() {
 fn a_position_that_best_play_never_reaches_still_has_best_moves() {
     let play = "(step (random (deal 3 1))) (step (ann check)) (step (bob bet))";
     let found = answer(gdlide_with_input(&["value", &solved("kuhn"), "--play=-", "--json"], play));
-    let (call, fold) = (json!({"share": 1.0, "worth": 100.0}), json!({"share": 0.0, "worth": 25.0}));
+    let (call, fold) =
+        (json!({"share": 1.0, "worth": 100.0}), json!({"share": 0.0, "worth": 25.0}));
     assert_eq!(found["moves"], json!({"ann": {"call": call, "fold": fold}}));
 }
 
@@ -67,7 +68,10 @@ fn an_equilibrium_among_several_is_called_so_and_so_is_one_not_reached() {
          (row z x 60 0) (row z y 0 90) (row z z 0 0)",
     );
     let found = answer(gdlide_with_input(&["value", "-", "--json", "--within=0"], &circle));
-    assert!(found["exact"] == false && number(&found["gains"]["a"]) + number(&found["gains"]["b"]) > 0.0);
+    assert!(
+        found["exact"] == false
+            && number(&found["gains"]["a"]) + number(&found["gains"]["b"]) > 0.0
+    );
 }
 
 #[test]
@@ -79,14 +83,27 @@ fn a_game_without_a_value_gets_the_findings_of_verify() {
     for (game, kind) in [
         (hidden.to_owned(), "uncertain-moves"),
         (hidden.replace("(say ?x)) (true (is ?x))", "go) (true (is l))"), "no-legal-move"),
-        (hidden.replace("(say ?x)", "go").replace("(goal a 100)", "(<= (goal a 100) (true start))"), "no-goal"),
+        (
+            hidden
+                .replace("(say ?x)", "go")
+                .replace("(goal a 100)", "(<= (goal a 100) (true start))"),
+            "no-goal",
+        ),
     ] {
-        let [value, verify] = ["value", "verify"].map(|it| gdlide_with_input(&[it, "-", "--json"], &game));
+        let [value, verify] =
+            ["value", "verify"].map(|it| gdlide_with_input(&[it, "-", "--json"], &game));
         let (found, all) = (value.json_lines().remove(0), verify.json_lines());
         let same = all.iter().find(|it| it["kind"] == kind).unwrap();
-        assert_eq!((value.status, &found["message"], &found["moves"]), (1, &same["message"], &same["moves"]));
+        assert_eq!(
+            (value.status, &found["message"], &found["moves"]),
+            (1, &same["message"], &same["moves"])
+        );
         let efg = gdlide_with_input(&["tree", "-", "--to=efg"], &game);
-        assert!(efg.status == 1 && efg.stdout.is_empty() && efg.stderr.contains(kind), "{}", efg.stderr);
+        assert!(
+            efg.status == 1 && efg.stdout.is_empty() && efg.stderr.contains(kind),
+            "{}",
+            efg.stderr
+        );
         assert_eq!(gdlide_with_input(&["tree", "-"], &game).status, 0);
     }
 }
@@ -131,16 +148,28 @@ fn a_tree_past_the_limit_is_refused_before_anything_is_written() {
 
 #[test]
 fn simulate_plays_on_plays_well_and_tallies() {
-    let [bluff, known] = ["(and (true (holds jack)) (not (true (showdown 1))))", "(knows bob (true (holds ?c)))"];
-    let args = ["simulate", "poker", "--play=poker.jack.play", "--games=400", "--json", "--tally", bluff];
+    let [bluff, known] =
+        ["(and (true (holds jack)) (not (true (showdown 1))))", "(knows bob (true (holds ?c)))"];
+    let args =
+        ["simulate", "poker", "--play=poker.jack.play", "--games=400", "--json", "--tally", bluff];
     let found = answer(gdlide(&args));
-    assert!(found["steps"]["max"] == 2 && (160.0..240.0).contains(&number(&found["tallies"][bluff])));
+    assert!(
+        found["steps"]["max"] == 2 && (160.0..240.0).contains(&number(&found["tallies"][bluff]))
+    );
     // With `knows` the plays are made one by one, and are the same.
     let alone = answer(gdlide(&[&args[..], &["--tally", known]].concat()));
     assert_eq!(alone["tallies"], json!({bluff: found["tallies"][bluff], known: 0}));
 
     let [one, two] = ["1", "2"].map(|threads| {
-        let args = ["simulate", "monty-hall", "--best=candidate", "--games=300", "--json", "--threads", threads];
+        let args = [
+            "simulate",
+            "monty-hall",
+            "--best=candidate",
+            "--games=300",
+            "--json",
+            "--threads",
+            threads,
+        ];
         answer(gdlide(&args))["mean_goals"]["candidate"].clone()
     });
     // A candidate who saw the car would always win, and one who picks at random half the time.

@@ -20,13 +20,16 @@ use crate::game::move_table::{Edge, MoveTable};
 
 /// Asking about one joint move costs about as much as this many edges.
 const EDGES_PER_JOINT_MOVE: u64 = 128;
-/// Twice as many edges as may be kept before any limit on worlds is looked at.
-const MOST_KEPT: u64 = 1 << 24;
+/// More edges are left to the limits on listing them all.
+const MOST_KEPT: u64 = 1 << 23;
 /// Each is compared with all others.
 const MOST_JOINT_MOVES: u64 = 2048;
 
 /// For one knower and joint move, each percept that it may have, with whether it must.
 type LoosePercepts = FxHashMap<Term, bool>;
+
+/// By menu, the joint moves that are kept.
+type LinkedMenus = FxHashMap<(usize, usize), Vec<u32>>;
 
 /// Leaves every question about knowledge open.
 struct Agnostic;
@@ -51,17 +54,37 @@ pub fn linked_edges(
     if edges < 3 * model.len() as u64 || most < 4 {
         return Ok(None);
     }
+    let Some(menus) = linked_menus(model, table, actual, (most, edges / 8), control)? else {
+        return Ok(None);
+    };
+    let kept = |world: usize| &menus[&table.menu(world)];
+    if worlds.clone().map(|it| kept(it).len() as u64).sum::<u64>() > (edges / 2).min(MOST_KEPT) {
+        return Ok(None);
+    }
+    let of_world =
+        |world| kept(world).iter().map(move |&joint| Edge { world: world as u32, joint });
+    Ok(Some(worlds.flat_map(of_world).collect()))
+}
+
+/// Nothing if there are more joint moves than `most` that differ, or than `most_listed` on all menus.
+fn linked_menus(
+    model: &KripkeModel,
+    table: &MoveTable,
+    actual: Edge,
+    (most, most_listed): (u64, u64),
+    control: &Control,
+) -> Result<Option<LinkedMenus>> {
     // The joint moves by number, the actual one first, and the numbers of those on each menu.
     let mut joints = vec![table.joint_move(actual)];
     let mut numbers = FxHashMap::from_iter([(joints[0].clone(), 0)]);
     let mut menus: FxHashMap<_, Vec<usize>> = FxHashMap::default();
     let mut listed = 0;
-    for world in worlds.clone() {
+    for world in 0..model.len() {
         if menus.contains_key(&table.menu(world)) {
             continue;
         }
         listed += table.joint_count(world).min(most);
-        if table.joint_count(world) > most || joints.len() as u64 > most || listed > edges / 8 {
+        if table.joint_count(world) > most || joints.len() as u64 > most || listed > most_listed {
             return Ok(None);
         }
         let number = |joint| {
@@ -82,20 +105,14 @@ pub fn linked_edges(
     let kept = |(menu, numbers): (_, Vec<usize>)| {
         (menu, (0..).zip(numbers).filter(|it| is_linked[it.1]).map(|it| it.0).collect())
     };
-    let menus: FxHashMap<_, Vec<u32>> = menus.into_iter().map(kept).collect();
-    if worlds.clone().map(|it| menus[&table.menu(it)].len() as u64).sum::<u64>() > edges.min(MOST_KEPT) / 2 {
-        return Ok(None);
-    }
-    let of_world = |world: usize| {
-        menus[&table.menu(world)].iter().map(move |&joint| Edge { world: world as u32, joint })
-    };
-    Ok(Some(worlds.flat_map(of_world).collect()))
+    Ok(Some(menus.into_iter().map(kept).collect()))
 }
 
 /// For each joint move, whether a chain of doubts may link it to the first.
 fn linked(model: &KripkeModel, joints: &[JointMove], control: &Control) -> Result<Vec<bool>> {
     let engine = &model.engine;
-    let facts: FxHashSet<Term> = (0..model.len()).flat_map(|it| model.states.get(it)).copied().collect();
+    let facts: FxHashSet<Term> =
+        (0..model.len()).flat_map(|it| model.states.get(it)).copied().collect();
     let state = facts.into_iter().map(|fact| (fact, Bounds::unknown())).collect();
     let mut machine = engine.loose_machines.lease(control);
     machine.load(Bounds::FULL, state, Some(Box::new(Agnostic)));
@@ -107,14 +124,17 @@ fn linked(model: &KripkeModel, joints: &[JointMove], control: &Control) -> Resul
             let seen = machine.values_of(engine.keywords.sees, &[engine.roles[role]])?;
             Ok(seen.into_iter().map(|(it, set)| (it, set.covers(&Bounds::FULL))).collect())
         };
-        percepts.push(engine.knowers.iter().map(of_knower).collect::<Result<Vec<LoosePercepts>>>()?);
+        percepts
+            .push(engine.knowers.iter().map(of_knower).collect::<Result<Vec<LoosePercepts>>>()?);
     }
     let allows = |one: &LoosePercepts, other: &LoosePercepts| {
         other.iter().all(|(percept, &must)| !must || one.contains_key(percept))
     };
     let may_confuse = |one: usize, other: usize| {
         let mut knowers = engine.knowers.iter().zip(percepts[one].iter().zip(&percepts[other]));
-        knowers.any(|(&role, (a, b))| joints[one][role] == joints[other][role] && allows(a, b) && allows(b, a))
+        knowers.any(|(&role, (a, b))| {
+            joints[one][role] == joints[other][role] && allows(a, b) && allows(b, a)
+        })
     };
     let (mut is_linked, mut pending) = (vec![false; joints.len()], vec![0]);
     is_linked[0] = true;
@@ -127,4 +147,38 @@ fn linked(model: &KripkeModel, joints: &[JointMove], control: &Control) -> Resul
         }
     }
     Ok(is_linked)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::observe;
+    use super::super::partition::Partition;
+    use super::*;
+    use crate::game::Game;
+    use crate::game::tests::generate::{self, Features};
+    use crate::game::tests::{ShowOnFailure, seeds};
+
+    #[test]
+    fn no_edge_is_left_out_that_doubts_link_to_the_actual_one() {
+        let (control, mut left_out) = (Control::default(), 0);
+        for seed in seeds(24) {
+            let text = generate::game(seed, Features::GDL_III);
+            let _shown = ShowOnFailure(seed, &text);
+            let root = Game::from_text(&text).all_worlds(true).unwrap();
+            let model = &root.successors(None, &control).unwrap().0;
+            let table = model.move_table(&control).unwrap();
+            let edges = observe::all_edges(model, &table, None).unwrap();
+            let before = model.partitions.as_deref().unwrap();
+            let classes = observe::partitions(model, before, &edges, &control).unwrap();
+            let components = Partition::components(&classes, edges.len(), &control).unwrap();
+            for (number, &actual) in edges.iter().enumerate().step_by(1 + edges.len() / 3) {
+                let menus = linked_menus(model, &table, actual, (500, u64::MAX), &control);
+                let Some(menus) = menus.unwrap() else { continue };
+                let is_kept = |it: &Edge| menus[&table.menu(it.world as usize)].contains(&it.joint);
+                assert!(components.class_of(number).iter().all(|&it| is_kept(&edges[it as usize])));
+                left_out += edges.iter().filter(|it| !is_kept(it)).count();
+            }
+        }
+        assert!(left_out > 0);
+    }
 }

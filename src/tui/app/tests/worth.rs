@@ -23,7 +23,8 @@ fn a_key_shows_the_worth_of_each_move_and_a_save_how_the_value_moved() {
 fn a_seated_role_gets_its_own_worths_only() {
     let rules = crate::bundled::file("poker").unwrap().text;
     let screens = ["jack", "king"].map(|card| {
-        let mut ide = Ide::seated("bob", rules, &format!("(step (random (deal {card}))) (step (ann bet))"));
+        let mut ide =
+            Ide::seated("bob", rules, &format!("(step (random (deal {card}))) (step (ann bet))"));
         ide.keys("$").shows("From here: bob 40.0.").screen(MEDIUM)
     });
     assert_eq!(screens[0], screens[1]);

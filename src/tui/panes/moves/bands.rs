@@ -102,8 +102,10 @@ impl MovesPane {
                 .map(|roles| brief::few_roles(game, roles))
                 .unwrap_or_default();
             let width = |index: usize| {
- items[index].text(game).width() + self.worths.label(role, items[index].as_legal()).width() + 2
-};
+                items[index].text(game).width()
+                    + self.worths.label(role, items[index].as_legal()).width()
+                    + 2
+            };
             Band { empty: " no move fits", ..Band::new(label, Some(role), items.len(), width) }
         };
         self.menu.iter().enumerate().map(band).collect()

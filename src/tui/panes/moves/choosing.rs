@@ -119,6 +119,7 @@ impl MovesPane {
             chosen,
             elsewhere: self.elsewhere,
             rows: self.rows,
+            worths: std::mem::take(&mut self.worths),
             ..MovesPane::default()
         };
         self.grid.band = first;

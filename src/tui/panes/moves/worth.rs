@@ -57,18 +57,22 @@ impl Worths {
             let appraised = explore::appraise(&best, start, &players, 0, control)?;
             Ok((Arc::new(best), appraised))
         };
-        let Some(Ok((best, whole))) = view.demand_at_rest(&self.game, "solving the game", solve) else {
+        let Some(Ok((best, whole))) = view.demand_at_rest(&self.game, "solving the game", solve)
+        else {
             return;
         };
         if let (Ok(whole), []) = (whole, &self.values[..]) {
-            let named = whole.outlooks.iter().map(|it| (game.show_role(it.role), shown(whole, it.value)));
+            let named =
+                whole.outlooks.iter().map(|it| (game.show_role(it.role), shown(whole, it.value)));
             self.values = named.collect();
         }
-        let roles = Vec::from_iter(game.players().filter(|&it| view.seat().is_none_or(|seat| seat == it)));
+        let roles =
+            Vec::from_iter(game.players().filter(|&it| view.seat().is_none_or(|seat| seat == it)));
         let best = best.clone();
         let weigh = move |at: &Position, control: &Control| {
             let options = ValueOptions { effort: EFFORT_PER_POSITION, ..ValueOptions::default() };
-            let is_settled = best.covers(at) || best.flaw().is_some() && !at.game().has_perfect_information();
+            let is_settled =
+                best.covers(at) || best.flaw().is_some() && !at.game().has_perfect_information();
             let rest = (!is_settled).then(|| BestPlay::new(at, options, control)).transpose()?;
             explore::appraise(rest.as_ref().unwrap_or(&best), at, &roles, 0, control)
         };
@@ -92,11 +96,13 @@ impl Worths {
 
     /// The game's value, with how the last save moved it.
     pub fn title(&self) -> String {
-        let moved = |(name, value): &(String, String)| {
-            match self.earlier.iter().find(|it| it.0 == *name && it.1 != *value) {
-                Some((_, earlier)) => format!("{name} {earlier} → {value}"),
-                None => format!("{name} {value}"),
-            }
+        let moved = |(name, value): &(String, String)| match self
+            .earlier
+            .iter()
+            .find(|it| it.0 == *name && it.1 != *value)
+        {
+            Some((_, earlier)) => format!("{name} {earlier} → {value}"),
+            None => format!("{name} {value}"),
         };
         let values = self.values.iter().map(moved).reduce(|all, value| all + ", " + &value);
         values.map(|values| format!(" · value {values}")).unwrap_or_default()
@@ -106,20 +112,30 @@ impl Worths {
         let game = at.game();
         let here = match (self.game.finished(), self.here.finished()) {
             (Some(Err(error)), _) | (_, Some(Err(error))) => {
-                return vec![Notice { text: format!("No value: {}", draw::unavailable(error)), style: |it| it.dimmed }];
+                return vec![Notice {
+                    text: format!("No value: {}", draw::unavailable(error)),
+                    style: |it| it.dimmed,
+                }];
             }
             (_, Some(Ok(Err(findings)))) => {
-                let no_value = |it: &Finding| format!("No value: {}. Verify shows the play.", it.message);
-                return Vec::from_iter(findings.first().map(|it| Notice { text: no_value(it), style: |it| it.error }));
+                let no_value =
+                    |it: &Finding| format!("No value: {}. Verify shows the play.", it.message);
+                return Vec::from_iter(
+                    findings.first().map(|it| Notice { text: no_value(it), style: |it| it.error }),
+                );
             }
             (_, Some(Ok(Ok(here)))) => here,
             _ => return Vec::new(),
         };
-        let values = here.outlooks.iter().map(|it| format!("{} {}", game.show_role(it.role), shown(here, it.value)));
+        let values = here
+            .outlooks
+            .iter()
+            .map(|it| format!("{} {}", game.show_role(it.role), shown(here, it.value)));
         let legend = if self.labels.is_empty() { "" } else { " By each move: its worth (share)." };
         let text = format!("From here: {}.{legend}", Vec::from_iter(values).join(", "));
         let caveats = here.standing(game).into_iter().filter(|line| line.tone == Tone::Caution);
-        let caveats = caveats.map(|line| Notice { text: format!("Note: {}.", line.text), style: |it| it.warning });
+        let caveats = caveats
+            .map(|line| Notice { text: format!("Note: {}.", line.text), style: |it| it.warning });
         [Notice { text, style: |it| it.dimmed }].into_iter().chain(caveats).collect()
     }
 }

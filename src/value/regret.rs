@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 
 use super::mean;
 use super::sequence_form::{
-    PARALLEL_SIZE, PlayerForm, Profile, SequenceForm, dot, highest, is_as_good, normalise,
+    PARALLEL_SIZE, PlayerForm, Profile, SequenceForm, dot, highest, is_as_good, normalise, sweep,
 };
 use crate::control::Control;
 use crate::error::Result;
@@ -115,40 +115,50 @@ impl<'a> Learner<'a> {
     fn discount(&mut self, player: usize) {
         let age = self.iterations as f64 * (self.iterations as f64).sqrt();
         let (kept, earnings) = (age / (age + 1.0), &mut self.earnings[..]);
-        for decision in self.form.players[player].decisions.iter().rev() {
-            let own = decision.sequences();
-            let shares = &mut self.behaviours[player][own.clone()];
-            let expected = dot(shares, &earnings[own.clone()]);
-            let moves = self.regrets[player][own.clone()].iter_mut().zip(&earnings[own]);
-            for ((regret, earning), share) in moves.zip(&mut *shares) {
-                let sum = *regret + earning - expected;
-                // Halving without end would reach the numbers that processors are slow at.
-                *regret = if sum > 0.0 { sum * kept } else { (sum * 0.5).min(-1e-100) };
-                *share = regret.max(0.0);
-            }
-            normalise(shares);
-            earnings[decision.parent as usize] += expected;
-        }
+        let (regrets, behaviour) =
+            (&mut self.regrets[player][..], &mut self.behaviours[player][..]);
+        sweep(
+            self.form.players[player].decisions.iter().rev(),
+            #[inline(always)]
+            |parent, own| {
+                let shares = &mut behaviour[own.clone()];
+                let expected = dot(shares, &earnings[own.clone()]);
+                let moves = regrets[own.clone()].iter_mut().zip(&earnings[own]);
+                for ((regret, earning), share) in moves.zip(&mut *shares) {
+                    let sum = *regret + earning - expected;
+                    // Halving without end would reach the numbers that processors are slow at.
+                    *regret = if sum > 0.0 { sum * kept } else { (sum * 0.5).min(-1e-100) };
+                    *share = regret.max(0.0);
+                }
+                normalise(shares);
+                earnings[parent] += expected;
+            },
+        );
     }
 
     /// Takes the next earnings to be like the last, with the new shares at the later decisions.
     fn predict(&mut self, player: usize) {
         self.predictions.clone_from(&self.earnings);
         let (earnings, predictions) = (&mut self.earnings[..], &mut self.predictions[..]);
-        for decision in self.form.players[player].decisions.iter().rev() {
-            let own = decision.sequences();
-            let shares = &mut self.behaviours[player][own.clone()];
-            let (earned, predicted) = (&earnings[own.clone()], &predictions[own.clone()]);
-            let (expected, foreseen) = (dot(shares, earned), dot(shares, predicted));
-            let moves = self.regrets[player][own].iter_mut().zip(earned.iter().zip(predicted));
-            for ((regret, (earning, prediction)), share) in moves.zip(&mut *shares) {
-                *regret = (*regret + earning - expected).max(0.0);
-                *share = (*regret + prediction - foreseen).max(0.0);
-            }
-            normalise(shares);
-            predictions[decision.parent as usize] += dot(shares, predicted);
-            earnings[decision.parent as usize] += expected;
-        }
+        let (regrets, behaviour) =
+            (&mut self.regrets[player][..], &mut self.behaviours[player][..]);
+        sweep(
+            self.form.players[player].decisions.iter().rev(),
+            #[inline(always)]
+            |parent, own| {
+                let shares = &mut behaviour[own.clone()];
+                let (earned, predicted) = (&earnings[own.clone()], &predictions[own.clone()]);
+                let (expected, foreseen) = (dot(shares, earned), dot(shares, predicted));
+                let moves = regrets[own].iter_mut().zip(earned.iter().zip(predicted));
+                for ((regret, (earning, prediction)), share) in moves.zip(&mut *shares) {
+                    *regret = (*regret + earning - expected).max(0.0);
+                    *share = (*regret + prediction - foreseen).max(0.0);
+                }
+                normalise(shares);
+                predictions[parent] += dot(shares, predicted);
+                earnings[parent] += expected;
+            },
+        );
     }
 
     /// The better of the mean play and the latest. Only the mean is sure to converge.

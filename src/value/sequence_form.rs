@@ -33,6 +33,24 @@ impl Decision {
     }
 }
 
+/// Visits each decision as its parent and its sequences. Most have few moves, and with their number
+/// as a constant the loops over them become straight vector code.
+#[inline(always)]
+pub fn sweep<'a>(
+    decisions: impl Iterator<Item = &'a Decision>,
+    mut visit: impl FnMut(usize, Range<usize>),
+) {
+    for decision in decisions {
+        let (parent, own) = (decision.parent as usize, decision.sequences());
+        match own.len() {
+            2 => visit(parent, own.start..own.start + 2),
+            3 => visit(parent, own.start..own.start + 3),
+            4 => visit(parent, own.start..own.start + 4),
+            _ => visit(parent, own),
+        }
+    }
+}
+
 /// One player's part.
 #[derive(Default, Clone)]
 pub struct PlayerForm {
@@ -80,12 +98,16 @@ impl PlayerForm {
     }
 
     pub fn fill_plan(&self, behaviour: &[f64], plan: &mut [f64]) {
-        for decision in &self.decisions {
-            let (reach, own) = (plan[decision.parent as usize], decision.sequences());
-            for (plan, share) in plan[own.clone()].iter_mut().zip(&behaviour[own]) {
-                *plan = reach * share;
-            }
-        }
+        sweep(
+            self.decisions.iter(),
+            #[inline(always)]
+            |parent, own| {
+                let reach = plan[parent];
+                for (plan, share) in plan[own.clone()].iter_mut().zip(&behaviour[own]) {
+                    *plan = reach * share;
+                }
+            },
+        );
     }
 
     /// Turns what each sequence earns at once into what it earns with the best moves after it.
@@ -207,7 +229,7 @@ pub fn is_as_good(value: f64, best: f64) -> bool {
     value >= best - 1e-13 * best.abs()
 }
 
-#[inline]
+#[inline(always)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     left.iter().zip(right).map(|(left, right)| left * right).sum()
 }
@@ -218,7 +240,7 @@ pub fn highest(values: &[f64]) -> f64 {
 }
 
 /// Makes shares of weights that are not negative; equal ones if all are zero.
-#[inline]
+#[inline(always)]
 pub fn normalise(weights: &mut [f64]) {
     match weights.iter().sum::<f64>() {
         total if total > f64::MIN_POSITIVE => weights.iter_mut().for_each(|it| *it *= 1.0 / total),

@@ -47,6 +47,8 @@ pub struct GraphSize {
     pub steps: usize,
     pub edges: u64,
     pub histories: u64,
+    /// Whether some player has been unable to tell the vertex.
+    pub hides_some: bool,
 }
 
 struct GraphLayer {
@@ -100,6 +102,7 @@ impl GameGraph {
             control.report("joint moves", graph.size.edges, None);
             let (table, is_last) = (worlds.move_table(&quiet)?, graph.layers.len() == depth);
             let joints = |world| if is_last { 0 } else { table.joint_count(world) };
+            graph.size.hides_some = graph.size.hides_some || !graph.shows_next(&table);
             let (size, mut first_edges) = (&mut graph.size, vec![0]);
             let mut edges = 0u64;
             for (world, &count) in histories.iter().enumerate() {
@@ -306,22 +309,22 @@ impl GameGraph {
         Flaw::UncertainMoves(role, [other.expect_err("there is one"), self.play(path)])
     }
 
-    /// Whether every player who knows a vertex can tell the next one, unless that is an end.
-    pub fn is_public(&self) -> bool {
-        let mut outcomes = Vec::new();
-        let mut is_seen = |from: Vertex, player: usize| {
-            let branches = (0..self.targets(from).len() as u32).map(|joint| Branch { from, joint });
-            let open = branches.filter(|&it| !self.is_terminal(self.target(it)));
+    /// Whether every player who knows a vertex of the last layer can tell the next, unless that is an end.
+    fn shows_next(&self, next: &MoveTable) -> bool {
+        let Some(layer) = self.layers.last() else { return true };
+        let (count, mut outcomes) = (self.players.len(), Vec::new());
+        let mut is_seen = |world: usize, player: usize| {
+            let open =
+                layer.edges(world).filter(|&it| !next.is_terminal(layer.targets[it] as usize));
             outcomes.clear();
-            outcomes.extend(open.map(|it| (self.observation(it, player).0, self.target(it).world)));
+            outcomes.extend(
+                open.map(|it| (layer.observations[it * count + player].0, layer.targets[it])),
+            );
             outcomes.sort_unstable();
             outcomes.windows(2).all(|pair| pair[0].0 != pair[1].0 || pair[0] == pair[1])
         };
-        self.game().has_perfect_information()
-            || (0..).zip(self.widths()).all(|(depth, width)| {
-                let mut all = (0..width as u32).map(|world| Vertex { depth, world });
-                all.all(|from| (0..self.players.len()).all(|player| is_seen(from, player)))
-            })
+        layer.observations.is_empty()
+            || (0..layer.first_edges.len() - 1).all(|world| (0..count).all(|it| is_seen(world, it)))
     }
 }
 
@@ -342,7 +345,7 @@ pub fn is_public(position: &Position, control: &Control) -> Result<bool> {
     for at in &position.path()[..position.step()] {
         let moves = (0..game.roles().len()).map(|role| at.legal(role).len() as u64);
         if moves.fold(1, u64::saturating_mul) > MOST_PUBLIC_MOVES
-            || !GameGraph::walk(at, 1, |_| Ok(()), &control.quiet())?.is_public()
+            || GameGraph::walk(at, 1, |_| Ok(()), &control.quiet())?.size.hides_some
         {
             return Ok(false);
         }

@@ -29,7 +29,7 @@ use crate::game::{Position, Role, Term};
 use crate::wording::grouped;
 
 /// What a walk may take for each unit of effort, which is some seconds and under a gigabyte.
-const WALK_WORK: u64 = 300_000_000;
+const WALK_WORK: u64 = 200_000_000;
 const WALK_EDGES: u64 = 8_000_000;
 const WALK_STEPS: u64 = 5_000;
 const MOST_HISTORIES: u64 = 20_000_000;
@@ -198,12 +198,14 @@ impl BestPlay {
 }
 
 fn solve(root: &Position, options: &ValueOptions, control: &Control) -> Result<Method> {
-    let most = |count: u64, limit: u64, what: &str| match options.scaled(limit) {
+    let most = |count: u64, limit: u64, what: &str| match options.scaled(limit).min(u32::MAX.into())
+    {
         limit if count <= limit => Ok(()),
         limit => Err(Limit::Budget.reached(format!("it has more than {} {what}", grouped(limit)))),
     };
     let fits = |size: &GraphSize| {
-        most(size.edges, WALK_EDGES.min((u32::MAX as f64 / options.effort) as u64), "joint moves")?;
+        most(size.edges, WALK_EDGES, "joint moves")?;
+        most(if size.hides_some { size.histories } else { 0 }, MOST_HISTORIES, "histories")?;
         most(size.steps as u64, WALK_STEPS, "steps in a play")
     };
     let walk = |control: &Control| GameGraph::walk(root, usize::MAX, fits, control);
@@ -213,11 +215,9 @@ fn solve(root: &Position, options: &ValueOptions, control: &Control) -> Result<M
     if let Some(flaw) = graph.flaw() {
         return Ok(Method::NoValue(flaw));
     }
-    if graph.is_public() {
+    if !graph.size.hides_some {
         return Ok(Method::Induction(Induction::of(graph, options, control)?));
     }
-    let most_histories = MOST_HISTORIES.min((u32::MAX as f64 / options.effort) as u64);
-    most(graph.size.histories, most_histories, "histories")?;
     Ok(match Equilibrium::of(graph, options, control)? {
         Ok(equilibrium) => Method::Equilibrium(Box::new(equilibrium)),
         Err(flaw) => Method::NoValue(flaw),

@@ -164,7 +164,7 @@ mod tests {
         for seed in seeds(24) {
             let text = generate::game(seed, Features::GDL_III);
             let _shown = ShowOnFailure(seed, &text);
-            let root = Game::from_text(&text).all_worlds(true).unwrap();
+            let root = Game::from_text(&text).listed_start(true);
             let model = &root.successors(None, &control).unwrap().0;
             let table = model.move_table(&control).unwrap();
             let edges = observe::all_edges(model, &table, None).unwrap();

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::role_guard;
 use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
+pub use crate::tables::numbered;
 
 /// A rule that moves a counter on.
 pub struct Update<'a> {
@@ -118,12 +119,6 @@ impl Chain {
         let values = std::iter::successors(Some(first), onward).collect();
         (!is_forked && after.is_empty()).then_some(Chain { values })
     }
-}
-
-/// A name that ends in a number, taken apart: `n12` is `("n", 12)`.
-pub fn numbered(name: Name) -> Option<(&'static str, i64)> {
-    let stem = name.as_str().trim_end_matches(|c: char| c.is_ascii_digit());
-    Some((stem, name.as_str()[stem.len()..].parse::<u32>().ok()?.into()))
 }
 
 /// The name whose number is so much higher.

@@ -3,12 +3,15 @@
 use rustc_hash::FxHashSet;
 
 use super::Analysis;
+use super::counters::{Update, numbered, renumbered};
 use crate::syntax::{self, Diagnostic, Expr, FileId, Fix, Rule, Span};
 use crate::tables::{Redirected, RowPattern, Tables};
 use crate::wording::short_list;
 
 /// Each fix in a table has all rows written afresh, so only so many are kept.
 const MOST_FIXES: usize = 20;
+/// By how many rows a fix makes the table of a counter longer.
+const MOST_ADDED: i64 = 4096;
 
 impl Analysis {
     /// By [`FileId`].
@@ -47,6 +50,9 @@ impl Analysis {
         let is_in_table = |span: Span| self.tables().iter().any(|tables| tables.holds(span));
         let (mut seen, mut fixes) = (FxHashSet::default(), 0);
         found.retain_mut(|found| {
+            if found.code == "never-true" && fixes < MOST_FIXES {
+                found.fix = self.longer_table(found.span).or(found.fix.take());
+            }
             if let Some(first) = self.tables().iter().find_map(|it| it.first_row(found.span)) {
                 let is_allowed =
                     [found.span, first].iter().any(|&it| self.silences_at(found.code, it));
@@ -70,6 +76,36 @@ impl Analysis {
             }
             true
         });
+    }
+
+    /// The rows that take a counter to the value at `wanted`, if a `for` writes its table.
+    fn longer_table(&self, wanted: Span) -> Option<Fix> {
+        self.tables().iter().flat_map(Tables::folds).next()?;
+        let rule = self.rules.iter().find(|rule| rule.span.contains(wanted))?;
+        let mut read = rule.literals().filter_map(|it| it.expr.fluent());
+        let fluent = read.find(|it| it.args.last().is_some_and(|value| value.span == wanted))?;
+        let mut updates = self.rules.iter().filter_map(Update::of);
+        let update = updates.find(|it| it.new.signature() == fluent.signature())?;
+        let row = self.rules.iter().rfind(|it| it.head.signature() == update.link.signature())?;
+        let [.., before, last] = update.values(&self.rules)?[..] else { return None };
+        let (goal, end) = (fluent.args.last()?.name, numbered(last)?.1);
+        let step = end - numbered(before)?.1;
+        let count = (numbered(goal)?.1 - end).checked_div(step)?;
+        let is_ahead = (1..=MOST_ADDED).contains(&count) && renumbered(last, count * step)? == goal;
+        let added = |at: i64| {
+            let value = |at| Some(Expr { name: renumbered(last, at * step)?, ..Expr::default() });
+            let mut args = vec![value(at)?, value(at + 1)?];
+            if update.link.args.first() != update.old.args.last() {
+                args.reverse();
+            }
+            let fact = Rule::generated(Expr { args, ..row.head.without_spans() }, Vec::new());
+            Some(format!(" {}", syntax::show_rule(&fact, self.notation)))
+        };
+        let is_generated = self.authored(row.span) != row.span;
+        let rows =
+            (is_ahead && is_generated).then(|| (0..count).map(added).collect::<Option<_>>())??;
+        let title = format!("Extend `{}` to {goal}", row.head.name);
+        Some(Fix { title, edits: vec![(row.span.after(), rows)] })
     }
 
     pub(super) fn stale_tables(&self) -> impl Iterator<Item = Diagnostic> {

@@ -15,6 +15,7 @@ use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Game, Options};
+use crate::tables::Redirected;
 
 /// How many candidates are tried at a time.
 const BATCH: usize = 16;
@@ -175,11 +176,18 @@ impl<'a> Jury<'a> {
             bends.extend(first.bends.iter().cloned());
         }
         let (original, quiet) = (self.complaint.game.analysis(), &self.control.quiet());
-        let edited = suggestion::edited(original, &edits);
-        let replays = trial::improving(edited, &self.options, self.complaint, quiet)?;
-        let Some(replays) = replays.filter(|all| all.iter().all(|it| it.fault.is_none())) else {
+        let passing = |way: Redirected| {
+            let edited = suggestion::edited(original, &way.edits);
+            let replays = trial::improving(edited, &self.options, self.complaint, quiet)?;
+            Ok(replays.filter(|all| all.iter().all(|it| it.fault.is_none())).zip(Some(way)))
+        };
+        let mut ways = original.lasting(&edits).into_iter().map(passing);
+        let Some((replays, Redirected { edits, means })) =
+            ways.find_map(Result::transpose).transpose()?
+        else {
             return Ok(None);
         };
+        message += &means;
         let conduct = Conduct::of(&replays, &self.baseline, quiet)?;
         let prior = Evidence { first_edit: first.map(|it| it.doubt), ..proposal.evidence.clone() };
         let (effects, mut remarks) = self.baseline.effects(&conduct, bends);

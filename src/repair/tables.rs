@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::edit::Proposal;
 use crate::check::counters::{Chain, numbered};
 use crate::syntax::{Expr, Keyword, Rule, Signature};
+use crate::tables::RowLaw;
 
 /// Fewer rows have a pattern by chance.
 const ROWS: usize = 3;
@@ -24,8 +25,7 @@ enum Regularity {
     Settles(usize),
     /// The numbers in two columns are always equally far apart.
     Spaced(usize, usize),
-    /// The third number is the sum of the others.
-    Adds,
+    Obeys(RowLaw),
     Symmetric,
     LinesUp,
 }
@@ -93,13 +93,7 @@ fn regularities(rows: &[&Expr]) -> FxHashSet<Regularity> {
             found.extend(is_even.then_some(Regularity::Spaced(earlier, at)));
         }
     }
-    let adds = |row: &&[Expr]| match row {
-        [left, right, sum] => {
-            (number(left).zip(number(right))).is_some_and(|it| Some(it.0 + it.1) == number(sum))
-        }
-        _ => false,
-    };
-    found.extend(all.iter().all(adds).then_some(Regularity::Adds));
+    found.extend(RowLaw::all_of(rows).into_iter().map(Regularity::Obeys));
     found.extend(Chain::of_rows(rows).map(|_| Regularity::LinesUp));
     found
 }

@@ -35,14 +35,21 @@ pub enum RowLaw {
 }
 
 impl RowLaw {
-    /// The laws that a table of numbers obeys in every row.
+    /// The laws that a table of numbers obeys in every row. Many tables ascend by chance, so an
+    /// order counts only if most of its pairs are there.
     pub fn all_of(rows: &[&Expr]) -> Vec<RowLaw> {
         let numbers = |row: &&Expr| row.args.iter().map(|it| Some(numbered(it.name)?.1)).collect();
         let Some(rows) = rows.iter().map(numbers).collect::<Option<Vec<Vec<_>>>>() else {
             return Vec::new();
         };
         let mut laws = RowLaw::likely(&rows);
-        laws.retain(|law| rows.iter().all(|row| law.holds(row)));
+        let all: FxHashSet<&[i64]> = rows.iter().map(|row| &row[..]).collect();
+        laws.retain(|law| {
+            let is_full =
+                || law.completion(&all).is_some_and(|it| it.rows.len() * 3 < all.len() * 4);
+            all.iter().all(|row| law.holds(row))
+                && (!matches!(law, RowLaw::Below(_) | RowLaw::Above(_)) || is_full())
+        });
         laws
     }
 

@@ -72,7 +72,7 @@ impl Tables {
             |it: &(Span, String)| format!(", in line {}", self.line_number(it.0.range().start));
         let means = changes.first().map(place).unwrap_or_default();
         let changed = self.with(&changes);
-        additions.retain(|(group, new)| !changed.gives(*group, new, false));
+        additions.retain(|(group, new)| !changed.gives(*group, new));
         let mut ways = match &additions[..] {
             [(group, new)] if self.has_shape(*group, new) => self.widenings(&changes, *group, new),
             _ => Vec::new(),
@@ -149,10 +149,10 @@ impl Tables {
         members.iter().find(|member| member.0 == value).map(|member| member.1.clone())
     }
 
-    /// Whether a table has all these sentences, or with `is_free` could have.
-    fn gives(&self, group: usize, sentences: &str, is_free: bool) -> bool {
+    /// Whether a table has all these sentences.
+    fn gives(&self, group: usize, sentences: &str) -> bool {
         let Some(group) = self.groups.get(group) else { return false };
-        let mut solvers = self.solvers(group, is_free);
+        let mut solvers = self.solvers(group, false);
         rows::split(sentences, 0..sentences.len(), self.notation)
             .all(|row| solvers.iter_mut().any(|solver| solver.gives(sentences, &row)))
     }
@@ -181,7 +181,7 @@ impl Tables {
                 all.sort();
                 all
             };
-            let suffices = |by: i64| self.with(&moved(by)).gives(group, wanted, false);
+            let suffices = |by: i64| self.with(&moved(by)).gives(group, wanted);
             let mut enough = (0..=FARTHEST.ilog2()).map(|it| 1 << it).find(|&by| suffices(by))?;
             let mut short = enough / 2;
             while short + 1 < enough {

@@ -110,3 +110,14 @@ fn what_does_not_fit_into_memory_is_refused() {
         capped(160, &["step", game.to_str().unwrap(), "--json", "--threads", "2"]);
     assert!(status == Some(3) && errors.starts_with("error: "), "{status:?} {errors}");
 }
+
+#[test]
+fn a_term_that_a_recursion_builds_counts_as_one_fact_however_many_there_are() {
+    let letters: String = (0..1010).map(|number| format!("(letter {number}) ")).collect();
+    let game = format!(
+        "(role a) {letters} (word nil z) (<= (length ?n) (word ?w ?n) (distinct ?w x))
+        (<= (word (c ?x ?w) (s ?n)) (word ?w ?n) (distinct ?n (s (s z))) (letter ?x))"
+    );
+    let run = gdlide_with_input(&["query", "-", "(length ?n)", "--max-facts", "1100000"], &game);
+    assert!(run.status == 0 && run.stdout.contains("(length (s (s z)))"), "{}", run.stderr);
+}

@@ -234,7 +234,7 @@ struct Departure {
     mover: Option<String>,
     part: String,
     instead: Option<String>,
-    /// The move without its name, if the actual one has the same and that makes the part shorter.
+    /// Less than the part: the move without a name that the actual one has too, or just the moves that differ.
     arguments: Option<String>,
 }
 
@@ -252,13 +252,11 @@ fn differences(
     (1..).zip(moves.iter().zip(actual)).filter_map(|(step, (own, actual))| {
         let mut differing = (0..own.len()).filter(|&it| own[it] != actual[it]);
         let (mover, None) = (differing.next()?, differing.next()) else {
-            return Some(Departure {
-                step,
-                mover: None,
-                part: joint_move(game, own),
-                instead: None,
-                arguments: None,
-            });
+            let differing = (0..own.len()).filter(|&it| own[it] != actual[it]);
+            let made = differing.map(|it| format!("{} {}", game.show_role(it), game.show(own[it])));
+            let (part, made) = (joint_move(game, own), made.collect::<Vec<_>>().join(", "));
+            let arguments = Some(made).filter(|it| it.len() < part.len());
+            return Some(Departure { step, mover: None, part, instead: None, arguments });
         };
         let [own, actual] = [own, actual].map(|it| game.expr(it[mover]));
         let (part, instead) = differing_parts(game, &own, &actual);
@@ -269,7 +267,8 @@ fn differences(
     })
 }
 
-fn words(game: &Game, term: &Expr) -> String {
+/// The arguments of a term, without its name.
+pub fn words(game: &Game, term: &Expr) -> String {
     term.args.iter().map(|arg| expr(game, arg)).collect::<Vec<_>>().join(" ")
 }
 

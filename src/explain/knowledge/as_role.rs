@@ -3,7 +3,6 @@
 //! A statement is about the role's whole information set. Where an explanation needs one history,
 //! it says which one it supposes. None of this takes the given position for the actual one.
 
-use num_bigint::BigUint;
 use rustc_hash::FxHashSet;
 
 use super::table::knows;
@@ -59,11 +58,14 @@ pub fn why(at: &Position, role: Role, formula: &Expr, control: &Control) -> Resu
         let text = format!("it {outcome}, for one, after {}", unseen.moves(game, &world.history));
         children.push(above(text, explain::why(&there, &[], formula, control)?));
     }
+    let every = if all == 2u8.into() {
+        "both histories".into()
+    } else {
+        format!("all {}", counted(&all, "history"))
+    };
     let text = match holds {
-        Some(true) => format!("{name} knows {shown}: it holds in all {}", counted(&all, "history")),
-        Some(false) => {
-            format!("{name} knows that {shown} fails: it does in all {}", counted(&all, "history"))
-        }
+        Some(true) => format!("{name} knows {shown}: it holds in {every}"),
+        Some(false) => format!("{name} knows that {shown} fails: it does in {every}"),
         None => format!(
             "{name} cannot tell whether {shown}: it holds in {} of {}",
             grouped(&holding),
@@ -96,52 +98,67 @@ fn above(text: String, tree: Tree) -> Tree {
 
 /// What tells the histories of an information set apart. Of a large set, a sample decides that.
 pub struct Unseen {
-    first: Vec<JointMove>,
-    /// Steps, from 0, with the roles whose moves vary there.
-    varying: FxHashSet<(usize, Role)>,
+    /// For each step and role, the move that was sampled most often, and how often.
+    usual: Vec<Vec<(Term, usize)>>,
+    sampled: usize,
     shared_facts: FxHashSet<Term>,
 }
 
 impl Unseen {
     pub fn of(histories: &Histories) -> Unseen {
-        let first = histories.get(&BigUint::ZERO);
-        let (shared_facts, varying) = (first.state.into_iter().collect(), FxHashSet::default());
-        let mut unseen = Unseen { first: first.moves, varying, shared_facts };
         let (count, mut random) = (histories.count(), fastrand::Rng::with_seed(0));
         let sampled = u8::try_from(count).map_or(SAMPLED, |count| count.min(SAMPLED));
-        for part in 0..sampled {
-            let index = count * part / sampled + random.u128(..) % (count / sampled);
-            let other = histories.get(&index);
-            let differing: Vec<_> = unseen.differences(&other.moves).collect();
-            unseen.varying.extend(differing);
-            unseen.shared_facts.retain(|fact| other.state.contains(fact));
+        let index = |part| count * part / sampled + random.u128(..) % (count / sampled);
+        let sample: Vec<_> = (0..sampled).map(index).map(|it| histories.get(&it)).collect();
+        let usual = |step: usize, role: Role| {
+            let made = brief::by_role(sample.iter().map(|it| it.moves[step][role]).enumerate());
+            let counted = made.into_iter().map(|(histories, made)| (made, histories.len()));
+            counted.max_by_key(|it| it.1).expect("an information set is not empty")
+        };
+        let steps = sample[0].moves.iter().enumerate();
+        let mut shared_facts = FxHashSet::from_iter(sample[0].state.iter().copied());
+        for other in &sample {
+            shared_facts =
+                other.state.iter().copied().filter(|it| shared_facts.contains(it)).collect();
         }
-        unseen
+        Unseen {
+            usual: steps
+                .map(|(step, moves)| (0..moves.len()).map(|role| usual(step, role)).collect())
+                .collect(),
+            sampled: sample.len(),
+            shared_facts,
+        }
     }
 
-    fn differences(&self, history: &[JointMove]) -> impl Iterator<Item = (usize, Role)> {
-        let steps = history.iter().zip(&self.first).enumerate();
-        steps.flat_map(|(step, (own, first))| {
-            (0..own.len()).filter(|&role| own[role] != first[role]).map(move |role| (step, role))
-        })
-    }
-
-    /// A history by its unseen moves: `step 1: (deal ann bob); 4: bob fail`.
+    /// A history by its unseen moves: `step 1: (deal ann bob); 4: ann pass, bob fail`.
     pub fn moves(&self, game: &Game, history: &[JointMove]) -> String {
-        let differing: FxHashSet<_> = self.differences(history).collect();
+        self.words(game, history, false)
+    }
+
+    /// The same without what most histories have: `step 1: ann bob; 4: bob fail`.
+    pub fn few_moves(&self, game: &Game, history: &[JointMove]) -> String {
+        self.words(game, history, true)
+    }
+
+    fn words(&self, game: &Game, history: &[JointMove], is_short: bool) -> String {
         let step = |(step, moves): (usize, &JointMove)| {
-            let is_unseen = |&role: &Role| {
-                [&self.varying, &differing].iter().any(|it| it.contains(&(step, role)))
+            let is_unseen = |&role: &Role| self.usual[step][role] != (moves[role], self.sampled);
+            let is_dull = |&role: &Role| {
+                let (usual, count) = self.usual[step][role];
+                brief::is_idle(&game.expr(moves[role]))
+                    || is_short && usual == moves[role] && 2 * count > self.sampled
             };
-            let (idle, active): (Vec<Role>, Vec<Role>) = (0..moves.len())
-                .filter(is_unseen)
-                .partition(|&role| brief::is_idle(&game.expr(moves[role])));
-            let made = |&role: &Role| match game.random() == Some(role) {
-                true => game.show(moves[role]),
-                false => format!("{} {}", game.show_role(role), game.show(moves[role])),
+            let (dull, telling): (Vec<Role>, Vec<Role>) =
+                (0..moves.len()).filter(is_unseen).partition(is_dull);
+            let made = |&role: &Role| match game.expr(moves[role]) {
+                _ if game.random() != Some(role) => {
+                    format!("{} {}", game.show_role(role), game.show(moves[role]))
+                }
+                chance if is_short && !chance.args.is_empty() => brief::words(game, &chance),
+                chance => brief::expr(game, &chance),
             };
             let made: Vec<_> =
-                if active.is_empty() { &idle } else { &active }.iter().map(made).collect();
+                if telling.is_empty() { &dull } else { &telling }.iter().map(made).collect();
             (!made.is_empty()).then(|| format!("{}: {}", step + 1, made.join(", ")))
         };
         format!(

@@ -30,6 +30,7 @@ use crate::wording::grouped;
 
 /// More rows than anyone can scroll through, and still safe to add to.
 const MOST_ROWS: usize = usize::MAX / 4;
+const NEEDED_ROWS: usize = 3;
 /// More differences than fit on a row.
 const MOST_DIFFERENCES: usize = 40;
 /// A name is not cut shorter than this.
@@ -140,7 +141,8 @@ impl SharedClass {
         if let Some(unseen) = &self.unseen {
             let facts = unseen.facts(&history.state).into_iter().take(MOST_DIFFERENCES);
             return Alternative {
-                contrast: [(); 3].map(|()| unseen.moves(game, &history.moves)),
+                contrast: [Unseen::moves, Unseen::few_moves, Unseen::few_moves]
+                    .map(|form| form(unseen, game, &history.moves)),
                 facts: facts.map(|fact| (Delta::Kept, game.show(fact))).collect(),
             };
         }
@@ -320,6 +322,10 @@ impl GamePane for HistoriesPane {
             None => {}
         }
         self.height.get()
+    }
+
+    fn least_height(&self) -> usize {
+        NEEDED_ROWS
     }
 
     fn hints(&self, _: &Position, view: &Perspective) -> Vec<Hint> {

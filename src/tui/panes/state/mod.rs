@@ -29,6 +29,8 @@ use sections::{Section, Shown};
 /// The facts go beside the board if they get at least this much room.
 const BESIDE: usize = 24;
 const NEEDED_ROWS: usize = 5;
+/// What is possible is all that a role has to go by.
+const NEEDED_ROWS_OF_VIEW: usize = 12;
 
 #[derive(Default)]
 pub struct StatePane {
@@ -71,9 +73,7 @@ impl StatePane {
                     self.was_certain.ready().unwrap_or(&known.certain),
                     &known.certain,
                 );
-                facts.retain(|&(delta, fact)| {
-                    delta != Delta::Removed || known.possible.iter().all(|it| it.0 != fact)
-                });
+                facts.retain(|(delta, _)| *delta != Delta::Removed);
                 facts
             }
             (None, Some(_)) => Vec::new(),
@@ -307,9 +307,8 @@ impl GamePane for StatePane {
 
     /// A board is worth little unless it is whole.
     fn least_height(&self) -> usize {
-        self.board
-            .as_ref()
-            .map_or(NEEDED_ROWS, |board| board.height() + usize::from(board.has_fault()))
+        let lists = if self.viewer.is_some() { NEEDED_ROWS_OF_VIEW } else { NEEDED_ROWS };
+        self.board.as_ref().map_or(lists, |board| board.height() + usize::from(board.has_fault()))
     }
 
     fn width(&self, at: &Position, _: &Perspective) -> usize {

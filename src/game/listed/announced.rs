@@ -8,13 +8,14 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::model::KripkeModel;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Modality, Oracle, Term, WorldSet};
 use crate::game::JointMove;
+use crate::game::block::Gather;
 use crate::game::diagram::Bounds;
 use crate::game::move_table::{Edge, MoveTable};
 
@@ -111,9 +112,9 @@ fn linked_menus(
 /// For each joint move, whether a chain of doubts may link it to the first.
 fn linked(model: &KripkeModel, joints: &[JointMove], control: &Control) -> Result<Vec<bool>> {
     let engine = &model.engine;
-    let facts: FxHashSet<Term> =
-        (0..model.len()).flat_map(|it| model.states.get(it)).copied().collect();
-    let state = facts.into_iter().map(|fact| (fact, Bounds::unknown())).collect();
+    let mut facts = Gather::new();
+    (0..model.len()).flat_map(|it| model.states.get(it)).for_each(|&fact| _ = facts.lanes(fact));
+    let state = facts.sets.into_iter().map(|(fact, _)| (fact, Bounds::unknown())).collect();
     let mut machine = engine.loose_machines.lease(control);
     machine.load(Bounds::FULL, state, Some(Box::new(Agnostic)));
     let mut percepts = Vec::new();

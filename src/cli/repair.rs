@@ -1,6 +1,6 @@
 //! `gdlide repair`: small edits that make failing plays pass.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use anstyle::{AnsiColor, Style};
@@ -15,8 +15,10 @@ use crate::repair::{self, Hunk, Suggestion};
 use crate::syntax::{Source, Span};
 use crate::timeline::Play;
 
-/// A search that takes longer tells of each edit as it is found.
+/// A search that takes longer tells of each edit as it is found. Off a terminal only its work
+/// counts, so that the output is the same on any machine.
 const PATIENCE: Duration = Duration::from_secs(1);
+const PATIENT_WORK: u64 = 20_000_000;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -49,8 +51,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let sources = &game.analysis().sources;
     let (started, told) = (Instant::now(), Mutex::new(FxHashSet::default()));
     let tell = |found: &[Suggestion]| {
-        let is_new =
-            |it: &&Suggestion| started.elapsed() > PATIENCE && told.lock().insert(it.edits.clone());
+        let is_slow = control.work() > PATIENT_WORK
+            || (io::stderr().is_terminal() && started.elapsed() > PATIENCE);
+        let is_new = |it: &&Suggestion| is_slow && told.lock().insert(it.edits.clone());
         for new in found.iter().filter(is_new) {
             let doubt = if new.is_doubtful { " (doubtful)" } else { "" };
             progress::aside(|| load::report(&format!("found {}{doubt}\n", heading(new, sources))));

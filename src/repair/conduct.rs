@@ -235,7 +235,7 @@ impl<'a> Baseline<'a> {
         for ((_, secret), (_, is)) in secrets.filter(|(_, (was, is))| was != is) {
             remarks.push(format!("makes {} {is}", brief::expr(game, secret)));
         }
-        remarks.extend(new_faults.iter().map(|it| format!("adds a fault: {}", it.1)));
+        remarks.extend(new_faults.first().map(|it| format!("adds a fault: {}", it.1)));
         let plays = if before.plays.len() == 1 { "this play" } else { "these plays" };
         for (verb, moves) in [("allows", effects.moves_gained), ("forbids", effects.moves_lost)] {
             remarks.extend(
@@ -278,8 +278,9 @@ impl<'a> Baseline<'a> {
                     !it.is_keyword(Keyword::Sees) && !self.asked().any(|asked| asked == *it)
                 };
                 let differing = own.symmetric_difference(other).filter(is_free);
-                let atom =
-                    differing.min_by_key(|it| (it.is_keyword(Keyword::True), it.to_string()))?;
+                let atom = differing.min_by_key(|it| {
+                    (it.is_keyword(Keyword::True), it.args.len(), it.to_string())
+                })?;
                 Some((play, step, if own.contains(atom) { atom.negated() } else { atom.clone() }))
             })
         };
@@ -288,7 +289,8 @@ impl<'a> Baseline<'a> {
             apart(&self.conduct).or_else(in_table).or_else(|| rivals.filter_map(apart).next())?;
         let when = if step == 0 { "at the start".to_owned() } else { format!("after step {step}") };
         let name = &self.complaint.replays[play].play.source.name;
-        Some(format!("(expect {formula}) {when} of {name} would rule it out"))
+        let of = if own.plays.len() > 1 { format!(" of {name}") } else { String::new() };
+        Some(format!("(expect {formula}) {when}{of} would rule it out"))
     }
 }
 
@@ -310,7 +312,8 @@ fn atoms(at: &Position) -> Atoms {
         at.state().iter().map(|&it| Keyword::True.apply(vec![game.expr(it)])).collect();
     atoms.extend(at.is_terminal().then(|| Keyword::Terminal.apply(Vec::new())));
     for role in 0..game.roles().len() {
-        let [legal, sees, goals] = [at.legal(role), at.sees(role), at.goals(role)];
+        let [legal, sees, goals] =
+            [at.legal(role), at.sees(role), if at.is_terminal() { at.goals(role) } else { &[] }];
         for (keyword, terms) in
             [(Keyword::Legal, legal), (Keyword::Sees, sees), (Keyword::Goal, goals)]
         {

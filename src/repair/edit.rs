@@ -44,6 +44,10 @@ impl Proposal {
         self.changes[0].0
     }
 
+    pub fn only_adds(&self) -> bool {
+        self.changes.iter().all(|it| matches!(it.1, Mutation::Add(_)))
+    }
+
     /// All the rules as they would be.
     pub fn applied(&self, rules: &[Rule]) -> Vec<Rule> {
         let mut all = Vec::with_capacity(rules.len() + 1);

@@ -122,7 +122,7 @@ pub struct Judged {
     pub suggestion: Suggestion,
     /// Its doubt before it was replayed.
     pub prior: f32,
-    /// The rule in or after which it starts.
+    /// The first rule that it changes, unless it only adds some.
     pub rule: Option<usize>,
     pub conduct: Conduct,
 }
@@ -149,8 +149,8 @@ pub fn best_first(passed: &[Judged], baseline: &Baseline) -> Vec<Suggestion> {
     ranked.sort_by(|one, other| one.0.total_cmp(&other.0));
     let mut rules = Vec::new();
     for (doubt, judged) in &mut ranked {
-        *doubt += SAME_RULE * rules.iter().filter(|&&it| it == judged.rule).count() as f32;
-        rules.push(judged.rule);
+        *doubt += SAME_RULE * rules.iter().filter(|&&it| Some(it) == judged.rule).count() as f32;
+        rules.extend(judged.rule);
     }
     ranked.sort_by(|one, other| one.0.total_cmp(&other.0));
     ranked.truncate(LISTED);

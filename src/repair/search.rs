@@ -202,6 +202,11 @@ impl<'a> Jury<'a> {
             (effects.is_doubtful(), Evidence { effects, ..prior.clone() });
         let suggestion =
             Suggestion { edits, message, remarks, is_doubtful, refutation: None, evidence };
-        Ok(Some(Judged { suggestion, prior: prior.score(), rule: place, conduct }))
+        Ok(Some(Judged {
+            suggestion,
+            prior: prior.score(),
+            rule: place.filter(|_| !proposal.only_adds()),
+            conduct,
+        }))
     }
 }

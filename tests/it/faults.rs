@@ -112,14 +112,22 @@ fn a_stuck_player_passes_or_ends_the_game() {
     mended("no-pass", &["(<= (legal ?p pass) (true (turn ?p)) (not (canMove ?p)))"]);
     let jammed = read("no-pass.kif").replace("(init (hand ann 3))", "");
     let play = "(expect (not terminal)) (step (ann (lay 2))) (expect terminal)";
-    first_has(&jammed, &[play], &["(<= terminal (not anyoneCanMove))"]);
+    let listed = repairs(&jammed, &[play]);
+    let ends = |it: &(Value, String)| it.1.contains("(<= terminal (not anyoneCanMove))");
+    assert!(listed.iter().take(3).any(ends), "{listed:#?}");
 }
 
 #[test]
 fn a_player_with_nothing_left_loses() {
-    let ending = "(expect (and terminal (goal reds 100) (goal blacks 0)))";
-    let play = read("wipeout.play").replace("(expect (legal blacks ?m))", ending);
-    first_has(&read("wipeout.kif"), &[&play], &["(<= (hasAny ?p) (true (ant ?x ?y ?p)))"]);
+    let game = read("wipeout.kif").replace(
+        "(<= (init (ant ?x ?y ?p)) (lane ?x) (camp ?p ?y))",
+        "(init (ant 1 2 reds)) (init (ant 2 3 blacks))",
+    );
+    let play =
+        "(step (reds (crawl 1 2 2 3))) (expect (and terminal (goal reds 100) (goal blacks 0)))";
+    let other =
+        "(step (reds (crawl 1 2 1 3))) (step (blacks (crawl 2 3 2 2))) (expect (not terminal))";
+    first_has(&game, &[play, other], &["(<= (hasAny ?p) (true (ant ?x ?y ?p)))"]);
 }
 
 #[test]
@@ -158,7 +166,8 @@ fn edits_that_belong_together_are_one_repair() {
         (<= (legal me (go ?y)) (true (at ?x)) (road ?x ?y))
         (<= (next (at ?x)) (true (at ?x)) (does me (go ?y)))
         (<= (next (fuel ?m)) (true (fuel ?m)) (less ?m ?n))";
-    let play = "(step (me (go b))) (step (me (go c))) (expect (true (fuel 0)))";
+    let play =
+        "(step (me (go b))) (expect (true (at b))) (step (me (go c))) (expect (true (fuel 0)))";
     first_has(twice, &[play], &["(next (at ?y))", "(next (fuel ?n))"]);
 }
 

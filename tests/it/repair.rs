@@ -40,10 +40,11 @@ fn an_edit_is_shown_as_a_difference() {
 fn json_has_the_place_and_both_texts() {
     let mut first = repair(LAMP, WALK, &["--json"]).json_lines().remove(0);
     assert!(first["file"].take().as_str().unwrap().ends_with("game.kif"));
-    let message = "write ?to for ?from in (next (at ?from))";
-    let expected = json!({"file": null, "line": 3, "column": 15, "end_line": 3, "end_column": 20,
-        "old": "?from", "new": "?to", "message": message});
-    assert_eq!(first, expected);
+    let expected = json!({"line": 3, "column": 15, "end_line": 3, "end_column": 20, "old": "?from", "new": "?to"});
+    for (field, value) in expected.as_object().unwrap() {
+        assert_eq!([&first[field], &first["edits"][0][field]], [value; 2]);
+    }
+    assert_eq!(first["message"], "write ?to for ?from in (next (at ?from))");
 }
 
 #[test]
@@ -53,7 +54,7 @@ fn it_says_when_there_is_nothing_to_do_or_nothing_helps() {
     assert!(passing.stdout.starts_with("nothing fails"), "{}", passing.stdout);
     let hopeless = repair(LAMP, "(expect terminal) (expect (not terminal))", &[]);
     assert_eq!(hopeless.status, 1);
-    assert!(hopeless.stdout.contains("no single small edit was found"), "{}", hopeless.stdout);
+    assert!(hopeless.stdout.contains("no small edit was found"), "{}", hopeless.stdout);
 }
 
 #[test]

@@ -22,6 +22,10 @@ struct Plight {
     helpers: Vec<Rule>,
 }
 
+fn is_pass(choice: &Expr) -> bool {
+    is_idle(choice) || choice.is("pass", 0)
+}
+
 impl Proposer<'_> {
     pub(super) fn ways_out(&self) -> Vec<Proposal> {
         let mut found = Vec::new();
@@ -65,10 +69,13 @@ impl Proposer<'_> {
         let asked =
             failure.question().filter(|it| it.is_keyword(Keyword::Legal)).map(|it| &it.args[1]);
         if let Some(wanted) = asked.filter(|it| !it.is_variable) {
-            return Vec::from_iter(wanted.args.is_empty().then(|| wanted.without_spans()));
+            let mut read = self.rules.iter().flat_map(Rule::literals).map(|it| it.expr);
+            let has_effect = read.any(|it| it.is_keyword(Keyword::Does) && it.args[1] == *wanted);
+            let is_pass = is_pass(wanted) || (wanted.args.is_empty() && !has_effect);
+            return Vec::from_iter(is_pass.then(|| wanted.without_spans()));
         }
         let own = self.moves.iter().map(|&it| Expr::most_general(it));
-        let own = distinct(own.filter(|it| is_idle(it) || it.is("pass", 0)));
+        let own = distinct(own.filter(is_pass));
         if own.is_empty() { vec![Expr::symbol("pass")] } else { own }
     }
 
@@ -89,11 +96,8 @@ impl Proposer<'_> {
         let all: Vec<&Rule> = legal
             .filter(|it| !it.head.args[0].is_random() && Some(&it.head.args[1]) != pass)
             .collect();
-        let real: Vec<&Rule> = all
-            .iter()
-            .copied()
-            .filter(|it| !is_idle(&it.head.args[1]) && !it.head.args[1].is("pass", 0))
-            .collect();
+        let real: Vec<&Rule> =
+            all.iter().copied().filter(|it| !is_pass(&it.head.args[1])).collect();
         let for_player = |rule: &Rule, condition: &Expr| {
             replaced(condition, &|it| (*it == rule.head.args[0]).then(|| player.clone()))
         };
@@ -118,7 +122,9 @@ impl Proposer<'_> {
             Rule::generated(Expr { args: vec![role], ..can_move.clone() }, body)
         };
         // Where no condition says whose turn it is, to wait out of turn counts as a move.
-        let helpers = if turn.is_some() { &real } else { &all }.iter().map(helper).collect();
+        let mut helpers: Vec<Rule> =
+            if turn.is_some() { &real } else { &all }.iter().map(helper).collect();
+        helpers.dedup_by(|one, other| one.parts().eq(other.parts()));
         let guard = turn
             .clone()
             .filter(|it| binds_through(std::slice::from_ref(it), &|_| true).contains(&player.name));

@@ -63,7 +63,7 @@ fn a_repair_from_the_why_of_a_failed_play_is_for_the_whole_play() {
 fn a_move_is_repaired_whether_it_should_be_legal_or_not() {
     let folder = Folder::with(COUNTER);
     let mut ide = folder.play();
-    ide.press("F").wait_for("make (legal ann tick) fail here, best first").press("Esc");
+    ide.press("F").wait_for("only doubtful edits make (legal ann tick) fail here").press("Esc");
     ide.wait_for("Enter play").press("/").type_text("tock").press("Enter").wait_for("F repair");
     ide.press("F").wait_for("+ (<= (legal ann tock)");
 }

@@ -9,13 +9,15 @@ use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::apply::charge;
-use super::bdd::{Assignment, Bdd};
+use super::bdd::{Assignment, Bdd, Variable};
 use super::image::Image;
 use super::structure::{Structure, remembered};
 use super::successor::{Observed, Settler, shared};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::Role;
+
+const FEWEST_TO_FACTOR: usize = 3;
 
 pub struct Pairs {
     public: Recollection,
@@ -94,7 +96,7 @@ impl Pairs {
             return Ok(Bdd::True);
         }
         let (seen, private) = self.pool(within, roles)?;
-        let relations = [&self.public.relation()?, &private];
+        let relations = [&self.public.relation(within)?, &private];
         // Members need no search, but leaving them out pays only where a relation makes it costly.
         let asked = if relations == [&Bdd::True; 2] { Bdd::True } else { set.not() };
         let image = Image { relations, seen: &seen, of: [set, &within.law], asked: &asked };
@@ -108,7 +110,7 @@ impl Pairs {
                 let knower = within.vocabulary.engine.knowers.binary_search(role);
                 let recollection = &self.private[knower.expect("the role is a knower")];
                 seen.union_with(&recollection.seen);
-                relations.push(recollection.relation()?);
+                relations.push(recollection.relation(within)?);
             }
             Ok((seen, Bdd::intersection(relations)?))
         })
@@ -141,13 +143,47 @@ impl Recollection {
         Ok(Recollection { seen, observations, agreeing: Mutex::new(agreeing) })
     }
 
-    fn relation(&self) -> Result<Bdd> {
+    fn relation(&self, within: &Structure) -> Result<Bdd> {
         let mut agreeing = self.agreeing.lock();
         let (done, earlier) = agreeing.clone().unwrap_or((0, Bdd::True));
-        let agree = |it: &Bdd| it.equals(&it.of_twins()?);
-        let new = self.observations[done..].iter().map(agree).collect::<Result<_>>()?;
-        let relation = earlier.and(&Bdd::intersection(new)?)?;
+        let relation = earlier.and(&agreeing_on(&self.observations[done..], within)?)?;
         *agreeing = Some((self.observations.len(), relation.clone()));
         Ok(relation)
     }
+}
+
+/// The pairs that agree on some observations.
+fn agreeing_on(observations: &[Bdd], within: &Structure) -> Result<Bdd> {
+    let agree = |it: &Bdd| it.equals(&it.of_twins()?);
+    let on_all = |all: &[Bdd]| Bdd::intersection(all.iter().map(agree).collect::<Result<_>>()?);
+    if observations.len() < FEWEST_TO_FACTOR {
+        return on_all(observations);
+    }
+    // Often each tells one variable, under a condition that they share, as when all who know step
+    // forward. That condition, which may be large, is then compared once and not for each.
+    let any = Bdd::union(observations.to_vec())?;
+    let (told, mut variables) = (any.and(&within.law)?, Vec::new());
+    for observation in observations {
+        match variable_told(observation, &told, within)? {
+            Some(variable) => variables.push(variable),
+            None => return on_all(observations),
+        }
+    }
+    agree(&any)?.and(&any.implies(&on_all(&variables)?)?)
+}
+
+/// A variable that equals an observation in some histories. Each wrong guess rules out others.
+fn variable_told(observation: &Bdd, histories: &Bdd, within: &Structure) -> Result<Option<Bdd>> {
+    let mut guesses: Vec<_> = observation.support().ones().map(|it| it as Variable).collect();
+    while let Some(&guess) = guesses.last() {
+        let variable = within.space().literal((guess, true))?;
+        let wrong = histories.without(&observation.equals(&variable)?)?;
+        let all_set = guesses.iter().copied().collect();
+        for near in [Assignment::new(), all_set] {
+            let Some(point) = wrong.member_near(&near) else { return Ok(Some(variable)) };
+            let holds = observation.holds_at(&point);
+            guesses.retain(|it| point.contains(it) == holds);
+        }
+    }
+    Ok(None)
 }

@@ -139,6 +139,8 @@ struct Racer<Q> {
     steps: usize,
     /// It waits until it is the only one left.
     is_reserve: bool,
+    /// It keeps its whole quota while it lags.
+    may_lag: bool,
 }
 
 struct Driver<'a, Q> {
@@ -158,12 +160,13 @@ impl<Q: Question> Driver<'_, Q> {
         for need in self.question.needs() {
             needs.extend((!needs.contains(&need)).then_some(need));
         }
-        let racer = |engine, Quota { work, .. }, is_reserve| Racer {
+        let racer = |engine, Quota { work, .. }, is_reserve, may_lag| Racer {
             engine,
             quota: work,
             spent: 0,
             steps: 0,
             is_reserve,
+            may_lag,
         };
         let (limits, representation) = (self.limits, game.options().representation);
         // Diagrams try no joint moves that a budget could count, and do best where much is hidden.
@@ -174,26 +177,29 @@ impl<Q: Question> Driver<'_, Q> {
             };
         needs.retain(|_| !has_diagrams || representation == Representation::Auto);
         let quota = limits.shared_by(needs.len() as u64, *is_claim);
-        let graph =
-            |need| racer(Box::new(PositionGraph::new(game, start, need, quota)) as _, quota, false);
+        let graph = |need| {
+            racer(Box::new(PositionGraph::new(game, start, need, quota)) as _, quota, false, true)
+        };
         let diagrams = has_diagrams.then(|| {
             let arena = Box::new(DiagramArena::new(game, start, limits.max_steps));
-            racer(arena, limits.shared_by(1, *is_claim), self.objective.prefers_lists)
+            let quota = limits.shared_by(if *is_claim { 1 } else { 2 }, *is_claim);
+            racer(arena, quota, self.objective.prefers_lists, *is_claim)
         });
         needs.into_iter().map(graph).chain(diagrams).collect()
     }
 
     fn run(&mut self, mut racers: Vec<Racer<Q>>) -> Result<()> {
-        let mut work = FIRST_WORK;
+        let (mut work, mut lead) = (FIRST_WORK, 0);
         loop {
-            let lead = racers.iter().map(|racer| racer.steps).max().unwrap_or(0);
-            let has_rivals = racers.len() > 1;
+            let (has_rivals, mut furthest) = (racers.len() > 1, lead);
             for mut racer in std::mem::take(&mut racers) {
-                let share = if racer.steps < lead { work / LESSER_SHARE } else { work };
-                if racer.is_reserve && has_rivals || self.turn(&mut racer, share)? {
-                    racers.push(racer);
-                }
+                let part = if racer.steps < lead { LESSER_SHARE } else { 1 };
+                let goes_on =
+                    racer.is_reserve && has_rivals || self.turn(&mut racer, work, part)?;
+                furthest = furthest.max(racer.steps);
+                racers.extend(goes_on.then_some(racer));
             }
+            lead = furthest;
             racers.retain(|racer| racer.engine.serves(self.question));
             if racers.is_empty() || work >= self.limits.patient_work() {
                 self.question.release(self.scout.as_mut())?;
@@ -208,17 +214,18 @@ impl<Q: Question> Driver<'_, Q> {
         }
     }
 
-    /// Lets an engine grow until it has done about this much work in all. Says whether it can go on.
-    fn turn(&mut self, racer: &mut Racer<Q>, work: u64) -> Result<bool> {
+    /// Lets an engine grow until it has done about a `part` of this work in all. Says whether it can go on.
+    fn turn(&mut self, racer: &mut Racer<Q>, whole: u64, part: u64) -> Result<bool> {
         if !racer.engine.serves(self.question) {
             return Ok(false);
         }
         let priced =
             self.control.with_position_work(self.scout.as_ref().map_or(0, Scout::position_work));
-        let control = priced.allowing(racer.quota.saturating_sub(racer.spent));
+        let (work, quota) = (whole / part, racer.quota / if racer.may_lag { 1 } else { part });
+        let control = priced.allowing(quota.saturating_sub(racer.spent));
         let stop = match racer.engine.grow(work.saturating_sub(racer.spent), &control) {
             // Where it waits for more than it can ever get.
-            Ok(None) if work / 2 > racer.quota || work == u64::MAX => Some(Stop::Effort),
+            Ok(None) if work / 2 > quota || whole == u64::MAX => Some(Stop::Effort),
             Ok(stop) => stop,
             Err(error) => Some(stop_at(error)?),
         };

@@ -9,7 +9,7 @@ pub const MAX_STEPS: usize = 1000;
 const MOST_PLAYS: u64 = 1_000_000;
 /// The work for the plays and for the exhaustive search. Together they take 10 to 20 seconds.
 const PLAY_WORK: u64 = 350_000_000;
-const SEARCH_WORK: u64 = 250_000_000;
+const SEARCH_WORK: u64 = 500_000_000;
 const SEARCH_BYTES: u64 = 800 << 20;
 /// The same for a claim, whose proof may take a minute.
 const CLAIM_WORK: u64 = 2_000_000_000;
@@ -34,6 +34,8 @@ pub struct Quota {
     pub work: u64,
     pub bytes: u64,
     pub steps: usize,
+    /// Whether it stops early when it sees that it cannot finish.
+    pub gives_up: bool,
 }
 
 impl Default for SearchLimits {
@@ -56,12 +58,12 @@ impl SearchLimits {
         let (moves, steps) = (self.budget.unwrap_or(u64::MAX), self.max_steps);
         let (work, bytes) =
             if is_claim { (CLAIM_WORK, CLAIM_BYTES) } else { (SEARCH_WORK, SEARCH_BYTES) };
-        Quota { moves, work: share(work), bytes: share(bytes), steps }
+        Quota { moves, work: share(work), bytes: share(bytes), steps, gives_up: !is_claim }
     }
 
     /// The work of a search for which a finding waits, in the hope of a shorter play.
     pub(super) fn patient_work(&self) -> u64 {
-        SEARCH_WORK / 8
+        SEARCH_WORK / 16
     }
 
     pub(super) fn plays(&self) -> u64 {

@@ -432,3 +432,44 @@ fn claims_without_a_meaning_are_refused() {
         assert!(error.contains(cause), "{claim}: {error}");
     }
 }
+
+#[test]
+fn open_votes_that_do_the_same_are_followed_once_and_all_counted() {
+    let text = "(role a) (role b) (role c) (role random) (voter a) (voter b) (voter c) (init start)
+        (<= (legal random ?v) (voter ?v) (true start)) (<= (legal random no) (not (true start)))
+        (<= (legal ?v no) (voter ?v)) (<= (legal ?v yes) (voter ?v) (not (true start)))
+        (<= (sees ?v spy) (does random ?v)) (<= (sees ?v (for ?w)) (voter ?v) (does ?w yes))
+        (<= (next (spy ?v)) (voter ?v) (or (does random ?v) (true (spy ?v))))
+        (<= (next passed) (does a yes) (does ?v yes) (distinct ?v a))
+        (<= (next over) (not (true start))) (<= terminal (true over))";
+    let (game, control) = (on_engine(text, Representation::List), Control::default());
+    let claim = Claim::new(&game, &parse("(and (true passed) (knows (true passed)))")).unwrap();
+    let tracking = Tracking { links: KeptLinks::Counted, ..claim.tracking().clone() };
+    let mut graph =
+        PositionGraph::new(&game, &[], tracking, SearchLimits::default().shared_by(1, true));
+    assert_eq!(graph.extend(u64::MAX, &control), Ok(Some(Stop::Exhausted)));
+    let [passed, _] = claim.positions(&game, &mut graph, &control).unwrap();
+    let (counts, _) = graph.count(&passed, 9, None, &control).unwrap();
+    // Three deals, and three of the eight votes.
+    assert_eq!((counts[2].to_string(), graph.menus().0.len()), ("9".to_owned(), 1 + 3 + 6));
+}
+
+#[test]
+fn a_search_that_cannot_finish_gives_up_early() {
+    let digits: String = (0..6).map(|digit| format!("(legal p {digit})")).collect();
+    let text = format!(
+        "(role p) (init (past 0)) {digits} (<= (next (past (then ?x ?m))) (true (past ?x)) (does p ?m))"
+    );
+    let (game, control) = (Game::from_text(&text), Control::default());
+    let reach = |gives_up| {
+        let quota = limits::Quota {
+            bytes: 1 << 20,
+            gives_up,
+            ..SearchLimits::default().shared_by(1, false)
+        };
+        let mut graph = PositionGraph::new(&game, &[], Tracking::default(), quota);
+        assert_eq!(graph.extend(u64::MAX, &control), Ok(Some(Stop::Effort)));
+        graph.menus().0.len()
+    };
+    assert!(4 * reach(true) < reach(false));
+}

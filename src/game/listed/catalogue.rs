@@ -129,10 +129,6 @@ impl Catalogue {
         self.states.number(facts)
     }
 
-    pub fn state_count(&self) -> usize {
-        self.states.count()
-    }
-
     pub fn facts(&self, state: StateId) -> &[Term] {
         self.states.get(state)
     }
@@ -192,11 +188,11 @@ impl Catalogue {
     }
 
     /// Adds what every joint move of the worlds does, world by world.
-    pub fn transitions(
+    pub fn effects(
         &mut self,
         worlds: &WorldList,
         menus: &[MenuId],
-        transitions: &mut Vec<MoveEffect>,
+        effects: &mut Vec<MoveEffect>,
         control: &Control,
     ) -> Result<()> {
         let Catalogue { engine, observers, states, observations, pooled, events, .. } = self;
@@ -229,7 +225,7 @@ impl Catalogue {
                 events.number(&seen)
             };
             let numbers: Vec<EventId> = (0..count).map(event).collect();
-            transitions.extend((0..edges.len()).map(|lane| MoveEffect {
+            effects.extend((0..edges.len()).map(|lane| MoveEffect {
                 state: states.number_hashed(next.get(lane), hashes[lane]),
                 event: numbers[usize::from(event_of[lane])],
             }));

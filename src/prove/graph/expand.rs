@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
+use super::effects::Followed;
 use super::product::ModelProduct;
 use super::{MoveLink, PositionGraph, UNREACHED};
 use crate::control::Control;
 use crate::error::{Limit, Result};
-use crate::game::{MenuId, MoveEffect, StateId};
 use crate::prove::{Arena, KeptLinks, Stop};
 use crate::wording::counted;
 
@@ -23,33 +22,8 @@ const BYTES_PER_WORK: u64 = 8;
 /// What a joint move takes while its wave is worked out, and further for each observer.
 const BYTES_PER_MOVE: u64 = 64;
 const BYTES_PER_VIEW: u64 = 8;
-
-/// What the joint moves of a state do, where that does not depend on knowledge.
-#[derive(Default)]
-pub struct TransitionTable {
-    /// By state, the first menu that it was met with, and where its transitions begin.
-    usual: Vec<(MenuId, u32)>,
-    others: FxHashMap<(StateId, MenuId), u32>,
-    all: Vec<MoveEffect>,
-}
-
-impl TransitionTable {
-    pub fn bytes(&self) -> usize {
-        8 * (self.usual.len() + self.all.len()) + 24 * self.others.len()
-    }
-
-    /// Where the transitions begin, which for a new state and menu is at `unused`.
-    fn place(&mut self, state: StateId, menu: MenuId, unused: u32) -> u32 {
-        match &mut self.usual[state as usize] {
-            usual @ (UNREACHED, _) => {
-                *usual = (menu, unused);
-                unused
-            }
-            &mut (usual, place) if usual == menu => place,
-            _ => *self.others.entry((state, menu)).or_insert(unused),
-        }
-    }
-}
+/// The positions are not expected to multiply by more for two steps in a row.
+const FASTEST_GROWTH: f64 = 8.0;
 
 impl PositionGraph {
     pub(super) fn grow(&mut self, work: u64, control: &Control) -> Result<Option<Stop>> {
@@ -83,7 +57,8 @@ impl PositionGraph {
             }
             self.catalogue.check_moves(step, least)?;
             let fitting = self.quota.bytes.saturating_sub(self.bytes()) / bytes;
-            if least > fitting.min(control.work_left() / move_work) {
+            let gives_up = self.quota.gives_up && self.is_hopeless();
+            if gives_up || least > fitting.min(control.work_left() / move_work) {
                 return Ok(Some(Stop::Effort));
             }
             // A wave cannot be left half done, so its cost is foreseen.
@@ -99,6 +74,7 @@ impl PositionGraph {
             let began = control.work();
             self.expand(wave, step, &control.quiet())?;
             self.moves_tried += moves;
+            self.work += control.work() - began;
             self.move_work = (control.work() - began) / moves.max(FEW_MOVES);
         }
     }
@@ -142,19 +118,18 @@ impl PositionGraph {
 
     /// Nothing that the graph shows changes unless this succeeds.
     fn expand(&mut self, wave: Range<usize>, step: usize, control: &Control) -> Result<()> {
-        let positions = self.models.positions(wave.clone());
-        let places = self.derive(wave.clone(), step, control)?;
-        let (table, book) = (std::mem::take(&mut self.transitions), &self.catalogue.menus);
-        let transitions = |(&menu, place): (&MenuId, u32)| {
-            &table.all[place as usize..][..book.joint_count(menu) as usize]
-        };
-        let own: Vec<_> =
-            self.menus[positions.clone()].iter().zip(places).map(transitions).collect();
+        let entries = self.derive(wave.clone(), step, control)?;
+        let (table, first) =
+            (std::mem::take(&mut self.effects), self.models.first_position(wave.start));
+        let mut followed = Vec::with_capacity(entries.len());
+        for own in wave.clone().map(|model| self.models.positions(model..model + 1)) {
+            followed.extend(table.followed(&entries[own.start - first..own.end - first]));
+        }
         let targets = match self.catalogue.observers() {
             [] => {
-                own.iter().copied().flatten().map(|it| self.models.add_certain(it.state)).collect()
+                table.effects.iter().map(|effect| self.models.add_certain(effect.state)).collect()
             }
-            _ => self.products(wave.clone(), &own, control)?,
+            _ => self.products(wave.clone(), &followed, control)?,
         };
         let layer = step - self.before.len() + 1;
         let first = self.layers.get(layer).copied().unwrap_or(self.held);
@@ -168,49 +143,45 @@ impl PositionGraph {
         control.charge(targets.len() as u64 / 4)?;
         self.admit(step + 1, control)?;
         self.layers.extend((layer == self.layers.len() && first < self.held).then_some(first));
-        self.link(&own, &targets);
-        (self.expanded, self.transitions) = (wave.end, table);
+        self.link(&followed, targets);
+        (self.expanded, self.effects) = (wave.end, table);
         Ok(())
     }
 
-    /// By position, where its transitions begin in the table.
+    /// By position, its entry in the table of effects.
     fn derive(&mut self, wave: Range<usize>, step: usize, control: &Control) -> Result<Vec<u32>> {
-        let menus = &self.menus[self.models.positions(wave.clone())];
         let reads_knowledge = self.game.steps_read_knowledge();
         // Without observers, no state comes twice.
         let is_reused = !reads_knowledge && !self.catalogue.observers().is_empty();
-        let table = &mut self.transitions;
-        match is_reused {
-            true => table.usual.resize(self.catalogue.state_count(), (UNREACHED, 0)),
-            false => table.all.clear(),
+        if !is_reused {
+            self.effects.clear();
         }
-        let (mut places, mut new, mut unused) =
-            (Vec::new(), (Vec::new(), Vec::new()), table.all.len() as u32);
+        let (mut entries, mut new_states, mut new_menus) = (Vec::new(), Vec::new(), Vec::new());
         let states = wave.clone().flat_map(|model| self.models.get(model).states);
-        for (&state, &menu) in states.zip(menus) {
-            let moves = self.catalogue.menus.joint_count(menu) as u32;
-            let place =
-                if is_reused && moves > 0 { table.place(state, menu, unused) } else { unused };
-            places.push(place);
-            if place == unused && (moves > 0 || reads_knowledge) {
-                new.0.push(state);
-                new.1.push(menu);
-                unused += moves;
-            }
+        for (&state, &menu) in states.zip(&self.menus[self.models.positions(wave.clone())]) {
+            let known = if is_reused { self.effects.find(state, menu) } else { None };
+            entries.push(known.unwrap_or_else(|| {
+                new_states.push(state);
+                new_menus.push(menu);
+                self.effects.add(self.catalogue.menus.joint_count(menu) as usize)
+            }));
         }
         let worlds = match reads_knowledge {
             true => self.worlds(wave, step, true),
-            false => self.catalogue.worlds(step, &new.0, None),
+            false => self.catalogue.worlds(step, &new_states, None),
         };
-        self.catalogue.transitions(&worlds, &new.1, &mut self.transitions.all, control)?;
-        Ok(places)
+        self.catalogue.effects(&worlds, &new_menus, &mut self.effects.effects, control)?;
+        if is_reused && self.tracking.links != KeptLinks::EveryMove {
+            self.effects.find_patterns(&self.catalogue);
+        }
+        Ok(entries)
     }
 
     /// By joint move, the position that it leads to.
     fn products(
         &mut self,
         wave: Range<usize>,
-        transitions: &[&[MoveEffect]],
+        followed: &[Followed],
         control: &Control,
     ) -> Result<Vec<u32>> {
         let piece = |from| (from < wave.end).then(|| self.first_models(from..wave.end, PIECE).0);
@@ -221,7 +192,7 @@ impl PositionGraph {
             let mut product = ModelProduct::default();
             for model in piece.clone() {
                 let own = models.positions(model..model + 1);
-                let own = &transitions[own.start - first..own.end - first];
+                let own = &followed[own.start - first..own.end - first];
                 product.add(models.get(model), own, catalogue, control)?;
             }
             Ok((product.forms, product.targets))
@@ -239,25 +210,35 @@ impl PositionGraph {
         Ok(targets)
     }
 
-    fn link(&mut self, transitions: &[&[MoveEffect]], mut targets: &[u32]) {
-        let (mut links, kept) = (Vec::new(), self.tracking.links);
-        for own in transitions {
+    fn link(&mut self, followed: &[Followed], targets: Vec<u32>) {
+        let (mut links, mut targets, kept) = (Vec::new(), targets.into_iter(), self.tracking.links);
+        let keeps_events = kept == KeptLinks::EveryMove && !self.catalogue.observers().is_empty();
+        for own in followed {
             let first = self.links.item_count() as u32;
             links.clear();
-            for (joint, &to) in (0..).zip(targets.split_off(..own.len()).unwrap_or_default()) {
+            for ((joint, ways, effect), to) in own.moves().zip(&mut targets) {
                 let latest = &mut self.latest_links[to as usize];
                 if kept == KeptLinks::EveryMove || !(first..UNREACHED).contains(latest) {
                     *latest = first + links.len() as u32;
                     links.push(MoveLink { to, joint });
-                    self.ways.extend((kept == KeptLinks::Counted).then_some(1));
+                    self.ways.extend((kept == KeptLinks::Counted).then_some(ways));
+                    self.events.extend(keeps_events.then_some(effect.event));
                 } else if kept == KeptLinks::Counted {
-                    self.ways[*latest as usize] += 1;
+                    self.ways[*latest as usize] += ways;
                 }
             }
             self.links.push(&links);
-            if kept == KeptLinks::EveryMove && !self.catalogue.observers().is_empty() {
-                self.events.extend(own.iter().map(|transition| transition.event));
-            }
         }
+    }
+
+    /// Whether the positions multiply so fast that two more steps are past the quota. Then there will be
+    /// no proof, and random plays make better use of the time than one more step would.
+    fn is_hopeless(&self) -> bool {
+        let [.., old, newest] = self.layers[..] else { return false };
+        let sizes = [old, newest, self.held].map(|it| self.models.first_position(it) as f64);
+        let growth = (sizes[2] / sizes[1]).min(sizes[1] / sizes[0].max(1.0)).min(FASTEST_GROWTH);
+        let used = (self.work as f64 / self.quota.work as f64)
+            .max(self.bytes() as f64 / self.quota.bytes as f64);
+        newest == self.expanded && growth >= 2.0 && used * growth * growth > 1.0
     }
 }

@@ -12,6 +12,7 @@ mod ask;
 mod contract;
 mod count;
 mod cycles;
+mod effects;
 mod expand;
 mod force;
 mod models;
@@ -25,7 +26,7 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use self::ask::Labels;
-use self::expand::TransitionTable;
+use self::effects::EffectTable;
 use self::models::ModelStore;
 use super::limits::Quota;
 use super::{Arena, Instances, Lasso, Solution, Stop, Tracking};
@@ -52,7 +53,7 @@ pub struct PositionGraph {
     quota: Quota,
     catalogue: Catalogue,
     models: ModelStore,
-    transitions: TransitionTable,
+    effects: EffectTable,
     /// The play after which the graph begins, and the position that this leads to.
     before: Vec<JointMove>,
     start: usize,
@@ -74,6 +75,7 @@ pub struct PositionGraph {
     sources: Option<Lists<u32>>,
     labels: FxHashMap<(Expr, Vec<Name>), Labels>,
     moves_tried: u64,
+    work: u64,
     /// What a joint move took lately.
     move_work: u64,
 }
@@ -91,7 +93,7 @@ impl PositionGraph {
         PositionGraph {
             models: ModelStore::new(observers.len()),
             catalogue: Catalogue::new(&game, observers),
-            transitions: TransitionTable::default(),
+            effects: EffectTable::default(),
             game,
             tracking,
             quota,
@@ -108,6 +110,7 @@ impl PositionGraph {
             sources: None,
             labels: FxHashMap::default(),
             moves_tried: 0,
+            work: 0,
             move_work: 0,
         }
     }
@@ -159,7 +162,7 @@ impl PositionGraph {
     fn bytes(&self) -> u64 {
         let by_link = 4 * (self.links.item_count() + self.ways.len() + self.events.len());
         let labels = self.labels.values().map(Labels::bytes).sum::<usize>();
-        let tables = self.catalogue.bytes() + self.models.bytes() + self.transitions.bytes();
+        let tables = self.catalogue.bytes() + self.models.bytes() + self.effects.bytes();
         (tables + self.links.bytes() + by_link + labels + 20 * self.menus.len()) as u64
     }
 

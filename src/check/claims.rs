@@ -10,7 +10,7 @@ use crate::wording::{closest, counted, did_you_mean, list};
 
 /// What other logics and tools call the operators and connectives.
 const SYNONYMS: &[(&str, &[&str])] = &[
-    ("implies", &["=>", "->", "==>", "-->", "<=", "⇒", "→", "if", "imply", "when", "forall"]),
+    ("implies", &["=>", "->", "==>", "-->", "⇒", "→", "if", "imply", "when", "forall"]),
     ("always", &["ag", "g", "[]", "□", "globally", "invariant", "henceforth"]),
     ("possibly", &["ef", "reachable", "possible", "can", "may", "sometimes", "exists"]),
     ("eventually", &["af", "f", "<>", "◇", "finally", "inevitably"]),
@@ -138,20 +138,14 @@ impl Analysis {
             );
             return Some(refusal(atom, message));
         };
-        let mut mended = Expr::apply(meant, atom.args.clone());
-        if atom.name.is("<=") {
-            mended.args.reverse();
-        }
+        let mended = Expr::apply(meant, atom.args.clone());
         let (mended, shown) = (self.marked(&mended), Operator::named(meant));
         let shown = match shown.filter(|_| !mended.is_operator) {
             Some(operator) => self.usage(&operator.pattern()),
             None => self.quote(&mended),
         };
         let found = refusal(atom, did_you_mean(message, Some(shown)));
-        Some(match atom.name.is("<=") {
-            true => found,
-            false => found.replace(format!("Write `{meant}`"), atom.name_span, meant),
-        })
+        Some(found.replace(format!("Write `{meant}`"), atom.name_span, meant))
     }
 
     /// What stands as a role under `whole`, but is none.
@@ -229,7 +223,7 @@ mod tests {
     fn nonsense_is_refused_with_what_was_meant() {
         for (typed, meant) in [
             ("(=> p q)", "did you mean `(implies p q)`?"),
-            ("(not (<= (shows ?s) terminal))", "did you mean `(implies terminal (shows ?s))`?"),
+            ("(not (-> terminal (shows ?s)))", "did you mean `(implies terminal (shows ?s))`?"),
             ("(terminal => (shows heads))", "write `(implies terminal (shows heads))`"),
             ("(alwys terminal)", "did you mean `(always terminal)`?"),
             ("(always (AF (true over)))", "did you mean `(eventually (true over))`?"),

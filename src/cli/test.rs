@@ -83,7 +83,9 @@ fn advice(game: &Game) -> String {
 }
 
 fn check(game: &Game, source: &Source, limits: &SearchLimits) -> Result<Outcome, Failure> {
-    let outcome = progress::watched(|control| Outcome::within(source, game, limits, control));
+    let outcome = progress::watched(|control| {
+        Outcome::replayed(source, game, control)?.with_claims(limits, control)
+    });
     outcome.map_err(|error| match Failure::from(error) {
         Failure::Limit(message) => Failure::Limit(format!("{}: {message}", source.name)),
         other => other,

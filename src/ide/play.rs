@@ -14,9 +14,22 @@ const MOST_LINES: usize = 30;
 
 /// Replays a play. Each illegal move and failed expectation has its why-not after its message,
 /// and a broken claim its counterexample.
-pub fn play_problems(play: &Source, game: &Game, control: &Control) -> Result<Vec<Diagnostic>> {
-    let limits = &SearchLimits::default();
-    let Outcome { faults, warnings: mut found, undecided, .. } = Outcome::of(play, game, control)?;
+///
+/// Claims may take long, so `meanwhile` hears of what is wrong apart from them, if anything is.
+pub fn play_problems(
+    play: &Source,
+    game: &Game,
+    control: &Control,
+    meanwhile: impl FnOnce(Vec<Diagnostic>),
+) -> Result<Vec<Diagnostic>> {
+    let (limits, outcome) = (&SearchLimits::default(), Outcome::replayed(play, game, control)?);
+    let faults = outcome.faults.iter().map(|(_, fault)| &fault.diagnostic);
+    let early: Vec<_> = faults.chain(&outcome.warnings).cloned().collect();
+    if !outcome.claims.is_empty() && !early.is_empty() {
+        meanwhile(early);
+    }
+    let Outcome { faults, warnings: mut found, undecided, .. } =
+        outcome.with_claims(limits, control)?;
     found.extend(undecided);
     for (at, fault) in faults {
         let mut problem = fault.diagnostic.clone();

@@ -79,12 +79,16 @@ impl CheckWorker {
     fn run(&self, job: &CheckJob) {
         let unchecked =
             |cause: String| vec![note("not-checked", &job.file, format!("not checked: {cause}"))];
-        let mut problems = match catch_unwind(AssertUnwindSafe(|| self.problems(job))) {
+        let problems = match catch_unwind(AssertUnwindSafe(|| self.problems(job))) {
             Ok(Ok(problems)) => problems,
             Ok(Err(Error::Cancelled)) => return,
             Ok(Err(error)) => unchecked(error.to_string()),
             Err(_) => unchecked("gdlide has failed on this text, which is a bug".to_owned()),
         };
+        self.publish(job, problems);
+    }
+
+    fn publish(&self, job: &CheckJob, mut problems: Vec<Diagnostic>) {
         // Only the rules of a game, with those of its strategy, have been reviewed for this.
         if job.file.kind() != FileKind::Game {
             let warning = job.file.source.lone_return_warning(id_of(&job.file));
@@ -156,7 +160,7 @@ impl CheckWorker {
             }
             (Some(_), None) if kind == FileKind::Play && found.is_empty() => {
                 let game = Game::new(analysis, Options::default(), control)?;
-                return ide::play_problems(own, &game, control);
+                return ide::play_problems(own, &game, control, |early| self.publish(job, early));
             }
             (Some(_), None) => {}
         }

@@ -8,6 +8,6 @@ mod tests;
 mod tree;
 
 pub use play::{Entry, Play, is_play_of};
-pub use replay::{Outcome, first_fault, first_fault_within, follow};
+pub use replay::{Outcome, first_fault, follow};
 pub use step::{Fault, Step, legal_atom};
 pub use tree::{NodeId, Timeline};

@@ -51,20 +51,12 @@ pub fn follow<'a, E: From<Error>>(
 }
 
 /// How far a play goes without a fault, and that fault unless it is the end.
+///
+/// Claims count only once all else passes. A broken one comes with the end of its counterexample, and
+/// its question is the plain formula that is at fault there. An undecided one fails with its limit.
 pub fn first_fault(
     start: &Position,
     play: &Play,
-    control: &Control,
-) -> Result<(Position, Option<Fault>)> {
-    first_fault_within(start, play, &SearchLimits::default(), control)
-}
-
-/// Claims count only once all else passes. A broken one comes with the end of its counterexample, and
-/// its question is the plain formula that is at fault there. An undecided one fails with its limit.
-pub fn first_fault_within(
-    start: &Position,
-    play: &Play,
-    limits: &SearchLimits,
     control: &Control,
 ) -> Result<(Position, Option<Fault>)> {
     let mut claims = Vec::new();
@@ -73,7 +65,7 @@ pub fn first_fault_within(
         return Ok((end, fault));
     }
     let mut verdicts = Vec::new();
-    explore::judge_expected(&claims, limits, control, &mut |index, judged| {
+    explore::judge_expected(&claims, &SearchLimits::default(), control, &mut |index, judged| {
         verdicts.push((index, broken(&claims[index].1, judged)));
     })?;
     verdicts.sort_by_key(|(index, verdict)| (verdict.is_err(), *index));
@@ -122,37 +114,32 @@ fn replay<'a>(
 impl Outcome {
     /// Replays a whole play and checks its `expect` lines; one that fails does not stop it.
     pub fn of(source: &Source, game: &Game, control: &Control) -> Result<Outcome> {
-        Outcome::within(source, game, &SearchLimits::default(), control)
+        Outcome::replayed(source, game, control)?.with_claims(&SearchLimits::default(), control)
     }
 
-    pub fn within(
-        source: &Source,
-        game: &Game,
-        limits: &SearchLimits,
-        control: &Control,
-    ) -> Result<Outcome> {
-        let mut outcome = Outcome::replayed(source, game, control)?;
-        let (claims, mut verdicts) = (std::mem::take(&mut outcome.claims), Vec::new());
+    /// Decides the claims that are still open.
+    pub fn with_claims(mut self, limits: &SearchLimits, control: &Control) -> Result<Outcome> {
+        let (claims, mut verdicts) = (std::mem::take(&mut self.claims), Vec::new());
         explore::judge_expected(&claims, limits, control, &mut |index, it| {
             verdicts.push((index, it))
         })?;
         verdicts.sort_by_key(|&(index, _)| index);
         for ((at, formula), (_, judged)) in claims.into_iter().zip(verdicts) {
             match broken(&formula, judged) {
-                Ok(None) => outcome.held += 1,
-                Ok(Some(fault)) => outcome.faults.push((Some(at), fault)),
+                Ok(None) => self.held += 1,
+                Ok(Some(fault)) => self.faults.push((Some(at), fault)),
                 Err(limit @ Error::Limit { .. }) => {
                     let message = format!("{} is undecided: {limit}", shown(&at, &formula));
-                    outcome.undecided.push(Diagnostic::warning("undecided", formula.span, message));
+                    self.undecided.push(Diagnostic::warning("undecided", formula.span, message));
                 }
                 Err(error) => return Err(error),
             }
         }
-        outcome.faults.sort_by_key(|(_, fault)| fault.diagnostic.span);
-        Ok(outcome)
+        self.faults.sort_by_key(|(_, fault)| fault.diagnostic.span);
+        Ok(self)
     }
 
-    /// The same without the claims, which may take much longer.
+    /// Replays a play and leaves its claims open, since they may take much longer.
     pub fn replayed(source: &Source, game: &Game, control: &Control) -> Result<Outcome> {
         let play = match Play::parse(source) {
             Ok(play) => play,

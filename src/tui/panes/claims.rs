@@ -9,7 +9,7 @@ use ratatui::text::Span;
 use rustc_hash::FxHashMap;
 
 use super::game_pane::Topic;
-use crate::control::{Control, stack_bytes};
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explore::{self, Judgement};
 use crate::game::{Position, brief};
@@ -99,17 +99,11 @@ impl Recheck {
         let claims: Vec<_> =
             self.claims.iter().map(|it| (it.at.clone(), it.formula.clone())).collect();
         let ((sender, verdicts), wake) = (channel(), view.worker.wake());
-        let job = view.worker.start_quietly(move |control| {
-            let threads = rayon::current_num_threads().saturating_sub(1).max(1);
-            let pool =
-                rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(stack_bytes());
-            let pool = pool.build().map_err(|error| Error::NoResources(error.to_string()))?;
-            pool.install(|| {
-                decide(&claims, control, &mut |index, state| {
-                    // Nobody listens once the rules have changed again.
-                    let _ = sender.send((index, state));
-                    wake();
-                })
+        let job = view.worker.start_aside(move |control| {
+            decide(&claims, control, &mut |index, state| {
+                // Nobody listens once the rules have changed again.
+                let _ = sender.send((index, state));
+                wake();
             })
         });
         self.search = Some((job, verdicts));

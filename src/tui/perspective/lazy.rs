@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::control::Control;
-use crate::error::Result;
+use crate::control::{Control, stack_bytes};
+use crate::error::{Error, Result};
 use crate::tui::job::{Job, Wake};
 
 /// How long one frame waits in all for fresh jobs, so that quick results come without a flicker.
@@ -62,6 +62,20 @@ impl Worker {
         work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
     ) -> Job<T> {
         Job::start(&self.wake, work)
+    }
+
+    /// The same for a long search. It gets threads of its own, and leaves a core to the steps.
+    pub fn start_aside<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
+    ) -> Job<T> {
+        self.start_quietly(move |control| {
+            let threads = rayon::current_num_threads().saturating_sub(1).max(1);
+            let pool =
+                rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(stack_bytes());
+            let refusal = |error| Error::NoResources(format!("cannot start a thread: {error}"));
+            pool.build().map_err(refusal)?.install(|| work(control))
+        })
     }
 
     /// For a job that has news before its end.

@@ -93,7 +93,7 @@ impl Watches {
             .into_iter()
             .min_by_key(|(node, at, _)| (*node != timeline.current(), Reverse(at.step())));
         if let Some(next) = next.filter(|_| self.search.is_none()) {
-            self.search = Some(worker.start_quietly(move |control| judge(vec![next], control)));
+            self.search = Some(worker.start_aside(move |control| judge(vec![next], control)));
         }
         if self.take_in(worker) {
             worker.wake()();

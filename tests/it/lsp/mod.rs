@@ -1,5 +1,6 @@
 //! The language server, over real pipes. In these texts `‸` stands for the cursor.
 
+mod claims;
 mod clients;
 mod files;
 mod tables;

@@ -18,7 +18,7 @@ fn with_claims(claims: &str) -> Ide {
 fn a_claim_that_broke_with_a_save_stands_out_and_enter_loads_its_counterexample() {
     let mut ide = with_claims(CLAIMS);
     ide.shows("✗ 1 claim is broken, 2 hold").keys("p").shows("✓ line 2: (never (true open))");
-    ide.shows("can go on for ever").keys("2");
+    ide.shows("back at the start after 1 step").keys("2");
     let flimsy = SAFE.replace("(true ajar) ", "");
     ide.reload(&flimsy).shows("✗ 1 claim just broke, 1 is broken, 1 holds");
     ide.keys("p").shows("✗ broke with this save line 2").shows("load the counterexample");
@@ -39,7 +39,7 @@ fn a_claim_is_asked_explained_and_watched() {
     let mut ide = Ide::new(SAFE, "(step (ann push))");
     ide.keys(":(possibly (true shut))\n").shows("does not hold").keys("+");
     ide.shows("watching (possibly (true shut))")
-        .keys("←")
+        .keys("⌫")
         .shows("holds: the start already shows it");
     ide.keys("w").shows("at the start, (true shut)");
     let view = &ide.0.desk.perspective;

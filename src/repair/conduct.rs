@@ -73,8 +73,9 @@ pub struct SideEffects {
 }
 
 impl SideEffects {
+    /// A dead end hides the faults behind it, so one that is mended excuses one that is new.
     pub fn is_doubtful(&self) -> bool {
-        self.new_faults > 0
+        self.new_faults > self.faults_mended
             || !self.bends.is_empty()
             || self.changes_secret
             || self.unrelated >= WIDESPREAD

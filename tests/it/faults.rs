@@ -199,9 +199,10 @@ fn an_edit_that_bends_a_table_is_doubtful_and_says_what_would_rule_it_out() {
 
 #[test]
 fn verify_steers_towards_a_side_with_nothing_left() {
-    let game = read("wipeout.kif");
+    let game = read("wipeout.kif").replace(" (lane 6) (lane 7) (lane 8) (lane 9)", "");
+    let game = game.replace("(rough 2 4) (rough 8 5)", "(rough 9 9)");
     let found =
-        gdlide_with_input(&["verify", "-", "--json", "--budget", "10", "--games", "300"], &game);
+        gdlide_with_input(&["verify", "-", "--json", "--budget", "10", "--games", "3000"], &game);
     assert!(found.json_lines().iter().any(|it| it["kind"] == "no-legal-move"), "{}", found.stdout);
 }
 

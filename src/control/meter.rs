@@ -79,6 +79,15 @@ impl Control {
         Control { position_work, ..self.clone() }
     }
 
+    /// A handle for one of so many plays, which share the models that any of them builds.
+    pub fn among_plays(&self, plays: u64) -> Control {
+        Control { plays, ..self.clone() }
+    }
+
+    pub fn plays(&self) -> u64 {
+        self.plays.max(1)
+    }
+
     pub fn position_work(&self) -> u64 {
         self.position_work
     }

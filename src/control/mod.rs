@@ -36,6 +36,7 @@ pub struct Control {
     reporting: Reporting,
     meter: Arc<Meter>,
     position_work: u64,
+    plays: u64,
 }
 
 #[derive(Debug, Default)]

@@ -26,10 +26,12 @@ use crate::error::{Error, Limit, Result};
 const FIRST_BUDGET: u64 = 1 << 18;
 /// It also covers some edges for each joint move of one position, since those are listed anyway.
 const EDGES_PER_JOINT_MOVE: u64 = 4;
+/// Many plays repay longer lists, so the first budget counts for each of them, up to so many.
+const MOST_SHARERS: u64 = 32;
 /// The last winner goes first until it needs this many times as much as its rival.
 const HEAD_START: u64 = 4;
 /// The last budget of diagrams, for each node of `--max-nodes`.
-const MOST_WORK_PER_NODE: u64 = 64;
+const MOST_WORK_PER_NODE: u64 = 128;
 /// The small store's nodes take a fraction of a second to use up, and its structures are quick.
 const FEW_NODES: usize = 1 << 20;
 const SMALL_STRUCTURE: usize = 1 << 15;
@@ -91,15 +93,16 @@ impl Position {
         FIRST_BUDGET.max(self.most_joint_moves().saturating_mul(EDGES_PER_JOINT_MOVE * per_edge))
     }
 
-    fn short_list(&self) -> u64 {
+    fn short_list(&self, control: &Control) -> u64 {
         let most = self.game().options().max_worlds as u64;
-        self.first_budget().min(most.saturating_mul(self.game().engine.work_per_edge()))
+        let shared = FIRST_BUDGET * control.plays().min(MOST_SHARERS);
+        self.first_budget().max(shared).min(most.saturating_mul(self.game().engine.work_per_edge()))
     }
 
     /// The place of this position among the connected worlds, if those are listed unasked.
     pub(super) fn in_short_list(&self, control: &Control) -> Result<Option<listed::ModelSpot>> {
         let (budget, has_rival) = match self.representation() {
-            Representation::Auto => (self.short_list(), true),
+            Representation::Auto => (self.short_list(control), true),
             Representation::List => (u64::MAX, false),
             Representation::Diagram => return Ok(None),
         };
@@ -144,7 +147,7 @@ impl Position {
         let mut list = match representation {
             Representation::List => return run(Way::List, u64::MAX)?.map_err(Miss::into_error),
             Representation::Diagram => Miss::OutOfScope,
-            Representation::Auto => match run(Way::List, self.short_list())? {
+            Representation::Auto => match run(Way::List, self.short_list(control))? {
                 Ok(answer) => return Ok(answer),
                 Err(miss) => miss,
             },

@@ -19,7 +19,7 @@ pub type BddEdge<'a, 'id> = Ref<'a, <NodeStore<'id> as Manager>::Edge>;
 pub type OwnEdge<'id> = Own<<NodeStore<'id> as Manager>::Edge>;
 
 /// A step of an operation takes as long as reading this many rows, and so does beginning one.
-pub const WORK_PER_STEP: u64 = 6;
+pub const WORK_PER_STEP: u64 = 12;
 const WORK_PER_LOOK: u64 = 1 << 14;
 
 thread_local! {

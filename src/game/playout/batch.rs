@@ -159,7 +159,7 @@ impl Position {
         options: &PlayoutOptions,
         control: &Control,
     ) -> Result<Vec<Playout>> {
-        let (quiet, done) = (control.quiet(), AtomicU64::new(0));
+        let (quiet, done) = (control.quiet().among_plays(seeds.len() as u64), AtomicU64::new(0));
         let root = Mutex::new(PlayoutRoot::new(self.clone()));
         // Few plays are shared out, but a wide block is not, since half of one takes almost as long.
         let per_batch = match seeds.len().div_ceil(rayon::current_num_threads()) {

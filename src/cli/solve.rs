@@ -12,7 +12,7 @@ use crate::error::{Error, Limit};
 use crate::explain;
 use crate::explore::{self, MAX_PLAYS, ReportLine, Trial};
 use crate::game::{Game, Term};
-use crate::prove::{Claim, MAX_STEPS, Solution};
+use crate::prove::{Claim, EndedPlay, MAX_STEPS};
 
 /// So many are written each time that the line of progress is taken away.
 const PLAYS_AT_ONCE: usize = 4096;
@@ -52,7 +52,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         question::warn_of_slips(&game, condition);
     }
     let (mut waiting, mut written) = (Vec::new(), Ok(()));
-    let mut write = |plays: &mut Vec<Solution>| {
+    let mut write = |plays: &mut Vec<EndedPlay>| {
         progress::aside(|| {
             plays.drain(..).try_for_each(|play| match args.json {
                 true => writeln!(out, "{}", to_json(&game, &play)),
@@ -97,7 +97,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     }
 }
 
-fn to_json(game: &Game, solution: &Solution) -> Value {
+fn to_json(game: &Game, solution: &EndedPlay) -> Value {
     let values = |goals: &Vec<Term>| Some(goals.iter().map(|&goal| game.prefix(goal)).collect());
     json!({
         "moves": report::play_json(game, &solution.moves),

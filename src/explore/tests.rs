@@ -67,7 +67,7 @@ fn solve_lists_the_terminal_histories() {
     let with_plays = on_small_games(6, |_, text, _, layers| {
         let game = Game::from_text(text);
         let (mut found, control) = (Vec::new(), Control::default());
-        let mut list = |play: crate::prove::Solution| {
+        let mut list = |play: crate::prove::EndedPlay| {
             found.push(spell(&game, &play.moves));
             std::ops::ControlFlow::Continue(())
         };

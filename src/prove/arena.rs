@@ -27,7 +27,7 @@ pub struct Lasso {
 
 /// A play that has ended.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Solution {
+pub struct EndedPlay {
     pub moves: Vec<JointMove>,
     /// By role.
     pub goals: Vec<Vec<Term>>,
@@ -156,7 +156,7 @@ pub trait Arena {
         &mut self,
         set: &Self::Set,
         lengths: std::ops::Range<usize>,
-        visit: &mut dyn FnMut(Solution) -> ControlFlow<()>,
+        visit: &mut dyn FnMut(EndedPlay) -> ControlFlow<()>,
         control: &Control,
     ) -> Result<()>;
 }

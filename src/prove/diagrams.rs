@@ -9,7 +9,7 @@ use std::ops::{ControlFlow, Range};
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::arena::{Arena, Instances, Solution};
+use super::arena::{Arena, EndedPlay, Instances};
 use super::{Stop, Tracking};
 use crate::control::Control;
 use crate::error::Result;
@@ -310,7 +310,7 @@ impl Arena for DiagramArena {
         &mut self,
         set: &Layered,
         lengths: Range<usize>,
-        visit: &mut dyn FnMut(Solution) -> ControlFlow<()>,
+        visit: &mut dyn FnMut(EndedPlay) -> ControlFlow<()>,
         control: &Control,
     ) -> Result<()> {
         let layers = self.layers.iter().zip(self.after_start(set)?);
@@ -318,7 +318,7 @@ impl Arena for DiagramArena {
         {
             for (moves, goals) in layer.histories_in(&set, control)? {
                 control.check()?;
-                if visit(Solution { moves, goals }).is_break() {
+                if visit(EndedPlay { moves, goals }).is_break() {
                     return Ok(());
                 }
             }

@@ -1,8 +1,8 @@
 //! Decides claims. Those that are put together share their searches.
 
 use super::{
-    Aim, Arena, Claim, Coverage, Objective, Question, Ruling, Scout, SearchLimits, Sight, Sighting,
-    Stop, Tracking, Witness, drive,
+    Aim, Arena, Claim, Coverage, Discovery, Objective, Question, Ruling, Scout, SearchLimits,
+    Sighting, Tracking, Witness, drive,
 };
 use crate::control::Control;
 use crate::error::Result;
@@ -14,21 +14,21 @@ const MOST_REFUTED: usize = 200;
 
 /// A claim to be decided.
 #[derive(Debug, Clone)]
-pub struct Case {
+pub struct ClaimCase {
     claim: Claim,
     expected: Option<bool>,
     ruling: Ruling,
     is_open: bool,
 }
 
-impl Case {
-    pub fn new(claim: Claim) -> Case {
-        Case { claim, expected: None, ruling: Ruling::default(), is_open: true }
+impl ClaimCase {
+    pub fn new(claim: Claim) -> ClaimCase {
+        ClaimCase { claim, expected: None, ruling: Ruling::default(), is_open: true }
     }
 
     /// If this is the answer, no time is spent on a shortest play for it or on all instances.
-    pub fn expecting(self, holds: bool) -> Case {
-        Case { expected: Some(holds), ..self }
+    pub fn expecting(self, holds: bool) -> ClaimCase {
+        ClaimCase { expected: Some(holds), ..self }
     }
 }
 
@@ -36,7 +36,7 @@ impl Case {
 /// case's place. If it is cancelled, the open ones say how far it came.
 pub fn decide(
     position: &Position,
-    cases: Vec<Case>,
+    cases: Vec<ClaimCase>,
     limits: &SearchLimits,
     control: &Control,
     settled: &mut dyn FnMut(usize, &Ruling),
@@ -44,7 +44,7 @@ pub fn decide(
     let mut docket = Docket::new(position.game(), cases);
     docket.settled = Some(settled);
     for place in 0..docket.cases.len() {
-        let Case { claim, ruling, .. } = &mut docket.cases[place];
+        let ClaimCase { claim, ruling, .. } = &mut docket.cases[place];
         let Some(formula) = claim.as_formula() else { continue };
         let answers = position.probe(&[], control).ask(formula)?;
         let column = |name| answers.variables.iter().position(|it| it == name);
@@ -67,7 +67,7 @@ type Listener<'a> = &'a mut dyn FnMut(usize, &Ruling);
 /// Some cases, as one question to the driver.
 pub struct Docket<'a> {
     game: &'a Game,
-    cases: Vec<Case>,
+    cases: Vec<ClaimCase>,
     settled: Option<Listener<'a>>,
     /// The cases that are the scout's first aims.
     targets: Vec<usize>,
@@ -78,7 +78,7 @@ pub struct Docket<'a> {
 }
 
 impl<'a> Docket<'a> {
-    pub fn new(game: &'a Game, cases: Vec<Case>) -> Docket<'a> {
+    pub fn new(game: &'a Game, cases: Vec<ClaimCase>) -> Docket<'a> {
         let (settled, targets, guides, confirm, refuted) = Default::default();
         Docket { game, cases, settled, targets, guides, confirm, refuted }
     }
@@ -117,7 +117,7 @@ impl<'a> Docket<'a> {
 
     /// Takes a play that reaches a case's target, but was not found among the positions of an engine.
     fn accept(&mut self, place: usize, moves: Vec<JointMove>) -> Result<()> {
-        let Case { claim, ruling, .. } = &mut self.cases[place];
+        let ClaimCase { claim, ruling, .. } = &mut self.cases[place];
         let (formula, typed, holds) = claim.target().expect("only a target is reached");
         ruling.witness = Some(Witness::new(moves, typed.clone(), self.game.needs_moves(formula)?));
         (ruling.holds, ruling.instances) = (Some(holds), vec![Vec::new(); holds.into()]);
@@ -126,7 +126,7 @@ impl<'a> Docket<'a> {
     }
 
     fn close_if_shortest(&mut self, place: usize) {
-        let Case { claim, ruling, expected, .. } = &mut self.cases[place];
+        let ClaimCase { claim, ruling, expected, .. } = &mut self.cases[place];
         if let Some(witness) = ruling.witness.as_mut().filter(|_| claim.target().is_some()) {
             witness.is_shortest = ruling.coverage.has_all_before(witness.moves.len());
             if witness.is_shortest || ruling.holds == *expected {
@@ -142,7 +142,8 @@ impl<'a> Docket<'a> {
 
 impl Question for Docket<'_> {
     fn needs(&self) -> Vec<Tracking> {
-        self.cases.iter().filter(|it| it.is_open).map(|it| it.claim.tracking().clone()).collect()
+        let open = self.cases.iter().filter(|it| it.is_open && !it.ruling.coverage.is_final());
+        open.map(|it| it.claim.tracking().clone()).collect()
     }
 
     fn examine(
@@ -153,7 +154,7 @@ impl Question for Docket<'_> {
         control: &Control,
     ) -> Result<()> {
         for place in 0..self.cases.len() {
-            let Case { claim, expected, ruling, is_open } = &mut self.cases[place];
+            let ClaimCase { claim, expected, ruling, is_open } = &mut self.cases[place];
             if !*is_open || !arena.tracks(claim.tracking()) {
                 continue;
             }
@@ -182,7 +183,7 @@ impl Question for Docket<'_> {
     fn wants_plays(&self) -> bool {
         let is_wanted = |&place: &usize| {
             let Ruling { holds, coverage, .. } = &self.cases[place].ruling;
-            holds.is_none() && !matches!(coverage.stop, Stop::Steps(_))
+            holds.is_none() && !coverage.is_final()
         };
         self.refuted < MOST_REFUTED && self.targets.iter().any(is_wanted)
     }
@@ -192,12 +193,12 @@ impl Question for Docket<'_> {
         Sighting { sight, mut play, .. }: Sighting,
         scout: &mut Scout,
     ) -> Result<()> {
-        let Sight::Reached(aim) = sight else { return Ok(()) };
+        let Discovery::Reached(aim) = sight else { return Ok(()) };
         let Some(&place) = self.targets.get(aim) else {
             self.guides[aim - self.targets.len()].1 = true;
             return Ok(());
         };
-        let Case { claim, ruling, expected, .. } = &self.cases[place];
+        let ClaimCase { claim, ruling, expected, .. } = &self.cases[place];
         let Some((formula, _, holds)) = claim.target().filter(|_| ruling.holds.is_none()) else {
             return Ok(());
         };

@@ -14,13 +14,13 @@ mod scout;
 mod tests;
 mod tracking;
 
-pub use arena::{Arena, Instances, Lasso, Solution};
+pub use arena::{Arena, EndedPlay, Instances, Lasso};
 pub use claim::Claim;
-pub use docket::{Case, Docket, decide};
+pub use docket::{ClaimCase, Docket, decide};
 pub use driver::{Objective, Question, Sampling, drive};
 pub use graph::{PositionGraph, first_repeat};
 pub use limits::{MAX_STEPS, SearchLimits};
 pub use routes::{Unfolder, contradicts_itself};
 pub use ruling::{Coverage, Ruling, Stop, Witness};
-pub use scout::{Aim, Scout, Sight, Sighting};
+pub use scout::{Aim, Discovery, Scout, Sighting};
 pub use tracking::{KeptLinks, Tracking};

@@ -115,6 +115,11 @@ impl Coverage {
         self.stop == Stop::Exhausted
     }
 
+    /// Whether no other engine can see more, and no random play: none gets past the last step allowed.
+    pub fn is_final(&self) -> bool {
+        matches!(self.stop, Stop::Exhausted | Stop::Steps(_))
+    }
+
     /// Becomes that of the engine which has come further.
     pub fn improve(&mut self, other: &Coverage) {
         if (other.is_exhaustive(), other.steps) >= (self.is_exhaustive(), self.steps) {

@@ -10,7 +10,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain;
 use crate::game::{JointMove, Position, Role, Term, brief};
-use crate::prove::{self, Case, Claim, Ruling, SearchLimits, Witness};
+use crate::prove::{self, Claim, ClaimCase, Ruling, SearchLimits, Witness};
 use crate::syntax::unify::all_of;
 use crate::syntax::{Expr, Keyword};
 use crate::wording::counted;
@@ -49,7 +49,7 @@ pub fn judge(
         instances.dedup();
         return Ok(judgement.plainly(instances));
     }
-    let cases = vec![Case::new(claim.clone())];
+    let cases = vec![ClaimCase::new(claim.clone())];
     let ruling = prove::decide(at, cases, limits, control, &mut |_, _| {})?.remove(0);
     Ok(judgement.ruled(&claim, ruling))
 }
@@ -85,7 +85,7 @@ fn judge_together(
     control: &Control,
     settled: &mut dyn FnMut(usize, Result<Judgement>),
 ) -> Result<()> {
-    let cases = batch.iter().map(|it| Case::new(it.1.clone()).expecting(true)).collect();
+    let cases = batch.iter().map(|it| ClaimCase::new(it.1.clone()).expecting(true)).collect();
     let mut is_open = vec![true; batch.len()];
     let decided = prove::decide(&batch[0].2.at, cases, limits, control, &mut |place, ruling| {
         let (index, claim, judgement) = &batch[place];

@@ -19,7 +19,7 @@ use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Options};
-use crate::prove::{Case, Claim, Docket, Objective, Ruling, SearchLimits, Witness};
+use crate::prove::{Claim, ClaimCase, Docket, Objective, Ruling, SearchLimits, Witness};
 use crate::syntax::Expr;
 use crate::wording::counted;
 
@@ -96,7 +96,7 @@ fn judge(
     let mut confirm = |moves: &[JointMove]| Ok(along(moves, control)?.is_some());
     let guides = changes::guides(games.map(|game| &**game.analysis()), changes);
     let (fired_by, guides): (Vec<usize>, Vec<Expr>) = guides.into_iter().unzip();
-    let case = Case::new(Claim::possibly(&both, &Expr::symbol(DIFFER))?);
+    let case = ClaimCase::new(Claim::possibly(&both, &Expr::symbol(DIFFER))?);
     let mut docket = Docket::new(&both, vec![case]);
     docket.guides = guides.into_iter().map(|guide| (guide, false)).collect();
     docket.confirm = Some(&mut confirm);

@@ -7,7 +7,7 @@ use super::{ReportLine, Tone};
 use crate::control::Control;
 use crate::error::Result;
 use crate::game::{Game, JointMove};
-use crate::prove::{Case, Claim, Docket, Objective, Ruling, SearchLimits, Witness};
+use crate::prove::{Claim, ClaimCase, Docket, Objective, Ruling, SearchLimits, Witness};
 use crate::syntax::Expr;
 use crate::wording::counted;
 
@@ -20,7 +20,7 @@ pub fn find(
     control: &Control,
 ) -> Result<Ruling> {
     let objective = Objective { start: start.to_vec(), ..Objective::default() };
-    let case = Case::new(Claim::possibly(game, formula)?);
+    let case = ClaimCase::new(Claim::possibly(game, formula)?);
     Ok(Docket::new(game, vec![case]).run(objective, limits, control)?.remove(0))
 }
 

@@ -12,7 +12,7 @@ use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 use crate::game::{Game, JointMove};
 use crate::prove::{
-    self, Arena, Claim, Coverage, KeptLinks, Objective, Question, Ruling, SearchLimits, Solution,
+    self, Arena, Claim, Coverage, EndedPlay, KeptLinks, Objective, Question, Ruling, SearchLimits,
     Tracking,
 };
 use crate::syntax::{Expr, Keyword};
@@ -21,7 +21,7 @@ use crate::wording::counted;
 pub const MAX_PLAYS: u64 = 1_000_000;
 
 /// Is told the plays, shortest first, until it has had enough.
-pub type Lister<'a> = &'a mut dyn FnMut(Solution) -> ControlFlow<()>;
+pub type Lister<'a> = &'a mut dyn FnMut(EndedPlay) -> ControlFlow<()>;
 
 #[derive(Default)]
 pub struct Solutions {
@@ -182,7 +182,7 @@ fn impasse(arena: &mut impl Arena, coverage: &Coverage, control: &Control) -> Re
         return Ok(Impasse::Circles(coverage.positions.clone()));
     }
     let (counts, mut last) = (arena.count(&all, usize::MAX, None, control)?.0, Vec::new());
-    let mut keep = |solution: Solution| {
+    let mut keep = |solution: EndedPlay| {
         last = solution.moves;
         ControlFlow::Break(())
     };

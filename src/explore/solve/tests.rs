@@ -21,7 +21,7 @@ fn listed(
     max_steps: usize,
 ) -> (Solutions, Vec<String>) {
     let (game, mut plays) = (Game::from_text(text), Vec::new());
-    let mut list = |play: Solution| {
+    let mut list = |play: EndedPlay| {
         plays.push(spell(&game, &play.moves));
         ControlFlow::Continue(())
     };

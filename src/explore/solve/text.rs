@@ -5,7 +5,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::explore::{ReportLine, Tone};
 use crate::game::{Game, Role, brief};
-use crate::prove::Solution;
+use crate::prove::EndedPlay;
 use crate::wording::{counted, grouped};
 
 impl Solutions {
@@ -51,7 +51,7 @@ impl Solutions {
 
 impl ReportLine {
     /// The moves, and then each player's goal.
-    pub fn of_solution(game: &Game, Solution { moves, goals }: Solution) -> ReportLine {
+    pub fn of_solution(game: &Game, EndedPlay { moves, goals }: EndedPlay) -> ReportLine {
         let score =
             |role: Role| format!("{} {}", game.show_role(role), brief::terms(game, &goals[role]));
         let scores: Vec<String> =

@@ -22,8 +22,8 @@ use crate::control::Control;
 use crate::error::{Error, Limit, Result};
 use crate::game::{Game, JointMove};
 use crate::prove::{
-    self, Aim, Arena, Coverage, Objective, Question, Scout, SearchLimits, Sight, Sighting, Stop,
-    Tracking, first_repeat,
+    self, Aim, Arena, Coverage, Discovery, Objective, Question, Scout, SearchLimits, Sighting,
+    Stop, Tracking, first_repeat,
 };
 use crate::value::Flaw;
 use crate::wording::counted;
@@ -136,15 +136,14 @@ impl Question for Verifier<'_> {
         }
         inspector.report_shortest(self.control)?;
         for (search, is_here) in self.searches.iter_mut().zip([has_positions, has_views]) {
-            search.take_if(|_| is_here && coverage.is_exhaustive());
+            search.take_if(|_| is_here && coverage.is_final());
         }
         if is_last && has_positions { self.judge_whole_game(arena, coverage) } else { Ok(()) }
     }
 
-    /// No random play gets past the last step allowed.
     fn wants_plays(&self) -> bool {
         let mut searched = [&self.result.ruling.coverage].into_iter().chain(&self.result.views);
-        searched.any(|it| !matches!(it.stop, Stop::Exhausted | Stop::Steps(_)))
+        searched.any(|it| !it.is_final())
     }
 
     fn note(&mut self, sighting: Sighting, _: &mut Scout) -> Result<()> {
@@ -152,15 +151,15 @@ impl Question for Verifier<'_> {
         let (game, control, inspector) = (self.game, self.control, &mut self.inspector);
         let visit = Visit { step: play.len(), is_shortest: false, play: &|| play.clone() };
         match sight {
-            Sight::Goals(role, goals) => inspector.end(role, &goals, visit),
-            Sight::DeadEnd(role) => inspector.dead_end(role, visit),
-            Sight::StepLimit => self.unfinished = Some(play),
-            Sight::Repeat(_) if inspector.wants(PlayFault::Endless, None, play.len() / 2) => {
+            Discovery::Goals(role, goals) => inspector.end(role, &goals, visit),
+            Discovery::DeadEnd(role) => inspector.dead_end(role, visit),
+            Discovery::StepLimit => self.unfinished = Some(play),
+            Discovery::Repeat(_) if inspector.wants(PlayFault::Endless, None, play.len() / 2) => {
                 if let Some(lasso) = first_repeat(game, &play, control)? {
                     inspector.endless(lasso, false);
                 }
             }
-            Sight::Lookalike { role, is_end } => {
+            Discovery::Lookalike { role, is_end } => {
                 let kind = if is_end { PlayFault::UncertainEnd } else { PlayFault::UncertainMoves };
                 if let Some(other) =
                     other_play.filter(|_| inspector.wants(kind, Some(role), play.len()))
@@ -169,10 +168,10 @@ impl Question for Verifier<'_> {
                     views::inspect_pair(role, ends, false, inspector);
                 }
             }
-            Sight::Reached(aim) if aim < self.result.rules.len() => {
+            Discovery::Reached(aim) if aim < self.result.rules.len() => {
                 self.result.rules[aim].has_fired = true
             }
-            Sight::Repeat(_) | Sight::Reached(_) => {}
+            Discovery::Repeat(_) | Discovery::Reached(_) => {}
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use num_bigint::BigUint;
 use super::{PositionGraph, UNREACHED};
 use crate::control::Control;
 use crate::error::Result;
-use crate::prove::{Arena, Solution};
+use crate::prove::{Arena, EndedPlay};
 
 impl PositionGraph {
     pub(super) fn count_plays(
@@ -60,7 +60,7 @@ impl PositionGraph {
         &mut self,
         set: &FixedBitSet,
         lengths: Range<usize>,
-        visit: &mut dyn FnMut(Solution) -> ControlFlow<()>,
+        visit: &mut dyn FnMut(EndedPlay) -> ControlFlow<()>,
         control: &Control,
     ) -> Result<()> {
         // By number of steps, the positions from which the set is just so far away.
@@ -86,7 +86,8 @@ impl PositionGraph {
                     let goals =
                         |role| book.choices(menu, role).iter().filter(|_| book.is_terminal(menu));
                     let goals = (0..self.game.roles().len()).map(|it| goals(it).copied().collect());
-                    if visit(Solution { moves: moves.clone(), goals: goals.collect() }).is_break() {
+                    if visit(EndedPlay { moves: moves.clone(), goals: goals.collect() }).is_break()
+                    {
                         return Ok(());
                     }
                 } else if let Some(link) = links.find(|link| away[left - 1][link.to as usize]) {

@@ -47,7 +47,7 @@ const PASSES: u64 = 3;
 
 /// What a play has shown for the first time, or in fewer steps than before.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub enum Sight {
+pub enum Discovery {
     Goals(Role, Vec<Term>),
     DeadEnd(Role),
     StepLimit,
@@ -63,7 +63,7 @@ pub enum Sight {
 }
 
 pub struct Sighting {
-    pub sight: Sight,
+    pub sight: Discovery,
     pub play: Vec<JointMove>,
     pub other_play: Option<Vec<JointMove>>,
 }
@@ -92,7 +92,7 @@ struct Corpus {
     info_sets: InfoSets,
     lookalikes: Lookalikes,
     /// The fewest steps in which each was seen. Goals are in the copy's terms.
-    seen: FxHashMap<Sight, usize>,
+    seen: FxHashMap<Discovery, usize>,
     /// Numbers that do not depend on threads, as those of terms do.
     move_numbers: FxHashMap<Term, u32>,
 }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use rustc_hash::FxBuildHasher;
 
 use super::point::{LaneMoves, Views, Waypoint};
-use super::{FIRST_WALKERS, Scout, Sight, Sighting, WORK_PER_STEP, Walker};
+use super::{Discovery, FIRST_WALKERS, Scout, Sighting, WORK_PER_STEP, Walker};
 use crate::error::Result;
 use crate::eval::{Lanes, WorldSet};
 use crate::game::{Block, Ending, InfoSet, LANES, Offers, Term, by_lane, draw};
@@ -135,7 +135,7 @@ impl Scout<'_> {
                 };
                 let resume = self.corpus.resume(&point, is_over).clone();
                 self.corpus.landmarks.add(&resume);
-                self.report(Sight::Reached(aim), &point, None)?;
+                self.report(Discovery::Reached(aim), &point, None)?;
             }
         }
         let mut lanes = 0..;
@@ -186,9 +186,9 @@ impl Scout<'_> {
             if is_terminal {
                 self.corpus.ends.push(point.clone());
             } else if ending.is_some() {
-                stuck().try_for_each(|role| self.note(Sight::DeadEnd(role), &point, None))?;
+                stuck().try_for_each(|role| self.note(Discovery::DeadEnd(role), &point, None))?;
             } else if is_over {
-                self.note(Sight::StepLimit, &point, None)?;
+                self.note(Discovery::StepLimit, &point, None)?;
             }
             if point.step > 0 && (is_over && patience.is_none() || point.step.is_power_of_two()) {
                 self.look_for_repeat(&point)?;
@@ -197,7 +197,7 @@ impl Scout<'_> {
                 let legal = (!is_terminal).then(|| legal[role].get(lane));
                 self.other_work += WORK_PER_STEP;
                 if let Some((other, is_end)) = self.corpus.lookalikes.note(knower, &point, legal) {
-                    self.note(Sight::Lookalike { role, is_end }, &point, Some(&other))?;
+                    self.note(Discovery::Lookalike { role, is_end }, &point, Some(&other))?;
                 }
             }
         }
@@ -206,7 +206,7 @@ impl Scout<'_> {
     }
 
     fn look_for_repeat(&mut self, point: &Rc<Waypoint>) -> Result<()> {
-        let sight = Sight::Repeat(point.step.ilog2());
+        let sight = Discovery::Repeat(point.step.ilog2());
         if self.corpus.seen.contains_key(&sight) {
             return Ok(());
         }
@@ -261,7 +261,7 @@ impl Scout<'_> {
                 let goals = by_lane(&self.corpus.lockstep.goals(role)?, &Block::first(ends.len()));
                 self.other_work += 4 * ends.len() as u64;
                 for (lane, end) in ends.iter().enumerate() {
-                    self.note(Sight::Goals(role, goals.get(lane).to_vec()), end, None)?;
+                    self.note(Discovery::Goals(role, goals.get(lane).to_vec()), end, None)?;
                 }
             }
         }
@@ -271,7 +271,7 @@ impl Scout<'_> {
     /// Reports a sight if it is new, or nearer than before.
     fn note(
         &mut self,
-        sight: Sight,
+        sight: Discovery,
         point: &Rc<Waypoint>,
         other: Option<&Rc<Waypoint>>,
     ) -> Result<()> {
@@ -279,7 +279,7 @@ impl Scout<'_> {
             return Ok(());
         }
         self.corpus.seen.insert(sight.clone(), point.step);
-        if matches!(sight, Sight::Goals(..)) {
+        if matches!(sight, Discovery::Goals(..)) {
             let resume = self.corpus.resume(point, true).clone();
             self.corpus.landmarks.add(&resume);
         }
@@ -288,12 +288,12 @@ impl Scout<'_> {
 
     fn report(
         &mut self,
-        mut sight: Sight,
+        mut sight: Discovery,
         point: &Rc<Waypoint>,
         other: Option<&Rc<Waypoint>>,
     ) -> Result<()> {
         let (game, copy) = (self.game, self.corpus.lockstep.game());
-        if let Sight::Goals(_, goals) = &mut sight {
+        if let Discovery::Goals(_, goals) = &mut sight {
             *goals = goals.iter().map(|&goal| game.adopt(goal, copy)).collect::<Result<_>>()?;
         }
         self.other_work += WORK_PER_STEP * (point.step * game.roles().len()) as u64;

@@ -43,7 +43,8 @@ fn only_the_doubts_that_a_formula_asks_about_are_followed() {
     let (game, formula) = (include_str!("gossip.kif"), "(knows a1 allExperts)");
     let found = run("find", game, &[formula, "--games", "5000", "--budget", "100"]);
     assert!(found.status == 0 && found.stdout.contains(formula), "{}", found.stderr);
-    let cut = run("find", game, &["(knows allExperts)", "--games", "5000", "--max-worlds", "50"]);
+    let rest = ["(knows allExperts)", "--games", "5000", "--max-worlds", "50", "--worlds", "list"];
+    let cut = run("find", game, &rest);
     assert!(cut.stderr.contains("The plays stopped early: step 2 has more"), "{}", cut.stderr);
 }
 

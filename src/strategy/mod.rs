@@ -14,7 +14,7 @@ mod transform;
 
 pub use cheat::{Cheat, cheats, find_cheat};
 pub use enrich::{analyse, enrich, enriched_text, is_enriched, review};
-pub use origin::{MoveOrigin, origins, plays};
+pub use origin::{MoveOrigin, allows, origins, plays};
 
 /// What a new strategy file starts as.
 pub const TEMPLATE: &str =

@@ -1,7 +1,10 @@
 //! Draws one frame: the panes, the lines below them, and what is open over them.
 
+use std::cell::RefCell;
+
 use ratatui::buffer::Buffer as Cells;
 use ratatui::layout::{Position, Rect};
+use rustc_hash::FxHashMap;
 
 use super::App;
 use crate::tui::draw::Canvas;
@@ -79,8 +82,11 @@ impl App {
             let index = desk.project.diagnostics().element_offset(problem);
             self.desk.project.chosen_problem = index.unwrap_or(0);
         }
+        let measured = RefCell::new(FxHashMap::default());
         let rows = |pane, width: u16| {
-            self.panes[pane].height(width.into(), &self.desk).clamp(1, 1000) as u16
+            let measure =
+                || self.panes[pane].height(width.into(), &self.desk).clamp(1, 1000) as u16;
+            *measured.borrow_mut().entry((pane, width)).or_insert_with(measure)
         };
         let wishes = Wishes {
             focus: self.desk.focus,

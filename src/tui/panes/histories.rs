@@ -232,7 +232,7 @@ impl HistoriesPane {
                 clip_around_difference(&row.contrast[2], beside.unwrap_or_default(), room)
             });
         let mut room = room.saturating_sub(moves.width() + 1);
-        line.extend([span(moves, theme.text), " ".into()]);
+        line.extend([span(moves, theme.text)].into_iter().chain((room > 0).then(|| " ".into())));
         // Half a fact would say nothing.
         let last = facts.len().saturating_sub(1);
         for (index, fact) in facts.into_iter().enumerate() {

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::journey::{Arrival, LONGEST_RUN};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::{JointMove, Observer, Position, Role, Term};
+use crate::game::{Game, JointMove, Observer, Position, Role, Term};
 use crate::strategy;
 use crate::syntax::{Expr, Keyword};
 use crate::timeline::legal_atom;
@@ -33,8 +33,14 @@ pub struct Moment {
     /// The moves that the role saw of the step that led here, its own among them.
     pub moves: Vec<Term>,
     pub percepts: Vec<Term>,
-    /// The moves that are legal for it, or may be.
-    pub offered: Vec<Term>,
+    pub offer: MoveOffer,
+}
+
+pub struct MoveOffer {
+    /// Those that are legal for the role, or may be.
+    pub moves: Vec<Term>,
+    /// Whether the game gives it several, even if a strategy leaves it one.
+    pub has_choice: bool,
 }
 
 /// What is to happen once a journey has arrived.
@@ -55,7 +61,7 @@ pub struct Backstage {
     /// Worked out when a player first has a choice.
     best: Option<BestPlay>,
     /// Along the last play: each joint move, and the moves that the role was then offered.
-    offers: Vec<(JointMove, Vec<Term>)>,
+    offers: Vec<(JointMove, MoveOffer)>,
     /// The first step at which the information set was too large, and how.
     limit: Option<(usize, Error)>,
     work: u64,
@@ -117,8 +123,8 @@ impl Backstage {
         let mut chosen = if let Cue::Move(chosen) = cue { Some(game.term(&chosen)?) } else { None };
         arrival.end.play_on(LONGEST_RUN, control, |at| {
             let own = match (chosen.take(), self.offered(at, control)?) {
-                (None, [_, _, ..]) => return Ok(None),
-                (chosen, offered) => chosen.or(offered.first().copied()),
+                (None, MoveOffer { has_choice: true, .. }) => return Ok(None),
+                (chosen, offer) => chosen.or(offer.moves.first().copied()),
             };
             arrival.is_over = at.ending().is_some();
             let Some(own) = own.filter(|_| !arrival.is_over) else { return Ok(None) };
@@ -158,23 +164,25 @@ impl Backstage {
 
     /// The moves that are legal in some history of the role's information set. If that is too large,
     /// the role is told which are legal, as a game master would tell it.
-    fn offered(&mut self, at: &Position, control: &Control) -> Result<&[Term]> {
+    fn offered(&mut self, at: &Position, control: &Control) -> Result<&MoveOffer> {
         let (path, role) = (at.path(), self.role);
         let kept =
             self.offers.iter().zip(&path).take_while(|(known, it)| known.0 == it.moves()).count();
         self.offers.truncate(kept);
         self.limit.take_if(|(step, _)| *step >= kept);
         for there in &path[kept..] {
-            let is_told = there.game().has_perfect_information() || there.is_terminal();
-            let found = match is_told {
-                true => None,
-                false => self
-                    .within_limits(there, control, |control| perhaps_legal(there, role, control))?,
+            let in_class = |control: &Control| {
+                let class = there.possible(Observer::Role(role), control)?;
+                MoveOffer::of(there, role, |it| {
+                    class.survey(it, control).map(|it| [it.certain, it.open].concat())
+                })
             };
-            self.offers.push((
-                there.moves().to_vec(),
-                found.unwrap_or_else(|| there.legal(role).to_vec()),
-            ));
+            let is_told = there.game().has_perfect_information() || there.is_terminal();
+            let found = if is_told { None } else { self.within_limits(there, control, in_class)? };
+            let here =
+                |it: &Expr| Ok(there.probe(&[], control).ask(it)?.instances(it, there.game()));
+            let offer = found.map_or_else(|| MoveOffer::of(there, role, here), Ok)?;
+            self.offers.push((there.moves().to_vec(), offer));
         }
         Ok(&self.offers[at.step()].1)
     }
@@ -219,12 +227,12 @@ impl Backstage {
         self.stand_in = self.stand_in.switch_to(&history, control)?;
         let adopt =
             |terms: &[Term]| terms.iter().map(|&it| shown.adopt(it, game)).collect::<Result<_>>();
-        let moment = |(at, (_, offered)): (&Position, &(_, Vec<Term>))| {
+        let moment = |(at, (_, offer)): (&Position, &(_, MoveOffer))| {
             let (moves, percepts) = at.observed_by(role);
             Ok(Moment {
                 moves: adopt(moves)?,
                 percepts: adopt(percepts)?,
-                offered: adopt(offered)?,
+                offer: MoveOffer { moves: adopt(&offer.moves)?, ..*offer },
             })
         };
         Ok(Sight {
@@ -236,13 +244,26 @@ impl Backstage {
     }
 }
 
-fn perhaps_legal(at: &Position, role: Role, control: &Control) -> Result<Vec<Term>> {
-    let (game, over) = (at.game(), Keyword::Terminal.apply(Vec::new()));
-    let formula =
-        Keyword::And.apply(vec![legal_atom(game, role, Expr::variable("move")), over.negated()]);
-    let survey = at.possible(Observer::Role(role), control)?.survey(&formula, control)?;
-    let found = survey.certain.iter().chain(&survey.open).map(|it| game.term(&it.args[0].args[1]));
-    let mut moves = found.collect::<Result<Vec<_>>>()?;
-    moves.sort_by(|&left, &right| game.compare(left, right));
-    Ok(moves)
+impl MoveOffer {
+    /// `instances` gives those of a formula that may hold.
+    fn of(
+        at: &Position,
+        role: Role,
+        instances: impl Fn(&Expr) -> Result<Vec<Expr>>,
+    ) -> Result<MoveOffer> {
+        let (game, running) = (at.game(), Keyword::Terminal.apply(Vec::new()).negated());
+        let moves = |atom: fn(&Game, Role, Expr) -> Expr| {
+            let formula =
+                Keyword::And.apply(vec![atom(game, role, Expr::variable("move")), running.clone()]);
+            instances(&formula)?
+                .iter()
+                .map(|it| game.term(&it.args[0].args[1]))
+                .collect::<Result<Vec<_>>>()
+        };
+        let mut legal = moves(legal_atom)?;
+        legal.sort_by(|&left, &right| game.compare(left, right));
+        let has_choice = legal.len() > 1
+            || strategy::is_enriched(game.analysis()) && moves(strategy::allows)?.len() > 1;
+        Ok(MoveOffer { moves: legal, has_choice })
+    }
 }

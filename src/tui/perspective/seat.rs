@@ -77,7 +77,7 @@ impl Perspective {
     pub fn legal(&self, role: Role) -> &[Term] {
         match self.seat() {
             None => self.here().map_or(&[], |at| at.legal(role)),
-            Some(seat) if seat == role => &self.moments()[self.step()].offered,
+            Some(seat) if seat == role => &self.moments()[self.step()].offer.moves,
             Some(_) => &[],
         }
     }
@@ -85,7 +85,7 @@ impl Perspective {
     /// The step from which news is told: the last, or that of the seated role's last choice.
     pub fn since(&self) -> usize {
         let earlier = self.moments().get(..self.step());
-        let chosen = earlier.map(|it| it.iter().rposition(|it| it.offered.len() > 1).unwrap_or(0));
+        let chosen = earlier.map(|it| it.iter().rposition(|it| it.offer.has_choice).unwrap_or(0));
         chosen.filter(|_| self.is_seated()).unwrap_or(self.step().saturating_sub(1))
     }
 
@@ -95,7 +95,7 @@ impl Perspective {
         let steps: Vec<usize> =
             if forward { (step + 1..line.len()).collect() } else { (0..step).rev().collect() };
         let has_choice =
-            |&&it: &&usize| self.moments().get(it).is_none_or(|it| it.offered.len() > 1);
+            |&&it: &&usize| self.moments().get(it).is_none_or(|it| it.offer.has_choice);
         steps.iter().find(has_choice).or(steps.first()).map(|&step| line[step])
     }
 

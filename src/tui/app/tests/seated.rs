@@ -112,3 +112,18 @@ fn the_computer_takes_a_win() {
         Ide::seated("ann", rules, "").keys(&format!("/{door}\n")).shows(&answer);
     }
 }
+
+#[test]
+fn the_others_follow_an_open_strategy_and_the_user_still_takes_each_turn() {
+    let strategy = "(<= (ep_legal ann (call tails)) (true (at 2)))
+        (<= (ep_legal bob whistle) (true (at 1)))";
+    let rules = format!(
+        "{COIN} (<= (legal bob whistle) (true (at 1))) (<= (sees ann shrill) (does bob whistle))"
+    );
+    let documents = vec![Document::unnamed(&rules), Document::unnamed(strategy)];
+    Ide::of(Start { documents, seat: Some(Expr::symbol("ann")), ..start("", TAILS) })
+        .shows("In step 2, ann saw shrill.")
+        .shows("★ (call tails) ○ (call heads)")
+        .keys("\n")
+        .shows("with 100 for ann");
+}

@@ -20,7 +20,9 @@ impl MovesPane {
         at: &Position,
         view: &Perspective,
     ) -> (Vec<MenuItem>, Vec<MenuItem>) {
-        if !self.roles.contains(&role) {
+        let is_unscored_chance =
+            at.is_terminal() && at.game().random() == Some(role) && at.goals(role).is_empty();
+        if !self.roles.contains(&role) || is_unscored_chance {
             return Default::default();
         }
         let origins = self.origins.ready().map(|origins| origins[role].as_slice());
@@ -83,7 +85,9 @@ impl MovesPane {
             (role, if is_apart { Err(role) } else { Ok(self.items(role, at, view).0) })
         };
         let mut sharers = vec![Vec::new(); roles];
-        for (group, _) in brief::by_role(self.roles.iter().map(likeness)) {
+        for (group, _) in
+            brief::by_role(self.roles.iter().filter(|&&it| !self.menu[it].is_empty()).map(likeness))
+        {
             let band = if group.contains(&cursor) { cursor } else { group[0] };
             sharers[band] = group;
         }

@@ -56,7 +56,11 @@ pub fn notices(
         add(format!("Warning: {}", cheat.describe(game)), |it| it.warning);
     }
     if roles_with(|item| matches!(item, MenuItem::Legal(_, Some(MoveOrigin::Strategy)))).is_some() {
-        add("★ the strategy plays it   ○ only the game allows it".into(), |it| it.dimmed);
+        let legend = match view.is_seated() {
+            true => "★ the strategy plays it, and the others count on that",
+            false => "★ the strategy plays it   ○ only the game allows it",
+        };
+        add(legend.into(), |it| it.dimmed);
     }
     if let Some(roles) =
         roles_with(|item| matches!(item, MenuItem::Legal(_, Some(MoveOrigin::Fallback))))

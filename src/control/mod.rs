@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 
 use crate::error::{Error, Result};
 use crate::wording::grouped;
-pub use allocator::{Allocator, give_up_if_refused, return_free_memory, when_out_of_memory};
+pub use allocator::{Allocator, give_up_if_refused, hold_little_memory, when_out_of_memory};
 pub use memory::{
     DEEPEST_TERM, expect_term_depth, has_memory, stack_bytes, with_stack, with_stack_of,
 };

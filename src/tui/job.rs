@@ -4,13 +4,11 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use crate::control::{Control, return_free_memory, stack_bytes};
+use crate::control::{Control, stack_bytes};
 use crate::error::{Error, Result};
 
 /// Only the part of a stack that is used takes memory.
 const STACK_BYTES: usize = 64 << 20;
-/// A shorter job cannot have used much memory.
-const LONG: Duration = Duration::from_millis(200);
 
 /// Makes the event loop call `poll`, from any thread.
 pub type Wake = Arc<dyn Fn() + Send + Sync>;
@@ -31,12 +29,8 @@ impl<T: Send + 'static> Job<T> {
             .name("evaluation".into())
             .stack_size(STACK_BYTES.max(stack_bytes()));
         let spawned = thread.spawn(move || {
-            let started = Instant::now();
             if reply.send(work(&watched)).is_ok() {
                 wake();
-            }
-            if started.elapsed() > LONG {
-                return_free_memory();
             }
         });
         if let Err(error) = spawned {

@@ -39,6 +39,7 @@ enum Signal {
 
 /// Runs the IDE until the user quits. Gives the number of the signal that ended it, if one did.
 pub fn run(start: Start) -> io::Result<Option<i32>> {
+    control::hold_little_memory();
     let (sender, messages) = channel();
     #[cfg(unix)]
     forward_signals(sender.clone())?;

@@ -181,3 +181,39 @@ fn diagrams_fit_a_limit_on_address_space() {
     let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_gdlide")]).output().unwrap();
     assert!(output.status.success(), "{output:?}");
 }
+
+fn with_claims(name: &str) -> String {
+    format!("{}/benches/engine/claims/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+#[test]
+fn claims_are_proved_of_billions_of_plays_which_are_counted_exactly() {
+    let game = with_claims("dining-9-full.kif");
+    let run = gdlide(&["test", &game, &with_claims("dining-9-full.play")]);
+    assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
+    assert_eq!(gdlide(&["solve", &game, "--count"]).stdout, format!("{}\n", 10u64 << 36));
+    let paid = gdlide(&["solve", &game, "--count", "--where", "(knows (true (paid nsa)))"]);
+    assert_eq!(paid.stdout, format!("{}\n", 1u64 << 36));
+}
+
+#[test]
+fn a_leak_in_one_play_of_millions_is_found() {
+    let game = with_claims("diners-40-flawed.kif");
+    let found = gdlide(&["find", &game, "leak"]);
+    assert!(found.stderr.contains("42 steps") && found.stderr.contains("no play is shorter"));
+    assert_eq!(gdlide_with_input(&["test", &game, "-"], &found.stdout).status, 0);
+}
+
+/// All who know step forward at once, so many observations share one condition.
+#[test]
+fn diagrams_and_lists_agree_on_who_knows_after_a_round_of_answers() {
+    let count = |worlds, formula| {
+        let args = ["solve", "muddy-children-n", "--set", "N=5", "--count", "--where", formula];
+        gdlide(&[&args[..], &["--worlds", worlds]].concat()).stdout
+    };
+    for (formula, plays) in
+        [("(and (isMuddy ?c) (knows ?c (isMuddy ?c)))", "31\n"), ("(knows (isMuddy c1))", "16\n")]
+    {
+        assert_eq!([count("list", formula), count("diagram", formula)], [plays; 2], "{formula}");
+    }
+}

@@ -172,17 +172,18 @@ fn agreeing_on(observations: &[Bdd], within: &Structure) -> Result<Bdd> {
     agree(&any)?.and(&any.implies(&on_all(&variables)?)?)
 }
 
-/// A variable that equals an observation in some histories. Each wrong guess rules out others.
+/// A variable or its negation that equals an observation in some histories. Each wrong guess gives
+/// histories that rule out others.
 fn variable_told(observation: &Bdd, histories: &Bdd, within: &Structure) -> Result<Option<Bdd>> {
-    let mut guesses: Vec<_> = observation.support().ones().map(|it| it as Variable).collect();
+    let support: Assignment = observation.support().ones().map(|it| it as Variable).collect();
+    let mut guesses: Vec<_> = support.iter().flat_map(|&it| [(it, false), (it, true)]).collect();
     while let Some(&guess) = guesses.last() {
-        let variable = within.space().literal((guess, true))?;
-        let wrong = histories.without(&observation.equals(&variable)?)?;
-        let all_set = guesses.iter().copied().collect();
-        for near in [Assignment::new(), all_set] {
-            let Some(point) = wrong.member_near(&near) else { return Ok(Some(variable)) };
+        let literal = within.space().literal(guess)?;
+        let wrong = histories.without(&observation.equals(&literal)?)?;
+        for near in [&Assignment::new(), &support] {
+            let Some(point) = wrong.member_near(near) else { return Ok(Some(literal)) };
             let holds = observation.holds_at(&point);
-            guesses.retain(|it| point.contains(it) == holds);
+            guesses.retain(|(it, value)| (point.contains(it) == *value) == holds);
         }
     }
     Ok(None)

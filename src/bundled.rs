@@ -51,7 +51,7 @@ const GAMES: &[BundledGame] = &[
         "Three children learn from each other's No"
     ),
     game!("muddy-children-2", "kif", [], "Two children: few enough histories to follow them all"),
-    game!("muddy-children-8", "kif", [], "Eight children and 255 ways to be muddy"),
+    game!("muddy-children-8", "kif", ["claims"], "Eight children and 255 ways to be muddy"),
     game!(
         "muddy-children-40",
         "kif",

@@ -52,12 +52,7 @@ const GAMES: &[BundledGame] = &[
     ),
     game!("muddy-children-2", "kif", [], "Two children: few enough histories to follow them all"),
     game!("muddy-children-8", "kif", ["claims"], "Eight children and 255 ways to be muddy"),
-    game!(
-        "muddy-children-40",
-        "kif",
-        ["claims"],
-        "Forty children and a million million ways to be muddy"
-    ),
+    game!("muddy-children-40", "kif", [], "Forty children and a million million ways to be muddy"),
     game!("muddy-children-n", "kif", [], "Any number of children, with the textbook's timing"),
     game!("high-card", "kif", [], "A full deck, and a claim that only a player who knows may make"),
     game!(

@@ -35,7 +35,7 @@ const WALK_STEPS: u64 = 5_000;
 const MOST_HISTORIES: u64 = 20_000_000;
 /// The work of a search for an estimate, and for one move of a play.
 const ESTIMATE_WORK: u64 = 50_000_000;
-const MOVE_WORK: u64 = 3_000_000;
+const MOVE_WORK: u64 = 2_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ValueOptions {

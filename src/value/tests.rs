@@ -237,7 +237,7 @@ fn a_search_weighs_histories_by_their_odds() {
 #[test]
 fn a_search_blocks_a_line() {
     let at = after(&bundled("tic-tac-toe"), &["(mark 1 1)", "(mark 2 2)", "(mark 1 2)"]);
-    let best = BestPlay { options: ValueOptions { within: 0.01, effort: 0.05 }, ..searching(&at) };
+    let best = BestPlay { options: ValueOptions { within: 0.01, effort: 0.075 }, ..searching(&at) };
     let chosen = best.choose(&at, 1, &mut Rng::with_seed(0), &Control::default()).unwrap();
     assert_eq!(at.game().prefix(chosen), "(mark 1 3)");
 }

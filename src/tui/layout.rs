@@ -140,10 +140,7 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
     let editor_width = (area.width / 2 + 2).min(90);
     // What the panel at the bottom explains must stay in view above it.
     let shelves = shelves(beside(area, editor_width).1, wishes);
-    let needed = shelves.iter().map(|shelf| match shelf[0].0 {
-        Pane::Histories => 2,
-        _ => wishes.of(shelf, area).least + 1,
-    });
+    let needed = shelves.iter().map(|shelf| wishes.of(shelf, area).least + 1);
     let story = wishes.height(Pane::Story, area.width, 3, MOST_STORY) - 1;
     let room = area.height.saturating_sub(needed.sum::<u16>() + story).max(area.height / 4);
     let most = share(area.height, if wishes.detail == wishes.focus { 45 } else { 36 });

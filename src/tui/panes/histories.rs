@@ -30,7 +30,6 @@ use crate::wording::grouped;
 
 /// More rows than anyone can scroll through, and still safe to add to.
 const MOST_ROWS: usize = usize::MAX / 4;
-const NEEDED_ROWS: usize = 3;
 /// More differences than fit on a row.
 const MOST_DIFFERENCES: usize = 40;
 /// A name is not cut shorter than this.
@@ -322,10 +321,6 @@ impl GamePane for HistoriesPane {
             None => {}
         }
         self.height.get()
-    }
-
-    fn least_height(&self) -> usize {
-        NEEDED_ROWS
     }
 
     fn hints(&self, _: &Position, view: &Perspective) -> Vec<Hint> {

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use super::load::{self, EvalArgs};
 use super::question::PlayArgs;
 use super::{Failure, Output, progress, usage};
-use crate::explain::graph::{Graph, Vertex};
+use crate::explain::graph::{Graph, GraphWorld};
 use crate::game::Game;
 use crate::wording::{Align, dot_label};
 
@@ -76,7 +76,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     Ok(writeln!(out, "}}")?)
 }
 
-fn caption(game: &Game, vertex: &Vertex) -> Vec<String> {
+fn caption(game: &Game, vertex: &GraphWorld) -> Vec<String> {
     let mut lines = vec![vertex.label.clone()];
     lines.extend(vertex.facts.iter().take(FACTS).map(|&fact| game.show(fact)));
     if vertex.facts.len() > FACTS {

@@ -13,20 +13,20 @@ pub struct DelPartition(Vec<usize>);
 
 /// Why a relation is not an equivalence.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Flaw {
+pub enum RelationFlaw {
     Irreflexive(usize),
     Asymmetric(usize, usize),
     Intransitive(usize, usize, usize),
 }
 
-impl Flaw {
+impl RelationFlaw {
     pub fn describe(self, name: impl Fn(usize) -> String) -> String {
         match self {
-            Flaw::Irreflexive(item) => format!("`{}` is not related to itself", name(item)),
-            Flaw::Asymmetric(from, to) => {
+            RelationFlaw::Irreflexive(item) => format!("`{}` is not related to itself", name(item)),
+            RelationFlaw::Asymmetric(from, to) => {
                 format!("`{}` is related to `{}`, but not the other way", name(from), name(to))
             }
-            Flaw::Intransitive(from, via, to) => {
+            RelationFlaw::Intransitive(from, via, to) => {
                 let (from, via, to) = (name(from), name(via), name(to));
                 format!(
                     "`{from}` is related to `{via}` and that to `{to}`, but `{from}` not to `{to}`"
@@ -45,9 +45,9 @@ impl DelPartition {
     }
 
     /// From the items that each item is related to.
-    pub fn of_relation(related: &[BTreeSet<usize>]) -> Result<DelPartition, Flaw> {
+    pub fn of_relation(related: &[BTreeSet<usize>]) -> Result<DelPartition, RelationFlaw> {
         if let Some(item) = (0..related.len()).find(|item| !related[*item].contains(item)) {
-            return Err(Flaw::Irreflexive(item));
+            return Err(RelationFlaw::Irreflexive(item));
         }
         let partition = DelPartition::by_key(related);
         for (from, targets) in related.iter().enumerate() {
@@ -55,9 +55,9 @@ impl DelPartition {
                 continue;
             };
             return Err(match related[to].symmetric_difference(targets).next() {
-                _ if !related[to].contains(&from) => Flaw::Asymmetric(from, to),
-                Some(&odd) if targets.contains(&odd) => Flaw::Intransitive(to, from, odd),
-                Some(&odd) => Flaw::Intransitive(from, to, odd),
+                _ if !related[to].contains(&from) => RelationFlaw::Asymmetric(from, to),
+                Some(&odd) if targets.contains(&odd) => RelationFlaw::Intransitive(to, from, odd),
+                Some(&odd) => RelationFlaw::Intransitive(from, to, odd),
                 None => unreachable!("items in different classes are related to different items"),
             });
         }
@@ -140,7 +140,7 @@ impl Relation {
         &self,
         occurrences: &[(usize, usize)],
         holds: impl Fn(usize, DelFormula) -> bool,
-    ) -> Result<DelPartition, Flaw> {
+    ) -> Result<DelPartition, RelationFlaw> {
         match self {
             Relation::Classes { classes, observations } => {
                 let view = |(at, &(before, event)): (usize, &(usize, usize))| {

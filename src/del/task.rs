@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::formula::{Agent, Atom, DelFormula, Formulas, Memo};
 use super::model::DelModel;
-use super::relation::{Flaw, Relation};
+use super::relation::{Relation, RelationFlaw};
 use crate::error::{Error, Limit, Result};
 use crate::syntax::RANDOM;
 
@@ -142,7 +142,7 @@ impl Task {
         &self,
         model: usize,
         agent: Agent,
-        flaw: Flaw,
+        flaw: RelationFlaw,
         name: impl Fn(usize) -> String,
     ) -> Error {
         let reason = belief(&format!("`{}`", self.agents[agent]), flaw, name);
@@ -151,7 +151,7 @@ impl Task {
 }
 
 /// Why a relation that is not an equivalence is refused.
-pub fn belief(whose: &str, flaw: Flaw, name: impl Fn(usize) -> String) -> String {
+pub fn belief(whose: &str, flaw: RelationFlaw, name: impl Fn(usize) -> String) -> String {
     format!(
         "the relation of {whose} is not an equivalence: {}. That describes belief, and GDL-III has \
          only knowledge",

@@ -11,7 +11,7 @@
 //! emit `(go ?to)`.
 
 use super::clause::{Clause, ClauseVariable, RelationId, Subgoal, TermPattern};
-use super::order::{Orderer, Turn};
+use super::order::{LiteralTurn, Orderer};
 use super::plan::{
     Adornment, Build, Call, Matcher, Plan, PlanStep, Plans, ProcedureId, Procedures,
 };
@@ -216,7 +216,7 @@ impl Compiler<'_> {
     }
 
     /// `uses` counts each register's occurrences in the conjunction.
-    fn step(&mut self, turn: &Turn, uses: &[usize]) -> PlanStep {
+    fn step(&mut self, turn: &LiteralTurn, uses: &[usize]) -> PlanStep {
         match turn.goal {
             Subgoal::Atom { relation, args } => {
                 let call = self.call(*relation, args, uses);

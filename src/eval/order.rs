@@ -27,7 +27,7 @@ const SAMPLED_RULES: usize = 32;
 const OWN_ANSWERS: f64 = 2.0;
 
 /// A goal's turn in a conjunction.
-pub struct Turn<'a> {
+pub struct LiteralTurn<'a> {
     pub goal: &'a Subgoal,
     /// An `or` that runs early, for its values, without the tests that cannot run yet.
     /// It has another turn later.
@@ -87,12 +87,12 @@ impl Orderer {
         goals: &'a [Subgoal],
         bound: &[bool],
         own: Option<&Subgoal>,
-    ) -> Vec<Turn<'a>> {
+    ) -> Vec<LiteralTurn<'a>> {
         let own = own.map(|goal| (goal, unbound(goal, bound)));
         let mut bound = bound.to_vec();
         let mut pending: Vec<&Subgoal> = goals.iter().collect();
         let mut turns = Vec::new();
-        let test = |goal| Turn { goal, is_partial: false, answers: 0.7 };
+        let test = |goal| LiteralTurn { goal, is_partial: false, answers: 0.7 };
         loop {
             let is_ready = |goal: &Subgoal| unbound(goal, &bound).is_empty();
             let ready =
@@ -111,8 +111,10 @@ impl Orderer {
                 && unbound(own, &bound) == *open
                 && let Some(found) = pending.iter().position(|goal| goal == own)
             {
-                (place, turn) =
-                    (found, Turn { goal: pending[found], is_partial: false, answers: OWN_ANSWERS });
+                (place, turn) = (
+                    found,
+                    LiteralTurn { goal: pending[found], is_partial: false, answers: OWN_ANSWERS },
+                );
             }
             match turn.goal {
                 Subgoal::Or { binds, .. } => {
@@ -133,7 +135,7 @@ impl Orderer {
         program: &Program,
         pending: &[&'a Subgoal],
         bound: &[bool],
-    ) -> Option<(usize, Turn<'a>)> {
+    ) -> Option<(usize, LiteralTurn<'a>)> {
         let mut best = None;
         let mut to_beat = (true, f64::MAX);
         for (place, &goal) in pending.iter().enumerate() {
@@ -152,7 +154,7 @@ impl Orderer {
                 _ => continue,
             };
             if best.is_none() || (is_partial, answers * AUTHOR_BIAS) < to_beat {
-                best = Some((place, Turn { goal, is_partial, answers }));
+                best = Some((place, LiteralTurn { goal, is_partial, answers }));
                 // Estimates for rules compound their errors. Acting on one that is too high means
                 // trying every value and testing it, so such a goal keeps its place more easily.
                 let doubt = if uses_rules(program, goal) { guess(open.len()) } else { f64::MAX };

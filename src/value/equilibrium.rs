@@ -33,7 +33,7 @@ struct PlayerViews {
 
 /// Where one player stands after a history.
 #[derive(Clone, Copy)]
-struct Standing {
+struct PlayerPlace {
     key: InfoSet,
     sequence: u32,
     decision: Option<Decision>,
@@ -116,8 +116,8 @@ fn unfold(
     let (count, random) = (graph.players.len(), graph.game().random());
     let (mut form, mut views) = (SequenceForm::new(count), PlayerViews::default());
     // Both by depth along the path, and the standings by player too.
-    let start = |&role| Standing { key: InfoSet::initial(role), sequence: 0, decision: None };
-    let mut standings: Vec<Standing> = graph.players.iter().map(start).collect();
+    let start = |&role| PlayerPlace { key: InfoSet::initial(role), sequence: 0, decision: None };
+    let mut standings: Vec<PlayerPlace> = graph.players.iter().map(start).collect();
     let (mut chances, mut visited) = (vec![1.0], 0u64);
     graph.each_history(|path, vertex| {
         visited += 1;
@@ -132,13 +132,13 @@ fn unfold(
             chances.push(chances[depth - 1] / outcomes as f64);
             standings.truncate(depth * count);
             for (player, &role) in graph.players.iter().enumerate() {
-                let Standing { mut key, sequence, decision } =
+                let PlayerPlace { mut key, sequence, decision } =
                     standings[(depth - 1) * count + player];
                 let chosen = decision.map(|it| it.sequences().start + graph.choice(last, role));
                 if !is_end {
                     key = views.keys.follow(key, graph.observation(last, player));
                 }
-                standings.push(Standing {
+                standings.push(PlayerPlace {
                     key,
                     sequence: chosen.map_or(sequence, |it| it as u32),
                     decision: None,

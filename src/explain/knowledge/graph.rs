@@ -16,7 +16,7 @@ const MOST_FALLEN: usize = 10;
 #[derive(Debug, Clone)]
 pub struct Graph {
     /// The actual world, the others by distance from it, and then those that dropped out.
-    pub vertices: Vec<Vertex>,
+    pub vertices: Vec<GraphWorld>,
     pub classes: Vec<Class>,
     /// How many worlds are linked to the actual one, shown or not.
     pub worlds: Size,
@@ -27,7 +27,7 @@ pub struct Graph {
 }
 
 #[derive(Debug, Clone)]
-pub struct Vertex {
+pub struct GraphWorld {
     /// Short, and different for each vertex where a history allows: `110`, `may 15`.
     pub label: String,
     /// The facts of its state that not all vertices share.
@@ -55,7 +55,7 @@ impl Graph {
     pub fn of(position: &Position, limit: usize, control: &Control) -> Result<Graph> {
         let Neighbourhood { neighbours, classes, worlds, dropped, class_sizes } =
             position.neighbourhood(limit, control)?;
-        let vertex = |Neighbour { world, distance, dropped }| Vertex {
+        let vertex = |Neighbour { world, distance, dropped }| GraphWorld {
             label: String::new(),
             facts: world.state,
             history: world.history,
@@ -94,7 +94,7 @@ impl Graph {
                 *holders.entry((vertex.dropped, fact)).or_default() += 1;
             }
         }
-        for Vertex { facts, dropped, .. } in &mut self.vertices {
+        for GraphWorld { facts, dropped, .. } in &mut self.vertices {
             facts.retain(|&fact| holders[&(*dropped, fact)] < sizes[usize::from(*dropped)]);
         }
     }

@@ -26,7 +26,7 @@ use super::{Key, KeyBinding, KeyScope, editor};
 
 /// Where a pane goes when all are shown at once.
 #[derive(PartialEq, Eq)]
-enum Seat {
+enum Placement {
     Own,
     /// Among the tabs that share the panel at the bottom.
     Tab,
@@ -54,7 +54,7 @@ macro_rules! panes {
 
             /// Whether it is one of the tabs that share the panel at the bottom.
             pub fn is_detail(self) -> bool {
-                [$(Seat::$seat),*][self as usize] == Seat::Tab
+                [$(Placement::$seat),*][self as usize] == Placement::Tab
             }
 
             pub fn create(self) -> Box<dyn Component> {

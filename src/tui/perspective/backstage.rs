@@ -24,12 +24,12 @@ pub struct Sight {
     /// One history that looks like the play, in a copy of the game that has met no other kind.
     pub stand_in: Position,
     /// For the start and after each step.
-    pub moments: Vec<Moment>,
+    pub moments: Vec<SeenStep>,
     /// Why the stand-in is shorter than the play, if it is.
     pub limit: Option<Error>,
 }
 
-pub struct Moment {
+pub struct SeenStep {
     /// The moves that the role saw of the step that led here, its own among them.
     pub moves: Vec<Term>,
     pub percepts: Vec<Term>,
@@ -229,7 +229,7 @@ impl Backstage {
             |terms: &[Term]| terms.iter().map(|&it| shown.adopt(it, game)).collect::<Result<_>>();
         let moment = |(at, (_, offer)): (&Position, &(_, MoveOffer))| {
             let (moves, percepts) = at.observed_by(role);
-            Ok(Moment {
+            Ok(SeenStep {
                 moves: adopt(moves)?,
                 percepts: adopt(percepts)?,
                 offer: MoveOffer { moves: adopt(&offer.moves)?, ..*offer },

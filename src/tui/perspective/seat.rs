@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::backstage::{Backstage, Cue, Moment, Sight};
+use super::backstage::{Backstage, Cue, SeenStep, Sight};
 use super::journey::Arrival;
 use super::{Changed, Columns, Perspective};
 use crate::control::Control;
@@ -69,7 +69,7 @@ impl Perspective {
     }
 
     /// What the seated role had at each step of the timeline.
-    pub fn moments(&self) -> &[Moment] {
+    pub fn moments(&self) -> &[SeenStep] {
         self.sight().map_or(&[], |sight| &sight.moments)
     }
 

@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 use super::layout::Coordinates;
-use crate::explain::graph::{Link, Vertex};
+use crate::explain::graph::{GraphWorld, Link};
 use crate::tui::Theme;
 use crate::tui::draw::{Canvas, span};
 use crate::tui::text::clip_line;
@@ -22,7 +22,7 @@ const FARTHEST: usize = 9;
 type ScreenCell = (usize, usize);
 
 pub struct Picture<'a> {
-    pub vertices: &'a [Vertex],
+    pub vertices: &'a [GraphWorld],
     /// Below each world's label, or none at all.
     pub captions: &'a [String],
     pub points: &'a [Coordinates],
@@ -35,7 +35,7 @@ pub struct Picture<'a> {
 }
 
 /// `●` marks the actual world, and `✗` one that dropped out.
-pub fn label(index: usize, vertex: &Vertex, theme: &Theme) -> Line<'static> {
+pub fn label(index: usize, vertex: &GraphWorld, theme: &Theme) -> Line<'static> {
     let (mark, style) = match vertex.dropped {
         true => ("✗", theme.dimmed),
         false if index == 0 => ("●", theme.key),

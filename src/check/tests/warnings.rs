@@ -26,11 +26,7 @@ fn misspelt_names_get_a_suggestion() {
     check_body("(shows tail)", "impossible-value: tail", Some("(shows tails)"));
     check_body("(does anne wait)", "unknown-role: anne", Some("(does ann wait)"));
     check_body("(Shows heads)", "case-mismatch: Shows", Some("(shows heads)"));
-    check_body(
-        "(side ?s) (shows ?s) (side ?S)",
-        "case-mismatch: ?S",
-        Some("(side ?s) (shows ?s) (side ?s)"),
-    );
+    check_body("(side ?s) (shows ?S)", "case-mismatch: ?S", Some("(side ?s) (shows ?s)"));
     check_body(
         "(player ?player) (does ?playr wait)",
         "misspelt-variable: ?playr",

@@ -40,7 +40,10 @@ pub struct Bodies<'a> {
 
 /// A rule, or a fact if the body is empty.
 pub fn rule(head: &str, body: &[String]) -> String {
-    match body {
+    // Nested conjunctions may bring the same literal twice.
+    let mut seen = BTreeSet::new();
+    let body: Vec<&str> = body.iter().map(String::as_str).filter(|&it| seen.insert(it)).collect();
+    match body[..] {
         [] => format!("{head}\n"),
         _ => format!("(<= {head}\n    {})\n", body.join("\n    ")),
     }

@@ -50,12 +50,19 @@ impl Proposer<'_> {
                 evidence,
             }
         };
-        let single =
-            self.changes(index).into_iter().map(|it| propose(slip(&it, rule), vec![it], None));
+        let changes = self.changes(index).into_iter().filter(|it| !self.repeats_a_fact(it, rule));
+        let single = changes.map(|it| propose(slip(&it, rule), vec![it], None));
         let shifts = self.shifts(rule).into_iter();
         single
             .chain(shifts.map(|(changes, message)| propose(Slip::OffByOne, changes, Some(message))))
             .collect()
+    }
+
+    /// Turning a fact into one that is there already only deletes it.
+    fn repeats_a_fact(&self, change: &Mutation, rule: &Rule) -> bool {
+        let is_there =
+            |new: Rule| self.rules.iter().any(|it| it.body.is_empty() && it.head == new.head);
+        matches!(slip(change, rule), Slip::WrongFact) && change.result(rule).is_some_and(is_there)
     }
 
     fn has_fired(&self, rule: &Rule) -> bool {

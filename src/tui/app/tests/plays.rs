@@ -21,7 +21,7 @@ fn a_failing_line_is_edited_saved_and_checked_again() {
     ide.shows("✗ 1 play fails (p)").keys("e").shows("✗ 1 play fails (F7)");
     ide.key(Key::f(7)).keys("e").shows("go.kif ─ go.play");
     ide.key(Key::ctrl('e')).shows("Why · step 1").shows("✗ terminal");
-    ide.keys("⎋e").key(Key::plain(KeyCode::Home)).keys("(stop)").shows("Problems ✗1");
+    ide.key(Key::f(7)).keys("e").key(Key::plain(KeyCode::Home)).keys("(stop)").shows("Problems ✗1");
     ide.keys("←⌫⌫ep").key(Key::ctrl('s')).shows("✓ 1 play passes");
     let saved = std::fs::read_to_string(folder.path().join("go.play")).unwrap();
     assert_eq!(saved, "(step)\n(step)(expect terminal)\n");

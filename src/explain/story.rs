@@ -51,6 +51,9 @@ pub(super) fn capitalised(text: String) -> String {
     text.strip_prefix("all ").map_or(text.clone(), |rest| format!("All {rest}"))
 }
 
+/// Roles, with what they all learnt.
+type SharedNews = (Vec<Role>, News);
+
 /// A change for one role: a verb with its objects.
 #[derive(Clone, PartialEq)]
 struct News {
@@ -250,7 +253,7 @@ fn told(
     groups.sort_by_key(|((roles, own), _)| {
         news.iter().position(|(role, it)| *role == roles[0] && it == own)
     });
-    let sentence = |((roles, own), others): (&(Vec<Role>, News), Vec<&(Vec<Role>, News)>)| {
+    let sentence = |((roles, own), others): (&SharedNews, Vec<&SharedNews>)| {
         let rest = |most| match others[..] {
             [] => String::new(),
             [(roles, news)] => format!(", and {}", clause(game, roles, news, most)),

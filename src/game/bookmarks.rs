@@ -35,7 +35,8 @@ impl Miss {
 pub type Bookmark<S> = Box<dyn Fn() -> Option<S> + Send + Sync>;
 
 /// A position's spots, by cache and scope. A miss is kept too, so that later steps miss at once.
-pub struct Bookmarks<S>(Mutex<Vec<((usize, Scope), Marked<S>)>>);
+pub struct Bookmarks<S>(Mutex<Vec<(CacheAndScope, Marked<S>)>>);
+type CacheAndScope = (usize, Scope);
 type Marked<S> = Result<Bookmark<S>, Miss>;
 
 impl<S> Default for Bookmarks<S> {

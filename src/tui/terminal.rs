@@ -27,7 +27,7 @@ enum Signal {
     Input(Arrival),
     Wake,
     /// A signal with this number asks the program to end.
-    Signal(i32),
+    End(i32),
     /// The program is asked to stop for now, as a job of the shell.
     #[cfg(unix)]
     Suspend,
@@ -79,7 +79,7 @@ fn event_loop(app: &mut App, messages: &Receiver<Signal>) -> io::Result<Option<i
             match message {
                 Signal::Input((event, arrived)) => app.handle(event, arrived),
                 Signal::Wake => {}
-                Signal::Signal(number) => return Ok(Some(number)),
+                Signal::End(number) => return Ok(Some(number)),
                 #[cfg(unix)]
                 Signal::Suspend | Signal::Resume => {
                     give_terminal_back();
@@ -135,7 +135,7 @@ fn forward_signals(sender: Sender<Signal>) -> io::Result<()> {
                 SIGWINCH => Signal::Wake,
                 SIGTSTP => Signal::Suspend,
                 SIGCONT => Signal::Resume,
-                _ => Signal::Signal(number),
+                _ => Signal::End(number),
             });
         }
     });

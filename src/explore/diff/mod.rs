@@ -47,7 +47,7 @@ pub enum Sameness {
         is_shortest: bool,
     },
     /// No difference turned up, but not everything was searched.
-    Undecided(Ruling),
+    Undecided(Box<Ruling>),
 }
 
 /// If it is cancelled, the verdict says how far it came.
@@ -122,7 +122,7 @@ fn judge(
             *changes[change].has_fired.get_or_insert(false) |= has_held;
         }
     }
-    Ok(Sameness::Undecided(ruling))
+    Ok(Sameness::Undecided(Box::new(ruling)))
 }
 
 impl GameDiff {

@@ -48,12 +48,15 @@ fn extended(values: &Valuation, more: impl Iterator<Item = (Name, Term)>) -> Opt
     Some(values)
 }
 
+/// A plain formula, with the variables whose values are wanted.
+type PlainKey = (Expr, Vec<Name>);
+
 pub struct Evaluation<'a, A: Arena> {
     pub(super) game: &'a Game,
     pub(super) arena: &'a mut A,
     pub(super) control: &'a Control,
     pub(super) frontier: A::Set,
-    plain: FxHashMap<(Expr, Vec<Name>), Rc<Instances<A::Set>>>,
+    plain: FxHashMap<PlainKey, Rc<Instances<A::Set>>>,
     tests: FxHashMap<(*const Subclaim, Valuation, Bound), A::Set>,
     /// With which a role was last found to force an aim from the start.
     pub first_move: Option<(Role, Term)>,

@@ -24,13 +24,15 @@ use crate::wording::counted;
 
 /// A claim is the same after a save if its play, its step and its formula are.
 type ClaimKey = (String, usize, Expr);
+/// Each comes with its place in the list.
+type SettledClaims = Receiver<(usize, ClaimState)>;
 
 #[derive(Default)]
 pub struct Recheck {
     claims: Vec<CheckedClaim>,
     /// Whether each claim held under the last rules that it was decided for.
     earlier: FxHashMap<ClaimKey, bool>,
-    search: Option<(Job<()>, Receiver<(usize, ClaimState)>)>,
+    search: Option<(Job<()>, SettledClaims)>,
     has_begun: bool,
 }
 

@@ -102,7 +102,7 @@ fn compare(seed: u64) -> usize {
     let mut random = Rng::with_seed(seed);
     let mut formulas =
         vec!["(true ?x)".to_owned(), "(legal ?r ?m)".into(), "(knows ?r (true ?x))".into()];
-    let rules = if seed % 3 == 0 {
+    let rules = if seed.is_multiple_of(3) {
         text_of(BUNDLED[seed as usize / 3 % BUNDLED.len()]).to_owned()
     } else {
         formulas.extend(generate::formulas(seed, 4));

@@ -320,10 +320,7 @@ impl GamePane for MovesPane {
         self.grid.draw(canvas, &bands, |role, index, _| {
             let item = menu[role][index];
             let mut line = item.line(game, item.as_legal() == choices[role], theme);
-            line.push_span(draw::span(
-                worths.label(role, item.as_legal()).to_owned(),
-                theme.accent,
-            ));
+            line.push_span(draw::span(worths.label(role, item.as_legal()), theme.accent));
             line
         });
         // The cursor stays with the role being filtered even while no move fits.

@@ -32,6 +32,8 @@ pub enum Slip {
     NoFrameForMove,
     NoRow,
     NoStart,
+    /// A further `init` for a fluent that starts with one value.
+    NoSecondStart,
     NoCounterpart,
     NoCase,
     NoPass,
@@ -51,7 +53,7 @@ impl Slip {
             NoPass | NoEnding | NoPublicMoves => 1.5,
             WrongName | NoCondition | ExtraCondition => 2.,
             ConstantForVariable | NoFrameForMove | ExtraFact | ExtraRule => 3.,
-            VariableForConstant => 4.,
+            VariableForConstant | NoSecondStart => 4.,
         }
     }
 }

@@ -208,7 +208,7 @@ fn a_name_that_the_game_lacks_gets_a_warning_from_every_command() {
             "no rule or fact defines `isMudy`, so this never holds; did you mean `isMuddy`?",
         ),
         ("(has ann mud)", "`has` is a fluent, not a relation; ask for it with `true`"),
-        ("(knows anne (isMuddy ann))", "`anne` is not a role; did you mean `ann`?"),
+        ("(legal anne noop)", "`anne` is not a role; did you mean `ann`?"),
         ("(legal zoe noop)", "`zoe` is not a role; what can stand here is `ann`"),
         ("(true (rond 0))", "no `init` or `next` rule sets `rond`; did you mean `round`?"),
         ("(knows bob (true (has ann mdu)))", "did you mean `mud`?"),

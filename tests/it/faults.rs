@@ -165,7 +165,8 @@ fn edits_that_belong_together_are_one_repair() {
         "(role me) (init (at a)) (road a b) (road b c) (init (fuel 2)) (less 2 1) (less 1 0)
         (<= (legal me (go ?y)) (true (at ?x)) (road ?x ?y))
         (<= (next (at ?x)) (true (at ?x)) (does me (go ?y)))
-        (<= (next (fuel ?m)) (true (fuel ?m)) (less ?m ?n))";
+        (<= (next (fuel ?m)) (true (fuel ?m)) (less ?m ?n))
+        (<= terminal (true (at c))) (goal me 100)";
     let play =
         "(step (me (go b))) (expect (true (at b))) (step (me (go c))) (expect (true (fuel 0)))";
     first_has(twice, &[play], &["(next (at ?y))", "(next (fuel ?n))"]);

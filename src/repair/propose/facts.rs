@@ -34,7 +34,12 @@ impl Proposer<'_> {
         let neighbours = self.habits.beside(None);
         let row = |after, head, distance| {
             let row = Rule::generated(head, Vec::new());
-            let evidence = Evidence::new(Slip::NoRow, neighbours.oddness(&row), distance);
+            let name = |rule: &Rule| rule.head.fluent().map(Expr::signature);
+            let is_rival = |it: &&Rule| it.head.is_keyword(Keyword::Init) && name(it) == name(&row);
+            let is_second = row.head.is_keyword(Keyword::Init)
+                && self.rules.iter().filter(is_rival).count() == 1;
+            let slip = if is_second { Slip::NoSecondStart } else { Slip::NoRow };
+            let evidence = Evidence::new(slip, neighbours.oddness(&row), distance);
             Proposal { changes: vec![(after, Mutation::Add(vec![row]))], message: None, evidence }
         };
         let mut found = Vec::new();

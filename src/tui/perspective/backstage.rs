@@ -60,6 +60,7 @@ pub struct Backstage {
     stand_in: Position,
     /// Worked out when a player first has a choice.
     best: Option<BestPlay>,
+    opponents: ValueOptions,
     /// Along the last play: each joint move, and the moves that the role was then offered.
     offers: Vec<(JointMove, MoveOffer)>,
     /// The first step at which the information set was too large, and how.
@@ -73,6 +74,7 @@ impl Backstage {
         slot: &'a mut Option<Backstage>,
         name: &Expr,
         at: &Position,
+        opponents: ValueOptions,
         control: &Control,
     ) -> Result<&'a mut Backstage> {
         let game = at.game();
@@ -86,6 +88,7 @@ impl Backstage {
             start: at.path()[0].clone(),
             stand_in: game.copy(control)?.start(control)?,
             best: None,
+            opponents,
             offers: Vec::new(),
             limit: None,
             work: UNASKED_WORK,
@@ -157,7 +160,7 @@ impl Backstage {
         {
             return Ok(legal[random.usize(..legal.len())]);
         }
-        let solve = || BestPlay::new(&self.start, ValueOptions::default(), control);
+        let solve = || BestPlay::new(&self.start, self.opponents, control);
         let best = self.best.take().map_or_else(solve, Ok)?;
         self.best.insert(best).choose(at, role, random, control)
     }

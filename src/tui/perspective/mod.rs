@@ -38,6 +38,7 @@ use crate::game::{JointMove, Options, Position, Role};
 use crate::ide::Aliases;
 use crate::syntax::{Expr, Span};
 use crate::timeline::{NodeId, Timeline};
+use crate::value::ValueOptions;
 
 /// What the panes must catch up with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +66,8 @@ pub struct Perspective {
     knowing: [Lazy<Arc<Knowing>>; 2],
     /// See [`Perspective::patience`].
     pub unasked: Patience,
+    /// How hard the computer thinks when it plays against the user.
+    pub opponents: ValueOptions,
     /// Where the user has asked for everything, however long it takes.
     patient_at: Option<NodeId>,
     /// Where the play stood under the rules before, until the user moves on.
@@ -104,6 +107,7 @@ impl Perspective {
             knowing: Default::default(),
             before_edit: None,
             unasked,
+            opponents: ValueOptions::default(),
             patient_at: None,
             intended: JointMove::new(),
             firing: Lazy::default(),

@@ -18,6 +18,7 @@ use crate::game::{Position, Role, Term, brief};
 use crate::syntax::{Expr, Source};
 use crate::timeline::{Entry, NodeId, Play, Step, Timeline};
 use crate::tui::actions::{self, Action};
+use crate::value::ValueOptions;
 
 pub(super) struct Seat {
     /// The role's name, which outlives reloads.
@@ -34,12 +35,13 @@ impl Seat {
     pub fn cue(
         &self,
         seed: u64,
+        opponents: ValueOptions,
         is_patient: bool,
     ) -> impl FnOnce(Arrival, Cue, &Control) -> Result<Arrival> + use<> {
         let (name, backstage) = (self.name.clone(), self.backstage.clone());
         move |arrival, cue, control| {
             let mut slot = backstage.lock();
-            let backstage = Backstage::of(&mut slot, &name, &arrival.end, control)?;
+            let backstage = Backstage::of(&mut slot, &name, &arrival.end, opponents, control)?;
             if is_patient {
                 backstage.be_patient();
             }

@@ -216,7 +216,10 @@ impl Perspective {
         (self.lookahead, self.unreached, self.trouble) = (None, None, None);
         self.knowing.iter_mut().for_each(Lazy::abandon);
         let is_patient = self.is_patient();
-        let backstage = self.seat.as_ref().map(|seat| seat.cue(self.random.u64(..), is_patient));
+        let backstage = self
+            .seat
+            .as_ref()
+            .map(|seat| seat.cue(self.random.u64(..), self.opponents, is_patient));
         let job = self.worker.start(label, move |control| match (work(control)?, backstage) {
             ((arrival, cue), Some(backstage)) => backstage(arrival, cue, control),
             ((arrival, _), None) => Ok(arrival),

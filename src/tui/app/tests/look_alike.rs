@@ -114,11 +114,13 @@ fn compare(seed: u64) -> usize {
     let open = |at: &Position| {
         let (play, options) =
             (Play::of(&game, &at.history()), Options { representation, ..Options::default() });
-        Ide::of(Start {
+        let mut ide = Ide::of(Start {
             seat: Some(game.role_expr(role)),
             options,
             ..start(&rules, play.source.text())
-        })
+        });
+        ide.0.desk.perspective.opponents.effort = 0.002;
+        ide
     };
     let (mut ides, mut pressed, mut compared) = (twins.each_ref().map(open), String::new(), 0);
     for _ in 0..KEYS {

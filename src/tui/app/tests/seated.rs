@@ -115,8 +115,8 @@ fn the_computer_takes_a_win() {
 
 #[test]
 fn the_others_follow_an_open_strategy_and_the_user_still_takes_each_turn() {
-    let strategy = "(<= (ep_legal ann (call tails)) (true (at 2)))
-        (<= (ep_legal bob whistle) (true (at 1)))";
+    let strategy = "(<= (ep_legal ann (call tails)) (src_legal ann (call tails)))
+        (<= (ep_legal bob whistle) (src_legal bob whistle))";
     let rules = format!(
         "{COIN} (<= (legal bob whistle) (true (at 1))) (<= (sees ann shrill) (does bob whistle))"
     );

@@ -66,8 +66,8 @@ pub struct Perspective {
     knowing: [Lazy<Arc<Knowing>>; 2],
     /// See [`Perspective::patience`].
     pub unasked: Patience,
-    /// How hard the computer thinks when it plays against the user.
-    pub opponents: ValueOptions,
+    /// How hard the computer thinks when it plays against the user, or weighs the moves.
+    pub best_play: ValueOptions,
     /// Where the user has asked for everything, however long it takes.
     patient_at: Option<NodeId>,
     /// Where the play stood under the rules before, until the user moves on.
@@ -107,7 +107,7 @@ impl Perspective {
             knowing: Default::default(),
             before_edit: None,
             unasked,
-            opponents: ValueOptions::default(),
+            best_play: ValueOptions::default(),
             patient_at: None,
             intended: JointMove::new(),
             firing: Lazy::default(),

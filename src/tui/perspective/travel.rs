@@ -219,7 +219,7 @@ impl Perspective {
         let backstage = self
             .seat
             .as_ref()
-            .map(|seat| seat.cue(self.random.u64(..), self.opponents, is_patient));
+            .map(|seat| seat.cue(self.random.u64(..), self.best_play, is_patient));
         let job = self.worker.start(label, move |control| match (work(control)?, backstage) {
             ((arrival, cue), Some(backstage)) => backstage(arrival, cue, control),
             ((arrival, _), None) => Ok(arrival),

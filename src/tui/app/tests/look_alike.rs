@@ -119,7 +119,7 @@ fn compare(seed: u64) -> usize {
             options,
             ..start(&rules, play.source.text())
         });
-        ide.0.desk.perspective.opponents.effort = 0.002;
+        ide.0.desk.perspective.best_play.effort = 0.002;
         ide
     };
     let (mut ides, mut pressed, mut compared) = (twins.each_ref().map(open), String::new(), 0);

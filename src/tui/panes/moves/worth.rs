@@ -50,10 +50,10 @@ impl Worths {
         if !self.is_shown {
             return;
         }
-        let game = at.game();
-        let solve = |at: &Position, control: &Control| {
+        let (game, options) = (at.game(), view.best_play);
+        let solve = move |at: &Position, control: &Control| {
             let (start, players) = (at.path()[0], Vec::from_iter(at.game().players()));
-            let best = BestPlay::new(start, ValueOptions::default(), control)?;
+            let best = BestPlay::new(start, options, control)?;
             let appraised = explore::appraise(&best, start, &players, 0, control)?;
             Ok((Arc::new(best), appraised))
         };
@@ -70,7 +70,7 @@ impl Worths {
             Vec::from_iter(game.players().filter(|&it| view.seat().is_none_or(|seat| seat == it)));
         let best = best.clone();
         let weigh = move |at: &Position, control: &Control| {
-            let options = ValueOptions { effort: EFFORT_PER_POSITION, ..ValueOptions::default() };
+            let options = ValueOptions { effort: options.effort * EFFORT_PER_POSITION, ..options };
             let is_settled =
                 best.covers(at) || best.flaw().is_some() && !at.game().has_perfect_information();
             let rest = (!is_settled).then(|| BestPlay::new(at, options, control)).transpose()?;

@@ -1,7 +1,7 @@
 //! Follows the manual's examples in an empty folder. `UPDATE_DOCS=1` rewrites their output.
 //!
 //! A block marked `lisp FILE` is added to that file, `diff FILE` edits it, and `console` holds
-//! commands, each followed by what it prints.
+//! commands, each followed by what it prints. The tests of the IDE press what `keys GAME` lists.
 
 use std::fs;
 use std::io::Read;
@@ -73,6 +73,7 @@ fn follow(page: &str) {
     for block in parts.iter_mut().skip(1).step_by(2) {
         let (label, body) = block.split_once('\n').unwrap();
         match label.split_once(' ').map(|(kind, name)| (kind, folder.path().join(name))) {
+            Some(("keys", _)) => {}
             Some(("diff", file)) => edit(&file, body),
             Some((_, file)) => {
                 fs::write(&file, fs::read_to_string(&file).unwrap_or_default() + body).unwrap();

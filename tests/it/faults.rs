@@ -174,12 +174,26 @@ fn edits_that_belong_together_are_one_repair() {
 
 #[test]
 fn a_role_is_shown_what_its_move_needs() {
-    let tutorial = include_str!("../../docs/tutorial.md").split("```lisp tea.kif").skip(1).take(2);
-    let game: String = tutorial.map(|it| it.split("```").next().unwrap()).collect();
+    let game = "(role ann) (role bob) (role random) (guest ann) (guest bob) (drink tea) (drink coffee)
+        (succ 0 1) (succ 1 2) (succ 2 3) (turn 0 random) (turn 1 ann) (turn 2 bob) (init (round 0))
+        (<= (next (round ?n)) (true (round ?m)) (succ ?m ?n))
+        (<= (active ?r) (true (round ?n)) (turn ?n ?r))
+        (<= (legal ?r noop) (role ?r) (not (active ?r)))
+        (<= (legal random (wishes ?a ?b)) (active random) (drink ?a) (drink ?b))
+        (<= (wished ann ?a) (does random (wishes ?a ?b)))
+        (<= (wished bob ?b) (does random (wishes ?a ?b)))
+        (<= (next (wants ?g ?d)) (wished ?g ?d)) (<= (next (wants ?g ?d)) (true (wants ?g ?d)))
+        (<= (sees ?g (wish ?d)) (wished ?g ?d))
+        (<= allTea (true (wants ann tea)) (true (wants bob tea)))
+        (<= (sure ?g yes) (knows ?g allTea)) (<= (sure ?g no) (knows ?g (not allTea)))
+        (<= (legal ?g (say ?answer)) (active ?g) (sure ?g ?answer))
+        (<= (legal ?g (say dontKnow)) (active ?g) (guest ?g) (not (sure ?g yes)) (not (sure ?g no)))
+        (<= terminal (true (round 3))) (<= settled (or (knows allTea) (knows (not allTea))))
+        (<= (goal ?r 100) (role ?r) settled) (<= (goal ?r 0) (role ?r) (not settled))";
     let play = "(step (random (wishes tea tea))) (step) (expect (legal bob (say yes)))";
     let rule =
         "(<= (sees ?seer (did ?mover (say ?answer))) (role ?seer) (does ?mover (say ?answer)))";
-    first_has(&game.replace("tee", "tea"), &[play], &[rule]);
+    first_has(game, &[play], &[rule]);
 }
 
 #[test]

@@ -174,7 +174,8 @@ fn edits_that_belong_together_are_one_repair() {
 
 #[test]
 fn a_role_is_shown_what_its_move_needs() {
-    let game = "(role ann) (role bob) (role random) (guest ann) (guest bob) (drink tea) (drink coffee)
+    let game =
+        "(role ann) (role bob) (role random) (guest ann) (guest bob) (drink tea) (drink coffee)
         (succ 0 1) (succ 1 2) (succ 2 3) (turn 0 random) (turn 1 ann) (turn 2 bob) (init (round 0))
         (<= (next (round ?n)) (true (round ?m)) (succ ?m ?n))
         (<= (active ?r) (true (round ?n)) (turn ?n ?r))

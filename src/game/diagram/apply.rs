@@ -10,9 +10,8 @@ use oxidd_core::util::{EdgeDropGuard, Own, Ref};
 use oxidd_core::{ApplyCache, DiagramRules, HasApplyCache};
 use oxidd_rules_bdd::complement_edge::{BCDDOp, EdgeTag};
 
-use super::bdd::out_of_nodes;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 
 pub type NodeStore<'id> = <BCDDFunction as Function>::Manager<'id>;
 pub type BddEdge<'a, 'id> = Ref<'a, <NodeStore<'id> as Manager>::Edge>;
@@ -53,6 +52,10 @@ pub fn obeying<T>(control: &Control, work: impl FnOnce() -> T) -> T {
 /// Why an operation stopped. This keeps results in the recursion small.
 pub struct Stopped(pub Box<Error>);
 
+pub fn out_of_nodes() -> Error {
+    Error::Limit { what: "the decision diagrams need more nodes".into(), limit: Limit::Nodes }
+}
+
 /// Counts one step of a recursion.
 #[inline]
 pub fn step() -> Result<(), Stopped> {
@@ -61,9 +64,19 @@ pub fn step() -> Result<(), Stopped> {
 }
 
 #[cold]
-fn look_up() -> Result<(), Stopped> {
+pub fn look_up() -> Result<(), Stopped> {
     let charged = CONTROL.with_borrow(|control| control.as_ref().map_or(Ok(()), charge));
     charged.map_err(|error| Stopped(error.into()))
+}
+
+/// The one terminal is true, and an edge with a tag is negated.
+pub fn is_plain(tag: EdgeTag) -> bool {
+    tag == EdgeTag::None
+}
+
+/// Brings nodes into the processor's cache. No read waits for another, as it would in a search.
+pub fn fetch<'id>(store: &NodeStore<'id>, edges: &[BddEdge<'_, 'id>]) {
+    std::hint::black_box(edges.iter().fold(0, |all, &edge| all ^ level_of(store, edge)));
 }
 
 /// A terminal comes after all variables.
@@ -116,7 +129,7 @@ pub fn apply<'id, const XOR: bool>(
     let levels = [level_of(store, one), level_of(store, other)];
     if let Some(constant) = levels.iter().position(|&level| level == LevelNo::MAX) {
         let (constant, rest) = if constant == 0 { (one, other) } else { (other, one) };
-        return Ok(store.clone_edge(match (XOR, constant.tag() == EdgeTag::None) {
+        return Ok(store.clone_edge(match (XOR, is_plain(constant.tag())) {
             (true, true) => negated(rest),
             (false, false) => constant,
             _ => rest,

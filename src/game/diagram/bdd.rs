@@ -1,4 +1,5 @@
-//! Boolean functions, on the `oxidd` library. Only this file, `apply`, `image` and `space` name it.
+//! Boolean functions, on the `oxidd` library. Beside this file, only `apply`, `sweep`, `image` and
+//! `space` name it.
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
@@ -12,15 +13,24 @@ use oxidd::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::apply::{Stopped, WORK_PER_STEP, add_work, apply, branches, level_of, negated};
+use super::apply::{
+    Stopped, WORK_PER_STEP, add_work, apply, branches, fetch, is_plain, level_of, negated,
+    out_of_nodes,
+};
+use super::sweep::Sweep;
 use crate::control::with_stack_of;
-use crate::error::{Error, Limit, Result};
+use crate::error::{Limit, Result};
 
 /// Operations recurse once for each variable.
 const STACK_PER_VARIABLE: usize = if cfg!(debug_assertions) { 4096 } else { 512 };
 
 /// A diagram of so few nodes is not worth making smaller.
 pub const ALWAYS_SMALL: usize = 64;
+
+/// Beyond so many nodes, work on a diagram mostly waits for memory, and a sweep is faster.
+pub const LARGE: usize = 1 << 12;
+/// So many nodes are fetched together.
+const FETCHED: usize = 512;
 
 pub type Variable = u32;
 /// A variable with a value.
@@ -36,10 +46,6 @@ pub enum Bdd {
     False,
     True,
     Node(BCDDFunction),
-}
-
-pub fn out_of_nodes() -> Error {
-    Error::Limit { what: "the decision diagrams need more nodes".into(), limit: Limit::Nodes }
 }
 
 /// Runs one of the library's operations. The nodes that it makes stand for its steps.
@@ -89,11 +95,6 @@ pub(super) fn with_room(
         matches!(manager.get_node(edge), Node::Terminal(_)).then(|| is_plain(edge.tag()))
     });
     Ok(constant.map_or(Bdd::Node(function), Bdd::from))
-}
-
-/// The one terminal is true, and an edge with a tag is negated.
-pub(super) fn is_plain<T: Default + Eq>(tag: T) -> bool {
-    tag == T::default()
 }
 
 impl From<bool> for Bdd {
@@ -200,19 +201,20 @@ impl Bdd {
 
     /// How many nodes some functions of one manager have between them.
     pub fn size_of<'a>(functions: impl IntoIterator<Item = &'a Bdd>) -> usize {
-        Bdd::nodes(functions, |_| {})
+        Bdd::nodes(functions, usize::MAX, |_| {})
     }
 
     /// The variables on which the function depends.
     pub fn support(&self) -> FixedBitSet {
         let mut support = FixedBitSet::new();
-        Bdd::nodes([self], |variable| support.grow_and_insert(variable as usize));
+        Bdd::nodes([self], usize::MAX, |variable| support.grow_and_insert(variable as usize));
         support
     }
 
-    /// Visits the variable of every node, and counts them.
+    /// Visits the variable of every node, and counts them, up to a little more than `most`.
     fn nodes<'a>(
         roots: impl IntoIterator<Item = &'a Bdd>,
+        most: usize,
         mut visit: impl FnMut(Variable),
     ) -> usize {
         thread_local! {
@@ -223,16 +225,21 @@ impl Bdd {
         for root in roots {
             let Bdd::Node(function) = root else { continue };
             function.with_manager_shared(|manager, root| {
-                let mut pending = vec![root];
-                while let Some(edge) = pending.pop() {
-                    let Node::Inner(node) = manager.get_node(edge) else { continue };
-                    let id = edge.node_id();
-                    seen.grow((id + 1).next_power_of_two());
-                    if !seen.put(id) {
-                        found.push(id as u32);
-                        visit(manager.level_to_var(node.level()));
-                        let (high, low) = BCDDFunction::cofactors_node(edge.tag(), node);
-                        pending.extend([high, low]);
+                let (mut pending, mut batch) = (vec![root], Vec::new());
+                while !pending.is_empty() && found.len() <= most {
+                    batch.clear();
+                    batch.extend(pending.drain(pending.len().saturating_sub(FETCHED)..).filter(
+                        |edge| {
+                            seen.grow((edge.node_id() + 1).next_power_of_two());
+                            !manager.get_node(*edge).is_any_terminal() && !seen.put(edge.node_id())
+                        },
+                    ));
+                    fetch(manager, &batch);
+                    for &edge in &batch {
+                        let level = level_of(manager, edge);
+                        found.push(edge.node_id() as u32);
+                        visit(manager.level_to_var(level));
+                        pending.extend(branches(manager, edge, level));
                     }
                 }
             });
@@ -290,37 +297,15 @@ impl Bdd {
         let (Bdd::Node(left), Bdd::Node(right)) = (self, other) else {
             return *self != Bdd::False && *other != Bdd::False;
         };
-        thread_local! {
-            /// Empty between calls. Growing it anew would take longer than the search.
-            static SEEN: Cell<FxHashSet<[u32; 2]>> = Cell::default();
-        }
-        let mut seen = SEEN.take();
-        let meets = left.with_manager_shared(|store, left| {
-            let mut pending = vec![[left, right.as_edge(store)]];
-            while let Some(pair) = pending.pop() {
-                let levels = pair.map(|edge| level_of(store, edge));
-                if pair[0] == pair[1] || levels.contains(&LevelNo::MAX) {
-                    if (0..2).all(|it| levels[it] != LevelNo::MAX || is_plain(pair[it].tag())) {
-                        return true;
-                    }
-                } else if pair[0] != negated(pair[1])
-                    && seen.insert(pair.map(|it| (it.node_id() as u32) << 1 | it.tag() as u32))
-                {
-                    let [one, two] = pair.map(|it| branches(store, it, levels[0].min(levels[1])));
-                    pending.extend([[one[1], two[1]], [one[0], two[0]]]);
-                }
-            }
-            false
-        });
-        let visited = seen.len();
-        add_work(visited as u64);
-        seen.clear();
-        // Clearing takes as long as the set is wide.
-        if seen.capacity() > 64 * visited.max(ALWAYS_SMALL) {
-            seen.shrink_to(seen.capacity() / 4);
-        }
-        SEEN.set(seen);
-        meets
+        // A search finds most proofs at once. A sweep would list all pairs of two large diagrams.
+        let is_small = || Bdd::nodes([other], LARGE, |_| {}) <= LARGE;
+        let found = search(left, right, LARGE)
+            .or_else(|| if is_small() { None } else { search(left, right, usize::MAX) });
+        found.unwrap_or_else(|| {
+            left.with_manager_shared(|store, left| {
+                Sweep::new(store, &[]).meet([left, right.as_edge(store)])
+            })
+        })
     }
 
     pub fn is_within(&self, other: &Bdd) -> bool {
@@ -342,14 +327,9 @@ impl Bdd {
             for &variable in variables {
                 let level = manager.var_to_level(variable);
                 places.clear();
+                fetch(manager, &edges);
                 let layer = std::mem::take(&mut edges).into_iter().map(|edge| {
-                    let (high, low) = match manager.get_node(edge) {
-                        Node::Inner(node) if node.level() == level => {
-                            BCDDFunction::cofactors_node(edge.tag(), node)
-                        }
-                        _ => (edge, edge),
-                    };
-                    [low, high].map(|child| match manager.get_node(child) {
+                    branches(manager, edge, level).map(|child| match manager.get_node(child) {
                         Node::Terminal(_) if !is_plain(child.tag()) => DEAD,
                         _ => *places.entry(child).or_insert_with(|| {
                             edges.push(child);
@@ -365,6 +345,40 @@ impl Bdd {
             layers
         })
     }
+}
+
+/// Whether two functions can hold at once, if a search depth first tells within so many pairs of nodes.
+fn search(left: &BCDDFunction, right: &BCDDFunction, most: usize) -> Option<bool> {
+    thread_local! {
+        /// Empty between calls. Growing it anew would take longer than the search.
+        static SEEN: Cell<FxHashSet<[u32; 2]>> = Cell::default();
+    }
+    let mut seen = SEEN.take();
+    let meets = left.with_manager_shared(|store, left| {
+        let mut pending = vec![[left, right.as_edge(store)]];
+        while let Some(pair) = pending.pop() {
+            let levels = pair.map(|edge| level_of(store, edge));
+            if pair[0] == pair[1] || levels.contains(&LevelNo::MAX) {
+                if (0..2).all(|it| levels[it] != LevelNo::MAX || is_plain(pair[it].tag())) {
+                    return Some(true);
+                }
+            } else if seen.len() == most {
+                return None;
+            } else if pair[0] != negated(pair[1])
+                && seen.insert(pair.map(|it| (it.node_id() as u32) << 1 | it.tag() as u32))
+            {
+                let [one, two] = pair.map(|it| branches(store, it, levels[0].min(levels[1])));
+                pending.extend([[one[1], two[1]], [one[0], two[0]]]);
+            }
+        }
+        Some(false)
+    });
+    add_work(seen.len() as u64);
+    seen.clear();
+    // Clearing takes as long as the set is wide.
+    seen.shrink_to(LARGE);
+    SEEN.set(seen);
+    meets
 }
 
 pub fn assign(point: &mut Assignment, (variable, value): BddLiteral) {

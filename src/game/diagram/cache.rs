@@ -5,8 +5,8 @@ use std::sync::{Arc, Weak};
 
 use parking_lot::Mutex;
 
-use super::apply::{charge, obeying};
-use super::bdd::{Assignment, out_of_nodes};
+use super::apply::{charge, obeying, out_of_nodes};
+use super::bdd::Assignment;
 use super::structure::{Structure, Vocabulary};
 use super::successor::{Guide, JointStep};
 use crate::control::Control;

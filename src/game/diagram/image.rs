@@ -14,9 +14,10 @@ use oxidd_core::util::EdgeVecDropGuard;
 use rustc_hash::FxHashMap;
 
 use super::apply::{
-    BddEdge, NodeStore, OwnEdge, Stopped, apply, branches, level_of, negated, node, step,
+    BddEdge, NodeStore, OwnEdge, Stopped, apply, branches, is_plain, level_of, negated, node,
+    out_of_nodes, step,
 };
-use super::bdd::{Bdd, is_plain, out_of_nodes, with_room};
+use super::bdd::{Bdd, with_room};
 use super::space::Space;
 use crate::error::Result;
 

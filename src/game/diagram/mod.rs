@@ -27,6 +27,7 @@ mod stock;
 mod structure;
 mod subset;
 mod successor;
+mod sweep;
 mod weights;
 
 pub use all_plays::HistoryLayer;

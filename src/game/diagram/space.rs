@@ -7,11 +7,12 @@
 //! takes some spare ones whenever it grows.
 
 use oxidd::bcdd::{BCDDFunction, BCDDManagerRef};
-use oxidd::{BooleanFunction, Manager, ManagerRef};
+use oxidd::{BooleanFunction, Function, Manager, ManagerRef};
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, BddLiteral, Variable, compute};
+use super::bdd::{Bdd, BddLiteral, Variable, compute, with_room};
+use super::sweep::Sweep;
 use crate::control::has_memory;
 use crate::error::{Error, Limit, Result};
 use crate::game::{Role, Term};
@@ -194,6 +195,16 @@ impl Space {
         literals.into_iter().rev().try_fold(Bdd::True, |rest, it| self.literal(it)?.and(&rest))
     }
 
+    /// The conjunction of a large diagram with another, with some variables set.
+    pub fn sweep(&self, large: &Bdd, other: &Bdd, given: &[BddLiteral]) -> Result<Bdd> {
+        let [left, right] = [large, other].map(|it| self.function(it));
+        with_room(&left, || {
+            left.with_manager_shared(|store, left| {
+                Sweep::new(store, given).conjoin([left, right.as_edge(store)], self.max_nodes)
+            })
+        })
+    }
+
     /// Variables, in the form in which they are quantified.
     pub fn set_of(&self, variables: impl IntoIterator<Item = Variable>) -> Result<Bdd> {
         self.cube(variables.into_iter().map(|variable| (variable, true)))
@@ -228,6 +239,38 @@ impl Order {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sweep_gives_what_the_recursions_give() {
+        let (space, mut rng) = (Space::new(1 << 16, false).unwrap(), fastrand::Rng::with_seed(1));
+        let label = |number| VariableLabel::Observation { step: 0, number };
+        // Two groups that take turns, so that variables and levels have different numbers.
+        let wanted = (0..8).map(|it| (VariableGroup::Choice(it % 2, 0), label(it)));
+        let variables: Vec<_> = wanted.flat_map(|it| space.variables(&[it])).collect();
+        let literals = |rng: &mut fastrand::Rng| {
+            let some = variables.iter().map(|&it| (it, rng.u8(..6)));
+            Vec::from_iter(some.filter(|it| it.1 < 2).map(|(it, value)| (it, value == 1)))
+        };
+        let mut apart = 0;
+        for _ in 0..300 {
+            let [one, other] = [6, 3].map(|most| {
+                let cubes = (0..rng.usize(..most)).map(|_| space.cube(literals(&mut rng)).unwrap());
+                Bdd::union(cubes.collect()).unwrap().is(rng.bool())
+            });
+            let (given, both) = (literals(&mut rng), one.and(&other).unwrap());
+            let expected = both.given(&space.cube(given.clone()).unwrap()).unwrap();
+            assert!(space.sweep(&one, &other, &given).unwrap() == expected);
+            let [left, right] = [&one, &other].map(|it| space.function(it));
+            let meet = left.with_manager_shared(|store, left| {
+                Sweep::new(store, &[]).meet([left, right.as_edge(store)])
+            });
+            assert_eq!(meet, both != Bdd::False);
+            apart += usize::from(!meet && !one.is_constant() && !other.is_constant());
+        }
+        assert!(apart > 0);
+    }
+
     #[test]
     fn more_nodes_than_memory_is_an_error_and_no_abort() {
         let refusal = super::Space::new(usize::MAX / 128, false).err().unwrap().to_string();

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::apply::charge;
-use super::bdd::{ALWAYS_SMALL, Assignment, Bdd, BddLiteral};
+use super::bdd::{ALWAYS_SMALL, Assignment, Bdd, BddLiteral, LARGE};
 use super::bounds::Bounds;
 use super::choice::{Chooser, MoveEncoding};
 use super::observables::{NewObservations, Observables};
@@ -215,16 +215,25 @@ fn narrow(
     let mut pending = conditions.iter().map(|condition| condition.upper().clone()).collect();
     let fixed = propagate(&mut pending, before.space(), control)?;
     let cube = before.space().cube(fixed.iter().copied())?;
+    let (mut law, mut cluster, mut unset) = (before.law.clone(), Bdd::True, &fixed[..]);
+    let mut take_in = |cluster: &Bdd| {
+        let given = std::mem::take(&mut unset);
+        law = match (before.law_size > LARGE, given.is_empty()) {
+            (true, _) => before.space().sweep(&law, cluster, given)?,
+            (false, true) => law.and(cluster)?,
+            (false, false) => law.given(&cube)?.and(cluster)?,
+        };
+        charge(control)
+    };
     // Conditions are joined with each other while that is cheap, and so the law is rebuilt less often.
-    let (mut law, mut cluster) = (before.law.given(&cube)?, Bdd::True);
     for condition in pending.iter().rev() {
         charge(control)?;
         cluster = cluster.and(condition)?;
         if Bdd::size_of([&cluster]) > before.law_size / 2 {
-            law = law.and(&std::mem::replace(&mut cluster, Bdd::True))?;
+            take_in(&std::mem::replace(&mut cluster, Bdd::True))?;
         }
     }
-    law = law.and(&cluster)?;
+    take_in(&cluster)?;
     for condition in conditions.iter().filter(|condition| !condition.is_exact()) {
         if !law.is_within(&condition.lower.given(&cube)?) {
             return Ok(None);

@@ -16,7 +16,7 @@ use crate::game::engine::Engine;
 use crate::game::model::Scope;
 
 /// The models used last are kept up to this size and number; others are computed again if needed.
-const RECENT_BYTES: usize = 400 << 20;
+const RECENT_BYTES: usize = 320 << 20;
 const RECENT_MODELS: usize = 1024;
 
 /// Where one history stands in a model.
@@ -155,6 +155,10 @@ impl ModelCache {
         recent.push_front(latest);
         if is_small {
             return recent.truncate(RECENT_MODELS);
+        }
+        // Extensions go before models do, since a model is made again from the start of the play.
+        if recent.iter().map(|it| it.model.bytes()).sum::<usize>() > RECENT_BYTES {
+            recent.iter().skip(2).for_each(|it| it.model.memo.forget_extensions());
         }
         let mut bytes = 0;
         let fits = |known: &&RecentModel| {

@@ -47,6 +47,11 @@ impl ModelMemo {
     pub fn bytes(&self) -> usize {
         self.bytes.load(Ordering::Relaxed)
     }
+
+    pub fn forget_extensions(&self) {
+        self.extensions.0.lock().clear();
+        self.bytes.store(0, Ordering::Relaxed);
+    }
 }
 
 /// The worlds in which each instance of a formula holds.

@@ -1,7 +1,8 @@
 //! Shows on standard error how far a long computation has come.
 
 use std::io::IsTerminal;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::thread::JoinHandle;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -19,28 +20,34 @@ static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Shows the progress while `work` runs, if standard error is a terminal.
 pub fn watch<T>(control: &Control, work: impl FnOnce() -> T) -> T {
-    if !std::io::stderr().is_terminal() {
-        return work();
+    let spinner = std::io::stderr().is_terminal().then(|| spin(control.clone()));
+    let result = work();
+    if let Some((working, thread)) = spinner {
+        drop(working);
+        let _ = thread.join();
     }
-    std::thread::scope(|scope| {
-        let (_working, done) = channel::<()>();
-        scope.spawn(move || {
-            let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
-            let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
-            let mut pause = PATIENCE;
-            while done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let mut shown = SHOWN.lock();
-                *shown = Some(bar.clone());
-                bar.set_message(printable(&control.to_string()).into_owned());
-                bar.tick();
-                pause = TICK;
-            }
-            if SHOWN.lock().take().is_some() {
-                bar.finish_and_clear();
-            }
-        });
-        work()
-    })
+    result
+}
+
+/// Until the sender is dropped.
+fn spin(control: Control) -> (Sender<()>, JoinHandle<()>) {
+    let (working, done) = channel();
+    let thread = std::thread::spawn(move || {
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+        let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
+        let mut pause = PATIENCE;
+        while done.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+            let mut shown = SHOWN.lock();
+            *shown = Some(bar.clone());
+            bar.set_message(printable(&control.to_string()).into_owned());
+            bar.tick();
+            pause = TICK;
+        }
+        if SHOWN.lock().take().is_some() {
+            bar.finish_and_clear();
+        }
+    });
+    (working, thread)
 }
 
 /// The same for work that needs its control for nothing else.

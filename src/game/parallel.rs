@@ -6,6 +6,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use parking_lot::Mutex;
+
 use crate::error::Result;
 
 const STACK_BYTES: usize = 16 << 20;
@@ -20,33 +22,31 @@ pub fn map<T: Send>(
     if threads < 2 || rayon::current_num_threads() < 2 {
         return (0..count).map(work).collect();
     }
+    let results: Vec<_> = (0..count).map(|_| Mutex::new(None)).collect();
+    each(count, threads.min(rayon::current_num_threads()), &|piece| {
+        let result = work(piece);
+        results[piece].lock().insert(result).is_ok()
+    });
+    results.into_iter().map_while(Mutex::into_inner).collect()
+}
+
+/// Hands the pieces out in order, until one says to stop. Not generic, which keeps the build short.
+fn each(count: usize, threads: usize, goes_on: &(dyn Fn(usize) -> bool + Sync)) {
     let next = AtomicUsize::new(0);
     let take_pieces = || {
-        let mut done = Vec::new();
-        loop {
-            let piece = next.fetch_add(1, Ordering::Relaxed);
-            if piece >= count {
-                return done;
-            }
-            let result = work(piece);
-            if result.is_err() {
-                next.fetch_max(count, Ordering::Relaxed);
-            }
-            done.push((piece, result));
+        let pieces = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        if !pieces.take_while(|&piece| piece < count).all(goes_on) {
+            next.fetch_max(count, Ordering::Relaxed);
         }
     };
-    let mut done = thread::scope(|scope| {
+    thread::scope(|scope| {
         let start = |_| {
             thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, take_pieces).ok()
         };
-        let others: Vec<_> =
-            (1..threads.min(rayon::current_num_threads())).filter_map(start).collect();
-        let mut done = take_pieces();
+        let others: Vec<_> = (1..threads).filter_map(start).collect();
+        take_pieces();
         for other in others {
-            done.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         }
-        done
     });
-    done.sort_unstable_by_key(|(piece, _)| *piece);
-    done.into_iter().map(|(_, result)| result).collect()
 }

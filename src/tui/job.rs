@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use parking_lot::Mutex;
+
 use crate::control::{Control, stack_bytes};
 use crate::error::{Error, Result};
 
@@ -16,28 +18,44 @@ pub type Wake = Arc<dyn Fn() + Send + Sync>;
 /// One computation under way. Dropping it cancels it, so an outdated result cannot arrive.
 pub struct Job<T> {
     control: Control,
-    result: Receiver<Result<T>>,
+    result: Arc<Mutex<Option<Result<T>>>>,
+    /// Hears when the result is there, or hangs up if the work has panicked.
+    ended: Receiver<Result<()>>,
     started: Instant,
 }
 
 impl<T: Send + 'static> Job<T> {
     pub fn start(wake: &Wake, work: impl FnOnce(&Control) -> Result<T> + Send + 'static) -> Job<T> {
-        let (sender, result) = channel();
-        let control = Control::default();
-        let (wake, watched, reply) = (wake.clone(), control.clone(), sender.clone());
-        let thread = std::thread::Builder::new()
-            .name("evaluation".into())
-            .stack_size(STACK_BYTES.max(stack_bytes()));
-        let spawned = thread.spawn(move || {
-            if reply.send(work(&watched)).is_ok() {
-                wake();
-            }
-        });
-        if let Err(error) = spawned {
-            let _ = sender.send(Err(Error::NoResources(format!("cannot start a thread: {error}"))));
-        }
-        Job { control, result, started: Instant::now() }
+        let (control, result) = (Control::default(), Arc::new(Mutex::new(None)));
+        let (watched, slot) = (control.clone(), result.clone());
+        let ended = spawn(
+            wake.clone(),
+            Box::new(move || {
+                let result = work(&watched);
+                *slot.lock() = Some(result);
+            }),
+        );
+        Job { control, result, ended, started: Instant::now() }
     }
+}
+
+/// Not generic, since a thread and a channel for each type of result take long to compile.
+fn spawn(wake: Wake, work: Box<dyn FnOnce() + Send>) -> Receiver<Result<()>> {
+    let (sender, ended) = channel();
+    let reply = sender.clone();
+    let thread = std::thread::Builder::new()
+        .name("evaluation".into())
+        .stack_size(STACK_BYTES.max(stack_bytes()));
+    let spawned = thread.spawn(move || {
+        work();
+        if reply.send(Ok(())).is_ok() {
+            wake();
+        }
+    });
+    if let Err(error) = spawned {
+        let _ = sender.send(Err(Error::NoResources(format!("cannot start a thread: {error}"))));
+    }
+    ended
 }
 
 impl<T> Job<T> {
@@ -48,8 +66,9 @@ impl<T> Job<T> {
 
     /// Like [`Job::poll`], but gives the job until it is `age` old to finish.
     pub fn wait(&self, age: Duration) -> Option<Result<T>> {
-        match self.result.recv_timeout(age.saturating_sub(self.age())) {
-            Ok(result) => Some(result),
+        match self.ended.recv_timeout(age.saturating_sub(self.age())) {
+            Ok(Ok(())) => self.result.lock().take(),
+            Ok(Err(error)) => Some(Err(error)),
             Err(RecvTimeoutError::Timeout) => None,
             Err(RecvTimeoutError::Disconnected) => {
                 Some(Err(Error::Bug("the evaluation failed".into())))

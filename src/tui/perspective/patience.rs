@@ -3,7 +3,7 @@
 //! Common knowledge, the count of all worlds and probabilities can need every world that anyone
 //! reasons about, which may be far more than any one role thinks possible.
 
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
 use crate::control::Control;
@@ -33,26 +33,28 @@ impl Patience {
         control: &Control,
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        let started = Instant::now();
-        if self.0.is_zero() {
-            control.cancel();
-        }
-        let result = std::thread::scope(|scope| {
-            let (_done, ended) = channel::<()>();
-            scope.spawn(move || {
-                if ended.recv_timeout(self.0) == Err(RecvTimeoutError::Timeout) {
-                    control.cancel();
-                }
-            });
-            work()
-        });
-        result.map_err(|error| match error {
+        let (started, _alarm) = (Instant::now(), self.cancel_later(control.clone()));
+        work().map_err(|error| match error {
             Error::Cancelled if started.elapsed() >= self.0 => Error::Timeout(format!(
                 "{subject} takes long; {} works it out.",
                 actions::key(Action::Retry)
             )),
             error => error,
         })
+    }
+
+    /// Unless the sender is dropped first.
+    fn cancel_later(self, control: Control) -> Sender<()> {
+        let (alarm, ended) = channel();
+        if self.0.is_zero() {
+            control.cancel();
+        }
+        std::thread::spawn(move || {
+            if ended.recv_timeout(self.0) == Err(RecvTimeoutError::Timeout) {
+                control.cancel();
+            }
+        });
+        alarm
     }
 }
 

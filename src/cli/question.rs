@@ -120,7 +120,7 @@ pub fn warn_of_slips(game: &Game, formula: &Expr) {
 pub fn if_available<T>(probabilities: Result<T, Error>) -> Result<Option<T>, Error> {
     match probabilities {
         Err(limit @ Error::Limit { .. }) => {
-            load::warn(&format!("probabilities are not available: {limit}"));
+            load::warn(&format!("probabilities are not available under random play: {limit}"));
             Ok(None)
         }
         other => other.map(Some),

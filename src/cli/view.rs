@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use num_bigint::BigUint;
+use num_rational::BigRational;
 use serde_json::{Value, json};
 
 use super::load::EvalArgs;
@@ -31,7 +33,8 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let role = find_role(game, &args.role)?;
     let view =
         progress::watch(&control, || RoleView::of(&at, role, &control)).map_err(blame_formula)?;
-    let odds = if_available(progress::watch(&control, || view.probabilities(&at, role, &control)))?;
+    let odds =
+        || if_available(progress::watch(&control, || view.probabilities(&at, role, &control)));
     if args.json {
         let facts = || view.possible.iter().map(|&(fact, _)| game.prefix(fact));
         let certain: Value = view.certain.iter().map(|&fact| game.prefix(fact)).collect();
@@ -41,7 +44,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             ("certain", certain.to_string()),
             ("possible", report::object(facts().zip(view.possible.iter().map(|it| &it.1)))),
         ];
-        if let Some(odds) = odds {
+        if let Some(odds) = odds()? {
             let odds: Value = facts().zip(odds.iter().map(ToString::to_string)).collect();
             fields.push(("probabilities", odds.to_string()));
             fields.push(("assuming", json!(PROBABILITY_ASSUMES).to_string()));
@@ -54,17 +57,25 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     for &fact in &view.certain {
         writeln!(out, "  {}", game.show(fact))?;
     }
-    match odds {
-        _ if view.possible.is_empty() => return Ok(writeln!(out, "possible: nothing else")?),
-        Some(_) => writeln!(out, "possible, with the probability {PROBABILITY_ASSUMES}:")?,
-        None => writeln!(out, "possible:")?,
+    if view.possible.is_empty() {
+        return Ok(writeln!(out, "possible: nothing else")?);
     }
+    out.flush()?;
+    let share = |(_, count): &(_, BigUint)| {
+        BigRational::new(count.clone().into(), view.histories.clone().into())
+    };
+    let (odds, assuming) = match odds()? {
+        Some(odds) => (odds, PROBABILITY_ASSUMES),
+        None => {
+            (view.possible.iter().map(share).collect(), "if all these histories are equally likely")
+        }
+    };
+    writeln!(out, "possible, with the probability {assuming}:")?;
     let facts: Vec<_> = view.possible.iter().map(|&(fact, _)| game.show(fact)).collect();
     let width = column_width(&facts);
     for (index, (fact, (_, count))) in facts.iter().zip(&view.possible).enumerate() {
-        let odds = odds.as_ref().map(|odds| format!("{}, ", brief::probability(&odds[index])));
-        let (odds, count) = (odds.unwrap_or_default(), grouped(count));
-        writeln!(out, "  {fact:width$}  {odds}in {count} of the {histories}")?;
+        let (odds, count) = (brief::probability(&odds[index]), grouped(count));
+        writeln!(out, "  {fact:width$}  {odds}, in {count} of the {histories}")?;
     }
     Ok(())
 }

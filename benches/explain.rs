@@ -52,6 +52,18 @@ fn report(game: &Path, play: &str) {
     println!("| {} | {count} | {explaining:.0} | {whole:.0} | `{formula}` |", name.display());
 }
 
+/// A recursion along a table of so many links: whole, and with a gap near its start.
+fn chain(links: usize) -> [f64; 2] {
+    let rules = "(role a) (legal a wait) (reach 0) (<= (reach ?y) (link ?x ?y) (reach ?x))";
+    let table: String = (0..links).map(|it| format!("(link {it} {})\n", it + 1)).collect();
+    let folder = tempfile::tempdir().expect("there is a folder for temporary files");
+    [table.clone(), table.replacen("(link 1 2)", "", 1)].map(|table| {
+        let game = folder.path().join("chain.kif");
+        fs::write(&game, format!("{rules}\n{table}")).expect("it is writable");
+        time(&game, "", &format!("(reach {links})"))
+    })
+}
+
 fn main() {
     let named = std::env::args().skip(1).filter(|it| !it.starts_with("--"));
     let mut games: Vec<PathBuf> = named.map(PathBuf::from).collect();
@@ -67,5 +79,12 @@ fn main() {
         if let Ok(play) = fs::read_to_string(game.with_extension("play")) {
             report(&game, &play);
         }
+    }
+    let (short, long) = (chain(1_000), chain(10_000));
+    for (place, what) in ["holds", "fails"].into_iter().enumerate() {
+        let (time, ratio) = (long[place], long[place] / short[place]);
+        println!(
+            "a chain of 10,000 links that {what}: {time:.0} ms, {ratio:.1} times one of 1,000"
+        );
     }
 }

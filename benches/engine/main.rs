@@ -146,6 +146,8 @@ fn large() {
         let compared = theirs.map(|theirs| format!("{theirs:>9.3} {:>7.2}", theirs / seconds));
         println!("{:<28} {seconds:>9.3} {}", format!("test {name}"), compared.unwrap_or_default());
     }
+    let [game, play] = ["kif", "play"].map(|it| beside_this_file(&format!("large/holdem-6.{it}")));
+    println!("{:<28} {:>9.3}", "step holdem-6", run(&["step", &game, "--play", &play]).0);
 }
 
 /// Claims about all plays. Where the baseline can unroll the game, it is given the number of plays,

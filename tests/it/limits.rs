@@ -112,6 +112,14 @@ fn what_does_not_fit_into_memory_is_refused() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn nodes_that_do_not_fit_into_memory_are_a_limit() {
+    let args = ["query", "muddy-children", "(possibly terminal)", "--worlds", "diagram"];
+    let (status, errors) = capped(1000, &[&args[..], &["--max-nodes", "4000000000"]].concat());
+    assert!(status == Some(3) && errors.contains("no memory for"), "{status:?} {errors}");
+}
+
+#[test]
 fn a_term_that_a_recursion_builds_counts_as_one_fact_however_many_there_are() {
     let letters: String = (0..1010).map(|number| format!("(letter {number}) ")).collect();
     let game = format!(

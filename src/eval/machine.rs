@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::clause::RelationId;
 use super::compile::compile;
 use super::join::RuleFrame;
+use super::lower::Query;
 use super::order::Orderer;
 use super::plan::{Adornment, Arguments, Matcher, Plans, ProcedureId, Procedures};
 use super::program::{Level, Modality, Program, RelationSource};
@@ -19,6 +20,7 @@ use super::usage::WORK_WITHOUT_TABLE;
 use super::{Term, WorldSet};
 use crate::control::{Control, with_stack};
 use crate::error::{Error, Result};
+use crate::syntax::Name;
 
 /// Opening and closing a call takes as long as reading this many rows.
 const WORK_PER_CALL: u64 = 4;
@@ -196,6 +198,18 @@ impl<S: WorldSet> Machine<S> {
         let cursor = self.answer(relation, vec![Adornment::Any; arity], &[])?;
         let row = self.store.row(cursor, 0);
         Ok(row.map_or(S::EMPTY, |(_, worlds)| self.worlds.and(worlds.unwrap_or(&S::FULL))))
+    }
+
+    /// The values that some variables of a query take, with their worlds. They may come twice.
+    pub fn project(&mut self, query: &Query, variables: &[Name]) -> Result<Vec<(Vec<Term>, S)>> {
+        let (columns, mut rows) = (query.columns(variables), Vec::new());
+        if columns.is_empty() {
+            return Ok(vec![(Vec::new(), self.holds(query.relation, query.variables.len())?)]);
+        }
+        self.ask(query.relation, &[], query.variables.len(), |values, worlds| {
+            rows.push((columns.iter().map(|&it| values[it]).collect(), worlds))
+        })?;
+        Ok(rows)
     }
 
     /// The values of a relation's last argument, with their worlds.

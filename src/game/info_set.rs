@@ -1,12 +1,8 @@
 //! Information sets as keys: all that a role has done and seen, stored once and compared by number.
 
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
 
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
-use super::jagged::Lists;
-use super::{Role, Term};
+use super::{Interner, Role, Term};
 
 /// Two histories have the same key, in one [`InfoSets`], exactly if they look alike to its role.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,30 +23,22 @@ pub struct ObservationId(pub u32);
 #[derive(Default)]
 pub struct ObservationTable {
     /// Moves, and then percepts in the order of their numbers as terms.
-    terms: Lists<Term>,
-    index: HashTable<u32>,
+    terms: Interner<Term>,
     scratch: Vec<Term>,
 }
 
 impl ObservationTable {
     /// The percepts may come in any order.
     pub fn number(&mut self, (moves, percepts): (&[Term], &[Term])) -> ObservationId {
-        let ObservationTable { terms, index, scratch } = self;
+        let ObservationTable { terms, scratch } = self;
         scratch.clear();
         scratch.extend(moves.iter().chain(percepts));
         scratch[moves.len()..].sort_unstable_by_key(|percept| percept.id());
-        let hash = |terms: &[Term]| FxBuildHasher.hash_one(terms);
-        let known = |&number: &u32| terms.get(number as usize);
-        let entry = index.entry(hash(scratch), |it| known(it) == scratch, |it| hash(known(it)));
-        let number = *entry.or_insert(terms.len() as u32).get();
-        if number as usize == terms.len() {
-            terms.push(scratch);
-        }
-        ObservationId(number)
+        ObservationId(terms.number(scratch))
     }
 
     pub fn terms(&self, observation: ObservationId) -> &[Term] {
-        self.terms.get(observation.0 as usize)
+        self.terms.get(observation.0)
     }
 }
 
@@ -81,8 +69,7 @@ impl InfoSets {
 
     /// Roughly.
     pub fn bytes(&self) -> usize {
-        let observed = &self.observations.terms;
-        20 * self.successors.len() + 16 * observed.len() + 4 * observed.item_count()
+        20 * self.successors.len() + self.observations.terms.bytes()
     }
 }
 

@@ -5,6 +5,8 @@
 //! In between, a scout makes a few plays, which show what is common and what a position costs. When no
 //! exact engine can go on, the scout spends the rest.
 
+use itertools::Itertools;
+
 use super::diagrams::DiagramArena;
 use super::limits::Quota;
 use super::{Aim, Arena, Coverage, PositionGraph, Scout, SearchLimits, Sighting, Stop, Tracking};
@@ -156,10 +158,8 @@ struct Driver<'a, Q> {
 impl<Q: Question> Driver<'_, Q> {
     /// One graph for each different need, since a graph that keeps less apart goes further.
     fn racers(&self, game: &Game) -> Vec<Racer<Q>> {
-        let (Objective { start, is_claim, .. }, mut needs) = (&self.objective, Vec::new());
-        for need in self.question.needs() {
-            needs.extend((!needs.contains(&need)).then_some(need));
-        }
+        let Objective { start, is_claim, .. } = &self.objective;
+        let mut needs = self.question.needs().into_iter().unique().collect_vec();
         let racer = |engine, Quota { work, .. }, is_reserve, may_lag| Racer {
             engine,
             quota: work,

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::game::{Game, Role};
 use crate::syntax::{Expr, Formula};
 
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Tracking {
     /// Those whose knowledge is asked about.
     pub knowers: BTreeSet<Role>,
@@ -15,7 +15,7 @@ pub struct Tracking {
 }
 
 /// What is kept of the joint moves that lead from one position to another.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum KeptLinks {
     #[default]
     First,

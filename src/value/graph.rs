@@ -122,7 +122,7 @@ impl GameGraph {
             }
             layer.observations =
                 worlds.observations(&graph.players, &mut graph.observations, &quiet)?;
-            worlds = worlds.successors(None, &quiet)?;
+            worlds = worlds.successors(&quiet)?;
             layer.targets = worlds.targets(&layer.first_edges);
             let mut later = vec![0u64; worlds.len()];
             for (world, count) in histories.into_iter().enumerate() {

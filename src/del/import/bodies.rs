@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
+
 use super::names::{Names, Namespace, symbol};
 use crate::del::formula::{DelFormula, FormulaNode};
 use crate::del::sharing::{self, Definitions};
@@ -41,11 +43,9 @@ pub struct Bodies<'a> {
 /// A rule, or a fact if the body is empty.
 pub fn rule(head: &str, body: &[String]) -> String {
     // Nested conjunctions may bring the same literal twice.
-    let mut seen = BTreeSet::new();
-    let body: Vec<&str> = body.iter().map(String::as_str).filter(|&it| seen.insert(it)).collect();
-    match body[..] {
+    match body {
         [] => format!("{head}\n"),
-        _ => format!("(<= {head}\n    {})\n", body.join("\n    ")),
+        _ => format!("(<= {head}\n    {})\n", body.iter().unique().join("\n    ")),
     }
 }
 

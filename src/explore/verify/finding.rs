@@ -4,7 +4,7 @@ use crate::check::PlayFault;
 use crate::explore::report::evidence_label;
 use crate::explore::{ReportLine, Tone};
 use crate::game::{Game, JointMove, Role};
-use crate::syntax::Span;
+use crate::syntax::{Expr, Keyword, Span};
 
 /// How much of a play that did not end is spelt out.
 const OPENING_STEPS: usize = 20;
@@ -64,4 +64,35 @@ impl Finding {
         };
         [self.headline()].into_iter().chain(self.plays().map(row)).collect()
     }
+}
+
+/// Holds where a role has this fault. The variables `one` and `other` then have its goals, or for
+/// uncertain moves the move in doubt. A goal out of range is any goal here.
+pub fn formula(game: &Game, fault: PlayFault, role: Role) -> Option<Expr> {
+    let (terminal, [one, other]) =
+        (Keyword::Terminal.apply(Vec::new()), ["one", "other"].map(Expr::variable));
+    let of_role =
+        |keyword: Keyword, it: &Expr| keyword.apply(vec![game.role_expr(role), it.clone()]);
+    let not = |formula| Keyword::Not.apply(vec![formula]);
+    let (legal, goal) = (of_role(Keyword::Legal, &one), of_role(Keyword::Goal, &one));
+    Some(Keyword::And.apply(match fault {
+        PlayFault::NoLegalMove => vec![not(terminal), not(legal)],
+        PlayFault::NoGoal => vec![terminal, not(goal)],
+        PlayFault::SeveralGoals => {
+            vec![
+                terminal,
+                goal,
+                of_role(Keyword::Goal, &other),
+                Keyword::Distinct.apply(vec![one, other]),
+            ]
+        }
+        PlayFault::GoalOutOfRange => vec![terminal, goal],
+        PlayFault::UncertainMoves => {
+            let certain =
+                of_role(Keyword::Knows, &Keyword::Or.apply(vec![terminal.clone(), legal.clone()]));
+            vec![not(terminal), legal, not(certain)]
+        }
+        PlayFault::UncertainEnd => vec![not(of_role(Keyword::Knows, &terminal)), terminal],
+        _ => return None,
+    }))
 }

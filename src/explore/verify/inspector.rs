@@ -3,14 +3,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::finding::Finding;
+use super::finding::{Finding, formula};
 use crate::check::PlayFault;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::game::Scores;
-use crate::game::{Game, JointMove, Position, Role, Term, brief};
+use crate::game::{Game, JointMove, Position, Role, Scores, Term, brief};
 use crate::prove::{Coverage, Lasso, Scout, first_repeat};
-use crate::syntax::{Expr, Keyword};
+use crate::syntax::Keyword;
 
 const WIN: i32 = 100;
 
@@ -222,32 +221,16 @@ impl<'a> Inspector<'a> {
         else {
             return Ok(None);
         };
-        let (game, terminal) = (self.game, Keyword::Terminal.apply(Vec::new()));
-        let [one, other] = ["one", "other"].map(Expr::variable);
-        let has = |keyword: Keyword, value: &Expr| {
-            keyword.apply(vec![game.role_expr(role), value.clone()])
+        let Some(mut fault) = formula(self.game, finding.kind, role) else {
+            return Ok(None);
         };
-        let not = |formula| Keyword::Not.apply(vec![formula]);
-        let fault = Keyword::And.apply(match finding.kind {
-            PlayFault::NoLegalMove => vec![not(terminal), not(has(Keyword::Legal, &one))],
-            PlayFault::NoGoal => vec![terminal, not(has(Keyword::Goal, &one))],
-            PlayFault::SeveralGoals => {
-                let goals = [&one, &other].map(|value| has(Keyword::Goal, value));
-                [terminal, Keyword::Distinct.apply(vec![one, other])]
-                    .into_iter()
-                    .chain(goals)
-                    .collect()
-            }
-            PlayFault::GoalOutOfRange => {
-                let end = self.replay(play, control)?;
-                let Some(&goal) = end.goals(role).iter().find(|&&goal| !self.is_in_range(goal))
-                else {
-                    return Ok(None);
-                };
-                vec![terminal, has(Keyword::Goal, &game.expr(goal))]
-            }
-            _ => return Ok(None),
-        });
+        if finding.kind == PlayFault::GoalOutOfRange {
+            let end = self.replay(play, control)?;
+            let Some(&goal) = end.goals(role).iter().find(|&&goal| !self.is_in_range(goal)) else {
+                return Ok(None);
+            };
+            fault = fault.substitute(&|_| Some(self.game.expr(goal)));
+        }
         let play = scout.shorten(play, &fault)?;
         let end = self.replay(&play, control)?;
         let visit = Visit { step: play.len(), is_shortest: false, play: &|| play.clone() };

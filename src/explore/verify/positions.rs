@@ -7,14 +7,15 @@ use std::cell::OnceCell;
 
 use fixedbitset::FixedBitSet;
 
+use super::finding::formula;
 use super::inspector::{Inspector, Visit};
 use super::views;
 use crate::check::PlayFault;
 use crate::control::Control;
 use crate::error::Result;
-use crate::game::{Game, JointMove, Role, Term, brief};
+use crate::game::{JointMove, Term, brief};
 use crate::prove::{Arena, PositionGraph};
-use crate::syntax::{Expr, Keyword};
+use crate::syntax::Expr;
 
 /// Judges the positions from this one on. Only the first with each menu can show anything new.
 pub fn in_graph(graph: &PositionGraph, from: usize, inspector: &mut Inspector) {
@@ -76,37 +77,6 @@ pub fn views_in_graph(
         }
     }
     Ok(())
-}
-
-/// Holds where a role has this fault. The variables `one` and `other` then have its goals, or for
-/// uncertain moves the move in doubt. A goal out of range is any goal here.
-pub fn formula(game: &Game, fault: PlayFault, role: Role) -> Option<Expr> {
-    let (terminal, [one, other]) =
-        (Keyword::Terminal.apply(Vec::new()), ["one", "other"].map(Expr::variable));
-    let of_role =
-        |keyword: Keyword, it: &Expr| keyword.apply(vec![game.role_expr(role), it.clone()]);
-    let not = |formula| Keyword::Not.apply(vec![formula]);
-    let (legal, goal) = (of_role(Keyword::Legal, &one), of_role(Keyword::Goal, &one));
-    Some(Keyword::And.apply(match fault {
-        PlayFault::NoLegalMove => vec![not(terminal), not(legal)],
-        PlayFault::NoGoal => vec![terminal, not(goal)],
-        PlayFault::SeveralGoals => {
-            vec![
-                terminal,
-                goal,
-                of_role(Keyword::Goal, &other),
-                Keyword::Distinct.apply(vec![one, other]),
-            ]
-        }
-        PlayFault::GoalOutOfRange => vec![terminal, goal],
-        PlayFault::UncertainMoves => {
-            let certain =
-                of_role(Keyword::Knows, &Keyword::Or.apply(vec![terminal.clone(), legal.clone()]));
-            vec![not(terminal), legal, not(certain)]
-        }
-        PlayFault::UncertainEnd => vec![not(of_role(Keyword::Knows, &terminal)), terminal],
-        _ => return None,
-    }))
 }
 
 pub fn by_formulas(

@@ -1,5 +1,7 @@
 //! Formulas for the positions at which the rules themselves suggest that something may go wrong.
 
+use itertools::Itertools;
+
 use crate::game::Game;
 use crate::prove::{Unfolder, contradicts_itself};
 use crate::syntax::unify::{all_of, names};
@@ -11,9 +13,9 @@ const MOST: usize = 48;
 pub fn suspects(game: &Game) -> Vec<Expr> {
     let mut unfolder = Unfolder::new(game);
     let mut all = Vec::new();
-    for mut kind in [table_ends(game), double_ends(&mut unfolder), odd_goals(game, &mut unfolder)] {
-        let mut seen = rustc_hash::FxHashSet::default();
-        kind.retain(|literals| !contradicts_itself(literals) && seen.insert(literals.clone()));
+    for kind in [table_ends(game), double_ends(&mut unfolder), odd_goals(game, &mut unfolder)] {
+        let kind =
+            kind.iter().filter(|literals| !contradicts_itself(literals)).unique().collect_vec();
         let stride = kind.len().div_ceil(MOST).max(1);
         all.extend(kind.iter().step_by(stride).map(|literals| all_of(literals)));
     }

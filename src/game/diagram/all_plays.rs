@@ -18,7 +18,7 @@ use super::structure::{Structure, Vocabulary};
 use super::successor::{Guide, JointStep, Settler};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Lanes, Modality, Oracle, Query};
+use crate::eval::{Lanes, Modality, Oracle};
 use crate::game::model::{Instance, Scope};
 use crate::game::worlds::in_scope;
 use crate::game::{Block, Game, JointMove, Role, Term};
@@ -181,19 +181,11 @@ impl HistoryLayer {
             machine.load_moves(after.structure.last_step().does(engine));
         }
         let instances = |formula: &&Expr| {
-            let Query { relation, variables: all } = engine.query(formula)?;
             let mut rows = Vec::new();
-            if variables.is_empty() {
-                rows.push((Vec::new(), machine.holds(relation, all.len())?.lower));
-            } else {
-                let column = |name| all.iter().position(|it| it == name).expect("it binds them");
-                let columns: Vec<_> = variables.iter().map(column).collect();
-                machine.ask(relation, &[], all.len(), |values, set| {
-                    rows.push((columns.iter().map(|&it| values[it]).collect(), set.lower))
-                })?;
-            }
-            for (_, set) in &mut rows {
-                *set = after.map_or(Ok(set.clone()), |after| after.continuing(set))?;
+            for (values, Bounds { lower, .. }) in
+                machine.project(&engine.query(formula)?, variables)?
+            {
+                rows.push((values, after.map_or(Ok(lower.clone()), |it| it.continuing(&lower))?));
             }
             rows.retain(|(_, set)| after.unwrap_or(self).all().meets(set));
             charge(control).map(|()| rows)

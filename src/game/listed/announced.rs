@@ -166,7 +166,7 @@ mod tests {
             let text = generate::game(seed, Features::GDL_III);
             let _shown = ShowOnFailure(seed, &text);
             let root = Game::from_text(&text).listed_start(true);
-            let model = &root.successors(None, &control).unwrap().0;
+            let model = &root.successors(&control).unwrap().0;
             let table = model.move_table(&control).unwrap();
             let edges = observe::all_edges(model, &table, None).unwrap();
             let before = model.partitions.as_deref().unwrap();

@@ -14,7 +14,7 @@ use super::partition::Partition;
 use super::{WorldId, WorldList, successor};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Lanes, Machine, Query, Term, WorldSet};
+use crate::eval::{Lanes, Machine, Term, WorldSet};
 use crate::game::block::{BLOCKS_PER_THREAD, Block, LANES, by_lane, span};
 use crate::game::engine::Engine;
 use crate::game::move_table::{Edge, group_lanes, joint_move};
@@ -283,16 +283,8 @@ impl Catalogue {
         mut visit: impl FnMut(&[Term], &mut dyn Iterator<Item = (WorldId, u32)>),
     ) -> Result<()> {
         let query = self.engine.query(formula)?;
-        let (columns, Query { relation, variables: all }) = (query.columns(variables), query);
         let ask = |machine: &mut Machine<Block>, _| {
-            let mut rows: Vec<(Vec<Term>, Block)> = Vec::new();
-            if columns.is_empty() {
-                rows.push((Vec::new(), machine.holds(relation, all.len())?));
-            } else {
-                machine.ask(relation, &[], all.len(), |values, lanes| {
-                    rows.push((columns.iter().map(|&it| values[it]).collect(), lanes))
-                })?;
-            }
+            let mut rows = machine.project(&query, variables)?;
             rows.retain(|(_, lanes)| !lanes.is_empty());
             Ok(rows)
         };
@@ -304,7 +296,7 @@ impl Catalogue {
                 visit(&values, &mut lanes.iter().map(|&lane| place(lane)));
             }
         };
-        if self.engine.program.reads_moves(relation) {
+        if self.engine.program.reads_moves(query.relation) {
             return self.menus.each_move_block(worlds, menus, control, ask, |edges, rows| {
                 take(rows, &|lane| (edges[lane].world as WorldId, edges[lane].joint));
                 Ok(())

@@ -32,13 +32,9 @@ use crate::game::{Role, parallel};
 /// A stored fact takes a tenth of the memory of a derived one, at most.
 const STORED_PER_DERIVED_FACT: usize = 10;
 
-/// Every world one step after the worlds `from`, or after all.
-pub fn all(
-    model: &Arc<KripkeModel>,
-    from: Option<&fixedbitset::FixedBitSet>,
-    control: &Control,
-) -> Result<KripkeModel> {
-    let edges = observe::all_edges(model, &*model.move_table(control)?, from)?;
+/// Every world one step later.
+pub fn all(model: &Arc<KripkeModel>, control: &Control) -> Result<KripkeModel> {
+    let edges = observe::all_edges(model, &*model.move_table(control)?, None)?;
     let observe = |before: &Vec<_>| observe::partitions(model, before, &edges, control);
     merge(model, &edges, model.partitions.as_ref().map(observe).transpose()?, control)
 }

@@ -224,9 +224,8 @@ impl WorldList {
         LaneOracle::new(self.0.clone(), worlds)
     }
 
-    /// Every world one step after the worlds `from` (default: all). Leaving worlds out is exact
-    /// only if no rule uses `knows` or whole components are left out.
-    pub fn successors(&self, from: Option<&FixedBitSet>, control: &Control) -> Result<WorldList> {
-        Ok(WorldList(Arc::new(successor::all(&self.0, from, control)?)))
+    /// Every world one step later.
+    pub fn successors(&self, control: &Control) -> Result<WorldList> {
+        Ok(WorldList(Arc::new(successor::all(&self.0, control)?)))
     }
 }

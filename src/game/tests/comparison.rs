@@ -183,10 +183,10 @@ impl NaiveComparison {
             let key = |index: usize| format!("{:?}", layer.histories[index].moves);
             before = world_of.into_iter().map(|(index, world)| (key(index), world)).collect();
             layer = next;
-            all = all.successors(None, &self.control).unwrap();
+            all = all.successors(&self.control).unwrap();
         }
         if layer.histories.iter().all(|history| self.naive.joint_moves(history).is_empty()) {
-            assert_eq!(all.successors(None, &self.control).unwrap().len(), 0, "plays go on");
+            assert_eq!(all.successors(&self.control).unwrap().len(), 0, "plays go on");
         }
     }
 

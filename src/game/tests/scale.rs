@@ -34,7 +34,7 @@ fn nested_knowledge_over_thousands_of_worlds_matches_a_direct_count() {
          (<= (next (is ?m ?d)) (does random (pick ?m ?d)))"
     ));
     let control = Control::default();
-    let worlds = game.listed_start(true).successors(None, &control).unwrap();
+    let worlds = game.listed_start(true).successors(&control).unwrap();
     let asked = formula("(knows m (not (knows d (true (is ?m ?d)))))");
     let holds = worlds.holds(&asked, &control).unwrap();
 

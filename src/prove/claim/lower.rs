@@ -5,6 +5,8 @@
 //! far faster than sets of positions do. A part that would need a value from outside, as `(not (p ?x))`
 //! does, stays apart: `(p ?x)` is asked once for all values, and denied for each.
 
+use itertools::Itertools;
+
 use super::{PlainPart, Subclaim};
 use crate::error::{Error, Result};
 use crate::game::Game;
@@ -237,8 +239,10 @@ impl ClaimLowering<'_> {
             let (binds, may_bind) = (clause.binds(false), clause.binds(true));
             let is_shared =
                 |it: &Name| bound.contains(it) || wanted.contains(it) && may_bind.contains(it);
-            let (variables, given): (Vec<Name>, Vec<Name>) = distinct(clause.variables())
+            let (variables, given): (Vec<Name>, Vec<Name>) = clause
+                .variables()
                 .into_iter()
+                .unique()
                 .filter(is_shared)
                 .partition(|it| binds.contains(it));
             let reads_moves = clause.reads_moves();
@@ -331,19 +335,13 @@ impl ClaimLowering<'_> {
     }
 }
 
-fn distinct(mut names: Vec<Name>) -> Vec<Name> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    names.retain(|name| seen.insert(*name));
-    names
-}
-
 /// Of clauses that are not fused yet.
 impl Subclaim {
     /// The variables that have a value wherever it holds; or, `in_some` branch of each `or`.
     fn binds(&self, in_some: bool) -> Vec<Name> {
         let own = self.own().iter().flat_map(Expr::variables).map(|it| it.name);
         let each = self.parts().into_iter().map(|part| part.binds(in_some));
-        distinct(match self {
+        let names: Vec<Name> = match self {
             Subclaim::Plain(plain) if plain.formula.is_atom() => own.collect(),
             Subclaim::Or(_) if !in_some => {
                 let both = |a: Vec<Name>, b: Vec<Name>| {
@@ -355,7 +353,8 @@ impl Subclaim {
                 own.chain(each.flatten()).collect()
             }
             _ => Vec::new(),
-        })
+        };
+        names.into_iter().unique().collect()
     }
 
     /// The same as a plain formula, if there is one.

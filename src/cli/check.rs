@@ -5,9 +5,9 @@ use std::io::Write;
 use serde_json::{Value, json};
 
 use super::settings::SetArgs;
-use super::{Failure, Output, load};
+use super::{Failure, Output, load, report};
 use crate::strategy;
-use crate::syntax::{self, Diagnostic, Source, Span};
+use crate::syntax::{self, Diagnostic, Source};
 use crate::wording::counted;
 
 #[derive(Debug, clap::Args)]
@@ -92,32 +92,13 @@ fn review(game: Source, strategy: Option<Source>) -> (Vec<Diagnostic>, Vec<Sourc
 }
 
 fn to_json(found: &Diagnostic, sources: &[Source]) -> Value {
-    let mut line = place(found.span, sources);
+    let mut line = report::place_json(found.span, sources);
     line["severity"] = found.severity.as_str().into();
     line["code"] = found.code.into();
     line["message"] = found.message.as_str().into();
     if let Some(fix) = &found.fix {
-        let edit = |(span, new): &(Span, String)| {
-            let mut edit = place(*span, sources);
-            edit["old"] = sources[usize::from(span.file.0)].text()[span.range()].into();
-            edit["new"] = new.as_str().into();
-            edit
-        };
-        line["fix"] =
-            json!({"title": fix.title, "edits": Value::from_iter(fix.edits.iter().map(edit))});
+        let edits: Value = fix.edits.iter().map(|edit| report::edit_json(edit, sources)).collect();
+        line["fix"] = json!({"title": fix.title, "edits": edits});
     }
     line
-}
-
-pub fn place(span: Span, sources: &[Source]) -> Value {
-    let source = &sources[usize::from(span.file.0)];
-    let (line, column) = source.line_column(span.start);
-    let (end_line, end_column) = source.line_column(span.end);
-    json!({
-        "file": source.name,
-        "line": line,
-        "column": column,
-        "end_line": end_line,
-        "end_column": end_column,
-    })
 }

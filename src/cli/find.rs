@@ -5,11 +5,10 @@ use std::io::Write;
 use serde_json::json;
 
 use super::load::EvalArgs;
-use super::question::{self, PlayArgs, blame_formula, warn_of_slips};
+use super::question::{self, PlayArgs, blame_formula};
 use super::verify::SearchArgs;
 use super::{Failure, Output, progress, report};
 use crate::control::Control;
-use crate::explain;
 use crate::explore;
 use crate::game::brief;
 use crate::prove::Claim;
@@ -33,10 +32,8 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let start = args.start.position(&args.eval)?;
     let game = start.game();
-    let formula = question::parse(game, "formula", &args.formula)?;
-    let formula = explain::typed(game, &formula).map_err(blame_formula)?;
+    let formula = question::formula(game, &args.formula)?;
     Claim::possibly(game, &formula).map_err(blame_formula)?;
-    warn_of_slips(game, &formula);
     let (limits, control) = (args.search.limits(), Control::default());
     let result = progress::watch_until_ctrl_c(&control, || {
         explore::find(game, &start.history(), &formula, &limits, &control)

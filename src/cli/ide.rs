@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::load::{self, EvalArgs};
 use super::settings::{self, SetArgs};
-use super::{Failure, Output};
+use super::Failure;
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::files::{Document, Folders, disk};
@@ -38,7 +38,7 @@ pub struct Args {
     eval: EvalArgs,
 }
 
-pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
+pub fn run(args: Args) -> Result<(), Failure> {
     let working = std::env::current_dir().unwrap_or_default();
     let named = [(&args.game, bundled::template()), (&args.strategy, strategy::TEMPLATE)];
     let open =
@@ -89,9 +89,12 @@ pub fn run(args: Args, _: &mut Output) -> Result<(), Failure> {
     }
 }
 
+fn source(document: &Document) -> Source {
+    Source::new(&document.name, document.buffer.text().to_string())
+}
+
 /// The new values and their rows are an edit that is not saved.
 fn set(values: &SetArgs, documents: &mut [Document]) -> Result<(), Failure> {
-    let source = |it: &Document| Source::new(&it.name, it.buffer.text().to_string());
     let mut sources: Vec<_> = documents.iter().map(source).collect();
     values.write(&mut sources)?;
     for (document, source) in documents.iter_mut().zip(sources) {
@@ -107,7 +110,7 @@ fn set(values: &SetArgs, documents: &mut [Document]) -> Result<(), Failure> {
 
 /// If the game does not run yet, the IDE says later whether it has this player.
 fn player(name: &str, game: &Document, eval: &EvalArgs) -> Result<Expr, Failure> {
-    let analysis = Analysis::of(Source::new(&game.name, game.buffer.text().to_string()));
+    let analysis = Analysis::of(source(game));
     let refusal = |cause: String| Failure::Usage(format!("--as: {cause}"));
     let name = syntax::parse_formula(name, analysis.notation).map_err(|it| refusal(it.message))?;
     let runs = (!analysis.has_errors())

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::{Command, CommandFactory};
 use clap_mangen::Man;
 
-use super::{Cli, Failure, Output, usage};
+use super::{Cli, Failure, Output, help};
 
 const EXIT_STATUSES: &str = "\
 .SH \"EXIT STATUS\"
@@ -34,7 +34,7 @@ pub fn run(out: &mut Output) -> Result<(), Failure> {
     writeln!(out, ".SH COMMANDS")?;
     write_subcommands(&command, out)?;
     out.write_all(EXIT_STATUSES.as_bytes())?;
-    let examples = usage::EXAMPLES.trim_start_matches("Examples:\n").replace('-', "\\-");
+    let examples = help::MAIN_USES.replace('-', "\\-");
     Ok(writeln!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi")?)
 }
 

@@ -9,6 +9,7 @@ mod failure;
 mod find;
 mod fmt;
 mod graph;
+mod help;
 mod ide;
 mod load;
 mod lsp;
@@ -44,11 +45,8 @@ use failure::Failure;
 use output::Output;
 
 #[derive(Debug, Parser)]
-#[command(name = "gdlide", version, about, after_help = usage::EXAMPLES)]
-#[command(
-    override_usage = "gdlide [OPTIONS] [GAME]\n       gdlide <COMMAND> ...",
-    max_term_width = 100
-)]
+#[command(name = "gdlide", version, about, max_term_width = 100)]
+#[command(override_usage = "gdlide [OPTIONS] [GAME]\n       gdlide <COMMAND> ...")]
 struct Cli {
     #[command(subcommand)]
     command: Option<ShellCommand>,
@@ -60,42 +58,44 @@ struct Cli {
     threads: Option<NonZeroUsize>,
 }
 
+/// In the order of the help, whose groups are in [`help`].
 #[derive(Debug, Subcommand)]
 enum ShellCommand {
     /// Report errors and likely slips
     Check(check::Args),
-    /// Print the initial position and the one after each step of a play
-    Step(step::Args),
-    /// Answer a formula or a claim at the last position of a play
-    Query(query::Args),
-    /// Explain why a formula holds at the last position of a play, or why not
-    Why(why::Args),
-    /// Print the state at the last position of a play as one role knows it
-    View(view::Args),
-    /// Write the worlds at the last position of a play as Graphviz DOT
-    Graph(graph::Args),
+    /// Format games in place, or convert between the notations
+    Fmt(fmt::Args),
     /// Replay plays and check their `expect` lines
     Test(test::Args),
     /// List small edits that make failing plays pass
     Repair(repair::Args),
-    /// List every legal play that reaches a terminal position
-    Solve(solve::Args),
+    /// Print each position of a play
+    Step(step::Args),
+    /// Explain why a formula holds at the end of a play, or why not
+    Why(why::Args),
+    /// Answer a formula at the end of a play, or prove a claim about all plays from there
+    #[command(after_help = query::SAVING)]
+    Query(query::Args),
+    /// Print the state at the end of a play as one role knows it
+    View(view::Args),
+    /// Write the worlds at the end of a play as Graphviz DOT
+    Graph(graph::Args),
     /// Look for dead ends, bad goals and endless play
     Verify(verify::Args),
+    /// List every play that reaches the end, such as the solutions of a puzzle
+    Solve(solve::Args),
     /// Find a play after which a formula holds
     Find(find::Args),
     /// Tell whether two descriptions are the same game
     Diff(diff::Args),
+    /// Tell whether a game is fair: its worth under best play, and the best moves
+    Value(value::Args),
     /// Play at random, or well: scores, lengths and states per second
     Simulate(simulate::Args),
-    /// Tell what a game or position is worth under best play, and the best moves
-    Value(value::Args),
     /// Write the game tree with its information sets, as text, DOT or Gambit's .efg
     Tree(tree::Args),
     /// Print a game narrowed by an epistemic strategy, as GDL-III
     Enrich(enrich::Args),
-    /// Format games in place, or convert between the notations
-    Fmt(fmt::Args),
     /// Translate to and from dynamic epistemic logic
     Del(del::Args),
     /// Serve an editor, over the Language Server Protocol
@@ -131,7 +131,7 @@ fn start_threads(count: Option<NonZeroUsize>, term_depth: usize) -> Result<(), F
 
 fn run(cli: Cli, out: &mut Output) -> Result<(), Failure> {
     match cli.command {
-        None => ide::run(cli.ide, out),
+        None => ide::run(cli.ide),
         Some(ShellCommand::Check(args)) => check::run(args, out),
         Some(ShellCommand::Step(args)) => step::run(args, out),
         Some(ShellCommand::Query(args)) => query::run(args, out),

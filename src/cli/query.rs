@@ -5,14 +5,17 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::question::{QuestionArgs, conclude, if_available};
-use super::{Failure, Output, progress, report};
+use super::{Failure, Output, play, progress, report};
 use crate::control::Control;
 use crate::explain::{self, Chance, Odds, PROBABILITY_ASSUMES};
 use crate::explore::Judgement;
 use crate::game::brief;
 use crate::syntax::Keyword;
-use crate::timeline::Play;
 use crate::wording::column_width;
+
+pub const SAVING: &str = "\
+If one play settles a claim, it is printed below the yes or no. To keep it as a play file:
+  gdlide query GAME CLAIM | tail -n +2 > found.play";
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -27,15 +30,21 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let control = Control::default();
     let answer = args.question.judge(&control)?;
     if answer.formula.is_claim() {
-        write_claim(&answer, args.json, &control, out)?;
+        if args.json {
+            writeln!(out, "{}", verdict_json(&answer))?;
+        } else {
+            write_verdict(&answer, out)?;
+            answer.advice().into_iter().try_for_each(|advice| writeln!(out, "  {advice}"))?;
+            out.rendered(play::evidence(&answer).trim_start())?;
+        }
         return conclude(&answer, out);
     }
-    let Judgement { at: position, formula, .. } = answer.clone();
+    let Judgement { at: position, formula, .. } = &answer;
     let game = position.game();
     let weighed = progress::watch(&control, || {
         Ok((
-            explain::chances(&position, &formula, &control)?,
-            explain::odds(&position, &formula, &control)?,
+            explain::chances(position, formula, &control)?,
+            explain::odds(position, formula, &control)?,
         ))
     });
     let (chances, mut odds) = if_available(weighed)?.unwrap_or_default();
@@ -89,7 +98,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 
 fn verdict_json(answer: &Judgement) -> Value {
     let answers: Value = answer.instances.iter().map(ToString::to_string).collect();
-    json!({ "holds": answer.holds(), "answers": answers })
+    let mut line = json!({ "holds": answer.holds(), "answers": answers });
+    report::add_evidence(&mut line, answer);
+    line
 }
 
 fn write_verdict(answer: &Judgement, out: &mut Output) -> io::Result<()> {
@@ -100,21 +111,4 @@ fn write_verdict(answer: &Judgement, out: &mut Output) -> io::Result<()> {
     )?;
     let mut filled = answer.instances.iter().filter(|&instance| *instance != answer.formula);
     filled.try_for_each(|instance| writeln!(out, "  {}", brief::expr(answer.at.game(), instance)))
-}
-
-fn write_claim(
-    claim: &Judgement,
-    as_json: bool,
-    control: &Control,
-    out: &mut Output,
-) -> io::Result<()> {
-    if as_json {
-        let mut line = verdict_json(claim);
-        report::add_evidence(&mut line, claim);
-        return writeln!(out, "{line}");
-    }
-    write_verdict(claim, out)?;
-    claim.advice().into_iter().try_for_each(|advice| writeln!(out, "  {advice}"))?;
-    let play = progress::watch(control, || Play::showing(claim, control));
-    play.into_iter().try_for_each(|play| out.rendered(play.source.text()))
 }

@@ -54,12 +54,10 @@ impl QuestionArgs {
     /// Answers the formula, and warns of its slips.
     pub fn judge(&self, control: &Control) -> Result<Judgement, Failure> {
         let position = self.end.position(&self.eval)?;
-        let written = parse(position.game(), "formula", &self.formula)?;
-        let formula = explain::typed(position.game(), &written).map_err(blame_formula)?;
+        let formula = formula(position.game(), &self.formula)?;
         let does = self.joint_move(&position, &formula)?;
         let judge = || explore::judge(&position, &does, &formula, &self.limits(), control);
         let judgement = progress::watch(control, judge).map_err(blame_formula)?;
-        warn_of_slips(position.game(), &written);
         Ok(judgement)
     }
 
@@ -110,10 +108,14 @@ pub fn conclude(claim: &Judgement, out: &mut Output) -> Result<(), Failure> {
     })
 }
 
-pub fn warn_of_slips(game: &Game, formula: &Expr) {
-    for slip in explain::slips(game, [formula], game.analysis().notation) {
+/// Reads a formula in the game's spelling, and warns of its slips.
+pub fn formula(game: &Game, text: &str) -> Result<Expr, Failure> {
+    let written = parse(game, "formula", text)?;
+    let formula = explain::typed(game, &written).map_err(blame_formula)?;
+    for slip in explain::slips(game, [&written], game.analysis().notation) {
         load::warn(&slip.message);
     }
+    Ok(formula)
 }
 
 /// Probabilities may take more worlds than the answer that they go with, which stands without them.

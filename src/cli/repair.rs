@@ -9,10 +9,10 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::load::{self, EvalArgs, GameArgs};
-use super::{Failure, Output, check, play, progress, test};
+use super::{Failure, Output, play, progress, report, test};
 use crate::control::Control;
 use crate::repair::{self, Hunk, Suggestion};
-use crate::syntax::{Source, Span};
+use crate::syntax::Source;
 use crate::timeline::Play;
 
 /// A search that takes longer tells of each edit as it is found. Off a terminal only its work
@@ -84,12 +84,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 }
 
 fn to_json(suggestion: &Suggestion, sources: &[Source], with_evidence: bool) -> Value {
-    let edit = |(span, new): &(Span, String)| {
-        let mut edit = check::place(*span, sources);
-        edit["old"] = sources[usize::from(span.file.0)].text()[span.range()].into();
-        edit["new"] = new.as_str().into();
-        edit
-    };
+    let edit = |edit: &_| report::edit_json(edit, sources);
     let mut line = edit(&suggestion.as_one(sources));
     line["message"] = suggestion.message.as_str().into();
     line["edits"] = suggestion.edits.iter().map(edit).collect();

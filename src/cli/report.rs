@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{Output, progress};
 use crate::control::Control;
@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::explore::{Finding, Judgement, ReportLine, Tone, Trial};
 use crate::game::{Game, JointMove, Position};
 use crate::strategy;
+use crate::syntax::{Source, Span};
 use crate::timeline::Play;
 
 /// How many random plays are searched for a strategy that cheats.
@@ -69,6 +70,26 @@ pub fn joint_move_json(game: &Game, joint: &JointMove) -> Value {
 
 pub fn play_json(game: &Game, moves: &[JointMove]) -> Value {
     moves.iter().map(|joint| joint_move_json(game, joint)).collect()
+}
+
+pub fn place_json(span: Span, sources: &[Source]) -> Value {
+    let source = &sources[usize::from(span.file.0)];
+    let (line, column) = source.line_column(span.start);
+    let (end_line, end_column) = source.line_column(span.end);
+    json!({
+        "file": source.name,
+        "line": line,
+        "column": column,
+        "end_line": end_line,
+        "end_column": end_column,
+    })
+}
+
+pub fn edit_json((span, new): &(Span, String), sources: &[Source]) -> Value {
+    let mut edit = place_json(*span, sources);
+    edit["old"] = sources[usize::from(span.file.0)].text()[span.range()].into();
+    edit["new"] = new.as_str().into();
+    edit
 }
 
 /// Adds the play that shows the verdict on a claim, or the move that does.

@@ -10,7 +10,6 @@ use serde_json::{Value, json};
 use super::load::{self, EvalArgs};
 use super::{Failure, Output, play, progress, question, report, usage};
 use crate::control::Control;
-use crate::explain;
 use crate::explore::{self, Estimate, ReportLine, Setting, Simulation, Tone, Trial};
 use crate::game::{Game, Role};
 use crate::syntax::printable;
@@ -61,13 +60,11 @@ impl Args {
     fn setting(&self, game: &Game) -> Result<(Setting, Vec<Role>), Failure> {
         let mut setting = Setting::at_random(play::position(game, self.play.as_deref())?);
         for text in &self.tally {
-            let formula = question::parse(game, "formula", text)?;
-            let formula = explain::typed(game, &formula).map_err(question::blame_formula)?;
+            let formula = question::formula(game, text)?;
             if game.needs_moves(&formula).map_err(question::blame_formula)? {
                 let cause = "depends on `does`, but no move is made at the end of a play";
                 return Err(Failure::Usage(format!("{} {cause}", printable(text))));
             }
-            question::warn_of_slips(game, &formula);
             setting.tallies.push((text.clone(), formula));
         }
         let player = |text: &String| {

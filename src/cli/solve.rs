@@ -9,7 +9,6 @@ use super::load::{EvalArgs, GameArgs};
 use super::{Failure, Output, progress, question, report};
 use crate::control::Control;
 use crate::error::{Error, Limit};
-use crate::explain;
 use crate::explore::{self, MAX_PLAYS, ReportLine, Trial};
 use crate::game::{Game, Term};
 use crate::prove::{Claim, EndedPlay, MAX_STEPS};
@@ -44,12 +43,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let game = args.rules.load(&args.eval)?;
     report::warn_of_cheating(&game, Trial::default())?;
     let control = Control::default();
-    let condition = args.condition.as_ref().map(|text| question::parse(&game, "condition", text));
-    let typed = |formula| explain::typed(&game, &formula).map_err(question::blame_formula);
-    let condition = condition.transpose()?.map(typed).transpose()?;
+    let condition = args.condition.map(|text| question::formula(&game, &text)).transpose()?;
     if let Some(condition) = &condition {
         Claim::new(&game, condition).map_err(question::blame_formula)?;
-        question::warn_of_slips(&game, condition);
     }
     let (mut waiting, mut written) = (Vec::new(), Ok(()));
     let mut write = |plays: &mut Vec<EndedPlay>| {

@@ -6,23 +6,16 @@ use std::str::FromStr;
 
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
-use clap::{ArgMatches, Command, CommandFactory, FromArgMatches};
+use clap::{ArgMatches, Command, FromArgMatches};
 
-use super::Cli;
+use super::{Cli, help};
 use crate::syntax::printable;
 use crate::{bundled, wording};
-
-pub const EXAMPLES: &str = "\
-Examples:
-  gdlide                          pick a bundled game and step through it
-  gdlide my-game.kif              edit and run a game, or start a new one
-  gdlide verify my-game.kif       look for faults in every play
-  gdlide solve cheryls-birthday   solve a puzzle";
 
 /// Ends the process on a wrong call, and after printing help or the version.
 /// Also gives the depth that the command allows terms.
 pub fn parse() -> (Cli, usize) {
-    let mut command = Cli::command();
+    let mut command = help::command();
     let matches = command.try_get_matches_from_mut(std::env::args_os()).unwrap_or_else(|error| {
         match misspelt_command(&command).filter(|_| error.use_stderr()) {
             Some(message) => {
@@ -43,7 +36,7 @@ pub fn parse() -> (Cli, usize) {
 /// they may be shown.
 fn with_printable_arguments(error: clap::Error) -> clap::Error {
     let shown = std::env::args_os().map(|it| printable(&it.to_string_lossy()).into_owned());
-    Cli::command().try_get_matches_from(shown).err().unwrap_or(error)
+    help::command().try_get_matches_from(shown).err().unwrap_or(error)
 }
 
 /// Reads the value of a flag for which 0 has no meaning.

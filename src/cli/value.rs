@@ -51,13 +51,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         Ok(appraisal) if args.json => writeln!(out, "{}", to_json(game, &appraisal))?,
         Ok(appraisal) => report::write_rows(out, appraisal.lines(game))?,
         Err(findings) => {
-            for finding in &findings {
-                match args.json {
-                    true => writeln!(out, "{}", verify::to_json(game, finding))?,
-                    false => report::write_rows(out, report::finding_rows(game, finding))?,
-                }
-            }
-            out.flush()?;
+            findings.iter().try_for_each(|finding| verify::write(game, finding, args.json, out))?;
             return Err(Failure::Fault("the game has no value until that is mended".to_owned()));
         }
     }

@@ -1,6 +1,6 @@
 //! `gdlide verify`: the faults of a game that only playing it can show.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
@@ -79,19 +79,15 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     let game = load::game(&args.game, None, &args.eval)?;
     let (limits, control) = (args.search.limits(), Control::default());
     let mut written = Ok(());
-    let mut write = |finding: &Finding| {
-        let outcome = progress::aside(|| match args.json {
-            true => writeln!(out, "{}", to_json(&game, finding)).and_then(|()| out.flush()),
-            false => report::write_rows(out, report::finding_rows(&game, finding))
-                .and_then(|()| out.flush()),
-        });
+    let mut tell = |finding: &Finding| {
+        let outcome = progress::aside(|| write(&game, finding, args.json, out));
         if outcome.is_err() {
             written = outcome;
             control.cancel();
         }
     };
     let result = progress::watch_until_ctrl_c(&control, || {
-        explore::verify(&game, &limits, &control, &mut write)
+        explore::verify(&game, &limits, &control, &mut tell)
     })?;
     written?;
     if args.json {
@@ -110,7 +106,15 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     }
 }
 
-pub fn to_json(game: &Game, finding: &Finding) -> Value {
+pub fn write(game: &Game, finding: &Finding, as_json: bool, out: &mut Output) -> io::Result<()> {
+    match as_json {
+        true => writeln!(out, "{}", to_json(game, finding))?,
+        false => report::write_rows(out, report::finding_rows(game, finding))?,
+    }
+    out.flush()
+}
+
+fn to_json(game: &Game, finding: &Finding) -> Value {
     let mut line = json!({
         "kind": finding.kind.code(),
         "message": finding.message,

@@ -3,9 +3,9 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use super::Failure;
 use super::load::{self, EvalArgs};
 use super::settings::{self, SetArgs};
-use super::Failure;
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::files::{Document, Folders, disk};

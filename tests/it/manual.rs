@@ -51,7 +51,9 @@ fn each_diagnostic_has_an_example_that_gives_it() {
         let or = |n| format!("(or (side ?x{n}) (side ?x{}))", n + 1);
         let example = match code {
             "too-deep" => "(f ".repeat(300) + &")".repeat(300),
-            "too-many-branches" => format!("(<= terminal {})", (1..=20).map(or).collect::<String>()),
+            "too-many-branches" => {
+                format!("(<= terminal {})", (1..=20).map(or).collect::<String>())
+            }
             _ => cell.split('`').nth(1).unwrap().to_owned(),
         };
         let example = example.replace('␊', "\n").replace('␍', "\r").replace('␛', "\x1b");
@@ -95,7 +97,11 @@ fn every_link_leads_to_a_file_and_a_heading() {
                 words.chars().filter(|c| c.is_alphanumeric() || *c == '-').eq(anchor.chars())
             };
             let is_found = anchor.is_empty()
-                || fs::read_to_string(target).unwrap().lines().filter(|it| it.starts_with('#')).any(is_anchor);
+                || fs::read_to_string(target)
+                    .unwrap()
+                    .lines()
+                    .filter(|it| it.starts_with('#'))
+                    .any(is_anchor);
             assert!(is_found, "{}: {link}", page.display());
         }
     }

@@ -2,7 +2,6 @@
 
 use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, progress};
-use crate::control::Control;
 use crate::del::{self, Task, TaskLimits};
 use crate::error::Error;
 use crate::game::Options;
@@ -95,9 +94,8 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
 
 fn export(args: &ExportArgs) -> Result<String, Failure> {
     let game = args.rules.load(&args.eval)?;
-    let (limits, control) =
-        (TaskLimits { events: args.max_events, size: args.max_size }, Control::default());
-    let task = progress::watch(&control, || del::export(&game, limits, &control))?;
+    let limits = TaskLimits { events: args.max_events, size: args.max_size };
+    let task = progress::watched(|control| del::export(&game, limits, control))?;
     Ok(args.form.show(task, limits, |task| del::json(task, false))?)
 }
 

@@ -1,4 +1,7 @@
 //! The command line: one file per command.
+//!
+//! A command loads its game (`load`), replays a play (`play`), works under a line of progress
+//! (`progress`), and writes through `Output`. What it returns as a `Failure` sets the exit status.
 
 mod check;
 mod completions;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use anstyle::{AnsiColor, Style};
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::load::{self, EvalArgs, GameArgs};
 use super::{Failure, Output, play, progress, report, test};
@@ -30,9 +30,6 @@ pub struct Args {
     /// Print one JSON object per edit
     #[arg(long)]
     json: bool,
-    /// With --json, add what each edit was ranked by, for scripts/planted
-    #[arg(long, hide = true)]
-    evidence: bool,
     #[command(flatten)]
     eval: EvalArgs,
 }
@@ -65,7 +62,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         repairs.summary(if plays.len() == 1 { "the play pass" } else { "the plays pass" });
     if args.json {
         for suggestion in &repairs.suggestions {
-            writeln!(out, "{}", to_json(suggestion, sources, args.evidence))?;
+            writeln!(out, "{}", to_json(suggestion, sources))?;
         }
         if repairs.suggestions.iter().all(|it| it.is_doubtful) {
             load::report(&format!("{summary}\n"));
@@ -83,16 +80,13 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
     if is_stuck { Err(Failure::Reported) } else { Ok(()) }
 }
 
-fn to_json(suggestion: &Suggestion, sources: &[Source], with_evidence: bool) -> Value {
+fn to_json(suggestion: &Suggestion, sources: &[Source]) -> Value {
     let edit = |edit: &_| report::edit_json(edit, sources);
     let mut line = edit(&suggestion.as_one(sources));
     line["message"] = suggestion.message.as_str().into();
     line["edits"] = suggestion.edits.iter().map(edit).collect();
     line["doubtful"] = suggestion.is_doubtful.into();
     line["notes"] = suggestion.notes().collect();
-    if with_evidence {
-        line["evidence"] = json!(suggestion.evidence.signs()[..]);
-    }
     line
 }
 

@@ -50,6 +50,8 @@ pub const ANOTHER: Penalty = 7;
 pub const ANOTHER_FIXED: Penalty = 25;
 /// A rule that fails for what another rule asks for, when any answer would do.
 pub const OTHER_CASE: Penalty = 30;
+/// To what a role does not know, where the rule fails anyway, as it does out of turn.
+pub const MOOT: Penalty = 80;
 /// A rule that could have added a fact, where a frame rule could have kept it.
 pub const NO_FRAME: Penalty = 5;
 /// From a `not` that holds to what fails under it.

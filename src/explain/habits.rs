@@ -52,7 +52,8 @@ enum Trait {
 }
 
 impl Trait {
-    /// What a unit of it adds to a rule's oddness. `scripts/planted` measures a change.
+    /// What a unit of it adds to a rule's oddness. The weights are rounded from one fit to bugs planted
+    /// in published games, which no script here repeats. `scripts/planted` measures a change to them.
     fn weight(self) -> f64 {
         match self {
             Trait::Variable | Trait::Link => 0.1,

@@ -2,7 +2,7 @@
 
 use super::cause::{CauseSearch, Penalty, Reach};
 use super::literal;
-use super::miss::case::Case;
+use super::miss::case::{self, Case};
 use super::situation::{Inquiry, Situation};
 use crate::control::Control;
 use crate::error::Result;
@@ -48,4 +48,11 @@ pub fn leads(
 /// What holds and what fails here, of the conditions of the rules for an atom.
 pub fn case(position: &Position, atom: &Expr, control: &Control) -> Result<Case> {
     Case::of(&mut Inquiry::new(control), &Situation::new(position, &[]), atom)
+}
+
+/// How many conditions a formula lacks, by the rules that lack the fewest.
+pub fn shortfall(position: &Position, formula: &Expr, control: &Control) -> Result<usize> {
+    const DEPTH: usize = 3;
+    let (situation, formula) = (Situation::new(position, &[]), std::slice::from_ref(formula));
+    case::shortfall(&mut Inquiry::new(control), &situation, formula, DEPTH)
 }

@@ -35,7 +35,7 @@ pub use firing::{firing, firing_for};
 pub use knowledge::fallen::summary as fallen_worlds;
 pub use knowledge::role_view::RoleView;
 pub use knowledge::{as_role, graph, table};
-pub use leads::{Lead, case, leads};
+pub use leads::{Lead, case, leads, shortfall};
 pub use query::{
     Chance, Odds, PROBABILITY_ASSUMES, answer, chances, needs_move, odds, slips, typed,
 };

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
 use super::Node;
 use super::cause::{Blame, CauseSearch, Penalty, Reached};
@@ -173,9 +173,8 @@ pub fn likeliest(
     };
     let mut slips: Vec<_> = (0..lines.len()).filter_map(slip).filter(|it| it.0 < 0).collect();
     slips.sort_by_key(|it| it.0);
-    let mut seen = FxHashSet::default();
-    slips.retain(|it| seen.insert(Vec::from_iter(it.2.1.parts())));
-    for (_, index, variant) in slips.into_iter().take(REPLAYED) {
+    let slips = slips.into_iter().unique_by(|it| it.2.1.parts().collect_vec());
+    for (_, index, variant) in slips.take(REPLAYED) {
         let replay = |control: &Control| turns(&lines[0].node, asked, variant, control);
         match control.quiet().attempt(REPLAY_WORK, replay) {
             Ok(Some(true)) => return Ok(Some(index)),

@@ -7,11 +7,11 @@ use super::tables::Bend;
 use super::trial::tolerating;
 use crate::check::PlayFault;
 use crate::control::Control;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::explore;
 use crate::game::{Ending, Game, Position, Term, brief};
 use crate::prove::SearchLimits;
-use crate::syntax::{Expr, Formula, Keyword, Signature};
+use crate::syntax::{Expr, Keyword, Signature};
 use crate::timeline::{self, Step};
 use crate::wording::counted;
 
@@ -37,8 +37,8 @@ pub struct Conduct {
     /// Each position of each given play, and of the baseline's random plays, as far as they go.
     plays: Vec<Vec<Atoms>>,
     samples: Vec<Vec<Atoms>>,
-    /// Whether each of the baseline's secrets is true.
-    secrets: Vec<bool>,
+    /// Along the failures and the random plays, the instances of the baseline's secrets that hold.
+    secrets: Vec<Vec<Atoms>>,
     faults: Vec<(PlayFault, String)>,
     /// In its own random plays: how many got stuck, and how many ended without one score for each role.
     stuck: usize,
@@ -67,8 +67,8 @@ pub struct SideEffects {
     /// Kinds of fault.
     pub new_faults: usize,
     pub faults_mended: usize,
-    pub bends: Vec<Bend>,
-    /// It changes whether something is known by changing whether it is so.
+    pub bend: Option<Bend>,
+    /// It keeps a secret by changing what is so, and not who knows it.
     pub changes_secret: bool,
 }
 
@@ -76,7 +76,7 @@ impl SideEffects {
     /// A dead end hides the faults behind it, so one that is mended excuses one that is new.
     pub fn is_doubtful(&self) -> bool {
         self.new_faults > self.faults_mended
-            || !self.bends.is_empty()
+            || self.bend.is_some()
             || self.changes_secret
             || self.unrelated >= WIDESPREAD
     }
@@ -86,8 +86,7 @@ impl SideEffects {
 pub struct Baseline<'a> {
     complaint: &'a Complaint<'a>,
     samples: Vec<Vec<Step>>,
-    /// What the failures say is known or not, each with its play.
-    secrets: Vec<(usize, &'a Expr)>,
+    secrets: Vec<&'a Expr>,
     conduct: Conduct,
 }
 
@@ -111,20 +110,21 @@ impl Conduct {
             warnings: game.analysis().review().len(),
             ..Conduct::default()
         };
-        for steps in &baseline.samples {
+        let follow = |steps: &Vec<Step>| {
             let follow = |control: &Control| timeline::follow(path[0], steps, control, |_| Ok(()));
-            let followed = tolerating(control.attempt(2 * PLAY_WORK, follow))?;
-            conduct.samples.push(followed.map_or(Vec::new(), |(end, _)| along(&end)));
-        }
-        for &(play, secret) in &baseline.secrets {
-            let failure = &baseline.complaint.replays[play];
-            let holds = || {
-                let (end, stop) =
-                    timeline::follow::<Error>(path[0], &failure.steps(), control, |_| Ok(()))?;
-                let at = if stop.is_none() { &end } else { &failure.end };
-                at.probe(&[], control).holds(secret).map(Some)
-            };
-            conduct.secrets.push(tolerating(holds())? == Some(true));
+            Ok(tolerating(control.attempt(2 * PLAY_WORK, follow))?.map(|(end, _)| end))
+        };
+        let mut ends = baseline.samples.iter().map(follow).collect::<Result<Vec<_>>>()?;
+        conduct.samples = ends.iter().map(|it| it.as_ref().map_or(Vec::new(), along)).collect();
+        if !baseline.secrets.is_empty() {
+            for failure in baseline.complaint.failures() {
+                ends.insert(0, follow(&failure.steps())?);
+            }
+            for end in ends {
+                let path = end.iter().flat_map(Position::path);
+                let truths = path.map(|at| instances(at, &baseline.secrets, control));
+                conduct.secrets.push(truths.collect::<Result<_>>()?);
+            }
         }
         let censuses: Vec<_> = path.iter().map(|at| census(game, at.state())).collect();
         for pair in censuses.windows(2) {
@@ -161,21 +161,8 @@ impl<'a> Baseline<'a> {
             Ok(history.iter().map(|moves| Step::of(game, moves)).collect())
         };
         let samples = (1..=RANDOM_PLAYS).map(sample).collect::<Result<_>>()?;
-        let questions =
-            complaint.replays.iter().enumerate().filter_map(|(at, it)| Some((at, it.question()?)));
-        let known = questions.flat_map(|(at, it)| it.subformulas().map(move |it| (at, it.expr)));
-        let secrets = known.filter_map(|(at, it)| match it.formula() {
-            Formula::Knows(_, inner) if inner.literals().all(|it| it.knows.is_none()) => {
-                Some((at, inner))
-            }
-            _ => None,
-        });
-        let baseline = Baseline {
-            complaint,
-            samples,
-            secrets: secrets.collect(),
-            conduct: Conduct::default(),
-        };
+        let (secrets, conduct) = (complaint.secrets(), Conduct::default());
+        let baseline = Baseline { complaint, samples, secrets, conduct };
         let work = BASELINE_EFFORT * VERIFY_WORK;
         Ok(Baseline {
             conduct: Conduct::measured(&complaint.replays, &baseline, work, control)?,
@@ -190,7 +177,7 @@ impl<'a> Baseline<'a> {
     }
 
     /// What else an edit does, in figures and in words.
-    pub fn effects(&self, after: &Conduct, bends: Vec<Bend>) -> (SideEffects, Vec<String>) {
+    pub fn effects(&self, after: &Conduct, bend: Option<Bend>) -> (SideEffects, Vec<String>) {
         let (before, game) = (&self.conduct, &self.complaint.game);
         let count = |one: &Conduct, other: &Conduct, keyword| {
             let differing =
@@ -211,6 +198,12 @@ impl<'a> Baseline<'a> {
         let more = |now: usize, before: usize| (now as f32 - before as f32).clamp(-3., 3.);
         let is_open =
             self.asked().any(|it| it.is_keyword(Keyword::Legal) && it.args[1].is_variable);
+        let plays = before.secrets.iter().zip(&after.secrets);
+        let secret = plays.flat_map(|(was, is)| was.iter().zip(is)).find_map(|(was, is)| {
+            let changed =
+                was.symmetric_difference(is).map(|it| (is.contains(it), brief::expr(game, it)));
+            changed.min()
+        });
         let effects = SideEffects {
             moves_lost: count(before, after, Keyword::Legal),
             moves_gained: count(after, before, Keyword::Legal),
@@ -226,16 +219,13 @@ impl<'a> Baseline<'a> {
             warnings: more(after.warnings, before.warnings),
             new_faults: new_faults.len(),
             faults_mended: before.faults.iter().filter(|it| !has(after, it.0)).count(),
-            changes_secret: before.secrets != after.secrets,
-            bends,
+            changes_secret: secret.is_some(),
+            bend,
         };
-        let mut remarks = Vec::new();
-        remarks
-            .extend(effects.bends.iter().map(|it| format!("breaks the pattern of {}", it.table.0)));
-        let secrets = self.secrets.iter().zip(before.secrets.iter().zip(&after.secrets));
-        for ((_, secret), (_, is)) in secrets.filter(|(_, (was, is))| was != is) {
-            remarks.push(format!("makes {} {is}", brief::expr(game, secret)));
-        }
+        let mut remarks = Vec::from_iter(
+            effects.bend.iter().map(|it| format!("breaks the pattern of {}", it.table.0)),
+        );
+        remarks.extend(secret.map(|(is, secret)| format!("makes {secret} {is}")));
         remarks.extend(new_faults.first().map(|it| format!("adds a fault: {}", it.1)));
         let plays = if before.plays.len() == 1 { "this play" } else { "these plays" };
         for (verb, moves) in [("allows", effects.moves_gained), ("forbids", effects.moves_lost)] {
@@ -267,7 +257,7 @@ impl<'a> Baseline<'a> {
         &'c self,
         own: &Conduct,
         rivals: impl Iterator<Item = &'c Conduct>,
-        bends: &[Bend],
+        bend: Option<&Bend>,
     ) -> Option<String> {
         let apart = |other: &Conduct| {
             let plays = own.plays.iter().zip(&other.plays).enumerate();
@@ -285,7 +275,7 @@ impl<'a> Baseline<'a> {
                 Some((play, step, if own.contains(atom) { atom.negated() } else { atom.clone() }))
             })
         };
-        let in_table = || bends.first().map(|it| (0, 0, it.witness.clone()));
+        let in_table = || bend.map(|it| (0, 0, it.witness.clone()));
         let (play, step, formula) =
             apart(&self.conduct).or_else(in_table).or_else(|| rivals.filter_map(apart).next())?;
         let when = if step == 0 { "at the start".to_owned() } else { format!("after step {step}") };
@@ -324,6 +314,15 @@ fn atoms(at: &Position) -> Atoms {
         }
     }
     atoms
+}
+
+fn instances(at: &Position, formulas: &[&Expr], control: &Control) -> Result<Atoms> {
+    let (mut probe, mut found) = (at.probe(&[], control), Atoms::default());
+    for formula in formulas {
+        let answers = tolerating(probe.ask(formula).map(Some))?;
+        found.extend(answers.iter().flat_map(|it| it.instances(formula, at.game())));
+    }
+    Ok(found)
 }
 
 /// The first fault of each kind that `verify` finds with so much work, or that a play ends in.

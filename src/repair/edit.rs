@@ -8,6 +8,7 @@ use crate::syntax::{self, Expr, Keyword, Notation, Rule, Span};
 pub type TextEdits = Vec<(Span, String)>;
 
 /// Changes that belong together, before they are tried.
+#[derive(Clone)]
 pub struct Proposal {
     /// Each with the rule that it changes, or after which it writes new ones.
     pub changes: Vec<(usize, Mutation)>,
@@ -46,6 +47,22 @@ impl Proposal {
 
     pub fn only_adds(&self) -> bool {
         self.changes.iter().all(|it| matches!(it.1, Mutation::Add(_)))
+    }
+
+    pub fn added(&self) -> impl Iterator<Item = &Rule> {
+        self.changes
+            .iter()
+            .flat_map(|it| if let Mutation::Add(new) = &it.1 { &new[..] } else { &[] })
+    }
+
+    pub fn deletes(&self) -> bool {
+        matches!(self.changes[..], [(_, Mutation::Delete)])
+    }
+
+    /// The game as it would be, without the detour through its text.
+    pub fn analysed(&self, analysis: &Analysis) -> Analysis {
+        let Analysis { sources, notation, rules, .. } = analysis;
+        Analysis::of_rules(sources.clone(), *notation, self.applied(rules), Vec::new())
     }
 
     /// All the rules as they would be.

@@ -1,11 +1,13 @@
 //! Where plays fail on a game, and what those failures rest on.
 
+use itertools::Itertools;
+
 use super::trial;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::{self, Lead};
-use crate::game::{Game, Position};
-use crate::syntax::{self, Expr, Formula, Keyword, Operator};
+use crate::game::{Game, Position, Term};
+use crate::syntax::{self, Expr, Formula, Keyword, Operator, Span};
 use crate::timeline::{self, Entry, Fault, Play, Step};
 
 /// A step fails without a question when it leaves out a role that has several moves. So many of
@@ -101,6 +103,12 @@ impl<'a> Replay<'a> {
         self.fault.as_ref()?.question.as_ref()
     }
 
+    /// How many conditions its question lacks.
+    pub fn shortfall(&self, control: &Control) -> Result<Option<usize>> {
+        let count = |question| explain::shortfall(&self.end, question, control);
+        trial::tolerating(self.question().map(count).transpose())
+    }
+
     /// The formulas of the play's `expect` lines.
     pub fn expected(&self) -> impl Iterator<Item = &'a Expr> + use<'a> {
         let entries = self.play.entries.iter();
@@ -116,6 +124,8 @@ pub struct Complaint<'a> {
     pub messages: Vec<String>,
     /// The nearest first.
     pub leads: Vec<Lead>,
+    /// The rules for the relations through which those who know too much got their percepts.
+    pub percept_helpers: Vec<Span>,
     /// What the replays took.
     pub work: u64,
 }
@@ -127,7 +137,7 @@ impl<'a> Complaint<'a> {
         let metered = control.allowing(u64::MAX);
         let replays = plays.iter().map(|play| Replay::of(&start, play, &metered));
         let mut replays = replays.collect::<Result<Vec<_>>>()?;
-        let (mut messages, mut leads) = (Vec::new(), Vec::new());
+        let (mut messages, mut leads, mut percept_helpers) = (Vec::new(), Vec::new(), Vec::new());
         for replay in &replays {
             let Some(fault) = &replay.fault else { continue };
             let (source, found) = (&replay.play.source, &fault.diagnostic);
@@ -137,7 +147,11 @@ impl<'a> Complaint<'a> {
                 return Err(Error::Invalid(message));
             }
             messages.push(syntax::printable(&message).into_owned());
-            leads.extend(leads_of(&replay.end, replay.question(), control)?);
+            let own = leads_of(&replay.end, replay.question(), control)?;
+            let percepts = leads_of_percepts(&replay.end, &own, control)?;
+            let helpers = percepts.iter().filter(|it| it.holds && it.formula.keyword().is_none());
+            percept_helpers.extend(helpers.filter_map(|it| it.rule));
+            leads.extend(own.into_iter().chain(percepts));
         }
         replays.sort_by_key(|it| (it.fault.is_none(), it.played.step()));
         leads.sort_by_key(|lead| lead.distance);
@@ -146,6 +160,7 @@ impl<'a> Complaint<'a> {
             replays,
             messages,
             leads,
+            percept_helpers,
             work: metered.work(),
         }))
     }
@@ -165,24 +180,40 @@ impl<'a> Complaint<'a> {
     pub fn is_about_knowledge(&self) -> bool {
         self.leads.iter().any(|it| it.formula.is_keyword(Keyword::Knows))
     }
+
+    /// The `knows` formulas that the failures rest on, and that had better not hold.
+    pub fn leaks(&self) -> impl Iterator<Item = &Expr> {
+        let holding = self.leads.iter().filter(|it| it.holds).map(|it| &it.formula);
+        holding.filter(|it| it.is_keyword(Keyword::Knows))
+    }
+
+    /// The atoms of the questions about a leak: what is known, and when it should not be.
+    pub fn secrets(&self) -> Vec<&Expr> {
+        let questions = self.failures().filter_map(Replay::question);
+        let has_leaked = self.leaks().next().is_some();
+        let telling =
+            questions.filter(|it| has_leaked && it.literals().any(|it| it.knows.is_some()));
+        telling.flat_map(Expr::literals).map(|it| it.expr).collect()
+    }
+}
+
+fn explained(at: &Position, does: &[Term], formula: &Expr, control: &Control) -> Result<Vec<Lead>> {
+    Ok(trial::tolerating(explain::leads(at, does, formula, control).map(Some))?.unwrap_or_default())
 }
 
 fn leads_of(at: &Position, question: Option<&Expr>, control: &Control) -> Result<Vec<Lead>> {
     let game = at.game();
-    let explained = |at: &Position, does: &[_], formula: &Expr| {
-        trial::tolerating(explain::leads(at, does, formula, control).map(Some))
-            .map(Option::unwrap_or_default)
-    };
     let choosing = (0..game.roles().len()).filter(|&role| at.legal(role).len() > 1);
     let moves = choosing.flat_map(|role| {
         at.legal(role).iter().map(move |&it| timeline::legal_atom(game, role, game.expr(it)))
     });
     let questions = question.map_or_else(|| moves.take(EXPLAINED).collect(), |it| vec![it.clone()]);
-    let mut leads = Vec::new();
-    for question in questions {
-        leads.extend(explained(at, &[], &question)?);
-    }
-    // An explanation's leads end where knowledge begins. What a role knows, it has from its percepts.
+    questions.iter().map(|it| explained(at, &[], it, control)).flatten_ok().collect()
+}
+
+/// An explanation's leads end where knowledge begins. What a role knows, it has from its percepts.
+fn leads_of_percepts(at: &Position, leads: &[Lead], control: &Control) -> Result<Vec<Lead>> {
+    let game = at.game();
     let knows = |role: &Expr| {
         leads.iter().filter(|it| it.holds).any(|it| match it.formula.formula() {
             Formula::Knows(who, _) => who.is_none_or(|who| who.is_variable || who == role),
@@ -195,9 +226,9 @@ fn leads_of(at: &Position, question: Option<&Expr>, control: &Control) -> Result
             .iter()
             .flat_map(move |&role| after.sees(role).iter().map(move |&it| (after, role, it)))
     });
-    for (after, role, percept) in seen.take(EXPLAINED) {
+    let explain = |(after, role, percept): (&Position, _, _)| {
         let sees = Keyword::Sees.apply(vec![game.role_expr(role), game.expr(percept)]);
-        leads.extend(explained(after.parent().unwrap_or(after), after.moves(), &sees)?);
-    }
-    Ok(leads)
+        explained(after.parent().unwrap_or(after), after.moves(), &sees, control)
+    };
+    seen.take(EXPLAINED).map(explain).flatten_ok().collect()
 }

@@ -1,6 +1,7 @@
 //! Which edit is likelier to be the one that the author wants. Less doubt is better.
 //!
-//! `scripts/planted --fit` fits the weights to bugs that it plants, starting from those given here.
+//! A sound edit goes before a doubtful one, and weights settle the rest. They are set by hand, and
+//! `scripts/planted` measures a change to them.
 
 use super::conduct::{Baseline, Conduct, SideEffects};
 use super::edit::Proposal;
@@ -27,17 +28,21 @@ pub enum Slip {
     ExtraCondition,
     ExtraRule,
     ExtraFact,
+    /// Where a role knows too much: a rule for `sees` that should go, or show less.
+    ExtraPercept,
+    OpenPercept,
     NoCondition,
     NoFrame,
-    NoFrameForMove,
+    /// A rule for what one kind of move keeps or brings about.
+    NoEffect,
     NoRow,
     NoStart,
-    /// A further `init` for a fluent that starts with one value.
-    NoSecondStart,
     NoCounterpart,
     NoCase,
     NoPass,
     NoEnding,
+    /// The same where the game is stuck, which can hardly be chance.
+    NoEndingWhenStuck,
     NoPercept,
     NoPublicMoves,
     TooShort,
@@ -47,13 +52,14 @@ impl Slip {
     fn rarity(self) -> f32 {
         use Slip::*;
         match self {
-            NoRow | NoStart => -1.5,
+            NoRow | NoStart | NoEndingWhenStuck | OpenPercept => -1.5,
+            ExtraPercept => -3.,
             WrongVariable | WrongConstant | WrongOrder | NoCase | NoPercept | TooShort => 0.,
             WrongSign | WrongFact | NoFrame | OffByOne | CrossedHeads | NoCounterpart => 0.8,
             NoPass | NoEnding | NoPublicMoves => 1.5,
             WrongName | NoCondition | ExtraCondition => 2.,
-            ConstantForVariable | NoFrameForMove | ExtraFact | ExtraRule => 3.,
-            VariableForConstant | NoSecondStart => 4.,
+            ConstantForVariable | NoEffect | ExtraFact | ExtraRule => 3.,
+            VariableForConstant => 4.,
         }
     }
 }
@@ -80,42 +86,35 @@ impl Evidence {
         Evidence { slip, odder, distance, deletes_culprit: false, first_edit: None, effects }
     }
 
-    /// Each sign by name, with its weight and how much there is of it.
-    pub fn signs(&self) -> [(&'static str, f32, f32); 21] {
+    /// The doubt that it all comes to.
+    pub fn score(&self) -> f32 {
         let (effects, log) = (&self.effects, |count: usize| (count as f32).ln_1p());
         // Traits that come or go with a whole literal say less than those that change.
         let is_whole = matches!(
             self.slip,
-            Slip::ExtraCondition | Slip::NoCondition | Slip::NoRow | Slip::OffByOne
+            Slip::ExtraCondition
+                | Slip::NoCondition
+                | Slip::NoRow
+                | Slip::OffByOne
+                | Slip::OpenPercept
         );
-        [
-            ("rarity of the slip", 1., self.slip.rarity()),
-            ("odder by a word", 1., if is_whole { 0. } else { self.odder }),
-            ("odder by a literal", 0.3, if is_whole { self.odder } else { 0. }),
-            ("distance", 0.11, self.distance as f32),
-            ("deletes a culprit", -1.5, self.deletes_culprit.into()),
-            ("needs a first edit", 2., self.first_edit.is_some().into()),
-            ("doubt about that", 1., self.first_edit.unwrap_or(0.)),
-            ("moves lost", 0.4, log(effects.moves_lost)),
-            ("moves gained", 0.4, log(effects.moves_gained)),
-            ("facts lost", 0.1, log(effects.facts_lost)),
-            ("facts gained", 0.4, log(effects.facts_gained)),
-            ("unrelated positions changed", 1., effects.unrelated),
-            ("stuck", 1., effects.stuck),
-            ("unscored", 1., effects.unscored),
-            ("unsteady", 1., effects.unsteady),
-            ("crowded", 1., effects.crowded),
-            ("warnings", 1., effects.warnings),
-            ("new faults", 2., effects.new_faults as f32),
-            ("faults mended", -0.5, effects.faults_mended as f32),
-            ("bends a table", 6., (!effects.bends.is_empty()).into()),
-            ("changes the secret", 6., effects.changes_secret.into()),
-        ]
-    }
-
-    /// The doubt that it all comes to.
-    pub fn score(&self) -> f32 {
-        self.signs().iter().map(|(_, weight, amount)| weight * amount).sum()
+        let prior = self.slip.rarity()
+            + self.odder * if is_whole { 0.3 } else { 1. }
+            + 0.11 * self.distance as f32
+            - 1.5 * f32::from(self.deletes_culprit)
+            + self.first_edit.map_or(0., |doubt| doubt + 2.);
+        let changes = 0.4 * (log(effects.moves_lost) + log(effects.moves_gained))
+            + 0.1 * log(effects.facts_lost)
+            + 0.4 * log(effects.facts_gained)
+            + effects.unrelated;
+        let harm = effects.stuck
+            + effects.unscored
+            + effects.unsteady
+            + effects.crowded
+            + effects.warnings;
+        let faults = 2. * effects.new_faults as f32 - 0.5 * effects.faults_mended as f32;
+        let evasion = f32::from(effects.bend.is_some()) + f32::from(effects.changes_secret);
+        prior + changes + harm + faults + 6. * evasion
     }
 }
 
@@ -135,44 +134,53 @@ pub fn best_first(passed: &[Judged], baseline: &Baseline) -> Vec<Suggestion> {
     const SAME_RULE: f32 = 3.;
     /// An edit that makes its rule this much less odd is no mere way to put the rule out of work.
     const MENDS: f32 = -2.;
-    let doubt = |own: &Judged| {
-        let (evidence, score) = (&own.suggestion.evidence, own.suggestion.evidence.score());
-        // Where an edit only has the effect of deleting its rule, the deletion says so plainly.
-        let disabling = passed.iter().filter(|other| {
-            let Evidence { slip, odder, .. } = other.suggestion.evidence;
-            evidence.slip == Slip::ExtraRule
-                && (other.rule == own.rule || slip == Slip::NoCondition)
-                && odder > MENDS
-                && other.conduct.is_like(&own.conduct)
-        });
-        disabling.map(|it| it.suggestion.evidence.score() - 0.1).fold(score, f32::min)
+    // Where an edit only has the effect of deleting a rule, the deletion is listed in its place.
+    let stands_for = |deletion: &Judged, other: &Judged| {
+        let Evidence { slip, odder, .. } = other.suggestion.evidence;
+        let deletes = |slip| matches!(slip, Slip::ExtraRule | Slip::ExtraPercept);
+        deletes(deletion.suggestion.evidence.slip)
+            && !deletes(slip)
+            && other.rule == deletion.rule
+            && other.suggestion.is_doubtful >= deletion.suggestion.is_doubtful
+            && odder > MENDS
+            && other.conduct.is_like(&deletion.conduct)
     };
-    let mut ranked: Vec<(f32, &Judged)> = passed.iter().map(|it| (doubt(it), it)).collect();
-    ranked.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let score = |it: &Judged| it.suggestion.evidence.score();
+    let doubt = |own: &Judged| {
+        let disabling = passed.iter().filter(|other| stands_for(own, other));
+        disabling.map(|it| score(it) - 0.1).fold(score(own), f32::min)
+    };
+    let order = |one: &(f32, &Judged), other: &(f32, &Judged)| {
+        let [own, others] = [one, other].map(|it| it.1.suggestion.is_doubtful);
+        own.cmp(&others).then(one.0.total_cmp(&other.0))
+    };
+    let plain = passed.iter().filter(|own| !passed.iter().any(|it| stands_for(it, own)));
+    let mut ranked: Vec<(f32, &Judged)> = plain.map(|it| (doubt(it), it)).collect();
+    ranked.sort_by(order);
     let mut rules = Vec::new();
     for (doubt, judged) in &mut ranked {
         *doubt += SAME_RULE * rules.iter().filter(|&&it| Some(it) == judged.rule).count() as f32;
         rules.extend(judged.rule);
     }
-    ranked.sort_by(|one, other| one.0.total_cmp(&other.0));
+    ranked.sort_by(order);
     ranked.truncate(LISTED);
     let is_open = ranked.iter().all(|it| it.1.suggestion.is_doubtful);
     let listed = |(_, own): &(f32, &Judged)| {
         let rivals = ranked.iter().map(|it| &it.1.conduct);
-        let bends = &own.suggestion.evidence.effects.bends;
-        let refutation = is_open.then(|| baseline.refutation(&own.conduct, rivals, bends));
+        let bend = own.suggestion.evidence.effects.bend.as_ref();
+        let refutation = is_open.then(|| baseline.refutation(&own.conduct, rivals, bend));
         Suggestion { refutation: refutation.flatten(), ..own.suggestion.clone() }
     };
     ranked.iter().map(listed).collect()
 }
 
-/// Orders edits that only take the plays further, each given with how many entries it leaves.
+/// Orders edits that are not enough by themselves, each given with how much it leaves to mend.
 pub fn most_promising(
     halfway: Vec<(usize, Proposal)>,
     rules: &[Rule],
 ) -> impl Iterator<Item = Proposal> + use<> {
     let weigh = |(left, proposal): (usize, Proposal)| {
-        let effects = SideEffects { bends: tables::bends(&proposal, rules), ..Default::default() };
+        let effects = SideEffects { bend: tables::bend(&proposal, rules), ..Default::default() };
         let doubt = Evidence { effects, ..proposal.evidence.clone() }.score();
         (doubt + 2. * (left as f32).ln(), proposal)
     };

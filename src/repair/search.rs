@@ -1,13 +1,15 @@
 //! Tries proposals in batches, and judges those that pass.
 //!
-//! If no sound edit passes, those that take the plays furthest are made, and the search is repeated
-//! on each of these games for a second edit.
+//! If no sound edit passes, some first edits are made, and the search is repeated on each of these
+//! games for a second. They are those that take the plays furthest, and, since two slips may stand
+//! in the way of one move, those after which the failure lacks the fewest conditions.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::conduct::{Baseline, Conduct};
 use super::edit::{Proposal, TextEdits};
-use super::failure::Complaint;
+use super::failure::{Complaint, Replay};
 use super::rank::{self, Evidence, Judged, Slip};
 use super::suggestion::{self, Suggestion};
 use super::{Repairs, propose, tables, trial};
@@ -27,8 +29,9 @@ const PER_RULE: usize = 3;
 const TRIALS: usize = 480;
 const TRIALS_IN_DOUBT: usize = 1600;
 const MOST_TRIALS: usize = 6000;
-/// For how many first edits a second is sought.
-const FIRST_EDITS: usize = 4;
+/// For how many first edits a second is sought, and how many candidates are tried for each of the two.
+const FIRST_EDITS: usize = 12;
+const TRIALS_IN_PAIRS: usize = 240;
 /// A candidate with this much more doubt than one that passed is not likely to overtake it.
 const OUT_OF_REACH: f32 = 5.5;
 /// In a small game those are tried too, until the trials times its rules and steps come to this.
@@ -39,7 +42,7 @@ struct FirstEdit {
     edits: TextEdits,
     message: String,
     doubt: f32,
-    bends: Vec<tables::Bend>,
+    bend: Option<tables::Bend>,
 }
 
 /// What every candidate is tried against, and what has come of it.
@@ -67,12 +70,16 @@ impl<'a> Jury<'a> {
 
     pub fn search(mut self) -> Result<Repairs> {
         let (analysis, quiet) = (self.complaint.game.analysis(), &self.control.quiet());
-        let halfway = self.sift(self.complaint, None)?;
+        let proposals = propose::proposals(self.complaint, quiet)?;
+        let likeliest = proposals[..TRIALS_IN_PAIRS.min(proposals.len())].to_vec();
+        let further = self.sift(self.complaint, proposals, None)?;
         if self.sound().next().is_some() {
             return Ok(self.repairs);
         }
         self.control.enter("looking for a second edit".to_owned());
-        for proposal in halfway {
+        let sorts = [further, self.nearer(likeliest)?];
+        let [further, nearer] = sorts.map(|it| rank::most_promising(it, &analysis.rules));
+        for proposal in further.interleave(nearer).take(FIRST_EDITS) {
             let Some((edits, message)) = proposal.written(analysis) else { continue };
             let complaint = || {
                 let edited = suggestion::edited(analysis, &edits).into();
@@ -80,40 +87,65 @@ impl<'a> Jury<'a> {
                 Complaint::of(&game, &self.complaint.plays(), quiet)
             };
             let Some(complaint) = trial::tolerating(complaint())? else { continue };
-            let bends = tables::bends(&proposal, &analysis.rules);
-            let first = FirstEdit { edits, message, doubt: proposal.evidence.score(), bends };
-            self.sift(&complaint, Some(&first))?;
+            let bend = tables::bend(&proposal, &analysis.rules);
+            let first = FirstEdit { edits, message, doubt: proposal.evidence.score(), bend };
+            self.sift(&complaint, propose::proposals(&complaint, quiet)?, Some(&first))?;
         }
         Ok(self.repairs)
+    }
+
+    /// The proposals after which the first failure stays, but lacks fewer conditions; and how many.
+    fn nearer(&self, proposals: Vec<Proposal>) -> Result<Vec<(usize, Proposal)>> {
+        let (old, quiet) = (&self.complaint.replays[0], &self.control.quiet());
+        let Some(before @ 2..) = old.shortfall(quiet)? else { return Ok(Vec::new()) };
+        let lacking = |proposal: &Proposal| {
+            let analysis = self.complaint.game.analysis();
+            let start = trial::start(proposal.analysed(analysis), &self.options, quiet)?;
+            let new = Replay::without_claims(&start, old.play, quiet)?;
+            if new.left == old.left { new.shortfall(quiet) } else { Ok(None) }
+        };
+        let nearer = proposals.into_par_iter().map(|proposal| {
+            Ok(trial::tolerating(lacking(&proposal))?.filter(|&it| it < before).zip(Some(proposal)))
+        });
+        nearer.filter_map(Result::transpose).collect()
     }
 
     fn sound(&self) -> impl Iterator<Item = &Judged> {
         self.passed.iter().filter(|it| !it.suggestion.is_doubtful)
     }
 
-    /// Tries the proposals for a complaint. Returns the best of those that only take the plays further.
-    fn sift(&mut self, complaint: &Complaint, first: Option<&FirstEdit>) -> Result<Vec<Proposal>> {
+    /// Returns the proposals that only take the plays further, each with how many entries it leaves.
+    fn sift(
+        &mut self,
+        complaint: &Complaint,
+        proposals: Vec<Proposal>,
+        first: Option<&FirstEdit>,
+    ) -> Result<Vec<(usize, Proposal)>> {
         let (analysis, quiet) = (complaint.game.analysis(), &self.control.quiet());
-        let Analysis { sources, notation, rules, .. } = &**analysis;
-        let proposals = propose::proposals(complaint, quiet)?;
+        let rules = &analysis.rules;
         self.repairs.candidates += proposals.len();
         let size =
             rules.len() + 10 * complaint.plays().iter().map(|it| it.entries.len()).sum::<usize>();
-        let (mut tried, mut halfway, mut per_rule) = (0, Vec::new(), vec![0; rules.len()]);
+        let (mut tried, mut halfway, mut per_rule) = (0, Vec::new(), vec![0; 2 * rules.len()]);
         let (all, mut waiting, earlier) =
             (proposals.len(), proposals.into_iter(), self.passed.len());
+        // So many conditions close a leak that they would crowd out their rule's other edits.
+        let tally =
+            |it: &Proposal| 2 * it.rule() + usize::from(it.evidence.slip == Slip::OpenPercept);
         loop {
             let is_open = |it: &Proposal, per_rule: &[usize]| {
-                per_rule[it.rule()] < PER_RULE || it.evidence.slip == Slip::ExtraRule
+                per_rule[tally(it)] < PER_RULE
+                    || (it.deletes() && !rules[it.rule()].body.is_empty())
             };
             let open = waiting.by_ref().filter(|it| is_open(it, &per_rule));
             let batch: Vec<Proposal> = open.take(BATCH).collect();
             let Some(next) = batch.first() else { break };
             let best = self.sound().map(|it| it.prior).reduce(f32::min);
             let most = match best {
-                None if first.is_none() && self.passed.is_empty() => MOST_TRIALS,
-                None if first.is_none() => TRIALS_IN_DOUBT,
-                _ => TRIALS,
+                _ if first.is_some() => TRIALS_IN_PAIRS,
+                None if self.passed.is_empty() => MOST_TRIALS,
+                None => TRIALS_IN_DOUBT,
+                Some(_) => TRIALS,
             };
             let doubt = next.evidence.score() + first.map_or(0., |it| it.doubt);
             let is_settled = best.is_some_and(|best| doubt > best + OUT_OF_REACH);
@@ -124,9 +156,8 @@ impl<'a> Jury<'a> {
             }
             self.control.report("edits tried", tried as u64, Some(most.min(all) as u64));
             let left = |proposal: &Proposal| {
-                let rules = proposal.applied(rules);
-                let analysis = Analysis::of_rules(sources.clone(), *notation, rules, Vec::new());
-                let replays = trial::improving(analysis, &self.options, complaint, quiet)?;
+                let replays =
+                    trial::improving(proposal.analysed(analysis), &self.options, complaint, quiet)?;
                 Ok(replays.map(|all| all.iter().map(|it| it.left).sum::<usize>()))
             };
             let left: Vec<_> = batch.par_iter().map(left).collect::<Result<_>>()?;
@@ -135,7 +166,7 @@ impl<'a> Jury<'a> {
             for (proposal, left) in batch.into_iter().zip(left) {
                 match left {
                     Some(0) if is_open(&proposal, &per_rule) => {
-                        per_rule[proposal.rule()] += 1;
+                        per_rule[tally(&proposal)] += 1;
                         passing.push(proposal);
                     }
                     Some(left @ 1..) => halfway.push((left, proposal)),
@@ -145,7 +176,7 @@ impl<'a> Jury<'a> {
             let judged = passing.par_iter().map(|it| self.judge(it, analysis, first));
             self.admit(judged.collect::<Result<_>>()?);
         }
-        Ok(rank::most_promising(halfway, rules).take(FIRST_EDITS).collect())
+        Ok(halfway)
     }
 
     fn admit(&mut self, judged: Vec<Option<Judged>>) {
@@ -169,11 +200,11 @@ impl<'a> Jury<'a> {
         first: Option<&FirstEdit>,
     ) -> Result<Option<Judged>> {
         let Some((mut edits, mut message)) = proposal.written(analysis) else { return Ok(None) };
-        let mut bends = tables::bends(proposal, &analysis.rules);
+        let mut bend = tables::bend(proposal, &analysis.rules);
         if let Some(first) = first {
             let Some(both) = suggestion::in_turn(&first.edits, &edits) else { return Ok(None) };
             (edits, message) = (both, format!("{}, and {message}", first.message));
-            bends.extend(first.bends.iter().cloned());
+            bend = bend.or(first.bend.clone());
         }
         let (original, quiet) = (self.complaint.game.analysis(), &self.control.quiet());
         let passing = |way: Redirected| {
@@ -190,7 +221,7 @@ impl<'a> Jury<'a> {
         message += &means;
         let conduct = Conduct::of(&replays, &self.baseline, quiet)?;
         let prior = Evidence { first_edit: first.map(|it| it.doubt), ..proposal.evidence.clone() };
-        let (effects, mut remarks) = self.baseline.effects(&conduct, bends);
+        let (effects, mut remarks) = self.baseline.effects(&conduct, bend);
         if proposal.evidence.slip == Slip::NoPublicMoves {
             remarks.insert(0, "makes all moves public".to_owned());
         }

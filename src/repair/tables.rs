@@ -21,7 +21,6 @@ pub struct Bend {
 /// The patterns that a table has.
 #[derive(PartialEq, Eq, Hash)]
 enum Regularity {
-    /// The other columns settle this one.
     Settles(usize),
     /// The numbers in two columns are always equally far apart.
     Spaced(usize, usize),
@@ -30,22 +29,22 @@ enum Regularity {
     LinesUp,
 }
 
-pub fn bends(proposal: &Proposal, rules: &[Rule]) -> Vec<Bend> {
-    let touched: Vec<_> = proposal.changes.iter().filter_map(|it| row(&rules[it.0])).collect();
-    if touched.is_empty() {
-        return Vec::new();
-    }
+pub fn bend(proposal: &Proposal, rules: &[Rule]) -> Option<Bend> {
+    let changed = proposal.changes.iter().map(|it| &rules[it.0]).chain(proposal.added());
+    let mut touched: Vec<_> = changed.filter_map(row).collect();
+    touched.dedup_by_key(|it| (it.0, it.1.signature()));
+    touched.first()?;
     let edited = proposal.applied(rules);
     let (before, after) = (tables(rules), tables(&edited));
     let bend = |(is_initial, like): &(bool, &Expr)| {
         let key = (*is_initial, like.signature());
         let (old, new) = (before.get(&key)?, after.get(&key)?);
-        let kept = regularities(new);
-        // Of the start, only a second value for one place is amiss.
-        let is_lost = |it: &Regularity| {
-            !kept.contains(it) && (!is_initial || *it == Regularity::Settles(like.args.len() - 1))
+        let is_bent = match is_initial {
+            // Of the start, only a second value for one place is amiss.
+            true => settles(old, like.args.len() - 1) && !settles(new, like.args.len() - 1),
+            false => !regularities(old).is_subset(&regularities(new)),
         };
-        regularities(old).iter().find(|it| is_lost(it))?;
+        is_bent.then_some(())?;
         let stated = |row: &Expr| {
             if *is_initial { Keyword::True.apply(vec![row.clone()]) } else { row.clone() }
         };
@@ -54,15 +53,18 @@ pub fn bends(proposal: &Proposal, rules: &[Rule]) -> Vec<Bend> {
             added.or_else(|| old.iter().find(|it| !new.contains(it)).map(|it| stated(it)))?;
         Some(Bend { table: like.signature(), witness })
     };
-    touched.iter().find_map(bend).into_iter().collect()
+    touched.iter().find_map(bend)
 }
 
 /// A fact as a row of a table, and whether that is a table of the initial state.
 fn row(rule: &Rule) -> Option<(bool, &Expr)> {
     let is_initial = rule.head.is_keyword(Keyword::Init);
     let row = if is_initial { &rule.head.args[0] } else { &rule.head };
-    (rule.body.is_empty() && row.is_ground() && row.keyword().is_none() && row.args.len() > 1)
-        .then_some((is_initial, row))
+    (rule.body.is_empty()
+        && row.is_ground()
+        && row.keyword().is_none()
+        && row.args.len() > usize::from(!is_initial))
+    .then_some((is_initial, row))
 }
 
 fn tables(rules: &[Rule]) -> FxHashMap<(bool, Signature), Vec<&Expr>> {
@@ -71,6 +73,13 @@ fn tables(rules: &[Rule]) -> FxHashMap<(bool, Signature), Vec<&Expr>> {
         tables.entry((is_initial, row.signature())).or_default().push(row);
     }
     tables
+}
+
+/// Whether the other columns settle one.
+fn settles(rows: &[&Expr], at: usize) -> bool {
+    let mut values = FxHashMap::default();
+    let mut rows = rows.iter().map(|it| &it.args);
+    rows.all(|it| *values.entry((&it[..at], &it[at + 1..])).or_insert(&it[at]) == &it[at])
 }
 
 fn regularities(rows: &[&Expr]) -> FxHashSet<Regularity> {
@@ -85,8 +94,7 @@ fn regularities(rows: &[&Expr]) -> FxHashSet<Regularity> {
         return found;
     }
     for at in 0..columns {
-        let others: FxHashSet<_> = all.iter().map(|it| (&it[..at], &it[at + 1..])).collect();
-        found.extend((others.len() == all.len()).then_some(Regularity::Settles(at)));
+        found.extend(settles(rows, at).then_some(Regularity::Settles(at)));
         for earlier in 0..at {
             let gaps = all.iter().map(|it| Some(number(&it[at])? - number(&it[earlier])?));
             let is_even = gaps.collect::<Option<FxHashSet<_>>>().is_some_and(|it| it.len() == 1);

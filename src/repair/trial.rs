@@ -6,7 +6,7 @@ use super::failure::{Complaint, Replay};
 use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Limit, Result};
-use crate::game::{Game, Options};
+use crate::game::{Game, Options, Position};
 
 /// An edit after which the claims take more work than this to prove, and much more than they do
 /// now, does not pass.
@@ -21,6 +21,10 @@ pub fn tolerating<T>(result: Result<Option<T>>) -> Result<Option<T>> {
     }
 }
 
+pub fn start(analysis: Analysis, options: &Options, control: &Control) -> Result<Position> {
+    Game::new(Arc::new(analysis), options.clone(), control)?.start(control)
+}
+
 /// The replays, if the first play goes further than it did, and no other less far.
 pub fn improving<'a>(
     analysis: Analysis,
@@ -30,7 +34,7 @@ pub fn improving<'a>(
 ) -> Result<Option<Vec<Replay<'a>>>> {
     control.check()?;
     let replay = || {
-        let start = Game::new(Arc::new(analysis), options.clone(), control)?.start(control)?;
+        let start = start(analysis, options, control)?;
         let mut replays = Vec::new();
         let is_worse = |index: usize, new: &Replay| {
             new.left + usize::from(index == 0) > before.replays[index].left

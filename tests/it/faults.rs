@@ -12,6 +12,20 @@ fn read(file: &str) -> String {
     std::fs::read_to_string(path(file)).unwrap()
 }
 
+/// A game with one passage, which it has once, written otherwise.
+#[track_caller]
+fn changed(game: &str, old: &str, new: &str) -> String {
+    assert_eq!(game.matches(old).count(), 1, "{old}");
+    game.replace(old, new)
+}
+
+fn why_in(game: &str, play: &str, formula: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("game.kif");
+    std::fs::write(&file, game).unwrap();
+    gdlide_with_input(&["why", file.to_str().unwrap(), formula, "--play", "-"], play).stdout
+}
+
 /// The first view of `why`, after so many steps of the game's play.
 fn why(file: &str, steps: usize, formula: &str) -> String {
     let play = read(&format!("{}.play", file.split('.').next().unwrap()));
@@ -48,18 +62,53 @@ fn the_nearest_row_is_where_the_table_ends() {
 
 #[test]
 fn a_move_that_an_absent_fact_allows_names_the_step_that_dropped_it() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("gate.kif");
     let game = "(role me) (init shut) (legal me wait) (legal me push)
         (<= (next shut) (true shut) (does me wait)) (<= barred (true shut))
         (<= (legal me enter) (not (true shut))) (<= (legal me leave) (not barred))";
-    std::fs::write(&file, game).unwrap();
     for formula in ["(legal me enter)", "(legal me leave)"] {
-        let args = ["why", file.to_str().unwrap(), formula, "--play", "-"];
         let play = "(step (me wait)) (step (me push)) (step (me wait))";
-        let text = gdlide_with_input(&args, play).stdout;
+        let text = why_in(game, play, formula);
         assert!(text.contains("step 2 dropped it"), "{text}");
     }
+}
+
+#[test]
+fn a_score_is_not_replaced_by_that_of_another_player() {
+    let game = "(role a) (role b) (init (score a 1)) (init (score b 0)) (succ 0 1)
+        (<= (legal ?p go) (role ?p)) (<= (next (score ?p ?n)) (true (score ?p ?m)) (succ ?m ?n))";
+    let text = why_in(game, "(step)", "(not (true (score a ?n)))");
+    assert!(text.contains("step 1 dropped (score a 1)"), "{text}");
+}
+
+#[test]
+fn a_move_out_of_turn_is_not_blamed_on_what_the_role_knows() {
+    let (turn, sure) = ("(active ?p)", "(knows ?p (true (coin ?s)))");
+    for body in [[turn, sure], [sure, turn]].map(|it| it.join(" ")) {
+        let game = format!(
+            "(role ann) (role random) (side heads) (side tails) (init (round 0)) (succ 0 1) (succ 1 2)
+            (turn 2 ann) (<= (active ?p) (true (round ?n)) (turn ?n ?p)) (legal ann wait)
+            (<= (next (round ?n)) (true (round ?m)) (succ ?m ?n))
+            (<= (legal random (toss ?s)) (side ?s)) (<= (next (coin ?s)) (does random (toss ?s)))
+            (<= (legal ?p (call ?s)) {body})"
+        );
+        let text = why_in(&game, "(step (random (toss heads)))", "(legal ann (call heads))");
+        assert!(text.lines().next().unwrap().contains("needs (turn 1 ann)"), "{text}");
+    }
+}
+
+#[test]
+fn why_names_the_percept_and_the_line_through_which_a_move_gave_a_secret_away() {
+    let game = "(role ann) (role bob) (role random) (init first) (side heads) (side tails)
+        (<= (legal random (toss ?s)) (true first) (side ?s)) (<= (legal random noop) (not (true first)))
+        (<= (next (coin ?s)) (or (does random (toss ?s)) (true (coin ?s)))) (legal bob noop)
+        (<= (legal ann (note ?s)) (true (coin ?s))) (<= (legal ann noop) (true first))
+        (<= (sees bob smile) (does ann (note heads)))";
+    let text =
+        why_in(game, "(step (random (toss heads))) (step)", "(knows bob (true (coin heads)))");
+    assert!(
+        text.contains("not (note heads), and bob would not have seen smile, by line 5"),
+        "{text}"
+    );
 }
 
 /// What `repair` lists for a game and its plays, each with the text that its `edits` make.
@@ -87,6 +136,7 @@ fn repairs(game: &str, plays: &[&str]) -> Vec<(Value, String)> {
         assert_eq!(text, made(std::slice::from_ref(&line)), "the released fields span all parts");
         (line, text)
     };
+    assert!(listed.is_sorted_by_key(|it| it["doubtful"] == true), "{listed:#?}");
     listed.into_iter().map(with_text).collect()
 }
 
@@ -112,9 +162,9 @@ fn a_stuck_player_passes_or_ends_the_game() {
     mended("no-pass", &["(<= (legal ?p pass) (true (turn ?p)) (not (canMove ?p)))"]);
     let jammed = read("no-pass.kif").replace("(init (hand ann 3))", "");
     let play = "(expect (not terminal)) (step (ann (lay 2))) (expect terminal)";
-    let listed = repairs(&jammed, &[play]);
-    let ends = |it: &(Value, String)| it.1.contains("(<= terminal (not anyoneCanMove))");
-    assert!(listed.iter().take(3).any(ends), "{listed:#?}");
+    first_has(&jammed, &[play], &["(<= terminal (not anyoneCanMove))"]);
+    let play = "(step (a (take 2))) (step (b (take 2))) (expect terminal)";
+    first_has(&read("stuck-heap.kif"), &[play], &["(<= terminal (not anyoneCanMove))"]);
 }
 
 #[test]
@@ -245,4 +295,67 @@ fn a_broken_claim_is_mended_for_every_play() {
     assert_eq!(first_has(&game, &[&[secret, told].concat()], &[]), game.replace(leak, ""));
     let never_stuck = "(expect (always (or terminal (legal bob ?m))))";
     first_has(&read("no-pass.kif"), &[never_stuck, "(expect (possibly (true (top 5))))"], &[]);
+}
+
+#[test]
+fn a_leak_that_breaks_only_a_claim_is_closed_where_it_is() {
+    let game = read("sealed-bids.kif");
+    let secret = "(expect (never (knows ann (true (purse bob ?n)))))";
+    for extra in [
+        "(<= (sees ?p (rich ?q)) (rival ?p ?q) (true (purse ?q 3)))",
+        // This one tells by its absence.
+        "(<= (sees ?p (poor ?q)) (rival ?p ?q) (true (purse ?q ?n)) (less ?n 3))",
+    ] {
+        assert_eq!(first_has(&format!("{game}{extra}\n"), &[secret], &[]), game);
+    }
+    let own = "(expect (eventually (knows ann (true (purse ann ?n)))))
+        (expect (eventually (knows bob (true (purse bob ?n)))))";
+    for (right, wrong) in [
+        ("(sees bob (mine ?b))", "(sees ?p (mine ?b)) (bidder ?p)"),
+        ("(sees ann (mine ?a))", "(sees ann (mine ?a ?b))"),
+    ] {
+        assert_eq!(first_has(&changed(&game, right, wrong), &[secret, own], &[]), game);
+    }
+}
+
+#[test]
+fn an_edit_that_keeps_a_secret_by_changing_the_facts_is_doubtful() {
+    let game = "(role spy) (role random) (room a) (room b) (init early) (legal spy wait)
+        (<= (legal spy bribe) (true early)) (<= (next bribed) (or (does spy bribe) (true bribed)))
+        (<= (legal random (hide ?r)) (true early) (room ?r)) (<= (legal random noop) (true (plans ?r)))
+        (<= (next (plans ?r)) (or (does random (hide ?r)) (true (plans ?r))))
+        (<= (sees spy (tip ?r)) (true (plans ?r)))
+        (<= (next late) (true (plans ?r))) (<= terminal (true late))
+        (<= (goal spy 0) (true bribed)) (<= (goal spy 100) (not (true bribed)))";
+    let play = "(expect (never (and (not (true bribed)) (knows spy (true (plans ?r))))))
+        (expect (possibly (knows spy (true (plans ?r)))))";
+    first_has(game, &[play], &["(<= (sees spy (tip ?r)) (true (plans ?r)) (true bribed))"]);
+    let listed = repairs(game, &[play]);
+    let bribes = listed.iter().find(|it| it.1.contains("(init bribed)")).expect("it passes");
+    assert_eq!(bribes.0["notes"][0], "doubtful: makes (true bribed) true");
+}
+
+const CORRIDOR: &str = "(step (robot (go 2))) (step (robot (go 3))) (step (robot (go 4)))";
+
+#[test]
+fn two_slips_in_the_way_of_one_move_are_both_mended() {
+    let game = changed(&read("robot.kif"), "(adj ?x ?y)", "(adj ?y ?x)");
+    let game = changed(&game, "(dec ?f ?g))\n(legal", "(inc ?f ?g))\n(legal");
+    first_has(&game, &[CORRIDOR], &["(adj ?x ?y) (true (fuel ?f)) (dec ?f ?g))"]);
+}
+
+#[test]
+fn a_lost_rule_for_what_a_move_does_or_for_waiting_is_written_again() {
+    let game = changed(&read("robot.kif"), "(<= (next (pos ?y)) (does robot (go ?y)))", "");
+    first_has(&game, &[CORRIDOR], &["(<= (next (pos ?arg1)) (does robot (go ?arg1)))"]);
+    let waiting = "(<= (legal ?p noop) (other ?p ?q) (true (turn ?q)))";
+    let game = changed(&read("stuck-heap.kif"), waiting, "");
+    let play = "(step (a (take 2)) (b noop)) (step (a noop) (b (take 3)))";
+    first_has(&game, &[play], &["(<= (legal ?p noop) (role ?p) (not (true (turn ?p))))"]);
+}
+
+#[test]
+fn a_second_start_for_a_counter_is_doubtful() {
+    let listed = repairs(&read("robot.kif"), &["(expect (true (pos 1))) (expect (true (pos 3)))"]);
+    assert_eq!(listed[0].0["notes"][0], "doubtful: breaks the pattern of pos");
 }

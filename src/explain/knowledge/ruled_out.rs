@@ -151,19 +151,27 @@ pub struct Onlooker<'a> {
 /// What would have gone differently, and the formula that shows it there.
 pub struct Consequence {
     pub text: String,
+    /// What follows the text where there is room: by which rule the role would have noticed.
+    source: String,
     evidence: Vec<Expr>,
     does: JointMove,
 }
 
 impl Consequence {
     pub fn bare(text: &str) -> Consequence {
-        Consequence { text: text.to_owned(), evidence: Vec::new(), does: Vec::new() }
+        Consequence {
+            text: text.to_owned(),
+            source: String::new(),
+            evidence: Vec::new(),
+            does: Vec::new(),
+        }
     }
 
     pub fn line(self, there: &Situation, supposing: &str) -> Node {
-        let Consequence { text, evidence, does } = self;
+        let Consequence { text, source, evidence, does } = self;
         let there = there.at(&there.position, &does);
-        let line = Node { is_elsewhere: false, ..there.remark(format!("{supposing}, {text}")) };
+        let line =
+            Node { is_elsewhere: false, ..there.remark(format!("{supposing}, {text}{source}")) };
         if evidence.is_empty() {
             return line;
         }
@@ -188,16 +196,18 @@ impl Onlooker<'_> {
         does: &[Term],
     ) -> Result<Consequence> {
         let (extra, lacking) = self.percepts(inquiry, there, does)?;
-        Ok(self.perceived(&extra, &lacking, does.to_vec()))
+        self.perceived(inquiry, there, &extra, &lacking, does)
     }
 
     /// Why no joint move from a world looks to the role like the one that was made.
     pub fn consequence(&self, inquiry: &mut Inquiry, there: &Situation) -> Result<Consequence> {
         let (position, made) = (&there.position, self.after.moves());
         if position.is_terminal() {
-            let (text, evidence) =
-                ("the game would have been over".into(), Keyword::Terminal.apply(Vec::new()));
-            return Ok(Consequence { text, evidence: vec![evidence], does: Vec::new() });
+            let evidence = vec![Keyword::Terminal.apply(Vec::new())];
+            return Ok(Consequence {
+                evidence,
+                ..Consequence::bare("the game would have been over")
+            });
         }
         let roles = 0..made.len();
         let barred: Vec<Role> =
@@ -215,16 +225,26 @@ impl Onlooker<'_> {
         extra.retain(|it| still_extra.contains(it));
         lacking.retain(|it| still_lacking.contains(it));
         if !extra.is_empty() || !lacking.is_empty() || barred.is_empty() {
-            return Ok(self.perceived(&extra, &lacking, nearest));
+            return self.perceived(inquiry, there, &extra, &lacking, &nearest);
         }
         for &role in &barred {
             let mut changed = made.to_vec();
             changed[role] = nearest[role];
-            if self.percepts(inquiry, there, &changed)?
-                != (still_extra.clone(), still_lacking.clone())
-            {
-                return Ok(self.barred(there, role));
+            let (extra, lacking) = self.percepts(inquiry, there, &changed)?;
+            if (&extra, &lacking) == (&still_extra, &still_lacking) {
+                continue;
             }
+            let (extra, lacking) = self.percepts(inquiry, there, &nearest)?;
+            let mut consequence = self.barred(there, role);
+            let moves = [nearest[role], made[role]];
+            let differing = [&extra[..], &lacking].concat();
+            if !differing.is_empty() && !differing.iter().any(|&it| reports(there, it, role, moves))
+            {
+                let Consequence { text, source, .. } =
+                    self.perceived(inquiry, there, &extra, &lacking, &nearest)?;
+                consequence.source = format!(", and {text}{source}");
+            }
+            return Ok(consequence);
         }
         Ok(self.barred(there, barred[0]))
     }
@@ -241,7 +261,7 @@ impl Onlooker<'_> {
             }
             _ => (format!("{name} could not have played {shown}"), vec![legal(made)]),
         };
-        Consequence { text, evidence, does: Vec::new() }
+        Consequence { evidence, ..Consequence::bare(&text) }
     }
 
     /// What the role would have seen beyond what it saw, and what it would have missed.
@@ -257,7 +277,14 @@ impl Onlooker<'_> {
         Ok((brief::only_in(&seen, actual), brief::only_in(actual, &seen)))
     }
 
-    fn perceived(&self, extra: &[Term], lacking: &[Term], does: JointMove) -> Consequence {
+    fn perceived(
+        &self,
+        inquiry: &mut Inquiry,
+        there: &Situation,
+        extra: &[Term],
+        lacking: &[Term],
+        does: &[Term],
+    ) -> Result<Consequence> {
         let (game, name) = (self.situation.game(), self.situation.name(self.role));
         let (seen, missed) = (brief::terms(game, extra), brief::terms(game, lacking));
         let text = match (extra.is_empty(), lacking.is_empty()) {
@@ -268,7 +295,27 @@ impl Onlooker<'_> {
         };
         let sees =
             |&it: &Term| Keyword::Sees.apply(vec![self.situation.role(self.role), game.expr(it)]);
-        let evidence = extra.first().into_iter().chain(lacking.first()).map(sees).collect();
-        Consequence { text, evidence, does }
+        let evidence: Vec<_> = extra.first().into_iter().chain(lacking.first()).map(sees).collect();
+        let seen_in = match extra {
+            [] => self.situation.leading_to(self.after),
+            _ => there.at(&there.position, does),
+        };
+        let proof =
+            evidence.first().map(|it| literal::holding(inquiry, &seen_in, it)).transpose()?;
+        let rule = proof.and_then(|it| it.node.rule).map(|it| there.rules.place(it));
+        let source = rule.map(|it| format!(", by {it}")).unwrap_or_default();
+        Ok(Consequence { text, source, evidence, does: does.to_vec() })
     }
+}
+
+/// Whether a percept just tells who made one of two moves, so that it goes without saying.
+fn reports(there: &Situation, percept: Term, role: Role, moves: [Term; 2]) -> bool {
+    let words = |term| {
+        let mut words = Vec::new();
+        there.game().expr(term).walk(&mut |it| words.push(it.name));
+        words
+    };
+    let (told, mover) = (words(percept), there.role(role));
+    (mover.is_random() || told.contains(&mover.name))
+        && moves.into_iter().flat_map(words).any(|it| told.contains(&it))
 }

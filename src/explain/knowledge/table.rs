@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -143,8 +144,7 @@ fn asked_about(game: &Game) -> Vec<Expr> {
     let rules = &game.analysis().rules;
     let literals = rules.iter().flat_map(|rule| rule.literals());
     let known = literals.filter(|it| it.knows.is_some() && it.expr.keyword().is_none());
-    let mut seen = FxHashSet::default();
-    let signatures = known.map(|it| it.expr.signature()).filter(|&it| seen.insert(it));
+    let signatures = known.map(|it| it.expr.signature()).unique();
     let patterns = signatures.map(|it| game.respell(&Expr::most_general(it)));
     patterns.filter(|it| !game.is_static(it)).collect()
 }

@@ -6,11 +6,11 @@ use rustc_hash::FxHashSet;
 
 use crate::check::scope::binds;
 use crate::error::Result;
-use crate::explain::Node;
 use crate::explain::literal::{self, Trail};
 use crate::explain::rulebook::written;
 use crate::explain::situation::{Inquiry, Situation};
 use crate::explain::tree::Requirement;
+use crate::explain::{Node, cause};
 use crate::syntax::unify::{Substitution, all_of, names};
 use crate::syntax::{Expr, Keyword, Name};
 use crate::wording::counted;
@@ -83,6 +83,12 @@ impl Attempt {
                 culprit = culprit.or(Some(index));
             }
         }
+        // What a role knows is to blame only if nothing plainer is.
+        let is_plain = |&index: &usize| !situation.rules.needs_knowledge(&conditions[index]);
+        if culprit.is_some_and(|it| !is_plain(&it)) {
+            let mut failed = (0..conditions.len()).filter(|&it| verdicts[it] == Fulfilment::Failed);
+            culprit = failed.find(is_plain).or(culprit);
+        }
         let mut answers = inquiry.answers(situation, &all_of(&joined))?;
         let values = answers.next().unwrap_or_default();
         let mut other_values = Vec::new();
@@ -131,7 +137,9 @@ impl Attempt {
             let text = format!("{title} needs {}", account.node.text);
             let demand = rule.map(|rule| Requirement { rule, text });
             let line = account.object_of(&format!("{title} also needs")).aside();
-            lines.push(Node { toll: Some(1), demand, ..line });
+            let is_known = |it: usize| situation.rules.needs_knowledge(&self.conditions[it]);
+            let is_moot = is_known(index) && !self.culprit.is_some_and(is_known);
+            lines.push(Node { toll: Some(if is_moot { cause::MOOT } else { 1 }), demand, ..line });
         }
         let implicit = rule.map_or(0, |rule| situation.rules.implicit(rule));
         let with = |verdict| {

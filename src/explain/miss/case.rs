@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::{Attempt, Fulfilment};
 use crate::error::Result;
 use crate::explain::rulebook::RuleInstance;
@@ -39,6 +41,30 @@ impl Case {
     }
 }
 
+/// How many of some conditions fail, or of their own conditions down to a depth.
+pub fn shortfall(
+    inquiry: &mut Inquiry,
+    situation: &Arc<Situation>,
+    conditions: &[Expr],
+    depth: usize,
+) -> Result<usize> {
+    let (attempt, mut sum) = (Attempt::of(inquiry, situation, conditions)?, 0);
+    for index in attempt.culprit.into_iter().chain(attempt.further_failures()) {
+        let condition = attempt.condition(index);
+        let ways = match condition.formula() {
+            Formula::And(parts) => vec![parts.to_vec()],
+            Formula::Atom(atom) if depth > 0 => {
+                situation.rules.fitting(atom).map(|it| it.conditions).collect()
+            }
+            _ => Vec::new(),
+        };
+        let counts =
+            ways.iter().map(|it| shortfall(inquiry, situation, it, depth.saturating_sub(1)));
+        sum += counts.collect::<Result<Vec<_>>>()?.into_iter().min().unwrap_or(1);
+    }
+    Ok(sum)
+}
+
 /// What to say if a role has no goal at the end, and each of its rules is for one score.
 pub fn uncovered(
     inquiry: &mut Inquiry,
@@ -62,7 +88,12 @@ pub fn uncovered(
             let Some(helper) = culprit.filter(|it| !it.is_ground()) else { break };
             atom = helper;
         } else if rules.len() > 1 && rules.iter().all(|it| it.head.is_ground()) {
-            let held = Case::of(inquiry, situation, &atom)?.held;
+            let Case { mut held, failed } = Case::of(inquiry, situation, &atom)?;
+            held.extend(failed.iter().filter(|it| it.is_keyword(Keyword::Not)).map(Expr::negated));
+            if held.iter().any(Expr::is_atom) {
+                held.retain(Expr::is_atom);
+            }
+            let held = held.into_iter().unique().collect_vec();
             let shown = short_list(held.iter().map(|it| situation.show(it)));
             let case = match held.len() {
                 0 => String::new(),

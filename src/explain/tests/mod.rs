@@ -2,3 +2,4 @@
 
 mod audit;
 mod ide;
+mod long;

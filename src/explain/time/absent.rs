@@ -42,7 +42,10 @@ fn event(situation: &Situation, pattern: &Expr, after: &Position, fact: &Expr) -
     let (before, step) = (after.parent().expect("it was there before"), after.step());
     let added = brief::only_in(after.state(), before.state());
     let added = added.into_iter().map(|term| situation.game().expr(term));
-    let heirs: Vec<Expr> = added.filter(|it| is_variation(it, fact)).collect();
+    // One player's score is not replaced by another's.
+    let any = any_value(situation, fact);
+    let is_heir = |it: &Expr| is_variation(it, fact) && any.iter().all(|any| unifies(any, it));
+    let heirs: Vec<Expr> = added.filter(is_heir).collect();
     let it = if pattern.is_ground() { "it".to_owned() } else { situation.show(fact) };
     match nearest::nearest(fact, heirs.iter()).first() {
         Some(heir) => (format!("step {step} replaced {it} with {}", situation.show(heir)), true),

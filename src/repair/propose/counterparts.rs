@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{NO_LEAD, Proposer, addition, distinct, replaced};
+use super::{NO_LEAD, Proposer, addition, replaced};
 use crate::check::counters::numbered;
 use crate::repair::edit::{Mutation, Proposal};
 use crate::repair::rank::{Evidence, Slip};
@@ -58,8 +59,9 @@ impl Proposer<'_> {
             for (one, other) in rules.iter().flat_map(|one| rules.iter().map(move |it| (one, it))) {
                 let names =
                     contrasts(one, other).into_iter().flatten().map(|it| (it.0.name, it.1.name));
-                distinct(names.filter(|it| it.0 < it.1))
-                    .into_iter()
+                names
+                    .filter(|it| it.0 < it.1)
+                    .unique()
                     .for_each(|it| *counts.entry(it).or_default() += 1);
             }
         }
@@ -110,16 +112,9 @@ impl Proposer<'_> {
                     }
                     // If a rule that is not its model says all but the same, that one has a slip.
                     let is_there = |other: &&Rule| {
-                        let (other_whole, own) = (
-                            Expr::apply("<=", other.parts().cloned().collect()),
-                            Expr::apply("<=", new.parts().cloned().collect()),
-                        );
-                        let apart = other_whole
-                            .leaves()
-                            .into_iter()
-                            .zip(own.leaves())
-                            .filter(|it| it.0 != it.1)
-                            .count();
+                        let [own, others] =
+                            [&new, other].map(|it| it.parts().flat_map(Expr::leaves));
+                        let apart = own.zip(others).filter(|it| it.0 != it.1).count();
                         whole(other) == whole(&new)
                             || (apart == 1 && other.span != rule.span && other.head == new.head)
                     };

@@ -1,12 +1,13 @@
-//! What a fact of the state or of a table may lack: a frame rule, a row, a start, or room to count.
+//! What a fact of the state or of a table may lack: a frame rule, a cause, a row, a start, or room to count.
 
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
 
-use super::{CONSTANTS, NO_LEAD, Proposer, addition, differences, distinct};
+use super::{CONSTANTS, NO_LEAD, Proposer, addition, differences};
 use crate::check::counters::{self, Update};
 use crate::check::frames;
 use crate::explain::Lead;
 use crate::explain::habits::slots;
+use crate::game::brief::is_idle;
 use crate::repair::edit::{Mutation, Proposal};
 use crate::repair::rank::{Evidence, Slip};
 use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
@@ -34,12 +35,7 @@ impl Proposer<'_> {
         let neighbours = self.habits.beside(None);
         let row = |after, head, distance| {
             let row = Rule::generated(head, Vec::new());
-            let name = |rule: &Rule| rule.head.fluent().map(Expr::signature);
-            let is_rival = |it: &&Rule| it.head.is_keyword(Keyword::Init) && name(it) == name(&row);
-            let is_second = row.head.is_keyword(Keyword::Init)
-                && self.rules.iter().filter(is_rival).count() == 1;
-            let slip = if is_second { Slip::NoSecondStart } else { Slip::NoRow };
-            let evidence = Evidence::new(slip, neighbours.oddness(&row), distance);
+            let evidence = Evidence::new(Slip::NoRow, neighbours.oddness(&row), distance);
             Proposal { changes: vec![(after, Mutation::Add(vec![row]))], message: None, evidence }
         };
         let mut found = Vec::new();
@@ -47,7 +43,7 @@ impl Proposer<'_> {
             let atom = &lead.formula;
             if atom.is_keyword(Keyword::Next) {
                 let Some(setter) = setter(atom.args[0].signature()) else { continue };
-                found.extend(self.frames_for_moves(setter, lead));
+                found.extend(self.effects(setter, lead));
                 found.push(frame(setter, lead.distance));
                 continue;
             }
@@ -68,38 +64,51 @@ impl Proposer<'_> {
         let is_item = |it: &Rule| {
             it.body.is_empty() && it.head.args.len() == 1 && it.head.keyword().is_none()
         };
-        let mut listed = FxHashSet::default();
         for (after, last) in
-            self.written().rev().filter(|(_, it)| is_item(it) && listed.insert(it.head.name))
+            self.written().rev().filter(|it| is_item(it.1)).unique_by(|it| it.1.head.name)
         {
             let lacking = self.habits.lacking((last.head.signature(), 0)).into_iter();
             let heads = lacking.map(|item| Expr { args: vec![item], ..last.head.without_spans() });
             found.extend(heads.map(|head| row(after, head, NO_LEAD / 2)));
         }
         found.extend(self.fluents.iter().filter_map(|&it| setter(it)).map(|it| frame(it, NO_LEAD)));
-        let mut seen = FxHashSet::default();
-        found.retain(|it| match &it.changes[0].1 {
-            Mutation::Add(new) => seen.insert(new[0].parts().cloned().collect::<Vec<_>>()),
-            _ => true,
-        });
-        found
+        let added = |it: &Proposal| it.added().flat_map(Rule::parts).cloned().collect_vec();
+        found.into_iter().unique_by(added).collect()
     }
 
-    /// Frame rules that keep a fluent only over the kind of move that a role made in a lead's step.
-    fn frames_for_moves(&self, (index, setter): (usize, &Rule), lead: &Lead) -> Vec<Proposal> {
-        let fluent = &setter.head.args[0];
-        let for_move = |(&role, &made)| {
-            let mut made = self.game.expr(made);
-            for (at, arg) in made.args.iter_mut().enumerate() {
-                *arg = Expr::variable(&format!("Arg{}", at + 1));
-            }
-            let (mut rule, does) =
-                (frames::frame_rule(fluent), Keyword::Does.apply(vec![self.game.expr(role), made]));
-            let message = format!("keep {} when {}", fluent.name, self.show(&does));
-            rule.body.push(does);
-            addition(Slip::NoFrameForMove, lead.distance, index, vec![rule], Some(message))
+    /// Rules by which the kind of move that a role made in a lead's step keeps the fluent, or makes
+    /// it from its own arguments.
+    fn effects(&self, (index, setter): (usize, &Rule), lead: &Lead) -> Vec<Proposal> {
+        let (wanted, mut found) = (&lead.formula.args[0], Vec::new());
+        let mut propose = |rule: Rule, message| {
+            found.push(addition(Slip::NoEffect, lead.distance, index, vec![rule], Some(message)));
         };
-        self.game.roles().iter().zip(&lead.does).map(for_move).collect()
+        for (&role, &made) in self.game.roles().iter().zip(&lead.does) {
+            let (role, made) = (self.game.expr(role), self.game.expr(made));
+            let args = (1..=made.args.len()).map(|at| Expr::variable(&format!("arg{at}")));
+            let kind = Expr { args: args.collect(), ..made };
+            let does = |role: &Expr| Keyword::Does.apply(vec![role.clone(), kind.clone()]);
+            let mut frame = frames::frame_rule(&setter.head.args[0]);
+            frame.body.push(does(&role));
+            propose(frame, format!("keep {} when {}", wanted.name, self.show(&does(&role))));
+            let mover = Expr::variable("mover");
+            let given = || made.args.iter().zip(&kind.args).chain([(&role, &mover)]);
+            let sources = wanted.args.iter().map(|arg| {
+                let same: Vec<_> = given().filter(|it| it.0 == arg).map(|it| it.1).collect();
+                if same.is_empty() { vec![arg] } else { same }
+            });
+            let takes_part =
+                |args: &Vec<&Expr>| args.is_empty() || args.iter().any(|it| it.is_variable);
+            let ways = sources.multi_cartesian_product().filter(takes_part).take(CONSTANTS);
+            for args in ways.filter(|_| wanted.is_ground() && !is_idle(&made)) {
+                let cause = does(if args.contains(&&mover) { &mover } else { &role });
+                let fact =
+                    Expr { args: args.into_iter().cloned().collect(), ..*wanted }.without_spans();
+                let message = format!("make {} true when {}", self.show(&fact), self.show(&cause));
+                propose(Rule::generated(Keyword::Next.apply(vec![fact]), vec![cause]), message);
+            }
+        }
+        found
     }
 
     /// The facts that would give a wanted atom. One argument may be open.
@@ -113,7 +122,8 @@ impl Proposer<'_> {
         let beside = numbers.flat_map(|it| [it.checked_add(1), it.checked_sub(1)]).flatten();
         let beside = beside.map(|it| Expr::symbol(&it.to_string()));
         let columns = (0..name.1).flat_map(|other| self.constants((name, other)));
-        let values = distinct(beside.chain(self.constants((name, argument))).chain(columns));
+        let values =
+            beside.chain(self.constants((name, argument))).chain(columns).unique().collect_vec();
         let row = |value: Expr| {
             atom.substitute(&|it| (it == variable.name).then(|| value.clone())).without_spans()
         };
@@ -159,9 +169,7 @@ impl Proposer<'_> {
     pub(super) fn longer_counts(&self) -> Vec<Proposal> {
         let failure = &self.complaint.replays[0];
         let left = (failure.play.steps().count() - failure.played.step()).max(1);
-        let mut seen = FxHashSet::default();
-        let updates =
-            self.rules.iter().filter_map(Update::of).filter(|it| seen.insert(it.new.signature()));
+        let updates = self.rules.iter().filter_map(Update::of).unique_by(|it| it.new.signature());
         let mut found = Vec::new();
         for update in updates {
             let Some(values) = update.values(self.rules) else { continue };
@@ -198,9 +206,12 @@ impl Proposer<'_> {
                         it.formula.name == update.link.name
                             && it.formula.args.iter().any(|it| it.name == last)
                     });
-                    let more = distinct(
-                        limits.iter().filter_map(beyond).chain(is_used_up.then_some(left + 1)),
-                    );
+                    let more = limits
+                        .iter()
+                        .filter_map(beyond)
+                        .chain(is_used_up.then_some(left + 1))
+                        .unique()
+                        .collect_vec();
                     let ends =
                         more.into_iter().filter(|&it| it > 1).map(|it| values.len() - 1 + it);
                     found

@@ -1,6 +1,8 @@
 //! Whole rules that may be missing: a score for a case that none covers, and a percept.
 
-use super::{CONSTANTS, Proposer, addition, distinct};
+use itertools::Itertools;
+
+use super::{CONSTANTS, Proposer, addition};
 use crate::check::frames;
 use crate::check::scope::role_guard;
 use crate::control::Control;
@@ -42,7 +44,7 @@ impl Proposer<'_> {
                 let head = goal(stated.map_or(Expr::symbol(DRAW), |it| it.args[1].without_spans()));
                 let denied: Vec<_> =
                     case.failed.iter().filter(|it| it.is_ground()).map(Expr::negated).collect();
-                let both = distinct(case.held.iter().chain(&denied).cloned());
+                let both = case.held.iter().chain(&denied).cloned().unique().collect_vec();
                 for (rules, body) in ways.iter_mut().zip([case.held, denied, both]) {
                     rules.extend((!body.is_empty()).then(|| Rule::generated(head.clone(), body)));
                 }
@@ -77,7 +79,7 @@ impl Proposer<'_> {
                 }
                 _ => None,
             });
-        let doubters = distinct(unknown);
+        let doubters = unknown.unique().collect_vec();
         if doubters.is_empty() || self.game.has_perfect_information() {
             return Vec::new();
         }

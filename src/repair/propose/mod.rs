@@ -6,6 +6,7 @@ mod missing;
 mod stuck;
 mod words;
 
+use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,7 +20,7 @@ use crate::explain::habits::{Habits, Slot};
 use crate::explain::shift::Scales;
 use crate::game::{Game, brief};
 use crate::syntax::unify::unifies;
-use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
+use crate::syntax::{Expr, Formula, Keyword, Name, Rule, Signature};
 
 /// The distance of a rule that play depends on, but that no lead points at.
 const NO_LEAD: i32 = 50;
@@ -38,6 +39,7 @@ struct Proposer<'a> {
     leads: &'a [Lead],
     /// The constants in the leads, each with its order of first appearance.
     mentioned: FxHashMap<Name, usize>,
+    facts: FxHashSet<&'a Expr>,
     /// The relations that rules define, and the fluents and moves that they speak of.
     relations: Vec<Signature>,
     fluents: Vec<Signature>,
@@ -83,11 +85,6 @@ fn addition(
     Proposal { changes, message, evidence: Evidence::new(slip, 0., distance) }
 }
 
-fn distinct<T: Eq + std::hash::Hash + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut seen = FxHashSet::default();
-    items.into_iter().filter(|item| seen.insert(item.clone())).collect()
-}
-
 /// In how many leaves two expressions of one shape differ. A variable agrees with anything.
 fn differences(left: &Expr, right: &Expr) -> usize {
     match left.signature() == right.signature() {
@@ -120,7 +117,12 @@ impl<'a> Proposer<'a> {
             mentioned.entry(leaf.name).or_insert(order);
         }
         let names = |terms: Vec<&Expr>| {
-            distinct(terms.into_iter().filter(|it| !it.is_variable).map(Expr::signature))
+            terms
+                .into_iter()
+                .filter(|it| !it.is_variable)
+                .map(Expr::signature)
+                .unique()
+                .collect_vec()
         };
         Proposer {
             game,
@@ -130,6 +132,7 @@ impl<'a> Proposer<'a> {
             habits: Habits::of(rules),
             leads,
             mentioned,
+            facts: rules.iter().filter(|it| it.body.is_empty()).map(|it| &it.head).collect(),
             relations: names(heads().filter(|it| it.keyword().is_none()).collect()),
             fluents: names(heads().filter_map(Expr::fluent).collect()),
             moves: names(
@@ -158,6 +161,16 @@ impl<'a> Proposer<'a> {
         self.leads.iter().filter(|lead| !lead.holds && lead.formula.is_atom())
     }
 
+    /// Whether a rule may show something to a role that knows too much. A percept tells as much by
+    /// its absence, so the rule need not have fired.
+    fn may_leak(&self, rule: &Rule) -> bool {
+        let reaches = |leak: &Expr| match leak.formula() {
+            Formula::Knows(Some(role), _) => unifies(role, &rule.head.args[0]),
+            _ => true,
+        };
+        rule.head.is_keyword(Keyword::Sees) && self.complaint.leaks().any(reaches)
+    }
+
     /// The written rules that the plays depend on, each with its distance from the failure.
     fn suspects(&self) -> Vec<(usize, i32)> {
         let (rules, used) = (self.rules, self.used());
@@ -175,6 +188,7 @@ impl<'a> Proposer<'a> {
             let mut near = wanted.filter(|it| differences(&rule.head, &it.formula) <= 1);
             let near = near.find(|it| !unifies(&it.formula, &rule.head));
             let own = by_rule.get(&Some(rule.span)).copied();
+            let own = self.may_leak(rule).then_some(0).or(own);
             own.into_iter().chain(near.map(|it| it.distance + 2)).fold(NO_LEAD, i32::min)
         };
         let is_open = |rule: &Rule| {
@@ -216,12 +230,13 @@ impl<'a> Proposer<'a> {
     fn constants(&self, slot: Slot) -> Vec<Expr> {
         let ((name, arity), argument) = slot;
         let flowing = self.game.analysis().values_at(name, arity, argument).into_iter();
-        let mut all = distinct(
-            self.habits
-                .constants(slot)
-                .chain(flowing.filter(|it| it.args.is_empty()))
-                .chain(self.habits.lacking(slot)),
-        );
+        let mut all = self
+            .habits
+            .constants(slot)
+            .chain(flowing.filter(|it| it.args.is_empty()))
+            .chain(self.habits.lacking(slot))
+            .unique()
+            .collect_vec();
         all.sort_by_key(|it| self.mentioned.get(&it.name).copied().unwrap_or(usize::MAX));
         all.truncate(CONSTANTS);
         all

@@ -2,7 +2,10 @@
 //!
 //! Each needs a helper relation, such as `canMove`, which is made from the game's own rules.
 
-use super::{Proposer, addition, distinct, replaced};
+use itertools::Itertools;
+
+use super::{Proposer, addition, replaced};
+use crate::check::counters::numbered;
 use crate::check::frames;
 use crate::check::scope::{binds_through, role_guard};
 use crate::explain::habits::Slot;
@@ -26,6 +29,11 @@ fn is_pass(choice: &Expr) -> bool {
     is_idle(choice) || choice.is("pass", 0)
 }
 
+/// A condition of a rule for `legal`, said of `player`.
+fn for_player(rule: &Rule, condition: &Expr, player: &Expr) -> Expr {
+    replaced(condition, &|it| (*it == rule.head.args[0]).then(|| player.clone()))
+}
+
 impl Proposer<'_> {
     pub(super) fn ways_out(&self) -> Vec<Proposal> {
         let mut found = Vec::new();
@@ -39,27 +47,24 @@ impl Proposer<'_> {
         for (pass, distance) in
             self.passes(failure).into_iter().zip((0..).step_by(4)).filter(|_| is_stuck)
         {
-            let Some(Plight { words, player, conditions, mut helpers }) =
-                self.immobile(Some(&pass))
-            else {
-                continue;
-            };
-            let message = format!("allow {} when a player {words}", self.show(&pass));
-            helpers.push(Rule::generated(Keyword::Legal.apply(vec![player, pass]), conditions));
-            found.push(addition(
-                Slip::NoPass,
-                distance,
-                self.place_for(Keyword::Legal),
-                helpers,
-                Some(message),
-            ));
+            let plights = self.immobile(Some(&pass)).into_iter().chain(self.out_of_turn());
+            for Plight { words, player, conditions, mut helpers } in plights {
+                let message = format!("allow {} when a player {words}", self.show(&pass));
+                helpers.push(Rule::generated(
+                    Keyword::Legal.apply(vec![player, pass.clone()]),
+                    conditions,
+                ));
+                let after = self.place_for(Keyword::Legal);
+                found.push(addition(Slip::NoPass, distance, after, helpers, Some(message)));
+            }
         }
         if is_stuck || wants_end {
             let immobile = self.immobile(None);
-            found.extend(immobile.as_ref().map(|it| self.standstill(it)));
+            let slip = if is_stuck { Slip::NoEndingWhenStuck } else { Slip::NoEnding };
+            found.extend(immobile.as_ref().map(|it| self.standstill(it, slip)));
             let plights =
                 self.wiped_out(&failure.end).into_iter().zip(0..).chain(immobile.zip(Some(4)));
-            found.extend(plights.flat_map(|(plight, distance)| self.endings(&plight, distance)));
+            found.extend(plights.flat_map(|(plight, far)| self.endings(&plight, slip, far)));
         }
         found
     }
@@ -75,7 +80,7 @@ impl Proposer<'_> {
             return Vec::from_iter(is_pass.then(|| wanted.without_spans()));
         }
         let own = self.moves.iter().map(|&it| Expr::most_general(it));
-        let own = distinct(own.filter(is_pass));
+        let own = own.filter(is_pass).unique().collect_vec();
         if own.is_empty() { vec![Expr::symbol("pass")] } else { own }
     }
 
@@ -89,31 +94,40 @@ impl Proposer<'_> {
             .expect("there are numbers enough")
     }
 
+    /// The players' rules for `legal`, but for those that give some moves.
+    fn legal_rules(&self, is_left_out: impl Fn(&Expr) -> bool) -> Vec<&Rule> {
+        let legal = self.written().map(|it| it.1).filter(|it| it.head.is_keyword(Keyword::Legal));
+        legal.filter(|it| !it.head.args[0].is_random() && !is_left_out(&it.head.args[1])).collect()
+    }
+
+    /// The condition on `player` that all its real moves share.
+    fn turn(&self, player: &Expr) -> Option<Expr> {
+        let real = self.legal_rules(is_pass);
+        let conditions =
+            |rule: &Rule| rule.body.iter().map(|it| for_player(rule, it, player)).collect_vec();
+        conditions(real.first()?).into_iter().find(|condition| {
+            condition.variables().into_iter().unique().eq([player])
+                && !self.game.is_static(condition)
+                && real.iter().all(|rule| conditions(rule).contains(condition))
+        })
+    }
+
+    fn out_of_turn(&self) -> Option<Plight> {
+        let player = Expr::variable("p");
+        let conditions = vec![role_guard(&player), self.turn(&player)?.negated()];
+        Some(Plight { words: "is not on turn".to_owned(), player, conditions, helpers: Vec::new() })
+    }
+
     /// A player whose turn it is, and who has no move but perhaps `pass`.
     fn immobile(&self, pass: Option<&Expr>) -> Option<Plight> {
         let player = Expr::variable("p");
-        let legal = self.written().map(|it| it.1).filter(|it| it.head.is_keyword(Keyword::Legal));
-        let all: Vec<&Rule> = legal
-            .filter(|it| !it.head.args[0].is_random() && Some(&it.head.args[1]) != pass)
-            .collect();
-        let real: Vec<&Rule> =
-            all.iter().copied().filter(|it| !is_pass(&it.head.args[1])).collect();
-        let for_player = |rule: &Rule, condition: &Expr| {
-            replaced(condition, &|it| (*it == rule.head.args[0]).then(|| player.clone()))
-        };
-        let is_turn = |condition: &Expr| {
-            distinct(condition.variables()) == [&player]
-                && !self.game.is_static(condition)
-                && real
-                    .iter()
-                    .all(|rule| rule.body.iter().any(|it| for_player(rule, it) == *condition))
-        };
-        let turn = real.first()?.body.iter().map(|it| for_player(real[0], it)).find(is_turn);
+        self.legal_rules(is_pass).first()?;
+        let turn = self.turn(&player);
         let can_move = self.fresh("canMove", &[&player]);
         let helper = |rule: &&Rule| {
             let (role, body) = (rule.head.args[0].without_spans(), rule.body.iter());
             let mut body: Vec<_> = body
-                .filter(|it| Some(for_player(rule, it)) != turn)
+                .filter(|it| Some(for_player(rule, it, &player)) != turn)
                 .map(Expr::without_spans)
                 .collect();
             if role.is_variable && !binds_through(&body, &|_| true).contains(&role.name) {
@@ -122,8 +136,8 @@ impl Proposer<'_> {
             Rule::generated(Expr { args: vec![role], ..can_move.clone() }, body)
         };
         // Where no condition says whose turn it is, to wait out of turn counts as a move.
-        let mut helpers: Vec<Rule> =
-            if turn.is_some() { &real } else { &all }.iter().map(helper).collect();
+        let moves = self.legal_rules(|it| Some(it) == pass || (turn.is_some() && is_pass(it)));
+        let mut helpers: Vec<Rule> = moves.iter().map(helper).collect();
         helpers.dedup_by(|one, other| one.parts().eq(other.parts()));
         let guard = turn
             .clone()
@@ -136,7 +150,7 @@ impl Proposer<'_> {
         Some(Plight { words: "cannot move".to_owned(), player, conditions, helpers })
     }
 
-    /// For each kind of fact of which some player had several, and has none now.
+    /// For each kind of fact of which some player had some, and has none now.
     fn wiped_out(&self, at: &Position) -> Vec<Plight> {
         let facts =
             |at: &Position| at.state().iter().map(|&it| self.game.expr(it)).collect::<Vec<_>>();
@@ -149,7 +163,7 @@ impl Proposer<'_> {
         let (had, has) = (owned(&facts(at.path()[0])), owned(&facts(at)));
         let is_gone = |own: &&(Slot, Expr)| own.0.0.1 > 1 && !has.contains(own);
         let mut found = Vec::new();
-        for ((fluent, place), owner) in distinct(had.iter().filter(is_gone).cloned()) {
+        for ((fluent, place), owner) in had.iter().filter(is_gone).cloned().unique() {
             let is_role = self.holds_roles((fluent, place));
             let players = || self.game.players().map(|it| self.game.role_expr(it));
             // Pieces may go by another name than their owner, who then is the one that cannot move.
@@ -160,7 +174,10 @@ impl Proposer<'_> {
                 .map(|it| self.game.role_expr(it));
             let player = match is_role {
                 true if players().any(|it| it == owner) => Expr::variable("p"),
-                false if place + 1 == fluent.1 && stuck.is_some() => stuck.expect("it is there"),
+                false if place + 1 == fluent.1 && numbered(owner.name).is_none() => {
+                    let Some(stuck) = stuck else { continue };
+                    stuck
+                }
                 _ => continue,
             };
             let mut fact = frames::frame_rule(&Expr {
@@ -188,18 +205,18 @@ impl Proposer<'_> {
     }
 
     /// The game ends when no player at all could move.
-    fn standstill(&self, immobile: &Plight) -> Proposal {
+    fn standstill(&self, immobile: &Plight, slip: Slip) -> Proposal {
         let anyone = self.fresh("anyoneCanMove", &[]);
         let can_move = immobile.conditions[immobile.conditions.len() - 1].negated();
         let end = Rule::generated(Keyword::Terminal.apply(Vec::new()), vec![anyone.negated()]);
         let rules =
             [immobile.helpers.clone(), vec![Rule::generated(anyone, vec![can_move]), end]].concat();
         let message = "end the game when nobody can move".to_owned();
-        addition(Slip::NoEnding, 0, self.place_for(Keyword::Terminal), rules, Some(message))
+        addition(slip, 0, self.place_for(Keyword::Terminal), rules, Some(message))
     }
 
     /// The game ends for a player's plight: with the scores as they stand, or as a win for the others.
-    fn endings(&self, plight: &Plight, distance: i32) -> Vec<Proposal> {
+    fn endings(&self, plight: &Plight, slip: Slip, distance: i32) -> Vec<Proposal> {
         let Plight { words, player, conditions, helpers } = plight;
         let (winner, beaten) = (Expr::variable("q"), self.fresh("beaten", &[player]));
         let goal =
@@ -223,7 +240,7 @@ impl Proposer<'_> {
         let wins = wins.filter_map(|rule| {
             rule.body.iter().find(|it| it.keyword().is_none() && it.args == rule.head.args[..1])
         });
-        for name in distinct(wins.map(|it| it.name)) {
+        for name in wins.map(|it| it.name).unique() {
             let win = Rule::generated(
                 Expr { name, args: vec![winner.clone()], ..Expr::default() },
                 others.clone(),
@@ -233,7 +250,7 @@ impl Proposer<'_> {
         let after = self.place_for(Keyword::Terminal);
         let propose = |further, rules: Vec<Rule>, message| {
             addition(
-                Slip::NoEnding,
+                slip,
                 distance + further,
                 after,
                 [helpers.clone(), rules].concat(),

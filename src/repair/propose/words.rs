@@ -1,8 +1,9 @@
-//! Changes within one rule: a word, a condition, or all its numbers.
+//! Changes within one rule: a word, a condition, all its numbers, or what it shows to whom.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{CONSTANTS, Proposer, distinct, replaced};
+use super::{CONSTANTS, Proposer, replaced};
 use crate::explain::habits::slots;
 use crate::repair::edit::{Mutation, Proposal};
 use crate::repair::rank::{Evidence, Slip};
@@ -50,19 +51,55 @@ impl Proposer<'_> {
                 evidence,
             }
         };
-        let changes = self.changes(index).into_iter().filter(|it| !self.repeats_a_fact(it, rule));
-        let single = changes.map(|it| propose(slip(&it, rule), vec![it], None));
-        let shifts = self.shifts(rule).into_iter();
-        single
-            .chain(shifts.map(|(changes, message)| propose(Slip::OffByOne, changes, Some(message))))
-            .collect()
+        let may_leak = self.may_leak(rule);
+        let feeds_leak =
+            !rule.body.is_empty() && self.complaint.percept_helpers.contains(&rule.span);
+        let slip = |change: &Mutation| match change {
+            Mutation::Delete if may_leak || feeds_leak => Slip::ExtraPercept,
+            Mutation::Require(_) if may_leak || feeds_leak => Slip::OpenPercept,
+            _ => slip(change, rule),
+        };
+        // Turning a fact into one that is there already only deletes it.
+        let repeats_a_fact = |change: &Mutation| {
+            slip(change) == Slip::WrongFact
+                && change.result(rule).is_some_and(|new| self.facts.contains(&new.head))
+        };
+        let changes = self.changes(index).into_iter().filter(|it| !repeats_a_fact(it));
+        let mut found: Vec<_> = changes.map(|it| propose(slip(&it), vec![it], None)).collect();
+        let narrower = if may_leak { self.narrower(rule) } else { Vec::new() };
+        for (slip, ways) in [(Slip::OffByOne, self.shifts(rule)), (Slip::OpenPercept, narrower)] {
+            found.extend(
+                ways.into_iter().map(|(changes, words)| propose(slip, changes, Some(words))),
+            );
+        }
+        found
     }
 
-    /// Turning a fact into one that is there already only deletes it.
-    fn repeats_a_fact(&self, change: &Mutation, rule: &Rule) -> bool {
-        let is_there =
-            |new: Rule| self.rules.iter().any(|it| it.body.is_empty() && it.head == new.head);
-        matches!(slip(change, rule), Slip::WrongFact) && change.result(rule).is_some_and(is_there)
+    /// A rule for `sees` with one part less in its percept, or for one role of its audience alone.
+    fn narrower(&self, rule: &Rule) -> Vec<(Vec<Mutation>, String)> {
+        let (audience, percept) = (&rule.head.args[0], &rule.head.args[1]);
+        let (shown, mut found) = (self.show(percept), Vec::new());
+        for at in (0..percept.args.len()).filter(|_| percept.args.len() > 1) {
+            let mut new = percept.without_spans();
+            let message = format!("leave {} out of {shown}", self.show(&new.args.remove(at)));
+            found.push((vec![Mutation::Argument { old: percept.clone(), new }], message));
+        }
+        let is_range = |it: &Expr| it.args == [audience.clone()] && self.game.is_static(it);
+        let range = rule.body.iter().position(is_range).filter(|_| rule.body.len() > 1);
+        let others = rule.parts().enumerate().filter(|it| Some(it.0) != range.map(|at| at + 1));
+        let uses: Vec<_> =
+            others.flat_map(|it| it.1.leaves()).filter(|&it| it == audience).collect();
+        // A rule that says more of its audience is meant for each role alike.
+        let named =
+            self.game.players().map(|it| self.game.role_expr(it)).filter(|_| uses.len() == 1);
+        let movers = rule.literals().filter_map(|it| it.expr.role_argument());
+        let movers = movers.filter(|&it| it.is_variable && it != audience).map(Expr::without_spans);
+        for new in movers.chain(named).unique().filter(|_| audience.is_variable) {
+            let write = |&old: &&Expr| Mutation::Argument { old: old.clone(), new: new.clone() };
+            let changes = uses.iter().map(write).chain(range.map(Mutation::Drop)).collect();
+            found.push((changes, format!("show {shown} only to {}", self.show(&new))));
+        }
+        found
     }
 
     fn has_fired(&self, rule: &Rule) -> bool {
@@ -71,12 +108,13 @@ impl Proposer<'_> {
 
     /// All of a rule's constants moved by one, or all but one, which may be on another axis.
     fn shifts(&self, rule: &Rule) -> Vec<(Vec<Mutation>, String)> {
-        let all = distinct(self.scales.shift(rule, 1, &[]).into_iter().map(|it| it.0.name));
+        let all =
+            self.scales.shift(rule, 1, &[]).into_iter().map(|it| it.0.name).unique().collect_vec();
         let kept = [None].into_iter().chain(all.iter().copied().map(Some).take(6));
         let ways = kept.flat_map(|kept| [(kept, 1, "raise"), (kept, -1, "lower")]);
         let shift = |(kept, by, verb): (Option<_>, _, _)| {
             let moved = self.scales.shift(rule, by, kept.as_slice());
-            let constants = distinct(moved.iter().map(|it| self.show(&it.0)));
+            let constants = moved.iter().map(|it| self.show(&it.0)).unique().collect_vec();
             let message = format!(
                 "{verb} each {} by one in the rule for {}",
                 list(constants, "and"),
@@ -91,7 +129,7 @@ impl Proposer<'_> {
 
     fn changes(&self, index: usize) -> Vec<Mutation> {
         let rule = &self.rules[index];
-        let variables = distinct(rule.parts().flat_map(Expr::variables));
+        let variables = rule.parts().flat_map(Expr::variables).unique().collect_vec();
         let mut changes = vec![Mutation::Delete];
         for (slot, old) in rule.parts().flat_map(slots) {
             let mut others: Vec<Expr> = variables.iter().map(|&it| it.clone()).collect();
@@ -99,7 +137,7 @@ impl Proposer<'_> {
             if rule.head.span.contains(old.span) {
                 others.extend(self.wanted_instead(&rule.head, old));
             }
-            let others = distinct(others).into_iter().filter(|new| new != old);
+            let others = others.into_iter().unique().filter(|new| new != old);
             changes.extend(others.map(|new| Mutation::Argument { old: old.clone(), new }));
         }
         for literal in rule.parts().flat_map(Expr::subformulas).map(|it| it.expr) {
@@ -165,7 +203,7 @@ impl Proposer<'_> {
             // The same for a role that it names anywhere.
             let roles =
                 rule.parts().flat_map(Expr::literals).filter_map(|it| it.expr.role_argument());
-            for role in distinct(roles.filter(|it| it.is_variable)) {
+            for role in roles.filter(|it| it.is_variable).unique() {
                 for named in self.game.players().map(|it| self.game.role_expr(it)) {
                     let naming = other.body.iter().filter(|it| it.leaves().contains(&&named));
                     found.extend(
@@ -175,7 +213,7 @@ impl Proposer<'_> {
             }
         }
         found.retain(|it| it.variables().iter().all(|it| variables.contains(it)));
-        found = distinct(found);
+        found = found.into_iter().unique().collect();
         let opposites =
             found.iter().filter(|it| it.is_atom()).map(|it| Keyword::Not.apply(vec![it.clone()]));
         found.extend(opposites.collect::<Vec<_>>());
@@ -185,11 +223,11 @@ impl Proposer<'_> {
                 .map(|right| vec![left.without_spans(), right.without_spans()]);
             found.extend(pairs.map(|pair| Keyword::Distinct.apply(pair)));
         }
-        distinct(found).into_iter().filter(|it| !rule.body.contains(it)).collect()
+        found.into_iter().unique().filter(|it| !rule.body.contains(it)).collect()
     }
 }
 
-/// Every exchange of two different arguments of a term or an atom.
+/// Every exchange of two different arguments of a term or an atom, unless it makes a role of a term.
 fn swaps(term: &Expr) -> impl Iterator<Item = Mutation> {
     let pairs = term
         .args
@@ -197,6 +235,8 @@ fn swaps(term: &Expr) -> impl Iterator<Item = Mutation> {
         .enumerate()
         .flat_map(|(at, left)| term.args[at + 1..].iter().map(move |right| (left, right)));
     pairs
-        .filter(|(left, right)| left != right)
+        .filter(|(left, right)| {
+            left != right && (term.role_argument().is_none() || right.args.is_empty())
+        })
         .map(|(left, right)| Mutation::Swap(left.clone(), right.clone()))
 }

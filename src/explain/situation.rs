@@ -191,6 +191,12 @@ impl Inquiry {
         self.questions
     }
 
+    /// The questions, and the rows that the evaluator has read for them.
+    #[cfg(test)]
+    pub fn work(&self) -> u64 {
+        self.questions as u64 + self.probes.iter().map(|it| it.1.work()).sum::<u64>()
+    }
+
     fn probe(&mut self, situation: &Arc<Situation>) -> &mut Probe {
         self.questions += 1;
         let found = self.probes.iter().rposition(|(known, _)| {

@@ -60,6 +60,12 @@ impl Position {
 }
 
 impl Probe {
+    /// How many rows its machine has read.
+    #[cfg(test)]
+    pub fn work(&self) -> u64 {
+        self.machine.work()
+    }
+
     /// Reads any formula as a rule's body is read. Only variables that have a value wherever it
     /// holds get a column.
     pub fn ask(&mut self, formula: &Expr) -> Result<Answers> {

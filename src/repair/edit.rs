@@ -55,10 +55,6 @@ impl Proposal {
             .flat_map(|it| if let Mutation::Add(new) = &it.1 { &new[..] } else { &[] })
     }
 
-    pub fn deletes(&self) -> bool {
-        matches!(self.changes[..], [(_, Mutation::Delete)])
-    }
-
     /// The game as it would be, without the detour through its text.
     pub fn analysed(&self, analysis: &Analysis) -> Analysis {
         let Analysis { sources, notation, rules, .. } = analysis;

@@ -126,17 +126,17 @@ impl<'a> Jury<'a> {
         self.repairs.candidates += proposals.len();
         let size =
             rules.len() + 10 * complaint.plays().iter().map(|it| it.entries.len()).sum::<usize>();
-        let (mut tried, mut halfway, mut per_rule) = (0, Vec::new(), vec![0; 2 * rules.len()]);
+        let (mut tried, mut halfway, mut per_rule) = (0, Vec::new(), Vec::new());
         let (all, mut waiting, earlier) =
             (proposals.len(), proposals.into_iter(), self.passed.len());
-        // So many conditions close a leak that they would crowd out their rule's other edits.
-        let tally =
-            |it: &Proposal| 2 * it.rule() + usize::from(it.evidence.slip == Slip::OpenPercept);
+        // Almost any edit closes a leak, so there each kind of slip gets its turn.
+        let is_leak = complaint.leaks().next().is_some();
+        let tally = |it: &Proposal| (it.rule(), is_leak.then_some(it.evidence.slip));
+        let is_open = |it: &Proposal, passed: &[_]| {
+            passed.iter().filter(|&&other| other == tally(it)).count() < PER_RULE
+                || it.evidence.slip == Slip::ExtraRule
+        };
         loop {
-            let is_open = |it: &Proposal, per_rule: &[usize]| {
-                per_rule[tally(it)] < PER_RULE
-                    || (it.deletes() && !rules[it.rule()].body.is_empty())
-            };
             let open = waiting.by_ref().filter(|it| is_open(it, &per_rule));
             let batch: Vec<Proposal> = open.take(BATCH).collect();
             let Some(next) = batch.first() else { break };
@@ -166,7 +166,7 @@ impl<'a> Jury<'a> {
             for (proposal, left) in batch.into_iter().zip(left) {
                 match left {
                     Some(0) if is_open(&proposal, &per_rule) => {
-                        per_rule[tally(&proposal)] += 1;
+                        per_rule.push(tally(&proposal));
                         passing.push(proposal);
                     }
                     Some(left @ 1..) => halfway.push((left, proposal)),

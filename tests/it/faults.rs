@@ -313,6 +313,7 @@ fn a_leak_that_breaks_only_a_claim_is_closed_where_it_is() {
     for (right, wrong) in [
         ("(sees bob (mine ?b))", "(sees ?p (mine ?b)) (bidder ?p)"),
         ("(sees ann (mine ?a))", "(sees ann (mine ?a ?b))"),
+        ("(sees ann (mine ?a))", "(sees ann (mine ?b))"),
     ] {
         assert_eq!(first_has(&changed(&game, right, wrong), &[secret, own], &[]), game);
     }

@@ -1,7 +1,8 @@
 //! The work for an explanation grows no faster than the recursion that it follows.
 
 use crate::control::Control;
-use crate::explain::why;
+use crate::explain::situation::{Inquiry, Situation};
+use crate::explain::{literal, view};
 use crate::game::Game;
 use crate::syntax::{Notation, parse_formula};
 
@@ -11,9 +12,11 @@ fn work(rules: &str, formula: &str, holds: bool, links: usize) -> u64 {
     let text = format!("(role me) (init lit) (link first n0) {chain} (link n{links} last) {rules}");
     let start = Game::from_text(&text).start(&Control::default()).unwrap();
     let formula = parse_formula(formula, Notation::Prefix).unwrap();
-    let control = Control::default().allowing(u64::MAX);
-    assert_eq!(why(&start, &[], &formula, &control).unwrap().node.holds, Some(holds));
-    control.work()
+    let (situation, inquiry) =
+        (Situation::new(&start, &[]), &mut Inquiry::new(&Control::default()));
+    let root = literal::question(inquiry, &situation, &formula.without_spans()).unwrap();
+    assert_eq!(view::headed(root, inquiry, &situation).unwrap().node.holds, Some(holds));
+    inquiry.work()
 }
 
 #[test]

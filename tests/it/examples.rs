@@ -74,10 +74,7 @@ fn follow(page: &str) {
         let (label, body) = block.split_once('\n').unwrap();
         match label.split_once(' ').map(|(kind, name)| (kind, folder.path().join(name))) {
             Some(("keys", _)) => {}
-            Some(("diff", file)) => edit(&file, body),
-            Some((_, file)) => {
-                fs::write(&file, fs::read_to_string(&file).unwrap_or_default() + body).unwrap();
-            }
+            Some((kind, file)) => write(kind, &file, body),
             None if label == "console" => {
                 let printed = transcript(body, folder.path());
                 assert!(
@@ -91,6 +88,14 @@ fn follow(page: &str) {
     }
     if is_updating {
         fs::write(path, parts.join("```")).unwrap();
+    }
+}
+
+/// Does to a file what a block of this kind says.
+pub fn write(kind: &str, file: &Path, body: &str) {
+    match kind {
+        "diff" => edit(file, body),
+        _ => fs::write(file, fs::read_to_string(file).unwrap_or_default() + body).unwrap(),
     }
 }
 

@@ -7,6 +7,7 @@ mod questions;
 mod screen;
 mod stepping;
 mod terminals;
+mod tutorial;
 
 use std::fs;
 

@@ -84,14 +84,14 @@ fn keys_in_a_burst(bytes: usize) {
     report(&format!("{} KB arriving as keys", bytes / 1000), vec![started.elapsed()]);
 }
 
-/// Commands on the whole text, for which the next key waits.
+/// Commands on the whole text, until their result shows. No key waits for them.
 fn whole_text() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("game.kif"), large_game(2_000_000)).unwrap();
     let mut ide = start(folder.path(), &["game.kif"]);
     ide.wait_for("Enter play").press("e");
     for (what, key, sign, back) in
-        [("format", "Alt-L", "Formatted", "Ctrl-Z"), ("outline", "Ctrl-L", "Outline", "Esc")]
+        [("format", "Alt-L", "Formatted", "Ctrl-Z"), ("outline", "Ctrl-L", "type to search", "Esc")]
     {
         let time = |_| {
             settle(ide.wait_for_no(sign));

@@ -117,7 +117,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             let gap = compared.then(|| ReportLine::new(Tone::Plain, ""));
             report::write_rows(
                 out,
-                heading.into_iter().chain(simulation.rows(seconds)).chain(gap),
+                heading.into_iter().chain(simulation.rows(Some(seconds))).chain(gap),
             )?;
         }
         out.flush()?;

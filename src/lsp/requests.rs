@@ -73,7 +73,7 @@ pub enum RequestError {
     NotYet,
 }
 
-type Reply<R> = Result<<R as requested::Request>::Result, RequestError>;
+type Answered<R> = Result<<R as requested::Request>::Result, RequestError>;
 
 fn failed(cause: impl Into<String>) -> RequestError {
     RequestError::Error(ErrorCode::RequestFailed, cause.into())
@@ -115,7 +115,7 @@ pub fn answer(context: &Context, request: &Request) -> Result<Value, RequestErro
 
 fn call<R: requested::Request>(
     request: &Request,
-    handler: impl FnOnce(R::Params) -> Reply<R>,
+    handler: impl FnOnce(R::Params) -> Answered<R>,
 ) -> Result<Value, RequestError> {
     let invalid =
         |error: serde_json::Error| RequestError::Error(ErrorCode::InvalidParams, error.to_string());
@@ -154,7 +154,7 @@ impl Context<'_> {
         Ok((family, at))
     }
 
-    fn completion(&self, params: CompletionParams) -> Reply<requested::Completion> {
+    fn completion(&self, params: CompletionParams) -> Answered<requested::Completion> {
         let at = params.text_document_position;
         let OpenDocument { file, review, problems, .. } = self.document(&at.text_document)?;
         let Some(review) = review else {
@@ -214,7 +214,7 @@ impl Context<'_> {
         })
     }
 
-    fn hover(&self, params: HoverParams) -> Reply<requested::HoverRequest> {
+    fn hover(&self, params: HoverParams) -> Answered<requested::HoverRequest> {
         let (family, at) = self.family_at(&params.text_document_position_params, Radius::Folder)?;
         let quoted = || {
             let Mentions { asked, targets, .. } = family.snapshot.definitions(at)?;
@@ -235,12 +235,12 @@ impl Context<'_> {
         Ok(text.map(|text| Hover { contents: HoverContents::Markup(block(text)), range: None }))
     }
 
-    fn definition(&self, params: GotoDefinitionParams) -> Reply<requested::GotoDefinition> {
+    fn definition(&self, params: GotoDefinitionParams) -> Answered<requested::GotoDefinition> {
         let (family, at) = self.family_at(&params.text_document_position_params, Radius::Folder)?;
         Ok(family.snapshot.definitions(at).map(|found| locations(&family, found).into()))
     }
 
-    fn references(&self, params: ReferenceParams) -> Reply<requested::References> {
+    fn references(&self, params: ReferenceParams) -> Answered<requested::References> {
         let (family, at) = self.family_at(&params.text_document_position, Radius::Workspace)?;
         let Some(mut found) = family.snapshot.references(at) else { return Ok(None) };
         if let Some(defining) =
@@ -255,21 +255,21 @@ impl Context<'_> {
     fn prepare_rename(
         &self,
         params: TextDocumentPositionParams,
-    ) -> Reply<requested::PrepareRenameRequest> {
+    ) -> Answered<requested::PrepareRenameRequest> {
         let (family, at) = self.family_at(&params, Radius::Folder)?;
         let name =
             family.snapshot.references(at).and_then(|it| family.file(at.file).location(it.asked));
         Ok(name.map(|name| PrepareRenameResponse::Range(name.range)))
     }
 
-    fn rename(&self, params: RenameParams) -> Reply<requested::Rename> {
+    fn rename(&self, params: RenameParams) -> Answered<requested::Rename> {
         let (family, at) = self.family_at(&params.text_document_position, Radius::Workspace)?;
         let edits = family.snapshot.rename(at, &params.new_name).map_err(failed)?;
         let edit = workspace_edit(&edits, |id| family.file(id));
         edit.map(Some).map_err(|cause| failed(format!("not renamed: {cause}")))
     }
 
-    fn symbols(&self, params: DocumentSymbolParams) -> Reply<requested::DocumentSymbolRequest> {
+    fn symbols(&self, params: DocumentSymbolParams) -> Answered<requested::DocumentSymbolRequest> {
         let file = &self.document(&params.text_document)?.file;
         let outline = alone(file).outline(syntax::notation(file.source.text()));
         let symbols =
@@ -287,7 +287,7 @@ impl Context<'_> {
         Ok(Some(DocumentSymbolResponse::Flat(symbols.collect())))
     }
 
-    fn format(&self, params: DocumentFormattingParams) -> Reply<requested::Formatting> {
+    fn format(&self, params: DocumentFormattingParams) -> Answered<requested::Formatting> {
         let file = &self.document(&params.text_document)?.file;
         let edit = alone(file).format(FileId::GAME, None);
         let edit = edit.map_err(|line| failed(format!("not formatted: mend line {line} first")))?;
@@ -295,18 +295,18 @@ impl Context<'_> {
         Ok(Some(Vec::from_iter(edit.map_err(|cause| failed(format!("not formatted: {cause}")))?)))
     }
 
-    fn folds(&self, params: FoldingRangeParams) -> Reply<requested::FoldingRangeRequest> {
+    fn folds(&self, params: FoldingRangeParams) -> Answered<requested::FoldingRangeRequest> {
         Ok(Some(tables::folds(&self.document(&params.text_document)?.file)))
     }
 
     fn before_save(
         &self,
         params: WillSaveTextDocumentParams,
-    ) -> Reply<requested::WillSaveWaitUntil> {
+    ) -> Answered<requested::WillSaveWaitUntil> {
         Ok(tables::refresh(&self.document(&params.text_document)?.file))
     }
 
-    fn fixes(&self, params: CodeActionParams) -> Reply<requested::CodeActionRequest> {
+    fn fixes(&self, params: CodeActionParams) -> Answered<requested::CodeActionRequest> {
         let OpenDocument { file, problems, review, version, .. } =
             self.document(&params.text_document)?;
         if params.context.only.is_some_and(|kinds| !kinds.contains(&CodeActionKind::QUICKFIX)) {
@@ -354,7 +354,7 @@ impl Context<'_> {
         Ok(Some(fixes.chain(offer.and_then(|fix| action(fix, lines, None))).collect()))
     }
 
-    fn apply_fix(&self, params: ExecuteCommandParams) -> Reply<requested::ExecuteCommand> {
+    fn apply_fix(&self, params: ExecuteCommandParams) -> Answered<requested::ExecuteCommand> {
         let (APPLY_FIX, [named, edit]) = (params.command.as_str(), &params.arguments[..]) else {
             let cause = format!("the only command is `{APPLY_FIX}`, with two arguments");
             return Err(RequestError::Error(ErrorCode::InvalidParams, cause));
@@ -370,7 +370,7 @@ impl Context<'_> {
     fn all_tokens(
         &self,
         params: SemanticTokensParams,
-    ) -> Reply<requested::SemanticTokensFullRequest> {
+    ) -> Answered<requested::SemanticTokensFullRequest> {
         let source = &self.document(&params.text_document)?.file.source;
         Ok(Some(tokens(source, 0..source.text().len()).into()))
     }
@@ -378,7 +378,7 @@ impl Context<'_> {
     fn some_tokens(
         &self,
         params: SemanticTokensRangeParams,
-    ) -> Reply<requested::SemanticTokensRangeRequest> {
+    ) -> Answered<requested::SemanticTokensRangeRequest> {
         let source = &self.document(&params.text_document)?.file.source;
         let [start, end] =
             [params.range.start, params.range.end].map(|at| convert::offset(source, at));

@@ -19,6 +19,16 @@ pub fn analyse(game: Source, strategy: Option<Source>) -> Analysis {
 
 /// The game narrowed by the strategy, with the diagnostics of both files.
 pub fn enrich(game: Source, strategy: Source) -> Analysis {
+    join(game, strategy, true)
+}
+
+/// An enriched game in which the strategy binds nobody, so that nobody can count on it. All the
+/// game's moves are legal, and `ep_legal` still says which of them the strategy would play.
+pub fn loosen(enriched: &Analysis) -> Analysis {
+    join(enriched.sources[0].clone(), enriched.sources[1].clone(), false)
+}
+
+fn join(game: Source, strategy: Source, is_binding: bool) -> Analysis {
     let alone = Analysis::of(game);
     let Parsed { rules: mut added, notation, mut diagnostics, .. } =
         syntax::parse(strategy.text(), FileId::STRATEGY);
@@ -41,7 +51,8 @@ pub fn enrich(game: Source, strategy: Source) -> Analysis {
     }
     rules.extend(added);
     let (written, mut titles) = (rules.len(), Vec::new());
-    for (title, rule) in transform::bridge().into_iter().chain(percepts) {
+    let freedom = (!is_binding).then(transform::freedom);
+    for (title, rule) in transform::bridge().into_iter().chain(percepts).chain(freedom) {
         titles.push(title);
         rules.push(rule);
     }

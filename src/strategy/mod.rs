@@ -13,7 +13,7 @@ mod tests;
 mod transform;
 
 pub use cheat::{Cheat, cheats, find_cheat};
-pub use enrich::{analyse, enrich, enriched_text, is_enriched, review};
+pub use enrich::{analyse, enrich, enriched_text, is_enriched, loosen, review};
 pub use origin::{MoveOrigin, allows, origins, plays};
 
 /// What a new strategy file starts as.

@@ -1,5 +1,7 @@
 //! Tells the strategy's moves from those that only the game allows.
 
+use rustc_hash::FxHashSet;
+
 use super::{EP_LEGAL, SRC_LEGAL};
 use crate::control::Control;
 use crate::error::Result;
@@ -13,36 +15,34 @@ pub enum MoveOrigin {
     Strategy,
     /// The strategy is silent, so all the game's moves are legal.
     Fallback,
-    /// The game allows it, but the strategy plays something else: it is not legal.
+    /// The game allows it, but the strategy plays something else.
     GameOnly,
 }
 
-/// For each role of an enriched game, every move that the source allows, the legal ones first.
+/// For each role of an enriched game, every move that the source allows, the strategy's first.
 pub fn origins(position: &Position, control: &Control) -> Result<Vec<Vec<(Term, MoveOrigin)>>> {
     let game = position.game();
     let mut probe = position.probe(&[], control);
     let of_role = |role: Role| {
-        let legal = position.legal(role);
-        let marked = |origin| legal.iter().map(move |&choice| (choice, origin));
-        let speaks = Expr::apply(EP_LEGAL, vec![game.role_expr(role)]);
-        if position.is_terminal() || !probe.holds(&speaks)? {
-            return Ok(marked(MoveOrigin::Fallback).collect());
-        }
-        let allowed = probe.ask(&allows(game, role, Expr::variable("move")))?;
-        let is_left_out = |choice: &Term| {
-            legal.binary_search_by(|&played| game.compare(played, *choice)).is_err()
+        let mut moves = |atom: fn(&Game, Role, Expr) -> Expr| -> Result<Vec<Term>> {
+            let answers = probe.ask(&atom(game, role, Expr::variable("move")))?;
+            Ok(answers.rows.iter().map(|row| row[0]).collect())
         };
-        let left_out = allowed.rows.iter().map(|row| row[0]).filter(is_left_out);
-        Ok(marked(MoveOrigin::Strategy)
-            .chain(left_out.map(|it| (it, MoveOrigin::GameOnly)))
-            .collect())
+        let played = FxHashSet::from_iter(moves(plays)?);
+        if position.is_terminal() || played.is_empty() {
+            return Ok(position.legal(role).iter().map(|&it| (it, MoveOrigin::Fallback)).collect());
+        }
+        let (own, left_out): (Vec<_>, Vec<_>) =
+            moves(allows)?.into_iter().partition(|it| played.contains(it));
+        let own = own.into_iter().map(|it| (it, MoveOrigin::Strategy));
+        Ok(own.chain(left_out.into_iter().map(|it| (it, MoveOrigin::GameOnly))).collect())
     };
     (0..game.roles().len()).map(of_role).collect()
 }
 
 /// The formula whose why-not says why the strategy does not play a move.
-pub fn plays(game: &Game, role: Role, choice: Term) -> Expr {
-    Expr::apply(EP_LEGAL, vec![game.role_expr(role), game.expr(choice)])
+pub fn plays(game: &Game, role: Role, choice: Expr) -> Expr {
+    Expr::apply(EP_LEGAL, vec![game.role_expr(role), choice])
 }
 
 /// The formula that the source game allows a move.

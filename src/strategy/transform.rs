@@ -71,6 +71,12 @@ pub fn bridge() -> [Titled; 3] {
     ]
 }
 
+/// The rule that lets every role leave the strategy.
+pub fn freedom() -> Titled {
+    let [legal, allowed] = [Keyword::Legal.word(), SRC_LEGAL].map(|it| over(it, &["r", "a"]));
+    ("the freedom to leave the strategy", Rule::generated(legal, vec![allowed]))
+}
+
 /// A generated condition in the words of a strategy file, where `ep_legal` always has a move.
 pub fn as_written(condition: &Expr) -> Expr {
     condition.map_formula(|part| {

@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use crossterm::event::{KeyCode, KeyModifiers};
 
+use super::actions::{self, Action};
 use super::panes::explore;
-use super::{Key, KeyBinding, KeyScope, Pane, actions};
+use super::{Key, KeyBinding, KeyScope, Pane};
 use crate::editor::Motion;
 use crate::syntax::Notation;
 
@@ -15,7 +16,7 @@ pub enum Command {
     Window(Window),
     Edit(Editing),
     Code(Code),
-    Step(actions::Action),
+    Step(Action),
     Explore(explore::ExploreAction),
 }
 
@@ -116,7 +117,7 @@ macro_rules! table {
 pub(super) use table;
 
 const FILES: &[KeyBinding<FileCommand>] = table! {
-    FileCommand::Save, ANY, [Key::ctrl('s')], "Save";
+    FileCommand::Save, ANY, [Key::ctrl('s')], "Save and run";
     FileCommand::SaveAs, ANY, [Key::alt('s')], "Save as";
     FileCommand::Run, ANY, [Key::f(5)], "Run the edited rules without saving";
     FileCommand::Parameter, ANY, [Key::char('='), Key::alt('=')], "Change a parameter of the game";
@@ -200,6 +201,32 @@ const RULES: &[KeyBinding<Code>] = table! {
     Code::Format(Some(Notation::Infix)), ANY, [], "Convert to infix notation";
 };
 
+/// What the IDE is mostly for, with the few commands that each use takes. They lead every list.
+pub const MAIN_USES: [(&str, &[Command]); 3] = [
+    (
+        "Write a game",
+        &[
+            Command::Window(Window::Focus(Pane::Editor)),
+            Command::File(FileCommand::Save),
+            Command::Code(Code::Problem(true)),
+            Command::File(FileCommand::Open),
+        ],
+    ),
+    (
+        "Step through it",
+        &[
+            Command::Step(Action::Play),
+            Command::Step(Action::Back),
+            Command::Step(Action::PlayRandom),
+            Command::Step(Action::Seat),
+        ],
+    ),
+    (
+        "Ask why a move is or is not legal",
+        &[Command::Step(Action::Why), Command::Step(Action::Filter), Command::Code(Code::Explain)],
+    ),
+];
+
 /// A heading with its commands.
 pub type Chapter = (&'static str, Vec<KeyBinding<Command>>);
 
@@ -210,15 +237,25 @@ fn section<A: Copy>(title: &'static str, of: &[KeyBinding<A>], wrap: fn(A) -> Co
 }
 
 pub static SECTIONS: LazyLock<Vec<Chapter>> = LazyLock::new(|| {
-    vec![
-        section("Playing and explaining", actions::ACTIONS, Command::Step),
+    let [moving, asking, views] = actions::GROUPS;
+    let mut groups = [
+        section("Moves and the timeline", moving, Command::Step),
+        section("Queries, tests and repair", asking, Command::Step),
         section("Asking about all plays", explore::ACTIONS, Command::Explore),
+        section("Views of the game", views, Command::Step),
         section("Files", FILES, Command::File),
         section("Panes", &[WINDOW, Pane::COMMANDS].concat(), Command::Window),
         section("Rules", RULES, Command::Code),
         section("Editing", EDITING, Command::Edit),
-        section("The cursor (with Shift, these select)", CURSOR, Command::Edit),
-    ]
+        section("The cursor (Shift selects)", CURSOR, Command::Edit),
+    ];
+    let mut take = |command: &Command| {
+        let mut lists = groups.iter_mut().map(|(_, entries)| entries);
+        lists.find_map(|entries| entries.extract_if(.., |it| it.action == *command).next())
+    };
+    let main =
+        MAIN_USES.map(|(title, commands)| (title, commands.iter().filter_map(&mut take).collect()));
+    main.into_iter().chain(groups).collect()
 });
 
 pub fn entries() -> impl Iterator<Item = &'static KeyBinding<Command>> {

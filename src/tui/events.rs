@@ -10,11 +10,11 @@ use std::time::Instant;
 use crossterm::event::Event;
 
 /// An event, and when it arrived.
-pub type Arrival = (Event, Instant);
+pub type TimedEvent = (Event, Instant);
 
 /// Tells of each event, from another thread, and at last of why there are no more.
 #[cfg(not(unix))]
-pub fn forward(tell: impl Fn(io::Result<Arrival>) + Send + 'static) -> io::Result<()> {
+pub fn forward(tell: impl Fn(io::Result<TimedEvent>) + Send + 'static) -> io::Result<()> {
     let read = move || {
         loop {
             match crossterm::event::read() {
@@ -49,7 +49,7 @@ mod unix {
     const AFTER_MORE: Duration = Duration::from_millis(500);
 
     /// Tells of each event, from another thread, and at last of why there are no more.
-    pub fn forward(tell: impl Fn(io::Result<Arrival>) + Send + 'static) -> io::Result<()> {
+    pub fn forward(tell: impl Fn(io::Result<TimedEvent>) + Send + 'static) -> io::Result<()> {
         let mut terminal = match io::stdin().is_terminal() {
             true => File::from(io::stdin().as_fd().try_clone_to_owned()?),
             false => File::open("/dev/tty")?,

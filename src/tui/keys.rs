@@ -147,8 +147,12 @@ impl Hint {
     }
 
     /// Shows the first key that `entries` give to `action`.
-    pub fn of<A: PartialEq>(entries: &[KeyBinding<A>], action: A, label: &'static str) -> Hint {
-        let keys = entries.iter().filter(|entry| entry.action == action).flat_map(|e| e.keys);
+    pub fn of<A: PartialEq + 'static>(
+        entries: impl IntoIterator<Item = &'static KeyBinding<A>>,
+        action: A,
+        label: &'static str,
+    ) -> Hint {
+        let keys = entries.into_iter().filter(|entry| entry.action == action).flat_map(|e| e.keys);
         Hint::new(keys.copied().next().unwrap_or(Key::ctrl('p')), label)
     }
 }

@@ -141,9 +141,15 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
     // What the panel at the bottom explains must stay in view above it.
     let shelves = shelves(beside(area, editor_width).1, wishes);
     let needed = shelves.iter().map(|shelf| wishes.of(shelf, area).least + 1);
-    let story = wishes.height(Pane::Story, area.width, 3, MOST_STORY) - 1;
+    let most = share(area.height, 40);
+    // An explanation that is being read takes the rows of This step rather than the editor's.
+    let is_long = wishes.focus == Pane::Why
+        && wishes.height(Pane::Why, area.width, 3, most) > share(area.height, 30);
+    let has_story = !is_long || wishes.has_edit || wishes.is_seated;
+    let story =
+        if has_story { wishes.height(Pane::Story, area.width, 3, MOST_STORY) - 1 } else { 0 };
     let room = area.height.saturating_sub(needed.sum::<u16>() + story).max(area.height / 4);
-    let most = share(area.height, if wishes.detail == wishes.focus { 45 } else { 36 });
+    let most = if wishes.detail == wishes.focus { most } else { share(area.height, 30) };
     let detail = match wishes.detail {
         _ if !wishes.has_detail => 1,
         // Problems come and go while typing, and the editor should not move with them.
@@ -151,7 +157,7 @@ fn large(area: Rect, wishes: &Wishes) -> Vec<(Pane, Rect)> {
         detail => wishes.height(detail, area.width, 3, most.min(room)),
     };
     let (upper, detail) = stack(area, area.height - detail + 1);
-    let (upper, story) = story_below(upper, wishes);
+    let (upper, story) = if has_story { story_below(upper, wishes) } else { (upper, None) };
     let (editor, right) = beside(upper, editor_width);
     let panes = [(Pane::Editor, editor)].into_iter().chain(game(right, wishes));
     panes.chain(story).chain([(wishes.detail, detail)]).collect()

@@ -1,13 +1,13 @@
 //! The table of commands in words, for the help and for `docs/keys.md`.
 
+use itertools::Itertools;
+
 use super::commands::{self, Command};
 use super::{Key, KeyBinding, KeyScope, Pane};
 
 pub const INTRODUCTION: &[&str] = &[
-    "Choose a move for each role in Moves and press Enter. State, Knowledge and Histories follow.",
-    "Press w on any line to learn why it holds, or why not. Backspace steps back.",
-    "Press e to edit the rules, Ctrl-S to replay the moves on them, and Esc to return to Moves.",
-    "Plain letters and signs are commands in every pane but the editor. Ctrl-P finds any command.",
+    "Plain letters and signs are commands in every pane but the editor. Esc returns to Moves, and",
+    "Ctrl-P finds any command.",
     "In the gutter, ● marks a rule that fires here, ○ one that does not, ✗ an error, ! a warning.",
 ];
 
@@ -21,7 +21,7 @@ pub fn place(entry: &KeyBinding<Command>) -> String {
     match entry.scope {
         _ if entry.keys.is_empty() => "palette".to_owned(),
         KeyScope::Panes => "outside the editor".to_owned(),
-        KeyScope::In(panes) => panes.iter().map(|pane| pane.name()).collect::<Vec<_>>().join(", "),
+        KeyScope::In(panes) => panes.iter().map(|pane| pane.name()).join(", "),
         KeyScope::Everywhere => match entry.keys.iter().find(in_editor) {
             Some(key) if entry.keys.iter().any(|key| !in_editor(&key)) => {
                 format!("{key} also in the editor")

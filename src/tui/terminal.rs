@@ -17,14 +17,14 @@ use ratatui::buffer::{Buffer, CellDiffOption};
 use unicode_width::UnicodeWidthStr;
 
 use super::app::{App, Start};
-use super::events::{self, Arrival};
+use super::events::{self, TimedEvent};
 use crate::control;
 
 /// Events that come faster than frames are handled together, but for no longer than this.
 const LONGEST_BATCH: Duration = Duration::from_millis(30);
 
 enum Signal {
-    Input(Arrival),
+    Input(TimedEvent),
     Wake,
     /// A signal with this number asks the program to end.
     End(i32),

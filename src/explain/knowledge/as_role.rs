@@ -151,6 +151,10 @@ impl Unseen {
             let (dull, telling): (Vec<Role>, Vec<Role>) =
                 (0..moves.len()).filter(is_unseen).partition(is_dull);
             let made = |&role: &Role| match game.expr(moves[role]) {
+                // Of two players, the unseen one needs no name.
+                _ if game.random() != Some(role) && is_short && game.players().count() == 2 => {
+                    game.show(moves[role])
+                }
                 _ if game.random() != Some(role) => {
                     format!("{} {}", game.show_role(role), game.show(moves[role]))
                 }

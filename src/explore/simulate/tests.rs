@@ -52,7 +52,7 @@ fn a_comparison_on_the_same_seeds_cancels_luck() {
 fn plays_without_a_score_are_counted_apart() {
     let simulation = run(&die(&["30", "won"]), 50, 0);
     assert_eq!(simulation.mean(0).unwrap().mean, 30.0);
-    assert!(simulation.rows(1.0).iter().any(|row| row.text.contains("no single whole number")));
+    assert!(simulation.rows(None).iter().any(|row| row.text.contains("no single whole number")));
 
     let text = "(role p) (init on) (<= (legal p go) (true on)) (<= (legal p fall) (true on))
         (<= (next on) (does p go)) (<= terminal (true over))";
@@ -78,7 +78,7 @@ fn examples_replay_to_the_scores_they_name() {
 fn a_histogram_of_many_scores_has_bins() {
     let faces: Vec<String> = (0..100).map(|face| face.to_string()).collect();
     let game = die(&faces.iter().map(String::as_str).collect::<Vec<_>>());
-    let rows = run(&game, 500, 0).rows(1.0);
+    let rows = run(&game, 500, 0).rows(Some(1.0));
     let bars: Vec<&ReportLine> = rows.iter().filter(|row| row.text.contains('█')).collect();
     assert_eq!(bars.len(), 20);
     assert!(bars[19].text.starts_with("  95–99 █"));

@@ -11,7 +11,7 @@ const BAR_WIDTH: u64 = 30;
 const MOST_BARS: usize = 26;
 
 impl Simulation {
-    pub fn rows(&self, seconds: f64) -> Vec<ReportLine> {
+    pub fn rows(&self, seconds: Option<f64>) -> Vec<ReportLine> {
         let (fewest, mean, most) = self.steps();
         let plays = counted(self.trial.games, "play");
         let lengths = if fewest == most {
@@ -19,13 +19,16 @@ impl Simulation {
         } else {
             format!("{plays} of {fewest} to {most} steps, {mean:.1} on average")
         };
-        let speed = format!(
-            "{} in {seconds:.3} s, {} a second",
-            counted(self.states(), "state"),
-            grouped((self.states() as f64 / seconds) as u64)
-        );
+        let speed = seconds.map(|seconds| {
+            let (states, rate) =
+                (counted(self.states(), "state"), (self.states() as f64 / seconds) as u64);
+            ReportLine::new(
+                Tone::Faint,
+                format!("{states} in {seconds:.3} s, {} a second", grouped(rate)),
+            )
+        });
         let mut rows =
-            vec![ReportLine::new(Tone::Plain, lengths), ReportLine::new(Tone::Faint, speed)];
+            Vec::from_iter([ReportLine::new(Tone::Plain, lengths)].into_iter().chain(speed));
         let [_, dead_ends, unfinished] = self.endings();
         for (plays, fate) in [(dead_ends, "reached a dead end"), (unfinished, "did not end")] {
             if plays > 0 {

@@ -14,6 +14,9 @@ use crate::tui::text::{clip, wrap};
 use crate::tui::{Hint, Pane};
 
 const MOST_MESSAGE_ROWS: u16 = 6;
+/// After so many of a pane's hints, the way to all other commands matters more than the next.
+const MAIN_HINTS: usize = 4;
+const MORE: &str = "more";
 
 impl App {
     fn hint(&self, command: Command, label: &'static str) -> Hint {
@@ -62,7 +65,7 @@ impl App {
         if self.zoomed {
             own.insert(0, window(Window::Zoom, "all panes"));
         }
-        own.push(window(Window::Palette, "commands"));
+        own.insert(own.len().min(MAIN_HINTS), window(Window::Palette, MORE));
         (own, always)
     }
 
@@ -117,11 +120,12 @@ impl App {
         };
         always.retain(&mut fits);
         own.retain(fits);
+        let more = own.extract_if(.., |hint| hint.label == MORE).next();
         let spans = |hint: Hint| {
             let label = Span::styled(format!(" {} ", hint.label), self.theme.dimmed);
             [Span::styled(format!(" {}", hint.key), self.theme.key), label]
         };
-        own.into_iter().chain(always).flat_map(spans).collect()
+        own.into_iter().chain(more).chain(always).flat_map(spans).collect()
     }
 
     /// In the editor, explains the keyword at the cursor. Returns whether there is one.

@@ -21,7 +21,7 @@ use super::commands::Command;
 use super::component::Dialog;
 use super::dialog::Prompt;
 use super::editor::Editor;
-use super::events::Arrival;
+use super::events::TimedEvent;
 use super::job::Wake;
 use super::layout::Layout;
 use super::perspective::{Patience, Perspective};
@@ -71,7 +71,7 @@ pub struct App {
     submitted: Option<Dialog>,
     message: Option<Message>,
     /// Input that came while the project was waiting for a worker.
-    held: VecDeque<Arrival>,
+    held: VecDeque<TimedEvent>,
     last_key: Instant,
     /// As last drawn, with the labels that run a command when clicked.
     layout: Layout,
@@ -152,15 +152,19 @@ impl App {
             // The next key may come before the next frame, and must find the focus where the last
             // one put it.
             self.serve_panes();
+            let was_unsettled = self.is_dialog_unsettled();
             self.dialog.iter().for_each(|dialog| dialog.borrow_mut().poll(&mut self.desk));
-            if self.desk.project.take_answer() {
+            if was_unsettled != self.is_dialog_unsettled() || self.desk.project.take_answer() {
                 continue;
             }
-            if self.has_quit || self.desk.project.is_waiting() {
+            if self.has_quit || self.desk.project.is_waiting() || was_unsettled {
                 return;
             }
             let Some((event, arrived)) = self.held.pop_front() else { return };
             self.desk.input_arrived = arrived;
+            let is_input = matches!(event, Event::Key(_) | Event::Paste(_) | Event::Mouse(_));
+            self.desk.perspective.worker.is_halted &=
+                !is_input || self.desk.perspective.is_travelling();
             match event {
                 Event::Key(key) if self.is_two_keys(key) => {
                     self.held.push_front((Event::Key(key.code.into()), arrived));
@@ -176,11 +180,17 @@ impl App {
         }
     }
 
+    fn is_dialog_unsettled(&self) -> bool {
+        self.dialog.as_ref().and_then(|dialog| dialog.borrow().is_unsettled(&self.desk))
+            == Some(true)
+    }
+
     /// Takes in finished work and does what is due. Call it before each frame.
     pub fn poll(&mut self) {
         self.handle_held();
         if self.dialog.is_none() {
             self.desk.project.follow_files(self.last_key);
+            self.desk.project.take_aside();
             self.serve_panes();
         }
         self.take_load(Duration::from_millis(8));

@@ -2,10 +2,11 @@
 
 use super::App;
 use crate::files::disk;
-use crate::tui::commands::{self, Command, Window};
+use crate::tui::commands::{self, Chapter, Command, Window};
 use crate::tui::component::Request;
-use crate::tui::dialog::{Help, Pick};
-use crate::tui::{Pane, manual};
+use crate::tui::dialog::{Help, Pick, Picker};
+use crate::tui::project::Project;
+use crate::tui::{KeyBinding, Pane, manual};
 
 impl App {
     pub(super) fn window_command(&mut self, command: Window) {
@@ -63,12 +64,24 @@ impl App {
         self.set_focus(next.unwrap_or(Pane::Moves));
     }
 
+    /// It lists the commands of the main uses and a row for each other group, and searches all.
     fn pick_command(&mut self) {
-        let entries = commands::entries().filter(|e| e.action != Command::Window(Window::Palette));
-        let items = entries.map(|entry| {
-            Pick::new(entry.title, &manual::keys(entry).join("  "), Request::Run(entry.action))
-        });
-        self.desk.project.pick("Commands", items.collect(), 0);
+        let picks = |(group, entries): &Chapter| -> Vec<Pick> {
+            let entries = entries.iter().filter(|it| it.action != Command::Window(Window::Palette));
+            let pick = |entry: &KeyBinding<Command>| {
+                let note = format!("{:<14} {group}", manual::keys(entry).join("  "));
+                Pick::new(entry.title, &note, Request::Run(entry.action))
+            };
+            entries.map(pick).collect()
+        };
+        let group = |chapter: &'static Chapter| {
+            let open = move |project: &mut Project| project.pick(chapter.0, picks(chapter), 0);
+            Pick::new(&format!("{}…", chapter.0), "", Request::project(open))
+        };
+        let (main, others) = commands::SECTIONS.split_at(commands::MAIN_USES.len());
+        let summary = main.iter().flat_map(picks).chain(others.iter().map(group)).collect();
+        let all = commands::SECTIONS.iter().flat_map(picks).collect();
+        self.desk.request(Request::open(Picker::summed_up("Commands", summary, all)));
     }
 
     fn pick_theme(&mut self) {

@@ -9,10 +9,13 @@ use ratatui::widgets::Widget;
 use unicode_width::UnicodeWidthStr;
 
 use super::{centred, conclude, frame};
+use crate::error::Result;
 use crate::syntax::printable;
 use crate::tui::component::{Component, Request};
 use crate::tui::draw::Canvas;
+use crate::tui::job::Job;
 use crate::tui::list::moved;
+use crate::tui::project::Project;
 use crate::tui::text::{clip, scroll_to};
 use crate::tui::{Desk, Hint, Input, Key, Typed};
 
@@ -33,9 +36,18 @@ impl Pick {
     }
 }
 
+/// Gives the items and the one to choose, once a worker has them.
+type Supply = Box<dyn Fn(&Desk) -> Option<Result<(Vec<Pick>, usize)>>>;
+
+#[derive(Default)]
 pub struct Picker {
     title: String,
     items: Vec<Pick>,
+    /// How many of the first items stand for the others until something is typed.
+    summary: usize,
+    supply: Option<Supply>,
+    /// A key that chooses among items that are not there yet. The keys after it wait.
+    deferred: Option<Key>,
     /// Of the widest label and the widest note.
     widths: (usize, usize),
     input: Input,
@@ -48,11 +60,39 @@ pub struct Picker {
 
 impl Picker {
     pub fn new(title: &str, items: Vec<Pick>, chosen: usize) -> Picker {
+        let mut picker = Picker { title: printable(title).into_owned(), ..Picker::default() };
+        picker.fill(items, chosen);
+        picker
+    }
+
+    /// Lists the `summary`, and searches the `items`.
+    pub fn summed_up(title: &str, mut summary: Vec<Pick>, items: Vec<Pick>) -> Picker {
+        let mut picker = Picker { summary: summary.len(), ..Picker::new(title, Vec::new(), 0) };
+        summary.extend(items);
+        picker.fill(summary, 0);
+        picker
+    }
+
+    /// Opens at once, so that the user can type while a worker finds the items.
+    pub fn awaiting<T: 'static>(
+        title: &str,
+        job: Job<T>,
+        list: impl Fn(T, &Project) -> (Vec<Pick>, usize) + 'static,
+    ) -> Picker {
+        let supply = move |desk: &Desk| {
+            Some(desk.perspective.worker.collect(&job)?.map(|found| list(found, &desk.project)))
+        };
+        Picker { supply: Some(Box::new(supply)), ..Picker::new(title, Vec::new(), 0) }
+    }
+
+    fn fill(&mut self, items: Vec<Pick>, chosen: usize) {
         let widest = |text: fn(&Pick) -> &str| items.iter().map(|i| text(i).width()).max();
-        let widths = (widest(|i| &i.label).unwrap_or(0), widest(|i| &i.note).unwrap_or(0));
-        let (title, shown) = (printable(title).into_owned(), (0..items.len()).collect());
-        let (input, list) = Default::default();
-        Picker { title, items, widths, input, shown, chosen, top: 0, list }
+        self.widths = (widest(|i| &i.label).unwrap_or(0), widest(|i| &i.note).unwrap_or(0));
+        self.items = items;
+        self.narrow();
+        if self.input.text().is_empty() {
+            self.chosen = chosen;
+        }
     }
 
     fn step(&mut self, by: isize) {
@@ -66,6 +106,11 @@ impl Picker {
     /// A match in the label ranks above one that needs the note, and a short label above a long.
     fn narrow(&mut self) {
         let typed = self.input.text();
+        self.chosen = 0;
+        if typed.is_empty() {
+            return self.shown =
+                (0..if self.summary > 0 { self.summary } else { self.items.len() }).collect();
+        }
         let pattern = |kind| Pattern::new(typed, CaseMatching::Ignore, Normalization::Smart, kind);
         let (fuzzy, exact) = (pattern(AtomKind::Fuzzy), pattern(AtomKind::Substring));
         let (mut matcher, mut scratch) = (Matcher::default(), Vec::new());
@@ -73,16 +118,14 @@ impl Picker {
             pattern.score(Utf32Str::new(text, &mut scratch), &mut matcher)
         };
         let mut ranked = Vec::new();
-        for (at, item) in self.items.iter().enumerate() {
+        for (at, item) in self.items.iter().enumerate().skip(self.summary) {
             let rank = (score(&fuzzy, &item.label), score(&exact, &item.note));
             if rank != (None, None) {
-                let length = if typed.is_empty() { 0 } else { item.label.len() };
-                ranked.push((std::cmp::Reverse(rank.0), length, at));
+                ranked.push((std::cmp::Reverse(rank.0), item.label.len(), at));
             }
         }
         ranked.sort_unstable();
         self.shown = ranked.into_iter().map(|(.., at)| at).collect();
-        self.chosen = 0;
     }
 }
 
@@ -90,6 +133,17 @@ impl Component for Picker {
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
         let page = self.list.height as isize;
         match key.code {
+            KeyCode::Up
+            | KeyCode::Down
+            | KeyCode::Tab
+            | KeyCode::BackTab
+            | KeyCode::PageUp
+            | KeyCode::PageDown
+            | KeyCode::Enter
+                if self.supply.is_some() =>
+            {
+                self.deferred = Some(key)
+            }
             KeyCode::Up | KeyCode::BackTab => self.step(-1),
             KeyCode::Down | KeyCode::Tab => self.step(1),
             KeyCode::PageUp => self.step(-page),
@@ -102,6 +156,22 @@ impl Component for Picker {
             },
         }
         true
+    }
+
+    fn poll(&mut self, desk: &mut Desk) {
+        let Some(found) = self.supply.as_ref().and_then(|supply| supply(desk)) else { return };
+        self.supply = None;
+        match found {
+            Ok((items, chosen)) => self.fill(items, chosen),
+            Err(error) => conclude(Some(&Request::Error(error.to_string())), desk),
+        }
+        if let Some(key) = self.deferred.take() {
+            self.key(key, desk);
+        }
+    }
+
+    fn is_unsettled(&self, _: &Desk) -> Option<bool> {
+        Some(self.deferred.is_some())
     }
 
     fn paste(&mut self, text: &str, _: &mut Desk) {
@@ -133,9 +203,11 @@ impl Component for Picker {
         let line = Rect { height: inside.height.min(1), ..inside };
         self.list = Rect { y: line.bottom(), height: inside.height - line.height, ..inside };
         let cursor = self.input.draw("› ", line, buffer, theme);
+        let all = self.items.len() - self.summary;
         let count = match self.input.text() {
-            "" => format!("type to search {}", self.items.len()),
-            _ => format!("{} of {}", self.shown.len(), self.items.len()),
+            _ if self.supply.is_some() => "listing…".to_owned(),
+            "" => format!("type to search {all}"),
+            _ => format!("{} of {all}", self.shown.len()),
         };
         Line::styled(count, theme.dimmed).right_aligned().render(line, buffer);
 

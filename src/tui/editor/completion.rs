@@ -52,8 +52,8 @@ impl Completion {
     }
 
     pub fn ask(&mut self, project: &mut Project) {
-        self.is_wanted = true;
         self.list_candidates(project);
+        self.is_wanted = self.is_open();
         if !self.is_open() {
             project.say("Nothing to complete here.");
         }

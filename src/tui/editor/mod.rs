@@ -92,8 +92,10 @@ impl Component for Editor {
         match *request {
             Request::Focus(pane) => {
                 self.completion = Completion::default();
-                if pane == Pane::Editor {
-                    self.show_cursor(project);
+                match pane {
+                    Pane::Editor => self.show_cursor(project),
+                    // Rules are read from their heads.
+                    _ => self.views[project.active].scroll(0, isize::MIN),
                 }
             }
             Request::Close => self.is_searching = false,

@@ -1,28 +1,29 @@
 //! The commands that understand the rules: definitions, references, renaming and formatting.
 //! Each parses the whole text, and so runs on a worker.
 
-use crate::ide::{FileOffset, Mentions, Target};
+use crate::ide::{FileOffset, Mentions, Target, TextEdit};
 use crate::syntax::{Form, Keyword, Notation, show_pattern};
 use crate::tui::Pane;
 use crate::tui::component::Request;
-use crate::tui::dialog::Pick;
+use crate::tui::dialog::{Pick, Picker};
 use crate::tui::project::Project;
 use crate::tui::text::clip;
 
+/// Formatting a longer text takes more than a frame or two, so no key waits for it.
+const MOST_AWAITED_BYTES: usize = 100_000;
 const NO_NAME: &str = "Put the cursor on a name first.";
 
 fn jump_to(Target { span, .. }: &Target) -> Request {
     Request::Jump { file: span.file.0.into(), offset: span.start as usize }
 }
 
-/// Offers places in the present text to jump to.
-fn pick_target(title: &str, targets: &[Target], chosen: usize, project: &mut Project) {
+/// Places in the present text to jump to.
+fn picks(targets: &[Target], project: &Project) -> Vec<Pick> {
     let item = |target: &Target| {
         let note = project.describe(target.span.file.0.into(), target.span.start as usize);
         Pick::new(&clip(&target.label, 100), &note, jump_to(target))
     };
-    let items = targets.iter().map(item).collect();
-    project.pick(title, items, chosen);
+    targets.iter().map(item).collect()
 }
 
 pub fn list_mentions(only_definitions: bool, project: &mut Project) {
@@ -43,7 +44,11 @@ pub fn list_mentions(only_definitions: bool, project: &mut Project) {
             _ => {
                 let title = if only_definitions { "Definitions of" } else { "References to" };
                 let chosen = targets.iter().position(|target| target.span == asked);
-                pick_target(&format!("{title} {name}"), &targets, chosen.unwrap_or(0), project);
+                project.pick(
+                    &format!("{title} {name}"),
+                    picks(&targets, project),
+                    chosen.unwrap_or(0),
+                );
             }
         }
     });
@@ -51,11 +56,11 @@ pub fn list_mentions(only_definitions: bool, project: &mut Project) {
 
 pub fn outline(project: &mut Project) {
     let (texts, notation) = (project.versions(), project.buffer().notation());
-    let list = move || texts.snapshot().outline(notation);
-    project.wait_for("Listing the rules", list, |project, outline| {
+    let job = project.start(move || texts.snapshot().outline(notation));
+    project.request(Request::open(Picker::awaiting("Outline", job, |outline, project| {
         let after = outline.partition_point(|it| FileOffset::start_of(it.span) <= project.cursor());
-        pick_target("Outline", &outline, after.saturating_sub(1), project);
-    });
+        (picks(&outline, project), after.saturating_sub(1))
+    })));
 }
 
 pub fn list_keywords(project: &mut Project) {
@@ -79,11 +84,11 @@ pub fn ask_rename(project: &mut Project) {
 pub fn format(to: Option<Notation>, project: &mut Project) {
     let (texts, file) = (project.versions(), project.cursor().file);
     let format = move || texts.snapshot().format(file, to);
-    project.wait_for("Formatting", format, |project, edit| match edit {
+    let finish = |project: &mut Project, edit: Result<TextEdit, usize>| match edit {
         Ok(edit) => {
             let is_same = edit.is_empty();
             project.buffer_mut().rewrite(edit);
-            project.request(Request::Focus(Pane::Editor));
+
             project.say(if is_same {
                 "Nothing to change."
             } else {
@@ -91,5 +96,10 @@ pub fn format(to: Option<Notation>, project: &mut Project) {
             });
         }
         Err(line) => project.say(format!("Not formatted: mend line {line} first.")),
-    });
+    };
+    project.request(Request::Focus(Pane::Editor));
+    match project.buffer().end() <= MOST_AWAITED_BYTES {
+        true => project.wait_for("Formatting", format, finish),
+        false => project.work_aside("Formatting", format, finish),
+    }
 }

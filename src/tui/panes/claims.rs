@@ -5,6 +5,7 @@
 
 use std::sync::mpsc::{Receiver, channel};
 
+use itertools::Itertools;
 use ratatui::text::Span;
 use rustc_hash::FxHashMap;
 
@@ -140,13 +141,13 @@ impl Recheck {
             (count(|it| matches!(it.state, ClaimState::Running)), "running", "running"),
             (count(|it| matches!(it.state, ClaimState::Open(_))), "open", "open"),
         ];
-        let parts = kinds.into_iter().filter(|kind| kind.0 > 0).enumerate().map(
+        let mut parts = kinds.into_iter().filter(|kind| kind.0 > 0).enumerate().map(
             |(place, (count, one, more))| {
                 let number = if place == 0 { counted(count, "claim") } else { count.to_string() };
                 format!("{number} {}", if count == 1 { one } else { more })
             },
         );
-        Some(parts.collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
+        Some(parts.join(", ")).filter(|text| !text.is_empty())
     }
 
     pub fn all_hold(&self) -> bool {

@@ -76,7 +76,7 @@ pub trait GamePane: 'static {
     /// Takes in finished work that drawing alone would not.
     fn poll(&mut self, _at: &Position, _view: &mut Perspective) {}
 
-    /// True if the pane took the key.
+    /// True if the pane took the key. One with a modifier comes here only while the user is typing.
     fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool;
 
     fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective);
@@ -148,7 +148,8 @@ fn in_game<P: GamePane, T: Default>(
 
 impl<P: GamePane> Component for P {
     fn key(&mut self, key: Key, desk: &mut Desk) -> bool {
-        in_game::<P, _>(desk, |at, view| GamePane::key(self, key, at, view))
+        (key.modifiers.is_empty() || GamePane::is_typing(self))
+            && in_game::<P, _>(desk, |at, view| GamePane::key(self, key, at, view))
     }
 
     fn paste(&mut self, text: &str, desk: &mut Desk) {
@@ -298,7 +299,8 @@ fn watch(subject: Selected, at: &Position, view: &mut Perspective) {
     view.say(format!("{} {shown}", if is_watched { "watching" } else { "no longer watching" }));
 }
 
-/// Expects the formula, or its opposite if it does not hold.
+/// Expects the formula, or its opposite if it does not hold. A claim says what ought to be, so it
+/// is kept as it is.
 fn expect(Selected { formula, holds }: Selected, at: &Position, view: &mut Perspective) {
     let opposite = formula.negated();
     let show = |formula| brief::expr(at.game(), formula);
@@ -307,6 +309,10 @@ fn expect(Selected { formula, holds }: Selected, at: &Position, view: &mut Persp
         format!("step {step} no longer expects {}", show(&formula))
     } else if view.withdraw(&opposite) {
         format!("step {step} no longer expects {}", show(&opposite))
+    } else if at.game().analysis().is_claim(&formula) && holds != Some(true) {
+        view.expect(formula.clone());
+        let verdict = if holds.is_some() { "fails for now" } else { "is undecided" };
+        format!("step {step} expects {}, which {verdict}; {save} saves the play", show(&formula))
     } else if let Some(holds) = holds {
         let expected = if holds { &formula } else { &opposite };
         view.expect(expected.clone());

@@ -276,7 +276,6 @@ impl GamePane for HistoriesPane {
     fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
         let lens = self.lens(view);
         match key.code {
-            _ if !key.modifiers.is_empty() => false,
             KeyCode::Left | KeyCode::Right => {
                 self.grid.change_band(key.code == KeyCode::Right, &lens);
                 true

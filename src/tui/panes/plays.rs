@@ -1,6 +1,7 @@
 //! The Plays pane: whether the game's own plays still pass, and their claims still hold.
 
 use crossterm::event::MouseEvent;
+use itertools::Itertools;
 use ratatui::layout::Position as Cell;
 use ratatui::text::{Line, Span};
 
@@ -10,6 +11,7 @@ use crate::error::Result;
 use crate::game::Position;
 use crate::strategy;
 use crate::syntax::Source;
+use crate::tables::Tables;
 use crate::timeline::{Fault, Outcome};
 use crate::tui::actions::{self, Action, hint};
 use crate::tui::commands::{self, Command, FileCommand};
@@ -28,6 +30,8 @@ pub struct PlaysPane {
     list: List,
     /// Whether the user has chosen a line since the last check began.
     has_chosen: bool,
+    /// The game's parameters when the plays last passed, such as "N = 3", and whether they are others now.
+    passed_with: Option<(String, bool)>,
 }
 
 /// A play, with what a line says of it.
@@ -46,6 +50,9 @@ impl PlaysPane {
         let failed = outcomes.iter().flatten().filter(|outcome| !outcome.passed()).count();
         let typing_pane = if is_typing { Pane::Editor } else { Pane::Moves };
         let key = commands::key_of(Command::Step(Action::Show(Pane::Plays)), typing_pane)?;
+        if let Some((parameters, true)) = &self.passed_with {
+            return Some(span(format!("the plays are for {parameters} ({key})"), theme.dimmed));
+        }
         let all = outcomes.len();
         let (plays, are_fine) = match all - outcomes.iter().flatten().count() {
             _ if failed > 0 && all == 1 => ("1 play fails".to_owned(), false),
@@ -56,7 +63,7 @@ impl PlaysPane {
         };
         // A play has passed only once its claims hold.
         let plays = Some(plays).filter(|_| !are_fine || self.claims.all_hold());
-        let text = plays.into_iter().chain(self.claims.summary()).collect::<Vec<_>>().join(", ");
+        let text = plays.into_iter().chain(self.claims.summary()).join(", ");
         Some(if failed > 0 || self.claims.broken().next().is_some() {
             span(format!("✗ {text} ({key})"), theme.error)
         } else if are_fine && self.claims.all_hold() {
@@ -212,20 +219,37 @@ impl GamePane for PlaysPane {
         if self.sources.is_empty() || view.is_travelling() {
             return;
         }
+        let is_news = self.outcomes.finished().is_none();
         self.outcomes.get(&view.worker, || {
             let (sources, game) = (self.sources.clone(), at.game().clone());
             view.worker.start("checking plays", move |control| {
-                Ok(sources.iter().map(|source| Outcome::replayed(source, &game, control)).collect())
+                let outcomes =
+                    sources.iter().map(|it| Outcome::replayed(it, &game, control)).collect();
+                control.charge(0).map(|()| outcomes)
             })
         });
         if let Some(outcomes) = self.outcomes.ready() {
+            if is_news {
+                let tables = at.game().analysis().tables().iter();
+                let now = tables
+                    .flat_map(Tables::parameters)
+                    .map(|(name, value)| format!("{name} = {value}"))
+                    .join(", ");
+                match &mut self.passed_with {
+                    _ if outcomes.iter().flatten().all(Outcome::passed) => {
+                        self.passed_with = Some((now, false)).filter(|it| !it.0.is_empty())
+                    }
+                    Some((then, are_others)) => *are_others = *then != now,
+                    None => {}
+                }
+            }
             self.claims.poll(&self.sources, outcomes, view);
             self.select_broken_claim();
         }
     }
 
     fn key(&mut self, key: Key, _: &Position, _: &mut Perspective) -> bool {
-        let has_moved = key.modifiers.is_empty() && self.list.key(key.code, self.items().len());
+        let has_moved = self.list.key(key.code, self.items().len());
         self.has_chosen |= has_moved;
         has_moved
     }

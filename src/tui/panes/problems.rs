@@ -1,6 +1,7 @@
 //! The Problems pane: the list of errors and warnings.
 
 use crossterm::event::{KeyCode, MouseButton, MouseEvent, MouseEventKind};
+use itertools::Itertools;
 use ratatui::layout::Position as Cell;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span as Text};
@@ -28,7 +29,7 @@ pub fn summary(diagnostics: &[Diagnostic]) -> String {
     let errors = diagnostics.partition_point(Diagnostic::is_error);
     let counts = [(errors, "error"), (diagnostics.len() - errors, "warning")];
     let words = |(count, noun)| counted(count, noun);
-    counts.into_iter().filter(|(count, ..)| *count > 0).map(words).collect::<Vec<_>>().join(", ")
+    counts.into_iter().filter(|(count, ..)| *count > 0).map(words).join(", ")
 }
 
 #[derive(Debug, Default)]

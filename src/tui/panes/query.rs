@@ -1,18 +1,19 @@
 //! The Query pane: a prompt for any formula, and its answers at the current position.
 
 use crossterm::event::{KeyCode, MouseEvent};
+use itertools::Itertools;
 use num_rational::BigRational;
 use ratatui::layout::{Position as Cell, Rect};
 use ratatui::text::Line;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::game_pane::{GamePane, Selected, vocabulary};
 use crate::control::Control;
 use crate::error::Result;
 use crate::explain::{self, Chance};
 use crate::explore;
-use crate::game::Observer;
-use crate::game::{Game, Position, Role, brief};
+
+use crate::game::{Game, JointMove, Observer, Position, Role, brief};
 use crate::prove::SearchLimits;
 use crate::syntax::{self, Expr, Keyword, Operator, Rule};
 use crate::tui::actions::{Action, hint};
@@ -37,6 +38,8 @@ struct Replied {
     instances: Vec<Expr>,
     /// For a claim, the play or the move that shows it, in a few words.
     evidence: Option<String>,
+    /// That play, unless it is the present one.
+    play: Option<Vec<JointMove>>,
 }
 
 /// An instance that holds or that some role thinks possible.
@@ -60,9 +63,8 @@ fn weigh(
         .map(|it| (it.role, it.instances.iter().map(|(instance, odds)| (instance, odds)).collect()))
         .collect();
     let possible = odds.iter().flat_map(|it| &it.instances).map(|(instance, _)| (instance, false));
-    let mut seen = FxHashSet::default();
-    let all =
-        holding.iter().map(|it| (it, true)).chain(possible).filter(|(it, _)| seen.insert(*it));
+
+    let all = holding.iter().map(|it| (it, true)).chain(possible).unique_by(|it| it.0);
     let weighed = |(instance, holds): (&Expr, bool)| {
         let odds = by_instance.iter().map(|(role, odds)| {
             (*role, odds.get(instance).map_or("0".into(), |it| brief::odds(it)))
@@ -141,7 +143,9 @@ impl QueryPane {
             None => {
                 let answer = explore::judge(at, &[], &formula, &SearchLimits::default(), control)?;
                 let (holds, evidence) = (answer.decided()?, answer.evidence().or(answer.advice()));
-                Ok(Replied { holds: Some(holds), instances: answer.instances, evidence })
+                let play =
+                    answer.witness().map(|it| it.moves.clone()).filter(|it| *it != at.history());
+                Ok(Replied { holds: Some(holds), instances: answer.instances, evidence, play })
             }
         })
     }
@@ -185,6 +189,10 @@ impl QueryPane {
             Ok(found.iter().map(|it| format!("warning: {}", it.message)).collect())
         });
         found.and_then(|it| it.as_deref().ok()).unwrap_or_default()
+    }
+
+    fn play(&self) -> Option<&Vec<JointMove>> {
+        self.answer.ready()?.play.as_ref()
     }
 
     /// An instance, and whether it holds.
@@ -296,8 +304,12 @@ impl GamePane for QueryPane {
 
     fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool {
         if self.purpose.is_none() {
+            if let Some(play) = self.play().filter(|_| key == Key::plain(KeyCode::Enter)) {
+                view.visit(play.clone());
+                return true;
+            }
             if key != Key::plain(KeyCode::Enter) && key != Key::char('(') {
-                return key.modifiers.is_empty() && self.list.key(key.code, self.len());
+                return self.list.key(key.code, self.len());
             }
             self.open(PromptUse::Ask, at, view);
             if key.code == KeyCode::Enter {
@@ -368,6 +380,12 @@ impl GamePane for QueryPane {
                 hint(Action::Find, "find a play"),
             ],
         };
+        if self.purpose.is_none() && self.answer.ready().is_some_and(|it| it.holds == Some(false)) {
+            hints.insert(2, hint(Action::Repair, "repair"));
+        }
+        if self.purpose.is_none() && self.play().is_some() {
+            hints.insert(0, Hint::new("Enter", "go to that play"));
+        }
         let can_run = self.purpose.is_none() && !at.is_terminal();
         hints.extend(can_run.then(|| hint(Action::RunUntil, "run until")));
         hints
@@ -401,6 +419,9 @@ impl GamePane for QueryPane {
             draw_caption(canvas);
         }
         canvas.available(self.answer(view));
+        if let Some(play) = self.play() {
+            canvas.paragraph(&format!("  the play: {}", brief::history(game, play)), theme.text);
+        }
         if let Some(chances) = self.chances(at, view).and_then(|it| canvas.available(Some(it))) {
             draw_chances(canvas, chances, game);
         }

@@ -3,6 +3,7 @@
 use std::cell::Cell as Memo;
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
+use itertools::Itertools;
 use ratatui::layout::Position as Cell;
 use ratatui::text::Line;
 
@@ -99,11 +100,10 @@ impl StoryPane {
         let left =
             view.demand_at_rest(&self.own_worlds, "counting histories", move |at, control| {
                 let count = at.histories(role, control)?.count().clone();
-                let verb = if count == 1u8.into() { "is" } else { "are" };
-                Ok(vec![Sentence::plain(format!(
-                    "{} {verb} still possible.",
-                    counted(count, "history")
-                ))])
+                Ok(vec![Sentence::plain(match count == 1u8.into() {
+                    true => "Only one history is possible.".to_owned(),
+                    false => format!("{} are still possible.", counted(count, "history")),
+                })])
             });
         vec![Some(Ok(&self.seen)), self.learning(view), read(left)]
     }
@@ -210,7 +210,7 @@ fn seen_since(at: &Position, view: &Perspective) -> Vec<Sentence> {
             return Some(format!("Step {step}: {}.", brief::joint_move(game, &seen.moves)));
         }
         let own = seen.moves.iter().filter(|&&it| !brief::is_idle(&game.expr(it)));
-        let percepts = seen.percepts.iter().map(|&it| game.show(it)).collect::<Vec<_>>().join(" ");
+        let percepts = seen.percepts.iter().map(|&it| game.show(it)).join(" ");
         let saw = (!percepts.is_empty()).then(|| format!("saw {percepts}"));
         let deeds: Vec<_> = own.map(|&it| format!("played {}", game.show(it))).chain(saw).collect();
         (!deeds.is_empty())
@@ -232,7 +232,7 @@ fn opening(at: &Position, view: &Perspective) -> Sentence {
     }
     let what = match at.game().has_perfect_information() {
         true => "which facts and moves changed",
-        false => "which worlds fell, who learnt what and whose moves changed",
+        false => "which histories fell, who learnt what and whose moves changed",
     };
     let why = actions::key(Action::Why);
     Sentence::plain(format!(
@@ -277,7 +277,6 @@ impl GamePane for StoryPane {
 
     fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool {
         let by = match key.code {
-            _ if !key.modifiers.is_empty() => return false,
             KeyCode::Left | KeyCode::Up => -1,
             KeyCode::Right | KeyCode::Down => 1,
             _ => return false,

@@ -1,6 +1,7 @@
 //! The Timeline pane: the line of play with its branches, watches and expectations.
 
 use crossterm::event::MouseEvent;
+use itertools::Itertools;
 use ratatui::layout::Position as Cell;
 use ratatui::text::Line;
 
@@ -45,9 +46,9 @@ pub fn step_label(view: &Perspective, node: NodeId) -> String {
             .moves
             .iter()
             .filter(|&&it| seen.percepts.is_empty() || !brief::is_idle(&game.expr(it)));
-        let percepts = seen.percepts.iter().map(|&it| game.show(it)).collect::<Vec<_>>().join(" ");
+        let percepts = seen.percepts.iter().map(|&it| game.show(it)).join(" ");
         let sees = (!percepts.is_empty()).then(|| format!("sees {percepts}"));
-        return own.map(|&it| game.show(it)).chain(sees).collect::<Vec<_>>().join(", ");
+        return own.map(|&it| game.show(it)).chain(sees).join(", ");
     }
     let step = view.timeline().step(node);
     let named = |&role| {
@@ -61,7 +62,7 @@ pub fn step_label(view: &Perspective, node: NodeId) -> String {
         _ if node == Timeline::START => "start".into(),
         Some(moves) => brief::joint_move(game, &moves),
         None if step.choices.is_empty() => "forced moves".into(),
-        None => step.choices.iter().map(show).collect::<Vec<_>>().join(", "),
+        None => step.choices.iter().map(show).join(", "),
     }
 }
 
@@ -184,8 +185,7 @@ impl GamePane for TimelinePane {
     }
 
     fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
-        key.modifiers.is_empty()
-            && self.with_list(view, |list, items| list.key(key.code, items.len()))
+        self.with_list(view, |list, items| list.key(key.code, items.len()))
     }
 
     fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {

@@ -1,5 +1,9 @@
 //! What goes on behind the curtain while the user plays as a role: the other roles move, and the
 //! real play is turned into that role's [`Sight`] of it. It all runs on a worker.
+//!
+//! An open strategy is part of the rules, and so common knowledge. The user may play any of the
+//! game's moves all the same. One that leaves the strategy is handed back unplayed, and played once
+//! the rules have been loosened: the others then still follow the strategy, but nobody counts on it.
 
 use std::sync::Arc;
 
@@ -9,7 +13,7 @@ use super::journey::{Arrival, LONGEST_RUN};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Observer, Position, Role, Term};
-use crate::strategy;
+use crate::strategy::{self, MoveOrigin};
 use crate::syntax::{Expr, Keyword};
 use crate::timeline::legal_atom;
 use crate::tui::actions::{self, Action};
@@ -37,10 +41,10 @@ pub struct SeenStep {
 }
 
 pub struct MoveOffer {
-    /// Those that are legal for the role, or may be.
+    /// Those that the game allows the role, or may.
     pub moves: Vec<Term>,
-    /// Whether the game gives it several, even if a strategy leaves it one.
-    pub has_choice: bool,
+    /// How many of the first an open strategy plays, or may.
+    pub advised: usize,
 }
 
 /// What is to happen once a journey has arrived.
@@ -126,12 +130,19 @@ impl Backstage {
         let mut chosen = if let Cue::Move(chosen) = cue { Some(game.term(&chosen)?) } else { None };
         arrival.end.play_on(LONGEST_RUN, control, |at| {
             let own = match (chosen.take(), self.offered(at, control)?) {
-                (None, MoveOffer { has_choice: true, .. }) => return Ok(None),
+                (None, offer) if offer.has_choice() => return Ok(None),
                 (chosen, offer) => chosen.or(offer.moves.first().copied()),
             };
             arrival.is_over = at.ending().is_some();
             let Some(own) = own.filter(|_| !arrival.is_over) else { return Ok(None) };
             if !at.legal(self.role).contains(&own) {
+                let allowed = strategy::allows(&game, self.role, game.expr(own));
+                if strategy::is_enriched(game.analysis())
+                    && at.probe(&[], control).holds(&allowed)?
+                {
+                    arrival.stray = Some(game.expr(own));
+                    return Ok(None);
+                }
                 let (own, name) = (game.show(own), game.show_role(self.role));
                 arrival.remark =
                     Some(format!("{own} is not legal here, although {name} could not know that."));
@@ -147,7 +158,7 @@ impl Backstage {
         Ok(())
     }
 
-    /// The move of a role that the computer plays. A strategy has already narrowed the legal ones.
+    /// The move of a role that the computer plays.
     fn answer(
         &mut self,
         at: &Position,
@@ -156,8 +167,12 @@ impl Backstage {
         control: &Control,
     ) -> Result<Term> {
         let (game, legal) = (at.game(), at.legal(role));
-        if legal.len() == 1 || game.random() == Some(role) || strategy::is_enriched(game.analysis())
-        {
+        if legal.len() > 1 && strategy::is_enriched(game.analysis()) {
+            let mut moves = strategy::origins(at, control)?.swap_remove(role);
+            moves.retain(|it| it.1 != MoveOrigin::GameOnly);
+            return Ok(moves[random.usize(..moves.len())].0);
+        }
+        if legal.len() == 1 || game.random() == Some(role) {
             return Ok(legal[random.usize(..legal.len())]);
         }
         let solve = || BestPlay::new(&self.start, self.opponents, control);
@@ -248,6 +263,10 @@ impl Backstage {
 }
 
 impl MoveOffer {
+    pub fn has_choice(&self) -> bool {
+        self.moves.len() > 1
+    }
+
     /// `instances` gives those of a formula that may hold.
     fn of(
         at: &Position,
@@ -263,10 +282,14 @@ impl MoveOffer {
                 .map(|it| game.term(&it.args[0].args[1]))
                 .collect::<Result<Vec<_>>>()
         };
-        let mut legal = moves(legal_atom)?;
-        legal.sort_by(|&left, &right| game.compare(left, right));
-        let has_choice = legal.len() > 1
-            || strategy::is_enriched(game.analysis()) && moves(strategy::allows)?.len() > 1;
-        Ok(MoveOffer { moves: legal, has_choice })
+        let (mut all, played) = match strategy::is_enriched(game.analysis()) {
+            true => (moves(strategy::allows)?, moves(strategy::plays)?),
+            false => (moves(legal_atom)?, Vec::new()),
+        };
+        let is_left_out = |choice: Term| !played.contains(&choice);
+        all.sort_by(|&left, &right| {
+            is_left_out(left).cmp(&is_left_out(right)).then_with(|| game.compare(left, right))
+        });
+        Ok(MoveOffer { moves: all, advised: played.len() })
     }
 }

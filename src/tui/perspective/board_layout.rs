@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
+
 use crate::syntax::{Expr, Keyword, Name, Rule, Signature};
 
 const SIDES: std::ops::RangeInclusive<usize> = 3..=40;
@@ -120,7 +122,7 @@ impl BoardLayout {
         let (column, row) = self.arguments();
         let square = (find(&self.columns, column)?, find(&self.rows, row)?);
         let rest = fact.args[..self.first].iter().chain(&fact.args[self.first + 2..]);
-        Some((square, rest.map(Expr::to_string).collect::<Vec<_>>().join(" ")))
+        Some((square, rest.map(Expr::to_string).join(" ")))
     }
 
     /// Which arguments are the column and the row.

@@ -23,11 +23,21 @@ pub struct Arrival {
     pub has_gone_on: bool,
     /// Whether they found that the play can go no further.
     pub is_over: bool,
+    /// A seated user's move that leaves the strategy, and so cannot be played on these rules.
+    pub stray: Option<Expr>,
 }
 
 impl Arrival {
     pub fn at(end: Position) -> Arrival {
-        Arrival { end, error: None, remark: None, sight: None, has_gone_on: false, is_over: false }
+        Arrival {
+            end,
+            error: None,
+            remark: None,
+            sight: None,
+            has_gone_on: false,
+            is_over: false,
+            stray: None,
+        }
     }
 }
 

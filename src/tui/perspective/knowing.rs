@@ -113,7 +113,7 @@ impl Columns {
                 continue;
             }
             let column = self.column(at, node, observer, control);
-            control.check()?;
+            control.charge(0)?;
             sheet.push(column.map_err(|error| limit.get_or_insert(error)).ok());
         }
         sheet.extend((!with_common).then_some(None));
@@ -131,7 +131,8 @@ impl Columns {
             return column.clone();
         }
         let column = Column::of(at, observer, control);
-        control.check()?;
+        // Work that was cut short says nothing of the column.
+        control.charge(0)?;
         self.remembered.lock().insert((node, observer), column.clone());
         column
     }

@@ -13,12 +13,17 @@ use crate::tui::job::{Job, Wake};
 /// How long one frame waits in all for fresh jobs, so that quick results come without a flicker.
 const GRACE: Duration = Duration::from_millis(8);
 
+/// The work that a job gets after a cancel: a few hundredths of a second.
+const WORK_AFTER_CANCEL: u64 = 1 << 20;
+
 /// Starts jobs and knows which are under way.
 pub struct Worker {
     wake: Wake,
     activities: RefCell<Vec<Activity>>,
     /// When this frame first waited.
     frame: Cell<Option<Instant>>,
+    /// From a cancel until the user's next input. The panes then fill only where that is cheap.
+    pub is_halted: bool,
 }
 
 #[derive(Clone)]
@@ -33,7 +38,7 @@ pub struct Activity {
 
 impl Worker {
     pub fn new(wake: Wake) -> Worker {
-        Worker { wake, activities: RefCell::default(), frame: Cell::new(None) }
+        Worker { wake, activities: RefCell::default(), frame: Cell::new(None), is_halted: false }
     }
 
     /// Starts work that shows as progress and that the user can cancel.
@@ -48,7 +53,11 @@ impl Worker {
             token.lock().take();
             wake();
         });
-        let job = Job::start(&finish, work);
+        let budget = self.is_halted.then_some(WORK_AFTER_CANCEL);
+        let job = Job::start(&finish, move |control| match budget {
+            Some(budget) => control.attempt(budget, work)?.ok_or(Error::Cancelled),
+            None => work(control),
+        });
         let (control, started) = (job.control().clone(), Instant::now());
         let mut activities = self.activities.borrow_mut();
         activities.retain(Activity::is_wanted);
@@ -112,7 +121,8 @@ impl Worker {
     }
 
     /// Each job then ends with `Error::Cancelled`, or with what it has so far.
-    pub fn cancel_all(&self) {
+    pub fn cancel_all(&mut self) {
+        self.is_halted = true;
         for activity in self.activities.take() {
             activity.control.cancel();
         }

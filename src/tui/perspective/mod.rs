@@ -19,6 +19,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use journey::Arrival;
+
 pub use knowing::{Columns, Knowing};
 use lazy::Worker;
 pub use lazy::{Activity, Lazy};
@@ -52,6 +53,8 @@ pub struct Perspective {
     pub worker: Worker,
     actual: Timeline,
     seat: Option<Seat>,
+    /// The step in which a seated user left the strategy. It binds nobody in such a play.
+    pub strayed: Option<usize>,
     pub watches: Watches,
     pub requests: Vec<Request>,
     /// The saved rules have errors.
@@ -96,6 +99,7 @@ impl Perspective {
             worker: Worker::new(wake),
             actual: Timeline::default(),
             seat: None,
+            strayed: None,
             aliases: Aliases::default(),
             watches: Watches::default(),
             requests: Vec::new(),

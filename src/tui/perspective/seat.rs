@@ -9,8 +9,9 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::backstage::{Backstage, Cue, SeenStep, Sight};
+use super::backstage::{Backstage, Cue, MoveOffer, SeenStep, Sight};
 use super::journey::Arrival;
+use super::travel::Destination;
 use super::{Changed, Columns, Perspective};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -75,6 +76,11 @@ impl Perspective {
         self.sight().map_or(&[], |sight| &sight.moments)
     }
 
+    /// The seated role's moves here.
+    pub fn offer(&self) -> Option<&MoveOffer> {
+        self.moments().get(self.step()).map(|it| &it.offer)
+    }
+
     /// The moves that the user may choose for a role.
     pub fn legal(&self, role: Role) -> &[Term] {
         match self.seat() {
@@ -87,7 +93,7 @@ impl Perspective {
     /// The step from which news is told: the last, or that of the seated role's last choice.
     pub fn since(&self) -> usize {
         let earlier = self.moments().get(..self.step());
-        let chosen = earlier.map(|it| it.iter().rposition(|it| it.offer.has_choice).unwrap_or(0));
+        let chosen = earlier.map(|it| it.iter().rposition(|it| it.offer.has_choice()).unwrap_or(0));
         chosen.filter(|_| self.is_seated()).unwrap_or(self.step().saturating_sub(1))
     }
 
@@ -97,7 +103,7 @@ impl Perspective {
         let steps: Vec<usize> =
             if forward { (step + 1..line.len()).collect() } else { (0..step).rev().collect() };
         let has_choice =
-            |&&it: &&usize| self.moments().get(it).is_none_or(|it| it.offer.has_choice);
+            |&&it: &&usize| self.moments().get(it).is_none_or(|it| it.offer.has_choice());
         steps.iter().find(has_choice).or(steps.first()).map(|&step| line[step])
     }
 
@@ -111,12 +117,16 @@ impl Perspective {
         self.is_seated() && self.unreached.is_some() && self.trouble.is_none()
     }
 
-    /// Seats the user, also before any load. From the end of a play, the others move at once.
+    /// Seats the user, also before any load. The others move at once, until the role has a choice.
     pub fn sit(&mut self, name: Expr) {
         let (backstage, shown) = Default::default();
         self.seat = Some(Seat { name, backstage, sight: None, shown });
         self.forget_game();
-        self.look_again();
+        let node = self.actual.current();
+        match self.actual_here().filter(|_| self.is_up_to_date()) {
+            Some(at) => self.follow((node, at), Destination::Beyond(node, Cue::GoOn)),
+            None => self.look_again(),
+        }
     }
 
     /// Sets out to where the play stands, for a new sight of it.

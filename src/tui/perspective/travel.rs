@@ -1,7 +1,7 @@
 //! Getting from one position to another: playing, jumping, and replaying on new rules.
 //!
 //! Each is a *journey* on a worker, and a new one replaces the one under way. A journey that falls
-//! short keeps its goal, so that `R` or the next save can take it up again.
+//! short keeps its goal, so that F9 or the next save can take it up again.
 
 use std::sync::Arc;
 
@@ -13,6 +13,7 @@ use crate::check::Analysis;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::game::{Game, JointMove, Position, Role, Term};
+use crate::strategy;
 use crate::syntax::{self, Expr, Source};
 use crate::timeline::{Fault, NodeId, Play, Step, Timeline};
 use crate::tui::component::Request;
@@ -20,6 +21,8 @@ use crate::tui::job::Job;
 
 pub(super) enum Destination {
     Node(NodeId),
+    /// A node, from which a seated user's play takes a new course.
+    Beyond(NodeId, Cue),
     /// A play, and the step at which to stop if not at its end.
     Play(Play, Option<usize>),
 }
@@ -27,6 +30,8 @@ pub(super) enum Destination {
 pub(super) struct Journey {
     job: Job<Arrival>,
     goal: Option<Destination>,
+    /// Whether it runs the incoming rules.
+    is_load: bool,
 }
 
 impl Perspective {
@@ -39,6 +44,8 @@ impl Perspective {
     /// Rules without errors: the play so far is replayed on them.
     pub(super) fn load(&mut self, analysis: Arc<Analysis>) {
         self.stale = false;
+        let step = self.actual.path(self.actual.current()).len() - 1;
+        self.strayed.take_if(|strayed| step < *strayed || !strategy::is_enriched(&analysis));
         let respelling = self.aliases.respelling(&analysis.rules);
         self.actual.rewrite(|expr, is_formula| respelling.apply(expr, is_formula));
         self.watches.rewrite(|formula| respelling.apply(formula, true));
@@ -54,11 +61,13 @@ impl Perspective {
     fn restart(&mut self, analysis: Arc<Analysis>, goal: Destination) {
         let (steps, cue) = self.route(Timeline::START, &goal);
         self.incoming = Some(analysis.clone());
-        let options = self.options.clone();
+        let (options, is_loose) = (self.options.clone(), self.strayed.is_some());
         self.set_out("loading", Some(goal), move |control| {
+            let analysis = if is_loose { Arc::new(strategy::loosen(&analysis)) } else { analysis };
             let start = Game::new(analysis, options, control)?.start(control)?;
             Ok(journey::follow_with_cue(start, &steps, cue, control))
         });
+        self.journey.iter_mut().for_each(|journey| journey.is_load = true);
     }
 
     /// The steps to replay, and what the other roles do then. A seated user's sight must cover the
@@ -69,6 +78,7 @@ impl Perspective {
                 let end = self.actual.onward(*node).last().filter(|_| self.is_seated());
                 (self.actual.steps(from, end.unwrap_or(*node)), end == Some(*node))
             }
+            Destination::Beyond(node, cue) => return (self.actual.steps(from, *node), cue.clone()),
             Destination::Play(play, stop) => (play.steps().cloned().collect(), stop.is_none()),
         };
         (steps, if is_end { Cue::GoOn } else { Cue::Stay })
@@ -77,14 +87,10 @@ impl Perspective {
     /// Takes up again what was cancelled.
     pub fn retry(&mut self) {
         self.patient_at = Some(self.actual.current());
-        match (self.incoming.clone(), self.unreached.take()) {
-            (Some(analysis), goal) => {
-                self.unreached = goal;
-                self.replay_on(analysis);
-            }
-            (None, Some(Destination::Node(node))) => self.follow_to(node),
-            (None, _) if self.is_seated() => self.look_again(),
-            (None, _) => self.trouble = None,
+        match self.unreached.take_if(|_| self.incoming.is_none()) {
+            Some(Destination::Node(node)) => self.follow_to(node),
+            _ if self.is_seated() || self.incoming.is_some() => self.look_again(),
+            _ => self.trouble = None,
         }
         self.watches.forget_verdicts();
         self.change = self.change.max(Some(Changed::Position));
@@ -148,9 +154,11 @@ impl Perspective {
         }
     }
 
-    /// One of a role's moves at random.
+    /// One of a role's moves at random. Only a choice of the user's leaves the strategy.
     pub fn pick(&mut self, role: Role) -> Option<Term> {
-        let legal = self.legal(role).to_vec();
+        let mut legal = self.legal(role).to_vec();
+        legal
+            .truncate(self.offer().map(|it| it.advised).filter(|&it| it > 0).unwrap_or(usize::MAX));
         self.random.choice(legal)
     }
 
@@ -171,9 +179,10 @@ impl Perspective {
     /// Takes in finished work, and tells what has changed since the last call.
     pub fn poll(&mut self) -> Option<Changed> {
         if let Some(result) = self.journey.as_ref().and_then(|it| self.worker.collect(&it.job)) {
-            let goal = self.journey.take().and_then(|journey| journey.goal);
+            let (goal, is_load) =
+                self.journey.take().map_or((None, false), |it| (it.goal, it.is_load));
             match result {
-                Ok(arrival) => self.arrive(arrival, goal),
+                Ok(arrival) => self.arrive(arrival, goal, is_load),
                 Err(Error::Cancelled) if goal.is_none() => self.say("cancelled"),
                 Err(error) => (self.trouble, self.unreached) = (Some(error), goal),
             }
@@ -200,7 +209,7 @@ impl Perspective {
         }
     }
 
-    fn follow(&mut self, (node, from): (NodeId, Position), goal: Destination) {
+    pub(super) fn follow(&mut self, (node, from): (NodeId, Position), goal: Destination) {
         let (steps, cue) = self.route(node, &goal);
         self.set_out("replaying", Some(goal), move |control| {
             Ok(journey::follow_with_cue(from, &steps, cue, control))
@@ -224,7 +233,7 @@ impl Perspective {
             ((arrival, cue), Some(backstage)) => backstage(arrival, cue, control),
             ((arrival, _), None) => Ok(arrival),
         });
-        self.journey = Some(Journey { job, goal });
+        self.journey = Some(Journey { job, goal, is_load: false });
     }
 
     /// Drops what was worked out in the game that the panes had, which is about to be another.
@@ -235,10 +244,10 @@ impl Perspective {
         self.watches.forget_verdicts();
     }
 
-    fn arrive(&mut self, arrival: Arrival, goal: Option<Destination>) {
-        let is_incoming = |rules: &mut _| Arc::ptr_eq(rules, arrival.end.game().analysis());
+    fn arrive(&mut self, arrival: Arrival, goal: Option<Destination>, is_load: bool) {
         let mut before_edit = None;
-        if self.incoming.take_if(is_incoming).is_some() {
+        if is_load {
+            self.incoming = None;
             let current = self.actual.current();
             let is_replay = matches!(goal, Some(Destination::Node(node)) if self.actual.path(node).contains(&current));
             before_edit = self.here().cloned().filter(|_| is_replay);
@@ -248,13 +257,13 @@ impl Perspective {
         } else if self.here().is_none() {
             self.forget_game();
         }
-        if let Some(Destination::Node(node)) = goal {
+        if let Some(Destination::Node(node) | Destination::Beyond(node, _)) = goal {
             self.actual.aim_at(node);
         }
         let reached = self.actual.record(&arrival.end);
         let wanted = match goal {
             None => reached,
-            Some(Destination::Node(node)) => node,
+            Some(Destination::Node(node) | Destination::Beyond(node, _)) => node,
             Some(Destination::Play(play, stop)) => {
                 let last = self.actual.attach(reached, &play);
                 self.actual.aim_at(last);
@@ -278,6 +287,11 @@ impl Perspective {
         self.settle(if self.actual.position(wanted).is_some() { wanted } else { reached });
         self.before_edit =
             before_edit.filter(|_| !arrival.has_gone_on && was_seated == self.is_seated());
+        if let Some(stray) = arrival.stray {
+            self.strayed = Some(arrival.end.step() + 1);
+            let rules = arrival.end.game().analysis().clone();
+            self.restart(rules, Destination::Beyond(reached, Cue::Move(stray)));
+        }
     }
 
     pub(super) fn settle(&mut self, node: NodeId) {

@@ -2,7 +2,8 @@
 //!
 //! Such a command acts on the text as it was when its key was pressed, and the keys after it mean
 //! what they would have meant had it been instant. So while its answer is awaited the screen is
-//! drawn as usual, but input is held back, and handled in order afterwards.
+//! drawn as usual, but input is held back, and handled in order afterwards. Work that would
+//! hold it for long is done *aside* instead, and counts only if the texts have not changed meanwhile.
 
 use std::time::{Duration, Instant};
 
@@ -30,7 +31,51 @@ impl Project {
         work: impl FnOnce() -> T + Send + 'static,
         finish: impl FnOnce(&mut Project, T) + 'static,
     ) {
-        let (job, mut finish) = (Job::start(&self.wake, |_| Ok(work())), Some(finish));
+        let awaited = self.awaited(label, work, finish);
+        self.awaited.push_back(awaited);
+    }
+
+    /// The same, but keys go on meanwhile. It replaces what was aside before.
+    pub fn work_aside<T: Send + 'static>(
+        &mut self,
+        label: &'static str,
+        work: impl FnOnce() -> T + Send + 'static,
+        finish: impl FnOnce(&mut Project, T) + 'static,
+    ) {
+        let texts = |project: &Project| (project.active, project.buffer().revision());
+        let before = texts(self);
+        self.say(format!("{label}…"));
+        self.aside = Some(self.awaited(label, work, move |project, answer| {
+            match texts(project) == before {
+                true => finish(project, answer),
+                false => {
+                    project.fail(format!("{label} was given up, since the text changed meanwhile."))
+                }
+            }
+        }));
+    }
+
+    /// Finishes what is aside, if its answer is there. Call it only while no dialog is open: like an
+    /// awaited command, a dialog may hold places in the present text.
+    pub fn take_aside(&mut self) {
+        let aside = self.aside.as_mut().filter(|_| self.awaited.is_empty());
+        if let Some(finish) = aside.and_then(|aside| (aside.poll)()) {
+            self.aside = None;
+            finish(self);
+        }
+    }
+
+    pub fn start<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Job<T> {
+        Job::start(&self.wake, |_| Ok(work()))
+    }
+
+    fn awaited<T: Send + 'static>(
+        &self,
+        label: &'static str,
+        work: impl FnOnce() -> T + Send + 'static,
+        finish: impl FnOnce(&mut Project, T) + 'static,
+    ) -> Awaited {
+        let (job, mut finish) = (self.start(work), Some(finish));
         let poll = move || {
             let (result, finish) = (job.wait(GRACE)?, finish.take()?);
             Some(Box::new(move |project: &mut Project| match result {
@@ -38,7 +83,7 @@ impl Project {
                 Err(error) => project.fail(error.to_string()),
             }) as Finish)
         };
-        self.awaited.push_back(Awaited { label, since: Instant::now(), poll: Box::new(poll) });
+        Awaited { label, since: Instant::now(), poll: Box::new(poll) }
     }
 
     /// Finishes the earliest command, if its answer is there. Returns whether it was.

@@ -62,6 +62,7 @@ pub struct Project {
     pub folders: Folders,
     outbox: Vec<Request>,
     awaited: VecDeque<Awaited>,
+    aside: Option<Awaited>,
     wake: Wake,
 
     checking: Option<Job<Reviewed>>,
@@ -96,6 +97,7 @@ impl Project {
             is_fresh: true,
             outbox: Vec::new(),
             awaited: VecDeque::new(),
+            aside: None,
             checking: None,
             loading: None,
             reader: Arc::default(),
@@ -197,7 +199,7 @@ impl Project {
     /// Checks the committed texts; [`Project::loaded`] gives the result.
     fn reload(&mut self) {
         let versions = Versions::of(self, |document| document.committed.clone());
-        self.loading = Some(Job::start(&self.wake, move |_| Ok(versions.check())));
+        self.loading = Some(self.start(move || versions.check()));
     }
 
     /// Takes up a document's newly committed text.
@@ -212,7 +214,7 @@ impl Project {
         if let Ok(checked) = &result {
             if self.live.is_none() || (checked.is_current(&self.documents) && !self.is_checked()) {
                 let checked = checked.clone();
-                self.checking = Some(Job::start(&self.wake, move |_| Ok(Reviewed::of(checked))));
+                self.checking = Some(self.start(move || Reviewed::of(checked)));
             }
             if !checked.analysis.has_errors() {
                 let mut running = checked.clone();
@@ -226,7 +228,13 @@ impl Project {
     /// Whether a check, a load or a command is still to come.
     #[cfg(test)]
     pub fn is_working(&self) -> bool {
-        self.is_loading() || self.is_waiting() || !self.is_checked()
+        self.is_loading() || self.is_waiting() || self.aside.is_some() || !self.is_checked()
+    }
+
+    /// Whoever holds its lock keeps all workers from parsing the game.
+    #[cfg(test)]
+    pub fn reader(&self) -> Arc<Mutex<Reader>> {
+        self.reader.clone()
     }
 
     pub fn is_loading(&self) -> bool {
@@ -272,8 +280,7 @@ impl Project {
         }
         let is_due = self.checking.is_none() && self.check_due.take_if(|due| *due <= now).is_some();
         if is_due && !self.is_checked() {
-            let check = self.check_now();
-            self.checking = Some(Job::start(&self.wake, move |_| Ok(check())));
+            self.checking = Some(self.start(self.check_now()));
         }
     }
 

@@ -109,7 +109,9 @@ impl Project {
 
     fn ask_value(&mut self, file: usize, name: String, value: &str) {
         self.ask_text(format!("{name} = "), value, move |project, typed| {
-            match format!("{name}={typed}").parse() {
+            let repeated =
+                typed.split_once('=').filter(|(named, _)| named.trim().eq_ignore_ascii_case(&name));
+            match format!("{name}={}", repeated.map_or(typed, |(_, value)| value)).parse() {
                 Ok(value) => project.set_parameter(file, value, TypedRows::Refuse),
                 Err(cause) => project.reject(format!("Not changed: {cause}.")),
             }

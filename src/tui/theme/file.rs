@@ -4,6 +4,8 @@ use std::io::Cursor;
 
 use syntect::highlighting::{Color, Theme, ThemeSet};
 
+use itertools::Itertools;
+
 use super::colour::{Rgb, blend, palette_entry};
 
 pub fn read(text: &str) -> Result<Theme, String> {
@@ -21,7 +23,7 @@ fn with_long_colours(text: &str) -> String {
     };
     let mut parts = text.split("<string>#");
     let first = parts.next().map(str::to_owned);
-    first.into_iter().chain(parts.map(lengthen)).collect::<Vec<_>>().join("<string>#")
+    first.into_iter().chain(parts.map(lengthen)).join("<string>#")
 }
 
 /// Whether the theme is written for the terminal's own colours, as some of bat's are. There

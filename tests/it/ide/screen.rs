@@ -47,7 +47,7 @@ fn a_small_screen_has_tabs() {
     let mut ide = Terminal::spawn(small, (80, 24));
     assert!(!ide.wait_for("Enter play").text().contains("(role ann)"));
     let tab = ide.find("Editor");
-    ide.mouse(0, tab).wait_for("(role ann)").press("F1").wait_for("Playing and explaining");
+    ide.mouse(0, tab).wait_for("(role ann)").press("F1").wait_for("Step through it");
     ide.press("End").wait_for("Move to the end of the file").press("Esc").wait_for("(role ann)");
     ide.resize(120, 36).wait_for("Moves ·");
 }

@@ -49,3 +49,12 @@ fn a_claim_is_asked_explained_and_watched() {
         [Some(true), Some(false)]
     );
 }
+
+#[test]
+fn a_broken_claim_leads_to_its_play_and_is_expected_as_typed() {
+    let mut ide = Ide::new(SAFE, "");
+    ide.keys(":(always (true shut))\n").shows("the play: push").shows("F repair");
+    ide.keys("!").shows("step 0 expects (always (true shut)), which fails for now");
+    ide.keys("\n").shows("start › [push]");
+    ide.keys("<w").shows("Why · step 0").keys("↓\n").shows("Why · asked at step 0 ─");
+}

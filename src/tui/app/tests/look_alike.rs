@@ -11,6 +11,7 @@ use crate::game::{Game, Position, Representation, Role};
 use crate::timeline::Play;
 use crate::tui::actions::Action;
 use crate::tui::commands;
+use crate::tui::panes::explore::ExploreAction;
 
 const KEYS: usize = 25;
 const BUNDLED: [&str; 3] = ["monty-hall", "hanabi", "high-card"];
@@ -49,12 +50,14 @@ fn observed(ide: &Ide, role: Role) -> Option<Vec<Vec<String>>> {
 fn press(ides: &mut [Ide; 2], formulas: &[String], random: &mut Rng) -> String {
     let bound = commands::entries().filter(|entry| match entry.action {
         Command::Step(action) => action != Action::Seat,
+        // Ten times as far takes ten times as long.
+        Command::Explore(action) => action != ExploreAction::Further,
         Command::Window(_) => {
             entry.keys.iter().any(|it| it.typed().is_some() || it.code == KeyCode::Tab)
         }
         _ => false,
     });
-    let keys: Vec<Key> = match random.u8(..10) {
+    let keys: Vec<Key> = match random.u8(..11) {
         0 => spelt(&format!(
             "2:{}\n{}",
             random.choice(formulas).unwrap(),
@@ -68,6 +71,10 @@ fn press(ides: &mut [Ide; 2], formulas: &[String], random: &mut Rng) -> String {
             .collect(),
         2 | 3 => vec![Key::char(random.choice(['2', '3', '4', '5']).unwrap()), Key::char('w')],
         4 | 5 => spelt(random.choice(["↓", "→", "↑", "←"]).unwrap()).map(Key::plain).collect(),
+        6 => {
+            let keys = ["s", "v", "m", "D", "dmonty-hall\n", "s\n", "v\n"];
+            spelt(random.choice(keys).unwrap()).map(Key::plain).collect()
+        }
         _ => vec![random.choice(Vec::from_iter(bound)).unwrap().keys[0]],
     };
     for ide in ides {
@@ -100,8 +107,12 @@ fn settled(ide: &mut Ide, size: (u16, u16)) -> Cells {
 /// Returns how many screens were compared.
 fn compare(seed: u64) -> usize {
     let mut random = Rng::with_seed(seed);
-    let mut formulas =
-        vec!["(true ?x)".to_owned(), "(legal ?r ?m)".into(), "(knows ?r (true ?x))".into()];
+    let mut formulas = vec![
+        "(true ?x)".to_owned(),
+        "(legal ?r ?m)".into(),
+        "(knows ?r (true ?x))".into(),
+        "(possibly terminal)".into(),
+    ];
     let rules = if seed.is_multiple_of(3) {
         text_of(BUNDLED[seed as usize / 3 % BUNDLED.len()]).to_owned()
     } else {

@@ -1,6 +1,7 @@
 //! The whole IDE, driven by keys and read from a buffer. No time limit decides what it shows.
 
 mod claims;
+mod long_work;
 mod look_alike;
 mod plays;
 mod screens;

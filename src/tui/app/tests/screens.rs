@@ -22,6 +22,10 @@ const HIDDEN_MARK: &str = "(role ann) (role bob) (line 1) (line 2) (line 3)
     (<= (next (cell ?x ?y ?v)) (true (cell ?x ?y ?v)) (not (marked ?x ?y)))
     (<= (sees bob click) (marked ?x ?y))";
 
+/// Its states are all the lists of bits, which no search comes to the end of.
+const ENDLESS: &str = "(role ann) (legal ann 0) (legal ann 1) (init (bits nil))
+    (<= (next (bits (cons ?b ?r))) (true (bits ?r)) (does ann ?b))";
+
 /// Five roles vote at once on a leader that only the leader knows.
 const VOTE: &str = "(role ann) (role bob) (role cat) (role dan) (role eve) (role random) (init fresh)
     (<= (voter ?r) (role ?r) (distinct ?r random))
@@ -150,4 +154,28 @@ fn a_short_answer_takes_few_rows() {
     let mut ide = Ide::bundled("monty-hall");
     ide.keys("v").shows("No faults");
     assert!(ide.0.layout.inside(Pane::Explore).unwrap().height <= 2);
+}
+
+#[test]
+fn a_cancelled_exploration_takes_one_row() {
+    let mut ide = Ide::new(ENDLESS, "");
+
+    ide.keys("v⎋").shows("Cancelled at");
+    assert_eq!(ide.0.layout.inside(Pane::Explore).unwrap().height, 1);
+}
+
+#[test]
+fn a_long_explanation_leaves_the_editor_twenty_rows() {
+    let mut ide = Ide::bundled("muddy-children");
+    ide.keys("[w").shows("ann has known it since step 3");
+    assert!(ide.0.layout.inside(Pane::Editor).unwrap().height >= 20);
+}
+
+#[test]
+fn the_palette_and_the_help_lead_with_the_main_uses() {
+    let mut ide = Ide::new(text_of("monty-hall"), "");
+    ide.shows("Enter choose w why e edit");
+    let screen = ide.key(Key::ctrl('p')).screen(SMALL) + &ide.keys("⎋?").screen(SMALL);
+    assert_snapshot!(screen);
+    ide.keys("⎋").key(Key::ctrl('p')).keys(&"↓".repeat(13)).keys("\n\n").shows("Explore · solve");
 }

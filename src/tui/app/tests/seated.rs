@@ -40,8 +40,22 @@ fn a_key_lifts_the_curtain_and_seats_the_user_again() {
         .keys("a")
         .shows("start › (toss tails) › [bob: hum]")
         .keys("⌫abob\n")
-        .shows("step 1 · you are bob")
-        .shows("start › [sees tails] › hum");
+        .shows("The game is over");
+}
+
+#[test]
+fn a_user_who_sits_down_earlier_in_a_play_is_taken_to_the_next_choice() {
+    Ide::new(COIN, &format!("{TAILS} (step)")).keys("<aann\n").shows("step 2 · you are ann");
+}
+
+#[test]
+fn a_claim_is_explained_by_what_the_role_knows() {
+    Ide::seated("ann", COIN, TAILS)
+        .keys(":(always (true (coin tails)))\nw")
+        .shows("ann cannot tell whether (always (true (coin tails)))")
+        .shows("suppose step 1: (toss heads), one of the 2 histories")
+        .keys(":(eventually terminal)\nw")
+        .shows("✓ ann knows (eventually terminal)");
 }
 
 #[test]
@@ -113,17 +127,38 @@ fn the_computer_takes_a_win() {
     }
 }
 
-#[test]
-fn the_others_follow_an_open_strategy_and_the_user_still_takes_each_turn() {
-    let strategy = "(<= (ep_legal ann (call tails)) (src_legal ann (call tails)))
-        (<= (ep_legal bob whistle) (src_legal bob whistle))";
+/// Bob tells the coin by his tune, and ann is to call what she knows. She may first stall.
+fn under_a_strategy() -> Ide {
+    let strategy =
+        "(<= (ep_legal ann (call ?s)) (src_legal ann (call ?s)) (knows ann (true (coin ?s))))
+        (<= (ep_legal ann noop) (src_legal ann noop))
+        (<= (ep_legal bob whistle) (src_legal bob whistle) (knows bob (true (coin tails))))
+        (<= (ep_legal bob hum) (src_legal bob hum) (knows bob (true (coin heads))))";
     let rules = format!(
-        "{COIN} (<= (legal bob whistle) (true (at 1))) (<= (sees ann shrill) (does bob whistle))"
+        "{COIN} (<= (legal bob whistle) (true (at 1))) (<= (sees ann shrill) (does bob whistle))
+        (<= (legal ann stall) (true (at 1)))"
     );
     let documents = vec![Document::unnamed(&rules), Document::unnamed(strategy)];
     Ide::of(Start { documents, seat: Some(Expr::symbol("ann")), ..start("", TAILS) })
-        .shows("In step 2, ann saw shrill.")
+}
+
+#[test]
+fn a_strategy_is_common_knowledge_while_the_user_keeps_to_it() {
+    under_a_strategy()
+        .shows("★ noop ○ stall")
+        .keys("r")
+        .shows("ann learnt (coin tails)")
         .shows("★ (call tails) ○ (call heads)")
         .keys("\n")
         .shows("with 100 for ann");
+}
+
+#[test]
+fn the_user_may_leave_a_strategy_and_then_nobody_counts_on_it() {
+    let mut ide = under_a_strategy();
+    ide.keys("→\n").shows("You left the strategy in step 2");
+    ide.shows("ann played stall and saw shrill").shows("2 histories are still possible");
+    ide.keys("⌫").shows("step 1 · you are ann").key(Key::f(5)).shows("the others count on that");
+    ide.keys("/noop\n").shows("★ (call tails) ○ (call heads)");
+    ide.keys("→\n").shows("with 0 for ann").shows("[ann: (call heads)]");
 }

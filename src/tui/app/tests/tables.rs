@@ -10,18 +10,18 @@ const GAME: &str = "\
 ";
 
 impl Ide {
-    fn edited(&mut self) -> String {
+    pub(super) fn edited(&mut self) -> String {
         self.cells(MEDIUM);
         self.0.desk.project.buffer().text().to_string()
     }
 
-    fn cursor_line(&mut self) -> String {
+    pub(super) fn cursor_line(&mut self) -> String {
         self.cells(MEDIUM);
         let buffer = self.0.desk.project.buffer();
         buffer.line(buffer.line_of(buffer.cursor())).into_owned()
     }
 
-    fn in_editor(&mut self) -> &mut Ide {
+    pub(super) fn in_editor(&mut self) -> &mut Ide {
         self.0.desk.request(Request::Jump { file: 0, offset: 0 });
         self.cells(MEDIUM);
         self
@@ -56,7 +56,7 @@ fn what_was_typed_among_the_rows_is_asked_about() {
 fn a_key_takes_a_class_from_three_children_to_ten() {
     let mut ide = Ide::new(text_of("muddy-children-n"), "");
     ide.keys("=").shows("N = 3").keys("1/0\n").shows("division by zero").keys("⎋=").shows("N = 3");
-    ide.keys("10\n").shows("(role c1)").cells(MEDIUM);
+    ide.keys("N=10\n").shows("(role c1)").shows("Running with N = 10");
     let running = &ide.0.desk.project.running.as_ref().unwrap().analysis;
     assert!(running.sources[0].text().contains("(behind c9 c10)"));
     assert_eq!(ide.key(Key::ctrl('z')).edited(), text_of("muddy-children-n"));
@@ -72,4 +72,14 @@ fn a_typed_table_becomes_a_for_and_is_renamed_there() {
     assert!(ide.edited().starts_with("; gdlide: for I in 1..3: (succ {I} {I+1})\n(succ 1 2) "));
     ide.in_editor().keys("↓→→").key(Key::f(2)).shows("succ").keys("after\n");
     assert!(ide.edited().starts_with("; gdlide: for I in 1..3: (after {I} {I+1})\n(after 1 2) "));
+}
+
+#[test]
+fn plays_for_another_value_of_a_parameter_raise_no_alarm() {
+    let mut ide = Ide::new(text_of("muddy-children-n"), "");
+    let play = Source::new("three.play", text_of("muddy-children-n.play"));
+    ide.0.desk.request(Request::SetPlays(vec![play]));
+    ide.shows("1 play passes").keys("=4\n").shows("the plays are for N = 3");
+    ide.keys("=3\n").shows("1 play passes");
+    ide.reload(&text_of("muddy-children-n").replace("Yes", "Aye")).shows("1 play fails");
 }

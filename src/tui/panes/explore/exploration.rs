@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::time::Instant;
 
 use parking_lot::Mutex;
 
@@ -145,10 +144,10 @@ fn simulate(game: &Game, reach: u32, control: &Control) -> Report {
         max_steps: usual.max_steps.saturating_mul(reach as usize),
         ..usual
     };
-    let started = Instant::now();
+
     let simulation =
         explore::simulate(&explore::Setting::at_random(game.start(control)?), trial, 0, control)?;
-    let mut rows = simulation.rows(started.elapsed().as_secs_f64());
+    let mut rows = simulation.rows(None);
     rows.push(ReportLine::new(Tone::Heading, "Plays to look at"));
     rows.extend(simulation.examples(control)?);
     Ok((rows, simulation.limit()))

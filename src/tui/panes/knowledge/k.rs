@@ -56,6 +56,15 @@ fn recall(
     Ok(known)
 }
 
+fn bands(groups: &[KnownBy], at: &Position) -> Vec<Band> {
+    let band = |(roles, known): &KnownBy| {
+        let label = if roles.is_empty() { "common".into() } else { brief::roles(at.game(), roles) };
+        let width = |index: usize| brief::expr(at.game(), &known[index].1.atom).width() + 1;
+        Band { empty: "nothing", ..Band::new(label, roles.first().copied(), known.len(), width) }
+    };
+    groups.iter().map(band).collect()
+}
+
 fn group(at: &Position, before: &[Known], now: &[Known]) -> Vec<KnownBy> {
     let all = Delta::between(before, now);
     let mut has_common = false;
@@ -89,19 +98,8 @@ impl K {
     fn lens(&self, view: &Perspective) -> Vec<usize> {
         self.groups(view).into_iter().flatten().flatten().map(|(_, known)| known.len()).collect()
     }
-}
 
-fn bands(groups: &[KnownBy], at: &Position) -> Vec<Band> {
-    let band = |(roles, known): &KnownBy| {
-        let label = if roles.is_empty() { "common".into() } else { brief::roles(at.game(), roles) };
-        let width = |index: usize| brief::expr(at.game(), &known[index].1.atom).width() + 1;
-        Band { empty: "nothing", ..Band::new(label, roles.first().copied(), known.len(), width) }
-    };
-    groups.iter().map(band).collect()
-}
-
-impl K {
-    pub fn reset(&mut self, change: Changed, _: &Position, _: &mut Perspective) {
+    pub fn reset(&mut self, change: Changed) {
         if change == Changed::Rules {
             self.remembered = Arc::default();
         }
@@ -109,15 +107,15 @@ impl K {
         self.grid.rewind();
     }
 
-    pub fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
-        key.modifiers.is_empty() && self.grid.key(key.code, &self.lens(view))
+    pub fn key(&mut self, key: Key, view: &Perspective) -> bool {
+        self.grid.key(key.code, &self.lens(view))
     }
 
-    pub fn mouse(&mut self, event: MouseEvent, _: &Position, view: &mut Perspective) {
+    pub fn mouse(&mut self, event: MouseEvent, view: &Perspective) {
         self.grid.mouse(event, &self.lens(view));
     }
 
-    pub fn subject(&self, at: &Position, _: &Perspective) -> Option<Selected> {
+    pub fn subject(&self, at: &Position) -> Option<Selected> {
         let (delta, known) = self.groups.ready()?.get(self.grid.band)?.1.get(self.grid.index)?;
         Some(Selected { formula: known.formula(at.game()), holds: Some(*delta != Delta::Removed) })
     }

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crossterm::event::{KeyCode, MouseEvent, MouseEventKind};
+use itertools::Itertools;
 use ratatui::layout::{Position as Cell, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
@@ -206,7 +207,7 @@ fn doubts(table: &FactTable, width: usize, height: usize) -> Vec<Line<'static>> 
         |it: &Sentence| wrap(if it.text.width() <= width { &it.text } else { it.shortest() });
     match table.doubts.iter().flat_map(fitting).collect::<Vec<_>>() {
         apart if apart.len() <= height => apart,
-        _ => wrap(&table.doubts.iter().map(Sentence::shortest).collect::<Vec<_>>().join(" ")),
+        _ => wrap(&table.doubts.iter().map(Sentence::shortest).join(" ")),
     }
 }
 
@@ -295,24 +296,23 @@ impl GamePane for KnowledgePane {
         at.game().uses_knowledge() || !at.game().has_perfect_information()
     }
 
-    fn reset(&mut self, change: Changed, at: &Position, view: &mut Perspective) {
+    fn reset(&mut self, change: Changed, _: &Position, view: &mut Perspective) {
         self.tables = Default::default();
         self.shows_k &= !view.is_seated();
         if change == Changed::Rules && self.drawn.is_empty() {
             self.verdict = Some(0);
         }
-        self.k.reset(change, at, view);
+        self.k.reset(change);
     }
 
-    fn key(&mut self, key: Key, at: &Position, view: &mut Perspective) -> bool {
+    fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
         if self.shows_k {
-            return self.k.key(key, at, view);
+            return self.k.key(key, view);
         }
         let lines = self.table(view).and_then(|it| it.ok()).map_or(0, |table| table.lines.len());
         let verdicts = self.selected(view).map_or(0, |(line, _)| line.verdicts.len());
         let place = self.verdict.map_or(0, |index| (index + 1).min(verdicts));
         match key.code {
-            _ if !key.modifiers.is_empty() => return false,
             KeyCode::Left => self.verdict = place.checked_sub(2),
             KeyCode::Right => self.verdict = Some(place.min(verdicts.saturating_sub(1))),
             code => match stride(code, 8) {
@@ -326,7 +326,7 @@ impl GamePane for KnowledgePane {
     fn mouse(&mut self, event: MouseEvent, at: &Position, view: &mut Perspective) {
         let hit = self.drawn.iter().find(|hit| hit.0.contains(Cell::new(event.column, event.row)));
         match (event.kind, hit.copied()) {
-            _ if self.shows_k => self.k.mouse(event, at, view),
+            _ if self.shows_k => self.k.mouse(event, view),
             (MouseEventKind::ScrollUp, _) => _ = self.key(Key::plain(KeyCode::Up), at, view),
             (MouseEventKind::ScrollDown, _) => _ = self.key(Key::plain(KeyCode::Down), at, view),
             (MouseEventKind::Down(_), Some((_, line, verdict))) => {
@@ -338,7 +338,7 @@ impl GamePane for KnowledgePane {
 
     fn subject(&self, at: &Position, view: &Perspective) -> Option<Selected> {
         if self.shows_k {
-            return self.k.subject(at, view);
+            return self.k.subject(at);
         }
         Some(match self.selected(view)? {
             (line, cell) if view.is_seated() => {

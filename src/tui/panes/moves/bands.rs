@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::MovesPane;
 use super::menu::{self, MenuItem};
 use crate::game::{Position, Role, brief};
+use crate::strategy::MoveOrigin;
 use crate::tui::draw::Band;
 use crate::tui::panes::game_pane::shares_rows;
 use crate::tui::perspective::Perspective;
@@ -25,7 +26,14 @@ impl MovesPane {
         if !self.roles.contains(&role) || is_unscored_chance {
             return Default::default();
         }
-        let origins = self.origins.ready().map(|origins| origins[role].as_slice());
+        let advice = view.offer().filter(|offer| offer.advised > 0).map(|offer| {
+            let origin = |index| {
+                if index < offer.advised { MoveOrigin::Strategy } else { MoveOrigin::GameOnly }
+            };
+            Vec::from_iter(offer.moves.iter().enumerate().map(|(index, &it)| (it, origin(index))))
+        });
+        let origins =
+            advice.as_deref().or(self.origins.ready().map(|origins| origins[role].as_slice()));
         let mut items = menu::present(at, role, view.legal(role), origins);
         if at.is_terminal() {
             return (items, Vec::new());

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::menu::{self, MenuItem};
 use crate::game::{Game, Role, Term, brief};
 use crate::syntax::{self, Expr, Keyword, Signature};
@@ -95,7 +97,7 @@ impl Filter {
 /// With single spaces for all punctuation.
 fn words(text: &str) -> String {
     let words = text.split(|letter: char| letter.is_whitespace() || "(),".contains(letter));
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+    words.filter(|word| !word.is_empty()).join(" ")
 }
 
 /// How well typed words fit a move's; 0 is best.

@@ -15,7 +15,7 @@ use crate::tui::panes::game_pane::Selected;
 pub enum MenuItem {
     /// With its origin if a strategy narrows the game.
     Legal(Term, Option<MoveOrigin>),
-    /// The game allows it, and the strategy does not play it.
+    /// The game allows it, and the strategy rules it out.
     GameOnly(Term),
     Illegal(Term),
     NoMove,
@@ -41,11 +41,10 @@ pub fn present(
         _ => at.game().random() != Some(role),
     };
     let item = |&(term, origin): &(Term, MoveOrigin)| match origin {
-        MoveOrigin::GameOnly => MenuItem::GameOnly(term),
+        MoveOrigin::GameOnly if !legal.contains(&term) => MenuItem::GameOnly(term),
         _ => MenuItem::Legal(term, Some(origin)),
     };
-    // Those of a stand-in are of no use to a role that cannot know its moves.
-    let items = match origins.filter(is_news).filter(|_| legal == at.legal(role)) {
+    let items = match origins.filter(is_news) {
         Some(origins) => origins.iter().map(item).collect(),
         None => legal.iter().map(|&term| MenuItem::Legal(term, None)).collect(),
     };
@@ -80,7 +79,9 @@ impl MenuItem {
         let show = |term| game.show(term);
         match self {
             MenuItem::Legal(term, Some(MoveOrigin::Strategy)) => format!("★ {}", show(term)),
-            MenuItem::GameOnly(term) => format!("○ {}", show(term)),
+            MenuItem::Legal(term, Some(MoveOrigin::GameOnly)) | MenuItem::GameOnly(term) => {
+                format!("○ {}", show(term))
+            }
             MenuItem::Legal(term, _) | MenuItem::Illegal(term) => show(term),
             MenuItem::NoMove => "has no legal move".into(),
             MenuItem::Goal(value) => format!("goal {}", show(value)),
@@ -106,10 +107,13 @@ impl MenuItem {
         let goal = |value| Keyword::Goal.apply(vec![game.role_expr(role), value]);
         let (formula, holds) = match self {
             MenuItem::Legal(term, Some(MoveOrigin::Strategy)) => {
-                (strategy::plays(game, role, term), true)
+                (strategy::plays(game, role, game.expr(term)), true)
+            }
+            MenuItem::Legal(term, Some(MoveOrigin::GameOnly)) | MenuItem::GameOnly(term) => {
+                (strategy::plays(game, role, game.expr(term)), false)
             }
             MenuItem::Legal(term, _) => (legal_atom(game, role, game.expr(term)), true),
-            MenuItem::GameOnly(term) => (strategy::plays(game, role, term), false),
+
             MenuItem::Illegal(term) => (legal_atom(game, role, game.expr(term)), false),
             MenuItem::NoMove => (legal_atom(game, role, Expr::variable("move")), false),
             MenuItem::Goal(value) => (goal(game.expr(value)), true),

@@ -16,6 +16,7 @@ use crate::strategy::{self, Cheat, MoveOrigin};
 use crate::syntax::Expr;
 use crate::timeline::NodeId;
 use crate::tui::actions::{Action, hint};
+use crate::tui::commands::Window;
 use crate::tui::component::Request;
 use crate::tui::draw::{self, Canvas, Grid};
 use crate::tui::panes::game_pane::{GamePane, Selected, shares_rows};
@@ -113,7 +114,10 @@ impl MovesPane {
 
     fn notices(&self, at: &Position, view: &Perspective) -> Vec<Notice> {
         let cheats = self.cheats.ready().map_or(&[][..], Vec::as_slice);
-        notices(at, view, &self.menu, cheats).into_iter().chain(self.worths.notices(at)).collect()
+        notices(at, view, &self.menu, cheats)
+            .into_iter()
+            .chain(self.worths.notices(at, view))
+            .collect()
     }
 }
 
@@ -162,11 +166,10 @@ impl GamePane for MovesPane {
     }
 
     fn poll(&mut self, at: &Position, view: &mut Perspective) {
-        if strategy::is_enriched(at.game().analysis()) && !view.is_travelling() {
+        if strategy::is_enriched(at.game().analysis()) && !view.is_travelling() && !view.is_seated()
+        {
             view.demand(&self.origins, "asking the strategy", strategy::origins);
-            if !view.is_seated() {
-                view.demand(&self.cheats, "looking for cheats", strategy::cheats);
-            }
+            view.demand(&self.cheats, "looking for cheats", strategy::cheats);
         }
         self.worths.poll(at, view);
         let known = (view.sample().is_some(), self.origins.ready().is_some());
@@ -237,11 +240,10 @@ impl GamePane for MovesPane {
     fn title(&self, at: &Position, view: &Perspective) -> String {
         let seat = view.seat().map(|it| format!(" · you are {}", at.game().show_role(it)));
         format!(
-            "step {}{}{}{}",
+            "step {}{}{}",
             view.step(),
             seat.unwrap_or_default(),
-            if at.is_terminal() { " · terminal" } else { "" },
-            self.worths.title()
+            if at.is_terminal() { " · terminal" } else { "" }
         )
     }
 
@@ -272,6 +274,7 @@ impl GamePane for MovesPane {
         let can_go_on = view.timeline().ahead(view.node()).is_some();
         let can_select = self.menu.iter().any(|items| items.len() > 1);
         hints.push(hint(Action::Why, if holds == Some(false) { "why not" } else { "why" }));
+        hints.push(Hint::of(Pane::COMMANDS, Window::Focus(Pane::Editor), "edit"));
         hints.extend(view.is_seated().then(|| hint(Action::Seat, "lift the curtain")));
         hints.extend((view.step() > 0).then(|| hint(Action::Back, "back")));
         hints.extend(can_select.then(|| Hint::new("←→", "select")));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::notices::Notice;
@@ -95,7 +96,7 @@ impl Worths {
     }
 
     /// The game's value, with how the last save moved it.
-    pub fn title(&self) -> String {
+    fn whole(&self) -> String {
         let moved = |(name, value): &(String, String)| match self
             .earlier
             .iter()
@@ -104,11 +105,10 @@ impl Worths {
             Some((_, earlier)) => format!("{name} {earlier} → {value}"),
             None => format!("{name} {value}"),
         };
-        let values = self.values.iter().map(moved).reduce(|all, value| all + ", " + &value);
-        values.map(|values| format!(" · value {values}")).unwrap_or_default()
+        format!("Best play gives {}.", self.values.iter().map(moved).join(", "))
     }
 
-    pub fn notices(&self, at: &Position) -> Vec<Notice> {
+    pub fn notices(&self, at: &Position, view: &Perspective) -> Vec<Notice> {
         let game = at.game();
         let here = match (self.game.finished(), self.here.finished()) {
             (Some(Err(error)), _) | (_, Some(Err(error))) => {
@@ -127,16 +127,28 @@ impl Worths {
             (_, Some(Ok(Ok(here)))) => here,
             _ => return Vec::new(),
         };
-        let values = here
+        let mut values = here
             .outlooks
             .iter()
             .map(|it| format!("{} {}", game.show_role(it.role), shown(here, it.value)));
-        let legend = if self.labels.is_empty() { "" } else { " By each move: its worth (share)." };
-        let text = format!("From here: {}.{legend}", Vec::from_iter(values).join(", "));
+        let basis = match view.knower() {
+            Some(role) => format!(", by what {} has seen", game.show_role(role)),
+            None if game.has_perfect_information() => String::new(),
+            None => ", each by what it has seen".to_owned(),
+        };
+        let rest = format!("From here{basis}: {}.", values.join(", "));
+        let legend = "Beside a move: its worth (how often to play it).".to_owned();
+        let sentences = [
+            (!self.values.is_empty()).then(|| self.whole()),
+            (at.step() > 0 && !at.is_terminal()).then_some(rest),
+            (!self.labels.is_empty()).then_some(legend),
+        ];
+        let told =
+            sentences.into_iter().flatten().map(|text| Notice { text, style: |it| it.dimmed });
         let caveats = here.standing(game).into_iter().filter(|line| line.tone == Tone::Caution);
         let caveats = caveats
             .map(|line| Notice { text: format!("Note: {}.", line.text), style: |it| it.warning });
-        [Notice { text, style: |it| it.dimmed }].into_iter().chain(caveats).collect()
+        told.chain(caveats).collect()
     }
 }
 

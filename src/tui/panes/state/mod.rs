@@ -239,7 +239,6 @@ impl GamePane for StatePane {
     fn key(&mut self, key: Key, _: &Position, _: &mut Perspective) -> bool {
         let lens = self.lens();
         match &mut self.board {
-            _ if !key.modifiers.is_empty() => false,
             Some(board) if !self.is_off_board => {
                 let is_onward = matches!(key.code, KeyCode::Right | KeyCode::Down);
                 let moved = board.key(key.code);
@@ -296,11 +295,12 @@ impl GamePane for StatePane {
         Some(Topic::LastStep(Keyword::Sees.apply(vec![game.role_expr(role), game.expr(percept)])))
     }
 
-    fn title(&self, at: &Position, _: &Perspective) -> String {
+    fn title(&self, at: &Position, view: &Perspective) -> String {
         let Some(role) = self.viewer else { return counted(at.state().len(), "fact") };
         let histories = self
             .known
             .ready()
+            .filter(|_| !view.is_seated())
             .map(|known| format!(", over {}", counted(&known.histories, "history")));
         format!("as {} knows it{}", at.game().show_role(role), histories.unwrap_or_default())
     }

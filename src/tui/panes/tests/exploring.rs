@@ -54,6 +54,7 @@ fn f_finds_a_play_for_a_move_a_query_or_a_rule() {
     Rig::new(game).keys(":(true (at 2))\n").keys("f").requests(play);
     let at = game.find("fly").unwrap();
     Rig::new(game)
+        .shows(Pane::Moves, "stay")
         .ask(Request::FindPlay(Topic::Literal(Span::new(FileId::GAME, at..at))))
         .shows(Pane::Explore, "No play reaches the rule on line 4");
 }

@@ -10,7 +10,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::{self, Tree, as_role};
 use crate::explore;
-use crate::game::{JointMove, Position, Role};
+use crate::game::{JointMove, Position, Role, brief};
 use crate::syntax::Span;
 use crate::tui::actions::{self, Action, hint};
 use crate::tui::component::Request;
@@ -108,6 +108,19 @@ impl WhyQuestion {
     fn answer(self, control: &Control) -> Result<Tree> {
         match (self.knower, &self.topic) {
             (None, _) => self.in_one_history(control),
+            (Some(role), Topic::Formula(claim)) if self.at.game().analysis().is_claim(claim) => {
+                let holds = explore::verdict(&self.at, Some(role), claim, control)?;
+                let game = self.at.game();
+                let (name, shown) = (game.show_role(role), brief::expr(game, claim));
+                let text = match holds {
+                    Some(true) => format!("{name} knows {shown}"),
+                    Some(false) => format!("{name} knows that {shown} fails"),
+                    None => format!("{name} cannot tell whether {shown}"),
+                };
+                let reasons =
+                    as_role::supposing(&self.at, role, self.in_one_history(control)?, control)?;
+                Ok(Tree::stating(text, holds.map(|holds| (claim.clone(), holds)), vec![reasons]))
+            }
             (Some(role), Topic::Formula(formula)) => as_role::why(&self.at, role, formula, control),
             (Some(role), _) => {
                 as_role::supposing(&self.at, role, self.in_one_history(control)?, control)
@@ -185,7 +198,6 @@ impl GamePane for WhyPane {
     fn key(&mut self, key: Key, _: &Position, view: &mut Perspective) -> bool {
         let (index, outline) = (self.list.selected, &self.outline);
         match key.code {
-            _ if !key.modifiers.is_empty() => return false,
             KeyCode::Char(' ') => self.toggle(view),
             KeyCode::Right if outline.is_folded(index) => self.toggle(view),
             KeyCode::Right => self.list.selected += usize::from(outline.is_open(index)),
@@ -230,6 +242,9 @@ impl GamePane for WhyPane {
     fn title(&self, at: &Position, view: &Perspective) -> String {
         match &self.asked {
             Some(asked) if asked.at.history() == at.history() => format!("step {}", view.step()),
+            Some(asked) if at.history().starts_with(&asked.at.history()) => {
+                format!("asked at step {}", asked.at.step())
+            }
             Some(asked) => format!("asked at step {} of another history", asked.at.step()),
             None => String::new(),
         }
@@ -242,7 +257,7 @@ impl GamePane for WhyPane {
         }
     }
 
-    fn hints(&self, at: &Position, _: &Perspective) -> Vec<Hint> {
+    fn hints(&self, at: &Position, view: &Perspective) -> Vec<Hint> {
         let index = self.list.selected;
         let Some(item) = self.outline.items.get(index) else {
             return vec![hint(Action::Ask, "query")];
@@ -253,14 +268,12 @@ impl GamePane for WhyPane {
             None => (!at.is_terminal()).then_some("play on"),
         };
         let mut hints = Vec::from_iter(label.map(|label| hint(Action::Enter, label)));
-        hints.extend([Hint::new("Esc", "back to moves"), Hint::new("↑↓", "line")]);
+        hints.extend([Hint::new("Esc", "back to moves"), hint(Action::ToRule, "edit the rule")]);
+        hints.extend(self.wish(at, view).map(|_| hint(Action::Repair, "repair")));
+        hints.push(Hint::new("↑↓", "line"));
         let has_folds = (0..self.outline.items.len()).any(|it| self.outline.is_folded(it));
         hints.extend(has_folds.then(|| Hint::new("→", "unfold ▸")));
         hints.extend(self.outline.is_open(index).then(|| Hint::new("←", "fold")));
-        hints.push(hint(Action::ToRule, "edit the rule"));
-        let is_formula =
-            self.asked.as_ref().is_some_and(|it| matches!(it.topic, Topic::Formula(_)));
-        hints.extend(is_formula.then(|| hint(Action::Repair, "repair")));
         hints
     }
 

@@ -197,7 +197,6 @@ impl GamePane for WorldsPane {
 
     fn key(&mut self, key: Key, _: &Position, _: &mut Perspective) -> bool {
         let direction = match key.code {
-            _ if !key.modifiers.is_empty() => return false,
             KeyCode::Left => (-1, 0),
             KeyCode::Right => (1, 0),
             KeyCode::Up => (0, -1),

@@ -44,13 +44,19 @@ impl Perspective {
     /// Rules without errors: the play so far is replayed on them.
     pub(super) fn load(&mut self, analysis: Arc<Analysis>) {
         self.stale = false;
-        let step = self.actual.path(self.actual.current()).len() - 1;
-        self.strayed.take_if(|strayed| step < *strayed || !strategy::is_enriched(&analysis));
+
         let respelling = self.aliases.respelling(&analysis.rules);
         self.actual.rewrite(|expr, is_formula| respelling.apply(expr, is_formula));
         self.watches.rewrite(|formula| respelling.apply(formula, true));
         self.seat.iter_mut().for_each(|seat| respelling.apply(&mut seat.name, false));
-        self.replay_on(analysis);
+        let node = self.actual.current();
+        let is_restored = |strayed: &mut usize| {
+            self.actual.path(node).len() <= *strayed || !strategy::is_enriched(&analysis)
+        };
+        match self.strayed.take_if(is_restored) {
+            Some(_) => self.restart(analysis, Destination::Beyond(node, Cue::Stay)),
+            None => self.replay_on(analysis),
+        }
     }
 
     pub(super) fn replay_on(&mut self, analysis: Arc<Analysis>) {

@@ -53,6 +53,12 @@ impl Watches {
         self.verdict(node, formula)?.as_ref().ok().copied()?
     }
 
+    /// Whether a claim is being decided, which shows no progress.
+    #[cfg(test)]
+    pub fn is_searching(&self) -> bool {
+        self.search.is_some()
+    }
+
     pub fn forget_verdicts(&mut self) {
         self.verdicts.clear();
         (self.job, self.search) = (None, None);

@@ -104,6 +104,7 @@ impl Ide {
         let Desk { project, perspective, .. } = &self.0.desk;
         let is_working = self.0.is_busy() || perspective.is_travelling() || project.is_working();
         !is_working
+            && !perspective.watches.is_searching()
             && (perspective.here().is_none() && project.running.is_none()
                 || perspective.sample().is_some())
     }

@@ -156,9 +156,12 @@ fn a_strategy_is_common_knowledge_while_the_user_keeps_to_it() {
 #[test]
 fn the_user_may_leave_a_strategy_and_then_nobody_counts_on_it() {
     let mut ide = under_a_strategy();
-    ide.keys("→\n").shows("You left the strategy in step 2");
+    ide.keys("→\n").shows("You left the strategy (★) in step 2");
     ide.shows("ann played stall and saw shrill").shows("2 histories are still possible");
-    ide.keys("⌫").shows("step 1 · you are ann").key(Key::f(5)).shows("the others count on that");
+    ide.keys("⌫")
+        .shows("step 1 · you are ann")
+        .key(Key::f(5))
+        .shows("the others count on it until");
     ide.keys("/noop\n").shows("★ (call tails) ○ (call heads)");
     ide.keys("→\n").shows("with 0 for ann").shows("[ann: (call heads)]");
 }

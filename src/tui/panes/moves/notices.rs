@@ -57,16 +57,15 @@ pub fn notices(
     }
     if let Some(step) = view.strayed {
         let text = format!(
-            "You left the strategy in step {step}, so nobody counts on it. F5 before that step restores it."
+            "You left the strategy (★) in step {step}, so nobody counts on it. F5 before that step restores it."
         );
         add(text, |it| it.warning);
-    }
-    if roles_with(|item| matches!(item, MenuItem::Legal(_, Some(MoveOrigin::Strategy)))).is_some() {
+    } else if roles_with(|item| matches!(item, MenuItem::Legal(_, Some(MoveOrigin::Strategy))))
+        .is_some()
+    {
         let legend = match view.is_seated() {
-            true if view.strayed.is_none() => {
-                "★ the strategy plays it, and the others count on that. After a ○, nobody counts on the strategy."
-            }
-            _ => "★ the strategy plays it   ○ only the game allows it",
+            true => "★ the strategy; the others count on it until you play ○",
+            false => "★ the strategy plays it   ○ only the game allows it",
         };
         add(legend.into(), |it| it.dimmed);
     }

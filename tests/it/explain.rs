@@ -263,28 +263,6 @@ fn past_the_limit_on_worlds_probabilities_are_said_to_be_missing() {
 }
 
 #[test]
-fn a_view_whose_odds_need_too_many_worlds_weighs_its_histories_alike() {
-    // How many moves bob had depends on what he knows, which ann's class cannot tell.
-    let game = "(role ann) (role bob) (role random) (init (step 0)) (n 1) (n 2) (n 3) (n 4)
-        (<= (legal random (deal ?a ?b)) (true (step 0)) (n ?a) (n ?b) (distinct ?a ?b))
-        (<= (legal random wait) (true (step 1))) (legal ann wait) (legal bob wait)
-        (<= (legal bob boast) (true (step 1)) (knows bob leads))
-        (<= leads (true (has ann ?a)) (true (has bob ?b)) (over ?b ?a))
-        (over 4 1) (over 4 2) (over 4 3) (over 3 1) (over 3 2) (over 2 1)
-        (<= (next (has ann ?a)) (or (does random (deal ?a ?b)) (true (has ann ?a))))
-        (<= (next (has bob ?b)) (or (does random (deal ?a ?b)) (true (has bob ?b))))
-        (<= (sees ann ?a) (does random (deal ?a ?b))) (<= (sees bob ?b) (does random (deal ?a ?b)))
-        (<= (sees ann boast) (does bob boast))
-        (<= (next (step 1)) (true (step 0))) (<= terminal (not (true (step ?n))))
-        (<= (goal ?r 0) (role ?r))";
-    let play = "(step (random (deal 2 1))) (step (bob wait))";
-    let view = |flags: &[&str]| printed(on_text(game, play, "view", &[&["ann"], flags].concat()));
-    assert!(view(&[]).contains("(has bob 4)  1/5  (20.0%)"), "{}", view(&[]));
-    let text = view(&["--max-worlds", "4", "--max-nodes", "64"]);
-    assert!(text.contains("equally likely") && text.contains("(has bob 4)  1/3"), "{text}");
-}
-
-#[test]
 fn a_proof_through_double_negation_does_not_rest_on_itself() {
     let game = "(role me) (legal me wait) ground (<= p (not (not q))) (<= q (not (not p))) (<= q (or p ground))";
     let text = printed(on_text(game, "", "why", &["p"]));

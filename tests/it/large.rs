@@ -217,3 +217,15 @@ fn diagrams_and_lists_agree_on_who_knows_after_a_round_of_answers() {
         assert_eq!([count("list", formula), count("diagram", formula)], [plays; 2], "{formula}");
     }
 }
+
+#[test]
+fn a_view_whose_odds_do_not_fit_weighs_its_histories_alike() {
+    // With the other two aces p1 could have boasted, so random play halves 2 of the 47 × 46 histories.
+    let cards = ["a s", "2 c", "a h", "3 h", "a d", "a c"];
+    let deal = cards.map(|card| format!("(step (random (deal {card})))")).concat();
+    let (play, game) = (deal + "(step (random (deal k d)) (p1 check))", large("holdem-2.kif"));
+    let view = |flags: &[&str]| after(&play, &[&["view", &game, "p2"], flags].concat()).stdout;
+    assert!(view(&[]).contains("(holds p1 a s)   91/2161"));
+    let text = view(&["--max-nodes", "16000", "--worlds", "diagram"]);
+    assert!(text.contains("equally likely") && text.contains("(holds p1 a s)   2/47"), "{text}");
+}

@@ -1,4 +1,8 @@
 //! Checks explanations of generated games line by line, against the rules and the naive evaluator.
+//!
+//! A proof step must be an instance of a rule whose body holds, and not rest on itself. A why-not must
+//! cover every rule that fits. A witness must look alike to its role and falsify the formula, and no
+//! chain may be longer than needed.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 

@@ -3,7 +3,7 @@
 use super::{Block, Game, Term};
 use crate::control::Control;
 use crate::error::Result;
-use crate::eval::{Lanes, Program, RelationId};
+use crate::eval::{Lanes, Program, RelationId, WorldSet};
 use crate::syntax::{Expr, Formula, Name};
 
 impl Game {
@@ -61,11 +61,9 @@ impl Game {
             return Ok(None);
         }
         let (query, mut machine) = (self.engine.query(formula)?, self.engine.machine(control));
-        let (columns, mut rows) = (query.columns(variables), Vec::new());
         machine.load(Block::first(1), Vec::new(), None);
-        machine.ask(query.relation, &[], query.variables.len(), |values, _| {
-            rows.push(columns.iter().map(|&column| values[column]).collect())
-        })?;
+        let rows = machine.project(&query, variables)?.into_iter();
+        let mut rows = Vec::from_iter(rows.filter(|row| !row.1.is_empty()).map(|row| row.0));
         self.sort_rows(&mut rows);
         rows.dedup();
         Ok(Some(rows))

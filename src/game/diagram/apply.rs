@@ -20,6 +20,8 @@ pub type OwnEdge<'id> = Own<<NodeStore<'id> as Manager>::Edge>;
 /// A step of an operation takes as long as reading this many rows, and so does beginning one.
 pub const WORK_PER_STEP: u64 = 12;
 const WORK_PER_LOOK: u64 = 1 << 14;
+/// So many nodes are fetched together.
+pub const FETCHED: usize = 512;
 
 thread_local! {
     /// The work of this thread's operations that no control has been charged with yet.

@@ -14,10 +14,9 @@ use oxidd::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::apply::{
-    Stopped, WORK_PER_STEP, add_work, apply, branches, fetch, is_plain, level_of, negated,
+    FETCHED, Stopped, WORK_PER_STEP, add_work, apply, branches, fetch, is_plain, level_of, negated,
     out_of_nodes,
 };
-use super::sweep::Sweep;
 use crate::control::with_stack_of;
 use crate::error::{Limit, Result};
 
@@ -26,11 +25,6 @@ const STACK_PER_VARIABLE: usize = if cfg!(debug_assertions) { 4096 } else { 512 
 
 /// A diagram of so few nodes is not worth making smaller.
 pub const ALWAYS_SMALL: usize = 64;
-
-/// Beyond so many nodes, work on a diagram mostly waits for memory, and a sweep is faster.
-pub const LARGE: usize = 1 << 12;
-/// So many nodes are fetched together.
-const FETCHED: usize = 512;
 
 pub type Variable = u32;
 /// A variable with a value.
@@ -201,20 +195,19 @@ impl Bdd {
 
     /// How many nodes some functions of one manager have between them.
     pub fn size_of<'a>(functions: impl IntoIterator<Item = &'a Bdd>) -> usize {
-        Bdd::nodes(functions, usize::MAX, |_| {})
+        Bdd::nodes(functions, |_| {})
     }
 
     /// The variables on which the function depends.
     pub fn support(&self) -> FixedBitSet {
         let mut support = FixedBitSet::new();
-        Bdd::nodes([self], usize::MAX, |variable| support.grow_and_insert(variable as usize));
+        Bdd::nodes([self], |variable| support.grow_and_insert(variable as usize));
         support
     }
 
-    /// Visits the variable of every node, and counts them, up to a little more than `most`.
+    /// Visits the variable of every node, and counts them.
     fn nodes<'a>(
         roots: impl IntoIterator<Item = &'a Bdd>,
-        most: usize,
         mut visit: impl FnMut(Variable),
     ) -> usize {
         thread_local! {
@@ -226,7 +219,7 @@ impl Bdd {
             let Bdd::Node(function) = root else { continue };
             function.with_manager_shared(|manager, root| {
                 let (mut pending, mut batch) = (vec![root], Vec::new());
-                while !pending.is_empty() && found.len() <= most {
+                while !pending.is_empty() {
                     batch.clear();
                     batch.extend(pending.drain(pending.len().saturating_sub(FETCHED)..).filter(
                         |edge| {
@@ -297,15 +290,37 @@ impl Bdd {
         let (Bdd::Node(left), Bdd::Node(right)) = (self, other) else {
             return *self != Bdd::False && *other != Bdd::False;
         };
-        // A search finds most proofs at once. A sweep would list all pairs of two large diagrams.
-        let is_small = || Bdd::nodes([other], LARGE, |_| {}) <= LARGE;
-        let found = search(left, right, LARGE)
-            .or_else(|| if is_small() { None } else { search(left, right, usize::MAX) });
-        found.unwrap_or_else(|| {
-            left.with_manager_shared(|store, left| {
-                Sweep::new(store, &[]).meet([left, right.as_edge(store)])
-            })
-        })
+        thread_local! {
+            /// Empty between calls. Growing it anew would take longer than the search.
+            static SEEN: Cell<FxHashSet<[u32; 2]>> = Cell::default();
+        }
+        let mut seen = SEEN.take();
+        let meets = left.with_manager_shared(|store, left| {
+            let mut pending = vec![[left, right.as_edge(store)]];
+            while let Some(pair) = pending.pop() {
+                let levels = pair.map(|edge| level_of(store, edge));
+                if pair[0] == pair[1] || levels.contains(&LevelNo::MAX) {
+                    if (0..2).all(|it| levels[it] != LevelNo::MAX || is_plain(pair[it].tag())) {
+                        return true;
+                    }
+                } else if pair[0] != negated(pair[1])
+                    && seen.insert(pair.map(|it| (it.node_id() as u32) << 1 | it.tag() as u32))
+                {
+                    let [one, two] = pair.map(|it| branches(store, it, levels[0].min(levels[1])));
+                    pending.extend([[one[1], two[1]], [one[0], two[0]]]);
+                }
+            }
+            false
+        });
+        let visited = seen.len();
+        add_work(visited as u64);
+        seen.clear();
+        // Clearing takes as long as the set is wide.
+        if seen.capacity() > 64 * visited.max(ALWAYS_SMALL) {
+            seen.shrink_to(seen.capacity() / 4);
+        }
+        SEEN.set(seen);
+        meets
     }
 
     pub fn is_within(&self, other: &Bdd) -> bool {
@@ -345,40 +360,6 @@ impl Bdd {
             layers
         })
     }
-}
-
-/// Whether two functions can hold at once, if a search depth first tells within so many pairs of nodes.
-fn search(left: &BCDDFunction, right: &BCDDFunction, most: usize) -> Option<bool> {
-    thread_local! {
-        /// Empty between calls. Growing it anew would take longer than the search.
-        static SEEN: Cell<FxHashSet<[u32; 2]>> = Cell::default();
-    }
-    let mut seen = SEEN.take();
-    let meets = left.with_manager_shared(|store, left| {
-        let mut pending = vec![[left, right.as_edge(store)]];
-        while let Some(pair) = pending.pop() {
-            let levels = pair.map(|edge| level_of(store, edge));
-            if pair[0] == pair[1] || levels.contains(&LevelNo::MAX) {
-                if (0..2).all(|it| levels[it] != LevelNo::MAX || is_plain(pair[it].tag())) {
-                    return Some(true);
-                }
-            } else if seen.len() == most {
-                return None;
-            } else if pair[0] != negated(pair[1])
-                && seen.insert(pair.map(|it| (it.node_id() as u32) << 1 | it.tag() as u32))
-            {
-                let [one, two] = pair.map(|it| branches(store, it, levels[0].min(levels[1])));
-                pending.extend([[one[1], two[1]], [one[0], two[0]]]);
-            }
-        }
-        Some(false)
-    });
-    add_work(seen.len() as u64);
-    seen.clear();
-    // Clearing takes as long as the set is wide.
-    seen.shrink_to(LARGE);
-    SEEN.set(seen);
-    meets
 }
 
 pub fn assign(point: &mut Assignment, (variable, value): BddLiteral) {

@@ -252,7 +252,6 @@ mod tests {
             let some = variables.iter().map(|&it| (it, rng.u8(..6)));
             Vec::from_iter(some.filter(|it| it.1 < 2).map(|(it, value)| (it, value == 1)))
         };
-        let mut apart = 0;
         for _ in 0..300 {
             let [one, other] = [6, 3].map(|most| {
                 let cubes = (0..rng.usize(..most)).map(|_| space.cube(literals(&mut rng)).unwrap());
@@ -261,14 +260,7 @@ mod tests {
             let (given, both) = (literals(&mut rng), one.and(&other).unwrap());
             let expected = both.given(&space.cube(given.clone()).unwrap()).unwrap();
             assert!(space.sweep(&one, &other, &given).unwrap() == expected);
-            let [left, right] = [&one, &other].map(|it| space.function(it));
-            let meet = left.with_manager_shared(|store, left| {
-                Sweep::new(store, &[]).meet([left, right.as_edge(store)])
-            });
-            assert_eq!(meet, both != Bdd::False);
-            apart += usize::from(!meet && !one.is_constant() && !other.is_constant());
         }
-        assert!(apart > 0);
     }
 
     #[test]

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::apply::charge;
-use super::bdd::{ALWAYS_SMALL, Assignment, Bdd, BddLiteral, LARGE};
+use super::bdd::{ALWAYS_SMALL, Assignment, Bdd, BddLiteral};
 use super::bounds::Bounds;
 use super::choice::{Chooser, MoveEncoding};
 use super::observables::{NewObservations, Observables};
@@ -28,6 +28,9 @@ use crate::game::model::{InScope, Scope};
 use crate::game::pool::Lease;
 use crate::game::worlds::in_scope;
 use crate::game::{Position, Role, Term};
+
+/// Work on a law of more nodes mostly waits for memory, and a sweep is faster.
+const LARGE_LAW: usize = 1 << 12;
 
 /// Any one history that goes on. It guides the order of the variables, and changes no answer.
 pub struct Guide<'a> {
@@ -218,7 +221,7 @@ fn narrow(
     let (mut law, mut cluster, mut unset) = (before.law.clone(), Bdd::True, &fixed[..]);
     let mut take_in = |cluster: &Bdd| {
         let given = std::mem::take(&mut unset);
-        law = match (before.law_size > LARGE, given.is_empty()) {
+        law = match (before.law_size > LARGE_LAW, given.is_empty()) {
             (true, _) => before.space().sweep(&law, cluster, given)?,
             (false, true) => law.and(cluster)?,
             (false, false) => law.given(&cube)?.and(cluster)?,

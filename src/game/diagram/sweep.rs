@@ -11,14 +11,16 @@ use oxidd_core::util::EdgeVecDropGuard;
 use rustc_hash::FxHashMap;
 
 use super::apply::{
-    BddEdge, NodeStore, Stopped, add_work, branches, fetch, is_plain, level_of, look_up, node,
-    out_of_nodes,
+    BddEdge, FETCHED, NodeStore, Stopped, add_work, branches, fetch, is_plain, level_of, look_up,
+    node, out_of_nodes,
 };
 
 /// A pair takes this much work on the way down, and twice as much on the way up.
 const WORK_PER_PAIR: u64 = 2;
 
 type Pair<'a, 'id> = [BddEdge<'a, 'id>; 2];
+/// With the place of each.
+type PairList<'a, 'id> = (Vec<Pair<'a, 'id>>, FxHashMap<(BddEdge<'a, 'id>, BddEdge<'a, 'id>), u32>);
 
 /// Where the conjunction of a pair is to be had.
 #[derive(Clone, Copy)]
@@ -31,8 +33,10 @@ pub struct Sweep<'a, 'id: 'a> {
     store: &'a NodeStore<'id>,
     /// By level, as far as any variable is given a value.
     given: Vec<Option<bool>>,
-    /// By level, the pairs that are still to be split, and their places.
-    waiting: Vec<(Vec<Pair<'a, 'id>>, FxHashMap<Pair<'a, 'id>, u32>)>,
+    /// By level, the pairs that are still to be split.
+    waiting: Vec<PairList<'a, 'id>>,
+    /// Empty lists that have grown already.
+    spare: Vec<PairList<'a, 'id>>,
 }
 
 impl<'a, 'id> Sweep<'a, 'id> {
@@ -43,22 +47,15 @@ impl<'a, 'id> Sweep<'a, 'id> {
             given.resize(given.len().max(level + 1), None);
             given[level] = Some(value);
         }
-        Sweep { store, given, waiting: vec![Default::default(); store.num_levels() as usize] }
-    }
-
-    /// Whether both can hold at once. No variable may be given.
-    pub fn meet(mut self, pair: Pair<'a, 'id>) -> bool {
-        let (store, root) = (self.store, self.list(pair));
-        let is_proof = |it: &_| matches!(*it, Conjunction::Known(edge) if !is_false(store, edge));
-        is_proof(&root)
-            || self.levels().any(|it| self.split(it).as_flattened().iter().any(is_proof))
+        let waiting = vec![PairList::default(); store.num_levels() as usize];
+        Sweep { store, given, waiting, spare: Vec::new() }
     }
 
     /// Gives up after so many pairs, since a pair need not make a node.
     pub fn conjoin(mut self, pair: Pair<'a, 'id>, most: usize) -> Result<BCDDFunction, Stopped> {
         let (store, root) = (self.store, self.list(pair));
         let (mut levels, mut pairs) = (Vec::new(), 0);
-        for level in self.levels() {
+        for level in 0..store.num_levels() {
             levels.push(self.split(level));
             pairs += levels[level as usize].len();
             if pairs > most {
@@ -84,42 +81,54 @@ impl<'a, 'id> Sweep<'a, 'id> {
         Ok(BCDDFunction::from_edge(store, result(&made, root)))
     }
 
-    fn levels(&self) -> std::ops::Range<LevelNo> {
-        0..self.waiting.len() as LevelNo
-    }
-
     /// What is left of each pair of a level if its variable is false, and if it is true.
     fn split(&mut self, level: LevelNo) -> Vec<[Conjunction<'a, 'id>; 2]> {
-        let (pairs, _) = std::mem::take(&mut self.waiting[level as usize]);
+        let (mut pairs, mut places) = std::mem::take(&mut self.waiting[level as usize]);
         let given = self.given.get(level as usize).copied().flatten();
+        let [low, high] = [false, true].map(|it| usize::from(given.unwrap_or(it)));
         add_work(WORK_PER_PAIR * pairs.len() as u64);
-        let halves = pairs.into_iter().map(|pair| {
-            let [one, other] = pair.map(|edge| branches(self.store, edge, level));
-            [false, true].map(|it| usize::from(given.unwrap_or(it))).map(|it| [one[it], other[it]])
-        });
-        let halves: Vec<_> = halves.collect();
-        fetch(self.store, halves.as_flattened().as_flattened());
-        halves.into_iter().map(|halves| halves.map(|half| self.list(half))).collect()
+        let (mut splits, mut halves) = (Vec::with_capacity(pairs.len()), Vec::new());
+        for batch in pairs.chunks(FETCHED) {
+            halves.clear();
+            for &[one, other] in batch {
+                let (one, other) =
+                    (branches(self.store, one, level), branches(self.store, other, level));
+                halves.push([[one[low], other[low]], [one[high], other[high]]]);
+            }
+            fetch(self.store, halves.as_flattened().as_flattened());
+            splits.extend(halves.iter().map(|&[low, high]| [self.list(low), self.list(high)]));
+        }
+        if !pairs.is_empty() {
+            pairs.clear();
+            places.clear();
+            self.spare.push((pairs, places));
+        }
+        splits
     }
 
+    #[inline]
     fn list(&mut self, pair: Pair<'a, 'id>) -> Conjunction<'a, 'id> {
-        if let Some(&edge) = pair.iter().find(|&&edge| is_false(self.store, edge)) {
-            return Conjunction::Known(edge);
-        }
-        let [one, other] = pair.map(|edge| level_of(self.store, edge));
+        let (one, other) = (level_of(self.store, pair[0]), level_of(self.store, pair[1]));
         let level = one.min(other);
-        if one.max(other) == LevelNo::MAX && level as usize >= self.given.len() {
-            return Conjunction::Known(pair[usize::from(one == LevelNo::MAX)]);
+        if one.max(other) == LevelNo::MAX {
+            let is_false =
+                |side: &usize| [one, other][*side] == LevelNo::MAX && !is_plain(pair[*side].tag());
+            if let Some(side) = (0..2).find(is_false) {
+                return Conjunction::Known(pair[side]);
+            }
+            if level as usize >= self.given.len() {
+                return Conjunction::Known(pair[usize::from(one == LevelNo::MAX)]);
+            }
         }
-        let (pairs, places) = &mut self.waiting[level as usize];
-        let place = *places.entry(pair).or_insert_with(|| {
+        let list = &mut self.waiting[level as usize];
+        if list.0.is_empty() {
+            *list = self.spare.pop().unwrap_or_default();
+        }
+        let (pairs, places) = list;
+        let place = *places.entry((pair[0], pair[1])).or_insert_with(|| {
             pairs.push(pair);
             pairs.len() as u32 - 1
         });
         Conjunction::Listed { level, place }
     }
-}
-
-fn is_false<'id>(store: &NodeStore<'id>, edge: BddEdge<'_, 'id>) -> bool {
-    level_of(store, edge) == LevelNo::MAX && !is_plain(edge.tag())
 }

@@ -52,8 +52,11 @@ fn denial(clause: Subclaim) -> Subclaim {
 
 fn all_of(parts: Vec<Subclaim>) -> Subclaim {
     let flat = |part| if let Subclaim::And(parts) = part { parts } else { vec![part] };
-    let parts: Vec<Subclaim> = parts.into_iter().flat_map(flat).collect();
-    <[_; 1]>::try_from(parts).map_or_else(Subclaim::And, |[only]| only)
+    parts
+        .into_iter()
+        .flat_map(flat)
+        .exactly_one()
+        .unwrap_or_else(|all| Subclaim::And(all.collect()))
 }
 
 struct ClaimLowering<'a> {

@@ -71,17 +71,18 @@ struct PlainPart {
 impl Claim {
     /// Fails if the formula has no meaning.
     pub fn new(game: &Game, formula: &Expr) -> Result<Claim> {
-        let (root, variables) = lower::lower(game, formula)?;
-        let mut tracking = Tracking::of_play(game);
-        root.track(game, &mut tracking)?;
-        Ok(Claim { root, variables, tracking })
+        Claim::of(game, lower::lower(game, formula)?)
     }
 
     /// That some play reaches the formula.
     pub fn possibly(game: &Game, formula: &Expr) -> Result<Claim> {
-        let (root, mut tracking) = (lower::possibly(game, formula)?, Tracking::of_play(game));
+        Claim::of(game, (lower::possibly(game, formula)?, Vec::new()))
+    }
+
+    fn of(game: &Game, (root, variables): (Subclaim, Vec<Name>)) -> Result<Claim> {
+        let mut tracking = Tracking::of_play(game);
         root.track(game, &mut tracking)?;
-        Ok(Claim { root, variables: Vec::new(), tracking })
+        Ok(Claim { root, variables, tracking })
     }
 
     /// The same as a plain formula, if there is one. A position can answer that without a search.
@@ -135,11 +136,10 @@ impl Claim {
     ) -> Result<(Ruling, bool)> {
         let mut evaluation = Evaluation::new(game, arena, control);
         let mut instances = |bound| -> Result<Vec<Vec<_>>> {
-            let rows = evaluation.at_start(&self.root, &Vec::new(), bound)?.into_iter();
+            let rows = evaluation.at_start(&self.root, &Vec::new(), bound)?;
             let columns = |values| {
                 self.variables.iter().filter_map(|&it| evaluate::value(values, it)).collect()
             };
-            let rows: Vec<_> = rows.collect();
             let mut rows: Vec<Vec<_>> = rows.iter().map(columns).collect();
             game.sort_rows(&mut rows);
             rows.dedup();

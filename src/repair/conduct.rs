@@ -252,7 +252,7 @@ impl<'a> Baseline<'a> {
         (effects, remarks)
     }
 
-    /// An `expect` line that an edit would fail, and that the game as it is, or else a rival, meets.
+    /// An `expect` line that an edit would fail, and that the game as it is, or else a better rival, meets.
     pub fn refutation<'c>(
         &'c self,
         own: &Conduct,

@@ -165,13 +165,13 @@ pub fn best_first(passed: &[Judged], baseline: &Baseline) -> Vec<Suggestion> {
     ranked.sort_by(order);
     ranked.truncate(LISTED);
     let is_open = ranked.iter().all(|it| it.1.suggestion.is_doubtful);
-    let listed = |(_, own): &(f32, &Judged)| {
-        let rivals = ranked.iter().map(|it| &it.1.conduct);
+    let listed = |(place, (_, own)): (usize, &(f32, &Judged))| {
+        let rivals = ranked[..place].iter().map(|it| &it.1.conduct);
         let bend = own.suggestion.evidence.effects.bend.as_ref();
         let refutation = is_open.then(|| baseline.refutation(&own.conduct, rivals, bend));
         Suggestion { refutation: refutation.flatten(), ..own.suggestion.clone() }
     };
-    ranked.iter().map(listed).collect()
+    ranked.iter().enumerate().map(listed).collect()
 }
 
 /// Orders edits that are not enough by themselves, each given with how much it leaves to mend.

@@ -178,6 +178,12 @@ fn a_player_with_nothing_left_loses() {
     let other =
         "(step (reds (crawl 1 2 1 3))) (step (blacks (crawl 2 3 2 2))) (expect (not terminal))";
     first_has(&game, &[play, other], &["(<= (hasAny ?p) (true (ant ?x ?y ?p)))"]);
+    let (rules, _) = game.split_once("(<= terminal").unwrap();
+    let named = "(<= redsWin (across reds)) (<= blacksWin (across blacks))
+        (<= terminal redsWin) (<= (goal reds 100) redsWin) (<= (goal reds 0) (not redsWin))
+        (<= terminal blacksWin) (<= (goal blacks 100) blacksWin) (<= (goal blacks 0) (not blacksWin))";
+    let win = "(<= redsWin (beaten ?p) (distinct reds ?p))";
+    first_has(&[rules, named].concat(), &[play, other], &["(hasAny ?p)", win]);
 }
 
 #[test]
@@ -302,9 +308,9 @@ fn a_leak_that_breaks_only_a_claim_is_closed_where_it_is() {
     let game = read("sealed-bids.kif");
     let secret = "(expect (never (knows ann (true (purse bob ?n)))))";
     for extra in [
-        "(<= (sees ?p (rich ?q)) (rival ?p ?q) (true (purse ?q 3)))",
+        "(<= (sees ?p (rich ?q)) (rival ?p ?q) (true (purse ?q 2)))",
         // This one tells by its absence.
-        "(<= (sees ?p (poor ?q)) (rival ?p ?q) (true (purse ?q ?n)) (less ?n 3))",
+        "(<= (sees ?p (poor ?q)) (rival ?p ?q) (true (purse ?q ?n)) (less ?n 2))",
     ] {
         assert_eq!(first_has(&format!("{game}{extra}\n"), &[secret], &[]), game);
     }

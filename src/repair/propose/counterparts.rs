@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{NO_LEAD, Proposer, addition, replaced};
+use super::{NO_LEAD, Proposer, addition, contrasts, replaced};
 use crate::check::counters::numbered;
 use crate::repair::edit::{Mutation, Proposal};
 use crate::repair::rank::{Evidence, Slip};
@@ -23,19 +23,6 @@ type Duals = FxHashMap<Name, Name>;
 fn pair(duals: &mut Duals, (one, other): (Name, Name)) {
     if !duals.contains_key(&one) && !duals.contains_key(&other) {
         duals.extend([(one, other), (other, one)]);
-    }
-}
-
-/// The constants in which two expressions of one shape differ. A variable agrees with anything.
-fn contrasts<'e>(left: &'e Expr, right: &'e Expr) -> Option<Vec<(&'e Expr, &'e Expr)>> {
-    match left.signature() == right.signature() {
-        _ if left.is_variable || right.is_variable => Some(Vec::new()),
-        true => {
-            let inside =
-                left.args.iter().zip(&right.args).map(|(left, right)| contrasts(left, right));
-            Some(inside.collect::<Option<Vec<_>>>()?.concat())
-        }
-        false => (left.args.is_empty() && right.args.is_empty()).then(|| vec![(left, right)]),
     }
 }
 

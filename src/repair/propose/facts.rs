@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{CONSTANTS, NO_LEAD, Proposer, addition, differences};
+use super::{CONSTANTS, NO_LEAD, Proposer, addition, is_near};
 use crate::check::counters::{self, Update};
 use crate::check::frames;
 use crate::explain::Lead;
@@ -51,8 +51,7 @@ impl Proposer<'_> {
                 .written()
                 .filter(|(_, it)| it.body.is_empty() && it.head.signature() == atom.signature());
             // After the last of the rows that are most like it.
-            let Some((after, _)) =
-                table.rev().min_by_key(|(_, it)| differences(&it.head, atom).min(2))
+            let Some((after, _)) = table.rev().min_by_key(|(_, it)| !is_near(&it.head, atom))
             else {
                 continue;
             };

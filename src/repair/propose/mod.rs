@@ -85,16 +85,22 @@ fn addition(
     Proposal { changes, message, evidence: Evidence::new(slip, 0., distance) }
 }
 
-/// In how many leaves two expressions of one shape differ. A variable agrees with anything.
-fn differences(left: &Expr, right: &Expr) -> usize {
+/// The constants in which two expressions of one shape differ. A variable agrees with anything.
+fn contrasts<'e>(left: &'e Expr, right: &'e Expr) -> Option<Vec<(&'e Expr, &'e Expr)>> {
     match left.signature() == right.signature() {
-        _ if left.is_variable || right.is_variable => 0,
+        _ if left.is_variable || right.is_variable => Some(Vec::new()),
         true => {
-            left.args.iter().zip(&right.args).map(|(left, right)| differences(left, right)).sum()
+            let inside =
+                left.args.iter().zip(&right.args).map(|(left, right)| contrasts(left, right));
+            Some(inside.collect::<Option<Vec<_>>>()?.concat())
         }
-        false if left.args.is_empty() && right.args.is_empty() => 1,
-        false => 3,
+        false => (left.args.is_empty() && right.args.is_empty()).then(|| vec![(left, right)]),
     }
+}
+
+/// Whether two expressions differ in one constant at most.
+fn is_near(left: &Expr, right: &Expr) -> bool {
+    contrasts(left, right).is_some_and(|it| it.len() <= 1)
 }
 
 /// A copy in which some variables and constants are others.
@@ -185,7 +191,7 @@ impl<'a> Proposer<'a> {
         let distance = |rule: &Rule| {
             // A rule whose head misses by one argument has no line of its own.
             let wanted = by_relation.get(&rule.head.signature()).into_iter().flatten();
-            let mut near = wanted.filter(|it| differences(&rule.head, &it.formula) <= 1);
+            let mut near = wanted.filter(|it| is_near(&rule.head, &it.formula));
             let near = near.find(|it| !unifies(&it.formula, &rule.head));
             let own = by_rule.get(&Some(rule.span)).copied();
             let own = self.may_leak(rule).then_some(0).or(own);

@@ -221,31 +221,35 @@ impl Proposer<'_> {
         let (winner, beaten) = (Expr::variable("q"), self.fresh("beaten", &[player]));
         let goal =
             |role: &Expr, score| Keyword::Goal.apply(vec![role.clone(), Expr::symbol(score)]);
-        let others = vec![
-            beaten.clone(),
-            role_guard(&winner),
-            Keyword::Distinct.apply(vec![winner.clone(), player.clone()]),
-        ];
+        let victory = |head: Expr, role: &Expr| {
+            let other = Keyword::Distinct.apply(vec![role.clone(), player.clone()]);
+            let guard = role.is_variable.then(|| role_guard(role));
+            Rule::generated(
+                head,
+                [beaten.clone()].into_iter().chain(guard).chain([other]).collect(),
+            )
+        };
         let end = Rule::generated(Keyword::Terminal.apply(Vec::new()), vec![beaten.clone()]);
-        let (win, loss) = (
-            Rule::generated(goal(&winner, "100"), others.clone()),
-            Rule::generated(goal(player, "0"), vec![beaten.clone()]),
-        );
+        let win = victory(goal(&winner, "100"), &winner);
+        let loss = Rule::generated(goal(player, "0"), vec![beaten.clone()]);
         let mut ways = vec![(2, vec![end.clone(), win.clone(), loss]), (3, vec![end.clone(), win])];
-        // A game that has a word for winning may get its end and all its scores from that.
-        let wins = self
-            .written()
-            .map(|it| it.1)
-            .filter(|it| it.head.is_keyword(Keyword::Goal) && it.head.args[1].is("100", 0));
-        let wins = wins.filter_map(|rule| {
-            rule.body.iter().find(|it| it.keyword().is_none() && it.args == rule.head.args[..1])
-        });
-        for name in wins.map(|it| it.name).unique() {
-            let win = Rule::generated(
-                Expr { name, args: vec![winner.clone()], ..Expr::default() },
-                others.clone(),
-            );
-            ways.extend([(0, vec![win.clone()]), (1, vec![win, end.clone()])]);
+        // A game that has words for winning may get its end and all its scores from those.
+        let word = |(_, rule): (usize, &Rule)| {
+            let [role, score] = &rule.head.args[..] else { return None };
+            let is_word = |it: &&Expr| {
+                it.keyword().is_none()
+                    && !self.game.is_static(it)
+                    && it.variables().iter().all(|&it| it == role)
+            };
+            let is_win = rule.head.is_keyword(Keyword::Goal) && score.is("100", 0);
+            let word = rule.body.iter().find(is_word).filter(|_| is_win)?;
+            let own = if role.is_variable { winner.clone() } else { role.without_spans() };
+            Some((replaced(word, &|it| (it == role).then(|| own.clone())), own))
+        };
+        let wins =
+            self.written().filter_map(word).unique().map(|it| victory(it.0, &it.1)).collect_vec();
+        if !wins.is_empty() {
+            ways.extend([(0, wins.clone()), (1, [wins, vec![end.clone()]].concat())]);
         }
         let after = self.place_for(Keyword::Terminal);
         let propose = |further, rules: Vec<Rule>, message| {
@@ -262,7 +266,7 @@ impl Proposer<'_> {
             propose(further + 2, rules, format!("let a player lose when it {words}"))
         };
         let stop = vec![Rule::generated(end.head.clone(), conditions.clone())];
-        let stop = propose(1, stop, format!("end the game when a player {words}"));
+        let stop = propose(3, stop, format!("end the game when a player {words}"));
         ways.into_iter().map(lose).chain([stop]).collect()
     }
 }

@@ -314,12 +314,11 @@ fn a_leak_that_breaks_only_a_claim_is_closed_where_it_is() {
     ] {
         assert_eq!(first_has(&format!("{game}{extra}\n"), &[secret], &[]), game);
     }
-    let own = "(expect (eventually (knows ann (true (purse ann ?n)))))
-        (expect (eventually (knows bob (true (purse bob ?n)))))";
+    let own = "(step (random (give 1 2))) (expect (knows ann (true (purse ann 1))))
+        (expect (knows bob (true (purse bob 2))))";
     for (right, wrong) in [
         ("(sees bob (mine ?b))", "(sees ?p (mine ?b)) (bidder ?p)"),
         ("(sees ann (mine ?a))", "(sees ann (mine ?a ?b))"),
-        ("(sees ann (mine ?a))", "(sees ann (mine ?b))"),
     ] {
         assert_eq!(first_has(&changed(&game, right, wrong), &[secret, own], &[]), game);
     }

@@ -69,7 +69,7 @@ pub struct Perspective {
     knowing: [Lazy<Arc<Knowing>>; 2],
     /// See [`Perspective::patience`].
     pub unasked: Patience,
-    /// How hard the computer thinks when it plays against the user, or weighs the moves.
+    /// How hard the computer thinks when it plays against the user, weighs the moves or simulates.
     pub best_play: ValueOptions,
     /// Where the user has asked for everything, however long it takes.
     patient_at: Option<NodeId>,

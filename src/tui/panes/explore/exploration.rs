@@ -60,11 +60,11 @@ impl Exploration {
         }
     }
 
-    /// `reach` multiplies the limits of the commands of the same names.
+    /// `reach` multiplies the limits of the commands of the same names, and `effort` the plays to simulate too.
     pub fn answer(
         self,
         game: &Game,
-        reach: u32,
+        (reach, effort): (u32, f64),
         found: &Mutex<Vec<ReportLine>>,
         control: &Control,
     ) -> Result<Explored> {
@@ -77,7 +77,7 @@ impl Exploration {
         let (mut rows, limit) = match &self {
             Exploration::Solve => solve(game, PLAYS_LISTED * u64::from(reach), &limits, control),
             Exploration::Verify => verify(game, &limits, found, control),
-            Exploration::Simulate => simulate(game, reach, control),
+            Exploration::Simulate => simulate(game, reach, effort, control),
             Exploration::Find { formula, name } => find(game, formula, name, &limits, control),
             Exploration::Diff(other) => {
                 diff(game, checked(other)?, explore::SIDES, &limits, control)
@@ -137,10 +137,10 @@ fn verify(
     Ok((rows, result.limit.clone().or_else(|| result.search_limit())))
 }
 
-fn simulate(game: &Game, reach: u32, control: &Control) -> Report {
+fn simulate(game: &Game, reach: u32, effort: f64, control: &Control) -> Report {
     let usual = Trial::default();
     let trial = Trial {
-        games: usual.games * u64::from(reach),
+        games: (usual.games as f64 * effort).ceil() as u64 * u64::from(reach),
         max_steps: usual.max_steps.saturating_mul(reach as usize),
         ..usual
     };

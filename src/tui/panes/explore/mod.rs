@@ -84,11 +84,11 @@ impl ExplorePane {
         let work =
             (exploration.clone(), rules.clone(), desk.perspective.options.clone(), found.clone());
         let game = Arc::new(OnceLock::new());
-        let made = game.clone();
+        let (made, effort) = (game.clone(), desk.perspective.best_play.effort);
         let job = desk.perspective.worker.start_quietly(move |control| {
             let (exploration, rules, options, found) = work;
             let game = Game::new(rules, options, control)?;
-            exploration.answer(made.get_or_init(|| game), reach, &found, control)
+            exploration.answer(made.get_or_init(|| game), (reach, effort), &found, control)
         });
         self.running = Some(Running { job, found, game });
         self.asked = Some(LastExploration { exploration, rules, reach, can_go_further: false });

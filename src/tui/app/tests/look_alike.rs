@@ -86,7 +86,13 @@ fn press(ides: &mut [Ide; 2], formulas: &[String], random: &mut Rng) -> String {
         {
             ide.keys("⎋");
         }
-        keys.iter().for_each(|&key| _ = ide.key(key));
+        let (last, leading) = keys.split_last().unwrap();
+        leading.iter().for_each(|&key| _ = ide.key(key));
+        // A line can be asked about only once it is there, and when that is depends on the machine.
+        if *last == Key::char('w') && !leading.is_empty() {
+            ide.cells(SMALL);
+        }
+        ide.key(*last);
     }
     keys.iter().map(|key| format!("{key} ")).collect()
 }

@@ -25,9 +25,11 @@ pub fn values(scratch: &Path) {
     ] {
         let (seconds, answer) = run_json(&["value", &solved(name)]);
         assert_eq!(answer["exact"], true, "{name}");
-        let compared =
-            baseline("openspiel.py", &theirs).map(|it| format!("{it:>9.2} {:>7.0}", it / seconds));
-        let compared = compared.unwrap_or("  (pip install open_spiel)".into());
+        let compared = match baseline("openspiel.py", &theirs) {
+            Some(f64::INFINITY) => "  over 60".into(),
+            Some(theirs) => format!("{theirs:>9.2} {:>7.0}", theirs / seconds),
+            None => "  (pip install open_spiel)".into(),
+        };
         println!("{:<28} {seconds:>9.3} {compared}", format!("value {name}"));
     }
     println!("{:<28} {:>9.3}", "value tic-tac-toe", run(&["value", "tic-tac-toe"]).0);
@@ -52,12 +54,12 @@ pub fn plays(folders: &[PathBuf]) {
     if let Some(game) = find(folders, "connectFour") {
         let game = game.to_string_lossy();
         let (seconds, summary) =
-            run_json(&["simulate", &game, "--best", "red", "--games", "100", "--threads", "1"]);
+            run_json(&["simulate", &game, "--best", "red", "--games", "20", "--threads", "1"]);
         // red makes every other move.
         let (wins, per_move) =
             (&summary["histograms"]["red"]["100"], 2.0 * seconds / number(&summary, "states"));
         println!(
-            "\nconnectFour, --best red: {wins} wins in 100 plays, {per_move:.3} s a move on one thread"
+            "\nconnectFour, --best red: {wins} wins in 20 plays, {per_move:.3} s a move on one thread"
         );
     }
     if let Some(game) = find(folders, "cluedo") {

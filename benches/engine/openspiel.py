@@ -2,9 +2,11 @@
 
 `openspiel.py time GAME POINTS` prints the seconds that the iterations of its CFR+ (C++) take on its
 own version of a game, until the mean gain is 0.01 points; a unit of its payoffs is POINTS points.
+It gives up after a minute, and prints `inf`.
 `openspiel.py value FILE` prints the first player's value in an .efg file, by the same solver.
 """
 
+import math
 import sys
 import time
 from pathlib import Path
@@ -13,12 +15,13 @@ from typing import Any
 import pyspiel  # type: ignore[import-not-found, import-untyped, unused-ignore]
 
 WITHIN = 0.01
+MOST_SECONDS = 60
 
 
 def solve(game: Any, points: float) -> tuple[float, float]:
     """The seconds of the iterations alone, and the first player's value."""
     solver, seconds, iterations = pyspiel.CFRPlusSolver(game), 0.0, 0
-    while True:
+    while seconds < MOST_SECONDS:
         batch, start = max(5, iterations // 10), time.monotonic()
         for _ in range(batch):
             solver.evaluate_and_update_policy()
@@ -26,6 +29,7 @@ def solve(game: Any, points: float) -> tuple[float, float]:
         policy = solver.average_policy()
         if pyspiel.nash_conv(game, policy) * points <= 2 * WITHIN:
             return seconds, pyspiel.expected_returns(game.new_initial_state(), policy, -1, True)[0]
+    return math.inf, math.nan
 
 
 if __name__ == "__main__":

@@ -113,7 +113,7 @@ fn replay<'a>(
 
 impl Outcome {
     /// Replays a whole play and checks its `expect` lines; one that fails does not stop it.
-    #[cfg(test)]
+    #[cfg(any(test, fuzzing))]
     pub fn of(source: &Source, game: &Game, control: &Control) -> Result<Outcome> {
         Outcome::replayed(source, game, control)?.with_claims(&SearchLimits::default(), control)
     }

@@ -29,8 +29,10 @@ const PER_RULE: usize = 3;
 const TRIALS: usize = 480;
 const TRIALS_IN_DOUBT: usize = 1600;
 const MOST_TRIALS: usize = 6000;
-/// For how many first edits a second is sought, and how many candidates are tried for each of the two.
-const FIRST_EDITS: usize = 12;
+/// For how many first edits a second is sought if a sound pair passes, and if none does.
+const FIRST_EDITS: usize = 4;
+const MOST_FIRST_EDITS: usize = 12;
+/// How many candidates are tried for each edit of a pair.
 const TRIALS_IN_PAIRS: usize = 240;
 /// A candidate with this much more doubt than one that passed is not likely to overtake it.
 const OUT_OF_REACH: f32 = 5.5;
@@ -79,7 +81,10 @@ impl<'a> Jury<'a> {
         self.control.enter("looking for a second edit".to_owned());
         let sorts = [further, self.nearer(likeliest)?];
         let [further, nearer] = sorts.map(|it| rank::most_promising(it, &analysis.rules));
-        for proposal in further.interleave(nearer).take(FIRST_EDITS) {
+        for (tried, proposal) in further.interleave(nearer).take(MOST_FIRST_EDITS).enumerate() {
+            if tried >= FIRST_EDITS && self.sound().next().is_some() {
+                break;
+            }
             let Some((edits, message)) = proposal.written(analysis) else { continue };
             let complaint = || {
                 let edited = suggestion::edited(analysis, &edits).into();

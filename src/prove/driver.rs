@@ -176,7 +176,9 @@ impl<Q: Question> Driver<'_, Q> {
                 chosen => chosen == Representation::Diagram,
             };
         needs.retain(|_| !has_diagrams || representation == Representation::Auto);
-        let quota = limits.shared_by(needs.len() as u64, *is_claim);
+        // A board that does not fit in half the quota seldom fits in all of it, and plays show more.
+        let halves = if game.has_perfect_information() && !is_claim { 2 } else { 1 };
+        let quota = limits.shared_by(halves * needs.len() as u64, *is_claim);
         let graph = |need| {
             racer(Box::new(PositionGraph::new(game, start, need, quota)) as _, quota, false, true)
         };

@@ -7,7 +7,7 @@
 pub const MAX_STEPS: usize = 1000;
 
 const MOST_PLAYS: u64 = 1_000_000;
-/// The work for the plays and for the exhaustive search. Together they take 10 to 20 seconds.
+/// The work for the plays and for the exhaustive search. Together they take 10 to 30 seconds.
 const PLAY_WORK: u64 = 350_000_000;
 const SEARCH_WORK: u64 = 500_000_000;
 const SEARCH_BYTES: u64 = 800 << 20;

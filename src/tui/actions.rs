@@ -56,8 +56,16 @@ impl Action {
         Action::SavePlay,
     ];
 
-    pub fn opens_prompt(self) -> bool {
-        matches!(self, Action::Filter | Action::Ask | Action::RunUntil)
+    /// Whether it opens a prompt or a dialog.
+    pub fn asks_for_input(self) -> bool {
+        use Action::*;
+        matches!(self, Filter | Ask | RunUntil | Seat | FindRole | SavePlay | Repair)
+    }
+
+    /// Whether it acts on the selected line of the pane that has the focus.
+    pub fn needs_line(self) -> bool {
+        use Action::*;
+        matches!(self, Why | Repair | ToRule | Enter | Unfold | Watch | Expect | Find)
     }
 }
 

@@ -13,6 +13,7 @@ use crossterm::event::MouseEvent;
 use ratatui::layout::Position as Cell;
 use ratatui::text::Span as Styled;
 
+use super::actions::Action;
 use super::commands::Command;
 use super::dialog::Wish;
 use super::draw::Canvas;
@@ -58,6 +59,11 @@ pub trait Component: Any {
     /// Whether keys should wait for what it is about to show. None if they never do.
     fn is_unsettled(&self, _desk: &Desk) -> Option<bool> {
         None
+    }
+
+    /// Whether the line that an action needs is still to come. None stands for moving the selection.
+    fn awaits_line(&self, _action: Option<Action>, _desk: &Desk) -> bool {
+        false
     }
 
     /// Whether it has work of its own under way, and shows its progress.

@@ -1,7 +1,7 @@
 //! Holds the panes, and hands them input, requests and news of the position.
 //!
-//! What is typed while the position is about to change is held back and done afterwards, so that
-//! quick fingers get the same result however long a step takes.
+//! What is typed while the position is about to change, or before the line that it acts on is there,
+//! is held back and done afterwards, so that quick fingers get the same result however long that takes.
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -22,6 +22,20 @@ enum Stroke {
     Command(Command),
     Paste(String),
     Request(Request),
+}
+
+impl Stroke {
+    fn action(&self, pane: Pane) -> Option<Action> {
+        match *self {
+            Stroke::Key(key) if key == Key::char('(') && pane == Pane::Moves => {
+                Some(Action::Filter)
+            }
+            Stroke::Key(key) if key == Key::char('(') && pane == Pane::Query => Some(Action::Ask),
+            Stroke::Key(key) => action(pane, key),
+            Stroke::Command(Command::Step(action)) => Some(action),
+            _ => None,
+        }
+    }
 }
 
 pub struct Router {
@@ -73,7 +87,8 @@ impl Router {
 
     /// True if the pane took the key, or will.
     pub fn key(&mut self, pane: Pane, key: Key, desk: &mut Desk) -> bool {
-        if self.must_wait(pane, desk) && self.will_take(pane, key) {
+        let is_early = self.must_wait(pane, desk) || self.lacks_line(pane, &Stroke::Key(key), desk);
+        if is_early && self.will_take(pane, key) {
             self.hold(pane, Stroke::Key(key));
             return true;
         }
@@ -84,10 +99,11 @@ impl Router {
 
     pub fn run(&mut self, command: Command, focus: Pane, desk: &mut Desk) {
         let is_for_game = matches!(command, Command::Step(_));
-        if is_for_game && (self.must_wait(focus, desk) || self.must_wait(Pane::Moves, desk)) {
-            self.hold(focus, Stroke::Command(command));
+        let (stroke, is_early) = (Stroke::Command(command), self.must_wait(Pane::Moves, desk));
+        if is_for_game && (is_early || self.lacks_line(focus, &stroke, desk)) {
+            self.hold(focus, stroke);
         } else {
-            self.execute(focus, Stroke::Command(command), desk);
+            self.execute(focus, stroke, desk);
         }
     }
 
@@ -103,11 +119,9 @@ impl Router {
     /// Takes in finished work, and returns what the app is asked to do.
     pub fn poll(&mut self, desk: &mut Desk) -> Vec<Request> {
         self.catch_up(desk);
-        let is_ready = |router: &Router, pane: Pane, desk: &Desk| {
-            !router[pane].is_unsettled(desk).unwrap_or(desk.perspective.is_travelling())
-        };
-        while self.held.front().is_some_and(|(pane, _)| is_ready(self, *pane, desk))
-            && let Some((pane, stroke)) = self.held.pop_front()
+        while self.held.front().is_some_and(|(pane, stroke)| {
+            !desk.perspective.is_travelling() && !self.lacks_line(*pane, stroke, desk)
+        }) && let Some((pane, stroke)) = self.held.pop_front()
         {
             let earlier = self.heard.len();
             self.execute(pane, stroke, desk);
@@ -124,6 +138,16 @@ impl Router {
         }
         desk.perspective.judge_watches();
         std::mem::take(&mut self.heard)
+    }
+
+    /// Whether a key is held that opens a prompt or a dialog. What is typed after it is meant for that.
+    pub fn holds_question(&self) -> bool {
+        let mut actions = self.held.iter().filter_map(|(pane, stroke)| stroke.action(*pane));
+        actions.any(Action::asks_for_input)
+    }
+
+    pub fn drop_held(&mut self) {
+        self.held.clear();
     }
 
     /// Work in a pane goes on while the user steps, so what is in view is cancelled first.
@@ -189,6 +213,18 @@ impl Router {
             .is_some_and(|is_unsettled| is_unsettled || !self.held.is_empty())
     }
 
+    /// Once the user has left a pane, nothing waits for it.
+    fn lacks_line(&self, pane: Pane, stroke: &Stroke, desk: &Desk) -> bool {
+        let asked =
+            |request: &Request| if let Request::Focus(pane) = *request { Some(pane) } else { None };
+        let focus = self.heard.iter().rev().find_map(asked).unwrap_or(desk.focus);
+        let needs_line = match stroke {
+            Stroke::Key(key) if moves_selection(*key) => true,
+            _ => stroke.action(pane).is_some_and(Action::needs_line),
+        };
+        needs_line && pane == focus && self[pane].awaits_line(stroke.action(pane), desk)
+    }
+
     fn hold(&mut self, pane: Pane, stroke: Stroke) {
         if self.held.len() < MOST_HELD {
             self.held.push_back((pane, stroke));
@@ -198,27 +234,17 @@ impl Router {
     /// Whether a key will mean something in the pane once the position stands.
     fn will_take(&self, pane: Pane, key: Key) -> bool {
         use KeyCode::*;
-        match key.code {
-            Up | Down | Left | Right | PageUp | PageDown | Home | End => key.modifiers.is_empty(),
-            Tab | Backspace | Delete | Enter if self.will_be_typing(pane) => true,
-            _ if key.typed().is_some() && self.will_be_typing(pane) => true,
-            _ => opens_prompt(pane, key) || action(pane, key).is_some(),
-        }
-    }
-
-    fn will_be_typing(&self, pane: Pane) -> bool {
-        self.held.iter().fold(self[pane].is_typing(), |typing, (pane, stroke)| match stroke {
-            Stroke::Key(key) if typing => key.code != KeyCode::Enter,
-            Stroke::Key(key) => opens_prompt(*pane, *key),
-            Stroke::Command(Command::Step(action)) => action.opens_prompt(),
-            Stroke::Command(_) | Stroke::Paste(_) | Stroke::Request(_) => typing,
-        })
+        let is_text = key.typed().is_some() || matches!(key.code, Tab | Backspace | Delete | Enter);
+        moves_selection(key)
+            || is_text && self[pane].is_typing()
+            || Stroke::Key(key).action(pane).is_some()
     }
 }
 
-fn opens_prompt(pane: Pane, key: Key) -> bool {
-    key == Key::char('(') && matches!(pane, Pane::Moves | Pane::Query)
-        || action(pane, key).is_some_and(Action::opens_prompt)
+fn moves_selection(key: Key) -> bool {
+    use KeyCode::*;
+    matches!(key.code, Up | Down | Left | Right | PageUp | PageDown | Home | End)
+        && key.modifiers.is_empty()
 }
 
 /// What a key does to the game in a pane.

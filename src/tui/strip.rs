@@ -1,7 +1,5 @@
 //! The lines below the panes: the play so far, what is being evaluated, and the watches.
 
-use std::time::Duration;
-
 use ratatui::text::{Line, Span};
 
 use super::panes::step_label;
@@ -17,8 +15,6 @@ use crate::wording::grouped;
 /// The timeline pane has them all.
 const MOST_WATCHES: usize = 3;
 const WIDEST_STEP: usize = 40;
-/// Quicker work is not worth a mention.
-const NOTICEABLE: Duration = Duration::from_millis(150);
 
 pub fn height(view: &Perspective) -> u16 {
     1 + view.watches.formulas().len().min(MOST_WATCHES) as u16
@@ -28,9 +24,8 @@ pub fn draw(canvas: &mut Canvas, panes: &Router, desk: &Desk) {
     let (theme, view) = (canvas.theme, &desk.perspective);
     let is_typing = desk.focus == Pane::Editor || panes[desk.focus].is_typing();
     let remark = panes.iter().find_map(|pane| pane.remark(desk, is_typing, theme));
-    let activity = view.worker.latest(NOTICEABLE);
     let is_stale = view.stale || !(view.is_up_to_date() || view.is_travelling());
-    let status = match activity {
+    let status = match view.noticeable_work() {
         Some(activity) => progress(&activity, is_typing, view.is_seated(), theme),
         None if is_stale && view.here().is_some() => span("stale", theme.warning).into(),
         None => remark.map(Line::from).unwrap_or_default(),

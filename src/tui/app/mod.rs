@@ -17,7 +17,7 @@ use std::time::{Duration, Instant};
 use crossterm::event::{Event, KeyCode, KeyEventKind};
 use ratatui::layout::Rect;
 
-use super::commands::Command;
+use super::commands::{self, Command, FileCommand, Window};
 use super::component::Dialog;
 use super::dialog::Prompt;
 use super::editor::Editor;
@@ -70,7 +70,7 @@ pub struct App {
     /// The prompt that was closed last, in case its text is rejected.
     submitted: Option<Dialog>,
     message: Option<Message>,
-    /// Input that came while the project was waiting for a worker.
+    /// Input that came while the project was waiting for a worker, or a prompt for the game.
     held: VecDeque<TimedEvent>,
     last_key: Instant,
     /// As last drawn, with the labels that run a command when clicked.
@@ -139,9 +139,20 @@ impl App {
     pub fn handle(&mut self, event: Event, arrived: Instant) {
         let project = &mut self.desk.project;
         let is_escape = event.as_key_press_event().is_some_and(|key| key.code == KeyCode::Esc);
+        let command =
+            event.as_key_press_event().and_then(|key| commands::bound(key.into(), Pane::Moves));
+        let interrupts = is_escape
+            || matches!(
+                command,
+                Some(Command::Window(Window::Cancel) | Command::File(FileCommand::Quit))
+            );
         if is_escape && project.long_wait().is_some() {
             project.stop_waiting();
         } else {
+            if interrupts && self.panes.holds_question() {
+                self.panes.drop_held();
+                self.held.clear();
+            }
             self.held.push_back((event, arrived));
         }
         self.handle_held();
@@ -157,7 +168,8 @@ impl App {
             if was_unsettled != self.is_dialog_unsettled() || self.desk.project.take_answer() {
                 continue;
             }
-            if self.has_quit || self.desk.project.is_waiting() || was_unsettled {
+            let is_waiting = self.desk.project.is_waiting() || self.panes.holds_question();
+            if self.has_quit || is_waiting || was_unsettled {
                 return;
             }
             let Some((event, arrived)) = self.held.pop_front() else { return };

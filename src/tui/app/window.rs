@@ -31,9 +31,10 @@ impl App {
         }
     }
 
+    /// Esc must not cancel work of which the screen has said nothing.
     fn is_busy_in_view(&self) -> bool {
-        let focus = self.desk.focus;
-        self.panes[focus].is_busy() || (focus != Pane::Editor && self.desk.perspective.is_busy())
+        let (focus, view) = (self.desk.focus, &self.desk.perspective);
+        self.panes[focus].is_busy() || (focus != Pane::Editor && view.noticeable_work().is_some())
     }
 
     /// The focus moves at once, and the panes hear of it.

@@ -150,6 +150,10 @@ impl Recheck {
         Some(parts.join(", ")).filter(|text| !text.is_empty())
     }
 
+    pub fn is_running(&self) -> bool {
+        self.search.is_some()
+    }
+
     pub fn all_hold(&self) -> bool {
         self.claims.iter().all(|claim| claim.state.holds() == Some(true))
     }

@@ -87,8 +87,7 @@ pub trait GamePane: 'static {
         false
     }
 
-    /// Whether keys should wait for what the pane is about to show.
-    fn is_awaited(&self) -> bool {
+    fn awaits_line(&self, _action: Option<Action>, _view: &Perspective) -> bool {
         false
     }
 
@@ -228,7 +227,11 @@ impl<P: GamePane> Component for P {
     }
 
     fn is_unsettled(&self, desk: &Desk) -> Option<bool> {
-        Some(desk.perspective.is_travelling() || self.is_awaited())
+        Some(desk.perspective.is_travelling())
+    }
+
+    fn awaits_line(&self, action: Option<Action>, desk: &Desk) -> bool {
+        shown::<P>(desk).is_some() && GamePane::awaits_line(self, action, &desk.perspective)
     }
 
     fn has_content(&self, desk: &Desk) -> bool {

@@ -290,6 +290,10 @@ impl GamePane for HistoriesPane {
         }
     }
 
+    fn awaits_line(&self, _: Option<Action>, view: &Perspective) -> bool {
+        self.classes(view).is_none()
+    }
+
     fn enter(&mut self, at: &Position, view: &mut Perspective) {
         match self.selected(view) {
             _ if view.refuses() => {}

@@ -18,6 +18,8 @@ mod why;
 mod worlds;
 
 pub use game_pane::Topic;
+#[cfg(test)]
+pub use plays::PlaysPane;
 pub use timeline::step_label;
 
 use super::commands::Window;

@@ -45,6 +45,10 @@ enum PlayPart<'a> {
 }
 
 impl PlaysPane {
+    pub fn is_deciding(&self) -> bool {
+        self.claims.is_running()
+    }
+
     fn verdict(&self, is_typing: bool, theme: &Theme) -> Option<Span<'static>> {
         let outcomes = self.outcomes.ready().filter(|outcomes| !outcomes.is_empty())?;
         let failed = outcomes.iter().flatten().filter(|outcome| !outcome.passed()).count();
@@ -259,6 +263,13 @@ impl GamePane for PlaysPane {
         if self.list.mouse(event, self.items().len()) {
             self.enter(at, view);
         }
+    }
+
+    fn awaits_line(&self, action: Option<Action>, _: &Perspective) -> bool {
+        let asks_what_broke = matches!(action, Some(Action::Why | Action::Repair));
+        let may_yet_break = self.is_deciding() && self.fault().is_none() && self.claim().is_none();
+        !self.sources.is_empty() && self.outcomes.finished().is_none()
+            || asks_what_broke && may_yet_break
     }
 
     fn enter(&mut self, _: &Position, view: &mut Perspective) {

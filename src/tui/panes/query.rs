@@ -343,6 +343,10 @@ impl GamePane for QueryPane {
         self.purpose.is_some()
     }
 
+    fn awaits_line(&self, _: Option<Action>, view: &Perspective) -> bool {
+        self.purpose.is_none() && self.formula.is_some() && self.answer(view).is_none()
+    }
+
     fn subject(&self, _: &Position, view: &Perspective) -> Option<Selected> {
         let holds = self.answer(view).and_then(|it| it.as_ref().ok()?.holds);
         Some(match self.list.selected.checked_sub(1).and_then(|index| self.instance(index)) {

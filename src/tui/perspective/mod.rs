@@ -41,6 +41,9 @@ use crate::syntax::{Expr, Span};
 use crate::timeline::{NodeId, Timeline};
 use crate::value::ValueOptions;
 
+/// Quicker work is not worth a mention.
+const NOTICEABLE: Duration = Duration::from_millis(150);
+
 /// What the panes must catch up with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Changed {
@@ -253,6 +256,10 @@ impl Perspective {
     /// While it is, the strip shows progress and should be redrawn now and then.
     pub fn is_busy(&self) -> bool {
         self.worker.latest(Duration::ZERO).is_some()
+    }
+
+    pub fn noticeable_work(&self) -> Option<Activity> {
+        self.worker.latest(NOTICEABLE)
     }
 
     pub fn hear(&mut self, request: &Request) {

@@ -65,7 +65,8 @@ fn a_small_screen_keeps_the_count_of_problems_in_sight() {
 #[test]
 fn a_pane_zooms() {
     let folder = Folder::with(COUNTER);
-    folder.play().press("z").wait_for_no("(role ann)").press("Esc").wait_for("(role ann)");
+    // On a slow machine, the first Esc cancels work.
+    folder.play().press("z").wait_for_no("(role ann)").press("Esc Esc").wait_for("(role ann)");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::examples;
-use crate::terminal::Terminal;
+use crate::terminal::{Terminal, command};
 
 #[test]
 fn the_tutorials_keys_work_as_written() {
@@ -17,7 +17,9 @@ fn the_tutorials_keys_work_as_written() {
         let (label, body) = block.split_once('\n').unwrap();
         match label.split_once(' ') {
             Some(("keys", game)) => {
-                follow(body, game, files.path());
+                for size in [(120, 36), (80, 24)] {
+                    follow(body, game, files.path(), size);
+                }
                 blocks += 1;
             }
             Some((kind, name)) => examples::write(kind, &files.path().join(name), body),
@@ -27,13 +29,18 @@ fn the_tutorials_keys_work_as_written() {
     assert!(blocks > 0, "the tutorial has no keys");
 }
 
-fn follow(block: &str, game: &str, files: &Path) {
+fn follow(block: &str, game: &str, files: &Path, size: (u16, u16)) {
     let folder = tempfile::tempdir().unwrap();
     for file in fs::read_dir(files).unwrap().map(Result::unwrap) {
         fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
     }
-    let mut ide = Terminal::start(folder.path(), &[game]);
+    let mut ide =
+        Terminal::spawn(command(env!("CARGO_BIN_EXE_gdlide"), folder.path(), &[game]), size);
     ide.wait_for("Moves · step 0");
+    // The reader comes from the editor. Anywhere else, Esc might cancel the check of the plays.
+    if block.starts_with("Esc") {
+        ide.press("1");
+    }
     for line in block.lines() {
         let (keys, wanted) = line.split_once(" # ").unwrap_or((line, ""));
         for (index, part) in keys.split('"').enumerate() {

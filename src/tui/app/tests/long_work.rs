@@ -51,6 +51,27 @@ fn text_that_arrives_as_keys_needs_no_parse() {
 }
 
 #[test]
+fn keys_that_are_typed_ahead_act_on_the_lines_that_are_still_to_come() {
+    let claims = Source::new("a.play", "(expect (never (true (has ann mud))))");
+    for keys in ["pw", "4w", "5↓w", "k4↓w", "g⌫w", "o3↓w", ":terminal\n!", "]abob\n"] {
+        let [hasty, patient] = [false, true].map(|waits| {
+            let mut ide =
+                Ide::new(text_of("muddy-children"), "(step (random (muddy 1 1 0))) (step)");
+            ide.keys("⌫").0.desk.request(Request::SetPlays(vec![claims.clone()]));
+            for key in keys.chars() {
+                if waits {
+                    ide.cells(MEDIUM);
+                }
+                ide.keys(&key.to_string());
+            }
+            let cells = ide.cells(MEDIUM);
+            text(&cells, cells.area, ide.0.layout.inside(Pane::Editor).unwrap_or_default())
+        });
+        assert_eq!(hasty, patient, "{keys}");
+    }
+}
+
+#[test]
 fn after_a_cancel_the_panes_start_nothing_costly() {
     let mut ide = Ide::new(text_of("muddy-children-40"), "");
     let play = Source::new("a.play", text_of("muddy-children-40.play"));

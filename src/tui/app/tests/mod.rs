@@ -17,6 +17,7 @@ use ratatui::buffer::Buffer as Cells;
 
 use super::*;
 use crate::tui::component::Request;
+use crate::tui::panes::PlaysPane;
 use crate::tui::panes::tests::spelt;
 use crate::tui::{Depth, Key};
 
@@ -104,7 +105,9 @@ impl Ide {
         let Desk { project, perspective, .. } = &self.0.desk;
         let is_working = self.0.is_busy() || perspective.is_travelling() || project.is_working();
         !is_working
+            && self.0.held.is_empty()
             && !perspective.watches.is_searching()
+            && !self.0.panes.get::<PlaysPane>().is_deciding()
             && (perspective.here().is_none() && project.running.is_none()
                 || perspective.sample().is_some())
     }

@@ -145,7 +145,7 @@ fn a_random_step_keeps_the_moves_that_were_chosen() {
 #[test]
 fn enter_plays_on_from_an_explanation() {
     let mut ide = Ide::new(text_of("muddy-children"), "(step (random (muddy 1 1 0)))");
-    ide.keys("w").shows("Enter play on Esc back to moves");
+    ide.keys("w").shows("Enter play on Esc moves");
     ide.keys("\n").shows("Why · step 2");
 }
 

@@ -113,7 +113,7 @@ impl Shaker {
 
     /// Until all input has been handled.
     fn settle(&mut self) {
-        while self.app.desk.project.is_waiting() {
+        while self.app.desk.project.is_waiting() || !self.app.held.is_empty() {
             std::thread::sleep(Duration::from_millis(1));
             self.app.poll();
         }
@@ -167,9 +167,17 @@ impl Shaker {
             |d: &Document| (d.origin.address(), d.buffer.text().to_string(), d.is_unsaved());
         let expected: Vec<_> = documents.map(state).collect();
         drop(self);
-        let drafts = Draft::abandoned(&folder.join(".drafts"));
         for (address, text, _) in expected.into_iter().filter(|(.., is_unsaved)| *is_unsaved) {
-            assert!(drafts.iter().any(|(_, draft)| draft.file == address && *draft.text == *text));
+            let is_drafted = || {
+                let drafts = Draft::abandoned(&folder.join(".drafts"));
+                drafts.iter().any(|(_, draft)| draft.file == address && *draft.text == *text)
+            };
+            // A worker, which a real crash would end, keeps the drafts locked until it is done.
+            let started = Instant::now();
+            while !is_drafted() {
+                assert!(started.elapsed().as_secs() < 30, "no draft has\n{text}");
+                std::thread::sleep(Duration::from_millis(5));
+            }
         }
     }
 }

@@ -85,7 +85,7 @@ fn group(at: &Position, before: &[Known], now: &[Known]) -> Vec<KnownBy> {
 }
 
 impl K {
-    fn groups(&self, view: &Perspective) -> Option<&Result<Vec<KnownBy>>> {
+    pub fn groups(&self, view: &Perspective) -> Option<&Result<Vec<KnownBy>>> {
         let (remembered, node) = (self.remembered.clone(), view.node());
         let parent = view.timeline().parent(node).unwrap_or(node);
         view.demand(&self.groups, "working out knowledge", move |at, control| {

@@ -336,6 +336,10 @@ impl GamePane for KnowledgePane {
         }
     }
 
+    fn awaits_line(&self, _: Option<Action>, view: &Perspective) -> bool {
+        if self.shows_k { self.k.groups(view).is_none() } else { self.table(view).is_none() }
+    }
+
     fn subject(&self, at: &Position, view: &Perspective) -> Option<Selected> {
         if self.shows_k {
             return self.k.subject(at);

@@ -265,6 +265,10 @@ impl GamePane for StatePane {
         }
     }
 
+    fn awaits_line(&self, _: Option<Action>, _: &Perspective) -> bool {
+        self.viewer.is_some() && self.known.finished().is_none()
+    }
+
     fn subject(&self, at: &Position, view: &Perspective) -> Option<Selected> {
         let (fact, holds) = match self.board.as_ref().filter(|_| !self.is_off_board) {
             Some(board) => board.selected(at.game()),

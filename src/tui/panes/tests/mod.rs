@@ -35,7 +35,6 @@ const PATIENCE: Duration = Duration::from_secs(60);
 pub struct Rig {
     pub panes: Router,
     pub desk: Desk,
-    focus: Pane,
     requests: Vec<String>,
     woken: Receiver<()>,
     theme: Theme,
@@ -62,16 +61,8 @@ impl Rig {
         let project = Project::new(vec![Document::unnamed("")], folders, wake.clone());
         let desk = Desk::new(project, Perspective::new(options, Patience::ENDLESS, wake));
         let (panes, theme) = (Router::default(), Theme::dark(Depth::None));
-        let mut rig = Rig {
-            panes,
-            desk,
-            focus: Pane::Moves,
-            requests: Vec::new(),
-            woken,
-            theme,
-            size: (100, 20),
-        };
-        rig.ask(Request::Load(Arc::new(analysis)));
+        let mut rig = Rig { panes, desk, requests: Vec::new(), woken, theme, size: (100, 20) };
+        rig.focus(Pane::Moves).ask(Request::Load(Arc::new(analysis)));
         rig
     }
 
@@ -102,19 +93,19 @@ impl Rig {
 
     fn keys(&mut self, keys: &str) -> &mut Rig {
         for key in spelt(keys).map(Key::plain) {
-            if !self.panes.key(self.focus, key, &mut self.desk)
+            if !self.panes.key(self.desk.focus, key, &mut self.desk)
                 && let Some(command @ (Command::Step(_) | Command::Explore(_))) =
-                    commands::bound(key, self.focus)
+                    commands::bound(key, self.desk.focus)
             {
-                self.panes.run(command, self.focus, &mut self.desk);
+                self.panes.run(command, self.desk.focus, &mut self.desk);
             }
-            self.poll();
+            self.wait("false", |rig| rig.panes.holds_question().to_string());
         }
         self
     }
 
     fn focus(&mut self, pane: Pane) -> &mut Rig {
-        self.focus = pane;
+        self.desk.focus = pane;
         self
     }
 
@@ -122,7 +113,7 @@ impl Rig {
         self.desk.perspective.worker.end_frame();
         for request in self.panes.poll(&mut self.desk) {
             match request {
-                Request::Focus(pane) => self.focus = pane,
+                Request::Focus(pane) => self.desk.focus = pane,
                 Request::Message(text) | Request::Error(text) => self.requests.push(text),
                 Request::Highlight(span) => self.requests.push(format!("{span:?}")),
                 Request::SavePlay(text) => self.requests.push(format!("SavePlay({text:?})")),
@@ -148,7 +139,7 @@ impl Rig {
     fn rows(&mut self, pane: Option<Pane>) -> Vec<String> {
         let area = Rect::new(0, 0, self.size.0, self.size.1);
         let mut buffer = Buffer::empty(area);
-        let focused = pane == Some(self.focus);
+        let focused = pane == Some(self.desk.focus);
         let canvas = &mut Canvas { area, buffer: &mut buffer, theme: &self.theme, focused };
         match pane {
             _ if area.is_empty() => {}

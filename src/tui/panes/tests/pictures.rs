@@ -66,7 +66,7 @@ fn every_pane_draws_at_any_size_without_raw_control_characters() {
         Pane::ALL.into_iter().flat_map(|pane| [0, 1, 2, 5, 9, 30].map(|it| (pane, it)))
     {
         for height in [0, 1, 2, 3, 7] {
-            (rig.focus, rig.size) = (pane, (width, height));
+            (rig.desk.focus, rig.size) = (pane, (width, height));
             rig.keys("↓→");
             let drawn = [rig.rows(Some(pane)), rig.rows(None)].concat().concat();
             assert!(!drawn.contains(char::is_control), "{pane:?}");

@@ -41,6 +41,7 @@ pub struct WhyPane {
     error: Option<Error>,
     /// The position has changed, so the question is asked again when the pane next shows.
     is_outdated: bool,
+    has_focus: bool,
     /// The next change of position is a jump from this pane, which leaves the tree as it is.
     is_visiting: bool,
     wants_highlight: bool,
@@ -157,6 +158,9 @@ impl GamePane for WhyPane {
     }
 
     fn hear(&mut self, request: &Request, view: &mut Perspective) {
+        if let Request::Focus(pane) = *request {
+            self.has_focus = pane == Pane::Why;
+        }
         let Request::Explain(topic) = request else { return };
         // A place in the new rules means nothing in the old ones.
         let is_placed = view.is_up_to_date() || !matches!(topic, Topic::Literal(_));
@@ -183,11 +187,15 @@ impl GamePane for WhyPane {
             does: JointMove::new(),
             knower: view.knower(),
         });
-        *self = WhyPane { asked, is_outdated, rows: self.rows, ..WhyPane::default() };
+        let (rows, has_focus) = (self.rows, self.has_focus);
+        *self = WhyPane { asked, is_outdated, rows, has_focus, ..WhyPane::default() };
         view.request(Request::Highlight(None));
     }
 
     fn poll(&mut self, _: &Position, view: &mut Perspective) {
+        if self.is_outdated && self.has_focus {
+            self.evaluate(view);
+        }
         self.take_in(view);
         self.is_visiting &= view.is_travelling();
         if !self.outline.items.is_empty() && std::mem::take(&mut self.wants_highlight) {
@@ -218,7 +226,7 @@ impl GamePane for WhyPane {
         self.wants_highlight |= self.list.selected != before;
     }
 
-    fn is_awaited(&self) -> bool {
+    fn awaits_line(&self, _: Option<Action>, _: &Perspective) -> bool {
         self.job.is_some()
     }
 
@@ -268,7 +276,7 @@ impl GamePane for WhyPane {
             None => (!at.is_terminal()).then_some("play on"),
         };
         let mut hints = Vec::from_iter(label.map(|label| hint(Action::Enter, label)));
-        hints.extend([Hint::new("Esc", "back to moves"), hint(Action::ToRule, "edit the rule")]);
+        hints.extend([Hint::new("Esc", "moves"), hint(Action::ToRule, "edit the rule")]);
         hints.extend(self.wish(at, view).map(|_| hint(Action::Repair, "repair")));
         hints.push(Hint::new("↑↓", "line"));
         let has_folds = (0..self.outline.items.len()).any(|it| self.outline.is_folded(it));

@@ -217,6 +217,10 @@ impl GamePane for WorldsPane {
         }
     }
 
+    fn awaits_line(&self, _: Option<Action>, view: &Perspective) -> bool {
+        self.placed(view).is_none()
+    }
+
     fn enter(&mut self, _: &Position, view: &mut Perspective) {
         match self.placed.ready().and_then(|placed| placed.graph.vertices.get(self.selected)) {
             Some(_) if self.selected == 0 => view.request(Request::PlayOn),

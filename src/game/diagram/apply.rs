@@ -121,6 +121,16 @@ pub fn negated<'a, 'id>(edge: BddEdge<'a, 'id>) -> BddEdge<'a, 'id> {
     edge.with_tag(!edge.tag())
 }
 
+pub fn either<'id>(
+    store: &NodeStore<'id>,
+    one: BddEdge<'_, 'id>,
+    other: BddEdge<'_, 'id>,
+) -> Result<OwnEdge<'id>, Stopped> {
+    let neither = apply::<false>(store, negated(one), negated(other))?;
+    let tag = !neither.tag();
+    Ok(neither.with_tag(tag))
+}
+
 /// The conjunction, or with `XOR` where the two differ.
 pub fn apply<'id, const XOR: bool>(
     store: &NodeStore<'id>,

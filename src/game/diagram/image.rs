@@ -14,8 +14,8 @@ use oxidd_core::util::EdgeVecDropGuard;
 use rustc_hash::FxHashMap;
 
 use super::apply::{
-    BddEdge, NodeStore, OwnEdge, Stopped, apply, branches, is_plain, level_of, negated, node,
-    out_of_nodes, step,
+    BddEdge, NodeStore, OwnEdge, Stopped, branches, either, is_plain, level_of, node, out_of_nodes,
+    step,
 };
 use super::bdd::{Bdd, with_room};
 use super::space::Space;
@@ -105,10 +105,8 @@ impl<'a, 'id, const N: usize> Recursion<'a, 'id, N> {
         if one == FALSE || other == FALSE || one == other {
             return Ok(one.max(other));
         }
-        let neither =
-            apply::<false>(self.store, negated(self.edge(one)), negated(self.edge(other)))?;
-        let tag = !neither.tag();
-        Ok(self.keep(neither.with_tag(tag)))
+        let made = either(self.store, self.edge(one), self.edge(other))?;
+        Ok(self.keep(made))
     }
 
     fn remember(&mut self, operands: [BddEdge<'a, 'id>; N], made: Kept) -> Result<Kept, Stopped> {

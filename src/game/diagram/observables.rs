@@ -12,7 +12,11 @@ use rustc_hash::FxHashMap;
 
 use super::bdd::{Assignment, Bdd, Variable};
 use super::space::{Space, VariableGroup, VariableLabel};
+use super::sweep::VariableFate;
 use crate::error::Result;
+
+/// The library's cache would forget too much of a law of more nodes.
+const SWEPT_LAW: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Observables {
@@ -134,7 +138,14 @@ impl Observables {
     }
 
     /// The histories that look like some member of a set. Outside the law the result means nothing.
-    pub fn possible(&self, set: &Bdd, law: &Bdd, free: &[Variable], space: &Space) -> Result<Bdd> {
+    pub fn possible(
+        &self,
+        set: &Bdd,
+        law_size: usize,
+        law: &Bdd,
+        free: &[Variable],
+        space: &Space,
+    ) -> Result<Bdd> {
         let relation = match self.relation.get() {
             Some(relation) => relation,
             None => {
@@ -142,7 +153,12 @@ impl Observables {
                 self.relation.get_or_init(|| relation)
             }
         };
-        let looks = relation.law.and_exists(set, &relation.hidden)?;
+        let looks = if law_size > SWEPT_LAW {
+            let hidden = self.seen(free, false).map(|it| (it, VariableFate::Quantified));
+            space.sweep(&relation.law, set, &Vec::from_iter(hidden))?
+        } else {
+            relation.law.and_exists(set, &relation.hidden)?
+        };
         looks.and_exists(&relation.definitions, &relation.observed)
     }
 

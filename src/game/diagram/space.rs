@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::bdd::{Bdd, BddLiteral, Variable, compute, with_room};
-use super::sweep::Sweep;
+use super::sweep::{Sweep, VariableFate};
 use crate::control::has_memory;
 use crate::error::{Error, Limit, Result};
 use crate::game::{Role, Term};
@@ -195,12 +195,17 @@ impl Space {
         literals.into_iter().rev().try_fold(Bdd::True, |rest, it| self.literal(it)?.and(&rest))
     }
 
-    /// The conjunction of a large diagram with another, with some variables set.
-    pub fn sweep(&self, large: &Bdd, other: &Bdd, given: &[BddLiteral]) -> Result<Bdd> {
+    /// The conjunction of a large diagram with another, without some variables.
+    pub fn sweep(
+        &self,
+        large: &Bdd,
+        other: &Bdd,
+        removed: &[(Variable, VariableFate)],
+    ) -> Result<Bdd> {
         let [left, right] = [large, other].map(|it| self.function(it));
         with_room(&left, || {
             left.with_manager_shared(|store, left| {
-                Sweep::new(store, given).conjoin([left, right.as_edge(store)], self.max_nodes)
+                Sweep::new(store, removed).conjoin([left, right.as_edge(store)], self.max_nodes)
             })
         })
     }
@@ -259,7 +264,15 @@ mod tests {
             });
             let (given, both) = (literals(&mut rng), one.and(&other).unwrap());
             let expected = both.given(&space.cube(given.clone()).unwrap()).unwrap();
-            assert!(space.sweep(&one, &other, &given).unwrap() == expected);
+            let hidden =
+                variables.iter().filter(|&&it| rng.bool() && given.iter().all(|set| set.0 != it));
+            let hidden = Vec::from_iter(hidden.copied());
+            let expected = expected.and_exists(&Bdd::True, &space.set_of(hidden.clone()).unwrap());
+            let removed = given.iter().map(|&(it, value)| (it, VariableFate::Given(value)));
+            let removed = removed.chain(hidden.iter().map(|&it| (it, VariableFate::Quantified)));
+            assert!(
+                space.sweep(&one, &other, &Vec::from_iter(removed)).unwrap() == expected.unwrap()
+            );
         }
     }
 

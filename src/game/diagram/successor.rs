@@ -21,6 +21,7 @@ use super::choice::{Chooser, MoveEncoding};
 use super::observables::{NewObservations, Observables};
 use super::space::Space;
 use super::structure::{Structure, StructureMemo, Transition, Vocabulary};
+use super::sweep::VariableFate;
 use crate::control::Control;
 use crate::error::Result;
 use crate::eval::{Terms, WorldSet};
@@ -222,7 +223,10 @@ fn narrow(
     let mut take_in = |cluster: &Bdd| {
         let given = std::mem::take(&mut unset);
         law = match (before.law_size > LARGE_LAW, given.is_empty()) {
-            (true, _) => before.space().sweep(&law, cluster, given)?,
+            (true, _) => {
+                let given = given.iter().map(|&(it, value)| (it, VariableFate::Given(value)));
+                before.space().sweep(&law, cluster, &Vec::from_iter(given))?
+            }
             (false, true) => law.and(cluster)?,
             (false, false) => law.given(&cube)?.and(cluster)?,
         };

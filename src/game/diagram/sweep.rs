@@ -4,15 +4,18 @@
 //! *sweep* first goes down, and lists for each level the pairs of nodes that meet there. Then it goes
 //! up, and makes their results. So the nodes of a level can be fetched all at once, and only one of the
 //! library's tables is in use at a time. It has no use for earlier results, which suits a law alone.
+//!
+//! A sweep also meets each pair only once. A recursion relies on the library's cache for that, and on a
+//! diagram that is larger than the cache, a quantification repeats itself without end.
 
 use oxidd::bcdd::BCDDFunction;
 use oxidd::{Function, LevelNo, Manager};
-use oxidd_core::util::EdgeVecDropGuard;
+use oxidd_core::util::{EdgeDropGuard, EdgeVecDropGuard};
 use rustc_hash::FxHashMap;
 
 use super::apply::{
-    BddEdge, FETCHED, NodeStore, Stopped, add_work, branches, fetch, is_plain, level_of, look_up,
-    node, out_of_nodes,
+    BddEdge, FETCHED, NodeStore, Stopped, add_work, branches, either, fetch, is_plain, level_of,
+    look_up, node, out_of_nodes,
 };
 
 /// A pair takes this much work on the way down, and twice as much on the way up.
@@ -29,10 +32,19 @@ enum Conjunction<'a, 'id: 'a> {
     Listed { level: LevelNo, place: u32 },
 }
 
+/// What becomes of a variable.
+#[derive(Clone, Copy, PartialEq)]
+pub enum VariableFate {
+    Kept,
+    Given(bool),
+    /// Any value will do.
+    Quantified,
+}
+
 pub struct Sweep<'a, 'id: 'a> {
     store: &'a NodeStore<'id>,
-    /// By level, as far as any variable is given a value.
-    given: Vec<Option<bool>>,
+    /// By level, as far as any variable is not kept.
+    fates: Vec<VariableFate>,
     /// By level, the pairs that are still to be split.
     waiting: Vec<PairList<'a, 'id>>,
     /// Empty lists that have grown already.
@@ -40,15 +52,15 @@ pub struct Sweep<'a, 'id: 'a> {
 }
 
 impl<'a, 'id> Sweep<'a, 'id> {
-    pub fn new(store: &'a NodeStore<'id>, literals: &[(u32, bool)]) -> Self {
-        let mut given = Vec::new();
-        for &(variable, value) in literals {
+    pub fn new(store: &'a NodeStore<'id>, removed: &[(u32, VariableFate)]) -> Self {
+        let mut fates = Vec::new();
+        for &(variable, fate) in removed {
             let level = store.var_to_level(variable) as usize;
-            given.resize(given.len().max(level + 1), None);
-            given[level] = Some(value);
+            fates.resize(fates.len().max(level + 1), VariableFate::Kept);
+            fates[level] = fate;
         }
         let waiting = vec![PairList::default(); store.num_levels() as usize];
-        Sweep { store, given, waiting, spare: Vec::new() }
+        Sweep { store, fates, waiting, spare: Vec::new() }
     }
 
     /// Gives up after so many pairs, since a pair need not make a node.
@@ -73,8 +85,16 @@ impl<'a, 'id> Sweep<'a, 'id> {
         while let Some(splits) = levels.pop() {
             add_work(2 * WORK_PER_PAIR * splits.len() as u64);
             look_up()?;
+            let is_quantified = self.fates.get(levels.len()) == Some(&VariableFate::Quantified);
             for split in splits {
-                let edge = node(store, levels.len() as LevelNo, split.map(|it| result(&made, it)))?;
+                let parts = split.map(|it| result(&made, it));
+                let edge = match is_quantified {
+                    true => {
+                        let [low, high] = parts.map(|it| EdgeDropGuard::new(store, it));
+                        either(store, low.borrowed(), high.borrowed())?
+                    }
+                    false => node(store, levels.len() as LevelNo, parts)?,
+                };
                 made[levels.len()].push(edge);
             }
         }
@@ -84,8 +104,10 @@ impl<'a, 'id> Sweep<'a, 'id> {
     /// What is left of each pair of a level if its variable is false, and if it is true.
     fn split(&mut self, level: LevelNo) -> Vec<[Conjunction<'a, 'id>; 2]> {
         let (mut pairs, mut places) = std::mem::take(&mut self.waiting[level as usize]);
-        let given = self.given.get(level as usize).copied().flatten();
-        let [low, high] = [false, true].map(|it| usize::from(given.unwrap_or(it)));
+        let [low, high] = match self.fates.get(level as usize) {
+            Some(&VariableFate::Given(value)) => [usize::from(value); 2],
+            _ => [0, 1],
+        };
         add_work(WORK_PER_PAIR * pairs.len() as u64);
         let (mut splits, mut halves) = (Vec::with_capacity(pairs.len()), Vec::new());
         for batch in pairs.chunks(FETCHED) {
@@ -116,7 +138,7 @@ impl<'a, 'id> Sweep<'a, 'id> {
             if let Some(side) = (0..2).find(is_false) {
                 return Conjunction::Known(pair[side]);
             }
-            if level as usize >= self.given.len() {
+            if level as usize >= self.fates.len() {
                 return Conjunction::Known(pair[usize::from(one == LevelNo::MAX)]);
             }
         }

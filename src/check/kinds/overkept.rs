@@ -1,5 +1,6 @@
 //! `kept-for-another-role` and `two-values`: a fact that stays although a move should end it.
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Check;
@@ -37,21 +38,29 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     }
 }
 
-/// Whether a condition only lists the values of a variable.
-fn is_domain(subject: &Subject, condition: &Expr) -> bool {
-    matches!(&condition.args[..], [only] if only.is_variable)
-        && subject.is_table(condition.signature())
+/// The argument whose values a condition only lists: it reads a table, and shares no other with its rule.
+fn listed_column(subject: &Subject, rule: &Rule, condition: &Expr) -> Option<usize> {
+    let others = || rule.parts().filter(|&it| it != condition).flat_map(Expr::variables);
+    let is_shared = |arg: &Expr| others().any(|it| arg.variables().contains(&it));
+    let column = condition.args.iter().positions(is_shared).exactly_one().ok()?;
+    (condition.args[column].is_variable && subject.is_table(condition.signature()))
+        .then_some(column)
 }
 
 /// A condition that some role did not make a move, where nothing says which role.
 fn any_role(subject: &Subject, rule: &Rule) -> Option<Diagnostic> {
     let uses = |variable: &Expr| {
-        let telling = rule.parts().filter(|it| !is_domain(subject, it));
+        let telling = rule.parts().filter(|it| listed_column(subject, rule, it).is_none());
         telling.flat_map(Expr::variables).filter(|&it| it == variable).count()
     };
     let lists = |role: &Expr| {
-        let mut own = rule.body.iter().filter(|it| is_domain(subject, it) && it.args[0] == *role);
-        own.next().map(|it| subject.definitions[&it.signature()].len())
+        let own = |it| {
+            Some((it, listed_column(subject, rule, it)?)).filter(|(it, at)| it.args[*at] == *role)
+        };
+        let (table, column) = rule.body.iter().find_map(own)?;
+        let rows =
+            subject.definitions[&table.signature()].iter().map(|&it| &subject.rules[it].head);
+        Some(rows.filter(|row| unifies(row, table)).map(|row| &row.args[column]).unique().count())
     };
     let (condition, role, avoided) = rule.body.iter().find_map(|condition| {
         let (role, avoided) = match condition.formula() {
@@ -169,8 +178,10 @@ fn fires_with(subject: &Subject, wide: &Rule, narrow: &Rule) -> bool {
         }),
         _ => given.iter().any(|it| unifies(it, &condition)),
     };
-    let lists_key =
-        |it: &Expr| is_domain(subject, it) && wide.head.variables().contains(&&it.args[0]);
+    let lists_key = |it: &Expr| {
+        listed_column(subject, wide, it)
+            .is_some_and(|at| wide.head.variables().contains(&&it.args[at]))
+    };
     let further = wide.body.iter().filter(|it| !is_own(it) && !lists_key(it));
     further.map(|it| values.fill(it)).all(follows)
 }
@@ -195,6 +206,10 @@ mod tests {
         );
         check(&frame(&format!("(knows ?p (shows ?s)) (role ?p) {denial}")), &[]);
         check(&frame("(not (does ann (call ?s)))"), &[]);
+        let teams = "(team ann red) (team bob red) (team bob blue)";
+        check(&(frame(&format!("(team ?p red) {denial}")) + teams), &[&found]);
+        check(&(frame(&format!("(team ?p blue) {denial}")) + teams), &[]);
+        check(&(frame(&format!("(bet ?p ?s) {denial}")) + "(bet ann heads) (bet bob tails)"), &[]);
         check(&format!("(<= (next over) (side ?s) (role ?p) {denial})"), &[]);
     }
 

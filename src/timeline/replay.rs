@@ -3,6 +3,10 @@
 //! A plain formula is checked on the way. A claim may take a search, so the claims are collected, and
 //! decided together afterwards.
 
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
 use super::{Entry, Fault, Play, Step};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -64,16 +68,12 @@ pub fn first_fault(
     if fault.is_some() {
         return Ok((end, fault));
     }
-    let mut verdicts = Vec::new();
-    explore::judge_expected(&claims, &SearchLimits::default(), control, &mut |index, judged| {
-        verdicts.push((index, broken(&claims[index].1, judged)));
-    })?;
-    verdicts.sort_by_key(|(index, verdict)| (verdict.is_err(), *index));
-    for (index, verdict) in verdicts {
+    let verdicts = verdicts(claims, &SearchLimits::default(), control)?;
+    for (stated_at, _, verdict) in verdicts.into_iter().sorted_by_key(|(.., it)| it.is_err()) {
         let Some(fault) = verdict? else { continue };
         let (at, question) = match &fault.claim {
             Some(claim) => claim.crux(control)?,
-            None => (claims[index].0.clone(), None),
+            None => (stated_at, None),
         };
         return Ok((at, Some(Fault { question, claim: None, ..fault })));
     }
@@ -120,13 +120,8 @@ impl Outcome {
 
     /// Decides the claims that are still open.
     pub fn with_claims(mut self, limits: &SearchLimits, control: &Control) -> Result<Outcome> {
-        let (claims, mut verdicts) = (std::mem::take(&mut self.claims), Vec::new());
-        explore::judge_expected(&claims, limits, control, &mut |index, it| {
-            verdicts.push((index, it))
-        })?;
-        verdicts.sort_by_key(|&(index, _)| index);
-        for ((at, formula), (_, judged)) in claims.into_iter().zip(verdicts) {
-            match broken(&formula, judged) {
+        for (at, formula, verdict) in verdicts(std::mem::take(&mut self.claims), limits, control)? {
+            match verdict {
                 Ok(None) => self.held += 1,
                 Ok(Some(fault)) => self.faults.push((Some(at), fault)),
                 Err(limit @ Error::Limit { .. }) => {
@@ -221,11 +216,26 @@ fn unmet(at: &Position, formula: &Expr, control: &Control) -> Result<Option<Faul
     blaming(formula, holds.map(|holds| (!holds).then(|| failure(at, formula))))
 }
 
-/// The fault of a claim, if it has one. Fails if it is undecided.
-fn broken(formula: &Expr, judged: Result<Judgement>) -> Result<Option<Fault>> {
-    let fault = |claim: Judgement| {
-        let fault = (!claim.decided()?).then(|| failure(&claim.at, formula));
-        Ok(fault.map(|fault| Fault { claim: Some(Box::new(claim)), ..fault }))
+/// A claim with its position, and its fault if it has one. That is an error if it is undecided.
+type JudgedClaim = (Position, Expr, Result<Option<Fault>>);
+
+/// In the order of the claims.
+fn verdicts(
+    claims: Vec<(Position, Expr)>,
+    limits: &SearchLimits,
+    control: &Control,
+) -> Result<Vec<JudgedClaim>> {
+    let mut judged = BTreeMap::new();
+    explore::judge_expected(&claims, limits, control, &mut |index, it| {
+        _ = judged.insert(index, it)
+    })?;
+    let verdict = |((at, formula), judged): ((Position, Expr), Result<Judgement>)| {
+        let fault = judged.and_then(|claim| {
+            let fault = (!claim.decided()?).then(|| failure(&claim.at, &formula));
+            Ok(fault.map(|fault| Fault { claim: Some(Box::new(claim)), ..fault }))
+        });
+        let fault = blaming(&formula, fault);
+        (at, formula, fault)
     };
-    blaming(formula, judged.and_then(fault))
+    Ok(claims.into_iter().zip(judged.into_values()).map(verdict).collect())
 }

@@ -80,6 +80,21 @@ fn each_mistake_in_a_strategy_has_an_example_that_gives_it() {
 }
 
 #[test]
+fn each_fault_in_play_has_an_example_that_gives_it() {
+    let page = include_str!("../../docs/commands.md");
+    let section = page.split("\n### ").find(|it| it.starts_with("`gdlide verify")).unwrap();
+    let game = section.split("```").nth(1).unwrap().strip_prefix("lisp\n").unwrap();
+    let verify =
+        |more: &str| gdlide_with_input(&["verify", "-", "--json"], &format!("{game}{more}"));
+    assert_eq!(verify("").status, 0);
+    assert!(examples(section).count() >= 9);
+    for (kind, cell) in examples(section) {
+        let found = verify(cell.split('`').nth(1).unwrap()).json_lines();
+        assert!(found.iter().any(|it| it["kind"] == kind), "{kind}: {found:?}");
+    }
+}
+
+#[test]
 fn every_link_leads_to_a_file_and_a_heading() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Check;
-use crate::check::counters::Update;
+use crate::check::counters::{self, Update};
 use crate::check::frames;
 use crate::check::subject::Subject;
 use crate::syntax::unify::{fit, unifies};
@@ -16,6 +16,8 @@ pub(super) const CHECK: Check = Check::further(&["kept-for-another-role", "two-v
 const MAX_SETTERS: usize = 50;
 /// A game in which so many counters keep their old values means each as "at least".
 const HABIT: usize = 3;
+/// Fewer rows count up by chance.
+const LEAST_STEPS: usize = 4;
 
 fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let setting = || subject.rules_for(Keyword::Next).iter().map(|&it| &subject.rules[it]);
@@ -32,7 +34,9 @@ fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let mut setters: FxHashMap<Signature, Vec<&Rule>> = FxHashMap::default();
     setting().for_each(|rule| setters.entry(rule.head.args[0].signature()).or_default().push(rule));
     let few = setters.values().filter(|rules| rules.len() <= MAX_SETTERS);
-    let doubled: Vec<_> = few.filter_map(|rules| two_values(subject, rules)).collect();
+    let doubled: Vec<_> = few
+        .filter_map(|rules| two_values(subject, rules).or_else(|| fork(subject, rules)))
+        .collect();
     if doubled.len() < HABIT {
         found.extend(doubled);
     }
@@ -120,6 +124,28 @@ fn two_values(subject: &Subject, setters: &[&Rule]) -> Option<Diagnostic> {
     );
     let warning = Diagnostic::warning("two-values", wide.head.span, message);
     Some(warning.see(narrow.head.span, "the other value"))
+}
+
+/// A row that gives a counter a second successor, in a table whose other rows count up by one.
+fn fork(subject: &Subject, setters: &[&Rule]) -> Option<Diagnostic> {
+    let follows_freely = |rule: &&Rule| {
+        let update =
+            Update::of(rule).filter(|it| it.link.args.len() == 2 && rule.body.len() == 2)?;
+        let rows = counters::rows(subject.rules, update.link.signature())?;
+        let is_step =
+            |row: &&Expr| counters::renumbered(row.args[0].name, 1) == Some(row.args[1].name);
+        let (steps, odd): (Vec<_>, Vec<_>) = rows.into_iter().partition(is_step);
+        let from = usize::from(update.link.args.first() != update.old.args.last());
+        let odd = odd.into_iter().exactly_one().ok().filter(|_| steps.len() >= LEAST_STEPS)?;
+        let step = steps.into_iter().find(|it| it.args[from] == odd.args[from])?;
+        let message = format!(
+            "this row gives {} a second successor, so `{}` comes to hold two values",
+            subject.quote(&odd.args[from]),
+            update.new.name
+        );
+        Some(Diagnostic::warning("two-values", odd.span, message).see(step.span, "the other value"))
+    };
+    setters.iter().find_map(follows_freely)
 }
 
 fn key(fluent: &Expr) -> &[Expr] {
@@ -230,5 +256,8 @@ mod tests {
         );
         check(&format!("{counter}) (<= (next (n 0)) (true (n 2)))"), &[]);
         check(&format!("{} (succ 0 2)", kept("")), &[]);
+        let longer = format!("{counter}) (succ 2 3) (succ 3 4)");
+        check(&format!("{longer} (succ 1 3)"), &["two-values: (succ 1 3)"]);
+        check(&format!("{longer} (succ 4 0)"), &[]);
     }
 }

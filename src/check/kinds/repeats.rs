@@ -12,7 +12,7 @@ use crate::syntax::{Diagnostic, Expr, Formula, Keyword, Rule};
 pub(super) const CHECK: Check = Check::further(&["repeated-condition"], check);
 
 /// Up to this many conditions, an author sees a rule whole.
-const SHORT: usize = 5;
+const SHORT: usize = 7;
 
 fn check(subject: &Subject, found: &mut Vec<Diagnostic>) {
     let roles = subject.rules_for(Keyword::Role).iter().map(|&it| &subject.rules[it].head.args[0]);
@@ -61,7 +61,7 @@ mod tests {
         check("(<= terminal (shows heads) (or (shows heads) (true over)))", &[]);
         let long = |side| {
             format!(
-                "(<= terminal (shows heads) (side {side}) (side tails) (true over) (true start) (shows heads) (shows tails))"
+                "(<= terminal (shows heads) (side {side}) (side tails) (true over) (true start) (shows heads) (shows tails) (not (true (coin tails))))"
             )
         };
         check(&long("heads"), &[]);

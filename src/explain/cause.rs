@@ -12,6 +12,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -19,6 +20,7 @@ use super::Node;
 use super::situation::Inquiry;
 use super::tree::Standing;
 use crate::error::Result;
+use crate::syntax::Expr;
 
 pub type Penalty = i32;
 
@@ -62,6 +64,8 @@ pub const TURNING_STEP: Penalty = 1;
 pub const OTHER_STEP: Penalty = 4;
 /// To a step in which a counter or the like vanished. Few games mean that, so it is a discount.
 pub const VANISHED: Penalty = -16;
+/// To something that holds, and that the failing rule needs itself, as it does the player's turn.
+const NEEDED: Penalty = 7;
 /// To the rest of a long list.
 pub const MORE: Penalty = 8;
 
@@ -103,6 +107,8 @@ pub struct Reached {
     pub toll: Option<Penalty>,
     /// The least sum for a cause at this line or below it.
     pub best: Option<Penalty>,
+    /// The conditions that hold of the nearest failing rule, at this line or above it.
+    held: Arc<[Expr]>,
 }
 
 impl Reached {
@@ -135,12 +141,20 @@ pub struct CauseSearch {
 
 impl CauseSearch {
     pub fn new(root: Node) -> CauseSearch {
-        let root = Reached { node: root, parent: 0, children: None, toll: None, best: None };
-        CauseSearch { lines: vec![root] }
+        let mut search = CauseSearch { lines: Vec::new() };
+        search.add(root, 0);
+        search
     }
 
     pub fn add(&mut self, node: Node, parent: usize) -> usize {
-        self.lines.push(Reached { node, parent, children: None, toll: None, best: None });
+        self.lines.push(Reached {
+            node,
+            parent,
+            children: None,
+            toll: None,
+            best: None,
+            held: Arc::default(),
+        });
         self.lines.len() - 1
     }
 
@@ -173,10 +187,14 @@ impl CauseSearch {
             if self.lines[index].node.claim().is_some_and(|claim| !seen.insert(claim)) {
                 continue;
             }
+            let held = self.lines[index].held.clone();
             for child in self.unfold(inquiry, index)? {
                 let line = &mut self.lines[child];
                 made += line.node.weight();
-                let Some(toll) = line.node.toll.map(|own| toll + own) else { continue };
+                let is_needed = line.node.formula.as_ref().is_some_and(|it| held.contains(it));
+                let further = if is_needed && line.node.holds == Some(true) { NEEDED } else { 0 };
+                line.held = line.node.demand.as_ref().map_or(&held, |it| &it.held).clone();
+                let Some(toll) = line.node.toll.map(|own| toll + own + further) else { continue };
                 line.toll = Some(toll);
                 least = least.into_iter().chain(line.own()).min();
                 if line.node.can_unfold() && !line.is(Blame::Knowledge) {

@@ -76,6 +76,8 @@ pub(super) enum Standing {
 pub(super) struct Requirement {
     pub rule: usize,
     pub text: String,
+    /// Those of the rule's conditions that hold.
+    pub held: Arc<[Expr]>,
 }
 
 /// A formula, and the history and joint move at which a line speaks of it.

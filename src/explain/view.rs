@@ -12,7 +12,7 @@ use super::situation::{Inquiry, Situation};
 use super::slip;
 use super::tree::{Node, Standing, Tree};
 use crate::error::Result;
-use crate::syntax::Keyword;
+use crate::syntax::{Expr, Keyword};
 use crate::wording::counted;
 
 /// Once a view has this many lines, no more are unfolded unasked.
@@ -31,6 +31,10 @@ const FOR_A_PROOF: Reach = Reach { work: 500, toll: Some(10) };
 /// The first view of an answer. Its first line names the cause.
 pub fn headed(root: Node, inquiry: &mut Inquiry, situation: &Arc<Situation>) -> Result<Tree> {
     let failed = root.formula.as_ref().filter(|_| root.holds == Some(false));
+    let is_goal = |it: &&Expr| it.is_keyword(Keyword::Goal);
+    let failed = failed.map(|it| {
+        it.args.iter().find(is_goal).filter(|_| it.is_keyword(Keyword::And)).unwrap_or(it)
+    });
     let uncovered = failed.map(|it| case::uncovered(inquiry, situation, it)).transpose()?.flatten();
     let mut view = FirstView::new(root);
     view.steer(inquiry, 0)?;
@@ -209,7 +213,7 @@ impl FirstView {
         let first = causes.next()?;
         let at = causes.filter(|&at| is_odd(at)).chain([first]).min_by_key(|&at| (own(at), at))?;
         if at == 0 {
-            return None;
+            return uncovered.map(|case| format!("{subject}: {case}"));
         }
         let end = &lines[self.path[at]];
         let cause = end.node.cause.as_ref()?;
@@ -237,7 +241,11 @@ impl FirstView {
         let mut demands = above.take_while(|node| node.step == end.node.step);
         Some(match demands.find_map(|node| node.demand.as_ref()) {
             Some(demand) => format!("{subject}: {}{}, but {text}", when(&end.node), demand.text),
-            None => format!("{subject}: {}{text}", when(&end.node)),
+            // No line has named what "that" is.
+            None => match text.strip_prefix("that ").zip(end.node.subject.as_ref()) {
+                Some((rest, what)) => format!("{subject}: {}{what} {rest}", when(&end.node)),
+                None => format!("{subject}: {}{text}", when(&end.node)),
+            },
         })
     }
 

@@ -55,7 +55,8 @@ pub fn why(at: &Position, role: Role, formula: &Expr, control: &Control) -> Resu
     for (part, outcome) in parts.iter().zip(["holds", "fails"]) {
         let Some(world) = part.nearest(control)? else { continue };
         let there = at.switch_to(&world.history, control)?;
-        let text = format!("it {outcome}, for one, after {}", unseen.moves(game, &world.history));
+        let text =
+            format!("for example, it {outcome} after {}", unseen.moves(game, &world.history));
         children.push(above(text, explain::why(&there, &[], formula, control)?));
     }
     let every = if all == 2u8.into() {
@@ -65,7 +66,7 @@ pub fn why(at: &Position, role: Role, formula: &Expr, control: &Control) -> Resu
     };
     let text = match holds {
         Some(true) => format!("{name} knows {shown}: it holds in {every}"),
-        Some(false) => format!("{name} knows that {shown} fails: it does in {every}"),
+        Some(false) => format!("{name} knows that {shown} fails: it fails in {every}"),
         None => format!(
             "{name} cannot tell whether {shown}: it holds in {} of {}",
             grouped(&holding),

@@ -105,6 +105,12 @@ impl Attempt {
         self.verdicts.iter().filter(|&&it| it == verdict).count()
     }
 
+    /// The conditions that hold, with their values.
+    pub fn held(&self) -> Arc<[Expr]> {
+        let held = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Fulfilment::Held);
+        held.map(|index| self.condition(index)).collect()
+    }
+
     /// The conditions that fail besides the culprit.
     pub fn further_failures(&self) -> impl Iterator<Item = usize> {
         let failed = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Fulfilment::Failed);
@@ -135,7 +141,7 @@ impl Attempt {
         for index in self.further_failures() {
             let account = literal::failing(inquiry, situation, &self.condition(index), trail)?;
             let text = format!("{title} needs {}", account.node.text);
-            let demand = rule.map(|rule| Requirement { rule, text });
+            let demand = rule.map(|rule| Requirement { rule, text, held: self.held() });
             let line = account.object_of(&format!("{title} also needs")).aside();
             let is_known = |it: usize| situation.rules.needs_knowledge(&self.conditions[it]);
             let is_moot = is_known(index) && !self.culprit.is_some_and(is_known);

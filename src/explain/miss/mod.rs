@@ -154,7 +154,7 @@ pub fn line(
         rule,
         part: Standing::Alternative,
         toll: Some(toll(situation, fitted, attempt)),
-        demand: Some(Requirement { rule: fitted.rule, text: demand }),
+        demand: Some(Requirement { rule: fitted.rule, text: demand, held: attempt.held() }),
         ..reasons.clone()
     };
     if fitted.conditions.len() - implicit < 2 && attempt.culprit.is_some() {

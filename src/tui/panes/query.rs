@@ -240,6 +240,9 @@ impl QueryPane {
                 };
                 match count(None) {
                     0 => counted(count(Some(true)), "answer"),
+                    open if count(Some(true)) == 0 && holds == Some(Some(true)) => {
+                        format!("at least one of these {open} holds")
+                    }
                     open => format!(
                         "{}, and {open} that may hold",
                         counted(count(Some(true)), "answer")

@@ -68,9 +68,9 @@ fn queries_watches_and_explanations_say_what_is_open() {
         .shows("(true (coin tails)) ✗ ? [?]")
         .keys("w")
         .shows("ann cannot tell whether (true (coin tails)): it holds in 1 of 2 histories")
-        .shows("it fails, for one, after step 1: (toss heads)")
+        .shows("for example, it fails after step 1: (toss heads)")
         .keys(":(knows bob (true (coin ?s)))\n")
-        .shows("0 answers, and 2 that may hold");
+        .shows("at least one of these 2 holds");
 }
 
 #[test]

@@ -72,6 +72,12 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
             writeln!(out, "{failure}")?;
         }
         writeln!(out, "{summary}")?;
+        if repairs.failures.is_empty() {
+            writeln!(
+                out,
+                "Only plays count. To say what is wrong, end one with an (expect …) line that fails."
+            )?;
+        }
         for (number, suggestion) in (1..).zip(&repairs.suggestions) {
             write(number, suggestion, sources, out)?;
         }

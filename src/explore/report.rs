@@ -2,7 +2,7 @@
 
 use crate::check::Analysis;
 use crate::game::{Game, JointMove, brief};
-use crate::syntax::{self, Span};
+use crate::syntax::{self, Expr, Span};
 use crate::wording::{counted, grouped};
 
 /// More rules are named by their lines alone, and past that only counted.
@@ -28,11 +28,13 @@ pub struct ReportLine {
     pub play: Option<Vec<JointMove>>,
     /// The rule that the row speaks of.
     pub span: Option<Span>,
+    /// A formula that holds at the end of that play, and should not.
+    pub fault: Option<Expr>,
 }
 
 impl ReportLine {
     pub fn new(tone: Tone, text: impl Into<String>) -> ReportLine {
-        ReportLine { tone, text: text.into(), play: None, span: None }
+        ReportLine { tone, text: text.into(), play: None, span: None, fault: None }
     }
 
     /// An indented row that spells out a play.

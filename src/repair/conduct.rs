@@ -67,6 +67,8 @@ pub struct SideEffects {
     /// Kinds of fault.
     pub new_faults: usize,
     pub faults_mended: usize,
+    /// Those of them that cut plays short or spoilt their ends.
+    pub ends_mended: usize,
     pub bend: Option<Bend>,
     /// It keeps a secret by changing what is so, and not who knows it.
     pub changes_secret: bool,
@@ -75,7 +77,7 @@ pub struct SideEffects {
 impl SideEffects {
     /// A dead end hides the faults behind it, so one that is mended excuses one that is new.
     pub fn is_doubtful(&self) -> bool {
-        self.new_faults > self.faults_mended
+        self.new_faults > self.ends_mended
             || self.bend.is_some()
             || self.changes_secret
             || self.unrelated >= WIDESPREAD
@@ -195,6 +197,7 @@ impl<'a> Baseline<'a> {
         };
         let has = |conduct: &Conduct, kind| conduct.faults.iter().any(|it| it.0 == kind);
         let new_faults: Vec<_> = after.faults.iter().filter(|it| !has(before, it.0)).collect();
+        let mended = || before.faults.iter().map(|it| it.0).filter(|&it| !has(after, it));
         let more = |now: usize, before: usize| (now as f32 - before as f32).clamp(-3., 3.);
         let is_open =
             self.asked().any(|it| it.is_keyword(Keyword::Legal) && it.args[1].is_variable);
@@ -218,7 +221,10 @@ impl<'a> Baseline<'a> {
             crowded: (after.crowded - before.crowded).clamp(-1., 1.),
             warnings: more(after.warnings, before.warnings),
             new_faults: new_faults.len(),
-            faults_mended: before.faults.iter().filter(|it| !has(after, it.0)).count(),
+            faults_mended: mended().count(),
+            ends_mended: mended()
+                .filter(|it| !matches!(it, PlayFault::NeverFires | PlayFault::NeverWins))
+                .count(),
             changes_secret: secret.is_some(),
             bend,
         };

@@ -32,6 +32,8 @@ pub enum Slip {
     ExtraPercept,
     OpenPercept,
     NoCondition,
+    /// The same, on a relation that is defined and never read.
+    UnreadCondition,
     NoFrame,
     /// A rule for what one kind of move keeps or brings about.
     NoEffect,
@@ -52,7 +54,7 @@ impl Slip {
     fn rarity(self) -> f32 {
         use Slip::*;
         match self {
-            NoRow | NoStart | NoEndingWhenStuck | OpenPercept => -1.5,
+            NoRow | NoStart | NoEndingWhenStuck | OpenPercept | UnreadCondition => -1.5,
             ExtraPercept => -3.,
             WrongVariable | WrongConstant | WrongOrder | NoCase | NoPercept | TooShort => 0.,
             WrongSign | WrongFact | NoFrame | OffByOne | CrossedHeads | NoCounterpart => 0.8,
@@ -94,6 +96,7 @@ impl Evidence {
             self.slip,
             Slip::ExtraCondition
                 | Slip::NoCondition
+                | Slip::UnreadCondition
                 | Slip::NoRow
                 | Slip::OffByOne
                 | Slip::OpenPercept
@@ -157,6 +160,18 @@ pub fn best_first(passed: &[Judged], baseline: &Baseline) -> Vec<Suggestion> {
     let plain = passed.iter().filter(|own| !passed.iter().any(|it| stands_for(it, own)));
     let mut ranked: Vec<(f32, &Judged)> = plain.map(|it| (doubt(it), it)).collect();
     ranked.sort_by(order);
+    // Two edits that read alike and act alike are one to the author.
+    let mut told: Vec<&Judged> = Vec::new();
+    ranked.retain(|&(_, own)| {
+        let is_twin = |it: &&Judged| {
+            it.suggestion.message == own.suggestion.message
+                && it.rule == own.rule
+                && it.conduct.is_like(&own.conduct)
+        };
+        let is_new = !told.iter().any(is_twin);
+        told.push(own);
+        is_new
+    });
     let mut rules = Vec::new();
     for (doubt, judged) in &mut ranked {
         *doubt += SAME_RULE * rules.iter().filter(|&&it| Some(it) == judged.rule).count() as f32;

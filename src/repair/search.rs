@@ -208,7 +208,10 @@ impl<'a> Jury<'a> {
         let mut bend = tables::bend(proposal, &analysis.rules);
         if let Some(first) = first {
             let Some(both) = suggestion::in_turn(&first.edits, &edits) else { return Ok(None) };
-            (edits, message) = (both, format!("{}, and {message}", first.message));
+            // The words come in the order of the lines.
+            let mut parts = [&first.message, &message];
+            parts.rotate_left(usize::from(both[0] != first.edits[0]));
+            (edits, message) = (both, parts.iter().join(", and "));
             bend = bend.or(first.bend.clone());
         }
         let (original, quiet) = (self.complaint.game.analysis(), &self.control.quiet());

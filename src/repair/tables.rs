@@ -42,7 +42,13 @@ pub fn bend(proposal: &Proposal, rules: &[Rule]) -> Option<Bend> {
         let is_bent = match is_initial {
             // Of the start, only a second value for one place is amiss.
             true => settles(old, like.args.len() - 1) && !settles(new, like.args.len() - 1),
-            false => !regularities(old).is_subset(&regularities(new)),
+            // A symmetric table that lacks a row may have another pattern by chance.
+            false => {
+                let (old, new) = (regularities(old), regularities(new));
+                !old.is_subset(&new)
+                    && (old.contains(&Regularity::Symmetric)
+                        || !new.contains(&Regularity::Symmetric))
+            }
         };
         is_bent.then_some(())?;
         let stated = |row: &Expr| {

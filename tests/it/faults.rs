@@ -253,6 +253,64 @@ fn a_role_is_shown_what_its_move_needs() {
     first_has(game, &[play], &[rule]);
 }
 
+/// Whoever has peeked under a cup may bet on it.
+const PEEKING: &str = "(role ann) (role random) (cup 1) (cup 2) (init (round 0)) (succ 0 1) (succ 1 2) (succ 2 3)
+    (<= (next (round ?n)) (true (round ?m)) (succ ?m ?n)) (<= terminal (true (round 3))) (goal ann 100)
+    (<= (legal random (hide ?c)) (true (round 0)) (cup ?c)) (<= (legal random noop) (not (true (round 0))))
+    (<= (next (ball ?c)) (or (does random (hide ?c)) (true (ball ?c)))) (legal ann noop)
+    (<= (legal ann (peek ?c)) (true (round 1)) (cup ?c)) (<= (legal ann cheat) (true (round 1)))
+    (<= (legal ann (bet ?c)) (knows ann (true (ball ?c))))";
+const PEEKS: [&str; 2] = [
+    "(step (random (hide 2))) (step (ann (peek 2))) (step (ann (bet 2)))",
+    "(step (random (hide 2))) (step (ann noop)) (expect (not (legal ann (bet 2))))",
+];
+
+#[test]
+fn a_peek_is_made_to_show_what_it_looks_at() {
+    let rule = "(<= (sees ann (ball ?x1)) (does ann (peek ?x1)) (true (ball ?x1)))";
+    first_has(PEEKING, &PEEKS, &[rule]);
+}
+
+#[test]
+fn a_lost_condition_is_found_although_no_other_rule_has_it() {
+    let game = format!("{PEEKING} (<= (sees ann (ball ?c)) (true (ball ?c)))");
+    let cheats = PEEKS[0].replace("(peek 2)", "cheat");
+    let other = PEEKS[1].replace("(ann noop)", "(ann (peek 1))");
+    first_has(&game, &[&cheats, PEEKS[1], &other], &["(true (ball ?c)) (does ann cheat))"]);
+
+    let game = "(role me) (init (at 1)) (init (rock 3)) (road 1 2) (road 1 3) (goal me 100)
+        (<= (blocked ?place) (true (rock ?place))) (<= terminal (true (at 2)))
+        (<= (legal me (go ?y)) (true (at ?x)) (road ?x ?y)) (<= (next (at ?y)) (does me (go ?y)))";
+    let play = "(expect (not (legal me (go 3)))) (step (me (go 2)))";
+    first_has(game, &[play], &["(road ?x ?y) (not (blocked ?y)))"]);
+}
+
+#[test]
+fn the_row_that_makes_a_table_symmetric_bends_nothing() {
+    let game =
+        "(role me) (init (at 3)) (side 1 2) (side 2 1) (side 2 3) (goal me 100) (legal me wait)
+        (<= (legal me (go ?y)) (true (at ?x)) (side ?x ?y)) (<= (next (at ?y)) (does me (go ?y)))
+        (<= (next (at ?x)) (true (at ?x)) (does me wait)) (<= terminal (true (at 1)))";
+    first_has(game, &["(step (me (go 2))) (expect (legal me (go 3)))"], &["(side 3 2)"]);
+}
+
+#[test]
+fn a_headline_names_what_fails_and_blames_nothing_that_the_rule_needs() {
+    let game = "(role me) (init (turn me)) (init (piece 1)) (<= terminal (true over))
+        (<= (legal ?p (move ?x)) (true (turn ?p)) (true (piece ?x))) (<= (next over) (does me ?m))
+        (<= (mobile ?p) (legal ?p (move ?x))) (<= (legal ?p pass) (true (turn ?p)) (not (mobile ?p)))
+        (<= (goal me 100) (true (piece 1))) (<= (goal me 0) (true (piece 2)))";
+    for (play, formula, cause) in [
+        ("", "(legal me pass)", "but the state has (piece 1)"),
+        ("", "(and (role me) (legal me jump))", ": (legal me jump) fits no rule's head"),
+        ("(step)", "(goal me 50)", "no rule covers this case"),
+        ("(step)", "(and terminal (goal me 50))", "no rule covers this case"),
+    ] {
+        let text = why_in(game, play, formula);
+        assert!(text.lines().next().unwrap().contains(cause), "{text}");
+    }
+}
+
 #[test]
 fn an_edit_that_bends_a_table_is_doubtful_and_says_what_would_rule_it_out() {
     let game = "(role me) (init (at 1)) (succ 1 2) (succ 2 3) (succ 3 4) (succ 4 5) (goal me 100)

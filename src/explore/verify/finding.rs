@@ -41,7 +41,7 @@ impl Finding {
     pub fn headline(&self) -> ReportLine {
         let tone = if self.is_fault() { Tone::Bad } else { Tone::Caution };
         let text = format!("{}: {}", self.kind.code(), self.message);
-        ReportLine { tone, text, play: self.moves.clone(), span: self.span }
+        ReportLine { play: self.moves.clone(), span: self.span, ..ReportLine::new(tone, text) }
     }
 
     /// Each play with a label, and with as many of its steps as are worth spelling out.
@@ -62,7 +62,11 @@ impl Finding {
             play: Some(moves.to_vec()),
             ..ReportLine::of_play(game, &label, &moves[..shown])
         };
-        [self.headline()].into_iter().chain(self.plays().map(row)).collect()
+        let role = self.role.filter(|_| self.kind != PlayFault::GoalOutOfRange);
+        let fault = role.and_then(|role| formula(game, self.kind, role));
+        let mut rows: Vec<_> = [self.headline()].into_iter().chain(self.plays().map(row)).collect();
+        rows.iter_mut().take(2).for_each(|row| row.fault = fault.clone());
+        rows
     }
 }
 

@@ -50,6 +50,8 @@ impl Proposer<'_> {
             let table = self
                 .written()
                 .filter(|(_, it)| it.body.is_empty() && it.head.signature() == atom.signature());
+            // A move that needs no condition says nothing for a move of another kind.
+            let table = table.filter(|(_, it)| atom.keyword().is_none() || is_near(&it.head, atom));
             // After the last of the rows that are most like it.
             let Some((after, _)) = table.rev().min_by_key(|(_, it)| !is_near(&it.head, atom))
             else {

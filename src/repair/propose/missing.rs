@@ -18,6 +18,8 @@ use crate::wording::list;
 
 /// The score of a role of which the play says nothing.
 const DRAW: &str = "50";
+/// For how many things that a role does not know a percept is sought.
+const DOUBTS: usize = 4;
 
 impl Proposer<'_> {
     /// Rules that give a goal to each player that has none where a play fails. Their conditions are
@@ -154,9 +156,82 @@ impl Proposer<'_> {
         found
     }
 
+    /// Rules by which a move of the failing play, such as a peek, shows a role what it does not know.
+    pub(super) fn answers(&self) -> Vec<Proposal> {
+        let doubts =
+            self.leads.iter().filter(|it| !it.holds).filter_map(|it| match it.formula.formula() {
+                Formula::Knows(Some(role), known) if role.is_ground() => Some((role, known)),
+                _ => None,
+            });
+        let steps = self.complaint.failures().flat_map(|it| it.end.history().into_iter().rev());
+        let made = steps.flat_map(|moves| moves.into_iter().enumerate());
+        let made = made.map(|(role, it)| [self.game.role_expr(role), self.game.expr(it)]);
+        let made = made.filter(|[_, it]| !is_idle(it)).unique().take(CONSTANTS).collect_vec();
+        let mut found = Vec::new();
+        for (seer, known) in
+            doubts.unique().take(DOUBTS).filter(|_| !self.game.has_perfect_information())
+        {
+            let atoms = known
+                .literals()
+                .map(|it| it.expr)
+                .filter(|it| it.fluent().is_some() || it.keyword().is_none());
+            for (atom, (age, [mover, made])) in
+                atoms.collect_vec().into_iter().cartesian_product((0..).zip(&made))
+            {
+                let subject = atom.fluent().unwrap_or(atom);
+                // The move shows either every fact of this kind, or just this one.
+                for (is_whole_kind, further) in [(true, 0), (false, 2)] {
+                    let (fact, kind) = generalised(subject, made, is_whole_kind);
+                    let (percept, condition) = match atom.fluent() {
+                        Some(_) => (fact.clone(), Keyword::True.apply(vec![fact])),
+                        None => {
+                            (Expr::apply(&format!("{}Shown", fact.name), fact.args.clone()), fact)
+                        }
+                    };
+                    let does = Keyword::Does.apply(vec![mover.clone(), kind]);
+                    let message = format!(
+                        "let {} see {} when {}",
+                        self.show(seer),
+                        self.show(&condition),
+                        self.show(&does)
+                    );
+                    let rule = Rule::generated(
+                        Keyword::Sees.apply(vec![seer.without_spans(), percept]),
+                        vec![does, condition],
+                    );
+                    let distance = further + age + if mover == seer { 8 } else { 26 };
+                    found.push(addition(
+                        Slip::NoPercept,
+                        distance,
+                        self.place_for(Keyword::Sees),
+                        vec![rule],
+                        Some(message),
+                    ));
+                }
+            }
+        }
+        found
+    }
+
     /// Whether the players' names stand in a slot.
     pub(super) fn holds_roles(&self, ((name, arity), at): Slot) -> bool {
         let values = self.game.analysis().values_at(name, arity, at);
         self.game.players().all(|role| values.contains(&self.game.role_expr(role)))
     }
+}
+
+/// A fact and a move, with a variable for each argument that they share, and for the move's others.
+fn generalised(fact: &Expr, made: &Expr, is_whole_kind: bool) -> (Expr, Expr) {
+    let variable = |stem: &str, at: usize| Expr::variable(&format!("{stem}{}", at + 1));
+    let of_fact = |(at, arg): (usize, &Expr)| match is_whole_kind || made.args.contains(arg) {
+        true => variable("x", at),
+        false => arg.without_spans(),
+    };
+    let of_move = |(at, arg): (usize, &Expr)| match fact.args.iter().position(|it| it == arg) {
+        Some(shared) => variable("x", shared),
+        None => variable("_arg", at),
+    };
+    let fact_args = fact.args.iter().enumerate().map(of_fact).collect();
+    let move_args = made.args.iter().enumerate().map(of_move).collect();
+    (Expr { args: fact_args, ..fact.without_spans() }, Expr { args: move_args, ..made.clone() })
 }

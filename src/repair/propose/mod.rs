@@ -44,6 +44,8 @@ struct Proposer<'a> {
     relations: Vec<Signature>,
     fluents: Vec<Signature>,
     moves: Vec<Signature>,
+    /// The relations that no rule reads. One may have been the condition that is lost.
+    unread: Vec<Signature>,
 }
 
 pub fn proposals(complaint: &Complaint, control: &Control) -> Result<Vec<Proposal>> {
@@ -62,6 +64,7 @@ pub fn proposals(complaint: &Complaint, control: &Control) -> Result<Vec<Proposa
     all.extend(proposer.crossed_heads(&suspects));
     all.extend(proposer.goal_cases(control)?);
     all.extend(proposer.percepts());
+    all.extend(proposer.answers());
     all.extend(proposer.ways_out());
     all.extend(varied.into_iter().flatten());
     Ok(likeliest(all, usize::MAX))
@@ -130,7 +133,14 @@ impl<'a> Proposer<'a> {
                 .unique()
                 .collect_vec()
         };
+        let relations = names(heads().filter(|it| it.keyword().is_none()).collect());
+        let read = rules
+            .iter()
+            .flat_map(Rule::literals)
+            .chain(complaint.expected().flat_map(Expr::literals));
+        let read: FxHashSet<_> = read.map(|it| it.expr.signature()).collect();
         Proposer {
+            unread: relations.iter().copied().filter(|it| !read.contains(it)).collect(),
             game,
             complaint,
             rules,
@@ -139,7 +149,7 @@ impl<'a> Proposer<'a> {
             leads,
             mentioned,
             facts: rules.iter().filter(|it| it.body.is_empty()).map(|it| &it.head).collect(),
-            relations: names(heads().filter(|it| it.keyword().is_none()).collect()),
+            relations,
             fluents: names(heads().filter_map(Expr::fluent).collect()),
             moves: names(
                 heads().filter(|it| it.is_keyword(Keyword::Legal)).map(|it| &it.args[1]).collect(),

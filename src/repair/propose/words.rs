@@ -4,12 +4,16 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{CONSTANTS, Proposer, replaced};
-use crate::explain::habits::slots;
+use crate::explain::habits::{Slot, slots};
 use crate::repair::edit::{Mutation, Proposal};
 use crate::repair::rank::{Evidence, Slip};
 use crate::syntax::unify::unifies;
-use crate::syntax::{Expr, Keyword, Rule};
+use crate::syntax::{Expr, Keyword, Rule, Signature};
 use crate::wording::list;
+
+/// How many relations are tried as a new condition, and how many ways to fill each are looked at.
+const RELATIONS: usize = 8;
+const MOST_WAYS: usize = 10_000;
 
 fn slip(change: &Mutation, rule: &Rule) -> Slip {
     match change {
@@ -57,6 +61,11 @@ impl Proposer<'_> {
         let slip = |change: &Mutation| match change {
             Mutation::Delete if may_leak || feeds_leak => Slip::ExtraPercept,
             Mutation::Require(_) if may_leak || feeds_leak => Slip::OpenPercept,
+            Mutation::Require(new)
+                if new.literals().any(|it| self.unread.contains(&it.expr.signature())) =>
+            {
+                Slip::UnreadCondition
+            }
             _ => slip(change, rule),
         };
         // Turning a fact into one that is there already only deletes it.
@@ -185,7 +194,24 @@ impl Proposer<'_> {
         others.take(CONSTANTS).map(|it| Mutation::Name { old: old.clone(), new: it.0 }).collect()
     }
 
-    /// Conditions of other rules, put in this one's terms, and comparisons of its variables.
+    /// A relation's atoms over a rule's own variables and roles, as far as their values could fit.
+    fn in_terms_of(&self, relation: Signature, rule: &Rule) -> Vec<Expr> {
+        let values = |((name, arity), at): Slot| self.game.analysis().values_at(name, arity, at);
+        let own =
+            rule.parts().flat_map(slots).filter(|it| it.1.is_variable || self.holds_roles(it.0));
+        let own = own.map(|(slot, it)| (it, values(slot))).collect_vec();
+        let fitting = |at| {
+            let taken = values((relation, at));
+            let fits = own.iter().filter(|(_, values)| values.iter().any(|it| taken.contains(it)));
+            fits.map(|it| it.0.without_spans()).unique().collect_vec()
+        };
+        let ways = (0..relation.1).map(fitting).multi_cartesian_product();
+        let ways = ways.take(MOST_WAYS).filter(|args| args.iter().all_unique()).take(2 * CONSTANTS);
+        ways.map(|args| Expr { args, ..Expr::most_general(relation) }).collect()
+    }
+
+    /// Conditions of other rules, put in this one's terms; relations that no rule reads, or only its siblings; moves; and
+    /// comparisons of its variables.
     fn further_conditions(&self, rule: &Rule, variables: &[&Expr]) -> Vec<Expr> {
         if !self.has_fired(rule) && !self.complaint.is_about_knowledge() {
             return Vec::new();
@@ -211,6 +237,22 @@ impl Proposer<'_> {
                     );
                 }
             }
+        }
+        let siblings = self.written().filter(|it| it.1.head.signature() == rule.head.signature());
+        let of_siblings = siblings.flat_map(|it| it.1.literals()).map(|it| it.expr);
+        let of_siblings =
+            of_siblings.filter(|it| it.keyword().is_none() && !self.game.is_static(it));
+        let relations = self.unread.iter().copied().chain(of_siblings.map(Expr::signature));
+        let is_new = |&relation: &Signature| {
+            rule.parts().flat_map(Expr::literals).all(|it| it.expr.signature() != relation)
+        };
+        for relation in relations.unique().filter(is_new).take(RELATIONS) {
+            found.extend(self.in_terms_of(relation, rule));
+        }
+        if rule.head.is_keyword(Keyword::Next) || rule.head.is_keyword(Keyword::Sees) {
+            let legal =
+                self.written().map(|it| &it.1.head).filter(|it| it.is_keyword(Keyword::Legal));
+            found.extend(legal.map(|it| Keyword::Does.apply(it.without_spans().args)));
         }
         found.retain(|it| it.variables().iter().all(|it| variables.contains(it)));
         found = found.into_iter().unique().collect();

@@ -60,6 +60,18 @@ fn a_repair_from_the_why_of_a_failed_play_is_for_the_whole_play() {
 }
 
 #[test]
+fn a_fault_that_verify_finds_is_repaired() {
+    let folder = Folder::with(include_str!("../faults/no-pass.kif"));
+    let mut ide = folder.start(&["game.kif"]);
+    ide.wait_for("Moves · step 0")
+        .press("v")
+        .wait_for("Exhaustive")
+        .wait_for("F repair")
+        .press("F");
+    ide.wait_for("this fault's play pass").wait_for("when a player cannot move");
+}
+
+#[test]
 fn a_move_is_repaired_whether_it_should_be_legal_or_not() {
     let folder = Folder::with(COUNTER);
     let mut ide = folder.play();

@@ -13,11 +13,12 @@ use ratatui::text::{Line, Span as Styled};
 use crate::check::Analysis;
 use crate::explore::{ReportLine, Tone};
 use crate::game::Game;
-use crate::syntax::Span;
+use crate::syntax::{Source, Span};
 use crate::timeline::Play;
 use crate::tui::actions;
 use crate::tui::commands::{Command, PANES, table};
 use crate::tui::component::{Component, Request};
+use crate::tui::dialog::Wish;
 use crate::tui::draw::Canvas;
 use crate::tui::job::Job;
 use crate::tui::panes::game_pane::{NOTHING_TO_FIND, Topic};
@@ -134,6 +135,14 @@ impl ExplorePane {
         });
     }
 
+    /// That the selected play no longer ends in its fault.
+    fn wish(&self) -> Option<Wish> {
+        let (game, row) = (self.game.as_ref()?, self.rows.selected()?);
+        let (play, expected) = (Play::of(game, row.play.as_ref()?), row.fault.as_ref()?.negated());
+        let text = format!("{}(expect {expected})\n", play.source.text());
+        Some(Wish::Play(Source::new("this fault's play", text)))
+    }
+
     fn is_outdated(&self) -> bool {
         let both = self.asked.as_ref().zip(self.loaded.as_ref());
         both.is_some_and(|(asked, loaded)| !Arc::ptr_eq(&asked.rules, loaded))
@@ -156,6 +165,11 @@ impl Component for ExplorePane {
                     None => desk.perspective.say(NOTHING_TO_FIND),
                 }
             }
+            Command::Step(actions::Action::Repair) if focus == Pane::Explore => match self.wish() {
+                _ if desk.perspective.refuses() => {}
+                Some(wish) => desk.request(Request::Repair(wish)),
+                None => desk.perspective.say("select a role's fault that verify has found first"),
+            },
             _ => return false,
         }
         true
@@ -225,7 +239,7 @@ impl Component for ExplorePane {
         format!("{}{age}", asked.exploration.name())
     }
 
-    fn hints(&self, _: &Desk) -> Vec<Hint> {
+    fn hints(&self, desk: &Desk) -> Vec<Hint> {
         let hint = |action, label| Hint::of(ACTIONS, action, label);
         if self.is_busy() {
             return vec![Hint::new("Esc", "cancel")];
@@ -245,7 +259,10 @@ impl Component for ExplorePane {
             hint(ExploreAction::Diff, "diff"),
         ];
         let further = further.map(|_| hint(ExploreAction::Further, "go further"));
-        open.into_iter().chain(find).chain(further).chain(questions).collect()
+        let fault =
+            self.rows.selected().filter(|row| row.fault.is_some() && !desk.perspective.is_seated());
+        let repair = fault.map(|_| actions::hint(actions::Action::Repair, "repair"));
+        open.into_iter().chain(repair).chain(find).chain(further).chain(questions).collect()
     }
 
     fn height(&self, width: usize, _: &Desk) -> usize {

@@ -111,7 +111,7 @@ fn settled(ide: &mut Ide, size: (u16, u16)) -> Cells {
 }
 
 /// Returns how many screens were compared.
-fn compare(seed: u64) -> usize {
+fn compare(seed: u64, strategy: Option<&str>) -> usize {
     let mut random = Rng::with_seed(seed);
     let mut formulas = vec![
         "(true ?x)".to_owned(),
@@ -119,7 +119,9 @@ fn compare(seed: u64) -> usize {
         "(knows ?r (true ?x))".into(),
         "(possibly terminal)".into(),
     ];
-    let rules = if seed.is_multiple_of(3) {
+    let rules = if strategy.is_some() {
+        text_of("monty-hall").to_owned()
+    } else if seed.is_multiple_of(3) {
         text_of(BUNDLED[seed as usize / 3 % BUNDLED.len()]).to_owned()
     } else {
         formulas.extend(generate::formulas(seed, 4));
@@ -134,6 +136,7 @@ fn compare(seed: u64) -> usize {
         let mut ide = Ide::of(Start {
             seat: Some(game.role_expr(role)),
             options,
+            documents: [&*rules].into_iter().chain(strategy).map(Document::unnamed).collect(),
             ..start(&rules, play.source.text())
         });
         ide.0.desk.perspective.best_play.effort = 0.002;
@@ -159,5 +162,11 @@ fn compare(seed: u64) -> usize {
 
 #[test]
 fn plays_that_look_alike_give_the_same_screens() {
-    assert!(seeds(6).map(compare).sum::<usize>() >= KEYS);
+    assert!(seeds(6).map(|seed| compare(seed, None)).sum::<usize>() >= KEYS);
+}
+
+#[test]
+fn they_do_so_under_a_strategy() {
+    let strategy = "(<= (ep_legal ?r ?m) (src_legal ?r ?m) (distinct ?m stay))";
+    assert!(seeds(2).map(|seed| compare(seed, Some(strategy))).sum::<usize>() >= KEYS / 2);
 }

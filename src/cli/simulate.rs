@@ -99,6 +99,11 @@ pub fn run(args: Args, out: &mut Output) -> Result<(), Failure> {
         if !best.is_empty() {
             let options = ValueOptions { effort: args.effort.into(), ..ValueOptions::default() };
             let solved = progress::watched(|it| BestPlay::new(&setting.start, options, it))?;
+            if solved.flaw().is_some() {
+                load::warn(
+                    "the game has no value, so each move takes a search; `gdlide value` says why",
+                );
+            }
             setting.best = Some((best, Arc::new(solved)));
         }
         let (control, started) = (Control::default(), Instant::now());

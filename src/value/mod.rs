@@ -206,7 +206,7 @@ fn solve(root: &Position, options: &ValueOptions, control: &Control) -> Result<M
     let fits = |size: &GraphSize| {
         most(size.edges, WALK_EDGES, "joint moves")?;
         most(if size.hides_some { size.histories } else { 0 }, MOST_HISTORIES, "histories")?;
-        most(size.steps as u64, WALK_STEPS, "steps in a play")
+        most(size.steps as u64, WALK_STEPS, "steps in a play, which may never end")
     };
     let walk = |control: &Control| GameGraph::walk(root, usize::MAX, fits, control);
     let Some(graph) = control.attempt(options.scaled(WALK_WORK), walk)? else {

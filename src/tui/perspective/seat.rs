@@ -156,7 +156,15 @@ impl Perspective {
             _ if at.ending().is_some() => "The game cannot go on. ".into(),
             _ => String::new(),
         };
-        self.say(format!("{ending}The curtain is up."));
+        let again = match ending.is_empty() {
+            true => String::new(),
+            false => format!(
+                " To play again: {} {}",
+                actions::key(Action::ToStart),
+                actions::key(Action::Seat)
+            ),
+        };
+        self.say(format!("{ending}The curtain is up.{again}"));
     }
 
     /// Whether the curtain is down. If so, the user is told that it stands in the way.

@@ -94,7 +94,7 @@ impl StatePane {
         let items = facts.into_iter().map(|(delta, fact)| Shown::Fact(delta, fact)).collect();
         let (label, empty) = match (&known, &self.board) {
             (Some(_), None) => ("certain", "nothing"),
-            (Some(_), _) => ("certain", "the board"),
+            (Some(_), _) => ("certain", "squares without ?"),
             (None, None) => ("", "nothing is true"),
             (None, _) => ("", ""),
         };

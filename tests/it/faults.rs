@@ -73,6 +73,13 @@ fn a_move_that_an_absent_fact_allows_names_the_step_that_dropped_it() {
 }
 
 #[test]
+fn a_rule_that_hands_the_turn_on_is_not_accused_once_the_turn_has_passed() {
+    let play = "(step (random (deal king))) (step (ann bet)) (step (bob call))";
+    let text = gdlide_with_input(&["why", "poker", "(legal bob call)", "--play", "-"], play).stdout;
+    assert!(!text.lines().next().unwrap().contains("instead"), "{text}");
+}
+
+#[test]
 fn a_score_is_not_replaced_by_that_of_another_player() {
     let game = "(role a) (role b) (init (score a 1)) (init (score b 0)) (succ 0 1)
         (<= (legal ?p go) (role ?p)) (<= (next (score ?p ?n)) (true (score ?p ?m)) (succ ?m ?n))";

@@ -136,7 +136,11 @@ fn no_value_came(
 ) -> Result<Option<Node>> {
     let Some((after, any)) = vanishing(situation, pattern) else { return Ok(None) };
     let line = origin(inquiry, situation, &after, &any, false)?;
-    Ok(Some(Node { toll: Some(cause::VANISHED), part: Standing::Reason, ..line }))
+    // Many games end by giving nobody the turn, so that is nothing odd.
+    let was_there =
+        pattern.is_ground() && after.parent().is_some_and(|it| is_in_state(it, pattern));
+    let toll = if after.is_terminal() && was_there { cause::TURNING_STEP } else { cause::VANISHED };
+    Ok(Some(Node { toll: Some(toll), part: Standing::Reason, ..line }))
 }
 
 fn with_any_arguments(fact: &Expr) -> Expr {

@@ -126,7 +126,10 @@ fn start_threads(count: Option<NonZeroUsize>, term_depth: usize) -> Result<(), F
     if count.is_none() && term_depth <= Options::default().max_term_depth {
         return Ok(());
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, NonZeroUsize::get));
+    // Idle threads look for work, so thousands of them leave none of the processor for it.
+    let most = 8 * std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let count = count.map(|it| it.get().min(most));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0));
     let count = count.map_or("the".to_owned(), |count| count.to_string());
     let started = pool.stack_size(control::stack_bytes()).build_global();
     started.map_err(|error| Failure::Limit(format!("cannot start {count} threads: {error}")))

@@ -19,7 +19,7 @@ use super::server::{ServerEvent, spawn};
 use super::transport::Client;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::files::relatives::GAME_MARK;
+use crate::files::relatives::{GAME_MARK, named_game};
 use crate::game::{Game, Options};
 use crate::ide::{self, FileKind, Review, Snapshot};
 use crate::syntax::{self, Diagnostic, FileId, Reader, Source, Span};
@@ -148,9 +148,14 @@ impl CheckWorker {
             (None, _) if job.file.path().is_none() => {}
             (None, _) => {
                 let sign = ide::comment_sign(syntax::notation(own.text()));
-                let message = format!(
-                    "its game is not found; name it in a comment, as in `{sign} {GAME_MARK}my-game.kif`"
-                );
+                let message = match named_game(own.text()) {
+                    Some(name) => format!(
+                        "its game is not found: its comment names {name}, which cannot be read"
+                    ),
+                    None => format!(
+                        "its game is not found; name it in a comment, as in `{sign} {GAME_MARK}my-game.kif`"
+                    ),
+                };
                 found.push(note("no-game", &job.file, message));
             }
             (Some(game), Some(error)) => {

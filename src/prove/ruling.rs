@@ -98,6 +98,7 @@ impl Ruling {
             _ => format!("all {all} up to step {steps}"),
         };
         let extent = match self.sampling.plays {
+            0 if u8::try_from(positions) == Ok(0) => "Nothing was searched.".to_owned(),
             0 => format!("Not exhaustive: {searched}, and no more."),
             plays => format!("Sampled: {searched}, then {}.", counted(plays, "random play")),
         };

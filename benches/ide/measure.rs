@@ -194,7 +194,7 @@ fn large_model() {
         ide.press("r");
         std::thread::sleep(Duration::from_millis(30 * step));
         let started = Instant::now();
-        let stopped = settle(ide.press("Esc"));
+        let stopped = settle(ide.press("Ctrl-C"));
         ide.catch_up();
         // A step that was done in time says nothing about cancelling.
         if !ide.text().contains(&arrival) {
@@ -256,6 +256,26 @@ fn six_players() {
     report("step back and drop the work, hold'em for six", times);
 }
 
+/// From the user's move to the next choice. The first answer in a game includes solving it.
+fn playing_as_a_role() {
+    let (folder, mut times) = (tempfile::tempdir().unwrap(), Vec::new());
+    let seats =
+        [("monty-hall", "candidate"), ("poker", "ann"), ("tic-tac-toe", "x"), ("hanabi", "ann")];
+    let heading = |ide: &Terminal| ide.text().lines().next().unwrap_or_default().to_owned();
+    for (game, role) in seats {
+        let mut ide = start(folder.path(), &[game, "--as", role, "--seed", "1"]);
+        ide.wait_for("you are");
+        while heading(&ide).contains("you are") {
+            settle(&ide);
+            ide.catch_up();
+            let (before, started) = (heading(&ide), Instant::now());
+            ide.press("r").wait_until("an answer", |ide| heading(ide) != before);
+            times.push(started.elapsed());
+        }
+    }
+    report("the computer's answer, four bundled games", times);
+}
+
 fn idling() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("game.kif"), large_game(100_000)).unwrap();
@@ -280,6 +300,7 @@ pub fn all() {
     for folder in std::env::args().skip(1).filter(|argument| !argument.starts_with('-')) {
         opening(&fs::canonicalize(folder).unwrap());
     }
+    playing_as_a_role();
     forty_children();
     six_players();
     large_model();

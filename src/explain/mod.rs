@@ -32,7 +32,7 @@ mod tree;
 mod view;
 
 pub use firing::{firing, firing_for};
-pub use knowledge::fallen::summary as fallen_worlds;
+pub use knowledge::fallen::{loss_of, summary as fallen_worlds};
 pub use knowledge::role_view::RoleView;
 pub use knowledge::{as_role, graph, table};
 pub use leads::{Lead, case, leads, shortfall};

@@ -73,7 +73,7 @@ const MOVES: KeyScope = KeyScope::In(&[Pane::Moves]);
 const PLAYING: KeyScope = KeyScope::In(&[Pane::Moves, Pane::State, Pane::Knowledge, Pane::Story]);
 const JUMPING: KeyScope =
     KeyScope::In(&[Pane::Histories, Pane::Why, Pane::Worlds, Pane::Timeline, Pane::Plays]);
-const ENTER: Key = Key::plain(KeyCode::Enter);
+pub const ENTER: Key = Key::plain(KeyCode::Enter);
 const BACKSPACE: Key = Key::plain(KeyCode::Backspace);
 
 pub const GROUPS: [&[KeyBinding<Action>]; 3] = [MOVING, ASKING, VIEWS];

@@ -9,9 +9,10 @@ use std::ops::{Index, IndexMut};
 
 use crossterm::event::KeyCode;
 
-use super::actions::Action;
+use super::actions::{Action, ENTER};
 use super::commands::{self, Command};
 use super::component::{Component, Request};
+use super::panes::explore::ExploreAction;
 use super::{Desk, Key, Pane};
 
 /// A key that is held down must not pile up without end.
@@ -25,14 +26,15 @@ enum Stroke {
 }
 
 impl Stroke {
+    /// What it does in a pane, or the action that is most like that.
     fn action(&self, pane: Pane) -> Option<Action> {
-        match *self {
-            Stroke::Key(key) if key == Key::char('(') && pane == Pane::Moves => {
-                Some(Action::Filter)
-            }
-            Stroke::Key(key) if key == Key::char('(') && pane == Pane::Query => Some(Action::Ask),
-            Stroke::Key(key) => action(pane, key),
-            Stroke::Command(Command::Step(action)) => Some(action),
+        match (self, pane) {
+            (&Stroke::Key(key), Pane::Moves) if key == Key::char('(') => Some(Action::Filter),
+            (&Stroke::Key(key), Pane::Query) if key == Key::char('(') => Some(Action::Ask),
+            (&Stroke::Key(ENTER), Pane::Query) => Some(Action::Enter),
+            (&Stroke::Key(key), _) => action(pane, key),
+            (&Stroke::Command(Command::Step(action)), _) => Some(action),
+            (Stroke::Command(Command::Explore(ExploreAction::Open)), _) => Some(Action::Enter),
             _ => None,
         }
     }
@@ -98,9 +100,8 @@ impl Router {
     }
 
     pub fn run(&mut self, command: Command, focus: Pane, desk: &mut Desk) {
-        let is_for_game = matches!(command, Command::Step(_));
         let (stroke, is_early) = (Stroke::Command(command), self.must_wait(Pane::Moves, desk));
-        if is_for_game && (is_early || self.lacks_line(focus, &stroke, desk)) {
+        if stroke.action(focus).is_some() && (is_early || self.lacks_line(focus, &stroke, desk)) {
             self.hold(focus, stroke);
         } else {
             self.execute(focus, stroke, desk);
@@ -142,8 +143,11 @@ impl Router {
 
     /// Whether a key is held that opens a prompt or a dialog. What is typed after it is meant for that.
     pub fn holds_question(&self) -> bool {
-        let mut actions = self.held.iter().filter_map(|(pane, stroke)| stroke.action(*pane));
-        actions.any(Action::asks_for_input)
+        self.held.iter().any(|(pane, stroke)| match (stroke.action(*pane), pane) {
+            // Without a play to go to, it asks again.
+            (Some(Action::Enter), Pane::Query) => true,
+            (action, _) => action.is_some_and(Action::asks_for_input),
+        })
     }
 
     pub fn drop_held(&mut self) {

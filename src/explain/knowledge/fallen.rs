@@ -75,7 +75,11 @@ pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentenc
     let mut example = |tally: &WorldCounts, role: Option<Role>| -> Result<String> {
         let Some(world) = tally.dropped.nearest(control)? else { return Ok(String::new()) };
         let (_, consequence) = consequence(inquiry, &situation, &world.history, role)?;
-        let one = if tally.dropped.histories() > 1u8.into() { "One" } else { "That" };
+        let one = match tally.dropped.histories() {
+            fallen if &fallen + &tally.now != tally.before => "One that fell",
+            fallen if fallen > 1u8.into() => "One",
+            _ => "That",
+        };
         let name = brief::departure(game, &world.history, &situation.history);
         let of = role.map(|role| format!(" that {} ruled out", game.show_role(role)));
         let one = of.map_or(one.to_owned(), |of| format!("One{of}"));
@@ -91,6 +95,7 @@ pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentenc
     let tally = |&role: &Role| Ok((role, WorldCounts::of(at, Observer::Role(role), control)?));
     let mut tallies = game.knowers().iter().map(tally).collect::<Result<Vec<_>>>()?;
     tallies.retain(|(_, it)| it.has_lost() || it.before != it.now);
+    tallies.sort_by_key(|(_, it)| !it.has_lost());
     if tallies.is_empty() {
         return Ok(Sentence::plain("No role ruled out a history."));
     }
@@ -111,6 +116,14 @@ pub fn summary(at: &Position, of_all: bool, control: &Control) -> Result<Sentenc
     let lost = tallies.iter().find(|(_, tally)| tally.has_lost());
     let example = lost.map(|(role, tally)| example(tally, Some(*role))).transpose()?;
     Ok(Sentence::plain(counts.clone() + &example.unwrap_or_default()).or(counts))
+}
+
+/// Such as "In step 9, ann ruled out 4 of 24 histories.", if she ruled any out in the last step.
+pub fn loss_of(at: &Position, role: Role, control: &Control) -> Result<Option<Sentence>> {
+    let (tally, name) =
+        (WorldCounts::of(at, Observer::Role(role), control)?, at.game().show_role(role));
+    let text = || format!("In step {}, {name} ruled out {}.", at.step(), tally.loss());
+    Ok(tally.has_lost().then(text).map(Sentence::plain))
 }
 
 /// The line for the last step, above the worlds that fell and what each role ruled out.

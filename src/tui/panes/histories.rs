@@ -203,8 +203,15 @@ impl HistoriesPane {
         Some((role, class.histories.get(&class.index(self.grid.index)).moves))
     }
 
-    /// The moves get the room first, and the facts what is left.
-    fn line(&self, address: Address, width: usize, theme: &Theme) -> Line<'static> {
+    /// The moves get the room first, and the facts what is left. All rows of a band that are `shown`
+    /// write their moves in one form.
+    fn line(
+        &self,
+        address: Address,
+        shown: &[Address],
+        width: usize,
+        theme: &Theme,
+    ) -> Line<'static> {
         let Some(row) = self.rows.values.get(&address) else {
             return span("…", theme.dimmed).into();
         };
@@ -221,7 +228,14 @@ impl HistoriesPane {
         let facts: Vec<_> =
             row.facts.iter().map(|(delta, fact)| delta.mark(fact, theme)).chain(same).collect();
         let first = facts.first().map_or(0, |fact| fact.width() + 4);
-        let fitting = |room: usize| row.contrast.iter().find(|it| it.width() <= room).cloned();
+        let band = || {
+            shown.iter().filter(|it| it.0 == address.0).filter_map(|it| self.rows.values.get(it))
+        };
+        let fitting = |room: usize| {
+            let fits = |row: &Alternative, form: usize| row.contrast[form].width() <= room;
+            let shared = (0..2).find(|&form| band().all(|it| fits(it, form))).unwrap_or(2);
+            fits(row, shared).then(|| row.contrast[shared].clone())
+        };
         let moves =
             fitting(room.saturating_sub(first)).or_else(|| fitting(room)).unwrap_or_else(|| {
                 let beside = [address.1.wrapping_sub(1), address.1 + 1]
@@ -412,7 +426,7 @@ impl GamePane for HistoriesPane {
                 span(format!("● no doubt for {}", brief::roles(game, &class.roles)), theme.dimmed)
                     .into()
             }
-            _ => self.line((band, row), width, theme),
+            _ => self.line((band, row), &addresses, width, theme),
         });
         self.grid = grid;
         None

@@ -97,13 +97,22 @@ impl StoryPane {
     /// The steps since the seated role's last choice.
     fn of_turn<'a>(&'a self, view: &'a Perspective) -> Vec<Passage<'a>> {
         let Some(role) = view.knower() else { return vec![Some(Ok(&self.seen))] };
+        let since = view.since();
         let left =
             view.demand_at_rest(&self.own_worlds, "counting histories", move |at, control| {
+                let losses = at
+                    .path()
+                    .into_iter()
+                    .skip(since + 1)
+                    .rev()
+                    .map(|it| explain::loss_of(it, role, control));
+                let latest = losses.flatten_ok().next().transpose()?;
                 let count = at.histories(role, control)?.count().clone();
-                Ok(vec![Sentence::plain(match count == 1u8.into() {
+                let left = Sentence::plain(match count == 1u8.into() {
                     true => "Only one history is possible.".to_owned(),
                     false => format!("{} are still possible.", counted(count, "history")),
-                })])
+                });
+                Ok(latest.into_iter().chain([left]).collect())
             });
         vec![Some(Ok(&self.seen)), self.learning(view), read(left)]
     }

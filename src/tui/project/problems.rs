@@ -60,9 +60,11 @@ impl Project {
     }
 
     pub fn edit_chosen_problem(&mut self) {
-        if let Some((file, range)) = self.locate_chosen_problem() {
-            self.request(Request::Jump { file, offset: range.start });
-        }
+        self.when_checked(|project| {
+            if let Some((file, range)) = project.locate_chosen_problem() {
+                project.request(Request::Jump { file, offset: range.start });
+            }
+        });
     }
 
     /// Brings the check up to date first, for a command that acts on it.

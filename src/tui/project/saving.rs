@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Project;
 use super::asking::nothing;
+use crate::files::disk::Identity;
 use crate::files::disk::{self, file_name};
 use crate::files::{MayReplace, NotSaved, Origin, Unsaved};
 use crate::tables::TypedRows;
@@ -168,10 +169,19 @@ impl Project {
 
     fn write_play(&mut self, path: PathBuf, text: String) {
         let name = self.folders.shorten(&path);
-        let write = move || disk::write(&path, text.as_bytes());
+        let game = &self.documents[0];
+        let (stem, game) = (game.stem().to_owned(), game.path().map(Path::to_owned));
+        let write = move || {
+            disk::write(&path, text.as_bytes())?;
+            let own = game.map(|it| disk::plays_beside(&it).unwrap_or_default());
+            Ok(own.is_none_or(|own| own.iter().any(|it| Identity::of(it) == Identity::of(&path))))
+        };
         self.wait_for("Saving", write, move |project, outcome| {
             match outcome {
-                Ok(()) => project.say(format!("Saved {name}.")),
+                Ok(true) => project.say(format!("Saved {name}.")),
+                Ok(false) => project.say(format!(
+                    "Saved {name}, which is not a test. A test is named {stem}.NAME.play, beside the game."
+                )),
                 Err(error) => {
                     project.fail(format!("Cannot save the play: {}.", disk::cause(&error)))
                 }

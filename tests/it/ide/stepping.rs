@@ -18,11 +18,21 @@ fn a_play_with_an_expectation_is_saved_and_guards_the_next_reload() {
 }
 
 #[test]
+fn a_play_that_is_saved_under_another_name_is_said_to_be_no_test() {
+    let folder = Folder::with(COUNTER);
+    folder.play().press("Enter S").type_text("mine\r").wait_for("Saved mine, which is not a test");
+    assert_eq!(folder.read("mine"), "(step)\n");
+}
+
+#[test]
 fn a_game_is_played_as_one_role_until_the_curtain_lifts() {
     let folder = Folder::with("");
     let mut ide = folder.start(&["monty-hall", "--as", "candidate", "--seed", "1"]);
     ide.wait_for("you are candidate").press("Enter").wait_for("2 histories are still possible");
-    ide.press("Enter").wait_for("The curtain is up").wait_for("(hide ");
+    ide.wait_for("candidate ruled out 1 of 3 histories")
+        .press("s ↓ ↓ Enter")
+        .wait_for("not for candidate's eyes");
+    ide.press("2 Enter").wait_for("The curtain is up").wait_for("(hide ");
 }
 
 #[test]
@@ -63,11 +73,7 @@ fn a_repair_from_the_why_of_a_failed_play_is_for_the_whole_play() {
 fn a_fault_that_verify_finds_is_repaired() {
     let folder = Folder::with(include_str!("../faults/no-pass.kif"));
     let mut ide = folder.start(&["game.kif"]);
-    ide.wait_for("Moves · step 0")
-        .press("v")
-        .wait_for("Exhaustive")
-        .wait_for("F repair")
-        .press("F");
+    ide.wait_for("Moves · step 0").press("v F");
     ide.wait_for("this fault's play pass").wait_for("when a player cannot move");
 }
 

@@ -53,7 +53,18 @@ fn text_that_arrives_as_keys_needs_no_parse() {
 #[test]
 fn keys_that_are_typed_ahead_act_on_the_lines_that_are_still_to_come() {
     let claims = Source::new("a.play", "(expect (never (true (has ann mud))))");
-    for keys in ["pw", "4w", "5↓w", "k4↓w", "g⌫w", "o3↓w", ":terminal\n!", "]abob\n"] {
+    for keys in [
+        "pw",
+        "4w",
+        "5↓w",
+        "k4↓w",
+        "g⌫w",
+        "o3↓w",
+        ":terminal\n!",
+        "]abob\n",
+        "s↓↓\n⌫",
+        ":(possibly terminal)\n\n⌫",
+    ] {
         let [hasty, patient] = [false, true].map(|waits| {
             let mut ide =
                 Ide::new(text_of("muddy-children"), "(step (random (muddy 1 1 0))) (step)");

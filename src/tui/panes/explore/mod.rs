@@ -125,6 +125,10 @@ impl ExplorePane {
 
     fn open(&self, desk: &mut Desk) {
         let (Some(game), Some(row)) = (&self.game, self.rows.selected()) else { return };
+        // Another play would take the place of a seated user's own.
+        if row.play.is_some() && desk.perspective.refuses() {
+            return;
+        }
         desk.request(match (&row.play, row.span) {
             (Some(moves), _) => Request::OpenPlay(Play::of(game, moves).source),
             (None, Some(_)) if self.is_outdated() => {
@@ -168,7 +172,9 @@ impl Component for ExplorePane {
             Command::Step(actions::Action::Repair) if focus == Pane::Explore => match self.wish() {
                 _ if desk.perspective.refuses() => {}
                 Some(wish) => desk.request(Request::Repair(wish)),
-                None => desk.perspective.say("select a role's fault that verify has found first"),
+                None => desk
+                    .perspective
+                    .say("first select a dead end, a bad score or a doubt that verify has found"),
             },
             _ => return false,
         }
@@ -209,6 +215,10 @@ impl Component for ExplorePane {
         }
     }
 
+    fn awaits_line(&self, _: Option<actions::Action>, _: &Desk) -> bool {
+        self.is_busy()
+    }
+
     fn is_busy(&self) -> bool {
         self.running.is_some()
     }
@@ -245,6 +255,7 @@ impl Component for ExplorePane {
             return vec![Hint::new("Esc", "cancel")];
         }
         let open = self.rows.selected().and_then(|row| match row {
+            ReportLine { play: Some(_), .. } if desk.perspective.is_seated() => None,
             ReportLine { play: Some(_), .. } => Some(hint(ExploreAction::Open, "load play")),
             ReportLine { span: Some(_), .. } => Some(hint(ExploreAction::Open, "go to rule")),
             _ => None,

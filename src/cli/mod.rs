@@ -55,7 +55,7 @@ struct Cli {
     command: Option<ShellCommand>,
     #[command(flatten)]
     ide: ide::Args,
-    /// Evaluate on at most N threads [default: one per core]
+    /// Evaluate on at most N threads, and eight per core [default: one per core]
     #[arg(long, value_name = "N", global = true, help_heading = "Evaluation")]
     #[arg(value_parser = usage::positive::<NonZeroUsize>)]
     threads: Option<NonZeroUsize>,

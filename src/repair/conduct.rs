@@ -67,8 +67,8 @@ pub struct SideEffects {
     /// Kinds of fault.
     pub new_faults: usize,
     pub faults_mended: usize,
-    /// Those of them that cut plays short or spoilt their ends.
-    pub ends_mended: usize,
+    /// Those of them that some play showed.
+    pub mended_in_play: usize,
     pub bend: Option<Bend>,
     /// It keeps a secret by changing what is so, and not who knows it.
     pub changes_secret: bool,
@@ -77,7 +77,7 @@ pub struct SideEffects {
 impl SideEffects {
     /// A dead end hides the faults behind it, so one that is mended excuses one that is new.
     pub fn is_doubtful(&self) -> bool {
-        self.new_faults > self.ends_mended
+        self.new_faults > self.mended_in_play
             || self.bend.is_some()
             || self.changes_secret
             || self.unrelated >= WIDESPREAD
@@ -222,7 +222,7 @@ impl<'a> Baseline<'a> {
             warnings: more(after.warnings, before.warnings),
             new_faults: new_faults.len(),
             faults_mended: mended().count(),
-            ends_mended: mended()
+            mended_in_play: mended()
                 .filter(|it| !matches!(it, PlayFault::NeverFires | PlayFault::NeverWins))
                 .count(),
             changes_secret: secret.is_some(),

@@ -105,10 +105,15 @@ impl Attempt {
         self.verdicts.iter().filter(|&&it| it == verdict).count()
     }
 
-    /// The conditions that hold, with their values.
-    pub fn held(&self) -> Arc<[Expr]> {
-        let held = (0..self.verdicts.len()).filter(|&it| self.verdicts[it] == Fulfilment::Held);
-        held.map(|index| self.condition(index)).collect()
+    /// The conditions from the `first` on that got a verdict, with their values.
+    fn judged(&self, verdict: Fulfilment, first: usize) -> impl Iterator<Item = Expr> {
+        let indices = (first..self.verdicts.len()).filter(move |&it| self.verdicts[it] == verdict);
+        indices.map(|index| self.condition(index))
+    }
+
+    /// That a rule, which these are the conditions of, needs what the text says.
+    pub(in crate::explain) fn requirement(&self, rule: usize, text: String) -> Requirement {
+        Requirement { rule, text, held: self.judged(Fulfilment::Held, 0).collect() }
     }
 
     /// The conditions that fail besides the culprit.
@@ -141,18 +146,14 @@ impl Attempt {
         for index in self.further_failures() {
             let account = literal::failing(inquiry, situation, &self.condition(index), trail)?;
             let text = format!("{title} needs {}", account.node.text);
-            let demand = rule.map(|rule| Requirement { rule, text, held: self.held() });
+            let demand = rule.map(|rule| self.requirement(rule, text));
             let line = account.object_of(&format!("{title} also needs")).aside();
             let is_known = |it: usize| situation.rules.needs_knowledge(&self.conditions[it]);
             let is_moot = is_known(index) && !self.culprit.is_some_and(is_known);
             lines.push(Node { toll: Some(if is_moot { cause::MOOT } else { 1 }), demand, ..line });
         }
         let implicit = rule.map_or(0, |rule| situation.rules.implicit(rule));
-        let with = |verdict| {
-            let indices =
-                (implicit..self.verdicts.len()).filter(|&it| self.verdicts[it] == verdict);
-            indices.map(|index| self.condition(index)).collect::<Vec<_>>()
-        };
+        let with = |verdict| self.judged(verdict, implicit).collect::<Vec<_>>();
         let (held, untried) = (with(Fulfilment::Held), with(Fulfilment::Untried));
         let of = rule.map(|_| format!(" of {title}")).unwrap_or_default();
         let others = |count| format!("{}{of}", counted(count, "other condition"));

@@ -12,7 +12,7 @@ use super::cause::{self, Blame, Penalty};
 use super::literal::{self, Account, Trail};
 use super::rulebook::{RuleInstance, written};
 use super::situation::{Inquiry, Situation};
-use super::tree::{Requirement, Standing};
+use super::tree::Standing;
 use super::{Node, time};
 use crate::error::Result;
 use crate::syntax::{Expr, Keyword};
@@ -154,7 +154,7 @@ pub fn line(
         rule,
         part: Standing::Alternative,
         toll: Some(toll(situation, fitted, attempt)),
-        demand: Some(Requirement { rule: fitted.rule, text: demand, held: attempt.held() }),
+        demand: Some(attempt.requirement(fitted.rule, demand)),
         ..reasons.clone()
     };
     if fitted.conditions.len() - implicit < 2 && attempt.culprit.is_some() {

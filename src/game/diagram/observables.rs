@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::bdd::{Assignment, Bdd, Variable};
 use super::space::{Space, VariableGroup, VariableLabel};
+use super::structure::Structure;
 use super::sweep::VariableFate;
 use crate::error::Result;
 
@@ -138,14 +139,8 @@ impl Observables {
     }
 
     /// The histories that look like some member of a set. Outside the law the result means nothing.
-    pub fn possible(
-        &self,
-        set: &Bdd,
-        law_size: usize,
-        law: &Bdd,
-        free: &[Variable],
-        space: &Space,
-    ) -> Result<Bdd> {
+    pub fn possible(&self, within: &Structure, set: &Bdd) -> Result<Bdd> {
+        let (law, free, space) = (&within.law, &within.free, within.space());
         let relation = match self.relation.get() {
             Some(relation) => relation,
             None => {
@@ -153,7 +148,7 @@ impl Observables {
                 self.relation.get_or_init(|| relation)
             }
         };
-        let looks = if law_size > SWEPT_LAW {
+        let looks = if within.law_size > SWEPT_LAW {
             let hidden = self.seen(free, false).map(|it| (it, VariableFate::Quantified));
             space.sweep(&relation.law, set, &Vec::from_iter(hidden))?
         } else {

@@ -218,13 +218,7 @@ impl Structure {
     pub fn possible(&self, role: Role, set: &Bdd) -> Result<Bdd> {
         match &self.pairs {
             Some(pairs) => pairs.possible(self, &[role], set),
-            None => self.observables(role).possible(
-                set,
-                self.law_size,
-                &self.law,
-                &self.free,
-                self.space(),
-            ),
+            None => self.observables(role).possible(self, set),
         }
     }
 

@@ -74,14 +74,8 @@ impl Proposer<'_> {
     /// Rules that show a kind of move or of fact. What players do is most often for all to see, and
     /// what chance does or the state holds for the one whom it concerns.
     pub(super) fn percepts(&self) -> Vec<Proposal> {
-        let unknown =
-            self.leads.iter().filter(|it| !it.holds).filter_map(|it| match it.formula.formula() {
-                Formula::Knows(who, _) => {
-                    Some(who.filter(|it| it.is_ground()).map(Expr::without_spans))
-                }
-                _ => None,
-            });
-        let doubters = unknown.unique().collect_vec();
+        let named = |who: Option<&Expr>| who.filter(|it| it.is_ground()).map(Expr::without_spans);
+        let doubters = self.doubts().map(|(who, _)| named(who)).unique().collect_vec();
         if doubters.is_empty() || self.game.has_perfect_information() {
             return Vec::new();
         }
@@ -158,59 +152,59 @@ impl Proposer<'_> {
 
     /// Rules by which a move of the failing play, such as a peek, shows a role what it does not know.
     pub(super) fn answers(&self) -> Vec<Proposal> {
-        let doubts =
-            self.leads.iter().filter(|it| !it.holds).filter_map(|it| match it.formula.formula() {
-                Formula::Knows(Some(role), known) if role.is_ground() => Some((role, known)),
-                _ => None,
-            });
+        if self.game.has_perfect_information() {
+            return Vec::new();
+        }
         let steps = self.complaint.failures().flat_map(|it| it.end.history().into_iter().rev());
         let made = steps.flat_map(|moves| moves.into_iter().enumerate());
         let made = made.map(|(role, it)| [self.game.role_expr(role), self.game.expr(it)]);
         let made = made.filter(|[_, it]| !is_idle(it)).unique().take(CONSTANTS).collect_vec();
+        let doubts = self
+            .doubts()
+            .filter_map(|(who, known)| Some((who.filter(|it| it.is_ground())?, known)));
         let mut found = Vec::new();
-        for (seer, known) in
-            doubts.unique().take(DOUBTS).filter(|_| !self.game.has_perfect_information())
-        {
-            let atoms = known
-                .literals()
-                .map(|it| it.expr)
-                .filter(|it| it.fluent().is_some() || it.keyword().is_none());
-            for (atom, (age, [mover, made])) in
-                atoms.collect_vec().into_iter().cartesian_product((0..).zip(&made))
-            {
-                let subject = atom.fluent().unwrap_or(atom);
-                // The move shows either every fact of this kind, or just this one.
-                for (is_whole_kind, further) in [(true, 0), (false, 2)] {
-                    let (fact, kind) = generalised(subject, made, is_whole_kind);
-                    let (percept, condition) = match atom.fluent() {
-                        Some(_) => (fact.clone(), Keyword::True.apply(vec![fact])),
-                        None => {
-                            (Expr::apply(&format!("{}Shown", fact.name), fact.args.clone()), fact)
-                        }
-                    };
-                    let does = Keyword::Does.apply(vec![mover.clone(), kind]);
-                    let message = format!(
-                        "let {} see {} when {}",
-                        self.show(seer),
-                        self.show(&condition),
-                        self.show(&does)
-                    );
-                    let rule = Rule::generated(
-                        Keyword::Sees.apply(vec![seer.without_spans(), percept]),
-                        vec![does, condition],
-                    );
-                    let distance = further + age + if mover == seer { 8 } else { 26 };
-                    found.push(addition(
-                        Slip::NoPercept,
-                        distance,
-                        self.place_for(Keyword::Sees),
-                        vec![rule],
-                        Some(message),
-                    ));
-                }
+        for (seer, known) in doubts.unique().take(DOUBTS) {
+            let atoms = known.literals().map(|it| it.expr);
+            for atom in atoms.filter(|it| it.fluent().is_some() || it.keyword().is_none()) {
+                found.extend(
+                    (0..).zip(&made).flat_map(|(age, it)| self.showing(seer, atom, it, age)),
+                );
             }
         }
         found
+    }
+
+    /// The rules by which a move shows every fact of an atom's kind, or just that one. `age` counts
+    /// the moves that came after it.
+    fn showing(
+        &self,
+        seer: &Expr,
+        atom: &Expr,
+        [mover, made]: &[Expr; 2],
+        age: i32,
+    ) -> [Proposal; 2] {
+        [(true, 0), (false, 2)].map(|(is_whole_kind, further)| {
+            let (fact, kind) = generalised(atom.fluent().unwrap_or(atom), made, is_whole_kind);
+            let (percept, condition) = match atom.fluent() {
+                Some(_) => (fact.clone(), Keyword::True.apply(vec![fact])),
+                None => (Expr::apply(&format!("{}Shown", fact.name), fact.args.clone()), fact),
+            };
+            let does = Keyword::Does.apply(vec![mover.clone(), kind]);
+            let [who, what, when] = [seer, &condition, &does].map(|it| self.show(it));
+            let message = Some(format!("let {who} see {what} when {when}"));
+            let head = Keyword::Sees.apply(vec![seer.without_spans(), percept]);
+            let rules = vec![Rule::generated(head, vec![does, condition])];
+            let distance = further + age + if mover == seer { 8 } else { 26 };
+            addition(Slip::NoPercept, distance, self.place_for(Keyword::Sees), rules, message)
+        })
+    }
+
+    /// What the failures need to be known, each with its knower unless it is common knowledge.
+    fn doubts(&self) -> impl Iterator<Item = (Option<&Expr>, &Expr)> {
+        self.leads.iter().filter(|it| !it.holds).filter_map(|it| match it.formula.formula() {
+            Formula::Knows(who, known) => Some((who, known)),
+            _ => None,
+        })
     }
 
     /// Whether the players' names stand in a slot.

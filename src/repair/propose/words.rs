@@ -210,8 +210,8 @@ impl Proposer<'_> {
         ways.map(|args| Expr { args, ..Expr::most_general(relation) }).collect()
     }
 
-    /// Conditions of other rules, put in this one's terms; relations that no rule reads, or only its siblings; moves; and
-    /// comparisons of its variables.
+    /// Conditions of other rules, put in this one's terms; relations that no rule reads, or only its
+    /// siblings; moves; and comparisons of its variables.
     fn further_conditions(&self, rule: &Rule, variables: &[&Expr]) -> Vec<Expr> {
         if !self.has_fired(rule) && !self.complaint.is_about_knowledge() {
             return Vec::new();

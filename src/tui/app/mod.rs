@@ -139,17 +139,10 @@ impl App {
     pub fn handle(&mut self, event: Event, arrived: Instant) {
         let project = &mut self.desk.project;
         let is_escape = event.as_key_press_event().is_some_and(|key| key.code == KeyCode::Esc);
-        let command =
-            event.as_key_press_event().and_then(|key| commands::bound(key.into(), Pane::Moves));
-        let interrupts = is_escape
-            || matches!(
-                command,
-                Some(Command::Window(Window::Cancel) | Command::File(FileCommand::Quit))
-            );
         if is_escape && project.long_wait().is_some() {
             project.stop_waiting();
         } else {
-            if interrupts && self.panes.holds_question() {
+            if self.panes.holds_question() && interrupts(&event) {
                 self.panes.drop_held();
                 self.held.clear();
             }
@@ -241,4 +234,15 @@ impl App {
     fn is_prompting(&self) -> bool {
         self.dialog.as_ref().is_some_and(|dialog| (&*dialog.borrow() as &dyn Any).is::<Prompt>())
     }
+}
+
+/// Whether it is a key that leaves, cancels or quits.
+fn interrupts(event: &Event) -> bool {
+    let Some(key) = event.as_key_press_event() else { return false };
+    let command = commands::bound(key.into(), Pane::Moves);
+    key.code == KeyCode::Esc
+        || matches!(
+            command,
+            Some(Command::Window(Window::Cancel) | Command::File(FileCommand::Quit))
+        )
 }

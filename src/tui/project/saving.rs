@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Project;
 use super::asking::nothing;
-use crate::files::disk::Identity;
-use crate::files::disk::{self, file_name};
+use crate::files::disk::{self, Identity, file_name};
 use crate::files::{MayReplace, NotSaved, Origin, Unsaved};
 use crate::tables::TypedRows;
 use crate::tui::component::Request;

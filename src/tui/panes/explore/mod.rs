@@ -14,7 +14,7 @@ use crate::check::Analysis;
 use crate::explore::{ReportLine, Tone};
 use crate::game::Game;
 use crate::syntax::{Source, Span};
-use crate::timeline::Play;
+use crate::timeline::{Entry, Play};
 use crate::tui::actions;
 use crate::tui::commands::{Command, PANES, table};
 use crate::tui::component::{Component, Request};
@@ -142,9 +142,9 @@ impl ExplorePane {
     /// That the selected play no longer ends in its fault.
     fn wish(&self) -> Option<Wish> {
         let (game, row) = (self.game.as_ref()?, self.rows.selected()?);
-        let (play, expected) = (Play::of(game, row.play.as_ref()?), row.fault.as_ref()?.negated());
-        let text = format!("{}(expect {expected})\n", play.source.text());
-        Some(Wish::Play(Source::new("this fault's play", text)))
+        let mut entries = Play::of(game, row.play.as_ref()?).entries;
+        entries.push(Entry::Expect(row.fault.as_ref()?.negated()));
+        Some(Wish::Play(Source::new("this fault's play", Play::text(&entries))))
     }
 
     fn is_outdated(&self) -> bool {
